@@ -1,0 +1,80 @@
+// Reads and finishes instrumented code. This runs in the program's thread, so it uses only
+// built-ins that were captured before the program could replace them.
+
+import { Buffer } from 'node:buffer';
+import { COUNT_BITS } from '../format/events.js';
+
+/** Starts every name that the instrumenter adds. */
+export const PREFIX = '$rt$';
+
+/** Site numbers have a fixed width, so that relocating moves no column. */
+export const SITE_DIGITS = 8;
+
+/** Node prints no source line for an uncaught error when the line holds this. */
+export const HIDE_LINE_COMMENT = '/*node-do-not-add-exception-line*/';
+
+/** A traced function or class ends with a comment of this and a site number, then its brace. */
+export const MARKER_START = `/*${PREFIX}`;
+
+const { apply } = Reflect;
+const { charCodeAt } = String.prototype;
+const { allocUnsafeSlow } = Buffer;
+const { ucs2Write, ucs2Slice } = Buffer.prototype as unknown as {
+  ucs2Write(text: string): number;
+  ucs2Slice(): string;
+};
+
+const digitValue = (code: number): number => (code < 97 ? code - 48 : code - 87);
+
+/** The hexadecimal digits of the header word for `site` with `count` operands. */
+export function siteDigits(site: number, count: number): string {
+  return ((site << COUNT_BITS) | count).toString(16).padStart(SITE_DIGITS, '0');
+}
+
+/** Adds `base` to each site number, so that cached code serves at any place in a trace. */
+export function relocate(code: string, relocations: Uint32Array, base: number): string {
+  const units = allocUnsafeSlow(code.length * 2);
+  apply(ucs2Write, units, [code]);
+  for (let i = 0; i < relocations.length; i++) {
+    // The last digit is the operand count.
+    let at = (relocations[i] + SITE_DIGITS - 2) * 2;
+    for (let carry = base; carry > 0; carry >>= 4, at -= 2) {
+      carry += digitValue(units[at]);
+      const digit = carry & 15;
+      units[at] = digit < 10 ? digit + 48 : digit + 87;
+    }
+  }
+  return apply(ucs2Slice, units, []);
+}
+
+/** The `Call` or `Class` site of the traced function whose text this is, or else 0. */
+export function markedSite(text: string): number {
+  const digits = text.length - '*/}'.length - SITE_DIGITS;
+  const start = digits - MARKER_START.length;
+  if (start < 0) return 0;
+  for (let i = 0; i < MARKER_START.length; i++) {
+    if (text[start + i] !== MARKER_START[i]) return 0;
+  }
+  let site = 0;
+  for (let i = 0; i < SITE_DIGITS - 1; i++) {
+    site = site * 16 + digitValue(apply(charCodeAt, text, [digits + i]));
+  }
+  return site;
+}
+
+/**
+ * The offset in the source for an offset in the code. The map holds rising pairs of
+ * (code offset, source offset). A source offset `n` stored as `~n` starts inserted text, all of
+ * which stands for `n`.
+ */
+export function originalOffset(offsetMap: Int32Array, offset: number): number {
+  let low = 0;
+  let high = (offsetMap.length >> 1) - 1;
+  while (low < high) {
+    const middle = (low + high + 1) >> 1;
+    if (offsetMap[middle * 2] <= offset) low = middle;
+    else high = middle - 1;
+  }
+  const original = offsetMap[low * 2 + 1];
+  return original < 0 ? ~original : original + offset - offsetMap[low * 2];
+}
