@@ -1,0 +1,109 @@
+// Standard output for commands. Writes block, so a long listing waits for its reader rather than
+// piling up in memory, and stops as soon as the reader goes away.
+
+import { writeSync } from 'node:fs';
+import { isatty } from 'node:tty';
+import { errorCode, UserError } from '../../analyzer/user-error.js';
+import { escapeLines, plural, safeJson } from '../../analyzer/values/text.js';
+
+const STDOUT = 1;
+const STDERR = 2;
+const BUFFERED_CHARACTERS = 1 << 16;
+const DEFAULT_WIDTH = 120;
+
+const onTerminal = isatty(STDOUT);
+let pending = '';
+
+function writeAll(fd: number, text: string): void {
+  const bytes = Buffer.from(text);
+  for (let at = 0; at < bytes.length; ) {
+    try {
+      at += writeSync(fd, bytes, at);
+    } catch (error) {
+      if (errorCode(error) !== 'EAGAIN') throw error;
+      Atomics.wait(new Int32Array(new SharedArrayBuffer(4)), 0, 0, 1);
+    }
+  }
+}
+
+/** Sends what `write` has gathered. Call it before waiting for input; `main` calls it at the end. */
+export function flush(): void {
+  const text = pending;
+  pending = '';
+  try {
+    if (onTerminal) process.stdout.write(text);
+    else writeAll(STDOUT, text);
+  } catch (error) {
+    const code = errorCode(error);
+    if (code === 'EPIPE' || code === 'ECONNRESET') process.exit();
+    throw new UserError(`Cannot write the output (${code}). Send it somewhere else.`);
+  }
+}
+
+/** Writes text as it is. Pass recorded text through `escapeControl` first. */
+export function write(text: string): void {
+  pending += text;
+  if (onTerminal || pending.length > BUFFERED_CHARACTERS) flush();
+}
+
+export function print(line = ''): void {
+  write(`${line}\n`);
+}
+
+/** One value on one line, which serves both for a single object and for JSON Lines. */
+export function printJson(value: unknown): void {
+  print(safeJson(value));
+}
+
+/** A message on stderr, with control characters escaped. */
+export function warn(message: string): void {
+  flush();
+  try {
+    writeAll(STDERR, `rtrace: ${escapeLines(message)}\n`);
+  } catch {
+    // With stderr closed there is nowhere left to say it.
+  }
+}
+
+/** Columns that a row should fit in. */
+export function outputWidth(): number {
+  return (onTerminal && process.stdout.columns) || DEFAULT_WIDTH;
+}
+
+export interface ListingOptions {
+  json?: boolean;
+  limit?: number;
+}
+
+/** Rows to list: text has a default limit, and JSON is cut only by `--limit`. */
+export function rowLimit(options: ListingOptions, textDefault: number): number {
+  return options.limit ?? (options.json ? Number.POSITIVE_INFINITY : textDefault);
+}
+
+/** Says that a listing was cut: under a text listing, and on stderr beside JSON. */
+export function noteCut(options: ListingOptions, shown: number, remedy = ''): void {
+  const note = `Cut after ${plural(shown, 'row')}. Use --limit N or --limit all for more${remedy}.`;
+  if (options.json) warn(note);
+  else print(note);
+}
+
+/** Prints rows as JSON Lines or through `asText`, up to the limit. Returns how many it printed. */
+export function printListing<Row>(
+  rows: Iterable<Row>,
+  options: ListingOptions,
+  asText: (row: Row) => string,
+  textDefault = 200,
+): number {
+  const limit = rowLimit(options, textDefault);
+  let shown = 0;
+  for (const row of rows) {
+    if (shown === limit) {
+      noteCut(options, shown);
+      break;
+    }
+    if (options.json) printJson(row);
+    else print(asText(row));
+    shown++;
+  }
+  return shown;
+}

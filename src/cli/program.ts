@@ -1,0 +1,60 @@
+import { readFileSync } from 'node:fs';
+import { Command } from 'commander';
+import { examples } from './options.js';
+import { write } from './output.js';
+
+/** A module in commands/ gives its command arguments, options, an example and an action. */
+interface CommandModule {
+  define(command: Command): void;
+}
+
+type Entry = [name: string, summary: string, load: () => Promise<CommandModule>];
+
+/** In the order of the help. Only the command that runs is loaded, to keep start-up short. */
+// biome-ignore format: a table reads best with one row on a line
+const COMMANDS: Entry[] = [
+  // record
+
+  // replay
+
+  // diff
+
+  // info, log, state
+
+  // query, history, why
+
+  // calls, recursion, loop, profile, explain, export
+
+  // dump
+
+  // instrument
+];
+
+function version(): string {
+  return JSON.parse(readFileSync(new URL('../../../package.json', import.meta.url), 'utf8'))
+    .version;
+}
+
+/** Runs the command line. Commander reports bad usage by throwing a `CommanderError`. */
+export async function run(args: string[]): Promise<void> {
+  const program = new Command('rtrace')
+    .description('Record a Node.js run, travel through it, and find the line where two runs part.')
+    .version(version())
+    .enablePositionalOptions()
+    .exitOverride()
+    .configureOutput({ writeOut: write, outputError: () => {} })
+    .addHelpText(
+      'after',
+      examples('rtrace record app.js', 'rtrace replay', 'rtrace diff good.rtr bad.rtr'),
+    );
+
+  const wanted = args[0] === 'help' ? args[1] : args[0];
+  for (const [name, summary, load] of COMMANDS) {
+    const command = program.command(name).summary(summary).description(summary);
+    if (name === wanted) (await load()).define(command);
+    else command.helpOption(false);
+  }
+
+  if (args.length === 0) program.outputHelp();
+  else await program.parseAsync(args, { from: 'user' });
+}
