@@ -19,6 +19,8 @@ export interface Budgets {
 }
 
 export interface RunHead {
+  /** The same in every trace of one run. */
+  run?: string;
   recorder: string;
   node: string;
   argv: string[];

@@ -13,7 +13,7 @@ type Entry = [name: string, summary: string, load: () => Promise<CommandModule>]
 /** In the order of the help. Only the command that runs is loaded, to keep start-up short. */
 // biome-ignore format: a table reads best with one row on a line
 const COMMANDS: Entry[] = [
-  // record
+  ['record', 'run a program and record it', () => import('./commands/record.js')],
 
   // replay
 
@@ -27,7 +27,7 @@ const COMMANDS: Entry[] = [
 
   // dump
 
-  // instrument
+  ['instrument', 'print the code that the recorder would run for a file', () => import('./commands/instrument.js')],
 ];
 
 function version(): string {

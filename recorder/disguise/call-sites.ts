@@ -1,0 +1,143 @@
+// CallSite objects that give the places in the original text.
+
+import {
+  apply,
+  defineHidden,
+  getPrototypeOf,
+  hasOwn,
+  lastIndexOf,
+  slice,
+} from '../session/builtins.js';
+import type { Position } from '../session/lines.js';
+import type { LoadedUnit, UnitRegistry } from './units.js';
+
+type Site = NodeJS.CallSite;
+type Methods = Record<string, (this: Site) => unknown>;
+
+/** Replaces the last `:line:column` of a text, wherever it ends. */
+function withPosition(text: string, from: Position, to: Position): string {
+  const place = `:${from.line}:${from.column}`;
+  const at = lastIndexOf(text, place);
+  if (at < 0) return text;
+  return `${slice(text, 0, at)}:${to.line}:${to.column}${slice(text, at + place.length)}`;
+}
+
+/** `eval at f (file:1:2)`, perhaps nested: the innermost parentheses hold a place in a file. */
+function restoreEvalOrigin(origin: string, units: UnitRegistry): string {
+  let end = origin.length;
+  while (origin[end - 1] === ')') end--;
+  const columnAt = lastIndexOf(origin, ':', end);
+  const lineAt = lastIndexOf(origin, ':', columnAt - 1);
+  const from = {
+    line: +slice(origin, lineAt + 1, columnAt),
+    column: +slice(origin, columnAt + 1, end),
+  };
+  for (let open = lineAt; open > 0; ) {
+    open = lastIndexOf(origin, '(', open - 1);
+    const unit = units.named(slice(origin, open + 1, lineAt));
+    if (unit === undefined) continue;
+    return withPosition(origin, from, unit.positionAt(unit.scriptOffset(from.line, from.column)));
+  }
+  return origin;
+}
+
+/** Stands in for a CallSite in traced code, or in code that traced code passed to `eval`. */
+class CallSite {
+  readonly #site: Site;
+  readonly #unit: LoadedUnit | undefined;
+  readonly #units: UnitRegistry;
+
+  constructor(site: Site, unit: LoadedUnit | undefined, units: UnitRegistry) {
+    this.#site = site;
+    this.#unit = unit;
+    this.#units = units;
+  }
+
+  static isOne(value: object): boolean {
+    return #site in value;
+  }
+
+  /** Passes on each method of V8's that is not replaced here, whichever this version has. */
+  static inheritFrom(sample: Site): void {
+    const native = getPrototypeOf(sample) as Methods;
+    const names = getOwnPropertyNames(native);
+    for (let i = 0; i < names.length; i++) {
+      const name = names[i];
+      if (hasOwn(CallSite.prototype, name)) continue;
+      const forward = function (this: CallSite) {
+        return apply(native[name], this.#site, []);
+      };
+      defineHidden(CallSite.prototype, name, forward);
+    }
+  }
+
+  #original(line: number | null, column: number | null): Position | undefined {
+    if (this.#unit === undefined || line === null || column === null) return undefined;
+    return this.#unit.positionAt(this.#unit.scriptOffset(line, column));
+  }
+
+  #position(): Position | undefined {
+    return this.#original(this.#site.getLineNumber(), this.#site.getColumnNumber());
+  }
+
+  #enclosing(): Position | undefined {
+    const site = this.#site;
+    return this.#original(site.getEnclosingLineNumber(), site.getEnclosingColumnNumber());
+  }
+
+  getLineNumber(): number | null {
+    return this.#position()?.line ?? this.#site.getLineNumber();
+  }
+
+  getColumnNumber(): number | null {
+    return this.#position()?.column ?? this.#site.getColumnNumber();
+  }
+
+  getEnclosingLineNumber(): number | null {
+    return this.#enclosing()?.line ?? this.#site.getEnclosingLineNumber();
+  }
+
+  getEnclosingColumnNumber(): number | null {
+    return this.#enclosing()?.column ?? this.#site.getEnclosingColumnNumber();
+  }
+
+  getPosition(): number {
+    const at = this.#position();
+    return at && this.#unit
+      ? this.#unit.lines.offsetAt(at.line, at.column)
+      : this.#site.getPosition();
+  }
+
+  getEvalOrigin(): string | undefined {
+    const origin = this.#site.getEvalOrigin();
+    return origin && restoreEvalOrigin(origin, this.#units);
+  }
+
+  toString(): string {
+    const site = this.#site;
+    const text = site.toString();
+    const to = this.#position();
+    if (to !== undefined) {
+      const from = { line: site.getLineNumber() ?? 0, column: site.getColumnNumber() ?? 0 };
+      return withPosition(text, from, to);
+    }
+    const origin = site.getEvalOrigin() ?? '';
+    const at = lastIndexOf(text, origin);
+    if (at < 0) return text;
+    return `${slice(text, 0, at)}${this.getEvalOrigin() ?? ''}${slice(text, at + origin.length)}`;
+  }
+}
+
+const { getOwnPropertyNames } = Object;
+let inherited = false;
+
+export const isRestored = CallSite.isOne;
+
+/** The site itself if instrumenting has not moved it. */
+export function restoreSite(site: Site, units: UnitRegistry): Site {
+  const unit = units.named(site.getFileName());
+  if (unit === undefined && !site.isEval()) return site;
+  if (!inherited) CallSite.inheritFrom(site);
+  inherited = true;
+  return new CallSite(site, unit, units) as unknown as Site;
+}

@@ -1,0 +1,175 @@
+// Makes stack traces read as they would without the recorder.
+//
+// Node asks `Error.prepareStackTrace` to format every stack. That becomes an accessor, so that
+// a function that the program puts there is also given the original places.
+
+import {
+  apply,
+  captureStackTrace,
+  defineProperty,
+  getOwnPropertyDescriptor,
+  NativeError,
+  startsWith,
+  table,
+} from '../session/builtins.js';
+import { RECORDER_URL } from '../session/installation.js';
+import type { Recording } from '../session/recording.js';
+import { type AnyFunction, resembling } from '../session/wrap.js';
+import { isRestored, restoreSite } from './call-sites.js';
+import type { UnitRegistry } from './units.js';
+
+type Site = NodeJS.CallSite;
+
+const { get, set } = WeakMap.prototype;
+const { isArray } = Array;
+
+/** An object whose `stack` is to be V8's own list of sites. */
+let wantsRawSites: object | undefined;
+
+/** The program may have made it an accessor, or frozen `Error`. */
+function changeableLimit(): number | undefined {
+  const limit = getOwnPropertyDescriptor(NativeError, 'stackTraceLimit');
+  return limit?.writable && typeof limit.value === 'number' ? limit.value : undefined;
+}
+
+/** The sites below the call of `fn`, as V8 gives them: `count`, or as many as an error would have. */
+export function sitesBelow(fn: AnyFunction, count?: number): Site[] {
+  const holder: { stack?: unknown } = {};
+  const limit = count === undefined ? undefined : changeableLimit();
+  wantsRawSites = holder;
+  if (limit !== undefined) NativeError.stackTraceLimit = count ?? limit;
+  captureStackTrace(holder, fn);
+  if (limit !== undefined) NativeError.stackTraceLimit = limit;
+  const sites = holder.stack;
+  wantsRawSites = undefined;
+  return isArray(sites) ? sites : [];
+}
+
+/** Calls one of Node's functions so that the wrapper's frames push none out of an error's stack. */
+export function callUnseen<Result>(fn: AnyFunction, receiver: unknown, args: unknown[]): Result {
+  const limit = changeableLimit();
+  if (!limit) return apply(fn, receiver, args);
+  NativeError.stackTraceLimit = limit + 2;
+  try {
+    return apply(fn, receiver, args);
+  } finally {
+    NativeError.stackTraceLimit = limit;
+  }
+}
+
+/** For a CommonJS file, the sites below our `_compile` while it last ran. */
+export const sitesBelowModule = table<Site[]>();
+
+/** The place where the engine would say that an error was made, if that is in traced code. */
+export interface ErrorOrigin {
+  name: string;
+  line: number;
+  column: number;
+}
+
+const origins = new WeakMap<object, ErrorOrigin>();
+
+/** Known once the error's stack has been formatted. The place is in the instrumented code. */
+export const originOf = (error: unknown): ErrorOrigin | undefined => apply(get, origins, [error]);
+
+const isOurs = (site: Site): boolean => startsWith(site.getFileName() ?? '', RECORDER_URL);
+
+function noteOrigin(error: object, sites: Site[], units: UnitRegistry): void {
+  for (let i = 0; i < sites.length; i++) {
+    const line = sites[i].getLineNumber();
+    // Built-in functions have no line.
+    if (line === null || isOurs(sites[i])) continue;
+    const name = sites[i].getFileName() ?? '';
+    const origin: ErrorOrigin = { name, line, column: sites[i].getColumnNumber() ?? 1 };
+    if (units.named(name)) apply(set, origins, [error, origin]);
+    return;
+  }
+}
+
+/** Brings back the oldest frames, which ours pushed past `Error.stackTraceLimit`. */
+function withLostTail(sites: Site[]): Site[] {
+  const limit = getOwnPropertyDescriptor(NativeError, 'stackTraceLimit')?.value;
+  if (sites.length !== limit) return sites;
+  let ours = sites.length - 1;
+  while (ours >= 2 && !isOurs(sites[ours])) ours--;
+  // Above our `_compile` come Node's, and then the module's own code.
+  const below = ours < 2 ? undefined : sitesBelowModule[sites[ours - 2].getFileName() ?? ''];
+  if (below === undefined) return sites;
+  const all: Site[] = [];
+  for (let i = 0; i < ours; i++) all[i] = sites[i];
+  for (let i = 0; i < below.length; i++) all[ours + i] = below[i];
+  return all;
+}
+
+function restoreSites(sites: Site[], units: UnitRegistry): Site[] {
+  const all = withLostTail(sites);
+  const restored: Site[] = [];
+  for (let i = 0; i < all.length && restored.length < sites.length; i++) {
+    if (!isOurs(all[i])) restored[restored.length] = restoreSite(all[i], units);
+  }
+  return restored;
+}
+
+export function restoreStackTraces(recording: Recording): void {
+  const { units } = recording;
+  const wrappers = new WeakMap<object, AnyFunction>();
+  const wrapped = new WeakMap<object, unknown>();
+  /** The error being formatted. A formatter may pass it on to the one that it replaced. */
+  let formatting: object | undefined;
+
+  function wrap(format: AnyFunction): AnyFunction {
+    function prepareStackTrace(this: unknown, error: object, sites: Site[]): unknown {
+      if (error === wantsRawSites) return sites;
+      if (error === formatting || !isFromEngine(sites)) return apply(format, this, [error, sites]);
+      noteOrigin(error, sites, units);
+      recording.runtime?.errorFormatted(error);
+      const restored = restoreSites(sites, units);
+      const outer = formatting;
+      formatting = error;
+      try {
+        return apply(format, this, [error, restored]);
+      } finally {
+        formatting = outer;
+      }
+    }
+    apply(set, wrappers, [format, resembling(format, prepareStackTrace)]);
+    apply(set, wrapped, [prepareStackTrace, format]);
+    return prepareStackTrace;
+  }
+
+  const nodeFormat = NativeError.prepareStackTrace;
+  const fallback = wrap(nodeFormat);
+  let current = fallback;
+  defineProperty(NativeError, 'prepareStackTrace', {
+    configurable: true,
+    enumerable: false,
+    get: () => current,
+    set(this: object, value: unknown) {
+      if (this !== NativeError) {
+        const own = {
+          __proto__: null,
+          value,
+          writable: true,
+          enumerable: true,
+          configurable: true,
+        };
+        defineProperty(this, 'prepareStackTrace', own);
+      } else if (typeof value !== 'function') {
+        current = fallback;
+      } else if (apply(get, wrapped, [value]) !== undefined) {
+        current = value;
+      } else {
+        current = apply(get, wrappers, [value]) ?? wrap(value);
+      }
+    },
+  });
+}
+
+/** A program can call the formatter itself, with anything. */
+function isFromEngine(sites: unknown): boolean {
+  if (!isArray(sites)) return false;
+  for (let i = 0; i < sites.length; i++) {
+    if (typeof sites[i]?.getFileName !== 'function' || isRestored(sites[i])) return false;
+  }
+  return true;
+}

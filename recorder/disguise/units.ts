@@ -1,0 +1,99 @@
+// The traced files of this thread, for turning places in instrumented code back into the original.
+
+import { HIDE_LINE_COMMENT, originalOffset } from '../instrument/generated-code.js';
+import { includes, slice, table } from '../session/builtins.js';
+import { Lines, lastAtMost, type Position } from '../session/lines.js';
+import type { Unit } from '../session/loader.js';
+
+export class LoadedUnit {
+  /** What stack traces call the file. */
+  readonly name: string;
+  readonly base: number;
+  /** The JavaScript that was instrumented. */
+  readonly script: string;
+  readonly #text: string;
+  readonly #code: string;
+  readonly #offsetMap: Int32Array;
+  readonly #scriptMap: Int32Array;
+  readonly #ranges: Int32Array;
+  #codeLines: Lines | undefined;
+  #textLines: Lines | undefined;
+
+  constructor({ file, base, prepared }: Unit) {
+    this.name = file.name;
+    this.base = base;
+    this.script = file.typescript ? prepared.script : file.text;
+    this.#text = file.text;
+    this.#code = prepared.code;
+    this.#offsetMap = prepared.offsetMap;
+    this.#scriptMap = prepared.scriptMap;
+    this.#ranges = prepared.ranges;
+  }
+
+  /** The lines of the file as its loader gave it. */
+  get lines(): Lines {
+    this.#textLines ??= new Lines(this.#text);
+    return this.#textLines;
+  }
+
+  get #instrumented(): Lines {
+    this.#codeLines ??= new Lines(this.#code);
+    return this.#codeLines;
+  }
+
+  hasSite(site: number): boolean {
+    return site >= this.base && (site - this.base) * 2 < this.#ranges.length;
+  }
+
+  siteStart(site: number): number {
+    return this.#ranges[(site - this.base) * 2];
+  }
+
+  siteText(site: number): string {
+    return slice(this.script, this.siteStart(site), this.#ranges[(site - this.base) * 2 + 1]);
+  }
+
+  /** The offset in `script` for a place in the instrumented code. */
+  scriptOffset(line: number, column: number): number {
+    return originalOffset(this.#offsetMap, this.#instrumented.offsetAt(line, column));
+  }
+
+  /** The place in the file for an offset in `script`. */
+  positionAt(offset: number): Position {
+    const map = this.#scriptMap;
+    return this.lines.positionAt(map.length === 0 ? offset : map[lastAtMost(map, offset, 2) + 1]);
+  }
+
+  /** Whether Node leaves this line of the instrumented code out of an uncaught error's report. */
+  hidesLine(line: number): boolean {
+    return includes(this.#instrumented.lineText(line), HIDE_LINE_COMMENT);
+  }
+
+  /** The instrumented code from a place to the end of its line. */
+  codeFrom(line: number, column: number): string {
+    return slice(this.#instrumented.lineText(line), column - 1);
+  }
+}
+
+export class UnitRegistry {
+  readonly #byName = table<LoadedUnit>();
+  readonly #all: LoadedUnit[] = [];
+
+  add(unit: Unit): void {
+    const loaded = new LoadedUnit(unit);
+    this.#byName[loaded.name] = loaded;
+    this.#all[this.#all.length] = loaded;
+  }
+
+  /** The latest load of the file with this path or URL. */
+  named(name: string | null | undefined): LoadedUnit | undefined {
+    return typeof name === 'string' ? this.#byName[name] : undefined;
+  }
+
+  withSite(site: number): LoadedUnit | undefined {
+    for (let i = this.#all.length - 1; i >= 0; i--) {
+      if (this.#all[i].hasSite(site)) return this.#all[i];
+    }
+    return undefined;
+  }
+}

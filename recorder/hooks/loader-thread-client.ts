@@ -1,0 +1,79 @@
+// Puts our hook into Node 20's loader thread, and takes in what it loads.
+
+import type { MessagePort } from 'node:worker_threads';
+import type { ServiceAddress } from '../service/protocol.js';
+import { apply, threads } from '../session/builtins.js';
+import { RECORDER_URL } from '../session/installation.js';
+import type { Unit } from '../session/loader.js';
+import { Module } from '../session/node-features.js';
+import type { Recording } from '../session/recording.js';
+import type { LeftOut } from '../session/selection.js';
+import { wrapMethod } from '../session/wrap.js';
+import { hasTypeScriptName } from './source-file.js';
+
+export interface LoaderThreadData {
+  address: ServiceAddress;
+  sitesUsed: Int32Array;
+  port: MessagePort;
+}
+
+export type LoaderThreadMessage = { unit: Unit } | { leftOut: LeftOut };
+
+const HOOK_URL = `${RECORDER_URL}hooks/loader-thread.js`;
+const LOADS_CODE = /^(?:--import|--require|-r|--loader|--experimental-loader)(?:=|$)/;
+
+/** Another preload may have registered hooks before this one ran. */
+function hasOtherPreloads(): boolean {
+  const words = [...process.execArgv, ...(process.env.NODE_OPTIONS ?? '').split(/\s+/)];
+  return words.filter((word) => LOADS_CODE.test(word)).length > 1;
+}
+
+/** Returns a function that starts the loader thread's hook, if it is not running. */
+export function prepareLoaderThread(
+  address: ServiceAddress,
+  sitesUsed: Int32Array,
+  recording: Recording,
+): () => void {
+  const { register } = Module;
+  let registrations = 0;
+
+  function receive(port: MessagePort): void {
+    for (let next = threads.receiveMessageOnPort(port); next; ) {
+      const message: LoaderThreadMessage = next.message;
+      if ('unit' in message) recording.traced(message.unit);
+      else recording.leftOut(message.leftOut);
+      next = threads.receiveMessageOnPort(port);
+    }
+  }
+
+  function registerOurs(): void {
+    const url = `${HOOK_URL}?${++registrations}`;
+    if (registrations > 1) {
+      register(url);
+      return;
+    }
+    recording.startService();
+    recording.installProbes();
+    const { port1, port2: port } = new threads.MessageChannel();
+    const data: LoaderThreadData = { address, sitesUsed, port };
+    recording.moduleWatchers.push(() => receive(port1));
+    register(url, { data, transferList: [port] });
+  }
+
+  // The latest hook has the last word. We need it, so as to see JavaScript and not its source.
+  wrapMethod(
+    Module,
+    'register',
+    (original) =>
+      function (this: unknown, ...args: unknown[]) {
+        const result = apply(original, this, args);
+        registerOurs();
+        return result;
+      },
+  );
+
+  if (hasOtherPreloads() || process.argv.some(hasTypeScriptName)) registerOurs();
+  return () => {
+    if (registrations === 0) registerOurs();
+  };
+}

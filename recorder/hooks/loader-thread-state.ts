@@ -1,0 +1,38 @@
+// What the registrations of loader-thread.ts share. Each is a separate instance of that module.
+
+import { installRuntime } from '../runtime/install.js';
+import { STOPPED } from '../runtime/ring-layout.js';
+import { ServiceClient } from '../service/client.js';
+import { Loader } from '../session/loader.js';
+import type { Settings } from '../session/settings.js';
+import { newTraceMemory } from '../writer/trace-writer.js';
+import type { LoaderThreadData, LoaderThreadMessage } from './loader-thread-client.js';
+
+export const shared: { loader?: Loader; latest?: string } = {};
+
+/** Other tools' hooks load through ours and run in this thread, so their probes must exist. */
+function installIdleProbes({ values, budgets, redact }: Settings): void {
+  const { ring } = newTraceMemory(budgets);
+  ring[STOPPED] = 1;
+  const ignore = () => {};
+  installRuntime({
+    ring,
+    values,
+    budgets,
+    redact,
+    moduleEntered: ignore,
+    blockPublished: ignore,
+    idsExhausted: ignore,
+  });
+}
+
+export function connect({ address, sitesUsed, port }: LoaderThreadData): void {
+  installIdleProbes(address.settings);
+  const send = (message: LoaderThreadMessage) => port.postMessage(message);
+  shared.loader = new Loader(address, new ServiceClient(address), sitesUsed, {
+    isRecording: () => true,
+    willTrace() {},
+    traced: (unit) => send({ unit }),
+    leftOut: (leftOut) => send({ leftOut }),
+  });
+}

@@ -1,0 +1,96 @@
+// From a loaded file to code and a Unit body. This runs in the service thread, on a cache miss.
+
+import { Packr } from 'msgpackr/pack';
+import { MAX_BODY_BYTES } from '../format/records.js';
+import { instrument } from '../instrument/instrument.js';
+import { NotInstrumentable } from '../instrument/result.js';
+import { errorMessage } from '../session/builtins.js';
+import type { Settings } from '../session/settings.js';
+import { brotli } from '../writer/chunk-body.js';
+import { writeCached } from './cache-writer.js';
+import type { Prepared, Refusal, SourceFile } from './prepared.js';
+import { applyOwnSourceMap, applyTypeScriptMap } from './source-maps.js';
+import { syntaxErrorIn, validFormat } from './syntax.js';
+import { compileTypeScript, type Script } from './typescript.js';
+
+type Options = Pick<Settings, 'values' | 'redact'>;
+
+const UNIT_QUALITY = 4;
+const packer = new Packr({ useRecords: false, variableMapSize: true });
+
+function build(
+  file: SourceFile,
+  script: Script,
+  format: Prepared['format'],
+  { values, redact }: Options,
+): { prepared: Prepared; inputs: string[] } {
+  const { code, relocations, offsetMap, table } = instrument(script.text, {
+    path: file.path,
+    format,
+    values,
+    redact,
+  });
+  const fault = syntaxErrorIn(code, format);
+  if (fault !== undefined) throw new Error(`it made invalid code: ${fault}`);
+
+  const { start, end } = table.sites;
+  const ranges = new Int32Array(start.length * 2).map((_, i) => (i % 2 ? end : start)[i >> 1]);
+  let scriptMap: Int32Array = new Int32Array();
+  let inputs: string[] = [];
+  if (script.map !== undefined) scriptMap = applyTypeScriptMap(table, script.map, file);
+  else if (file.typescript) table.sources[0].text = file.text;
+  else inputs = applyOwnSourceMap(table, file);
+
+  const packed = packer.pack(table);
+  if (packed.length > MAX_BODY_BYTES) throw new NotInstrumentable('its site table is too large');
+  const prepared: Prepared = {
+    format,
+    code,
+    relocations,
+    offsetMap,
+    script: file.typescript ? script.text : '',
+    scriptMap,
+    ranges,
+    // A copy: a pooled buffer would be sent to the other thread whole.
+    body: new Uint8Array(brotli(packed, UNIT_QUALITY)),
+    bodySize: packed.length,
+  };
+  return { prepared, inputs };
+}
+
+function firstLine(message: string): string {
+  return message
+    .trim()
+    .split('\n')[0]
+    .replace(/^[x×] /, '');
+}
+
+export function prepare(
+  file: SourceFile,
+  options: Options,
+): { prepared: Prepared; inputs: string[] } | Refusal {
+  let script: Script = { text: file.text };
+  try {
+    if (file.typescript) script = compileTypeScript(file);
+  } catch (error) {
+    return { refused: `it has a syntax error: ${firstLine(errorMessage(error))}` };
+  }
+  const checked = validFormat(script.text, file.format);
+  if ('error' in checked) return { refused: `it has a syntax error: ${checked.error}` };
+  try {
+    return build(file, script, checked.format, options);
+  } catch (error) {
+    const message = errorMessage(error);
+    return {
+      refused: error instanceof NotInstrumentable ? message : `the instrumenter failed: ${message}`,
+      fallback: file.typescript ? { script: script.text, format: checked.format } : undefined,
+    };
+  }
+}
+
+export function prepareAndCache(file: SourceFile, settings: Settings): Prepared | Refusal {
+  const result = prepare(file, settings);
+  if ('refused' in result) return result;
+  writeCached(file, settings, result.prepared, result.inputs);
+  return result.prepared;
+}

@@ -1,0 +1,39 @@
+// A file as a loader hands it over, and as it comes back ready to run.
+
+export interface SourceFile {
+  path: string;
+  /** What stack traces call it: its path, or its URL. */
+  name: string;
+  text: string;
+  /** `detect` leaves it to the syntax, as Node does where no package.json has a `type`. */
+  format: 'module' | 'commonjs' | 'detect';
+  typescript: boolean;
+}
+
+export interface Prepared {
+  format: 'module' | 'commonjs';
+  /** See `Instrumented`. */
+  code: string;
+  relocations: Uint32Array;
+  offsetMap: Int32Array;
+  /** The JavaScript that was instrumented, if that is not the file's text. Else empty. */
+  script: string;
+  /** Pairs of (offset in `script`, offset in the file). Empty if positions are the same. */
+  scriptMap: Int32Array;
+  /** For each site, its start and end in the script. */
+  ranges: Int32Array;
+  /** The body of the Unit record, and its size when unpacked. */
+  body: Uint8Array;
+  bodySize: number;
+}
+
+export interface Refusal {
+  /** Why the file runs untraced. */
+  refused: string;
+  /** For TypeScript: JavaScript that can run in its place. */
+  fallback?: { script: string; format: 'module' | 'commonjs' };
+}
+
+export function isRefusal(result: Prepared | Refusal): result is Refusal {
+  return (result as Refusal).refused !== undefined;
+}

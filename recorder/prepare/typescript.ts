@@ -1,0 +1,53 @@
+// Turns TypeScript into the JavaScript that is then instrumented.
+
+import Module from 'node:module';
+import { transformSync } from '@swc/core';
+import { stripsTypes } from '../session/node-features.js';
+import type { SourceFile } from './prepared.js';
+import { validFormat } from './syntax.js';
+
+export interface Script {
+  text: string;
+  /** A source map, unless every position is as it was. */
+  map?: string;
+}
+
+function stripped(file: SourceFile): Script | undefined {
+  if (!stripsTypes) return undefined;
+  try {
+    return { text: Module.stripTypeScriptTypes(file.text) };
+  } catch {
+    // Enums, namespaces and parameter properties need more than blanking.
+    return undefined;
+  }
+}
+
+function transformed(file: SourceFile, type: 'es6' | 'commonjs'): Script {
+  const { code, map } = transformSync(file.text, {
+    filename: file.path,
+    swcrc: false,
+    configFile: false,
+    sourceMaps: true,
+    inputSourceMap: false,
+    inlineSourcesContent: false,
+    isModule: 'unknown',
+    module: type === 'es6' ? { type } : { type, ignoreDynamic: true, strictMode: false },
+    jsc: {
+      target: 'esnext',
+      parser: { syntax: 'typescript', decorators: true },
+      // As in Node, an import stays unless it says `type`: it may have side effects.
+      transform: { verbatimModuleSyntax: true, useDefineForClassFields: true },
+    },
+  });
+  return { text: code, map };
+}
+
+/** Throws if the text is not TypeScript. */
+export function compileTypeScript(file: SourceFile): Script {
+  const native = stripped(file);
+  if (native) return native;
+  const script = transformed(file, 'es6');
+  if ('format' in validFormat(script.text, file.format) || file.format === 'module') return script;
+  // `import x = require('x')` and `export =`.
+  return transformed(file, 'commonjs');
+}

@@ -1,0 +1,105 @@
+// The service thread. It compresses and writes for every recording thread of the process, and
+// instruments files for them. It works while they are blocked, so a kill loses very little.
+
+import type { MessagePort } from 'node:worker_threads';
+import { RecordType } from '../format/records.js';
+import { closeSync, errorMessage, threads } from '../session/builtins.js';
+import { openTraceFile } from '../writer/trace-file.js';
+import { type Argument, Control, type Request, type ServiceData, Status } from './protocol.js';
+import { ServedTrace } from './served-trace.js';
+
+const BUSY_POLL_MS = 1;
+const IDLE_POLL_MS = 8;
+const IDLE_AFTER_MICROSECONDS = 250_000;
+
+const { address, memory }: ServiceData = threads.workerData;
+const { control, run, settings } = address;
+const requests = new threads.BroadcastChannel(address.channel);
+const rootTrace = new ServedTrace(memory, run, settings.maxBytes);
+const workerTraces = new Map<number, ServedTrace>();
+const allTraces = (): ServedTrace[] => [rootTrace, ...workerTraces.values()];
+
+function open({ memory, head, origin }: Argument<'open'>) {
+  try {
+    const { fd, path } = openTraceFile(run, head);
+    const trace = new ServedTrace(memory, run, settings.maxBytes);
+    trace.writer.begin(fd, origin);
+    workerTraces.set(head.thread, trace);
+    Atomics.add(control, Control.WorkerTraces, 1);
+    return { path };
+  } catch (error) {
+    return { problem: errorMessage(error) };
+  }
+}
+
+function close({ thread, end }: Argument<'close'>): boolean {
+  for (const [id, trace] of workerTraces) {
+    if (thread !== undefined && id !== thread) continue;
+    if (thread !== undefined) trace.writer.breakLock();
+    trace.serve(true);
+    if (!trace.writer.ended) trace.writer.append(RecordType.End, end);
+    trace.writer.release();
+    workerTraces.delete(id);
+    // A worker that still runs may be about to write, so its descriptor must not be reused.
+    if (thread !== undefined) closeSync(trace.writer.fd);
+  }
+  return true;
+}
+
+async function answer(request: Request): Promise<unknown> {
+  if (request.name === 'open') return open(request.argument);
+  if (request.name === 'close') return close(request.argument);
+  // Instrumenting can take seconds, in which nothing else is written.
+  for (const trace of allTraces()) trace.serve(true);
+  try {
+    const { prepareAndCache } = await import('../prepare/prepare.js');
+    return prepareAndCache(request.argument, settings);
+  } catch (error) {
+    return { refused: `the instrumenter could not be loaded: ${errorMessage(error)}` };
+  }
+}
+
+const waiting: Request[] = [];
+// Requests that arrive while this thread is in its event loop come as events.
+requests.onmessage = (event) => waiting.push((event as MessageEvent).data);
+
+function nextRequest(): Request | undefined {
+  return (
+    waiting.shift() ?? threads.receiveMessageOnPort(requests as unknown as MessagePort)?.message
+  );
+}
+
+async function serve(): Promise<never> {
+  for (;;) {
+    const wakes = Atomics.load(control, Control.Wake);
+    const traces = allTraces();
+    for (const trace of traces) trace.serve(false);
+
+    const request = nextRequest();
+    if (request === undefined) {
+      const busy = traces.some((trace) => trace.idleFor < IDLE_AFTER_MICROSECONDS);
+      Atomics.wait(control, Control.Wake, wakes, busy ? BUSY_POLL_MS : IDLE_POLL_MS);
+      continue;
+    }
+    const replies = new threads.BroadcastChannel(request.replyTo);
+    replies.postMessage({ serial: request.serial, result: await answer(request) });
+    replies.close();
+    Atomics.add(control, Control.Replies, 1);
+    Atomics.notify(control, Control.Replies);
+    // Closing the channel takes a turn of the event loop.
+    await new Promise(setImmediate);
+  }
+}
+
+function announce(status: number): void {
+  Atomics.store(control, Control.Status, status);
+  Atomics.notify(control, Control.Status);
+}
+
+announce(Status.Ready);
+serve().catch((error) => {
+  for (const { writer } of allTraces()) {
+    writer.stop(`the recorder failed (${errorMessage(error)})`, 'This is a fault in rtrace.');
+  }
+  announce(Status.Gone);
+});

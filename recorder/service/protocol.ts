@@ -1,0 +1,54 @@
+// How recording threads talk to the service thread. There is one of those in a process.
+
+import type { EndHead, RunHead } from '../format/records.js';
+import type { Prepared, Refusal, SourceFile } from '../prepare/prepared.js';
+import type { Run } from '../session/run.js';
+import type { Settings } from '../session/settings.js';
+import type { TraceMemory } from '../writer/trace-writer.js';
+
+/** Indexes in `ServiceAddress.control`. */
+export const Control = {
+  /** A `Status`. */
+  Status: 0,
+  /** Raised to wake the service. */
+  Wake: 1,
+  /** Raised after each reply. */
+  Replies: 2,
+  /** Traces of workers that the service has opened. */
+  WorkerTraces: 3,
+} as const;
+
+export const Status = { NotStarted: 0, Starting: 1, Ready: 2, Gone: 3 } as const;
+
+/** All that a thread needs to join the process's recording. Workers inherit it. */
+export interface ServiceAddress {
+  /** The name of the BroadcastChannel for requests. */
+  channel: string;
+  control: Int32Array;
+  run: Run;
+  settings: Settings;
+}
+
+export interface ServiceData {
+  address: ServiceAddress;
+  /** The trace of the thread that started the service. It may be opened later. */
+  memory: TraceMemory;
+}
+
+export interface Calls {
+  prepare(file: SourceFile): Prepared | Refusal;
+  /** A worker's files close when it ends, so the service opens its trace for it. */
+  open(trace: {
+    memory: TraceMemory;
+    head: RunHead;
+    origin: number;
+  }): { path: string } | { problem: string };
+  /** Finishes the trace of a worker that is gone or, without `thread`, those of all workers. */
+  close(worker: { thread?: number; end: EndHead }): boolean;
+}
+
+export type Argument<Name extends keyof Calls> = Parameters<Calls[Name]>[0];
+
+export type Request = {
+  [Name in keyof Calls]: { name: Name; argument: Argument<Name>; replyTo: string; serial: number };
+}[keyof Calls];

@@ -1,0 +1,128 @@
+// What the host uses in the program's thread, taken before the program can replace any of it.
+//
+// Node's modules come through getBuiltinModule. An `import` would run all their lazy getters,
+// which is slow, and would fix the named exports that the program later sees.
+
+const { apply, defineProperty } = Reflect;
+
+type Method<Self, Args extends unknown[], Result> = (this: Self, ...args: Args) => Result;
+
+/** Turns a method into a function that takes its receiver first. */
+function detach<Self, Args extends unknown[], Result>(method: Method<Self, Args, Result>) {
+  return (self: Self, ...args: Args): Result => apply(method, self, args);
+}
+
+export { apply, defineProperty };
+export const { getOwnPropertyDescriptor, getPrototypeOf } = Reflect;
+export const { parse: parseJson, stringify: toJson } = JSON;
+export const { add, compareExchange, load, notify, store, wait } = Atomics;
+export const { ceil, floor, min } = Math;
+export const { captureStackTrace } = Error;
+export const { now } = Date;
+export const NativeError = Error;
+export const NativeUrl = URL;
+export const Bytes = Uint8Array;
+export const Words = Int32Array;
+export const Shared = SharedArrayBuffer;
+
+export const slice: (text: string, start: number, end?: number) => string = detach(
+  String.prototype.slice,
+);
+export const indexOf: (text: string, part: string, from?: number) => number = detach(
+  String.prototype.indexOf,
+);
+export const lastIndexOf: (text: string, part: string, from?: number) => number = detach(
+  String.prototype.lastIndexOf,
+);
+export const charCodeAt: (text: string, index: number) => number = detach(
+  String.prototype.charCodeAt,
+);
+export const includes = (text: string, part: string): boolean => indexOf(text, part) >= 0;
+export const startsWith = (text: string, part: string): boolean => lastIndexOf(text, part, 0) === 0;
+export const endsWith = (text: string, part: string): boolean => slice(text, -part.length) === part;
+export const exec = detach(RegExp.prototype.exec);
+export const copyInto: (target: Uint8Array, source: Uint8Array, at: number) => void = detach(
+  Uint8Array.prototype.set,
+);
+
+export const { Buffer } = process.getBuiltinModule('node:buffer');
+export const { allocUnsafeSlow } = Buffer;
+export const utf8Of: (bytes: Uint8Array, start?: number, end?: number) => string = detach(
+  (Buffer.prototype as unknown as { utf8Slice(): string }).utf8Slice,
+);
+export const { isNativeError, isProxy, isUint8Array } = process.getBuiltinModule('node:util').types;
+export const { fileURLToPath } = process.getBuiltinModule('node:url');
+export const { crc32 } = process.getBuiltinModule('node:zlib');
+export const { basename, dirname, extname, isAbsolute, join, relative, resolve, sep } =
+  process.getBuiltinModule('node:path');
+export const {
+  closeSync,
+  constants: fileFlags,
+  fstatSync,
+  ftruncateSync,
+  mkdirSync,
+  openSync,
+  readSync,
+  renameSync,
+  rmdirSync,
+  statSync,
+  unlinkSync,
+  writeSync,
+} = process.getBuiltinModule('node:fs');
+export const threads = { ...process.getBuiltinModule('node:worker_threads') };
+export const { pid } = process;
+
+const nanoseconds = process.hrtime.bigint;
+const toNumber = Number;
+
+/** A steady clock that all threads share. */
+export const microseconds = (): number => toNumber(nanoseconds() / 1000n);
+
+/** A map from strings that no change to `Map.prototype` or `Object.prototype` can reach. */
+export function table<Value>(): Record<string, Value | undefined> {
+  return { __proto__: null } as unknown as Record<string, never>;
+}
+
+export function hasOwn(object: object, key: PropertyKey): boolean {
+  return getOwnPropertyDescriptor(object, key) !== undefined;
+}
+
+/** Adds or replaces a property without making it enumerable. */
+export function defineHidden(owner: object, key: PropertyKey, value: unknown): void {
+  const descriptor = { __proto__: null, value, writable: true, configurable: true };
+  defineProperty(owner, key, descriptor);
+}
+
+/** The code of a system error, such as `ENOENT`. */
+export function errorCode(error: unknown): string | undefined {
+  return (error as NodeJS.ErrnoException | undefined)?.code;
+}
+
+export function errorMessage(error: unknown): string {
+  return isNativeError(error) ? error.message : `${error}`;
+}
+
+/** Reads up to `limit` bytes. Unlike `readFileSync`, it calls nothing that a program can stub. */
+export function readBytes(path: string, limit = 2 ** 30): Uint8Array {
+  const fd = openSync(path, 'r');
+  try {
+    return readRange(fd, 0, min(fstatSync(fd).size, limit));
+  } finally {
+    closeSync(fd);
+  }
+}
+
+export function readRange(fd: number, start: number, size: number): Uint8Array {
+  const bytes = allocUnsafeSlow(size);
+  let filled = 0;
+  for (let got = 1; got > 0 && filled < size; filled += got) {
+    got = readSync(fd, bytes, filled, size - filled, start + filled);
+  }
+  return new Bytes(bytes.buffer, 0, filled);
+}
+
+const neverNotified = new Words(new Shared(4));
+
+export function sleep(milliseconds: number): void {
+  wait(neverNotified, 0, 0, milliseconds);
+}

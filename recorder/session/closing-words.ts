@@ -1,0 +1,72 @@
+// What the recorder says when a process ends.
+
+import type { EndHead } from '../format/records.js';
+import { hasMainTrace } from '../writer/trace-file.js';
+import { fstatSync, statSync, table } from './builtins.js';
+import type { Recording } from './recording.js';
+import { leaveNote, printToStderr, type Run, reportProblem, shownPath } from './run.js';
+import type { LeftOut } from './selection.js';
+import { formatBytes } from './settings.js';
+
+/** Packages that run project files themselves, out of sight of Node's loader. */
+const RUNNERS = table<string>();
+RUNNERS['jest-runtime'] = 'Jest';
+RUNNERS.vitest = 'Vitest';
+RUNNERS['vite-node'] = 'vite-node';
+
+export const NOTHING_TRACED = 'no project code was traced, so there is no trace';
+
+export function traceWritten(run: Run, bytes: number): string {
+  const name = shownPath(run, run.out);
+  const command = name === 'trace.rtr' ? 'rtrace replay' : `rtrace replay ${name}`;
+  return `wrote ${name} (${formatBytes(bytes)}). Open it with: ${command}`;
+}
+
+function runnerProblem(files: LeftOut[]): string | undefined {
+  for (let i = 0; i < files.length; i++) {
+    const runner = RUNNERS[files[i].package ?? ''];
+    if (runner === undefined) continue;
+    return `${runner} runs project code without Node's module loader, so that code was not traced. Call it from a script, or from a node:test or mocha test.`;
+  }
+  return undefined;
+}
+
+function whyNothingTraced(run: Run, files: LeftOut[]): string | undefined {
+  for (let i = 0; i < files.length; i++) {
+    const { path, reason } = files[i];
+    if (files[i].package === undefined) return `${shownPath(run, path)} ran untouched: ${reason}.`;
+  }
+  return undefined;
+}
+
+export function defaultHint(somePackage = 'NAME'): string {
+  return `Node ran no file outside node_modules. RTRACE_INCLUDE=${somePackage} traces a package.`;
+}
+
+function stderrIsTerminal(): boolean {
+  try {
+    return fstatSync(2).isCharacterDevice() && process.getBuiltinModule('node:tty').isatty(2);
+  } catch {
+    return false;
+  }
+}
+
+/** `first` says that this process speaks for the whole run. */
+export function sayClosingWords(run: Run, recording: Recording, first: boolean, ending: EndHead) {
+  const files = recording.filesLeftOut;
+  const runner = runnerProblem(files);
+  if (runner !== undefined && (first || run.notes !== undefined)) reportProblem(run, runner);
+
+  if (!first) {
+    const hint = recording.path === undefined ? whyNothingTraced(run, files) : undefined;
+    if (hint !== undefined) leaveNote(run, { kind: 'hint', text: hint });
+  } else if (recording.path === run.out || hasMainTrace(run)) {
+    const bytes = statSync(run.out, { throwIfNoEntry: false })?.size ?? 0;
+    if (stderrIsTerminal()) printToStderr(`rtrace: ${traceWritten(run, bytes)}\n`);
+  } else if (recording.path === undefined && !recording.failed && runner === undefined) {
+    // Node's own report of a program that could not be loaded says it all.
+    if (ending.kind === 'error') return;
+    const why = whyNothingTraced(run, files) ?? defaultHint(files[0]?.package);
+    printToStderr(`rtrace: ${NOTHING_TRACED}. ${why}\n`);
+  }
+}

@@ -1,0 +1,15 @@
+// Every check of what the running Node can do.
+
+import { threads } from './builtins.js';
+
+export const Module = process.getBuiltinModule('node:module');
+
+/** Loader hooks that run in the program's own thread: Node 22.15 and later. */
+export const hasSyncHooks = typeof Module.registerHooks === 'function';
+
+/** Node itself runs `.ts` files. */
+export const stripsTypes = Boolean(process.features.typescript);
+
+/** Node runs asynchronous loader hooks in a worker of its own, which also loads `--require`. */
+export const isLoaderThread =
+  !threads.isMainThread && (threads.isInternalThread ?? threads.parentPort === null);

@@ -1,0 +1,100 @@
+// Records what the program writes to stdout and stderr, at the step that writes it.
+
+import { callUnseen } from '../disguise/stack-traces.js';
+import {
+  apply,
+  Bytes,
+  defineHidden,
+  defineProperty,
+  getOwnPropertyDescriptor,
+  getPrototypeOf,
+  isUint8Array,
+} from './builtins.js';
+import type { Recording } from './recording.js';
+import { type AnyFunction, resembling } from './wrap.js';
+
+type Fd = 1 | 2;
+
+const fs = process.getBuiltinModule('node:fs');
+const { StringDecoder } = process.getBuiltinModule('node:string_decoder');
+const { write: decode } = StringDecoder.prototype;
+const { Buffer } = process.getBuiltinModule('node:buffer');
+const { from: bufferFrom, isEncoding } = Buffer;
+
+class Output {
+  readonly #recording: Recording;
+  /** They hold a character that is split between two writes. */
+  readonly #decoders = { 1: new StringDecoder(), 2: new StringDecoder() };
+  /** Inside a stream's `write`, which may itself use `fs.writeSync`. */
+  inStream = false;
+
+  constructor(recording: Recording) {
+    this.#recording = recording;
+  }
+
+  record(fd: Fd, data: unknown, encoding?: unknown): void {
+    const runtime = this.#recording.runtime;
+    if (runtime === undefined) return;
+    const isText = typeof encoding !== 'string' || encoding === 'utf8' || !isEncoding(encoding);
+    let text = '';
+    if (typeof data === 'string' && isText) text = data;
+    else if (typeof data === 'string') this.record(fd, apply(bufferFrom, Buffer, [data, encoding]));
+    else if (isUint8Array(data)) text = apply(decode, this.#decoders[fd], [data]);
+    if (text !== '') runtime.output(fd, text);
+  }
+}
+
+function wrapWrite(stream: NodeJS.WriteStream, fd: Fd, output: Output): void {
+  const own = getOwnPropertyDescriptor(stream, 'write')?.value;
+  function write(this: unknown, ...args: unknown[]): unknown {
+    const outer = output.inStream;
+    if (this === stream) output.record(fd, args[0], args[1]);
+    output.inStream = true;
+    try {
+      // Looked up now, as it would be without us: the program may have patched the prototype.
+      return apply(own ?? (getPrototypeOf(stream) as typeof stream).write, this, args);
+    } finally {
+      output.inStream = outer;
+    }
+  }
+  defineHidden(stream, 'write', resembling(stream.write, write));
+}
+
+/** Node makes each stream on first use, and making it early would change the descriptor's mode. */
+function wrapStream(name: 'stdout' | 'stderr', fd: Fd, output: Output): void {
+  const descriptor = getOwnPropertyDescriptor(process, name);
+  const original = descriptor?.get;
+  if (original === undefined) return;
+  let wrapped = false;
+  function get(this: unknown): unknown {
+    const stream: NodeJS.WriteStream = apply(original as AnyFunction, this, []);
+    if (!wrapped) wrapWrite(stream, fd, output);
+    wrapped = true;
+    return stream;
+  }
+  defineProperty(process, name, { ...descriptor, get: resembling(original, get) });
+}
+
+function wrapWriteSync(output: Output): void {
+  const original = fs.writeSync;
+  function writeSync(this: unknown, ...args: unknown[]): number {
+    const written: number = callUnseen(original, this, args);
+    const { 0: fd, 1: data, 2: from } = args;
+    if ((fd !== 1 && fd !== 2) || output.inStream) return written;
+    if (isUint8Array(data)) {
+      const offset = typeof from === 'number' ? from : ((from as { offset?: number })?.offset ?? 0);
+      output.record(fd, new Bytes(data.buffer, data.byteOffset + offset, written));
+    } else {
+      output.record(fd, data, args[3]);
+    }
+    return written;
+  }
+  fs.writeSync = resembling(original, writeSync);
+}
+
+export function recordOutput(recording: Recording): void {
+  const output = new Output(recording);
+  wrapStream('stdout', 1, output);
+  wrapStream('stderr', 2, output);
+  wrapWriteSync(output);
+}

@@ -1,0 +1,227 @@
+// The trace of one thread, from the first traced file to the End record.
+
+import { UnitRegistry } from '../disguise/units.js';
+import { type EndHead, RecordType, type RunHead, type UnitHead } from '../format/records.js';
+import type { Runtime } from '../runtime/host.js';
+import { installRuntime } from '../runtime/install.js';
+import { CONSUMED, PUBLISHED, SLOTS } from '../runtime/ring-layout.js';
+import type { ServiceClient } from '../service/client.js';
+import { type ServiceAddress, Status } from '../service/protocol.js';
+import { storeUncompressed } from '../writer/chunk-body.js';
+import { openTraceFile } from '../writer/trace-file.js';
+import { newTraceMemory, type TraceMemory, TraceWriter } from '../writer/trace-writer.js';
+import { errorMessage, load, microseconds, now, pid, table, threads } from './builtins.js';
+import { VERSION } from './installation.js';
+import type { LoaderHost, Unit } from './loader.js';
+import { reportProblem, shareRun } from './run.js';
+import type { LeftOut } from './selection.js';
+
+/** A run this short is written as it is, rather than wait for the service thread to start. */
+const MOST_UNCOMPRESSED_WORDS = 4096;
+
+interface Pending {
+  type: number;
+  head: object;
+  body?: Uint8Array;
+}
+
+export class Recording implements LoaderHost {
+  readonly units = new UnitRegistry();
+  /** In the order of loading, and each once. */
+  readonly filesLeftOut: LeftOut[] = [];
+  /** Run before each traced module body. */
+  readonly moduleWatchers: (() => void)[] = [];
+  readonly #address: ServiceAddress;
+  readonly #service: ServiceClient;
+  /** This thread starts the service thread, and outlives it. */
+  readonly #isRoot: boolean;
+  readonly #argv = [...process.argv];
+  readonly #cwd = process.cwd();
+  readonly #seenLeftOut = table<boolean>();
+  #memory: TraceMemory | undefined;
+  #writer: TraceWriter | undefined;
+  #runtime: Runtime | undefined;
+  #path: string | undefined;
+  #failed: boolean;
+  /** Records that wait for the file, which is not made until traced code runs. */
+  #pending: Pending[] = [];
+
+  constructor(address: ServiceAddress, service: ServiceClient, isRoot: boolean) {
+    this.#address = address;
+    this.#service = service;
+    this.#isRoot = isRoot;
+    this.#failed = address.run.failed === true;
+  }
+
+  /** The trace file, once there is one. */
+  get path(): string | undefined {
+    return this.#path;
+  }
+
+  /** The user has been told why there is no trace. */
+  get failed(): boolean {
+    return this.#failed;
+  }
+
+  /** The probes, once traced code has run. */
+  get runtime(): Runtime | undefined {
+    return this.#path === undefined ? undefined : this.#runtime;
+  }
+
+  /** As `runtime`, but also when the trace could not be opened and traced code runs regardless. */
+  get probes(): Runtime | undefined {
+    return this.#runtime;
+  }
+
+  isRecording(): boolean {
+    return !this.#failed && (this.#path === undefined || this.#writer?.active === true);
+  }
+
+  #sharedMemory(): TraceMemory {
+    this.#memory ??= newTraceMemory(this.#address.settings.budgets);
+    return this.#memory;
+  }
+
+  startService(): void {
+    if (!this.#isRoot) return;
+    try {
+      this.#service.start(this.#sharedMemory());
+    } catch (error) {
+      this.#fail(`the recorder's thread cannot start (${errorMessage(error)}).`);
+    }
+  }
+
+  willTrace(): void {
+    this.startService();
+  }
+
+  installProbes(): void {
+    if (this.#runtime !== undefined) return;
+    const { run, settings } = this.#address;
+    const memory = this.#sharedMemory();
+    const writer = new TraceWriter(memory, run, settings.maxBytes, storeUncompressed);
+    this.#writer = writer;
+    if (this.#failed) writer.release();
+    this.#runtime = installRuntime({
+      ring: memory.ring,
+      values: settings.values,
+      budgets: settings.budgets,
+      redact: settings.redact,
+      moduleEntered: () => this.#moduleEntered(),
+      blockPublished: () => this.#blockPublished(memory.ring, writer),
+      idsExhausted: () => {
+        this.flush();
+        writer.stop('the program made more objects than a trace can number', 'Trace less of it.');
+      },
+    });
+  }
+
+  traced(unit: Unit): void {
+    this.installProbes();
+    this.units.add(unit);
+    const { body, bodySize } = unit.prepared;
+    const head: UnitHead = { size: bodySize, path: unit.file.path, base: unit.base };
+    this.#append({ type: RecordType.Unit, head, body });
+  }
+
+  leftOut(file: LeftOut): void {
+    if (this.#seenLeftOut[file.path]) return;
+    this.#seenLeftOut[file.path] = true;
+    this.filesLeftOut[this.filesLeftOut.length] = file;
+    this.#append({ type: RecordType.Untraced, head: { path: file.path, reason: file.reason } });
+  }
+
+  #append(record: Pending): void {
+    if (this.#path !== undefined) this.#writer?.append(record.type, record.head, record.body);
+    else if (!this.#failed) this.#pending[this.#pending.length] = record;
+  }
+
+  #moduleEntered(): void {
+    for (let i = 0; i < this.moduleWatchers.length; i++) this.moduleWatchers[i]();
+    this.open();
+  }
+
+  #blockPublished(ring: Int32Array, writer: TraceWriter): void {
+    this.open();
+    this.#service.wake();
+    const aboutToWait = load(ring, PUBLISHED) - load(ring, CONSUMED) >= SLOTS - 2;
+    if (aboutToWait && !this.#service.awaitReady()) {
+      writer.stop("the recorder's thread is not running", 'This is a fault in rtrace.');
+    }
+  }
+
+  /** Creates the trace file, unless that has been done or tried. */
+  open(): void {
+    const writer = this.#writer;
+    if (this.#path !== undefined || this.#failed || writer === undefined) return;
+    const { run, settings } = this.#address;
+    const origin = microseconds();
+    const head: RunHead = {
+      run: run.id,
+      recorder: VERSION,
+      node: process.versions.node,
+      argv: this.#argv,
+      cwd: this.#cwd,
+      pid,
+      thread: threads.threadId,
+      startedAt: now(),
+      values: settings.values,
+      budgets: settings.budgets,
+    };
+    try {
+      this.#path = this.#isRoot
+        ? this.#openHere(writer, head, origin)
+        : this.#openInService(head, origin);
+    } catch (error) {
+      this.#fail(errorMessage(error));
+      return;
+    }
+    const pending = this.#pending;
+    this.#pending = [];
+    for (let i = 0; i < pending.length; i++) this.#append(pending[i]);
+    writer.noteFirstStep();
+  }
+
+  #openHere(writer: TraceWriter, head: RunHead, origin: number): string {
+    const { fd, path } = openTraceFile(this.#address.run, head);
+    writer.begin(fd, origin);
+    return path;
+  }
+
+  #openInService(head: RunHead, origin: number): string {
+    const reply = this.#service.call('open', { memory: this.#sharedMemory(), head, origin });
+    if (reply !== undefined && 'path' in reply) return reply.path;
+    throw new Error(reply?.problem ?? "the recorder's thread is not running.");
+  }
+
+  #fail(problem: string): void {
+    const { run } = this.#address;
+    this.#failed = true;
+    this.#pending = [];
+    this.#writer?.release();
+    reportProblem(run, `not recording: ${problem}`);
+    shareRun({ ...run, failed: true });
+  }
+
+  /** Blocks until the file holds every event so far. */
+  flush(): void {
+    const writer = this.#writer;
+    if (writer === undefined || !writer.active || writer.backlog === 0) return;
+    const quick =
+      this.#service.status !== Status.Ready && writer.backlog <= MOST_UNCOMPRESSED_WORDS;
+    if (!quick && this.#service.flush(this.#sharedMemory())) return;
+    const sample = writer.sample();
+    const marksOf = (block: number) => (block === sample.block ? [sample.words, sample.time] : []);
+    while (writer.writeNext(sample, marksOf));
+  }
+
+  end(ending: EndHead): void {
+    this.flush();
+    this.#writer?.append(RecordType.End, ending);
+  }
+
+  /** Whether events have been made that the file does not hold. */
+  get isBehind(): boolean {
+    return this.#writer?.active === true && this.#writer.backlog > 0;
+  }
+}

@@ -1,0 +1,70 @@
+// Sets up recording in this thread.
+
+import { restoreFunctionText } from '../disguise/function-text.js';
+import { restoreStackTraces } from '../disguise/stack-traces.js';
+import { installHooks } from '../hooks/install.js';
+import { newAddress, ServiceClient } from '../service/client.js';
+import type { ServiceAddress } from '../service/protocol.js';
+import { errorMessage, threads } from './builtins.js';
+import { keepPreloadResolvable, watchWorkers } from './children.js';
+import { sayClosingWords } from './closing-words.js';
+import { watchEndings } from './endings.js';
+import { findRecorder, publishRecorder } from './handle.js';
+import { isLoaderThread } from './node-features.js';
+import { recordOutput } from './output.js';
+import { Recording } from './recording.js';
+import { joinRun, printToStderr } from './run.js';
+import { readSettings } from './settings.js';
+
+/** The key under which workers inherit the `ServiceAddress`. */
+const ADDRESS_KEY = 'rtrace.service.v1';
+
+function becomeRoot(): { address: ServiceAddress; first: boolean } {
+  const settings = readSettings(process.env);
+  const { run, first } = joinRun(settings.out);
+  const address = newAddress(run, settings);
+  threads.setEnvironmentData(ADDRESS_KEY, address);
+  return { address, first };
+}
+
+function start(): void {
+  const inherited = threads.getEnvironmentData(ADDRESS_KEY) as ServiceAddress | undefined;
+  const isRoot = inherited === undefined;
+  const { address, first } = inherited ? { address: inherited, first: false } : becomeRoot();
+  const service = new ServiceClient(address);
+  const recording = new Recording(address, service, isRoot);
+
+  publishRecorder({
+    values: address.settings.values,
+    flush() {
+      recording.open();
+      recording.flush();
+      return recording.path;
+    },
+    mark: (name, ...values) => recording.probes?.mark(name, ...values),
+  });
+  installHooks(address, service, recording);
+  restoreStackTraces(recording);
+  restoreFunctionText(recording.units);
+  recordOutput(recording);
+  watchWorkers(recording, service);
+  keepPreloadResolvable();
+  watchEndings(recording, service, (ending) => {
+    if (!isRoot) return;
+    if (service.hasWorkerTraces) {
+      const reason = 'the process ended while this worker was running';
+      service.call('close', { end: { kind: 'interrupted', reason } });
+    }
+    sayClosingWords(address.run, recording, first, ending);
+  });
+}
+
+export function startRecorder(): void {
+  // NODE_OPTIONS and a flag may each name a copy of the preload.
+  if (isLoaderThread || findRecorder()) return;
+  try {
+    start();
+  } catch (error) {
+    printToStderr(`rtrace: not recording: ${errorMessage(error)}.\n`);
+  }
+}

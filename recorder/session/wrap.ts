@@ -1,0 +1,37 @@
+// Replaces a function of Node's with one that looks the same.
+
+import { lendText } from '../disguise/function-text.js';
+import { defineProperty, getOwnPropertyDescriptor } from './builtins.js';
+
+const { ownKeys, setPrototypeOf } = Reflect;
+
+// biome-ignore lint/complexity/noBannedTypes: wrappers pass on whatever they are given.
+export type AnyFunction = Function;
+
+/** Gives `wrapper` the name, length, other properties and source text of `original`. */
+export function resembling<Wrapper extends AnyFunction>(
+  original: AnyFunction,
+  wrapper: Wrapper,
+): Wrapper {
+  const keys = ownKeys(original);
+  for (let i = 0; i < keys.length; i++) {
+    const key = keys[i];
+    const descriptor = getOwnPropertyDescriptor(original, key);
+    if (descriptor && key !== 'prototype' && key !== 'arguments' && key !== 'caller') {
+      setPrototypeOf(descriptor, null);
+      defineProperty(wrapper, key, descriptor);
+    }
+  }
+  lendText(original, wrapper);
+  return wrapper;
+}
+
+export function wrapMethod(
+  owner: object,
+  key: string,
+  makeWrapper: (original: AnyFunction) => AnyFunction,
+): void {
+  const methods = owner as Record<string, unknown>;
+  const original = methods[key];
+  if (typeof original === 'function') methods[key] = resembling(original, makeWrapper(original));
+}

@@ -1,0 +1,269 @@
+// Chooses and creates the file for a trace, and links the traces of one run.
+
+import { encodeHeader, encodeRecord } from '../format/encode.js';
+import { type EndHead, RecordType, type RunHead } from '../format/records.js';
+import {
+  apply,
+  Bytes,
+  basename,
+  charCodeAt,
+  closeSync,
+  copyInto,
+  dirname,
+  endsWith,
+  errorCode,
+  errorMessage,
+  fileFlags,
+  fstatSync,
+  indexOf,
+  min,
+  mkdirSync,
+  now,
+  openSync,
+  readRange,
+  renameSync,
+  rmdirSync,
+  sleep,
+  slice,
+  statSync,
+  unlinkSync,
+  utf8Of,
+  writeSync,
+} from '../session/builtins.js';
+import { type Run, reportProblem, shownPath } from '../session/run.js';
+
+export interface TraceFile {
+  fd: number;
+  path: string;
+}
+
+/** The message says why, and what to do. */
+export class CannotRecord extends Error {}
+
+const { kill, ppid } = process;
+const { O_APPEND, O_CREAT, O_EXCL, O_WRONLY } = fileFlags;
+const HEADER = encodeHeader();
+const OWNER_ONLY = 0o600;
+const STALE_LOCK_MS = 2000;
+/** Enough to reach the first fields of the Run record, or the whole of an End record. */
+const PEEK_BYTES = 320;
+
+/** `trace.rtr` with the tag `old` is `trace.old.rtr`. */
+export function taggedPath(out: string, tag: string): string {
+  return `${endsWith(out, '.rtr') ? slice(out, 0, -4) : out}.${tag}.rtr`;
+}
+
+/** The little that can be learnt of a file without a msgpack decoder. */
+interface Peeked {
+  isTrace: boolean;
+
+  runId: string;
+  pid: number;
+  ended: boolean;
+}
+
+function find(bytes: Uint8Array, text: string): number {
+  for (let at = 0; at + text.length <= bytes.length; at++) {
+    let same = 0;
+    while (same < text.length && bytes[at + same] === charCodeAt(text, same)) same++;
+    if (same === text.length) return at + same;
+  }
+  return -1;
+}
+
+function peek(fd: number): Peeked {
+  const { size } = fstatSync(fd);
+  const start = readRange(fd, 0, PEEK_BYTES);
+  const end = readRange(fd, size > PEEK_BYTES ? size - PEEK_BYTES : 0, PEEK_BYTES);
+  // All but the last byte of the header, which is the format's version.
+  let isTrace = true;
+  for (let i = 0; i < HEADER.length - 1; i++) isTrace &&= start[i] === HEADER[i];
+
+  const id = find(start, '\xa3run');
+  const runId = id < 0 ? '' : utf8Of(start, id + 1, min(start.length, id + 1 + (start[id] & 31)));
+  const at = find(start, '\xa3pid');
+  let pid = at < 0 ? 0 : start[at];
+  if (pid >= 128) pid = (start[at + 2] << 16) | (start[at + 3] << 8) | start[at + 4];
+  return { isTrace, runId, pid, ended: find(end, '\xa4kind') >= 0 };
+}
+
+function peekPath(path: string): Peeked | undefined {
+  const stats = statSync(path, { throwIfNoEntry: false });
+  if (stats === undefined) return undefined;
+  if (!stats.isFile()) return { isTrace: false, runId: '', pid: 0, ended: true };
+  // An empty file, as mktemp makes, holds nothing to lose.
+  if (stats.size === 0) return undefined;
+  const fd = openSync(path, 'r');
+  try {
+    return peek(fd);
+  } finally {
+    closeSync(fd);
+  }
+}
+
+/** Whether some process of the run has created its main trace. */
+export function hasMainTrace(run: Run): boolean {
+  try {
+    return (
+      peekPath(run.out)?.runId === run.id || peekPath(taggedPath(run.out, 'old'))?.runId === run.id
+    );
+  } catch {
+    return false;
+  }
+}
+
+/** For a parent that saw the process `pid` die: the process itself could not say so. */
+export function noteSignal(run: Run, pid: number, signal: string): void {
+  try {
+    const trace = peekPath(run.out);
+    if (trace?.runId !== run.id || trace.pid !== pid || trace.ended) return;
+    const end: EndHead = { kind: 'interrupted', signal };
+    appendTo(run.out, RecordType.End, end);
+  } catch {
+    // Without an End record the trace still reads as interrupted.
+  }
+}
+
+function appendTo(path: string, type: number, head: object): void {
+  const fd = openSync(path, O_WRONLY | O_APPEND);
+  try {
+    writeSync(fd, encodeRecord(type, head));
+  } finally {
+    closeSync(fd);
+  }
+}
+
+function isBeingWritten(trace: Peeked, ownPid: number): boolean {
+  if (trace.ended || trace.pid <= 0 || trace.pid === ownPid) return false;
+  try {
+    return apply(kill, process, [trace.pid, 0]);
+  } catch {
+    return false;
+  }
+}
+
+/** Holds off other processes between looking at the main trace and replacing it. */
+function whileLocked<Result>(out: string, work: () => Result): Result {
+  const lock = `${out}.lock`;
+  let held = false;
+  for (const since = now(); !held; ) {
+    try {
+      mkdirSync(lock);
+      held = true;
+    } catch (error) {
+      if (errorCode(error) !== 'EEXIST') throw error;
+      // Its holder was killed, so it is ours to remove.
+      if (now() - since > STALE_LOCK_MS) break;
+      sleep(2);
+    }
+  }
+  try {
+    return work();
+  } finally {
+    try {
+      rmdirSync(lock);
+    } catch {
+      // Another process took it for stale.
+    }
+  }
+}
+
+function create(path: string, head: RunHead): TraceFile {
+  const fd = openSync(path, O_WRONLY | O_APPEND | O_CREAT | O_EXCL, OWNER_ONLY);
+  try {
+    writeStart(fd, head);
+  } catch (error) {
+    closeSync(fd);
+    unlinkSync(path);
+    throw error;
+  }
+  return { fd, path };
+}
+
+function writeStart(fd: number, { pid, ...rest }: RunHead): void {
+  // `peek` relies on these two fields coming first.
+  const record = encodeRecord(RecordType.Run, { run: rest.run, pid, ...rest });
+  const bytes = new Bytes(HEADER.length + record.length);
+  copyInto(bytes, HEADER, 0);
+  copyInto(bytes, record, HEADER.length);
+  for (let done = 0; done < bytes.length; ) done += writeSync(fd, bytes, done);
+}
+
+function refuseToReplace(run: Run, path: string): never {
+  throw new CannotRecord(
+    `${shownPath(run, path)} is not a trace, so it is left alone. Move it, or set RTRACE_OUT to another file.`,
+  );
+}
+
+function replaceMainTrace(run: Run, earlier: Peeked | undefined, head: RunHead): TraceFile {
+  if (earlier !== undefined) {
+    const old = taggedPath(run.out, 'old');
+    if (peekPath(old)?.isTrace === false) refuseToReplace(run, old);
+    renameSync(run.out, old);
+  } else if (statSync(run.out, { throwIfNoEntry: false }) !== undefined) {
+    unlinkSync(run.out);
+  }
+  return create(run.out, head);
+}
+
+function createSideTrace(run: Run, head: RunHead): TraceFile {
+  const tag = head.thread === 0 ? `${head.pid}` : `${head.pid}-w${head.thread}`;
+  // Process ids come round again, and in a container they do so on every run.
+  for (let attempt = 1; ; attempt++) {
+    const path = taggedPath(run.out, attempt === 1 ? tag : `${tag}-${attempt}`);
+    try {
+      return create(path, head);
+    } catch (error) {
+      if (errorCode(error) !== 'EEXIST') throw error;
+    }
+  }
+}
+
+function link(run: Run, side: TraceFile): void {
+  writeSync(side.fd, encodeRecord(RecordType.Related, { path: basename(run.out) }));
+  appendTo(run.out, RecordType.Related, { path: basename(side.path) });
+}
+
+function claim(run: Run, head: RunHead): TraceFile {
+  const earlier = peekPath(run.out);
+  if (earlier?.isTrace === false) refuseToReplace(run, run.out);
+  const live = earlier !== undefined && isBeingWritten(earlier, head.pid);
+  // A child that was given an empty environment knows its run only by its parent.
+  if (earlier?.runId === run.id || (live && earlier.pid === ppid)) {
+    const side = createSideTrace(run, head);
+    link(run, side);
+    return side;
+  }
+  if (!live && !hasMainTrace(run)) return replaceMainTrace(run, earlier, head);
+
+  const side = createSideTrace(run, head);
+  const [out, instead] = [shownPath(run, run.out), shownPath(run, side.path)];
+  reportProblem(run, `another recording has taken ${out}, so this one goes to ${instead}.`);
+  return side;
+}
+
+/** Creates the file and writes its Run record. Throws only `CannotRecord`. */
+export function openTraceFile(run: Run, head: RunHead): TraceFile {
+  try {
+    const stats = statSync(run.out, { throwIfNoEntry: false });
+    if (stats?.isCharacterDevice()) {
+      const fd = openSync(run.out, O_WRONLY);
+      writeStart(fd, head);
+      return { fd, path: run.out };
+    }
+    if (stats === undefined) mkdirSync(dirname(run.out), { recursive: true });
+    return whileLocked(run.out, () => claim(run, head));
+  } catch (error) {
+    if (error instanceof CannotRecord) throw error;
+    const cause = systemCause(errorMessage(error));
+    throw new CannotRecord(
+      `${shownPath(run, run.out)} cannot be written (${cause}). Set RTRACE_OUT to a file that can.`,
+    );
+  }
+}
+
+/** `EACCES: permission denied`, without the call and path that Node adds. */
+function systemCause(message: string): string {
+  const comma = indexOf(message, ',');
+  return comma < 0 ? message : slice(message, 0, comma);
+}

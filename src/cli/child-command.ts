@@ -1,0 +1,75 @@
+// Runs a command in our place: with our streams, our signals and, in the end, our exit status.
+
+import { spawn } from 'node:child_process';
+import { statSync } from 'node:fs';
+import { createRequire } from 'node:module';
+import { constants } from 'node:os';
+import { resolve } from 'node:path';
+import { isatty } from 'node:tty';
+import { errorCode, UserError } from '../../analyzer/user-error.js';
+
+export interface Outcome {
+  pid: number;
+  code: number | null;
+  signal: NodeJS.Signals | null;
+}
+
+const SCRIPT_NAME = /\.[cm]?[jt]s$/;
+const KEYBOARD_SIGNALS: NodeJS.Signals[] = ['SIGINT', 'SIGQUIT'];
+const OTHER_SIGNALS: NodeJS.Signals[] = ['SIGTERM', 'SIGHUP', 'SIGUSR2'];
+const EXECUTABLE = 0o111;
+
+/** Whether `node WORD` would find something to run. */
+function isScript(word: string): boolean {
+  try {
+    const path = createRequire(import.meta.url).resolve(resolve(word));
+    return SCRIPT_NAME.test(path) || (statSync(path).mode & EXECUTABLE) === 0;
+  } catch {
+    return false;
+  }
+}
+
+/** Puts Node before a script or Node's own flags, and leaves any other command as it is. */
+export function commandLineOf(words: string[]): string[] {
+  const [first] = words;
+  if (first.startsWith('-')) return [process.execPath, ...words];
+  const namedAsScript = SCRIPT_NAME.test(first);
+  // After `--`, a bare `mocha` is the command even beside a mocha.js.
+  const isCommand = !namedAsScript && process.argv.at(-words.length - 1) === '--';
+  if (!isCommand && first !== 'node' && isScript(first)) return [process.execPath, ...words];
+  if (namedAsScript) throw new UserError(`There is no file ${first}. Check the path.`);
+  return words;
+}
+
+export function runCommand([file, ...args]: string[], env: NodeJS.ProcessEnv): Promise<Outcome> {
+  return new Promise((done, fail) => {
+    // Windows finds npm.cmd and its kind only through a shell.
+    const shell = process.platform === 'win32' && file !== process.execPath;
+    const child = spawn(file, args, { env, stdio: 'inherit', shell });
+    // A terminal signals the whole foreground group, so passing that on would signal twice.
+    const onTerminal = [0, 1, 2].some(isatty);
+    const passOn = (signal: NodeJS.Signals) => {
+      if (!onTerminal || !KEYBOARD_SIGNALS.includes(signal)) child.kill(signal);
+    };
+    const signals = [...KEYBOARD_SIGNALS, ...OTHER_SIGNALS];
+    for (const signal of signals) process.on(signal, passOn);
+
+    child.on('error', (error) => {
+      const cause =
+        errorCode(error) === 'ENOENT'
+          ? `There is no script or command named ${file}`
+          : `Cannot run ${file} (${errorCode(error)})`;
+      fail(new UserError(`${cause}. Give a script, or a command after --.`));
+    });
+    child.on('exit', (code, signal) => {
+      for (const name of signals) process.off(name, passOn);
+      done({ pid: child.pid ?? 0, code, signal });
+    });
+  });
+}
+
+export function endLike({ code, signal }: Outcome): void {
+  // The shell's convention serves for a signal that Node ignores, such as SIGPIPE.
+  process.exitCode = signal ? 128 + constants.signals[signal] : (code ?? 0);
+  if (signal) process.kill(process.pid, signal);
+}

@@ -1,0 +1,138 @@
+import { mkdtempSync, readFileSync, rmSync, statSync } from 'node:fs';
+import { tmpdir } from 'node:os';
+import { join } from 'node:path';
+import type { Command } from 'commander';
+import { UserError } from '../../../analyzer/user-error.js';
+import {
+  defaultHint,
+  NOTHING_TRACED,
+  traceWritten,
+} from '../../../recorder/session/closing-words.js';
+import { PRELOAD } from '../../../recorder/session/installation.js';
+import {
+  type Note,
+  newRun,
+  parseNotes,
+  RUN_VARIABLE,
+  type Run,
+} from '../../../recorder/session/run.js';
+import { BadSetting, readSettings, type Settings } from '../../../recorder/session/settings.js';
+import { hasMainTrace, noteSignal } from '../../../recorder/writer/trace-file.js';
+import { commandLineOf, endLike, runCommand } from '../child-command.js';
+import { collect, examples } from '../options.js';
+import { warn } from '../output.js';
+
+interface Options {
+  out?: string;
+  include?: string[];
+  exclude?: string[];
+  redact?: string[];
+  values: boolean;
+  maxSize?: string;
+  maxString?: string;
+  maxItems?: string;
+  maxObjects?: string;
+}
+
+/** For each variable, its flag and the flag's value. */
+function flagValues(options: Options): Record<string, [flag: string, value: string | undefined]> {
+  return {
+    RTRACE_OUT: ['--out', options.out],
+    RTRACE_INCLUDE: ['--include', options.include?.join()],
+    RTRACE_EXCLUDE: ['--exclude', options.exclude?.join()],
+    // A secret that the environment hides stays hidden.
+    RTRACE_REDACT: ['--redact', options.redact?.concat(process.env.RTRACE_REDACT ?? []).join()],
+    RTRACE_VALUES: ['--no-values', options.values ? undefined : 'off'],
+    RTRACE_MAX_SIZE: ['--max-size', options.maxSize],
+    RTRACE_MAX_STRING: ['--max-string', options.maxString],
+    RTRACE_MAX_ITEMS: ['--max-items', options.maxItems],
+    RTRACE_MAX_OBJECTS: ['--max-objects', options.maxObjects],
+  };
+}
+
+function environmentFor(options: Options): { env: NodeJS.ProcessEnv; settings: Settings } {
+  const flags = flagValues(options);
+  const env = { ...process.env };
+  for (const [variable, [, value]] of Object.entries(flags)) {
+    if (value !== undefined) env[variable] = value;
+  }
+  // `--require` keeps a CommonJS entry's start-up order, which `--import` would change.
+  env.NODE_OPTIONS = `--require ${JSON.stringify(PRELOAD)} ${env.NODE_OPTIONS ?? ''}`.trim();
+  try {
+    return { env, settings: readSettings(env) };
+  } catch (error) {
+    if (!(error instanceof BadSetting)) throw error;
+    const [flag, value] = flags[error.variable];
+    const named = value === undefined ? error.message : error.message.replace(error.variable, flag);
+    throw new UserError(`${named}.`);
+  }
+}
+
+/** Without a temporary folder, each process prints its own messages. */
+function makeNotesFolder(): string | undefined {
+  try {
+    return mkdtempSync(join(tmpdir(), 'rtrace-'));
+  } catch {
+    return undefined;
+  }
+}
+
+function readNotes({ notes }: Run): Note[] {
+  const exists = notes !== undefined && statSync(notes, { throwIfNoEntry: false });
+  return exists ? parseNotes(readFileSync(notes, 'utf8')) : [];
+}
+
+function report(run: Run): void {
+  const notes = readNotes(run);
+  const problems = new Set(notes.filter(({ kind }) => kind === 'problem').map(({ text }) => text));
+  for (const problem of problems) warn(problem);
+  const stats = statSync(run.out, { throwIfNoEntry: false });
+  if (stats && hasMainTrace(run)) {
+    if (process.stderr.isTTY) warn(traceWritten(run, stats.size));
+  } else if (problems.size === 0 && !stats?.isCharacterDevice()) {
+    warn(`${NOTHING_TRACED}. ${notes[0]?.text ?? defaultHint()}`);
+  }
+}
+
+async function record(words: string[], options: Options): Promise<void> {
+  const { env, settings } = environmentFor(options);
+  const commandLine = commandLineOf(words);
+  const folder = makeNotesFolder();
+  const run: Run = { ...newRun(settings.out), notes: folder && join(folder, 'notes') };
+  const removeNotes = () => folder && rmSync(folder, { recursive: true, force: true });
+  const outcome = await runCommand(commandLine, { ...env, [RUN_VARIABLE]: JSON.stringify(run) })
+    .then((ended) => {
+      if (ended.signal) noteSignal(run, ended.pid, ended.signal);
+      report(run);
+      return ended;
+    })
+    .finally(removeNotes);
+  endLike(outcome);
+}
+
+export function define(command: Command): void {
+  command
+    .description(
+      'Run a script, or any command that starts Node, and record it. Exits as the command does.',
+    )
+    .usage('[options] <script> [args...]\n       rtrace record [options] -- <command> [args...]')
+    .argument('<command...>', 'a script and its arguments, or a command line')
+    .passThroughOptions()
+    .option('-o, --out <file>', 'the trace; an earlier one becomes NAME.old.rtr (trace.rtr)')
+    .option('--include <list>', 'also trace these packages or globs', collect)
+    .option('--exclude <list>', 'do not trace these packages or globs', collect)
+    .option('--no-values', 'record calls and lines only')
+    .option('--redact <names>', 'keep the values of these variables and properties out', collect)
+    .option('--max-size <size>', 'stop recording at this size (2GB)')
+    .option('--max-string <count>', 'characters kept of a string (1000)')
+    .option('--max-items <count>', 'items or properties kept of an object (1000000)')
+    .option('--max-objects <count>', 'new objects kept from one value (100000)')
+    .addHelpText(
+      'after',
+      examples(
+        'rtrace record app.js --port 8080',
+        'rtrace record -o bad.rtr --include acorn -- npm test',
+      ),
+    )
+    .action(record);
+}
