@@ -14,7 +14,7 @@ export const SITE_DIGITS = 8;
 export const HIDE_LINE_COMMENT = '/*node-do-not-add-exception-line*/';
 
 /** A traced function or class ends with a comment of this and a site number, then its brace. */
-export const MARKER_START = `/*${PREFIX}`;
+export const MARKER_START = `/*${PREFIX}0x`;
 
 const { apply } = Reflect;
 const { charCodeAt } = String.prototype;
@@ -78,3 +78,9 @@ export function originalOffset(offsetMap: Int32Array, offset: number): number {
   const original = offsetMap[low * 2 + 1];
   return original < 0 ? ~original : original + offset - offsetMap[low * 2];
 }
+
+/** What the `check` probe asks of a value. */
+export const Requirement = { Present: 0, Iterable: 1, AsyncIterable: 2 } as const;
+
+/** Bits in the last argument of the `start` probe. */
+export const FrameFlag = { Generator: 1, Async: 2 } as const;

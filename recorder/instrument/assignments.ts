@@ -1,0 +1,150 @@
+// Declarations and assignments to variables, by name or by pattern.
+
+import { SiteKind } from '../format/unit.js';
+import {
+  type Assignment,
+  boundNames,
+  type Declaration,
+  declaratorsOf,
+  type Identifier,
+  isAnonymousFunction,
+  type Node,
+  type Update,
+  unparenthesized,
+  walkPattern,
+} from './ast.js';
+import { rewriteExpression } from './expressions.js';
+import { rewriteDestructured } from './guards.js';
+import { siteLiteral, stringLiteral } from './output.js';
+import { captureTarget, rewritePropertyWrite } from './property-writes.js';
+import { $, joined, type Rewriter } from './rewriter.js';
+import type { Scope } from './scope.js';
+
+const isPattern = ({ type }: Node) => type === 'ObjectPattern' || type === 'ArrayPattern';
+
+export function rewriteDeclaration(rw: Rewriter, node: Declaration): void {
+  const isUsing = node.type === 'UsingDeclaration';
+  for (const declarator of declaratorsOf(node)) {
+    const { id, init } = declarator;
+    const variable = id.type === 'Identifier' ? rw.scope.lookup(id.value) : undefined;
+    if (!init && !isUsing && node.kind === 'var') continue;
+
+    const isSecret = variable !== undefined && rw.isRedacted(variable.name);
+    if (rw.tracks(variable) && !isSecret && !(init && isAnonymousFunction(init))) {
+      const probe = rw.writeProbe(variable, declarator);
+      if (init) {
+        rw.before(init, probe);
+        rewriteExpression(rw, init);
+      }
+      rw.after(declarator, init ? ')' : `=${probe}void 0)`);
+      rw.reveal(variable);
+      continue;
+    }
+    const writes = joined(',', rewriteBindings(rw, id, undefined, declarator));
+    if (init) rewriteSource(rw, id, init, 'declaration');
+    // An extra declarator runs the probes; its pattern binds nothing.
+    const extra = isUsing ? `${$}u${rw.serial()}=void(${writes})` : `{}=(${writes},0)`;
+    if (writes) rw.after(declarator, `,${extra}`);
+    for (const { value } of boundNames(id)) {
+      const bound = rw.scope.lookup(value);
+      if (bound) rw.reveal(bound);
+    }
+  }
+}
+
+function rewriteSource(
+  rw: Rewriter,
+  target: Node,
+  source: Node,
+  form: 'declaration' | 'assignment',
+): void {
+  if (isPattern(target)) rewriteDestructured(rw, target, source, form);
+  else rewriteValue(rw, target.type === 'Identifier' ? target.value : '', source);
+}
+
+/** Strings that arise while a redacted name's value is worked out are redacted too. */
+export function rewriteValue(rw: Rewriter, name: string, value: Node): void {
+  const mutes = rw.values && rw.isRedacted(name) && !isAnonymousFunction(value);
+  if (mutes) rw.before(value, `${$}unmute(${$}mute(),`);
+  rewriteExpression(rw, value);
+  if (mutes) rw.after(value, ')');
+}
+
+/**
+ * Rewrites a binding pattern, whose expressions run in `expressionScope`, and returns the probe
+ * calls that log its variables afterwards.
+ */
+export function rewriteBindings(
+  rw: Rewriter,
+  pattern: Node,
+  expressionScope?: Scope,
+  site?: Node,
+): string[] {
+  const writes: string[] = [];
+  walkPattern(pattern, {
+    target(name) {
+      if (name.type === 'Identifier')
+        writes.push(rw.logVariable(rw.scope.lookup(name.value), site ?? name));
+    },
+    expression: (value) => rw.inScope(expressionScope, () => rewriteExpression(rw, value)),
+  });
+  return writes;
+}
+
+/** As `rewriteBindings`, for an assignment's pattern. It holds temporaries for member targets. */
+export function rewriteTargets(rw: Rewriter, pattern: Node, scope: Scope, site?: Node): string[] {
+  const writes: string[] = [];
+  rw.inScope(scope, () => {
+    walkPattern(pattern, {
+      target(target) {
+        if (target.type === 'Identifier') writes.push(logName(rw, target, site ?? target));
+        else writes.push(captureTarget(rw, target, site ?? target));
+      },
+      expression: (value) => rewriteExpression(rw, value),
+    });
+  });
+  return writes;
+}
+
+function logName(rw: Rewriter, { value: name }: Identifier, site: Node): string {
+  const variable = rw.scope.lookup(name);
+  if (!rw.values || variable?.kind !== 'global') return rw.logVariable(variable, site);
+  const literal = siteLiteral(rw.site(SiteKind.KeyedWrite, site), 3);
+  return `${$}reread(${literal},${$}global,${stringLiteral(name)})`;
+}
+
+export function rewriteAssignment(rw: Rewriter, node: Assignment): void {
+  const target = unparenthesized(node.left);
+  if (target.type !== 'Identifier' && !isPattern(target)) {
+    rewritePropertyWrite(rw, node, target);
+    return;
+  }
+  const variable = target.type === 'Identifier' ? rw.scope.lookup(target.value) : undefined;
+  // Sloppy code ignores an assignment to a function's own name, a `const` here.
+  if (rw.tracks(variable) && variable.kind !== 'const' && !rw.isRedacted(variable.name)) {
+    rw.before(node, rw.writeProbe(variable, node));
+    rewriteExpression(rw, node.right);
+    rw.after(node, ')');
+    return;
+  }
+  const open = rw.out.reserve(rw.source.start(node));
+  rw.releasingTemps(() => {
+    const writes = joined(',', rewriteTargets(rw, node.left, rw.scope, node));
+    rewriteSource(rw, target, node.right, 'assignment');
+    if (!writes) return;
+    open(` ${$}first(`);
+    rw.after(node, `,${writes})`);
+  });
+}
+
+export function rewriteUpdate(rw: Rewriter, node: Update, unused: boolean): void {
+  const target = unparenthesized(node.argument);
+  if (target.type !== 'Identifier') {
+    rewritePropertyWrite(rw, node, target);
+    return;
+  }
+  const write = logName(rw, target, node);
+  if (!write) return;
+  rw.before(node, unused ? '' : `${$}first(`);
+  rw.after(node, unused ? `,${write}` : `,${write})`);
+}

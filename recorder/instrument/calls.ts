@@ -1,0 +1,323 @@
+// Calls that may reach a built-in or untraced code, which can change objects unseen.
+//
+//   list.push(item)  becomes  (t=list, done(k, call(callee(k, t.push, t, "list.push"), t, arg(k, item))))
+//
+// The call is still made from the program's frame, so stack traces stay the same. `k` ties the
+// probes of one call together. A chain becomes a flat sequence of such steps.
+
+import {
+  type Argument,
+  type Call,
+  type Member,
+  type New,
+  type Node,
+  runsCode,
+  unparenthesized,
+} from './ast.js';
+import { privateKind } from './classes.js';
+import {
+  rewriteAssigned,
+  rewriteChildren,
+  rewriteExpression,
+  rewriteInPlace,
+} from './expressions.js';
+import { isRewritten, rewriteGuarded } from './guards.js';
+import { stringLiteral } from './output.js';
+import { splitKey } from './property-writes.js';
+import { callPosition, quote } from './quotes.js';
+import { $, type Rewriter } from './rewriter.js';
+
+interface Link {
+  node: Member | Call;
+  optional: boolean;
+}
+
+const isMember = ({ type }: Node) => type === 'MemberExpression' || type === 'SuperPropExpression';
+
+/** The parentheses in `(a.b)()` or `(a.b) = c` change nothing, and would end up unbalanced. */
+export function blankParentheses(rw: Rewriter, node: Node): void {
+  for (let outer = node; outer.type === 'ParenthesisExpression'; outer = outer.expression) {
+    rw.out.blank(rw.source.start(outer));
+    rw.out.blank(rw.source.end(outer) - 1);
+  }
+}
+
+function isKnownTraced(rw: Rewriter, callee: Node): boolean {
+  if (callee.type !== 'Identifier') return rw.analysis.functions.has(callee);
+  const variable = rw.scope.lookup(callee.value);
+  return !!variable?.holdsTracedFunction && !variable.reassigned && variable.declarations === 1;
+}
+
+function isGlobal(rw: Rewriter, node: Node, name: string): boolean {
+  return node.type === 'Identifier' && node.value === name && !rw.scope.lookup(name);
+}
+
+/** Whether the call goes through the `callee` probe. */
+export function isProbed(rw: Rewriter, node: Call | New): boolean {
+  const callee = unparenthesized(node.callee);
+  if (callee.type === 'Super' || callee.type === 'Import') return false;
+  if (node.type === 'CallExpression') {
+    if (callee.type === 'Identifier' && callee.value === 'eval') return false;
+    // `(a?.b)()` keeps its receiver only as written.
+    if (callee !== node.callee && callee.type === 'OptionalChainingExpression') return false;
+  }
+  // Without values, the probe is there only to word an error as V8 would have.
+  if (isRewritten(rw, callee)) return true;
+  if (!rw.values || isKnownTraced(rw, callee)) return false;
+  if (callee.type !== 'MemberExpression') return true;
+  const { object, property } = callee;
+  if (property.type === 'PrivateName') return privateKind(rw, `#${property.value}`) !== 'method';
+  return !isGlobal(rw, object, 'Math');
+}
+
+function flatten(rw: Rewriter, root: Node): { head: Node; links: Link[] } {
+  const links: Link[] = [];
+  for (let head = root; ; ) {
+    const optional = head.type === 'OptionalChainingExpression' && head.optional;
+    const node = head.type === 'OptionalChainingExpression' ? head.base : head;
+    if (node.type === 'MemberExpression') head = node.object;
+    else if (node.type === 'CallExpression' && node.callee.type !== 'Super') {
+      head = node.callee;
+      if (isMember(unparenthesized(head)) && isProbed(rw, node)) {
+        blankParentheses(rw, head);
+        head = unparenthesized(head);
+      }
+    } else return { head, links: links.reverse() };
+    links.push({ node, optional });
+  }
+}
+
+/** Rewrites a call or an optional chain. With `deletes`, its last property is deleted. */
+export function rewriteChain(rw: Rewriter, root: Node, deletes = false): void {
+  if (root.type === 'CallExpression' && root.callee.type === 'Super') {
+    rewriteSuperCall(rw, root);
+    return;
+  }
+  const { head, links } = flatten(rw, root);
+  const probed = links.map(({ node }) => node.type === 'CallExpression' && isProbed(rw, node));
+  const [first] = links;
+  if (!deletes && !probed.includes(true)) {
+    rewriteInPlace(rw, head);
+    for (const { node } of links) rewriteLinkInPlace(rw, node);
+  } else if (
+    links.length === 1 &&
+    first.node.type === 'CallExpression' &&
+    !first.optional &&
+    !isMember(head)
+  ) {
+    const call = new ProbedCall(rw, first.node);
+    rw.before(root, call.openPlain());
+    rewriteExpression(rw, head);
+    call.finish();
+  } else new Chain(rw, head, links, probed, deletes).rewrite(root);
+}
+
+function rewriteLinkInPlace(rw: Rewriter, node: Member | Call): void {
+  if (node.type === 'CallExpression') rewriteArguments(rw, node.arguments);
+  else if (node.property.type === 'Computed') rewriteExpression(rw, node.property);
+}
+
+/** Writes `(t=head.a, t=call(...).b, call(...))`, each step leaving its value in `t`. */
+class Chain {
+  readonly #temp: string;
+  #closers = ')';
+
+  constructor(
+    private readonly rw: Rewriter,
+    private readonly head: Node,
+    private readonly links: Link[],
+    private readonly probed: boolean[],
+    private readonly deletes: boolean,
+  ) {
+    this.#temp = rw.temp();
+  }
+
+  rewrite(root: Node): void {
+    const { rw, head, links, probed } = this;
+    let next = 0;
+    if (head.type === 'SuperPropExpression' && probed[0]) {
+      rw.before(root, `(${this.#temp}=this`);
+      this.#methodCall(rw.source.start(head), '', () => rewriteChildren(rw, head), next++);
+    } else {
+      rw.before(root, `(${this.#temp}=`);
+      if (links[0].node.type === 'CallExpression' && !probed[0]) rewriteInPlace(rw, head);
+      else rewriteAssigned(rw, head);
+    }
+    while (next < links.length) next = this.#link(next);
+    rw.after(root, this.#closers);
+  }
+
+  /** Rewrites the link at `index`, with the call that follows a method. Returns the next index. */
+  #link(index: number): number {
+    const { rw, links, probed } = this;
+    const { node, optional } = links[index];
+    const temp = this.#temp;
+    const at = rw.source.nextToken(
+      rw.source.end(node.type === 'CallExpression' ? node.callee : node.object),
+    );
+    if (node.type === 'CallExpression') {
+      if (probed[index]) {
+        const call = new ProbedCall(rw, node);
+        const test = optional ? this.#unlessNullish(temp) : ',';
+        rw.out.insert(at, `${test}${this.#keep(index)}${call.openPlain()}${temp}`);
+        call.finish();
+      } else rewriteLinkInPlace(rw, node);
+      return index + 1;
+    }
+
+    const lead = optional ? this.#unlessNullish(temp) : '';
+    if (optional) {
+      rw.out.replace(at, node.property.type === 'Computed' ? 2 : 1, `${lead}${temp}=${temp}`);
+    }
+    const start = optional ? at + (node.property.type === 'Computed' ? 2 : 1) : at;
+    if (this.deletes && index === links.length - 1) {
+      rw.out.insert(start, `,${$}remove(${temp},`);
+      this.#holding(() => splitKey(rw, temp, node.object, node.property, 'delete '));
+      rw.after(node, ')');
+    } else if (probed[index + 1]) {
+      this.#methodCall(start, temp, () => rewriteLinkInPlace(rw, node), index + 1);
+      return index + 2;
+    } else rewriteLinkInPlace(rw, node);
+    return index + 1;
+  }
+
+  /** The method's own text, such as `.push`, starts at `at` and goes after `receiver`. */
+  #methodCall(at: number, receiver: string, rewriteKey: () => void, index: number): void {
+    const { rw } = this;
+    const { node, optional } = this.links[index];
+    const call = new ProbedCall(rw, node as Call);
+    if (optional) {
+      let method = '';
+      this.#holding(() => {
+        method = rw.temp();
+        rw.out.insert(at, `,${method}=${receiver}`);
+        rewriteKey();
+      });
+      rw.out.insert(call.optionalAt, `${this.#unlessNullish(method)}${this.#keep(index)}`);
+      call.openMethod(call.optionalAt, method);
+    } else {
+      rw.out.insert(at, `,${this.#keep(index)}`);
+      call.openMethod(at, receiver);
+      this.#holding(rewriteKey);
+    }
+    call.finish(this.#temp);
+  }
+
+  #holding(rewrite: () => void): void {
+    this.rw.releasingTemps(() => {
+      this.rw.frame.tempsHeld++;
+      rewrite();
+    });
+  }
+
+  #unlessNullish(name: string): string {
+    this.#closers += ')';
+    return `,${name}==null?${this.deletes ? 'true' : 'void 0'}:(`;
+  }
+
+  #keep(index: number): string {
+    return index < this.links.length - 1 ? `${this.#temp}=` : '';
+  }
+}
+
+class ProbedCall {
+  /** Where `?.` or the opening parenthesis stands. */
+  readonly optionalAt: number;
+  readonly #paren: number;
+  readonly #token: number;
+  readonly #position: number;
+
+  constructor(
+    private readonly rw: Rewriter,
+    private readonly node: Call,
+  ) {
+    const { source } = rw;
+    this.optionalAt = source.nextToken(source.end(node.callee));
+    const isOptional = source.text[this.optionalAt] === '?';
+    this.#paren = isOptional ? source.nextToken(this.optionalAt + 2) : this.optionalAt;
+    this.#position = isOptional ? this.#paren : callPosition(source, node.callee, this.#paren);
+    this.#token = callToken(rw, node.arguments);
+  }
+
+  openPlain(): string {
+    return `${$}done(${this.#token},${$}callee(${this.#token},`;
+  }
+
+  openMethod(at: number, text: string): void {
+    const token = this.#token;
+    this.rw.out.insert(
+      at,
+      `${$}done(${token},${$}call(${$}callee(${token},${text}`,
+      this.#position,
+    );
+  }
+
+  finish(receiver?: string): void {
+    const { rw, node } = this;
+    if (this.#paren !== this.optionalAt) rw.out.replace(this.optionalAt, 2, '');
+    const wording = stringLiteral(
+      quote(node.callee) +
+        (rw.iteratedCalls.has(node)
+          ? ' is not a function or its return value is not iterable'
+          : ''),
+    );
+    const opening = receiver ? `${receiver},${wording}),${receiver},` : `void 0,${wording})(`;
+    rw.out.replace(this.#paren, 1, `,${opening}`, this.#position);
+    rewriteArguments(rw, node.arguments, this.#token);
+    rw.after(node, ')');
+  }
+}
+
+/** Odd when code runs between the `callee` probe and the call itself; `last` then marks the end. */
+function callToken(rw: Rewriter, args: Argument[]): number {
+  return rw.serial() * 2 + Number(args.some(({ expression }) => runsCode(expression)));
+}
+
+function isPrimitive(node: Node): boolean {
+  if (node.type === 'BinaryExpression') return !/^(\|\||&&|\?\?)$/.test(node.operator);
+  return /^(String|Numeric|BigInt|Boolean|Null|Template)Literal$|^(Unary|Update)Expression$/.test(
+    node.type,
+  );
+}
+
+function rewriteArguments(rw: Rewriter, args: Argument[], token?: number): void {
+  const last = args.findLastIndex(({ expression }) => runsCode(expression));
+  args.forEach(({ spread, expression }, index) => {
+    const hands = rw.values && token !== undefined && (index === last || !isPrimitive(expression));
+    const probe = hands ? `${$}${index === last ? 'last' : 'arg'}(${token},` : '';
+    if (spread) {
+      const isOnlySpread =
+        index === args.length - 1 && args.filter((other) => other.spread).length === 1;
+      rewriteGuarded(rw, expression, isOnlySpread ? 'last spread' : 'inner spread', probe);
+      return;
+    }
+    rw.before(expression, probe);
+    rewriteExpression(rw, expression);
+    if (hands) rw.after(expression, ')');
+  });
+}
+
+export function rewriteNew(rw: Rewriter, node: New): void {
+  const { callee } = node;
+  const args = node.arguments ?? [];
+  if (!isProbed(rw, node)) {
+    rewriteExpression(rw, callee);
+    rewriteArguments(rw, args);
+    return;
+  }
+  const token = callToken(rw, args);
+  rw.before(node, `${$}done(${token},`);
+  rw.out.insert(rw.source.start(callee), `(${$}creator(${token},`, rw.source.start(node));
+  rewriteExpression(rw, callee);
+  rw.after(callee, `,${stringLiteral(quote(callee))}))`);
+  rewriteArguments(rw, args, token);
+  rw.after(node, ')');
+}
+
+function rewriteSuperCall(rw: Rewriter, node: Call): void {
+  const self = rw.scope.lookup('this');
+  const logs = rw.tracks(self);
+  if (logs) rw.before(node, `${rw.writeProbe(self, node)}${$}built(`);
+  rewriteArguments(rw, node.arguments);
+  if (logs) rw.after(node, '))');
+}

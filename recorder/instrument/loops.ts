@@ -1,0 +1,178 @@
+// A loop statement's own step covers its first test; each later test is a `LoopNext` step.
+
+import { type LoopEntry, Pause, SiteKind } from '../format/unit.js';
+import { rewriteBindings, rewriteDeclaration, rewriteTargets } from './assignments.js';
+import {
+  declaratorsOf,
+  type For,
+  type ForEach,
+  isDeclaration,
+  type Node,
+  runsCode,
+  type While,
+} from './ast.js';
+import { rewriteExpression } from './expressions.js';
+import { rewriteGuarded } from './guards.js';
+import { siteLiteral } from './output.js';
+import { NotInstrumentable } from './result.js';
+import { $, asStatements, FRAME, joined, type Rewriter } from './rewriter.js';
+import { declareInstance, type Labelled, rewriteSubStatement, withBarrier } from './statements.js';
+import { suspendProbe } from './suspensions.js';
+
+const LOOP_KINDS = {
+  ForStatement: 'for',
+  ForInStatement: 'for-in',
+  ForOfStatement: 'for-of',
+  WhileStatement: 'while',
+  DoWhileStatement: 'do-while',
+} as const;
+
+class Loop {
+  readonly #rw: Rewriter;
+  readonly #entry: LoopEntry;
+  readonly #index: number;
+  readonly #labels: string[];
+
+  constructor(rw: Rewriter, { node, labels }: Labelled<For | ForEach | While>, site: number) {
+    this.#rw = rw;
+    this.#labels = labels;
+    this.#entry = { kind: LOOP_KINDS[node.type], site, next: -1, parent: rw.frame.loop };
+    this.#index = rw.table.loops.push(this.#entry) - 1;
+  }
+
+  /** Sites from here on run on each iteration. */
+  begin(): void {
+    this.#rw.frame.loop = this.#index;
+  }
+
+  nextProbe(start: number, end: number): string {
+    this.#entry.next = this.#rw.siteAt(SiteKind.LoopNext, start, end);
+    return `${$}next(${siteLiteral(this.#entry.next, 0)})`;
+  }
+
+  body(node: Node, name?: string): void {
+    const barrier = { kind: 'loop', labels: this.#labels, name } as const;
+    withBarrier(this.#rw, barrier, () => rewriteSubStatement(this.#rw, node));
+  }
+}
+
+export function rewriteLoop(
+  rw: Rewriter,
+  statement: Labelled<For | ForEach | While>,
+  site: number,
+): void {
+  const { node, outer } = statement;
+  const outerLoop = rw.frame.loop;
+  const loop = new Loop(rw, statement, site);
+  if (node.type === 'ForStatement') rewriteFor(rw, loop, node, outer);
+  else if ('left' in node) rw.releasingTemps(() => rewriteForEach(rw, loop, node, outer));
+  else rewriteWhile(rw, loop, node);
+  rw.frame.loop = outerLoop;
+}
+
+function rewriteWhile(rw: Rewriter, loop: Loop, node: While): void {
+  const { source, out } = rw;
+  const { test, body } = node;
+  loop.begin();
+  if (node.type === 'DoWhileStatement') {
+    loop.body(body);
+    rw.before(test, `${loop.nextProbe(source.start(test), source.end(test))},`);
+    rewriteExpression(rw, test);
+    return;
+  }
+  // As a `for`, it has a place that `continue` reaches too.
+  out.replace(source.start(node), 'while'.length, 'for');
+  rw.before(test, ';');
+  rewriteExpression(rw, test);
+  rw.after(test, `;${loop.nextProbe(source.start(test), source.end(test))}`);
+  loop.body(body);
+}
+
+function rewriteFor(rw: Rewriter, loop: Loop, node: For, outer: Node): void {
+  const { source } = rw;
+  const { init, test, update } = node;
+  if (init?.type === 'UsingDeclaration' && init.isAwait) {
+    throw new NotInstrumentable('it has `await using` in the head of a for loop');
+  }
+  const scope = rw.analysis.scopes.get(node) ?? rw.scope;
+  const afterPart = (part: Node | null, from: number) =>
+    source.nextToken(part ? source.end(part) : from + 1);
+  const openParen = source.nextToken(source.start(node) + 'for'.length);
+  const closeParen = afterPart(update, afterPart(test, afterPart(init, openParen)));
+
+  rw.inScope(scope, () => {
+    const instance = rw.openScope(scope, node);
+    // Declared with `let`, the instance is copied for each iteration as the variables are.
+    const perIteration =
+      instance !== '' && init?.type === 'VariableDeclaration' && init.kind === 'let';
+    const wraps = instance !== '' && !perIteration;
+    if (wraps) rw.before(outer, `{${declareInstance(instance)}`);
+    if (perIteration) rw.before(init.declarations[0], `${instance},`);
+    if (isDeclaration(init)) rewriteDeclaration(rw, init);
+    else if (init) rewriteExpression(rw, init, true);
+
+    loop.begin();
+    if (test) rewriteExpression(rw, test);
+    const copies = perIteration ? [...scope.variables.values()] : [];
+    const renew = joined(',', [
+      update && runsCode(update)
+        ? `${$}line(${siteLiteral(rw.site(SiteKind.Position, update), 0)})`
+        : '',
+      perIteration ? instance : '',
+      ...copies.map((variable) => rw.logVariable(variable, init ?? node)),
+    ]);
+    if (update) {
+      rw.before(update, renew && `${renew},`);
+      rewriteExpression(rw, update, true);
+    }
+    const next = test
+      ? loop.nextProbe(source.start(test), source.end(test))
+      : loop.nextProbe(source.start(node), closeParen + 1);
+    rw.out.insert(closeParen, update ? `,${next}` : joined(',', [renew, next]));
+    loop.body(node.body);
+    if (wraps) rw.after(outer, '}');
+  });
+}
+
+function rewriteForEach(rw: Rewriter, loop: Loop, node: ForEach, outer: Node): void {
+  const { source, analysis } = rw;
+  const { left, right, body } = node;
+  const outerScope = rw.scope;
+  const scope = analysis.scopes.get(node) ?? outerScope;
+  const suspends = node.await || (left.type === 'UsingDeclaration' && left.isAwait);
+  if (suspends) rw.before(outer, 'try{');
+
+  const outerLoop = rw.frame.loop;
+  loop.begin();
+  let head = '';
+  rw.inScope(scope, () => {
+    head = declareInstance(rw.openScope(scope, node));
+    const writes = isDeclaration(left)
+      ? rewriteBindings(rw, declaratorsOf(left)[0].id, analysis.detached.get(left) ?? outerScope)
+      : rewriteTargets(rw, left, outerScope);
+    head += asStatements(writes);
+  });
+  // Sloppy code allows `for (var key = 1 in object)`.
+  const init = isDeclaration(left) ? declaratorsOf(left)[0].init : null;
+  rw.frame.loop = outerLoop;
+  if (init) rewriteExpression(rw, init);
+
+  const headEnd = source.nextToken(source.end(right)) + 1;
+  const pause = () =>
+    suspendProbe(rw, { start: source.start(node), end: headEnd }, Pause.Await, 'delegate');
+  if (node.type === 'ForInStatement') rewriteExpression(rw, right);
+  else if (node.await) rewriteGuarded(rw, right, 'for-await', pause());
+  else rewriteGuarded(rw, right, 'for-of');
+
+  loop.begin();
+  const label = `${$}c${rw.serial()}`;
+  rw.before(body, suspends ? `{${$}wake(${FRAME});try{${head}${label}:` : `{${head}${label}:`);
+  rw.inScope(scope, () => {
+    loop.body(body, label);
+    rw.after(body, `${loop.nextProbe(source.start(node), headEnd)}}`);
+  });
+  if (!suspends) return;
+  // However the body ends, the loop awaits: the next item, or the iterator's closing.
+  const passing = `catch(${$}e){throw ${$}passing(${FRAME},${$}e)}`;
+  rw.after(body, `${passing}finally{${pause()}void 0)}}}finally{${$}wake(${FRAME})}`);
+}

@@ -1,0 +1,64 @@
+// `await` and `yield` stay as they are, between two probes, so that they take the same ticks.
+
+import { Pause, SiteKind } from '../format/unit.js';
+import { rewriteDeclaration } from './assignments.js';
+import type { Declaration, Node } from './ast.js';
+import { rewriteExpression } from './expressions.js';
+import { rewriteGuarded } from './guards.js';
+import { siteLiteral } from './output.js';
+import { $, FRAME, type Rewriter } from './rewriter.js';
+
+/** The start of a probe call that suspends the frame and returns its last argument. */
+export function suspendProbe(
+  rw: Rewriter,
+  where: Node | { start: number; end: number },
+  pause: number,
+  probe: 'suspend' | 'delegate' | 'suspender' = 'suspend',
+): string {
+  const { source } = rw;
+  const { start, end } =
+    'span' in where ? { start: source.start(where), end: source.end(where) } : where;
+  const site = rw.siteAt(SiteKind.Suspend, start, end, pause);
+  // The runtime counts on the `Resume` site being the next one.
+  rw.siteAt(SiteKind.Resume, start, end, pause);
+  const instance = rw.values ? rw.instanceOf(rw.scope) : '0';
+  return `${$}${probe}(${siteLiteral(site, Number(rw.values))},${FRAME},${instance},`;
+}
+
+export function rewriteSuspension(rw: Rewriter, node: Node, argument: Node | null): void {
+  const pause = node.type === 'AwaitExpression' ? Pause.Await : Pause.Yield;
+  rw.before(node, `${$}resume(${FRAME},`);
+  if (argument && node.type === 'YieldExpression' && node.delegate) {
+    rewriteGuarded(rw, argument, 'yield*', suspendProbe(rw, node, pause, 'delegate'));
+  } else {
+    const probe = suspendProbe(rw, node, pause);
+    if (argument) {
+      rw.before(argument, probe);
+      rewriteExpression(rw, argument);
+    } else rw.after(node, `${probe}void 0`);
+    releaseTemps(rw, rw.source.end(node));
+    rw.after(node, ')');
+  }
+  rw.after(node, ')');
+}
+
+/** A waiting frame must not keep objects alive through temporaries that it is done with. */
+function releaseTemps(rw: Rewriter, at: number): void {
+  const { frame } = rw;
+  const { tempsHeld } = frame;
+  const fill = rw.out.reserve(at);
+  frame.onFinish.push(() => {
+    const idle = frame.tempsFrom(tempsHeld);
+    fill(idle.length > 0 ? `,${idle.join('=')}=0` : '');
+  });
+}
+
+/** Disposal runs in reverse, so a `using` on each side suspends before it and resumes after. */
+export function rewriteAwaitUsing(rw: Rewriter, node: Declaration): void {
+  rw.before(node, `using ${$}u${rw.serial()}=${$}waker(${FRAME});`);
+  rewriteDeclaration(rw, node);
+  rw.after(
+    node,
+    `;using ${$}u${rw.serial()}=${suspendProbe(rw, node, Pause.Await, 'suspender')});`,
+  );
+}

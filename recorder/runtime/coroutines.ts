@@ -1,0 +1,200 @@
+// Frames that can leave the stack and come back: async functions, generators and module bodies.
+
+import { COUNT_BITS } from '../format/events.js';
+import { FrameFlag } from '../instrument/generated-code.js';
+import { retryBindings } from './bindings.js';
+import { encode } from './encode.js';
+import { continueFlight, type Flight, land, passingFlight } from './exceptions.js';
+import { checkStackRoom, enterFrame, exitFrame, leaveFrame, unwindTo } from './frames.js';
+import { newId } from './identity.js';
+import { type PendingCall, resumeCalls, suspendCalls } from './pending-calls.js';
+import { isGeneratorObject, type List, list } from './primordials.js';
+import { unmute } from './redaction.js';
+import { THROWING, UNSEEN } from './sentinels.js';
+import { settle } from './sharing.js';
+import { DEPTH, FOREIGN_DEPTH, state } from './state.js';
+import { emit, header, host, position } from './stream.js';
+
+const NO_VALUES: unknown[] = [];
+const dispose: symbol = Symbol.dispose;
+
+export class Coroutine {
+  /** 0 while suspended. */
+  depth = 0;
+  /** The header of the latest `Suspend` site, and the innermost scope there. */
+  suspendSite = 0;
+  innerScope = 0;
+  calls: List<PendingCall> | undefined;
+  /** The frame whose `yield*` or `for await` is running this one. */
+  delegator: Coroutine | undefined;
+  /** Its `catch` has seen an error go out. */
+  hasFailed = false;
+  /** A generator that `return()` has resumed. */
+  isClosing = false;
+  /** The exception that was passing when it was closed. */
+  interrupted: Flight | undefined;
+
+  constructor(
+    readonly scope: number,
+    readonly flags: number,
+  ) {}
+}
+
+/** A frame that has just begun to delegate, and where the stream stood then. */
+let delegating: Coroutine | undefined;
+let delegatingAt = 0;
+let isGuardQueued = false;
+
+/** The generator that starts or resumes now is the one that was just delegated to. */
+function linkDelegator(frame: Coroutine): void {
+  if (delegating && delegatingAt === position() && frame.flags & FrameFlag.Generator)
+    frame.delegator = delegating;
+  delegating = undefined;
+}
+
+export function start(
+  site: number,
+  own: number,
+  parent: number,
+  values: unknown[],
+  flags: number,
+): Coroutine {
+  checkStackRoom(start);
+  const frame = new Coroutine(own, flags);
+  linkDelegator(frame);
+  if (frame.delegator) wake(frame.delegator);
+  frame.depth = enterFrame(site, own, parent, values, values.length);
+  return frame;
+}
+
+function leaveStack(frame: Coroutine, value: unknown): void {
+  unwindTo(frame.depth);
+  frame.calls = suspendCalls();
+  frame.depth = 0;
+  exitFrame(frame.suspendSite, value);
+}
+
+/** The frames that delegate to `frame` yield the same value. An async one is linked only once. */
+function suspendDelegators(frame: Coroutine, value: unknown): void {
+  const isAsync = (frame.flags & FrameFlag.Async) !== 0;
+  for (let inner = frame, outer = inner.delegator; outer; inner = outer, outer = inner.delegator) {
+    if (isAsync) inner.delegator = undefined;
+    if (outer.depth !== 0) leaveStack(outer, isAsync ? UNSEEN : value);
+  }
+}
+
+export function suspend(
+  site: number,
+  frame: Coroutine,
+  innerScope: number,
+  value?: unknown,
+): unknown {
+  wake(frame);
+  unmute();
+  frame.suspendSite = site;
+  frame.innerScope = innerScope;
+  leaveStack(frame, value);
+  if (frame.delegator) suspendDelegators(frame, value);
+  return value;
+}
+
+export function delegate(
+  site: number,
+  frame: Coroutine,
+  innerScope: number,
+  iterable: unknown,
+): unknown {
+  suspend(site, frame, innerScope, iterable);
+  if (isGeneratorObject(iterable)) {
+    delegating = frame;
+    delegatingAt = position();
+  }
+  return iterable;
+}
+
+function enterStack(frame: Coroutine, value: unknown): void {
+  if (host.values && state[DEPTH] === state[FOREIGN_DEPTH]) settle();
+  const site = header((frame.suspendSite >>> COUNT_BITS) + 1, host.values ? 3 : 1);
+  emit(site, frame.scope, frame.innerScope, host.values ? encode(value) : 0);
+  frame.depth = ++state[DEPTH];
+  if (frame.calls) resumeCalls(frame.calls);
+  frame.calls = undefined;
+  if (frame.flags === 0) guardModule();
+}
+
+export function resume(frame: Coroutine, value: unknown): unknown {
+  if (frame.depth !== 0) return value;
+  if (delegating !== frame && (frame.flags & FrameFlag.Async) === 0) linkDelegator(frame);
+  if (frame.delegator?.depth === 0) {
+    const chain = list<Coroutine>();
+    for (
+      let outer: Coroutine | undefined = frame.delegator;
+      outer?.depth === 0;
+      outer = outer.delegator
+    ) {
+      chain[chain.length] = outer;
+    }
+    for (let i = chain.length - 1; i >= 0; i--) enterStack(chain[i], UNSEEN);
+  }
+  enterStack(frame, value);
+  return value;
+}
+
+/** Resumes a frame that came back with no value: by an exception, or to be closed. */
+export function wake(frame: Coroutine): void {
+  if (frame.depth === 0) resume(frame, UNSEEN);
+}
+
+/** As `wake`, where a generator that is not running can only have been closed or thrown into. */
+export function wakeToEnd(frame: Coroutine): void {
+  if (frame.depth !== 0) return;
+  if (frame.flags & FrameFlag.Generator) {
+    frame.isClosing = true;
+    frame.interrupted = passingFlight();
+  }
+  wake(frame);
+}
+
+export function finish(site: number, frame: Coroutine, result: unknown): void {
+  wakeToEnd(frame);
+  const wasClosed = result === THROWING && !frame.hasFailed;
+  leaveFrame(site, frame.depth, wasClosed ? UNSEEN : result);
+  if (frame.flags & FrameFlag.Async) {
+    if (frame.hasFailed) land();
+    suspendDelegators(frame, UNSEEN);
+  }
+  frame.delegator = undefined;
+  if (wasClosed) continueFlight(frame.interrupted, false);
+}
+
+export function startModule(site: number, isEsm: number): Coroutine {
+  host.moduleEntered();
+  const frame = new Coroutine(newId(), 0);
+  frame.depth = enterFrame(site, frame.scope, 0, NO_VALUES, 0);
+  if (isEsm) guardModule();
+  return frame;
+}
+
+export function finishModule(site: number, frame: Coroutine, result: unknown): void {
+  wake(frame);
+  if (result !== THROWING) retryBindings();
+  leaveFrame(site, frame.depth, result);
+}
+
+/** An ES module's body cannot be put in a `try`, so a microtask ends its frame if it threw. */
+async function guardModule(): Promise<void> {
+  if (isGuardQueued) return;
+  isGuardQueued = true;
+  await undefined;
+  isGuardQueued = false;
+  unwindTo(0);
+}
+
+/** For `await using`: these are disposed just before and just after the awaited disposal. */
+export function suspender(site: number, frame: Coroutine, innerScope: number): object {
+  return { [dispose]: () => suspend(site, frame, innerScope) };
+}
+
+export function waker(frame: Coroutine): object {
+  return { [dispose]: () => wake(frame) };
+}

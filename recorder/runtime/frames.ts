@@ -1,0 +1,131 @@
+// The uncommon ways into and out of a frame, and the probes of `catch` and `finally`.
+
+import { COUNT_BITS } from '../format/events.js';
+import { encodeShared } from './capture.js';
+import { encode } from './encode.js';
+import { continueFlight, type Flight, hold, land, logThrow } from './exceptions.js';
+import { runningRole } from './pending-calls.js';
+import { type AnyFunction, apply, captureStackTrace, isObject, type List } from './primordials.js';
+import { Role } from './roles.js';
+import { emitTask, ticketFor } from './scheduling.js';
+import { THROWING, UNSEEN } from './sentinels.js';
+import { expose, settle } from './sharing.js';
+import { CHECKED_DEPTH, DEPTH, FOREIGN_DEPTH, state } from './state.js';
+import { blockNumber, emit, emitAll, host } from './stream.js';
+import { Sharing, Watch } from './watch-list.js';
+
+/** Stacks shallower than this are not checked for room. */
+const SHALLOW_DEPTH = 200;
+const FRAMES_PER_CHECK = 32;
+/** Passed as arguments to claim 64 KB of stack: V8 wants 40 KB free to compile a probe. */
+const STACK_BALLAST = new Array(8192).fill(0);
+const operands = new Int32Array(40);
+const nothing = () => {};
+
+let whenIdle: (() => void) | undefined;
+
+export function flushWhenIdle(flush: () => void): void {
+  whenIdle = flush;
+}
+
+/** Frames vary in size, so what a check showed about a depth does not hold for ever. */
+export function forgetStackRoom(): void {
+  state[CHECKED_DEPTH] = SHALLOW_DEPTH;
+}
+
+/** Makes a stack overflow happen on entry to a frame, while there is room to log the unwinding. */
+export function checkStackRoom(probe: AnyFunction): void {
+  if (state[DEPTH] <= state[CHECKED_DEPTH]) return;
+  try {
+    apply(nothing, undefined, STACK_BALLAST);
+  } catch (error) {
+    forgetStackRoom();
+    captureStackTrace(error as object, probe);
+    throw error;
+  }
+  state[CHECKED_DEPTH] = state[DEPTH] + FRAMES_PER_CHECK;
+}
+
+/** Logs a `Call` step. `site` is its header; `own` and `parent` are scope words, or 0. */
+export function enterFrame(
+  site: number,
+  own: number,
+  parent: number,
+  values: Readonly<List<unknown>>,
+  count: number,
+): number {
+  const code = site >>> COUNT_BITS;
+  if (host.values && state[DEPTH] === state[FOREIGN_DEPTH]) {
+    const ticket = state[DEPTH] === 0 ? ticketFor(code) : 0;
+    settle();
+    for (let i = 0; i < count && runningRole() === Role.Library; i++) {
+      if (isObject(values[i])) encodeShared(values[i], Sharing.Owned);
+    }
+    emitTask(ticket);
+  }
+  for (;;) {
+    const block = blockNumber;
+    let size = 0;
+    if (own !== 0) operands[size++] = own;
+    if (parent !== 0) operands[size++] = parent;
+    for (let i = 0; i < count; i++) operands[size++] = encode(values[i]);
+    // A snapshot that ended the block has left the literals before it behind.
+    if (block !== blockNumber) continue;
+    emitAll(code, operands, size);
+    return ++state[DEPTH];
+  }
+}
+
+/** Ends the frames above `depth`, whose own probes an exception or a termination skipped. */
+export function unwindTo(depth: number): void {
+  while (state[DEPTH] > depth) logThrow(UNSEEN, true);
+}
+
+/** Logs a step that takes the top frame off the stack and gives `value` to its caller. */
+export function exitFrame(site: number, value: unknown): void {
+  emit(site, host.values ? encode(value) : 0);
+  state[DEPTH]--;
+  if (state[DEPTH] === 0) becomeIdle();
+  else if (runningRole() === Role.Library) expose(value);
+}
+
+function becomeIdle(): void {
+  Watch.letGo();
+  whenIdle?.();
+}
+
+export function leaveFrame(site: number, depth: number, result: unknown): void {
+  // The frame has been unwound already, as by an uncaught error's handler.
+  if (state[DEPTH] < depth) return;
+  unwindTo(depth);
+  if (result !== THROWING) exitFrame(site, result);
+  else {
+    logThrow(UNSEEN, true);
+    if (state[DEPTH] === 0) becomeIdle();
+  }
+}
+
+/** A `catch` clause of the frame at `depth` has taken `error`. */
+export function caught(depth: number, error: unknown): void {
+  host.errorSeen?.(error);
+  while (state[DEPTH] > depth) logThrow(error, true);
+  logThrow(error, false);
+  land();
+}
+
+/** The frame's own `catch`, which throws `error` on. */
+export function escaping(depth: number, error: unknown): void {
+  while (state[DEPTH] > depth) logThrow(error, true);
+  hold(error);
+}
+
+/** An exception has reached a `finally` block. */
+export function cleaningUp(depth: number): Flight {
+  unwindTo(depth);
+  return logThrow(UNSEEN, false);
+}
+
+/** A `finally` block has run to its end. */
+export function rethrow(flight: Flight | undefined): void {
+  continueFlight(flight, true);
+}

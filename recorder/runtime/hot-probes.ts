@@ -1,0 +1,233 @@
+// The probes that run for nearly every step. They are closures over constants, and small, so that
+// V8 inlines them into the program's code with the ring's address folded in.
+
+import { encode as encodeValue } from './encode.js';
+import { failingCallee } from './engine-errors.js';
+import { checkStackRoom, enterFrame, leaveFrame } from './frames.js';
+import { newId, Stamped } from './identity.js';
+import { encodeName } from './literals.js';
+import { beginCall, endCall, passArgument } from './pending-calls.js';
+import { type AnyFunction, isArray, isObject } from './primordials.js';
+import { Direct } from './roles.js';
+import { THROWING } from './sentinels.js';
+import { state as sharedState } from './state.js';
+import { blockNumber, host, nextBlock } from './stream.js';
+import { reread } from './writes.js';
+
+// Indices are written out, since an imported constant is a load and a check here:
+// ring[0] is CURSOR and ring[1] LIMIT; state[0..5] are as in state.ts.
+
+export function createHotProbes(ring: Int32Array) {
+  const state = sharedState;
+  const encode = encodeValue;
+  const readStamp = Stamped.read;
+  const isDirect = Direct.has;
+  const throwing = THROWING;
+
+  const line = (site: number): void => {
+    const at = ring[0];
+    ring[at] = site;
+    ring[0] = at + 1;
+  };
+
+  const next = (site: number): void => {
+    const at = ring[0];
+    ring[at] = site;
+    ring[0] = at + 1;
+    if (at > ring[1]) nextBlock();
+  };
+
+  const log1 = (site: number, a: number): void => {
+    const at = ring[0];
+    ring[at] = site;
+    ring[at + 1] = a;
+    ring[0] = at + 2;
+    if (at > ring[1]) nextBlock();
+  };
+
+  const log2 = (site: number, a: number, b: number): void => {
+    const at = ring[0];
+    ring[at] = site;
+    ring[at + 1] = a;
+    ring[at + 2] = b;
+    ring[0] = at + 3;
+    if (at > ring[1]) nextBlock();
+  };
+
+  /** Enters a frame without values, and returns its depth. */
+  const push = (site: number): number => {
+    if (state[0] > state[2]) checkStackRoom(push);
+    next(site);
+    return ++state[0];
+  };
+
+  const pop = (site: number, depth: number, result: unknown): void => {
+    if (result === throwing || state[0] !== depth || depth === 1) leaveFrame(site, depth, result);
+    else {
+      state[0] = depth - 1;
+      next(site);
+    }
+  };
+
+  const enterAll = (site: number, own: number, parent: number, values: unknown[]): number => {
+    checkStackRoom(enterAll);
+    return enterFrame(site, own, parent, values, values.length);
+  };
+
+  const enter = (
+    site: number,
+    own: number,
+    parent: number,
+    a: unknown,
+    b: unknown,
+    c: unknown,
+    d: unknown,
+  ): number => {
+    const count = (site & 15) - (own === 0 ? 0 : 1) - (parent === 0 ? 0 : 1);
+    const depth = state[0];
+    if (depth > state[2]) checkStackRoom(enter);
+    const block = blockNumber;
+    if (depth !== state[1]) {
+      const first = count > 0 ? encode(a) : 0;
+      const second = count > 1 ? encode(b) : 0;
+      const third = count > 2 ? encode(c) : 0;
+      const fourth = count > 3 ? encode(d) : 0;
+      if (block === blockNumber) {
+        let at = ring[0];
+        ring[at++] = site;
+        if (own !== 0) ring[at++] = own;
+        if (parent !== 0) ring[at++] = parent;
+        ring[at] = first;
+        ring[at + 1] = second;
+        if (count > 2) {
+          ring[at + 2] = third;
+          ring[at + 3] = fourth;
+        }
+        ring[0] = at + count;
+        state[0] = depth + 1;
+        if (at > ring[1]) nextBlock();
+        return depth + 1;
+      }
+    }
+    return enterFrame(site, own, parent, [a, b, c, d], count);
+  };
+
+  const leave = (site: number, depth: number, result: unknown): void => {
+    if (result === throwing || state[0] !== depth || state[1] === depth - 1)
+      leaveFrame(site, depth, result);
+    else {
+      log1(site, encode(result));
+      state[0] = depth - 1;
+    }
+  };
+
+  const open = (site: number, parent: number): number => {
+    const scope = newId();
+    log2(site, scope, parent);
+    return scope;
+  };
+
+  const set = (site: number, value: unknown): unknown => {
+    log1(site, encode(value));
+    return value;
+  };
+
+  const setIn = (site: number, scope: number, value: unknown): unknown => {
+    log2(site, scope, encode(value));
+    return value;
+  };
+
+  /** The word for an object on which a write does just what it says, or else 0. */
+  const plainWord = (target: unknown, isStrict: boolean): number => {
+    const stamp = typeof target === 'object' ? readStamp(target as object) : 0;
+    if (stamp === 0) return 0;
+    return (isStrict ? stamp & state[4] : (stamp ^ 2) & state[5]) === 0 ? stamp | 2 : 0;
+  };
+
+  const putNamed = (
+    site: number,
+    word: number,
+    target: unknown,
+    key: string,
+    value: unknown,
+  ): unknown => {
+    if (word === 0) reread(site, target, key);
+    else log2(site, word, encode(value));
+    return value;
+  };
+
+  const putKeyed = (
+    site: number,
+    word: number,
+    target: unknown,
+    key: unknown,
+    value: unknown,
+  ): unknown => {
+    const isIndex = typeof key === 'number' && (key & 0x3fffffff) === key;
+    if (
+      word === 0 ||
+      !(isIndex || (typeof key === 'string' && key !== '__proto__' && !isArray(target)))
+    ) {
+      reread(site, target, key);
+      return value;
+    }
+    const valueWord = encode(value);
+    const keyWord = isIndex ? (key << 1) | 1 : encodeName(key as string);
+    const at = ring[0];
+    ring[at] = site;
+    ring[at + 1] = word;
+    ring[at + 2] = keyWord;
+    ring[at + 3] = valueWord;
+    ring[0] = at + 4;
+    if (at > ring[1]) nextBlock();
+    return value;
+  };
+
+  const calleeSlowly = (
+    token: number,
+    target: unknown,
+    receiver: unknown,
+    quotation: string,
+  ): unknown => {
+    if (typeof target !== 'function') return failingCallee(quotation, 'function');
+    return host.values ? beginCall(token, target as AnyFunction, receiver) : target;
+  };
+
+  return {
+    line,
+    next,
+    push,
+    pop,
+    enter,
+    enterAll,
+    leave,
+    open,
+    set,
+    setIn,
+    first: (value: unknown): unknown => value,
+    put: (site: number, target: unknown, key: string, value: unknown): unknown =>
+      putNamed(site, plainWord(target, true), target, key, value),
+    putSloppy: (site: number, target: unknown, key: string, value: unknown): unknown =>
+      putNamed(site, plainWord(target, false), target, key, value),
+    putKey: (site: number, target: unknown, key: unknown, value: unknown): unknown =>
+      putKeyed(site, plainWord(target, true), target, key, value),
+    putKeySloppy: (site: number, target: unknown, key: unknown, value: unknown): unknown =>
+      putKeyed(site, plainWord(target, false), target, key, value),
+    callee: (token: number, target: unknown, receiver: unknown, quotation: string): unknown =>
+      typeof target === 'function' && isDirect(target)
+        ? target
+        : calleeSlowly(token, target, receiver, quotation),
+    arg: (token: number, value: unknown): unknown => {
+      if (state[3] === token && isObject(value)) passArgument(value, false);
+      return value;
+    },
+    last: (token: number, value: unknown): unknown => {
+      if (state[3] === token) passArgument(value, true);
+      return value;
+    },
+    done: (token: number, result: unknown): unknown => {
+      if (state[3] === token) endCall(result);
+      return result;
+    },
+  };
+}

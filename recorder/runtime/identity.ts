@@ -1,0 +1,87 @@
+// An object's identity is a private field added to it, which no reflection can see. The stamp is
+// its value word with the two tag bits replaced by a `Condition`.
+
+import { GLOBAL_ID, LAST_ID, REF_TAG } from '../format/events.js';
+import { isExtensible, SafeWeakMap, theGlobal } from './primordials.js';
+import { LAST_WORD, state } from './state.js';
+import { host } from './stream.js';
+
+export const Condition = {
+  /** Has a property that a sloppy write would leave unchanged without an error. */
+  ReadOnly: 0,
+  /** What a write stores must be read back: setters, typed arrays, watched objects. */
+  Irregular: 1,
+  Regular: 2,
+  /** The trace does not hold its present contents. */
+  Unrecorded: 3,
+} as const;
+
+/** Constructing a subclass adds that class's private fields to `target`. */
+export class Adopter {
+  constructor(target: object) {
+    // biome-ignore lint/correctness/noConstructorReturn: this is how a field gets on another object
+    return target;
+  }
+}
+
+export class Stamped extends Adopter {
+  #stamp: number;
+
+  constructor(target: object, stamp: number) {
+    super(target);
+    this.#stamp = stamp;
+  }
+
+  /** 0 when the object has no field, though it may be in the side table. */
+  static read(target: object): number {
+    return #stamp in target ? target.#stamp : 0;
+  }
+
+  static update(target: object, stamp: number): boolean {
+    if (!(#stamp in target)) return false;
+    target.#stamp = stamp;
+    return true;
+  }
+}
+
+/** For objects that take no field, or that V8 treats as slow once they have one. */
+const sideTable = new SafeWeakMap<object, number>();
+
+state[LAST_WORD] = (GLOBAL_ID << 2) | REF_TAG;
+sideTable.set(theGlobal, (GLOBAL_ID << 2) | Condition.Unrecorded);
+
+export function neverStamp(target: object): void {
+  sideTable.set(target, 0);
+}
+
+export function newId(): number {
+  if (state[LAST_WORD] >= LAST_ID * 4) host.idsExhausted();
+  else state[LAST_WORD] += 4;
+  return state[LAST_WORD];
+}
+
+/** 0 for an object that was never seen. */
+export function stampOf(target: object): number {
+  return Stamped.read(target) || (sideTable.get(target) ?? 0);
+}
+
+export function wordOf(stamp: number): number {
+  return (stamp & ~3) | REF_TAG;
+}
+
+export function isRecorded(stamp: number): boolean {
+  return stamp !== 0 && (stamp & 3) !== Condition.Unrecorded;
+}
+
+/** Gives a new object its id. `takesField` must be false for a proxy. */
+export function identify(target: object, takesField: boolean): number {
+  const stamp = newId() | Condition.Unrecorded;
+  if (takesField && isExtensible(target) && !sideTable.has(target)) new Stamped(target, stamp);
+  else sideTable.set(target, stamp);
+  return stamp;
+}
+
+export function setCondition(target: object, stamp: number, condition: number): void {
+  const updated = (stamp & ~3) | condition;
+  if (!Stamped.update(target, updated)) sideTable.set(target, updated);
+}

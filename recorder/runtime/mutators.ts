@@ -1,0 +1,260 @@
+// Stand-ins for the built-ins that change an object by a little. Each calls the real one and logs
+// just the change, so that `push` does not cost a copy of the array.
+
+import { Op } from '../format/events.js';
+import { encode } from './encode.js';
+import { Condition, Stamped, stampOf } from './identity.js';
+import {
+  type AnyFunction,
+  apply,
+  getter,
+  invoke,
+  isArray,
+  isEnumerable,
+  isObject,
+  isProxy,
+  isTypedArray,
+  type List,
+  max,
+  min,
+  ownKeys,
+  SafeWeakMap,
+  TypedArrayPrototype,
+  trunc,
+} from './primordials.js';
+import { typedLength } from './reading.js';
+import { unlessRedacted } from './redaction.js';
+import { noteWrite } from './sharing.js';
+import { emitValues } from './snapshot.js';
+import { blockNumber, emit, header } from './stream.js';
+import { refreshAliases, refreshBytes } from './views.js';
+import { redefined, refresh, remove, reread, wordIfRecorded } from './writes.js';
+
+type Args = Readonly<List<unknown>>;
+/** Logs the change. `before` is the array's length before the call. */
+type ArrayLogger = (
+  word: number,
+  array: unknown[],
+  args: Args,
+  result: unknown,
+  before: number,
+) => void;
+
+export const standIns = new SafeWeakMap<object, AnyFunction>();
+
+const readStamp = Stamped.read;
+const NOTHING: Args = [];
+
+/** The word for `target` if its change should be logged, once all of `added` are recorded. */
+function prepare(target: object, added: Args, from: number): number {
+  const stamp = stampOf(target);
+  if (stamp === 0) return 0;
+  const isPlain = (stamp & 1) === 0;
+  if (!isPlain) noteWrite(target, undefined);
+  for (let i = from; i < added.length; i++) {
+    if (!isObject(added[i])) continue;
+    encode(added[i]);
+    if (!isPlain) noteWrite(target, added[i]);
+  }
+  return wordIfRecorded(target);
+}
+
+/** Runs `log` after the real function returns; `before` is read just before it. */
+function follow(
+  real: AnyFunction | undefined,
+  log: (self: unknown, args: Args, result: unknown, before: number) => void,
+  measure: (self: unknown) => number = () => 0,
+): void {
+  if (!real) return;
+  standIns.set(real, function (this: unknown, ...args: unknown[]) {
+    const before = measure(this);
+    const result = apply(real, this, args);
+    log(this, args, result, before);
+    return result;
+  });
+}
+
+const plainLength = (self: unknown) =>
+  isObject(self) && !isProxy(self) && isArray(self) ? self.length : -1;
+
+function followArray(real: AnyFunction, firstAdded: number, log: ArrayLogger): void {
+  follow(
+    real,
+    (self, args, result, before) => {
+      if (before < 0) refresh(self);
+      else {
+        const word = prepare(self as object, args, firstAdded);
+        if (word !== 0) log(word, self as unknown[], args, result, before);
+      }
+    },
+    plainLength,
+  );
+}
+
+/** Where a relative index argument points, or -1 when converting it again could run code. */
+function resolveIndex(argument: unknown, length: number, missing: number): number {
+  if (argument === undefined) return missing;
+  if (isObject(argument)) return -1;
+  const index = trunc(+(argument as number)) || 0;
+  return index < 0 ? max(0, length + index) : min(index, length);
+}
+
+const array = Array.prototype;
+const NONE_ADDED = Infinity;
+
+followArray(array.push, 0, (word, _, args, __, before) => {
+  if (args.length > 0) emitValues(Op.Items, word, args, 0, args.length, before);
+});
+followArray(array.pop, NONE_ADDED, (word, self) => emit(header(Op.Length, 2), word, self.length));
+followArray(array.shift, NONE_ADDED, (word, self, _, __, before) => {
+  emitValues(Op.Splice, word, NOTHING, 0, 0, 0, before - self.length);
+});
+followArray(array.unshift, 0, (word, _, args) =>
+  emitValues(Op.Splice, word, args, 0, args.length, 0, 0),
+);
+followArray(array.splice, 2, (word, self, args, _, before) => {
+  const start = resolveIndex(args[0], before, 0);
+  const inserted = max(0, args.length - 2);
+  if (start < 0 || isObject(args[1])) refresh(self);
+  else emitValues(Op.Splice, word, args, 2, 2 + inserted, start, before + inserted - self.length);
+});
+followArray(array.fill, 0, (word, self, args) => {
+  const start = resolveIndex(args[1], self.length, 0);
+  const end = resolveIndex(args[2], self.length, self.length);
+  if (start < 0 || end < 0 || (stampOf(self) & 3) !== Condition.Regular) refresh(self);
+  else if (start < end) emitValues(Op.Items, word, self, start, end, start);
+});
+
+// The commonest change of all gets a path without an arguments array.
+const { push, pop } = array;
+const generalPush = standIns.get(push) as AnyFunction;
+const generalPop = standIns.get(pop) as AnyFunction;
+const ITEM = header(Op.Items, 3);
+const LENGTH = header(Op.Length, 2);
+
+standIns.set(push, function (this: unknown, item: unknown) {
+  const stamp = isObject(this) ? readStamp(this) : 0;
+  // biome-ignore lint/complexity/noArguments: a rest parameter would allocate on the hot path
+  const args = arguments;
+  if (args.length !== 1 || (stamp & 3) !== 2 || !isArray(this))
+    return apply(generalPush, this, args);
+  const length = invoke(push, this, item) as number;
+  emit(ITEM, stamp, length - 1, encode(item));
+  return length;
+});
+standIns.set(pop, function (this: unknown) {
+  const stamp = isObject(this) ? readStamp(this) : 0;
+  if ((stamp & 3) !== 2 || !isArray(this)) return invoke(generalPop, this);
+  const item = invoke(pop, this);
+  emit(LENGTH, stamp, this.length);
+  return item;
+});
+
+function logTypedRange(self: unknown, start: number, end: number): void {
+  if (!isTypedArray(self) || start < 0 || end < 0) {
+    refresh(self);
+    return;
+  }
+  const word = prepare(self, NOTHING, 0);
+  if (word !== 0 && start < end) emitValues(Op.Items, word, self, start, end, start);
+  refreshAliases(self, start, end);
+}
+
+const typed = TypedArrayPrototype as Uint8Array;
+follow(typed.fill, (self, args) => {
+  const length = typedLength(self as object);
+  logTypedRange(self, resolveIndex(args[1], length, 0), resolveIndex(args[2], length, length));
+});
+follow(typed.set, (self, args) => {
+  const source = args[0];
+  const start = resolveIndex(args[1], typedLength(self as object), 0);
+  const count = isTypedArray(source) ? typedLength(source) : plainLength(source);
+  logTypedRange(self, start, count < 0 ? -1 : start + count);
+});
+
+const dataBuffer = getter<ArrayBuffer>(DataView.prototype, 'buffer');
+const dataOffset = getter<number>(DataView.prototype, 'byteOffset');
+for (const name of Object.getOwnPropertyNames(DataView.prototype)) {
+  const bits = /^set\D+(\d+)$/.exec(name)?.[1];
+  if (!bits) continue;
+  const size = Number(bits) / 8;
+  follow(Reflect.get(DataView.prototype, name), (self, args) => {
+    const at = resolveIndex(args[0], Infinity, 0);
+    const start = at < 0 ? 0 : dataOffset(self as object) + at;
+    refreshBytes(dataBuffer(self as object), start, at < 0 ? Infinity : start + size);
+  });
+}
+
+/** A map or set holds `-0` as `0`. */
+const asKey = (key: unknown) => (key === 0 ? 0 : key);
+
+function logEntry(op: number, self: unknown, args: Args, hasValue: boolean): void {
+  const word = prepare(self as object, args, 0);
+  if (word === 0) return;
+  const value = hasValue ? unlessRedacted(args[0], args[1]) : undefined;
+  for (;;) {
+    const block = blockNumber;
+    const keyWord = encode(asKey(args[0]));
+    const valueWord = encode(value);
+    if (block === blockNumber) {
+      emit(header(op, hasValue ? 3 : 2), word, keyWord, valueWord);
+      return;
+    }
+  }
+}
+
+follow(Map.prototype.set, (self, args) => logEntry(Op.MapSet, self, args, true));
+follow(Set.prototype.add, (self, args) => logEntry(Op.SetAdd, self, args, false));
+for (const { prototype } of [Map, Set]) {
+  follow(
+    prototype.delete,
+    (self, args, deleted) => deleted && logEntry(Op.DeleteEntry, self, args, false),
+  );
+}
+for (const name of ['getOrInsert', 'getOrInsertComputed']) {
+  follow(Reflect.get(Map.prototype, name), (self, args, value) =>
+    logEntry(Op.MapSet, self, [args[0], value], true),
+  );
+}
+
+follow(Object.assign, (_, args) => {
+  const target = args[0];
+  if (!isObject(target) || (stampOf(target) === 0 && !isProxy(target))) return;
+  for (let i = 1; i < args.length; i++) {
+    const source = args[i];
+    if (typeof source === 'string' || (isObject(source) && isProxy(source))) refresh(target);
+    else if (isObject(source)) {
+      const keys = ownKeys(source);
+      for (let k = 0; k < keys.length; k++)
+        if (isEnumerable(source, keys[k])) reread(0, target, keys[k]);
+    }
+  }
+});
+follow(Object.defineProperty, (_, args) => redefined(args[0] as object, args[1]));
+follow(Reflect.defineProperty, (_, args) => redefined(args[0] as object, args[1]));
+follow(Object.defineProperties, (_, args) => {
+  const descriptors = args[1];
+  if (!isObject(descriptors) || isProxy(descriptors)) refresh(args[0]);
+  else {
+    const keys = ownKeys(descriptors);
+    for (let i = 0; i < keys.length; i++) redefined(args[0] as object, keys[i]);
+  }
+});
+for (const name of ['__defineGetter__', '__defineSetter__']) {
+  follow(
+    Reflect.get(Object.prototype, name),
+    (self, args) => isObject(self) && redefined(self, args[0]),
+  );
+}
+follow(Reflect.set, (_, args) => reread(0, args[args.length > 3 ? 3 : 0], args[1]));
+follow(Reflect.deleteProperty, (_, args, deleted) => remove(args[0], args[1], deleted === true));
+for (const real of [
+  Object.freeze,
+  Object.seal,
+  Object.preventExtensions,
+  Object.setPrototypeOf,
+  Reflect.preventExtensions,
+  Reflect.setPrototypeOf,
+]) {
+  follow(real, (_, args) => refresh(args[0]));
+}

@@ -1,0 +1,176 @@
+// Follows calls into built-ins and untraced code, from the callee's lookup to the result.
+
+import { encodeShared } from './capture.js';
+import { earn } from './credit.js';
+import { encode } from './encode.js';
+import { standIns } from './mutators.js';
+import { type AnyFunction, bindTo, isObject, type List, list, SafeWeakMap } from './primordials.js';
+import { markDirect, Role, roleOf } from './roles.js';
+import { handedOver, timerStarted } from './scheduling.js';
+import { expose, lend, settle, takeBack } from './sharing.js';
+import { CALL_TOKEN, DEPTH, FOREIGN_DEPTH, state } from './state.js';
+import { Sharing, watches } from './watch-list.js';
+import { refresh } from './writes.js';
+
+/** Credit for each untraced call, so that small arguments can be checked however long the run. */
+const CREDIT_PER_CALL = 64;
+
+export class PendingCall {
+  token = 0;
+  depth = 0;
+  role: number = Role.Direct;
+  receiver: unknown;
+  /** The arguments are evaluated, so a frame entered now was called by the callee. */
+  isRunning = false;
+  /** `FOREIGN_DEPTH` as it was before. */
+  outerDepth = 0;
+  readonly args = list<object>();
+  readonly lent = list<object>();
+}
+
+const stack = list<PendingCall>();
+let size = 0;
+const forwardedStandIns = new SafeWeakMap<object, SafeWeakMap<object, AnyFunction>>();
+
+const isUntraced = (role: number) => role >= Role.Core;
+
+const canChangeObjects = (role: number) => role !== Role.Direct && role !== Role.HigherOrder;
+
+function current(): PendingCall | undefined {
+  return size > 0 && stack[size - 1].depth === state[DEPTH] ? stack[size - 1] : undefined;
+}
+
+/** The role of the untraced function that the top frame is inside, if any. */
+export function runningRole(): number | undefined {
+  const call = current();
+  return call?.isRunning && isUntraced(call.role) ? call.role : undefined;
+}
+
+/** Starts following a call to `target`, and returns the function to call in its place. */
+export function beginCall(token: number, target: AnyFunction, receiver: unknown): AnyFunction {
+  let role = roleOf(target);
+  if (role === Role.StandIn) return standIns.get(target) ?? target;
+  if (role === Role.Forwards || role === Role.Binds) {
+    const inner = typeof receiver === 'function' ? roleOf(receiver) : Role.Direct;
+    if (role === Role.Forwards && inner === Role.StandIn)
+      return forwardedStandIn(target, receiver as object);
+    if (inner === Role.Direct && role === Role.Forwards) return target;
+    // The true receiver is among the arguments, which only a watch can follow.
+    if (role === Role.Forwards) role = inner === Role.ChangesReceiver ? Role.Core : inner;
+    else if (inner !== Role.Direct) role = Role.Library;
+  }
+  if (role === Role.Direct) return target;
+
+  if (size === stack.length) stack[size] = new PendingCall();
+  const call = stack[size];
+  call.token = token;
+  call.role = role;
+  call.receiver = receiver;
+  call.isRunning = false;
+  enlist(call);
+  if (isUntraced(role)) {
+    earn(CREDIT_PER_CALL);
+    if (typeof receiver === 'object' && receiver !== null) hand(call, receiver);
+  }
+  if ((token & 1) === 0) run(call);
+  return target;
+}
+
+function enlist(call: PendingCall): void {
+  call.depth = state[DEPTH];
+  call.outerDepth = state[FOREIGN_DEPTH];
+  stack[size++] = call;
+  state[CALL_TOKEN] = call.token;
+}
+
+function run(call: PendingCall): void {
+  call.isRunning = true;
+  if (isUntraced(call.role)) state[FOREIGN_DEPTH] = call.depth;
+}
+
+function forwardedStandIn(forwarder: AnyFunction, real: object): AnyFunction {
+  const known = forwardedStandIns.get(forwarder) ?? new SafeWeakMap();
+  forwardedStandIns.set(forwarder, known);
+  const forwarded = known.get(real) ?? bindTo(forwarder, standIns.get(real));
+  known.set(real, forwarded);
+  return forwarded;
+}
+
+function hand(call: PendingCall, value: object): void {
+  if (call.role === Role.Library) expose(value);
+  else lend(value, call.lent);
+}
+
+export function passArgument(value: unknown, isLast: boolean): void {
+  const call = current();
+  if (!call) return;
+  if (typeof value === 'function') {
+    if (isUntraced(call.role) && call.role !== Role.Timer) handedOver(value);
+    else if (call.role === Role.HigherOrder && canChangeObjects(roleOf(value)))
+      treatAsLibrary(call);
+  } else if (isObject(value)) {
+    call.args[call.args.length] = value;
+    if (isUntraced(call.role)) hand(call, value);
+  }
+  if (isLast) run(call);
+}
+
+/** As in `items.forEach(library.touch)`. */
+function treatAsLibrary(call: PendingCall): void {
+  call.role = Role.Library;
+  earn(CREDIT_PER_CALL);
+  expose(call.receiver);
+  for (let i = 0; i < call.args.length; i++) expose(call.args[i]);
+  if (call.isRunning) run(call);
+}
+
+export function endCall(result: unknown): void {
+  const call = current();
+  if (!call) return;
+  const { role } = call;
+  finish(call);
+  if (role === Role.Binds && isObject(result)) markDirect(result);
+  else if (role === Role.Timer) timerStarted(result);
+  else if (role >= Role.Require && isObject(result)) encodeShared(result, Sharing.Owned);
+}
+
+function leave(call: PendingCall): void {
+  size--;
+  state[CALL_TOKEN] = size > 0 ? stack[size - 1].token : 0;
+  state[FOREIGN_DEPTH] = call.outerDepth;
+}
+
+function finish(call: PendingCall): void {
+  const { role, receiver, args, lent } = call;
+  leave(call);
+  call.receiver = undefined;
+  if (role === Role.ChangesReceiver) refresh(receiver);
+  else if (isUntraced(role)) {
+    settle();
+    if (lent.length > 0) takeBack(lent);
+    // The check of the whole list may not have reached a large argument.
+    for (let i = 0; i < args.length; i++) if (watches.has(args[i])) encode(args[i]);
+  }
+  if (args.length > 0) args.length = 0;
+}
+
+/** An exception has ended the calls that frames at `depth` and deeper were making. */
+export function abandonCalls(depth: number): void {
+  while (size > 0 && stack[size - 1].depth >= depth) finish(stack[size - 1]);
+}
+
+/** The top frame suspends among the arguments of these calls, innermost first. */
+export function suspendCalls(): List<PendingCall> | undefined {
+  if (!current()) return undefined;
+  const suspended = list<PendingCall>();
+  for (let call = current(); call; call = current()) {
+    leave(call);
+    stack[size] = new PendingCall();
+    suspended[suspended.length] = call;
+  }
+  return suspended;
+}
+
+export function resumeCalls(suspended: List<PendingCall>): void {
+  for (let i = suspended.length - 1; i >= 0; i--) enlist(suspended[i]);
+}

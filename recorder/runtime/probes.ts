@@ -1,0 +1,166 @@
+// Every name that instrumented code uses, less its prefix.
+
+import { addBinding, exportAssigned } from './bindings.js';
+import { recordAgain } from './capture.js';
+import {
+  type Coroutine,
+  delegate,
+  finish,
+  finishModule,
+  resume,
+  start,
+  startModule,
+  suspend,
+  suspender,
+  wake,
+  waker,
+  wakeToEnd,
+} from './coroutines.js';
+import { encode } from './encode.js';
+import { check, failingCallee, isConstructor } from './engine-errors.js';
+import { continueFlight, type Flight, logThrow, raise } from './exceptions.js';
+import { caught, cleaningUp, escaping, rethrow } from './frames.js';
+import { createHotProbes } from './hot-probes.js';
+import { newId } from './identity.js';
+import { beginCall } from './pending-calls.js';
+import { type AnyFunction, defineProperty, invoke, theGlobal } from './primordials.js';
+import { mute, secret, unmute } from './redaction.js';
+import { Role, roleOf } from './roles.js';
+import { EMPTY, THROWING, UNSEEN } from './sentinels.js';
+import { expose, settle } from './sharing.js';
+import { emit, host } from './stream.js';
+import { field, putPath, putPrivate, refresh, remove, reread } from './writes.js';
+
+/** What a frame's code holds: its depth, or its coroutine if it can suspend. */
+type Frame = number | Coroutine;
+type Put = (site: number, target: unknown, key: unknown, value: unknown) => unknown;
+
+function depthOf(frame: Frame): number {
+  if (typeof frame === 'number') return frame;
+  wake(frame);
+  frame.isClosing = false;
+  return frame.depth;
+}
+
+function putChecked(site: number, target: unknown, key: unknown, value: unknown): unknown {
+  reread(site, target, key);
+  return value;
+}
+
+export function createProbes(ring: Int32Array) {
+  const hot = createHotProbes(ring);
+  return {
+    ...hot,
+    throwing: THROWING,
+    empty: EMPTY,
+    unseen: UNSEEN,
+    global: theGlobal,
+    call: invoke,
+    id: newId,
+    module: startModule,
+    binding: addBinding,
+    start,
+    finish,
+    finishModule,
+    suspend,
+    delegate,
+    resume,
+    wake,
+    suspender,
+    waker,
+    raise,
+    rethrow,
+    check,
+    secret,
+    mute,
+    unmute,
+    settle,
+    field,
+    putPath,
+    putPrivate,
+    putChecked,
+    putKeyChecked: putChecked,
+    refresh,
+    remove,
+    reread,
+
+    setExport(site: number, value: unknown): unknown {
+      hot.set(site, value);
+      exportAssigned(site);
+      return value;
+    },
+
+    /** After `target[key]++` or `--`, which gave `old`. */
+    putStep(
+      put: Put,
+      step: number,
+      site: number,
+      target: unknown,
+      key: unknown,
+      old: number | bigint,
+    ): unknown {
+      put(site, target, key, typeof old === 'number' ? old + step : step > 0 ? old + 1n : old - 1n);
+      return old;
+    },
+
+    creator(token: number, target: unknown, quotation: string): unknown {
+      const creator = target as AnyFunction;
+      if (typeof target !== 'function' || !isConstructor(creator))
+        return failingCallee(quotation, 'constructor');
+      if (host.values && roleOf(creator) >= Role.Core) beginCall(token, creator, undefined);
+      return target;
+    },
+
+    /** `super()` has returned, and an untraced constructor may have added to the object. */
+    built(self: object): object {
+      recordAgain(self);
+      return self;
+    },
+
+    see(value: unknown): unknown {
+      encode(value);
+      return value;
+    },
+
+    /** The object of a `with` statement. */
+    lend(value: unknown): unknown {
+      if (host.values) expose(value);
+      return value;
+    },
+
+    named(target: AnyFunction, name: string): AnyFunction {
+      defineProperty(target, 'name', { __proto__: null, value: name } as PropertyDescriptor);
+      return target;
+    },
+
+    caught(frame: Frame, error: unknown): void {
+      caught(depthOf(frame), error);
+    },
+
+    /** The `catch` step, once the clause's bindings are logged. */
+    handle(site: number, error: unknown): void {
+      emit(site, host.values ? encode(error) : 0);
+    },
+
+    escaping(frame: Frame, error: unknown): unknown {
+      escaping(depthOf(frame), error);
+      if (typeof frame !== 'number') frame.hasFailed = true;
+      return error;
+    },
+
+    /** An error leaves the body of a `for await`, which suspends before the frame can end. */
+    passing(frame: Frame, error: unknown): unknown {
+      escaping(depthOf(frame), error);
+      continueFlight(logThrow(error, false), false);
+      return error;
+    },
+
+    /** A `finally` block starts. `unfinished` is 0 when its `try` ended or jumped. */
+    cleanup(frame: Frame, unfinished: number, result: unknown): Flight | undefined {
+      if (typeof frame !== 'number') wakeToEnd(frame);
+      if (!unfinished || result !== THROWING) return undefined;
+      if (typeof frame === 'number') return cleaningUp(frame);
+      return frame.isClosing ? undefined : cleaningUp(frame.depth);
+    },
+  };
+}

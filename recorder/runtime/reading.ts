@@ -1,0 +1,331 @@
+// Reads an object's contents without running any of the program's code.
+
+import { types } from 'node:util';
+import { ObjectKind, Unknown } from '../format/events.js';
+import { markedSite } from '../instrument/generated-code.js';
+import { type Lineage, lineageOf } from './lineage.js';
+import {
+  getOwnPropertyDescriptor,
+  getPrototypeOf,
+  getter,
+  hasOwn,
+  inheritedValue,
+  isArray,
+  isEnumerable,
+  isExtensible,
+  isProxy,
+  isTypedArray,
+  keys,
+  list,
+  min,
+  ownKeys,
+  ownValue,
+  sourceText,
+  startsWith,
+  TypedArrayPrototype,
+  theGlobal,
+  uncurry,
+} from './primordials.js';
+import { unlessRedacted } from './redaction.js';
+import { ACCESSOR, EMPTY, ENVIRONMENT, UNSEEN } from './sentinels.js';
+import { host } from './stream.js';
+
+const { isMap, isSet, isDate, isRegExp, isNativeError, isAnyArrayBuffer, isBoxedPrimitive } = types;
+const { isSharedArrayBuffer, isPromise, isModuleNamespaceObject, isWeakMap, isWeakSet } = types;
+const mapForEach = uncurry(Map.prototype.forEach) as (
+  map: object,
+  visit: (value: unknown, key: unknown) => void,
+) => void;
+const setForEach = uncurry(Set.prototype.forEach) as (
+  set: object,
+  visit: (value: unknown) => void,
+) => void;
+const mapSize = getter<number>(Map.prototype, 'size');
+const setSize = getter<number>(Set.prototype, 'size');
+const timeOf = uncurry(Date.prototype.getTime) as (date: object) => number;
+const patternOf = getter<string>(RegExp.prototype, 'source');
+const byteLengthOf = getter<number>(ArrayBuffer.prototype, 'byteLength');
+const sharedByteLengthOf = getter<number>(SharedArrayBuffer.prototype, 'byteLength');
+export const typedLength = getter<number>(TypedArrayPrototype, 'length');
+export const bufferOf = getter<ArrayBuffer>(TypedArrayPrototype, 'buffer');
+
+const REGEXP_FLAGS = Object.entries({
+  d: 'hasIndices',
+  g: 'global',
+  i: 'ignoreCase',
+  m: 'multiline',
+  s: 'dotAll',
+  u: 'unicode',
+  v: 'unicodeSets',
+  y: 'sticky',
+}).map(([letter, name]) => ({ letter, isSet: getter<boolean>(RegExp.prototype, name) }));
+const UNBOXERS = [
+  { test: types.isNumberObject, unbox: uncurry(Number.prototype.valueOf) },
+  { test: types.isStringObject, unbox: uncurry(String.prototype.valueOf) },
+  { test: types.isBooleanObject, unbox: uncurry(Boolean.prototype.valueOf) },
+  { test: types.isSymbolObject, unbox: uncurry(Symbol.prototype.valueOf) },
+  { test: types.isBigIntObject, unbox: uncurry(BigInt.prototype.valueOf) },
+] as { test(value: object): boolean; unbox(value: object): unknown }[];
+
+const MODULE_KEYS = ['id', 'filename', 'exports'];
+/** Listing an array's named properties lists every index too, so only short arrays get it. */
+const MAX_LENGTH_WITH_NAMES = 256;
+const environment = process.env;
+/** An object with this key may be a copy of the environment. */
+const environmentKey = 'PATH' in environment ? 'PATH' : Object.keys(environment)[0];
+
+/** One object's contents. There is one of these, reused, and `release` empties it. */
+class Reading {
+  kind: number = ObjectKind.Plain;
+  lineage = lineageOf(null);
+  prototype: object | null = null;
+  size = 0;
+  detail: unknown;
+  /** Items of an array or set; keys and values of a map, in turn. */
+  readonly items = list<unknown>();
+  itemCount = 0;
+  /** Keys and values in turn. */
+  readonly props = list<unknown>();
+  propCount = 0;
+  readonly hidden = list<unknown>();
+  hiddenCount = 0;
+  /** An `Unknown` word when part of the contents is missing, or all of it. */
+  cut = 0;
+  withheld = 0;
+  hasSetter = false;
+  hasReadOnly = false;
+
+  get cost(): number {
+    return 4 + this.itemCount + ((this.propCount + this.hiddenCount) >> 1);
+  }
+
+  release(): void {
+    const { items, props, hidden } = this;
+    if (this.itemCount > 1 << 16) items.length = 0;
+    else for (let i = 0; i < this.itemCount; i++) items[i] = undefined;
+    for (let i = 0; i < this.propCount; i++) props[i] = undefined;
+    for (let i = 0; i < this.hiddenCount; i++) hidden[i] = undefined;
+    this.itemCount = this.propCount = this.hiddenCount = this.size = this.cut = this.withheld = 0;
+    this.hasSetter = this.hasReadOnly = false;
+    this.detail = undefined;
+    this.prototype = null;
+  }
+}
+
+export const reading = new Reading();
+
+/** Fills `reading`. */
+export function read(target: object): void {
+  reading.release();
+  if (isProxy(target)) {
+    reading.kind = ObjectKind.Proxy;
+    reading.lineage = lineageOf(null);
+    reading.hasSetter = true;
+    return;
+  }
+  const prototype = getPrototypeOf(target);
+  const lineage = lineageOf(prototype);
+  reading.prototype = prototype;
+  reading.lineage = lineage;
+  reading.hasSetter = lineage.hasSetter;
+  reading.hasReadOnly = lineage.hasReadOnly || !isExtensible(target);
+  reading.kind = kindOf(target, lineage);
+
+  if (reading.kind === ObjectKind.Plain) readPlain(target, lineage);
+  else if (reading.kind === ObjectKind.Array) readArray(target as unknown[]);
+  else if (reading.kind === ObjectKind.Function) readFunction(target);
+  else if (reading.kind === ObjectKind.TypedArray) readTypedArray(target as Uint8Array);
+  else readOther(target);
+}
+
+function kindOf(target: object, { kind }: Lineage): number {
+  if (typeof target === 'function') return ObjectKind.Function;
+  if (isArray(target)) return ObjectKind.Array;
+  if (kind === ObjectKind.Plain || kind === ObjectKind.Error || kind === ObjectKind.Opaque)
+    return kind;
+  if (isMap(target)) return ObjectKind.Map;
+  if (isSet(target)) return ObjectKind.Set;
+  if (isTypedArray(target)) return ObjectKind.TypedArray;
+  if (isDate(target)) return ObjectKind.Date;
+  if (isRegExp(target)) return ObjectKind.RegExp;
+  if (isAnyArrayBuffer(target)) return ObjectKind.ArrayBuffer;
+  if (isBoxedPrimitive(target)) return ObjectKind.Boxed;
+  if (isNativeError(target)) return ObjectKind.Error;
+  return isPromise(target) || isWeakMap(target) || isWeakSet(target)
+    ? ObjectKind.Opaque
+    : ObjectKind.Plain;
+}
+
+function readPlain(target: object, lineage: Lineage): void {
+  if (target === environment) {
+    reading.withheld = Unknown.Environment;
+    reading.hasSetter = true;
+  } else if (target === theGlobal) readProps(target, keys(target));
+  else if (lineage.isModule) {
+    readProps(target, MODULE_KEYS);
+    reading.cut = Unknown.NotRecorded;
+  } else if (reading.prototype === null && isModuleNamespaceObject(target)) readNamespace(target);
+  else readProps(target, ownKeys(target));
+}
+
+function readProps(target: object, names: readonly PropertyKey[], first = 0): void {
+  const end = min(names.length, first + host.budgets.items);
+  if (end < names.length) reading.cut = Unknown.OverBudget;
+  let mayCopyEnvironment = false;
+  for (let i = first; i < end; i++) {
+    const key = names[i];
+    mayCopyEnvironment ||= key === environmentKey;
+    // Even asking for the descriptor would format an error's stack.
+    if (key === 'stack' && !isEnumerable(target, key)) addProp(key, UNSEEN, false);
+    else addDescribed(key, getOwnPropertyDescriptor(target, key));
+  }
+  if (mayCopyEnvironment) withholdEnvironment();
+}
+
+function addDescribed(key: PropertyKey, descriptor: PropertyDescriptor | undefined): void {
+  if (descriptor)
+    addProp(key, unlessRedacted(key, describedValue(descriptor)), descriptor.enumerable === true);
+}
+
+/** Also notes what the property means for later writes. */
+function describedValue(descriptor: PropertyDescriptor): unknown {
+  if (hasOwn(descriptor, 'value')) {
+    if (!descriptor.writable) reading.hasReadOnly = true;
+    return descriptor.value;
+  }
+  reading.hasSetter = true;
+  return ACCESSOR;
+}
+
+function addProp(key: PropertyKey, value: unknown, enumerable: boolean): void {
+  if (enumerable) {
+    reading.props[reading.propCount++] = key;
+    reading.props[reading.propCount++] = value;
+  } else {
+    reading.hidden[reading.hiddenCount++] = key;
+    reading.hidden[reading.hiddenCount++] = value;
+  }
+}
+
+function withholdEnvironment(): void {
+  const { props } = reading;
+  for (let i = 0; i < reading.propCount; i += 2) {
+    const key = props[i];
+    if (typeof key === 'string' && props[i + 1] === ownValue(environment, key))
+      props[i + 1] = ENVIRONMENT;
+  }
+}
+
+function readNamespace(target: object): void {
+  const names = ownKeys(target);
+  for (let i = 0; i < names.length; i++) {
+    try {
+      addDescribed(names[i], getOwnPropertyDescriptor(target, names[i]));
+    } catch {
+      // The binding is still in its dead zone.
+      addProp(names[i], UNSEEN, true);
+    }
+  }
+}
+
+function limitItems(size: number): number {
+  reading.size = size;
+  if (size > host.budgets.items) reading.cut = Unknown.OverBudget;
+  return min(size, host.budgets.items);
+}
+
+function readArray(target: unknown[]): void {
+  const count = limitItems(target.length);
+  const { items } = reading;
+  let present = 0;
+  for (let i = 0; i < count; i++) {
+    const descriptor = getOwnPropertyDescriptor(target, i);
+    items[i] = descriptor ? describedValue(descriptor) : EMPTY;
+    if (descriptor?.enumerable) present++;
+  }
+  reading.itemCount = count;
+  if (target.length <= min(count, MAX_LENGTH_WITH_NAMES)) readProps(target, keys(target), present);
+}
+
+function readTypedArray(target: Uint8Array): void {
+  reading.hasSetter = true;
+  const count = limitItems(typedLength(target));
+  if (isSharedArrayBuffer(bufferOf(target))) {
+    reading.withheld = Unknown.SharedMemory;
+    return;
+  }
+  for (let i = 0; i < count; i++) reading.items[i] = target[i];
+  reading.itemCount = count;
+}
+
+function readFunction(target: object): void {
+  const text = sourceText(target);
+  const name = ownValue(target, 'name');
+  reading.detail = typeof name === 'string' ? name : '';
+  reading.size = markedSite(text);
+  reading.hasSetter = true;
+  if (startsWith(text, 'class') && hasOwn(target, 'prototype')) reading.kind = ObjectKind.Class;
+  // An untraced function's properties lead into its whole library.
+  if (reading.size === 0) reading.cut = Unknown.NotRecorded;
+  else readProps(target, keys(target));
+}
+
+function readOther(target: object): void {
+  const { items } = reading;
+  switch (reading.kind) {
+    case ObjectKind.Map: {
+      const count = 2 * limitItems(mapSize(target));
+      mapForEach(target, (value, key) => {
+        if (reading.itemCount === count) return;
+        items[reading.itemCount++] = key;
+        items[reading.itemCount++] = unlessRedacted(key, value);
+      });
+      break;
+    }
+    case ObjectKind.Set: {
+      const count = limitItems(setSize(target));
+      setForEach(target, (value) => {
+        if (reading.itemCount < count) items[reading.itemCount++] = value;
+      });
+      break;
+    }
+    case ObjectKind.RegExp:
+      reading.detail = literalOf(target);
+      reading.hasSetter = true;
+      // Matching moves it without a probe.
+      addProp('lastIndex', UNSEEN, false);
+      readProps(target, keys(target));
+      return;
+    case ObjectKind.Boxed:
+      for (let i = 0; i < UNBOXERS.length; i++) {
+        if (UNBOXERS[i].test(target)) reading.detail = UNBOXERS[i].unbox(target);
+      }
+      return;
+    case ObjectKind.Date:
+      reading.detail = timeOf(target);
+      break;
+    case ObjectKind.Error: {
+      const name = inheritedValue(target, 'name');
+      reading.detail = typeof name === 'string' ? name : reading.lineage.className;
+      break;
+    }
+    case ObjectKind.ArrayBuffer:
+      reading.size = isSharedArrayBuffer(target)
+        ? sharedByteLengthOf(target)
+        : byteLengthOf(target);
+      break;
+    default:
+      // Symbol keys on these are Node's own bookkeeping.
+      readProps(target, keys(target));
+      return;
+  }
+  readProps(target, ownKeys(target));
+}
+
+function literalOf(pattern: object): string {
+  let literal = `/${patternOf(pattern)}/`;
+  for (let i = 0; i < REGEXP_FLAGS.length; i++) {
+    if (REGEXP_FLAGS[i].isSet(pattern)) literal += REGEXP_FLAGS[i].letter;
+  }
+  return literal;
+}

@@ -1,0 +1,166 @@
+// What a function that traced code calls can do to the program's objects.
+
+import { Buffer } from 'node:buffer';
+import { builtinModules } from 'node:module';
+import { markedSite } from '../instrument/generated-code.js';
+import { Adopter } from './identity.js';
+import { eachOwnFunction, isIntrinsicFunction } from './intrinsics.js';
+import { standIns } from './mutators.js';
+import {
+  endsWith,
+  isExtensible,
+  isObject,
+  isProxy,
+  ownValue,
+  SafeMap,
+  SafeWeakMap,
+  slice,
+  sourceText,
+  startsWith,
+  TypedArrayPrototype,
+} from './primordials.js';
+
+export const Role = {
+  /** Traced, or changes nothing. */
+  Direct: 0,
+  /** Has a stand-in that logs its change. */
+  StandIn: 1,
+  /** Changes its receiver throughout, as `sort` does. */
+  ChangesReceiver: 2,
+  /** Harmless unless it is given an untraced function to call. */
+  HigherOrder: 3,
+  /** `call` or `apply`, which take their receiver's role. */
+  Forwards: 4,
+  Binds: 5,
+  /** Node's own, which keeps no plain data that it is given. */
+  Core: 6,
+  Timer: 7,
+  Require: 8,
+  Library: 9,
+} as const;
+
+/** The one check on the hot path of a call. */
+export class Direct extends Adopter {
+  #direct: true;
+
+  constructor(target: object) {
+    super(target);
+    this.#direct = true;
+  }
+
+  static has(target: object): boolean {
+    return #direct in target;
+  }
+}
+
+const roles = new SafeWeakMap<object, number>();
+
+function assign(role: number, holder: object, names: RegExp): void {
+  for (const name of Object.getOwnPropertyNames(holder)) {
+    const value = names.test(name) ? ownValue(holder, name) : undefined;
+    if (typeof value === 'function') roles.set(value, role);
+  }
+}
+
+for (const holder of [Array.prototype, TypedArrayPrototype]) {
+  assign(Role.ChangesReceiver, holder, /^(sort|reverse|copyWithin)$/);
+  assign(Role.HigherOrder, holder, /^(forEach|map|flatMap|filter|find.*|some|every|reduce.*)$/);
+}
+for (const { prototype } of [Map, Set]) {
+  assign(Role.ChangesReceiver, prototype, /^clear$/);
+  assign(Role.HigherOrder, prototype, /^forEach$/);
+}
+assign(Role.ChangesReceiver, Date.prototype, /^set/);
+assign(Role.ChangesReceiver, Uint8Array.prototype, /^setFrom/);
+assign(Role.ChangesReceiver, RegExp.prototype, /^compile$/);
+assign(Role.ChangesReceiver, Buffer.prototype, /^(write|fill|swap)|Write$/);
+assign(
+  Role.Direct,
+  Buffer.prototype,
+  /^(read|to|slice|subarray|equals|compare|includes|indexOf|lastIndexOf)/,
+);
+assign(Role.Direct, Buffer, /./);
+assign(Role.HigherOrder, Array, /^from$/);
+assign(Role.HigherOrder, Reflect, /^(apply|construct)$/);
+assign(Role.Forwards, Function.prototype, /^(call|apply)$/);
+assign(Role.Binds, Function.prototype, /^bind$/);
+assign(Role.Core, Atomics, /./);
+assign(Role.Timer, { setTimeout, setInterval, setImmediate }, /./);
+assign(Role.Direct, console, /./);
+// Writes through a proxy reach its target with no probe, so the target has to be watched.
+assign(Role.Library, { Proxy, revocable: Proxy.revocable }, /./);
+
+const HARMLESS_MODULES = [
+  'assert',
+  'assert/strict',
+  'path',
+  'url',
+  'os',
+  'querystring',
+  'util',
+  'util/types',
+];
+const publicModules = new SafeMap<string, number>();
+for (const name of builtinModules)
+  publicModules.set(name, HARMLESS_MODULES.includes(name) ? Role.Direct : Role.Core);
+
+const loadedModules = (process as unknown as { moduleLoadList: string[] }).moduleLoadList;
+const { getBuiltinModule } = process;
+const coreGlobals = [
+  process,
+  { structuredClone, clearTimeout, clearInterval, clearImmediate, Buffer },
+  Object.getPrototypeOf(performance),
+];
+const coreRoles = new SafeWeakMap<object, number>();
+let modulesScanned = 0;
+
+function addCoreFunctions(holder: unknown, role: number): void {
+  if (!isObject(holder) || isProxy(holder)) return;
+  const add = (value: object) => coreRoles.has(value) || coreRoles.set(value, role);
+  if (typeof holder === 'function') add(holder);
+  eachOwnFunction(holder, (value, key) => {
+    // These two change their first argument.
+    if (key !== 'inherits' && key !== '_extend') add(value);
+    const prototype = isProxy(value) ? undefined : ownValue(value, 'prototype');
+    if (isObject(prototype))
+      eachOwnFunction(prototype, (method) => coreRoles.set(method, Role.Core));
+  });
+}
+
+/** Looks through those of Node's modules that are loaded by now. */
+function coreRoleOf(target: object): number | undefined {
+  for (let i = 0; modulesScanned === 0 && i < coreGlobals.length; i++)
+    addCoreFunctions(coreGlobals[i], Role.Core);
+  for (; modulesScanned < loadedModules.length; modulesScanned++) {
+    const name = slice(loadedModules[modulesScanned], 'NativeModule '.length);
+    const role = startsWith(loadedModules[modulesScanned], 'NativeModule ')
+      ? publicModules.get(name)
+      : undefined;
+    if (role !== undefined) addCoreFunctions(getBuiltinModule(name), role);
+  }
+  return coreRoles.get(target);
+}
+
+function classify(target: object): number {
+  if (standIns.has(target)) return Role.StandIn;
+  if (isProxy(target)) return Role.Library;
+  const text = sourceText(target);
+  if (markedSite(text) !== 0) return Role.Direct;
+  if (endsWith(text, '{ [native code] }') && isIntrinsicFunction(target)) return Role.Direct;
+  if (startsWith(text, 'function require(path)')) return Role.Require;
+  return coreRoleOf(target) ?? Role.Library;
+}
+
+export function roleOf(target: object): number {
+  if (Direct.has(target)) return Role.Direct;
+  const known = roles.get(target);
+  const role = known ?? classify(target);
+  if (role === Role.Direct) markDirect(target);
+  else if (known === undefined) roles.set(target, role);
+  return role;
+}
+
+export function markDirect(target: object): void {
+  if (isExtensible(target)) new Direct(target);
+  else roles.set(target, Role.Direct);
+}

@@ -1,0 +1,80 @@
+// Logs lists of values, and whole objects from a `reading`.
+
+import { ObjectKind, Op, Word } from '../format/events.js';
+import { encode } from './encode.js';
+import { encodeName } from './literals.js';
+import { type List, min } from './primordials.js';
+import { reading } from './reading.js';
+import { emit, emitAll, header, isBlockFull } from './stream.js';
+
+const PIECE = 256;
+const operands = new Int32Array(PIECE + 4);
+const LAST_WORD_SIZE = 2 ** 32 - 1;
+
+export function encodeKey(key: unknown): number {
+  return typeof key === 'string' ? encodeName(key) : encode(key);
+}
+
+/**
+ * Logs `values[from..to]` for `target`, in as many events as it takes. Objects among the values
+ * must be recorded already or be queued by a capture, so that encoding them ends no block.
+ * `index` is where they go in an array; `Splice` also takes the count that it `removes`.
+ */
+export function emitValues(
+  op: number,
+  target: number,
+  values: Readonly<List<unknown>>,
+  from: number,
+  to: number,
+  index = -1,
+  removes = 0,
+): void {
+  const isProps = op === Op.Props || op === Op.HiddenProps;
+  const width = isProps || op === Op.MapSet ? 2 : 1;
+  let next = from;
+  do {
+    let count = 0;
+    operands[count++] = target;
+    if (index >= 0) operands[count++] = index + next - from;
+    if (op === Op.Splice) operands[count++] = next === from ? removes : 0;
+    const end = min(to, next + PIECE);
+    while (next < end) {
+      operands[count++] = isProps ? encodeKey(values[next++]) : encode(values[next++]);
+      if (width === 2) operands[count++] = encode(values[next++]);
+      if (isBlockFull()) break;
+    }
+    emitAll(op, operands, count);
+  } while (next < to);
+}
+
+/** `prototype` is the word for the object's prototype. */
+export function emitSnapshot(target: number, prototype: number): void {
+  const { kind, lineage, detail, itemCount, propCount, hiddenCount } = reading;
+
+  const detailWord =
+    detail === undefined
+      ? Word.Undefined
+      : kind === ObjectKind.Boxed
+        ? encode(detail)
+        : encodeKey(detail);
+  const className = encodeName(lineage.className);
+  emit(
+    header(Op.Object, 6),
+    target,
+    kind,
+    className,
+    prototype,
+    min(reading.size, LAST_WORD_SIZE),
+    detailWord,
+  );
+
+  if (itemCount > 0) {
+    if (kind === ObjectKind.Map) emitValues(Op.MapSet, target, reading.items, 0, itemCount);
+    else if (kind === ObjectKind.Set) emitValues(Op.SetAdd, target, reading.items, 0, itemCount);
+    else emitValues(Op.Items, target, reading.items, 0, itemCount, 0);
+  }
+  if (propCount > 0) emitValues(Op.Props, target, reading.props, 0, propCount);
+  if (hiddenCount > 0) emitValues(Op.HiddenProps, target, reading.hidden, 0, hiddenCount);
+  if (reading.cut !== 0) emit(header(Op.Cut, 2), target, reading.cut);
+  if (reading.withheld !== 0) emit(header(Op.Stale, 2), target, reading.withheld);
+}

@@ -1,0 +1,194 @@
+// Property writes whose effect has to be read back from the object.
+
+import { Op, Word } from '../format/events.js';
+import { recordAgain, recordAgainIfAffordable } from './capture.js';
+import { encode } from './encode.js';
+import { Condition, isRecorded, setCondition, stampOf, wordOf } from './identity.js';
+import { forgetLineage } from './lineage.js';
+import {
+  getOwnPropertyDescriptor,
+  hasOwn,
+  inheritedValue,
+  isArray,
+  isEnumerable,
+  isObject,
+  isProxy,
+  isTypedArray,
+  type List,
+  ObjectPrototype,
+  toText,
+} from './primordials.js';
+import { typedLength } from './reading.js';
+import { unlessRedacted } from './redaction.js';
+import { ACCESSOR, UNSEEN } from './sentinels.js';
+import { noteWrite, settle } from './sharing.js';
+import { encodeKey } from './snapshot.js';
+import { SLOPPY_MASK, STRICT_MASK, state } from './state.js';
+import { emit, header, host } from './stream.js';
+import { refreshAliases } from './views.js';
+import { watches } from './watch-list.js';
+
+const environment = process.env;
+const LAST_SMALL_INDEX = 2 ** 30 - 1;
+
+state[STRICT_MASK] = 1;
+state[SLOPPY_MASK] = 3;
+
+/** From now on no stamp vouches for a write. */
+export function checkEveryWrite(): void {
+  state[STRICT_MASK] = state[SLOPPY_MASK] = -1;
+}
+
+/** The array index that `key` names, or -1. */
+function indexOf(key: unknown): number {
+  const index =
+    typeof key === 'number' ? key : typeof key === 'string' && toText(+key) === key ? +key : -1;
+  return index >= 0 && index >>> 0 === index && index < 2 ** 32 - 1 ? index + 0 : -1;
+}
+
+/** Logs an object again after a change that no probe could follow. */
+export function refresh(target: unknown): void {
+  if (!isObject(target)) return;
+  if (isProxy(target)) settle();
+  else if (isTypedArray(target)) {
+    recordAgainIfAffordable(target, typedLength(target));
+    refreshAliases(target, 0, Infinity);
+  } else recordAgain(target);
+}
+
+/** The word for `target`, if the trace holds it and a change to it can be logged; or else 0. */
+export function wordIfRecorded(target: object): number {
+  const stamp = stampOf(target);
+  return isRecorded(stamp) ? wordOf(stamp) : 0;
+}
+
+/**
+ * Logs what `target[key]` holds now. `site` is the header of a `PropWrite` or `KeyedWrite`, or 0
+ * for a change made by a built-in.
+ */
+export function reread(site: number, target: unknown, key: unknown): void {
+  if (!isObject(target) || target === environment) return;
+  if (site !== 0) encode(target);
+  if (isProxy(target) || isObject(key)) {
+    // Converting the key again would run the program's code.
+    refresh(target);
+    return;
+  }
+  const name = typeof key === 'symbol' || typeof key === 'string' ? key : toText(key);
+  if (isTypedArray(target) && indexOf(key) >= 0) rereadTyped(site, target, indexOf(key));
+  else if (name === 'stack' && hasOwn(target, name) && !isEnumerable(target, name))
+    noteWrite(target, undefined);
+  else rereadProperty(site, target, name);
+}
+
+function rereadTyped(site: number, target: NodeJS.TypedArray, index: number): void {
+  const word = wordIfRecorded(target);
+  if (index >= typedLength(target)) return;
+  noteWrite(target, undefined);
+  if (word !== 0) emitItem(site, word, index, target[index]);
+  refreshAliases(target, index, index + 1);
+}
+
+function emitItem(site: number, word: number, index: number, value: unknown): void {
+  const valueWord = encode(value);
+  if ((site & 15) === 3 && index <= LAST_SMALL_INDEX) emit(site, word, (index << 1) | 1, valueWord);
+  else emit(header(Op.Items, 3), word, index, valueWord);
+}
+
+function rereadProperty(site: number, target: object, name: string | symbol): void {
+  const descriptor = getOwnPropertyDescriptor(target, name);
+  const isData = descriptor !== undefined && hasOwn(descriptor, 'value');
+  if (!isData) {
+    if (name === '__proto__') recordAgain(target);
+    // An untraced setter may have stored it anywhere.
+    else if (watches.has(target)) settle();
+    if (!descriptor || site !== 0) return;
+  }
+  const value = isData ? unlessRedacted(name, descriptor.value) : ACCESSOR;
+  noteWrite(target, value);
+  const word = wordIfRecorded(target);
+  if (word === 0) return;
+
+  if (isArray(target) && name === 'length') emit(header(Op.Length, 2), word, target.length);
+  else if (isArray(target) && indexOf(name) >= 0) emitItem(site, word, indexOf(name), value);
+  else if (!descriptor.enumerable) {
+    const valueWord = encode(name === 'lastIndex' ? UNSEEN : value);
+    emit(header(Op.HiddenProps, 3), word, encodeKey(name), valueWord);
+  } else {
+    const valueWord = encode(value);
+    if ((site & 15) === 2) emit(site, word, valueWord);
+    else emit(site || header(Op.Props, 3), word, encodeKey(name), valueWord);
+  }
+}
+
+/** After `defineProperty`, which can change what later writes to this object or its heirs do. */
+export function redefined(target: object, key: unknown): void {
+  if (isProxy(target) || isObject(key)) {
+    refresh(target);
+    return;
+  }
+  const name = typeof key === 'symbol' ? key : toText(key);
+  const descriptor =
+    name === 'stack' && !isEnumerable(target, name)
+      ? undefined
+      : getOwnPropertyDescriptor(target, name);
+  if (!descriptor) return;
+  const isPlain = hasOwn(descriptor, 'value') && descriptor.writable;
+  if (!isPlain) {
+    const stamp = stampOf(target);
+    if (isRecorded(stamp)) setCondition(target, stamp, Condition.Irregular);
+    if (typeof name === 'string' && (forgetLineage(target) || target === ObjectPrototype))
+      checkEveryWrite();
+  }
+  // A write would leave a hidden property hidden, so it goes by the event that says which it is.
+  reread(0, target, name);
+}
+
+/** `deleted` is what `delete` gave. */
+export function remove(target: unknown, key: unknown, deleted: boolean): boolean {
+  if (!deleted || !isObject(target) || !host.values) return deleted;
+  if (isProxy(target) || isObject(key)) refresh(target);
+  else if (wordIfRecorded(target) !== 0) {
+    noteWrite(target, undefined);
+    const word = wordIfRecorded(target);
+    const index = isArray(target) ? indexOf(key) : -1;
+    if (index < 0)
+      emit(header(Op.DeleteProp, 2), word, encodeKey(typeof key === 'symbol' ? key : toText(key)));
+    else if (index < (target as unknown[]).length)
+      emit(header(Op.Items, 3), word, index, Word.Empty);
+  }
+  return deleted;
+}
+
+/** After `root.a.b.key = value`, with `path` as `["a", "b", "key"]`. */
+export function putPath(
+  site: number,
+  root: unknown,
+  value: unknown,
+  path: Readonly<List<unknown>>,
+): unknown {
+  let target = root;
+  for (let i = 0; i < path.length - 1; i++) {
+    const key = path[i];
+    target =
+      isObject(target) && !isObject(key) ? inheritedValue(target, key as PropertyKey) : undefined;
+  }
+  reread(site, target, path[path.length - 1]);
+  return value;
+}
+
+/** A class field is about to be defined. An object not yet seen gets it with its snapshot. */
+export function field(site: number, target: object, key: unknown, value: unknown): unknown {
+  const word = wordIfRecorded(target);
+  if (word === 0 || isObject(key) || isProxy(target)) return value;
+  noteWrite(target, value);
+  const valueWord = encode(unlessRedacted(key, value));
+  emit(site, word, encodeKey(typeof key === 'symbol' ? key : toText(key)), valueWord);
+  return value;
+}
+
+export function putPrivate(site: number, target: object, key: string, value: unknown): unknown {
+  const word = encode(target);
+  emit(site, word, encode(unlessRedacted(key, value)));
+  return value;
+}
