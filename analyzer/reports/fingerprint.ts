@@ -1,0 +1,125 @@
+// Equal values get equal 53-bit numbers, so that millions of argument lists can be compared.
+
+import type { Observer } from '../store/types.js';
+import { ABSENT, type Datum, keyText, type ObjectView } from '../values/datum.js';
+
+/** Stands for a value that is not known whole, or is too large to read. It equals nothing. */
+export const INCOMPARABLE = -1;
+
+const MAX_NESTING = 500;
+const MAX_CACHED = 500_000;
+const Tag = { Text: 1, Number: 2, Other: 3, Symbol: 4, Identity: 5, Cycle: 6, Hole: 7 } as const;
+
+const double = new Float64Array(1);
+const halves = new Int32Array(double.buffer);
+
+/** Mixes any number into a fingerprint. */
+export function mix(print: number, value: number): number {
+  double[0] = print;
+  let low = halves[0];
+  let high = halves[1];
+  double[0] = value;
+  for (let round = 0; round < 4; round++) {
+    low = Math.imul(low ^ halves[round & 1] ^ (high >>> 15), 0x85ebca6b) + round;
+    high = Math.imul(high ^ low ^ (low >>> 13), 0xc2b2ae35) + 1;
+  }
+  return (high >>> 11) * 2 ** 32 + ((low ^ (high >>> 7)) >>> 0);
+}
+
+function mixText(print: number, text: string): number {
+  let result = mix(print, text.length);
+  for (let i = 0; i < text.length; i += 2) {
+    result = mix(result, text.charCodeAt(i) * 2 ** 16 + (text.charCodeAt(i + 1) || 0));
+  }
+  return result;
+}
+
+/** Objects compare by content. Give `observer` to the cursor whose values are asked about. */
+export class Fingerprints {
+  readonly #objects = new Map<number, number>();
+  readonly #texts = new Map<string, number>();
+  /** How often an object that had been read has changed. */
+  #era = 0;
+  /** Members that may still be read. It keeps the work in proportion to the trace. */
+  #credit: number;
+
+  readonly observer: Observer = {
+    property: ({ object }) => this.#changed(object.id),
+    object: ({ object }) => this.#changed(object.id),
+  };
+
+  constructor(credit: number) {
+    this.#credit = credit;
+  }
+
+  /** Objects compare by identity here. */
+  identity(datum: Datum): number {
+    const isObject = typeof datum === 'object' && datum?.type === 'object';
+    return isObject ? mix(Tag.Identity, datum.id) : this.of(datum);
+  }
+
+  of(datum: Datum, nesting = 0): number {
+    if (typeof datum === 'number') return mix(Tag.Number, datum);
+    if (typeof datum === 'string') return this.#text(datum);
+    if (typeof datum !== 'object' || !datum) return mixText(Tag.Other, String(datum));
+    if (datum.type === 'symbol') return mix(Tag.Symbol, datum.serial);
+    if (datum.type !== 'object') return INCOMPARABLE;
+
+    const cached = this.#objects.get(datum.id);
+    if (cached !== undefined) return cached;
+    if (nesting === 0 && this.#objects.size > MAX_CACHED) this.#forget();
+    // What a cycle leads back to is the same only while nothing has changed.
+    this.#objects.set(datum.id, mix(mix(Tag.Cycle, datum.id), this.#era));
+    const print = nesting > MAX_NESTING ? INCOMPARABLE : this.#content(datum, nesting + 1);
+    this.#objects.set(datum.id, print);
+    return print;
+  }
+
+  #text(text: string): number {
+    if (text.length < 16) return mixText(Tag.Text, text);
+    if (this.#texts.size > 10_000) this.#texts.clear();
+    const print = this.#texts.get(text) ?? mixText(Tag.Text, text);
+    this.#texts.set(text, print);
+    return print;
+  }
+
+  #content(object: ObjectView, nesting: number): number {
+    if (this.#credit <= 0) return INCOMPARABLE;
+    const { kind } = object;
+    if (kind === 'function' || kind === 'class') return this.identity(object);
+    const hidden = kind === 'proxy' || kind === 'opaque' || kind === 'array-buffer';
+    if (hidden || object.unknown || object.cut || (object.size ?? 0) > this.#credit) {
+      return INCOMPARABLE;
+    }
+    let print = mix(this.#text(object.className), object.size ?? -1);
+    for (const member of membersOf(object)) {
+      this.#credit--;
+      const part = member === ABSENT ? Tag.Hole : this.of(member, nesting);
+      if (part === INCOMPARABLE) return INCOMPARABLE;
+      print = mix(print, part);
+    }
+    return print;
+  }
+
+  #changed(id: number): void {
+    if (this.#objects.has(id)) this.#forget();
+  }
+
+  #forget(): void {
+    this.#objects.clear();
+    this.#era++;
+  }
+}
+
+function* membersOf(object: ObjectView): Generator<Datum | typeof ABSENT> {
+  yield object.detail;
+  if (object.kind === 'array' || object.kind === 'typed-array') {
+    for (let i = 0; i < (object.size ?? 0); i++) yield object.item(i);
+  } else if (object.kind === 'map' || object.kind === 'set') {
+    for (const entry of object.entries()) yield* entry;
+  }
+  for (const { key, value } of object.properties()) {
+    yield keyText(key);
+    yield value;
+  }
+}
