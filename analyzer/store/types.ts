@@ -218,6 +218,13 @@ export interface Failure {
   uncaught: boolean;
 }
 
+export interface TimelineSpan {
+  from: number;
+  to: number;
+  maxDepth: number;
+  throws: boolean;
+}
+
 export interface TraceStore {
   readonly path: string;
   readonly formatVersion: number;
@@ -233,6 +240,8 @@ export interface TraceStore {
   readonly complete: boolean;
   /** A sentence on where reading stopped, if the file is cut or corrupt. */
   readonly damage: string | undefined;
+  /** 0, except in a view of a part of the run. */
+  readonly firstStep: number;
   readonly steps: number;
   readonly calls: number;
   readonly maxDepth: number;
@@ -250,7 +259,7 @@ export interface TraceStore {
   /** The first step of the block that holds `step`. To search backward, scan blocks forward. */
   blockStart(step: number): number;
   /** Splits the steps into at most `count` even spans. Long traces are judged by whole blocks. */
-  timeline(count: number): { from: number; to: number; maxDepth: number; throws: boolean }[];
+  timeline(count: number): TimelineSpan[];
   /** Changes of a variable instance (with the call that binds a parameter) or of an object id. */
   changes(target: Binding | number, span?: Span): Iterable<Change>;
   /** Whole writes to stdout and stderr. */
@@ -262,4 +271,6 @@ export interface TraceStore {
 export interface OpenOptions {
   /** Called while a trace is being indexed, with the share done from 0 to 1. */
   onProgress?(share: number): void;
+  /** False neither reads nor writes the index cache. */
+  cache?: boolean;
 }

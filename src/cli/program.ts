@@ -19,13 +19,15 @@ const COMMANDS: Entry[] = [
 
   // diff
 
-  // info, log, state
+  ['info', 'Say what was recorded and how the run ended', () => import('./commands/info.js')],
+  ['log', 'List the steps, with what each changed', () => import('./commands/log.js')],
+  ['state', 'Show the stack and variables at a step', () => import('./commands/state.js')],
 
   // query, history, why
 
   // calls, recursion, loop, profile, explain, export
 
-  // dump
+  ['dump', 'List the raw records of a trace', () => import('./commands/dump.js')],
 
   ['instrument', 'print the code that the recorder would run for a file', () => import('./commands/instrument.js')],
 ];

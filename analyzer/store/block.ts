@@ -1,0 +1,167 @@
+// One decoded block of events: its words, the values in it, and its events by object.
+
+import {
+  COUNT_BITS,
+  FIRST_LITERAL,
+  LONG_COUNT,
+  Op,
+  REF_TAG,
+} from '../../recorder/format/events.js';
+import type { CodeTable } from './code-table.js';
+import { constant, MALFORMED, OVER_BUDGET, type Stored } from './stored.js';
+
+/** A block's heap events, chained by target. Events are numbered in the block's order. */
+class TargetIndex {
+  /** Where each event's header is. */
+  readonly offsets: Int32Array;
+  /** The next event with the same target, or -1. */
+  readonly next: Int32Array;
+  /** Open addressing: pairs of an id and its first event. */
+  readonly #table: Int32Array;
+
+  constructor(words: Int32Array, codes: CodeTable) {
+    const offsets = new Int32Array(words.length);
+    const ids = new Int32Array(words.length);
+    let events = 0;
+    for (let at = 0; at < words.length; ) {
+      const start = at;
+      const header = words[at++];
+      let count = header & LONG_COUNT;
+      if (count === LONG_COUNT) count = words[at++];
+      const id = codes.targetOf(header >>> COUNT_BITS, words, at, count);
+      if (id !== 0) {
+        offsets[events] = start;
+        ids[events++] = id;
+      }
+      at += count;
+    }
+    this.offsets = offsets.slice(0, events);
+    this.next = new Int32Array(events);
+    this.#table = new Int32Array(4 << (32 - Math.clz32(events)));
+    for (let event = events - 1; event >= 0; event--) {
+      const slot = this.#slotOf(ids[event]);
+      this.next[event] = this.#table[slot] === 0 ? -1 : this.#table[slot + 1];
+      this.#table[slot] = ids[event];
+      this.#table[slot + 1] = event;
+    }
+  }
+
+  #slotOf(id: number): number {
+    const table = this.#table;
+    const mask = table.length - 2;
+    let slot = (Math.imul(id, 0x9e3779b1) >>> 5) & mask;
+    while (table[slot] !== 0 && table[slot] !== id) slot = (slot + 2) & mask;
+    return slot;
+  }
+
+  first(id: number): number {
+    const slot = this.#slotOf(id);
+    return this.#table[slot] === 0 ? -1 : this.#table[slot + 1];
+  }
+}
+
+export class Block {
+  readonly number: number;
+  readonly words: Int32Array;
+  readonly #bytes: Buffer;
+  #strings: Map<number, Stored> | undefined;
+  #targets: TargetIndex | undefined;
+
+  constructor(number: number, words: Int32Array) {
+    this.number = number;
+    this.words = words;
+    this.#bytes = Buffer.from(words.buffer, words.byteOffset, words.byteLength);
+  }
+
+  targets(codes: CodeTable): TargetIndex {
+    this.#targets ??= new TargetIndex(this.words, codes);
+    return this.#targets;
+  }
+
+  /** The code of the event whose header is at `offset`. */
+  codeAt(offset: number): number {
+    return this.words[offset] >>> COUNT_BITS;
+  }
+
+  countAt(offset: number): number {
+    const count = this.words[offset] & LONG_COUNT;
+    return count === LONG_COUNT ? this.words[offset + 1] : count;
+  }
+
+  operandsAt(offset: number): number {
+    return offset + ((this.words[offset] & LONG_COUNT) === LONG_COUNT ? 2 : 1);
+  }
+
+  /** The value that the word at `at` stands for. */
+  valueAt(at: number): Stored {
+    const word = this.words[at];
+    return isLiteral(word) ? this.literal(word) : immediate(word);
+  }
+
+  literal(word: number): Stored {
+    const offset = (word - FIRST_LITERAL) >>> 2;
+    const at = this.operandsAt(offset);
+    const count = this.countAt(offset);
+    if (!(count >= 1 && at + count <= this.words.length)) return MALFORMED;
+    switch (this.codeAt(offset)) {
+      case Op.Latin1:
+        return this.#string(at, count, 1);
+      case Op.Utf16:
+        return this.#string(at, count, 2);
+      case Op.Double:
+        return count < 2 ? MALFORMED : this.#bytes.readDoubleLE(at * 4);
+      case Op.BigInt: {
+        const digits = this.#text(this.words[at]);
+        if (typeof digits !== 'string') return OVER_BUDGET;
+        return /^-?\d+$/.test(digits) ? BigInt(digits) : MALFORMED;
+      }
+      case Op.Symbol: {
+        const text = count > 1 ? this.#text(this.words[at + 1]) : undefined;
+        return { type: 'symbol', serial: this.words[at], description: shownText(text) };
+      }
+      default:
+        return MALFORMED;
+    }
+  }
+
+  /** A literal inside a literal can only be a string, which keeps a loop of them from recursing. */
+  #text(word: number): Stored {
+    const code = isLiteral(word) ? this.codeAt((word - FIRST_LITERAL) >>> 2) : 0;
+    return code === Op.Latin1 || code === Op.Utf16 ? this.literal(word) : undefined;
+  }
+
+  #string(at: number, count: number, width: 1 | 2): Stored {
+    this.#strings ??= new Map();
+    const known = this.#strings.get(at);
+    if (known !== undefined) return known;
+    const length = this.words[at];
+    const kept = this.words[at + 1];
+    if (!(kept >= 0 && kept * width <= (count - 2) * 4)) return MALFORMED;
+    const start = (at + 2) * 4;
+    const text = this.#bytes.toString(
+      width === 1 ? 'latin1' : 'utf16le',
+      start,
+      start + kept * width,
+    );
+    const value: Stored = kept < length ? { type: 'string', text, length } : text;
+    this.#strings.set(at, value);
+    return value;
+  }
+}
+
+export function isLiteral(word: number): boolean {
+  return (word & 3) === 0 && word >= FIRST_LITERAL;
+}
+
+/** The value of a word that is not a literal. */
+export function immediate(word: number): Stored {
+  if (word & 1) return word >> 1;
+  if ((word & 3) !== REF_TAG) return constant(word);
+  return word > REF_TAG ? { type: 'ref', id: word >> 2 } : MALFORMED;
+}
+
+/** A string, or a cut one with an ellipsis. */
+export function shownText(value: Stored): string | undefined {
+  if (typeof value === 'string') return value;
+  return typeof value === 'object' && value?.type === 'string' ? `${value.text}…` : undefined;
+}

@@ -1,0 +1,97 @@
+import { UserError } from '../user-error.js';
+import { Block, immediate, isLiteral } from './block.js';
+import { decodeChunkBody } from './chunk-body.js';
+import { Damage } from './damage.js';
+import { blockOf, lowWord } from './position.js';
+import { RecentCache } from './recent-cache.js';
+import type { Stored } from './stored.js';
+import type { ChunkPlace, TraceFile } from './trace-file.js';
+
+const CACHED_WORDS = 8 * 2 ** 20;
+const BLOCK_OVERHEAD_WORDS = 256;
+
+/** Reads blocks from the file on demand, and keeps the recent ones. */
+export class Blocks {
+  /** Blocks before any damage. */
+  count: number;
+  /** Words of the last block that come before any damage. */
+  #lastWords = Number.POSITIVE_INFINITY;
+  readonly #file: TraceFile;
+  #cache = Blocks.#newCache();
+
+  constructor(file: TraceFile) {
+    this.#file = file;
+    this.count = file.blocks.length;
+  }
+
+  static #newCache(): RecentCache<Block> {
+    return new RecentCache(CACHED_WORDS, (block) => block.words.length + BLOCK_OVERHEAD_WORDS);
+  }
+
+  /** Ends the trace `words` into a block. */
+  cutAt(block: number, words: number): void {
+    this.count = block + 1;
+    this.#lastWords = words;
+    this.#cache = Blocks.#newCache();
+  }
+
+  get(number: number): Block {
+    let block = this.#cache.get(number);
+    if (block) return block;
+    try {
+      block = this.read(number);
+    } catch (error) {
+      if (!(error instanceof Damage)) throw error;
+      throw new UserError(`${this.#file.reader.path} changed while it was open. Open it again.`);
+    }
+    this.#cache.set(number, block);
+    return block;
+  }
+
+  /** Bypasses the cache, for a single pass. Throws a `BlockDamage` for a body that is corrupt. */
+  read(number: number): Block {
+    const most = number === this.count - 1 ? this.#lastWords : Number.POSITIVE_INFINITY;
+    const parts: Int32Array[] = [];
+    let length = 0;
+    for (const chunk of this.#file.blocks[number]) {
+      if (length >= most) break;
+      parts.push(this.#chunk(chunk, length));
+      length += chunk.size / 4;
+    }
+    return new Block(number, joined(parts, length).subarray(0, Math.min(length, most)));
+  }
+
+  #chunk({ bodyOffset, bodyLength, size }: ChunkPlace, wordsBefore: number): Int32Array {
+    try {
+      return decodeChunkBody(this.#file.reader.read(bodyOffset, bodyLength), size);
+    } catch (error) {
+      throw error instanceof Damage ? new BlockDamage(error.message, wordsBefore) : error;
+    }
+  }
+
+  decodeCell(cell: number): Stored {
+    const word = lowWord(cell);
+    return isLiteral(word) ? this.get(blockOf(cell)).literal(word) : immediate(word);
+  }
+}
+
+/** Damage at a known number of words into a block. */
+export class BlockDamage extends Damage {
+  readonly offset: number;
+
+  constructor(problem: string, offset: number) {
+    super(problem);
+    this.offset = offset;
+  }
+}
+
+function joined(parts: Int32Array[], length: number): Int32Array {
+  if (parts.length === 1) return parts[0];
+  const words = new Int32Array(length);
+  let at = 0;
+  for (const part of parts) {
+    words.set(part, at);
+    at += part.length;
+  }
+  return words;
+}

@@ -1,0 +1,81 @@
+// What the passes over events need to know about each code, in flat arrays.
+
+import { FIRST_SITE, Op, REF_TAG } from '../../recorder/format/events.js';
+import { SiteKind } from '../../recorder/format/unit.js';
+import { type Unit, writesVariable } from './unit.js';
+
+/** An event's class is its `SiteKind`, or this plus its `Op`, or one of the two below. */
+export const OP_CLASS = 32;
+/** A site of a kind that this version does not know, which readers skip. */
+export const FUTURE_SITE = OP_CLASS - 1;
+export const NO_SITE = OP_CLASS + FIRST_SITE;
+export const CLASS_COUNT = NO_SITE + 1;
+
+export const CallFlag = { OwnScope: 1, HeapScope: 2, HasParent: 4 } as const;
+const FIRST_OPERAND = -1;
+
+export class CodeTable {
+  readonly classes: Uint8Array;
+  readonly units: Int32Array;
+  /** For a call, the slots in its frame. For a variable write, the slot. */
+  readonly slots: Int32Array;
+  /** `CallFlag` bits. */
+  readonly callFlags: Uint8Array;
+  /** 0 for an event that is not about the heap, else `FIRST_OPERAND` or a module scope's id. */
+  readonly targets: Int32Array;
+
+  constructor(units: Unit[], siteLimit: number) {
+    this.classes = new Uint8Array(siteLimit).fill(NO_SITE);
+    this.units = new Int32Array(siteLimit);
+    this.slots = new Int32Array(siteLimit);
+    this.callFlags = new Uint8Array(siteLimit);
+    this.targets = new Int32Array(siteLimit).fill(FIRST_OPERAND, Op.Object, Op.Cut + 1);
+    for (let op = 0; op < FIRST_SITE; op++) this.classes[op] = OP_CLASS + op;
+    for (const [index, unit] of units.entries()) this.#addUnit(unit, index);
+  }
+
+  #addUnit({ base, table, moduleId }: Unit, index: number): void {
+    const { sites, functions, scopes, variables } = table;
+    const frameSlots = new Int32Array(functions.length);
+    for (const { storage, function: fn, slots } of scopes) {
+      if (storage === 'frame') frameSlots[fn] = Math.max(frameSlots[fn], slots);
+    }
+    this.units.fill(index, base, base + sites.kind.length);
+    for (let i = 0; i < sites.kind.length; i++) {
+      const code = base + i;
+      const kind = sites.kind[i];
+      const detail = sites.detail[i];
+      this.classes[code] = kind <= SiteKind.Class ? kind : FUTURE_SITE;
+      if (kind === SiteKind.Call) {
+        const { storage } = scopes[functions[detail].scope];
+        this.slots[code] = frameSlots[detail];
+        this.callFlags[code] =
+          (storage === 'heap' ? CallFlag.OwnScope | CallFlag.HeapScope : 0) |
+          (storage === 'module' ? CallFlag.OwnScope : 0) |
+          (functions[detail].hasParent ? CallFlag.HasParent : 0);
+        if (this.callFlags[code] & CallFlag.OwnScope) this.targets[code] = FIRST_OPERAND;
+      } else if (writesVariable(kind)) {
+        this.slots[code] = Math.max(0, variables[detail].slot);
+      }
+      if (kind === SiteKind.ModuleWrite) this.targets[code] = moduleId;
+      else if (
+        kind === SiteKind.Resume ||
+        (kind >= SiteKind.ScopeWrite && kind <= SiteKind.EnterScope)
+      ) {
+        this.targets[code] = FIRST_OPERAND;
+      }
+    }
+  }
+
+  /** The id of the object or scope that an event is about, or 0. Its operands start at `at`. */
+  targetOf(code: number, words: Int32Array, at: number, count: number): number {
+    const target = this.targets[code];
+    if (target !== FIRST_OPERAND) return target;
+    return count > 0 ? idOf(words[at]) : 0;
+  }
+}
+
+/** The id in a value word, or 0 if it is not a reference. */
+export function idOf(word: number): number {
+  return (word & 3) === REF_TAG && word > 0 ? word >> 2 : 0;
+}

@@ -1,0 +1,73 @@
+// Reads the frames on a machine's stack. A `depth` here counts from 1 at the bottom.
+
+import { SiteKind } from '../../recorder/format/unit.js';
+import { Field, type Machine, THROW_CLASS } from './machine.js';
+import { tableValue } from './number-list.js';
+import type { Site } from './program-types.js';
+import type { Reading } from './reading.js';
+import type { Frame, Step, StepKind } from './types.js';
+
+export function stepKind(eventClass: number): StepKind {
+  switch (eventClass) {
+    case SiteKind.Call:
+      return 'call';
+    case SiteKind.Return:
+      return 'return';
+    case THROW_CLASS:
+      return 'throw';
+    case SiteKind.Catch:
+      return 'catch';
+    case SiteKind.Suspend:
+      return 'suspend';
+    case SiteKind.Resume:
+      return 'resume';
+    default:
+      return 'line';
+  }
+}
+
+export function frameSite({ program }: Reading, machine: Machine, depth: number): Site {
+  const code = machine.field(depth, Field.Site);
+  const returning =
+    machine.leaves && depth === machine.depth && machine.eventClass === SiteKind.Return;
+  const atBrace = returning && program.codes.classes[code] !== SiteKind.ReturnStatement;
+  return program.site(atBrace ? machine.code : code);
+}
+
+export function frameId({ program, index }: Reading, machine: Machine, depth: number): number {
+  const enteredAt = machine.field(depth, Field.EnteredAt);
+  if (program.codes.classes[machine.field(depth, Field.Entry)] === SiteKind.Call) return enteredAt;
+  const called = tableValue(index.callSteps, machine.field(depth, Field.OwnScope));
+  return called !== undefined && called < enteredAt ? called : enteredAt;
+}
+
+export function frameAt(reading: Reading, machine: Machine, depth: number): Frame {
+  const site = frameSite(reading, machine, depth);
+  const step = machine.field(depth, Field.Step);
+  const task = machine.field(depth, Field.Task);
+  const scheduledAt =
+    task > 0 ? tableValue(reading.index.tickets, Math.floor(task / 2)) : undefined;
+  return {
+    id: frameId(reading, machine, depth),
+    fn: reading.program.site(machine.field(depth, Field.Entry)).fn,
+    depth,
+    step,
+    kind: stepKind(step === machine.step ? machine.eventClass : site.kind),
+    site,
+    enteredAt: machine.field(depth, Field.EnteredAt),
+    scheduled:
+      scheduledAt === undefined ? undefined : { step: scheduledAt, inferred: task % 2 === 1 },
+  };
+}
+
+export function describeFrame({ step, kind, site, fn, depth }: Frame): Step {
+  return {
+    step,
+    kind,
+    file: site.file.path,
+    line: site.line,
+    column: site.column,
+    function: fn.name,
+    depth,
+  };
+}

@@ -1,0 +1,240 @@
+// What each event does to the object or scope that it is about.
+
+import { ObjectKind, Op } from '../../recorder/format/events.js';
+import { SiteKind } from '../../recorder/format/unit.js';
+import { arrayIndex, type Key, unknown } from '../values/datum.js';
+import { type Block, shownText } from './block.js';
+import { CallFlag, idOf, OP_CLASS } from './code-table.js';
+import { type ItemList, newItemList, setItem, spliceItems, truncateItems } from './item-list.js';
+import { entryKey, hasItems, missingItem, type ObjectState, type PropKey } from './object-state.js';
+import type { TracedProgram } from './program.js';
+import { EMPTY, hasType, type Stored, unknownFor } from './stored.js';
+
+const UNKNOWN_KEY = unknown('changed under a key that was not recorded whole');
+const MAX_LENGTH = 2 ** 32 - 1;
+
+/** The property that a recorded key names, or undefined when that cannot be told. */
+export function propertyKey(key: Stored): Key | undefined {
+  if (typeof key !== 'object' || key === null) return String(key);
+  return key.type === 'symbol' ? key : undefined;
+}
+
+function itemsOf(state: ObjectState): ItemList {
+  state.items ??= newItemList();
+  return state.items;
+}
+
+function writeItem(state: ObjectState, index: number, value: Stored): void {
+  if (index >= state.size) {
+    if (state.kind === ObjectKind.TypedArray || index >= MAX_LENGTH) return;
+    state.size = index + 1;
+  }
+  setItem(itemsOf(state), index, value, missingItem(state));
+}
+
+function indexIn(state: ObjectState, key: Stored): number {
+  if (!hasItems(state)) return -1;
+  if (typeof key === 'number') return key === key >>> 0 ? key : -1;
+  return typeof key === 'string' ? arrayIndex(key) : -1;
+}
+
+/** Undefined when the key is not known, which leaves some or all of the object unknown. */
+function keyIn(state: ObjectState, recorded: Stored): PropKey | undefined {
+  const key = propertyKey(recorded);
+  if (typeof key === 'string') return key;
+  if (key) {
+    state.symbols ??= new Map();
+    state.symbols.set(key.serial, key);
+  } else if (hasType(recorded, 'string')) state.cut ??= UNKNOWN_KEY;
+  else state.unknown ??= UNKNOWN_KEY;
+  return key?.serial;
+}
+
+function writeProp(state: ObjectState, recorded: Stored, value: Stored, hidden = false): void {
+  const index = indexIn(state, recorded);
+  if (index >= 0) {
+    writeItem(state, index, value);
+    return;
+  }
+  const key = keyIn(state, recorded);
+  if (key === undefined) return;
+  state.props ??= new Map();
+  state.props.set(key, value);
+  if (hidden) {
+    state.hidden ??= new Set();
+    state.hidden.add(key);
+  }
+}
+
+function deleteProp(state: ObjectState, recorded: Stored): void {
+  const index = indexIn(state, recorded);
+  if (index >= 0) {
+    if (index < state.size && state.kind === ObjectKind.Array) writeItem(state, index, EMPTY);
+    return;
+  }
+  const key = keyIn(state, recorded);
+  if (key === undefined) return;
+  state.props?.delete(key);
+  state.hidden?.delete(key);
+}
+
+function writePrivate(state: ObjectState, name: string | undefined, value: Stored): void {
+  if (name === undefined) return;
+  state.privates ??= new Map();
+  state.privates.set(name.startsWith('#') ? name : `#${name}`, value);
+}
+
+/** Sets an entry, or deletes it when there is no `entry`. */
+function changeEntry(state: ObjectState, recorded: Stored, entry?: [Stored, Stored]): void {
+  state.entries ??= new Map();
+  const key = entryKey(recorded);
+  const present = state.entries.has(key);
+  if (
+    typeof recorded === 'object' &&
+    recorded &&
+    recorded.type !== 'ref' &&
+    recorded.type !== 'symbol'
+  ) {
+    // Two long strings that start alike may or may not be one key.
+    if (present || recorded.type !== 'string') state.unknown ??= UNKNOWN_KEY;
+  }
+  if (state.cut && state.size >= 0) {
+    // A key that the snapshot lacks may be among those it left out.
+    if (!present) state.size = -1;
+    else if (!entry) state.size--;
+  }
+  if (entry) state.entries.set(key, entry);
+  else state.entries.delete(key);
+}
+
+function restart(state: ObjectState, block: Block, at: number, count: number): void {
+  state.kind = count > 1 ? block.words[at + 1] : ObjectKind.Plain;
+  state.className = (count > 2 && shownText(block.valueAt(at + 2))) || '';
+  state.prototype = count > 3 ? block.valueAt(at + 3) : undefined;
+  state.size = count > 4 ? block.words[at + 4] >>> 0 : 0;
+  state.detail = count > 5 ? block.valueAt(at + 5) : undefined;
+  state.unknown = state.cut = undefined;
+  state.props = state.hidden = state.symbols = state.items = state.entries = undefined;
+}
+
+function splice(state: ObjectState, block: Block, at: number, end: number): void {
+  const start = Math.min(block.words[at] >>> 0, state.size);
+  const removed = Math.min(block.words[at + 1] >>> 0, state.size - start);
+  const inserted = [];
+  for (let i = at + 2; i < end; i++) inserted.push(block.valueAt(i));
+  spliceItems(itemsOf(state), start, removed, inserted, missingItem(state));
+  state.size = Math.min(MAX_LENGTH, state.size + inserted.length - removed);
+}
+
+function applyOp(state: ObjectState, op: number, block: Block, first: number, count: number): void {
+  const { words } = block;
+  const end = first + count;
+  let at = first + 1;
+  switch (op) {
+    case Op.Object:
+      restart(state, block, first, count);
+      break;
+    case Op.Props:
+    case Op.HiddenProps:
+      for (; at + 1 < end; at += 2) {
+        writeProp(state, block.valueAt(at), block.valueAt(at + 1), op === Op.HiddenProps);
+      }
+      break;
+    case Op.PrivateProps:
+      for (; at + 1 < end; at += 2) {
+        writePrivate(state, shownText(block.valueAt(at)), block.valueAt(at + 1));
+      }
+      break;
+    case Op.DeleteProp:
+      if (at < end) deleteProp(state, block.valueAt(at));
+      break;
+    case Op.Items:
+      if (!hasItems(state)) break;
+      for (let index = words[at++] >>> 0; at < end; at++)
+        writeItem(state, index++, block.valueAt(at));
+      break;
+    case Op.Length:
+      if (at === end || !hasItems(state)) break;
+      truncateItems(itemsOf(state), words[at] >>> 0, state.size);
+      state.size = words[at] >>> 0;
+      break;
+    case Op.Splice:
+      if (count >= 3 && hasItems(state)) splice(state, block, at, end);
+      break;
+    case Op.MapSet:
+      for (; at + 1 < end; at += 2) {
+        const key = block.valueAt(at);
+        changeEntry(state, key, [key === 0 ? 0 : key, block.valueAt(at + 1)]);
+      }
+      break;
+    case Op.SetAdd:
+      for (; at < end; at++) {
+        const value = block.valueAt(at);
+        const member = value === 0 ? 0 : value;
+        changeEntry(state, member, [member, member]);
+      }
+      break;
+    case Op.DeleteEntry:
+      if (at < end) changeEntry(state, block.valueAt(at));
+      break;
+    case Op.Stale:
+      state.unknown = unknownFor(at < end ? words[at] : 0);
+      break;
+    case Op.Cut:
+      state.cut = unknownFor(at < end ? words[at] : 0);
+      if (state.entries && state.size < state.entries.size) state.size = -1;
+      break;
+  }
+}
+
+function startScope(state: ObjectState, code: number, parentWord: number): void {
+  state.unknown = undefined;
+  state.items = undefined;
+  state.scopeSite = code;
+  state.parent = idOf(parentWord);
+}
+
+/** Applies the event whose header is at `offset`. */
+export function applyEvent(
+  state: ObjectState,
+  program: TracedProgram,
+  block: Block,
+  offset: number,
+): void {
+  const { classes, slots, callFlags } = program.codes;
+  const code = block.codeAt(offset);
+  const count = block.countAt(offset);
+  const at = block.operandsAt(offset);
+  const eventClass = classes[code];
+  switch (eventClass) {
+    case SiteKind.Call: {
+      if (!(callFlags[code] & CallFlag.HeapScope)) break;
+      const hasParent = callFlags[code] & CallFlag.HasParent && count > 1;
+      startScope(state, code, hasParent ? block.words[at + 1] : 0);
+      for (let slot = 0, i = hasParent ? 2 : 1; i < count; i++) {
+        setItem(itemsOf(state), slot++, block.valueAt(at + i), EMPTY);
+      }
+      break;
+    }
+    case SiteKind.EnterScope:
+      startScope(state, code, count > 1 ? block.words[at + 1] : 0);
+      break;
+    case SiteKind.ScopeWrite:
+      if (count > 1) setItem(itemsOf(state), slots[code], block.valueAt(at + 1), EMPTY);
+      break;
+    case SiteKind.ModuleWrite:
+      if (count > 0) setItem(itemsOf(state), slots[code], block.valueAt(at), EMPTY);
+      break;
+    case SiteKind.PropWrite:
+      if (count > 1) writeProp(state, program.site(code).property, block.valueAt(at + 1));
+      break;
+    case SiteKind.PrivateWrite:
+      if (count > 1) writePrivate(state, program.site(code).property, block.valueAt(at + 1));
+      break;
+    case SiteKind.KeyedWrite:
+      if (count > 2) writeProp(state, block.valueAt(at + 1), block.valueAt(at + 2));
+      break;
+    default:
+      if (eventClass >= OP_CLASS) applyOp(state, code, block, at, count);
+  }
+}

@@ -1,0 +1,221 @@
+import { ObjectKind } from '../../recorder/format/events.js';
+import { SiteKind } from '../../recorder/format/unit.js';
+import {
+  ABSENT,
+  type Absent,
+  arrayIndex,
+  type Datum,
+  isObject,
+  type Key,
+  type ObjectView,
+  type Property,
+  unknown,
+  type ViewKind,
+} from '../values/datum.js';
+import type { Heap } from './heap.js';
+import { denseLength, getItem } from './item-list.js';
+import { entryKey, hasItems, missingItem, type ObjectState, type PropKey } from './object-state.js';
+import type { TracedFunction } from './program-types.js';
+import { hasType, MALFORMED, type Stored } from './stored.js';
+
+/** By `ObjectKind`. */
+const KINDS: ViewKind[] = [
+  'plain',
+  'array',
+  'function',
+  'map',
+  'set',
+  'typed-array',
+  'date',
+  'regexp',
+  'error',
+  'proxy',
+  'boxed',
+  'opaque',
+  'array-buffer',
+  'class',
+];
+const MAX_PROTOTYPES = 1000;
+const BEHIND_PROXY = unknown('behind a proxy');
+const LONG_KEY = unknown('the key was not recorded whole');
+
+/** Integer keys rising, then names and then symbols in the order of their creation. */
+function orderedKeys(props: Map<PropKey, Stored>, limit: number): PropKey[] {
+  const indexes: number[] = [];
+  const names: PropKey[] = [];
+  const symbols: PropKey[] = [];
+  for (const key of props.keys()) {
+    if (typeof key === 'number') symbols.push(key);
+    else if (arrayIndex(key) >= 0) indexes.push(Number(key));
+    else if (names.length < limit) names.push(key);
+  }
+  const first: PropKey[] = Array.from(Float64Array.from(indexes).sort().slice(0, limit), String);
+  return first.concat(names, symbols).slice(0, limit);
+}
+
+export class HeapView implements ObjectView {
+  readonly type = 'object';
+  readonly id: number;
+  readonly #heap: Heap;
+  readonly #at: number;
+
+  constructor(heap: Heap, id: number, at: number) {
+    this.id = id;
+    this.#heap = heap;
+    this.#at = at;
+  }
+
+  get #state(): ObjectState {
+    return this.#heap.stateAt(this.id, this.#at);
+  }
+
+  #datum(value: Stored): Datum {
+    const datum = this.#heap.datum(value, this.#at);
+    return datum === ABSENT ? MALFORMED : datum;
+  }
+
+  get kind(): ViewKind {
+    return KINDS[this.#state.kind] ?? 'opaque';
+  }
+
+  get className(): string {
+    return this.#state.className;
+  }
+
+  get unknown(): string | undefined {
+    return this.#state.unknown?.reason;
+  }
+
+  get cut(): string | undefined {
+    return this.#state.cut?.reason;
+  }
+
+  get size(): number | undefined {
+    const state = this.#state;
+    if (state.unknown) return undefined;
+    if (hasItems(state) || state.kind === ObjectKind.ArrayBuffer) return state.size;
+    if (state.kind !== ObjectKind.Map && state.kind !== ObjectKind.Set) return undefined;
+    if (!state.cut) return state.entries?.size ?? 0;
+    return state.size >= 0 ? state.size : undefined;
+  }
+
+  get detail(): Datum {
+    const state = this.#state;
+    return state.kind === ObjectKind.Date && state.unknown
+      ? state.unknown
+      : this.#datum(state.detail);
+  }
+
+  get prototype(): ObjectView | null | undefined {
+    const prototype = this.#datum(this.#state.prototype);
+    return prototype === null || isObject(prototype) ? prototype : undefined;
+  }
+
+  get tracedFunction(): TracedFunction | undefined {
+    const { kind, size } = this.#state;
+    const { program } = this.#heap;
+    const callable = kind === ObjectKind.Function || kind === ObjectKind.Class;
+    return callable && program.codes.classes[size] === SiteKind.Call
+      ? program.site(size).fn
+      : undefined;
+  }
+
+  own(key: Key): Datum | Absent {
+    const state = this.#state;
+    if (state.unknown) return state.unknown;
+    if (state.kind === ObjectKind.Proxy) return BEHIND_PROXY;
+    if (typeof key === 'string' && hasItems(state)) {
+      if (key === 'length') return state.size;
+      const index = arrayIndex(key);
+      if (index >= 0) return this.item(index);
+    }
+    const name = typeof key === 'string' ? key : key.serial;
+    const value = state.props?.get(name);
+    if (value !== undefined || state.props?.has(name)) return this.#heap.datum(value, this.#at);
+    return state.cut ?? ABSENT;
+  }
+
+  get(key: Key): Datum | Absent {
+    let object: ObjectView | null | undefined = this;
+    for (let links = 0; object && links < MAX_PROTOTYPES; links++) {
+      const value = object.own(key);
+      if (value !== ABSENT) return value;
+      object = object.prototype;
+    }
+    return object ? MALFORMED : ABSENT;
+  }
+
+  privateField(name: string): Datum | Absent {
+    const { privates, unknown: reason } = this.#state;
+    // Only the class's own code can change a private field, so it outlasts a stale snapshot.
+    return privates?.has(name) ? this.#datum(privates.get(name)) : (reason ?? ABSENT);
+  }
+
+  item(index: number): Datum | Absent {
+    const state = this.#state;
+    if (state.unknown) return state.unknown;
+    if (!hasItems(state) || index !== index >>> 0 || index >= state.size) return ABSENT;
+    const missing = missingItem(state);
+    return this.#heap.datum(state.items ? getItem(state.items, index, missing) : missing, this.#at);
+  }
+
+  nextIndex(index: number): number {
+    const state = this.#state;
+    const { items, size } = state;
+    let at = index;
+    for (; items && at < denseLength(items); at++) {
+      if (!hasType(items.dense[items.head + at], 'empty')) return at;
+    }
+    if (at < size && this.item(at) !== ABSENT) return at;
+    if (!hasType(missingItem(state), 'empty')) return at < size ? this.#afterHoles(at, size) : size;
+    let next = size;
+    for (const [written, value] of items?.sparse ?? []) {
+      if (written >= at && written < next && !hasType(value, 'empty')) next = written;
+    }
+    return next;
+  }
+
+  /** Where unwritten items are unknown rather than holes, every hole was recorded one by one. */
+  #afterHoles(index: number, size: number): number {
+    let at = index;
+    while (at < size && this.item(at) === ABSENT) at++;
+    return at;
+  }
+
+  properties(limit = Number.POSITIVE_INFINITY): Property[] {
+    const { unknown: reason, props, hidden, symbols, privates } = this.#state;
+    if (reason) return [];
+    const properties = (props ? orderedKeys(props, limit) : []).map(
+      (key): Property => ({
+        key: typeof key === 'string' ? key : (symbols?.get(key) ?? ''),
+        value: this.#datum(props?.get(key)),
+        visibility: hidden?.has(key) ? 'hidden' : 'enumerable',
+      }),
+    );
+    for (const [key, value] of privates ?? []) {
+      if (properties.length >= limit) break;
+      properties.push({ key, value: this.#datum(value), visibility: 'private' });
+    }
+    return properties;
+  }
+
+  entries(limit = Number.POSITIVE_INFINITY): [Datum, Datum][] {
+    const state = this.#state;
+    const entries: [Datum, Datum][] = [];
+    if (state.unknown || !state.entries) return entries;
+    for (const [key, value] of state.entries.values()) {
+      if (entries.length >= limit) break;
+      entries.push([this.#datum(key), this.#datum(value)]);
+    }
+    return entries;
+  }
+
+  entry(key: Datum): Datum | Absent {
+    const state = this.#state;
+    if (state.unknown) return state.unknown;
+    if (typeof key === 'object' && key && key.type !== 'object' && key.type !== 'symbol')
+      return LONG_KEY;
+    const entry = state.entries?.get(entryKey(isObject(key) ? { type: 'ref', id: key.id } : key));
+    return entry ? this.#datum(entry[1]) : (state.cut ?? ABSENT);
+  }
+}

@@ -1,0 +1,104 @@
+import { setImmediate } from 'node:timers/promises';
+import { Blocks } from './blocks.js';
+import { Damage } from './damage.js';
+import { buildHeapCheckpoints } from './heap-checkpoints.js';
+import { IndexCache, type Indexes } from './index-cache.js';
+import { TracedProgram } from './program.js';
+import { Reading } from './reading.js';
+import { RecordReader } from './record-reader.js';
+import { Store } from './store.js';
+import { Touches } from './touches.js';
+import { TraceFile } from './trace-file.js';
+import { buildIndex } from './trace-index.js';
+import type { OpenOptions, TraceStore } from './types.js';
+
+/** Shares of the work that are done after checking the records, and after the first pass. */
+const RECORDS_DONE = 0.03;
+const INDEX_DONE = 0.55;
+const SLICE_MS = 15;
+
+function* scaled<Result>(
+  work: Generator<number, Result>,
+  from: number,
+  to: number,
+): Generator<number, Result> {
+  for (;;) {
+    const { done, value } = work.next();
+    if (done) return value;
+    yield from + value * (to - from);
+  }
+}
+
+function endAtDamage(file: TraceFile, blocks: Blocks, { damage }: Indexes['index']): void {
+  if (!damage) return;
+  blocks.cutAt(damage.block, damage.words);
+  const chunks = file.blocks[damage.block];
+  let end = 0;
+  const chunk = chunks.find(({ size }) => {
+    end += size / 4;
+    return end > damage.words;
+  });
+  file.reader.noteDamage((chunk ?? chunks[0]).offset, new Damage(damage.problem));
+}
+
+/** Yields the share of the work that is done. */
+function* opening(reader: RecordReader, useCache: boolean): Generator<number, TraceStore> {
+  const file = new TraceFile(reader);
+  yield* scaled(file.read(), 0, RECORDS_DONE);
+  const program = new TracedProgram(file.units, file.run.cwd);
+  const blocks = new Blocks(file);
+  const cache = useCache ? new IndexCache(file) : undefined;
+  const cached = cache?.load();
+  const index =
+    cached?.index ?? (yield* scaled(buildIndex(program, blocks), RECORDS_DONE, INDEX_DONE));
+  endAtDamage(file, blocks, index);
+  const copies =
+    cached?.copies ??
+    (yield* scaled(
+      buildHeapCheckpoints(program, blocks, new Touches(index.touches)),
+      INDEX_DONE,
+      1,
+    ));
+  if (!cached) cache?.save({ index, copies });
+  return new Store(new Reading(file, program, blocks, index, copies));
+}
+
+/** Throws a `UserError` for a file that is missing, empty, foreign or too new. */
+export function openStore(
+  path: string,
+  { onProgress, cache = true }: OpenOptions = {},
+): TraceStore {
+  const reader = new RecordReader(path);
+  try {
+    for (const work = opening(reader, cache); ; ) {
+      const { done, value } = work.next();
+      if (done) return value;
+      onProgress?.(value);
+    }
+  } catch (error) {
+    reader.close();
+    throw error;
+  }
+}
+
+/** As `openStore`, but lets the event loop run meanwhile. Rejects with the signal's reason. */
+export async function openStoreInSlices(
+  path: string,
+  { onProgress, signal, cache = true }: OpenOptions & { signal?: AbortSignal } = {},
+): Promise<TraceStore> {
+  const reader = new RecordReader(path);
+  try {
+    for (let work = opening(reader, cache), sliceEnd = performance.now() + SLICE_MS; ; ) {
+      signal?.throwIfAborted();
+      const { done, value } = work.next();
+      if (done) return value;
+      if (performance.now() < sliceEnd) continue;
+      onProgress?.(value);
+      await setImmediate();
+      sliceEnd = performance.now() + SLICE_MS;
+    }
+  } catch (error) {
+    reader.close();
+    throw error;
+  }
+}

@@ -1,0 +1,226 @@
+// Builds a harmless live value that `util.inspect` prints as it would have printed the recorded
+// one. That leaves quoting, grouping and line breaking to Node itself. A stand-in holds only data
+// and our own functions, and its symbols are fresh, so a trace cannot supply an inspect hook.
+
+import { type InspectOptions, inspect } from 'node:util';
+import { errorText, isUnrecordedItem, objectText, shownProperties } from './contents.js';
+import { ABSENT, type Datum, isObject, type ObjectView, unknown } from './datum.js';
+import { formatScalar } from './scalar-text.js';
+import { escapeControl } from './text.js';
+
+export interface Limits {
+  /** Items, entries or properties of one object. */
+  items: number;
+  /** Values in all. */
+  values: number;
+  stringLength: number;
+}
+
+/** Private-use characters that start a key which Node would otherwise quote. */
+const PRIVATE_MARK = '\ue000';
+const NOTE_MARK = '\ue001';
+const MARKED_KEY = new RegExp(`'${PRIVATE_MARK}([^'\\n]*)':|'${NOTE_MARK}':\\s+`, 'g');
+
+/** Finishes what `util.inspect` made of a stand-in. */
+export function unmark(text: string): string {
+  return text.replace(MARKED_KEY, (_, name) => (name === undefined ? '' : `#${name}:`));
+}
+
+function verbatim(text: string): object {
+  return { [inspect.custom]: () => text };
+}
+
+function define(target: object, key: PropertyKey, value: unknown, enumerable = true): void {
+  // An array's `length` and a function's `prototype` refuse, and are never shown anyway.
+  Reflect.defineProperty(target, key, { value, enumerable, writable: true, configurable: true });
+}
+
+function named<T extends object>(target: T, name: string): T {
+  define(target, 'name', escapeControl(name), false);
+  return target;
+}
+
+const nameOf = ({ detail }: ObjectView) => (typeof detail === 'string' ? detail : '');
+const more = (count: number, noun: string) => `... ${count} more ${noun}${count > 1 ? 's' : ''}`;
+
+export class StandIns {
+  readonly #limits: Limits;
+  readonly #open = new Map<number, object>();
+  readonly #prototypes = new Map<string, object>();
+  #left: number;
+
+  constructor(limits: Limits) {
+    this.#limits = limits;
+    this.#left = limits.values;
+  }
+
+  /** `depth` is as for `util.inspect`: below 0, Node shows only an object's class. */
+  of(datum: Datum, depth: number): unknown {
+    this.#left--;
+    if (typeof datum !== 'object' || datum === null) return datum;
+    if (!isObject(datum)) return verbatim(formatScalar(datum, this.#limits.stringLength));
+    return this.#open.get(datum.id) ?? this.#object(datum, depth);
+  }
+
+  #object(object: ObjectView, depth: number): unknown {
+    const { kind, className, size } = object;
+    const label = escapeControl(className);
+    if (kind === 'proxy') return verbatim('<Proxy>');
+    const isFunction = kind === 'function' || kind === 'class';
+    if (object.unknown !== undefined && !isFunction) {
+      const prefix = label === 'Object' || label === '' ? '' : `${label} `;
+      return verbatim(prefix + formatScalar(unknown(object.unknown)));
+    }
+    if (kind === 'typed-array' && className === 'Buffer') return verbatim(this.#buffer(object));
+    if (this.#left <= 0 && depth >= 0 && !isFunction && objectText(object) === undefined) {
+      return verbatim(`[${label || 'Object'}]`);
+    }
+    const target = this.#shell(object);
+    this.#open.set(object.id, target);
+    const room = depth < 0 ? 1 : this.#limits.items;
+    if (Array.isArray(target)) this.#addItems(object, target, depth);
+    else if (target instanceof Map || target instanceof Set)
+      this.#addEntries(object, target, depth, room);
+    else if (kind === 'array-buffer') define(target, 'byteLength', size);
+    else if (kind === 'opaque') define(target, NOTE_MARK, verbatim('<state unknown>'));
+    // Only now, since a subclass's prototype lacks the methods used above.
+    if (!isFunction) this.#setClass(object, target);
+    if (depth >= -1) this.#addProperties(object, target, depth, room);
+    this.#open.delete(object.id);
+    const isCollection = target instanceof Map || target instanceof Set;
+    return isCollection && depth >= 0 && target.size !== size ? resized(target, size) : target;
+  }
+
+  #shell(object: ObjectView): object {
+    const { kind, detail } = object;
+    switch (kind) {
+      case 'array':
+      case 'typed-array':
+        return [];
+      case 'map':
+        return new Map();
+      case 'set':
+        return new Set();
+      case 'function':
+        return named(functionLike(object), nameOf(object));
+      case 'class': {
+        const parent = object.prototype;
+        const target = named(class {}, nameOf(object));
+        return parent?.kind === 'class' || parent?.kind === 'function'
+          ? Object.setPrototypeOf(target, named(class {}, nameOf(parent)))
+          : target;
+      }
+      case 'date':
+        return new Date(typeof detail === 'number' ? detail : Number.NaN);
+      case 'regexp': {
+        const target = /(?:)/;
+        // Node prints a RegExp through these two, so the recorded pattern is never compiled.
+        const [, source = '', flags = ''] =
+          /^\/(.*?)(?:\/(\w*))?$/s.exec(objectText(object) ?? '') ?? [];
+        define(target, 'source', escapeControl(source), false);
+        define(target, 'flags', flags, false);
+        return target;
+      }
+      case 'error': {
+        const target = new Error();
+        define(target, 'stack', escapeControl(errorText(object)), false);
+        return target;
+      }
+      case 'boxed':
+        if (typeof detail === 'string')
+          return Object(detail.slice(0, this.#limits.stringLength + 1));
+        return typeof detail === 'object' ? { [NOTE_MARK]: this.of(detail, -1) } : Object(detail);
+      default:
+        return {};
+    }
+  }
+
+  #setClass(object: ObjectView, target: object): void {
+    const { className, kind } = object;
+    if (object.prototype === null) {
+      if (kind === 'plain') Object.setPrototypeOf(target, null);
+      return;
+    }
+    const base = Object.getPrototypeOf(target);
+    // An error's text has its name already, which Node would try to improve.
+    if (className === '' || className === base.constructor.name || kind === 'error') return;
+    const key = `${kind} ${className}`;
+    let prototype = this.#prototypes.get(key);
+    if (!prototype) {
+      prototype = named(class {}, className).prototype;
+      Object.setPrototypeOf(prototype, base);
+      this.#prototypes.set(key, prototype);
+    }
+    Object.setPrototypeOf(target, prototype);
+  }
+
+  #addItems(object: ObjectView, target: unknown[], depth: number): void {
+    const length = object.size ?? 0;
+    target.length = length;
+    // Node looks at one item more than it shows, to choose the alignment.
+    let room = depth < 0 ? 0 : this.#limits.items + 1;
+    for (let i = room > 0 ? object.nextIndex(0) : length; i < length && room > 0; room--) {
+      const item = object.item(i);
+      if (item !== ABSENT) target[i] = this.of(item, room === 1 ? -2 : depth - 1);
+      i = object.nextIndex(i + 1);
+    }
+  }
+
+  #addEntries(
+    object: ObjectView,
+    target: Map<unknown, unknown> | Set<unknown>,
+    depth: number,
+    room: number,
+  ): void {
+    for (const [key, value] of object.entries(room)) {
+      if (target instanceof Set) target.add(this.of(key, depth - 1));
+      else target.set(this.of(key, depth - 1), this.of(value, depth - 1));
+    }
+  }
+
+  #addProperties(object: ObjectView, target: object, depth: number, room: number): void {
+    const properties = shownProperties(object, room + 1);
+    for (const { key, value, visibility } of properties.slice(0, room)) {
+      if (visibility === 'hidden' && key === 'message') continue;
+      let name: PropertyKey =
+        typeof key === 'string' ? key : Symbol(escapeControl(key.description ?? ''));
+      if (visibility === 'private') name = PRIVATE_MARK + String(name).slice(1);
+      define(target, name, this.of(value, depth - 1), visibility !== 'hidden');
+    }
+    const listsItems = object.size !== undefined || object.kind === 'map' || object.kind === 'set';
+    if (properties.length > room) define(target, NOTE_MARK, verbatim('... more properties'));
+    else if (object.cut !== undefined && !listsItems) {
+      define(target, NOTE_MARK, verbatim(`... ${formatScalar(unknown(object.cut))}`));
+    }
+  }
+
+  #buffer(object: ObjectView): string {
+    const size = object.size ?? 0;
+    const bytes = [];
+    for (let i = 0; i < Math.min(size, this.#limits.items, 50); i++) {
+      const byte = object.item(i);
+      if (isUnrecordedItem(object, byte)) break;
+      bytes.push(typeof byte === 'number' ? byte.toString(16).padStart(2, '0') : '??');
+    }
+    if (bytes.length < size) bytes.push(more(size - bytes.length, 'byte'));
+    return `<Buffer ${bytes.join(' ')}>`;
+  }
+}
+
+function functionLike({ className, tracedFunction }: ObjectView): object {
+  const isAsync = tracedFunction?.async ?? className.startsWith('Async');
+  if (tracedFunction?.generator ?? className.endsWith('GeneratorFunction')) {
+    return isAsync ? async function* () {} : function* () {};
+  }
+  return isAsync ? async () => {} : () => {};
+}
+
+/** A map or set that holds only its first entries, shown with its real size. */
+function resized(target: Map<unknown, unknown> | Set<unknown>, size: number | undefined): object {
+  const note = size === undefined ? '... more items' : more(size - target.size, 'item');
+  define(target, NOTE_MARK, verbatim(note));
+  return {
+    [inspect.custom]: (depth: number, options: InspectOptions) =>
+      inspect(target, { ...options, depth }).replace(`(${target.size})`, `(${size ?? '?'})`),
+  };
+}

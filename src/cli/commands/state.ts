@@ -1,0 +1,133 @@
+import type { Command } from 'commander';
+import { describeFrame } from '../../../analyzer/store/frames.js';
+import { firstLine, stepValueName } from '../../../analyzer/store/step-log.js';
+import type {
+  AsyncSegment,
+  Cursor,
+  Frame,
+  NamedValue,
+  TraceStore,
+} from '../../../analyzer/store/types.js';
+import { inspectValue } from '../../../analyzer/values/format.js';
+import { DEFAULT_JSON_DEPTH, DEFAULT_MAX_VALUES, toValues } from '../../../analyzer/values/json.js';
+import { escapeControl, formatCount, plural, shorten } from '../../../analyzer/values/text.js';
+import { colour } from '../colour.js';
+import { openForCommand } from '../open.js';
+import { examples, jsonOption, wholeNumber, wholeNumberOrAll, withTrace } from '../options.js';
+import { outputWidth, print, printJson } from '../output.js';
+
+/** Of a deeper stack, text shows this many frames from the top and from the bottom. */
+const TOP_FRAMES = 20;
+const BOTTOM_FRAMES = 5;
+const HEADINGS = { local: 'Local', closure: 'Closure', module: 'Module', global: 'Global' };
+
+interface Options {
+  at?: string;
+  frame: number;
+  depth?: number;
+  maxValues?: number;
+  json?: boolean;
+  test?: string;
+}
+
+type Shown = Pick<NamedValue, 'name' | 'value' | 'origin'>;
+
+function variablesAt(cursor: Cursor, level: number): Shown[] {
+  const name = level === 0 ? stepValueName(cursor) : undefined;
+  const own: Shown[] = name ? [{ name, value: cursor.value, origin: 'local' }] : [];
+  return [...own, ...cursor.variables(level).filter((variable) => variable.name !== name)];
+}
+
+function stateJson(cursor: Cursor, { frame, depth, maxValues }: Options): object {
+  const earlier = cursor
+    .asyncStack()
+    .flatMap(({ link, inferred, frames }) =>
+      frames.map((caller) => ({ ...describeFrame(caller), link, ...(inferred && { inferred }) })),
+    );
+  return {
+    ...cursor.describe(),
+    ...(frame > 0 && { frame }),
+    variables: toValues(variablesAt(cursor, frame), { depth, maxValues }),
+    stack: [...cursor.stack().map(describeFrame), ...earlier],
+  };
+}
+
+function place({ fn, site }: Frame): string {
+  return `${colour.cyan(escapeControl(fn.name))} at ${escapeControl(site.file.path)}:${site.line}:${site.column}`;
+}
+
+function printFrames(frames: Frame[], label: (level: number) => string): void {
+  const hidden = frames.length - TOP_FRAMES - BOTTOM_FRAMES;
+  for (const [level, frame] of frames.entries()) {
+    if (hidden <= 1 || level < TOP_FRAMES || level >= TOP_FRAMES + hidden) {
+      print(`  ${label(level)}${place(frame)}${colour.dim(`, step ${frame.step}`)}`);
+    } else if (level === TOP_FRAMES)
+      print(`  … ${plural(hidden, 'more frame')}; --json lists them`);
+  }
+}
+
+function printSegment({ link, inferred, frames }: AsyncSegment): void {
+  const heading = link === 'async' ? 'called, before it was suspended, by' : 'scheduled by';
+  print(colour.dim(`  ${heading}${inferred ? ' (inferred)' : ''}`));
+  printFrames(frames, () => '   ');
+}
+
+function printState(trace: TraceStore, cursor: Cursor, options: Options): void {
+  const frame = cursor.frame(options.frame);
+  const width = outputWidth();
+  const kind = options.frame > 0 ? `frame ${options.frame},` : `${cursor.kind} in`;
+  print(`${colour.bold(`step ${cursor.step}/${trace.steps - 1}`)}: ${kind} ${place(frame)}`);
+  const source = escapeControl(firstLine(frame.site).replaceAll('\t', ' '));
+  if (source) print(`  ${colour.dim(`${frame.site.line} |`)} ${shorten(source, width - 10)}`);
+
+  const variables = variablesAt(cursor, options.frame);
+  const layout = {
+    depth: options.depth,
+    items: options.maxValues,
+    width: Math.min(width, 100) - 4,
+  };
+  if (!trace.run.values) print('\nThis trace was recorded without values.');
+  for (const [origin, heading] of trace.run.values ? Object.entries(HEADINGS) : []) {
+    const group = variables.filter((variable) => variable.origin === origin);
+    if (group.length > 0) print(`\n${colour.bold(heading)}`);
+    for (const { name, value } of group) {
+      print(`  ${escapeControl(name)} = ${inspectValue(value, layout).replaceAll('\n', '\n  ')}`);
+    }
+  }
+
+  print(`\n${colour.bold('Stack')}`);
+  printFrames(cursor.stack(), (level) => `#${level} `);
+  for (const segment of cursor.asyncStack()) printSegment(segment);
+}
+
+function state(path: string, options: Options): void {
+  const trace = openForCommand(path, options);
+  const cursor = trace.cursor(trace.resolveStep(options.at ?? (trace.failure ? 'error' : 'end')));
+  if (options.json) printJson(stateJson(cursor, options));
+  else printState(trace, cursor, options);
+}
+
+export function define(command: Command): void {
+  withTrace(command)
+    .option(
+      '--at <step>',
+      'a number, `end` or `error` (default: `error` if the run failed, else `end`)',
+    )
+    .option('--frame <level>', "show a caller's variables: 1 is the nearest", wholeNumber(), 0)
+    .option(
+      '--depth <levels>',
+      `levels to open inside each value (default: 2, or ${DEFAULT_JSON_DEPTH} in JSON)`,
+      wholeNumberOrAll(),
+    )
+    .option(
+      '--max-values <count>',
+      `values to give, or \`all\` (default: 100 of each object, or ${formatCount(DEFAULT_MAX_VALUES)} in all in JSON)`,
+      wholeNumberOrAll(1),
+    )
+    .addOption(jsonOption())
+    .addHelpText(
+      'after',
+      examples('rtrace state trace.rtr --at error', 'rtrace state --at 120 --depth 4 --json'),
+    )
+    .action(state);
+}
