@@ -9,6 +9,7 @@ import { fileURLToPath } from 'node:url';
 process.chdir(fileURLToPath(new URL('..', import.meta.url)));
 
 const STAMP = 'dist/.built-from';
+const PRELOAD = 'dist/recorder/record.js';
 
 const readJson = (file) => JSON.parse(fs.readFileSync(file, 'utf8'));
 
@@ -61,7 +62,9 @@ function build() {
   }
   const digest = hash.digest('hex');
   const isBuilt = [STAMP, ...outputs].every((file) => fs.existsSync(file));
-  if (isBuilt && fs.readFileSync(STAMP, 'utf8') === digest) return;
+  // Running `tsc` alone afterwards undoes the bundling.
+  const isCurrent = () => fs.statSync(STAMP).mtimeMs >= fs.statSync(PRELOAD).mtimeMs;
+  if (isBuilt && fs.readFileSync(STAMP, 'utf8') === digest && isCurrent()) return;
 
   fs.rmSync(STAMP, { force: true });
   for (const file of filesUnder('dist')) {
@@ -70,6 +73,7 @@ function build() {
   const compiler = 'node_modules/typescript';
   const { bin } = readJson(path.join(compiler, 'package.json'));
   run('Building', process.execPath, [path.join(compiler, bin.tsc)]);
+  run('Bundling', process.execPath, ['.scripts/bundle.js']);
   fs.writeFileSync(STAMP, digest);
 }
 

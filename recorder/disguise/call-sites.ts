@@ -1,13 +1,8 @@
 // CallSite objects that give the places in the original text.
 
-import {
-  apply,
-  defineHidden,
-  getPrototypeOf,
-  hasOwn,
-  lastIndexOf,
-  slice,
-} from '../session/builtins.js';
+import { PREFIX } from '../instrument/generated-code.js';
+import { apply, getPrototypeOf, hasOwn, indexOf, slice } from '../runtime/primordials.js';
+import { defineHidden, lastIndexOf } from '../session/builtins.js';
 import type { Position } from '../session/lines.js';
 import type { LoadedUnit, UnitRegistry } from './units.js';
 
@@ -39,6 +34,25 @@ function restoreEvalOrigin(origin: string, units: UnitRegistry): string {
     return withPosition(origin, from, unit.positionAt(unit.scriptOffset(from.line, from.column)));
   }
   return origin;
+}
+
+/** V8 can name a function after one of the instrumenter's temporaries, as in `$rt$t0.run`. */
+function withoutTemporary(name: string | null): string | null {
+  const at = name === null ? -1 : lastIndexOf(name, PREFIX);
+  if (name === null || at < 0) return name;
+  const dot = indexOf(name, '.', at);
+  return dot < 0 ? null : slice(name, dot + 1);
+}
+
+/** `Type.name [as method] (place)`, with the same change to its names. */
+function withoutTemporaries(frame: string): string {
+  const open = indexOf(frame, ' (');
+  const at = indexOf(frame, PREFIX);
+  if (at < 0 || at > open) return frame;
+  const end = indexOf(frame, ' ', at);
+  const name = withoutTemporary(slice(frame, at, end));
+  if (name === null && at === 0 && end === open) return slice(frame, open + 2, -1);
+  return `${slice(frame, 0, at)}${name ?? '<anonymous>'}${slice(frame, end)}`;
 }
 
 /** Stands in for a CallSite in traced code, or in code that traced code passed to `eval`. */
@@ -85,6 +99,14 @@ class CallSite {
     return this.#original(site.getEnclosingLineNumber(), site.getEnclosingColumnNumber());
   }
 
+  getFunctionName(): string | null {
+    return withoutTemporary(this.#site.getFunctionName());
+  }
+
+  getTypeName(): string | null {
+    return withoutTemporary(this.#site.getTypeName());
+  }
+
   getLineNumber(): number | null {
     return this.#position()?.line ?? this.#site.getLineNumber();
   }
@@ -119,7 +141,7 @@ class CallSite {
     const to = this.#position();
     if (to !== undefined) {
       const from = { line: site.getLineNumber() ?? 0, column: site.getColumnNumber() ?? 0 };
-      return withPosition(text, from, to);
+      return withoutTemporaries(withPosition(text, from, to));
     }
     const origin = site.getEvalOrigin() ?? '';
     const at = lastIndexOf(text, origin);

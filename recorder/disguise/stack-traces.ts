@@ -3,25 +3,27 @@
 // Node asks `Error.prepareStackTrace` to format every stack. That becomes an accessor, so that
 // a function that the program puts there is also given the original places.
 
+import { RECORDER_URL } from '../installation.js';
 import {
   apply,
   captureStackTrace,
   defineProperty,
   getOwnPropertyDescriptor,
-  NativeError,
+  isArray,
+  isObject,
+  isProxy,
+  SafeWeakMap,
   startsWith,
-  table,
-} from '../session/builtins.js';
-import { RECORDER_URL } from '../session/installation.js';
+} from '../runtime/primordials.js';
+import { NativeError, table } from '../session/builtins.js';
 import type { Recording } from '../session/recording.js';
 import { type AnyFunction, resembling } from '../session/wrap.js';
+import { restoreQuotation } from './assert-quotation.js';
 import { isRestored, restoreSite } from './call-sites.js';
+import { linkErrorHeader } from './link-errors.js';
 import type { UnitRegistry } from './units.js';
 
 type Site = NodeJS.CallSite;
-
-const { get, set } = WeakMap.prototype;
-const { isArray } = Array;
 
 /** An object whose `stack` is to be V8's own list of sites. */
 let wantsRawSites: object | undefined;
@@ -67,21 +69,25 @@ export interface ErrorOrigin {
   column: number;
 }
 
-const origins = new WeakMap<object, ErrorOrigin>();
+const origins = new SafeWeakMap<object, ErrorOrigin>();
 
 /** Known once the error's stack has been formatted. The place is in the instrumented code. */
-export const originOf = (error: unknown): ErrorOrigin | undefined => apply(get, origins, [error]);
+export const originOf = (error: object): ErrorOrigin | undefined => origins.get(error);
 
 const isOurs = (site: Site): boolean => startsWith(site.getFileName() ?? '', RECORDER_URL);
 
 function noteOrigin(error: object, sites: Site[], units: UnitRegistry): void {
+  if (!isObject(error) || isProxy(error)) return;
   for (let i = 0; i < sites.length; i++) {
     const line = sites[i].getLineNumber();
     // Built-in functions have no line.
     if (line === null || isOurs(sites[i])) continue;
     const name = sites[i].getFileName() ?? '';
     const origin: ErrorOrigin = { name, line, column: sites[i].getColumnNumber() ?? 1 };
-    if (units.named(name)) apply(set, origins, [error, origin]);
+    const unit = units.named(name);
+    if (unit === undefined) return;
+    origins.set(error, origin);
+    restoreQuotation(error, unit.script, () => unit.scriptOffset(line, origin.column));
     return;
   }
 }
@@ -112,8 +118,8 @@ function restoreSites(sites: Site[], units: UnitRegistry): Site[] {
 
 export function restoreStackTraces(recording: Recording): void {
   const { units } = recording;
-  const wrappers = new WeakMap<object, AnyFunction>();
-  const wrapped = new WeakMap<object, unknown>();
+  const wrappers = new SafeWeakMap<object, AnyFunction>();
+  const wrapped = new SafeWeakMap<object, unknown>();
   /** The error being formatted. A formatter may pass it on to the one that it replaced. */
   let formatting: object | undefined;
 
@@ -127,13 +133,15 @@ export function restoreStackTraces(recording: Recording): void {
       const outer = formatting;
       formatting = error;
       try {
-        return apply(format, this, [error, restored]);
+        const stack = apply(format, this, [error, restored]);
+        const header = typeof stack === 'string' ? linkErrorHeader(error, units) : undefined;
+        return header === undefined ? stack : header + stack;
       } finally {
         formatting = outer;
       }
     }
-    apply(set, wrappers, [format, resembling(format, prepareStackTrace)]);
-    apply(set, wrapped, [prepareStackTrace, format]);
+    wrappers.set(format, resembling(format, prepareStackTrace));
+    wrapped.set(prepareStackTrace, format);
     return prepareStackTrace;
   }
 
@@ -156,10 +164,10 @@ export function restoreStackTraces(recording: Recording): void {
         defineProperty(this, 'prepareStackTrace', own);
       } else if (typeof value !== 'function') {
         current = fallback;
-      } else if (apply(get, wrapped, [value]) !== undefined) {
+      } else if (wrapped.has(value)) {
         current = value;
       } else {
-        current = apply(get, wrappers, [value]) ?? wrap(value);
+        current = wrappers.get(value) ?? wrap(value);
       }
     },
   });

@@ -1,40 +1,42 @@
 // Node starts its report of an uncaught error with the source line that threw. It is told to leave
 // out lines that we changed, so we print the original in their place.
 
-import { Buffer, exec, isNativeError, slice } from '../session/builtins.js';
+import type { LastThrow } from '../runtime/host.js';
+import { getPrototypeOf, hasOwn, ownValue, slice } from '../runtime/primordials.js';
+import { exec, isNativeError } from '../session/builtins.js';
 import type { Recording } from '../session/recording.js';
 import { printToStderr } from '../session/run.js';
+import { sourceHeader } from './source-header.js';
 import { originOf } from './stack-traces.js';
-import type { LoadedUnit } from './units.js';
 
 export interface Crash {
   error: unknown;
   fromPromise: boolean;
 }
 
-/** Node's buffer for the line of spaces and carets. */
-const LONGEST_UNDERLINE = 1020;
-const CONSTRUCTION = /^(?:new\b|\w*Error\s*\(|captureStackTrace\b)/;
+const CONSTRUCTION = /^(?:new\s+)?\w*Error\b/;
+/** Other syntax errors point into the text that was being parsed, which Node prints. */
+const SYNTAX_ERROR_OF_CALLER = /^(?:Invalid regular expression|Invalid flags|Cannot convert)/;
+const ENGINE_ERRORS = [TypeError, RangeError, ReferenceError, URIError].map((e) => e.prototype);
+const SyntaxErrorPrototype = SyntaxError.prototype;
 
-function header(unit: LoadedUnit, offset: number): string {
-  const { line, column } = unit.positionAt(offset);
-  const text = unit.lines.lineText(line);
-  // Node takes the column for an offset in UTF-8 when it looks for tabs.
-  const bytes = Buffer.from(text);
-  let underline = '';
-  for (let i = 0; i < column - 1 && i < LONGEST_UNDERLINE; i++) {
-    underline += bytes[i] === 9 ? '\t' : ' ';
-  }
-  if (column <= LONGEST_UNDERLINE) underline += '^';
-  return `${unit.name}:${line}\n${text}\n${underline}\n`;
+/** If not, some `throw` statement in untraced code threw it, and Node prints that line. */
+function isThrownByEngine(error: Error, codeAtOrigin: string): boolean {
+  if (hasOwn(error, 'code') || exec(CONSTRUCTION, codeAtOrigin)) return false;
+  const prototype = getPrototypeOf(error);
+  for (let i = 0; i < ENGINE_ERRORS.length; i++) if (prototype === ENGINE_ERRORS[i]) return true;
+  const message = `${ownValue(error, 'message')}`;
+  return prototype === SyntaxErrorPrototype && exec(SYNTAX_ERROR_OF_CALLER, message) !== null;
+}
+
+function headerOfThrow(recording: Recording, { site }: LastThrow): string | undefined {
+  const unit = recording.units.withSite(site);
+  return unit && sourceHeader(unit, unit.siteStart(site));
 }
 
 function hiddenHeader(recording: Recording, { error, fromPromise }: Crash): string | undefined {
   const thrown = recording.probes?.lastThrow();
-  if (thrown?.isOf(error) && !fromPromise) {
-    const unit = recording.units.withSite(thrown.site);
-    return unit && header(unit, unit.siteStart(thrown.site));
-  }
+  if (thrown?.isOf(error) && !fromPromise) return headerOfThrow(recording, thrown);
   if (!isNativeError(error)) return undefined;
   // Node is about to read the stack too. Formatting it tells us where the error was made.
   error.stack;
@@ -42,13 +44,18 @@ function hiddenHeader(recording: Recording, { error, fromPromise }: Crash): stri
   const unit = recording.units.named(origin?.name);
   if (origin === undefined || unit === undefined || !unit.hidesLine(origin.line)) return undefined;
   const offset = unit.scriptOffset(origin.line, origin.column);
-  // Made here but thrown by untraced code, whose line Node prints.
-  if (!fromPromise && exec(CONSTRUCTION, slice(unit.script, offset, offset + 80))) return undefined;
-  return header(unit, offset);
+  const isAtOrigin =
+    fromPromise || isThrownByEngine(error, slice(unit.script, offset, offset + 80));
+  return isAtOrigin ? sourceHeader(unit, offset) : undefined;
 }
 
 export function printUncaughtHeader(recording: Recording, crash: Crash): void {
   const text = hiddenHeader(recording, crash);
-  if (text === undefined) return;
-  printToStderr(isNativeError(crash.error) ? `${text}\n` : `\n${text}`);
+  if (text !== undefined) printToStderr(isNativeError(crash.error) ? `${text}\n` : `\n${text}`);
+}
+
+/** For an error that we cannot see, thrown by a handler of uncaught errors. */
+export function printHeaderOfThrow(recording: Recording, thrown: LastThrow): void {
+  const text = headerOfThrow(recording, thrown);
+  if (text !== undefined) printToStderr(`${text}\n`);
 }

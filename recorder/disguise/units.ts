@@ -1,7 +1,8 @@
 // The traced files of this thread, for turning places in instrumented code back into the original.
 
 import { HIDE_LINE_COMMENT, originalOffset } from '../instrument/generated-code.js';
-import { includes, slice, table } from '../session/builtins.js';
+import { slice } from '../runtime/primordials.js';
+import { includes, table } from '../session/builtins.js';
 import { Lines, lastAtMost, type Position } from '../session/lines.js';
 import type { Unit } from '../session/loader.js';
 
@@ -69,9 +70,9 @@ export class LoadedUnit {
     return includes(this.#instrumented.lineText(line), HIDE_LINE_COMMENT);
   }
 
-  /** The instrumented code from a place to the end of its line. */
-  codeFrom(line: number, column: number): string {
-    return slice(this.#instrumented.lineText(line), column - 1);
+  /** As `hidesLine`, for an offset in `script`. */
+  hidesLineAt(offset: number): boolean {
+    return this.hidesLine(new Lines(this.script).positionAt(offset).line);
   }
 }
 
@@ -91,8 +92,14 @@ export class UnitRegistry {
   }
 
   withSite(site: number): LoadedUnit | undefined {
+    return this.firstFromLatest((unit) => (unit.hasSite(site) ? unit : undefined));
+  }
+
+  /** The first answer that is not undefined, asking the latest unit first. */
+  firstFromLatest<Answer>(ask: (unit: LoadedUnit) => Answer | undefined): Answer | undefined {
     for (let i = this.#all.length - 1; i >= 0; i--) {
-      if (this.#all[i].hasSite(site)) return this.#all[i];
+      const answer = ask(this.#all[i]);
+      if (answer !== undefined) return answer;
     }
     return undefined;
   }

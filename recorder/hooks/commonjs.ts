@@ -3,7 +3,8 @@
 
 import { sitesBelow, sitesBelowModule } from '../disguise/stack-traces.js';
 import type { SourceFile } from '../prepare/prepared.js';
-import { apply, isAbsolute, readBytes, utf8Of } from '../session/builtins.js';
+import { apply } from '../runtime/primordials.js';
+import { isAbsolute, readBytes, utf8Of } from '../session/builtins.js';
 import type { Loader } from '../session/loader.js';
 import { Module, stripsTypes } from '../session/node-features.js';
 import { wrapMethod } from '../session/wrap.js';

@@ -6,14 +6,14 @@
 
 import { sitesBelow } from '../disguise/stack-traces.js';
 import type { SourceFile } from '../prepare/prepared.js';
+import { apply, min } from '../runtime/primordials.js';
 import {
-  apply,
   Buffer,
   Bytes,
+  bufferFrom,
   copyInto,
   exec,
   fileURLToPath,
-  min,
   NativeUrl,
   readBytes,
 } from '../session/builtins.js';
@@ -24,7 +24,6 @@ import type { CommonJsWatcher } from './commonjs.js';
 import { declaredFormat, hasTypeScriptName, textOf } from './source-file.js';
 
 const fs = process.getBuiltinModule('node:fs');
-const { from: bufferFrom } = Buffer;
 const NODE_LOADER = 'node:internal/modules/esm/load';
 const NULL_DEVICE = process.platform === 'win32' ? '\\\\.\\nul' : '/dev/null';
 const IMPORTS_TYPESCRIPT = /\b(?:from|import)\s*\(?\s*['"`][^'"`\n]*\.[cm]?ts['"`]/;

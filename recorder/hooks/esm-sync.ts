@@ -1,10 +1,11 @@
 // ES modules, where Node has `module.registerHooks`.
 
 import type { LoadFnOutput, LoadHookContext, LoadHookSync } from 'node:module';
-import { apply, fileURLToPath, startsWith, table } from '../session/builtins.js';
+import { startsWith } from '../runtime/primordials.js';
+import { fileURLToPath, table } from '../session/builtins.js';
 import type { Loader } from '../session/loader.js';
 import { Module } from '../session/node-features.js';
-import { wrapMethod } from '../session/wrap.js';
+import { afterMethod } from '../session/wrap.js';
 import type { CommonJsWatcher } from './commonjs.js';
 import { parseFormat, textOf } from './source-file.js';
 
@@ -36,17 +37,10 @@ export function hookModulesInThread(loader: Loader): CommonJsWatcher {
   const { registerHooks } = Module;
   let ours = registerHooks({ load });
   // The latest hook has the last word. We need it, so as to see JavaScript and not its source.
-  wrapMethod(
-    Module,
-    'registerHooks',
-    (original) =>
-      function (this: unknown, ...args: unknown[]) {
-        const theirs = apply(original, this, args);
-        ours.deregister();
-        ours = registerHooks({ load });
-        return theirs;
-      },
-  );
+  afterMethod(Module, 'registerHooks', () => {
+    ours.deregister();
+    ours = registerHooks({ load });
+  });
 
   return { isInstrumented: (path, text) => served[path] === text, compiling: () => undefined };
 }

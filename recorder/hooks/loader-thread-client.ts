@@ -1,14 +1,14 @@
 // Puts our hook into Node 20's loader thread, and takes in what it loads.
 
 import type { MessagePort } from 'node:worker_threads';
+import { RECORDER_URL } from '../installation.js';
 import type { ServiceAddress } from '../service/protocol.js';
-import { apply, threads } from '../session/builtins.js';
-import { RECORDER_URL } from '../session/installation.js';
+import { threads } from '../session/builtins.js';
 import type { Unit } from '../session/loader.js';
 import { Module } from '../session/node-features.js';
 import type { Recording } from '../session/recording.js';
 import type { LeftOut } from '../session/selection.js';
-import { wrapMethod } from '../session/wrap.js';
+import { afterMethod } from '../session/wrap.js';
 import { hasTypeScriptName } from './source-file.js';
 
 export interface LoaderThreadData {
@@ -61,16 +61,7 @@ export function prepareLoaderThread(
   }
 
   // The latest hook has the last word. We need it, so as to see JavaScript and not its source.
-  wrapMethod(
-    Module,
-    'register',
-    (original) =>
-      function (this: unknown, ...args: unknown[]) {
-        const result = apply(original, this, args);
-        registerOurs();
-        return result;
-      },
-  );
+  afterMethod(Module, 'register', registerOurs);
 
   if (hasOtherPreloads() || process.argv.some(hasTypeScriptName)) registerOurs();
   return () => {

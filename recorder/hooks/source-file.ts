@@ -1,6 +1,7 @@
 // What the hooks know about a file from its name and bytes.
 
 import type { SourceFile } from '../prepare/prepared.js';
+import { slice } from '../runtime/primordials.js';
 import {
   Bytes,
   basename,
@@ -9,7 +10,6 @@ import {
   join,
   parseJson,
   readBytes,
-  slice,
   table,
   utf8Of,
 } from '../session/builtins.js';

@@ -4,6 +4,7 @@
 // file's whole text, so a hit is exact. It holds a checksum, the size of each section, and then
 // the sections, each starting on a multiple of four bytes.
 
+import { BUILD } from '../installation.js';
 import {
   Bytes,
   closeSync,
@@ -17,7 +18,6 @@ import {
   utf8Of,
   Words,
 } from '../session/builtins.js';
-import { BUILD } from '../session/installation.js';
 import { stripsTypes } from '../session/node-features.js';
 import type { Settings } from '../session/settings.js';
 import type { Prepared, SourceFile } from './prepared.js';

@@ -62,7 +62,7 @@ function firstLine(message: string): string {
   return message
     .trim()
     .split('\n')[0]
-    .replace(/^[x×] /, '');
+    .replace(/^[x×] |\.$/g, '');
 }
 
 export function prepare(

@@ -8,6 +8,7 @@ import { Lines, lastAtMost } from '../session/lines.js';
 import type { SourceFile } from './prepared.js';
 
 const LARGEST_INPUT = 128 * 2 ** 20;
+const CLOSER_REACH = 200;
 const MAP_COMMENT = /^\/[/*][#@] sourceMappingURL=([^\s'"`*]+)/;
 
 /** Rising offsets in the generated text, and for each a source (or -1) and an offset in it. */
@@ -37,6 +38,16 @@ interface Range {
   end: number;
 }
 
+/** Maps have no segments for closing brackets, so those that end `rest` are sought on the line. */
+function afterClosers(text: string, from: number, rest: string): number {
+  const [line] = text.slice(from, from + CLOSER_REACH).split('\n', 1);
+  let end = 0;
+  for (const closer of rest.slice(-CLOSER_REACH).replace(/[^)\]};]/g, '')) {
+    end = Math.max(end, line.indexOf(closer, end) + 1);
+  }
+  return from + end;
+}
+
 /** The original of the generated range from `start` to `end`, if the map knows it. */
 function originalRange(
   segments: Segments,
@@ -63,7 +74,12 @@ function originalRange(
   };
   const originalStart = follow(first, start);
   const last = lastAtMost(offsets, end - 1);
-  const originalEnd = segments.source[last] === source ? follow(last, end) : 0;
+  let originalEnd = 0;
+  if (segments.source[last] === source) {
+    originalEnd = follow(last, end);
+    const agreed = offsets[last] + originalEnd - segments.original[last];
+    originalEnd = afterClosers(text, originalEnd, generated.text.slice(agreed, end));
+  }
   if (originalEnd > originalStart) return { source, start: originalStart, end: originalEnd };
   const lineEnd = text.indexOf('\n', originalStart);
   return { source, start: originalStart, end: lineEnd < 0 ? text.length : lineEnd };

@@ -46,8 +46,12 @@ function transformed(file: SourceFile, type: 'es6' | 'commonjs'): Script {
 export function compileTypeScript(file: SourceFile): Script {
   const native = stripped(file);
   if (native) return native;
-  const script = transformed(file, 'es6');
-  if ('format' in validFormat(script.text, file.format) || file.format === 'module') return script;
-  // `import x = require('x')` and `export =`.
+  if (file.format === 'module') return transformed(file, 'es6');
+  try {
+    const script = transformed(file, 'es6');
+    if ('format' in validFormat(script.text, file.format)) return script;
+  } catch {
+    // `import x = require('x')` and `export =` have only a CommonJS form.
+  }
   return transformed(file, 'commonjs');
 }

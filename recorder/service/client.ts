@@ -1,18 +1,17 @@
 // A recording thread's side of the service thread.
 
 import type { BroadcastChannel, MessagePort } from 'node:worker_threads';
+import { RECORDER_FOLDER } from '../installation.js';
+import { load, store, wait } from '../runtime/primordials.js';
 import {
   add,
   compareExchange,
   join,
-  load,
   microseconds,
   notify,
-  store,
+  setProperty,
   threads,
-  wait,
 } from '../session/builtins.js';
-import { RECORDER_FOLDER } from '../session/installation.js';
 import type { Run } from '../session/run.js';
 import type { Settings } from '../session/settings.js';
 import { Flag, type TraceMemory } from '../writer/trace-writer.js';
@@ -39,8 +38,6 @@ export class ServiceClient {
   readonly #address: ServiceAddress;
   readonly #control: Int32Array;
   #channels: { requests: BroadcastChannel; replies: BroadcastChannel } | undefined;
-  /** Its `worker` event is ours, and not for the program to see. */
-  thread: object | undefined;
   /** The worker that is being constructed right now is ours. */
   isStarting = false;
 
@@ -62,9 +59,13 @@ export class ServiceClient {
     const { NotStarted, Starting, Gone } = Status;
     if (compareExchange(this.#control, Control.Status, NotStarted, Starting) !== NotStarted) return;
     const workerData: ServiceData = { address: this.#address, memory };
+    // Node announces a worker to the program on the next tick. Even an empty tick would show, as an
+    // extra frame under the program's first promise jobs.
+    const { nextTick } = process;
+    setProperty(process, 'nextTick', () => {});
     this.isStarting = true;
     try {
-      const thread = new threads.Worker(join(RECORDER_FOLDER, 'service', 'main.js'), {
+      const thread = new threads.Worker(join(RECORDER_FOLDER, 'service-thread.js'), {
         name: 'rtrace',
         workerData,
         // The flag lets the service ask V8 whether a module's syntax is valid.
@@ -76,12 +77,12 @@ export class ServiceClient {
       });
       thread.unref();
       thread.on('error', () => store(this.#control, Control.Status, Gone));
-      this.thread = thread;
     } catch (error) {
       store(this.#control, Control.Status, Gone);
       throw error;
     } finally {
       this.isStarting = false;
+      setProperty(process, 'nextTick', nextTick);
     }
   }
 

@@ -1,23 +1,15 @@
-// What the host uses in the program's thread, taken before the program can replace any of it.
+// What the host uses in the program's thread beyond runtime/primordials.ts, taken before the
+// program can replace any of it.
 //
 // Node's modules come through getBuiltinModule. An `import` would run all their lazy getters,
 // which is slow, and would fix the named exports that the program later sees.
 
-const { apply, defineProperty } = Reflect;
+import { defineProperty, indexOf, min, uncurry, wait } from '../runtime/primordials.js';
 
-type Method<Self, Args extends unknown[], Result> = (this: Self, ...args: Args) => Result;
-
-/** Turns a method into a function that takes its receiver first. */
-function detach<Self, Args extends unknown[], Result>(method: Method<Self, Args, Result>) {
-  return (self: Self, ...args: Args): Result => apply(method, self, args);
-}
-
-export { apply, defineProperty };
-export const { getOwnPropertyDescriptor, getPrototypeOf } = Reflect;
+export const { set: setProperty } = Reflect;
 export const { parse: parseJson, stringify: toJson } = JSON;
-export const { add, compareExchange, load, notify, store, wait } = Atomics;
-export const { ceil, floor, min } = Math;
-export const { captureStackTrace } = Error;
+export const { add, compareExchange, notify } = Atomics;
+export const { ceil } = Math;
 export const { now } = Date;
 export const NativeError = Error;
 export const NativeUrl = URL;
@@ -25,32 +17,19 @@ export const Bytes = Uint8Array;
 export const Words = Int32Array;
 export const Shared = SharedArrayBuffer;
 
-export const slice: (text: string, start: number, end?: number) => string = detach(
-  String.prototype.slice,
-);
-export const indexOf: (text: string, part: string, from?: number) => number = detach(
-  String.prototype.indexOf,
-);
-export const lastIndexOf: (text: string, part: string, from?: number) => number = detach(
-  String.prototype.lastIndexOf,
-);
-export const charCodeAt: (text: string, index: number) => number = detach(
-  String.prototype.charCodeAt,
-);
+export const lastIndexOf = uncurry(String.prototype.lastIndexOf);
 export const includes = (text: string, part: string): boolean => indexOf(text, part) >= 0;
-export const startsWith = (text: string, part: string): boolean => lastIndexOf(text, part, 0) === 0;
-export const endsWith = (text: string, part: string): boolean => slice(text, -part.length) === part;
-export const exec = detach(RegExp.prototype.exec);
-export const copyInto: (target: Uint8Array, source: Uint8Array, at: number) => void = detach(
+export const exec = uncurry(RegExp.prototype.exec);
+export const copyInto: (target: Uint8Array, source: Uint8Array, at: number) => void = uncurry(
   Uint8Array.prototype.set,
 );
 
 export const { Buffer } = process.getBuiltinModule('node:buffer');
-export const { allocUnsafeSlow } = Buffer;
-export const utf8Of: (bytes: Uint8Array, start?: number, end?: number) => string = detach(
+export const { allocUnsafeSlow, from: bufferFrom } = Buffer;
+export const utf8Of: (bytes: Uint8Array, start?: number, end?: number) => string = uncurry(
   (Buffer.prototype as unknown as { utf8Slice(): string }).utf8Slice,
 );
-export const { isNativeError, isProxy, isUint8Array } = process.getBuiltinModule('node:util').types;
+export const { isNativeError, isUint8Array } = process.getBuiltinModule('node:util').types;
 export const { fileURLToPath } = process.getBuiltinModule('node:url');
 export const { crc32 } = process.getBuiltinModule('node:zlib');
 export const { basename, dirname, extname, isAbsolute, join, relative, resolve, sep } =
@@ -81,10 +60,6 @@ export const microseconds = (): number => toNumber(nanoseconds() / 1000n);
 /** A map from strings that no change to `Map.prototype` or `Object.prototype` can reach. */
 export function table<Value>(): Record<string, Value | undefined> {
   return { __proto__: null } as unknown as Record<string, never>;
-}
-
-export function hasOwn(object: object, key: PropertyKey): boolean {
-  return getOwnPropertyDescriptor(object, key) !== undefined;
 }
 
 /** Adds or replaces a property without making it enumerable. */

@@ -1,9 +1,9 @@
 // Workers and child processes.
 
 import type { Worker } from 'node:worker_threads';
+import { PRELOAD, RECORDER_URL } from '../installation.js';
 import type { ServiceClient } from '../service/client.js';
 import { resolve } from './builtins.js';
-import { PRELOAD, RECORDER_URL } from './installation.js';
 import type { Recording } from './recording.js';
 
 const PACKAGE_PRELOAD = 'rtrace/record';

@@ -1,111 +1,128 @@
 // Notices how the thread ends, without a listener that the program could count or remove.
 // There is no signal handler: one would make an endless loop immune to Ctrl-C.
 
-import { printUncaughtHeader } from '../disguise/uncaught-header.js';
+import {
+  type Crash,
+  printHeaderOfThrow,
+  printUncaughtHeader,
+} from '../disguise/uncaught-header.js';
 import type { EndHead } from '../format/records.js';
-import type { ServiceClient } from '../service/client.js';
-import { apply, defineHidden, getPrototypeOf, threads } from './builtins.js';
+import type { LastThrow } from '../runtime/host.js';
+import { apply, getPrototypeOf } from '../runtime/primordials.js';
+import { defineHidden, threads } from './builtins.js';
 import type { Recording } from './recording.js';
-import { resembling, wrapMethod } from './wrap.js';
+import { beforeMethod, resembling } from './wrap.js';
 
 const internals = process as unknown as { _exiting: boolean };
 const { hasUncaughtExceptionCaptureCallback } = process;
 
-/** `finished` is called once, after the first End record. */
-export function watchEndings(
-  recording: Recording,
-  service: ServiceClient,
-  finished: (ending: EndHead) => void,
-): void {
-  let crash: { error: unknown; fromPromise: boolean } | undefined;
-  let written: EndHead | undefined;
+const UNCAUGHT_ERROR = 1;
+/** Node's exit code when a handler of uncaught errors throws. */
+const HANDLER_FAILED = 7;
 
-  function end(code: number): void {
-    const kind = crash ? 'error' : 'exit';
-    if (written?.kind === kind && written.code === code && !recording.isBehind) return;
-    const isFirst = written === undefined;
-    written = { kind, code };
-    recording.end(written);
-    if (!isFirst) return;
-    // Code can still run: packages such as signal-exit wrap `emit` outside us.
-    recording.runtime?.flushWhenIdle(() => end(exitCode(code)));
-    finished(written);
+const exitCodeOr = (code: unknown): number => +(process.exitCode ?? (code as number)) || 0;
+
+class Endings {
+  readonly #recording: Recording;
+  readonly #finished: (ending: EndHead) => void;
+  /** The uncaught error that Node is offering to the program's handlers. */
+  #offered: (Crash & { throwBefore: LastThrow | undefined }) | undefined;
+  /** The uncaught error that ends the run. */
+  #crash: Crash | undefined;
+  #written: EndHead | undefined;
+
+  constructor(recording: Recording, finished: (ending: EndHead) => void) {
+    this.#recording = recording;
+    this.#finished = finished;
   }
 
-  const exitCode = (fallback: unknown): number => +(process.exitCode ?? (fallback as number)) || 0;
+  beforeEvent(args: unknown[]): void {
+    if (args[0] !== 'uncaughtExceptionMonitor') return;
+    const fromPromise = args[2] === 'unhandledRejection';
+    const throwBefore = this.#recording.probes?.lastThrow();
+    this.#offered = { error: args[1], fromPromise, throwBefore };
+    // The callback takes the place of the `uncaughtException` event.
+    if (hasUncaughtExceptionCaptureCallback()) this.#settleOffered(false);
+  }
 
-  function afterEvent(args: unknown[], handled: boolean): void {
-    if (args[0] === 'uncaughtException' && args[1] === monitored?.error && monitored) {
-      recording.runtime?.uncaught(args[1], !handled);
-      if (!handled) crash = monitored;
-      monitored = undefined;
-      // An error in an exit listener: there will be no second `exit` event.
-      if (crash && internals._exiting) afterExit(1);
+  afterEvent(args: unknown[], hadListeners: boolean): void {
+    if (args[0] === 'uncaughtException' && this.#offered !== undefined) {
+      this.#settleOffered(!hadListeners);
+      // It came from an exit listener, so no `exit` event follows.
+      if (!hadListeners && internals._exiting) this.#afterExitEvent(UNCAUGHT_ERROR);
     } else if (args[0] === 'exit' && internals._exiting) {
-      afterExit(args[1]);
+      this.#afterExitEvent(args[1]);
     }
   }
 
-  function afterExit(code: unknown): void {
-    end(exitCode(code));
-    if (crash && threads.isMainThread) printUncaughtHeader(recording, crash);
+  afterListenerThrew(event: unknown): void {
+    if (event === 'exit' && this.#crash) this.#afterExitEvent(UNCAUGHT_ERROR);
+    const offered = this.#offered;
+    if (!offered || (event !== 'uncaughtException' && event !== 'uncaughtExceptionMonitor')) return;
+    this.exit(HANDLER_FAILED);
+    const thrown = this.#recording.probes?.lastThrow();
+    if (thrown && thrown !== offered.throwBefore && threads.isMainThread) {
+      printHeaderOfThrow(this.#recording, thrown);
+    }
   }
 
-  /** The uncaught error that Node is dealing with. */
-  let monitored: typeof crash;
+  /** When a handler of an uncaught error exits, that error is what ended the run. */
+  exit(code: number): void {
+    this.#settleOffered(true);
+    this.#end(code);
+  }
 
+  #settleOffered(fatal: boolean): void {
+    const offered = this.#offered;
+    if (offered === undefined) return;
+    this.#offered = undefined;
+    this.#recording.runtime?.uncaught(offered.error, fatal);
+    if (fatal) this.#crash = offered;
+  }
+
+  #afterExitEvent(code: unknown): void {
+    const reported = this.#crash;
+    this.exit(exitCodeOr(code));
+    if (reported && threads.isMainThread) printUncaughtHeader(this.#recording, reported);
+  }
+
+  #end(code: number): void {
+    const recording = this.#recording;
+    const earlier = this.#written;
+    const ending: EndHead = { kind: this.#crash ? 'error' : 'exit', code };
+    if (earlier?.kind === ending.kind && earlier.code === code && !recording.isBehind) return;
+    this.#written = ending;
+    recording.end(ending);
+    if (earlier !== undefined) return;
+    // Code can still run: packages such as signal-exit wrap `emit` outside us.
+    recording.runtime?.flushWhenIdle(() => this.#end(exitCodeOr(code)));
+    this.#finished(ending);
+  }
+}
+
+/** `finished` is called once, after the first End record. */
+export function watchEndings(recording: Recording, finished: (ending: EndHead) => void): void {
+  const endings = new Endings(recording, finished);
   const prototype = getPrototypeOf(process) as object;
   const inherited = getPrototypeOf(prototype) as NodeJS.EventEmitter;
-  function emit(this: unknown, ...args: unknown[]): boolean {
-    if (args[0] === 'worker' && args[1] === service.thread) return false;
-    if (args[0] === 'uncaughtExceptionMonitor') {
-      monitored = { error: args[1], fromPromise: args[2] === 'unhandledRejection' };
-      if (hasUncaughtExceptionCaptureCallback()) recording.runtime?.uncaught(args[1], false);
-    }
-    let handled: boolean | undefined;
-    try {
-      handled = apply(inherited.emit, this, args) as boolean;
-      return handled;
-    } finally {
-      if (handled !== undefined) afterEvent(args, handled);
-      else afterListenerThrew(args[0]);
-    }
-  }
 
-  /** Node exits at once, with code 7, when a handler of uncaught errors throws. */
-  function afterListenerThrew(event: unknown): void {
-    if (event === 'exit' && crash) afterExit(1);
-    if (monitored && (event === 'uncaughtException' || event === 'uncaughtExceptionMonitor')) {
-      recording.runtime?.uncaught(monitored.error, true);
-      crash = monitored;
-      end(7);
+  function emit(this: unknown, ...args: unknown[]): boolean {
+    endings.beforeEvent(args);
+    let hadListeners: boolean | undefined;
+    // A `catch` would move the line that Node prints for the listener's error.
+    try {
+      hadListeners = apply(inherited.emit, this, args) as boolean;
+      return hadListeners;
+    } finally {
+      if (hadListeners === undefined) endings.afterListenerThrew(args[0]);
+      else endings.afterEvent(args, hadListeners);
     }
   }
   defineHidden(prototype, 'emit', resembling(inherited.emit, emit));
 
-  wrapMethod(
-    process,
-    'reallyExit',
-    (original) =>
-      function (this: unknown, ...args: unknown[]) {
-        // A handler of the uncaught error chose to exit, so that error ended the run.
-        if (monitored) recording.runtime?.uncaught(monitored.error, true);
-        crash ??= monitored;
-        end(+(args[0] as number) || 0);
-        return apply(original, this, args);
-      },
-  );
-
-  // Programs raise a signal at themselves to end by it.
-  for (const name of ['_kill', 'abort']) {
-    wrapMethod(
-      process,
-      name,
-      (original) =>
-        function (this: unknown, ...args: unknown[]) {
-          if (args[1] !== 0) recording.flush();
-          return apply(original, this, args);
-        },
-    );
-  }
+  beforeMethod(process, 'reallyExit', (args) => endings.exit(+(args[0] as number) || 0));
+  // Programs raise a signal at themselves to end by it. Signal 0 only asks whether a process lives.
+  beforeMethod(process, '_kill', (args) => args[1] !== 0 && recording.flush());
+  beforeMethod(process, 'abort', () => recording.flush());
+  beforeMethod(process, 'execve', () => recording.flush());
 }

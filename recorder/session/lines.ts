@@ -1,6 +1,7 @@
 // Lines and columns as V8 counts them.
 
-import { charCodeAt, min, slice, Words } from './builtins.js';
+import { charCodeAt, min, slice } from '../runtime/primordials.js';
+import { Words } from './builtins.js';
 
 const LF = 0x0a;
 const CR = 0x0d;

@@ -5,9 +5,10 @@ import { FIRST_SITE, LAST_SITE } from '../format/events.js';
 import { relocate } from '../instrument/generated-code.js';
 import { readCached } from '../prepare/cache-entry.js';
 import { isRefusal, type Prepared, type Refusal, type SourceFile } from '../prepare/prepared.js';
+import { load } from '../runtime/primordials.js';
 import type { ServiceClient } from '../service/client.js';
 import type { ServiceAddress } from '../service/protocol.js';
-import { add, load } from './builtins.js';
+import { add } from './builtins.js';
 import { stripsTypes } from './node-features.js';
 import { type LeftOut, Selection } from './selection.js';
 

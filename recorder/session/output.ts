@@ -3,13 +3,11 @@
 import { callUnseen } from '../disguise/stack-traces.js';
 import {
   apply,
-  Bytes,
-  defineHidden,
   defineProperty,
   getOwnPropertyDescriptor,
   getPrototypeOf,
-  isUint8Array,
-} from './builtins.js';
+} from '../runtime/primordials.js';
+import { Buffer, Bytes, bufferFrom, defineHidden, isUint8Array } from './builtins.js';
 import type { Recording } from './recording.js';
 import { type AnyFunction, resembling } from './wrap.js';
 
@@ -18,8 +16,7 @@ type Fd = 1 | 2;
 const fs = process.getBuiltinModule('node:fs');
 const { StringDecoder } = process.getBuiltinModule('node:string_decoder');
 const { write: decode } = StringDecoder.prototype;
-const { Buffer } = process.getBuiltinModule('node:buffer');
-const { from: bufferFrom, isEncoding } = Buffer;
+const { isEncoding } = Buffer;
 
 class Output {
   readonly #recording: Recording;

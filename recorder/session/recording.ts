@@ -2,16 +2,17 @@
 
 import { UnitRegistry } from '../disguise/units.js';
 import { type EndHead, RecordType, type RunHead, type UnitHead } from '../format/records.js';
+import { VERSION } from '../installation.js';
 import type { Runtime } from '../runtime/host.js';
 import { installRuntime } from '../runtime/install.js';
+import { load } from '../runtime/primordials.js';
 import { CONSUMED, PUBLISHED, SLOTS } from '../runtime/ring-layout.js';
 import type { ServiceClient } from '../service/client.js';
 import { type ServiceAddress, Status } from '../service/protocol.js';
 import { storeUncompressed } from '../writer/chunk-body.js';
 import { openTraceFile } from '../writer/trace-file.js';
 import { newTraceMemory, type TraceMemory, TraceWriter } from '../writer/trace-writer.js';
-import { errorMessage, load, microseconds, now, pid, table, threads } from './builtins.js';
-import { VERSION } from './installation.js';
+import { errorMessage, microseconds, now, pid, table, threads } from './builtins.js';
 import type { LoaderHost, Unit } from './loader.js';
 import { reportProblem, shareRun } from './run.js';
 import type { LeftOut } from './selection.js';

@@ -1,5 +1,6 @@
 // A run is the first recorded process and all that it starts. They share one RTRACE_RUN value.
 
+import { startsWith } from '../runtime/primordials.js';
 import {
   closeSync,
   isAbsolute,
@@ -10,7 +11,6 @@ import {
   pid,
   relative,
   resolve,
-  startsWith,
   toJson,
   writeSync,
 } from './builtins.js';

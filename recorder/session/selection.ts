@@ -1,19 +1,9 @@
 // Which files are traced: all outside node_modules, plus RTRACE_INCLUDE, less RTRACE_EXCLUDE.
 
 import type picomatch from 'picomatch';
-import {
-  dirname,
-  exec,
-  indexOf,
-  isAbsolute,
-  lastIndexOf,
-  relative,
-  resolve,
-  sep,
-  slice,
-  startsWith,
-} from './builtins.js';
-import { DIST_FOLDER, RECORDER_FOLDER } from './installation.js';
+import { DIST_FOLDER, RECORDER_FOLDER } from '../installation.js';
+import { indexOf, slice, startsWith } from '../runtime/primordials.js';
+import { dirname, exec, isAbsolute, lastIndexOf, relative, resolve, sep } from './builtins.js';
 import { Module } from './node-features.js';
 
 /** A file that is left out. `path` is the folder of its package, if it has one. */

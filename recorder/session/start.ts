@@ -49,7 +49,7 @@ function start(): void {
   recordOutput(recording);
   watchWorkers(recording, service);
   keepPreloadResolvable();
-  watchEndings(recording, service, (ending) => {
+  watchEndings(recording, (ending) => {
     if (!isRoot) return;
     if (service.hasWorkerTraces) {
       const reason = 'the process ended while this worker was running';

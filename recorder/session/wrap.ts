@@ -1,9 +1,13 @@
 // Replaces a function of Node's with one that looks the same.
 
 import { lendText } from '../disguise/function-text.js';
-import { defineProperty, getOwnPropertyDescriptor } from './builtins.js';
-
-const { ownKeys, setPrototypeOf } = Reflect;
+import {
+  apply,
+  defineProperty,
+  getOwnPropertyDescriptor,
+  ownKeys,
+  setPrototypeOf,
+} from '../runtime/primordials.js';
 
 // biome-ignore lint/complexity/noBannedTypes: wrappers pass on whatever they are given.
 export type AnyFunction = Function;
@@ -34,4 +38,31 @@ export function wrapMethod(
   const methods = owner as Record<string, unknown>;
   const original = methods[key];
   if (typeof original === 'function') methods[key] = resembling(original, makeWrapper(original));
+}
+
+/** Calls `before` with the arguments of each call of the method. */
+export function beforeMethod(owner: object, key: string, before: (args: unknown[]) => void): void {
+  wrapMethod(
+    owner,
+    key,
+    (original) =>
+      function (this: unknown, ...args: unknown[]) {
+        before(args);
+        return apply(original, this, args);
+      },
+  );
+}
+
+/** Calls `after` whenever the method has returned. */
+export function afterMethod(owner: object, key: string, after: () => void): void {
+  wrapMethod(
+    owner,
+    key,
+    (original) =>
+      function (this: unknown, ...args: unknown[]) {
+        const result = apply(original, this, args);
+        after();
+        return result;
+      },
+  );
 }

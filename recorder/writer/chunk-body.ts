@@ -1,6 +1,7 @@
 // The body of a chunk: events as brotli data.
 
-import { Bytes, ceil, copyInto, min } from '../session/builtins.js';
+import { min } from '../runtime/primordials.js';
+import { Bytes, ceil, copyInto } from '../session/builtins.js';
 
 const { brotliCompressSync, constants } = process.getBuiltinModule('node:zlib');
 

@@ -2,21 +2,17 @@
 
 import { encodeHeader, encodeRecord } from '../format/encode.js';
 import { type EndHead, RecordType, type RunHead } from '../format/records.js';
+import { apply, charCodeAt, endsWith, indexOf, min, slice } from '../runtime/primordials.js';
 import {
-  apply,
   Bytes,
   basename,
-  charCodeAt,
   closeSync,
   copyInto,
   dirname,
-  endsWith,
   errorCode,
   errorMessage,
   fileFlags,
   fstatSync,
-  indexOf,
-  min,
   mkdirSync,
   now,
   openSync,
@@ -24,7 +20,6 @@ import {
   renameSync,
   rmdirSync,
   sleep,
-  slice,
   statSync,
   unlinkSync,
   utf8Of,

@@ -4,6 +4,7 @@
 import { encodeRecord } from '../format/encode.js';
 import { COUNT_BITS, LONG_COUNT } from '../format/events.js';
 import { type Budgets, type ChunkHead, type EndHead, RecordType } from '../format/records.js';
+import { load, store, wait } from '../runtime/primordials.js';
 import {
   CONSUMED,
   CURSOR,
@@ -20,13 +21,10 @@ import {
   errorMessage,
   fstatSync,
   ftruncateSync,
-  load,
   microseconds,
   notify,
   Shared,
-  store,
   Words,
-  wait,
   writeSync,
 } from '../session/builtins.js';
 import { type Run, reportProblem, shownPath } from '../session/run.js';

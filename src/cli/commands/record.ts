@@ -3,12 +3,12 @@ import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import type { Command } from 'commander';
 import { UserError } from '../../../analyzer/user-error.js';
+import { PRELOAD } from '../../../recorder/installation.js';
 import {
   defaultHint,
   NOTHING_TRACED,
   traceWritten,
 } from '../../../recorder/session/closing-words.js';
-import { PRELOAD } from '../../../recorder/session/installation.js';
 import {
   type Note,
   newRun,

@@ -2,11 +2,17 @@
 // instruments files for them. It works while they are blocked, so a kill loses very little.
 
 import type { MessagePort } from 'node:worker_threads';
-import { RecordType } from '../format/records.js';
-import { closeSync, errorMessage, threads } from '../session/builtins.js';
-import { openTraceFile } from '../writer/trace-file.js';
-import { type Argument, Control, type Request, type ServiceData, Status } from './protocol.js';
-import { ServedTrace } from './served-trace.js';
+import { RecordType } from './format/records.js';
+import {
+  type Argument,
+  Control,
+  type Request,
+  type ServiceData,
+  Status,
+} from './service/protocol.js';
+import { ServedTrace } from './service/served-trace.js';
+import { closeSync, errorMessage, threads } from './session/builtins.js';
+import { openTraceFile } from './writer/trace-file.js';
 
 const BUSY_POLL_MS = 1;
 const IDLE_POLL_MS = 8;
@@ -52,7 +58,7 @@ async function answer(request: Request): Promise<unknown> {
   // Instrumenting can take seconds, in which nothing else is written.
   for (const trace of allTraces()) trace.serve(true);
   try {
-    const { prepareAndCache } = await import('../prepare/prepare.js');
+    const { prepareAndCache } = await import('./prepare/prepare.js');
     return prepareAndCache(request.argument, settings);
   } catch (error) {
     return { refused: `the instrumenter could not be loaded: ${errorMessage(error)}` };
