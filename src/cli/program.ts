@@ -15,7 +15,7 @@ type Entry = [name: string, summary: string, load: () => Promise<CommandModule>]
 const COMMANDS: Entry[] = [
   ['record', 'run a program and record it', () => import('./commands/record.js')],
 
-  // replay
+  ['replay', 'Step through a trace, forward and backward', () => import('./commands/replay.js')],
 
   // diff
 
@@ -23,7 +23,9 @@ const COMMANDS: Entry[] = [
   ['log', 'List the steps, with what each changed', () => import('./commands/log.js')],
   ['state', 'Show the stack and variables at a step', () => import('./commands/state.js')],
 
-  // query, history, why
+  ['query', 'List the steps that match a query', () => import('./commands/query.js')],
+  ['history', 'List each change of a variable or property', () => import('./commands/history.js')],
+  ['why', 'Follow a value back to where it arose', () => import('./commands/why.js')],
 
   // calls, recursion, loop, profile, explain, export
 

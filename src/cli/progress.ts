@@ -1,5 +1,6 @@
 import { writeSync } from 'node:fs';
 import { isatty } from 'node:tty';
+import { type Stream, type Task, withoutProgress } from '../../analyzer/query/task.js';
 import { escapeControl, shorten } from '../../analyzer/values/text.js';
 
 const STDERR = 2;
@@ -27,5 +28,37 @@ export function withProgress<Result>(
     });
   } finally {
     if (shown) writeSync(STDERR, CLEAR_LINE);
+  }
+}
+
+/** Runs a task to its end, with `withProgress`. */
+export function runWithProgress<Result>(label: string, task: Task<Result>): Result {
+  return withProgress(label, (report) => {
+    for (let next = task.next(); ; next = task.next()) {
+      if (next.done) return next.value;
+      report(next.value);
+    }
+  });
+}
+
+/** The items of a stream, with progress shown while the next one is slow to come. */
+export function* itemsWithProgress<Item extends object>(
+  label: string,
+  stream: Stream<Item>,
+): Generator<Item> {
+  function* nextItem(): Task<Item | undefined> {
+    for (let next = stream.next(); !next.done; next = stream.next()) {
+      if (typeof next.value !== 'number') return next.value;
+      yield next.value;
+    }
+    return undefined;
+  }
+  if (!isatty(STDERR)) return yield* withoutProgress(stream);
+  for (
+    let item = runWithProgress(label, nextItem());
+    item;
+    item = runWithProgress(label, nextItem())
+  ) {
+    yield item;
   }
 }

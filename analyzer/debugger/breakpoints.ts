@@ -1,0 +1,287 @@
+// Numbered breakpoints, and the search for their hits in both directions.
+
+import { SiteKind } from '../../recorder/format/unit.js';
+import { compileExpression, type Expression } from '../query/expression/compile.js';
+import { parseQuery, type Query } from '../query/parse-query.js';
+import { matchesFilter, type Place } from '../query/place.js';
+import { StepEnvironment } from '../query/scope.js';
+import { type Match, Search } from '../query/search.js';
+import type { Stream, Task } from '../query/task.js';
+import type { Site, SourceFile } from '../store/program-types.js';
+import type { Cursor, StepFilter, TraceStore } from '../store/types.js';
+import { UserError } from '../user-error.js';
+import { type Direction, scanSteps } from './scan.js';
+
+/** Stands for every `debugger` statement. */
+export const DEBUGGER_STATEMENTS = 0;
+
+export interface Breakpoint {
+  readonly number: number;
+  readonly kind: Query['where']['kind'] | 'debugger';
+  /** The WHERE of its query. */
+  readonly place: string;
+  readonly condition: string | undefined;
+  /** Where it can stop, for a gutter. Empty for `*`, `throw`, `watch` and `output`. */
+  readonly sites: readonly Site[];
+  /** It is deleted when it first stops. */
+  readonly temporary: boolean;
+  enabled: boolean;
+  /** Hits to pass before it stops again. */
+  ignore: number;
+  /** How often moving has reached it with its condition true, ignored hits included. */
+  hits: number;
+  /** Debugger commands to run when it stops. */
+  commands: readonly string[];
+}
+
+/** One breakpoint at one step: a hit, or a condition that had no answer. */
+export interface Encounter {
+  step: number;
+  breakpoint: Breakpoint;
+  unevaluated?: string;
+}
+
+/** What a watch or an output breakpoint found at a step. */
+export type Finding = Pick<Match, 'change' | 'output'>;
+
+const FINDINGS_KEPT = 100_000;
+
+export class QueryBreakpoint implements Breakpoint {
+  enabled = true;
+  ignore = 0;
+  hits = 0;
+  commands: readonly string[] = [];
+  /** Set when each step can be judged by itself. Otherwise the whole run is searched, once. */
+  direct: Place | undefined;
+  sites: readonly Site[] = [];
+  notes: string[] = [];
+  private listed: Float64Array | undefined;
+  private findings = new Map<number, Finding[]>();
+
+  constructor(
+    private readonly store: TraceStore,
+    readonly number: number,
+    private query: Query,
+    readonly temporary: boolean,
+    private readonly file?: SourceFile,
+    private readonly fixed?: Place,
+  ) {
+    this.setCondition(query.condition);
+  }
+
+  get kind(): Breakpoint['kind'] {
+    return this.fixed ? 'debugger' : this.query.where.kind;
+  }
+
+  get place(): string {
+    const [site] = this.sites;
+    return this.kind === 'line' ? `${site.file.path}:${site.line}` : this.query.place;
+  }
+
+  get condition(): string | undefined {
+    return this.query.condition?.text;
+  }
+
+  setCondition(condition: Expression | undefined): void {
+    const query = { ...this.query, condition };
+    const checked = new Search(this.store, query, { file: this.file });
+    const place = this.fixed ?? checked.place;
+    const counts = condition?.names.has('$hit');
+    if (counts && this.fixed) throw new UserError('$hit cannot count debugger statements.');
+    this.query = query;
+    this.sites = place?.filter.sites ?? [];
+    this.direct = counts ? undefined : place;
+    this.listed = undefined;
+  }
+
+  /** Judges the cursor's step, for a breakpoint that is `direct`. */
+  meet(cursor: Cursor, environment: StepEnvironment): Encounter | undefined {
+    const { direct } = this;
+    if (!direct || !matchesFilter(cursor, direct.filter)) return undefined;
+    let verdict = direct.accepts?.(cursor) ?? true;
+    if (verdict === true) verdict = this.query.condition?.test(environment) ?? true;
+    if (verdict === false) return undefined;
+    const unevaluated = verdict === true ? undefined : verdict.reason;
+    return { step: cursor.step, breakpoint: this, unevaluated };
+  }
+
+  /** Its hits in the whole run, in rising order. */
+  *steps(): Task<Float64Array> {
+    if (this.listed) return this.listed;
+    const search = new Search(this.store, this.query, { file: this.file });
+    const steps: number[] = [];
+    const findings = new Map<number, Finding[]>();
+    for (const hit of search.hits()) {
+      if (typeof hit === 'number') {
+        yield hit;
+        continue;
+      }
+      if (steps.at(-1) !== hit.step) steps.push(hit.step);
+      if (search.place || steps.length > FINDINGS_KEPT) continue;
+      const { change, output } = hit.details();
+      findings.set(hit.step, [...(findings.get(hit.step) ?? []).slice(-9), { change, output }]);
+    }
+    this.notes = search.notes();
+    this.findings = findings;
+    this.listed = Float64Array.from(steps)
+      .sort()
+      .filter((step, i, all) => step !== all[i - 1]);
+    return this.listed;
+  }
+
+  findingsAt(step: number): Finding[] {
+    return this.findings.get(step) ?? [];
+  }
+}
+
+/** The index of the first step that is at least `step`. */
+function lowerBound(steps: Float64Array, step: number): number {
+  let low = 0;
+  for (let high = steps.length; low < high; ) {
+    const middle = (low + high) >>> 1;
+    if (steps[middle] < step) low = middle + 1;
+    else high = middle;
+  }
+  return low;
+}
+
+export class Breakpoints {
+  private readonly byNumber = new Map<number, QueryBreakpoint>();
+  private lastNumber = 0;
+  private union: { members: unknown[]; filter: StepFilter } | undefined;
+
+  constructor(private readonly store: TraceStore) {
+    const sites = store.program.files
+      .filter(({ text }) => text.includes('debugger'))
+      .flatMap((file) => file.sites.filter(({ kind }) => kind === SiteKind.DebuggerStatement));
+    if (sites.length === 0) return;
+    const query: Query = { where: { kind: 'any' }, place: 'debugger statements' };
+    const number = DEBUGGER_STATEMENTS;
+    const place = { filter: { sites } };
+    this.byNumber.set(number, new QueryBreakpoint(store, number, query, false, undefined, place));
+  }
+
+  list(): Breakpoint[] {
+    return [...this.byNumber.values()];
+  }
+
+  /** `file` is what a bare line number means. Throws a `UserError` for a bad query. */
+  add(
+    query: string,
+    { temporary = false, file }: { temporary?: boolean; file?: SourceFile } = {},
+  ): Breakpoint {
+    const number = this.lastNumber + 1;
+    const breakpoint = new QueryBreakpoint(this.store, number, parseQuery(query), temporary, file);
+    this.byNumber.set(++this.lastNumber, breakpoint);
+    return breakpoint;
+  }
+
+  get(number: number): QueryBreakpoint {
+    const breakpoint = this.byNumber.get(number);
+    if (breakpoint) return breakpoint;
+    throw new UserError(`There is no breakpoint ${number}. \`info breakpoints\` lists them.`);
+  }
+
+  remove(number: number): void {
+    this.byNumber.delete(this.get(number).number);
+  }
+
+  /** Without a condition, it stops every time. */
+  setCondition(number: number, condition?: string): void {
+    this.get(number).setCondition(condition ? compileExpression(condition) : undefined);
+  }
+
+  /** The line breakpoints in a file, or on one of its lines. */
+  at(file: SourceFile, line?: number): Breakpoint[] {
+    const isThere = (site: Site) => site.file === file && (line ?? site.line) === site.line;
+    return this.list().filter(({ kind, sites }) => kind === 'line' && sites.some(isThere));
+  }
+
+  /** Sets a breakpoint on a line, or clears those on it. Returns the one that it set. */
+  toggle(file: SourceFile, line: number): Breakpoint | undefined {
+    const existing = this.at(file, line);
+    for (const { number } of existing) this.remove(number);
+    return existing.length > 0 ? undefined : this.add(String(line), { file });
+  }
+
+  /**
+   * What the enabled breakpoints, and `extra`, meet after step `from` up to step `to`, in the order
+   * of travel. It changes no counts, and so serves a timeline too.
+   */
+  *encounters(
+    direction: Direction,
+    from: number,
+    to: number,
+    extra?: QueryBreakpoint,
+  ): Stream<Encounter[]> {
+    const active = [...this.byNumber.values(), ...(extra ? [extra] : [])].filter((b) => b.enabled);
+    const sign = direction === 'forward' ? 1 : -1;
+    const lists: { breakpoint: Breakpoint; steps: Float64Array; index: number }[] = [];
+    for (const breakpoint of active.filter(({ direct }) => !direct)) {
+      const steps = yield* breakpoint.steps();
+      const index = sign > 0 ? lowerBound(steps, from + 1) : lowerBound(steps, from) - 1;
+      lists.push({ breakpoint, steps, index });
+    }
+
+    const direct = active.filter((breakpoint) => breakpoint.direct);
+    for (let reached = from; sign * reached < sign * to; ) {
+      const ahead = lists.map(({ steps, index }) => sign * (steps[index] ?? to));
+      const bound = sign * Math.min(sign * to, ...ahead);
+      const atBound: Encounter[] = [];
+      for (const found of this.directEncounters(direct, direction, reached, bound)) {
+        if (typeof found !== 'number' && found[0].step === bound) atBound.push(...found);
+        else yield found;
+      }
+      for (const list of lists.filter(({ steps, index }) => steps[index] === bound)) {
+        atBound.push({ step: bound, breakpoint: list.breakpoint });
+        list.index += sign;
+      }
+      if (atBound.length > 0)
+        yield atBound.sort((a, b) => a.breakpoint.number - b.breakpoint.number);
+      reached = bound;
+    }
+  }
+
+  private *directEncounters(
+    breakpoints: QueryBreakpoint[],
+    direction: Direction,
+    from: number,
+    to: number,
+  ): Stream<Encounter[]> {
+    if (breakpoints.length === 0) return;
+    const cursor = this.store.cursor();
+    const environment = new StepEnvironment(cursor);
+    const meet = () => {
+      let met: Encounter[] | undefined;
+      for (const breakpoint of breakpoints) {
+        const encounter = breakpoint.meet(cursor, environment);
+        if (encounter) met = [...(met ?? []), encounter];
+      }
+      return met;
+    };
+    yield* scanSteps(
+      this.store,
+      cursor,
+      this.filterFor(breakpoints),
+      { direction, from, to },
+      meet,
+    );
+  }
+
+  /** The store compiles a filter once, so this one is kept while the breakpoints stay the same. */
+  private filterFor(breakpoints: QueryBreakpoint[]): StepFilter {
+    const members = breakpoints.map(({ direct }) => direct);
+    const { union } = this;
+    const isSame =
+      union?.members.length === members.length && members.every((m, i) => m === union.members[i]);
+    if (isSame) return union.filter;
+    const filters = members.map((member) => member?.filter ?? {});
+    const filter = {
+      sites: filters.flatMap(({ sites }) => sites ?? []),
+      throws: filters.some(({ throws }) => throws),
+      maxDepth: filters.find(({ maxDepth }) => maxDepth)?.maxDepth,
+    };
+    this.union = { members, filter };
+    return filter;
+  }
+}

@@ -1,0 +1,395 @@
+// Turns an expression into a tree of closures, once, so that a million evaluations are quick.
+
+import type * as ast from 'acorn';
+import {
+  ABSENT,
+  type Datum,
+  isObject,
+  isUnknown,
+  type UnknownDatum,
+  unknown,
+} from '../../values/datum.js';
+import { QuerySyntaxError } from '../syntax-error.js';
+import { fail, failure, isFailure, known, type Lookup } from './certainty.js';
+import { guarded, iterate, ownEntries, toPrimitive, toText, truthy, typeOf } from './coerce.js';
+import { GLOBALS, missingName } from './globals.js';
+import { invoke } from './list-methods.js';
+import { Callable, MadeArray, MadeObject, madeRegExp } from './made.js';
+import { getMember, getPrivate, type MemberKey, toKey } from './members.js';
+import { BINARY_OPERATORS, NUMERIC_UNARY_OPERATORS } from './operators.js';
+import { parseExpression } from './parse.js';
+import { Run } from './run.js';
+
+/** The names in scope at one step. */
+export interface Environment {
+  variable(name: string): Lookup;
+}
+
+export interface Expression {
+  readonly text: string;
+  /** The text that the offsets in `node` count in. */
+  readonly source: string;
+  readonly node: ast.Expression;
+  /** The names that it takes from the environment or the built-ins. */
+  readonly names: ReadonlySet<string>;
+  /** Gives an unknown, rather than throwing, when there is no answer. */
+  evaluate(environment: Environment): Datum;
+  /** As `evaluate`, for a condition: `unknown && false` is false, whatever the unknown is. */
+  test(environment: Environment): boolean | UnknownDatum;
+}
+
+/** One evaluation, or one call of an arrow within it. */
+interface Activation {
+  run: Run;
+  environment: Environment;
+  /** The parameters of the arrows around the code, the outermost first. */
+  locals: Datum[];
+}
+
+type Code<T = Datum> = (activation: Activation) => T;
+type Binder = (activation: Activation, value: Datum) => void;
+
+/** What a link of an optional chain gives once the chain has stopped. */
+const SKIPPED = unknown('skipped');
+
+const CHANGES = 'an expression cannot change the run';
+const REFUSALS: Record<string, string> = {
+  AssignmentExpression: `${CHANGES}; to compare, write ===`,
+  UpdateExpression: CHANGES,
+  FunctionExpression: 'write a callback as an arrow, such as x => x > 0',
+};
+
+function attempt<T>(code: Code<T>, activation: Activation): T | UnknownDatum {
+  try {
+    return code(activation);
+  } catch (thrown) {
+    if (thrown instanceof RangeError) return failure(thrown.message);
+    if (thrown instanceof Error) throw thrown;
+    return thrown as UnknownDatum;
+  }
+}
+
+class Compiler {
+  readonly names = new Set<string>();
+  private locals: string[] = [];
+  private nodes = 0;
+
+  constructor(private readonly text: string) {}
+
+  private refuse(node: ast.Node, problem?: string): never {
+    const reason = problem ?? REFUSALS[node.type] ?? 'this syntax is not available in expressions';
+    throw new QuerySyntaxError(reason, this.text, node.start);
+  }
+
+  value(node: ast.AnyNode): Code {
+    this.nodes++;
+    switch (node.type) {
+      case 'ParenthesizedExpression':
+        return this.value(node.expression);
+      case 'Literal': {
+        const value = node.regex ? undefined : (node.value as Datum);
+        return node.regex ? () => madeRegExp(node.raw ?? '') : () => value;
+      }
+      case 'Identifier':
+        return this.name(node.name);
+      case 'ThisExpression':
+        return this.name('this');
+      case 'TemplateLiteral':
+        return this.template(node);
+      case 'ArrayExpression': {
+        const items = this.list(node.elements);
+        return (at) => new MadeArray(items(at));
+      }
+      case 'ObjectExpression':
+        return this.object(node);
+      case 'UnaryExpression':
+        return this.unary(node);
+      case 'BinaryExpression':
+        return this.binary(node);
+      case 'LogicalExpression':
+        return this.logical(node);
+      case 'ConditionalExpression': {
+        const [test, yes, no] = [node.test, node.consequent, node.alternate].map((part) =>
+          this.value(part),
+        );
+        return (at) => (truthy(test(at)) ? yes(at) : no(at));
+      }
+      case 'SequenceExpression': {
+        const parts = this.list(node.expressions);
+        return (at) => parts(at).at(-1);
+      }
+      case 'ChainExpression': {
+        const chain = this.value(node.expression);
+        return (at) => {
+          const value = chain(at);
+          return value === SKIPPED ? undefined : value;
+        };
+      }
+      case 'MemberExpression':
+        return this.member(node);
+      case 'CallExpression':
+        return this.call(node);
+      case 'NewExpression':
+        return this.construct(node);
+      case 'ArrowFunctionExpression':
+        return this.arrow(node);
+      default:
+        // Recorded statements may be TypeScript: `x as T`, `x!`.
+        return /^TS.*(Expression|Assertion)$/.test(node.type) && 'expression' in node
+          ? this.value(node.expression as ast.Expression)
+          : this.refuse(node);
+    }
+  }
+
+  /** Three-valued logic, so that an unknown operand decides nothing when the other one does. */
+  condition(node: ast.Expression): Code<boolean | UnknownDatum> {
+    if (node.type === 'ParenthesizedExpression') return this.condition(node.expression);
+    if (node.type !== 'LogicalExpression' || node.operator === '??') {
+      const value = this.value(node);
+      const test: Code<boolean> = (at) => truthy(value(at));
+      return (at) => attempt(test, at);
+    }
+    const [left, right] = [this.condition(node.left), this.condition(node.right)];
+    const deciding = node.operator === '||';
+    return (at) => {
+      const first = left(at);
+      if (first === deciding || isFailure(first)) return first;
+      const second = right(at);
+      return second === deciding || !isUnknown(first) ? second : first;
+    };
+  }
+
+  private name(name: string): Code {
+    const slot = this.locals.lastIndexOf(name);
+    if (slot >= 0) return (at) => at.locals[slot];
+    this.names.add(name);
+    const fallback = GLOBALS.has(name) ? GLOBALS.get(name) : missingName(name);
+    const isMissing = isFailure(fallback);
+    return (at) => {
+      const value = at.environment.variable(name);
+      if (value !== ABSENT) return value;
+      return isMissing ? known(fallback) : fallback;
+    };
+  }
+
+  private template({ quasis, expressions }: ast.TemplateLiteral): Code {
+    const parts = expressions.map((part) => this.value(part));
+    return (at) => {
+      let text = quasis[0].value.cooked ?? '';
+      parts.forEach((part, i) => {
+        text += toText(at.run, part(at)) + quasis[i + 1].value.cooked;
+      });
+      at.run.spend(text.length);
+      return text;
+    };
+  }
+
+  private list(nodes: (ast.Expression | ast.SpreadElement | null)[]): Code<Datum[]> {
+    const parts = nodes.map((node): Code<Datum[]> => {
+      if (node === null) return () => new Array(1);
+      const spreads = node.type === 'SpreadElement';
+      const value = this.value(spreads ? node.argument : node);
+      return spreads ? (at) => iterate(at.run, value(at)) : (at) => [value(at)];
+    });
+    if (parts.length === 1) return parts[0];
+    return (at) => ([] as Datum[]).concat(...parts.map((part) => part(at)));
+  }
+
+  private key(node: ast.Expression | ast.PrivateIdentifier, computed: boolean): Code<MemberKey> {
+    if (!computed && node.type === 'Identifier') return () => node.name;
+    const key = this.value(node);
+    return (at) => toKey(at.run, key(at));
+  }
+
+  private object({ properties }: ast.ObjectExpression): Code {
+    const parts = properties.map((property): Code<[string, Datum][]> => {
+      if (property.type === 'SpreadElement') {
+        const source = this.value(property.argument);
+        return (at) => ownEntries(at.run, source(at) ?? 0);
+      }
+      const [key, value] = [this.key(property.key, property.computed), this.value(property.value)];
+      return (at) => [[toText(at.run, key(at)), value(at)]];
+    });
+    return (at) => new MadeObject(parts.flatMap((part) => part(at)));
+  }
+
+  private unary(node: ast.UnaryExpression): Code {
+    const { operator, argument } = node;
+    if (operator === 'delete') return this.refuse(node, CHANGES);
+    if (operator === 'typeof' && argument.type === 'Identifier') return this.typeOfName(argument);
+    const operand = this.value(argument);
+    if (operator === '!') return (at) => !truthy(operand(at));
+    if (operator === 'typeof') return (at) => typeOf(operand(at));
+    if (operator === 'void') return (at) => void operand(at);
+    const apply = NUMERIC_UNARY_OPERATORS[operator];
+    return (at) => {
+      const value = toPrimitive(at.run, operand(at), true);
+      return typeof value === 'bigint'
+        ? guarded(() => apply(value as never))
+        : apply(Number(value));
+    };
+  }
+
+  /** `typeof` is how JavaScript asks whether a name is in scope, so it must not fail. */
+  private typeOfName({ name }: ast.Identifier): Code {
+    const isElsewhere = this.locals.includes(name) || GLOBALS.has(name) || name in globalThis;
+    const operand = this.name(name);
+    if (['Math', 'JSON'].includes(name)) return () => 'object';
+    return (at) =>
+      isElsewhere || at.environment.variable(name) !== ABSENT ? typeOf(operand(at)) : 'undefined';
+  }
+
+  private binary(node: ast.BinaryExpression): Code {
+    const right = this.value(node.right);
+    if (node.left.type === 'PrivateIdentifier') {
+      const name = `#${node.left.name}`;
+      return (at) => {
+        const object = known(right(at));
+        return isObject(object) && known(object.privateField(name)) !== ABSENT;
+      };
+    }
+    const left = this.value(node.left);
+    const apply = BINARY_OPERATORS[node.operator];
+    return (at) => apply(at.run, left(at), right(at));
+  }
+
+  private logical(node: ast.LogicalExpression): Code {
+    const [left, right] = [this.value(node.left), this.value(node.right)];
+    if (node.operator === '??') return (at) => known(left(at)) ?? right(at);
+    const deciding = node.operator === '||';
+    return (at) => {
+      const value = left(at);
+      return truthy(value) === deciding ? value : right(at);
+    };
+  }
+
+  private member({ object, property, computed, optional }: ast.MemberExpression): Code {
+    const target = this.value(object);
+    let read: (at: Activation, value: Datum) => Datum;
+    if (property.type === 'PrivateIdentifier') {
+      read = (_at, value) => getPrivate(value, `#${property.name}`);
+    } else {
+      const key = this.key(property, computed);
+      read = (at, value) => getMember(at.run, value, key(at));
+    }
+    return (at) => {
+      const value = target(at);
+      if (value === SKIPPED || (optional && value == null)) return SKIPPED;
+      const member = read(at, value);
+      return isFailure(member) ? known(member) : member;
+    };
+  }
+
+  private call(node: ast.CallExpression): Code {
+    const [callee, args] = [this.value(node.callee), this.list(node.arguments)];
+    const name = this.text.slice(node.callee.start, node.callee.end);
+    return (at) => {
+      const value = callee(at);
+      if (value === SKIPPED || (node.optional && value == null)) return SKIPPED;
+      if (value instanceof Callable) return invoke(at.run, value, args(at));
+      if (typeOf(value) !== 'function') return fail(`${name} is not a function`);
+      return fail(`${name} is a function of the program, and those are never run`);
+    };
+  }
+
+  private construct(node: ast.NewExpression): Code {
+    const [callee, args] = [this.value(node.callee), this.list(node.arguments)];
+    return (at) => {
+      const type = known(callee(at));
+      if (type instanceof Callable && type.construct) return type.construct(at.run, args(at));
+      return fail('new can make only a Set, Map, Date or RegExp');
+    };
+  }
+
+  private arrow(node: ast.ArrowFunctionExpression): Code {
+    if (node.async) return this.refuse(node);
+    const outer = this.locals;
+    const nodesBefore = this.nodes;
+    this.locals = [...outer];
+    const bind = this.elements(node.params);
+    const body = this.value(this.arrowResult(node));
+    this.locals = outer;
+    const cost = this.nodes - nodesBefore;
+    return ({ environment, locals }) =>
+      new Callable('', (run, args) => {
+        run.spend(cost);
+        const activation = { run, environment, locals: locals.slice() };
+        return run.nested(() => {
+          bind(activation, args);
+          return body(activation);
+        });
+      });
+  }
+
+  private arrowResult({ body }: ast.ArrowFunctionExpression): ast.Expression {
+    if (body.type !== 'BlockStatement') return body;
+    const [first] = body.body;
+    if (first?.type === 'ReturnStatement' && first.argument) return first.argument;
+    return this.refuse(body, 'the body of an arrow must be one expression');
+  }
+
+  private elements(patterns: (ast.Pattern | null)[]): (at: Activation, values: Datum[]) => void {
+    const binders = patterns.map((pattern) => pattern && this.binder(pattern));
+    const rest = patterns.findIndex((pattern) => pattern?.type === 'RestElement');
+    return (at, values) => {
+      for (let i = 0; i < binders.length; i++) {
+        binders[i]?.(at, i === rest ? new MadeArray(values.slice(i)) : values[i]);
+      }
+    };
+  }
+
+  private binder(pattern: ast.Pattern): Binder {
+    switch (pattern.type) {
+      case 'Identifier': {
+        const slot = this.locals.push(pattern.name) - 1;
+        return (at, value) => {
+          at.locals[slot] = value;
+        };
+      }
+      case 'RestElement':
+        return this.binder(pattern.argument);
+      case 'AssignmentPattern': {
+        const [fallback, bind] = [this.value(pattern.right), this.binder(pattern.left)];
+        return (at, value) => bind(at, known(value) === undefined ? fallback(at) : value);
+      }
+      case 'ArrayPattern': {
+        const bind = this.elements(pattern.elements);
+        return (at, value) => bind(at, iterate(at.run, value));
+      }
+      case 'ObjectPattern': {
+        const parts = pattern.properties.map((property): Binder => {
+          if (property.type === 'RestElement') return this.refuse(property);
+          const key = this.key(property.key, property.computed);
+          const bind = this.binder(property.value);
+          return (at, value) => bind(at, getMember(at.run, value, key(at)));
+        });
+        return (at, value) => {
+          for (const part of parts) part(at, value);
+        };
+      }
+      default:
+        return this.refuse(pattern);
+    }
+  }
+}
+
+/** Compiles a part of `text` that is already parsed. */
+export function compileNode(node: ast.Expression, text: string): Expression {
+  const compiler = new Compiler(text);
+  const value = compiler.value(node);
+  const condition = compiler.condition(node);
+  const begin = (environment: Environment) => ({ run: new Run(), environment, locals: [] });
+  return {
+    text: text.slice(node.start, node.end),
+    source: text,
+    node,
+    names: compiler.names,
+    evaluate: (environment) => attempt(value, begin(environment)),
+    test: (environment) => condition(begin(environment)),
+  };
+}
+
+/** Compiles `text` from `start` to its end, or throws a `QuerySyntaxError`. */
+export function compileExpression(text: string, start = 0): Expression {
+  return compileNode(parseExpression(text, start), text);
+}

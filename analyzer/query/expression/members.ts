@@ -1,0 +1,168 @@
+// Property access, which finds the pure built-in methods too.
+
+import {
+  ABSENT,
+  arrayIndex,
+  type CutString,
+  type Datum,
+  isObject,
+  type Key,
+  keyText,
+  type ObjectView,
+  unknown,
+  type ViewKind,
+} from '../../values/datum.js';
+import {
+  complete,
+  fail,
+  failure,
+  isCut,
+  isPresent,
+  isSymbol,
+  known,
+  type Lookup,
+  sizeOf,
+  whole,
+} from './certainty.js';
+import { builtInString, guarded, isCallable, isList, lineage, toText } from './coerce.js';
+import { LIST_METHODS, MAP_METHODS, SET_METHODS } from './list-methods.js';
+import { Callable, type Method } from './made.js';
+import type { Run } from './run.js';
+import {
+  callOnCutString,
+  DATE_METHODS,
+  NUMBER_METHODS,
+  OTHER_PRIMITIVE_METHODS,
+  REGEXP_METHODS,
+  regExpProperty,
+  STRING_METHODS,
+} from './text-methods.js';
+
+/** A number here is an array index. */
+export type MemberKey = Key | number;
+
+export function toKey(run: Run, datum: Datum): MemberKey {
+  if (typeof datum === 'string' || isSymbol(datum)) return datum;
+  return typeof datum === 'number' && datum === datum >>> 0 ? datum : toText(run, datum);
+}
+
+export const propertyKey = (key: MemberKey): Key => (typeof key === 'number' ? String(key) : key);
+
+const OBJECT_METHODS: Record<string, Method<ObjectView>> = {
+  hasOwnProperty: (run: Run, self: ObjectView, [key]: Datum[]) => hasOwn(run, self, key),
+  toString(run: Run, self: ObjectView, args: Datum[]) {
+    if (args.length > 0) return fail('toString takes no argument here');
+    return builtInString(run, self);
+  },
+};
+
+/** For each kind: the methods that expressions have, and an object with JavaScript's names. */
+const BUILT_INS: Partial<Record<ViewKind, [Record<string, Method<ObjectView>>, object]>> = {
+  array: [LIST_METHODS, Array.prototype],
+  'typed-array': [LIST_METHODS, Buffer.prototype],
+  map: [MAP_METHODS, Map.prototype],
+  set: [SET_METHODS, Set.prototype],
+  date: [DATE_METHODS, Date.prototype],
+  regexp: [REGEXP_METHODS, /(?:)/],
+  error: [{}, new Error()],
+  function: [{}, class {}],
+  class: [{}, class {}],
+  boxed: [{}, String.prototype],
+  'array-buffer': [{}, ArrayBuffer.prototype],
+};
+
+function builtIn<Self>(
+  self: Self,
+  key: string,
+  tables: Record<string, Method<Self>>[],
+  prototype: object,
+): Lookup {
+  const method = tables.find((table) => Object.hasOwn(table, key))?.[key];
+  if (method) return new Callable(key, (run, args) => guarded(() => method(run, self, args)));
+  return key in prototype ? failure(`the built-in ${key} is not available in expressions`) : ABSENT;
+}
+
+/** What a built-in prototype gives, which the trace does not hold. */
+function inheritedBuiltIn(run: Run, object: ObjectView, name: string): Lookup {
+  const { kind, className } = object;
+  const base = lineage(object).at(-1) as ObjectView;
+  if (base.prototype === null) return ABSENT;
+  if (name === 'size' && (kind === 'map' || kind === 'set')) return sizeOf(object);
+  if (name === 'byteLength' && kind === 'array-buffer') return sizeOf(object);
+  if (name === 'name' && (isCallable(object) || kind === 'error')) return object.detail;
+  if (name === 'message' && kind === 'error') return '';
+  if (name === 'constructor') {
+    return new Callable(className, () => fail('functions of the program are never run'));
+  }
+  const flag = kind === 'regexp' ? guarded(() => regExpProperty(run, object, name)) : ABSENT;
+  if (flag !== ABSENT) return flag;
+  const [methods, prototype] = BUILT_INS[kind] ?? [{}, Object.prototype];
+  const member = builtIn(object, name, [methods, OBJECT_METHODS], prototype);
+  const hasHiddenMembers =
+    kind === 'opaque' || (kind === 'plain' && base === object && className !== 'Object');
+  if (member !== ABSENT || !hasHiddenMembers) return member;
+  return unknown(`the built-in members of a ${className} are not recorded`);
+}
+
+function objectProperty(run: Run, object: ObjectView, key: MemberKey): Lookup {
+  if (typeof key === 'number' && isList(object)) return object.item(key);
+  if (object.kind === 'proxy') complete(object);
+  const value = object.get(propertyKey(key));
+  if (typeof key !== 'string') return value;
+  if (value === ABSENT) return inheritedBuiltIn(run, object, key);
+  if (typeof value !== 'object' || value?.type !== 'unknown') return value;
+  // An array or a map that was cut short still has its size and its methods.
+  const hasBuiltIns = object.unknown === undefined && object.kind !== 'plain';
+  const member = hasBuiltIns ? inheritedBuiltIn(run, object, key) : ABSENT;
+  return member === ABSENT ? value : member;
+}
+
+function stringProperty(string: string | CutString, key: string | number): Lookup {
+  if (key === 'length') return string.length;
+  const index = typeof key === 'number' ? key : arrayIndex(key);
+  if (index >= string.length) return undefined;
+  const name = String(key);
+  if (typeof string === 'string') {
+    return index >= 0 ? string[index] : builtIn(string, name, [STRING_METHODS], String.prototype);
+  }
+  if (index >= 0) return string.text[index] ?? whole(string);
+  if (!Object.hasOwn(STRING_METHODS, name)) return builtIn('', name, [], String.prototype);
+  return new Callable(name, (run, args) => guarded(() => callOnCutString(run, string, name, args)));
+}
+
+function lookUp(run: Run, target: Datum, key: MemberKey): Lookup {
+  if (isObject(target)) return objectProperty(run, target, key);
+  const self = known(target);
+  if (self == null) return fail(`cannot read ${keyText(propertyKey(key))} of ${self}`);
+  if (typeof key === 'object') return ABSENT;
+  if (typeof self === 'string' || isCut(self)) return stringProperty(self, key);
+  if (typeof self !== 'object') {
+    const methods = typeof self === 'number' ? NUMBER_METHODS : OTHER_PRIMITIVE_METHODS;
+    return builtIn(self, String(key), [methods], Object(self));
+  }
+  if (!isSymbol(self)) return ABSENT;
+  if (key === 'description') return self.description;
+  return builtIn(self, String(key), [{ toString: () => keyText(self) }], Symbol.prototype);
+}
+
+export function getMember(run: Run, target: Datum, key: MemberKey): Datum {
+  const value = lookUp(run, target, key);
+  return value === ABSENT ? undefined : value;
+}
+
+export function getPrivate(target: Datum, name: string): Datum {
+  const object = known(target);
+  const value = isObject(object) ? object.privateField(name) : ABSENT;
+  return value === ABSENT ? fail(`no private field ${name} is recorded on this value`) : value;
+}
+
+export function hasOwn(run: Run, target: Datum, key: Datum): boolean {
+  const object = known(target);
+  if (!isObject(object)) return fail('only objects have properties to test');
+  if (object.kind === 'proxy') complete(object);
+  return isPresent(object.own(propertyKey(toKey(run, key))));
+}
+
+export function hasProperty(run: Run, target: Datum, key: Datum): boolean {
+  return hasOwn(run, target, key) || isPresent(lookUp(run, target, toKey(run, key)));
+}

@@ -1,0 +1,25 @@
+import { fail } from './certainty.js';
+
+/** Items visited, characters made and calls, in one evaluation. */
+const WORK_LIMIT = 10_000_000;
+const DEPTH_LIMIT = 100;
+
+/** Bounds the work of one evaluation. */
+export class Run {
+  private work = 0;
+  private depth = 0;
+
+  spend(amount: number): void {
+    this.work += amount;
+    if (this.work > WORK_LIMIT) fail('the expression needs more than 10 million operations');
+  }
+
+  nested<T>(action: () => T): T {
+    if (++this.depth > DEPTH_LIMIT) fail(`the expression nests more than ${DEPTH_LIMIT} deep`);
+    try {
+      return action();
+    } finally {
+      this.depth--;
+    }
+  }
+}

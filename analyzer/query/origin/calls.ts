@@ -1,0 +1,142 @@
+// Follows a value into a caller through a parameter, and into a callee through its result.
+
+import type { AnyNode, Function as FunctionSyntax } from 'acorn';
+import { SiteKind } from '../../../recorder/format/unit.js';
+import type { Cursor, VariableChange } from '../../store/types.js';
+import { isObject, sameDatum } from '../../values/datum.js';
+import { followSelection, isNamed, select } from './assignments.js';
+import {
+  type CallSyntax,
+  calleeName,
+  Execution,
+  goToEnd,
+  isCallSyntax,
+  receiverOf,
+} from './execution.js';
+import { followEqualPart, followItem, followSlot } from './properties.js';
+import { childrenOf, isFunction, nodesAround } from './syntax.js';
+import { arose, type Lead, lost, type Next, type Trail } from './trail.js';
+
+/** `end` is at a return step. */
+export function followReturn(trail: Trail, lead: Lead, end: Cursor): Next {
+  const { site, frameId, fn, step, value } = end;
+  trail.add('return', end, fn.name, value);
+  if (site.kind !== SiteKind.ReturnStatement)
+    return arose(`${fn.name} ended without returning a value.`);
+  const statement = { sites: [site] };
+  while (end.findPrevious(statement, frameId) && end.frameId !== frameId);
+  const at = new Execution(trail.store, end.step, step - 1);
+  const [syntax] = at.syntax();
+  if (!syntax) return lost(`${site.file.path} could not be parsed, so the trail ends there.`);
+  const node = syntax.type === 'ReturnStatement' ? syntax.argument : syntax;
+  if (!node) return arose(`${fn.name} returned without a value.`);
+  const awaited = lead.awaited && !sameDatum(value, lead.value);
+  return { at, node, value: awaited ? lead.value : value, awaited };
+}
+
+/** Undefined when a built-in or untraced function made the value. */
+export function followCall(trail: Trail, lead: Lead, call: CallSyntax): Next | undefined {
+  const { store } = trail;
+  const { at, value } = lead;
+  const returnsIt = ({ step }: { step: number }) => {
+    const end = store.cursor(step);
+    return goToEnd(end) && sameDatum(end.value, value);
+  };
+  const invocation = call.type === 'CallExpression' ? at.invocationOf(call, returnsIt) : undefined;
+  if (invocation) {
+    const { fn, step } = invocation.match;
+    if (fn.generator) return arose(`It is the generator that ${fn.name} made.`);
+    if (fn.async && !lead.awaited)
+      return arose(`It is the promise that ${fn.name} made: it was not awaited.`);
+    const end = store.cursor(step);
+    if (!goToEnd(end) || end.kind !== 'return')
+      return lost(`The trace has no return from ${fn.name}.`);
+    trail.infer(invocation.inferred);
+    return followReturn(trail, lead, end);
+  }
+
+  const name = calleeName(call) ?? '';
+  const receiver = receiverOf(call);
+  const object = receiver && at.valueOf(receiver);
+  const [first] = call.arguments;
+  if (receiver && isObject(object) && object.id >= 0) {
+    if (object.kind === 'map' && name === 'get' && first) {
+      const slot = { object, key: at.valueOf(first), isEntry: true, holder: at.textOf(receiver) };
+      return followSlot(trail, lead, slot);
+    }
+    if (/^(at|find|findLast|pop|shift)$/.test(name) && object.kind === 'array') {
+      if (value !== undefined) return followItem(trail, lead, receiver);
+      return arose(`${at.textOf(receiver)}.${name} found no item, so it gave undefined.`);
+    }
+  }
+  if (lead.awaited && name === 'resolve' && first) return { ...lead, node: first };
+  if (!isObject(value)) return undefined;
+  const passed = [receiver, ...call.arguments].find(
+    (node) => node && sameDatum(at.valueOf(node), value),
+  );
+  return passed && { ...lead, node: passed };
+}
+
+export function followParameter(trail: Trail, change: VariableChange, outer: Lead): Next {
+  const { store } = trail;
+  const { variable, value } = change;
+  const { fn } = variable.scope;
+  const step = change.after + 1;
+  const callee = new Execution(store, step, step - 1);
+  trail.add('parameter', callee.cursor, variable.name, value);
+  if (callee.cursor.depth < 2) return lost(`Untraced code called ${fn.name} with it.`);
+  const around = nodesAround(fn.site.file, fn.site);
+  const syntax = [
+    ...around.slice(0, 1).flatMap((node) => [node, ...childrenOf(node)]),
+    ...around,
+  ].find(isFunction);
+  if (!syntax) return lost(`${fn.site.file.path} could not be parsed, so the trail ends there.`);
+
+  const params = (syntax as FunctionSyntax).params.filter((param) => !isNamed('this')(param));
+  const selections = params.map((param) => select(callee, param, isNamed(variable.name)));
+  const position = selections.findIndex(Boolean);
+  const selection = selections[position] ?? { keys: [] };
+  const argumentOf = (call: CallSyntax): AnyNode | undefined => {
+    const shift = calleeName(call) === 'call' && !fn.name.endsWith('call') ? 1 : 0;
+    return position < 0 && shift === 0 ? receiverOf(call) : call.arguments[position + shift];
+  };
+
+  const at = new Execution(store, callee.cursor.frame(1).step, step - 1);
+  const lead: Lead = { ...outer, at, value: outer.awaited ? outer.value : value };
+  const call = at.syntaxOf(step, (node) => {
+    const argument = argumentOf(node);
+    return argument !== undefined && sameDatum(at.valueOf(argument), value);
+  });
+  trail.infer(call?.inferred ?? true);
+  const argument = call && argumentOf(call.match);
+  trail.add('argument', at.cursor, fn.name, value, call && at.placeOf(argument ?? call.match));
+  if (!call)
+    return (
+      followCallback(trail, lead, fn.kind === 'setter') ??
+      lost(`A built-in or untraced code called ${fn.name} with it.`)
+    );
+  if (position < 0 && call.match.type === 'NewExpression') return { ...lead, node: call.match };
+
+  const spread = call.match.arguments
+    .slice(0, position + 1)
+    .find(({ type }) => type === 'SpreadElement');
+  if (spread?.type === 'SpreadElement' && !selection.isRest)
+    return followItem(trail, lead, spread.argument);
+  const next = argument && followSelection(trail, { ...lead, node: argument }, selection);
+  if (next) return next;
+  if (selection.isRest) return arose('It was gathered there from the remaining arguments.');
+  if (!selection.fallback) return arose(`The call passes no argument for ${variable.name}.`);
+  trail.add('assignment', callee.cursor, `${variable.name}, by default`, value);
+  return { ...lead, at: callee, node: selection.fallback };
+}
+
+/** A built-in made the call, as `map` does with each item. */
+function followCallback(trail: Trail, lead: Lead, isSetter: boolean): Next | undefined {
+  for (const node of lead.at.nodes()) {
+    if (isSetter && node.type === 'AssignmentExpression') return { ...lead, node: node.right };
+    const receiver = isCallSyntax(node) ? receiverOf(node) : undefined;
+    const next = receiver && followItem(trail, lead, receiver);
+    if (next && !('found' in next && !next.found)) return next;
+  }
+  return followEqualPart(trail, lead);
+}

@@ -1,0 +1,85 @@
+// Chooses the value to follow when the user names none.
+
+import type { AnyNode } from 'acorn';
+import type { Cursor } from '../../store/types.js';
+import { type Datum, isObject, isUnknown } from '../../values/datum.js';
+import { isCallable } from '../expression/coerce.js';
+import { isBuiltInName } from '../scope.js';
+import { type Execution, isCallSyntax } from './execution.js';
+import { evaluatedNodes, isFunction, nodesAround, pathsRead } from './syntax.js';
+
+export const isSuspect = (value: Datum) => value == null || Number.isNaN(value);
+
+/** What had to be an object, a function or an iterable for this node not to throw. */
+function operandOf(node: AnyNode): AnyNode | null | undefined {
+  switch (node.type) {
+    case 'MemberExpression':
+      return node.optional ? undefined : node.object;
+    case 'VariableDeclarator':
+      return node.id.type === 'Identifier' ? undefined : node.init;
+    case 'AssignmentExpression':
+      return node.left.type.endsWith('Pattern') ? node.right : undefined;
+    case 'SpreadElement':
+      return node.argument;
+    default:
+      return undefined;
+  }
+}
+
+/** The part of the statement that one of the engine's own messages is about. */
+function namedByError(at: Execution, message: string): AnyNode | undefined {
+  const nodes = at.nodes();
+  const named = /^(.+?) is not (?:a function|a constructor|(?:async )?iterable)/.exec(message)?.[1];
+  if (named) {
+    const node = nodes.find((part) => at.textOf(part).replace(/\s/g, '') === named);
+    // In `price.toFixed is not a function`, the fault is in `price`.
+    const isMethod = node?.type === 'MemberExpression' && message.includes('not a function');
+    return isMethod && at.valueOf(node) === undefined ? node.object : node;
+  }
+  if (!/^Cannot (read|set|destructure)|is not iterable/.test(message)) return undefined;
+  const key = /\((?:reading|setting) '(.*)'\)$/s.exec(message)?.[1];
+  const operands = nodes
+    .filter(
+      (node) => node.type !== 'MemberExpression' || key === undefined || at.keyOf(node) === key,
+    )
+    .flatMap((node) => operandOf(node) ?? []);
+  return (
+    operands.find((node) => at.valueOf(node) == null) ??
+    operands.find((node) => isUnknown(at.valueOf(node)))
+  );
+}
+
+/** The tests that led to a `throw` statement, the nearest first. */
+function guardsOf({ site }: Execution): AnyNode[] {
+  const around = nodesAround(site.file, site);
+  const end = around.findIndex(isFunction);
+  return around.slice(0, end < 0 ? undefined : end).flatMap((node) => {
+    if (node.type === 'SwitchStatement') return [node.discriminant];
+    return node.type === 'IfStatement' ? [node.test] : [];
+  });
+}
+
+/** Parts of the statement that are worth following, the likeliest cause first. */
+export function candidatesAt(at: Execution, cursor: Cursor): AnyNode[] {
+  const syntax = at.syntax();
+  const isThrow = cursor.kind === 'throw';
+  const isExplicit = syntax[0]?.type === 'ThrowStatement';
+  const roots = isExplicit ? [...guardsOf(at), ...syntax] : syntax;
+  // An error from untraced code, such as a failed assertion, is about what was passed to it.
+  const passed =
+    isThrow && !isExplicit ? (evaluatedNodes(syntax).findLast(isCallSyntax)?.arguments ?? []) : [];
+  const candidates = [...passed, ...pathsRead(roots)].filter((node) => {
+    const [root] = /^[\w$]*/.exec(at.textOf(node)) ?? [''];
+    const value = at.valueOf(node);
+    const isBuiltIn =
+      node.type !== 'CallExpression' && isBuiltInName(root) && !at.cursor.binding(root);
+    return node.type !== 'Literal' && !isBuiltIn && !(isObject(value) && isCallable(value));
+  });
+  const message = isThrow && isObject(cursor.value) ? cursor.value.get('message') : undefined;
+  const named = typeof message === 'string' && !isExplicit ? namedByError(at, message) : undefined;
+  return [
+    ...(named ? [named] : []),
+    ...candidates.filter((node) => isSuspect(at.valueOf(node))),
+    ...candidates,
+  ];
+}

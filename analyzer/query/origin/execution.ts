@@ -1,0 +1,269 @@
+// One run of one statement: the values of its parts, and the calls that it made.
+
+import type { AnyNode, CallExpression, NewExpression } from 'acorn';
+import type { Site, TracedFunction } from '../../store/program-types.js';
+import type { Change, Cursor, TraceStore } from '../../store/types.js';
+import { ABSENT, type Datum, isObject, sameDatum, unknown } from '../../values/datum.js';
+import { isFailure, type Lookup } from '../expression/certainty.js';
+import { compileExpression, type Environment } from '../expression/compile.js';
+import { StepEnvironment } from '../scope.js';
+import { isLoopUpdate } from '../watch/loop-update.js';
+import { compileRecorded, syntaxAt } from './reads.js';
+import { evaluatedNodes, unwrapped } from './syntax.js';
+
+export type CallSyntax = CallExpression | NewExpression;
+
+/** A call of a traced function. */
+export interface Invocation {
+  step: number;
+  fn: TracedFunction;
+  /** Where it first left the stack. */
+  leftAt: number | undefined;
+}
+
+/** One side of a pairing of syntax and calls. It is inferred when their numbers differ. */
+export interface Paired<T> {
+  match: T;
+  inferred: boolean;
+}
+
+export type Place = Pick<Site, 'file' | 'line' | 'column'>;
+
+const CALL_LIMIT = 10_000;
+const MEMBER = compileExpression('object[key]');
+
+export const isCallSyntax = (node: AnyNode): node is CallSyntax =>
+  node.type === 'CallExpression' || node.type === 'NewExpression';
+
+export function memberOf(object: Datum, key: Datum): Datum {
+  return MEMBER.evaluate({ variable: (name) => (name === 'key' ? key : object) });
+}
+
+/** The name after the last dot of what is called. */
+export function calleeName({ callee }: CallSyntax): string | undefined {
+  const node = unwrapped(callee);
+  const last = node.type === 'MemberExpression' && !node.computed ? node.property : node;
+  if (last.type === 'PrivateIdentifier') return `#${last.name}`;
+  return last.type === 'Identifier' ? last.name : undefined;
+}
+
+export function receiverOf({ callee }: CallSyntax): AnyNode | undefined {
+  const node = unwrapped(callee);
+  return node.type === 'MemberExpression' ? node.object : undefined;
+}
+
+/** Moves from any step of a frame back to the `line` step of the statement that it is in. */
+export function goToStatement(cursor: Cursor): void {
+  while (cursor.kind !== 'line' && cursor.kind !== 'call') {
+    const suspend = cursor.kind === 'resume' ? cursor.previousSuspend() : undefined;
+    if (suspend !== undefined) cursor.seek(suspend);
+    else if (!cursor.findPrevious({ maxDepth: cursor.depth })) return;
+  }
+}
+
+/** Moves from any step of a frame to its last one, across `await` and `yield`, if it has one. */
+export function goToEnd(cursor: Cursor): boolean {
+  for (;;) {
+    const leave = cursor.leaves ? cursor.step : cursor.leaveStep();
+    if (leave === undefined) return false;
+    cursor.seek(leave);
+    if (cursor.kind !== 'suspend') return true;
+    const resume = cursor.nextResume();
+    if (resume === undefined) return false;
+    cursor.seek(resume);
+  }
+}
+
+export class Execution {
+  readonly cursor: Cursor;
+  readonly step: number;
+  /** The statement, or the part of a loop's head that is running. */
+  readonly site: Site;
+  /** The text that the syntax being followed is from. */
+  readonly source: string;
+  private invocations: Invocation[] | undefined;
+
+  /**
+   * The statement that the frame on top at `step` is in, up to just after step `until`. With
+   * `asked`, a user's expression at exactly that step, which is no part of any statement.
+   */
+  constructor(
+    private readonly store: TraceStore,
+    step: number,
+    readonly until: number,
+    { site, asked }: { site?: Site; asked?: { source: string; level: number } } = {},
+    readonly level = asked?.level ?? 0,
+  ) {
+    this.cursor = store.cursor(step);
+    if (!asked) goToStatement(this.cursor);
+    this.step = this.cursor.step;
+    this.site = site && isLoopUpdate(site) ? site : this.cursor.frame(level).site;
+    this.source = asked?.source ?? this.site.file.text;
+    if (asked) this.invocations = [];
+  }
+
+  textOf(node: AnyNode): string {
+    return this.source.slice(node.start, node.end);
+  }
+
+  /** Where a node is, for a statement of several lines. */
+  placeOf({ start }: AnyNode): Place {
+    const { file } = this.site;
+    return { file, ...file.locate(start) };
+  }
+
+  syntax(): AnyNode[] {
+    return syntaxAt(this.site) ?? [];
+  }
+
+  /** Everything in the statement that runs, in the order in which it ends. */
+  nodes(): AnyNode[] {
+    return evaluatedNodes(this.syntax());
+  }
+
+  /** Whether a change had happened when `node` was read, as far as can be told. */
+  precedes(change: Change, node: AnyNode, isWanted: boolean): boolean {
+    if (change.after < this.step) return true;
+    if (change.frameId !== this.cursor.frameId || !change.site) return isWanted;
+    if (isLoopUpdate(this.site) && !isLoopUpdate(change.site)) return true;
+    return change.site.end <= node.start;
+  }
+
+  /** The write that gave a variable the value that `node` read. */
+  lastWrite(name: string, node: AnyNode, wanted: Lookup, from?: number) {
+    const binding = this.cursor.binding(name, this.level);
+    if (!binding || binding.owner === -1 || this.until < (from ?? -1)) return undefined;
+    for (const change of this.store.changes(binding, {
+      from,
+      to: Math.max(this.until, this.step),
+      reverse: true,
+    })) {
+      if (change.type !== 'variable' || change.after > this.until) continue;
+      if (this.precedes(change, node, sameDatum(change.value, wanted))) return change;
+    }
+    return undefined;
+  }
+
+  /** What a part of the statement gave. */
+  valueOf(wrapped: AnyNode): Datum {
+    const node = unwrapped(wrapped);
+    const atStart = new StepEnvironment(this.cursor, this.level);
+    const environment: Environment = {
+      variable: (name) => {
+        const write = this.lastWrite(name, node, ABSENT, this.step);
+        return write && write.after >= this.step ? write.value : atStart.variable(name);
+      },
+    };
+    const compiled = compileRecorded(wrapped, this.source);
+    const value = compiled?.evaluate(environment);
+    if (compiled && !isFailure(value)) return value;
+
+    const call = node.type === 'AwaitExpression' ? unwrapped(node.argument) : node;
+    const invocation = isCallSyntax(call) ? this.invocationOf(call) : undefined;
+    if (invocation && !invocation.inferred && (call !== node || !invocation.match.fn.async)) {
+      const end = this.store.cursor(invocation.match.step);
+      if (goToEnd(end) && end.kind === 'return' && !end.fn.generator) {
+        return call.type === 'NewExpression' ? this.receiverAt(end) : end.value;
+      }
+    }
+    if (node.type === 'BinaryExpression' || node.type === 'LogicalExpression') {
+      const operands = { left: this.valueOf(node.left), right: this.valueOf(node.right) };
+      const operation = compileExpression(`left ${node.operator} right`);
+      const result = operation.evaluate({ variable: (name) => operands[name as 'left'] });
+      if (!isFailure(result)) return result;
+    }
+    if (node.type === 'MemberExpression') {
+      const member = memberOf(this.valueOf(node.object), this.keyOf(node));
+      if (!isFailure(member)) return member;
+    }
+    return unknown('the value of this part is not recorded');
+  }
+
+  private receiverAt(cursor: Cursor): Datum {
+    const self = cursor.lookup('this');
+    return self === ABSENT ? unknown('the new object is not recorded') : self;
+  }
+
+  keyOf(node: { computed: boolean; property?: AnyNode; key?: AnyNode }): Datum {
+    const key = (node.property ?? node.key) as AnyNode;
+    if (key.type === 'PrivateIdentifier') return `#${key.name}`;
+    const value = !node.computed && key.type === 'Identifier' ? key.name : this.valueOf(key);
+    return typeof value === 'object' && value !== null ? value : String(value);
+  }
+
+  /** The traced functions that the statement called, itself or through built-ins. */
+  calls(): Invocation[] {
+    if (this.invocations) return this.invocations;
+    const calls: Invocation[] = [];
+    const cursor = this.store.cursor(this.step);
+    const { frameId } = cursor;
+    for (let seen = 0; seen < CALL_LIMIT && cursor.step <= this.until && cursor.next(); seen++) {
+      let next: number | undefined = cursor.step;
+      if (cursor.frameId !== frameId) {
+        next = cursor.leaveStep();
+        if (cursor.kind === 'call') calls.push({ step: cursor.step, fn: cursor.fn, leftAt: next });
+      } else if (cursor.kind === 'suspend') next = cursor.nextResume();
+      else if (cursor.kind !== 'resume') break;
+      if (next === undefined) break;
+      cursor.seek(next);
+    }
+    this.invocations = calls;
+    return calls;
+  }
+
+  private reaches(node: CallSyntax, fn: TracedFunction): boolean {
+    if (node.callee.type === 'Super') return fn.kind === 'constructor';
+    const name = calleeName(node);
+    const target = name === 'call' ? (receiverOf(node) ?? node.callee) : node.callee;
+    const environment = new StepEnvironment(this.cursor, this.level);
+    const callee = compileRecorded(target, this.source)?.evaluate(environment);
+    if (isObject(callee) && callee.tracedFunction) return callee.tracedFunction === fn;
+    const inline = unwrapped(target);
+    if (inline.end === fn.site.end && fn.site.file === this.site.file) return true;
+    if (isObject(callee) && callee.id < 0) return false;
+    const names = fn.name.split('.');
+    return (
+      name !== undefined &&
+      (names.at(-1) === name || (fn.kind === 'constructor' && names[0] === name))
+    );
+  }
+
+  private syntaxFor(fn: TracedFunction): CallSyntax[] {
+    return this.nodes().filter(
+      (node): node is CallSyntax => isCallSyntax(node) && this.reaches(node, fn),
+    );
+  }
+
+  /** The call that a piece of syntax made. `prefers` chooses when the order cannot. */
+  invocationOf(
+    node: CallSyntax,
+    prefers?: (call: Invocation) => boolean,
+  ): Paired<Invocation> | undefined {
+    const functions = new Set(this.calls().map(({ fn }) => fn));
+    const fn = [...functions].find((candidate) => this.reaches(node, candidate));
+    if (!fn) return undefined;
+    const calls = this.calls().filter((call) => call.fn === fn);
+    const syntax = this.syntaxFor(fn);
+    if (calls.length === 1 && syntax.length === 1) return { match: calls[0], inferred: false };
+    if (calls.length === syntax.length && syntax.includes(node)) {
+      return { match: calls[syntax.indexOf(node)], inferred: false };
+    }
+    const match = (prefers && calls.findLast(prefers)) ?? calls[0];
+    return { match, inferred: calls.length > 1 };
+  }
+
+  /** The syntax that made a call. `prefers` chooses when the order cannot. */
+  syntaxOf(step: number, prefers: (node: CallSyntax) => boolean): Paired<CallSyntax> | undefined {
+    const call = this.calls().find((candidate) => candidate.step === step);
+    const syntax = call ? this.syntaxFor(call.fn) : [];
+    if (!call || syntax.length === 0) return undefined;
+    if (syntax.length === 1) return { match: syntax[0], inferred: false };
+    const calls = this.calls().filter(({ fn }) => fn === call.fn);
+    const isStraight = !this.nodes().some(({ type }) =>
+      /^(Conditional|Logical|Chain)Exp/.test(type),
+    );
+    const inOrder = syntax[Math.min(calls.indexOf(call), syntax.length - 1)];
+    if (isStraight) return { match: inOrder, inferred: false };
+    return { match: [inOrder, ...syntax].find(prefers) ?? inOrder, inferred: true };
+  }
+}

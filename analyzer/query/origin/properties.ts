@@ -1,0 +1,294 @@
+// Finds how a value came to be in an object: by assignment, in a literal, or through a built-in.
+
+import type { AnyNode, ArrayExpression, ObjectExpression } from 'acorn';
+import { Op } from '../../../recorder/format/events.js';
+import type { Change, ObjectChange } from '../../store/types.js';
+import {
+  ABSENT,
+  arrayIndex,
+  type Datum,
+  isObject,
+  isUnknown,
+  type Key,
+  type ObjectView,
+  sameDatum,
+} from '../../values/datum.js';
+import { formatValue } from '../../values/format.js';
+import { isSymbol, type Lookup } from '../expression/certainty.js';
+import { isList, lineage } from '../expression/coerce.js';
+import { accessorFor } from '../watch/contents.js';
+import { followWrite } from './assignments.js';
+import { followReturn } from './calls.js';
+import { calleeName, Execution, isCallSyntax, memberOf } from './execution.js';
+import { pathsRead, unwrapped } from './syntax.js';
+import { arose, type Lead, lost, type Next, type Trail } from './trail.js';
+
+/** A property, an item or a map's entry. */
+export interface Slot {
+  object: ObjectView;
+  key: Datum;
+  isEntry?: boolean;
+  /** How the source names the object. */
+  holder: string;
+}
+
+const SEARCHED_ITEMS = 100_000;
+
+const brief = (value: Datum) => formatValue(value, { depth: 0, width: 40 });
+
+function nameOf({ key, isEntry, holder }: Slot): string {
+  if (isEntry) return `${holder}.get(${brief(key)})`;
+  return holder + (typeof key === 'string' ? accessorFor(key) : `[${brief(key)}]`);
+}
+
+function contentOf(object: ObjectView, { key, isEntry }: Slot): Lookup {
+  if (isEntry) return object.entry(key);
+  const field = typeof key === 'string' && key.startsWith('#') ? object.privateField(key) : ABSENT;
+  return field === ABSENT ? object.own(key as Key) : field;
+}
+
+/** The indexes at which a list holds `value`: the first two. */
+export function indexesOf(list: ObjectView, value: Datum): number[] {
+  const found: number[] = [];
+  const length = isList(list) ? Math.min(list.size ?? 0, SEARCHED_ITEMS) : 0;
+  for (let i = 0; i < length && found.length < 2; i++) {
+    if (sameDatum(list.item(i), value)) found.push(i);
+  }
+  return found;
+}
+
+/** Whether the event may have set or moved what is in the slot. */
+function touches(change: ObjectChange, { key, isEntry }: Slot): boolean {
+  const index = typeof key === 'string' && !isEntry ? arrayIndex(key) : -1;
+  switch (change.op) {
+    case Op.Object:
+      return true;
+    case Op.Items:
+    case Op.Splice:
+    case Op.Length: {
+      const [first, ...values] = change.operands() as [number, ...Lookup[]];
+      return (
+        key === 'length' ||
+        (index >= first && (change.op !== Op.Items || index < first + values.length))
+      );
+    }
+    case Op.Props:
+    case Op.HiddenProps:
+    case Op.PrivateProps:
+    case Op.DeleteProp:
+    case Op.MapSet:
+    case Op.DeleteEntry:
+      return change.operands().some((operand, i) => i % 2 === 0 && sameDatum(operand, key));
+    default:
+      return false;
+  }
+}
+
+/** Follows the value that `lead` read from a slot. */
+export function followSlot(trail: Trail, lead: Lead, read: Slot): Next {
+  const { store } = trail;
+  const { at, node } = lead;
+  const { key } = read;
+  if (!read.isEntry && typeof key !== 'string' && !isSymbol(key))
+    return lost('The key is not known.');
+  const holders = read.isEntry ? [read.object] : lineage(read.object);
+  const owner = holders.find((link) => contentOf(link, read) !== ABSENT);
+  const slot = { ...read, object: owner ?? read.object };
+  const value = lead.awaited ? memberOf(slot.object, key) : lead.value;
+  const isAbsent = !owner && value === undefined;
+  const { id } = slot.object;
+  if (id < 0) return arose(`It was taken from ${slot.holder}.`);
+
+  let settled = Number.POSITIVE_INFINITY;
+  for (const change of store.changes(id, { to: at.until, reverse: true })) {
+    if (change.type === 'variable' || change.after >= settled) continue;
+    if (change.type === 'property') {
+      const isIt = !slot.isEntry && change.key !== undefined && sameDatum(change.key, slot.key);
+      if (!isIt || !at.precedes(change, node, sameDatum(change.value, value))) continue;
+      return followWrite(trail, change, lead, nameOf(slot));
+    }
+    if (!touches(change, slot) || !at.precedes(change, node, true)) continue;
+
+    const isFirstSight = !hasEarlierChange(trail, id, change);
+    const before = isFirstSight ? undefined : store.cursor(change.after).object(id);
+    const former = before ? contentOf(before, slot) : ABSENT;
+    settled = change.after;
+    if (isAbsent ? former === ABSENT : sameDatum(former, value)) continue;
+    const [moved, twin] = before && !isAbsent ? indexesOf(before, value) : [];
+    if (moved !== undefined && !isInsertion(change, slot)) {
+      trail.infer(twin !== undefined || typeof value !== 'object');
+      slot.key = String(moved);
+      continue;
+    }
+    if (change.frameId === -1) return lost(`Untraced code put it in ${nameOf(slot)}.`);
+    const maker = new Execution(store, change.step, change.after);
+    const made = { ...lead, at: maker };
+    if (isAbsent) {
+      trail.add('property', maker.cursor, nameOf(slot), value);
+      return arose(`${nameOf(slot)} was removed there.`);
+    }
+    const object = store.cursor(Math.min(change.after + 1, store.steps - 1)).object(id);
+    return followPlacement(trail, made, { ...slot, object }, isFirstSight);
+  }
+  if (!isAbsent) return lost(`No write of ${nameOf(slot)} is recorded.`);
+  const missing =
+    isList(slot.object) && arrayIndex(String(key)) >= 0
+      ? `item ${key}`
+      : `${slot.isEntry ? 'key' : 'property'} ${brief(key)}`;
+  return arose(`${slot.holder} has no ${missing}, so reading it gave undefined.`);
+}
+
+function isInsertion(change: ObjectChange, { key }: Slot): boolean {
+  if (change.op !== Op.Splice) return false;
+  const [start, , ...inserted] = change.operands() as [number, number, ...Lookup[]];
+  return Number(key) < start + inserted.length;
+}
+
+function hasEarlierChange(trail: Trail, id: number, change: Change): boolean {
+  for (const first of trail.store.changes(id)) return first.after < change.after;
+  return false;
+}
+
+/** The statement of `lead` put the value in the slot, without an assignment. */
+function followPlacement(trail: Trail, lead: Lead, slot: Slot, isFirstSight: boolean): Next {
+  const { at, value } = lead;
+  const nodes = at.nodes();
+  const literals = nodes.filter(isLiteral).flatMap((literal) => {
+    const part = partOfLiteral(at, literal, slot.key);
+    const given = part && (part.from ? memberOf(part.from, slot.key) : at.valueOf(part.node));
+    const fits = part && (isOpen(given) || sameDatum(given, value));
+    return fits ? [{ ...part, likeness: likeness(at, literal, slot.object) }] : [];
+  });
+  const best = Math.max(...literals.map((literal) => literal.likeness).slice(0, 10_000));
+  const [part, rival] = literals.filter((literal) => literal.likeness === best);
+  const argument = nodes
+    .filter(isCallSyntax)
+    .filter((call) =>
+      /^(push|unshift|splice|set|add|fill|concat|of|defineProperty)$/.test(calleeName(call) ?? ''),
+    )
+    .flatMap((call) => call.arguments.toReversed())
+    .find((node) => {
+      const given = at.valueOf(node);
+      return sameDatum(given, value) || isOpen(given);
+    });
+
+  if (part && (isFirstSight || !argument)) {
+    trail.infer(rival !== undefined);
+    trail.add('property', at.cursor, nameOf(slot), value, at.placeOf(part.node));
+    if (!part.from) return { ...lead, node: part.node };
+    const holder = at.textOf(part.node);
+    return followSlot(trail, { ...lead, node: part.node }, { ...slot, object: part.from, holder });
+  }
+  trail.add('property', at.cursor, nameOf(slot), value);
+  if (argument?.type === 'SpreadElement') return followItem(trail, lead, argument.argument);
+  if (argument) return { ...lead, node: argument };
+  return (
+    followEqualPart(trail, lead) ??
+    lost(`A built-in or untraced code put it in ${slot.holder} there.`)
+  );
+}
+
+/** A value that cannot be compared: it is not known, or it is a literal evaluated again. */
+const isOpen = (value: Datum) => isUnknown(value) || (isObject(value) && value.id < 0);
+
+const isLiteral = (node: AnyNode): node is ObjectExpression | ArrayExpression =>
+  node.type === 'ObjectExpression' || node.type === 'ArrayExpression';
+
+/** The syntax in a literal that gives a key its value; or a spread, `from` which it was copied. */
+export function partOfLiteral(
+  at: Execution,
+  literal: ObjectExpression | ArrayExpression,
+  key: Datum,
+): { node: AnyNode; from?: ObjectView } | undefined {
+  if (literal.type === 'ArrayExpression') {
+    const index = arrayIndex(String(key));
+    const isShifted = literal.elements
+      .slice(0, index + 1)
+      .some((item) => item?.type === 'SpreadElement');
+    const node = literal.elements[index];
+    return node && !isShifted ? { node } : undefined;
+  }
+  for (const property of literal.properties.toReversed()) {
+    if (property.type === 'Property') {
+      if (sameDatum(at.keyOf(property), key)) return { node: property.value };
+      continue;
+    }
+    const from = at.valueOf(property.argument);
+    if (isObject(from) && from.own(key as Key) !== ABSENT) return { node: property.argument, from };
+  }
+  return undefined;
+}
+
+/** How many of a literal's first parts have the values that the object has, less those that do not. */
+function likeness(
+  at: Execution,
+  literal: ObjectExpression | ArrayExpression,
+  object: ObjectView,
+): number {
+  const parts: [Datum, AnyNode | null][] =
+    literal.type === 'ArrayExpression'
+      ? literal.elements.slice(0, 16).map((item, i) => [String(i), item])
+      : literal.properties
+          .slice(0, 16)
+          .flatMap((p): [Datum, AnyNode][] =>
+            p.type === 'Property' ? [[at.keyOf(p), p.value]] : [],
+          );
+  return parts.reduce((score, [key, node]) => {
+    const given = node ? at.valueOf(node) : undefined;
+    return isOpen(given) ? score : score + (sameDatum(given, memberOf(object, key)) ? 1 : -1);
+  }, 0);
+}
+
+/** The value came out of the list, map or set that `holder` gives, under a key that is not recorded. */
+export function followItem(trail: Trail, lead: Lead, holder: AnyNode): Next {
+  const { at, value } = lead;
+  const literal = unwrapped(holder);
+  if (literal.type === 'ArrayExpression') {
+    const node = literal.elements.find((item) => item && sameDatum(at.valueOf(item), value));
+    if (node) return { ...lead, node };
+  }
+  const isValues =
+    isCallSyntax(literal) && /^(values|entries|filter|slice)$/.test(calleeName(literal) ?? '');
+  const base =
+    isValues && literal.callee.type === 'MemberExpression' ? literal.callee.object : holder;
+  const source =
+    at.textOf(base) === 'Object' && isCallSyntax(literal) ? (literal.arguments[0] ?? base) : base;
+  const object = at.valueOf(source);
+  if (isObject(object)) {
+    const keys = isList(object)
+      ? indexesOf(object, value).map(String)
+      : [
+          ...object.entries(SEARCHED_ITEMS),
+          ...object.properties(SEARCHED_ITEMS).map((p) => [p.key, p.value]),
+        ]
+          .filter((entry) => sameDatum(entry[1], value))
+          .map(([key]) => key);
+    trail.infer(keys.length > 1);
+    const slot = {
+      object,
+      key: keys[0],
+      isEntry: object.kind === 'map',
+      holder: at.textOf(source),
+    };
+    if (keys.length > 0 && object.kind !== 'set')
+      return followSlot(trail, { ...lead, node: source }, slot);
+  }
+  return lost(`It is an item of ${at.textOf(holder)}, and the trace does not show which.`);
+}
+
+/** As a last resort: a part of the statement, or a result of a call in it, that has the same value. */
+export function followEqualPart(trail: Trail, lead: Lead): Next | undefined {
+  const { at, value } = lead;
+  for (const { step, leftAt } of at.calls().toReversed()) {
+    const end = trail.store.cursor(leftAt ?? step);
+    if (end.kind !== 'return' || !sameDatum(end.value, value)) continue;
+    trail.infer(!isObject(value));
+    return followReturn(trail, lead, end);
+  }
+  const isName = ({ type }: AnyNode) => type === 'Identifier' || type === 'MemberExpression';
+  const node = pathsRead(at.syntax()).find(
+    (part) => part !== lead.node && isName(part) && sameDatum(at.valueOf(part), value),
+  );
+  if (node) trail.infer();
+  return node && { ...lead, node };
+}

@@ -1,0 +1,81 @@
+// What a statement reads, and the values of that at a step.
+
+import type { AnyNode, Expression as Syntax } from 'acorn';
+import { SiteKind } from '../../../recorder/format/unit.js';
+import type { Site } from '../../store/program-types.js';
+import type { Cursor } from '../../store/types.js';
+import { type Datum, isObject } from '../../values/datum.js';
+import { isFailure } from '../expression/certainty.js';
+import { isCallable } from '../expression/coerce.js';
+import { compileNode, type Expression } from '../expression/compile.js';
+import { isBuiltInName, StepEnvironment } from '../scope.js';
+import { QuerySyntaxError } from '../syntax-error.js';
+import { headOf, nodesAround, pathsRead } from './syntax.js';
+
+export interface Read {
+  /** As written, such as `item.price`. */
+  text: string;
+  value: Datum;
+}
+
+/** Undefined for syntax that expressions do not have, such as `super.size` or `await x`. */
+export function compileRecorded(node: AnyNode, source: string): Expression | undefined {
+  try {
+    return compileNode(node as Syntax, source);
+  } catch (error) {
+    if (error instanceof QuerySyntaxError || error instanceof RangeError) return undefined;
+    throw error;
+  }
+}
+
+/** The syntax that runs in a site's step. Undefined when the source cannot be parsed. */
+export function syntaxAt(site: Site): AnyNode[] | undefined {
+  const around = nodesAround(site.file, site);
+  if (around.length === 0) return undefined;
+  if (site.kind === SiteKind.Call || site.kind === SiteKind.Return) return [];
+  // A statement without a semicolon has the range of its expression, and either will do.
+  const [node] = around;
+  const isLaterPass = site.kind === SiteKind.LoopNext && node.type.startsWith('For');
+  return isLaterPass && node.type === 'ForStatement' ? [] : headOf(node);
+}
+
+const pathsAt = new WeakMap<Site, Expression[] | undefined>();
+
+/** The variables and properties that a site's statement reads, compiled, in the order written. */
+export function expressionsRead(site: Site): Expression[] | undefined {
+  if (!pathsAt.has(site)) {
+    const syntax = syntaxAt(site);
+    const paths =
+      syntax && pathsRead(syntax).flatMap((node) => compileRecorded(node, site.file.text) ?? []);
+    pathsAt.set(site, paths && [...new Map(paths.map((path) => [path.text, path])).values()]);
+  }
+  return pathsAt.get(site);
+}
+
+/** The longest start of a path that has a value: `rates` for `rates.base`, if that would throw. */
+function readPath(path: Expression, environment: StepEnvironment): Read | undefined {
+  const value = path.evaluate(environment);
+  if (!isFailure(value)) return { text: path.text, value };
+  const node = path.node.type === 'ChainExpression' ? path.node.expression : path.node;
+  const object = node.type === 'MemberExpression' && compileRecorded(node.object, path.source);
+  return object ? readPath(object, environment) : undefined;
+}
+
+/**
+ * What the statement of a frame reads, with the values at the cursor's step, which for a `line`
+ * step is before it runs. Functions and built-ins are left out. Undefined when the source cannot
+ * be parsed.
+ */
+export function statementReads(cursor: Cursor, level = 0): Read[] | undefined {
+  const paths = expressionsRead(level === 0 ? cursor.site : cursor.frame(level).site);
+  if (!paths) return undefined;
+  const environment = new StepEnvironment(cursor, level);
+  const reads = new Map<string, Read>();
+  for (const path of paths) {
+    const isBuiltIn = (name: string) => isBuiltInName(name) && !cursor.binding(name, level);
+    if ([...path.names].some(isBuiltIn)) continue;
+    const read = readPath(path, environment);
+    if (read && !(isObject(read.value) && isCallable(read.value))) reads.set(read.text, read);
+  }
+  return [...reads.values()];
+}

@@ -1,0 +1,80 @@
+// The links that `why` finds, and the state of the search between them.
+
+import type { AnyNode } from 'acorn';
+import type { Cursor, Step, TraceStore } from '../../store/types.js';
+import type { Datum } from '../../values/datum.js';
+import type { Execution, Place } from './execution.js';
+
+export type LinkKind =
+  | 'read'
+  | 'assignment'
+  | 'property'
+  | 'parameter'
+  | 'argument'
+  | 'return'
+  | 'throw'
+  | 'import'
+  | 'creation';
+
+/** One place that the value passed through. */
+export interface Link {
+  kind: LinkKind;
+  step: Step;
+  /** The text of the step's line. */
+  source: string;
+  /** What held the value there, such as `zone` or `parcel.zone`. */
+  name: string;
+  value: Datum;
+  /** The trace does not record this link; it is the likeliest by the source and by equal values. */
+  inferred: boolean;
+}
+
+/** The search is at a piece of syntax that gave `value`. */
+export interface Lead {
+  node: AnyNode;
+  at: Execution;
+  value: Datum;
+  /** The syntax gave a promise of the value. */
+  awaited?: boolean;
+}
+
+/** The search is over: `found` if at the place where the value arose. */
+export interface Ending {
+  text: string;
+  found: boolean;
+}
+
+export type Next = Lead | Ending;
+
+export const arose = (text: string): Ending => ({ text, found: true });
+export const lost = (text: string): Ending => ({ text, found: false });
+
+export class Trail {
+  readonly links: Link[] = [];
+  private guessed = false;
+
+  constructor(readonly store: TraceStore) {}
+
+  /** Marks the next link as inferred. */
+  infer(isGuess = true): void {
+    this.guessed ||= isGuess;
+  }
+
+  /** Adds a link at the cursor's step, shown at `site` if that is on another line. */
+  add(kind: LinkKind, cursor: Cursor, name: string, value: Datum, site?: Place, level = 0): void {
+    const here = cursor.describe(level);
+    const place = site ?? (level === 0 ? cursor : cursor.frame(level)).site;
+    const step = site
+      ? { ...here, file: site.file.path, line: site.line, column: site.column }
+      : here;
+    const source = place.file.line(step.line);
+    this.links.push({ kind, step, source, name, value, inferred: this.guessed });
+    this.guessed = false;
+  }
+
+  /** A guess that led to no further link belongs to the last one. */
+  finish(): void {
+    const last = this.links.at(-1);
+    if (last) last.inferred ||= this.guessed;
+  }
+}

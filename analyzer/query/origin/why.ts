@@ -1,0 +1,268 @@
+// Follows a value back through assignments, arguments, returns and property writes to where it
+// arose. The trace says which write came last; the source says what that write was given.
+
+import type { AnyNode } from 'acorn';
+import type { TraceStore } from '../../store/types.js';
+import { UserError } from '../../user-error.js';
+import { type Datum, isObject, isUnknown, sameDatum } from '../../values/datum.js';
+import { shorten } from '../../values/text.js';
+import { truthy } from '../expression/coerce.js';
+import { compileExpression } from '../expression/compile.js';
+import { evaluateOrRefuse, requireValues } from '../scope.js';
+import { runToEnd, type Task } from '../task.js';
+import { followThrow, followWrite } from './assignments.js';
+import { followCall, followReturn } from './calls.js';
+import { candidatesAt, isSuspect } from './culprit.js';
+import { Execution } from './execution.js';
+import { followSlot } from './properties.js';
+import { type Read, statementReads } from './reads.js';
+import { unwrapped } from './syntax.js';
+import { arose, type Ending, type Lead, type Link, lost, type Next, Trail } from './trail.js';
+
+export interface Origin {
+  expression: string;
+  value: Datum;
+  /** From where it was asked for, back to where it arose. */
+  links: Link[];
+  /** A sentence on the last link. */
+  conclusion: string;
+  /** False when the trail was lost, or cut, before the place where the value arose. */
+  found: boolean;
+  /** What the last link's statement read. */
+  inputs: Read[];
+  /** When no expression was given: the others that the statement reads. */
+  alternatives: string[];
+}
+
+export interface OriginOptions {
+  step: number;
+  /** The frame: 0 is the top of the stack. */
+  level?: number;
+  /** By default, the value that the step's error is about, or that the statement reads first. */
+  expression?: string;
+  /** The most links to give. */
+  limit?: number;
+}
+
+export const DEFAULT_LINK_LIMIT = 100;
+/** Pieces of syntax looked at for each link, at most. */
+const MOVES_PER_LINK = 50;
+
+const quoted = (at: Execution, node: AnyNode) => shorten(at.textOf(node).replace(/\s+/g, ' '), 60);
+
+function followName(trail: Trail, lead: Lead, name: string): Next {
+  const { at, node, value } = lead;
+  const { cursor, level } = at;
+  const write = at.lastWrite(name, node, value);
+  if (write) return followWrite(trail, write, lead, name);
+  const binding = cursor.binding(name, level);
+  if (binding?.variable.kind === 'var' && value === undefined)
+    return arose(`${name} had not been assigned yet.`);
+  if (binding) return lost(`No write of ${name} is recorded.`);
+  if (name === '$return') return followReturn(trail, lead, trail.store.cursor(cursor.step));
+  if (name === '$error') return followThrow(trail, cursor.step, value);
+  return isSuspect(value)
+    ? arose(`It is the literal ${name}.`)
+    : lost(`${name} is not a variable of traced code.`);
+}
+
+/** The one of two operands that gave the result. `verdict` is the choice, where the test is known. */
+function followBranch(
+  trail: Trail,
+  lead: Lead,
+  nodes: AnyNode[],
+  verdict: boolean | undefined,
+): Next {
+  if (verdict !== undefined) return { ...lead, node: nodes[verdict ? 0 : 1] };
+  const values = nodes.map((node) => lead.at.valueOf(node));
+  const fits = (value: Datum) => sameDatum(value, lead.value);
+  const possible = values.flatMap((value, i) =>
+    fits(value) || isUnknown(value) || (isObject(value) && value.id < 0) ? [i] : [],
+  );
+  trail.infer(possible.length !== 1);
+  return { ...lead, node: nodes[possible.find((i) => fits(values[i])) ?? possible.at(-1) ?? 1] };
+}
+
+function truthOf(value: Datum): boolean | undefined {
+  return typeof value === 'object' && value !== null && !isObject(value) && value.type !== 'string'
+    ? undefined
+    : truthy(value);
+}
+
+/** NaN spreads through arithmetic, so it arose where an operand was already bad. */
+function followOperand(lead: Lead, operands: AnyNode[]): Next | undefined {
+  if (!Number.isNaN(lead.value)) return undefined;
+  const values = operands.map((node) => lead.at.valueOf(node));
+  const index = values.findIndex((value) => value === undefined || Number.isNaN(value));
+  if (index >= 0) return { at: lead.at, node: operands[index], value: values[index] };
+  const compound = operands.find(
+    (node, i) => isUnknown(values[i]) && unwrapped(node).type === 'BinaryExpression',
+  );
+  return compound && { ...lead, node: compound };
+}
+
+function follow(trail: Trail, lead: Lead): Next {
+  const { at } = lead;
+  const node = unwrapped(lead.node);
+  const computed = () => arose(`It was computed there, by ${quoted(at, node)}.`);
+  switch (node.type) {
+    case 'Identifier':
+      return followName(trail, lead, node.name);
+    case 'ThisExpression':
+      return followName(trail, lead, 'this');
+    case 'MemberExpression': {
+      const object = at.valueOf(node.object);
+      const holder = quoted(at, node.object);
+      if (object == null)
+        return arose(`${holder} is ${object}, so ${quoted(at, node)} gave undefined.`);
+      if (isUnknown(object)) return lost(`The value of ${holder} is not recorded.`);
+      if (!isObject(object)) return computed();
+      const key = at.keyOf(node);
+      const isGetter = typeof key === 'string' && sameDatum(object.get(key), { type: 'accessor' });
+      const getter = isGetter
+        ? at.calls().findLast(({ fn }) => fn.kind === 'getter' && fn.name.endsWith(key))
+        : undefined;
+      if (getter?.leftAt !== undefined)
+        return followReturn(trail, lead, trail.store.cursor(getter.leftAt));
+      if (isGetter)
+        return lost(`${quoted(at, node)} is a getter, and no call of it is recorded there.`);
+      if ((key === 'length' || key === 'size') && object.size !== undefined)
+        return arose(`It is the ${key} of ${holder}.`);
+      return followSlot(trail, lead, { object, key, holder });
+    }
+    case 'CallExpression':
+    case 'NewExpression':
+      return (
+        followCall(trail, lead, node) ??
+        followOperand(lead, node.arguments) ??
+        (lead.awaited
+          ? lost(`It is what the promise from ${quoted(at, node)} gave.`)
+          : arose(`It was made there, by ${quoted(at, node)}.`))
+      );
+    case 'AwaitExpression':
+      return {
+        ...lead,
+        node: node.argument,
+        awaited: !sameDatum(at.valueOf(node.argument), lead.value),
+      };
+    case 'ConditionalExpression':
+      return followBranch(
+        trail,
+        lead,
+        [node.consequent, node.alternate],
+        truthOf(at.valueOf(node.test)),
+      );
+    case 'LogicalExpression': {
+      const left = at.valueOf(node.left);
+      const truth = truthOf(left);
+      const keepsLeft = node.operator === '??' ? left != null : truth === (node.operator === '||');
+      return followBranch(
+        trail,
+        lead,
+        [node.left, node.right],
+        truth === undefined ? undefined : keepsLeft,
+      );
+    }
+    case 'SequenceExpression':
+      return { ...lead, node: node.expressions.at(-1) as AnyNode };
+    case 'AssignmentExpression':
+      if (node.operator === '=') return { ...lead, node: node.right };
+      return followOperand(lead, [node.left, node.right]) ?? computed();
+    case 'BinaryExpression':
+      return followOperand(lead, [node.left, node.right]) ?? computed();
+    case 'UnaryExpression':
+    case 'UpdateExpression':
+      return followOperand(lead, [node.argument]) ?? computed();
+    case 'Literal':
+      return arose(`It is the literal ${quoted(at, node)}.`);
+    case 'YieldExpression':
+      return lost('It was sent in by the code that resumed the generator.');
+    default:
+      return arose(`It was made there, by ${quoted(at, node)}.`);
+  }
+}
+
+/** An object has an identity, so even a lost trail can end where it was first seen. */
+function firstSight(trail: Trail, value: Datum, ending: Ending): Ending {
+  const [first] = isObject(value) && value.id >= 0 ? trail.store.changes(value.id) : [];
+  if (!first || first.frameId === -1 || first.step === trail.links.at(-1)?.step.step) return ending;
+  trail.add(
+    'creation',
+    new Execution(trail.store, first.step, first.after).cursor,
+    'the object',
+    value,
+  );
+  return arose('The object was first seen there.');
+}
+
+function firstLead(
+  store: TraceStore,
+  { step, level = 0, expression }: OriginOptions,
+): [Lead, string[]] {
+  const cursor = store.cursor(step);
+  const text = expression ?? (level === 0 && cursor.kind === 'return' ? '$return' : undefined);
+  if (text !== undefined) {
+    const compiled = compileExpression(text);
+    const value = evaluateOrRefuse(store, cursor, compiled, level);
+    const at = new Execution(store, step, step - 1, { asked: { source: text, level } });
+    return [{ at, node: compiled.node, value }, []];
+  }
+  const at = new Execution(store, level === 0 ? step : cursor.frame(level).step, step - 1);
+  const [node, ...others] = candidatesAt(at, cursor);
+  if (node) {
+    const alternatives = new Set(others.map((other) => at.textOf(other)));
+    alternatives.delete(at.textOf(node));
+    return [{ at, node, value: at.valueOf(node) }, [...alternatives]];
+  }
+  if (cursor.kind === 'throw' || cursor.kind === 'catch')
+    return firstLead(store, { step, expression: '$error' });
+  const names = cursor.variables(level).filter(({ name }) => name !== 'this');
+  const example = names.length > 0 ? `, such as ${names[0].name}` : '';
+  throw new UserError(
+    `Step ${step} reads nothing to follow. Name a variable or a property${example}.`,
+  );
+}
+
+/** Throws a `UserError` when the expression has no value at that step. */
+export function* findOrigin(store: TraceStore, options: OriginOptions): Task<Origin> {
+  requireValues(store);
+  const { step, level = 0, limit = DEFAULT_LINK_LIMIT } = options;
+  const [first, alternatives] = firstLead(store, options);
+  const expression = first.at.textOf(first.node);
+  const trail = new Trail(store);
+  trail.add('read', store.cursor(step), expression, first.value, undefined, level);
+
+  let lead = first;
+  let ending = lost(
+    `The trail goes on past ${limit} links. Ask again at the last one, or raise --limit.`,
+  );
+  for (let moves = 0; trail.links.length < limit && moves < limit * MOVES_PER_LINK; moves++) {
+    yield 1 - lead.at.step / (step + 1);
+    const next = follow(trail, lead);
+    if (!('found' in next)) lead = next;
+    else {
+      ending = next.found ? next : firstSight(trail, lead.value, next);
+      break;
+    }
+  }
+  trail.finish();
+  const last = trail.links.at(-1) as Link;
+  const statement = new Execution(store, last.step.step, last.step.step);
+  const inputs =
+    trail.links.length > 1 || options.expression === undefined
+      ? (statementReads(statement.cursor) ?? [])
+      : [];
+  return {
+    expression,
+    value: first.value,
+    links: trail.links,
+    conclusion: ending.text,
+    found: ending.found,
+    inputs,
+    alternatives,
+  };
+}
+
+/** `findOrigin`, run to its end. */
+export const why = (store: TraceStore, options: OriginOptions): Origin =>
+  runToEnd(findOrigin(store, options));

@@ -1,0 +1,104 @@
+// `WHERE [if EXPRESSION]`, the language of `rtrace query`, of breakpoints and of the API.
+
+import { compileExpression, compileNode, type Expression } from './expression/compile.js';
+import { parseLeadingExpression } from './expression/parse.js';
+import { QuerySyntaxError } from './syntax-error.js';
+
+export type Where =
+  | { kind: 'any' }
+  /** Without a file, the line is in the file that the debugger stands in. */
+  | { kind: 'line'; file?: string; line: number }
+  /** Without a name, every function or every exception. */
+  | { kind: 'call' | 'return' | 'throw' | 'catch'; name?: string }
+  | { kind: 'watch'; expression: Expression }
+  /** `pattern` is the literal of a regular expression. */
+  | { kind: 'output'; pattern?: string };
+
+export interface Query {
+  where: Where;
+  /** The text before `if`. */
+  place: string;
+  condition?: Expression;
+}
+
+const IF = /(?<=^|\s)if(?=[\s(!]|$)/g;
+
+/** The offset of the next `if`, or else of the end. */
+function conditionStart(text: string, from: number): number {
+  IF.lastIndex = from;
+  return IF.exec(text)?.index ?? text.length;
+}
+
+const literalFor = (text: string) =>
+  String(new RegExp(text.replace(/[$()*+.?[\\\]^{|}]/g, '\\$&')));
+
+function parseOutput(text: string, start: number): [Where, number] {
+  if (!/["'/]/.test(text[start] ?? '')) {
+    const end = conditionStart(text, start);
+    const words = text.slice(start, end).trim();
+    return [{ kind: 'output', pattern: words ? literalFor(words) : undefined }, end];
+  }
+  const node = parseLeadingExpression(text, start);
+  if (node.type !== 'Literal') {
+    throw new QuerySyntaxError('output takes a /pattern/ or a "text"', text, start);
+  }
+  const pattern = node.regex ? node.raw : literalFor(String(node.value));
+  return [{ kind: 'output', pattern }, node.end];
+}
+
+function parsePlace(text: string, start: number, end: number): Where {
+  const place = text.slice(start, end).trim();
+  if (place === '*' || place === '') return { kind: 'any' };
+  const location = /^(?:(.*):)?(\d+)$/s.exec(place);
+  if (location) return { kind: 'line', file: location[1] || undefined, line: Number(location[2]) };
+  if (/\.[cm]?[jt]sx?(:\S*)?$/.test(place)) {
+    const colon = place.lastIndexOf(':');
+    const example = `${colon < 0 ? place : place.slice(0, colon)}:12`;
+    const at = start + (colon < 0 ? place.length : colon + 1);
+    throw new QuerySyntaxError(`a line number must follow the file, as in ${example}`, text, at);
+  }
+  const stray = /^\S+\s+(?=.*(==|!=|<=|>=| [<>=] ))/.exec(place);
+  if (stray) {
+    const problem = 'a condition must follow a place and "if", as in "* if n > 1"';
+    throw new QuerySyntaxError(problem, text, start + stray[0].length);
+  }
+  return { kind: 'call', name: place };
+}
+
+function parseWhere(text: string): [Where, number] {
+  const start = text.length - text.trimStart().length;
+  const keyword = /^\s*(call|return|throw|catch|watch|output)(?:\s+|$)/.exec(text);
+  const after = keyword ? keyword[0].length : start;
+  const end = conditionStart(text, after);
+  switch (keyword?.[1]) {
+    case undefined:
+      return [parsePlace(text, start, end), end];
+    case 'output':
+      return parseOutput(text, after);
+    case 'watch': {
+      if (end === after) {
+        throw new QuerySyntaxError('watch needs a variable or a property', text, after);
+      }
+      const node = parseLeadingExpression(text, after);
+      return [{ kind: 'watch', expression: compileNode(node, text) }, node.end];
+    }
+    default: {
+      const name = text.slice(after, end).trim() || undefined;
+      return [{ kind: keyword?.[1] as 'call', name: name === '*' ? undefined : name }, end];
+    }
+  }
+}
+
+export function parseQuery(text: string): Query {
+  if (text.trim() === '') {
+    throw new QuerySyntaxError('the query is empty; try a function name, FILE:LINE or *', text, 0);
+  }
+  const [where, end] = parseWhere(text);
+  const place = text.slice(0, end).trim() || '*';
+  const next = text.length - text.slice(end).trimStart().length;
+  if (next === text.length) return { where, place };
+  if (conditionStart(text, next) !== next) {
+    throw new QuerySyntaxError('expected "if" or the end of the query', text, next);
+  }
+  return { where, place, condition: compileExpression(text, next + 'if'.length) };
+}

@@ -1,0 +1,122 @@
+// The WHERE of a query, resolved to the sites of one trace.
+
+import { SiteKind } from '../../recorder/format/unit.js';
+import type { Site, SourceFile } from '../store/program-types.js';
+import type { Cursor, StepFilter, TraceStore } from '../store/types.js';
+import { listOf } from '../suggest.js';
+import { UserError } from '../user-error.js';
+import { type Datum, isObject, type UnknownDatum, unknown } from '../values/datum.js';
+import { known } from './expression/certainty.js';
+import { lineage } from './expression/coerce.js';
+import { descendsFromBuiltIn } from './expression/operators.js';
+import type { Where } from './parse-query.js';
+
+/** A WHERE that can be decided by looking at one step. */
+export interface Place {
+  filter: StepFilter;
+  /** Sites whose scopes hold every name that a matching step can have; undefined for any. */
+  scopes?: readonly Site[];
+  /** A further test of a step that the filter let through. */
+  accepts?(cursor: Cursor): boolean | UnknownDatum;
+}
+
+const LINE_KINDS: readonly number[] = [
+  SiteKind.Statement,
+  SiteKind.ReturnStatement,
+  SiteKind.DebuggerStatement,
+  SiteKind.LoopNext,
+];
+
+export const isLineSite = ({ kind }: Site) => LINE_KINDS.includes(kind);
+
+export const EVERY_STEP: StepFilter = { maxDepth: 2 ** 30 };
+
+const codesOf = new WeakMap<StepFilter, Set<number>>();
+
+export function matchesFilter(cursor: Cursor, filter: StepFilter): boolean {
+  if (cursor.depth <= (filter.maxDepth ?? 0)) return true;
+  if (cursor.kind === 'throw') return filter.throws === true;
+  let codes = codesOf.get(filter);
+  if (!codes) {
+    codes = new Set(filter.sites?.map(({ code }) => code));
+    codesOf.set(filter, codes);
+  }
+  return codes.has(cursor.code);
+}
+
+function lineSites(files: readonly SourceFile[], line: number): Site[] {
+  const steps = files.flatMap(({ sites }) => sites.filter(isLineSite));
+  const sites = steps.filter((site) => site.line === line);
+  if (sites.length > 0) return sites;
+
+  const lines = [...new Set(steps.map((site) => site.line))].sort((a, b) => a - b);
+  const nearest = [lines.findLast((other) => other < line), lines.find((other) => other > line)]
+    .filter((other) => other !== undefined)
+    .map(String);
+  const [{ path, lineCount }] = files;
+  const problem =
+    line > lineCount
+      ? `${path} has no line ${line}.`
+      : `No statement starts on line ${line} of ${path}.`;
+  const remedy =
+    nearest.length === 0
+      ? 'The file has no statements.'
+      : `The nearest ${nearest.length > 1 ? 'lines with code are' : 'line with code is'} ${listOf(nearest, 'and')}.`;
+  throw new UserError(`${problem} ${remedy}`);
+}
+
+function isOfClass(error: Datum, name: string): boolean | UnknownDatum {
+  try {
+    const object = known(error);
+    if (!isObject(object)) return false;
+    const isNamed =
+      object.className === name || (object.kind === 'error' && object.detail === name);
+    if (isNamed || lineage(object).some((link) => constructorName(link) === name)) return true;
+    return descendsFromBuiltIn(object, name);
+  } catch (thrown) {
+    if (thrown instanceof Error) throw thrown;
+    return unknown(`the class of the error is not known (${(thrown as UnknownDatum).reason})`);
+  }
+}
+
+function constructorName(prototype: Datum): Datum {
+  const type = isObject(prototype) ? prototype.own('constructor') : undefined;
+  return isObject(type) ? type.detail : undefined;
+}
+
+export type StepWhere = Exclude<Where, { kind: 'watch' | 'output' }>;
+
+/** `here` is the file that a bare line number means. */
+export function resolvePlace(store: TraceStore, where: StepWhere, here?: SourceFile): Place {
+  const { program } = store;
+  if (where.kind === 'any') return { filter: EVERY_STEP };
+  if (where.kind === 'line') {
+    const only = here ?? (program.files.length === 1 ? program.files[0] : undefined);
+    const files = where.file === undefined ? only && [only] : program.filesNamed(where.file);
+    if (!files) {
+      const example = `${program.files[0]?.path ?? 'app.js'}:${where.line}`;
+      throw new UserError(`Name the file before the line, as in ${example}.`);
+    }
+    const sites = lineSites(files, where.line);
+    return { filter: { sites }, scopes: sites };
+  }
+
+  const { name } = where;
+  const hasClass = (cursor: Cursor) => name === undefined || isOfClass(cursor.value, name);
+  if (where.kind === 'throw') {
+    return { filter: { throws: true }, accepts: (cursor) => cursor.raised && hasClass(cursor) };
+  }
+  if (where.kind === 'catch') {
+    const sites = program.files.flatMap((file) =>
+      file.sites.filter(({ kind }) => kind === SiteKind.Catch),
+    );
+    return { filter: { sites }, scopes: sites, accepts: hasClass };
+  }
+  const functions = name === undefined ? program.functions : program.functionsNamed(name);
+  if (where.kind === 'call') {
+    const sites = functions.map(({ site }) => site);
+    return { filter: { sites }, scopes: sites };
+  }
+  const scopes = functions.flatMap(({ sites }) => sites);
+  return { filter: { sites: scopes.filter(({ kind }) => kind === SiteKind.Return) }, scopes };
+}

@@ -1,0 +1,222 @@
+// Runs a query over a trace.
+
+import type { SourceFile } from '../store/program-types.js';
+import type { Output, TraceStore } from '../store/types.js';
+import { didYouMean } from '../suggest.js';
+import { ABSENT, type Datum, isObject, isUnknown } from '../values/datum.js';
+import { withRegExp } from './expression/bounded-regexp.js';
+import { compileExpression, type Environment, type Expression } from './expression/compile.js';
+import { parseQuery, type Query } from './parse-query.js';
+import { type Place, resolvePlace } from './place.js';
+import { checkNames, requireValues, StepEnvironment } from './scope.js';
+import { type StepDetails, stepDetails } from './step-details.js';
+import { type Stream, type Task, withoutProgress } from './task.js';
+import { Unevaluated } from './unevaluated.js';
+import { type ValueChange, Watch } from './watch/watch.js';
+
+export interface SearchOptions {
+  /** Expressions to evaluate at each match. */
+  print?: readonly string[];
+  /** The first and last step to look at. */
+  from?: number;
+  to?: number;
+  /** The file that a bare line number means. */
+  file?: SourceFile;
+}
+
+export interface Match extends StepDetails {
+  /** One for each of `print`. */
+  values: Datum[];
+  output?: Output;
+  change?: ValueChange;
+}
+
+/** A step that the WHERE matched. It is good only until the search goes on. */
+export interface Hit {
+  readonly step: number;
+  readonly environment: Environment;
+  details(): Omit<Match, 'values'>;
+}
+
+/** Hits between reports of progress. */
+const BATCH = 256;
+
+export class Search {
+  readonly query: Query;
+  /** Undefined for `watch` and `output`, which one step cannot decide. */
+  readonly place: Place | undefined;
+  /** Fills as the search runs. */
+  readonly unevaluated = new Unevaluated();
+  private readonly prints: Expression[];
+  private readonly watch: Watch | undefined;
+  private readonly classesSeen = new Set<string>();
+  private hitCount = 0;
+
+  /** Throws a `UserError` for a query that is malformed or names what the trace does not have. */
+  constructor(
+    private readonly store: TraceStore,
+    query: Query | string,
+    private readonly options: SearchOptions = {},
+  ) {
+    this.query = typeof query === 'string' ? parseQuery(query) : query;
+    this.prints = (options.print ?? []).map((text) => compileExpression(text));
+    const { where, condition, place } = this.query;
+    const expressions = condition ? [condition, ...this.prints] : this.prints;
+    if (where.kind === 'watch') {
+      const keep = expressions.flatMap(({ names }) => [...names]);
+      this.watch = new Watch(store, where.expression, { keep });
+    } else if (where.kind !== 'output') {
+      this.place = resolvePlace(store, where, options.file);
+      if (where.kind === 'throw' && where.name) requireValues(store);
+    }
+    const sites = this.place?.scopes;
+    for (const expression of expressions) {
+      checkNames(store, expression, sites?.length ? { sites, text: place } : undefined);
+    }
+  }
+
+  /** The steps that pass the condition too. A watch gives them in the order of its changes. */
+  *hits(): Stream<Hit> {
+    const { where, condition } = this.query;
+    const { from = this.store.firstStep, to = this.store.steps - 1 } = this.options;
+    if (this.store.steps === 0) return;
+    let candidates: Stream<Hit>;
+    if (this.place) {
+      const counts = [condition, ...this.prints].some((part) => part?.names.has('$hit'));
+      candidates = this.stepHits(this.place, counts ? this.store.firstStep : from, to);
+    } else if (this.watch) candidates = this.watchHits(this.watch);
+    else candidates = this.outputHits(where.kind === 'output' ? where.pattern : undefined);
+
+    for (const hit of candidates) {
+      if (typeof hit === 'number') yield hit;
+      else if (hit.step >= from && hit.step <= to) {
+        const verdict = condition ? condition.test(hit.environment) : true;
+        if (verdict === true) yield hit;
+        else if (verdict !== false) this.unevaluated.add(hit.step, verdict.reason);
+      }
+    }
+  }
+
+  *matches(): Stream<Match> {
+    for (const hit of this.hits()) {
+      if (typeof hit === 'number') yield hit;
+      else {
+        const values = this.prints.map((expression) => expression.evaluate(hit.environment));
+        yield { ...hit.details(), values };
+      }
+    }
+  }
+
+  [Symbol.iterator](): Iterator<Match> {
+    return withoutProgress(this.matches());
+  }
+
+  *count(): Task<number> {
+    const { from, to } = this.options;
+    const { place, store } = this;
+    const isPlain = !this.query.condition && from === undefined && to === undefined;
+    if (isPlain && place && !place.accepts) {
+      return (
+        place.filter.sites?.reduce((sum, site) => sum + store.hits(site), 0) ??
+        store.steps - store.firstStep
+      );
+    }
+    let count = 0;
+    for (const hit of this.hits()) {
+      if (typeof hit === 'number') yield hit;
+      else count++;
+    }
+    return count;
+  }
+
+  /** What the user must know about the results, once the search has run. */
+  notes(): string[] {
+    const { where } = this.query;
+    const isMisspelt = (where.kind === 'throw' || where.kind === 'catch') && this.hitCount === 0;
+    return [
+      this.unevaluated.describe(),
+      ...(this.watch?.notes ?? []),
+      isMisspelt && where.name ? didYouMean(where.name, this.classesSeen) : undefined,
+    ].filter((note): note is string => Boolean(note));
+  }
+
+  private *stepHits({ filter, accepts }: Place, from: number, to: number): Stream<Hit> {
+    const cursor = this.store.cursor(from > this.store.firstStep ? from - 1 : undefined);
+    const environment = new StepEnvironment(cursor);
+    const details = () => stepDetails(cursor);
+    for (let seen = 1; cursor.findNext(filter, to); seen++) {
+      if (seen % BATCH === 0) yield cursor.step / this.store.steps;
+      const verdict = accepts ? accepts(cursor) : true;
+      if (verdict === true) {
+        environment.hit = ++this.hitCount;
+        yield { step: cursor.step, environment, details };
+      } else if (verdict !== false) this.unevaluated.add(cursor.step, verdict.reason);
+      else if (isObject(cursor.value)) this.classesSeen.add(cursor.value.className);
+    }
+  }
+
+  private *outputHits(pattern: string | undefined): Stream<Hit> {
+    const cursor = this.store.cursor();
+    const atStep = new StepEnvironment(cursor);
+    let seen = 0;
+    for (const output of this.store.output()) {
+      const step = Math.max(output.step, 0);
+      if (++seen % BATCH === 0) yield step / this.store.steps;
+      const verdict = pattern === undefined || textMatches(pattern, output.text);
+      if (verdict !== true) {
+        if (verdict !== false) this.unevaluated.add(step, verdict.reason);
+        continue;
+      }
+      atStep.hit = ++this.hitCount;
+      const arrive = () => {
+        if (cursor.step !== step) cursor.seek(step);
+        return atStep;
+      };
+      yield {
+        step,
+        environment: { variable: (name) => arrive().variable(name) },
+        details: () => {
+          arrive();
+          return { ...stepDetails(cursor), output };
+        },
+      };
+    }
+  }
+
+  private *watchHits(watch: Watch): Stream<Hit> {
+    for (const change of watch.changes()) {
+      if (typeof change === 'number') {
+        yield change;
+        continue;
+      }
+      const { step, previous, value, variables } = change;
+      const specials = new Map<string, Datum>([
+        ['$step', step.step],
+        ['$depth', step.depth],
+        ['$hit', ++this.hitCount],
+        ['$old', previous === ABSENT ? undefined : previous],
+        ['$new', value],
+      ]);
+      const variable = (name: string) => {
+        const holder = specials.has(name) ? specials : variables;
+        return holder.has(name) ? holder.get(name) : ABSENT;
+      };
+      yield {
+        step: step.step,
+        environment: { variable },
+        details: () => ({ step, source: change.site.file.line(step.line), change }),
+      };
+    }
+  }
+}
+
+/** `^` and `$` match at each line, since a write usually ends with a line feed. */
+function textMatches(literal: string, text: string) {
+  try {
+    const multiline = /m[a-z]*$/.test(literal) ? literal : `${literal}m`;
+    return withRegExp(multiline, text, (regexp) => regexp.test(text));
+  } catch (thrown) {
+    if (isUnknown(thrown as Datum)) return thrown as { reason: string };
+    throw thrown;
+  }
+}

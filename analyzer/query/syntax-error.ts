@@ -1,0 +1,19 @@
+import { UserError } from '../user-error.js';
+import { escapeControl } from '../values/text.js';
+
+const CONTEXT = 60;
+
+/** A mistake in a query or an expression. The message quotes it with a caret under the column. */
+export class QuerySyntaxError extends UserError {
+  /** Counts from 1. */
+  readonly column: number;
+
+  constructor(problem: string, text: string, offset: number) {
+    const from = Math.max(0, offset - CONTEXT);
+    const before = (from > 0 ? '…' : '') + escapeControl(text.slice(from, offset));
+    const quote = before + escapeControl(text.slice(offset, offset + CONTEXT));
+    const caret = `${' '.repeat(before.length)}^`;
+    super(`Syntax error at column ${offset + 1}: ${problem}.\n  ${quote}\n  ${caret}`);
+    this.column = offset + 1;
+  }
+}

@@ -1,0 +1,79 @@
+import { createInterface } from 'node:readline';
+import { isatty } from 'node:tty';
+import type { Command } from 'commander';
+import { Debugger } from '../../../analyzer/debugger/debugger.js';
+import type { Reply } from '../../../analyzer/debugger/reply.js';
+import { Session } from '../../../analyzer/debugger/session.js';
+import { runToEnd } from '../../../analyzer/query/task.js';
+import { escapeControl } from '../../../analyzer/values/text.js';
+import { colour } from '../colour.js';
+import { ExitCode } from '../exit-code.js';
+import { openForCommand } from '../open.js';
+import { collect, examples, jsonOption, withTrace } from '../options.js';
+import { flush, outputWidth, print, printJson, warn } from '../output.js';
+import { replyJson } from '../reply-json.js';
+import { replyLines } from '../reply-text.js';
+
+interface Options {
+  at?: string;
+  execute?: string[];
+  json?: boolean;
+  test?: string;
+}
+
+function show(reply: Reply, { json }: Options): void {
+  if (reply.type === 'quit') return;
+  if (reply.type === 'error') {
+    process.exitCode = ExitCode.Trouble;
+    warn(reply.text);
+  }
+  if (json) printJson(replyJson(reply));
+  else if (reply.type !== 'error') {
+    for (const { text } of replyLines(reply, Math.min(outputWidth(), 80))) print(text);
+  }
+}
+
+async function replayAsText(path: string, options: Options): Promise<void> {
+  const engine = new Debugger(openForCommand(path, options), options.at);
+  const session = new Session(engine);
+  const lines = options.execute ?? createInterface({ input: process.stdin, crlfDelay: Infinity });
+  const echoes = !options.json && (options.execute || !isatty(0));
+  show({ type: 'stop', ...engine.here() }, options);
+  flush();
+  for await (const line of lines) {
+    if (echoes) print(colour.dim(`(rtrace) ${escapeControl(line)}`.trimEnd()));
+    let quits = false;
+    const onReply = (reply: Reply) => {
+      quits ||= reply.type === 'quit';
+      show(reply, options);
+    };
+    runToEnd(session.execute(line, onReply));
+    flush();
+    if (quits) break;
+  }
+  if (!options.execute) process.stdin.destroy();
+}
+
+async function replay(path: string, options: Options): Promise<void> {
+  await replayAsText(path, options);
+}
+
+export function define(command: Command): void {
+  withTrace(command)
+    .option('--at <step>', 'start at this step: a number, `end` or `error`')
+    .option(
+      '-x, --execute <command>',
+      'run a debugger command and print its answer as text (repeatable)',
+      collect,
+    )
+    .addOption(jsonOption('answer commands in JSON Lines'))
+    .addHelpText('after', '\nPiped input is read as commands, one a line. `-x help` lists them.')
+    .addHelpText(
+      'after',
+      examples(
+        'rtrace replay trace.rtr',
+        "rtrace replay -x 'break fib if n == 2' -x continue -x backtrace",
+      ),
+    )
+    .action(replay);
+}
