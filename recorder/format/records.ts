@@ -10,7 +10,7 @@ export const RecordType = { Run: 1, Unit: 2, Untraced: 3, Chunk: 4, Related: 5, 
 export const MAX_BODY_BYTES = 256 * 2 ** 20;
 
 export interface Budgets {
-  /** Characters kept of a string. */
+  /** The longest string that is kept whole. Of a longer one, only the start is kept. */
   string: number;
   /** Items, entries or properties kept in one object's snapshot. */
   items: number;
@@ -48,8 +48,9 @@ export interface UntracedHead {
   reason: string;
 }
 
-/** The body is whole events, as 32-bit little-endian words. */
+/** The body is whole events, arranged by `packEvents`. */
 export interface ChunkHead {
+  /** Four times the number of words. */
   size: number;
   /** True when this adds to the block of the chunk before it. */
   continues: boolean;

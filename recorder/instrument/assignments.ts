@@ -13,7 +13,7 @@ import {
   unparenthesized,
   walkPattern,
 } from './ast.js';
-import { rewriteExpression } from './expressions.js';
+import { rewriteExpression, rewriteKept } from './expressions.js';
 import { rewriteDestructured } from './guards.js';
 import { siteLiteral, stringLiteral } from './output.js';
 import { captureTarget, rewritePropertyWrite } from './property-writes.js';
@@ -34,7 +34,7 @@ export function rewriteDeclaration(rw: Rewriter, node: Declaration): void {
       const probe = rw.writeProbe(variable, declarator);
       if (init) {
         rw.before(init, probe);
-        rewriteExpression(rw, init);
+        rewriteKept(rw, init);
       }
       rw.after(declarator, init ? ')' : `=${probe}void 0)`);
       rw.reveal(variable);
@@ -66,7 +66,7 @@ function rewriteSource(
 export function rewriteValue(rw: Rewriter, name: string, value: Node): void {
   const mutes = rw.values && rw.isRedacted(name) && !isAnonymousFunction(value);
   if (mutes) rw.before(value, `${$}unmute(${$}mute(),`);
-  rewriteExpression(rw, value);
+  rewriteKept(rw, value);
   if (mutes) rw.after(value, ')');
 }
 
@@ -123,7 +123,7 @@ export function rewriteAssignment(rw: Rewriter, node: Assignment): void {
   // Sloppy code ignores an assignment to a function's own name, a `const` here.
   if (rw.tracks(variable) && variable.kind !== 'const' && !rw.isRedacted(variable.name)) {
     rw.before(node, rw.writeProbe(variable, node));
-    rewriteExpression(rw, node.right);
+    rewriteKept(rw, node.right);
     rw.after(node, ')');
     return;
   }
@@ -135,6 +135,26 @@ export function rewriteAssignment(rw: Rewriter, node: Assignment): void {
     open(` ${$}first(`);
     rw.after(node, `,${writes})`);
   });
+}
+
+/**
+ * A pattern that fails halfway has assigned its earlier targets, so as a statement it gets its
+ * probes in a `finally`. They may fail in turn, on a target that was never reached.
+ */
+export function rewritePatternStatement(rw: Rewriter, statement: Node, expression: Node): boolean {
+  const node = unparenthesized(expression);
+  if (!rw.values || node.type !== 'AssignmentExpression' || !isPattern(node.left)) return false;
+  rw.before(statement, `{let ${$}ok=0;try{`);
+  rw.releasingTemps(() => {
+    const writes = joined(',', rewriteTargets(rw, node.left, rw.scope, node));
+    rewriteSource(rw, node.left, node.right, 'assignment');
+    const aside = `const ${$}z=${$}ok?void 0:${$}passingFlight();`;
+    rw.after(
+      statement,
+      `;${$}ok=1}finally{${aside}try{${writes}}catch{}if(${$}z)${$}continueFlight(${$}z)}}`,
+    );
+  });
+  return true;
 }
 
 export function rewriteUpdate(rw: Rewriter, node: Update, unused: boolean): void {

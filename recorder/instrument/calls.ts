@@ -20,6 +20,7 @@ import {
   rewriteChildren,
   rewriteExpression,
   rewriteInPlace,
+  rewriteKept,
 } from './expressions.js';
 import { isRewritten, rewriteGuarded } from './guards.js';
 import { stringLiteral } from './output.js';
@@ -62,6 +63,7 @@ export function isProbed(rw: Rewriter, node: Call | New): boolean {
     if (callee !== node.callee && callee.type === 'OptionalChainingExpression') return false;
   }
   // Without values, the probe is there only to word an error as V8 would have.
+  if (isKnownTraced(rw, callee) && node.type === 'CallExpression') return false;
   if (isRewritten(rw, callee)) return true;
   if (!rw.values || isKnownTraced(rw, callee)) return false;
   if (callee.type !== 'MemberExpression') return true;
@@ -263,7 +265,7 @@ class ProbedCall {
     );
     const opening = receiver ? `${receiver},${wording}),${receiver},` : `void 0,${wording})(`;
     rw.out.replace(this.#paren, 1, `,${opening}`, this.#position);
-    rewriteArguments(rw, node.arguments, this.#token);
+    rewriteArguments(rw, node.arguments, this.#token, this.#position);
     rw.after(node, ')');
   }
 }
@@ -280,19 +282,27 @@ function isPrimitive(node: Node): boolean {
   );
 }
 
-function rewriteArguments(rw: Rewriter, args: Argument[], token?: number): void {
+function rewriteArguments(rw: Rewriter, args: Argument[], token?: number, position?: number): void {
   const last = args.findLastIndex(({ expression }) => runsCode(expression));
   args.forEach(({ spread, expression }, index) => {
     const hands = rw.values && token !== undefined && (index === last || !isPrimitive(expression));
-    const probe = hands ? `${$}${index === last ? 'last' : 'arg'}(${token},` : '';
+    const probe = hands
+      ? `${$}${index === last ? 'last' : rw.analysis.functions.has(expression) ? 'callback' : 'arg'}(${token},`
+      : '';
     if (spread) {
       const isOnlySpread =
         index === args.length - 1 && args.filter((other) => other.spread).length === 1;
-      rewriteGuarded(rw, expression, isOnlySpread ? 'last spread' : 'inner spread', probe);
+      rewriteGuarded(
+        rw,
+        expression,
+        isOnlySpread ? 'last spread' : 'inner spread',
+        probe,
+        position,
+      );
       return;
     }
     rw.before(expression, probe);
-    rewriteExpression(rw, expression);
+    rewriteKept(rw, expression);
     if (hands) rw.after(expression, ')');
   });
 }
@@ -310,7 +320,7 @@ export function rewriteNew(rw: Rewriter, node: New): void {
   rw.out.insert(rw.source.start(callee), `(${$}creator(${token},`, rw.source.start(node));
   rewriteExpression(rw, callee);
   rw.after(callee, `,${stringLiteral(quote(callee))}))`);
-  rewriteArguments(rw, args, token);
+  rewriteArguments(rw, args, token, rw.source.start(node));
   rw.after(node, ')');
 }
 

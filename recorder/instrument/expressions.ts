@@ -1,8 +1,9 @@
 import { rewriteAssignment, rewriteUpdate } from './assignments.js';
-import { childrenOf, isAnonymousFunction, type Node, unparenthesized } from './ast.js';
+import { childrenOf, isAnonymousFunction, type Node, staticKey, unparenthesized } from './ast.js';
 import { rewriteChain, rewriteNew } from './calls.js';
 import { rewriteClass, rewriteMember } from './classes.js';
 import { rewriteFunction } from './functions.js';
+import { MAX_FRESH_PROPERTIES } from './generated-code.js';
 import { rewriteGuarded } from './guards.js';
 import { rewriteDelete } from './property-writes.js';
 import { $, type Rewriter } from './rewriter.js';
@@ -48,10 +49,8 @@ export function rewriteExpression(rw: Rewriter, node: Node, unused = false): voi
       }
       break;
     case 'ArrayExpression':
-      for (const element of node.elements) {
-        if (element?.spread) rewriteGuarded(rw, element.expression, 'array spread');
-        else if (element) rewriteExpression(rw, element.expression);
-      }
+    case 'ObjectExpression':
+      rewriteLiteral(rw, node, false);
       break;
     case 'TaggedTemplateExpression':
       rewriteInPlace(rw, node.tag);
@@ -61,6 +60,44 @@ export function rewriteExpression(rw: Rewriter, node: Node, unused = false): voi
       if (node.type === 'UnaryExpression' && node.operator === 'delete') rewriteDelete(rw, node);
       else rewriteChildren(rw, node);
   }
+}
+
+/** Whether every property of the literal is plain data under a name that is known now. */
+function isPlainLiteral(node: Node): boolean {
+  if (node.type === 'ArrayExpression') return !node.elements.includes(null) && !canTakeName(node);
+  if (node.type !== 'ObjectExpression' || node.properties.length > MAX_FRESH_PROPERTIES)
+    return false;
+  return node.properties.every((property) => {
+    if (property.type === 'Identifier') return true;
+    const isData = property.type === 'KeyValueProperty' || property.type === 'MethodProperty';
+    return isData && (staticKey(property.key) ?? '__proto__') !== '__proto__';
+  });
+}
+
+/** `isKept` says that the value is about to be logged, so it may as well be logged as it is made. */
+function rewriteLiteral(rw: Rewriter, node: Node, isKept: boolean): void {
+  const logs = isKept && isPlainLiteral(node);
+  if (logs) rw.before(node, `${$}${node.type === 'ArrayExpression' ? 'array' : 'object'}(`);
+  if (node.type === 'ObjectExpression') {
+    for (const property of node.properties) {
+      if (logs && property.type === 'KeyValueProperty') rewriteKept(rw, property.value);
+      else rewriteExpression(rw, property);
+    }
+  }
+  for (const element of node.type === 'ArrayExpression' ? node.elements : []) {
+    if (element?.spread) rewriteGuarded(rw, element.expression, 'array spread');
+    else if (element && logs) rewriteKept(rw, element.expression);
+    else if (element) rewriteExpression(rw, element.expression);
+  }
+  if (logs) rw.after(node, ')');
+}
+
+/** For a value that is assigned, returned or passed, and so will be logged. */
+export function rewriteKept(rw: Rewriter, node: Node): void {
+  const inner = unparenthesized(node);
+  const isLiteral = inner.type === 'ArrayExpression' || inner.type === 'ObjectExpression';
+  if (isLiteral) rewriteLiteral(rw, inner, rw.values && rw.options.redact.length === 0);
+  else rewriteExpression(rw, node);
 }
 
 export function rewriteChildren(rw: Rewriter, node: Node): void {
@@ -83,7 +120,7 @@ export function rewriteInPlace(rw: Rewriter, node: Node): void {
 export function rewriteArgument(rw: Rewriter, node: Node): void {
   const needsParens = node.type === 'SequenceExpression';
   if (needsParens) rw.before(node, '(');
-  rewriteExpression(rw, node);
+  rewriteKept(rw, node);
   if (needsParens) rw.after(node, ')');
 }
 

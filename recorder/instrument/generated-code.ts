@@ -84,3 +84,6 @@ export const Requirement = { Present: 0, Iterable: 1, AsyncIterable: 2 } as cons
 
 /** Bits in the last argument of the `start` probe. */
 export const FrameFlag = { Generator: 1, Async: 2 } as const;
+
+/** The largest object literal that the `object` probe takes. */
+export const MAX_FRESH_PROPERTIES = 16;

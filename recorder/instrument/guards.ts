@@ -22,7 +22,7 @@ export type IterationContext =
 
 interface Check {
   requirement: number;
-  /** `%s` stands for the value, when that is null or undefined. */
+  /** `%s` stands for the value, when that is null or undefined. Empty for V8's plain one. */
   message: string;
   position: number;
 }
@@ -36,6 +36,8 @@ export function isRewritten(rw: Rewriter, node: Node | null | undefined): boolea
       return false;
     case 'AwaitExpression':
     case 'YieldExpression':
+    case 'FunctionExpression':
+    case 'ArrowFunctionExpression':
       return true;
     case 'AssignmentExpression':
     case 'UpdateExpression':
@@ -50,21 +52,25 @@ export function isRewritten(rw: Rewriter, node: Node | null | undefined): boolea
   }
 }
 
-/** `probe`, if given, is the start of a call that takes the operand last and returns it. */
+/**
+ * `probe`, if given, is the start of a call that takes the operand last and returns it. `position`
+ * is where V8 reports the failure, if not in the operand.
+ */
 export function rewriteGuarded(
   rw: Rewriter,
   operand: Node,
   context: IterationContext,
   probe = '',
+  position?: number,
 ): void {
   const inner = unparenthesized(operand);
   if (!probe && (inner.type === 'ArrayExpression' || !isRewritten(rw, inner))) {
     rewriteExpression(rw, operand);
     return;
   }
-  if (['for-of', 'array spread', 'array declaration'].includes(context))
-    rw.iteratedCalls.add(inner);
-  guard(rw, operand, iterationCheck(rw, inner, context), probe);
+  if (context === 'for-of' || context.startsWith('array')) rw.iteratedCalls.add(inner);
+  const check = iterationCheck(rw, inner, context);
+  guard(rw, operand, check && { ...check, position: position ?? check.position }, probe);
 }
 
 export function rewriteDestructured(
@@ -95,16 +101,24 @@ function objectCheck(
 ): Check | undefined {
   const key = first && 'key' in first ? first.key : undefined;
   const name = key && staticKey(key);
-  // With a default, a nested pattern or a member as target, V8 reports a plain failed read.
+  // With a default or a member as target, V8 reports a plain failed read.
   const target = first && 'value' in first ? (first.value as Node | null) : null;
   const isPlainTarget =
-    first?.type === 'KeyValuePatternProperty' ? target?.type === 'Identifier' : !target;
+    first?.type === 'KeyValuePatternProperty'
+      ? /^(Identifier|ObjectPattern)$/.test(target?.type ?? '')
+      : !target;
   if (name !== undefined && !isPlainTarget) return undefined;
   const subject = name === undefined ? '' : `property '${name}' of `;
   return {
     requirement: Requirement.Present,
     message: `Cannot destructure ${subject}'${quote(source)}' as it is %s.`,
-    position: rw.source.start(name === undefined ? pattern : (target ?? key ?? pattern)),
+    position: rw.source.start(
+      first?.type === 'RestElement'
+        ? first.argument
+        : name === undefined
+          ? pattern
+          : (target ?? key ?? pattern),
+    ),
   };
 }
 
@@ -116,7 +130,7 @@ function iterationCheck(rw: Rewriter, operand: Node, context: IterationContext):
     operand.type,
   );
   let position = source.start(operand);
-  if (operand.type === 'MemberExpression') position = source.start(operand.property);
+  if (operand.type === 'MemberExpression') position = source.nextToken(source.end(operand.object));
   if (operand.type === 'CallExpression') {
     position = callPosition(source, operand.callee, source.nextToken(source.end(operand.callee)));
   }
@@ -152,13 +166,12 @@ function iterationCheck(rw: Rewriter, operand: Node, context: IterationContext):
         message: `${quote(operand)} is not iterable (cannot read property %s)`,
         position,
       };
-    case 'yield*':
-      if (!callee || rw.frame.info.async) return undefined;
-      return {
-        requirement: Requirement.Iterable,
-        message: 'yield* (intermediate value) is not iterable',
-        position,
-      };
+    case 'yield*': {
+      const message = callee ? 'yield* (intermediate value) is not iterable' : '';
+      return rw.frame.info.async
+        ? undefined
+        : { requirement: Requirement.Iterable, message, position };
+    }
     default:
       return undefined;
   }

@@ -69,13 +69,18 @@ export function rewritePropertyWrite(rw: Rewriter, node: Assignment | Update, ta
   const prefix = node.type === 'UpdateExpression' && node.prefix ? node.operator : '';
   if (prefix) rw.out.replace(rw.source.start(node), prefix.length, '');
   blankParentheses(rw, node.type === 'UpdateExpression' ? node.argument : node.left);
-  splitMember(rw, target, prefix);
+  splitMember(rw, target, prefix, rw.source.start(target));
   if (value) rewriteValue(rw, name ?? '', value);
   rw.after(node, ')');
 }
 
 /** Turns `object.key` into the three arguments `t=object, "key", operator t.key`. */
-function splitMember(rw: Rewriter, { object, property }: Member, operator: string): void {
+function splitMember(
+  rw: Rewriter,
+  { object, property }: Member,
+  operator: string,
+  origin: number,
+): void {
   rw.releasingTemps(() => {
     const holder = object.type === 'ThisExpression' ? 'this' : rw.temp();
     if (holder !== 'this') {
@@ -84,7 +89,7 @@ function splitMember(rw: Rewriter, { object, property }: Member, operator: strin
       rw.frame.tempsHeld++;
     }
     rw.after(object, ',');
-    splitKey(rw, holder, object, property, operator);
+    splitKey(rw, holder, object, property, operator, origin);
   });
 }
 
@@ -95,24 +100,22 @@ export function splitKey(
   object: Node,
   property: Member['property'],
   operator: string,
+  origin = rw.source.start(object),
 ): void {
   const { source, out } = rw;
   if (property.type !== 'Computed') {
     const at = source.nextToken(source.end(object));
     const dot = source.text[at] === '?' ? at + 1 : at;
-    out.insert(
-      dot,
-      `${stringLiteral(staticKey(property) ?? '')},${operator}${holder}`,
-      source.start(object),
-    );
+    out.insert(dot, `${stringLiteral(staticKey(property) ?? '')},${operator}${holder}`, origin);
     return;
   }
   const key = rw.temp();
   const bracket = source.start(property);
   out.replace(bracket, 1, `${key}=`);
   rewriteAssigned(rw, property.expression);
-  out.insert(source.end(property) - 1, `,${operator}${holder}`, source.start(object));
-  out.replace(source.end(property) - 1, 1, `[${key}]`, bracket);
+  out.insert(source.end(property) - 1, `,${operator}${holder}`, origin);
+  out.replace(source.end(property) - 1, 1, '[', bracket);
+  out.insert(source.end(property), `${key}]`, source.start(property.expression));
 }
 
 /**
@@ -173,7 +176,7 @@ export function rewriteDelete(rw: Rewriter, node: Unary): void {
   }
   rw.out.replace(rw.source.start(node), 'delete'.length, isOptional ? '(' : `${$}remove(`);
   blankParentheses(rw, node.argument);
-  if (target.type === 'MemberExpression') splitMember(rw, target, 'delete ');
+  if (target.type === 'MemberExpression') splitMember(rw, target, 'delete ', rw.source.start(node));
   else rewriteChain(rw, target, true);
   rw.after(node, ')');
 }

@@ -89,18 +89,16 @@ function quoteBinary(operator: string, leftNode: Node, left: string, right: stri
   return `(${flattens ? left.slice(1, -1) : left} ${operator} ${right})`;
 }
 
-/** Words that V8's scanner does not give as plain identifiers. */
-const KEYWORDS = new Set(
-  `async await break case catch class const continue debugger default delete do else enum export
-  extends false finally for function if implements import in instanceof interface let new null
-  package private protected public return static super switch this throw true try typeof var void
-  while with yield`.split(/\s+/),
+const RESERVED_WORDS = new Set(
+  `break case catch class const continue debugger default delete do else enum export extends false
+  finally for function if import in instanceof new null return super switch this throw true try
+  typeof var void while with`.split(/\s+/),
 );
 
 /** Where a stack trace puts a call: at the name before the parenthesis, or else at that. */
 export function callPosition(source: ParsedSource, callee: Node, paren: number): number {
   const member = callee.type === 'OptionalChainingExpression' ? callee.base : callee;
   const name = 'property' in member ? member.property : member;
-  const isPlainName = name.type === 'Identifier' && !KEYWORDS.has(name.value);
+  const isPlainName = name.type === 'Identifier' && !RESERVED_WORDS.has(name.value);
   return isPlainName ? source.start(name) : paren;
 }

@@ -1,5 +1,5 @@
 import { Pause, SiteKind } from '../format/unit.js';
-import { rewriteDeclaration } from './assignments.js';
+import { rewriteDeclaration, rewritePatternStatement } from './assignments.js';
 import type { Block, FunctionDeclaration, If, Jump, Node, Switch } from './ast.js';
 import { rewriteClass } from './classes.js';
 import { rewriteArgument, rewriteAssigned, rewriteExpression } from './expressions.js';
@@ -96,7 +96,8 @@ function rewriteStatement(rw: Rewriter, outer: Node): void {
 function rewritePlain(rw: Rewriter, { node, outer }: Labelled, site: number): void {
   switch (node.type) {
     case 'ExpressionStatement':
-      rewriteExpression(rw, node.expression, true);
+      if (!rewritePatternStatement(rw, outer, node.expression))
+        rewriteExpression(rw, node.expression, true);
       break;
     case 'BlockStatement':
       rewriteBlock(rw, node);

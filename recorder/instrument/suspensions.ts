@@ -29,7 +29,8 @@ export function rewriteSuspension(rw: Rewriter, node: Node, argument: Node | nul
   const pause = node.type === 'AwaitExpression' ? Pause.Await : Pause.Yield;
   rw.before(node, `${$}resume(${FRAME},`);
   if (argument && node.type === 'YieldExpression' && node.delegate) {
-    rewriteGuarded(rw, argument, 'yield*', suspendProbe(rw, node, pause, 'delegate'));
+    const position = argument.type === 'Identifier' ? rw.source.start(node) : undefined;
+    rewriteGuarded(rw, argument, 'yield*', suspendProbe(rw, node, pause, 'delegate'), position);
   } else {
     const probe = suspendProbe(rw, node, pause);
     if (argument) {

@@ -1,11 +1,12 @@
 import { REF_TAG, Word } from '../format/events.js';
 import { capture } from './capture.js';
-import { Stamped } from './identity.js';
+import { receiver, Stamped } from './identity.js';
 import { encodeBigInt, encodeDouble, encodeString, encodeSymbol } from './literals.js';
 
 // Local constants fold into the optimized code; imported bindings are loaded on each use.
 const readStamp = Stamped.read;
 const { Undefined, Null, True, False } = Word;
+const recent = receiver;
 const refTag = REF_TAG;
 
 /**
@@ -19,7 +20,7 @@ export function encode(value: unknown): number {
   }
   if (typeof value === 'object' || typeof value === 'function') {
     if (value === null) return Null;
-    const stamp = readStamp(value);
+    const stamp = value === recent.object ? recent.stamp : readStamp(value);
     return stamp !== 0 && (stamp & 3) !== 3 ? (stamp & ~3) | refTag : capture(value);
   }
   if (value === undefined) return Undefined;

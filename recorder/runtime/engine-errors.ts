@@ -62,5 +62,15 @@ export function check(value: unknown, requirement: number, message: string): unk
   }
   const isAsync = requirement === Requirement.AsyncIterable;
   if (isMissing ? isAsync : mayIterate(value, isAsync)) return value;
-  throw typeError(message, check);
+  throw typeError(message || plainIterationMessage(value), check);
+}
+
+function plainIterationMessage(value: unknown): string {
+  try {
+    // V8 does not quote the source of an assignment pattern.
+    [] = value as unknown[];
+  } catch (error) {
+    return (error as Error).message;
+  }
+  return '';
 }

@@ -155,7 +155,7 @@ export function passingFlight(): Flight | undefined {
 }
 
 /** Puts an exception back in flight. `isHeld` says that it is in the top frame for sure. */
-export function continueFlight(resumed: Flight | undefined, isHeld: boolean): void {
+export function continueFlight(resumed: Flight | undefined, isHeld = false): void {
   if (!resumed) return;
   flight = resumed;
   resumed.at = position();

@@ -4,6 +4,7 @@ import { COUNT_BITS } from '../format/events.js';
 import { encodeShared } from './capture.js';
 import { encode } from './encode.js';
 import { continueFlight, type Flight, hold, land, logThrow } from './exceptions.js';
+import { forgetReceiver } from './identity.js';
 import { runningRole } from './pending-calls.js';
 import { type AnyFunction, apply, captureStackTrace, isObject, type List } from './primordials.js';
 import { Role } from './roles.js';
@@ -91,6 +92,7 @@ export function exitFrame(site: number, value: unknown): void {
 
 function becomeIdle(): void {
   Watch.letGo();
+  forgetReceiver();
   whenIdle?.();
 }
 

@@ -4,9 +4,9 @@
 import { encode as encodeValue } from './encode.js';
 import { failingCallee } from './engine-errors.js';
 import { checkStackRoom, enterFrame, leaveFrame } from './frames.js';
-import { newId, Stamped } from './identity.js';
+import { newId, receiver, Stamped } from './identity.js';
 import { encodeName } from './literals.js';
-import { beginCall, endCall, passArgument } from './pending-calls.js';
+import { beginCall, endCall, passArgument, passCallback } from './pending-calls.js';
 import { type AnyFunction, isArray, isObject } from './primordials.js';
 import { Direct } from './roles.js';
 import { THROWING } from './sentinels.js';
@@ -22,6 +22,7 @@ export function createHotProbes(ring: Int32Array) {
   const encode = encodeValue;
   const readStamp = Stamped.read;
   const isDirect = Direct.has;
+  const recent = receiver;
   const throwing = THROWING;
 
   const line = (site: number): void => {
@@ -139,8 +140,13 @@ export function createHotProbes(ring: Int32Array) {
 
   /** The word for an object on which a write does just what it says, or else 0. */
   const plainWord = (target: unknown, isStrict: boolean): number => {
-    const stamp = typeof target === 'object' ? readStamp(target as object) : 0;
-    if (stamp === 0) return 0;
+    let { stamp } = recent;
+    if (target !== recent.object) {
+      stamp = typeof target === 'object' ? readStamp(target as object) : 0;
+      if (stamp === 0) return 0;
+      recent.object = target as object;
+      recent.stamp = stamp;
+    }
     return (isStrict ? stamp & state[4] : (stamp ^ 2) & state[5]) === 0 ? stamp | 2 : 0;
   };
 
@@ -219,6 +225,11 @@ export function createHotProbes(ring: Int32Array) {
         : calleeSlowly(token, target, receiver, quotation),
     arg: (token: number, value: unknown): unknown => {
       if (state[3] === token && isObject(value)) passArgument(value, false);
+      return value;
+    },
+    /** As `arg`, for a function that is known to be traced. */
+    callback: (token: number, value: object): unknown => {
+      if (state[3] === token) passCallback(value);
       return value;
     },
     last: (token: number, value: unknown): unknown => {

@@ -44,6 +44,16 @@ export class Stamped extends Adopter {
   }
 }
 
+/**
+ * The object last written to, with its stamp. Methods mostly work on one receiver for a while, and
+ * reading a stamp is the largest single cost of recording values.
+ */
+export const receiver: { object: object; stamp: number } = { object: Adopter, stamp: 0 };
+
+export function forgetReceiver(): void {
+  receiver.object = Adopter;
+}
+
 /** For objects that take no field, or that V8 treats as slow once they have one. */
 const sideTable = new SafeWeakMap<object, number>();
 
@@ -82,6 +92,7 @@ export function identify(target: object, takesField: boolean): number {
 }
 
 export function setCondition(target: object, stamp: number, condition: number): void {
+  if (target === receiver.object) forgetReceiver();
   const updated = (stamp & ~3) | condition;
   if (!Stamped.update(target, updated)) sideTable.set(target, updated);
 }

@@ -14,6 +14,7 @@ import {
   slice,
   toText,
   ucs2Write,
+  utf8Write,
 } from './primordials.js';
 import { isSecret, redacting } from './redaction.js';
 import { CURSOR } from './ring-layout.js';
@@ -22,9 +23,12 @@ import { begin, blockEnd, blockStart, header, host, words } from './stream.js';
 
 const CACHE_SIZE = 1024;
 /** Up to this length a loop beats a call into Node. */
-const SHORT_STRING = 48;
+const SHORT_STRING = 24;
 /** Past this length, reading one character may first copy the whole string. */
 const HUGE_STRING = 1 << 14;
+const TIMED_ONE_IN = 13;
+/** Characters kept of a string that is over the budget. */
+const CUT_STRING = 120;
 /** Words left free for the events that follow. */
 const RESERVED_WORDS = 1 << 13;
 const MAX_BIGINT = 1n << 4096n;
@@ -42,6 +46,9 @@ const startedAt = now();
 let ringBytes: Uint8Array;
 let symbolCount = 0;
 let millisecondsFlattening = 0;
+let isOverspent = false;
+let lastHugeLength = 0;
+let untimedReads = 0;
 
 export function openLiterals(): void {
   ringBytes = new Uint8Array(words.buffer, words.byteOffset, words.byteLength);
@@ -74,10 +81,7 @@ export function encodeName(text: string): number {
   hash &= CACHE_SIZE - 1;
   const cached = cachedWords[hash];
   if (cached !== 0 && cachedTexts[hash] === text) return cached;
-  const word = writeString(
-    text,
-    length > HUGE_STRING ? affordablePrefix(text) : host.budgets.string,
-  );
+  const word = writeString(text, length <= host.budgets.string ? length : affordablePrefix(text));
   cachedTexts[hash] = text;
   cachedWords[hash] = word;
   return word;
@@ -88,11 +92,19 @@ export function encodeName(text: string): number {
  * quadratic. Once that has cost a tenth of the run, such strings are logged by length alone.
  */
 function affordablePrefix(text: string): number {
+  const prefix = min(host.budgets.string, CUT_STRING);
+  // One that is no longer than the last is likely that string or a part of it. Few are timed.
+  const hasGrown = text.length > lastHugeLength;
+  if (text.length <= HUGE_STRING) return prefix;
+  lastHugeLength = text.length;
+  if (!hasGrown && !isOverspent && ++untimedReads < TIMED_ONE_IN) return prefix;
+  untimedReads = 0;
   const before = now();
-  if (millisecondsFlattening > 50 + (before - startedAt) / 10) return 0;
+  isOverspent = millisecondsFlattening > 50 + (before - startedAt) / 10;
+  if (isOverspent) return 0;
   charCodeAt(text, 0);
-  millisecondsFlattening += now() - before;
-  return host.budgets.string;
+  millisecondsFlattening += (now() - before) * (hasGrown ? 1 : TIMED_ONE_IN);
+  return prefix;
 }
 
 /** Logs at most `limit` characters. */
@@ -100,13 +112,29 @@ export function writeString(text: string, limit: number): number {
   const word = wordForNextEvent();
   const room = max(0, blockEnd - words[CURSOR] - RESERVED_WORDS) * 2;
   const kept = min(text.length, limit, room);
-  if (kept > SHORT_STRING || !writeLatin1(text, kept)) writeUtf16(text, kept);
+  const start = kept < text.length ? (kept === 0 ? '' : slice(text, 0, kept)) : text;
+  const fits =
+    kept > SHORT_STRING ? writeAscii(start, text.length) : writeLatin1(start, text.length);
+  if (!fits) writeUtf16(start, text.length);
   return word;
 }
 
-function writeLatin1(text: string, kept: number): boolean {
+function writeAscii(text: string, fullLength: number): boolean {
+  const size = (text.length + 3) >> 2;
+  const at = begin(Op.Latin1, 2 + size);
+  words[at] = fullLength;
+  words[at + 1] = text.length;
+  words[at + 1 + size] = 0;
+  // With room to spare, any other character makes the UTF-8 longer than the text.
+  if (utf8Write(ringBytes, text, (at + 2) * 4, text.length + 4) !== text.length) return false;
+  words[CURSOR] = at + 2 + size;
+  return true;
+}
+
+function writeLatin1(text: string, fullLength: number): boolean {
+  const kept = text.length;
   let at = begin(Op.Latin1, 2 + ((kept + 3) >> 2));
-  words[at++] = text.length;
+  words[at++] = fullLength;
   words[at++] = kept;
   let packed = 0;
   for (let i = 0; i < kept; i++) {
@@ -122,13 +150,14 @@ function writeLatin1(text: string, kept: number): boolean {
   return true;
 }
 
-function writeUtf16(text: string, kept: number): void {
+function writeUtf16(text: string, fullLength: number): void {
+  const kept = text.length;
   const size = (kept + 1) >> 1;
   const at = begin(Op.Utf16, 2 + size);
-  words[at] = text.length;
+  words[at] = fullLength;
   words[at + 1] = kept;
   words[at + 1 + size] = 0;
-  ucs2Write(ringBytes, kept < text.length ? slice(text, 0, kept) : text, (at + 2) * 4, kept * 2);
+  ucs2Write(ringBytes, text, (at + 2) * 4, kept * 2);
   words[CURSOR] = at + 2 + size;
 }
 

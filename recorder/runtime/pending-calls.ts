@@ -3,6 +3,7 @@
 import { encodeShared } from './capture.js';
 import { earn } from './credit.js';
 import { encode } from './encode.js';
+import { forgetReceiver } from './identity.js';
 import { standIns } from './mutators.js';
 import { type AnyFunction, bindTo, isObject, type List, list, SafeWeakMap } from './primordials.js';
 import { markDirect, Role, roleOf } from './roles.js';
@@ -69,6 +70,8 @@ export function beginCall(token: number, target: AnyFunction, receiver: unknown)
   call.isRunning = false;
   enlist(call);
   if (isUntraced(role)) {
+    // The callee may be the garbage collector.
+    forgetReceiver();
     earn(CREDIT_PER_CALL);
     if (typeof receiver === 'object' && receiver !== null) hand(call, receiver);
   }
@@ -101,13 +104,17 @@ function hand(call: PendingCall, value: object): void {
   else lend(value, call.lent);
 }
 
+export function passCallback(callback: object): void {
+  const role = current()?.role ?? Role.Direct;
+  if (isUntraced(role) && role !== Role.Timer) handedOver(callback);
+}
+
 export function passArgument(value: unknown, isLast: boolean): void {
   const call = current();
   if (!call) return;
   if (typeof value === 'function') {
-    if (isUntraced(call.role) && call.role !== Role.Timer) handedOver(value);
-    else if (call.role === Role.HigherOrder && canChangeObjects(roleOf(value)))
-      treatAsLibrary(call);
+    passCallback(value);
+    if (call.role === Role.HigherOrder && canChangeObjects(roleOf(value))) treatAsLibrary(call);
   } else if (isObject(value)) {
     call.args[call.args.length] = value;
     if (isUntraced(call.role)) hand(call, value);

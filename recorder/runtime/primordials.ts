@@ -15,6 +15,7 @@ export const uncurry = bind.bind(call) as <Self, Args extends unknown[], Result>
 ) => (self: Self, ...args: Args) => Result;
 
 export const { apply, construct, ownKeys, defineProperty, getPrototypeOf, isExtensible } = Reflect;
+export const { getOwnPropertyNames, getOwnPropertySymbols } = Object;
 export const { getOwnPropertyDescriptor, hasOwn, is, keys, setPrototypeOf } = Object;
 export const { isArray } = Array;
 export const { max, min, trunc } = Math;
@@ -50,10 +51,10 @@ export const fill = uncurry(Array.prototype.fill);
 export const deref = uncurry(WeakRef.prototype.deref) as (
   ref: WeakRef<object>,
 ) => object | undefined;
-export const ucs2Write = uncurry(
-  (Buffer.prototype as unknown as { ucs2Write(text: string, at: number, bytes: number): number })
-    .ucs2Write,
-) as (bytes: Uint8Array, text: string, at: number, length: number) => number;
+
+type TextWriter = (bytes: Uint8Array, text: string, at: number, length: number) => number;
+export const ucs2Write = uncurry(Reflect.get(Buffer.prototype, 'ucs2Write')) as TextWriter;
+export const utf8Write = uncurry(Reflect.get(Buffer.prototype, 'utf8Write')) as TextWriter;
 
 function withOwnMethods(subclass: { prototype: object }, base: { prototype: object }): void {
   for (const key of ownKeys(base.prototype)) {

@@ -18,8 +18,9 @@ import {
 } from './coroutines.js';
 import { encode } from './encode.js';
 import { check, failingCallee, isConstructor } from './engine-errors.js';
-import { continueFlight, type Flight, logThrow, raise } from './exceptions.js';
+import { continueFlight, type Flight, logThrow, passingFlight, raise } from './exceptions.js';
 import { caught, cleaningUp, escaping, rethrow } from './frames.js';
+import { freshArray, freshObject } from './fresh-objects.js';
 import { createHotProbes } from './hot-probes.js';
 import { newId } from './identity.js';
 import { beginCall } from './pending-calls.js';
@@ -55,6 +56,8 @@ export function createProbes(ring: Int32Array) {
     empty: EMPTY,
     unseen: UNSEEN,
     global: theGlobal,
+    object: freshObject,
+    array: freshArray,
     call: invoke,
     id: newId,
     module: startModule,
@@ -70,6 +73,8 @@ export function createProbes(ring: Int32Array) {
     waker,
     raise,
     rethrow,
+    passingFlight,
+    continueFlight,
     check,
     secret,
     mute,

@@ -6,6 +6,8 @@ import { markedSite } from '../instrument/generated-code.js';
 import { type Lineage, lineageOf } from './lineage.js';
 import {
   getOwnPropertyDescriptor,
+  getOwnPropertyNames,
+  getOwnPropertySymbols,
   getPrototypeOf,
   getter,
   hasOwn,
@@ -40,6 +42,10 @@ const setForEach = uncurry(Set.prototype.forEach) as (
   set: object,
   visit: (value: unknown) => void,
 ) => void;
+const lookupGetter = uncurry(Reflect.get(Object.prototype, '__lookupGetter__')) as (
+  target: object,
+  key: number,
+) => unknown;
 const mapSize = getter<number>(Map.prototype, 'size');
 const setSize = getter<number>(Set.prototype, 'size');
 const timeOf = uncurry(Date.prototype.getTime) as (date: object) => number;
@@ -165,7 +171,13 @@ function readPlain(target: object, lineage: Lineage): void {
     readProps(target, MODULE_KEYS);
     reading.cut = Unknown.NotRecorded;
   } else if (reading.prototype === null && isModuleNamespaceObject(target)) readNamespace(target);
-  else readProps(target, ownKeys(target));
+  else readAllProps(target);
+}
+
+/** Two calls, because `Reflect.ownKeys` takes three times as long. */
+function readAllProps(target: object): void {
+  readProps(target, getOwnPropertyNames(target));
+  readProps(target, getOwnPropertySymbols(target));
 }
 
 function readProps(target: object, names: readonly PropertyKey[], first = 0): void {
@@ -239,9 +251,13 @@ function readArray(target: unknown[]): void {
   const { items } = reading;
   let present = 0;
   for (let i = 0; i < count; i++) {
-    const descriptor = getOwnPropertyDescriptor(target, i);
-    items[i] = descriptor ? describedValue(descriptor) : EMPTY;
-    if (descriptor?.enumerable) present++;
+    // Asking for a getter takes a third of the time of asking for a descriptor.
+    const value = hasOwn(target, i) ? (lookupGetter(target, i) ? undefined : target[i]) : EMPTY;
+    items[i] =
+      value === undefined
+        ? describedValue(getOwnPropertyDescriptor(target, i) as PropertyDescriptor)
+        : value;
+    if (value !== EMPTY) present++;
   }
   reading.itemCount = count;
   if (target.length <= min(count, MAX_LENGTH_WITH_NAMES)) readProps(target, keys(target), present);
@@ -319,7 +335,7 @@ function readOther(target: object): void {
       readProps(target, keys(target));
       return;
   }
-  readProps(target, ownKeys(target));
+  readAllProps(target);
 }
 
 function literalOf(pattern: object): string {

@@ -1,6 +1,7 @@
 // The body of a chunk: events as brotli data.
 
 import { min } from '../runtime/primordials.js';
+import { packEvents } from '../format/packed-events.js';
 import { Bytes, ceil, copyInto } from '../session/builtins.js';
 
 const { brotliCompressSync, constants } = process.getBuiltinModule('node:zlib');
@@ -42,5 +43,5 @@ export const storeUncompressed: Compressor = (bytes) => {
 };
 
 export function encodeChunkBody(words: Int32Array, compress: Compressor): Uint8Array {
-  return compress(new Bytes(words.buffer, words.byteOffset, words.length * 4));
+  return compress(packEvents(words));
 }

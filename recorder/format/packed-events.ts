@@ -1,0 +1,189 @@
+// How a chunk's words are arranged before compression. Like things go together (headers, operands,
+// text), and each number is stored as its difference from a guess, so that loops repeat exactly.
+// This halves a trace at no cost in time. docs/format.md has the layout.
+//
+// The recorder packs the last chunk in the program's thread, so this calls no replaceable method.
+
+import { COUNT_BITS, FIRST_LITERAL, LONG_COUNT, Op } from './events.js';
+
+/** Words, bytes of headers and bytes of operands, as 32-bit integers. */
+const PREAMBLE_BYTES = 12;
+const GUESS_BITS = 12;
+const GUESS_MASK = (1 << GUESS_BITS) - 1;
+const GUESS_MULTIPLIER = 0x9e3779b1 | 0;
+const LAST_TEXT_OP = Op.Utf16;
+
+/** Operand tokens. From `DIFFERENCE` on, a token holds the difference from the guess. */
+const AS_GUESSED = 0;
+const AS_PREVIOUS = 1;
+const LATEST_LITERAL = 2;
+const DIFFERENCE = 3;
+
+const { imul, min } = Math;
+const Bytes = Uint8Array;
+const Words = Int32Array;
+const { apply } = Reflect;
+const { fill, set } = Object.getPrototypeOf(Uint8Array.prototype) as Uint8Array;
+
+const guesses = new Int32Array(GUESS_MASK + 1);
+let scratch = { capacity: 0, headers: new Bytes(0), operands: new Bytes(0), text: new Words(0) };
+
+const zigzag = (difference: number) => ((difference << 1) ^ (difference >> 31)) >>> 0;
+const unzigzag = (token: number) => (token >>> 1) ^ -(token & 1);
+
+/** Writes seven bits to a byte, lowest first, and returns the next offset. */
+function putVarint(bytes: Uint8Array, offset: number, value: number): number {
+  let at = offset;
+  let rest = value;
+  for (; rest > 0x7f; rest = rest > 0x7fffffff ? (rest - (rest % 128)) / 128 : rest >> 7)
+    bytes[at++] = rest | 0x80;
+  bytes[at++] = rest;
+  return at;
+}
+
+/** `words` are whole events. */
+export function packEvents(words: Int32Array): Uint8Array {
+  const end = words.length;
+  if (scratch.capacity < end) {
+    scratch = {
+      capacity: end,
+      headers: new Bytes(end * 6),
+      operands: new Bytes(end * 5),
+      text: new Words(end),
+    };
+  }
+  const { headers, operands, text } = scratch;
+  const guess = guesses;
+  apply(fill, guess, [0]);
+  let headerBytes = 0;
+  let operandBytes = 0;
+  let textWords = 0;
+  let lastCode = 0;
+  let previous = 0;
+  let literal = 0;
+
+  for (let at = 0; at < end; ) {
+    const start = at;
+    const header = words[at++];
+    const code = header >>> COUNT_BITS;
+    let count = header & LONG_COUNT;
+    const token = (zigzag(code - lastCode) << 2) | min(count, 3);
+    lastCode = code;
+    if (token < 0x80) headers[headerBytes++] = token;
+    else headerBytes = putVarint(headers, headerBytes, token);
+    if (count === 0) continue;
+    if (count === LONG_COUNT) count = words[at++];
+    if (count >= 3) headerBytes = putVarint(headers, headerBytes, count);
+
+    const next = at + count;
+    const lastNumber = code <= LAST_TEXT_OP ? at + 2 : next;
+    for (
+      let slot = imul(code, GUESS_MULTIPLIER) >>> (32 - GUESS_BITS);
+      at < lastNumber;
+      slot = (slot + 1) & GUESS_MASK
+    ) {
+      const word = words[at++];
+      const guessed = guess[slot];
+      if (word === guessed) operands[operandBytes++] = AS_GUESSED;
+      else if (word === previous) operands[operandBytes++] = AS_PREVIOUS;
+      else if (word === literal) operands[operandBytes++] = LATEST_LITERAL;
+      else
+        operandBytes = putVarint(operands, operandBytes, zigzag((word - guessed) | 0) + DIFFERENCE);
+      guess[slot] = previous = word;
+    }
+    if (code > Op.Symbol) continue;
+    literal = FIRST_LITERAL + (start << 2);
+    while (at < next) text[textWords++] = words[at++];
+  }
+
+  const packed = new Bytes(PREAMBLE_BYTES + headerBytes + operandBytes + textWords * 4);
+  const preamble = new Words(packed.buffer, 0, 3);
+  preamble[0] = end;
+  preamble[1] = headerBytes;
+  preamble[2] = operandBytes;
+  apply(set, packed, [new Bytes(headers.buffer, 0, headerBytes), PREAMBLE_BYTES]);
+  apply(set, packed, [new Bytes(operands.buffer, 0, operandBytes), PREAMBLE_BYTES + headerBytes]);
+  apply(set, packed, [
+    new Bytes(text.buffer, 0, textWords * 4),
+    PREAMBLE_BYTES + headerBytes + operandBytes,
+  ]);
+  return packed;
+}
+
+/** Where `takeVarint` stopped. */
+let varintEnd = 0;
+
+function takeVarint(bytes: Uint8Array, offset: number): number {
+  let value = 0;
+  varintEnd = offset;
+  for (let scale = 1; varintEnd < offset + 5; scale *= 128) {
+    const byte = bytes[varintEnd++];
+    value += (byte & 0x7f) * scale;
+    if (!(byte >= 0x80)) break;
+  }
+  return value;
+}
+
+/** The inverse of `packEvents`. Undefined if the bytes are not what it makes. */
+export function unpackEvents(packed: Uint8Array): Int32Array | undefined {
+  if (packed.length < PREAMBLE_BYTES) return undefined;
+  const view = new DataView(packed.buffer, packed.byteOffset, packed.length);
+  const end = view.getUint32(0, true);
+  const headersEnd = PREAMBLE_BYTES + view.getUint32(4, true);
+  const operandsEnd = headersEnd + view.getUint32(8, true);
+  // Each word takes at least a byte, so a false claim cannot cost much memory.
+  if (end > packed.length || operandsEnd > packed.length) return undefined;
+
+  const words = new Words(end);
+  const guess = guesses;
+  guess.fill(0);
+  let headerAt = PREAMBLE_BYTES;
+  let operandAt = headersEnd;
+  let textAt = operandsEnd;
+  let code = 0;
+  let previous = 0;
+  let literal = 0;
+
+  for (let at = 0; at < end; ) {
+    const start = at;
+    let token = packed[headerAt++];
+    if (token >= 0x80) {
+      token = takeVarint(packed, headerAt - 1) | 0;
+      headerAt = varintEnd;
+    }
+    code = (code + unzigzag(token >>> 2)) | 0;
+    let count = token & 3;
+    if (count === 3) {
+      count = takeVarint(packed, headerAt) & 0x3fffffff;
+      headerAt = varintEnd;
+    }
+    words[at++] = (code << COUNT_BITS) | min(count, LONG_COUNT);
+    if (count === 0) continue;
+    if (count >= LONG_COUNT) words[at++] = count;
+
+    const next = at + count;
+    const lastNumber = code <= LAST_TEXT_OP ? at + 2 : next;
+    if (next > end || lastNumber > next) return undefined;
+    for (
+      let slot = imul(code, GUESS_MULTIPLIER) >>> (32 - GUESS_BITS);
+      at < lastNumber;
+      slot = (slot + 1) & GUESS_MASK
+    ) {
+      const first = packed[operandAt++];
+      if (first === AS_GUESSED) previous = guess[slot];
+      else if (first === LATEST_LITERAL) previous = literal;
+      else if (first >= 0x80) {
+        previous = (guess[slot] + unzigzag(takeVarint(packed, operandAt - 1) - DIFFERENCE)) | 0;
+        operandAt = varintEnd;
+      } else if (first !== AS_PREVIOUS) previous = (guess[slot] + unzigzag(first - DIFFERENCE)) | 0;
+      words[at++] = guess[slot] = previous;
+    }
+    if (code > Op.Symbol) continue;
+    literal = FIRST_LITERAL + (start << 2);
+    if (textAt + (next - at) * 4 > packed.length) return undefined;
+    for (; at < next; textAt += 4) words[at++] = view.getInt32(textAt, true);
+  }
+  return headerAt === headersEnd && operandAt === operandsEnd && textAt === packed.length
+    ? words
+    : undefined;
+}

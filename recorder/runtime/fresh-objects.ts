@@ -1,0 +1,46 @@
+// Object and array literals, logged as they are made. Their properties are known to be plain data,
+// so none of the care in reading.ts is needed, and that is most of a snapshot's cost.
+
+import { ObjectKind, Op, Word } from '../format/events.js';
+import { MAX_FRESH_PROPERTIES } from '../instrument/generated-code.js';
+import { encode } from './encode.js';
+import { newId, Stamped } from './identity.js';
+import { encodeName } from './literals.js';
+import { isObject, keys } from './primordials.js';
+import { emitValues } from './snapshot.js';
+import { blockNumber, emit, emitAll, header, host } from './stream.js';
+
+const operands = new Int32Array(2 * MAX_FRESH_PROPERTIES + 1);
+const OBJECT = header(Op.Object, 6);
+
+function introduce(target: object, kind: number, className: string, size: number): number {
+  // A regular object's stamp is its word.
+  const word = newId();
+  new Stamped(target, word);
+  emit(OBJECT, word, kind, encodeName(className), Word.Undefined, size, Word.Undefined);
+  return word;
+}
+
+export function freshObject(target: Record<string, unknown>): object {
+  const names = keys(target);
+  if (names.length > host.budgets.items) return target;
+  operands[0] = introduce(target, ObjectKind.Plain, 'Object', 0);
+  for (let block = -1; block !== blockNumber; ) {
+    block = blockNumber;
+    for (let i = 0; i < names.length; i++) {
+      operands[2 * i + 2] = encode(target[names[i]]);
+      operands[2 * i + 1] = encodeName(names[i]);
+    }
+  }
+  if (names.length > 0) emitAll(Op.Props, operands, 2 * names.length + 1);
+  return target;
+}
+
+export function freshArray(target: unknown[]): unknown[] {
+  const { length } = target;
+  if (length > host.budgets.items) return target;
+  const word = introduce(target, ObjectKind.Array, 'Array', length);
+  for (let i = 0; i < length; i++) if (isObject(target[i])) encode(target[i]);
+  if (length > 0) emitValues(Op.Items, word, target, 0, length, 0);
+  return target;
+}
