@@ -91,6 +91,11 @@ export class Ancestry<Note = never> {
     return top;
   }
 
+  /** The call under the one on top: its caller, or the call that resumed it. */
+  get below(): Call<Note> | undefined {
+    return this.#stack.at(-2);
+  }
+
   #call(id: number, fn: TracedFunction): void {
     const place = this.#stack.length;
     if (place === 0) {

@@ -1,8 +1,9 @@
 // One call: its arguments as they were on entry, and its result as it was on return.
 
-import type { TracedFunction } from '../store/program-types.js';
-import type { Cursor, TraceStore } from '../store/types.js';
-import type { Datum } from '../values/datum.js';
+import { SiteKind } from '../../recorder/format/unit.js';
+import type { Program, TracedFunction } from '../store/program-types.js';
+import type { Cursor, StepFilter, TraceStore } from '../store/types.js';
+import { type Datum, isObject } from '../values/datum.js';
 
 export interface CallEntry {
   fn: TracedFunction;
@@ -14,6 +15,8 @@ export interface CallEnd {
   step: number;
   kind: 'return' | 'throw' | 'yield';
   value: Datum;
+  /** By `yield*`: the value is one that it passed on, or a list whose items it gave. */
+  delegated?: true;
 }
 
 export function entryAt(cursor: Cursor): CallEntry {
@@ -29,9 +32,24 @@ export function endAt(cursor: Cursor): CallEnd | undefined {
   if (!cursor.leaves) return undefined;
   const { step, kind, value } = cursor;
   if (kind === 'return' || kind === 'throw') return { step, kind, value };
-  return cursor.site.pause === 'yield' ? { step, kind: 'yield', value } : undefined;
+  const { pause, text } = cursor.site;
+  if (pause !== 'yield') return undefined;
+  if (!/^yield\s*\*/.test(text)) return { step, kind: 'yield', value };
+  // Handing over to another generator suspends the frame, but yields nothing yet.
+  const handsOver = isObject(value) && /^(Async)?Generator$/.test(value.className);
+  return handsOver ? undefined : { step, kind: 'yield', value, delegated: true };
 }
 
-export function canSuspend(fn: TracedFunction): boolean {
-  return fn.async || fn.generator || fn.kind === 'module';
+const entryFilters = new WeakMap<Program, StepFilter>();
+
+/** Matches the steps that put a frame on the stack. */
+export function entrySteps({ program }: TraceStore): StepFilter {
+  const filter = entryFilters.get(program) ?? {
+    sites: program.functions.flatMap((fn) => [
+      fn.site,
+      ...fn.sites.filter(({ kind }) => kind === SiteKind.Resume),
+    ]),
+  };
+  entryFilters.set(program, filter);
+  return filter;
 }

@@ -67,7 +67,7 @@ export class Fingerprints {
 
     const cached = this.#objects.get(datum.id);
     if (cached !== undefined) return cached;
-    if (nesting === 0 && this.#objects.size > MAX_CACHED) this.#forget();
+    if (nesting === 0 && this.#objects.size > MAX_CACHED) this.forget();
     // What a cycle leads back to is the same only while nothing has changed.
     this.#objects.set(datum.id, mix(mix(Tag.Cycle, datum.id), this.#era));
     const print = nesting > MAX_NESTING ? INCOMPARABLE : this.#content(datum, nesting + 1);
@@ -102,10 +102,10 @@ export class Fingerprints {
   }
 
   #changed(id: number): void {
-    if (this.#objects.has(id)) this.#forget();
+    if (this.#objects.has(id)) this.forget();
   }
 
-  #forget(): void {
+  forget(): void {
     this.#objects.clear();
     this.#era++;
   }

@@ -11,6 +11,7 @@ import { sayClosingWords } from './closing-words.js';
 import { watchEndings } from './endings.js';
 import { findRecorder, publishRecorder } from './handle.js';
 import { isLoaderThread } from './node-features.js';
+import { markTests } from './node-tests.js';
 import { recordOutput } from './output.js';
 import { Recording } from './recording.js';
 import { joinRun, printToStderr } from './run.js';
@@ -47,6 +48,7 @@ function start(): void {
   restoreStackTraces(recording);
   restoreFunctionText(recording.units);
   recordOutput(recording);
+  markTests(recording, address.settings.values);
   watchWorkers(recording, service);
   keepPreloadResolvable();
   watchEndings(recording, (ending) => {

@@ -27,12 +27,19 @@ const COMMANDS: Entry[] = [
   ['history', 'List each change of a variable or property', () => import('./commands/history.js')],
   ['why', 'Follow a value back to where it arose', () => import('./commands/why.js')],
 
-  // calls, recursion, loop, profile, explain, export
+  ['calls', 'Print the call tree', () => import('./commands/calls.js')],
+  ['recursion', 'Show how functions recursed, or a row for each call', () => import('./commands/recursion.js')],
+  ['loop', 'List the iterations of a loop, with what each changed', () => import('./commands/loop.js')],
+  ['profile', 'Count calls, steps and time for each function or line', () => import('./commands/profile.js')],
+  ['export', 'Write a flame chart for speedscope or Perfetto', () => import('./commands/export.js')],
 
   ['dump', 'List the raw records of a trace', () => import('./commands/dump.js')],
 
   ['instrument', 'print the code that the recorder would run for a file', () => import('./commands/instrument.js')],
 ];
+
+/** Every other command reads steps, and takes `--test` through `openForCommand`. */
+const WITHOUT_STEPS = ['record', 'instrument', 'dump'];
 
 function version(): string {
   return JSON.parse(readFileSync(new URL('../../../package.json', import.meta.url), 'utf8'))
@@ -57,6 +64,8 @@ export async function run(args: string[]): Promise<void> {
     const command = program.command(name).summary(summary).description(summary);
     if (name === wanted) (await load()).define(command);
     else command.helpOption(false);
+    if (!WITHOUT_STEPS.includes(name))
+      command.option('--test <name>', 'only this test or suite of node:test');
   }
 
   if (args.length === 0) program.outputHelp();

@@ -1,8 +1,7 @@
 // The call tree one level at a time, for browsing.
 
-import { SiteKind } from '../../../recorder/format/unit.js';
-import type { Cursor, StepFilter, TraceStore } from '../../store/types.js';
-import { type CallEnd, type CallEntry, endAt, entryAt } from '../call.js';
+import type { Cursor, TraceStore } from '../../store/types.js';
+import { type CallEnd, type CallEntry, endAt, entryAt, entrySteps } from '../call.js';
 
 export interface CallNode extends CallEntry {
   /** The call step. */
@@ -12,36 +11,38 @@ export interface CallNode extends CallEntry {
   hasChildren: boolean;
 }
 
-const entryFilters = new WeakMap<TraceStore, StepFilter>();
-
-/** Matches the steps that put a frame on the stack. */
-function entries(store: TraceStore): StepFilter {
-  const filter = entryFilters.get(store) ?? {
-    sites: store.program.functions.flatMap((fn) => [
-      fn.site,
-      ...fn.sites.filter(({ kind }) => kind === SiteKind.Resume),
-    ]),
-  };
-  entryFilters.set(store, filter);
-  return filter;
+/** Moves to `leave`, and from there to that frame's next resume if it has one. */
+function toNextStretch(cursor: Cursor, leave: number | undefined): boolean {
+  if (leave === undefined) return false;
+  cursor.seek(leave);
+  const resume = cursor.kind === 'suspend' ? cursor.nextResume() : undefined;
+  if (resume !== undefined) cursor.seek(resume);
+  return resume !== undefined;
 }
 
-/** The stretches that the frame on top spends on the stack. The cursor is at the start of each. */
+/** The last step of each stay of the top frame on the stack. The cursor is at the start of each. */
 function* stretches(store: TraceStore, cursor: Cursor): Generator<number> {
-  for (;;) {
-    const leave = cursor.leaveStep();
+  let leave: number | undefined;
+  do {
+    leave = cursor.leaveStep();
     yield leave ?? store.steps - 1;
-    if (leave === undefined) return;
-    cursor.seek(leave);
-    const resume = cursor.kind === 'suspend' ? cursor.nextResume() : undefined;
-    if (resume === undefined) return;
-    cursor.seek(resume);
+  } while (toNextStretch(cursor, leave));
+}
+
+/** A search that fails has to seek back, which costs more than this many steps. */
+const STEPPED_THROUGH = 5000;
+
+function toNextEntry(store: TraceStore, cursor: Cursor, last: number): boolean {
+  if (last - cursor.step > STEPPED_THROUGH) return cursor.findNext(entrySteps(store), last);
+  while (cursor.step < last && cursor.next()) {
+    if (cursor.kind === 'call' || cursor.kind === 'resume') return true;
   }
+  return false;
 }
 
 /** Stops at each call up to step `last`, passing over what lies under a call or a resume. */
 function* outermostCalls(store: TraceStore, cursor: Cursor, last: number): Generator<Cursor> {
-  while (cursor.step < last && cursor.findNext(entries(store), last)) {
+  while (toNextEntry(store, cursor, last)) {
     if (cursor.kind === 'call') yield cursor;
     cursor.seek(cursor.leaveStep() ?? last);
   }
@@ -60,19 +61,54 @@ function nodeAt(store: TraceStore, cursor: Cursor, step: number): CallNode {
 
 /**
  * The calls made by the call at step `parent`, across its awaits and yields. Without `parent`, the
- * calls that have no caller. Each is found only when asked for.
+ * calls that have no caller. With `from`, they start at that one. Each is found only when asked for.
  */
-export function* childCalls(store: TraceStore, parent?: number): Generator<CallNode> {
-  const cursor = store.cursor(parent);
+export function* childCalls(
+  store: TraceStore,
+  parent?: number,
+  from?: number,
+): Generator<CallNode> {
+  const cursor = store.cursor(from ?? parent);
   const reader = store.cursor();
-  if (parent === undefined) {
-    if (!cursor.next()) return;
-    if (cursor.kind === 'call') {
-      yield nodeAt(store, reader, cursor.step);
-      cursor.seek(cursor.leaveStep() ?? store.steps - 1);
-    }
+  if (cursor.step < 0 && !cursor.next()) return;
+  if (from !== undefined || (parent === undefined && cursor.kind === 'call')) {
+    yield nodeAt(store, reader, cursor.step);
+    cursor.seek(cursor.leaveStep() ?? store.steps - 1);
+  }
+  if (parent !== undefined && from !== undefined) {
+    // The parent is still under the child that has just left.
+    const leave = cursor.leaveStep(1);
+    for (const { step } of outermostCalls(store, cursor, leave ?? store.steps - 1))
+      yield nodeAt(store, reader, step);
+    if (!toNextStretch(cursor, leave)) return;
   }
   for (const last of parent === undefined ? [store.steps - 1] : stretches(store, cursor)) {
     for (const { step } of outermostCalls(store, cursor, last)) yield nodeAt(store, reader, step);
+  }
+}
+
+/** The siblings before the call at step `before`, latest first. */
+export function* earlierCalls(
+  store: TraceStore,
+  parent: number | undefined,
+  before: number,
+): Generator<CallNode> {
+  const cursor = store.cursor(before);
+  const reader = store.cursor();
+  let parentDepth = cursor.depth - 1;
+  while (cursor.findPrevious(entrySteps(store))) {
+    if (parent !== undefined && cursor.frameId === parent) {
+      const suspend = cursor.previousSuspend();
+      if (suspend === undefined) return;
+      cursor.seek(suspend);
+      parentDepth = cursor.depth;
+      continue;
+    }
+    const isOutside = (level: number) => cursor.frame(level).enteredAt < store.firstStep;
+    let level = parent === undefined ? cursor.depth - 1 : cursor.depth - parentDepth - 1;
+    while (level > 0 && isOutside(level)) level--;
+    const { id, enteredAt } = cursor.frame(level);
+    cursor.seek(enteredAt);
+    if (id === enteredAt) yield nodeAt(store, reader, id);
   }
 }

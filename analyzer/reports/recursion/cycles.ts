@@ -1,10 +1,13 @@
 // Finds the functions that recurse: those that ran under themselves, and those in between.
 
+import type { Task } from '../../query/task.js';
 import type { TracedFunction } from '../../store/program-types.js';
 import type { TraceStore } from '../../store/types.js';
 import { Ancestry, type Call } from '../ancestry.js';
-import { SLICE_MASK, type Sliced } from '../slices.js';
 import { isStackOverflow } from './overflow.js';
+
+/** Progress is reported when the step number has none of these bits. */
+export const SLICE_MASK = 2 ** 14 - 1;
 
 export interface Cycles {
   /** For each function, those on its ways back to itself: itself first, then in call order. */
@@ -34,7 +37,7 @@ function addCycle(members: Cycles['members'], call: Visited): void {
   });
 }
 
-export function* findCycles(store: TraceStore): Sliced<Cycles> {
+export function* findCycles(store: TraceStore): Task<Cycles> {
   const cycles: Cycles = { members: new Map(), overflowStep: undefined };
   const ancestry = new Ancestry<TracedFunction>(store, { callbacks: true });
   const { cursor } = ancestry;

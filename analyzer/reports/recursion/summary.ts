@@ -1,12 +1,12 @@
 // How each recursive function recursed.
 
+import { runToEnd, type Task } from '../../query/task.js';
 import type { Site, TracedFunction } from '../../store/program-types.js';
 import type { Cursor, TraceStore } from '../../store/types.js';
 import { ABSENT } from '../../values/datum.js';
 import { Ancestry, type Call } from '../ancestry.js';
 import { Fingerprints, INCOMPARABLE, mix } from '../fingerprint.js';
-import { runToEnd, SLICE_MASK, type Sliced } from '../slices.js';
-import { findCycles } from './cycles.js';
+import { findCycles, SLICE_MASK } from './cycles.js';
 import { describeOverflow, type Overflow } from './overflow.js';
 import { type Repeat, Repeats } from './repeats.js';
 
@@ -140,7 +140,7 @@ function endsByChoice(cursor: Cursor): boolean {
   return kind === 'return' || (kind === 'throw' && /^throw\b/.test(cursor.site.text));
 }
 
-function* measure(store: TraceStore, tallies: (Tally | undefined)[]): Sliced<void> {
+function* measure(store: TraceStore, tallies: (Tally | undefined)[]): Task<void> {
   const ancestry = new Ancestry<Progress>(store, { callbacks: true });
   const { cursor } = ancestry;
   const prints = new Fingerprints(BASE_CREDIT + store.steps / 2);
@@ -163,14 +163,14 @@ function* measure(store: TraceStore, tallies: (Tally | undefined)[]): Sliced<voi
   }
 }
 
-function* half<Result>(work: Sliced<Result>, start: number): Sliced<Result> {
+function* half<Result>(work: Task<Result>, start: number): Task<Result> {
   for (let slice = work.next(); ; slice = work.next()) {
     if (slice.done) return slice.value;
     yield start + slice.value / 2;
   }
 }
 
-export function* summarizeRecursionInSlices(store: TraceStore): Sliced<RecursionSummary> {
+export function* summarizeRecursionInSlices(store: TraceStore): Task<RecursionSummary> {
   const { members, overflowStep } = yield* half(findCycles(store), 0);
   const { functions } = store.program;
   const tallies = functions.map((fn) => {

@@ -1,4 +1,6 @@
 import type { Command } from 'commander';
+import { testRecord } from '../../../analyzer/reports/json.js';
+import { testsShown } from '../../../analyzer/reports/parts/select-test.js';
 import { shownPath } from '../../../analyzer/store/source-file.js';
 import type { TraceStore } from '../../../analyzer/store/types.js';
 import { formatThrown } from '../../../analyzer/values/format.js';
@@ -8,6 +10,7 @@ import { colour } from '../colour.js';
 import { openForCommand } from '../open.js';
 import { examples, jsonOption, withTrace } from '../options.js';
 import { print, printJson } from '../output.js';
+import { testListing } from '../test-listing.js';
 
 const LISTED = 20;
 const ERROR_WIDTH = 300;
@@ -43,6 +46,7 @@ function infoJson(trace: TraceStore): object {
     ending,
     files: filesOf(trace),
     related,
+    tests: testsShown(trace).map(testRecord),
     damage,
     error: failure && {
       ...trace.describe(failure.step),
@@ -144,6 +148,7 @@ function info(path: string, options: Options): void {
   for (const [label, text] of facts(trace))
     print(`${colour.bold(label.padEnd(11))}${escapeControl(text)}`);
   const files = filesOf(trace);
+  printSection(...testListing(trace));
   printSection(
     'Traced',
     files.filter(({ traced }) => traced).map((file) => file.path),

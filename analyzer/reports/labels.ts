@@ -1,0 +1,60 @@
+// Calls and places as short text that is safe to print.
+
+import type { Site } from '../store/program-types.js';
+import { firstLine } from '../store/step-log.js';
+import { type Datum, isObject, isUnknown } from '../values/datum.js';
+import { formatThrown, formatValue } from '../values/format.js';
+import { escapeControl, shorten } from '../values/text.js';
+import type { CallEnd, CallEntry } from './call.js';
+
+const LEAST_VALUE_WIDTH = 25;
+const NAME_WIDTH = 80;
+
+/** A value in at most `width` characters, or `?` when it is not known. */
+export function briefValue(value: Datum, width: number): string {
+  if (isUnknown(value)) return '?';
+  return formatValue(value, { depth: width > 200 ? 6 : 3, width: Math.floor(width) });
+}
+
+export function briefError(error: Datum, width: number): string {
+  return isUnknown(error) ? 'an error' : formatThrown(error, width);
+}
+
+export function safeName(name: string): string {
+  return shorten(escapeControl(name), NAME_WIDTH);
+}
+
+/** `sort.js:12` */
+export function placeOf(site: Site): string {
+  return `${escapeControl(site.file.path)}:${site.line}`;
+}
+
+/** The first line of a statement. */
+export function sourceOf(site: Site, width: number): string {
+  return shorten(escapeControl(firstLine(site).replaceAll('\t', ' ')), width);
+}
+
+/** `fib(3)`. The arguments share about `width` characters. */
+export function entryLabel({ fn, args }: CallEntry, width = 60): string {
+  if (fn.kind === 'module') return `${safeName(fn.name)} ${escapeControl(fn.site.file.path)}`;
+  const objects = args.filter((value) => typeof value === 'string' || isObject(value)).length;
+  const each = Math.max(LEAST_VALUE_WIDTH, Math.floor(width / Math.max(1, objects)));
+  const values = args.map((value) => briefValue(value, each));
+  return `${fn.kind === 'constructor' ? 'new ' : ''}${safeName(fn.name)}(${values.join(', ')})`;
+}
+
+/** `→ 2`, `throws Error: no`, `yields 1`, or nothing where a result would say nothing. */
+export function endLabel({ fn }: CallEntry, end: CallEnd | undefined, width = 40): string {
+  if (!end) return '(unfinished)';
+  if (end.kind === 'throw') return `throws ${briefError(end.value, Math.max(width, 60))}`;
+  if (end.kind === 'yield')
+    return `${end.delegated ? 'yields*' : 'yields'} ${briefValue(end.value, width)}`;
+  const silent = fn.kind === 'module' || (fn.kind === 'constructor' && !isObject(end.value));
+  return silent ? '' : `→ ${briefValue(end.value, width)}`;
+}
+
+/** `fib(3) → 2`, in about `width` characters. */
+export function callLabel(call: CallEntry & { end: CallEnd | undefined }, width = 100): string {
+  const ending = endLabel(call, call.end, Math.max(LEAST_VALUE_WIDTH, Math.floor(width * 0.4)));
+  return `${entryLabel(call, width * 0.6)} ${ending}`.trimEnd();
+}

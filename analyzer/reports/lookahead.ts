@@ -1,0 +1,90 @@
+// A call is listed where it starts, with a result that comes later. Rows wait here in batches,
+// and a second cursor runs ahead for the results that a batch still lacks.
+
+import { SiteKind } from '../../recorder/format/unit.js';
+import type { TracedFunction } from '../store/program-types.js';
+import type { Cursor, TraceStore } from '../store/types.js';
+import { type CallEnd, endAt } from './call.js';
+
+const FIRST_BATCH = 512;
+const LARGEST_BATCH = 2 ** 16;
+
+interface Row {
+  fn: TracedFunction;
+  end: CallEnd | undefined;
+}
+
+export class Lookahead<Waiting extends Row> {
+  readonly #store: TraceStore;
+  readonly #scout: Cursor;
+  readonly #endsAtYield: boolean;
+  /** By frame id. */
+  readonly #open = new Map<number, Waiting>();
+  #rows: Waiting[] = [];
+  #batch = FIRST_BATCH;
+
+  constructor(store: TraceStore, { endsAtYield }: { endsAtYield: boolean }) {
+    this.#store = store;
+    this.#scout = store.cursor();
+    this.#endsAtYield = endsAtYield;
+  }
+
+  /** With `frameId`, the row waits for that frame's end. */
+  add(row: Waiting, frameId?: number): void {
+    this.#rows.push(row);
+    if (frameId !== undefined) this.#open.set(frameId, row);
+  }
+
+  /** To be told of each step at which a frame leaves the stack. */
+  noteLeaving(cursor: Cursor): void {
+    const row = this.#open.get(cursor.frameId);
+    const end = row && endAt(cursor);
+    if (!end || (end.kind === 'yield' && !this.#endsAtYield)) return;
+    row.end = end;
+    this.#open.delete(cursor.frameId);
+  }
+
+  get isFull(): boolean {
+    return this.#rows.length >= this.#batch;
+  }
+
+  /** Hands over the rows so far. `step` is how far the caller has read, unless it has read all. */
+  take(step?: number): Waiting[] {
+    if (step !== undefined) {
+      this.#followStack(step);
+      this.#followSuspended(step);
+    }
+    const rows = this.#rows;
+    this.#rows = [];
+    this.#open.clear();
+    this.#batch = Math.min(this.#batch * 4, LARGEST_BATCH);
+    return rows;
+  }
+
+  #followStack(step: number): void {
+    const scout = this.#scout;
+    scout.seek(step);
+    for (const { id, depth } of scout.stack()) {
+      if (!this.#open.has(id)) continue;
+      const leave = scout.leaveStep(scout.depth - depth);
+      if (leave === undefined || leave >= this.#store.steps) return;
+      scout.seek(leave);
+      this.noteLeaving(scout);
+    }
+  }
+
+  #followSuspended(step: number): void {
+    const functions = new Set([...this.#open.values()].map(({ fn }) => fn));
+    const ends = [...functions]
+      .filter(({ sites }) => sites.some(({ kind }) => kind === SiteKind.Suspend))
+      .flatMap(({ sites }) => sites)
+      .filter(
+        ({ kind, pause }) =>
+          kind === SiteKind.Return || (kind === SiteKind.Suspend && pause === 'yield'),
+      );
+    if (ends.length === 0) return;
+    const filter = { sites: ends, throws: true };
+    this.#scout.seek(step);
+    while (this.#open.size > 0 && this.#scout.findNext(filter)) this.noteLeaving(this.#scout);
+  }
+}

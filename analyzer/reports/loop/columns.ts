@@ -1,0 +1,95 @@
+// Finds what a loop changes: what it assigns, and what is seen to differ between its first rows.
+
+import type { Environment } from '../../query/expression/compile.js';
+import type { Loop } from '../../store/program-types.js';
+import type { TraceStore } from '../../store/types.js';
+import { ABSENT, type Absent, type Datum, isObject, sameDatum } from '../../values/datum.js';
+import { Fingerprints, INCOMPARABLE } from '../fingerprint.js';
+import { briefValue } from '../labels.js';
+import { shapeOf } from './find-loop.js';
+import { iterationsOf, type LoopRun, outerCounters } from './iterations.js';
+
+const ROWS_SAMPLED = 1000;
+const MEMBERS_READ = 300_000;
+const COMPARED_WIDTH = 400;
+const MOST_PATHS = 50;
+/** `total`, `this.#items` or `cart.items`, and whether a call follows. */
+const PATH =
+  /(?<![\p{ID_Continue}$.#])[\p{ID_Start}$_][\p{ID_Continue}$]*(?:\.#?[\p{ID_Continue}$]+)*(\()?/gu;
+
+/** Reads `a.b.c`. */
+export function readPath(environment: Environment, path: string): Datum | Absent {
+  const [root, ...keys] = path.split('.');
+  let value = environment.variable(root);
+  for (const key of keys) {
+    if (!isObject(value)) return ABSENT;
+    value = key.startsWith('#') ? value.privateField(key) : value.get(key);
+  }
+  return value;
+}
+
+function mentionedPaths({ site }: Loop): Set<string> {
+  const paths = new Set<string>();
+  for (const [text, call] of site.text.matchAll(PATH)) {
+    const path = call ? text.replace(/(\.[^.]*)?\($/, '') : text;
+    if (paths.size < MOST_PATHS) paths.add(path.replace(/\.(length|size)$/, ''));
+  }
+  return paths;
+}
+
+function changedPaths(store: TraceStore, loops: Loop[], assigned: Set<string>): Set<string> {
+  const cursor = store.cursor();
+  const prints = new Fingerprints(MEMBERS_READ);
+  const mentioned = mentionedPaths(loops[0]);
+  const changed = new Set<string>();
+  const lastSeen = new Map<LoopRun, Map<string, Datum | Absent>>();
+  /** For each path, whether a change inside its object counts. */
+  let watched: Map<string, boolean> | undefined;
+
+  const stateOf = (value: Datum | Absent, deep: boolean): Datum | Absent => {
+    if (!deep || !isObject(value)) return value;
+    const print = prints.of(value);
+    return print === INCOMPARABLE ? briefValue(value, COMPARED_WIDTH) : `#${print}`;
+  };
+
+  let rows = 0;
+  for (const run of iterationsOf(cursor, store, loops)) {
+    if (run.isOver) continue;
+    if (rows++ === ROWS_SAMPLED) break;
+    if (!watched) {
+      cursor.observer = { ...cursor.observer, ...prints.observer };
+      const inScope = cursor
+        .variables()
+        .map(({ name, origin }) => [name, origin === 'local'] as const);
+      const roots = new Set(inScope.map(([name]) => name));
+      const paths = [...mentioned].filter((path) => roots.has(path.split('.')[0]));
+      watched = new Map([...inScope, ...paths.map((path) => [path, true] as const)]);
+    }
+    // The cursor jumps to the start of a run, unheard by the observer.
+    if (run.iteration === 0) prints.forget();
+    const seen = lastSeen.get(run) ?? new Map();
+    lastSeen.set(run, seen);
+    for (const [path, deep] of watched) {
+      if (changed.has(path) || assigned.has(path.split('.')[0])) continue;
+      const state = stateOf(readPath(run, path), deep);
+      if (seen.has(path) && !sameDatum(seen.get(path), state)) changed.add(path);
+      seen.set(path, state);
+    }
+  }
+  return changed;
+}
+
+/** The counters of the loops around it, its own counters, and then the rest. */
+export function findColumns(store: TraceStore, loops: Loop[]): string[] {
+  const { counters, assigned } = shapeOf(loops[0]);
+  const names = new Set([
+    ...outerCounters(loops[0]),
+    ...[...counters, ...assigned].map(({ name }) => name),
+  ]);
+  const changed = [...changedPaths(store, loops, names)];
+  // `cart.total` says more than the whole of `cart`.
+  const innermost = changed.filter(
+    (path) => !changed.some((other) => other.startsWith(`${path}.`)),
+  );
+  return [...names, ...innermost];
+}

@@ -1,0 +1,133 @@
+// Walks a trace, and stops before each run of a loop and after each of its iterations.
+
+import type { Environment } from '../../query/expression/compile.js';
+import { StepEnvironment } from '../../query/scope.js';
+import type { Loop, Site, Variable } from '../../store/program-types.js';
+import type { Cursor, TraceStore } from '../../store/types.js';
+import { ABSENT, type Absent, type Datum, isObject } from '../../values/datum.js';
+import { isInside, type LoopShape, shapeOf } from './find-loop.js';
+
+export type LoopExit = 'break' | 'return' | 'throw';
+
+/** The counters of the loops around `loop`, outermost first. */
+export function outerCounters(loop: Loop): string[] {
+  const names = (outer: Loop) => shapeOf(outer).counters.map(({ name }) => name);
+  const found: string[] = [];
+  for (let outer = loop.parent; outer; outer = outer.parent) found.unshift(...names(outer));
+  return found;
+}
+
+/** One run of the loop. As an `Environment`, it reads the state that belongs in its present row. */
+export class LoopRun implements Environment {
+  /** From 1, in the order in which the runs start. */
+  readonly number: number;
+  readonly shape: LoopShape;
+  /** 0 before the loop. */
+  iteration = 0;
+  exit: LoopExit | undefined;
+  isOver = false;
+  /** A statement of the body has run since the last test. */
+  inBody = false;
+  readonly #cursor: Cursor;
+  readonly #atStep: Environment;
+  /** Counters keep the value that they had in the iteration, though the update has run since. */
+  readonly #pinned = new Map<string, Datum | Absent>();
+  /** The loop's own variables, which may be out of scope by the end of the iteration. */
+  readonly #written = new Map<string, Datum>();
+
+  constructor(number: number, shape: LoopShape, cursor: Cursor, outer: string[]) {
+    this.number = number;
+    this.shape = shape;
+    this.#cursor = cursor;
+    this.#atStep = new StepEnvironment(cursor);
+    for (const name of outer) this.#pinned.set(name, cursor.lookup(name));
+  }
+
+  variable(name: string): Datum | Absent {
+    const kept = this.#pinned.has(name) ? this.#pinned.get(name) : this.#own(name);
+    return isObject(kept) ? this.#cursor.object(kept.id) : kept;
+  }
+
+  #own(name: string): Datum | Absent {
+    const { declared, assigned } = this.shape;
+    const isOwn = assigned.some((variable) => variable.name === name && declared.has(variable));
+    if (!isOwn) return this.#atStep.variable(name);
+    const binding = this.#cursor.binding(name);
+    const live = binding && declared.has(binding.variable) ? this.#cursor.lookup(name) : ABSENT;
+    if (live !== ABSENT && this.iteration > 0) return live;
+    return this.#written.has(name) ? this.#written.get(name) : ABSENT;
+  }
+
+  noteWrite(variable: Variable, value: Datum): void {
+    if (this.shape.declared.has(variable)) this.#written.set(variable.name, value);
+  }
+
+  beginIteration(): void {
+    this.iteration++;
+    this.inBody = true;
+    for (const { name } of this.shape.counters) this.#pinned.set(name, this.#own(name));
+  }
+
+  endIteration(): void {
+    this.inBody = false;
+    for (const { name } of this.shape.inBody) this.#written.delete(name);
+  }
+}
+
+function exitAt(cursor: Cursor, inside: boolean, throwing: boolean): LoopExit {
+  if (throwing || cursor.kind === 'throw' || cursor.kind === 'catch') return 'throw';
+  return inside ? 'return' : 'break';
+}
+
+/**
+ * Yields a run each time that it has a row, with the cursor at that row's step, and once more with
+ * `isOver`. Runs interleave when the loop's function recurses or awaits.
+ */
+export function* iterationsOf(
+  cursor: Cursor,
+  store: TraceStore,
+  loops: Loop[],
+): Generator<LoopRun> {
+  const shapes = new Map<Site, LoopShape>(loops.map((loop) => [loop.site, shapeOf(loop)]));
+  const starts = { sites: [...shapes.keys()] };
+  const outer = outerCounters(loops[0]);
+  const running = new Map<number, LoopRun>();
+  const throwing = new Set<LoopRun>();
+  let runs = 0;
+  cursor.observer = {
+    variable: ({ frameId, variable, value }) => running.get(frameId)?.noteWrite(variable, value),
+  };
+
+  while (running.size > 0 ? cursor.next() : cursor.findNext(starts)) {
+    const { frameId, kind } = cursor;
+    const run = running.get(frameId);
+    if (run) {
+      const { site } = cursor;
+      const { loop } = run.shape;
+      const inside = isInside(loop, site);
+      const restarts = kind === 'line' && site === loop.site;
+      if (!inside || restarts || (cursor.leaves && kind !== 'suspend')) {
+        run.exit = exitAt(cursor, inside && !restarts, throwing.has(run));
+        if (run.inBody) yield run;
+        run.isOver = true;
+        running.delete(frameId);
+        yield run;
+      } else if (kind === 'line') {
+        if (!run.inBody) run.beginIteration();
+        if (site === loop.next) {
+          yield run;
+          run.endIteration();
+        }
+      }
+      if (kind === 'throw' && !run.isOver) throwing.add(run);
+      else throwing.delete(run);
+    }
+    const shape = kind === 'line' ? shapes.get(cursor.site) : undefined;
+    if (!shape) continue;
+    const started = new LoopRun(++runs, shape, cursor, outer);
+    running.set(frameId, started);
+    yield started;
+  }
+  const last = store.steps > 0 && running.size > 0 ? running.get(cursor.frameId) : undefined;
+  if (last?.inBody) yield last;
+}
