@@ -55,7 +55,10 @@ async function replayAsText(path: string, options: Options): Promise<void> {
 }
 
 async function replay(path: string, options: Options): Promise<void> {
-  await replayAsText(path, options);
+  const hasScreen = isatty(0) && isatty(1) && process.env.TERM !== 'dumb';
+  if (options.execute || options.json || !hasScreen) return replayAsText(path, options);
+  const { replayScreen } = await import('../../tui/index.js');
+  await replayScreen(path, options);
 }
 
 export function define(command: Command): void {

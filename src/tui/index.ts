@@ -1,0 +1,12 @@
+// The terminal screens. Each resolves when the user quits.
+
+import type { ReplayOptions } from './replay-screen.js';
+
+// React picks its build when it is first loaded, and the development one leaks on every render.
+process.env.NODE_ENV = 'production';
+// With DEV set, Ink looks for React's developer tools.
+delete process.env.DEV;
+
+export async function replayScreen(path: string, options: ReplayOptions): Promise<void> {
+  await (await import('./replay-screen.js')).showReplay(path, options);
+}

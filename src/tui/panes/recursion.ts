@@ -1,0 +1,50 @@
+import { summarizeRecursionInSlices } from '../../../analyzer/reports/recursion/summary.js';
+import { recursionLines } from '../../../analyzer/reports/recursion/summary-text.js';
+import type { App } from '../app.js';
+import type { Actions } from '../key-table.js';
+import type { Run } from '../run.js';
+import { reportRows } from '../text/report-rows.js';
+import { StepsPane } from './steps.js';
+
+const MOST_FUNCTIONS = 100;
+
+/** The recursion summary, worked out when the pane is first shown. */
+export class RecursionPane extends StepsPane {
+  #tried = false;
+
+  constructor(
+    private readonly app: App,
+    private readonly run: Run,
+  ) {
+    super('recursion', 'Recursion', 'Reading the whole run…');
+  }
+
+  override actions(): Actions {
+    return this.count > 0 ? super.actions() : { choose: () => this.#summarize() };
+  }
+
+  async prepare(): Promise<void> {
+    if (!this.#tried) await this.#summarize();
+  }
+
+  async #summarize(): Promise<void> {
+    const { store, engine } = this.run;
+    this.#tried = true;
+    try {
+      const summary = await this.app.perform(
+        'Finding recursion',
+        summarizeRecursionInSlices(store),
+      );
+      const { width } = this.app;
+      const lines = recursionLines(store, summary, {
+        limit: MOST_FUNCTIONS,
+        width: Math.min(78, width - 2),
+      });
+      this.show(
+        reportRows(lines, store.program, Math.max(78, width >> 1), (step) => engine.goto(step)),
+      );
+    } finally {
+      this.empty = 'Enter looks for recursion again.';
+    }
+  }
+}

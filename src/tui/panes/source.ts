@@ -1,0 +1,216 @@
+import type { Site, SourceFile } from '../../../analyzer/store/program-types.js';
+import { isObject } from '../../../analyzer/values/datum.js';
+import { formatValue } from '../../../analyzer/values/format.js';
+import { SiteKind } from '../../../recorder/format/unit.js';
+import type { Actions, Sign } from '../key-table.js';
+import type { Run, Spot } from '../run.js';
+import type { Mark } from '../text/highlight.js';
+import { clip, type Line, lineWidth, sliceLine, span } from '../text/line.js';
+import { SourceText } from '../text/source-text.js';
+import { theme } from '../text/theme.js';
+import { Scroller } from '../widgets/scroller.js';
+import { type Pane, SIDEWAYS_CELLS } from './pane.js';
+
+const MARGIN_ROWS = 3;
+/** Characters kept in view before a place that is far along its line. */
+const LEAD_IN = 12;
+/** A cell can hold several characters, such as a letter and its accents. */
+const CHARACTERS_A_CELL = 4;
+const LEAST_NOTE_CELLS = 8;
+
+/** At most four characters. */
+function shortCount(count: number): string {
+  const power = Math.min(4, Math.floor(Math.log10(count) / 3));
+  return power < 1 ? `${count}×` : `${Math.floor(count / 1000 ** power)}${' kMGT'[power]}`;
+}
+
+/** The part of the source to mark for a frame, within one line. */
+function currentRange(site: Site): { start: number; end: number } {
+  const { file, start, end, line, column } = site;
+  const lineEnd = start - column + 1 + file.line(line).length;
+  // The statements inside a compound one have steps of their own.
+  const inner = SourceText.of(file)
+    .sitesIn(start + 1, Math.min(end, lineEnd))
+    .find(({ fn }) => fn === site.fn);
+  const text = file.text.slice(start, inner?.start ?? Math.min(end, lineEnd));
+  return { start, end: start + Math.max(1, text.trimEnd().length) };
+}
+
+export class SourcePane implements Pane {
+  readonly name = 'source';
+  readonly #scroller = new Scroller();
+  #followed: Spot | undefined;
+  #file: SourceFile;
+  #left = 0;
+  /** The offset that must be in view on the cursor's line, however long that is. */
+  #point: number | undefined;
+  #pattern: RegExp | undefined;
+
+  constructor(
+    private readonly run: Run,
+    private readonly label = '',
+  ) {
+    this.#file = run.engine.cursor.site.file;
+  }
+
+  get title(): string {
+    return this.label + this.cursor.file.path;
+  }
+
+  get note(): string {
+    return `line ${this.cursor.line}/${this.#file.lineCount}`;
+  }
+
+  /** The user's place, which goes to the current line at each move. */
+  get cursor(): { file: SourceFile; line: number } {
+    const { spot } = this.run;
+    if (spot !== this.#followed) {
+      this.#followed = spot;
+      this.show(spot.entry.frame.site.file, spot.entry.frame.site.start);
+    }
+    return { file: this.#file, line: this.#scroller.index + 1 };
+  }
+
+  show(file: SourceFile, offset: number): void {
+    if (file !== this.#file) this.#scroller.top = Number.NEGATIVE_INFINITY;
+    this.#followed = this.run.spot;
+    this.#file = file;
+    this.#left = 0;
+    this.#point = offset;
+    this.#scroller.jumpTo(file.locate(offset).line - 1);
+  }
+
+  actions(): Actions {
+    const scroller = this.#scroller;
+    const { lineCount } = this.cursor.file;
+    return {
+      row: (sign, count = 1) => scroller.move(sign * count, lineCount),
+      page: (sign) => {
+        scroller.top += sign * scroller.height;
+        scroller.move(sign * scroller.height, lineCount);
+      },
+      extreme: (sign) => scroller.move(sign * lineCount, lineCount),
+      sideways: (sign, count = 1) => {
+        this.#left = Math.max(0, this.#left + sign * count * SIDEWAYS_CELLS);
+      },
+    };
+  }
+
+  find(pattern: RegExp, sign: Sign): boolean {
+    const { file, line } = this.cursor;
+    const point = this.#point;
+    const from =
+      point !== undefined && file.locate(point).line === line
+        ? point
+        : SourceText.of(file).lineStart(line);
+    const offsets = Array.from(file.text.matchAll(pattern), ({ index }) => index);
+    const nearest =
+      sign > 0 ? offsets.find((at) => at > from) : offsets.findLast((at) => at < from);
+    const offset = nearest ?? offsets.at(sign > 0 ? 0 : -1);
+    this.#pattern = pattern;
+    if (offset !== undefined) this.show(file, offset);
+    return offset !== undefined;
+  }
+
+  draw(width: number, height: number, focused: boolean): Line[] {
+    const { file } = this.cursor;
+    const breakpoints = new Map<number, boolean>();
+    for (const { sites, enabled } of this.run.engine.breakpoints.list()) {
+      for (const site of sites)
+        if (site.file === file)
+          breakpoints.set(site.line, enabled || breakpoints.get(site.line) === true);
+    }
+    return this.#scroller.window(file.lineCount, height, MARGIN_ROWS).map((index) => {
+      const line = index + 1;
+      const start = SourceText.of(file).lineStart(line);
+      const end = start + file.line(line).length;
+      const hits = this.#hits(start, end);
+      const gutter = this.#gutter(line, hits, breakpoints.get(line), focused);
+      const room = width - lineWidth(gutter);
+      const code = this.#code(
+        start,
+        end,
+        room,
+        hits === 0 || (hits === undefined && this.#isDead(start, end)),
+      );
+      return [...gutter, ...code, ...this.#values(line, room - lineWidth(code))];
+    });
+  }
+
+  /** How often the line ran, or undefined when no statement starts on it. */
+  #hits(start: number, end: number): number | undefined {
+    const sites = SourceText.of(this.#file).sitesIn(start, end);
+    if (sites.length === 0) return undefined;
+    return sites.reduce((most, site) => Math.max(most, this.run.store.hits(site)), 0);
+  }
+
+  #isDead(start: number, end: number): boolean {
+    const around = SourceText.of(this.#file).siteAround(start);
+    return around !== undefined && end > start && this.run.store.hits(around) === 0;
+  }
+
+  #gutter(
+    line: number,
+    hits: number | undefined,
+    breakpoint: boolean | undefined,
+    focused: boolean,
+  ): Line {
+    const { site } = this.run.spot.entry.frame;
+    const isCurrent = site.file === this.#file && site.line === line;
+    const isCursor = focused && line === this.#scroller.index + 1;
+    const number = String(line).padStart(Math.max(2, String(this.#file.lineCount).length));
+    return [
+      span(breakpoint === undefined ? ' ' : '○●'[Number(breakpoint)], theme.breakpoint),
+      span(number, isCursor ? theme.selected : isCurrent ? theme.strong : theme.faint),
+      span(` ${(hits === undefined ? '' : shortCount(hits)).padStart(4)}`, theme.faint),
+      span(isCurrent ? '► ' : isCursor ? '> ' : '  ', isCurrent ? theme.position : theme.strong),
+    ];
+  }
+
+  #code(start: number, end: number, width: number, dead: boolean): Line {
+    const source = SourceText.of(this.#file);
+    const point = this.#point ?? -1;
+    const isFar =
+      point <= end &&
+      point > start &&
+      (point - start > width || lineWidth(source.styled(start, point, [])) > width - LEAD_IN);
+    const from = isFar ? point - Math.min(LEAD_IN, point - start) : start;
+    const to = Math.min(end, from + (this.#left + width) * CHARACTERS_A_CELL);
+    const marks: Mark[] = dead ? [{ start, end, style: theme.faint }] : [];
+    const { frame, index } = this.run.spot.entry;
+    const { site } = frame;
+    const isWholeModule = site.kind === SiteKind.Call && frame.fn.kind === 'module';
+    if (site.file === this.#file && site.start >= start && site.start < end && !isWholeModule) {
+      marks.push({ ...currentRange(site), style: index === 0 ? theme.statement : theme.callSite });
+    }
+    for (const match of this.#pattern
+      ? this.#file.text.slice(from, to).matchAll(this.#pattern)
+      : []) {
+      marks.push({
+        start: from + match.index,
+        end: from + match.index + match[0].length,
+        style: theme.match,
+      });
+    }
+    const code = source.styled(from, to, marks);
+    const isCut = (from > start || this.#left > 0) && code.length > 0;
+    return clip(isCut ? [span('…', theme.faint), ...sliceLine(code, this.#left + 1)] : code, width);
+  }
+
+  /** What this line has just set. */
+  #values(line: number, width: number): Line {
+    if (width < LEAST_NOTE_CELLS) return [];
+    const notes = this.run.spot.writes
+      .filter(({ site }) => site.file === this.#file && site.line === line)
+      .filter(({ value }) => !isObject(value) || value.kind !== 'function')
+      .slice(-width)
+      .flatMap(({ name, value, latest }) => [
+        span('  '),
+        span(
+          `${name}: ${formatValue(value, { depth: 1, width })}`,
+          latest ? theme.changed : theme.note,
+        ),
+      ]);
+    return clip(notes, width);
+  }
+}

@@ -1,0 +1,141 @@
+import type { StackEntry } from '../../../analyzer/debugger/reply.js';
+import { formatValue } from '../../../analyzer/values/format.js';
+import { formatCount } from '../../../analyzer/values/text.js';
+import type { Actions } from '../key-table.js';
+import type { Run, Spot } from '../run.js';
+import { clipStart, type Line, span, spread, textWidth } from '../text/line.js';
+import { depthStyle, theme } from '../text/theme.js';
+import { ListPane } from './pane.js';
+
+/** Mutual recursion through at most this many functions folds. */
+const LONGEST_CYCLE = 8;
+const LEAST_FOLDED = 4;
+/** Frames kept at the inner end of a fold. */
+const KEPT = 3;
+
+type Row =
+  | { type: 'frame'; entry: StackEntry }
+  | { type: 'link'; entry: StackEntry }
+  | { type: 'fold'; count: number; names: string[] };
+
+/** The longest stretch from `start` that repeats a few functions. */
+function repetition(entries: StackEntry[], start: number): { end: number; period: number } {
+  let best = { end: start + 1, period: 1 };
+  for (let period = 1; period <= LONGEST_CYCLE; period++) {
+    let end = start + period;
+    while (end < entries.length && entries[end].frame.fn === entries[end - period].frame.fn) end++;
+    if (end - start >= 3 * period && end > best.end) best = { end, period };
+  }
+  return best;
+}
+
+/** Deep recursion keeps its two ends, and the chosen frame with its neighbours. */
+function foldedRows(entries: StackEntry[], chosen: number): Row[] {
+  const rows: Row[] = [];
+  const show = (from: number, to: number) => {
+    for (const entry of entries.slice(from, to)) {
+      if (entry.link) rows.push({ type: 'link', entry });
+      rows.push({ type: 'frame', entry });
+    }
+  };
+  for (let start = 0; start < entries.length; ) {
+    const { end, period } = repetition(entries, start);
+    const names = [
+      ...new Set(entries.slice(start, start + period).map(({ frame }) => frame.fn.name)),
+    ];
+    const fold = (from: number, to: number) =>
+      to - from < LEAST_FOLDED
+        ? show(from, to)
+        : rows.push({ type: 'fold', count: to - from, names });
+    const from = Math.min(end, start + Math.max(KEPT, period));
+    const to = Math.max(from, end - period);
+    const within = (index: number) => Math.max(from, Math.min(to, index));
+    show(start, from);
+    if (chosen >= from && chosen < to) {
+      fold(from, within(chosen - 1));
+      show(within(chosen - 1), within(chosen + 2));
+      fold(within(chosen + 2), to);
+    } else fold(from, to);
+    show(to, end);
+    start = end;
+  }
+  return rows;
+}
+
+export class StackPane extends ListPane {
+  readonly name = 'stack';
+  readonly title = 'Stack';
+  protected readonly empty = '';
+  #built: { spot: Spot; rows: Row[] } | undefined;
+
+  constructor(private readonly run: Run) {
+    super();
+  }
+
+  override get note(): string {
+    const { depth } = this.run.engine.cursor;
+    return this.count > this.scroller.height || depth > this.count
+      ? `depth ${formatCount(depth)}`
+      : '';
+  }
+
+  protected get count(): number {
+    return this.#rows.length;
+  }
+
+  override actions(): Actions {
+    const { engine } = this.run;
+    const move = (frames: number) => engine.select(engine.selected.index + frames);
+    return {
+      ...super.actions(),
+      row: (sign, count = 1) => move(sign * count),
+      page: (sign) => move(sign * this.scroller.height),
+      extreme: (sign) => move(sign * Number.MAX_SAFE_INTEGER),
+      choose: () => engine.goto(engine.selected.frame.id),
+    };
+  }
+
+  protected override select(index: number): void {
+    const row = this.#rows[index];
+    if (row.type !== 'fold') this.run.engine.select(row.entry.index);
+  }
+
+  get #rows(): Row[] {
+    const { spot, engine } = this.run;
+    if (this.#built?.spot === spot) return this.#built.rows;
+    const chosen = spot.entry.index;
+    const rows = foldedRows(engine.stack(), chosen);
+    this.scroller.index = rows.findIndex(
+      (row) => row.type === 'frame' && row.entry.index === chosen,
+    );
+    this.#built = { spot, rows };
+    return rows;
+  }
+
+  protected row(index: number, width: number): Line {
+    const row = this.#rows[index];
+    if (row.type === 'fold')
+      return [span(`  … ${formatCount(row.count)} more of ${row.names.join(', ')}`, theme.faint)];
+    const { entry } = row;
+    if (row.type === 'link') {
+      const link = entry.link === 'async' ? 'async: called by' : 'scheduled by';
+      return [span(`  ── ${link}${entry.inferred ? ' (inferred)' : ''}`, theme.faint)];
+    }
+    const { fn, site, depth } = entry.frame;
+    const { engine, store, spot } = this.run;
+    const file = site.file.path.replace(/.*[/\\]/, '');
+    const isShownAbove = site.file === spot.entry.frame.site.file && width < 40;
+    const place = clipStart(`${isShownAbove ? '' : file}:${site.line}`, width >> 1);
+    const room = Math.max(8, width - textWidth(fn.name + place) - 6);
+    const values = store.run.values ? engine.parameters(entry) : [];
+    const args = values.map(({ value }) =>
+      formatValue(value, { depth: 1, width: Math.max(8, Math.floor(room / values.length)) }),
+    );
+    const call = [
+      span(entry.index === spot.entry.index ? '► ' : '  ', theme.position),
+      span(fn.name, depthStyle(depth)),
+      span(fn.kind === 'module' || !store.run.values ? '' : `(${args.join(', ')})`),
+    ];
+    return spread(call, [span(place, theme.faint)], width);
+  }
+}

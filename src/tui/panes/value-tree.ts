@@ -1,0 +1,73 @@
+// The members of a recorded object, as rows of a tree.
+
+import {
+  ABSENT,
+  type Absent,
+  type Datum,
+  isObject,
+  keyText,
+  type ObjectView,
+} from '../../../analyzer/values/datum.js';
+import { formatValue } from '../../../analyzer/values/format.js';
+import { memberText } from '../recent-writes.js';
+
+const KEY_CELLS = 30;
+
+export interface Member {
+  label: string;
+  value: Datum;
+  /** The expression for it, given the one for its object. Some members have none. */
+  expression(object: string): string | undefined;
+  /** The same member of the object at another time. */
+  read(object: ObjectView): Datum | Absent;
+}
+
+function* items(object: ObjectView): Generator<Member> {
+  const size = object.size ?? 0;
+  for (let at = object.nextIndex(0); at < size; at = object.nextIndex(at + 1)) {
+    const index = at;
+    const value = object.item(index);
+    if (value === ABSENT) continue;
+    yield {
+      label: String(index),
+      value,
+      expression: (parent) => `${parent}[${index}]`,
+      read: (other) => other.item(index),
+    };
+  }
+}
+
+function entries(object: ObjectView, limit: number): Member[] {
+  const isMap = object.kind === 'map';
+  return object.entries(limit).map(([key, value], index) => {
+    const literal = ['string', 'number', 'boolean'].includes(typeof key)
+      ? JSON.stringify(key)
+      : 'null';
+    return {
+      label: isMap ? formatValue(key, { depth: 0, width: KEY_CELLS }) : String(index),
+      value,
+      expression: (parent) =>
+        isMap && literal !== 'null' ? `${parent}.get(${literal})` : undefined,
+      read: (other) => other.entry(key),
+    };
+  });
+}
+
+function properties(object: ObjectView, limit: number): Member[] {
+  return object.properties(limit).map(({ key, value, visibility }) => ({
+    label: typeof key === 'string' && visibility !== 'hidden' ? key : `[${keyText(key)}]`,
+    value,
+    expression: (parent) => (typeof key === 'string' ? memberText(parent, key) : undefined),
+    read: (other) => (visibility === 'private' ? other.privateField(keyText(key)) : other.own(key)),
+  }));
+}
+
+/** The first `limit` items, entries and properties. */
+export function members(value: Datum, limit: number): Member[] {
+  if (!isObject(value) || value.unknown !== undefined) return [];
+  const found: Member[] = [];
+  if (value.kind === 'array' || value.kind === 'typed-array') {
+    for (const item of items(value)) if (found.push(item) === limit) return found;
+  }
+  return found.concat(entries(value, limit), properties(value, limit)).slice(0, limit);
+}

@@ -1,0 +1,339 @@
+import { evaluateAt } from '../../../analyzer/query/scope.js';
+import type { Binding, NamedValue } from '../../../analyzer/store/types.js';
+import {
+  ABSENT,
+  type Absent,
+  type Datum,
+  isObject,
+  isUnknown,
+  sameDatum,
+} from '../../../analyzer/values/datum.js';
+import { formatValue } from '../../../analyzer/values/format.js';
+import type { Actions } from '../key-table.js';
+import type { Run, Spot } from '../run.js';
+import { highlight } from '../text/highlight.js';
+import { type Line, span, textWidth } from '../text/line.js';
+import { theme } from '../text/theme.js';
+import { ListPane } from './pane.js';
+import { members } from './value-tree.js';
+
+const PAGE = 100;
+const DEEPEST = 100;
+const COMPARED = { depth: 3, width: 600 };
+const DECLARATIONS = new Set(['function', 'class', 'import']);
+const SECTIONS = { closure: 'Closure', module: 'Module', global: 'Global' } as const;
+
+/** What a value is held against: nothing, no value, or a value. */
+export type Earlier = { value: Datum | Absent } | undefined;
+
+export interface VariableRow {
+  /** Stays the same from step to step, and so keeps the row open and chosen. */
+  path: string;
+  depth: number;
+  label: string;
+  kind: 'value' | 'heading' | 'group' | 'more';
+  value?: Datum;
+  expression?: string | undefined;
+  /** The number of the display that it shows. */
+  display?: number;
+  earlier?(): Earlier;
+}
+
+/** Everything at the top of the tree at one spot. */
+export interface Roots {
+  spot: Spot;
+  /** Watch expressions, and the step's own value. */
+  named: Map<string, Datum>;
+}
+
+/** Picks what to hold a variable or a named value against, and how to mark a difference. */
+export interface Contrast {
+  mark: string;
+  variable(variable: NamedValue): Earlier;
+  named(name: string): Earlier;
+  differs(value: Datum, other: Datum): boolean;
+}
+
+export function printsDifferently(value: Datum, other: Datum): boolean {
+  return formatValue(other, COMPARED) !== formatValue(value, COMPARED);
+}
+
+const sameBinding = (a: Binding, b: Binding) => a.variable === b.variable && a.owner === b.owner;
+
+/** Marks what differs from the spot that the user came from. */
+function sinceLastMove(now: Spot, before: Roots | undefined): Contrast {
+  const sameFrame = before?.spot.entry.frame.id === now.entry.frame.id;
+  const earlier = new Map(before?.spot.variables.map((named) => [named.variable, named]));
+  return {
+    mark: '*',
+    named: (name) => (before?.named.has(name) ? { value: before.named.get(name) } : undefined),
+    variable: (named) => {
+      const old = earlier.get(named.variable);
+      if (old && (sameFrame || sameBinding(old, named))) return old;
+      const isNew = sameFrame
+        ? before.spot.step < now.step
+        : now.entry.index === 0 &&
+          now.writes.some(
+            ({ binding, latest }) => latest && binding && sameBinding(binding, named),
+          );
+      return isNew ? { value: ABSENT } : undefined;
+    },
+    differs: (value, other) =>
+      !sameDatum(value, other) || (isObject(value) && printsDifferently(value, other)),
+  };
+}
+
+export class VariablesPane extends ListPane {
+  readonly name = 'variables';
+  readonly title = 'Variables';
+  /** Replaces the marking of changes. */
+  contrast: (() => Contrast | undefined) | undefined;
+  /** How many members each open row shows. */
+  readonly #open = new Map<string, number>();
+  #roots: Roots | undefined;
+  #before: Roots | undefined;
+  #displays: unknown;
+  #built: { rows: VariableRow[]; contrast: Contrast | undefined } | undefined;
+  #chosenPath: string | undefined;
+  /** The user has not moved the cursor since `keepChoice`. */
+  isChoiceKept = false;
+
+  constructor(private readonly run: Run) {
+    super();
+  }
+
+  get chosen(): VariableRow | undefined {
+    return this.#rows[this.scroller.index];
+  }
+
+  get roots(): Roots {
+    const { spot, engine } = this.run;
+    if (this.#roots?.spot === spot && this.#displays === engine.displays) return this.#roots;
+    if (this.#roots?.spot !== spot) this.#before = this.#roots;
+    const { cursor, level } = engine.scope(spot.entry);
+    const named = new Map(
+      engine.displays.map(({ expression }) => [
+        expression.text,
+        evaluateAt(cursor, expression, level),
+      ]),
+    );
+    const special = this.#specialName(spot);
+    if (special) named.set(special, cursor.value);
+    this.#displays = engine.displays;
+    this.#roots = { spot, named };
+    this.refresh();
+    return this.#roots;
+  }
+
+  /** Makes the cursor return to this row whenever it is there. */
+  keepChoice(): void {
+    if (!this.isChoiceKept) this.#chosenPath = this.chosen?.path;
+    this.isChoiceKept = true;
+  }
+
+  refresh(): void {
+    this.#built = undefined;
+  }
+
+  protected get count(): number {
+    return this.#rows.length;
+  }
+
+  protected get empty(): string {
+    return this.run.store.run.values ? 'None yet.' : 'This trace was recorded without values.';
+  }
+
+  override actions(): Actions {
+    const row = this.chosen;
+    const isOpen = row !== undefined && this.#open.has(row.path);
+    return {
+      ...super.actions(),
+      unfold: row && this.#canOpen(row) ? () => this.#setOpen(row, !isOpen) : undefined,
+      expand: (sign) => {
+        if (!row) return;
+        if (sign > 0 ? this.#canOpen(row) && !isOpen : isOpen) this.#setOpen(row, sign > 0);
+        else if (sign < 0 && row.depth > 0) this.select(this.#parentIndex());
+      },
+    };
+  }
+
+  protected override select(index: number): void {
+    const rows = this.#rows;
+    const sign = index < this.scroller.index && index > 0 ? -1 : 1;
+    super.select(index);
+    if (rows[this.scroller.index]?.kind === 'heading') super.select(this.scroller.index + sign);
+    this.#chosenPath = this.chosen?.path;
+    this.isChoiceKept = false;
+  }
+
+  protected row(index: number, width: number): Line {
+    const row = this.#rows[index];
+    const indent = ' '.repeat(Math.min(2 * row.depth, width >> 1));
+    if (row.kind === 'heading') return [span(` ${row.label}`, theme.note)];
+    const arrow = this.#open.has(row.path)
+      ? '▾'
+      : this.#canOpen(row) && row.kind !== 'more'
+        ? '▸'
+        : ' ';
+    if (row.kind !== 'value') return [span(` ${indent}${arrow} ${row.label}`, theme.faint)];
+    const contrast = this.#built?.contrast;
+    const earlier = row.earlier?.();
+    const changed =
+      earlier && (earlier.value === ABSENT || contrast?.differs(row.value, earlier.value));
+    const head = `${indent}${arrow} ${row.label}`;
+    const text = formatValue(row.value, {
+      depth: 2,
+      width: Math.max(12, width - textWidth(head) - 4),
+    });
+    const style = changed ? theme.changed : isUnknown(row.value) ? theme.faint : undefined;
+    return [
+      span(changed && contrast ? contrast.mark : ' ', theme.strong),
+      span(head, changed ? theme.strong : theme.plain),
+      span(' = ', theme.faint),
+      ...(style ? [span(text, style)] : highlight(text)),
+    ];
+  }
+
+  #specialName({ entry }: Spot): string | undefined {
+    if (entry.index > 0 || !this.run.store.run.values) return undefined;
+    const { kind, fn } = entry.frame;
+    if (kind === 'throw' || kind === 'catch') return '$error';
+    return kind === 'return' && fn.kind !== 'module' ? '$return' : undefined;
+  }
+
+  get #rows(): VariableRow[] {
+    const { roots } = this;
+    if (this.#built) return this.#built.rows;
+    const contrast = this.contrast ? this.contrast() : sinceLastMove(roots.spot, this.#before);
+    const rows = this.#build(roots, contrast);
+    this.#built = { rows, contrast };
+    const kept = rows.findIndex(({ path }) => path === this.#chosenPath);
+    this.scroller.index =
+      kept >= 0
+        ? kept
+        : Math.max(
+            0,
+            rows.findIndex(({ kind }) => kind !== 'heading'),
+          );
+    return rows;
+  }
+
+  #build({ spot, named }: Roots, contrast: Contrast | undefined): VariableRow[] {
+    const rows: VariableRow[] = [];
+    const heading = (label: string) =>
+      rows.push({ path: `#${label}`, depth: 0, label, kind: 'heading' });
+    const addNamed = (name: string, path: string, display?: number) => {
+      const earlier = () => contrast?.named(name);
+      this.#add(rows, {
+        path,
+        depth: 0,
+        label: name,
+        kind: 'value',
+        value: named.get(name),
+        expression: name,
+        display,
+        earlier,
+      });
+    };
+    const addVariable = (variable: NamedValue, depth = 0) => {
+      const { name, value } = variable;
+      const earlier = () => contrast?.variable(variable);
+      this.#add(rows, {
+        path: name,
+        depth,
+        label: name,
+        kind: 'value',
+        value,
+        expression: name,
+        earlier,
+      });
+    };
+
+    const { displays } = this.run.engine;
+    if (displays.length > 0) heading('Watch');
+    for (const { number, expression } of displays) addNamed(expression.text, `#${number}`, number);
+    const special = this.#specialName(spot);
+    const isDeclaration = ({ variable }: NamedValue) => DECLARATIONS.has(variable.kind);
+    const shown = spot.variables.filter(
+      (variable) =>
+        !isDeclaration(variable) && !(variable.name === 'this' && variable.value === undefined),
+    );
+    const locals = shown.filter(({ origin }) => origin === 'local');
+    if (displays.length > 0 && (special || locals.length > 0)) heading('Local');
+    if (special) addNamed(special, special);
+    for (const variable of locals) addVariable(variable);
+    for (const [origin, label] of Object.entries(SECTIONS)) {
+      const section = shown.filter((variable) => variable.origin === origin);
+      if (section.length > 0 && rows.length > 0) heading(label);
+      for (const variable of section) addVariable(variable);
+    }
+
+    const declared = spot.variables.filter(isDeclaration);
+    const path = '#declared';
+    if (declared.length > 0)
+      rows.push({
+        path,
+        depth: 0,
+        label: `functions and imports (${declared.length})`,
+        kind: 'group',
+      });
+    if (this.#open.has(path)) for (const variable of declared) addVariable(variable, 1);
+    return rows;
+  }
+
+  #add(rows: VariableRow[], row: VariableRow): void {
+    rows.push(row);
+    const limit = this.#open.get(row.path);
+    if (limit === undefined) return;
+    const depth = row.depth + 1;
+    const found = members(row.value, limit + 1);
+    for (const member of found.slice(0, limit)) {
+      const earlier = (): Earlier => {
+        const parent = row.earlier?.()?.value;
+        return isObject(parent) ? { value: member.read(parent) } : undefined;
+      };
+      const { label, value } = member;
+      const expression = row.expression && member.expression(row.expression);
+      this.#add(rows, {
+        path: `${row.path}\0${label}`,
+        depth,
+        label,
+        kind: 'value',
+        value,
+        expression,
+        earlier,
+      });
+    }
+    const cut = isObject(row.value) ? row.value.cut : undefined;
+    if (found.length > limit)
+      rows.push({ path: `${row.path}\0\0`, depth, label: '… more', kind: 'more' });
+    else if (cut)
+      rows.push({
+        path: `${row.path}\0\0`,
+        depth,
+        label: `  … the rest is unknown: ${cut}`,
+        kind: 'heading',
+      });
+  }
+
+  #canOpen({ kind, value, depth }: VariableRow): boolean {
+    return kind === 'value' ? depth < DEEPEST && members(value, 1).length > 0 : kind !== 'heading';
+  }
+
+  #parentIndex(): number {
+    const { index } = this.scroller;
+    const rows = this.#rows;
+    return rows.findLastIndex(({ depth }, at) => at < index && depth < rows[index].depth);
+  }
+
+  #setOpen(row: VariableRow, open: boolean): void {
+    const { index } = this.scroller;
+    if (row.kind === 'more') {
+      const { path } = this.#rows[this.#parentIndex()];
+      this.#open.set(path, 2 * (this.#open.get(path) ?? PAGE));
+    } else if (open) this.#open.set(row.path, PAGE);
+    else this.#open.delete(row.path);
+    this.refresh();
+    this.select(Math.min(index, this.count - 1));
+  }
+}

@@ -1,0 +1,90 @@
+// What a frame's last statements wrote, to be shown beside their lines.
+
+import type { Site } from '../../analyzer/store/program-types.js';
+import type { Binding, Change, Cursor, Frame, NamedValue } from '../../analyzer/store/types.js';
+import { arrayIndex, type Datum, isObject, keyText } from '../../analyzer/values/datum.js';
+
+/** How many steps back a write still counts as recent. */
+const WINDOW = 1000;
+const UNINTERESTING = new Set(['function', 'class', 'import', 'this']);
+
+export interface RecentWrite {
+  site: Site;
+  name: string;
+  /** As it was just after the write. */
+  value: Datum;
+  /** It happened since the frame's step before this one. */
+  latest: boolean;
+  binding?: Binding;
+}
+
+export function memberText(object: string, key: string): string {
+  if (arrayIndex(key) >= 0) return `${object}[${key}]`;
+  return /^#?[\p{ID_Start}$_][\p{ID_Continue}$]*$/u.test(key)
+    ? `${object}.${key}`
+    : `${object}[${JSON.stringify(key)}]`;
+}
+
+/** The variable that holds an object, if the statement's first line names it. */
+function holderName(variables: NamedValue[], id: number, site: Site): string | undefined {
+  const words = site.file.text
+    .slice(site.start, Math.min(site.end, site.start + 200))
+    .split(/[^\w$]+/);
+  return variables.find(
+    ({ name, value }) => isObject(value) && value.id === id && words.includes(name),
+  )?.name;
+}
+
+function describe(
+  change: Change,
+  site: Site,
+  variables: NamedValue[],
+): Pick<RecentWrite, 'name' | 'value' | 'binding'> | undefined {
+  if (change.type === 'variable') {
+    const { variable, value } = change;
+    return UNINTERESTING.has(variable.kind)
+      ? undefined
+      : { name: variable.name, value, binding: change };
+  }
+  const holder = holderName(variables, change.object.id, site);
+  if (change.type === 'object') return holder ? { name: holder, value: change.object } : undefined;
+  if (change.key === undefined) return undefined;
+  return { name: memberText(holder ?? '…', keyText(change.key)), value: change.value };
+}
+
+/** The last write of each name, oldest first. It moves `cursor`. */
+export function recentWrites(cursor: Cursor, frame: Frame, variables: NamedValue[]): RecentWrite[] {
+  const found = new Map<unknown, Change>();
+  const note = (key: unknown, change: Change) => {
+    if (change.frameId !== frame.id) return;
+    found.delete(key);
+    found.set(key, change);
+  };
+  const from = Math.max(frame.id, frame.step - WINDOW);
+  cursor.seek(from);
+  const args = from === frame.id ? cursor.parameters() : [];
+  let previous = cursor.frameId === frame.id ? from : -1;
+  cursor.observer = {
+    variable: (change) => note(change.variable, change),
+    property: (change) => note(change.site, change),
+    object: (change) => note(change.object.id, change),
+  };
+  while (cursor.step < frame.step && cursor.next()) {
+    if (cursor.frameId === frame.id && cursor.step < frame.step) previous = cursor.step;
+  }
+  cursor.observer = undefined;
+
+  const writes = new Map<string, RecentWrite>();
+  for (const [index, value] of args.entries()) {
+    const { name } = frame.fn.parameters[index];
+    writes.set(name, { site: frame.fn.site, name, value, latest: frame.step === frame.id });
+  }
+  for (const change of found.values()) {
+    const { site } = change;
+    const write = site && describe(change, site, variables);
+    if (!write) continue;
+    writes.delete(write.name);
+    writes.set(write.name, { ...write, site, latest: change.step >= previous });
+  }
+  return [...writes.values()];
+}

@@ -1,0 +1,51 @@
+// Opens a trace on the screen, and from there the other traces of its run.
+
+import { basename, resolve } from 'node:path';
+import { narrowToTest } from '../../analyzer/reports/parts/select-test.js';
+import { openStoreInSlices } from '../../analyzer/store/open.js';
+import { App } from './app.js';
+import { ReplayView } from './replay-view.js';
+import { Run } from './run.js';
+import type { Choice } from './widgets/picker.js';
+
+export interface ReplayOptions {
+  at?: string | undefined;
+  test?: string | undefined;
+}
+
+class Processes {
+  /** By absolute path. A trace that was left keeps its place and its breakpoints. */
+  readonly #known = new Map<string, ReplayView | undefined>();
+
+  constructor(private readonly app: App) {}
+
+  async open(path: string, { at, test }: ReplayOptions = {}): Promise<ReplayView> {
+    const opened = this.#known.get(resolve(path));
+    if (opened) return opened;
+    const whole = await this.app.wait(`Indexing ${basename(path)}`, (options) =>
+      openStoreInSlices(path, options),
+    );
+    const store = test === undefined ? whole : narrowToTest(whole, test);
+    const run = new Run(store, at ?? (store.failure ? 'error' : store.firstStep));
+    const isAlone = this.#known.size === 0 && store.related.length === 0;
+    const view = new ReplayView(this.app, run, isAlone ? undefined : () => this.#choices());
+    this.#known.set(resolve(store.path), view);
+    for (const other of store.related)
+      this.#known.set(resolve(other), this.#known.get(resolve(other)));
+    return view;
+  }
+
+  #choices(): Choice[] {
+    return [...this.#known].map(([path, opened]) => ({
+      name: basename(path),
+      detail: () => (opened === this.app.view ? 'on the screen' : ''),
+      choose: async () => {
+        this.app.view = await this.open(path);
+      },
+    }));
+  }
+}
+
+export function showReplay(path: string, options: ReplayOptions): Promise<void> {
+  return App.run((app) => new Processes(app).open(path, options));
+}

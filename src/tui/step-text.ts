@@ -1,0 +1,66 @@
+// The present step and the run's ending, in words.
+
+import type { TraceStore } from '../../analyzer/store/types.js';
+import { formatThrown } from '../../analyzer/values/format.js';
+import { parameterText, resultText } from '../cli/answer-text.js';
+import type { Run } from './run.js';
+import { highlight } from './text/highlight.js';
+import { clipStart, type Line, span } from './text/line.js';
+import { theme } from './text/theme.js';
+
+const ERROR_CHARACTERS = 400;
+
+/** A few words for the status line, when the run did not simply end. */
+export function endingWords({ ending, complete, failure }: TraceStore): string {
+  if (!complete) return 'trace cut short';
+  if (failure) return failure.uncaught ? 'crashed' : 'failed';
+  return ending.code ? `exit code ${ending.code}` : '';
+}
+
+export function cutSentence({ ending, complete, damage }: TraceStore): string | undefined {
+  if (complete) return undefined;
+  if (damage) return `The trace is cut short. ${damage}`;
+  if (ending.kind === 'limit')
+    return `The trace is cut short: ${ending.reason ?? 'the recording reached a limit'}.`;
+  return `The trace is cut short: the process was killed ${ending.signal ? `by ${ending.signal}` : 'or is still running'}.`;
+}
+
+export function stepWords({ engine, store }: Run): string {
+  return `step ${engine.step}/${store.steps - 1}`;
+}
+
+/** `sort.js:12`, with as much of the path as fits. */
+export function placeWords({ spot }: Run, width: number): string {
+  const { file, line } = spot.entry.frame.site;
+  const whole = `${file.path}:${line}`;
+  return clipStart(whole.length > width ? whole.replace(/.*[/\\]/, '') : whole, width);
+}
+
+/** What happens at this step, where the source does not show it. */
+export function describeStep({ engine, store, spot }: Run): Line | undefined {
+  const { cursor } = engine;
+  const { kind, fn } = cursor;
+  const { values } = store.run;
+  if (spot.entry.index > 0) {
+    const when = spot.entry.step === spot.step ? '' : `, as it stood at step ${spot.entry.step}`;
+    return [span(`Looking at the caller ${spot.entry.frame.fn.name}${when}. d goes back down.`)];
+  }
+  if (store.failure?.step === cursor.step) {
+    return [
+      span(
+        values
+          ? formatThrown(store.failure.error, ERROR_CHARACTERS)
+          : 'The exception that ended the run.',
+        theme.error,
+      ),
+    ];
+  }
+  if (kind === 'line') return undefined;
+  if (fn.kind === 'module' && (kind === 'call' || kind === 'return')) {
+    return [span(`${fn.site.file.path} ${kind === 'call' ? 'starts' : 'has run to its end'}.`)];
+  }
+  if (kind === 'call')
+    return highlight(`call ${fn.name}${values ? parameterText(engine.parameters()) : ''}`);
+  const text = `${fn.name} ${values ? resultText(cursor.describe(), cursor.value) : kind.replace(/(ch)?$/, (end) => (end ? 'ches' : 's'))}`;
+  return kind === 'throw' || kind === 'catch' ? [span(text, theme.error)] : highlight(text);
+}

@@ -1,0 +1,136 @@
+// The terminal, through Ink. Ink spends some microseconds on every cell that it is given, which
+// for a large window is more than a key press may take. So it gets only the rows that changed,
+// and what it renders is put in place by row number.
+
+import { writeSync } from 'node:fs';
+import { Writable } from 'node:stream';
+import { Box, type Instance, render, Transform, useInput } from 'ink';
+import { useCallback } from 'react';
+import { type Line, toAnsi } from '../text/line.js';
+import { keyNames } from './keys.js';
+
+// The alternate screen, with no cursor and no wrapping at the right edge.
+const TAKE_OVER = '\x1b[?1049h\x1b[?25l\x1b[?7l';
+const GIVE_BACK = '\x1b[0m\x1b[?7h\x1b[?25h\x1b[?1049l';
+const BEGIN_FRAME = '\x1b[?2026h';
+const END_FRAME = '\x1b[?2026l';
+const ENDING_SIGNALS = ['SIGINT', 'SIGTERM', 'SIGHUP', 'SIGQUIT'] as const;
+
+export interface ScreenEvents {
+  keys(names: string[]): void;
+  resize(): void;
+}
+
+interface ChangedRow {
+  y: number;
+  ansi: string;
+}
+
+function Rows({ rows, events }: { rows: ChangedRow[]; events: ScreenEvents }) {
+  useInput(useCallback((input, key) => events.keys(keyNames(input, key)), [events]));
+  // Ink keeps the measure of every text for ever, so a row goes in as the transform of a blank.
+  return (
+    <Box flexDirection="column">
+      {rows.map(({ y, ansi }) => (
+        <Transform key={y} transform={() => ansi}>
+          {' '}
+        </Transform>
+      ))}
+    </Box>
+  );
+}
+
+export class Screen {
+  readonly #events: ScreenEvents;
+  readonly #ink: Instance;
+  #shown: string[] = [];
+  #rendered = '';
+  #taken = false;
+
+  constructor(events: ScreenEvents) {
+    this.#events = events;
+    const sink = new Writable({
+      decodeStrings: false,
+      write: (text: string, _encoding, done) => {
+        this.#rendered = text;
+        done();
+      },
+    });
+    this.#ink = render(<Rows rows={[]} events={events} />, {
+      // One column, so that Ink does not pad our rows.
+      stdout: Object.assign(sink, { columns: 1 }) as NodeJS.WriteStream,
+      // Every frame, at once and whole, even when CI is set.
+      debug: true,
+      isScreenReaderEnabled: false,
+      exitOnCtrlC: false,
+      patchConsole: false,
+    });
+    this.#takeOver();
+    process.stdout.on('resize', this.repaint);
+    process.on('exit', this.#giveBack);
+    for (const signal of ENDING_SIGNALS) process.on(signal, this.#endBy);
+  }
+
+  get width(): number {
+    return process.stdout.columns || 80;
+  }
+
+  get height(): number {
+    return process.stdout.rows || 24;
+  }
+
+  draw(lines: Line[]): void {
+    const rows = Array.from({ length: this.height }, (_, y) => toAnsi(lines[y] ?? []));
+    const changed = rows.flatMap((ansi, y) => (ansi === this.#shown[y] ? [] : [{ y, ansi }]));
+    this.#shown = rows;
+    if (changed.length === 0 || !this.#taken) return;
+    this.#ink.rerender(<Rows rows={changed} events={this.#events} />);
+    const rendered = this.#rendered.split('\n');
+    const frame = changed.map(({ y }, index) => `\x1b[${y + 1}H\x1b[K${rendered[index]}`);
+    process.stdout.write(BEGIN_FRAME + frame.join('') + END_FRAME);
+  }
+
+  readonly repaint = (): void => {
+    this.#shown = [];
+    this.#events.resize();
+  };
+
+  /** Ctrl-Z, which a terminal in raw mode leaves to us. Returns when the job is resumed. */
+  suspend(): void {
+    if (process.platform === 'win32') return;
+    this.#giveBack();
+    process.kill(0, 'SIGTSTP');
+    this.#takeOver();
+    this.repaint();
+  }
+
+  close(): void {
+    this.#ink.unmount();
+    this.#giveBack();
+    process.stdout.off('resize', this.repaint);
+    process.off('exit', this.#giveBack);
+    for (const signal of ENDING_SIGNALS) process.off(signal, this.#endBy);
+  }
+
+  #takeOver(): void {
+    process.stdin.setRawMode(true);
+    process.stdout.write(TAKE_OVER);
+    this.#taken = true;
+  }
+
+  readonly #giveBack = (): void => {
+    if (!this.#taken) return;
+    this.#taken = false;
+    try {
+      writeSync(process.stdout.fd, GIVE_BACK);
+      process.stdin.setRawMode(false);
+    } catch {
+      // The terminal has hung up.
+    }
+  };
+
+  readonly #endBy = (signal: NodeJS.Signals): void => {
+    this.close();
+    process.kill(process.pid, signal);
+  };
+}

@@ -1,0 +1,117 @@
+// A row of the screen as styled spans, measured in terminal cells.
+
+import stringWidth from 'string-width';
+import { escapeControl } from '../../../analyzer/values/text.js';
+import { type Style, theme } from './theme.js';
+
+export interface Span {
+  readonly text: string;
+  readonly style: Style;
+}
+
+export type Line = readonly Span[];
+
+/** Text in which each character fills one cell: ASCII, and the marks that we draw with. */
+const NARROW = /^[ -~·×…←-↓↳─-▟▲▸►▾●○✗≠]*$/;
+const graphemes = new Intl.Segmenter();
+
+/** All text reaches the screen through here, so none of it can hold a control character. */
+export function span(text: string, style: Style = theme.plain): Span {
+  return { text: escapeControl(text), style };
+}
+
+export function textWidth(text: string): number {
+  return NARROW.test(text) ? text.length : stringWidth(text);
+}
+
+export function lineWidth(line: Line): number {
+  return line.reduce((width, { text }) => width + textWidth(text), 0);
+}
+
+export function plainText(line: Line): string {
+  return line.map(({ text }) => text).join('');
+}
+
+/** The cells from `from` up to `to`. Half of a wide character becomes a space. */
+function sliceText(text: string, from: number, to: number): string {
+  if (NARROW.test(text)) return text.slice(Math.max(0, from), to);
+  let kept = '';
+  let at = 0;
+  for (const { segment } of graphemes.segment(text)) {
+    if (at >= to) break;
+    const end = at + textWidth(segment);
+    if (at >= from && end <= to) kept += segment;
+    else if (end > from) kept += ' '.repeat(Math.min(end, to) - Math.max(at, from));
+    at = end;
+  }
+  return kept;
+}
+
+export function sliceLine(line: Line, from: number, to = Number.POSITIVE_INFINITY): Span[] {
+  const kept: Span[] = [];
+  let at = 0;
+  for (const part of line) {
+    if (at >= to) break;
+    const end = at + textWidth(part.text);
+    if (at >= from && end <= to) kept.push(part);
+    else if (end > from) kept.push({ ...part, text: sliceText(part.text, from - at, to - at) });
+    at = end;
+  }
+  return kept;
+}
+
+/** At most `width` cells, the last being `…` when some were dropped. */
+export function clip(line: Line, width: number): Line {
+  if (lineWidth(line) <= width) return line;
+  return width < 1 ? [] : [...sliceLine(line, 0, width - 1), span('…', theme.faint)];
+}
+
+/** As `clip`, but keeps the end, which is the telling part of a path. */
+export function clipStart(text: string, width: number): string {
+  const shown = escapeControl(text);
+  const whole = textWidth(shown);
+  return whole <= width ? shown : `…${sliceText(shown, whole - width + 1, whole)}`;
+}
+
+/** Exactly `width` cells. */
+export function fitted(line: Line, width: number, filler = span(' ')): Line {
+  const clipped = clip(line, width);
+  const missing = width - lineWidth(clipped);
+  return missing > 0 ? [...clipped, { ...filler, text: filler.text.repeat(missing) }] : clipped;
+}
+
+/** `left` and `right` at the two ends of `width` cells. `left` gives way first. */
+export function spread(left: Line, right: Line, width: number): Line {
+  const end = clip(right, width - 1);
+  return [...fitted(left, width - lineWidth(end) - 1), span(' '), ...end];
+}
+
+export function restyle(line: Line, style: Style): Line {
+  return line.map(({ text }) => ({ text, style }));
+}
+
+/** Breaks a line into rows, at spaces where it can. */
+export function wrap(line: Line, width: number, maxRows: number): Line[] {
+  const rows: Line[] = [];
+  let rest = line;
+  while (rows.length < maxRows - 1 && lineWidth(rest) > width) {
+    const head = plainText(sliceLine(rest, 0, width));
+    const space = head.lastIndexOf(' ');
+    const end = space > 0 ? textWidth(head.slice(0, space + 1)) : width;
+    rows.push(sliceLine(rest, 0, end));
+    rest = sliceLine(rest, end);
+  }
+  return [...rows, clip(rest, width)];
+}
+
+/** The line with its styles as escape codes, less the blanks at its end. */
+export function toAnsi(line: Line): string {
+  let ansi = '';
+  let open: Style = theme.plain;
+  for (const { text, style } of line) {
+    if (style !== open) ansi += (open && '\x1b[0m') + (style && `\x1b[${style}m`);
+    open = style;
+    ansi += text;
+  }
+  return open ? `${ansi}\x1b[0m` : ansi.trimEnd();
+}

@@ -1,0 +1,105 @@
+// A source file as the screen reads it. Only what is looked at is tokenized, so a file of many
+// megabytes, or one line of that length, opens as fast as a short one.
+
+import type { Site, SourceFile } from '../../../analyzer/store/program-types.js';
+import { SiteKind } from '../../../recorder/format/unit.js';
+import { type Mark, styledRuns, tokenMarks } from './highlight.js';
+import { type Line, type Span, span, textWidth } from './line.js';
+
+const TAB_STOP = 4;
+const PAGE = 2048;
+const CACHED_PAGES = 64;
+/** How far before a page we look for a statement, where no comment or string can be open. */
+const LOOK_BACK = 32_768;
+
+/** The first index in `[low, high)` that passes `test`, which must stay true from there on. */
+export function firstWhere(low: number, high: number, test: (index: number) => boolean): number {
+  while (low < high) {
+    const middle = (low + high) >>> 1;
+    if (test(middle)) high = middle;
+    else low = middle + 1;
+  }
+  return low;
+}
+
+/** Turns tabs into spaces and control characters into escapes. */
+export function expandTabs(runs: Line): Line {
+  const line: Span[] = [];
+  let column = 0;
+  for (const { text, style } of runs) {
+    for (const part of text.split(/(\t)/)) {
+      const shown = span(part === '\t' ? ' '.repeat(TAB_STOP - (column % TAB_STOP)) : part, style);
+      column += textWidth(shown.text);
+      line.push(shown);
+    }
+  }
+  return line;
+}
+
+const isShown = ({ kind, fn }: Site) =>
+  kind === SiteKind.Call ? fn.kind !== 'module' : kind <= SiteKind.DebuggerStatement;
+
+export class SourceText {
+  static readonly #all = new WeakMap<SourceFile, SourceText>();
+  /** Statements and functions, by offset. */
+  readonly #sites: Site[];
+  readonly #pages = new Map<number, Mark[]>();
+
+  static of(file: SourceFile): SourceText {
+    const text = SourceText.#all.get(file) ?? new SourceText(file);
+    SourceText.#all.set(file, text);
+    return text;
+  }
+
+  private constructor(readonly file: SourceFile) {
+    this.#sites = file.sites.filter(isShown).sort((a, b) => a.start - b.start);
+  }
+
+  lineStart(line: number): number {
+    const { file } = this;
+    return firstWhere(0, file.text.length, (offset) => file.locate(offset).line >= line);
+  }
+
+  /** The statements and functions that start in a range of offsets. */
+  sitesIn(start: number, end: number): Site[] {
+    return this.#sites.slice(this.#firstSiteFrom(start), this.#firstSiteFrom(end));
+  }
+
+  /** The innermost statement or function that starts before an offset and runs on past it. */
+  siteAround(offset: number): Site | undefined {
+    for (let index = this.#firstSiteFrom(offset) - 1; index >= 0; index--) {
+      const site = this.#sites[index];
+      if (site.end > offset) return site;
+      if (site.start < offset - LOOK_BACK) break;
+    }
+    return undefined;
+  }
+
+  /** A range within one line, in syntax colours and then in `marks`. */
+  styled(start: number, end: number, marks: Mark[]): Line {
+    const tokens: Mark[] = [];
+    for (let page = Math.floor(start / PAGE); page * PAGE < end; page++) {
+      for (const mark of this.#page(page))
+        if (mark.end > start && mark.start < end) tokens.push(mark);
+    }
+    return expandTabs(styledRuns(this.file.text.slice(start, end), [...tokens, ...marks], start));
+  }
+
+  #firstSiteFrom(offset: number): number {
+    return firstWhere(0, this.#sites.length, (index) => this.#sites[index].start >= offset);
+  }
+
+  #page(page: number): Mark[] {
+    const cached = this.#pages.get(page);
+    if (cached) return cached;
+    const start = page * PAGE;
+    const statement = this.#sites[this.#firstSiteFrom(start + 1) - 1]?.start ?? 0;
+    const from = start - statement <= LOOK_BACK ? statement : start;
+    const marks = tokenMarks(this.file.text.slice(from, start + 2 * PAGE), from).filter(
+      (mark) => mark.end > start && mark.start < start + PAGE,
+    );
+    if (this.#pages.size === CACHED_PAGES) this.#pages.clear();
+    this.#pages.set(page, marks);
+    return marks;
+  }
+}
