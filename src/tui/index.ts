@@ -1,5 +1,7 @@
 // The terminal screens. Each resolves when the user quits.
 
+import type { Both, Comparison } from '../../analyzer/diff/types.js';
+import type { TraceStore } from '../../analyzer/store/types.js';
 import type { ReplayOptions } from './replay-screen.js';
 
 // React picks its build when it is first loaded, and the development one leaks on every render.
@@ -9,4 +11,8 @@ delete process.env.DEV;
 
 export async function replayScreen(path: string, options: ReplayOptions): Promise<void> {
   await (await import('./replay-screen.js')).showReplay(path, options);
+}
+
+export async function diffScreen(stores: Both<TraceStore>, comparison: Comparison): Promise<void> {
+  await (await import('./diff-view.js')).showDiff(stores, comparison);
 }

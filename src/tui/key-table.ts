@@ -61,7 +61,7 @@ const KEY_GROUPS = [
     { action: 'why', keys: 'w', hint: 'why', help: 'Follow its value back to its origin' },
     { action: 'watch', keys: 'a', hint: 'watch', help: 'Watch it, or stop watching it' },
   ]),
-  group('In the stack', ['replay'], ['stack'], [
+  group('In the stack', BOTH, ['stack'], [
     { action: 'choose', keys: 'enter', hint: 'go to call', help: 'Go to where this frame was called' },
   ]),
   group('In the call tree', ['replay'], ['calls'], [

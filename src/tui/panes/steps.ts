@@ -60,9 +60,13 @@ export class StepsPane extends ListPane {
     return undefined;
   }
 
-  visit(index: number): unknown {
+  mark(index: number): void {
     this.#visited = index;
     this.select(index);
+  }
+
+  visit(index: number): unknown {
+    this.mark(index);
     return this.#rows[index].go?.();
   }
 

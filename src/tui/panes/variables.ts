@@ -86,14 +86,13 @@ function sinceLastMove(now: Spot, before: Roots | undefined): Contrast {
 export class VariablesPane extends ListPane {
   readonly name = 'variables';
   readonly title = 'Variables';
-  /** Replaces the marking of changes. */
-  contrast: (() => Contrast | undefined) | undefined;
+  #contrast: (() => Contrast) | undefined;
   /** How many members each open row shows. */
   readonly #open = new Map<string, number>();
   #roots: Roots | undefined;
   #before: Roots | undefined;
   #displays: unknown;
-  #built: { rows: VariableRow[]; contrast: Contrast | undefined } | undefined;
+  #built: { rows: VariableRow[]; contrast: Contrast } | undefined;
   #chosenPath: string | undefined;
   /** The user has not moved the cursor since `keepChoice`. */
   isChoiceKept = false;
@@ -129,6 +128,11 @@ export class VariablesPane extends ListPane {
   keepChoice(): void {
     if (!this.isChoiceKept) this.#chosenPath = this.chosen?.path;
     this.isChoiceKept = true;
+  }
+
+  /** Marks differences from something other than the last position. */
+  contrastWith(contrast: () => Contrast): void {
+    this.#contrast = contrast;
   }
 
   refresh(): void {
@@ -204,7 +208,7 @@ export class VariablesPane extends ListPane {
   get #rows(): VariableRow[] {
     const { roots } = this;
     if (this.#built) return this.#built.rows;
-    const contrast = this.contrast ? this.contrast() : sinceLastMove(roots.spot, this.#before);
+    const contrast = this.#contrast?.() ?? sinceLastMove(roots.spot, this.#before);
     const rows = this.#build(roots, contrast);
     this.#built = { rows, contrast };
     const kept = rows.findIndex(({ path }) => path === this.#chosenPath);
@@ -218,12 +222,12 @@ export class VariablesPane extends ListPane {
     return rows;
   }
 
-  #build({ spot, named }: Roots, contrast: Contrast | undefined): VariableRow[] {
+  #build({ spot, named }: Roots, contrast: Contrast): VariableRow[] {
     const rows: VariableRow[] = [];
     const heading = (label: string) =>
       rows.push({ path: `#${label}`, depth: 0, label, kind: 'heading' });
     const addNamed = (name: string, path: string, display?: number) => {
-      const earlier = () => contrast?.named(name);
+      const earlier = () => contrast.named(name);
       this.#add(rows, {
         path,
         depth: 0,
@@ -237,7 +241,7 @@ export class VariablesPane extends ListPane {
     };
     const addVariable = (variable: NamedValue, depth = 0) => {
       const { name, value } = variable;
-      const earlier = () => contrast?.variable(variable);
+      const earlier = () => contrast.variable(variable);
       this.#add(rows, {
         path: name,
         depth,

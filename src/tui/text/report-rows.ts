@@ -15,7 +15,7 @@ export interface ReportLine {
   heading?: true;
 }
 
-const baseName = (path: string) => path.replace(/.*[/\\]/, '');
+export const baseName = (path: string) => path.replace(/.*[/\\]/, '');
 
 /** Room is short, so a file goes by its bare name where no other file has that name. */
 function shortPlace(program: Program, place: string): string {

@@ -1,0 +1,273 @@
+// The screen of `rtrace diff -i`.
+
+import type { Both, Comparison, Difference, Side, TraceDiff } from '../../analyzer/diff/types.js';
+import type { TraceStore } from '../../analyzer/store/types.js';
+import { isUnknown } from '../../analyzer/values/datum.js';
+import { formatCount } from '../../analyzer/values/text.js';
+import { App } from './app.js';
+import type { Action, Actions, Sign } from './key-table.js';
+import { type Area, above, beside, paneArea } from './layout.js';
+import { Lockstep } from './lockstep.js';
+import { moveActions } from './moves.js';
+import { PaneView } from './pane-view.js';
+import { OutputPane } from './panes/output.js';
+import type { Pane } from './panes/pane.js';
+import { SourcePane } from './panes/source.js';
+import { StackPane } from './panes/stack.js';
+import { StepsPane } from './panes/steps.js';
+import { type Contrast, printsDifferently, VariablesPane } from './panes/variables.js';
+import { Run } from './run.js';
+import { describeStep, placeWords, stepWords } from './step-text.js';
+import { fitted, type Line, plainText, restyle, span } from './text/line.js';
+import { baseName } from './text/report-rows.js';
+import { theme } from './text/theme.js';
+import { Timeline } from './timeline.js';
+
+const SIDES = ['good', 'bad'] as const;
+
+interface Column {
+  source: SourcePane;
+  variables: VariablesPane;
+  /** They share the place under the source. */
+  tabs: Pane[];
+  timeline: Timeline;
+}
+
+const both = <T>(make: (side: Side) => T): Both<T> => ({ good: make('good'), bad: make('bad') });
+const isAt = ({ at }: Difference, position: Both<number>) =>
+  at.good === position.good && at.bad === position.bad;
+const isCause = ({ cause }: TraceDiff, difference: Difference) =>
+  cause?.kind === difference.kind && isAt(cause, difference.at);
+
+/** Marks the values that the other run holds differently under the same name. */
+function against(other: VariablesPane): Contrast {
+  const { spot, named } = other.roots;
+  return {
+    mark: '≠',
+    variable: ({ name }) => spot.variables.find((variable) => variable.name === name),
+    named: (name) => (named.has(name) ? { value: named.get(name) } : undefined),
+    differs: (value, theirs) =>
+      !isUnknown(value) && !isUnknown(theirs) && printsDifferently(value, theirs),
+  };
+}
+
+class DiffView extends PaneView {
+  protected readonly screen = 'diff';
+  protected readonly shownPanes = [];
+  protected focus: Pane;
+  readonly #pair: Lockstep;
+  readonly #diff: TraceDiff;
+  readonly #columns: Both<Column>;
+  readonly #list = new StepsPane('results', 'Differences', 'The runs do not differ.');
+  #tab = 0;
+  /** The key in hand has placed both runs itself. */
+  #placed = false;
+  #undone = false;
+
+  constructor(app: App, stores: Both<TraceStore>, comparison: Comparison) {
+    super(app);
+    const { diff } = comparison;
+    const start = diff.cause ?? diff.differences[0];
+    const runs = both((side) => new Run(stores[side], start?.at[side] ?? stores[side].firstStep));
+    this.#diff = diff;
+    this.#pair = new Lockstep(runs, comparison);
+    this.#columns = both((side) => {
+      const run = runs[side];
+      const variables = new VariablesPane(run);
+      const tabs = [variables, new StackPane(run), new OutputPane(run, (text) => this.say(text))];
+      return {
+        source: new SourcePane(run, `${side}: `),
+        variables,
+        tabs,
+        timeline: new Timeline(app, run),
+      };
+    });
+    const { good, bad } = this.#columns;
+    good.variables.contrastWith(() => against(bad.variables));
+    bad.variables.contrastWith(() => against(good.variables));
+    this.focus = bad.source;
+    this.#list.show([
+      ...diff.differences.map((difference) => ({
+        line: this.#listRow(difference),
+        go: () => this.#goto(difference.at),
+      })),
+      ...diff.notCompared.map((text) => ({ line: [span(text, theme.warning)] })),
+    ]);
+    if (start)
+      this.#list.mark(diff.differences.findIndex((difference) => isAt(difference, start.at)));
+  }
+
+  override async press(key: string): Promise<void> {
+    const pair = this.#pair;
+    const before = pair.position;
+    this.#placed = false;
+    this.#undone = false;
+    await super.press(key);
+    if (!this.#placed && pair.position[pair.leader] !== before[pair.leader]) pair.follow();
+    if (!this.#undone) pair.remember(before);
+    for (const side of SIDES) this.#columns[side].variables.refresh();
+  }
+
+  protected get panes(): Pane[] {
+    const { source, tabs } = this.#columns[this.#pair.leader];
+    return [source, ...tabs, this.#list];
+  }
+
+  protected override focusOn(pane: Pane): void {
+    this.focus = pane;
+    this.#tab = Math.max(0, this.#columns[this.#pair.leader].tabs.indexOf(pane));
+  }
+
+  protected actions(): Actions {
+    const pair = this.#pair;
+    const { cause, differences } = this.#diff;
+    const moves = moveActions(this, pair.runs[pair.leader], this.#columns[pair.leader].source);
+    const step: Action = (sign, count = 1) =>
+      this.app.perform('Stepping', this.#stepping(sign, count));
+    return {
+      ...moves,
+      step,
+      difference: differences.length > 0 ? (sign) => this.#toDifference(sign) : undefined,
+      cause: cause
+        ? () =>
+            this.#list.visit(differences.findIndex((difference) => isCause(this.#diff, difference)))
+        : undefined,
+      swap: () => {
+        const place = this.panes.indexOf(this.focus);
+        pair.leader = pair.follower;
+        this.focus = this.panes[place];
+        this.say(`The ${pair.leader} run leads, and the ${pair.follower} run follows it.`);
+      },
+      frame: (sign, count) => {
+        moves.frame?.(sign, count);
+        pair.runs[pair.follower].engine.select(pair.runs[pair.leader].engine.selected.index);
+      },
+      undo: pair.canUndo
+        ? () => {
+            pair.undo();
+            this.#placed = true;
+            this.#undone = true;
+          }
+        : undefined,
+    };
+  }
+
+  protected layout(): Area {
+    const { focus } = this;
+    const [good, bad] = SIDES.map((side) => {
+      const { source, tabs } = this.#columns[side];
+      return above(paneArea(source, focus), paneArea(tabs[this.#tab], focus, tabs), 0.6);
+    });
+    return above(
+      beside(good, bad, 0.5),
+      paneArea(this.#list, focus),
+      focus === this.#list ? 0.55 : 0.83,
+    );
+  }
+
+  protected overview(width: number): Line[] {
+    const half = Math.floor((width - 1) / 2);
+    const [good, bad] = SIDES.map((side) => {
+      const steps = this.#diff.differences.map(({ at }) => at[side]);
+      return this.#columns[side].timeline.draw(side === 'good' ? half : width - 1 - half, steps)[1];
+    });
+    return [[...good, span('┴', theme.faint), ...bad]];
+  }
+
+  protected describe(): Line[] {
+    const pair = this.#pair;
+    const { position } = pair;
+    const { cause, differences, identical } = this.#diff;
+    if (cause && isAt(cause, position)) {
+      const values = [...cause.read, ...cause.gave]
+        .filter(({ differs }) => differs)
+        .map(({ expression, good, bad }) => [
+          span(`${expression}: `),
+          span(good ?? 'none', theme.good),
+          span(' → '),
+          span(bad ?? 'none', theme.error),
+        ]);
+      const unsaid = values.filter((line) => !cause.summary.includes(plainText(line)));
+      return [[span('Cause: ', theme.error), span(cause.summary)], ...unsaid.slice(0, 2)];
+    }
+    const here = differences.filter((difference) => isAt(difference, position));
+    if (here.length > 0)
+      return here.map(({ kind, summary }) => [span(`${kind}: `, theme.warning), span(summary)]);
+    const alone = [pair.follower, pair.leader].find((side) => pair.isAlone(side));
+    if (alone)
+      return [
+        [
+          span(`Only the ${alone} run takes this step. `, theme.warning),
+          ...(describeStep(pair.runs[alone]) ?? []),
+        ],
+      ];
+    const [good, bad] = SIDES.map((side) => describeStep(pair.runs[side]) ?? []);
+    if (plainText(good) !== plainText(bad))
+      return [
+        [span('good: ', theme.good), ...good],
+        [span('bad:  ', theme.error), ...bad],
+      ];
+    return [bad.length === 0 && identical ? [span('The runs do not differ.', theme.faint)] : bad];
+  }
+
+  protected status(width: number): Line {
+    const half = Math.floor((width + 1) / 2);
+    const [good, bad] = SIDES.map((side) => {
+      const run = this.#pair.runs[side];
+      const role = side === this.#pair.leader ? ' leads' : '';
+      return fitted(
+        [
+          span(
+            ` ${side}${role}  ${stepWords(run)}  ${placeWords(run, half >> 2)}  ${run.spot.entry.frame.fn.name}`,
+          ),
+        ],
+        side === 'good' ? half : width - half,
+      );
+    });
+    return restyle([...good, ...bad], theme.bar);
+  }
+
+  *#stepping(sign: Sign, count: number): Generator<number, void> {
+    this.#placed = true;
+    for (let done = 0; done < count; done++) {
+      if (!this.#pair.step(sign))
+        return this.say(`This is the ${sign > 0 ? 'end' : 'start'} of the runs.`);
+      yield done / count;
+    }
+  }
+
+  #listRow(difference: Difference): Line {
+    const { kind, summary, count } = difference;
+    const step = difference.bad ?? difference.good;
+    return [
+      isCause(this.#diff, difference)
+        ? span('cause     ', theme.error)
+        : span(kind.padEnd(10), theme.warning),
+      span(step ? `${baseName(step.file)}:${step.line}  ` : '', theme.faint),
+      span(summary),
+      span(count > 1 ? `  ×${formatCount(count)}` : '', theme.faint),
+    ];
+  }
+
+  #goto(at: Both<number>): void {
+    this.#pair.goto(at);
+    this.#placed = true;
+  }
+
+  /** The nearest difference in the leading run's order. */
+  #toDifference(sign: Sign): void {
+    const { leader, follower, position } = this.#pair;
+    const order = (a: Both<number>, b: Both<number>) =>
+      sign * (a[leader] - b[leader] || a[follower] - b[follower]);
+    const { differences } = this.#diff;
+    const [nearest] = differences
+      .filter(({ at }) => order(at, position) > 0)
+      .sort((a, b) => order(a.at, b.at));
+    if (nearest) this.#list.visit(differences.indexOf(nearest));
+    else this.say(`There is no ${sign > 0 ? 'later' : 'earlier'} difference.`);
+  }
+}
+
+export function showDiff(stores: Both<TraceStore>, comparison: Comparison): Promise<void> {
+  return App.run(async (app) => new DiffView(app, stores, comparison));
+}

@@ -1,0 +1,82 @@
+// Two runs kept side by side. One leads, and the other goes to the step that matches.
+
+import type { Both, Comparison, Side } from '../../analyzer/diff/types.js';
+import type { Sign } from './key-table.js';
+import type { Run } from './run.js';
+
+const UNDO_LIMIT = 1000;
+
+export class Lockstep {
+  leader: Side = 'bad';
+  readonly #visited: Both<number>[] = [];
+
+  constructor(
+    readonly runs: Both<Run>,
+    private readonly comparison: Comparison,
+  ) {}
+
+  get follower(): Side {
+    return this.leader === 'bad' ? 'good' : 'bad';
+  }
+
+  get position(): Both<number> {
+    return { good: this.runs.good.engine.step, bad: this.runs.bad.engine.step };
+  }
+
+  get canUndo(): boolean {
+    return this.#visited.length > 0;
+  }
+
+  /** Whether the other run has nothing that goes with this step. */
+  isAlone(side: Side, step = this.position[side]): boolean {
+    const { firstStep, steps } = this.runs[side].store;
+    return step >= firstStep && step < steps && !this.comparison.counterpart(side, step).exact;
+  }
+
+  goto(at: Both<number>): void {
+    for (const side of ['good', 'bad'] as const) this.runs[side].engine.goto(at[side]);
+  }
+
+  /** Brings the follower to where the leader is. */
+  follow(): void {
+    const { step } = this.comparison.counterpart(this.leader, this.position[this.leader]);
+    const { engine, store } = this.runs[this.follower];
+    engine.goto(Math.max(store.firstStep, Math.min(store.steps - 1, step)));
+  }
+
+  /**
+   * One step through both runs, which leaves out no step of either: where they part, first those
+   * that only the leader has, and then the follower's. Returns false at the edge.
+   */
+  step(sign: Sign): boolean {
+    const { leader, follower } = this;
+    const { [leader]: led, [follower]: followed } = this.position;
+    const { firstStep, steps } = this.runs[leader].store;
+    const followerMoves =
+      sign > 0
+        ? this.isAlone(follower, followed + 1) && !this.isAlone(leader, led + 1)
+        : this.isAlone(follower, followed) && followed > this.runs[follower].store.firstStep;
+    if (followerMoves) {
+      this.runs[follower].engine.goto(followed + sign);
+      return true;
+    }
+    if (led + sign < firstStep || led + sign >= steps) return false;
+    const leavesPair = sign < 0 && !this.isAlone(leader) && this.isAlone(follower, followed - 1);
+    this.runs[leader].engine.goto(led + sign);
+    if (leavesPair) this.runs[follower].engine.goto(followed - 1);
+    else this.follow();
+    return true;
+  }
+
+  /** Notes a position that a key has left. */
+  remember(left: Both<number>): void {
+    const { good, bad } = this.position;
+    if ((good !== left.good || bad !== left.bad) && this.#visited.push(left) > UNDO_LIMIT)
+      this.#visited.shift();
+  }
+
+  undo(): void {
+    const at = this.#visited.pop();
+    if (at) this.goto(at);
+  }
+}
