@@ -9,7 +9,7 @@ export const MarkName = {
   CaptureStart: 'capture',
   /** [serial]: that call has come back, perhaps with a promise. */
   CaptureCalled: 'capture-called',
-  /** [serial]: its promise, if any, has settled. */
+  /** [serial, error if it has one and values are recorded]: its promise, if any, has settled. */
   CaptureEnd: 'capture-end',
 } as const;
 

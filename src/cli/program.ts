@@ -31,6 +31,7 @@ const COMMANDS: Entry[] = [
   ['recursion', 'Show how functions recursed, or a row for each call', () => import('./commands/recursion.js')],
   ['loop', 'List the iterations of a loop, with what each changed', () => import('./commands/loop.js')],
   ['profile', 'Count calls, steps and time for each function or line', () => import('./commands/profile.js')],
+  ['explain', 'Describe a failure in a bounded amount of text', () => import('./commands/explain.js')],
   ['export', 'Write a flame chart for speedscope or Perfetto', () => import('./commands/export.js')],
 
   ['dump', 'List the raw records of a trace', () => import('./commands/dump.js')],

@@ -2,7 +2,7 @@ import { testRecord } from '../../analyzer/reports/json.js';
 import { testsShown } from '../../analyzer/reports/parts/select-test.js';
 import { tableLines } from '../../analyzer/reports/table.js';
 import type { TraceStore } from '../../analyzer/store/types.js';
-import { escapeControl, formatCount, shorten } from '../../analyzer/values/text.js';
+import { escapeControl, formatCount, plural, shorten } from '../../analyzer/values/text.js';
 
 const NAME_WIDTH = 100;
 /** What went wrong comes first, since a long list is cut. */
@@ -19,7 +19,7 @@ export function testListing(store: TraceStore): [heading: string, lines: string[
     .map(({ name, outcome, steps, from, to, trace }) => [
       outcome,
       shorten(escapeControl(name), NAME_WIDTH),
-      steps === 0 ? 'no steps' : `steps ${from}-${to}`,
+      steps === 0 ? 'no steps' : `${plural(steps, 'step')}, from ${from} to ${to}`,
       trace === store.path ? '' : `in ${escapeControl(trace)}`,
     ]);
   const counts = groups.map((group) => `${formatCount(group.length)} ${group[0].outcome}`);

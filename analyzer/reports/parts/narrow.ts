@@ -4,7 +4,7 @@
 import type { Site } from '../../store/program-types.js';
 import type { Cursor, Failure, Moment, StepFilter, TraceStore } from '../../store/types.js';
 import { UserError } from '../../user-error.js';
-import { covers, rangeIndex, type StepRange } from './ranges.js';
+import { countSteps, covers, rangeIndex, type StepRange } from './ranges.js';
 import type { RecordedTest } from './tests.js';
 
 /** Changes how one cursor moves. All else about it stays as it is, and as fast. */
@@ -62,8 +62,6 @@ function survey(cursor: Cursor, siteLimit: number) {
 }
 
 export interface Part {
-  /** The store that it is a view of. */
-  whole: TraceStore;
   ranges: StepRange[];
   failure?: Failure;
   tests?: RecordedTest[];
@@ -74,6 +72,12 @@ const parts = new WeakMap<TraceStore, Part>();
 /** What a store covers, if it is a view. */
 export function partOf(store: TraceStore): Part | undefined {
   return parts.get(store);
+}
+
+/** How many steps a store or a view holds. */
+export function stepCount(store: TraceStore): number {
+  const part = parts.get(store);
+  return part ? countSteps(part.ranges) : store.steps;
 }
 
 /** `ranges` must hold a step. Closing the view closes `store`. */
@@ -138,6 +142,6 @@ export function narrow(
     marks: (span) => store.marks({ from: Math.max(0, firstStep - 1), to: last, ...span }),
     close: () => store.close(),
   };
-  parts.set(view, { whole: store, ranges, ...about });
+  parts.set(view, { ranges, ...about });
   return view;
 }

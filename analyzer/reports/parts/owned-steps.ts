@@ -9,7 +9,7 @@ export interface Activity extends StepRange {
   launchEnd: number;
   /** Call steps that are known to be its own, or known not to be. */
   known?: ReadonlyMap<number, boolean>;
-  /** Callbacks that something else scheduled count too, since nothing else was meant to run. */
+  /** Frames that began earlier count too when they resume, since nothing else was meant to run. */
   alone?: boolean;
 }
 
@@ -21,7 +21,7 @@ function isOwned(cursor: Cursor, activity: Activity, owned: StepRange[]): boolea
   if (depth > 1) return step <= activity.launchEnd && cursor.frame(1).step < activity.from;
   if (cursor.kind === 'resume') return activity.alone === true && cursor.fn.kind !== 'module';
   const { scheduled } = cursor.frame();
-  return activity.alone === true || !scheduled || covers(owned, scheduled.step);
+  return step <= activity.launchEnd || !scheduled || covers(owned, scheduled.step);
 }
 
 /** What an activity calls, schedules or leaves suspended is its own as well. */

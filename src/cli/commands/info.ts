@@ -1,5 +1,6 @@
 import type { Command } from 'commander';
 import { testRecord } from '../../../analyzer/reports/json.js';
+import { stepCount } from '../../../analyzer/reports/parts/narrow.js';
 import { testsShown } from '../../../analyzer/reports/parts/select-test.js';
 import { shownPath } from '../../../analyzer/store/source-file.js';
 import type { TraceStore } from '../../../analyzer/store/types.js';
@@ -40,7 +41,7 @@ function infoJson(trace: TraceStore): object {
   const { formatVersion, calls, complete, ending, related, damage, failure, run } = trace;
   return {
     formatVersion,
-    steps: trace.steps - trace.firstStep,
+    steps: stepCount(trace),
     calls,
     complete,
     ending,
@@ -98,7 +99,7 @@ function facts(trace: TraceStore): [string, string][] {
     ],
     [
       'Steps',
-      `${formatCount(trace.steps - trace.firstStep)}, with ${plural(trace.calls, 'call')} and a stack up to ${formatCount(trace.maxDepth)} deep`,
+      `${formatCount(stepCount(trace))}, with ${plural(trace.calls, 'call')} and a stack up to ${formatCount(trace.maxDepth)} deep`,
     ],
     ['Values', run.values ? 'recorded' : 'not recorded'],
     ['Ending', endingText(trace)],

@@ -1,0 +1,30 @@
+import { diffTraces as diffStores } from '../../analyzer/diff/diff-traces.js';
+import type { DiffOptions, TraceDiff } from '../../analyzer/diff/types.js';
+import { openTrace, StoredTrace } from './trace.js';
+import type { Trace } from './types.js';
+
+export interface DiffTracesOptions extends Pick<DiffOptions, 'ignore' | 'strict' | 'fn'> {
+  /** A second good run: what differs between the two good runs is noise. */
+  baseline?: Trace | string | URL;
+}
+
+/** Where and why two runs part, as `rtrace diff --json` gives it. */
+export function diffTraces(
+  good: Trace | string | URL,
+  bad: Trace | string | URL,
+  options: DiffTracesOptions = {},
+): TraceDiff {
+  const openedHere: Trace[] = [];
+  const storeOf = (given: Trace | string | URL) => {
+    if (typeof given !== 'string' && !(given instanceof URL)) return StoredTrace.storeOf(given);
+    openedHere.unshift(openTrace(given));
+    return StoredTrace.storeOf(openedHere[0]);
+  };
+  try {
+    const { ignore, strict, fn } = options;
+    const baseline = options.baseline === undefined ? undefined : storeOf(options.baseline);
+    return diffStores(storeOf(good), storeOf(bad), { ignore, strict, fn, baseline });
+  } finally {
+    for (const trace of openedHere) trace.close();
+  }
+}
