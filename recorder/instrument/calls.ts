@@ -25,8 +25,9 @@ import {
 import { isRewritten, rewriteGuarded } from './guards.js';
 import { stringLiteral } from './output.js';
 import { splitKey } from './property-writes.js';
-import { callPosition, quote } from './quotes.js';
+import { callPosition, memberPosition, quote } from './quotes.js';
 import { $, type Rewriter } from './rewriter.js';
+import type { Scope } from './scope.js';
 
 interface Link {
   node: Member | Call;
@@ -49,6 +50,11 @@ function isKnownTraced(rw: Rewriter, callee: Node): boolean {
   return !!variable?.holdsTracedFunction && !variable.reassigned && variable.declarations === 1;
 }
 
+export function isEval(callee: Node): boolean {
+  const inner = unparenthesized(callee);
+  return inner.type === 'Identifier' && inner.value === 'eval';
+}
+
 function isGlobal(rw: Rewriter, node: Node, name: string): boolean {
   return node.type === 'Identifier' && node.value === name && !rw.scope.lookup(name);
 }
@@ -58,7 +64,7 @@ export function isProbed(rw: Rewriter, node: Call | New): boolean {
   const callee = unparenthesized(node.callee);
   if (callee.type === 'Super' || callee.type === 'Import') return false;
   if (node.type === 'CallExpression') {
-    if (callee.type === 'Identifier' && callee.value === 'eval') return false;
+    if (isEval(callee)) return false;
     // `(a?.b)()` keeps its receiver only as written.
     if (callee !== node.callee && callee.type === 'OptionalChainingExpression') return false;
   }
@@ -78,7 +84,11 @@ function flatten(rw: Rewriter, root: Node): { head: Node; links: Link[] } {
     const optional = head.type === 'OptionalChainingExpression' && head.optional;
     const node = head.type === 'OptionalChainingExpression' ? head.base : head;
     if (node.type === 'MemberExpression') head = node.object;
-    else if (node.type === 'CallExpression' && node.callee.type !== 'Super') {
+    else if (
+      node.type === 'CallExpression' &&
+      node.callee.type !== 'Super' &&
+      !isEval(node.callee)
+    ) {
       head = node.callee;
       if (isMember(unparenthesized(head)) && isProbed(rw, node)) {
         blankParentheses(rw, head);
@@ -95,12 +105,19 @@ export function rewriteChain(rw: Rewriter, root: Node, deletes = false): void {
     rewriteSuperCall(rw, root);
     return;
   }
+  if (root.type === 'CallExpression' && isEval(root.callee)) {
+    rewriteEval(rw, root);
+    return;
+  }
   const { head, links } = flatten(rw, root);
   const probed = links.map(({ node }) => node.type === 'CallExpression' && isProbed(rw, node));
   const [first] = links;
   if (!deletes && !probed.includes(true)) {
     rewriteInPlace(rw, head);
-    for (const { node } of links) rewriteLinkInPlace(rw, node);
+    for (const { node, optional } of links) {
+      if (node.type === 'CallExpression') rewriteArguments(rw, node.arguments);
+      else rewriteProperty(rw, node, isRewritten(rw, node.object), optional);
+    }
   } else if (
     links.length === 1 &&
     first.node.type === 'CallExpression' &&
@@ -114,9 +131,27 @@ export function rewriteChain(rw: Rewriter, root: Node, deletes = false): void {
   } else new Chain(rw, head, links, probed, deletes).rewrite(root);
 }
 
-function rewriteLinkInPlace(rw: Rewriter, node: Member | Call): void {
-  if (node.type === 'CallExpression') rewriteArguments(rw, node.arguments);
-  else if (node.property.type === 'Computed') rewriteExpression(rw, node.property);
+/** Probes around the object change where V8 puts a property read, so its place is fixed here. */
+export function rewriteProperty(
+  rw: Rewriter,
+  node: Member,
+  hasProbes: boolean,
+  optional = false,
+): void {
+  const { source, out } = rw;
+  const { property } = node;
+  if (property.type === 'Computed') rewriteExpression(rw, property);
+  else if (hasProbes) {
+    const position = memberPosition(source, node, optional);
+    const at = source.nextToken(source.end(node.object));
+    out.replace(source.text[at] === '?' ? at + 1 : at, 1, '.', position);
+    out.replace(
+      source.start(property),
+      source.textOf(property).length,
+      source.textOf(property),
+      position,
+    );
+  }
 }
 
 /** Writes `(t=head.a, t=call(...).b, call(...))`, each step leaving its value in `t`. */
@@ -163,7 +198,7 @@ class Chain {
         const test = optional ? this.#unlessNullish(temp) : ',';
         rw.out.insert(at, `${test}${this.#keep(index)}${call.openPlain()}${temp}`);
         call.finish();
-      } else rewriteLinkInPlace(rw, node);
+      } else rewriteArguments(rw, node.arguments);
       return index + 1;
     }
 
@@ -177,9 +212,9 @@ class Chain {
       this.#holding(() => splitKey(rw, temp, node.object, node.property, 'delete '));
       rw.after(node, ')');
     } else if (probed[index + 1]) {
-      this.#methodCall(start, temp, () => rewriteLinkInPlace(rw, node), index + 1);
+      this.#methodCall(start, temp, () => rewriteProperty(rw, node, true, optional), index + 1);
       return index + 2;
-    } else rewriteLinkInPlace(rw, node);
+    } else rewriteProperty(rw, node, true, optional);
     return index + 1;
   }
 
@@ -330,4 +365,16 @@ function rewriteSuperCall(rw: Rewriter, node: Call): void {
   if (logs) rw.before(node, `${rw.writeProbe(self, node)}${$}built(`);
   rewriteArguments(rw, node.arguments);
   if (logs) rw.after(node, '))');
+}
+
+/** Evaluated code is untraced, and can reach every object in scope. */
+function rewriteEval(rw: Rewriter, node: Call): void {
+  const names = new Set<string>();
+  for (let scope: Scope | undefined = rw.scope; scope; scope = scope.parent) {
+    for (const { name, kind } of scope.variables.values()) if (kind !== 'global') names.add(name);
+  }
+  const readers = [...names].map((name) => `()=>${name}`);
+  if (rw.values) rw.before(node, `${$}evaluated(${$}reach([${readers}]),`);
+  rewriteArguments(rw, node.arguments);
+  if (rw.values) rw.after(node, ')');
 }

@@ -1,10 +1,10 @@
 import { rewriteAssignment, rewriteUpdate } from './assignments.js';
 import { childrenOf, isAnonymousFunction, type Node, staticKey, unparenthesized } from './ast.js';
-import { rewriteChain, rewriteNew } from './calls.js';
+import { rewriteChain, rewriteNew, rewriteProperty } from './calls.js';
 import { rewriteClass, rewriteMember } from './classes.js';
 import { rewriteFunction } from './functions.js';
 import { MAX_FRESH_PROPERTIES } from './generated-code.js';
-import { rewriteGuarded } from './guards.js';
+import { isRewritten, rewriteGuarded } from './guards.js';
 import { rewriteDelete } from './property-writes.js';
 import { $, type Rewriter } from './rewriter.js';
 import { rewriteSuspension } from './suspensions.js';
@@ -35,6 +35,10 @@ export function rewriteExpression(rw: Rewriter, node: Node, unused = false): voi
     case 'CallExpression':
     case 'OptionalChainingExpression':
       rewriteChain(rw, node);
+      break;
+    case 'MemberExpression':
+      rewriteExpression(rw, node.object);
+      rewriteProperty(rw, node, isRewritten(rw, node.object));
       break;
     case 'NewExpression':
       rewriteNew(rw, node);

@@ -3,11 +3,11 @@
 // conditional, which V8 never quotes, for the failures that `check` cannot foresee.
 
 import { childrenOf, type Node, staticKey, unparenthesized } from './ast.js';
-import { isProbed } from './calls.js';
+import { isEval, isProbed } from './calls.js';
 import { rewriteExpression } from './expressions.js';
 import { Requirement } from './generated-code.js';
 import { stringLiteral } from './output.js';
-import { callPosition, quote } from './quotes.js';
+import { lastPosition, quote } from './quotes.js';
 import { $, type Rewriter } from './rewriter.js';
 
 export type IterationContext =
@@ -44,7 +44,9 @@ export function isRewritten(rw: Rewriter, node: Node | null | undefined): boolea
       return rw.values;
     case 'CallExpression':
     case 'NewExpression':
-      return isProbed(rw, node) || (rw.values && node.callee.type === 'Super');
+      return (
+        isProbed(rw, node) || (rw.values && (node.callee.type === 'Super' || isEval(node.callee)))
+      );
     case 'UnaryExpression':
       return node.operator === 'delete' || isRewritten(rw, node.argument);
     default:
@@ -129,11 +131,7 @@ function iterationCheck(rw: Rewriter, operand: Node, context: IterationContext):
   const isNamed = /^(Identifier|MemberExpression|AwaitExpression|YieldExpression)$/.test(
     operand.type,
   );
-  let position = source.start(operand);
-  if (operand.type === 'MemberExpression') position = source.nextToken(source.end(operand.object));
-  if (operand.type === 'CallExpression') {
-    position = callPosition(source, operand.callee, source.nextToken(source.end(operand.callee)));
-  }
+  const position = lastPosition(source, operand);
   const notIterable = callee
     ? `${quote(callee, '')} is not a function or its return value is not iterable`
     : `${quote(operand, '')} is not iterable`;

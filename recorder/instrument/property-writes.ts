@@ -17,6 +17,7 @@ import { blankParentheses, rewriteChain } from './calls.js';
 import { privateKind } from './classes.js';
 import { rewriteAssigned, rewriteChildren, rewriteExpression } from './expressions.js';
 import { siteLiteral, stringLiteral } from './output.js';
+import { lastPosition } from './quotes.js';
 import { $, type Rewriter } from './rewriter.js';
 
 const keyedSite = (rw: Rewriter, node: Node) => siteLiteral(rw.site(SiteKind.KeyedWrite, node), 3);
@@ -69,7 +70,7 @@ export function rewritePropertyWrite(rw: Rewriter, node: Assignment | Update, ta
   const prefix = node.type === 'UpdateExpression' && node.prefix ? node.operator : '';
   if (prefix) rw.out.replace(rw.source.start(node), prefix.length, '');
   blankParentheses(rw, node.type === 'UpdateExpression' ? node.argument : node.left);
-  splitMember(rw, target, prefix, rw.source.start(target));
+  splitMember(rw, target, prefix, lastPosition(rw.source, target.object));
   if (value) rewriteValue(rw, name ?? '', value);
   rw.after(node, ')');
 }

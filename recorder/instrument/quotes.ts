@@ -1,7 +1,7 @@
 // V8 quotes expressions in messages such as "a.b is not a function". Where a probe stands in the
 // quoted place, the probe throws instead, with the words that V8 has for the original.
 
-import { type Node, unparenthesized } from './ast.js';
+import { type Member, type Node, unparenthesized } from './ast.js';
 import type { ParsedSource } from './parse.js';
 
 const OTHER = '(intermediate value)';
@@ -101,4 +101,36 @@ export function callPosition(source: ParsedSource, callee: Node, paren: number):
   const name = 'property' in member ? member.property : member;
   const isPlainName = name.type === 'Identifier' && !RESERVED_WORDS.has(name.value);
   return isPlainName ? source.start(name) : paren;
+}
+
+/** Where a stack trace puts `.name`: at the name, or at the dot once the chain has had a call. */
+export function memberPosition(
+  source: ParsedSource,
+  { object, property }: Member,
+  optional: boolean,
+): number {
+  let head = object;
+  while (head.type === 'MemberExpression' || head.type === 'TaggedTemplateExpression') {
+    head = head.type === 'MemberExpression' ? head.object : head.tag;
+  }
+  const followsCall =
+    optional || head.type === 'CallExpression' || head.type === 'OptionalChainingExpression';
+  return followsCall ? source.nextToken(source.end(object)) : source.start(property);
+}
+
+/** Where a stack trace puts the last thing that evaluating `outer` does. */
+export function lastPosition(source: ParsedSource, outer: Node): number {
+  const node = unparenthesized(outer);
+  switch (node.type) {
+    case 'MemberExpression':
+      return node.property.type === 'Computed'
+        ? source.start(node.property)
+        : memberPosition(source, node, false);
+    case 'CallExpression':
+      return callPosition(source, node.callee, source.nextToken(source.end(node.callee)));
+    case 'AssignmentExpression':
+      return source.nextToken(source.end(node.left));
+    default:
+      return source.start(node);
+  }
 }

@@ -51,5 +51,7 @@ function rewriteFinally(rw: Rewriter, block: Block, flag: string): void {
   const save = `const ${result}=${RESULT},${flight}=${$}cleanup(${FRAME},${flag},${RESULT});`;
   rw.before(block, `{${save}${RESULT}=${$}throwing;`);
   rewriteBlock(rw, block);
-  rw.after(block, `${RESULT}=${result};${$}rethrow(${flight})}`);
+  const end = rw.source.end(block);
+  const position = siteLiteral(rw.siteAt(SiteKind.Position, end - 1, end), 0);
+  rw.after(block, `${RESULT}=${result};if(${flight})${$}rethrow(${position},${flight})}`);
 }

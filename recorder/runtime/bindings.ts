@@ -2,6 +2,7 @@
 
 import { types } from 'node:util';
 import { encodeShared, recordAgain } from './capture.js';
+import { spend } from './credit.js';
 import { is, isObject, type List, list, SafeMap } from './primordials.js';
 import { EMPTY } from './sentinels.js';
 import { emit } from './stream.js';
@@ -23,6 +24,8 @@ interface Links {
 }
 
 const bindings = list<Binding>();
+/** Those that an untraced module might assign; functions are taken to stay. */
+const changeable = list<Binding>();
 const namespaces = list<object>();
 let uninitialized = list<Binding>();
 const linksBySite = new SafeMap<number, Links>();
@@ -48,6 +51,7 @@ export function addBinding(site: number, read: () => unknown): void {
   bindings[bindings.length] = binding;
   update(binding);
   const { value } = binding;
+  if (typeof value !== 'function') changeable[changeable.length] = binding;
   if (value === EMPTY || value === undefined) uninitialized[uninitialized.length] = binding;
   else if (isObject(value) && isModuleNamespaceObject(value)) namespaces[namespaces.length] = value;
 }
@@ -59,6 +63,12 @@ export function retryBindings(): void {
   for (let i = 0; i < waiting.length; i++) {
     if (!update(waiting[i])) uninitialized[uninitialized.length] = waiting[i];
   }
+}
+
+/** A library has run, and may have assigned its own exports. */
+export function checkBindings(): void {
+  if (!spend(changeable.length / 4)) return;
+  for (let i = 0; i < changeable.length; i++) update(changeable[i]);
 }
 
 export function exportAssigned(site: number): void {

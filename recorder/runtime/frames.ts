@@ -10,10 +10,10 @@ import { type AnyFunction, apply, captureStackTrace, isObject, type List } from 
 import { Role } from './roles.js';
 import { emitTask, ticketFor } from './scheduling.js';
 import { THROWING, UNSEEN } from './sentinels.js';
-import { expose, settle } from './sharing.js';
+import { expose, loosenWatches, settle } from './sharing.js';
 import { CHECKED_DEPTH, DEPTH, FOREIGN_DEPTH, state } from './state.js';
 import { blockNumber, emit, emitAll, host } from './stream.js';
-import { Sharing, Watch } from './watch-list.js';
+import { Sharing } from './watch-list.js';
 
 /** Stacks shallower than this are not checked for room. */
 const SHALLOW_DEPTH = 200;
@@ -91,7 +91,7 @@ export function exitFrame(site: number, value: unknown): void {
 }
 
 function becomeIdle(): void {
-  Watch.letGo();
+  loosenWatches();
   forgetReceiver();
   whenIdle?.();
 }
@@ -127,7 +127,8 @@ export function cleaningUp(depth: number): Flight {
   return logThrow(UNSEEN, false);
 }
 
-/** A `finally` block has run to its end. */
-export function rethrow(flight: Flight | undefined): void {
+/** A `finally` block has run to its end, at `site`, and the exception goes on. */
+export function rethrow(site: number, flight: Flight): void {
+  emit(site);
   continueFlight(flight, true);
 }

@@ -24,7 +24,7 @@ import {
 } from './primordials.js';
 import { typedLength } from './reading.js';
 import { unlessRedacted } from './redaction.js';
-import { noteWrite } from './sharing.js';
+import { noteWrite, observeCollection } from './sharing.js';
 import { emitValues } from './snapshot.js';
 import { blockNumber, emit, header } from './stream.js';
 import { refreshAliases, refreshBytes } from './views.js';
@@ -246,6 +246,7 @@ for (const name of ['__defineGetter__', '__defineSetter__']) {
     (self, args) => isObject(self) && redefined(self, args[0]),
   );
 }
+follow(FinalizationRegistry.prototype.register, observeCollection);
 follow(Reflect.set, (_, args) => reread(0, args[args.length > 3 ? 3 : 0], args[1]));
 follow(Reflect.deleteProperty, (_, args, deleted) => remove(args[0], args[1], deleted === true));
 for (const real of [

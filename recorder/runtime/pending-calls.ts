@@ -1,5 +1,6 @@
 // Follows calls into built-ins and untraced code, from the callee's lookup to the result.
 
+import { checkBindings } from './bindings.js';
 import { encodeShared } from './capture.js';
 import { earn } from './credit.js';
 import { encode } from './encode.js';
@@ -154,6 +155,7 @@ function finish(call: PendingCall): void {
   if (role === Role.ChangesReceiver) refresh(receiver);
   else if (isUntraced(role)) {
     settle();
+    if (role === Role.Library) checkBindings();
     if (lent.length > 0) takeBack(lent);
     // The check of the whole list may not have reached a large argument.
     for (let i = 0; i < args.length; i++) if (watches.has(args[i])) encode(args[i]);

@@ -28,7 +28,9 @@ export const OriginalWeakRef = WeakRef;
 export const ObjectPrototype: object = Object.prototype;
 export const TypedArrayPrototype = getPrototypeOf(Uint8Array.prototype) as object;
 export const theGlobal: object = globalThis;
-export const now: () => number = performance.now.bind(performance);
+const { uptime } = process;
+/** Milliseconds. `performance` would cost the loading of a module. */
+export const now = (): number => uptime() * 1000;
 
 export function getter<Result>(owner: object, key: PropertyKey): (self: object) => Result {
   return uncurry(getOwnPropertyDescriptor(owner, key)?.get as () => Result);

@@ -24,11 +24,17 @@ import { freshArray, freshObject } from './fresh-objects.js';
 import { createHotProbes } from './hot-probes.js';
 import { newId } from './identity.js';
 import { beginCall } from './pending-calls.js';
-import { type AnyFunction, defineProperty, invoke, theGlobal } from './primordials.js';
+import {
+  type AnyFunction,
+  defineProperty,
+  invoke,
+  OriginalWeakRef,
+  theGlobal,
+} from './primordials.js';
 import { mute, secret, unmute } from './redaction.js';
 import { Role, roleOf } from './roles.js';
 import { EMPTY, THROWING, UNSEEN } from './sentinels.js';
-import { expose, settle } from './sharing.js';
+import { expose, observeCollection, settle } from './sharing.js';
 import { emit, host } from './stream.js';
 import { field, putPath, putPrivate, refresh, remove, reread } from './writes.js';
 
@@ -112,6 +118,7 @@ export function createProbes(ring: Int32Array) {
       const creator = target as AnyFunction;
       if (typeof target !== 'function' || !isConstructor(creator))
         return failingCallee(quotation, 'constructor');
+      if (target === OriginalWeakRef) observeCollection();
       if (host.values && roleOf(creator) >= Role.Core) beginCall(token, creator, undefined);
       return target;
     },
@@ -131,6 +138,22 @@ export function createProbes(ring: Int32Array) {
     lend(value: unknown): unknown {
       if (host.values) expose(value);
       return value;
+    },
+
+    /** Before a direct `eval`: `readers` give the variables in scope. */
+    reach(readers: (() => unknown)[]): void {
+      for (let i = 0; i < readers.length; i++) {
+        try {
+          expose(readers[i]());
+        } catch {
+          // The variable is in its dead zone.
+        }
+      }
+    },
+
+    evaluated(_reached: unknown, result: unknown): unknown {
+      settle();
+      return result;
     },
 
     named(target: AnyFunction, name: string): AnyFunction {

@@ -73,6 +73,7 @@ const UNBOXERS = [
   { test: types.isBigIntObject, unbox: uncurry(BigInt.prototype.valueOf) },
 ] as { test(value: object): boolean; unbox(value: object): unknown }[];
 
+const NAMESPACE = { ...lineageOf(null), className: 'Module' };
 const MODULE_KEYS = ['id', 'filename', 'exports'];
 /** Listing an array's named properties lists every index too, so only short arrays get it. */
 const MAX_LENGTH_WITH_NAMES = 256;
@@ -229,6 +230,7 @@ function withholdEnvironment(): void {
 }
 
 function readNamespace(target: object): void {
+  reading.lineage = NAMESPACE;
   const names = ownKeys(target);
   for (let i = 0; i < names.length; i++) {
     try {

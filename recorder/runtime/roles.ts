@@ -109,7 +109,6 @@ const { getBuiltinModule } = process;
 const coreGlobals = [
   process,
   { structuredClone, clearTimeout, clearInterval, clearImmediate, Buffer },
-  Object.getPrototypeOf(performance),
 ];
 const coreRoles = new SafeWeakMap<object, number>();
 let modulesScanned = 0;
@@ -129,8 +128,9 @@ function addCoreFunctions(holder: unknown, role: number): void {
 
 /** Looks through those of Node's modules that are loaded by now. */
 function coreRoleOf(target: object): number | undefined {
-  for (let i = 0; modulesScanned === 0 && i < coreGlobals.length; i++)
-    addCoreFunctions(coreGlobals[i], Role.Core);
+  if (modulesScanned === 0) {
+    for (let i = 0; i < coreGlobals.length; i++) addCoreFunctions(coreGlobals[i], Role.Core);
+  }
   for (; modulesScanned < loadedModules.length; modulesScanned++) {
     const name = slice(loadedModules[modulesScanned], 'NativeModule '.length);
     const role = startsWith(loadedModules[modulesScanned], 'NativeModule ')

@@ -134,3 +134,23 @@ function exposeContents(target: object): void {
   watch.walked = Sharing.Private;
   share(target, Sharing.Exposed, Infinity, undefined);
 }
+
+let isCollectionObserved = typeof Reflect.get(globalThis, 'gc') === 'function';
+
+/** The program can tell when an object is collected. */
+export function observeCollection(): void {
+  isCollectionObserved = true;
+}
+
+/**
+ * No traced code is running. Even a weak watch keeps its object for each job that checks it, so a
+ * program that can tell gets no watch that outlasts a job.
+ */
+export function loosenWatches(): void {
+  if (!isCollectionObserved) Watch.letGo();
+  for (let watch = newestWatch(); watch && isCollectionObserved; watch = newestWatch()) {
+    const { target } = watch;
+    if (target) forget(target, Unknown.UntracedCode, watch.cost);
+    watch.drop();
+  }
+}

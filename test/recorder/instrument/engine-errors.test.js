@@ -74,6 +74,22 @@ const FAILED_WRITES = [
   ...['[u.x] = [1]', 'u.x = () => {}', 'late = 1; let late', 'late.x = 1; let late', 'missing = 1'],
 ];
 
+const FAILED_READS = [
+  'f()',
+  'a.q().z',
+  'new Object().z',
+  '(f())',
+  '(await u)',
+  '(t = u)',
+  'a?.z',
+  'a?.q().z',
+  'a\n.q()\n.z',
+].flatMap((object) =>
+  ['.x', '.x()', '[n]', '[n]()', '.x.y', '.x = 1', '.x += 1']
+    .filter((rest) => !(object.includes('?') && rest.includes('=')))
+    .map((rest) => object + rest),
+);
+
 const NAMED_IN_STACKS = [
   'a.b.c = function () { throw new Error(); }; (0, a.b.c)()',
   'a.b[n] = function () { throw new Error(); }; (0, a.b[n])()',
@@ -101,7 +117,14 @@ async function attempt(run) {
 (async () => {\n${attempts.join('\n')}\n})();`;
 }
 
-const kinds = { NOT_CALLABLE, NOT_ITERABLE, NOT_DESTRUCTURABLE, FAILED_WRITES, NAMED_IN_STACKS };
+const kinds = {
+  NOT_CALLABLE,
+  NOT_ITERABLE,
+  NOT_DESTRUCTURABLE,
+  FAILED_READS,
+  FAILED_WRITES,
+  NAMED_IN_STACKS,
+};
 for (const [kind, statements] of Object.entries(kinds)) {
   for (const values of ['on', 'off']) {
     test(`messages and positions match Node's: ${kind}, values ${values}`, () => {
