@@ -351,7 +351,7 @@ export const ASKING: CommandGroup = {
         const { items, cut } = yield* gather(watch.changes(), LISTED_ROWS);
         return [
           { type: 'history', expression, changes: items, cut },
-          ...[...watch.notes].map(message),
+          ...watch.notes.map(message),
         ];
       },
     },

@@ -19,13 +19,11 @@ import { arose, type Lead, lost, type Next, type Trail } from './trail.js';
 
 /** `end` is at a return step. */
 export function followReturn(trail: Trail, lead: Lead, end: Cursor): Next {
-  const { site, frameId, fn, step, value } = end;
+  const { site, fn, step, value } = end;
   trail.add('return', end, fn.name, value);
   if (site.kind !== SiteKind.ReturnStatement)
     return arose(`${fn.name} ended without returning a value.`);
-  const statement = { sites: [site] };
-  while (end.findPrevious(statement, frameId) && end.frameId !== frameId);
-  const at = new Execution(trail.store, end.step, step - 1);
+  const at = new Execution(trail.store, step, step - 1);
   const [syntax] = at.syntax();
   if (!syntax) return lost(`${site.file.path} could not be parsed, so the trail ends there.`);
   const node = syntax.type === 'ReturnStatement' ? syntax.argument : syntax;

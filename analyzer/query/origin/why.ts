@@ -210,7 +210,7 @@ function firstLead(
   const at = new Execution(store, level === 0 ? step : cursor.frame(level).step, step - 1);
   const [node, ...others] = candidatesAt(at, cursor);
   if (node) {
-    const alternatives = new Set(others.map((other) => at.textOf(other)));
+    const alternatives = new Set(others.filter((other) => !isUnknown(at.valueOf(other))).map((other) => at.textOf(other)));
     alternatives.delete(at.textOf(node));
     return [{ at, node, value: at.valueOf(node) }, [...alternatives]];
   }

@@ -25,7 +25,7 @@ export function accessorFor(key: string): string {
   return arrayIndex(key) >= 0 ? `[${key}]` : `[${JSON.stringify(key)}]`;
 }
 
-function token(datum: Datum): string {
+export function token(datum: Datum): string {
   if (typeof datum !== 'object' || datum === null) {
     return typeof datum === 'string'
       ? JSON.stringify(datum)
@@ -66,7 +66,7 @@ function signatureOf(object: ObjectView, slots: Slot[]): string | undefined {
 }
 
 /** Objects that an expression made are new each time, so they compare by what they hold. */
-export function isSameResult(a: Lookup, b: Datum): boolean {
+export function isSameResult(a: Lookup, b: Lookup): boolean {
   if (!isObject(a) || !isObject(b) || a.id >= 0 || b.id >= 0) return sameDatum(a, b);
   const [first, second] = [a, b].map((made) => slotsOf(made, Number.POSITIVE_INFINITY));
   return (
