@@ -105,7 +105,10 @@ export function checkNames(
     : `The traced code has no variable ${missing}.`;
   const candidates = [...names, ...(missing.startsWith('$') ? SPECIAL_NAMES : [])];
   const otherwise = '`rtrace state --at STEP` lists the variables at a step.';
-  throw new UserError(`${problem} ${didYouMean(missing, candidates, otherwise)}`);
+  const elsewhere = programNames(store).has(missing)
+    ? otherwise
+    : didYouMean(missing, programNames(store), otherwise);
+  throw new UserError(`${problem} ${didYouMean(missing, candidates, elsewhere)}`);
 }
 
 export function requireValues(store: TraceStore): void {

@@ -90,7 +90,9 @@ const LINK_WORDS: Record<Link['kind'], (name: string) => string> = {
   return: (name) => `returned by ${name}`,
   throw: () => 'thrown',
   import: (name) => `imported as ${name}`,
-  creation: () => 'first seen',
+  yield: (name) => `yielded by ${name}`,
+  sighting: () => 'first seen',
+  creation: (name) => `made by ${name}`,
 };
 
 export function originLines(origin: Origin): TextLine[] {

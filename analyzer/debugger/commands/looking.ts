@@ -349,10 +349,7 @@ export const ASKING: CommandGroup = {
         const expression = required(operand, 'a variable', 'history total');
         const watch = engine.history(expression);
         const { items, cut } = yield* gather(watch.changes(), LISTED_ROWS);
-        return [
-          { type: 'history', expression, changes: items, cut },
-          ...watch.notes.map(message),
-        ];
+        return [{ type: 'history', expression, changes: items, cut }, ...watch.notes.map(message)];
       },
     },
     {

@@ -81,18 +81,8 @@ export function descendsFromBuiltIn(object: ObjectView, name: string): boolean {
   if (base.prototype === null) return false;
   if (name === 'Object' || name === CLASS_OF_KIND[object.kind]) return true;
   if (name === 'Function') return isCallable(object);
-  if (base === object) {
-    return name === object.className || (name === 'Uint8Array' && object.className === 'Buffer');
-  }
-  // The program's class extends a built-in one, which is the prototype of its constructor.
-  const type = base.own('constructor');
-  const parent = isObject(type) ? type.prototype : undefined;
-  if (parent) return parent.detail === name;
-  const mayDescend = object.kind === 'error' ? name.endsWith('Error') : object.kind !== 'plain';
-  if (mayDescend && !Object.values(CLASS_OF_KIND).includes(name)) {
-    throw unknown(`the built-in class that ${object.className} extends is not recorded`);
-  }
-  return false;
+  // A recorded prototype's class is that of its own prototype, so the last one's is built in.
+  return name === base.className || (name === 'Uint8Array' && object.className === 'Buffer');
 }
 
 function instanceOf(value: Datum, type: Datum): boolean {

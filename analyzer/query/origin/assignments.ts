@@ -6,6 +6,7 @@ import type { PropertyChange, VariableChange } from '../../store/types.js';
 import { type Datum, isObject, sameDatum } from '../../values/datum.js';
 import { followParameter } from './calls.js';
 import { Execution, memberOf } from './execution.js';
+import { followYield } from './promises.js';
 import { followItem, followSlot, partOfLiteral } from './properties.js';
 import { childrenOf, nodesAround, unwrapped } from './syntax.js';
 import { arose, type Lead, lost, type Next, type Trail } from './trail.js';
@@ -149,7 +150,10 @@ export function followWrite(
         ? from(writer.value)
         : arose('The field was declared there without a value.');
     case 'ForOfStatement':
-      return followItem(trail, from(writer.right), writer.right);
+      return (
+        followYield(trail, from(writer.right)) ??
+        followItem(trail, from(writer.right), writer.right)
+      );
     case 'ForInStatement':
       return arose(`It is a key of ${at.textOf(writer.right)}.`);
     case 'CatchClause':

@@ -13,6 +13,7 @@ import {
   isCallSyntax,
   receiverOf,
 } from './execution.js';
+import { followResolve, followScheduled, followThen } from './promises.js';
 import { followEqualPart, followItem, followSlot } from './properties.js';
 import { childrenOf, isFunction, nodesAround } from './syntax.js';
 import { arose, type Lead, lost, type Next, type Trail } from './trail.js';
@@ -67,7 +68,15 @@ export function followCall(trail: Trail, lead: Lead, call: CallSyntax): Next | u
       return arose(`${at.textOf(receiver)}.${name} found no item, so it gave undefined.`);
     }
   }
-  if (lead.awaited && name === 'resolve' && first) return { ...lead, node: first };
+  if (lead.awaited) {
+    if (name === 'resolve' && first) return { ...lead, node: first };
+    const before = trail.lastStepAfter(at.step);
+    const end = followThen(trail, lead, call, before);
+    trail.infer(end !== undefined);
+    if (end) return followReturn(trail, lead, end);
+    if (receiver && /^(catch|finally)$/.test(name)) return { ...lead, node: receiver };
+    return followResolve(trail, lead, call, before);
+  }
   if (!isObject(value)) return undefined;
   const passed = [receiver, ...call.arguments].find(
     (node) => node && sameDatum(at.valueOf(node), value),
@@ -82,7 +91,11 @@ export function followParameter(trail: Trail, change: VariableChange, outer: Lea
   const step = change.after + 1;
   const callee = new Execution(store, step, step - 1);
   trail.add('parameter', callee.cursor, variable.name, value);
-  if (callee.cursor.depth < 2) return lost(`Untraced code called ${fn.name} with it.`);
+  if (callee.cursor.depth < 2) {
+    const { scheduled } = callee.cursor.frame();
+    const next = scheduled && followScheduled(trail, { ...outer, value }, scheduled.step, step);
+    return next ?? lost(`Untraced code called ${fn.name} with it.`);
+  }
   const around = nodesAround(fn.site.file, fn.site);
   const syntax = [
     ...around.slice(0, 1).flatMap((node) => [node, ...childrenOf(node)]),

@@ -4,12 +4,12 @@ import type { AnyNode, CallExpression, NewExpression } from 'acorn';
 import type { Site, TracedFunction } from '../../store/program-types.js';
 import type { Change, Cursor, TraceStore } from '../../store/types.js';
 import { ABSENT, type Datum, isObject, sameDatum, unknown } from '../../values/datum.js';
-import { isFailure, type Lookup } from '../expression/certainty.js';
+import { isFailure, type Lookup, tagOf } from '../expression/certainty.js';
 import { compileExpression, type Environment } from '../expression/compile.js';
 import { StepEnvironment } from '../scope.js';
 import { isLoopUpdate } from '../watch/loop-update.js';
 import { compileRecorded, syntaxAt } from './reads.js';
-import { evaluatedNodes, unwrapped } from './syntax.js';
+import { contains, evaluatedNodes, unwrapped } from './syntax.js';
 
 export type CallSyntax = CallExpression | NewExpression;
 
@@ -35,7 +35,13 @@ const MEMBER = compileExpression('object[key]');
 export const isCallSyntax = (node: AnyNode): node is CallSyntax =>
   node.type === 'CallExpression' || node.type === 'NewExpression';
 
+export const isRecorded = (value: Datum) =>
+  !['unknown', 'accessor', 'redacted'].includes(tagOf(value) ?? '');
+
 export function memberOf(object: Datum, key: Datum): Datum {
+  const isPrivate = isObject(object) && typeof key === 'string' && key.startsWith('#');
+  const field = isPrivate ? object.privateField(key) : ABSENT;
+  if (field !== ABSENT) return field;
   return MEMBER.evaluate({ variable: (name) => (name === 'key' ? key : object) });
 }
 
@@ -82,6 +88,7 @@ export class Execution {
   /** The text that the syntax being followed is from. */
   readonly source: string;
   private invocations: Invocation[] | undefined;
+  private readonly resumes: { site: Site; value: Datum }[] = [];
 
   /**
    * The statement that the frame on top at `step` is in, up to just after step `until`. With
@@ -156,7 +163,14 @@ export class Execution {
     };
     const compiled = compileRecorded(wrapped, this.source);
     const value = compiled?.evaluate(environment);
-    if (compiled && !isFailure(value)) return value;
+    if (compiled && isRecorded(value)) return value;
+    if (node.type === 'AwaitExpression') {
+      this.calls();
+      const resumes = this.resumes.filter(
+        ({ site }) => contains(node, site) && site.end === node.end,
+      );
+      if (resumes.length === 1) return resumes[0].value;
+    }
 
     const call = node.type === 'AwaitExpression' ? unwrapped(node.argument) : node;
     const invocation = isCallSyntax(call) ? this.invocationOf(call) : undefined;
@@ -173,10 +187,19 @@ export class Execution {
       if (!isFailure(result)) return result;
     }
     if (node.type === 'MemberExpression') {
-      const member = memberOf(this.valueOf(node.object), this.keyOf(node));
-      if (!isFailure(member)) return member;
+      const key = this.keyOf(node);
+      const member = memberOf(this.valueOf(node.object), key);
+      const getter = tagOf(member) === 'accessor' ? this.getterResult(String(key)) : undefined;
+      if (!isFailure(member)) return getter ? getter.value : member;
     }
     return unknown('the value of this part is not recorded');
+  }
+
+  /** A cursor at the return of the last getter of this name that the statement ran. */
+  getterResult(key: string): Cursor | undefined {
+    const call = this.calls().findLast(({ fn }) => fn.kind === 'getter' && fn.name.endsWith(key));
+    const end = call?.leftAt === undefined ? undefined : this.store.cursor(call.leftAt);
+    return end?.kind === 'return' ? end : undefined;
   }
 
   private receiverAt(cursor: Cursor): Datum {
@@ -203,9 +226,10 @@ export class Execution {
         next = cursor.leaveStep();
         if (cursor.kind === 'call') calls.push({ step: cursor.step, fn: cursor.fn, leftAt: next });
       } else if (cursor.kind === 'suspend') next = cursor.nextResume();
-      else if (cursor.kind !== 'resume') break;
+      else break;
       if (next === undefined) break;
       cursor.seek(next);
+      if (cursor.kind === 'resume') this.resumes.push({ site: cursor.site, value: cursor.value });
     }
     this.invocations = calls;
     return calls;

@@ -19,8 +19,16 @@ import { isList, lineage } from '../expression/coerce.js';
 import { accessorFor } from '../watch/contents.js';
 import { followWrite } from './assignments.js';
 import { followReturn } from './calls.js';
-import { calleeName, Execution, isCallSyntax, memberOf } from './execution.js';
-import { pathsRead, unwrapped } from './syntax.js';
+import {
+  type CallSyntax,
+  calleeName,
+  Execution,
+  goToEnd,
+  isCallSyntax,
+  memberOf,
+  receiverOf,
+} from './execution.js';
+import { isPath, nodesAround, pathsRead, unwrapped } from './syntax.js';
 import { arose, type Lead, lost, type Next, type Trail } from './trail.js';
 
 /** A property, an item or a map's entry. */
@@ -33,6 +41,7 @@ export interface Slot {
 }
 
 const SEARCHED_ITEMS = 100_000;
+const SEARCHED_CALLS = 200;
 
 const brief = (value: Datum) => formatValue(value, { depth: 0, width: 40 });
 
@@ -120,14 +129,21 @@ export function followSlot(trail: Trail, lead: Lead, read: Slot): Next {
       slot.key = String(moved);
       continue;
     }
-    if (change.frameId === -1) return lost(`Untraced code put it in ${nameOf(slot)}.`);
-    const maker = new Execution(store, change.step, change.after);
+    const next = store.cursor(Math.min(change.after + 1, store.steps - 1));
+    // What a frame resumes with is described just before the frame is back on the stack.
+    const isAwaited = isFirstSight && next.kind === 'resume';
+    if (change.frameId === -1 && !isAwaited) {
+      return lost(`Untraced code put it in ${nameOf(slot)}.`);
+    }
+    const maker = isAwaited
+      ? new Execution(store, next.step, next.step)
+      : new Execution(store, change.step, change.after);
     const made = { ...lead, at: maker };
     if (isAbsent) {
       trail.add('property', maker.cursor, nameOf(slot), value);
       return arose(`${nameOf(slot)} was removed there.`);
     }
-    const object = store.cursor(Math.min(change.after + 1, store.steps - 1)).object(id);
+    const object = next.object(id);
     return followPlacement(trail, made, { ...slot, object }, isFirstSight);
   }
   if (!isAbsent) return lost(`No write of ${nameOf(slot)} is recorded.`);
@@ -153,6 +169,9 @@ function hasEarlierChange(trail: Trail, id: number, change: Change): boolean {
 function followPlacement(trail: Trail, lead: Lead, slot: Slot, isFirstSight: boolean): Next {
   const { at, value } = lead;
   const nodes = at.nodes();
+  const all = nodes.filter(isCallSyntax).find((call) => at.textOf(call.callee) === 'Promise.all');
+  const promised = all && slot.object.kind === 'array' && followPromiseAt(trail, lead, all, slot);
+  if (promised) return promised;
   const literals = nodes.filter(isLiteral).flatMap((literal) => {
     const part = partOfLiteral(at, literal, slot.key);
     const given = part && (part.from ? memberOf(part.from, slot.key) : at.valueOf(part.node));
@@ -172,6 +191,8 @@ function followPlacement(trail: Trail, lead: Lead, slot: Slot, isFirstSight: boo
       return sameDatum(given, value) || isOpen(given);
     });
 
+  const field = isFirstSight && !part && !argument ? followField(trail, lead, slot) : undefined;
+  if (field) return field;
   if (part && (isFirstSight || !argument)) {
     trail.infer(rival !== undefined);
     trail.add('property', at.cursor, nameOf(slot), value, at.placeOf(part.node));
@@ -182,10 +203,66 @@ function followPlacement(trail: Trail, lead: Lead, slot: Slot, isFirstSight: boo
   trail.add('property', at.cursor, nameOf(slot), value);
   if (argument?.type === 'SpreadElement') return followItem(trail, lead, argument.argument);
   if (argument) return { ...lead, node: argument };
+  const copy = nodes
+    .filter(isCallSyntax)
+    .filter((call) => /^(assign|structuredClone|slice|from|concat)$/.test(calleeName(call) ?? ''))
+    .flatMap((call) => [receiverOf(call) ?? [], call.arguments].flat().toReversed())
+    .map((node) => ({ node, from: at.valueOf(node) }))
+    .find(
+      ({ from }) =>
+        isObject(from) &&
+        from.id >= 0 &&
+        from.id !== slot.object.id &&
+        sameDatum(contentOf(from, slot), value),
+    );
+  if (copy && isObject(copy.from)) {
+    return followSlot(
+      trail,
+      { ...lead, node: copy.node },
+      { ...slot, object: copy.from, holder: at.textOf(copy.node) },
+    );
+  }
   return (
-    followEqualPart(trail, lead) ??
+    followEqualPart(trail, lead, arrayIndex(String(slot.key))) ??
     lost(`A built-in or untraced code put it in ${slot.holder} there.`)
   );
+}
+
+/** An item of what `Promise.all` gave came from the promise at the same index. */
+function followPromiseAt(trail: Trail, lead: Lead, all: CallSyntax, slot: Slot): Next | undefined {
+  const { at } = lead;
+  const list = all.arguments[0] && unwrapped(all.arguments[0]);
+  const part = list?.type === 'ArrayExpression' ? partOfLiteral(at, list, slot.key) : undefined;
+  if (part) return { ...lead, node: part.node, awaited: true };
+  const object = list && isPath(list) ? at.valueOf(list) : undefined;
+  if (!isObject(object)) return undefined;
+  const promises = { object, key: slot.key, holder: at.textOf(list) };
+  return followSlot(trail, { ...lead, node: list, awaited: true }, promises);
+}
+
+/** A class's fields are set before the recorder sees the instance, so the source must say where. */
+function followField(trail: Trail, { at, value }: Lead, slot: Slot): Next | undefined {
+  const classNames = lineage(slot.object).map(({ className }) => className);
+  for (const className of classNames.filter((name) => /^[\w$]+$/.test(name) && name !== 'Object')) {
+    for (const file of trail.store.program.files) {
+      const start = file.text.search(
+        new RegExp(`\\bclass\\s+${className.replaceAll('$', '\\$')}\\b`),
+      );
+      const [type] = start < 0 ? [] : nodesAround(file, { start, end: start + 'class'.length });
+      const members =
+        type?.type === 'ClassDeclaration' || type?.type === 'ClassExpression' ? type.body.body : [];
+      const field = members.find(
+        (member) =>
+          member.type === 'PropertyDefinition' &&
+          file.text.slice(member.key.start, member.key.end) === slot.key,
+      );
+      if (!field) continue;
+      trail.infer();
+      trail.add('property', at.cursor, nameOf(slot), value, { file, ...file.locate(field.start) });
+      return arose(`It is the initial value of the field ${slot.key} of ${className}.`);
+    }
+  }
+  return undefined;
 }
 
 /** A value that cannot be compared: it is not known, or it is a literal evaluated again. */
@@ -277,11 +354,12 @@ export function followItem(trail: Trail, lead: Lead, holder: AnyNode): Next {
 }
 
 /** As a last resort: a part of the statement, or a result of a call in it, that has the same value. */
-export function followEqualPart(trail: Trail, lead: Lead): Next | undefined {
+export function followEqualPart(trail: Trail, lead: Lead, likelyCall = -1): Next | undefined {
   const { at, value } = lead;
-  for (const { step, leftAt } of at.calls().toReversed()) {
-    const end = trail.store.cursor(leftAt ?? step);
-    if (end.kind !== 'return' || !sameDatum(end.value, value)) continue;
+  const calls = at.calls();
+  for (const { step } of [calls[likelyCall] ?? [], calls.slice(-SEARCHED_CALLS).reverse()].flat()) {
+    const end = trail.store.cursor(step);
+    if (!goToEnd(end) || end.kind !== 'return' || !sameDatum(end.value, value)) continue;
     trail.infer(!isObject(value));
     return followReturn(trail, lead, end);
   }

@@ -28,6 +28,7 @@ function parse({ path, text }: SourceText): AnyNode | undefined {
       ecmaVersion: 'latest',
       sourceType,
       allowReturnOutsideFunction: true,
+      preserveParens: true,
       locations: parser !== Parser,
     };
     try {

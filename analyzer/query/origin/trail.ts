@@ -12,8 +12,10 @@ export type LinkKind =
   | 'parameter'
   | 'argument'
   | 'return'
+  | 'yield'
   | 'throw'
   | 'import'
+  | 'sighting'
   | 'creation';
 
 /** One place that the value passed through. */
@@ -70,6 +72,12 @@ export class Trail {
     const source = place.file.line(step.line);
     this.links.push({ kind, step, source, name, value, inferred: this.guessed });
     this.guessed = false;
+  }
+
+  /** A step by which the value had arrived: that of the nearest link that is after `step`. */
+  lastStepAfter(step: number): number {
+    const later = this.links.findLast((link) => link.step.step > step && link.kind !== 'return');
+    return (later ?? this.links[0]).step.step;
   }
 
   /** A guess that led to no further link belongs to the last one. */

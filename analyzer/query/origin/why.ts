@@ -13,7 +13,8 @@ import { runToEnd, type Task } from '../task.js';
 import { followThrow, followWrite } from './assignments.js';
 import { followCall, followReturn } from './calls.js';
 import { candidatesAt, isSuspect } from './culprit.js';
-import { Execution } from './execution.js';
+import { Execution, isRecorded } from './execution.js';
+import { followYield } from './promises.js';
 import { followSlot } from './properties.js';
 import { type Read, statementReads } from './reads.js';
 import { unwrapped } from './syntax.js';
@@ -83,11 +84,7 @@ function followBranch(
   return { ...lead, node: nodes[possible.find((i) => fits(values[i])) ?? possible.at(-1) ?? 1] };
 }
 
-function truthOf(value: Datum): boolean | undefined {
-  return typeof value === 'object' && value !== null && !isObject(value) && value.type !== 'string'
-    ? undefined
-    : truthy(value);
-}
+const truthOf = (value: Datum) => (isRecorded(value) ? truthy(value) : undefined);
 
 /** NaN spreads through arithmetic, so it arose where an operand was already bad. */
 function followOperand(lead: Lead, operands: AnyNode[]): Next | undefined {
@@ -115,17 +112,16 @@ function follow(trail: Trail, lead: Lead): Next {
       const holder = quoted(at, node.object);
       if (object == null)
         return arose(`${holder} is ${object}, so ${quoted(at, node)} gave undefined.`);
-      if (isUnknown(object)) return lost(`The value of ${holder} is not recorded.`);
+      if (!isRecorded(object)) {
+        return followYield(trail, lead) ?? lost(`The value of ${holder} is not recorded.`);
+      }
       if (!isObject(object)) return computed();
       const key = at.keyOf(node);
-      const isGetter = typeof key === 'string' && sameDatum(object.get(key), { type: 'accessor' });
-      const getter = isGetter
-        ? at.calls().findLast(({ fn }) => fn.kind === 'getter' && fn.name.endsWith(key))
-        : undefined;
-      if (getter?.leftAt !== undefined)
-        return followReturn(trail, lead, trail.store.cursor(getter.leftAt));
-      if (isGetter)
+      if (typeof key === 'string' && sameDatum(object.get(key), { type: 'accessor' })) {
+        const end = at.getterResult(key);
+        if (end) return followReturn(trail, lead, end);
         return lost(`${quoted(at, node)} is a getter, and no call of it is recorded there.`);
+      }
       if ((key === 'length' || key === 'size') && object.size !== undefined)
         return arose(`It is the ${key} of ${holder}.`);
       return followSlot(trail, lead, { object, key, holder });
@@ -182,12 +178,21 @@ function follow(trail: Trail, lead: Lead): Next {
   }
 }
 
+/** In a statement of several lines, or after a default value, the last link is not yet the line. */
+function pinpoint(trail: Trail, { at, node, value }: Lead): void {
+  const last = trail.links[trail.links.length - 1].step;
+  if (at.source !== at.site.file.text) return;
+  const place = at.placeOf(unwrapped(node));
+  if (place.line === last.line && place.file.path === last.file) return;
+  trail.add('creation', at.cursor, quoted(at, node), value, place);
+}
+
 /** An object has an identity, so even a lost trail can end where it was first seen. */
 function firstSight(trail: Trail, value: Datum, ending: Ending): Ending {
   const [first] = isObject(value) && value.id >= 0 ? trail.store.changes(value.id) : [];
   if (!first || first.frameId === -1 || first.step === trail.links.at(-1)?.step.step) return ending;
   trail.add(
-    'creation',
+    'sighting',
     new Execution(trail.store, first.step, first.after).cursor,
     'the object',
     value,
@@ -210,7 +215,9 @@ function firstLead(
   const at = new Execution(store, level === 0 ? step : cursor.frame(level).step, step - 1);
   const [node, ...others] = candidatesAt(at, cursor);
   if (node) {
-    const alternatives = new Set(others.filter((other) => !isUnknown(at.valueOf(other))).map((other) => at.textOf(other)));
+    const alternatives = new Set(
+      others.filter((other) => !isUnknown(at.valueOf(other))).map((other) => at.textOf(other)),
+    );
     alternatives.delete(at.textOf(node));
     return [{ at, node, value: at.valueOf(node) }, [...alternatives]];
   }
@@ -238,10 +245,12 @@ export function* findOrigin(store: TraceStore, options: OriginOptions): Task<Ori
   );
   for (let moves = 0; trail.links.length < limit && moves < limit * MOVES_PER_LINK; moves++) {
     yield 1 - lead.at.step / (step + 1);
+    const known = trail.links.length;
     const next = follow(trail, lead);
     if (!('found' in next)) lead = next;
     else {
       ending = next.found ? next : firstSight(trail, lead.value, next);
+      if (next.found && trail.links.length === known) pinpoint(trail, lead);
       break;
     }
   }

@@ -103,7 +103,8 @@ export class Subjects {
     subject = { key, values, users: 1, value: ABSENT, holders: [], roots: [] };
     this.byKey.set(key, subject);
     this.refresh(subject);
-    const isFamiliar = this.remembered.has(key) && isSameResult(this.remembered.get(key), subject.value);
+    const isFamiliar =
+      this.remembered.has(key) && isSameResult(this.remembered.get(key), subject.value);
     return { subject, isFamiliar };
   }
 
@@ -119,7 +120,9 @@ export class Subjects {
     const { id } = change.object;
     if (this.rootsAround.has(id)) return true;
     if (!this.byHolder.has(id)) return false;
-    return change.type !== 'property' || change.key === undefined || (this.keys?.has(change.key) ?? true);
+    return (
+      change.type !== 'property' || change.key === undefined || (this.keys?.has(change.key) ?? true)
+    );
   }
 
   /** What a finished write to `object`, of the objects in `written`, did to the watched values. */
@@ -166,7 +169,8 @@ export class Subjects {
       const { id } = root;
       this.byRoot.add(id, subject);
       this.idleRoots.delete(id);
-      const contents = this.contents.get(id) ?? new Contents(root, (inner) => this.rootsAround.add(inner, id));
+      const contents =
+        this.contents.get(id) ?? new Contents(root, (inner) => this.rootsAround.add(inner, id));
       this.contents.set(id, contents);
       this.cut ||= contents.cut;
       return id;

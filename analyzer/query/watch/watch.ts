@@ -3,9 +3,9 @@
 // The expression is followed in every instance of its variables, or in the one that a given step
 // means. Writes to variables are handled here, and writes to objects in subjects.ts.
 
+import { describeFrame } from '../../store/frames.js';
 import type { Site, TracedFunction, Variable } from '../../store/program-types.js';
 import type { Binding, Change, Cursor, Step, TraceStore } from '../../store/types.js';
-import { describeFrame } from '../../store/frames.js';
 import { UserError } from '../../user-error.js';
 import { ABSENT, type Datum, isObject, type ObjectView } from '../../values/datum.js';
 import { formatCount } from '../../values/text.js';
@@ -67,7 +67,10 @@ export class Watch {
   private readonly latest = new Map<number, Instance>();
   private droppedSome = false;
 
-  private readonly written = new Map<number, { cause: Cause; object: ObjectView; values: Datum[] }>();
+  private readonly written = new Map<
+    number,
+    { cause: Cause; object: ObjectView; values: Datum[] }
+  >();
   private found: (Cause & Difference)[] = [];
 
   constructor(
@@ -78,11 +81,19 @@ export class Watch {
     requireValues(store);
     const { at } = options;
     const cursor = store.cursor(at?.step);
-    checkNames(store, expression, at && { sites: [cursor.frame(at.level).site], text: `step ${at.step}` });
+    checkNames(
+      store,
+      expression,
+      at && { sites: [cursor.frame(at.level).site], text: `step ${at.step}` },
+    );
     const bindingOf = (name: string) => cursor.binding(name, at?.level);
-    this.names = [...expression.names].filter((name) => (at ? bindingOf(name) : programNames(store).has(name)));
+    this.names = [...expression.names].filter((name) =>
+      at ? bindingOf(name) : programNames(store).has(name),
+    );
     if (this.names.length === 0) {
-      throw new UserError(`${expression.text} names no variable. Try one like total or cart.items.`);
+      throw new UserError(
+        `${expression.text} names no variable. Try one like total or cart.items.`,
+      );
     }
     this.cursor = cursor;
     this.anchor = at && this.names.flatMap((name) => bindingOf(name) ?? []);
@@ -218,7 +229,13 @@ export class Watch {
       const difference = this.reread(instance);
       if (!difference) continue;
       const { step, site, variables } = this.causeOf(change);
-      this.found.push({ step, site, variables, previous: difference.previous, value: difference.value });
+      this.found.push({
+        step,
+        site,
+        variables,
+        previous: difference.previous,
+        value: difference.value,
+      });
     }
   }
 
@@ -243,7 +260,8 @@ export class Watch {
   private addInstance(written: Binding, writtenKey: string): void {
     const { cursor } = this;
     const { variable, owner } = written;
-    const resolve = (name: string) => (name === variable.name ? { variable, owner } : cursor.binding(name));
+    const resolve = (name: string) =>
+      name === variable.name ? { variable, owner } : cursor.binding(name);
     const bindings = this.anchor ?? this.names.flatMap((name) => resolve(name) ?? []);
     const keys = bindings.map((binding) => this.keyOf(binding));
     const key = keys.join();
@@ -252,12 +270,18 @@ export class Watch {
 
     const earlier = this.latest.get(cursor.frameId);
     const carriesOn = earlier?.bindings.some((binding) => binding.variable === variable);
-    const instance = { key, bindings, subject: undefined, value: earlier && carriesOn ? earlier.value : ABSENT } as Instance;
+    const instance = {
+      key,
+      bindings,
+      subject: undefined,
+      value: earlier && carriesOn ? earlier.value : ABSENT,
+    } as Instance;
     this.instances.set(key, instance);
     this.latest.set(cursor.frameId, instance);
     for (const bindingKey of keys) this.byBinding.add(bindingKey, instance);
     for (const binding of bindings) {
-      if (binding.variable.scope.holder.storage === 'frame') this.byFrame.add(binding.owner, instance);
+      if (binding.variable.scope.holder.storage === 'frame')
+        this.byFrame.add(binding.owner, instance);
     }
     if (this.instances.size <= INSTANCE_LIMIT) return;
     const [oldest] = this.instances.values();
@@ -267,7 +291,8 @@ export class Watch {
 
   private onFrameEnd(frameId: number): void {
     this.latest.delete(frameId);
-    if (this.byFrame.has(frameId)) for (const instance of this.byFrame.get(frameId)) this.drop(instance);
+    if (this.byFrame.has(frameId))
+      for (const instance of this.byFrame.get(frameId)) this.drop(instance);
   }
 
   private drop(instance: Instance): void {

@@ -1,0 +1,153 @@
+import assert from 'node:assert/strict';
+import { test } from 'node:test';
+import { compileExpression } from '../../../dist/analyzer/query/expression/compile.js';
+import { evaluateAt } from '../../../dist/analyzer/query/scope.js';
+import { Search } from '../../../dist/analyzer/query/search.js';
+import { withoutProgress } from '../../../dist/analyzer/query/task.js';
+import { Watch } from '../../../dist/analyzer/query/watch/watch.js';
+import { formatValue } from '../../../dist/analyzer/values/format.js';
+import { seededRandom } from '../../helpers/random.js';
+import { openSource } from '../../helpers/stores.js';
+
+const changes = (store, text, options) => [
+  ...withoutProgress(new Watch(store, compileExpression(text), options).changes()),
+];
+const history = (...args) =>
+  changes(...args).map(({ step, value }) => `${step.line}: ${formatValue(value)}`);
+
+test('a variable changes at the statement that assigns it, and not when the value stays', () => {
+  const { store } = openSource(`let total = 0;
+    const add = (n) => { total += n; };
+    const twice = (n) => n * 2;
+    add(2);
+    add(0);
+    total = twice(total);
+    [total] = [9];`);
+  assert.deepEqual(history(store, 'total'), ['1: 0', '2: 2', '6: 4', '7: 9']);
+  for (const { step, shownAt, value, previous } of changes(store, 'total').slice(1)) {
+    assert.equal(evaluateAt(store.cursor(step.step), 'total'), previous);
+    assert.equal(evaluateAt(store.cursor(shownAt), 'total'), value);
+  }
+  const grown = new Search(store, 'watch total if $new > $old + 2', { print: ['total', '$old'] });
+  assert.deepEqual(
+    [...grown].map(({ values }) => values),
+    [[9, 4]],
+  );
+});
+
+test("a loop's variable changes on the loop's line, also when closures capture it", () => {
+  for (const body of ['void i', 'kept.push(() => i)']) {
+    const { store } = openSource(`const kept = [];\nfor (let i = 0; i < 2; i++) {\n${body};\n}`);
+    assert.deepEqual(history(store, 'i'), ['2: 0', '2: 1', '2: 2'], body);
+  }
+});
+
+test('a step picks one of the variables that share a name', () => {
+  const { store } = openSource(`function count(n) {
+      let sum = n;
+      if (n > 1) sum += count(n - 1);
+      return sum;
+    }
+    count(3);`);
+  assert.deepEqual(history(store, 'sum'), ['2: 3', '2: 2', '2: 1', '3: 3', '3: 6']);
+  const [{ step }] = new Search(store, 'main.mjs:4 if n === 2');
+  assert.deepEqual(history(store, 'sum', { at: step }), ['2: 2', '3: 3']);
+  assert.deepEqual(history(store, 'sum', { at: { step: step.step, level: 1 } }), ['2: 3', '3: 6']);
+  assert.deepEqual(history(store, 'n', { at: step }), ['1: 2']);
+});
+
+test('a property is followed through aliases, built-ins and replacement, and no further', () => {
+  const { store } = openSource(`const cart = { items: [], owner: 'a' };
+    function add(cart, item) { cart.items.push(item); }
+    const pen = { price: 1 };
+    add(cart, pen);
+    pen.price = 2;
+    cart.owner = 'b';
+    const old = cart.items;
+    old.pop();
+    pen.price = 3;
+    cart.items = [0];
+    old.push(1);
+    Object.assign(cart, { items: 5 });
+    delete cart.items;`);
+  assert.deepEqual(history(store, 'cart.items'), [
+    '1: []',
+    '2: [ { price: 1 } ]',
+    '5: [ { price: 2 } ]',
+    '8: []',
+    '10: [ 0 ]',
+    '12: 5',
+    '13: undefined',
+  ]);
+  assert.equal(changes(store, 'cart.items')[2].inside.path, '[0]');
+  assert.deepEqual(history(store, 'cart.items?.length > 0'), [
+    '1: false',
+    '2: true',
+    '8: false',
+    '10: true',
+    '12: false',
+  ]);
+});
+
+test('calling a method is no change of its object', () => {
+  const { store } = openSource(`class Counter {
+      #count = 0;
+      read() { return this.#count; }
+      bump() { this.#count++; }
+    }
+    class Other { run() { return this; } }
+    const counter = new Counter();
+    counter.read(); counter.bump(); new Other().run(); counter.read(); counter.bump();`);
+  assert.deepEqual(
+    history(store, 'this.#count').map((row) => row.split(' ')[1]),
+    ['0', '1', '2'],
+  );
+});
+
+test('the changes of random programs are those that the programs saw themselves', () => {
+  const { pick, below } = seededRandom(11);
+  const statement = () => {
+    const [list, record, value] = [
+      pick(['state.list', 'list']),
+      pick(['state.inner', 'inner', 'spare']),
+      below(3),
+    ];
+    return pick([
+      `${list}.push(${value})`,
+      `${list}.push(${record})`,
+      `${list}.pop()`,
+      `${list}.shift()`,
+      `${list}.reverse()`,
+      `${list}[0] = ${value}`,
+      `${list}.length = Math.min(${list}.length, 2)`,
+      `${record}.${pick(['a', 'b'])} = ${value}`,
+      `delete ${record}.a`,
+      `Object.assign(${record}, { b: ${value} })`,
+      `state.inner = ${record}`,
+    ]);
+  };
+  for (let round = 0; round < 4; round++) {
+    const lines = Array.from({ length: 80 }, (_, i) => `${statement()}; see(${i + 2}, state);`);
+    const { store, stdout } = openSource(
+      `import { see } from 'oracle'; const list = [], inner = { a: 0 }, spare = { c: 1 }, state = { list, inner }; see(1, state);\n${lines.join('\n')}`,
+      {
+        files: {
+          'node_modules/oracle/package.json': '{ "type": "module", "exports": "./index.js" }',
+          'node_modules/oracle/index.js': `let last; const ids = new Map();
+            const tagged = (_, v) => typeof v === 'object' && v ? { id: ids.get(v) ?? ids.set(v, ids.size).get(v), ...v, length: v.length } : v;
+            export function see(line, state) {
+              const now = JSON.stringify(state, tagged);
+              if (now !== last) console.log(line);
+              last = now;
+            }`,
+        },
+      },
+    );
+    const seen = stdout.trim().split('\n').map(Number);
+    assert.deepEqual(
+      changes(store, 'state').map(({ step }) => step.line),
+      seen,
+      lines.join('\n'),
+    );
+  }
+});

@@ -1,0 +1,290 @@
+// Each program marks the line where its bad value arises with `// here`.
+
+import assert from 'node:assert/strict';
+import { readFileSync } from 'node:fs';
+import { test } from 'node:test';
+import { statementReads } from '../../../dist/analyzer/query/origin/reads.js';
+import { why } from '../../../dist/analyzer/query/origin/why.js';
+import { Search } from '../../../dist/analyzer/query/search.js';
+import { ROOT, rtraceJson } from '../../helpers/cli.js';
+import { lineOf, openSample, openSource } from '../../helpers/stores.js';
+
+test('a value that passes through three functions and an object is followed to its line', () => {
+  const { trace } = openSample('shipping');
+  const source = readFileSync(`${ROOT}/samples/shipping.js`, 'utf8');
+  const { links, origin, inputs } = rtraceJson(['why', trace, '--at', 'error']);
+  assert.equal(origin.line, lineOf(source, 'const zone = ZONES[name]'));
+  assert.deepEqual(
+    [...new Set(links.map((link) => link.function))],
+    ['postage', 'createParcel', 'prepare', 'findZone'],
+  );
+  assert.ok(links.some(({ link, name }) => link === 'property' && name === 'parcel.zone'));
+  assert.ok(links.every(({ inferred }) => !inferred));
+  assert.equal(inputs.name, 'Europe');
+});
+
+const CRASHES = {
+  'an object literal over several lines': `
+    const pick = () =>
+      null; // here
+    const make = (owner) => ({
+      id: 1,
+      owner,
+    });
+    make(pick()).owner.name;`,
+  'one of several like literals': `
+    const rows = [
+      { id: 1, tags: [] },
+      { id: 2, tags: null }, // here
+      { id: 3, tags: null },
+    ];
+    for (const row of rows) row.tags.length;`,
+  'a function that forgets to return': `
+    function load(id) {
+      const user = { id };
+    } // here
+    const user = load(1);
+    user.id;`,
+  'a missing argument': `
+    function greet(greeting, user) { return user.name; }
+    greet('hi'); // here`,
+  'a default parameter': `
+    function greet(
+      user = null, // here
+    ) { return user.name; }
+    greet();`,
+  'destructuring in a parameter and a declaration': `
+    const config = { db: { host: 'x' } };
+    config.db.pool = null; // here
+    function connect({ db: { pool } }) { const [first] = [pool]; return first.size; }
+    connect(config);`,
+  'a spread copy': `
+    const defaults = { logger: null }; // here
+    const options = { ...defaults, level: 1 };
+    options.logger.log();`,
+  'a closure that another function wrote': `
+    function cache() {
+      let entry = { size: 1 };
+      return { read: () => entry.size, clear() {
+        entry = undefined; // here
+      } };
+    }
+    const store = cache();
+    store.read(); store.clear(); store.read();`,
+  'a constructor, a private field and a getter': `
+    class Box {
+      #content;
+      constructor(content) { this.#content = content; }
+      get content() { return this.#content; }
+    }
+    const nothing = null; // here
+    const box = new Box(nothing);
+    box.content.size;`,
+  'a class field': `
+    class List {
+      head = null; // here
+      first() { return this.head.value; }
+    }
+    new List().first();`,
+  'a subclass': `
+    class Base { constructor(name) { this.name = name; } }
+    class Derived extends Base { constructor(id, name) { super(name); } }
+    const name = null; // here
+    new Derived(1, name).name.length;`,
+  'push, shift and sort': `
+    const queue = [{ n: 2 }];
+    const lost = null; // here
+    queue.push(lost);
+    queue.push({ n: 1 });
+    queue.shift();
+    queue.reverse();
+    queue[1].n;`,
+  'a map': `
+    const users = new Map();
+    const nobody = null; // here
+    users.set('a', nobody);
+    users.set('b', {});
+    const user = users.get('a');
+    user.name;`,
+  'a key that a map lacks': `
+    const users = new Map([['a', {}]]);
+    const user = users.get('b'); // here
+    user.name;`,
+  'a find that finds nothing': `
+    const find = (list, id) =>
+      list.find((item) => item.id === id); // here
+    const item = find([{ id: 1 }], 2);
+    item.id;`,
+  'a callback of map': `
+    const lookUp = (id) => id === 2
+      ? null // here
+      : { id };
+    const users = [1, 2, 3].map(lookUp);
+    users.forEach((user) => user.id);`,
+  'a deleted property': `
+    const session = { user: {} };
+    delete session.user; // here
+    session.user.name;`,
+  'Object.assign': `
+    const settings = { theme: {} };
+    const patch = { theme: null }; // here
+    Object.assign(settings, patch);
+    settings.theme.colour;`,
+  'await and an async return': `
+    const wait = () => new Promise((resolve) => setImmediate(resolve));
+    async function fetchUser() {
+      await wait();
+      return null; // here
+    }
+    async function load() { return fetchUser(); }
+    const pending = load();
+    const user = await pending;
+    user.name;`,
+  'Promise.all': `
+    async function fetchUser(id) {
+      await 0;
+      if (id === 1) return { id };
+      return null; // here
+    }
+    const [first, second] = await Promise.all([fetchUser(1), fetchUser(2)]);
+    second.id;`,
+  'a list of promises': `
+    async function fetchUser(id) {
+      await 0;
+      if (id === 1) return { id };
+      return null; // here
+    }
+    const pending = [1, 2].map((id) => fetchUser(id));
+    const users = await Promise.all(pending);
+    for (const user of users) user.id;`,
+  'a then callback': `
+    async function load() {
+      return null; // here
+    }
+    load().then((user) => user.name);`,
+  'a promise that a timer resolves': `
+    const later = () => new Promise((resolve) => {
+      setTimeout(() => {
+        const result = null; // here
+        resolve(result);
+      }, 1);
+    });
+    const user = await later();
+    user.name;`,
+  'a generator': `
+    function* users() {
+      yield {};
+      yield null; // here
+    }
+    for (const user of users()) user.name;`,
+  'the second of two calls in a statement': `
+    const same = (value) => value;
+    const good = {};
+    const bad = null; // here
+    const pair = [same(good), same(bad)];
+    pair[1].x;`,
+  recursion: `
+    const descend = (n, carried) => n === 0 ? carried : descend(n - 1, carried);
+    const seed = null; // here
+    descend(5, seed).x;`,
+  'a linked list': `
+    const tail = { next: null }; // here
+    const head = { next: tail };
+    for (let node = head; ; node = node.next) node.next;`,
+  'a value that is not a function': `
+    const handlers = { save: 5 }; // here
+    const handler = handlers.save;
+    handler();`,
+  'a number where a string was meant': `
+    const id = 40 + 2; // here
+    const show = (text) => text.trim();
+    show(id);`,
+  'NaN that a check rejects': `
+    const parse = (text) =>
+      Number(text); // here
+    const order = { quantity: parse('two'), price: 3 };
+    let total = 0;
+    total += order.quantity * order.price + 1;
+    if (!(total >= 0)) {
+      throw new RangeError('bad total');
+    }`,
+  'a failed assertion': `
+    import assert from 'node:assert';
+    function sum(a, b) {
+      return a - b; // here
+    }
+    assert.equal(sum(1, 2), 3);`,
+  'a rethrown value': `
+    let problem;
+    try {
+      throw null; // here
+    } catch (error) { problem = error; }
+    problem.message;`,
+  'a second declarator': `
+    const a = null, // here
+      b = a,
+      c = b.x;`,
+  'a fallback that was not enough': `
+    const primary = undefined;
+    const secondary = null; // here
+    const chosen = primary ?? secondary;
+    const { x } = chosen;`,
+};
+
+for (const [name, source] of Object.entries(CRASHES)) {
+  test(`why follows ${name}`, () => {
+    const { store } = openSource(source);
+    const origin = why(store, { step: store.failure.step });
+    const trail = origin.links.map((link) => `${link.step.line} ${link.kind} ${link.name}`);
+    const story = `${trail.join('\n')}\n${origin.conclusion}`;
+    assert.equal(origin.links.at(-1).step.line, lineOf(source, '// here'), story);
+    assert.ok(origin.found, story);
+  });
+}
+
+test('why crosses modules and reads TypeScript', () => {
+  const { store } = openSource(
+    `import { fallback } from './values.ts';
+    interface User { name: string }
+    function nameOf<T extends User>(user: T | null): string { return (user as User)!.name; }
+    nameOf<User>(fallback satisfies User | null);`,
+    {
+      name: 'main.mts',
+      files: {
+        'package.json': '{ "type": "module" }',
+        'values.ts': '\nexport const fallback: null = null;',
+      },
+    },
+  );
+  const { step } = why(store, { step: store.failure.step }).links.at(-1);
+  assert.deepEqual([step.file, step.line], ['values.ts', 2]);
+});
+
+test('a link that only equal values support is marked, and a lost trail says so', () => {
+  const { store } = openSource(`const sizes = [null];
+    sizes.forEach((size) => { debugger; });
+    setImmediate((late) => { debugger; }, 5);`);
+  const stepOf = (query) => [...new Search(store, query)].at(-1).step.step;
+  const guessed = why(store, { step: stepOf('* if typeof size === "object"'), expression: 'size' });
+  assert.ok(guessed.found && guessed.links.some(({ inferred }) => inferred));
+  const lost = why(store, { step: stepOf('* if typeof late === "number"'), expression: 'late' });
+  assert.ok(!lost.found || lost.links.some(({ inferred }) => inferred));
+});
+
+test("a statement's reads have their values, without functions and built-ins", () => {
+  const { store } = openSource(`const grid = [[1, 2]], row = 0, none = null, f = (x) => x;
+    let total = 5;
+    if (total) total += f(grid[row][1]) * Math.PI + grid.map((cell) => cell).length + (none?.x ?? 0);`);
+  const [test, body] = [...new Search(store, 'main.mjs:3')].map(({ step }) =>
+    statementReads(store.cursor(step.step)),
+  );
+  assert.deepEqual(test, [{ text: 'total', value: 5 }]);
+  assert.deepEqual(
+    body.map(({ text }) => text),
+    ['total', 'grid[row][1]', 'row', 'grid', 'none?.x'],
+  );
+  assert.deepEqual(
+    body.slice(0, 3).map(({ value }) => value),
+    [5, 2, 0],
+  );
+});
