@@ -165,6 +165,10 @@ export class Breakpoints {
     return [...this.byNumber.values()];
   }
 
+  enabled(): QueryBreakpoint[] {
+    return [...this.byNumber.values()].filter(({ enabled }) => enabled);
+  }
+
   /** `file` is what a bare line number means. Throws a `UserError` for a bad query. */
   add(
     query: string,
@@ -205,16 +209,15 @@ export class Breakpoints {
   }
 
   /**
-   * What the enabled breakpoints, and `extra`, meet after step `from` up to step `to`, in the order
+   * What the breakpoints meet after step `from` up to step `to`, in the order
    * of travel. It changes no counts, and so serves a timeline too.
    */
   *encounters(
     direction: Direction,
     from: number,
     to: number,
-    extra?: QueryBreakpoint,
+    active = this.enabled(),
   ): Stream<Encounter[]> {
-    const active = [...this.byNumber.values(), ...(extra ? [extra] : [])].filter((b) => b.enabled);
     const sign = direction === 'forward' ? 1 : -1;
     const lists: { breakpoint: Breakpoint; steps: Float64Array; index: number }[] = [];
     for (const breakpoint of active.filter(({ direct }) => !direct)) {

@@ -170,6 +170,10 @@ export class Debugger {
     return this.here();
   }
 
+  get canUndo(): boolean {
+    return this.visited.length > 0;
+  }
+
   /** Goes back to where it stood before the last movement. */
   undo(): Stop {
     const step = this.visited.pop();
@@ -213,10 +217,12 @@ export class Debugger {
     query: string,
     direction: Direction = 'forward',
     file = this.selected.frame.site.file,
+    { breakpoints = true } = {},
   ): Task<Stop> {
     const goal = new QueryBreakpoint(this.store, GOAL, parseQuery(query), true, file);
     const journey = this.newJourney();
-    yield* this.travel(journey, direction, undefined, goal);
+    const others = breakpoints ? this.breakpoints.enabled() : [];
+    yield* this.travel(journey, direction, undefined, [...others, goal]);
     if (journey.reason === 'breakpoint' || journey.reason === 'arrived')
       return this.arrive(journey);
     const where = direction === 'forward' ? 'after' : 'before';
@@ -227,15 +233,19 @@ export class Debugger {
   }
 
   /** Each change of an expression, in the variables that its names mean in the chosen frame. */
-  history(expression: string): Watch {
-    return new Watch(this.store, compileExpression(expression), { at: this.selected });
+  history(expression: string, at: FramePosition = this.selected): Watch {
+    return new Watch(this.store, compileExpression(expression), { at });
   }
 
-  /** Goes to the statement that next changes an expression, or that last did. */
-  *runToChange(expression: string, direction: Direction = 'forward'): Task<Stop> {
+  /** Goes to the statement that next changes an expression, or that last did. `at` says whose variables it names. */
+  *runToChange(
+    expression: string,
+    direction: Direction = 'forward',
+    at?: FramePosition,
+  ): Task<Stop> {
     const sign = direction === 'forward' ? 1 : -1;
     let nearest: ValueChange | undefined;
-    for (const change of this.history(expression).changes()) {
+    for (const change of this.history(expression, at).changes()) {
       if (typeof change === 'number') {
         yield change;
         continue;
@@ -288,7 +298,7 @@ export class Debugger {
     journey: Journey,
     direction: Direction,
     destination: number | undefined,
-    goal?: QueryBreakpoint,
+    active = this.breakpoints.enabled(),
   ): Task<void> {
     const [edge, atEdge] =
       direction === 'forward'
@@ -297,7 +307,7 @@ export class Debugger {
     const to = destination ?? edge;
     const spent = (breakpoint: Breakpoint) => journey.passed.get(breakpoint) ?? 0;
     journey.stoppers = [];
-    for (const met of this.breakpoints.encounters(direction, journey.step, to, goal)) {
+    for (const met of this.breakpoints.encounters(direction, journey.step, to, active)) {
       if (typeof met === 'number') {
         yield met;
         continue;
@@ -312,7 +322,7 @@ export class Debugger {
       }
       if (journey.stoppers.length === 0) continue;
       journey.step = met[0].step;
-      journey.stoppers = journey.stoppers.filter((stopper) => stopper !== goal);
+      journey.stoppers = journey.stoppers.filter(({ number }) => number !== GOAL);
       journey.reason = journey.stoppers.length > 0 ? 'breakpoint' : 'arrived';
       return;
     }

@@ -19,7 +19,15 @@ export class Session {
   listed: { file: SourceFile; from: number; to: number } | undefined;
   private repeated: string | undefined;
 
-  constructor(readonly engine: Debugger) {}
+  /** Rows in a listing. `rtrace query` and `rtrace history` can give them all. */
+  readonly listedRows: number;
+
+  constructor(
+    readonly engine: Debugger,
+    { listedRows = 200 } = {},
+  ) {
+    this.listedRows = listedRows;
+  }
 
   /**
    * Runs a line, and returns its replies; or with `onReply`, hands each over as it comes. Bad

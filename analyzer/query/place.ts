@@ -48,6 +48,10 @@ function lineSites(files: readonly SourceFile[], line: number): Site[] {
   const steps = files.flatMap(({ sites }) => sites.filter(isLineSite));
   const sites = steps.filter((site) => site.line === line);
   if (sites.length > 0) return sites;
+  const isHeader = ({ kind, fn, line: first }: Site) =>
+    kind === SiteKind.Call && fn.kind !== 'module' && first === line;
+  const calls = files.flatMap((file) => file.sites.filter(isHeader));
+  if (calls.length > 0) return calls;
 
   const lines = [...new Set(steps.map((site) => site.line))].sort((a, b) => a - b);
   const nearest = [lines.findLast((other) => other < line), lines.find((other) => other > line)]

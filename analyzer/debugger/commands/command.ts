@@ -26,9 +26,6 @@ export interface CommandGroup {
 
 export const message = (text: string): Reply => ({ type: 'message', text });
 
-/** Rows in a listing. `rtrace query` and `rtrace history` can give them all. */
-export const LISTED_ROWS = 200;
-
 export function required(operand: string, what: string, example: string): string {
   if (operand !== '') return operand;
   throw new UserError(`Give ${what}, as in \`${example}\`.`);

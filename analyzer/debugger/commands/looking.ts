@@ -10,14 +10,7 @@ import { isObject } from '../../values/datum.js';
 import type { Debugger } from '../debugger.js';
 import type { FrameLine, Reply, StackEntry } from '../reply.js';
 import type { Session } from '../session.js';
-import {
-  type Command,
-  type CommandGroup,
-  LISTED_ROWS,
-  message,
-  required,
-  wholeNumber,
-} from './command.js';
+import { type Command, type CommandGroup, message, required, wholeNumber } from './command.js';
 import { listBookmarks, listSkips, stopReply } from './moving.js';
 import { listBreakpoints } from './stopping.js';
 
@@ -333,10 +326,10 @@ export const ASKING: CommandGroup = {
       usage: 'QUERY',
       operand: 'query',
       summary: 'List the matches of a query',
-      *run({ engine }, operand) {
+      *run({ engine, listedRows }, operand) {
         const query = required(operand, 'a query', 'query fib if n < 2');
         const search = new Search(engine.store, query, { file: engine.selected.frame.site.file });
-        const { items, cut } = yield* gather(search.matches(), LISTED_ROWS);
+        const { items, cut } = yield* gather(search.matches(), listedRows);
         return [{ type: 'matches', query, matches: items, cut }, ...search.notes().map(message)];
       },
     },
@@ -345,10 +338,10 @@ export const ASKING: CommandGroup = {
       usage: 'EXPRESSION',
       operand: 'expression',
       summary: 'List each change of a variable or property in this frame',
-      *run({ engine }, operand) {
+      *run({ engine, listedRows }, operand) {
         const expression = required(operand, 'a variable', 'history total');
         const watch = engine.history(expression);
-        const { items, cut } = yield* gather(watch.changes(), LISTED_ROWS);
+        const { items, cut } = yield* gather(watch.changes(), listedRows);
         return [{ type: 'history', expression, changes: items, cut }, ...watch.notes.map(message)];
       },
     },

@@ -167,7 +167,8 @@ function hasEarlierChange(trail: Trail, id: number, change: Change): boolean {
 
 /** The statement of `lead` put the value in the slot, without an assignment. */
 function followPlacement(trail: Trail, lead: Lead, slot: Slot, isFirstSight: boolean): Next {
-  const { at, value } = lead;
+  const { at } = lead;
+  const value = lead.awaited ? memberOf(slot.object, slot.key) : lead.value;
   const nodes = at.nodes();
   const all = nodes.filter(isCallSyntax).find((call) => at.textOf(call.callee) === 'Promise.all');
   const promised = all && slot.object.kind === 'array' && followPromiseAt(trail, lead, all, slot);
@@ -223,7 +224,7 @@ function followPlacement(trail: Trail, lead: Lead, slot: Slot, isFirstSight: boo
     );
   }
   return (
-    followEqualPart(trail, lead, arrayIndex(String(slot.key))) ??
+    followEqualPart(trail, lead, arrayIndex(String(slot.key)), value) ??
     lost(`A built-in or untraced code put it in ${slot.holder} there.`)
   );
 }
@@ -354,12 +355,18 @@ export function followItem(trail: Trail, lead: Lead, holder: AnyNode): Next {
 }
 
 /** As a last resort: a part of the statement, or a result of a call in it, that has the same value. */
-export function followEqualPart(trail: Trail, lead: Lead, likelyCall = -1): Next | undefined {
-  const { at, value } = lead;
+export function followEqualPart(
+  trail: Trail,
+  lead: Lead,
+  likelyCall = -1,
+  value = lead.value,
+): Next | undefined {
+  const { at } = lead;
   const calls = at.calls();
   for (const { step } of [calls[likelyCall] ?? [], calls.slice(-SEARCHED_CALLS).reverse()].flat()) {
     const end = trail.store.cursor(step);
-    if (!goToEnd(end) || end.kind !== 'return' || !sameDatum(end.value, value)) continue;
+    if (!goToEnd(end) || end.kind !== 'return') continue;
+    if (!sameDatum(end.value, value) && !sameDatum(end.value, lead.value)) continue;
     trail.infer(!isObject(value));
     return followReturn(trail, lead, end);
   }
