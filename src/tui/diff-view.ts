@@ -2,7 +2,7 @@
 
 import type { Both, Comparison, Difference, Side, TraceDiff } from '../../analyzer/diff/types.js';
 import type { TraceStore } from '../../analyzer/store/types.js';
-import { isUnknown } from '../../analyzer/values/datum.js';
+
 import { formatCount } from '../../analyzer/values/text.js';
 import { App } from './app.js';
 import type { Action, Actions, Sign } from './key-table.js';
@@ -10,12 +10,13 @@ import { type Area, above, beside, paneArea } from './layout.js';
 import { Lockstep } from './lockstep.js';
 import { moveActions } from './moves.js';
 import { PaneView } from './pane-view.js';
+import { againstRun } from './panes/contrast.js';
 import { OutputPane } from './panes/output.js';
 import type { Pane } from './panes/pane.js';
 import { SourcePane } from './panes/source.js';
 import { StackPane } from './panes/stack.js';
 import { StepsPane } from './panes/steps.js';
-import { type Contrast, printsDifferently, VariablesPane } from './panes/variables.js';
+import { VariablesPane } from './panes/variables.js';
 import { Run } from './run.js';
 import { describeStep, placeWords, stepWords } from './step-text.js';
 import { fitted, type Line, plainText, restyle, span } from './text/line.js';
@@ -38,18 +39,6 @@ const isAt = ({ at }: Difference, position: Both<number>) =>
   at.good === position.good && at.bad === position.bad;
 const isCause = ({ cause }: TraceDiff, difference: Difference) =>
   cause?.kind === difference.kind && isAt(cause, difference.at);
-
-/** Marks the values that the other run holds differently under the same name. */
-function against(other: VariablesPane): Contrast {
-  const { spot, named } = other.roots;
-  return {
-    mark: '≠',
-    variable: ({ name }) => spot.variables.find((variable) => variable.name === name),
-    named: (name) => (named.has(name) ? { value: named.get(name) } : undefined),
-    differs: (value, theirs) =>
-      !isUnknown(value) && !isUnknown(theirs) && printsDifferently(value, theirs),
-  };
-}
 
 class DiffView extends PaneView {
   protected readonly screen = 'diff';
@@ -83,8 +72,8 @@ class DiffView extends PaneView {
       };
     });
     const { good, bad } = this.#columns;
-    good.variables.contrastWith(() => against(bad.variables));
-    bad.variables.contrastWith(() => against(good.variables));
+    good.variables.contrastWith(() => againstRun(bad.variables.roots));
+    bad.variables.contrastWith(() => againstRun(good.variables.roots));
     this.focus = bad.source;
     this.#list.show([
       ...diff.differences.map((difference) => ({

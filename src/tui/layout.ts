@@ -4,8 +4,11 @@ import type { Pane } from './panes/pane.js';
 import { clipStart, fitted, type Line, lineWidth, type Span, span } from './text/line.js';
 import { theme } from './text/theme.js';
 
-/** Draws exactly `height` rows of at most `width` cells. */
-export type Area = (width: number, height: number) => Line[];
+/**
+ * Draws exactly `height` rows of at most `width` cells. A long message borrows `lent` rows, and
+ * takes them from the lowest panes so that the others hold still.
+ */
+export type Area = (width: number, height: number, lent?: number) => Line[];
 
 const RULE = span('─', theme.faint);
 
@@ -36,19 +39,19 @@ export function paneArea(pane: Pane, focus: Pane | undefined, tabs: Pane[] = [pa
 
 /** `share` of the height goes to the upper area. */
 export function above(upper: Area, lower: Area, share: number): Area {
-  return (width, height) => {
-    const rows = Math.round(height * share);
-    return [...upper(width, rows), ...lower(width, height - rows)];
+  return (width, height, lent = 0) => {
+    const rows = Math.max(1, Math.min(height - 2, Math.round((height + lent) * share)));
+    return [...upper(width, rows), ...lower(width, height - rows, lent)];
   };
 }
 
 const isRule = (row: Line) => row[0] === RULE;
 
 export function beside(left: Area, right: Area, share: number): Area {
-  return (width, height) => {
+  return (width, height, lent) => {
     const columns = Math.floor((width - 1) * share);
-    const rightRows = right(width - columns - 1, height);
-    return left(columns, height).map((row, y) => {
+    const rightRows = right(width - columns - 1, height, lent);
+    return left(columns, height, lent).map((row, y) => {
       const joint = y === 0 ? '┬' : '│┤├┼'[Number(isRule(row)) + 2 * Number(isRule(rightRows[y]))];
       return [...fitted(row, columns), span(joint, theme.faint), ...rightRows[y]];
     });

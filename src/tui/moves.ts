@@ -17,7 +17,7 @@ export const directionOf = (sign: Sign): Direction => (sign > 0 ? 'forward' : 'b
 export function sayStop(view: PaneView, stop: Stop): void {
   // The step's own description says more about an error than the remark does.
   const remarks = stopRemarks(stop.reason === 'error' ? { ...stop, reason: 'arrived' } : stop);
-  for (const remark of remarks) view.say(remark);
+  for (const remark of remarks) view.remark(remark);
 }
 
 export async function travel(view: PaneView, task: Task<Stop>): Promise<void> {

@@ -53,6 +53,7 @@ export abstract class PaneView implements View {
   protected again: Action | undefined;
   protected zoomed = false;
   #message: Line[] = [];
+  #remarks: Line[] = [];
   #count = '';
   readonly #searches: string[] = [];
 
@@ -70,13 +71,19 @@ export abstract class PaneView implements View {
   protected abstract describe(): Line[];
   protected abstract status(width: number): Line;
 
-  /** Adds to the message, which stays until the next key. */
+  /** Shows text in place of the description of the step, until the next key. */
   say(text: string, style: Style = theme.plain): void {
     this.#message.push(...text.split('\n').map((line) => [span(line, style)]));
   }
 
+  /** As `say`, but above the description. */
+  remark(text: string, style: Style = theme.plain): void {
+    this.#remarks.push([span(text, style)]);
+  }
+
   async press(key: string): Promise<void> {
     this.#message = [];
+    this.#remarks = [];
     await this.attempt(() =>
       this.dialog ? this.#pressInDialog(this.dialog, key) : this.#pressInPane(key),
     );
@@ -88,20 +95,12 @@ export abstract class PaneView implements View {
 
   draw(width: number, height: number): Line[] {
     const { dialog } = this;
-    const covered = dialog?.cover !== undefined;
-    const bottom = [
-      ...(covered
-        ? []
-        : [
-            ...this.overview(width),
-            ...(dialog?.input?.(width) ?? this.#messageRows(width, height)),
-          ]),
-      this.status(width),
-      dialog ? footer(dialog.hints, [], width) : this.#footer(width),
-    ];
+    const keys = dialog ? footer(dialog.hints, [], width) : this.#footer(width);
+    if (dialog?.cover) return [...dialog.cover(width, height - 2), this.status(width), keys];
+    const message = dialog?.input?.(width) ?? this.#messageRows(width, height);
+    const bottom = [...this.overview(width), ...message, this.status(width), keys];
     const area = this.zoomed ? paneArea(this.focus, this.focus) : this.layout(width);
-    const rows = height - bottom.length;
-    return [...(dialog?.cover?.(width, rows) ?? area(width, rows)), ...bottom];
+    return [...area(width, height - bottom.length, message.length - 1), ...bottom];
   }
 
   protected focusOn(pane: Pane): void {
@@ -195,7 +194,10 @@ export abstract class PaneView implements View {
 
   #messageRows(width: number, height: number): Line[] {
     const most = Math.min(MESSAGE_ROWS, Math.floor(height / 6));
-    const lines = this.#message.length > 0 ? this.#message : this.describe();
+    const lines = [
+      ...this.#remarks,
+      ...(this.#message.length > 0 ? this.#message : this.describe()),
+    ];
     const rows = lines.flatMap((line) => wrap(line, width - 1, most)).slice(0, most);
     return rows.length > 0 ? rows.map((row) => [span(' '), ...row]) : [[]];
   }

@@ -1,8 +1,9 @@
 // What a frame's last statements wrote, to be shown beside their lines.
 
+import { accessorFor } from '../../analyzer/query/watch/contents.js';
 import type { Site } from '../../analyzer/store/program-types.js';
 import type { Binding, Change, Cursor, Frame, NamedValue } from '../../analyzer/store/types.js';
-import { arrayIndex, type Datum, isObject, keyText } from '../../analyzer/values/datum.js';
+import { type Datum, isObject, keyText } from '../../analyzer/values/datum.js';
 
 /** How many steps back a write still counts as recent. */
 const WINDOW = 1000;
@@ -16,13 +17,6 @@ export interface RecentWrite {
   /** It happened since the frame's step before this one. */
   latest: boolean;
   binding?: Binding;
-}
-
-export function memberText(object: string, key: string): string {
-  if (arrayIndex(key) >= 0) return `${object}[${key}]`;
-  return /^#?[\p{ID_Start}$_][\p{ID_Continue}$]*$/u.test(key)
-    ? `${object}.${key}`
-    : `${object}[${JSON.stringify(key)}]`;
 }
 
 /** The variable that holds an object, if the statement's first line names it. */
@@ -49,7 +43,7 @@ function describe(
   const holder = holderName(variables, change.object.id, site);
   if (change.type === 'object') return holder ? { name: holder, value: change.object } : undefined;
   if (change.key === undefined) return undefined;
-  return { name: memberText(holder ?? '…', keyText(change.key)), value: change.value };
+  return { name: (holder ?? '…') + accessorFor(keyText(change.key)), value: change.value };
 }
 
 /** The last write of each name, oldest first. It moves `cursor`. */

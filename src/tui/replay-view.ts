@@ -68,7 +68,7 @@ export class ReplayView extends PaneView {
     this.#timeline = new Timeline(app, run);
     this.focus = this.#source;
     const cut = cutSentence(run.store);
-    if (cut) this.say(cut, theme.warning);
+    if (cut && run.engine.step < run.store.steps - 1) this.remark(cut, theme.warning);
     else if (run.engine.step === run.store.firstStep) {
       this.say('s steps forward and S steps back: a capital runs any move backward.');
     }
@@ -236,6 +236,13 @@ export class ReplayView extends PaneView {
     if (!this.#tabs.includes(results)) this.#tabs.push(results);
     this.focusOn(results);
     if (!results.hasSteps) return;
+    // A trail can be longer than the pane, and its end is the answer.
+    if (replies.some(({ type }) => type === 'origin'))
+      this.say(lines.findLast(({ step }) => step !== undefined)?.text ?? '', theme.strong);
+    this.say(
+      "Enter goes to a row's step. . and , go to the next and previous, from any pane.",
+      theme.faint,
+    );
     this.again = (sign) => {
       const index = results.neighbour(sign);
       if (index === undefined)

@@ -126,7 +126,7 @@ export class Terminal {
     return this.see(wanted);
   }
 
-  /** Resolves as soon as the bytes of a frame that holds `text` have all arrived. */
+  /** Resolves as soon as the bytes of the next frame that holds `text` have all arrived. */
   frameWith(text) {
     return new Promise((resolve) => {
       let received = '';

@@ -103,7 +103,7 @@ export class CallsPane extends ListPane {
       ];
     const { call, branch } = row.node;
     const isPresent = call.step === this.run.spot.entry.frame.id;
-    const label = callLabel(call, Math.max(30, width - 2 * levels - 12));
+    const label = callLabel(call, Math.max(30, width - 2 * levels - 16));
     const left = [
       span(isPresent ? '►' : ' ', theme.position),
       ...guides,
@@ -115,7 +115,7 @@ export class CallsPane extends ListPane {
         ? [span(label, isPresent ? theme.strong : theme.error)]
         : highlight(label)),
     ];
-    return spread(left, [span(String(call.step), theme.faint)], width);
+    return spread(left, [span(`step ${call.step} `, theme.faint)], width);
   }
 
   async #load(task: Task<unknown>): Promise<void> {

@@ -1,6 +1,6 @@
 import type { Site, SourceFile } from '../../../analyzer/store/program-types.js';
 import { isObject } from '../../../analyzer/values/datum.js';
-import { formatValue } from '../../../analyzer/values/format.js';
+
 import { SiteKind } from '../../../recorder/format/unit.js';
 import type { Actions, Sign } from '../key-table.js';
 import type { Run, Spot } from '../run.js';
@@ -10,6 +10,7 @@ import { SourceText } from '../text/source-text.js';
 import { theme } from '../text/theme.js';
 import { Scroller } from '../widgets/scroller.js';
 import { type Pane, SIDEWAYS_CELLS } from './pane.js';
+import { preview } from './value-tree.js';
 
 const MARGIN_ROWS = 3;
 /** Characters kept in view before a place that is far along its line. */
@@ -206,10 +207,7 @@ export class SourcePane implements Pane {
       .slice(-width)
       .flatMap(({ name, value, latest }) => [
         span('  '),
-        span(
-          `${name}: ${formatValue(value, { depth: 1, width })}`,
-          latest ? theme.changed : theme.note,
-        ),
+        span(`${name}: ${preview(value, width)}`, latest ? theme.changed : theme.note),
       ]);
     return clip(notes, width);
   }

@@ -74,9 +74,9 @@ export class StackPane extends ListPane {
 
   override get note(): string {
     const { depth } = this.run.engine.cursor;
-    return this.count > this.scroller.height || depth > this.count
+    return depth > Math.min(this.count, this.scroller.height)
       ? `depth ${formatCount(depth)}`
-      : '';
+      : super.note;
   }
 
   protected get count(): number {

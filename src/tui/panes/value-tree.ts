@@ -1,5 +1,6 @@
 // The members of a recorded object, as rows of a tree.
 
+import { accessorFor } from '../../../analyzer/query/watch/contents.js';
 import {
   ABSENT,
   type Absent,
@@ -8,8 +9,7 @@ import {
   keyText,
   type ObjectView,
 } from '../../../analyzer/values/datum.js';
-import { formatValue } from '../../../analyzer/values/format.js';
-import { memberText } from '../recent-writes.js';
+import { formatThrown, formatValue } from '../../../analyzer/values/format.js';
 
 const KEY_CELLS = 30;
 
@@ -20,6 +20,13 @@ export interface Member {
   expression(object: string): string | undefined;
   /** The same member of the object at another time. */
   read(object: ObjectView): Datum | Absent;
+}
+
+/** A value on one row. An error leads with its message, which is what there is room for. */
+export function preview(value: Datum, width: number): string {
+  return isObject(value) && value.kind === 'error'
+    ? formatThrown(value, width)
+    : formatValue(value, { width });
 }
 
 function* items(object: ObjectView): Generator<Member> {
@@ -57,7 +64,7 @@ function properties(object: ObjectView, limit: number): Member[] {
   return object.properties(limit).map(({ key, value, visibility }) => ({
     label: typeof key === 'string' && visibility !== 'hidden' ? key : `[${keyText(key)}]`,
     value,
-    expression: (parent) => (typeof key === 'string' ? memberText(parent, key) : undefined),
+    expression: (parent) => (typeof key === 'string' ? parent + accessorFor(key) : undefined),
     read: (other) => (visibility === 'private' ? other.privateField(keyText(key)) : other.own(key)),
   }));
 }

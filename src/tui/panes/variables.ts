@@ -1,30 +1,21 @@
 import { evaluateAt } from '../../../analyzer/query/scope.js';
-import type { Binding, NamedValue } from '../../../analyzer/store/types.js';
-import {
-  ABSENT,
-  type Absent,
-  type Datum,
-  isObject,
-  isUnknown,
-  sameDatum,
-} from '../../../analyzer/values/datum.js';
-import { formatValue } from '../../../analyzer/values/format.js';
+import type { NamedValue } from '../../../analyzer/store/types.js';
+import { ABSENT, type Datum, isObject, isUnknown } from '../../../analyzer/values/datum.js';
+
 import type { Actions } from '../key-table.js';
 import type { Run, Spot } from '../run.js';
 import { highlight } from '../text/highlight.js';
 import { type Line, span, textWidth } from '../text/line.js';
 import { theme } from '../text/theme.js';
+import { type Contrast, type Earlier, type Roots, sinceLastMove } from './contrast.js';
 import { ListPane } from './pane.js';
-import { members } from './value-tree.js';
+import { members, preview } from './value-tree.js';
 
 const PAGE = 100;
 const DEEPEST = 100;
-const COMPARED = { depth: 3, width: 600 };
+
 const DECLARATIONS = new Set(['function', 'class', 'import']);
 const SECTIONS = { closure: 'Closure', module: 'Module', global: 'Global' } as const;
-
-/** What a value is held against: nothing, no value, or a value. */
-export type Earlier = { value: Datum | Absent } | undefined;
 
 export interface VariableRow {
   /** Stays the same from step to step, and so keeps the row open and chosen. */
@@ -37,50 +28,6 @@ export interface VariableRow {
   /** The number of the display that it shows. */
   display?: number;
   earlier?(): Earlier;
-}
-
-/** Everything at the top of the tree at one spot. */
-export interface Roots {
-  spot: Spot;
-  /** Watch expressions, and the step's own value. */
-  named: Map<string, Datum>;
-}
-
-/** Picks what to hold a variable or a named value against, and how to mark a difference. */
-export interface Contrast {
-  mark: string;
-  variable(variable: NamedValue): Earlier;
-  named(name: string): Earlier;
-  differs(value: Datum, other: Datum): boolean;
-}
-
-export function printsDifferently(value: Datum, other: Datum): boolean {
-  return formatValue(other, COMPARED) !== formatValue(value, COMPARED);
-}
-
-const sameBinding = (a: Binding, b: Binding) => a.variable === b.variable && a.owner === b.owner;
-
-/** Marks what differs from the spot that the user came from. */
-function sinceLastMove(now: Spot, before: Roots | undefined): Contrast {
-  const sameFrame = before?.spot.entry.frame.id === now.entry.frame.id;
-  const earlier = new Map(before?.spot.variables.map((named) => [named.variable, named]));
-  return {
-    mark: '*',
-    named: (name) => (before?.named.has(name) ? { value: before.named.get(name) } : undefined),
-    variable: (named) => {
-      const old = earlier.get(named.variable);
-      if (old && (sameFrame || sameBinding(old, named))) return old;
-      const isNew = sameFrame
-        ? before.spot.step < now.step
-        : now.entry.index === 0 &&
-          now.writes.some(
-            ({ binding, latest }) => latest && binding && sameBinding(binding, named),
-          );
-      return isNew ? { value: ABSENT } : undefined;
-    },
-    differs: (value, other) =>
-      !sameDatum(value, other) || (isObject(value) && printsDifferently(value, other)),
-  };
 }
 
 export class VariablesPane extends ListPane {
@@ -185,10 +132,7 @@ export class VariablesPane extends ListPane {
     const changed =
       earlier && (earlier.value === ABSENT || contrast?.differs(row.value, earlier.value));
     const head = `${indent}${arrow} ${row.label}`;
-    const text = formatValue(row.value, {
-      depth: 2,
-      width: Math.max(12, width - textWidth(head) - 4),
-    });
+    const text = preview(row.value, Math.max(12, width - textWidth(head) - 4));
     const style = changed ? theme.changed : isUnknown(row.value) ? theme.faint : undefined;
     return [
       span(changed && contrast ? contrast.mark : ' ', theme.strong),

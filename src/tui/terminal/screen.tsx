@@ -1,12 +1,13 @@
 // The terminal, through Ink. Ink spends some microseconds on every cell that it is given, which
-// for a large window is more than a key press may take. So it gets only the rows that changed,
-// and what it renders is put in place by row number.
+// for a large window is more than a key press may take. So it gets only the parts of rows that
+// changed, one under the other, and each is then put in its place.
 
 import { writeSync } from 'node:fs';
 import { Writable } from 'node:stream';
 import { Box, type Instance, render, Transform, useInput } from 'ink';
 import { useCallback } from 'react';
-import { type Line, toAnsi } from '../text/line.js';
+import { fitted, type Line, toAnsi } from '../text/line.js';
+import { patchesFor } from './damage.js';
 import { keyNames } from './keys.js';
 
 // The alternate screen, with no cursor and no wrapping at the right edge.
@@ -21,18 +22,13 @@ export interface ScreenEvents {
   resize(): void;
 }
 
-interface ChangedRow {
-  y: number;
-  ansi: string;
-}
-
-function Rows({ rows, events }: { rows: ChangedRow[]; events: ScreenEvents }) {
+function Patches({ texts, events }: { texts: string[]; events: ScreenEvents }) {
   useInput(useCallback((input, key) => events.keys(keyNames(input, key)), [events]));
-  // Ink keeps the measure of every text for ever, so a row goes in as the transform of a blank.
+  // Ink keeps the measure of every text for ever, so a patch goes in as the transform of a blank.
   return (
     <Box flexDirection="column">
-      {rows.map(({ y, ansi }) => (
-        <Transform key={y} transform={() => ansi}>
+      {[...texts.entries()].map(([slot, text]) => (
+        <Transform key={slot} transform={() => text}>
           {' '}
         </Transform>
       ))}
@@ -43,7 +39,7 @@ function Rows({ rows, events }: { rows: ChangedRow[]; events: ScreenEvents }) {
 export class Screen {
   readonly #events: ScreenEvents;
   readonly #ink: Instance;
-  #shown: string[] = [];
+  #shown: Line[] = [];
   #rendered = '';
   #taken = false;
 
@@ -56,8 +52,8 @@ export class Screen {
         done();
       },
     });
-    this.#ink = render(<Rows rows={[]} events={events} />, {
-      // One column, so that Ink does not pad our rows.
+    this.#ink = render(<Patches texts={[]} events={events} />, {
+      // One column, so that Ink does not pad them.
       stdout: Object.assign(sink, { columns: 1 }) as NodeJS.WriteStream,
       // Every frame, at once and whole, even when CI is set.
       debug: true,
@@ -80,13 +76,18 @@ export class Screen {
   }
 
   draw(lines: Line[]): void {
-    const rows = Array.from({ length: this.height }, (_, y) => toAnsi(lines[y] ?? []));
-    const changed = rows.flatMap((ansi, y) => (ansi === this.#shown[y] ? [] : [{ y, ansi }]));
+    const rows = Array.from({ length: this.height }, (_, y) => fitted(lines[y] ?? [], this.width));
+    const patches = rows.flatMap((row, y) =>
+      patchesFor(row, this.#shown[y]).map((patch) => ({ ...patch, y })),
+    );
     this.#shown = rows;
-    if (changed.length === 0 || !this.#taken) return;
-    this.#ink.rerender(<Rows rows={changed} events={this.#events} />);
+    if (patches.length === 0 || !this.#taken) return;
+    const texts = patches.map(({ spans }) => toAnsi(spans));
+    this.#ink.rerender(<Patches texts={texts} events={this.#events} />);
     const rendered = this.#rendered.split('\n');
-    const frame = changed.map(({ y }, index) => `\x1b[${y + 1}H\x1b[K${rendered[index]}`);
+    const frame = patches.map(
+      ({ x, y, width }, index) => `\x1b[${y + 1};${x + 1}H\x1b[${width}X${rendered[index]}`,
+    );
     process.stdout.write(BEGIN_FRAME + frame.join('') + END_FRAME);
   }
 

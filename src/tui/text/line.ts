@@ -14,14 +14,23 @@ export type Line = readonly Span[];
 /** Text in which each character fills one cell: ASCII, and the marks that we draw with. */
 const NARROW = /^[ -~·×…←-↓↳─-▟▲▸►▾●○✗≠]*$/;
 const graphemes = new Intl.Segmenter();
+/** Measuring other text is slow, and a frame asks about the same pieces many times. */
+const measured = new Map<string, number>();
+const MEASURED_TEXTS = 1000;
 
 /** All text reaches the screen through here, so none of it can hold a control character. */
 export function span(text: string, style: Style = theme.plain): Span {
   return { text: escapeControl(text), style };
 }
 
+export const isNarrow = (text: string) => NARROW.test(text);
+
 export function textWidth(text: string): number {
-  return NARROW.test(text) ? text.length : stringWidth(text);
+  if (isNarrow(text)) return text.length;
+  if (measured.size === MEASURED_TEXTS) measured.clear();
+  const width = measured.get(text) ?? stringWidth(text);
+  measured.set(text, width);
+  return width;
 }
 
 export function lineWidth(line: Line): number {
@@ -34,7 +43,7 @@ export function plainText(line: Line): string {
 
 /** The cells from `from` up to `to`. Half of a wide character becomes a space. */
 function sliceText(text: string, from: number, to: number): string {
-  if (NARROW.test(text)) return text.slice(Math.max(0, from), to);
+  if (isNarrow(text)) return text.slice(Math.max(0, from), to);
   let kept = '';
   let at = 0;
   for (const { segment } of graphemes.segment(text)) {
@@ -90,16 +99,18 @@ export function restyle(line: Line, style: Style): Line {
   return line.map(({ text }) => ({ text, style }));
 }
 
-/** Breaks a line into rows, at spaces where it can. */
+/** Breaks a line into rows, at spaces where it can. Later rows start under its last column. */
 export function wrap(line: Line, width: number, maxRows: number): Line[] {
+  const [columns = ''] = /^.*\s\s(?=\S)/.exec(plainText(sliceLine(line, 0, width >> 1))) ?? [];
+  const indent = textWidth(columns);
   const rows: Line[] = [];
   let rest = line;
   while (rows.length < maxRows - 1 && lineWidth(rest) > width) {
     const head = plainText(sliceLine(rest, 0, width));
     const space = head.lastIndexOf(' ');
-    const end = space > 0 ? textWidth(head.slice(0, space + 1)) : width;
+    const end = space > indent ? textWidth(head.slice(0, space + 1)) : textWidth(head.trimEnd());
     rows.push(sliceLine(rest, 0, end));
-    rest = sliceLine(rest, end);
+    rest = [span(' '.repeat(indent)), ...sliceLine(rest, end)];
   }
   return [...rows, clip(rest, width)];
 }

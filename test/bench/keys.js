@@ -1,0 +1,106 @@
+// How long the replay screen takes from a key to its frame, and whether its memory grows.
+// It drives the built program through a pseudo-terminal, on a trace of acorn parsing its own source.
+//
+//     node test/bench/keys.js [PRESSES]
+
+import { readFileSync } from 'node:fs';
+import { cpus, loadavg } from 'node:os';
+import { join } from 'node:path';
+import { setTimeout as sleep } from 'node:timers/promises';
+import { CLI, ROOT, recordFile, rtraceJson, tempFolder } from '../helpers/cli.js';
+import { Terminal } from '../helpers/terminal.js';
+
+const LEAST_STEPS = 10_000_000;
+const PRESSES = Number(process.argv[2] ?? 10_000);
+const PLACES = 10;
+const SIZES = [
+  [80, 24],
+  [160, 50],
+];
+/** Typed over and over. It drifts forward, and goes both into calls and over them. */
+const KEYS = `${'s'.repeat(40)}${'S'.repeat(20)}${'n'.repeat(10)}${'N'.repeat(6)}fssssFssss`;
+
+/** Loaded into the screen's process: on a signal it collects garbage and notes what is left. */
+const PROBE = `
+  process.on('SIGUSR2', () => {
+    gc();
+    gc();
+    const { heapUsed, arrayBuffers, rss } = process.memoryUsage();
+    const note = JSON.stringify({ held: heapUsed + arrayBuffers, rss, cpu: process.cpuUsage() });
+    require('node:fs').appendFileSync(__filename + '.log', note + '\\n');
+  });`;
+
+function record() {
+  for (let rounds = 1; ; rounds++) {
+    const { trace } = recordFile(join(ROOT, 'test/bench/workloads/acorn.cjs'), {
+      args: [String(rounds)],
+      env: { RTRACE_INCLUDE: 'acorn' },
+    });
+    const { steps } = rtraceJson(['info', trace]);
+    if (steps >= LEAST_STEPS) return { trace, steps };
+  }
+}
+
+async function probe(terminal, file) {
+  const notes = () => readFileSync(`${file}.log`, 'utf8').split('\n').filter(Boolean);
+  const before = notes().length;
+  process.kill(terminal.pid, 'SIGUSR2');
+  while (notes().length === before) await sleep(20);
+  return JSON.parse(notes().at(-1));
+}
+
+/** Presses keys at places all over the trace, and returns the milliseconds that each took. */
+async function tour(terminal, steps, presses, shift) {
+  const times = [];
+  for (let place = 0; place < PLACES; place++) {
+    const step = Math.floor((steps * (place + shift)) / PLACES);
+    await terminal.press(`${step}g`, `step ${step}/`);
+    for (let press = 0; press < presses / PLACES; press++) {
+      // Every one of these keys moves, and so rewrites the status line.
+      const frame = terminal.frameWith(`/${steps - 1} `);
+      const start = performance.now();
+      terminal.send(KEYS[press % KEYS.length]);
+      await frame;
+      times.push(performance.now() - start);
+    }
+    terminal.raw = '';
+  }
+  return times.sort((a, b) => a - b);
+}
+
+async function measure({ trace, steps }, [columns, rows]) {
+  const file = join(tempFolder({ 'probe.cjs': PROBE, 'probe.cjs.log': '' }), 'probe.cjs');
+  const command = [process.execPath, '--expose-gc', '--require', file, CLI, 'replay', trace];
+  const terminal = new Terminal([], { columns, rows, command });
+  await terminal.see('step 0/');
+  // The first keys fill the store's caches, which are bounded. They are timed with the rest.
+  const first = await tour(terminal, steps, PRESSES / 10, 0.3);
+  const before = await probe(terminal, file);
+  const later = await tour(terminal, steps, PRESSES, 0.3);
+  const after = await probe(terminal, file);
+  await terminal.kill();
+
+  const times = [...first, ...later].sort((a, b) => a - b);
+  const ms = (share) => `${times[Math.ceil(share * times.length) - 1].toFixed(1)} ms`;
+  const megabytes = (field) =>
+    [before, after].map((note) => (note[field] / 1e6).toFixed(1)).join(' → ');
+  const cpu = ({ cpu }) => (cpu.user + cpu.system) / 1000;
+  return {
+    window: `${columns}×${rows}`,
+    median: ms(0.5),
+    '99%': ms(0.99),
+    worst: ms(1),
+    'CPU a key': `${((cpu(after) - cpu(before)) / later.length).toFixed(1)} ms`,
+    'held, MB': megabytes('held'),
+    'resident, MB': megabytes('rss'),
+  };
+}
+
+const recording = record();
+const results = [];
+for (const size of SIZES) results.push(await measure(recording, size));
+console.log(`${recording.steps} steps; memory before and after ${PRESSES} key presses`);
+console.log(
+  `Node ${process.version}, ${cpus().length} × ${cpus()[0].model}, load ${loadavg()[0].toFixed(1)}`,
+);
+console.table(results);
