@@ -1,48 +1,114 @@
+// Compares two runs: source/ matches their code, align/ their steps, compare/ their values, cause/
+// follows each difference back to its root, and report/ puts the result into words.
+
 import type { TraceStore } from '../store/types.js';
-import type { Comparison, Difference, DiffOptions, TraceDiff } from './types.js';
+import { UserError } from '../user-error.js';
+import { escapeControl } from '../values/text.js';
+import { align } from './align/align.js';
+import { both, SIDES } from './both.js';
+import { Ignored } from './cause/ignore.js';
+import { Inquiry } from './cause/inquiry.js';
+import type { Rules } from './cause/judge.js';
+import { NoiseFilter } from './cause/noise.js';
+import { Walk } from './compare/walk.js';
+import { endingSteps } from './report/outcome.js';
+import { emptySummary } from './report/summary.js';
+import { conclude } from './report/verdict.js';
+import { select } from './selection.js';
+import { Places } from './source/places.js';
+import type { Both, Comparison, DiffOptions, TraceDiff } from './types.js';
 
 export interface CompareOptions extends DiffOptions {
   /** A second good run: what differs between the two good runs is noise. */
   baseline?: TraceStore;
 }
 
+function placesOf(stores: Both<TraceStore>): Places {
+  for (const side of SIDES) {
+    if (stores[side].steps > 0) continue;
+    throw new UserError(
+      `${stores[side].path} holds no steps. \`rtrace info\` says what was recorded.`,
+    );
+  }
+  return new Places(both((side) => stores[side].program));
+}
+
+function inquire(
+  stores: Both<TraceStore>,
+  places: Places,
+  options: DiffOptions,
+  rules: Omit<Rules, 'noise'>,
+) {
+  const selections = select(stores, places, options);
+  const noise = options.strict ? undefined : new NoiseFilter(stores);
+  const inquiry = new Inquiry(stores, places, align(stores, places, selections), {
+    ...rules,
+    noise,
+  });
+  const walk = new Walk(inquiry, endingSteps(inquiry));
+  walk.run();
+  return { inquiry, walk, isNarrowed: selections !== undefined };
+}
+
+function learnFrom(good: TraceStore, baseline: TraceStore, ignored: Ignored): Set<string> {
+  const stores = { good, bad: baseline };
+  const places = placesOf(stores);
+  if (!places.related) {
+    throw new UserError(
+      `${baseline.path} is a run of another program. Give a second good run as the baseline.`,
+    );
+  }
+  const learning = new Set<string>();
+  inquire(stores, places, {}, { ignored, learned: undefined, learning });
+  return learning;
+}
+
+function unrelated(stores: Both<TraceStore>): Comparison {
+  const firsts = both((side) => {
+    const cursor = stores[side].cursor();
+    cursor.next();
+    return cursor.describe();
+  });
+  const [good, bad] = SIDES.map((side) => escapeControl(firsts[side].file));
+  const summary = `different programs: ${good} and ${bad} have no code in common`;
+  const at = both((side) => firsts[side].step);
+  return {
+    diff: {
+      identical: false,
+      cause: null,
+      differences: [{ kind: 'branch', ...firsts, summary, count: 1, at }],
+      outcome: [],
+      noise: [],
+      notCompared: ['The traces are of different programs, so their steps were not compared.'],
+      summary: emptySummary(),
+    },
+    counterpart: (side) => ({ step: side === 'good' ? at.bad : at.good, exact: false }),
+  };
+}
+
 /** The differences between two runs, with a map between their steps. */
 export function compareRuns(
   good: TraceStore,
   bad: TraceStore,
-  _options: CompareOptions = {},
+  options: CompareOptions = {},
 ): Comparison {
   const stores = { good, bad };
-  const [left, right] = [good.cursor(), bad.cursor()];
-  let shared = 0;
-  while (left.next() && right.next() && left.code === right.code) shared++;
-  const last = Math.max(0, shared - 1);
-  const identical = shared === good.steps && shared === bad.steps;
-  const parting = (): Difference => ({
-    kind: 'branch',
-    good: good.describe(last),
-    bad: bad.describe(last),
-    summary: 'the runs take different paths',
-    count: 1,
-    at: { good: last, bad: last },
+  const places = placesOf(stores);
+  if (!places.related) return unrelated(stores);
+  const ignored = new Ignored(
+    options.ignore ?? [],
+    both((side) => stores[side].program),
+  );
+  const learned = options.baseline && learnFrom(good, options.baseline, ignored);
+  const { inquiry, walk, isNarrowed } = inquire(stores, places, options, {
+    ignored,
+    learned,
+    learning: undefined,
   });
-  const differences = identical ? [] : [parting()];
-  const none = { good: [], bad: [] };
-  const details = { edited: false, source: none, read: [], gave: [], stack: none };
+  const { alignment } = inquiry;
   return {
-    diff: {
-      identical,
-      cause: identical ? null : { ...differences[0], ...details },
-      differences,
-      outcome: [],
-      noise: [],
-      notCompared: ['Values were not compared.'],
-      summary: { linesOnlyIn: none, functions: [] },
-    },
-    counterpart: (side, step) => ({
-      step: Math.min(step, last, stores[side].steps),
-      exact: step < shared,
-    }),
+    diff: conclude(inquiry, walk, isNarrowed),
+    counterpart: (side, step) => alignment.counterpart(side, step),
   };
 }
 

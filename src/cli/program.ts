@@ -17,7 +17,7 @@ const COMMANDS: Entry[] = [
 
   ['replay', 'Step through a trace, forward and backward', () => import('./commands/replay.js')],
 
-  // diff
+  ['diff', 'find where and why two runs part', () => import('./commands/diff.js')],
 
   ['info', 'Say what was recorded and how the run ended', () => import('./commands/info.js')],
   ['log', 'List the steps, with what each changed', () => import('./commands/log.js')],

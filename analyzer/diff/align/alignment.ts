@@ -1,0 +1,59 @@
+// Which step of one run goes with which of the other.
+
+import { otherSide } from '../both.js';
+import type { Both, Counterpart, Side } from '../types.js';
+import { OUTSIDE, type Tape } from './tape.js';
+
+/** A point where the runs go different ways. It owns the steps that only one run then takes. */
+export interface Parting {
+  /**
+   * `branch`: different statements follow. `parts`: one statement makes different calls or pauses.
+   * `edit`: a statement that one source lacks. `task`: a callback or resumption of one run only.
+   * `cut`: one trace ends, so that nothing is known.
+   */
+  type: 'branch' | 'parts' | 'exception' | 'edit' | 'task' | 'cut';
+  /** What each run did next, or `NONE`. */
+  next: Both<number>;
+  /** For `parts`, when all that differs is how often one function is called. */
+  calls?: Both<number>;
+}
+
+const FIRST_PARTING = OUTSIDE - 1;
+
+export class Alignment {
+  readonly partings: Parting[] = [];
+
+  /** Each run keeps step with the other from its `start` up to its tape. */
+  constructor(
+    readonly start: Both<number>,
+    readonly tapes: Both<Tape>,
+  ) {}
+
+  /** Returns the number that stands in `Tape.partners` for the new parting's steps. */
+  addParting(parting: Parting): number {
+    return FIRST_PARTING - (this.partings.push(parting) - 1);
+  }
+
+  /** The parting behind a negative result of `partner`, unless the step is left out. */
+  parting(code: number): Parting | undefined {
+    return code <= FIRST_PARTING ? this.partings[FIRST_PARTING - code] : undefined;
+  }
+
+  /** The other run's step, or a negative number. */
+  partner(side: Side, step: number): number {
+    const { start, tapes } = this;
+    const isGood = side === 'good';
+    const { from, end, partners } = isGood ? tapes.good : tapes.bad;
+    if (step >= from) return step < end ? partners[step - from] : OUTSIDE;
+    if (step < (isGood ? start.good : start.bad)) return OUTSIDE;
+    return isGood ? step - start.good + start.bad : step - start.bad + start.good;
+  }
+
+  counterpart(side: Side, step: number): Counterpart {
+    for (let at = Math.min(step, this.tapes[side].end - 1); at >= this.start[side]; at--) {
+      const partner = this.partner(side, at);
+      if (partner >= 0) return { step: partner, exact: at === step };
+    }
+    return { step: this.start[otherSide(side)], exact: false };
+  }
+}

@@ -1,0 +1,258 @@
+// Reads what a statement read in both runs, to learn which of its inputs differed.
+
+import type { AnyNode } from 'acorn';
+import { GLOBAL_ID } from '../../../recorder/format/events.js';
+import type { Expression } from '../../query/expression/compile.js';
+import { compileRecorded } from '../../query/origin/reads.js';
+import { isPath, unwrapped } from '../../query/origin/syntax.js';
+import { StepEnvironment } from '../../query/scope.js';
+import type { Binding, Cursor, TraceStore } from '../../store/types.js';
+import { ABSENT, isObject, isUnknown, type ObjectView, unknown } from '../../values/datum.js';
+import { both } from '../both.js';
+import { type Held, isHidden, type Leaf, topLeaf, type ValueComparer } from '../compare/values.js';
+import type { Both, Side } from '../types.js';
+import { noiseOfCall, noiseOfRead } from './noise.js';
+import { isReal, merge, NO_ORIGIN, type Origin } from './origin.js';
+import { calleeName, type Invocation, type Piece, type Read } from './syntax.js';
+import type { Taints } from './taints.js';
+
+/** A frame in both runs: the one at `level` at these steps. */
+export interface Vantage extends Both<number> {
+  level: number;
+}
+
+export interface Input {
+  /** Empty when the values differ and nothing says why. */
+  origin: Origin;
+  /** Undefined when the values could not be read. */
+  leaf: Leaf | undefined;
+  /** It lies inside an object that the statement may or may not have looked into. */
+  isDeep: boolean;
+  selects: boolean;
+}
+
+export interface Evidence {
+  inputs: Input[];
+  /** The source of noise that the statement calls or reads. */
+  noise: string | undefined;
+  /** What it does with the environment or the command line, which a trace does not hold. */
+  setting: 'reads' | 'selects' | undefined;
+  /** It gets something from untraced code that is not one of the language's built-ins. */
+  isOpen: boolean;
+  /** How it names objects of the bad run, by id. */
+  names: Map<number, string>;
+}
+
+export function noEvidence(): Evidence {
+  return { inputs: [], noise: undefined, setting: undefined, isOpen: false, names: new Map() };
+}
+
+/** A value on the way along a path, with where it was found. */
+interface Link {
+  value: Held;
+  binding?: Binding;
+  holder?: ObjectView;
+  key: string;
+}
+
+const NOT_READ = unknown('not recorded');
+const SETTING = /\b(env|argv|execArgv)\b/;
+const IMPURE_GLOBALS = /^(process|fetch|global|globalThis|crypto|performance|navigator)$/;
+const STORES_ONLY = /^(push|unshift|add|set|fill|then|catch|finally)$/;
+const SHALLOW = { budget: 60 };
+const DEEP = { reopen: 'all', budget: 400 } as const;
+/** Going back costs the replay of a block, and only runs whose tasks are reordered need it. */
+const MAX_BACKWARD_SEEKS = 5000;
+
+export class Witness {
+  readonly #cursors: Both<Cursor>;
+  readonly #values: ValueComparer;
+  readonly #taints: Taints;
+  readonly #compiled = new Map<AnyNode, Expression | undefined>();
+  #backwardSeeks = 0;
+  #level = 0;
+
+  constructor(stores: Both<TraceStore>, values: ValueComparer, taints: Taints) {
+    this.#cursors = both((side) => stores[side].cursor());
+    this.#values = values;
+    this.#taints = taints;
+  }
+
+  /** `piece` is from the bad run's source. */
+  gather(piece: Piece, vantage: Vantage): Evidence {
+    const evidence = noEvidence();
+    const { good, bad } = this.#cursors;
+    bad.seek(vantage.bad);
+    if (vantage.level >= bad.depth) return evidence;
+    const canGo = vantage.good >= good.step || this.#backwardSeeks++ < MAX_BACKWARD_SEEKS;
+    if (canGo) good.seek(vantage.good);
+    const seesGood = canGo && vantage.level < good.depth;
+    this.#level = vantage.level;
+
+    const { reads, calls, usesMeta } = piece.facts;
+    if (usesMeta) evidence.noise = noiseOfRead('import.meta');
+    const shallow = new Set<AnyNode>();
+    for (const { node } of calls) {
+      if (!this.#examineCall(piece, node, evidence)) shallow.add(node);
+    }
+    for (const read of reads) {
+      if (seesGood && read.selector && this.#agreesOn(piece, read.selector)) continue;
+      const isDeep = read.consumer !== undefined && !shallow.has(read.consumer);
+      this.#examineRead(piece, read, isDeep, seesGood, evidence);
+    }
+    return evidence;
+  }
+
+  /** What a name means at a step of the bad run. */
+  binding(name: string, step: number): Binding | undefined {
+    this.#cursors.bad.seek(step);
+    return this.#cursors.bad.binding(name);
+  }
+
+  #evaluate(side: Side, piece: Piece, node: AnyNode): Held {
+    if (!this.#compiled.has(node))
+      this.#compiled.set(node, compileRecorded(node, piece.site.file.text));
+    const expression = this.#compiled.get(node);
+    return expression?.evaluate(new StepEnvironment(this.#cursors[side], this.#level)) ?? NOT_READ;
+  }
+
+  /** Whether a condition is known to come out the same, so that what it reads does not matter. */
+  #agreesOn(piece: Piece, test: AnyNode): boolean {
+    const { good, bad } = both((side) => this.#evaluate(side, piece, test));
+    return typeof good === 'boolean' && good === bad;
+  }
+
+  /** The values along a path, up to its end or to where it can go no further. */
+  #follow(side: Side, piece: Piece, wrapped: AnyNode): Link[] {
+    const cursor = this.#cursors[side];
+    const node = unwrapped(wrapped);
+    if (node.type !== 'MemberExpression') {
+      const key = node.type === 'Identifier' ? node.name : 'this';
+      const binding = cursor.binding(key, this.#level);
+      if (binding) return [{ value: cursor.lookup(key, this.#level), binding, key }];
+      const holder = cursor.object(GLOBAL_ID);
+      if (key === 'globalThis' || key === 'global') return [{ value: holder, key }];
+      const value = holder.own(key);
+      return [{ value: value === ABSENT ? NOT_READ : value, holder, key }];
+    }
+    const links = this.#follow(side, piece, node.object);
+    const holder = links[links.length - 1].value;
+    const { property } = node;
+    let key: Held = NOT_READ;
+    if (property.type === 'PrivateIdentifier') key = `#${property.name}`;
+    else if (!node.computed && property.type === 'Identifier') key = property.name;
+    else key = this.#evaluate(side, piece, property);
+    if (isUnknown(holder))
+      return [...links, { value: holder, key: typeof key === 'string' ? key : '' }];
+    if (!isObject(holder) || (typeof key !== 'string' && typeof key !== 'number')) return links;
+    const name = String(key);
+    let value =
+      property.type === 'PrivateIdentifier' ? holder.privateField(name) : holder.get(name);
+    if (value === ABSENT && name === 'size') value = holder.size;
+    if (value === ABSENT && holder.id === GLOBAL_ID) value = NOT_READ;
+    return [...links, { value, holder, key: name }];
+  }
+
+  /** Returns whether the callee may look inside its arguments without our seeing it. */
+  #examineCall(piece: Piece, node: Invocation, evidence: Evidence): boolean {
+    const links = isPath(node.callee) ? this.#follow('bad', piece, node.callee) : [];
+    const callee = links.at(-1)?.value;
+    if (isObject(callee) && callee.tracedFunction) return false;
+    const written = calleeName(node) ?? '';
+    const own = isObject(callee) && typeof callee.detail === 'string' ? callee.detail : '';
+    const isNoisy = (name: string) => name !== 'Date' || node.arguments.length === 0;
+    const names = [written, own, ...(written === 'bigint' ? ['hrtime'] : [])].filter(isNoisy);
+    for (const name of names) evidence.noise ??= noiseOfCall(name);
+    const [first] = links;
+    const receiver = links.at(-2)?.value;
+    const isGlobal = first !== undefined && !first.binding;
+    if (isGlobal) evidence.isOpen ||= !(first.key in globalThis) || IMPURE_GLOBALS.test(first.key);
+    else if (isObject(receiver))
+      evidence.isOpen ||= /^(plain|function|proxy|opaque)$/.test(receiver.kind);
+    else evidence.isOpen ||= isObject(callee) || isUnknown(callee);
+    return !STORES_ONLY.test(written);
+  }
+
+  #originOf(link: Link): Origin {
+    if (link.binding) return this.#taints.ofVariable(link.binding);
+    if (!link.holder) return NO_ORIGIN;
+    const origin = this.#taints.ofProperty(link.holder.id, link.key);
+    const isSize = link.key === 'length' || link.key === 'size';
+    return origin.length === 0 && isSize ? this.#taints.ofObject(link.holder.id) : origin;
+  }
+
+  #examineRead(
+    piece: Piece,
+    read: Read,
+    isDeep: boolean,
+    seesGood: boolean,
+    evidence: Evidence,
+  ): void {
+    const links = this.#follow('bad', piece, read.node);
+    const last = links[links.length - 1];
+    const selects = read.selector !== undefined;
+    if (isObject(last.value)) evidence.names.set(last.value.id, read.text);
+    const isForeign = isUnknown(last.value) || (last.holder && this.#isNodes(last.holder));
+    if (isForeign) evidence.noise ??= links.map(({ key }) => noiseOfRead(key)).find(Boolean);
+    const isRecordedName = links[0].binding || !isUnknown(links[0].value);
+    const isOwnGlobal = isUnknown(last.value) && this.#isOwnGlobal(links);
+    if (isOwnGlobal || (isUnknown(last.value) && this.#isSetting(read, last))) {
+      evidence.setting = selects ? 'selects' : (evidence.setting ?? 'reads');
+    } else if (isRecordedName && isUnknown(last.value)) evidence.isOpen = true;
+
+    const others = seesGood ? this.#follow('good', piece, read.node) : [];
+    const other = others.at(-1)?.value;
+    // A name that only the bad source has is no difference in itself.
+    if (seesGood && links[0].binding && !others[0].binding) return;
+    if (!seesGood || isHidden(last.value) || isHidden(other)) {
+      const inside =
+        isDeep && isObject(last.value) ? this.#taints.ofObject(last.value.id) : NO_ORIGIN;
+      const origin = links.map((link) => this.#originOf(link)).reduce(merge, inside);
+      if (origin.length > 0) evidence.inputs.push({ origin, leaf: undefined, isDeep, selects });
+      return;
+    }
+    // The path may have led to another object on the way, or through a key that differs.
+    let origin = NO_ORIGIN;
+    for (const [index, link] of links.entries()) {
+      const counterpart = others[Math.min(index, others.length - 1)].value;
+      if (!this.#values.agree(counterpart, link.value))
+        origin = merge(this.#originOf(link), origin);
+    }
+    const leaves = this.#values.differences(topLeaf(other, last.value), isDeep ? DEEP : SHALLOW);
+    for (const leaf of leaves) {
+      let found = merge(this.#taints.ofLeaf(leaf), origin);
+      if (found.length === 0) found = this.#taints.ofValues(leaf);
+      if (found.length === 0 && SETTING.test(read.text)) {
+        evidence.setting = selects ? 'selects' : (evidence.setting ?? 'reads');
+      } else
+        evidence.inputs.push({ origin: found, leaf, isDeep: leaf.parent !== undefined, selects });
+    }
+    if (!isObject(last.value) || (!isDeep && origin.length === 0)) return;
+    // What differs may lie beyond the part that was looked at.
+    const rest = merge(origin, isDeep ? this.#taints.ofObject(last.value.id) : NO_ORIGIN);
+    const isLarge = (last.value.size ?? 0) > DEEP.budget / 10;
+    if (
+      rest.length > 0 &&
+      (isLarge || origin.length > 0) &&
+      (leaves.length === 0 || isReal(rest))
+    ) {
+      evidence.inputs.push({ origin: rest, leaf: undefined, isDeep: true, selects });
+    }
+  }
+
+  #isNodes(object: ObjectView): boolean {
+    return object.kind === 'error' || this.#values.isHandle(object);
+  }
+
+  #isSetting(read: Read, { value }: Link): boolean {
+    return SETTING.test(read.text) || (isUnknown(value) && /environment/.test(value.reason));
+  }
+
+  /** A global that the language does not have, which untraced code must have set. */
+  #isOwnGlobal(links: Link[]): boolean {
+    const link = links.find(({ holder }) => holder?.id === GLOBAL_ID);
+    const isKnown = (name: string) =>
+      name in globalThis || /^(require|module|exports|arguments|__dirname|__filename)$/.test(name);
+    return link !== undefined && !isKnown(link.key);
+  }
+}

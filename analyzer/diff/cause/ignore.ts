@@ -1,0 +1,60 @@
+// What the user has asked to set aside: by name, or by showing a second good run.
+
+import picomatch from 'picomatch';
+import type { Program, Site, SourceFile } from '../../store/program-types.js';
+import { UserError } from '../../user-error.js';
+import { SIDES } from '../both.js';
+import { keysOf } from '../compare/values.js';
+import type { Both } from '../types.js';
+import type { Finding } from './origin.js';
+
+function fileMatcher(pattern: string): (file: SourceFile) => boolean {
+  const tail = pattern.replace(/^\.\//, '').replace(/\/$/, '');
+  const matches = picomatch([tail, `**/${tail}`, `**/${tail}/**`], { dot: true });
+  return ({ path, absolutePath }) =>
+    matches(path.replace(/^(\.\.\/)+/, '')) || matches(absolutePath);
+}
+
+/** The names in a finding: its variable, and the properties on the way to its leaf. */
+function namesOf({ detail }: Finding): string[] {
+  if (detail.type !== 'values') return [];
+  return [...detail.label.split(/[^\p{ID_Continue}$#]+/u), ...keysOf(detail.leaf)];
+}
+
+export class Ignored {
+  readonly #names: string[];
+  readonly #files: Set<SourceFile>;
+
+  constructor(patterns: readonly string[], programs: Both<Program>) {
+    const files = SIDES.flatMap((side) => programs[side].files);
+    this.#names = [...patterns];
+    this.#files = new Set();
+    for (const pattern of patterns) {
+      const matched = pattern === '' ? [] : files.filter(fileMatcher(pattern));
+      for (const file of matched) this.#files.add(file);
+      const word = pattern.split('.').at(-1) ?? '';
+      const isName = /^[\p{ID_Continue}$#.]+$/u.test(pattern) && !/^[cm]?[jt]sx?$/.test(word);
+      if (matched.length > 0 || (isName && files.some(({ text }) => text.includes(word)))) continue;
+      throw new UserError(
+        `Nothing to ignore is named ${pattern}. Give a variable, property, function or file of the traced code.`,
+      );
+    }
+  }
+
+  /** The `--ignore` word that covers a finding. */
+  covers(finding: Finding): string | undefined {
+    if (this.#names.length === 0) return undefined;
+    const { file, fn } = (finding.place.bad ?? finding.place.good) as Site;
+    if (this.#files.has(file)) return file.path;
+    const path = `.${namesOf(finding).join('.')}.`;
+    return this.#names.find(
+      (name) => path.includes(`.${name}.`) || `.${fn.name}`.endsWith(`.${name}`),
+    );
+  }
+}
+
+/** Names a difference in terms of the good run alone, so that two comparisons with it agree. */
+export function baselineKey(finding: Finding): string {
+  const names = namesOf(finding).filter((name) => !/\d/.test(name));
+  return `${finding.place.good?.code} ${finding.kind} ${names.join('.')}`;
+}

@@ -1,0 +1,194 @@
+// Decides of each difference whether it is noise, follows from earlier ones, or starts here.
+
+import { type Held, knownText, type Leaf } from '../compare/values.js';
+import type { Evidence, Input } from './evidence.js';
+import { baselineKey, type Ignored } from './ignore.js';
+import type { Ledger } from './ledger.js';
+import type { NoiseFilter } from './noise.js';
+import {
+  type Finding,
+  isNoise,
+  isReal,
+  merge,
+  NO_ORIGIN,
+  type Origin,
+  RootKind,
+} from './origin.js';
+import { pairKey, type Taints } from './taints.js';
+
+export interface Case {
+  finding: Finding;
+  /** The values that differ. A parting has none. */
+  leaf?: Leaf;
+  /** The code that made them differs between the sources. */
+  edited: boolean;
+  /** Asked for only when the look of the values does not settle it. */
+  evidence(): Evidence;
+}
+
+export interface Rules {
+  /** Undefined when nothing is to be set aside. */
+  noise: NoiseFilter | undefined;
+  ignored: Ignored;
+  /** The `baselineKey` of each difference between two good runs. */
+  learned: ReadonlySet<string> | undefined;
+  /** Takes the `baselineKey` of each difference, when this comparison is of two good runs. */
+  learning: Set<string> | undefined;
+}
+
+/** Whether two places are unlikely to hold this value by chance. */
+function isDistinct(value: Held): boolean {
+  if (typeof value === 'number') return Math.abs(value) >= 1000 || value % 1 !== 0;
+  return typeof value === 'bigint' || (knownText(value)?.length ?? 0) >= 4;
+}
+
+const originsOf = (inputs: Input[]) => inputs.map(({ origin }) => origin).reduce(merge, NO_ORIGIN);
+
+export class Judge {
+  /** The latest edited statement that ran, in case what it did differently was not recorded. */
+  lastEdited: () => Finding | undefined = () => undefined;
+  readonly #ledger: Ledger;
+  readonly #taints: Taints;
+  readonly #rules: Rules;
+
+  constructor(ledger: Ledger, taints: Taints, rules: Rules) {
+    this.#ledger = ledger;
+    this.#taints = taints;
+    this.#rules = rules;
+  }
+
+  /** Finds a difference's origin and records it. */
+  rule(subject: Case): Origin {
+    return this.record(subject.finding, this.#originOf(subject), subject.leaf);
+  }
+
+  /** Records a difference whose origin is known. Returns the origin to pass on. */
+  record(finding: Finding, given: Origin, leaf?: Leaf): Origin {
+    const { noise, ignored, learned, learning } = this.#rules;
+    let origin = given.length > 0 ? given : this.#root(finding, RootKind.Outside);
+    const isOwn = origin[0].finding === finding;
+    const word = isNoise(origin) ? undefined : ignored.covers(finding);
+    const asked = word === undefined ? NO_ORIGIN : this.#noise(finding, `--ignore ${word}`);
+    if (asked.length > 0 && (isOwn || origin[0].kind >= RootKind.Setting)) origin = asked;
+    else if (isOwn && !finding.place.edited && learned?.has(baselineKey(finding))) {
+      origin = this.#noise(finding, 'differs in the baseline too');
+    }
+    if (isReal(origin)) learning?.add(baselineKey(finding));
+    this.#ledger.add(finding, asked.length > 0 ? asked : origin);
+    if (leaf) {
+      this.#taints.setLeaf(leaf, origin);
+      if (isNoise(origin)) noise?.learn(leaf, origin[0].reason ?? '');
+    }
+    return origin;
+  }
+
+  #root(finding: Finding, kind: number): Origin {
+    return [{ kind, finding }];
+  }
+
+  #noise(finding: Finding, reason: string): Origin {
+    return [{ kind: RootKind.Noise, finding, reason }];
+  }
+
+  /** An origin for what is no difference in behaviour, unless nothing is to be set aside. */
+  harmless(finding: Finding, reason: string): Origin {
+    return this.#rules.noise ? this.#noise(finding, reason) : this.#root(finding, RootKind.Suspect);
+  }
+
+  looksLikeNoise(leaf: Leaf): boolean {
+    return this.#rules.noise?.reasonFor(leaf) !== undefined;
+  }
+
+  /** An origin for values that are noise whatever made them. */
+  noiseByLook(finding: Finding, leaf: Leaf): Origin | undefined {
+    const reason = this.#rules.noise?.reasonFor(leaf);
+    if (reason === undefined) return undefined;
+    const known = this.#taints.ofValues(leaf);
+    return isNoise(known) ? known : this.#noise(finding, reason);
+  }
+
+  #originOf(subject: Case): Origin {
+    const { finding, leaf, edited } = subject;
+    const look = leaf && this.noiseByLook(finding, leaf);
+    if (look) return look;
+    const evidence = subject.evidence();
+    let { inputs } = evidence;
+    const key = leaf && pairKey(leaf);
+    if (leaf && key !== undefined && (isDistinct(leaf.good) || isDistinct(leaf.bad))) {
+      const copied = inputs.filter((input) => input.leaf && pairKey(input.leaf) === key);
+      const origin = copied.length > 0 ? originsOf(copied) : NO_ORIGIN;
+      if (origin.length > 0) return origin;
+    } else if (key !== undefined) {
+      // Of all that lies inside the objects read, the same pair of values is the one that was used.
+      const copied = inputs.filter((input) => input.leaf && pairKey(input.leaf) === key);
+      if (copied.length > 0) inputs = [...copied, ...inputs.filter(({ isDeep }) => !isDeep)];
+    }
+
+    const inherited = originsOf(inputs);
+    const decides = (input: Input) => !leaf || input.selects;
+    const isOfKind = (kind: number) => (input: Input) => input.origin[0]?.kind === kind;
+    const switched = inputs.some((input) => decides(input) && isOfKind(RootKind.Setting)(input));
+    const maySwitch = evidence.setting === 'selects' || (!leaf && evidence.setting !== undefined);
+    const own = (kind: number) => merge(inherited, this.#root(finding, kind));
+
+    if (isReal(inherited) && inherited[0].kind < RootKind.Setting) {
+      const turns = !leaf && inherited.some(({ kind }) => kind === RootKind.Input);
+      if (edited || switched || turns) return own(RootKind.Code);
+      return maySwitch ? own(RootKind.Suspect) : inherited;
+    }
+    const noise = this.#noiseIn(subject, evidence, inputs);
+    if (noise.length > 0 && !(edited || switched || maySwitch) && !isReal(inherited)) return noise;
+    if (edited || switched || maySwitch) {
+      if (noise.length === 0) return own(RootKind.Code);
+      const isText = leaf !== undefined && knownText(leaf.bad) !== undefined;
+      if (isText) return this.#noiseMade(leaf, evidence, inputs) ? noise : own(RootKind.Code);
+      const isDirect =
+        evidence.noise || inputs.some((input) => isNoise(input.origin) && !input.isDeep);
+      if (!isDirect) return own(RootKind.Code);
+      return edited || switched ? own(RootKind.Suspect) : noise;
+    }
+    if (inherited[0]?.kind === RootKind.Input) {
+      return own(leaf && !inputs.some(decides) ? RootKind.Outside : RootKind.Code);
+    }
+    if (inherited.length > 0) return inherited;
+    return evidence.setting ? own(RootKind.Setting) : this.#unexplained(subject, evidence);
+  }
+
+  #noiseIn({ finding }: Case, evidence: Evidence, inputs: Input[]): Origin {
+    if (!this.#rules.noise) return NO_ORIGIN;
+    const passedOn = inputs.find(({ origin }) => isNoise(origin))?.origin;
+    if (evidence.noise) return this.#noise(finding, evidence.noise);
+    if (passedOn) return passedOn;
+    // An input may be noise that no traced statement wrote, such as a field of a library's object.
+    for (const { leaf, origin } of inputs) {
+      const reason = leaf && origin.length === 0 ? this.#rules.noise.reasonFor(leaf) : undefined;
+      if (reason) return this.#noise(finding, reason);
+    }
+    return NO_ORIGIN;
+  }
+
+  #noiseMade(leaf: Leaf, evidence: Evidence, inputs: Input[]): boolean {
+    const noisy = inputs.filter(({ origin }) => isNoise(origin));
+    const leaves = noisy.flatMap((input) => input.leaf ?? []);
+    const anyNumber = evidence.noise !== undefined || noisy.some(({ isDeep }) => !isDeep);
+    return this.#rules.noise?.explainsText(leaf, leaves, anyNumber) ?? false;
+  }
+
+  /** With nothing else to blame, an edited statement that ran. */
+  suspect(): Origin {
+    const edit = this.#ledger.lastReal.length === 0 ? this.lastEdited() : undefined;
+    return edit ? this.record(edit, this.#root(edit, RootKind.Suspect)) : NO_ORIGIN;
+  }
+
+  /** The same code gave another result, and no input is known to be the reason. */
+  #unexplained({ finding, leaf }: Case, evidence: Evidence): Origin {
+    const seen = leaf ? this.#taints.ofValues(leaf) : NO_ORIGIN;
+    if (seen.length > 0) return seen;
+    if (evidence.noise) return this.#root(finding, RootKind.Outside);
+    const { recent } = this.#ledger;
+    const earlier = merge(recent, this.suspect());
+    const isNews = evidence.isOpen && evidence.inputs.length === 0;
+    if (earlier.length > 0 && (!isNews || earlier[0].kind === RootKind.Order)) return earlier;
+    return merge(earlier, this.#root(finding, RootKind.Outside));
+  }
+}

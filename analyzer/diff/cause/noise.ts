@@ -1,0 +1,175 @@
+// Knows the values that differ between any two runs: by where they come from, and by their look.
+
+import type { TraceStore } from '../../store/types.js';
+import { isObject } from '../../values/datum.js';
+import { both, SIDES } from '../both.js';
+import { type Held, knownText, type Leaf } from '../compare/values.js';
+import type { Both, Side } from '../types.js';
+
+const CLOCK = 'the clock';
+const RANDOM = 'random numbers';
+const PROCESS = 'the process';
+const PATH = 'paths';
+const PORT = 'ports';
+
+/** Names of untraced functions. */
+const NOISY_CALLS: [RegExp, string][] = [
+  [/^(now|Date|hrtime(Bigint)?|uptime|timeEnd|timeLog|(cpu|memory|resource)Usage)$/, CLOCK],
+  [/random|^(generateKey|uuid|nanoid|cuid|ulid|v[1467]$)/i, RANDOM],
+  [/^(tmpdir|mkdtemp|cwd$|homedir)/, PATH],
+  [/^address$/, PORT],
+  [/^(freemem|loadavg|hostname|executionAsyncId)$/, PROCESS],
+];
+
+/** Names of properties and globals that the trace does not hold, or that are Node's own. */
+const NOISY_READS: [RegExp, string][] = [
+  [/^(timeOrigin|(a|m|c|birth)time(Ms)?|duration|startTime)$/, CLOCK],
+  [/^(pid|ppid|threadId|ino|fd)$/, PROCESS],
+  [/^(__dirname|__filename|execPath|stack|import\.meta)$/, PATH],
+  [/^(local|remote)Port$/, PORT],
+];
+
+const reasonIn = (table: [RegExp, string][]) => (name: string) =>
+  table.find(([pattern]) => pattern.test(name))?.[1];
+
+export const noiseOfCall = reasonIn(NOISY_CALLS);
+export const noiseOfRead = reasonIn(NOISY_READS);
+
+const NOISY_TEXT: [RegExp, string][] = [
+  [/\b[\da-f]{8}(-[\da-f]{4}){3}-[\da-f]{12}\b/gi, RANDOM],
+  [/(?<=\/tmp\/|\/var\/folders\/[^/]+\/[^/]+\/T\/|\\Temp\\)[\w.-]+/g, PATH],
+  [/(?<=(localhost|127\.0\.0\.1|\[::1?\]):)[3-6]\d{4}\b/g, PORT],
+  [/(?<=^\s+at .*:)\d+:\d+(?=\)?$)/gm, PATH],
+  [/(?<=duration_ms:? )[\d.]+|\b\d+\.\d{3,} ?(?=ms\b)/g, CLOCK],
+];
+const MOMENT = /\d{4}-\d\d-\d\dT[\d:.]+Z|\w{3}, \d\d \w{3} \d{4} [\d:]{8} GMT|\b1\d{9}(\d{3})?\b/g;
+const WORD = /[\p{L}\p{N}]+/gu;
+const NUMBER = /-?\d+(\.\d+)?(e[-+]?\d+)?/g;
+const MASK = '\0';
+/** A clock that is read in whole seconds can be this far before the recording began. */
+const CLOCK_SLACK_MS = 1000;
+/** A shorter word could be the same by chance. */
+const DISTINCT_LENGTH = 4;
+const MAX_KNOWN_WORDS = 200_000;
+const MAX_BUFFER_TEXT = 4096;
+
+/** A value as it would stand in a text. */
+function textOf(value: Held): string | undefined {
+  if (typeof value === 'number' || typeof value === 'bigint') return String(value);
+  if (!isObject(value) || value.className !== 'Buffer') return knownText(value);
+  const length = Math.min(value.size ?? 0, MAX_BUFFER_TEXT);
+  return String.fromCharCode(...Array.from({ length }, (_, at) => Number(value.item(at))));
+}
+
+/** A byte of a buffer is judged with the text around it. */
+function textsOf(leaf: Leaf): Both<string> | undefined {
+  const inBuffer = isObject(leaf.parent?.bad) && leaf.parent.bad.className === 'Buffer';
+  const { good, bad } = both((side) => textOf(((inBuffer && leaf.parent) || leaf)[side]));
+  return good === undefined || bad === undefined ? undefined : { good, bad };
+}
+
+export class NoiseFilter {
+  readonly #stores: Both<TraceStore>;
+  /** Pairs of words that noise has made differ, with the reason. */
+  readonly #words = new Map<string, string>();
+
+  constructor(stores: Both<TraceStore>) {
+    this.#stores = stores;
+  }
+
+  #isNow(side: Side, time: number): boolean {
+    const { run, durationMs } = this.#stores[side];
+    const since = time - run.startedAt;
+    return since >= -CLOCK_SLACK_MS && since <= durationMs + CLOCK_SLACK_MS / 10;
+  }
+
+  /** Why two values look like noise whatever made them, if they do. */
+  reasonFor(leaf: Leaf): string | undefined {
+    const { good, bad } = leaf;
+    if (isObject(good) && isObject(bad) && good.kind === 'date') {
+      return SIDES.every((side) => this.#isNow(side, Number((side === 'good' ? good : bad).detail)))
+        ? CLOCK
+        : undefined;
+    }
+    if (typeof good === 'number' && typeof bad === 'number') {
+      if (good === this.#stores.good.run.pid && bad === this.#stores.bad.run.pid) return PROCESS;
+      const isNow = (unit: number) =>
+        this.#isNow('good', good * unit) && this.#isNow('bad', bad * unit);
+      return isNow(1) || isNow(1000) ? CLOCK : undefined;
+    }
+    return this.#reasonForText(leaf, () => undefined);
+  }
+
+  /** Whether two texts differ only in what `inputs` hold, or with `anyNumber` only in numbers. */
+  explainsText(leaf: Leaf, inputs: Leaf[], anyNumber: boolean): boolean {
+    const known = new Set(inputs.flatMap((input) => this.#wordPairs(input)));
+    const hasDigit = (word: string) => /\d/.test(word);
+    const reason = this.#reasonForText(leaf, (good, bad) =>
+      known.has(`${good} ${bad}`) || (anyNumber && hasDigit(good) && hasDigit(bad))
+        ? RANDOM
+        : undefined,
+    );
+    if (reason !== undefined || !anyNumber) return reason !== undefined;
+    const texts = textsOf(leaf);
+    return texts?.good.replace(NUMBER, MASK) === texts?.bad.replace(NUMBER, MASK);
+  }
+
+  /** From now on, these values are noise in any text too. */
+  learn(leaf: Leaf, reason: string): void {
+    if (this.#words.size > MAX_KNOWN_WORDS) this.#words.clear();
+    for (const pair of this.#wordPairs(leaf)) {
+      if (pair.length > 2 * DISTINCT_LENGTH) this.#words.set(pair, reason);
+    }
+  }
+
+  #wordPairs(leaf: Leaf): string[] {
+    const texts = textsOf(leaf);
+    const { good, bad } = both((side): string[] => texts?.[side].match(WORD) ?? []);
+    if (good.length !== bad.length) return [];
+    return good.flatMap((word, index) => (word === bad[index] ? [] : `${word} ${bad[index]}`));
+  }
+
+  #mask(side: Side, text: string, note: (reason: string) => string): string {
+    const { cwd, argv } = this.#stores[side].run;
+    let masked = text;
+    for (const path of [argv[1], cwd]) {
+      if (path?.length > 1 && /[\\/]/.test(path))
+        masked = masked.replaceAll(path, () => note(PATH));
+    }
+    for (const [pattern, reason] of NOISY_TEXT)
+      masked = masked.replace(pattern, () => note(reason));
+    return masked.replace(MOMENT, (moment) => {
+      const time = /^\d+$/.test(moment) ? Number(moment.padEnd(13, '0')) : Date.parse(moment);
+      return this.#isNow(side, time) ? note(CLOCK) : moment;
+    });
+  }
+
+  #reasonForText(
+    leaf: Leaf,
+    otherwise: (good: string, bad: string) => string | undefined,
+  ): string | undefined {
+    const texts = textsOf(leaf);
+    if (!texts) return undefined;
+    let reason: string | undefined;
+    const masked = both((side) =>
+      this.#mask(side, texts[side], (why) => {
+        reason ??= why;
+        return MASK;
+      }),
+    );
+    // Of a cut string only the start is known, and its length follows the noise in it.
+    const isCut = SIDES.some((side) => typeof leaf[side] === 'object' && !isObject(leaf[side]));
+    const { good, bad } = both((side) => masked[side].split(/([\p{L}\p{N}]+)/u));
+    if (!isCut && good.length !== bad.length) return undefined;
+    const count = Math.min(good.length, bad.length) - (isCut ? 2 : 0);
+    const pids = `${this.#stores.good.run.pid} ${this.#stores.bad.run.pid}`;
+    for (let at = 0; at < count; at++) {
+      if (good[at] === bad[at]) continue;
+      const pair = `${good[at]} ${bad[at]}`;
+      const why = pair === pids ? PROCESS : (this.#words.get(pair) ?? otherwise(good[at], bad[at]));
+      if (why === undefined) return undefined;
+      reason = why;
+    }
+    return reason;
+  }
+}

@@ -1,0 +1,79 @@
+// Differences and what they go back to. A difference that earlier ones do not explain is a root,
+// and every later one carries the roots of the differing values that its statement read.
+
+import type { Parting } from '../align/alignment.js';
+import type { Leaf } from '../compare/values.js';
+import type { Place } from '../source/places.js';
+import type { Both, DifferenceKind } from '../types.js';
+
+/** From the likeliest cause to the least likely. */
+export const RootKind = {
+  /** An edited statement, or one that chose between alternatives by a setting. */
+  Code: 0,
+  /** As `Code`, with the evidence blurred by noise or not recorded. */
+  Suspect: 1,
+  /** The same statement got something else from untraced code. */
+  Outside: 2,
+  Order: 3,
+  /** A value from the environment or the command line. */
+  Setting: 4,
+  /** An argument of one of the calls that are being compared. */
+  Input: 5,
+  Noise: 6,
+} as const;
+
+export type Detail =
+  | { type: 'values'; label: string; leaf: Leaf; callee?: string }
+  | { type: 'parting'; parting: Parting }
+  | { type: 'output'; stream: 'stdout' | 'stderr'; texts: Both<string | undefined> }
+  | { type: 'order' }
+  | { type: 'throw' }
+  | { type: 'note'; text: string };
+
+/** One occurrence of a difference. */
+export interface Finding {
+  kind: DifferenceKind;
+  place: Place;
+  /** The statement's step, in each run that takes it. */
+  steps: Both<number | undefined>;
+  at: Both<number>;
+  detail: Detail;
+}
+
+export interface Root {
+  kind: number;
+  finding: Finding;
+  /** For noise, where it comes from. */
+  reason?: string;
+}
+
+/** Likeliest first. Noise is in it only when nothing else is. */
+export type Origin = readonly Root[];
+
+export const NO_ORIGIN: Origin = [];
+const MAX_ROOTS = 6;
+
+export function isNoise(origin: Origin): boolean {
+  return origin.length > 0 && origin[0].kind === RootKind.Noise;
+}
+
+export function isReal(origin: Origin): boolean {
+  return origin.length > 0 && origin[0].kind !== RootKind.Noise;
+}
+
+export function byLikelihood(a: Root, b: Root): number {
+  return a.kind - b.kind || a.finding.at.bad - b.finding.at.bad;
+}
+
+export function merge(a: Origin, b: Origin): Origin {
+  if (a === b || b.length === 0 || (isNoise(b) && a.length > 0)) return a;
+  if (a.length === 0 || isNoise(a)) return b;
+  const roots: Root[] = [];
+  for (const root of [...a, ...b].sort(byLikelihood)) {
+    const isRepeat = roots.some(({ finding }) => finding.place === root.finding.place);
+    if (!isRepeat && roots.length < MAX_ROOTS) roots.push(root);
+  }
+  const isSame = (origin: Origin) =>
+    origin.length === roots.length && origin.every((root, index) => root === roots[index]);
+  return [a, b].find(isSame) ?? roots;
+}

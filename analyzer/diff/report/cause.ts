@@ -1,0 +1,84 @@
+// All that is shown of the cause: its source, what it read and gave, and the stack.
+
+import { statementReads } from '../../query/origin/reads.js';
+import { describeFrame } from '../../store/frames.js';
+import type { Site } from '../../store/program-types.js';
+import { ABSENT, isObject, isUnknown } from '../../values/datum.js';
+import { escapeControl } from '../../values/text.js';
+import { both, SIDES } from '../both.js';
+import type { Inquiry } from '../cause/inquiry.js';
+import type { Finding } from '../cause/origin.js';
+import { type Held, topLeaf } from '../compare/values.js';
+import { ownRanges } from '../source/outline.js';
+import { tokensIn } from '../source/tokens.js';
+import type { Cause, ComparedValue, Difference } from '../types.js';
+import { describeLeaf, valueText } from './values.js';
+import type { Narrator } from './wording.js';
+
+const MAX_FRAMES = 50;
+const MAX_LINES = 40;
+const MAX_READS = 20;
+
+function sourceLines(site: Site): Cause['source']['bad'] {
+  const { file } = site;
+  const { starts, texts } = tokensIn(file, ownRanges(site));
+  const lines = new Set([site.line]);
+  for (const [index, start] of starts.entries()) {
+    if (lines.size < MAX_LINES && !/^(else|\))$/.test(texts[index]))
+      lines.add(file.locate(start).line);
+  }
+  return [...lines].sort((a, b) => a - b).map((line) => ({ line, text: file.line(line) }));
+}
+
+function valuesRead(inquiry: Inquiry, narrator: Narrator, { steps }: Finding): ComparedValue[] {
+  const reads = both((side) => {
+    const step = steps[side];
+    const found = step === undefined ? [] : (statementReads(narrator.at(side, step)) ?? []);
+    return new Map<string, Held>(found.map(({ text, value }) => [text, value]));
+  });
+  const expressions = new Set([...reads.bad.keys(), ...reads.good.keys()]);
+  return [...expressions].slice(0, MAX_READS).flatMap((text): ComparedValue[] => {
+    const values = both((side): Held => (reads[side].has(text) ? reads[side].get(text) : ABSENT));
+    if (SIDES.every((side) => values[side] === ABSENT || isUnknown(values[side]))) return [];
+    const inBoth = SIDES.every((side) => values[side] !== ABSENT);
+    const top = topLeaf(values.good, values.bad);
+    const [leaf] = inBoth ? inquiry.values.differences(top, { reopen: 'all', budget: 2000 }) : [];
+    const expression = text.replace(/\s+/g, ' ');
+    if (leaf && (text !== 'this' || !isObject(values.bad))) return [describeLeaf(expression, leaf)];
+    return [
+      {
+        expression: escapeControl(expression),
+        ...both((side) => valueText(values[side])),
+        differs: false,
+      },
+    ];
+  });
+}
+
+export function detailCause(
+  inquiry: Inquiry,
+  narrator: Narrator,
+  finding: Finding,
+  difference: Difference,
+): Cause {
+  const { steps, at, place } = finding;
+  const sites = both((side) =>
+    steps[side] === undefined ? undefined : narrator.at(side, steps[side]).site,
+  );
+  return {
+    ...difference,
+    edited: place.edited || !(place.good && place.bad),
+    source: both((side) => {
+      const site = sites[side] && inquiry.places.of(side, sites[side])[side];
+      return site ? sourceLines(site) : [];
+    }),
+    read: valuesRead(inquiry, narrator, finding),
+    gave: narrator.describe(finding).gave,
+    stack: both((side) => {
+      const cursor = narrator.at(side, at[side]);
+      const earlier =
+        cursor.depth < MAX_FRAMES ? cursor.asyncStack(4).flatMap(({ frames }) => frames) : [];
+      return [...cursor.stack(MAX_FRAMES), ...earlier].slice(0, MAX_FRAMES).map(describeFrame);
+    }),
+  };
+}

@@ -1,0 +1,200 @@
+// One line for each difference.
+
+import { SiteKind } from '../../../recorder/format/unit.js';
+import { contains, nodesAround } from '../../query/origin/syntax.js';
+import type { Loop, Site } from '../../store/program-types.js';
+import type { Cursor } from '../../store/types.js';
+import { formatThrown } from '../../values/format.js';
+import { escapeControl, formatCount, plural, shorten } from '../../values/text.js';
+import type { Parting } from '../align/alignment.js';
+import { NONE } from '../align/tape.js';
+import { both, SIDES } from '../both.js';
+import type { Inquiry } from '../cause/inquiry.js';
+import type { Detail, Finding } from '../cause/origin.js';
+import { outlineOf } from '../source/outline.js';
+import type { Both, ComparedValue, Side } from '../types.js';
+import { describeLeaf, differingLines, VALUE_WIDTH } from './values.js';
+
+/** The statements that all counting of iterations may visit in one report. */
+const COUNTING_BUDGET = 4_000_000;
+
+const sourceText = (text: string) => shorten(escapeControl(text.replace(/\s+/g, ' ')), VALUE_WIDTH);
+const arrow = ({ good, bad }: Both<string | null>) => `${good ?? '(none)'} → ${bad ?? '(none)'}`;
+const compared = (expression: string, texts: Both<string | null>) => ({
+  expression,
+  ...texts,
+  differs: true,
+});
+
+export interface Wording {
+  summary: string;
+  gave: ComparedValue[];
+}
+
+const plain = (summary: string): Wording => ({ summary, gave: [] });
+const ofValue = (value: ComparedValue): Wording => ({
+  summary: `${value.expression}: ${arrow(value)}`,
+  gave: [value],
+});
+
+export class Narrator {
+  readonly #inquiry: Inquiry;
+  readonly #cursors: Both<Cursor>;
+  #budget = COUNTING_BUDGET;
+
+  constructor(inquiry: Inquiry) {
+    this.#inquiry = inquiry;
+    this.#cursors = both((side) => inquiry.stores[side].cursor());
+  }
+
+  /** A cursor at a step, which is good until the next call for that run. */
+  at(side: Side, step: number): Cursor {
+    this.#cursors[side].seek(step);
+    return this.#cursors[side];
+  }
+
+  describe(finding: Finding): Wording {
+    const { detail, steps, at } = finding;
+    const side = steps.bad === undefined ? 'good' : 'bad';
+    switch (detail.type) {
+      case 'values':
+        return this.#values(detail);
+      case 'output':
+        return ofValue(compared(detail.stream, differingLines(detail.texts)));
+      case 'note':
+        return plain(detail.text);
+      case 'throw':
+        return plain(
+          `only the ${side} run throws ${formatThrown(this.at(side, at[side]).value, VALUE_WIDTH)}`,
+        );
+      case 'order': {
+        const [good, bad] = SIDES.map((each) => this.#task(each, at[each]));
+        return plain(
+          good === bad
+            ? `two runs of ${bad} change places`
+            : `${bad} runs before ${good}, not after`,
+        );
+      }
+      case 'parting':
+        return this.#parting(finding, detail.parting, side);
+    }
+  }
+
+  #values({ label, leaf, callee }: Extract<Detail, { type: 'values' }>): Wording {
+    const value = describeLeaf(label, leaf);
+    if (callee !== undefined) value.expression = `${escapeControl(callee)}(${value.expression})`;
+    return ofValue(value);
+  }
+
+  #task(side: Side, step: number): string {
+    const { fn, site } = this.at(side, step);
+    return `${escapeControl(fn.name)} (line ${site.line})`;
+  }
+
+  #parting(finding: Finding, parting: Parting, side: Side): Wording {
+    const { type, next, calls } = parting;
+    const site = finding.place[side] as Site;
+    if (type === 'edit') {
+      const [line] = site.text.split('\n');
+      return plain(`only the ${side} source has \`${sourceText(line)}\``);
+    }
+    if (finding.steps.good === undefined || finding.steps.bad === undefined) {
+      const verb = this.at(side, next[side]).kind === 'call' ? 'is called' : 'goes on';
+      return plain(`${this.#task(side, next[side])} ${verb} in the ${side} run only`);
+    }
+    if (calls && calls.good > 0 && calls.bad > 0) {
+      const more = next.bad === NONE ? 'good' : 'bad';
+      const name = escapeControl(this.at(more, next[more]).fn.name);
+      const gave = [
+        compared(
+          `calls of ${name}`,
+          both((each) => formatCount(calls[each])),
+        ),
+      ];
+      return {
+        summary: `${plural(calls.good, 'call')} of ${name} against ${formatCount(calls.bad)}`,
+        gave,
+      };
+    }
+    const counted = finding.kind === 'count' ? this.#iterations(finding) : undefined;
+    if (counted) return counted;
+    const tested = type === 'branch' ? this.#condition(finding, parting) : undefined;
+    if (tested) return ofValue(tested);
+    const doings = both((each) => this.#doing(each, next[each], type));
+    const summary = `the good run ${doings.good}, the bad run ${doings.bad}`;
+    return { summary, gave: [compared('then', doings)] };
+  }
+
+  #doing(side: Side, step: number, type: Parting['type']): string {
+    if (step === NONE) return type === 'parts' ? 'does not' : 'goes on';
+    const { kind, fn, site, value } = this.at(side, step);
+    switch (kind) {
+      case 'call':
+        return `calls ${escapeControl(fn.name)}`;
+      case 'throw':
+        return `throws ${formatThrown(value, VALUE_WIDTH)}`;
+      case 'return':
+        return 'returns';
+      case 'suspend':
+        return site.pause === 'yield' ? 'yields' : 'awaits';
+      default:
+        return site.kind === SiteKind.LoopNext
+          ? 'tests the loop again'
+          : `goes to line ${site.line}`;
+    }
+  }
+
+  /** An `if` was true in the run whose next statement lies in its body. */
+  #condition({ place }: Finding, { next }: Parting): ComparedValue | undefined {
+    let test = '';
+    const truths = both((side) => {
+      const site = place[side];
+      const [node] = site ? nodesAround(site.file, site) : [];
+      if (!site || node?.type !== 'IfStatement' || next[side] === NONE) return null;
+      test = site.file.text.slice(node.test.start, node.test.end);
+      return String(contains(node.consequent, this.at(side, next[side]).site));
+    });
+    const isKnown = truths.good !== null && truths.bad !== null && truths.good !== truths.bad;
+    return isKnown
+      ? compared(place.edited ? 'the condition' : sourceText(test), truths)
+      : undefined;
+  }
+
+  #iterations({ place, at }: Finding): Wording | undefined {
+    const counts = both((side) => {
+      const site = place[side];
+      const loop = site?.fn.sites.find(
+        (each) => each.loop?.site === site || each.loop?.next === site,
+      )?.loop;
+      return loop && this.#countIterations(side, loop, at[side]);
+    });
+    const { good, bad } = counts;
+    if (good === undefined || bad === undefined) return undefined;
+    const gave = [compared('iterations', { good: formatCount(good), bad: formatCount(bad) })];
+    return { summary: `${plural(good, 'iteration')} against ${formatCount(bad)}`, gave };
+  }
+
+  /** In the pass through the loop that a step belongs to. */
+  #countIterations(side: Side, loop: Loop, step: number): number | undefined {
+    const cursor = this.at(side, step);
+    const { frameId } = cursor;
+    const start = { sites: [loop.site] };
+    while (cursor.code !== loop.site.code || cursor.frameId !== frameId) {
+      this.#budget -= 1000;
+      if (this.#budget < 0 || !cursor.findPrevious(start, frameId)) return undefined;
+    }
+    const filter = { sites: outlineOf(loop.site.fn), throws: true };
+    let count = 0;
+    let isInBody = false;
+    while (cursor.findNext(filter)) {
+      if (--this.#budget < 0) return undefined;
+      if (cursor.frameId !== frameId) continue;
+      const { site, kind, leaves } = cursor;
+      if (leaves || site === loop.site || !contains(loop.site, site)) break;
+      if (kind === 'throw') continue;
+      isInBody = site !== loop.next;
+      if (!isInBody) count++;
+    }
+    return count + (isInBody ? 1 : 0);
+  }
+}

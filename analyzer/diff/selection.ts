@@ -1,0 +1,89 @@
+// Narrows a comparison to the calls of one function, or to one call in each trace.
+
+import type { TracedFunction } from '../store/program-types.js';
+import type { Cursor, TraceStore } from '../store/types.js';
+import { UserError } from '../user-error.js';
+import { plural } from '../values/text.js';
+import type { Selection } from './align/align.js';
+import { both, otherSide, SIDES } from './both.js';
+import type { Places } from './source/places.js';
+import type { Both, DiffOptions } from './types.js';
+
+function atFirstCall(store: TraceStore, fns: TracedFunction[]): Cursor | undefined {
+  const cursor = store.cursor();
+  return cursor.findNext({ sites: fns.map(({ site }) => site) }) ? cursor : undefined;
+}
+
+/** The step of a function's call with this number, counted from 1. */
+export function nthCall(store: TraceStore, name: string, number: number): number {
+  const filter = { sites: store.program.functionsNamed(name).map(({ site }) => site) };
+  const cursor = store.cursor();
+  for (let count = 0; count < number; count++) {
+    if (cursor.findNext(filter)) continue;
+    const remedy = count > 0 ? `Give a number from 1 to ${count}.` : 'Give a function that ran.';
+    throw new UserError(`${store.path} has ${plural(count, 'call')} of ${name}. ${remedy}`);
+  }
+  return cursor.step;
+}
+
+function selectCalls(
+  stores: Both<TraceStore>,
+  places: Places,
+  steps: Both<number>,
+): Both<Selection> {
+  const frames = both((side) => stores[side].cursor(steps[side]).frame());
+  if (places.partner('good', frames.good.fn) !== frames.bad.fn) {
+    const [good, bad] = SIDES.map((side) => `step ${steps[side]} is in ${frames[side].fn.name}`);
+    throw new UserError(
+      `The calls are of different functions: ${good} and ${bad}. Give two calls of one.`,
+    );
+  }
+  return both((side) => {
+    const { id, fn } = frames[side];
+    const store = stores[side];
+    // What an async function or a generator leads to can come at any later time.
+    const last = fn.async || fn.generator ? undefined : store.cursor(id).leaveStep();
+    return {
+      from: id,
+      end: last === undefined ? store.steps : last + 1,
+      selects: ({ step }) => step === id,
+    };
+  });
+}
+
+function selectFunction(stores: Both<TraceStore>, places: Places, name: string): Both<Selection> {
+  const named = { good: [] as TracedFunction[], bad: [] as TracedFunction[] };
+  let refusal: unknown;
+  for (const side of SIDES) {
+    try {
+      for (const fn of stores[side].program.functionsNamed(name)) {
+        const partner = places.partner(side, fn);
+        named[side].push(fn);
+        if (partner) named[otherSide(side)].push(partner);
+      }
+    } catch (error) {
+      refusal = error;
+    }
+  }
+  if (named.good.length + named.bad.length === 0) throw refusal;
+  const firsts = both((side) => atFirstCall(stores[side], named[side])?.step);
+  if (firsts.good === undefined && firsts.bad === undefined) {
+    throw new UserError(
+      `Neither run calls ${name}. \`rtrace profile\` lists the functions that ran.`,
+    );
+  }
+  return both((side) => {
+    const fns = new Set(named[side]);
+    const end = stores[side].steps;
+    return { from: firsts[side] ?? end, end, selects: ({ fn }) => fns.has(fn) };
+  });
+}
+
+export function select(
+  stores: Both<TraceStore>,
+  places: Places,
+  { fn, steps }: DiffOptions,
+): Both<Selection> | undefined {
+  if (steps) return selectCalls(stores, places, steps);
+  return fn === undefined ? undefined : selectFunction(stores, places, fn);
+}

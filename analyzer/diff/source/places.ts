@@ -1,0 +1,103 @@
+// Gives each statement an identity that both runs share, however the source was edited or moved.
+
+import { SiteKind } from '../../../recorder/format/unit.js';
+import type { Program, Site, SourceFile, TracedFunction } from '../../store/program-types.js';
+import { both, otherSide, SIDES } from '../both.js';
+import type { Pair } from '../sequence.js';
+import type { Both, Side } from '../types.js';
+import { outlineOf, ownTokens, statementAround } from './outline.js';
+import { isUnchanged, pairFiles, pairFunctions, pairStatements } from './pairing.js';
+
+/** A statement, a loop's next test, or a function's call or return, in one source or in both. */
+export interface Place extends Both<Site | undefined> {
+  /** From 1. Within a function, ids rise in the order of its outline. */
+  id: number;
+  /** Both sources have it, with different tokens. */
+  edited: boolean;
+}
+
+function differInText(good: Site, bad: Site): boolean {
+  // A module's own text is its imports, which run no step.
+  if (good.kind === SiteKind.Call && good.fn.kind === 'module') return false;
+  return ownTokens(good).join(' ') !== ownTokens(bad).join(' ');
+}
+
+export class Places {
+  /** Whether the programs have any code in common. */
+  readonly related: boolean;
+  readonly #programs: Both<Program>;
+  readonly #sameText = new Map<SourceFile, SourceFile>();
+  readonly #partners = both(() => new Map<TracedFunction, TracedFunction>());
+  /** By site code; 0 until the site's function is first met. */
+  readonly #ids: Both<Int32Array>;
+  readonly #places: Place[] = [{ id: 0, good: undefined, bad: undefined, edited: false }];
+
+  constructor(programs: Both<Program>) {
+    this.#programs = programs;
+    this.#ids = both((side) => new Int32Array(programs[side].siteLimit));
+    const files = pairFiles(programs);
+    this.related = files.length > 0;
+    for (const [good, bad] of files) if (good.text === bad.text) this.#sameText.set(good, bad);
+    for (const [good, bad] of pairFunctions(programs, files)) {
+      this.#partners.good.set(good, bad);
+      this.#partners.bad.set(bad, good);
+    }
+  }
+
+  get(id: number): Place {
+    return this.#places[id];
+  }
+
+  /** The id of the place that the site with this code is, or is part of. */
+  idOf(side: Side, code: number): number {
+    const ids = side === 'good' ? this.#ids.good : this.#ids.bad;
+    return ids[code] || this.#find(side, code);
+  }
+
+  of(side: Side, site: Site): Place {
+    return this.#places[this.idOf(side, site.code)];
+  }
+
+  /** The function of the other run that is the same as this one. */
+  partner(side: Side, fn: TracedFunction): TracedFunction | undefined {
+    return this.#partners[side].get(fn);
+  }
+
+  #find(side: Side, code: number): number {
+    const site = this.#programs[side].site(code);
+    const ids = this.#ids[side];
+    if (ids[site.fn.site.code] === 0) {
+      const partner = this.partner(side, site.fn);
+      const outlines = both((): Site[] => []);
+      outlines[side] = outlineOf(site.fn);
+      if (partner) outlines[otherSide(side)] = outlineOf(partner);
+      this.#merge(outlines);
+    }
+    ids[code] ||= ids[statementAround(site).code];
+    return ids[code];
+  }
+
+  #merge({ good, bad }: Both<Site[]>): void {
+    const unchanged = isUnchanged(good, bad, (g, b) => this.#sameText.get(g.file) === b.file);
+    let pairs: Pair[] = [];
+    if (unchanged) pairs = good.map((_, index) => [index, index]);
+    else if (good.length > 0 && bad.length > 0) pairs = pairStatements(good, bad);
+    let [g, b] = [0, 0];
+    for (const [nextGood, nextBad] of [...pairs, [good.length, bad.length]]) {
+      while (g < nextGood) this.#add(good[g++], undefined, false);
+      while (b < nextBad) this.#add(undefined, bad[b++], false);
+      if (g < good.length) this.#add(good[g], bad[b], !unchanged && differInText(good[g], bad[b]));
+      g++;
+      b++;
+    }
+  }
+
+  #add(good: Site | undefined, bad: Site | undefined, edited: boolean): void {
+    const place: Place = { id: this.#places.length, good, bad, edited };
+    this.#places.push(place);
+    for (const side of SIDES) {
+      const site = place[side];
+      if (site) this.#ids[side][site.code] = place.id;
+    }
+  }
+}
