@@ -9,12 +9,13 @@ import type { LoadedUnit, UnitRegistry } from './units.js';
 type Site = NodeJS.CallSite;
 type Methods = Record<string, (this: Site) => unknown>;
 
-/** Replaces the last `:line:column` of a text, wherever it ends. */
+function replaceLast(text: string, part: string, replacement: string): string {
+  const at = lastIndexOf(text, part);
+  return at < 0 ? text : `${slice(text, 0, at)}${replacement}${slice(text, at + part.length)}`;
+}
+
 function withPosition(text: string, from: Position, to: Position): string {
-  const place = `:${from.line}:${from.column}`;
-  const at = lastIndexOf(text, place);
-  if (at < 0) return text;
-  return `${slice(text, 0, at)}:${to.line}:${to.column}${slice(text, at + place.length)}`;
+  return replaceLast(text, `:${from.line}:${from.column}`, `:${to.line}:${to.column}`);
 }
 
 /** `eval at f (file:1:2)`, perhaps nested: the innermost parentheses hold a place in a file. */
@@ -60,8 +61,11 @@ class CallSite {
   readonly #site: Site;
   readonly #unit: LoadedUnit | undefined;
   readonly #units: UnitRegistry;
+  /** V8 names a method after the property that holds it, and we have taken that property. */
+  readonly #method: string | undefined;
 
-  constructor(site: Site, unit: LoadedUnit | undefined, units: UnitRegistry) {
+  constructor(site: Site, unit: LoadedUnit | undefined, units: UnitRegistry, method?: string) {
+    this.#method = method;
     this.#site = site;
     this.#unit = unit;
     this.#units = units;
@@ -103,6 +107,10 @@ class CallSite {
     return withoutTemporary(this.#site.getFunctionName());
   }
 
+  getMethodName(): string | null {
+    return this.#method ?? this.#site.getMethodName();
+  }
+
   getTypeName(): string | null {
     return withoutTemporary(this.#site.getTypeName());
   }
@@ -138,15 +146,13 @@ class CallSite {
   toString(): string {
     const site = this.#site;
     const text = site.toString();
+    if (this.#method !== undefined) return replaceLast(text, '<anonymous>', this.#method);
     const to = this.#position();
     if (to !== undefined) {
       const from = { line: site.getLineNumber() ?? 0, column: site.getColumnNumber() ?? 0 };
       return withoutTemporaries(withPosition(text, from, to));
     }
-    const origin = site.getEvalOrigin() ?? '';
-    const at = lastIndexOf(text, origin);
-    if (at < 0) return text;
-    return `${slice(text, 0, at)}${this.getEvalOrigin() ?? ''}${slice(text, at + origin.length)}`;
+    return replaceLast(text, site.getEvalOrigin() ?? '', this.getEvalOrigin() ?? '');
   }
 }
 
@@ -156,10 +162,10 @@ let inherited = false;
 export const isRestored = CallSite.isOne;
 
 /** The site itself if instrumenting has not moved it. */
-export function restoreSite(site: Site, units: UnitRegistry): Site {
+export function restoreSite(site: Site, units: UnitRegistry, method?: string): Site {
   const unit = units.named(site.getFileName());
-  if (unit === undefined && !site.isEval()) return site;
+  if (unit === undefined && method === undefined && !site.isEval()) return site;
   if (!inherited) CallSite.inheritFrom(site);
   inherited = true;
-  return new CallSite(site, unit, units) as unknown as Site;
+  return new CallSite(site, unit, units, method) as unknown as Site;
 }

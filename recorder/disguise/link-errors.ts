@@ -1,7 +1,7 @@
 // When an import names a missing export, Node puts the importing line above the error's stack, and
 // then reads the importer's URL back from it. It leaves out lines that we changed, so we add them.
 
-import { indexOf, max, ownValue, slice } from '../runtime/primordials.js';
+import { indexOf, max, ownValue, SafeWeakMap, slice } from '../runtime/primordials.js';
 import { exec, isNativeError, lastIndexOf } from '../session/builtins.js';
 import { sourceHeader } from './source-header.js';
 import type { LoadedUnit, UnitRegistry } from './units.js';
@@ -9,6 +9,7 @@ import type { LoadedUnit, UnitRegistry } from './units.js';
 const LINK_ERROR =
   /^The requested module '(.*)' (?:does not provide an export named|contains conflicting star exports for name) '(.*)'/;
 const DEFAULT_BINDING = /^import\s+([^\s,{*]+)/;
+const givenHeader = new SafeWeakMap<object, true>();
 const NativeRegExp = RegExp;
 const IS_NAME = /^[\p{ID_Continue}$]+$/u;
 
@@ -43,5 +44,9 @@ export function linkErrorHeader(error: object, units: UnitRegistry): string | un
   const message = isNativeError(error) ? ownValue(error, 'message') : undefined;
   const match = typeof message === 'string' ? exec(LINK_ERROR, message) : null;
   if (match === null || ownValue(error, 'code') !== undefined) return undefined;
-  return units.firstFromLatest((unit) => headerIn(unit, match[1], match[2]));
+  const header = units.firstFromLatest((unit) => headerIn(unit, match[1], match[2]));
+  if (header !== undefined) givenHeader.set(error, true);
+  return header;
 }
+
+export const hasLinkErrorHeader = (error: object): boolean => givenHeader.has(error);

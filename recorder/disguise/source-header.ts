@@ -17,5 +17,5 @@ export function sourceHeader(unit: LoadedUnit, offset: number, length = 1): stri
     if (i >= column - 1) underline += '^';
     else underline += bytes[i] === TAB ? '\t' : ' ';
   }
-  return `${unit.name}:${line}\n${text}\n${underline}\n`;
+  return `${unit.shownName}:${line}\n${text}\n${underline}\n`;
 }

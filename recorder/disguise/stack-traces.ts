@@ -12,6 +12,7 @@ import {
   isArray,
   isObject,
   isProxy,
+  ownValue,
   SafeWeakMap,
   startsWith,
 } from '../runtime/primordials.js';
@@ -59,8 +60,15 @@ export function callUnseen<Result>(fn: AnyFunction, receiver: unknown, args: unk
   }
 }
 
-/** For a CommonJS file, the sites below our `_compile` while it last ran. */
-export const sitesBelowModule = table<Site[]>();
+/** For a CommonJS file, the sites from our `_compile` down, when it last ran. */
+const tails = table<Site[]>();
+let latestModule = '';
+
+/** Called by our `_compile`. An error's stack may be formatted long after the module has loaded. */
+export function rememberTail(path: string): void {
+  latestModule = path;
+  tails[path] = sitesBelow(rememberTail);
+}
 
 /** The place where the engine would say that an error was made, if that is in traced code. */
 export interface ErrorOrigin {
@@ -92,18 +100,27 @@ function noteOrigin(error: object, sites: Site[], units: UnitRegistry): void {
   }
 }
 
+/** Whether the site is Node's own `_compile`, called by ours. */
+function isWrappedCompile(sites: Site[], index: number): boolean {
+  const site = sites[index];
+  if (site.getFileName() !== 'node:internal/modules/cjs/loader') return false;
+  if (index + 1 < sites.length) return isOurs(sites[index + 1]);
+  return site.getTypeName() === 'Module' && site.getMethodName() === null;
+}
+
 /** Brings back the oldest frames, which ours pushed past `Error.stackTraceLimit`. */
 function withLostTail(sites: Site[]): Site[] {
-  const limit = getOwnPropertyDescriptor(NativeError, 'stackTraceLimit')?.value;
-  if (sites.length !== limit) return sites;
-  let ours = sites.length - 1;
-  while (ours >= 2 && !isOurs(sites[ours])) ours--;
-  // Above our `_compile` come Node's, and then the module's own code.
-  const below = ours < 2 ? undefined : sitesBelowModule[sites[ours - 2].getFileName() ?? ''];
-  if (below === undefined) return sites;
+  if (sites.length !== ownValue(NativeError, 'stackTraceLimit')) return sites;
+  let compile = sites.length - 1;
+  while (compile > 0 && !isWrappedCompile(sites, compile)) compile--;
+  if (compile <= 0) return sites;
+  // Above `_compile` is the module's code, or else Node's, which failed before running any.
+  const name = sites[compile - 1].getFileName() ?? '';
+  const tail = tails[startsWith(name, 'node:') ? latestModule : name];
+  if (tail === undefined) return sites;
   const all: Site[] = [];
-  for (let i = 0; i < ours; i++) all[i] = sites[i];
-  for (let i = 0; i < below.length; i++) all[ours + i] = below[i];
+  for (let i = 0; i <= compile; i++) all[i] = sites[i];
+  for (let i = 0; i < tail.length; i++) all[compile + 1 + i] = tail[i];
   return all;
 }
 
@@ -111,7 +128,9 @@ function restoreSites(sites: Site[], units: UnitRegistry): Site[] {
   const all = withLostTail(sites);
   const restored: Site[] = [];
   for (let i = 0; i < all.length && restored.length < sites.length; i++) {
-    if (!isOurs(all[i])) restored[restored.length] = restoreSite(all[i], units);
+    if (isOurs(all[i])) continue;
+    const method = isWrappedCompile(all, i) ? '_compile' : undefined;
+    restored[restored.length] = restoreSite(all[i], units, method);
   }
   return restored;
 }

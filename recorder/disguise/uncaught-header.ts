@@ -3,9 +3,10 @@
 
 import type { LastThrow } from '../runtime/host.js';
 import { getPrototypeOf, hasOwn, ownValue, slice } from '../runtime/primordials.js';
-import { exec, isNativeError } from '../session/builtins.js';
+import { exec, isNativeError, setProperty } from '../session/builtins.js';
 import type { Recording } from '../session/recording.js';
 import { printToStderr } from '../session/run.js';
+import { hasLinkErrorHeader } from './link-errors.js';
 import { sourceHeader } from './source-header.js';
 import { originOf } from './stack-traces.js';
 
@@ -14,6 +15,7 @@ export interface Crash {
   fromPromise: boolean;
 }
 
+const { runInNewContext } = process.getBuiltinModule('node:vm');
 const CONSTRUCTION = /^(?:new\s+)?\w*Error\b/;
 /** Other syntax errors point into the text that was being parsed, which Node prints. */
 const SYNTAX_ERROR_OF_CALLER = /^(?:Invalid regular expression|Invalid flags|Cannot convert)/;
@@ -49,9 +51,24 @@ function hiddenHeader(recording: Recording, { error, fromPromise }: Crash): stri
   return isAtOrigin ? sourceHeader(unit, offset) : undefined;
 }
 
+/**
+ * Node's loader may have thrown the error on, and Node would print that line under ours. It prints
+ * none for an error that has come out of a `vm` script, whose stack is taken to hold one already.
+ */
+function withholdNodesHeader(error: Error): void {
+  const { stack } = error;
+  try {
+    runInNewContext('throw error', { error });
+  } catch {
+    setProperty(error, 'stack', stack);
+  }
+}
+
 export function printUncaughtHeader(recording: Recording, crash: Crash): void {
   const text = hiddenHeader(recording, crash);
-  if (text !== undefined) printToStderr(isNativeError(crash.error) ? `${text}\n` : `\n${text}`);
+  const { error } = crash;
+  if (isNativeError(error) && (text || hasLinkErrorHeader(error))) withholdNodesHeader(error);
+  if (text) printToStderr(isNativeError(error) ? `${text}\n` : `\n${text}`);
 }
 
 /** For an error that we cannot see, thrown by a handler of uncaught errors. */

@@ -1,15 +1,19 @@
 // The traced files of this thread, for turning places in instrumented code back into the original.
 
 import { HIDE_LINE_COMMENT, originalOffset } from '../instrument/generated-code.js';
+import type { ModuleBody } from '../runtime/host.js';
 import { slice } from '../runtime/primordials.js';
 import { includes, table } from '../session/builtins.js';
 import { Lines, lastAtMost, type Position } from '../session/lines.js';
 import type { Unit } from '../session/loader.js';
 
 export class LoadedUnit {
-  /** What stack traces call the file. */
+  /** The script's name in V8. */
   readonly name: string;
+  readonly shownName: string;
+  readonly path: string;
   readonly base: number;
+  body: ModuleBody | undefined;
   /** The JavaScript that was instrumented. */
   readonly script: string;
   readonly #text: string;
@@ -20,12 +24,15 @@ export class LoadedUnit {
   #codeLines: Lines | undefined;
   #textLines: Lines | undefined;
 
-  constructor({ file, base, prepared }: Unit) {
+  constructor({ file, base, code, prepared }: Unit) {
     this.name = file.name;
+    this.shownName = file.shownName ?? file.name;
+    this.path = file.path;
     this.base = base;
     this.script = file.typescript ? prepared.script : file.text;
-    this.#text = file.text;
-    this.#code = prepared.code;
+    // Where types were only blanked out, Node too shows the blanked text.
+    this.#text = prepared.scriptMap.length > 0 ? file.text : this.script;
+    this.#code = code;
     this.#offsetMap = prepared.offsetMap;
     this.#scriptMap = prepared.scriptMap;
     this.#ranges = prepared.ranges;

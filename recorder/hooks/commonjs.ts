@@ -1,62 +1,53 @@
 // CommonJS, and the file that `require(esm)` names. Working in `_compile` keeps the real `require`,
 // comes after any transpiler's hook, and lets Node find named exports in the original text.
 
-import { sitesBelow, sitesBelowModule } from '../disguise/stack-traces.js';
+import { rememberTail } from '../disguise/stack-traces.js';
 import type { SourceFile } from '../prepare/prepared.js';
 import { apply } from '../runtime/primordials.js';
-import { isAbsolute, readBytes, utf8Of } from '../session/builtins.js';
+import { isAbsolute } from '../session/builtins.js';
 import type { Loader } from '../session/loader.js';
-import { Module, stripsTypes } from '../session/node-features.js';
+import { Module, namesTypeScriptByUrl, stripsTypes } from '../session/node-features.js';
 import { wrapMethod } from '../session/wrap.js';
-import { declaredFormat, hasTypeScriptName, parseFormat } from './source-file.js';
+import { declaredFormat, hasTypeScriptName, isTextOnDisk, parseFormat } from './source-file.js';
 
 const { pathToFileURL } = process.getBuiltinModule('node:url');
 
-export interface CommonJsWatcher {
-  /** Whether the text is what another of our hooks made. */
-  isInstrumented(path: string, text: string): boolean;
-  /** Called before a file is compiled. The result is called after it has run. */
-  compiling(file: SourceFile, isModule: boolean): (() => void) | undefined;
-}
-
-/** Tools such as tsx hand over JavaScript under the name of the TypeScript file. */
-function isRawTypeScript(path: string, text: string): boolean {
-  try {
-    return !stripsTypes && hasTypeScriptName(path) && utf8Of(readBytes(path)) === text;
-  } catch {
-    return false;
-  }
-}
+/** Called before a file is compiled. The result is called after it has run. */
+export type CompileWatcher = (file: SourceFile, isModule: boolean) => (() => void) | undefined;
 
 function describe(text: unknown, path: unknown, format: unknown): SourceFile | undefined {
   const kind = parseFormat(format as string | undefined);
   if (typeof text !== 'string' || typeof path !== 'string' || kind === undefined) return undefined;
-  if (!isRawTypeScript(path, text)) return { path, name: path, text, ...kind };
+  // Tools such as tsx hand over JavaScript under the name of the TypeScript file.
+  const isUnknownTypeScript = !stripsTypes && hasTypeScriptName(path) && isTextOnDisk(path, text);
+  if (!isUnknownTypeScript) return { path, name: path, text, ...kind };
   return { path, name: path, text, format: declaredFormat(path) ?? 'detect', typescript: true };
 }
 
-export function hookCommonJs(loader: Loader, watcher: CommonJsWatcher): void {
+export function hookCommonJs(loader: Loader, watcher?: CompileWatcher): void {
   /** Changes the arguments of `_compile` in place. */
   function substitute(module: NodeJS.Module, args: unknown[]): (() => void) | undefined {
     const file = describe(args[0], args[1], args[2]);
-    if (file === undefined || watcher.isInstrumented(file.path, file.text)) return undefined;
+    if (file === undefined || loader.hasMade(file.path, file.text)) return undefined;
     const replacement = loader.replace(file);
     const isModule = (replacement ?? file).format === 'module';
     if (replacement !== undefined) {
       if (isModule && isAbsolute(file.path)) file.name = pathToFileURL(file.path).href;
+      if (file.typescript && stripsTypes) {
+        file.shownName = namesTypeScriptByUrl ? pathToFileURL(file.path).href : file.path;
+      }
       // Node loads an entry point that turns out to be a module again, through the other loader.
       const loadsAgain = isModule && module.id === '.';
       if (!loadsAgain) args[0] = replacement.take();
       if (file.typescript) args[2] = replacement.format;
     }
-    return watcher.compiling(file, isModule);
+    return watcher?.(file, isModule);
   }
 
   wrapMethod(Module.prototype, '_compile', (original) => {
     function compile(this: NodeJS.Module, ...args: unknown[]): unknown {
       const finished = substitute(this, args);
-      const path = `${args[1]}`;
-      sitesBelowModule[path] = sitesBelow(compile);
+      if (typeof args[1] === 'string') rememberTail(args[1]);
       try {
         return apply(original, this, args);
       } finally {

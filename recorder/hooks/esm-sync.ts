@@ -1,13 +1,13 @@
-// ES modules, where Node has `module.registerHooks`.
+// ES modules, where Node has a sound `module.registerHooks`.
 
 import type { LoadFnOutput, LoadHookContext, LoadHookSync } from 'node:module';
 import { startsWith } from '../runtime/primordials.js';
-import { fileURLToPath, table } from '../session/builtins.js';
+import { fileURLToPath } from '../session/builtins.js';
 import type { Loader } from '../session/loader.js';
 import { Module } from '../session/node-features.js';
 import { afterMethod } from '../session/wrap.js';
-import type { CommonJsWatcher } from './commonjs.js';
-import { parseFormat, textOf } from './source-file.js';
+import { afterFailedLoad, afterLoad } from './load-result.js';
+import { hasTypeScriptName, isTextOnDisk } from './source-file.js';
 
 /** Such a load ends in `_compile`, after any transpiler that hooks `require`. */
 function isForRequire({ conditions }: LoadHookContext): boolean {
@@ -15,23 +15,23 @@ function isForRequire({ conditions }: LoadHookContext): boolean {
   return false;
 }
 
-export function hookModulesInThread(loader: Loader): CommonJsWatcher {
-  const served = table<string>();
+const isFromAnotherHook = (path: string, text: string): boolean => !isTextOnDisk(path, text);
 
-  function substitute(url: string, result: LoadFnOutput): LoadFnOutput {
-    const kind = parseFormat(result.format);
-    if (kind?.format !== 'module' || result.source == null) return result;
-    const path = fileURLToPath(url);
-    const replacement = loader.replace({ path, name: url, text: textOf(result.source), ...kind });
-    if (replacement === undefined) return result;
-    const source = replacement.take();
-    served[path] = source;
-    return { ...result, format: replacement.format, source };
+export function hookModulesInThread(loader: Loader): void {
+  function loadTypeScript(url: string, next: () => LoadFnOutput): LoadFnOutput {
+    try {
+      return afterLoad(loader, url, next(), isFromAnotherHook);
+    } catch (error) {
+      return afterFailedLoad(loader, url, error);
+    }
   }
 
   const load: LoadHookSync = (url, context, nextLoad) => {
-    const result = nextLoad(url, context);
-    return startsWith(url, 'file:') && !isForRequire(context) ? substitute(url, result) : result;
+    if (!startsWith(url, 'file:') || isForRequire(context)) return nextLoad(url, context);
+    // A `catch` moves the line that Node prints for an error, so only TypeScript gets one.
+    return hasTypeScriptName(fileURLToPath(url))
+      ? loadTypeScript(url, () => nextLoad(url, context))
+      : afterLoad(loader, url, nextLoad(url, context), isFromAnotherHook);
   };
 
   const { registerHooks } = Module;
@@ -41,6 +41,4 @@ export function hookModulesInThread(loader: Loader): CommonJsWatcher {
     ours.deregister();
     ours = registerHooks({ load });
   });
-
-  return { isInstrumented: (path, text) => served[path] === text, compiling: () => undefined };
 }

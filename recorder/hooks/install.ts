@@ -1,10 +1,10 @@
 import type { ServiceClient } from '../service/client.js';
 import type { ServiceAddress } from '../service/protocol.js';
 import { Loader } from '../session/loader.js';
-import { hasSyncHooks } from '../session/node-features.js';
+import { hasSoundSyncHooks } from '../session/node-features.js';
 import type { Recording } from '../session/recording.js';
 import { hookCommonJs } from './commonjs.js';
-import { hookModuleReads } from './esm-node20.js';
+import { hookModuleReads } from './esm-reads.js';
 import { hookModulesInThread } from './esm-sync.js';
 import { prepareLoaderThread } from './loader-thread-client.js';
 
@@ -15,8 +15,11 @@ export function installHooks(
 ): void {
   const sitesUsed = new Int32Array(new SharedArrayBuffer(4));
   const loader = new Loader(address, service, sitesUsed, recording);
-  const watcher = hasSyncHooks
-    ? hookModulesInThread(loader)
-    : hookModuleReads(loader, recording, prepareLoaderThread(address, sitesUsed, recording));
-  hookCommonJs(loader, watcher);
+  if (hasSoundSyncHooks) {
+    hookModulesInThread(loader);
+    hookCommonJs(loader);
+  } else {
+    const startLoaderThread = prepareLoaderThread(address, sitesUsed, recording);
+    hookCommonJs(loader, hookModuleReads(loader, recording, startLoaderThread));
+  }
 }

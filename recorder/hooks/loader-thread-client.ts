@@ -1,11 +1,11 @@
-// Puts our hook into Node 20's loader thread, and takes in what it loads.
+// Puts our hook into Node's loader thread, and takes in what it loads.
 
 import type { MessagePort } from 'node:worker_threads';
 import { RECORDER_URL } from '../installation.js';
 import type { ServiceAddress } from '../service/protocol.js';
 import { threads } from '../session/builtins.js';
 import type { Unit } from '../session/loader.js';
-import { Module } from '../session/node-features.js';
+import { Module, readsModulesThroughFs } from '../session/node-features.js';
 import type { Recording } from '../session/recording.js';
 import type { LeftOut } from '../session/selection.js';
 import { afterMethod } from '../session/wrap.js';
@@ -63,7 +63,8 @@ export function prepareLoaderThread(
   // The latest hook has the last word. We need it, so as to see JavaScript and not its source.
   afterMethod(Module, 'register', registerOurs);
 
-  if (hasOtherPreloads() || process.argv.some(hasTypeScriptName)) registerOurs();
+  const mayLoadTypeScript = process.argv.some(hasTypeScriptName);
+  if (!readsModulesThroughFs || mayLoadTypeScript || hasOtherPreloads()) registerOurs();
   return () => {
     if (registrations === 0) registerOurs();
   };

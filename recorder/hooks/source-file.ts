@@ -32,6 +32,16 @@ export function textOf(source: string | ArrayBufferLike | ArrayBufferView): stri
   return text[0] === BYTE_ORDER_MARK ? slice(text, 1) : text;
 }
 
+/** False when some tool has compiled the file on its way to us. */
+export function isTextOnDisk(path: string, text: string): boolean {
+  try {
+    const bytes = readBytes(path);
+    return textOf(bytes) === text || utf8Of(bytes) === text;
+  } catch {
+    return false;
+  }
+}
+
 const packageTypes = table<SourceFile['format']>();
 
 function packageType(folder: string): SourceFile['format'] {

@@ -1,7 +1,6 @@
 // Reads and finishes instrumented code. This runs in the program's thread, so it uses only
 // built-ins that were captured before the program could replace them.
 
-import { Buffer } from 'node:buffer';
 import { COUNT_BITS } from '../format/events.js';
 
 /** Starts every name that the instrumenter adds. */
@@ -18,11 +17,6 @@ export const MARKER_START = `/*${PREFIX}0x`;
 
 const { apply } = Reflect;
 const { charCodeAt } = String.prototype;
-const { allocUnsafeSlow } = Buffer;
-const { ucs2Write, ucs2Slice } = Buffer.prototype as unknown as {
-  ucs2Write(text: string): number;
-  ucs2Slice(): string;
-};
 
 const digitValue = (code: number): number => (code < 97 ? code - 48 : code - 87);
 
@@ -31,20 +25,20 @@ export function siteDigits(site: number, count: number): string {
   return ((site << COUNT_BITS) | count).toString(16).padStart(SITE_DIGITS, '0');
 }
 
-/** Adds `base` to each site number, so that cached code serves at any place in a trace. */
-export function relocate(code: string, relocations: Uint32Array, base: number): string {
-  const units = allocUnsafeSlow(code.length * 2);
-  apply(ucs2Write, units, [code]);
+/**
+ * Adds `base` to each site number, so that cached code serves at any place in a trace. It works in
+ * place on UTF-8, and `relocations` count bytes.
+ */
+export function relocate(code: Uint8Array, relocations: Uint32Array, base: number): void {
   for (let i = 0; i < relocations.length; i++) {
     // The last digit is the operand count.
-    let at = (relocations[i] + SITE_DIGITS - 2) * 2;
-    for (let carry = base; carry > 0; carry >>= 4, at -= 2) {
-      carry += digitValue(units[at]);
+    let at = relocations[i] + SITE_DIGITS - 2;
+    for (let carry = base; carry > 0; carry >>= 4, at--) {
+      carry += digitValue(code[at]);
       const digit = carry & 15;
-      units[at] = digit < 10 ? digit + 48 : digit + 87;
+      code[at] = digit < 10 ? digit + 48 : digit + 87;
     }
   }
-  return apply(ucs2Slice, units, []);
 }
 
 /** The `Call` or `Class` site of the traced function whose text this is, or else 0. */

@@ -99,7 +99,7 @@ function decode(bytes: Uint8Array, key: string, text: string): Prepared | undefi
   }
   return {
     format: facts.format,
-    code: utf8Of(section(Section.Code)),
+    code: section(Section.Code),
     relocations: new UnsignedWords(copy(Section.Relocations)),
     offsetMap: words(Section.OffsetMap),
     script: utf8Of(section(Section.Script)),

@@ -19,7 +19,7 @@ function encode(facts: Facts, text: string, prepared: Prepared): Buffer {
   const sections: ArrayBufferView[] = [];
   sections[Section.Facts] = Buffer.from(JSON.stringify(facts));
   sections[Section.Text] = Buffer.from(text);
-  sections[Section.Code] = Buffer.from(prepared.code);
+  sections[Section.Code] = prepared.code;
   sections[Section.Script] = Buffer.from(prepared.script);
   sections[Section.Relocations] = prepared.relocations;
   sections[Section.OffsetMap] = prepared.offsetMap;

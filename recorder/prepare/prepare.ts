@@ -18,12 +18,23 @@ type Options = Pick<Settings, 'values' | 'redact'>;
 const UNIT_QUALITY = 4;
 const packer = new Packr({ useRecords: false, variableMapSize: true });
 
+/** `offsets` rise. */
+function inBytes(offsets: Uint32Array, text: string): Uint32Array {
+  if (Buffer.byteLength(text) === text.length) return offsets;
+  let bytes = 0;
+  return offsets.map((offset, i) => {
+    bytes += Buffer.byteLength(text.slice(offsets[i - 1] ?? 0, offset));
+    return bytes;
+  });
+}
+
 function build(
   file: SourceFile,
   script: Script,
   format: Prepared['format'],
   { values, redact }: Options,
 ): { prepared: Prepared; inputs: string[] } {
+  if (!script.text.isWellFormed()) throw new NotInstrumentable('its text is not valid Unicode');
   const { code, relocations, offsetMap, table } = instrument(script.text, {
     path: file.path,
     format,
@@ -45,8 +56,8 @@ function build(
   if (packed.length > MAX_BODY_BYTES) throw new NotInstrumentable('its site table is too large');
   const prepared: Prepared = {
     format,
-    code,
-    relocations,
+    code: new TextEncoder().encode(code),
+    relocations: inBytes(relocations.sort(), code),
     offsetMap,
     script: file.typescript ? script.text : '',
     scriptMap,

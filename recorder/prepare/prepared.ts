@@ -5,6 +5,8 @@ export interface SourceFile {
   /** What stack traces call it: its path, or its URL. */
   name: string;
   text: string;
+  /** Node would have named it so in a `sourceURL` comment, which stack traces then show. */
+  shownName?: string;
   /** `detect` leaves it to the syntax, as Node does where no package.json has a `type`. */
   format: 'module' | 'commonjs' | 'detect';
   typescript: boolean;
@@ -12,8 +14,8 @@ export interface SourceFile {
 
 export interface Prepared {
   format: 'module' | 'commonjs';
-  /** See `Instrumented`. */
-  code: string;
+  /** As in `Instrumented`, but UTF-8, with `relocations` counting bytes. */
+  code: Uint8Array;
   relocations: Uint32Array;
   offsetMap: Int32Array;
   /** The JavaScript that was instrumented, if that is not the file's text. Else empty. */

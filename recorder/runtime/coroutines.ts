@@ -168,8 +168,8 @@ export function finish(site: number, frame: Coroutine, result: unknown): void {
 }
 
 export function startModule(site: number, isEsm: number): Coroutine {
-  host.moduleEntered();
   const frame = new Coroutine(newId(), 0);
+  host.moduleEntered(site >>> COUNT_BITS, frame);
   frame.depth = enterFrame(site, frame.scope, 0, NO_VALUES, 0);
   if (isEsm) guardModule();
   return frame;

@@ -2,6 +2,14 @@
 
 import type { Budgets } from '../format/records.js';
 
+/** A module body that has begun. */
+export interface ModuleBody {
+  /** 0 while it awaits. */
+  readonly depth: number;
+  /** The header word of the latest `await`. */
+  readonly suspendSite: number;
+}
+
 export interface RuntimeHost {
   /** `ringWords(budgets)` words of zeroed shared memory; see ring-layout.ts. */
   ring: Int32Array;
@@ -9,8 +17,8 @@ export interface RuntimeHost {
   budgets: Budgets;
   /** Names of variables and properties whose values stay out of the trace. */
   redact: readonly string[];
-  /** A traced module body is about to start. */
-  moduleEntered(): void;
+  /** A traced module body, whose `Call` site this is, is about to start. */
+  moduleEntered(site: number, body: ModuleBody): void;
   /** A block was published: the writer should wake. */
   blockPublished(): void;
   /** Object ids ran out, so the recording must end. */

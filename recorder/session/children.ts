@@ -1,16 +1,32 @@
 // Workers and child processes.
 
 import type { Worker } from 'node:worker_threads';
+import { callUnseen } from '../disguise/stack-traces.js';
 import { PRELOAD, RECORDER_URL } from '../installation.js';
+import { endsWith, startsWith } from '../runtime/primordials.js';
 import type { ServiceClient } from '../service/client.js';
-import { resolve } from './builtins.js';
+import { defineHidden, resolve } from './builtins.js';
 import type { Recording } from './recording.js';
+import { STACK_FLAG } from './settings.js';
 
+const { subscribe } = process.getBuiltinModule('node:diagnostics_channel');
+const { deleteProperty } = Reflect;
 const PACKAGE_PRELOAD = 'rtrace/record';
+const PRELOAD_URL = `${RECORDER_URL}record.js`;
+
+function some(words: string[] | undefined, test: (word: string) => boolean): boolean {
+  for (let i = 0; words && i < words.length; i++) if (test(`${words[i]}`)) return true;
+  return false;
+}
+
+/** `rtrace record` gives Node this flag, which the program should neither see nor pass on. */
+export function hideStackFlag(): void {
+  if (process.execArgv[0] === STACK_FLAG) process.execArgv.shift();
+}
 
 /** `fork` passes our flag on, perhaps into a folder from which the package cannot be found. */
 export function keepPreloadResolvable(): void {
-  const located = (flag: string) => (flag === '--import' ? `${RECORDER_URL}record.js` : PRELOAD);
+  const located = (flag: string) => (flag === '--import' ? PRELOAD_URL : PRELOAD);
   const namesPreload = (name: string) =>
     name === PACKAGE_PRELOAD || (name.startsWith('.') && resolve(name) === PRELOAD);
   const { execArgv } = process;
@@ -30,8 +46,34 @@ export function keepPreloadResolvable(): void {
   }
 }
 
+interface SpawnOptions {
+  args: string[];
+  envPairs: string[];
+}
+
+/** `fork` passes our flag on even with an environment of its own, which lacks our settings. */
+export function passSettingsToForks(): void {
+  const settings = Object.entries(process.env)
+    .filter(([name]) => name.startsWith('RTRACE_'))
+    .map(([name, value]) => `${name}=${value}`);
+  const isPreload = (word: string) => endsWith(word, PRELOAD) || endsWith(word, PRELOAD_URL);
+
+  subscribe('child_process', (message) => {
+    const child = (message as { process: object }).process;
+    // Node calls this next, and only once.
+    defineHidden(child, 'spawn', (options: SpawnOptions) => {
+      deleteProperty(child, 'spawn');
+      const { args, envPairs } = options ?? {};
+      if (some(args, isPreload) && !some(envPairs, (pair) => startsWith(pair, 'RTRACE_'))) {
+        for (let i = 0; envPairs && i < settings.length; i++)
+          envPairs[envPairs.length] = settings[i];
+      }
+      return callUnseen((child as { spawn(): unknown }).spawn, child, [options]);
+    });
+  });
+}
+
 export function watchWorkers(recording: Recording, service: ServiceClient): void {
-  const { subscribe } = process.getBuiltinModule('node:diagnostics_channel');
   subscribe('worker_threads', (message) => {
     if (service.isStarting) return;
     const { worker } = message as { worker: Worker };

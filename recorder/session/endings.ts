@@ -6,9 +6,11 @@ import {
   printHeaderOfThrow,
   printUncaughtHeader,
 } from '../disguise/uncaught-header.js';
+import { reportUnsettledAwait } from '../disguise/unsettled-await.js';
 import type { EndHead } from '../format/records.js';
 import type { LastThrow } from '../runtime/host.js';
 import { apply, getPrototypeOf } from '../runtime/primordials.js';
+import { DEPTH, state } from '../runtime/state.js';
 import { defineHidden, threads } from './builtins.js';
 import type { Recording } from './recording.js';
 import { beforeMethod, resembling } from './wrap.js';
@@ -38,7 +40,8 @@ class Endings {
 
   beforeEvent(args: unknown[]): void {
     if (args[0] !== 'uncaughtExceptionMonitor') return;
-    const fromPromise = args[2] === 'unhandledRejection';
+    // A frame that is still open is an ES module's body, whose errors also pass through a promise.
+    const fromPromise = args[2] === 'unhandledRejection' || state[DEPTH] > 0;
     const throwBefore = this.#recording.probes?.lastThrow();
     this.#offered = { error: args[1], fromPromise, throwBefore };
     // The callback takes the place of the `uncaughtException` event.
@@ -52,6 +55,9 @@ class Endings {
       if (!hadListeners && internals._exiting) this.#afterExitEvent(UNCAUGHT_ERROR);
     } else if (args[0] === 'exit' && internals._exiting) {
       this.#afterExitEvent(args[1]);
+    } else if (args[0] === 'beforeExit' && !hadListeners && threads.isMainThread) {
+      // A listener might have found more work.
+      reportUnsettledAwait(this.#recording);
     }
   }
 

@@ -1,5 +1,5 @@
 // Decides what runs in place of a loaded file. It needs nothing of the recording thread but a
-// shared counter, so Node 20's loader thread can use it too.
+// shared counter, so Node's loader thread can use it too.
 
 import { FIRST_SITE, LAST_SITE } from '../format/events.js';
 import { relocate } from '../instrument/generated-code.js';
@@ -8,16 +8,17 @@ import { isRefusal, type Prepared, type Refusal, type SourceFile } from '../prep
 import { load } from '../runtime/primordials.js';
 import type { ServiceClient } from '../service/client.js';
 import type { ServiceAddress } from '../service/protocol.js';
-import { add } from './builtins.js';
-import { stripsTypes } from './node-features.js';
-import { type LeftOut, Selection } from './selection.js';
+import { add, table, utf8Of } from './builtins.js';
+import { type LeftOut, packageOf, Selection } from './selection.js';
 
 export type Format = Prepared['format'];
 
-/** One load of a traced file. Its `code` is relocated. */
+/** One load of a traced file. */
 export interface Unit {
   file: SourceFile;
   base: number;
+  /** What runs. */
+  code: string;
   prepared: Prepared;
 }
 
@@ -42,6 +43,7 @@ export class Loader {
   readonly #host: LoaderHost;
   readonly #selection: Selection;
   readonly #sitesUsed: Int32Array;
+  readonly #latestCode = table<string>();
 
   constructor(
     address: ServiceAddress,
@@ -64,6 +66,11 @@ export class Loader {
     return decision === 'trace' && this.#host.isRecording();
   }
 
+  /** Whether the text is our own work, on its way from one hook to another. */
+  hasMade(path: string, text: string): boolean {
+    return this.#latestCode[path] === text;
+  }
+
   #prepare(file: SourceFile): Prepared | Refusal {
     this.#host.willTrace();
     return (
@@ -76,7 +83,7 @@ export class Loader {
   replace(file: SourceFile): Replacement | undefined {
     const selected = this.selects(file.path);
     // Leaving a file out must not stop a program that runs only with our TypeScript support.
-    if (!selected && (stripsTypes || !file.typescript)) return undefined;
+    if (!selected && (!file.typescript || packageOf(file.path))) return undefined;
 
     const prepared = this.#prepare(file);
     if (isRefusal(prepared)) {
@@ -95,8 +102,11 @@ export class Loader {
       return file.typescript ? prepared.script : file.text;
     }
     const base = FIRST_SITE + add(this.#sitesUsed, 0, sites);
-    const code = relocate(prepared.code, prepared.relocations, base);
-    this.#host.traced({ file, base, prepared: { ...prepared, code } });
+    relocate(prepared.code, prepared.relocations, base);
+    const comment = file.shownName ? `\n\n//# sourceURL=${file.shownName}` : '';
+    const code = utf8Of(prepared.code) + comment;
+    this.#host.traced({ file, base, code, prepared });
+    this.#latestCode[file.path] = code;
     return code;
   }
 }

@@ -4,17 +4,33 @@ import { threads } from './builtins.js';
 
 export const Module = process.getBuiltinModule('node:module');
 
-/** Loader hooks that run in the program's own thread: Node 22.15 and later. */
-export const hasSyncHooks = typeof Module.registerHooks === 'function';
+const [major, minor] = process.versions.node.split('.').map(Number);
+
+/** For a change that each release line got at its own time: the first minor version with it. */
+function since(firstMinors: Record<number, number>, everyMinorFrom: number): boolean {
+  return major >= everyMinorFrom || minor >= (firstMinors[major] ?? Infinity);
+}
+
+/**
+ * `module.registerHooks` came in 22.15, but at first any `load` hook gave imported CommonJS a
+ * `require` without `cache` or `extensions`, and crashed beside asynchronous hooks.
+ */
+export const hasSoundSyncHooks = since({ 22: 23, 24: 12, 25: 2 }, 26);
+
+/** The ES module loader reads files with `fs.promises.readFile`. */
+export const readsModulesThroughFs = major === 20;
 
 /** Node itself runs `.ts` files. */
 export const stripsTypes = Boolean(process.features.typescript);
 
-const [major, minor] = process.versions.node.split('.').map(Number);
+/** Stack traces show a TypeScript file that `require` loaded by its URL, and not by its path. */
+export const namesTypeScriptByUrl = since({ 24: 12 }, 25);
+
+/** Node warns of a top-level await that never settled. */
+export const reportsUnsettledAwait = major >= 22;
 
 /** A failed `assert.ok` quotes every line of its call, rather than only the first. */
-export const quotesWholeAssertion =
-  major < 22 || (major === 22 && minor < 21) || major === 23 || (major === 24 && minor < 9);
+export const quotesWholeAssertion = !since({ 22: 21, 24: 9 }, 25);
 
 /** Node runs asynchronous loader hooks in a worker of its own, which also loads `--require`. */
 export const isLoaderThread =

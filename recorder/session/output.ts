@@ -7,7 +7,15 @@ import {
   getOwnPropertyDescriptor,
   getPrototypeOf,
 } from '../runtime/primordials.js';
-import { Buffer, Bytes, bufferFrom, defineHidden, isUint8Array } from './builtins.js';
+import {
+  Buffer,
+  Bytes,
+  bufferFrom,
+  defineHidden,
+  isUint8Array,
+  writeSync as nodeWriteSync,
+  setProperty,
+} from './builtins.js';
 import type { Recording } from './recording.js';
 import { type AnyFunction, resembling } from './wrap.js';
 
@@ -22,8 +30,10 @@ class Output {
   readonly #recording: Recording;
   /** They hold a character that is split between two writes. */
   readonly #decoders = { 1: new StringDecoder(), 2: new StringDecoder() };
-  /** Inside a stream's `write`, which may itself use `fs.writeSync`. */
-  inStream = false;
+  /** Inside a write that is recorded, which may itself use `fs.writeSync`. */
+  inWrite = false;
+  /** Our wrapper. */
+  writeSync: unknown;
 
   constructor(recording: Recording) {
     this.#recording = recording;
@@ -44,14 +54,14 @@ class Output {
 function wrapWrite(stream: NodeJS.WriteStream, fd: Fd, output: Output): void {
   const own = getOwnPropertyDescriptor(stream, 'write')?.value;
   function write(this: unknown, ...args: unknown[]): unknown {
-    const outer = output.inStream;
+    const outer = output.inWrite;
     if (this === stream) output.record(fd, args[0], args[1]);
-    output.inStream = true;
+    output.inWrite = true;
     try {
       // Looked up now, as it would be without us: the program may have patched the prototype.
       return apply(own ?? (getPrototypeOf(stream) as typeof stream).write, this, args);
     } finally {
-      output.inStream = outer;
+      output.inWrite = outer;
     }
   }
   defineHidden(stream, 'write', resembling(stream.write, write));
@@ -64,20 +74,27 @@ function wrapStream(name: 'stdout' | 'stderr', fd: Fd, output: Output): void {
   if (original === undefined) return;
   let wrapped = false;
   function get(this: unknown): unknown {
-    const stream: NodeJS.WriteStream = apply(original as AnyFunction, this, []);
-    if (!wrapped) wrapWrite(stream, fd, output);
-    wrapped = true;
-    return stream;
+    if (wrapped) return apply(original as AnyFunction, this, []);
+    // A stream to a file keeps the `fs.writeSync` that it finds. With ours it would record twice.
+    const found = fs.writeSync;
+    if (found === output.writeSync) setProperty(fs, 'writeSync', nodeWriteSync);
+    try {
+      const stream: NodeJS.WriteStream = apply(original as AnyFunction, this, []);
+      wrapWrite(stream, fd, output);
+      wrapped = true;
+      return stream;
+    } finally {
+      setProperty(fs, 'writeSync', found);
+    }
   }
   defineProperty(process, name, { ...descriptor, get: resembling(original, get) });
 }
 
 function wrapWriteSync(output: Output): void {
-  const original = fs.writeSync;
   function writeSync(this: unknown, ...args: unknown[]): number {
-    const written: number = callUnseen(original, this, args);
+    const written: number = callUnseen(nodeWriteSync, this, args);
     const { 0: fd, 1: data, 2: from } = args;
-    if ((fd !== 1 && fd !== 2) || output.inStream) return written;
+    if ((fd !== 1 && fd !== 2) || output.inWrite) return written;
     if (isUint8Array(data)) {
       const offset = typeof from === 'number' ? from : ((from as { offset?: number })?.offset ?? 0);
       output.record(fd, new Bytes(data.buffer, data.byteOffset + offset, written));
@@ -86,7 +103,25 @@ function wrapWriteSync(output: Output): void {
     }
     return written;
   }
-  fs.writeSync = resembling(original, writeSync);
+  fs.writeSync = resembling(nodeWriteSync, writeSync);
+  output.writeSync = writeSync;
+}
+
+function wrapWriteFileSync(output: Output): void {
+  const original = fs.writeFileSync;
+  function writeFileSync(this: unknown, ...args: unknown[]): void {
+    const { 0: fd, 1: data, 2: options } = args;
+    const outer = output.inWrite;
+    const isOutput = (fd === 1 || fd === 2) && !outer;
+    if (isOutput) output.inWrite = true;
+    try {
+      callUnseen(original, this, args);
+    } finally {
+      output.inWrite = outer;
+    }
+    if (isOutput) output.record(fd, data, options);
+  }
+  fs.writeFileSync = resembling(original, writeFileSync);
 }
 
 export function recordOutput(recording: Recording): void {
@@ -94,4 +129,5 @@ export function recordOutput(recording: Recording): void {
   wrapStream('stdout', 1, output);
   wrapStream('stderr', 2, output);
   wrapWriteSync(output);
+  wrapWriteFileSync(output);
 }

@@ -3,7 +3,7 @@
 import { UnitRegistry } from '../disguise/units.js';
 import { type EndHead, RecordType, type RunHead, type UnitHead } from '../format/records.js';
 import { VERSION } from '../installation.js';
-import type { Runtime } from '../runtime/host.js';
+import type { ModuleBody, Runtime } from '../runtime/host.js';
 import { installRuntime } from '../runtime/install.js';
 import { load } from '../runtime/primordials.js';
 import { CONSUMED, PUBLISHED, SLOTS } from '../runtime/ring-layout.js';
@@ -108,7 +108,7 @@ export class Recording implements LoaderHost {
       values: settings.values,
       budgets: settings.budgets,
       redact: settings.redact,
-      moduleEntered: () => this.#moduleEntered(),
+      moduleEntered: (site, body) => this.#moduleEntered(site, body),
       blockPublished: () => this.#blockPublished(memory.ring, writer),
       idsExhausted: () => {
         this.flush();
@@ -137,8 +137,10 @@ export class Recording implements LoaderHost {
     else if (!this.#failed) this.#pending[this.#pending.length] = record;
   }
 
-  #moduleEntered(): void {
+  #moduleEntered(site: number, body: ModuleBody): void {
     for (let i = 0; i < this.moduleWatchers.length; i++) this.moduleWatchers[i]();
+    const unit = this.units.withSite(site);
+    if (unit) unit.body = body;
     this.open();
   }
 

@@ -18,14 +18,19 @@ export interface LeftOut {
 const NODE_MODULES = `${sep}node_modules${sep}`;
 const PACKAGE_NAME = /^(@[\w.-]+\/)?[\w-][\w.-]*$/;
 
-function packageOf(path: string): { name: string; folder: string } | undefined {
+/** The innermost package around a file, and the node_modules folder that holds it. */
+export function packageOf(path: string): { name: string; folder: string; top: string } | undefined {
   const at = lastIndexOf(path, NODE_MODULES);
   if (at < 0) return undefined;
   const start = at + NODE_MODULES.length;
   let end = indexOf(path, sep, start);
   if (path[start] === '@' && end >= 0) end = indexOf(path, sep, end + 1);
   if (end < 0) end = path.length;
-  return { name: withSlashes(slice(path, start, end)), folder: slice(path, 0, end) };
+  return {
+    name: withSlashes(slice(path, start, end)),
+    folder: slice(path, 0, end),
+    top: slice(path, 0, start - 1),
+  };
 }
 
 function withSlashes(path: string): string {
@@ -101,7 +106,7 @@ export class Selection {
         (patterns.namesPackage(owner.name) ||
           (owner.name[0] === '@' && patterns.matchesText(owner.name)))) ||
       // Naming a package does not name the packages inside it.
-      patterns.matches(path, owner ? dirname(owner.folder) : '');
+      patterns.matches(path, owner?.top ?? '');
 
     if (selects(this.#exclude)) return { path, reason: 'RTRACE_EXCLUDE matches it' };
     if (selects(this.#include)) return 'trace';

@@ -28,6 +28,9 @@ export class BadSetting extends Error {
 
 type Environment = Record<string, string | undefined>;
 
+/** Twice V8's default of 984 KB, since traced frames are up to twice as large. */
+export const STACK_FLAG = '--stack-size=1968';
+
 const UNITS = ['B', 'KB', 'MB', 'GB', 'TB'];
 const SMALLEST_TRACE = 1024;
 /** The ring's slots grow with the string budget. */

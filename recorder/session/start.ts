@@ -6,7 +6,12 @@ import { installHooks } from '../hooks/install.js';
 import { newAddress, ServiceClient } from '../service/client.js';
 import type { ServiceAddress } from '../service/protocol.js';
 import { errorMessage, threads } from './builtins.js';
-import { keepPreloadResolvable, watchWorkers } from './children.js';
+import {
+  hideStackFlag,
+  keepPreloadResolvable,
+  passSettingsToForks,
+  watchWorkers,
+} from './children.js';
 import { sayClosingWords } from './closing-words.js';
 import { watchEndings } from './endings.js';
 import { findRecorder, publishRecorder } from './handle.js';
@@ -50,7 +55,9 @@ function start(): void {
   recordOutput(recording);
   markTests(recording, address.settings.values);
   watchWorkers(recording, service);
+  hideStackFlag();
   keepPreloadResolvable();
+  passSettingsToForks();
   watchEndings(recording, (ending) => {
     if (!isRoot) return;
     if (service.hasWorkerTraces) {

@@ -1,7 +1,7 @@
 // The body of a chunk: events as brotli data.
 
-import { min } from '../runtime/primordials.js';
 import { packEvents } from '../format/packed-events.js';
+import { min } from '../runtime/primordials.js';
 import { Bytes, ceil, copyInto } from '../session/builtins.js';
 
 const { brotliCompressSync, constants } = process.getBuiltinModule('node:zlib');

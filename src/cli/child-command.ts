@@ -1,12 +1,13 @@
 // Runs a command in our place: with our streams, our signals and, in the end, our exit status.
 
 import { spawn } from 'node:child_process';
-import { statSync } from 'node:fs';
+import { readFileSync, statSync } from 'node:fs';
 import { createRequire } from 'node:module';
 import { constants } from 'node:os';
-import { resolve } from 'node:path';
+import { basename, resolve } from 'node:path';
 import { isatty } from 'node:tty';
 import { errorCode, UserError } from '../../analyzer/user-error.js';
+import { STACK_FLAG } from '../../recorder/session/settings.js';
 
 export interface Outcome {
   pid: number;
@@ -18,6 +19,7 @@ const SCRIPT_NAME = /\.[cm]?[jt]s$/;
 const KEYBOARD_SIGNALS: NodeJS.Signals[] = ['SIGINT', 'SIGQUIT'];
 const OTHER_SIGNALS: NodeJS.Signals[] = ['SIGTERM', 'SIGHUP', 'SIGUSR2'];
 const EXECUTABLE = 0o111;
+const LEAST_STACK_BYTES = 4 * 2 ** 20;
 
 /** Whether `node WORD` would find something to run. */
 function isScript(word: string): boolean {
@@ -29,16 +31,30 @@ function isScript(word: string): boolean {
   }
 }
 
+/** Past the real stack's end, an overflow would be a crash and not a RangeError. */
+function hasRoomForDeeperStack(): boolean {
+  if (process.platform === 'darwin') return true;
+  try {
+    const limit = /^Max stack size +(\w+)/m.exec(readFileSync('/proc/self/limits', 'utf8'))?.[1];
+    return limit === 'unlimited' || Number(limit) >= LEAST_STACK_BYTES;
+  } catch {
+    return false;
+  }
+}
+
+const nodeFlags = (): string[] => (hasRoomForDeeperStack() ? [STACK_FLAG] : []);
+
 /** Puts Node before a script or Node's own flags, and leaves any other command as it is. */
 export function commandLineOf(words: string[]): string[] {
   const [first] = words;
-  if (first.startsWith('-')) return [process.execPath, ...words];
+  if (first.startsWith('-')) return [process.execPath, ...nodeFlags(), ...words];
   const namedAsScript = SCRIPT_NAME.test(first);
   // After `--`, a bare `mocha` is the command even beside a mocha.js.
   const isCommand = !namedAsScript && process.argv.at(-words.length - 1) === '--';
-  if (!isCommand && first !== 'node' && isScript(first)) return [process.execPath, ...words];
+  if (!isCommand && first !== 'node' && isScript(first))
+    return [process.execPath, ...nodeFlags(), ...words];
   if (namedAsScript) throw new UserError(`There is no file ${first}. Check the path.`);
-  return words;
+  return basename(first) === 'node' ? [first, ...nodeFlags(), ...words.slice(1)] : words;
 }
 
 export function runCommand([file, ...args]: string[], env: NodeJS.ProcessEnv): Promise<Outcome> {

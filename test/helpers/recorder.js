@@ -44,7 +44,8 @@ export function tracedNames(trace) {
 
 /** How often the trace says that a function was called. */
 export function callCount(trace, name) {
-  return rtraceLines(['query', trace, name]).length;
+  const steps = rtraceLines(['log', trace, '--fn', name]);
+  return steps.filter((step) => step.kind === 'call' && step.function === name).length;
 }
 
 export function traceInfo(trace) {
@@ -70,7 +71,9 @@ function observed({ stdout, stderr, status, signal }) {
 
 /** Checks that recording changes nothing that can be seen from outside, and that it recorded. */
 export function assertUnchanged(cwd, args, options = {}) {
-  const plain = node([...(options.before ?? []), ...args], { cwd, env: options.env });
+  // Any `--import` changes how Node starts the program, so the baseline has an empty one.
+  const baseline = options.flag === '--import' ? ['--import', 'data:text/javascript,'] : [];
+  const plain = node([...baseline, ...args], { cwd, env: options.env });
   const recorded = recordIn(cwd, args, options);
   assert.deepEqual(observed(recorded), observed(plain));
   if (options.traced !== false) assert.ok(existsSync(recorded.trace), 'there is no trace');

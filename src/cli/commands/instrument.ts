@@ -39,7 +39,8 @@ function instrument(file: string, options: { values: boolean; redact?: string[] 
   if (prepared === undefined) throw new Error('The instrumenting thread did not start.');
   if (isRefusal(prepared)) throw new UserError(`${file} would run untouched: ${prepared.refused}.`);
 
-  const code = relocate(prepared.code, prepared.relocations, FIRST_SITE);
+  relocate(prepared.code, prepared.relocations, FIRST_SITE);
+  const code = textOf(prepared.code);
   write(process.stdout.isTTY ? code.replace(/[^\t\r\n]+/g, escapeControl) : code);
   if (!code.endsWith('\n')) write('\n');
 }

@@ -1,4 +1,4 @@
-import { mkdtempSync, readFileSync, rmSync, statSync } from 'node:fs';
+import { existsSync, mkdtempSync, readFileSync, rmSync, statSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import type { Command } from 'commander';
@@ -78,15 +78,14 @@ function makeNotesFolder(): string | undefined {
 }
 
 function readNotes({ notes }: Run): Note[] {
-  const exists = notes !== undefined && statSync(notes, { throwIfNoEntry: false });
-  return exists ? parseNotes(readFileSync(notes, 'utf8')) : [];
+  return notes !== undefined && existsSync(notes) ? parseNotes(readFileSync(notes, 'utf8')) : [];
 }
 
 function report(run: Run): void {
   const notes = readNotes(run);
   const problems = new Set(notes.filter(({ kind }) => kind === 'problem').map(({ text }) => text));
   for (const problem of problems) warn(problem);
-  const stats = statSync(run.out, { throwIfNoEntry: false });
+  const stats = existsSync(run.out) ? statSync(run.out) : undefined;
   if (stats && hasMainTrace(run)) {
     if (process.stderr.isTTY) warn(traceWritten(run, stats.size));
   } else if (problems.size === 0 && !stats?.isCharacterDevice()) {

@@ -32,7 +32,7 @@ test("the program's own formatter sees every CallSite method give the original a
         'getEnclosingColumnNumber', 'getFunctionName', 'getMethodName', 'getTypeName', 'isAsync',
         'getFileName', 'isEval', 'isConstructor', 'toString'];
       Error.prepareStackTrace = (e, sites) =>
-        sites.slice(0, 2).map((site) => names.map((name) => site[name]()).join()).join('\\n') + before(e, sites);
+        sites.map((site) => names.map((name) => site[name]()).join()).join('\\n') + before(e, sites);
       let n = 1; const o = { method() { n++; return new Error('x').stack; } };
       console.log(o.method());
       Error.prepareStackTrace = before;

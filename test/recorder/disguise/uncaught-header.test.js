@@ -52,6 +52,7 @@ for (const name of [
 ]) {
   test(`ES module: ${name}`, () => {
     assertFilesUnchanged({ 'main.mjs': CRASHES[name] }, { flag: '--import' });
+    assertFilesUnchanged({ 'main.mjs': CRASHES[name] });
   });
 }
 
@@ -65,6 +66,18 @@ const LOAD_FAILURES = {
   },
   'a missing default export': { 'main.mjs': 'import b from "./b.mjs"; b();', 'b.mjs': '' },
   'a missing re-export': { 'main.mjs': 'export { a as b } from "./b.mjs"; f();', 'b.mjs': '' },
+  'an error below require(esm)': { 'main.cjs': 'require("./a.mjs");', 'a.mjs': 'null.x;' },
+  'an import that awaits for ever': {
+    'main.mjs': 'import "./a.mjs";',
+    'a.mjs': 'let n = 1;\nconst never = await new Promise(() => n);',
+  },
+  'an await that nothing waits for': {
+    'main.mjs': 'import("./a.mjs");',
+    'a.mjs': 'await new Promise(() => {});',
+  },
+  'process.exit during a top-level await': {
+    'main.mjs': 'await new Promise(() => setTimeout(process.exit));',
+  },
   'a missing import': { 'main.mjs': 'import "./absent.mjs";' },
 };
 

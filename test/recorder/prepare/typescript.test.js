@@ -83,7 +83,10 @@ test('where Node strips types itself, nothing changes', {
   const source = `${PROGRAM}console.log(String(twice));\nconst n: Id = ''; throw new Error(n);`;
   for (const name of ['main.mts', 'main.cts']) assertFilesUnchanged({ [name]: source });
   assertFilesUnchanged({ 'main.cjs': 'require("./a.cts")', 'a.cts': source });
-  assertFilesUnchanged({ 'main.cjs': 'require("./a.mts")', 'a.mts': source });
+  assertFilesUnchanged({
+    'main.cjs': 'try { require("./a.mts"); } catch (e) { console.log(e); }',
+    'a.mts': source,
+  });
 });
 
 function compiled(options) {

@@ -81,7 +81,7 @@ for (const [state, signal] of [
     const trace = join(cwd, 'trace.rtr');
     const { child, closed } = await startUntilOutput(['-r', PRELOAD_PATH, 'main.cjs'], { cwd });
     // The program never cooperates, so anything that arrives was written behind its back.
-    for (let tries = 0; tries < 200 && callCount(trace, '*') < 200; tries++) await delay(50);
+    for (let tries = 0; tries < 200 && traceInfo(trace).steps < 300; tries++) await delay(50);
     child.kill(signal);
     assert.deepEqual(await closed, [null, signal]);
     assert.equal(callCount(trace, 'work'), 100);

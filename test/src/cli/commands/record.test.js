@@ -17,6 +17,12 @@ test('a script gets its own arguments and exit code, and a plain start-up', () =
   assert.deepEqual(tracedNames(join(cwd, 'out/my.rtr')), ['app.js']);
 });
 
+test('recursion that fits under plain Node fits when recorded', () => {
+  const cwd = tempFolder({ 'app.js': 'const d = (n) => n && 1 + d(n - 1); console.log(d(9000));' });
+  assert.equal(node(['app.js'], { cwd }).stdout, '9000\n');
+  assert.equal(rtrace(['record', 'app.js'], { cwd }).stdout, '9000\n');
+});
+
 test('flags choose files, values and budgets', () => {
   const cwd = tempFolder({
     'app.js': 'require("lib"); require("other"); require("./skip.js");',

@@ -1,8 +1,9 @@
-// ES modules on Node 20, which has no loader hooks that run in the program's thread.
+// ES modules where Node has no sound loader hooks for the program's thread, as on Node 20.
 //
 // `module.register` costs 70 ms and changes how loading errors read. So by default the text is
 // swapped as Node's loader reads it, which it does through the public `fs` functions. The loader
-// thread is used only where that cannot work: for TypeScript, and beside other tools' hooks.
+// thread is used only where that cannot work: for TypeScript, beside other tools' hooks, and on
+// later versions, which read in other ways.
 
 import { sitesBelow } from '../disguise/stack-traces.js';
 import type { SourceFile } from '../prepare/prepared.js';
@@ -20,7 +21,7 @@ import {
 import type { Loader } from '../session/loader.js';
 import type { Recording } from '../session/recording.js';
 import { type AnyFunction, wrapMethod } from '../session/wrap.js';
-import type { CommonJsWatcher } from './commonjs.js';
+import type { CompileWatcher } from './commonjs.js';
 import { declaredFormat, hasTypeScriptName, textOf } from './source-file.js';
 
 const fs = process.getBuiltinModule('node:fs');
@@ -38,7 +39,7 @@ export function hookModuleReads(
   loader: Loader,
   recording: Recording,
   needsLoaderThread: () => void,
-): CommonJsWatcher {
+): CompileWatcher {
   function noticeTypeScript(file: SourceFile): void {
     if (file.typescript || exec(IMPORTS_TYPESCRIPT, file.text)) needsLoaderThread();
   }
@@ -113,14 +114,11 @@ export function hookModuleReads(
   }
   recording.moduleWatchers.push(stop);
 
-  return {
-    isInstrumented: () => false,
-    compiling(file, isModule) {
-      if (loader.selects(file.path)) noticeTypeScript(file);
-      stop();
-      if (!isModule) return undefined;
-      stopIntercepting = interceptSyncReads();
-      return stop;
-    },
+  return (file, isModule) => {
+    if (loader.selects(file.path)) noticeTypeScript(file);
+    stop();
+    if (!isModule) return undefined;
+    stopIntercepting = interceptSyncReads();
+    return stop;
   };
 }
