@@ -1,12 +1,13 @@
 // Imported bindings are live, so they are read again when the exporting module assigns one.
 
 import { types } from 'node:util';
-import { encodeShared, recordAgain } from './capture.js';
+import { encodeShared } from './capture.js';
 import { spend } from './credit.js';
-import { is, isObject, type List, list, SafeMap } from './primordials.js';
+import { is, isObject, type List, list, ownKeys, ownValue, SafeMap } from './primordials.js';
 import { EMPTY } from './sentinels.js';
 import { emit } from './stream.js';
 import { Sharing } from './watch-list.js';
+import { reread } from './writes.js';
 
 const { isModuleNamespaceObject } = types;
 
@@ -19,8 +20,10 @@ interface Binding {
 /** The bindings that one assignment to an export has been seen to change. */
 interface Links {
   bindings: List<Binding>;
-  /** How many bindings had been looked at when these were found. */
+  members: List<{ namespace: object; key: PropertyKey }>;
+  /** How many bindings and namespaces had been looked at when these were found. */
   searched: number;
+  namespacesSearched: number;
 }
 
 const bindings = list<Binding>();
@@ -71,13 +74,35 @@ export function checkBindings(): void {
   for (let i = 0; i < changeable.length; i++) update(changeable[i]);
 }
 
-export function exportAssigned(site: number): void {
-  const links = linksBySite.get(site) ?? { bindings: list<Binding>(), searched: 0 };
-  linksBySite.set(site, links);
-  for (let i = 0; i < links.bindings.length; i++) update(links.bindings[i]);
-  for (let i = links.searched; i < bindings.length; i++) {
-    if (update(bindings[i])) links.bindings[links.bindings.length] = bindings[i];
+function holds(namespace: object, key: PropertyKey, value: unknown): boolean {
+  try {
+    return is(ownValue(namespace, key), value);
+  } catch {
+    // The binding is still in its dead zone.
+    return false;
   }
-  links.searched = bindings.length;
-  for (let i = 0; i < namespaces.length; i++) recordAgain(namespaces[i]);
+}
+
+export function exportAssigned(site: number, value: unknown): void {
+  let links = linksBySite.get(site);
+  if (!links) {
+    links = { bindings: list(), members: list(), searched: 0, namespacesSearched: 0 };
+    linksBySite.set(site, links);
+  }
+  const { members } = links;
+  for (let i = 0; i < links.bindings.length; i++) update(links.bindings[i]);
+  for (; links.searched < bindings.length; links.searched++) {
+    const binding = bindings[links.searched];
+    // One that already held this value is linked too, since the next assignment may change it.
+    if (update(binding) || is(binding.value, value))
+      links.bindings[links.bindings.length] = binding;
+  }
+  for (; links.namespacesSearched < namespaces.length; links.namespacesSearched++) {
+    const namespace = namespaces[links.namespacesSearched];
+    const keys = ownKeys(namespace);
+    for (let i = 0; i < keys.length; i++) {
+      if (holds(namespace, keys[i], value)) members[members.length] = { namespace, key: keys[i] };
+    }
+  }
+  for (let i = 0; i < members.length; i++) reread(0, members[i].namespace, members[i].key);
 }

@@ -136,7 +136,9 @@ export function forget(target: object, reason: number, cost: number): void {
   if (!isRecorded(stamp)) return;
   emit(header(Op.Stale, 2), wordOf(stamp), reason);
   setCondition(target, stamp, Condition.Unrecorded);
-  (watches.get(target) ?? new Watch(target, cost)).drop();
+  const watch = watches.get(target) ?? new Watch(target, cost);
+  watch.wasRecorded = true;
+  watch.drop();
 }
 
 /** For a change of unknown extent to an object of about `size` values. */

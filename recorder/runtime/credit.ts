@@ -6,7 +6,7 @@ import { min } from './primordials.js';
 import { position } from './stream.js';
 
 const STARTING_CREDIT = 2_000_000;
-const WORDS_PER_CREDIT = 32;
+const WORDS_PER_CREDIT = 16;
 
 let credit = STARTING_CREDIT;
 let earnedUpTo = 0;
@@ -27,4 +27,25 @@ export function spend(amount: number): boolean {
   if (amount > credit && amount > balance()) return false;
   credit -= amount;
   return true;
+}
+
+// Built-ins make large arrays and buffers far faster than they can be logged, as when a loop copies
+// a growing array or a stream delivers gigabytes. These have an account of their own.
+
+const STARTING_BULK_ITEMS = 5_000_000;
+const FREE_ITEMS = 1024;
+const ITEMS_WHEN_OVERDRAWN = 100;
+
+let bulkItems = STARTING_BULK_ITEMS;
+let bulkEarnedUpTo = 0;
+
+/** How many of `size` items a snapshot may hold. */
+export function affordableItems(size: number): number {
+  if (size <= FREE_ITEMS) return size;
+  const reached = position();
+  bulkItems = min(STARTING_BULK_ITEMS, bulkItems + (reached - bulkEarnedUpTo) / 2);
+  bulkEarnedUpTo = reached;
+  if (size > bulkItems) return ITEMS_WHEN_OVERDRAWN;
+  bulkItems -= size;
+  return size;
 }

@@ -11,6 +11,8 @@ import { emitValues } from './snapshot.js';
 import { blockNumber, emit, emitAll, header, host } from './stream.js';
 
 const operands = new Int32Array(2 * MAX_FRESH_PROPERTIES + 1);
+/** A longer array, as spreading can make, goes by the general path and its budgets. */
+const MAX_FRESH_ITEMS = 1024;
 const OBJECT = header(Op.Object, 6);
 
 function introduce(target: object, kind: number, className: string, size: number): number {
@@ -38,7 +40,7 @@ export function freshObject(target: Record<string, unknown>): object {
 
 export function freshArray(target: unknown[]): unknown[] {
   const { length } = target;
-  if (length > host.budgets.items) return target;
+  if (length > MAX_FRESH_ITEMS || length > host.budgets.items) return target;
   const word = introduce(target, ObjectKind.Array, 'Array', length);
   for (let i = 0; i < length; i++) if (isObject(target[i])) encode(target[i]);
   if (length > 0) emitValues(Op.Items, word, target, 0, length, 0);

@@ -25,10 +25,12 @@ export function createHotProbes(ring: Int32Array) {
   const recent = receiver;
   const throwing = THROWING;
 
+  // V8 inlines a function of at most 27 bytes of bytecode however much else it has inlined.
   const line = (site: number): void => {
-    const at = ring[0];
-    ring[at] = site;
-    ring[0] = at + 1;
+    const words = ring;
+    const at = words[0];
+    words[at] = site;
+    words[0] = at + 1;
   };
 
   const next = (site: number): void => {

@@ -97,7 +97,7 @@ export function createProbes(ring: Int32Array) {
 
     setExport(site: number, value: unknown): unknown {
       hot.set(site, value);
-      exportAssigned(site);
+      exportAssigned(site, value);
       return value;
     },
 

@@ -3,6 +3,7 @@
 import { types } from 'node:util';
 import { ObjectKind, Unknown } from '../format/events.js';
 import { markedSite } from '../instrument/generated-code.js';
+import { affordableItems } from './credit.js';
 import { type Lineage, lineageOf } from './lineage.js';
 import {
   getOwnPropertyDescriptor,
@@ -244,21 +245,24 @@ function readNamespace(target: object): void {
 
 function limitItems(size: number): number {
   reading.size = size;
-  if (size > host.budgets.items) reading.cut = Unknown.OverBudget;
-  return min(size, host.budgets.items);
+  const count = affordableItems(min(size, host.budgets.items));
+  if (count < size) reading.cut = Unknown.OverBudget;
+  return count;
 }
 
 function readArray(target: unknown[]): void {
   const count = limitItems(target.length);
   const { items } = reading;
+  const hasPlainHoles = reading.lineage.isIntrinsic;
   let present = 0;
   for (let i = 0; i < count; i++) {
     // Asking for a getter takes a third of the time of asking for a descriptor.
-    const value = hasOwn(target, i) ? (lookupGetter(target, i) ? undefined : target[i]) : EMPTY;
-    items[i] =
-      value === undefined
-        ? describedValue(getOwnPropertyDescriptor(target, i) as PropertyDescriptor)
-        : value;
+    let value = hasPlainHoles && !lookupGetter(target, i) ? target[i] : undefined;
+    if (value === undefined) {
+      const descriptor = getOwnPropertyDescriptor(target, i);
+      value = descriptor ? describedValue(descriptor) : EMPTY;
+    }
+    items[i] = value;
     if (value !== EMPTY) present++;
   }
   reading.itemCount = count;

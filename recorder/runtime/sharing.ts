@@ -55,6 +55,11 @@ function share(
     if (count >= limit || (watch && watch.walked >= sharing)) continue;
     const stamp = stampOf(target);
     if (sharing === Sharing.Lent && (watch || !isRecorded(stamp) || balance() <= 0)) continue;
+    // An object that the trace never held is a library's own, or past a budget: it stays unknown.
+    if (!isRecorded(stamp) && !watch?.wasRecorded) {
+      watch?.raise(sharing);
+      continue;
+    }
     count++;
     read(target);
     earn(-reading.cost);

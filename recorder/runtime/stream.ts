@@ -24,6 +24,7 @@ export let blockEnd = 0;
 export let blockNumber = 0;
 export let stopped = false;
 
+let wordsBefore = 0;
 let slotSize = 0;
 let onNewBlock: () => void;
 
@@ -46,6 +47,7 @@ export function nextBlock(): void {
   // This call also shows that the stack has room, before anything has changed.
   onNewBlock();
   blockNumber++;
+  wordsBefore += words[CURSOR] - blockStart;
   let open = words[PUBLISHED];
   stopped = load(words, STOPPED) !== 0;
   if (!stopped) {
@@ -70,7 +72,7 @@ export function nextBlock(): void {
 
 /** Words logged so far. Two equal readings mean that nothing was logged between them. */
 export function position(): number {
-  return blockNumber * BLOCK_WORDS * 2 + words[CURSOR] - blockStart;
+  return wordsBefore + words[CURSOR] - blockStart;
 }
 
 export function header(code: number, count: number): number {

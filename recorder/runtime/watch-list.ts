@@ -42,6 +42,7 @@ export class Watch {
   walked: number = Sharing.Private;
   /** What the object's stamp said before it was lent. */
   condition = 0;
+  wasRecorded = false;
   cost: number;
   older: Watch | undefined;
   #newer: Watch | undefined;

@@ -83,6 +83,22 @@ test('`this` arrives with super(), with private fields of each class', () => {
   assert.deepEqual(atStops(source, read), [ABSENT, [2, 5]]);
 });
 
+test("a plain function inside a method does not show the method's `this`", () => {
+  const source =
+    '({ run() { (function () { debugger; })(); (function () { (() => { debugger; })(); })(); } }).run();';
+  assert.deepEqual(
+    atStops(source, (get) => get('this')),
+    [ABSENT, ABSENT],
+  );
+});
+
+test('copying a growing array in a loop keeps its length and start, and marks the rest', () => {
+  const source =
+    'let list = new Array(200000).fill(7); for (let i = 0; i < 60; i++) list = list.concat(i); debugger;';
+  const read = (get) => [get('list').size, get('list').item(0), get('list').item(5000).type];
+  assert.deepEqual(atStops(source, read), [[200060, 7, 'unknown']]);
+});
+
 test('what eval or with may have assigned is unknown, and what they did to objects is logged', () => {
   const source = `
     (function () { let n = 1; const box = { v: 1 }; eval('n = 2; box.v = 2'); debugger; })();

@@ -1,0 +1,253 @@
+// What recording costs: time, size, start-up and memory, measured on whole processes.
+//
+//   node test/bench/recording.js [slowdown] [peers] [startup] [memory] [growth]
+//
+// ROUNDS sets how many runs each median is taken from.
+
+import { spawnSync } from 'node:child_process';
+import fs from 'node:fs';
+import os from 'node:os';
+import path from 'node:path';
+import { fileURLToPath, pathToFileURL } from 'node:url';
+import { openStore } from '../../dist/analyzer/store/open.js';
+
+const ROUNDS = Number(process.env.ROUNDS ?? 3);
+const PACKAGES = {
+  acorn: '8.19.2',
+  marked: '18.4.2',
+  typescript: '5.9.3',
+  commander: '14.0.3',
+  njstrace: '3.0.0',
+  'appmap-node': '2.27.0',
+};
+const REAL = {
+  acorn: ['acorn.cjs', 40],
+  marked: ['marked.mjs', 200],
+  TypeScript: ['typescript.cjs', 2],
+  orders: ['orders.mjs', 200_000],
+};
+const KERNELS = { fibonacci: ['fibonacci.cjs', 35], quicksort: ['quicksort.cjs', 1_000_000] };
+
+const preload = pathToFileURL(
+  fileURLToPath(new URL('../../dist/recorder/record.js', import.meta.url)),
+).href;
+const folder = path.join(os.tmpdir(), `rtrace-bench-${os.userInfo().username}`);
+const trace = path.join(folder, 'trace.rtr');
+
+function setUp() {
+  const manifest = JSON.stringify({ private: true, dependencies: PACKAGES });
+  const marker = path.join(folder, 'node_modules/installed.json');
+  fs.cpSync(fileURLToPath(new URL('workloads', import.meta.url)), folder, { recursive: true });
+  if (!fs.existsSync(marker) || fs.readFileSync(marker, 'utf8') !== manifest) {
+    fs.writeFileSync(path.join(folder, 'package.json'), manifest);
+    const { status } = spawnSync('npm', ['install', '--ignore-scripts', '--silent'], {
+      cwd: folder,
+      stdio: 'inherit',
+    });
+    if (status !== 0) throw new Error('Could not install the workloads and peers.');
+    fs.writeFileSync(marker, manifest);
+  }
+  fs.writeFileSync(
+    path.join(folder, 'node_modules/untraced.js'),
+    'exports.countKeys = (o) => Object.keys(o).length;',
+  );
+  fs.writeFileSync(path.join(folder, 'small.mjs'), 'console.log(1);');
+  const peak =
+    "process.on('exit', () => require('fs').writeSync(2, String(process.resourceUsage().maxRSS)));";
+  fs.writeFileSync(path.join(folder, 'node_modules/peak.js'), peak);
+}
+
+/** `mode` is `plain`, or `on` or `off` for values. */
+function run(mode, args) {
+  fs.rmSync(trace, { force: true });
+  const env = {
+    ...process.env,
+    RTRACE_VALUES: mode,
+    RTRACE_INCLUDE: 'acorn,marked,typescript',
+    XDG_CACHE_HOME: path.join(folder, 'cache'),
+  };
+  const flags = mode === 'plain' ? [] : ['--import', preload];
+  const started = performance.now();
+  const result = spawnSync(process.execPath, [...flags, ...args.map(String)], {
+    cwd: folder,
+    env,
+    encoding: 'utf8',
+  });
+  if (result.status !== 0) throw new Error(`${args.join(' ')} failed: ${result.stderr}`);
+  return { ...result, ms: performance.now() - started };
+}
+
+const median = (numbers) => numbers.toSorted((a, b) => a - b)[numbers.length >> 1];
+const geometricMean = (numbers) =>
+  Math.exp(numbers.reduce((sum, n) => sum + Math.log(n), 0) / numbers.length);
+
+/** Median milliseconds for each mode. The modes take turns, after a run that fills the cache. */
+function time(modes, args, rounds = ROUNDS) {
+  const [expected] = modes.map((mode) => run(mode, args).stdout);
+  const samples = Array.from({ length: rounds }, () =>
+    modes.map((mode) => {
+      const { ms, stdout } = run(mode, args);
+      if (stdout !== expected)
+        throw new Error(`${args.join(' ')} printed something else when recorded.`);
+      return ms;
+    }),
+  );
+  return modes.map((_, i) => median(samples.map((sample) => sample[i])));
+}
+
+function lastTrace() {
+  const store = openStore(trace, { cache: false });
+  const { steps, calls, bytes, complete } = store;
+  store.close();
+  if (!complete) throw new Error('The trace is not complete.');
+  return { steps, calls, bytes };
+}
+
+function table(title, columns) {
+  console.log(`\n${title}\n`);
+  const row = (cells) => console.log(`| ${cells.join(' | ')} |`);
+  row(columns);
+  row(columns.map(() => '---'));
+  return row;
+}
+
+const times = (ratio) => `${ratio.toFixed(1)}×`;
+const seconds = (ms) => `${(ms / 1000).toFixed(2)} s`;
+const millions = (count) => `${(count / 1e6).toFixed(1)} M`;
+const tenth = ([file, size]) => [file, file === 'fibonacci.cjs' ? size - 5 : Math.ceil(size / 10)];
+
+function slowdown() {
+  const row = table('Slowdown beside plain Node', [
+    'Workload',
+    'Steps',
+    'Plain',
+    'Calls and lines',
+    'With values',
+    'Bytes a step',
+  ]);
+  const measure = (name, args) => {
+    const [plain, off, on] = time(['plain', 'off', 'on'], args);
+    const { steps, bytes } = lastTrace();
+    row([
+      name,
+      millions(steps),
+      seconds(plain),
+      times(off / plain),
+      times(on / plain),
+      (bytes / steps).toFixed(2),
+    ]);
+    return [off / plain, on / plain, bytes / steps];
+  };
+  const real = Object.entries(REAL).map(([name, args]) => measure(name, args));
+  const [off, on, size] = [0, 1, 2].map((i) => geometricMean(real.map((figures) => figures[i])));
+  row(['Geometric mean of these', '', '', times(off), times(on), size.toFixed(2)]);
+  for (const [name, args] of Object.entries(KERNELS)) measure(name, args);
+  for (const [name, args] of Object.entries({ ...REAL, ...KERNELS })) {
+    if (args[1] >= 10) measure(`${name}, a tenth`, tenth(args));
+  }
+}
+
+function folderBytes(name) {
+  const files = fs
+    .readdirSync(path.join(folder, name), { recursive: true, withFileTypes: true })
+    .filter((entry) => entry.isFile());
+  return files.reduce(
+    (sum, entry) => sum + fs.statSync(path.join(entry.parentPath, entry.name)).size,
+    0,
+  );
+}
+
+/** Start-up is left out, by taking away the time for fib(1). */
+function peers() {
+  const callsFor = (n) =>
+    n < 2 ? 1 : 2 * Math.round(((1 + Math.sqrt(5)) / 2) ** (n + 1) / Math.sqrt(5)) - 1;
+  const clean = () => {
+    for (const name of ['tmp', 'trace.out'])
+      fs.rmSync(path.join(folder, name), { recursive: true, force: true });
+  };
+  const options = JSON.stringify({
+    files: ['**/fibonacci.cjs'],
+    formatter: { stdout: 'trace.out' },
+  });
+  fs.writeFileSync(
+    path.join(folder, 'njs.cjs'),
+    `require('njstrace').inject(${options}); require('./fibonacci.cjs');`,
+  );
+  const tools = {
+    rtrace: { n: 35, mode: 'on', args: ['fibonacci.cjs'], bytes: () => fs.statSync(trace).size },
+    njstrace: {
+      n: 25,
+      mode: 'plain',
+      args: ['njs.cjs'],
+      bytes: () => fs.statSync(path.join(folder, 'trace.out')).size,
+    },
+    'appmap-node': {
+      n: 25,
+      mode: 'plain',
+      args: ['node_modules/appmap-node/bin/appmap-node.js', 'fibonacci.cjs'],
+      bytes: () => folderBytes('tmp'),
+    },
+  };
+  const row = table('Recording fibonacci', ['Tool', 'Calls', 'Time a call', 'Bytes a call']);
+  const costs = Object.entries(tools).map(([name, { n, mode, args, bytes }]) => {
+    const timeFor = (size) =>
+      median(
+        Array.from({ length: ROUNDS }, () => {
+          clean();
+          return run(mode, [...args, size]).ms;
+        }),
+      );
+    const startUp = timeFor(1);
+    const nanoseconds = ((timeFor(n) - startUp) * 1e6) / callsFor(n);
+    row([
+      name,
+      millions(callsFor(n)),
+      `${nanoseconds.toFixed(0)} ns`,
+      (bytes() / callsFor(n)).toFixed(2),
+    ]);
+    return nanoseconds;
+  });
+  clean();
+  console.log(
+    `\nrtrace takes ${times(Math.min(...costs.slice(1)) / costs[0])} less time a call than the faster peer.`,
+  );
+}
+
+function startup() {
+  const [plain, recorded] = time(['plain', 'on'], ['small.mjs'], ROUNDS * 7);
+  console.log(
+    `\nAdded start-up for one small file, warm cache: ${(recorded - plain).toFixed(0)} ms`,
+  );
+}
+
+function memory() {
+  const row = table("Peak memory above the program's own", ['Workload', 'A tenth', 'Whole']);
+  const peak = (mode, args) => Number(run(mode, ['--require', 'peak', ...args]).stderr) / 1024;
+  const added = (args) => {
+    run('on', args);
+    return `${(peak('on', args) - peak('plain', args)).toFixed(0)} MB`;
+  };
+  for (const [name, args] of Object.entries({ ...REAL, ...KERNELS }))
+    row([name, added(tenth(args)), added(args)]);
+}
+
+function growth() {
+  const row = table('Cases that could go quadratic, with values', [
+    'Case',
+    '100,000',
+    '1,000,000',
+    'Ratio',
+  ]);
+  for (const name of ['array', 'string', 'untraced', 'list', 'tasks']) {
+    const [small, large] = [1e5, 1e6].map((size) => time(['on'], ['growth.cjs', name, size])[0]);
+    row([name, seconds(small), seconds(large), times(large / small)]);
+  }
+}
+
+const sections = { slowdown, peers, startup, memory, growth };
+const chosen = process.argv.slice(2);
+setUp();
+console.log(
+  `Node ${process.version}, ${os.availableParallelism()} cores of ${os.cpus()[0].model}, medians of ${ROUNDS} runs`,
+);
+for (const name of chosen.length > 0 ? chosen : Object.keys(sections)) sections[name]();
