@@ -27,7 +27,7 @@ class TargetIndex {
       const start = at;
       const header = words[at++];
       let count = header & LONG_COUNT;
-      if (count === LONG_COUNT) count = words[at++];
+      if (count === LONG_COUNT) count = words[at++] >>> 0;
       const id = codes.targetOf(header >>> COUNT_BITS, words, at, count);
       if (id !== 0) {
         offsets[events] = start;

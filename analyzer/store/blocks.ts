@@ -14,6 +14,8 @@ const BLOCK_OVERHEAD_WORDS = 256;
 export class Blocks {
   /** Blocks before any damage. */
   count: number;
+  /** How often `get` has had to go to the file. */
+  misses = 0;
   /** Words of the last block that come before any damage. */
   #lastWords = Number.POSITIVE_INFINITY;
   readonly #file: TraceFile;
@@ -38,6 +40,7 @@ export class Blocks {
   get(number: number): Block {
     let block = this.#cache.get(number);
     if (block) return block;
+    this.misses++;
     try {
       block = this.read(number);
     } catch (error) {
@@ -61,9 +64,9 @@ export class Blocks {
     return new Block(number, joined(parts, length).subarray(0, Math.min(length, most)));
   }
 
-  #chunk({ bodyOffset, bodyLength, size }: ChunkPlace, wordsBefore: number): Int32Array {
+  #chunk(chunk: ChunkPlace, wordsBefore: number): Int32Array {
     try {
-      return decodeChunkBody(this.#file.reader.read(bodyOffset, bodyLength), size);
+      return decodeChunkBody(this.#file.reader.body(chunk), chunk.size);
     } catch (error) {
       throw error instanceof Damage ? new BlockDamage(error.message, wordsBefore) : error;
     }

@@ -7,9 +7,9 @@ import type { Blocks } from './blocks.js';
 import { applyEvent } from './heap-events.js';
 import { lowerBound } from './number-list.js';
 import { initialState, type ObjectState, weightOf } from './object-state.js';
-import { idInBlock, idOfPair, MAX_BLOCKS } from './position.js';
+import { idInBlock } from './position.js';
 import type { TracedProgram } from './program.js';
-import type { Touches } from './touches.js';
+import type { BusyId, Touches } from './touches.js';
 
 /** A trace with fewer blocks replays any object quickly enough. */
 const MIN_BLOCKS = 32;
@@ -18,41 +18,69 @@ const MIN_INTERVAL = 8;
 /** A larger object is copied less often: once for this much of its weight. */
 const WEIGHT_A_BLOCK = 4096;
 const MAX_OBJECTS = 50_000;
-const MAX_COPIES = 100_000;
+const MAX_COPIES = 200_000;
 const MAX_BYTES = 128 * 2 ** 20;
 
 export interface HeapCheckpoints {
   /** Sorted `idInBlock` pairs: the object as it is when that block starts. */
   keys: Float64Array;
-  /** Where each copy starts in `bytes`, and where the last ends. */
-  starts: Float64Array;
-  bytes: Uint8Array;
+  /** The serialised state for `keys[copy]`, or undefined if it has been lost. */
+  bytesOf(copy: number): Uint8Array | undefined;
+  close(): void;
+}
+
+export interface BuiltCheckpoints {
+  keys: Float64Array;
+  copies: Uint8Array[];
+}
+
+const FIELDS = Object.keys(initialState(0)) as (keyof ObjectState)[];
+
+/** Without the names of the fields, which would be most of a small object's copy. */
+function pack(state: ObjectState): Uint8Array {
+  // V8's own buffer has room to spare, which the copy leaves behind.
+  return Buffer.from(serialize(FIELDS.map((field) => state[field])));
+}
+
+function unpack(bytes: Uint8Array): ObjectState {
+  const values: unknown[] = deserialize(bytes);
+  const state = initialState(0);
+  for (const [i, field] of FIELDS.entries()) Reflect.set(state, field, values[i]);
+  return state;
+}
+
+export function heldInMemory({ keys, copies }: BuiltCheckpoints): HeapCheckpoints {
+  return { keys, bytesOf: (copy) => copies[copy], close() {} };
 }
 
 /** The latest copy of `id` from a block after `after`, up to `block`. */
 export function findCheckpoint(
-  { keys, starts, bytes }: HeapCheckpoints,
+  { keys, bytesOf }: HeapCheckpoints,
   id: number,
   after: number,
   block: number,
 ): { block: number; state: ObjectState } | undefined {
-  const at = lowerBound(keys, idInBlock(id, block + 1)) - 1;
-  if (at < 0 || keys[at] <= idInBlock(id, after) || idOfPair(keys[at]) !== id) return undefined;
-  const state = deserialize(bytes.subarray(starts[at], starts[at + 1]));
-  return { block: keys[at] - idInBlock(id, 0), state };
+  const earliest = idInBlock(id, after);
+  for (let at = lowerBound(keys, idInBlock(id, block + 1)) - 1; keys[at] > earliest; at--) {
+    const bytes = bytesOf(at);
+    if (bytes) return { block: keys[at] - idInBlock(id, 0), state: unpack(bytes) };
+  }
+  return undefined;
 }
 
 interface Followed {
   id: number;
   state: ObjectState;
   lastBlock: number;
+  /** The latest block that has changed it so far. */
+  changedIn: number;
   blocksSinceCopy: number;
   copies: { block: number; bytes: Uint8Array }[];
 }
 
 class Copier {
   readonly #program: TracedProgram;
-  readonly #touches: Touches;
+
   readonly #followed = new Map<number, Followed>();
   /** By the low bits of an id: 0 when no followed id has them, which saves most map lookups. */
   readonly #mayFollow = new Uint8Array(2 ** 18);
@@ -60,15 +88,18 @@ class Copier {
   #weightABlock = WEIGHT_A_BLOCK;
   #bytes = 0;
 
-  constructor(program: TracedProgram, touches: Touches, ids: Iterable<number>, interval: number) {
+  constructor(program: TracedProgram, ids: BusyId[]) {
     this.#program = program;
-    this.#touches = touches;
-    this.#interval = interval;
-    for (const id of ids) {
+    this.#interval = Math.max(
+      MIN_INTERVAL,
+      ids.reduce((sum, { blocks }) => sum + blocks, 0) / MAX_COPIES,
+    );
+    for (const { id, lastBlock } of ids) {
       this.#followed.set(id, {
         id,
         state: initialState(id),
-        lastBlock: -1,
+        lastBlock,
+        changedIn: -1,
         blocksSinceCopy: 0,
         copies: [],
       });
@@ -78,10 +109,10 @@ class Copier {
 
   add(block: Block): void {
     for (const object of this.#applyBlock(block)) {
-      const finished = this.#touches.next(object.id, block.number + 1) === MAX_BLOCKS;
+      const finished = object.lastBlock === block.number;
       const due = Math.max(this.#interval, weightOf(object.state) / this.#weightABlock);
       if (++object.blocksSinceCopy >= (finished ? due / 4 : due)) {
-        const bytes = serialize(object.state);
+        const bytes = pack(object.state);
         object.copies.push({ block: block.number + 1, bytes });
         object.blocksSinceCopy = 0;
         this.#bytes += bytes.length;
@@ -106,8 +137,8 @@ class Copier {
       const object = this.#followed.get(id);
       if (!object) continue;
       applyEvent(object.state, this.#program, block, start);
-      if (object.lastBlock !== block.number) changed.push(object);
-      object.lastBlock = block.number;
+      if (object.changedIn !== block.number) changed.push(object);
+      object.changedIn = block.number;
     }
     return changed;
   }
@@ -123,19 +154,14 @@ class Copier {
     }
   }
 
-  finish(): HeapCheckpoints {
-    const keys = [];
-    const starts = [0];
-    const bytes = new Uint8Array(this.#bytes);
-    for (const { id, copies } of [...this.#followed.values()].sort((a, b) => a.id - b.id)) {
-      for (const copy of copies.splice(0)) {
-        const start = starts[keys.length];
-        keys.push(idInBlock(id, copy.block));
-        bytes.set(copy.bytes, start);
-        starts.push(start + copy.bytes.length);
-      }
-    }
-    return { keys: Float64Array.from(keys), starts: Float64Array.from(starts), bytes };
+  finish(): BuiltCheckpoints {
+    const all = [...this.#followed.values()].flatMap(({ id, copies }) =>
+      copies.map(({ block, bytes }) => ({ key: idInBlock(id, block), bytes })),
+    );
+    return {
+      keys: Float64Array.from(all, ({ key }) => key),
+      copies: all.map(({ bytes }) => bytes),
+    };
   }
 }
 
@@ -144,27 +170,16 @@ export function* buildHeapCheckpoints(
   program: TracedProgram,
   blocks: Blocks,
   touches: Touches,
-): Generator<number, HeapCheckpoints> {
-  let busy = blocks.count < MIN_BLOCKS ? new Map<number, number>() : undefined;
+): Generator<number, BuiltCheckpoints> {
+  if (blocks.count < MIN_BLOCKS) return { keys: new Float64Array(0), copies: [] };
+  let busy: ReturnType<Touches['busy']>;
   for (let least = MIN_INTERVAL; !busy; least *= 2) {
-    busy = touches.busyIds(least, MAX_OBJECTS);
+    busy = touches.busy(least, MAX_OBJECTS);
     yield 0;
   }
-  let changes = 0;
-  const needed = new Uint8Array(blocks.count);
-  for (const [id, count] of busy) {
-    changes += count;
-    for (const block of touches.blocks(id)) needed[block] = 1;
-    yield 0;
-  }
-  const copier = new Copier(
-    program,
-    touches,
-    busy.keys(),
-    Math.max(MIN_INTERVAL, changes / MAX_COPIES),
-  );
+  const copier = new Copier(program, busy.ids);
   for (let number = 0; number < blocks.count; number++) {
-    if (needed[number]) copier.add(blocks.read(number));
+    if (busy.inBlock[number]) copier.add(blocks.read(number));
     yield (number + 1) / blocks.count;
   }
   return copier.finish();

@@ -14,8 +14,16 @@ import {
 } from '../values/datum.js';
 import type { Heap } from './heap.js';
 import { denseLength, getItem } from './item-list.js';
-import { entryKey, hasItems, missingItem, type ObjectState, type PropKey } from './object-state.js';
+import {
+  entryKey,
+  hasItems,
+  missingItem,
+  type ObjectState,
+  type PropKey,
+  weightOf,
+} from './object-state.js';
 import type { TracedFunction } from './program-types.js';
+import { LARGE_CONTAINER, type Origin, ReadAhead } from './read-ahead.js';
 import { hasType, MALFORMED, type Stored } from './stored.js';
 
 /** By `ObjectKind`. */
@@ -58,19 +66,37 @@ export class HeapView implements ObjectView {
   readonly id: number;
   readonly #heap: Heap;
   readonly #at: number;
+  readonly #origin: Origin | undefined;
+  #readAhead: ReadAhead | undefined;
 
-  constructor(heap: Heap, id: number, at: number) {
+  constructor(heap: Heap, id: number, at: number, origin?: Origin) {
     this.id = id;
     this.#heap = heap;
     this.#at = at;
+    this.#origin = origin;
   }
 
   get #state(): ObjectState {
-    return this.#heap.stateAt(this.id, this.#at);
+    const origin = this.#origin;
+    return origin
+      ? origin.readAhead.stateOf(this.id, origin)
+      : this.#heap.stateAt(this.id, this.#at);
+  }
+
+  #child(value: Stored): Datum | Absent {
+    if (!hasType(value, 'ref')) return this.#heap.datum(value, this.#at);
+    if (!this.#readAhead && weightOf(this.#state) >= LARGE_CONTAINER) {
+      this.#readAhead = new ReadAhead(this.#heap, this.id, this.#at);
+    }
+    const outer = this.#origin && { ...this.#origin, level: this.#origin.level + 1 };
+    const origin = this.#readAhead
+      ? { readAhead: this.#readAhead, member: value.id, level: 0 }
+      : outer;
+    return this.#heap.view(value.id, this.#at, origin);
   }
 
   #datum(value: Stored): Datum {
-    const datum = this.#heap.datum(value, this.#at);
+    const datum = this.#child(value);
     return datum === ABSENT ? MALFORMED : datum;
   }
 
@@ -131,7 +157,7 @@ export class HeapView implements ObjectView {
     }
     const name = typeof key === 'string' ? key : key.serial;
     const value = state.props?.get(name);
-    if (value !== undefined || state.props?.has(name)) return this.#heap.datum(value, this.#at);
+    if (value !== undefined || state.props?.has(name)) return this.#child(value);
     return state.cut ?? ABSENT;
   }
 
@@ -156,7 +182,7 @@ export class HeapView implements ObjectView {
     if (state.unknown) return state.unknown;
     if (!hasItems(state) || index !== index >>> 0 || index >= state.size) return ABSENT;
     const missing = missingItem(state);
-    return this.#heap.datum(state.items ? getItem(state.items, index, missing) : missing, this.#at);
+    return this.#child(state.items ? getItem(state.items, index, missing) : missing);
   }
 
   nextIndex(index: number): number {

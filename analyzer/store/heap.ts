@@ -6,19 +6,21 @@ import { findCheckpoint, type HeapCheckpoints } from './heap-checkpoints.js';
 import { applyEvent } from './heap-events.js';
 import { HeapView } from './heap-view.js';
 import { initialState, type ObjectState, weightOf } from './object-state.js';
-import { blockOf, lowWord, MAX_BLOCKS, position } from './position.js';
+import { blockOf, lowWord, position } from './position.js';
 import type { TracedProgram } from './program.js';
+import type { Origin } from './read-ahead.js';
 import { RecentCache } from './recent-cache.js';
 import type { Stored } from './stored.js';
 import type { Touches } from './touches.js';
 
 /** In the units of `weightOf`, which are about 8 bytes. */
-const CACHED_WEIGHT = 6 * 2 ** 20;
+const CACHED_WEIGHT = 16 * 2 ** 20;
 const OBJECT_WEIGHT = 64;
 const NOT_LOOKED_UP = -2;
 
 /** A state that holds for the positions in `(last, next]`, and can be moved forward. */
 interface Version {
+  id: number;
   state: ObjectState;
   /** The position of the last event applied. */
   last: number;
@@ -52,8 +54,12 @@ export class Heap {
     this.#checkpoints = checkpoints;
   }
 
-  view(id: number, at: number): ObjectView {
-    return new HeapView(this, id, at);
+  close(): void {
+    this.#checkpoints.close();
+  }
+
+  view(id: number, at: number, origin?: Origin): ObjectView {
+    return new HeapView(this, id, at, origin);
   }
 
   datum(value: Stored, at: number): Datum | Absent {
@@ -62,61 +68,94 @@ export class Heap {
     return value.type === 'empty' ? ABSENT : value;
   }
 
+  /** Blocks read from the file so far. */
+  get misses(): number {
+    return this.#blocks.misses;
+  }
+
   /** With the events before `at` applied. The next call about the same id may change it. */
   stateAt(id: number, at: number): ObjectState {
-    const first = this.#cache.get(id);
-    let version = first && first.last < at ? first : undefined;
-    const second = first?.other;
-    if (second && second.last < at && (!version || second.last > version.last)) version = second;
-    if (!version) {
-      version = {
-        state: initialState(id),
-        last: -1,
-        next: 0,
-        event: NOT_LOOKED_UP,
-        other: undefined,
-      };
-      // Of two versions that are both too late, the later one is the likelier to serve again.
-      if (first) version.other = second && second.last > first.last ? second : first;
-      if (first) first.other = undefined;
-      this.#cache.set(id, version);
-    }
+    const version = this.#versionBefore(id, at);
     if (version.next < at) {
-      const weight = weightOf(version.state);
-      this.#advance(id, version, at);
-      this.#cache.addWeight(weightOf(version.state) - weight);
+      this.#skipToCheckpoint(version, at);
+      while (this.#findNextEvent(version, at)) this.#applyBlock(version, at);
     }
     return version.state;
   }
 
-  #advance(id: number, version: Version, at: number): void {
-    if (blockOf(at) > blockOf(version.next) + 1) {
-      const copy = findCheckpoint(this.#checkpoints, id, blockOf(version.next) + 1, blockOf(at));
-      if (copy) {
-        version.state = copy.state;
-        version.next = position(copy.block, 0);
-        version.last = version.next - 1;
-        version.event = NOT_LOOKED_UP;
+  /** As `stateAt` for each id, but reads each block once for them all. */
+  statesAt(ids: Iterable<number>, at: number): ObjectState[] {
+    const versions = [...new Set(ids)].map((id) => this.#versionBefore(id, at));
+    const waiting: Version[][] = [];
+    const queue = (version: Version) => {
+      if (!this.#findNextEvent(version, at)) return;
+      waiting[blockOf(version.next)] ??= [];
+      waiting[blockOf(version.next)].push(version);
+    };
+    for (const version of versions) {
+      this.#skipToCheckpoint(version, at);
+      queue(version);
+    }
+    for (let block = 0; block < waiting.length; block++) {
+      for (const version of waiting[block]?.splice(0) ?? []) {
+        this.#applyBlock(version, at);
+        queue(version);
       }
     }
-    while (version.next < at) {
-      let number = blockOf(version.next);
-      if (version.event === NOT_LOOKED_UP) {
-        number = this.#touches.next(id, number);
-        version.next = position(number, 0);
-        if (number === MAX_BLOCKS || version.next >= at) return;
-      }
-      const block = this.#blocks.get(number);
-      const targets = block.targets(this.program.codes);
-      const limit = number < blockOf(at) ? block.words.length : lowWord(at);
-      let event = version.event === NOT_LOOKED_UP ? targets.first(id) : version.event;
-      for (; event >= 0 && targets.offsets[event] < limit; event = targets.next[event]) {
-        applyEvent(version.state, this.program, block, targets.offsets[event]);
-        version.last = position(number, targets.offsets[event]);
-      }
-      version.event = event < 0 ? NOT_LOOKED_UP : event;
-      version.next = event < 0 ? position(number + 1, 0) : position(number, targets.offsets[event]);
+    return versions.map(({ state }) => state);
+  }
+
+  /** The latest version that is not past `at`, or else a new one. */
+  #versionBefore(id: number, at: number): Version {
+    const first = this.#cache.get(id);
+    const second = first?.other;
+    if (first && first.last < at && !(second && second.last < at && second.last > first.last))
+      return first;
+    if (second && second.last < at) return second;
+    // Of two versions that are both too late, the later one is the likelier to serve again.
+    const other = first && second && second.last > first.last ? second : first;
+    if (first) first.other = undefined;
+    const version = { id, state: initialState(id), last: -1, next: 0, event: NOT_LOOKED_UP, other };
+    this.#cache.set(id, version);
+    return version;
+  }
+
+  #skipToCheckpoint(version: Version, at: number): void {
+    const nextBlock = blockOf(version.next) + 1;
+    if (blockOf(at) <= nextBlock) return;
+    const copy = findCheckpoint(this.#checkpoints, version.id, nextBlock, blockOf(at));
+    if (!copy) return;
+    this.#cache.addWeight(weightOf(copy.state) - weightOf(version.state));
+    version.state = copy.state;
+    version.next = position(copy.block, 0);
+    version.last = version.next - 1;
+    version.event = NOT_LOOKED_UP;
+  }
+
+  /** Moves `next` to a block that is about the object. False when that is not before `at`. */
+  #findNextEvent(version: Version, at: number): boolean {
+    if (version.next < at && version.event === NOT_LOOKED_UP) {
+      version.next = position(this.#touches.next(version.id, blockOf(version.next)), 0);
     }
+    return version.next < at;
+  }
+
+  #applyBlock(version: Version, at: number): void {
+    const { state } = version;
+    const weight = weightOf(state);
+    const number = blockOf(version.next);
+    const block = this.#blocks.get(number);
+    const targets = block.targets(this.program.codes);
+    const { offsets, next } = targets;
+    const limit = number < blockOf(at) ? block.words.length : lowWord(at);
+    let event = version.event === NOT_LOOKED_UP ? targets.first(version.id) : version.event;
+    for (; event >= 0 && offsets[event] < limit; event = next[event]) {
+      applyEvent(state, this.program, block, offsets[event]);
+      version.last = position(number, offsets[event]);
+    }
+    version.event = event < 0 ? NOT_LOOKED_UP : event;
+    version.next = event < 0 ? position(number + 1, 0) : position(number, offsets[event]);
+    this.#cache.addWeight(weightOf(state) - weight);
   }
 
   /** The positions of the events about `id` in one block, with their codes. */

@@ -14,7 +14,7 @@ import type {
 } from './program-types.js';
 import { EmbeddedFile } from './source-file.js';
 import type { LoadedUnit } from './trace-file.js';
-import { Unit } from './unit.js';
+import { bindsThis, Unit } from './unit.js';
 
 const MAX_LISTED = 8;
 
@@ -83,6 +83,7 @@ export class TracedProgram implements Program {
     if (variable || names.has(name)) return variable;
     for (let scope: Scope | undefined = site.scope; scope && !variable; scope = scope.parent) {
       variable = scope.variables.find((candidate) => candidate.name === name);
+      if (name === 'this' && bindsThis(scope)) break;
     }
     names.set(name, variable);
     return variable;

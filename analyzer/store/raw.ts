@@ -93,7 +93,7 @@ export class RawTrace {
     const chunk = this.#chunks.get(record.offset);
     if (!chunk) return;
     try {
-      const body = this.#reader.read(record.bodyOffset, record.bodyLength);
+      const body = this.#reader.body(record);
       const block = new Block(0, decodeChunkBody(body, chunk.size));
       for (let at = 0; at < block.words.length; at = block.operandsAt(at) + block.countAt(at)) {
         const end = block.operandsAt(at) + block.countAt(at);

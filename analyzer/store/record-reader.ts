@@ -2,26 +2,39 @@
 
 import { closeSync, constants, fstatSync, openSync, readSync } from 'node:fs';
 import { brotliDecompressSync, crc32 } from 'node:zlib';
-import { FORMAT_VERSION, MAGIC, MAX_BODY_BYTES } from '../../recorder/format/records.js';
+import {
+  FORMAT_VERSION,
+  MAGIC,
+  MAX_BODY_BYTES,
+  RecordType,
+} from '../../recorder/format/records.js';
 import { errorCode, UserError } from '../user-error.js';
 import { formatCount } from '../values/text.js';
 import { check, Damage, isMap } from './damage.js';
 import { unpackPlain } from './msgpack.js';
 
 const WINDOW_BYTES = 1 << 20;
+/** Enough for a record's frame and head, when its body is skipped. */
+const SMALL_WINDOW_BYTES = 1 << 10;
 const MAX_HEAD_BYTES = 1 << 24;
 const HEADER_START = Buffer.from([0x92, 0xa0 | MAGIC.length, ...Buffer.from(MAGIC)]);
 const ARRAY_OF_FOUR = 0x94;
+const WRONG_CHECKSUM = 'its checksum is wrong';
 const HOW_TO_RECORD = 'Make one with `rtrace record app.js`.';
 
-export interface RawRecord {
+export interface BodyPlace {
+  bodyOffset: number;
+  bodyLength: number;
+  /** The checksum after the head, and after the body. */
+  headChecksum: number;
+  checksum: number;
+}
+
+export interface RawRecord extends BodyPlace {
   /** Of the record's first byte. */
   offset: number;
   type: number;
-  checksum: number;
   head: Record<string, unknown>;
-  bodyOffset: number;
-  bodyLength: number;
 }
 
 class EndOfFile extends Damage {}
@@ -55,11 +68,14 @@ export class RecordReader {
   readonly path: string;
   readonly size: number;
   readonly formatVersion: number;
+  /** Changes whenever the file does. */
+  readonly stamp: string;
   /** Set when `records` stops before the end of the file. */
   damage: string | undefined;
   #fd: number;
   #window = Buffer.alloc(0);
   #windowStart = 0;
+  #checkChunks = true;
   #at = 0;
 
   /** Throws a `UserError` unless the file starts like a trace that this version reads. */
@@ -73,6 +89,7 @@ export class RecordReader {
         throw new UserError(`${path} is ${what}. Give the path of a .rtr file.`);
       }
       this.size = stats.size;
+      this.stamp = [stats.dev, stats.ino, stats.size, stats.mtimeMs, stats.ctimeMs].join('-');
       this.formatVersion = this.#header();
     } catch (error) {
       this.close();
@@ -98,7 +115,8 @@ export class RecordReader {
   }
 
   /** Stops at the first record that is cut or corrupt. Can be walked once. */
-  *records(): Generator<RawRecord> {
+  *records({ checkChunks = true } = {}): Generator<RawRecord> {
+    this.#checkChunks = checkChunks;
     while (this.#at < this.size) {
       const offset = this.#at;
       let record: RawRecord;
@@ -130,16 +148,26 @@ export class RecordReader {
     const checksum = this.#integer();
     const headBytes = this.#take(this.#binaryLength(MAX_HEAD_BYTES));
     check(headBytes.length > 0, 'it has no head');
-    let sum = crc32(headBytes, type);
+    const headChecksum = crc32(headBytes, type);
     const bodyLength = this.#binaryLength(MAX_BODY_BYTES);
     const bodyOffset = this.#at;
-    for (let left = bodyLength; left > 0; left -= WINDOW_BYTES) {
-      sum = crc32(this.#take(Math.min(left, WINDOW_BYTES)), sum);
-    }
-    check(sum === checksum, 'its checksum is wrong');
+    if (this.#checkChunks || type !== RecordType.Chunk) {
+      let sum = headChecksum;
+      for (let left = bodyLength; left > 0; left -= WINDOW_BYTES) {
+        sum = crc32(this.#take(Math.min(left, WINDOW_BYTES)), sum);
+      }
+      check(sum === checksum, WRONG_CHECKSUM);
+    } else this.#at += bodyLength;
     const head = unpackPlain(headBytes);
     check(isMap(head), 'its head is not a map');
-    return { offset, type, checksum, head, bodyOffset, bodyLength };
+    return { offset, type, head, bodyOffset, bodyLength, headChecksum, checksum };
+  }
+
+  /** Checked again, since the file may have changed. */
+  body({ bodyOffset, bodyLength, headChecksum, checksum }: BodyPlace): Buffer {
+    const body = this.#read(bodyOffset, bodyLength);
+    check(bodyLength === 0 || crc32(body, headChecksum) === checksum, WRONG_CHECKSUM);
+    return body;
   }
 
   #integer(): number {
@@ -165,14 +193,15 @@ export class RecordReader {
     const at = this.#at;
     if (at + length > this.size) throw new EndOfFile();
     if (at + length > this.#windowStart + this.#window.length) {
-      this.#window = this.read(at, Math.min(Math.max(length, WINDOW_BYTES), this.size - at));
+      const ahead = this.#checkChunks ? WINDOW_BYTES : SMALL_WINDOW_BYTES;
+      this.#window = this.#read(at, Math.min(Math.max(length, ahead), this.size - at));
       this.#windowStart = at;
     }
     this.#at += length;
     return this.#window.subarray(at - this.#windowStart, this.#at - this.#windowStart);
   }
 
-  read(offset: number, length: number): Buffer<ArrayBuffer> {
+  #read(offset: number, length: number): Buffer<ArrayBuffer> {
     if (this.#fd < 0) throw new UserError(`${this.path} has been closed. Open it again.`);
     const bytes = Buffer.allocUnsafe(length);
     for (let done = 0; done < length; ) {

@@ -136,5 +136,6 @@ export class Store implements TraceStore {
 
   close(): void {
     this.#reading.file.reader.close();
+    this.#reading.heap.close();
   }
 }

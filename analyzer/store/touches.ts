@@ -7,19 +7,30 @@ import { idInBlock, idOfPair, MAX_BLOCKS } from './position.js';
 const SEGMENT_PAIRS = 2 ** 20;
 const RECENT_SLOTS = 4096;
 
+/** Covers a run of blocks that ends before `endBlock`. */
+interface Segment {
+  endBlock: number;
+  /** Sorted `idInBlock` pairs, for the blocks after an id's first. */
+  pairs: Float64Array;
+}
+
+/** An id that many blocks are about. */
+export interface BusyId {
+  id: number;
+  blocks: number;
+  lastBlock: number;
+}
+
 export interface TouchData {
   /** For each block, the highest id that it or an earlier one has an event about. */
   highestId: Float64Array;
-  /**
-   * Sorted `idInBlock` pairs, for the blocks after an id's first. Each segment covers a run of
-   * blocks, and the segments are in the blocks' order.
-   */
-  segments: Float64Array[];
+  /** In the order of their blocks. */
+  segments: Segment[];
 }
 
 export class TouchBuilder {
   readonly #highestId = new NumberList();
-  readonly #segments: Float64Array[] = [];
+  readonly #segments: Segment[] = [];
   readonly #pairs = new NumberList();
   /** Drops most repeats within a block cheaply; sorting drops the rest. */
   readonly #recent = new Int32Array(RECENT_SLOTS);
@@ -49,10 +60,10 @@ export class TouchBuilder {
   }
 
   #endSegment(): void {
-    const pairs = this.#pairs.toArray().sort();
+    const pairs = this.#pairs.view().sort();
     let kept = 0;
     for (const pair of pairs) if (kept === 0 || pairs[kept - 1] !== pair) pairs[kept++] = pair;
-    this.#segments.push(pairs.slice(0, kept));
+    this.#segments.push({ endBlock: this.#highestId.length, pairs: pairs.slice(0, kept) });
     this.#pairs.length = 0;
   }
 
@@ -82,7 +93,8 @@ export class Touches {
       const birth = this.birthBlock(id);
       if (birth < highestId.length) return birth;
     }
-    for (const pairs of segments) {
+    for (const { endBlock, pairs } of segments) {
+      if (endBlock <= block) continue;
       const at = lowerBound(pairs, idInBlock(id, block));
       if (at < pairs.length && idOfPair(pairs[at]) === id) return pairs[at] - idInBlock(id, 0);
     }
@@ -98,38 +110,39 @@ export class Touches {
     return blocks;
   }
 
-  /** How many later blocks each id is in, for those in `least` or more. Undefined past `most` ids. */
-  busyIds(least: number, most: number): Map<number, number> | undefined {
-    const { segments } = this.#data;
-    const busy = new Map<number, number>();
-    // An id that reaches the total has at least its share in one of the segments.
-    const share = Math.ceil(least / segments.length);
-    const cursors = new Int32Array(segments.length);
-    for (const pairs of segments) {
-      cursors.fill(0);
-      for (let start = 0, end = 0; start < pairs.length; start = end) {
-        const id = idOfPair(pairs[start]);
-        const limit = idInBlock(id + 1, 0);
-        while (end < pairs.length && pairs[end] < limit) end++;
-        if (end - start < share || busy.has(id)) continue;
-        const count = this.#count(id, cursors);
-        if (count >= least && busy.set(id, count).size > most) return undefined;
+  /**
+   * The ids that `least` or more later blocks are about, in rising order, with a flag for each
+   * block that is about any of them. Undefined when there are more than `most`.
+   */
+  busy(least: number, most: number): { ids: BusyId[]; inBlock: Uint8Array } | undefined {
+    const { segments, highestId } = this.#data;
+    const ids: BusyId[] = [];
+    const inBlock = new Uint8Array(highestId.length + 1);
+    // A merge of the segments, one id at a time.
+    const starts = new Int32Array(segments.length);
+    const ends = new Int32Array(segments.length);
+    for (let lowest = 0; lowest < Number.POSITIVE_INFINITY; starts.set(ends)) {
+      const id = idOfPair(lowest);
+      const first = idInBlock(id, 0);
+      let blocks = 0;
+      lowest = Number.POSITIVE_INFINITY;
+      for (let i = 0; i < segments.length; i++) {
+        const { pairs } = segments[i];
+        while (ends[i] < pairs.length && pairs[ends[i]] < first + MAX_BLOCKS) ends[i]++;
+        if (ends[i] < pairs.length) lowest = Math.min(lowest, pairs[ends[i]]);
+        blocks += ends[i] - starts[i];
       }
+      if (blocks < least) continue;
+      let lastBlock = this.birthBlock(id);
+      inBlock[lastBlock] = 1;
+      for (const [i, { pairs }] of segments.entries()) {
+        for (let at = starts[i]; at < ends[i]; at++) {
+          lastBlock = pairs[at] - first;
+          inBlock[lastBlock] = 1;
+        }
+      }
+      if (ids.push({ id, blocks, lastBlock }) > most) return undefined;
     }
-    return busy;
-  }
-
-  /** `cursors` hold a place in each segment, and move forward with rising ids. */
-  #count(id: number, cursors: Int32Array): number {
-    const start = idInBlock(id, 0);
-    let count = 0;
-    for (let i = 0; i < cursors.length; i++) {
-      const pairs = this.#data.segments[i];
-      let at = cursors[i];
-      for (; at < pairs.length && pairs[at] < start + MAX_BLOCKS; at++)
-        if (pairs[at] >= start) count++;
-      cursors[i] = at;
-    }
-    return count;
+    return { ids, inBlock };
   }
 }

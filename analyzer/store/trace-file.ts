@@ -15,7 +15,7 @@ import { Clock } from './clock.js';
 import { check, isMap, within } from './damage.js';
 import { unpackPlain } from './msgpack.js';
 import { MAX_BLOCKS } from './position.js';
-import { decompress, type RawRecord, type RecordReader } from './record-reader.js';
+import { type BodyPlace, decompress, type RawRecord, type RecordReader } from './record-reader.js';
 import { checkedUnitTable } from './unit-table.js';
 
 /** Site tables may unpack to this much, and beyond it to a multiple of their packed size. */
@@ -33,10 +33,8 @@ export interface LoadedUnit {
   table: UnitTable;
 }
 
-export interface ChunkPlace {
+export interface ChunkPlace extends BodyPlace {
   offset: number;
-  bodyOffset: number;
-  bodyLength: number;
   /** Unpacked bytes. */
   size: number;
 }
@@ -93,10 +91,10 @@ export class TraceFile {
   }
 
   /** Yields the share of the file that is done. */
-  *read(): Generator<number> {
+  *read(options?: { checkChunks: boolean }): Generator<number> {
     const { reader } = this;
     const hash = createHash('sha256');
-    for (const record of reader.records()) {
+    for (const record of reader.records(options)) {
       try {
         this.#add(record);
       } catch (error) {
@@ -128,13 +126,14 @@ export class TraceFile {
     }
   }
 
-  #addUnit({ head, bodyOffset, bodyLength }: RawRecord): void {
+  #addUnit(record: RawRecord): void {
+    const { head, bodyLength } = record;
     const { size, base } = head;
     this.#unitAllowance += bodyLength * UNIT_EXPANSION;
     const most = Math.min(MAX_BODY_BYTES, this.#unitAllowance);
     check(within(size, 1, most + 1), 'it claims an impossible size');
     this.#unitAllowance -= size;
-    const bytes = decompress(this.reader.read(bodyOffset, bodyLength), size);
+    const bytes = decompress(this.reader.body(record), size);
     const table = checkedUnitTable(unpackPlain(bytes));
     const count = table.sites.kind.length;
     const limit = Math.min(LAST_SITE - count, this.#sites + MAX_SITE_GAP);
@@ -143,7 +142,7 @@ export class TraceFile {
     this.units.push({ path: text(head.path), base, table });
   }
 
-  #addChunk({ offset, head, bodyOffset, bodyLength }: RawRecord): void {
+  #addChunk({ offset, head, bodyOffset, bodyLength, headChecksum, checksum }: RawRecord): void {
     const { size, marks } = head;
     const continues = head.continues === true && this.blocks.length > 0;
     const before = continues ? this.#blockBytes : 0;
@@ -155,7 +154,14 @@ export class TraceFile {
       this.clock.startBlock(this.#blockBytes / 4);
     }
     this.#blockBytes = before + size;
-    this.blocks[this.blocks.length - 1].push({ offset, bodyOffset, bodyLength, size });
+    this.blocks[this.blocks.length - 1].push({
+      offset,
+      bodyOffset,
+      bodyLength,
+      headChecksum,
+      checksum,
+      size,
+    });
     if (Array.isArray(marks)) this.clock.addMarks(marks.map(number), this.#blockBytes / 4);
   }
 }

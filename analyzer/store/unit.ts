@@ -7,6 +7,11 @@ export function writesVariable(kind: number): boolean {
   return kind >= SiteKind.FrameWrite && kind <= SiteKind.ModuleWrite;
 }
 
+/** Such a scope hides an outer `this`, even when its function never uses its own. */
+export function bindsThis(scope: Scope): boolean {
+  return scope === scope.fn.scope && scope.fn.kind !== 'arrow';
+}
+
 export class Unit {
   readonly base: number;
   readonly table: UnitTable;

@@ -9,6 +9,7 @@ import type { Scope, Site, Variable } from './program-types.js';
 import type { Reading } from './reading.js';
 import { EMPTY, NOT_RECORDED } from './stored.js';
 import type { Binding, NamedValue } from './types.js';
+import { bindsThis } from './unit.js';
 
 export const NO_OWNER = -1;
 const UNRELIABLE = unknown('assigned where the recorder cannot see');
@@ -112,6 +113,7 @@ export class VariableReader {
         if (value === ABSENT || (variable.kind === 'global' && value === NOT_RECORDED)) continue;
         found.push({ name, variable, owner, value, origin: originOf(variable, site) });
       }
+      if (bindsThis(scope)) seen.add('this');
     }
     return found;
   }

@@ -16,6 +16,7 @@ export interface Limits {
   stringLength: number;
 }
 
+const MAX_LENGTH = 2 ** 32 - 1;
 /** Private-use characters that start a key which Node would otherwise quote. */
 const PRIVATE_MARK = '\ue000';
 const NOTE_MARK = '\ue001';
@@ -131,7 +132,10 @@ export class StandIns {
           return Object(detail.slice(0, this.#limits.stringLength + 1));
         return typeof detail === 'object' ? { [NOTE_MARK]: this.of(detail, -1) } : Object(detail);
       default:
-        return {};
+        // Node reads the name of an object without a prototype from the class that made it.
+        return object.className === 'Module' && object.prototype === null
+          ? new (class Module {})()
+          : {};
     }
   }
 
@@ -156,6 +160,8 @@ export class StandIns {
 
   #addItems(object: ObjectView, target: unknown[], depth: number): void {
     const length = object.size ?? 0;
+    // Starting sparse keeps the engine from allocating room for every item.
+    if (length > this.#limits.items + 1) target.length = MAX_LENGTH;
     target.length = length;
     // Node looks at one item more than it shows, to choose the alignment.
     let room = depth < 0 ? 0 : this.#limits.items + 1;
@@ -187,9 +193,11 @@ export class StandIns {
       if (visibility === 'private') name = PRIVATE_MARK + String(name).slice(1);
       define(target, name, this.of(value, depth - 1), visibility !== 'hidden');
     }
-    const listsItems = object.size !== undefined || object.kind === 'map' || object.kind === 'set';
+    // An untraced function's properties are never recorded, and a list shows its own gaps.
+    const needsNote =
+      object.size === undefined && !['map', 'set', 'function', 'class'].includes(object.kind);
     if (properties.length > room) define(target, NOTE_MARK, verbatim('... more properties'));
-    else if (object.cut !== undefined && !listsItems) {
+    else if (object.cut !== undefined && needsNote) {
       define(target, NOTE_MARK, verbatim(`... ${formatScalar(unknown(object.cut))}`));
     }
   }

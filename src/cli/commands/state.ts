@@ -1,25 +1,18 @@
 import type { Command } from 'commander';
 import { describeFrame } from '../../../analyzer/store/frames.js';
 import { firstLine, stepValueName } from '../../../analyzer/store/step-log.js';
-import type {
-  AsyncSegment,
-  Cursor,
-  Frame,
-  NamedValue,
-  TraceStore,
-} from '../../../analyzer/store/types.js';
-import { inspectValue } from '../../../analyzer/values/format.js';
+import type { AsyncSegment, Cursor, Frame, TraceStore } from '../../../analyzer/store/types.js';
 import { DEFAULT_JSON_DEPTH, DEFAULT_MAX_VALUES, toValues } from '../../../analyzer/values/json.js';
 import { escapeControl, formatCount, plural, shorten } from '../../../analyzer/values/text.js';
 import { colour } from '../colour.js';
 import { openForCommand } from '../open.js';
 import { examples, jsonOption, wholeNumber, wholeNumberOrAll, withTrace } from '../options.js';
 import { outputWidth, print, printJson } from '../output.js';
+import { printVariables, type Shown } from '../variable-listing.js';
 
 /** Of a deeper stack, text shows this many frames from the top and from the bottom. */
 const TOP_FRAMES = 20;
 const BOTTOM_FRAMES = 5;
-const HEADINGS = { local: 'Local', closure: 'Closure', module: 'Module', global: 'Global' };
 
 interface Options {
   at?: string;
@@ -29,8 +22,6 @@ interface Options {
   json?: boolean;
   test?: string;
 }
-
-type Shown = Pick<NamedValue, 'name' | 'value' | 'origin'>;
 
 function variablesAt(cursor: Cursor, level: number): Shown[] {
   const name = level === 0 ? stepValueName(cursor) : undefined;
@@ -80,20 +71,8 @@ function printState(trace: TraceStore, cursor: Cursor, options: Options): void {
   const source = escapeControl(firstLine(frame.site).replaceAll('\t', ' '));
   if (source) print(`  ${colour.dim(`${frame.site.line} |`)} ${shorten(source, width - 10)}`);
 
-  const variables = variablesAt(cursor, options.frame);
-  const layout = {
-    depth: options.depth,
-    items: options.maxValues,
-    width: Math.min(width, 100) - 4,
-  };
-  if (!trace.run.values) print('\nThis trace was recorded without values.');
-  for (const [origin, heading] of trace.run.values ? Object.entries(HEADINGS) : []) {
-    const group = variables.filter((variable) => variable.origin === origin);
-    if (group.length > 0) print(`\n${colour.bold(heading)}`);
-    for (const { name, value } of group) {
-      print(`  ${escapeControl(name)} = ${inspectValue(value, layout).replaceAll('\n', '\n  ')}`);
-    }
-  }
+  if (trace.run.values) printVariables(variablesAt(cursor, options.frame), frame, options);
+  else print('\nThis trace was recorded without values.');
 
   print(`\n${colour.bold('Stack')}`);
   printFrames(cursor.stack(), (level) => `#${level} `);
