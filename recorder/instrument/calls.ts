@@ -27,7 +27,7 @@ import { stringLiteral } from './output.js';
 import { splitKey } from './property-writes.js';
 import { callPosition, memberPosition, quote } from './quotes.js';
 import { $, type Rewriter } from './rewriter.js';
-import type { Scope } from './scope.js';
+import { isEval, rewriteAssertion, rewriteEval, rewriteSuperCall } from './special-calls.js';
 
 interface Link {
   node: Member | Call;
@@ -48,11 +48,6 @@ function isKnownTraced(rw: Rewriter, callee: Node): boolean {
   if (callee.type !== 'Identifier') return rw.analysis.functions.has(callee);
   const variable = rw.scope.lookup(callee.value);
   return !!variable?.holdsTracedFunction && !variable.reassigned && variable.declarations === 1;
-}
-
-export function isEval(callee: Node): boolean {
-  const inner = unparenthesized(callee);
-  return inner.type === 'Identifier' && inner.value === 'eval';
 }
 
 function isGlobal(rw: Rewriter, node: Node, name: string): boolean {
@@ -109,6 +104,7 @@ export function rewriteChain(rw: Rewriter, root: Node, deletes = false): void {
     rewriteEval(rw, root);
     return;
   }
+  if (root.type === 'CallExpression' && rewriteAssertion(rw, root)) return;
   const { head, links } = flatten(rw, root);
   const probed = links.map(({ node }) => node.type === 'CallExpression' && isProbed(rw, node));
   const [first] = links;
@@ -317,7 +313,12 @@ function isPrimitive(node: Node): boolean {
   );
 }
 
-function rewriteArguments(rw: Rewriter, args: Argument[], token?: number, position?: number): void {
+export function rewriteArguments(
+  rw: Rewriter,
+  args: Argument[],
+  token?: number,
+  position?: number,
+): void {
   const last = args.findLastIndex(({ expression }) => runsCode(expression));
   args.forEach(({ spread, expression }, index) => {
     const hands = rw.values && token !== undefined && (index === last || !isPrimitive(expression));
@@ -357,24 +358,4 @@ export function rewriteNew(rw: Rewriter, node: New): void {
   rw.after(callee, `,${stringLiteral(quote(callee))}))`);
   rewriteArguments(rw, args, token, rw.source.start(node));
   rw.after(node, ')');
-}
-
-function rewriteSuperCall(rw: Rewriter, node: Call): void {
-  const self = rw.scope.lookup('this');
-  const logs = rw.tracks(self);
-  if (logs) rw.before(node, `${rw.writeProbe(self, node)}${$}built(`);
-  rewriteArguments(rw, node.arguments);
-  if (logs) rw.after(node, '))');
-}
-
-/** Evaluated code is untraced, and can reach every object in scope. */
-function rewriteEval(rw: Rewriter, node: Call): void {
-  const names = new Set<string>();
-  for (let scope: Scope | undefined = rw.scope; scope; scope = scope.parent) {
-    for (const { name, kind } of scope.variables.values()) if (kind !== 'global') names.add(name);
-  }
-  const readers = [...names].map((name) => `()=>${name}`);
-  if (rw.values) rw.before(node, `${$}evaluated(${$}reach([${readers}]),`);
-  rewriteArguments(rw, node.arguments);
-  if (rw.values) rw.after(node, ')');
 }

@@ -3,12 +3,13 @@
 // conditional, which V8 never quotes, for the failures that `check` cannot foresee.
 
 import { childrenOf, type Node, staticKey, unparenthesized } from './ast.js';
-import { isEval, isProbed } from './calls.js';
+import { isProbed } from './calls.js';
 import { rewriteExpression } from './expressions.js';
 import { Requirement } from './generated-code.js';
 import { stringLiteral } from './output.js';
 import { lastPosition, quote } from './quotes.js';
 import { $, type Rewriter } from './rewriter.js';
+import { isEval } from './special-calls.js';
 
 export type IterationContext =
   | 'for-of'
