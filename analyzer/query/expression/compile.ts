@@ -42,6 +42,8 @@ export interface Expression {
 interface Activation {
   run: Run;
   environment: Environment;
+  /** Those read so far, in the order of `names`. */
+  variables: Lookup[];
   /** The parameters of the arrows around the code, the outermost first. */
   locals: Datum[];
 }
@@ -165,8 +167,10 @@ class Compiler {
     this.names.add(name);
     const fallback = GLOBALS.has(name) ? GLOBALS.get(name) : missingName(name);
     const isMissing = isFailure(fallback);
+    const index = [...this.names].indexOf(name);
     return (at) => {
-      const value = at.environment.variable(name);
+      at.variables[index] ??= at.environment.variable(name);
+      const value = at.variables[index];
       if (value !== ABSENT) return value;
       return isMissing ? known(fallback) : fallback;
     };
@@ -310,14 +314,13 @@ class Compiler {
     const body = this.value(this.arrowResult(node));
     this.locals = outer;
     const cost = this.nodes - nodesBefore;
-    return ({ environment, locals }) =>
+    return ({ environment, variables, locals }) =>
       new Callable('', (run, args) => {
         run.spend(cost);
-        const activation = { run, environment, locals: locals.slice() };
-        return run.nested(() => {
-          bind(activation, args);
-          return body(activation);
-        });
+        const activation = { run, environment, variables, locals: locals.slice() };
+        run.enter();
+        bind(activation, args);
+        return run.leave(body(activation));
       });
   }
 
@@ -378,7 +381,12 @@ export function compileNode(node: ast.Expression, text: string): Expression {
   const compiler = new Compiler(text);
   const value = compiler.value(node);
   const condition = compiler.condition(node);
-  const begin = (environment: Environment) => ({ run: new Run(), environment, locals: [] });
+  const begin = (environment: Environment) => ({
+    run: new Run(),
+    environment,
+    variables: [],
+    locals: [],
+  });
   return {
     text: text.slice(node.start, node.end),
     source: text,

@@ -85,7 +85,7 @@ function builtIn<Self>(
 /** What a built-in prototype gives, which the trace does not hold. */
 function inheritedBuiltIn(run: Run, object: ObjectView, name: string): Lookup {
   const { kind, className } = object;
-  const base = lineage(object).at(-1) as ObjectView;
+  const base = object.prototype ? (lineage(object).at(-1) as ObjectView) : object;
   if (base.prototype === null) return ABSENT;
   if (name === 'size' && (kind === 'map' || kind === 'set')) return sizeOf(object);
   if (name === 'byteLength' && kind === 'array-buffer') return sizeOf(object);
@@ -106,6 +106,7 @@ function inheritedBuiltIn(run: Run, object: ObjectView, name: string): Lookup {
 
 function objectProperty(run: Run, object: ObjectView, key: MemberKey): Lookup {
   if (typeof key === 'number' && isList(object)) return object.item(key);
+  if (key === 'length' && isList(object)) return sizeOf(object);
   if (object.kind === 'proxy') complete(object);
   const value = object.get(propertyKey(key));
   if (typeof key !== 'string') return value;

@@ -14,12 +14,18 @@ export class Run {
     if (this.work > WORK_LIMIT) fail('the expression needs more than 10 million operations');
   }
 
-  nested<T>(action: () => T): T {
+  /** For the hot path, where `nested` would cost a closure. */
+  enter(): void {
     if (++this.depth > DEPTH_LIMIT) fail(`the expression nests more than ${DEPTH_LIMIT} deep`);
-    try {
-      return action();
-    } finally {
-      this.depth--;
-    }
+  }
+
+  leave<T>(result: T): T {
+    this.depth--;
+    return result;
+  }
+
+  nested<T>(action: () => T): T {
+    this.enter();
+    return this.leave(action());
   }
 }

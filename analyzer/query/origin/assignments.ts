@@ -8,7 +8,8 @@ import { followParameter } from './calls.js';
 import { Execution, memberOf } from './execution.js';
 import { followYield } from './promises.js';
 import { followItem, followSlot, partOfLiteral } from './properties.js';
-import { childrenOf, nodesAround, unwrapped } from './syntax.js';
+import { nodesAround } from './source-tree.js';
+import { childrenOf, unwrapped } from './syntax.js';
 import { arose, type Lead, lost, type Next, type Trail } from './trail.js';
 
 /** The way from the root of a pattern to one of its targets. */

@@ -15,7 +15,8 @@ import {
 } from './execution.js';
 import { followResolve, followScheduled, followThen } from './promises.js';
 import { followEqualPart, followItem, followSlot } from './properties.js';
-import { childrenOf, isFunction, nodesAround } from './syntax.js';
+import { nodesAround } from './source-tree.js';
+import { childrenOf, isFunction } from './syntax.js';
 import { arose, type Lead, lost, type Next, type Trail } from './trail.js';
 
 /** `end` is at a return step. */

@@ -6,7 +6,8 @@ import { type Datum, isObject, isUnknown } from '../../values/datum.js';
 import { isCallable } from '../expression/coerce.js';
 import { isBuiltInName } from '../scope.js';
 import { type Execution, isCallSyntax } from './execution.js';
-import { evaluatedNodes, isFunction, nodesAround, pathsRead } from './syntax.js';
+import { nodesAround } from './source-tree.js';
+import { evaluatedNodes, isFunction, pathsRead } from './syntax.js';
 
 export const isSuspect = (value: Datum) => value == null || Number.isNaN(value);
 

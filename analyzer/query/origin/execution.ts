@@ -132,7 +132,9 @@ export class Execution {
   precedes(change: Change, node: AnyNode, isWanted: boolean): boolean {
     if (change.after < this.step) return true;
     if (change.frameId !== this.cursor.frameId || !change.site) return isWanted;
-    if (isLoopUpdate(this.site) && !isLoopUpdate(change.site)) return true;
+    // A loop's update runs after its body, though it is written first.
+    const isUpdate = isLoopUpdate(this.site);
+    if (isUpdate !== isLoopUpdate(change.site)) return isUpdate;
     return change.site.end <= node.start;
   }
 

@@ -28,7 +28,8 @@ import {
   memberOf,
   receiverOf,
 } from './execution.js';
-import { isPath, nodesAround, pathsRead, unwrapped } from './syntax.js';
+import { nodesAround } from './source-tree.js';
+import { isPath, pathsRead, unwrapped } from './syntax.js';
 import { arose, type Lead, lost, type Next, type Trail } from './trail.js';
 
 /** A property, an item or a map's entry. */

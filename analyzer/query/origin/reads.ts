@@ -10,7 +10,8 @@ import { isCallable } from '../expression/coerce.js';
 import { compileNode, type Expression } from '../expression/compile.js';
 import { isBuiltInName, StepEnvironment } from '../scope.js';
 import { QuerySyntaxError } from '../syntax-error.js';
-import { headOf, nodesAround, pathsRead } from './syntax.js';
+import { nodesAround } from './source-tree.js';
+import { headOf, pathsRead } from './syntax.js';
 
 export interface Read {
   /** As written, such as `item.price`. */

@@ -2,13 +2,14 @@
 // arose. The trace says which write came last; the source says what that write was given.
 
 import type { AnyNode } from 'acorn';
-import type { TraceStore } from '../../store/types.js';
+import type { Cursor, TraceStore } from '../../store/types.js';
 import { UserError } from '../../user-error.js';
 import { type Datum, isObject, isUnknown, sameDatum } from '../../values/datum.js';
 import { shorten } from '../../values/text.js';
 import { truthy } from '../expression/coerce.js';
 import { compileExpression } from '../expression/compile.js';
 import { evaluateOrRefuse, requireValues } from '../scope.js';
+import { parametersOf } from '../step-details.js';
 import { runToEnd, type Task } from '../task.js';
 import { followThrow, followWrite } from './assignments.js';
 import { followCall, followReturn } from './calls.js';
@@ -168,6 +169,7 @@ function follow(trail: Trail, lead: Lead): Next {
       return followOperand(lead, [node.left, node.right]) ?? computed();
     case 'UnaryExpression':
     case 'UpdateExpression':
+      if (node.argument.type === 'Literal') return arose(`It is the literal ${quoted(at, node)}.`);
       return followOperand(lead, [node.argument]) ?? computed();
     case 'Literal':
       return arose(`It is the literal ${quoted(at, node)}.`);
@@ -200,12 +202,19 @@ function firstSight(trail: Trail, value: Datum, ending: Ending): Ending {
   return arose('The object was first seen there.');
 }
 
+/** What a step that is no statement is about. */
+function valueOfStep(cursor: Cursor): string | undefined {
+  if (cursor.kind === 'return') return '$return';
+  const parameters = cursor.kind === 'call' ? parametersOf(cursor) : [];
+  return (parameters.find(({ value }) => isSuspect(value)) ?? parameters[0])?.name;
+}
+
 function firstLead(
   store: TraceStore,
   { step, level = 0, expression }: OriginOptions,
 ): [Lead, string[]] {
   const cursor = store.cursor(step);
-  const text = expression ?? (level === 0 && cursor.kind === 'return' ? '$return' : undefined);
+  const text = expression ?? (level === 0 ? valueOfStep(cursor) : undefined);
   if (text !== undefined) {
     const compiled = compileExpression(text);
     const value = evaluateOrRefuse(store, cursor, compiled, level);

@@ -7,7 +7,7 @@ import { isFailure, type Lookup } from '../expression/certainty.js';
 import { compileNode, type Environment, type Expression } from '../expression/compile.js';
 import { isPath, unwrapped } from '../origin/syntax.js';
 import { Contents, isSameResult, token } from './contents.js';
-import { Index } from './index-of-sets.js';
+import { MultiMap } from './multi-map.js';
 
 /**
  * The expression with fixed values for its variables. Variables that hold the same objects, as a
@@ -48,9 +48,9 @@ export class Subjects {
   private readonly keys: Set<unknown> | undefined;
   private readonly byKey = new Map<string, Subject>();
   private readonly remembered = new Map<string, Lookup>();
-  private readonly byHolder = new Index<number, Subject>();
-  private readonly byRoot = new Index<number, Subject>();
-  private readonly rootsAround = new Index<number, number>();
+  private readonly byHolder = new MultiMap<number, Subject>();
+  private readonly byRoot = new MultiMap<number, Subject>();
+  private readonly rootsAround = new MultiMap<number, number>();
   private readonly contents = new Map<number, Contents>();
   private readonly idleRoots = new Set<number>();
 
@@ -159,12 +159,14 @@ export class Subjects {
   }
 
   private dependOn(subject: Subject, holders: Lookup[], roots: Lookup[]): void {
-    for (const id of subject.holders) this.byHolder.remove(id, subject);
+    const formerHolders = subject.holders;
     subject.holders = recorded(holders).map(({ id }) => id);
+    for (const id of formerHolders)
+      if (!subject.holders.includes(id)) this.byHolder.remove(id, subject);
     for (const id of subject.holders) this.byHolder.add(id, subject);
 
     const formerRoots = subject.roots;
-    for (const id of formerRoots) this.byRoot.remove(id, subject);
+
     subject.roots = recorded(roots).map((root) => {
       const { id } = root;
       this.byRoot.add(id, subject);
@@ -175,7 +177,10 @@ export class Subjects {
       this.cut ||= contents.cut;
       return id;
     });
-    for (const id of formerRoots) if (!this.byRoot.has(id)) this.retire(id);
+    for (const id of formerRoots) {
+      if (!subject.roots.includes(id)) this.byRoot.remove(id, subject);
+      if (!this.byRoot.has(id)) this.retire(id);
+    }
   }
 
   private retire(root: number): void {

@@ -14,8 +14,8 @@ import type { Expression } from '../expression/compile.js';
 import { checkNames, programNames, requireValues } from '../scope.js';
 import type { Stream } from '../task.js';
 import { isSameResult, OBJECT_LIMIT } from './contents.js';
-import { Index } from './index-of-sets.js';
 import { isLoopUpdate } from './loop-update.js';
+import { MultiMap } from './multi-map.js';
 import { type Difference, type Subject, Subjects } from './subjects.js';
 
 /** The statement behind a write. */
@@ -61,17 +61,14 @@ export class Watch {
   private readonly parameters = new Map<TracedFunction, string | undefined>();
 
   private readonly instances = new Map<string, Instance>();
-  private readonly byBinding = new Index<string, Instance>();
-  private readonly byFrame = new Index<number, Instance>();
+  private readonly byBinding = new MultiMap<string, Instance>();
+  private readonly byFrame = new MultiMap<number, Instance>();
   /** The instance last made in each frame: the one for a loop's next pass carries on from it. */
   private readonly latest = new Map<number, Instance>();
   private droppedSome = false;
 
-  private readonly written = new Map<
-    number,
-    { cause: Cause; object: ObjectView; values: Datum[] }
-  >();
-  private found: (Cause & Difference)[] = [];
+  private written = new Map<number, { cause: Cause; object: ObjectView; values: Datum[] }>();
+  private found: [Cause, Difference][] = [];
 
   constructor(
     private readonly store: TraceStore,
@@ -161,7 +158,7 @@ export class Watch {
   private takeFound(): ValueChange[] {
     const { found, cursor } = this;
     this.found = [];
-    return found.map(({ step, site, variables, previous, value, inside }) => {
+    return found.map(([{ step, site, variables }, { previous, value, inside }]) => {
       const isUpdate = isLoopUpdate(site) && cursor.site === site.loop?.next;
       return {
         expression: this.expression.text,
@@ -227,15 +224,7 @@ export class Watch {
     if (this.written.size > 0) this.lookAtWritten();
     for (const instance of affected) {
       const difference = this.reread(instance);
-      if (!difference) continue;
-      const { step, site, variables } = this.causeOf(change);
-      this.found.push({
-        step,
-        site,
-        variables,
-        previous: difference.previous,
-        value: difference.value,
-      });
+      if (difference) this.found.push([this.causeOf(change), difference]);
     }
   }
 
@@ -318,9 +307,9 @@ export class Watch {
       for (const difference of this.subjects.differences(object, values)) {
         if (reported.some((value) => isSameResult(value, difference.value))) continue;
         reported.push(difference.value);
-        this.found.push({ ...cause, ...difference });
+        this.found.push([cause, difference]);
       }
     }
-    this.written.clear();
+    this.written = new Map();
   }
 }

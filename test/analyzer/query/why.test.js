@@ -58,6 +58,13 @@ const CRASHES = {
     config.db.pool = null; // here
     function connect({ db: { pool } }) { const [first] = [pool]; return first.size; }
     connect(config);`,
+  'a literal in the last statement of a loop': `
+    const rows = [];
+    for (let i = 0; i < 3; i++) {
+      const cell = i === 1 ? null : {}; // here
+      rows.push({ i, cell });
+    }
+    rows[1].cell.text;`,
   'a spread copy': `
     const defaults = { logger: null }; // here
     const options = { ...defaults, level: 1 };
