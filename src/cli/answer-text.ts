@@ -95,11 +95,23 @@ const LINK_WORDS: Record<Link['kind'], (name: string) => string> = {
   creation: (name) => `made by ${name}`,
 };
 
-export function originLines(origin: Origin): TextLine[] {
+/** Of a long trail, the links to show at each end. */
+const LINKS_AT_EACH_END = 12;
+
+export function originLines(origin: Origin, folds = true): TextLine[] {
   const { expression, value, links, conclusion, inputs, alternatives } = origin;
   const lines: TextLine[] = [{ text: named(expression, value) }];
+  const folded = folds ? links.length - 2 * LINKS_AT_EACH_END : 0;
   links.forEach((link, i) => {
     const { step } = link;
+    if (folded > 1 && i >= LINKS_AT_EACH_END && i < LINKS_AT_EACH_END + folded) {
+      if (i === LINKS_AT_EACH_END)
+        lines.push({
+          text: `  … ${folded} more links; \`rtrace why --limit all\` lists them`,
+          step: step.step,
+        });
+      return;
+    }
     const isNew = i > 0 && !sameDatum(links[i - 1].value, link.value);
     const words = LINK_WORDS[link.kind](shorten(escapeControl(link.name.replace(/\s+/g, ' ')), 60));
     const remarks = `${isNew ? `: ${brief(link.value)}` : ''}${link.inferred ? ' (inferred)' : ''}`;

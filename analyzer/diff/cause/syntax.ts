@@ -3,11 +3,11 @@
 import type { AnyNode, CallExpression, NewExpression } from 'acorn';
 import { SiteKind } from '../../../recorder/format/unit.js';
 import { syntaxAt } from '../../query/origin/reads.js';
+import { nodesAround } from '../../query/origin/source-tree.js';
 import {
   contains,
   evaluatedNodes,
   isPath,
-  nodesAround,
   pathsRead,
   unwrapped,
 } from '../../query/origin/syntax.js';

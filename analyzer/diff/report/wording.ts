@@ -1,7 +1,8 @@
 // One line for each difference.
 
 import { SiteKind } from '../../../recorder/format/unit.js';
-import { contains, nodesAround } from '../../query/origin/syntax.js';
+import { nodesAround } from '../../query/origin/source-tree.js';
+import { contains } from '../../query/origin/syntax.js';
 import type { Loop, Site } from '../../store/program-types.js';
 import type { Cursor } from '../../store/types.js';
 import { formatThrown } from '../../values/format.js';

@@ -46,7 +46,7 @@ export interface OriginOptions {
   limit?: number;
 }
 
-export const DEFAULT_LINK_LIMIT = 100;
+export const DEFAULT_LINK_LIMIT = 200;
 /** Pieces of syntax looked at for each link, at most. */
 const MOVES_PER_LINK = 50;
 
@@ -63,7 +63,7 @@ function followName(trail: Trail, lead: Lead, name: string): Next {
   if (binding) return lost(`No write of ${name} is recorded.`);
   if (name === '$return') return followReturn(trail, lead, trail.store.cursor(cursor.step));
   if (name === '$error') return followThrow(trail, cursor.step, value);
-  return isSuspect(value)
+  return isSuspect(value) || value === Infinity
     ? arose(`It is the literal ${name}.`)
     : lost(`${name} is not a variable of traced code.`);
 }
@@ -199,7 +199,7 @@ function firstSight(trail: Trail, value: Datum, ending: Ending): Ending {
     'the object',
     value,
   );
-  return arose('The object was first seen there.');
+  return arose('The object was first seen there; some links on the way are missing.');
 }
 
 /** What a step that is no statement is about. */
@@ -258,11 +258,12 @@ export function* findOrigin(store: TraceStore, options: OriginOptions): Task<Ori
     const next = follow(trail, lead);
     if (!('found' in next)) lead = next;
     else {
-      ending = next.found ? next : firstSight(trail, lead.value, next);
+      ending = next;
       if (next.found && trail.links.length === known) pinpoint(trail, lead);
       break;
     }
   }
+  if (!ending.found) ending = firstSight(trail, lead.value, ending);
   trail.finish();
   const last = trail.links.at(-1) as Link;
   const statement = new Execution(store, last.step.step, last.step.step);

@@ -42,7 +42,7 @@ function why(first: string | undefined, second: string | undefined, options: Opt
   const task = findOrigin(trace, { step, expression, level: options.frame, limit: options.limit });
   const origin = runWithProgress('Following', task);
   if (options.json) printJson(originJson(origin));
-  else for (const { text } of originLines(origin)) print(text);
+  else for (const { text } of originLines(origin, options.limit === undefined)) print(text);
 }
 
 export function define(command: Command): void {
