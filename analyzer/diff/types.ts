@@ -28,6 +28,8 @@ export interface ComparedValue extends Both<string | null> {
 export interface Cause extends Difference {
   /** The statement's text differs between the runs. */
   edited: boolean;
+  /** In a statement of several lines, the one with the edit or the switch. */
+  line: Both<number | null>;
   /** The statement's own lines, without those of the statements inside it. */
   source: Both<{ line: number; text: string }[]>;
   read: ComparedValue[];

@@ -51,14 +51,11 @@ function valueLine({ expression, good, bad, differs }: ComparedValue): string {
   return `${expression} = ${bad ?? good}`;
 }
 
-/** Of a long statement, the lines that the other source lacks are the ones to show. */
+/** Of a long statement, the lines around the edit are the ones to show. */
 function sourceLines(cause: Cause, side: Side, width: number): string[] {
   const lines = cause.source[side];
-  const others = new Set(
-    cause.source[side === 'good' ? 'bad' : 'good'].map(({ text }) => text.trim()),
-  );
-  const edited = lines.findIndex(({ text }) => !others.has(text.trim()));
-  const first = Math.max(0, Math.min(edited - 1, lines.length - SOURCE_LINES));
+  const focus = lines.findIndex(({ line }) => line === cause.line[side]);
+  const first = Math.max(0, Math.min(focus - 1, lines.length - SOURCE_LINES));
   const shown = lines.slice(first, first + SOURCE_LINES);
   const indent = Math.min(...shown.map(({ text }) => text.search(/\S|$/)));
   const step = cause[side];
@@ -72,13 +69,14 @@ function sourceLines(cause: Cause, side: Side, width: number): string[] {
 
 function causeSection(cause: Cause, width: number): string[] {
   const step = (cause.bad ?? cause.good) as Step;
+  const line = cause.line.bad ?? cause.line.good ?? step.line;
   const notes = [
     cause.kind,
     ...(cause.edited ? ['edited'] : []),
     ...(cause.count > 1 ? [`${formatCount(cause.count)} times`] : []),
   ];
   const lines = [
-    `${colour.bold(`Cause: ${where(step)} in ${escapeControl(step.function)}`)} ${colour.dim(`(${notes.join(', ')})`)}`,
+    `${colour.bold(`Cause: ${where({ ...step, line })} in ${escapeControl(step.function)}`)} ${colour.dim(`(${notes.join(', ')})`)}`,
     `  ${cause.summary}`,
     '',
   ];

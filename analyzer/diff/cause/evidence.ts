@@ -29,6 +29,8 @@ export interface Input {
   /** It lies inside an object that the statement may or may not have looked into. */
   isDeep: boolean;
   selects: boolean;
+  /** Where in the source it is read. */
+  at?: number;
 }
 
 export interface Evidence {
@@ -37,6 +39,7 @@ export interface Evidence {
   noise: string | undefined;
   /** What it does with the environment or the command line, which a trace does not hold. */
   setting: 'reads' | 'selects' | undefined;
+  settingAt?: number;
   /** It gets something from untraced code that is not one of the language's built-ins. */
   isOpen: boolean;
   /** How it names objects of the bad run, by id. */
@@ -63,6 +66,12 @@ const SHALLOW = { budget: 60 };
 const DEEP = { reopen: 'all', budget: 400 } as const;
 /** Going back costs the replay of a block, and only runs whose tasks are reordered need it. */
 const MAX_BACKWARD_SEEKS = 5000;
+
+function noteSetting(evidence: Evidence, { selector, node }: Read): void {
+  if (evidence.setting === 'selects') return;
+  evidence.setting = selector ? 'selects' : 'reads';
+  evidence.settingAt = node.start;
+}
 
 export class Witness {
   readonly #cursors: Both<Cursor>;
@@ -197,7 +206,7 @@ export class Witness {
     const isRecordedName = links[0].binding || !isUnknown(links[0].value);
     const isOwnGlobal = isUnknown(last.value) && this.#isOwnGlobal(links);
     if (isOwnGlobal || (isUnknown(last.value) && this.#isSetting(read, last))) {
-      evidence.setting = selects ? 'selects' : (evidence.setting ?? 'reads');
+      noteSetting(evidence, read);
     } else if (isRecordedName && isUnknown(last.value)) evidence.isOpen = true;
 
     const others = seesGood ? this.#follow('good', piece, read.node) : [];
@@ -223,9 +232,15 @@ export class Witness {
       let found = merge(this.#taints.ofLeaf(leaf), origin);
       if (found.length === 0) found = this.#taints.ofValues(leaf);
       if (found.length === 0 && SETTING.test(read.text)) {
-        evidence.setting = selects ? 'selects' : (evidence.setting ?? 'reads');
+        noteSetting(evidence, read);
       } else
-        evidence.inputs.push({ origin: found, leaf, isDeep: leaf.parent !== undefined, selects });
+        evidence.inputs.push({
+          origin: found,
+          leaf,
+          isDeep: leaf.parent !== undefined,
+          selects,
+          at: read.node.start,
+        });
     }
     if (!isObject(last.value) || (!isDeep && origin.length === 0)) return;
     // What differs may lie beyond the part that was looked at.

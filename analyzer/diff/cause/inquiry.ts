@@ -67,8 +67,9 @@ export class Inquiry {
     const { calls, pauses } = piece.facts;
     // With no call in sight, a getter or an iterator may still have run.
     if (calls.length > 0 || pauses || evidence.inputs.length === 0) {
-      const selects = calls.some((call) => call.selects);
-      for (const result of this.results[depth] ?? []) evidence.inputs.push({ ...result, selects });
+      const selecting = calls.find((call) => call.selects);
+      const use = { selects: selecting !== undefined, at: selecting?.node.start };
+      for (const result of this.results[depth] ?? []) evidence.inputs.push({ ...result, ...use });
     }
     return evidence;
   }

@@ -127,7 +127,9 @@ export class Judge {
     const inherited = originsOf(inputs);
     const decides = (input: Input) => !leaf || input.selects;
     const isOfKind = (kind: number) => (input: Input) => input.origin[0]?.kind === kind;
-    const switched = inputs.some((input) => decides(input) && isOfKind(RootKind.Setting)(input));
+    const setting = inputs.find((input) => decides(input) && isOfKind(RootKind.Setting)(input));
+    const switched = setting !== undefined;
+    finding.switchAt = setting?.at ?? evidence.settingAt;
     const maySwitch = evidence.setting === 'selects' || (!leaf && evidence.setting !== undefined);
     const own = (kind: number) => merge(inherited, this.#root(finding, kind));
 

@@ -38,6 +38,8 @@ export interface Finding {
   steps: Both<number | undefined>;
   at: Both<number>;
   detail: Detail;
+  /** Where in the bad source a setting chose what the statement does. */
+  switchAt?: number;
 }
 
 export interface Root {

@@ -11,7 +11,7 @@ import type { Finding } from '../cause/origin.js';
 import { type Held, topLeaf } from '../compare/values.js';
 import { ownRanges } from '../source/outline.js';
 import { tokensIn } from '../source/tokens.js';
-import type { Cause, ComparedValue, Difference } from '../types.js';
+import type { Both, Cause, ComparedValue, Difference } from '../types.js';
 import { describeLeaf, valueText } from './values.js';
 import type { Narrator } from './wording.js';
 
@@ -28,6 +28,27 @@ function sourceLines(site: Site): Cause['source']['bad'] {
       lines.add(file.locate(start).line);
   }
   return [...lines].sort((a, b) => a - b).map((line) => ({ line, text: file.line(line) }));
+}
+
+/** The line of the first token that the edit changed, or of the setting that was tested. */
+function exactLines(sites: Both<Site | undefined>, { place, switchAt }: Finding): Cause['line'] {
+  const { good, bad } = sites;
+  if (!place.edited || !good || !bad) {
+    const isInside =
+      bad &&
+      switchAt !== undefined &&
+      ownRanges(bad).some(({ start, end }) => start <= switchAt && switchAt < end);
+    const line = isInside ? bad.file.locate(switchAt).line : undefined;
+    const isSameText = good?.text === bad?.text;
+    const inGood = good && bad && line && isSameText ? good.line + line - bad.line : good?.line;
+    return { good: inGood ?? null, bad: line ?? bad?.line ?? null };
+  }
+  const tokens = both((side) => tokensIn({ good, bad }[side].file, ownRanges({ good, bad }[side])));
+  const first = tokens.bad.texts.findIndex((text, index) => text !== tokens.good.texts[index]);
+  return both((side) => {
+    const site = { good, bad }[side];
+    return site.file.locate(tokens[side].starts[first] ?? site.start).line;
+  });
 }
 
 function valuesRead(inquiry: Inquiry, narrator: Narrator, { steps }: Finding): ComparedValue[] {
@@ -62,16 +83,17 @@ export function detailCause(
   difference: Difference,
 ): Cause {
   const { steps, at, place } = finding;
-  const sites = both((side) =>
-    steps[side] === undefined ? undefined : narrator.at(side, steps[side]).site,
-  );
+  const sites = both((side) => {
+    const step = steps[side];
+    return step === undefined
+      ? undefined
+      : inquiry.places.of(side, narrator.at(side, step).site)[side];
+  });
   return {
     ...difference,
     edited: place.edited || !(place.good && place.bad),
-    source: both((side) => {
-      const site = sites[side] && inquiry.places.of(side, sites[side])[side];
-      return site ? sourceLines(site) : [];
-    }),
+    line: exactLines(sites, finding),
+    source: both((side) => (sites[side] ? sourceLines(sites[side]) : [])),
     read: valuesRead(inquiry, narrator, finding),
     gave: narrator.describe(finding).gave,
     stack: both((side) => {

@@ -121,7 +121,7 @@ function strayOutput(inquiry: Inquiry, walk: Walk, stream: 'stdout' | 'stderr'):
       .join(''),
   );
   const isWhole = SIDES.every((side) => inquiry.stores[side].complete);
-  const isBinary = /[\0-\x06\ufffd]/.test(texts.good + texts.bad);
+  const isBinary = /[\0\ufffd]/.test(texts.good + texts.bad);
   if (texts.good === texts.bad || !isWhole || isBinary) return [];
   const lines = both((side) => texts[side].split('\n'));
   const differs = (line: string, at: number) => {

@@ -39,12 +39,10 @@ const ofValue = (value: ComparedValue): Wording => ({
 });
 
 export class Narrator {
-  readonly #inquiry: Inquiry;
   readonly #cursors: Both<Cursor>;
   #budget = COUNTING_BUDGET;
 
   constructor(inquiry: Inquiry) {
-    this.#inquiry = inquiry;
     this.#cursors = both((side) => inquiry.stores[side].cursor());
   }
 
