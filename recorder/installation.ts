@@ -7,11 +7,12 @@ import { fileURLToPath, join, parseJson, readBytes, statSync, utf8Of } from './s
 export const RECORDER_FOLDER = fileURLToPath(new URL('.', import.meta.url));
 export const RECORDER_URL = new URL('.', import.meta.url).href;
 export const DIST_FOLDER = fileURLToPath(new URL('..', import.meta.url));
-export const PRELOAD = join(RECORDER_FOLDER, 'record.js');
+export const REQUIRE_PRELOAD = join(RECORDER_FOLDER, 'record.cjs');
+export const IMPORT_PRELOAD = `${RECORDER_URL}record.js`;
 
 export const VERSION: string = parseJson(
   utf8Of(readBytes(join(DIST_FOLDER, '..', 'package.json'))),
 ).version;
 
 /** Changes with each build, which the version does not. */
-export const BUILD = `${VERSION} ${RECORDER_FOLDER} ${statSync(PRELOAD).ctimeMs}`;
+export const BUILD = `${VERSION} ${RECORDER_FOLDER} ${statSync(REQUIRE_PRELOAD).ctimeMs}`;

@@ -1,5 +1,8 @@
-import { apply } from '../runtime/primordials.js';
-import { Buffer, bufferFrom } from '../session/builtins.js';
+import type { SourceMap } from 'node:module';
+import { apply, startsWith } from '../runtime/primordials.js';
+import { Buffer, bufferFrom, fileURLToPath, readBytes, utf8Of } from '../session/builtins.js';
+import { Lines } from '../session/lines.js';
+import { Module, spacesMappedHeader } from '../session/node-features.js';
 import type { LoadedUnit } from './units.js';
 
 /** The size of Node's buffer for the line of spaces and carets. */
@@ -18,4 +21,30 @@ export function sourceHeader(unit: LoadedUnit, offset: number, length = 1): stri
     else underline += bytes[i] === TAB ? '\t' : ' ';
   }
   return `${unit.shownName}:${line}\n${text}\n${underline}\n`;
+}
+
+function originalText({ payload }: SourceMap, source: string): string {
+  const embedded = payload.sourcesContent?.[payload.sources.indexOf(source)];
+  return embedded ?? utf8Of(readBytes(fileURLToPath(source)));
+}
+
+/** As `sourceHeader`, but through the file's source map if Node has been told to use those. */
+export function mappedSourceHeader(unit: LoadedUnit, offset: number): string {
+  try {
+    const map = process.sourceMapsEnabled ? Module.findSourceMap(unit.name) : undefined;
+    const { line, column } = unit.positionAt(offset);
+    const entry = map?.findEntry(line - 1, column - 1);
+    if (map === undefined || entry === undefined || !('originalSource' in entry)) {
+      return sourceHeader(unit, offset);
+    }
+    const { originalSource: source, originalLine, originalColumn } = entry;
+    const text = new Lines(originalText(map, source)).lineText(originalLine + 1);
+    let indent = '';
+    for (let i = 0; i < originalColumn; i++) indent += text[i] === '\t' ? '\t' : ' ';
+    const path = startsWith(source, 'file:') ? fileURLToPath(source) : source;
+    return `${path}:${originalLine + 1}\n${text}\n${indent}^\n${spacesMappedHeader ? '\n' : ''}`;
+  } catch {
+    // The source is not to be had.
+    return sourceHeader(unit, offset);
+  }
 }

@@ -3,7 +3,7 @@
 // Node asks `Error.prepareStackTrace` to format every stack. That becomes an accessor, so that
 // a function that the program puts there is also given the original places.
 
-import { RECORDER_URL } from '../installation.js';
+import { RECORDER_URL, REQUIRE_PRELOAD } from '../installation.js';
 import {
   apply,
   captureStackTrace,
@@ -82,7 +82,10 @@ const origins = new SafeWeakMap<object, ErrorOrigin>();
 /** Known once the error's stack has been formatted. The place is in the instrumented code. */
 export const originOf = (error: object): ErrorOrigin | undefined => origins.get(error);
 
-const isOurs = (site: Site): boolean => startsWith(site.getFileName() ?? '', RECORDER_URL);
+function isOurs(site: Site): boolean {
+  const name = site.getFileName() ?? '';
+  return startsWith(name, RECORDER_URL) || name === REQUIRE_PRELOAD;
+}
 
 function noteOrigin(error: object, sites: Site[], units: UnitRegistry): void {
   if (!isObject(error) || isProxy(error)) return;

@@ -7,7 +7,7 @@ import { exec, isNativeError, setProperty } from '../session/builtins.js';
 import type { Recording } from '../session/recording.js';
 import { printToStderr } from '../session/run.js';
 import { hasLinkErrorHeader } from './link-errors.js';
-import { sourceHeader } from './source-header.js';
+import { mappedSourceHeader } from './source-header.js';
 import { originOf } from './stack-traces.js';
 
 export interface Crash {
@@ -33,7 +33,7 @@ function isThrownByEngine(error: Error, codeAtOrigin: string): boolean {
 
 function headerOfThrow(recording: Recording, { site }: LastThrow): string | undefined {
   const unit = recording.units.withSite(site);
-  return unit && sourceHeader(unit, unit.siteStart(site));
+  return unit && mappedSourceHeader(unit, unit.siteStart(site));
 }
 
 function hiddenHeader(recording: Recording, { error, fromPromise }: Crash): string | undefined {
@@ -48,7 +48,7 @@ function hiddenHeader(recording: Recording, { error, fromPromise }: Crash): stri
   const offset = unit.scriptOffset(origin.line, origin.column);
   const isAtOrigin =
     fromPromise || isThrownByEngine(error, slice(unit.script, offset, offset + 80));
-  return isAtOrigin ? sourceHeader(unit, offset) : undefined;
+  return isAtOrigin ? mappedSourceHeader(unit, offset) : undefined;
 }
 
 /**

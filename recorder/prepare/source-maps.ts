@@ -85,6 +85,16 @@ function originalRange(
   return { source, start: originalStart, end: lineEnd < 0 ? text.length : lineEnd };
 }
 
+/** esbuild, and so tsx, wraps a function as `__name(fn, "name")`, which hides its name from us. */
+function restoreKeptNames({ functions, sites, sources }: UnitTable): void {
+  const { text } = sources[0];
+  for (const entry of functions) {
+    if (!text.endsWith('__name(', sites.start[entry.site])) continue;
+    const end = sites.end[entry.site];
+    entry.name = /^, ?"([^"\\]+)"\)/.exec(text.slice(end, end + 200))?.[1] ?? entry.name;
+  }
+}
+
 /** Sites that the map says nothing of, such as a compiler's helpers, stay in the generated text. */
 function moveSites(
   table: UnitTable,
@@ -177,6 +187,7 @@ export function applyOwnSourceMap(table: UnitTable, file: SourceFile): string[] 
       const text = map.sourcesContent?.[index] ?? (onDisk ? read(path) : undefined);
       return text === undefined ? undefined : { path, text: text.replace(/^\uFEFF/, '') };
     });
+    restoreKeptNames(table);
     const inPlace = originals.some((entry) => entry?.path === file.path);
     moveSites(table, map, originals, inPlace ? compiledName(file.path) : file.path);
   } catch {

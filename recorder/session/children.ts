@@ -2,17 +2,16 @@
 
 import type { Worker } from 'node:worker_threads';
 import { callUnseen } from '../disguise/stack-traces.js';
-import { PRELOAD, RECORDER_URL } from '../installation.js';
-import { endsWith, startsWith } from '../runtime/primordials.js';
+import { IMPORT_PRELOAD, RECORDER_FOLDER, RECORDER_URL, REQUIRE_PRELOAD } from '../installation.js';
+import { startsWith } from '../runtime/primordials.js';
 import type { ServiceClient } from '../service/client.js';
-import { defineHidden, resolve } from './builtins.js';
+import { defineHidden, includes, resolve } from './builtins.js';
 import type { Recording } from './recording.js';
 import { STACK_FLAG } from './settings.js';
 
 const { subscribe } = process.getBuiltinModule('node:diagnostics_channel');
 const { deleteProperty } = Reflect;
 const PACKAGE_PRELOAD = 'rtrace/record';
-const PRELOAD_URL = `${RECORDER_URL}record.js`;
 
 function some(words: string[] | undefined, test: (word: string) => boolean): boolean {
   for (let i = 0; words && i < words.length; i++) if (test(`${words[i]}`)) return true;
@@ -26,9 +25,9 @@ export function hideStackFlag(): void {
 
 /** `fork` passes our flag on, perhaps into a folder from which the package cannot be found. */
 export function keepPreloadResolvable(): void {
-  const located = (flag: string) => (flag === '--import' ? PRELOAD_URL : PRELOAD);
+  const located = (flag: string) => (flag === '--import' ? IMPORT_PRELOAD : REQUIRE_PRELOAD);
   const namesPreload = (name: string) =>
-    name === PACKAGE_PRELOAD || (name.startsWith('.') && resolve(name) === PRELOAD);
+    name === PACKAGE_PRELOAD || (name.startsWith('.') && resolve(name).startsWith(RECORDER_FOLDER));
   const { execArgv } = process;
   for (const flag of ['--import', '--require', '-r']) {
     execArgv.forEach((word, i) => {
@@ -56,7 +55,8 @@ export function passSettingsToForks(): void {
   const settings = Object.entries(process.env)
     .filter(([name]) => name.startsWith('RTRACE_'))
     .map(([name, value]) => `${name}=${value}`);
-  const isPreload = (word: string) => endsWith(word, PRELOAD) || endsWith(word, PRELOAD_URL);
+  const isPreload = (word: string) =>
+    includes(word, RECORDER_FOLDER) || includes(word, RECORDER_URL);
 
   subscribe('child_process', (message) => {
     const child = (message as { process: object }).process;

@@ -15,7 +15,8 @@ import { defineHidden, threads } from './builtins.js';
 import type { Recording } from './recording.js';
 import { beforeMethod, resembling } from './wrap.js';
 
-const internals = process as unknown as { _exiting: boolean };
+const internals = process as unknown as { _exiting: boolean; _fatalException: unknown };
+const { _fatalException } = internals;
 const { hasUncaughtExceptionCaptureCallback } = process;
 
 const UNCAUGHT_ERROR = 1;
@@ -89,7 +90,9 @@ class Endings {
   #afterExitEvent(code: unknown): void {
     const reported = this.#crash;
     this.exit(exitCodeOr(code));
-    if (reported && threads.isMainThread) printUncaughtHeader(this.#recording, reported);
+    // Packages such as ts-node take over the report of an uncaught error.
+    const nodeReports = threads.isMainThread && internals._fatalException === _fatalException;
+    if (reported && nodeReports) printUncaughtHeader(this.#recording, reported);
   }
 
   #end(code: number): void {

@@ -29,6 +29,9 @@ export const namesTypeScriptByUrl = since({ 24: 12 }, 25);
 /** Node warns of a top-level await that never settled. */
 export const reportsUnsettledAwait = major >= 22;
 
+/** A source-mapped line above an uncaught error has an extra blank line under it. */
+export const spacesMappedHeader = !since({ 22: 21, 24: 9 }, 25);
+
 /** A failed `assert.ok` quotes every line of its call, rather than only the first. */
 export const quotesWholeAssertion = !since({ 22: 21, 24: 9 }, 25);
 

@@ -11,8 +11,7 @@ import { unpack, unpackMultiple } from 'msgpackr';
 import { RecordType } from '../../dist/recorder/format/records.js';
 import { childEnv, node, PRELOAD, rtraceJson, rtraceLines, tempFolder } from './cli.js';
 
-export const PRELOAD_PATH = fileURLToPath(PRELOAD);
-export const NODE_MAJOR = Number(process.versions.node.split('.')[0]);
+export const PRELOAD_PATH = fileURLToPath(new URL('record.cjs', PRELOAD));
 
 /** A trace's records, checked against their checksums and grouped by type. */
 export function readRecords(path) {

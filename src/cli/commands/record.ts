@@ -3,7 +3,7 @@ import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import type { Command } from 'commander';
 import { UserError } from '../../../analyzer/user-error.js';
-import { PRELOAD } from '../../../recorder/installation.js';
+import { REQUIRE_PRELOAD } from '../../../recorder/installation.js';
 import {
   defaultHint,
   NOTHING_TRACED,
@@ -57,7 +57,8 @@ function environmentFor(options: Options): { env: NodeJS.ProcessEnv; settings: S
     if (value !== undefined) env[variable] = value;
   }
   // `--require` keeps a CommonJS entry's start-up order, which `--import` would change.
-  env.NODE_OPTIONS = `--require ${JSON.stringify(PRELOAD)} ${env.NODE_OPTIONS ?? ''}`.trim();
+  env.NODE_OPTIONS =
+    `--require ${JSON.stringify(REQUIRE_PRELOAD)} ${env.NODE_OPTIONS ?? ''}`.trim();
   try {
     return { env, settings: readSettings(env) };
   } catch (error) {

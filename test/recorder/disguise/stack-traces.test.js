@@ -52,10 +52,10 @@ test('an error from a function that we wrap has its usual stack', () => {
   });
 });
 
-test('--enable-source-maps gives the same stack', () => {
+test('--enable-source-maps gives the same report', () => {
   const map = { version: 3, sources: ['a.src'], names: [], mappings: 'AAAA,UAEI,MACA' };
   const folder = tempFolder({
-    'a.cjs': 'let n = 1;n++;  console.log(new Error().stack);\n//# sourceMappingURL=a.map',
+    'a.cjs': 'let n = 1;n++;  throw new Error();\n//# sourceMappingURL=a.map',
     'a.map': JSON.stringify(map),
     'a.src': 'one\ntwo\n    three\n    four\n',
   });

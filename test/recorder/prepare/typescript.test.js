@@ -122,7 +122,7 @@ for (const type of ['module', 'commonjs']) {
     const folder = tempFolder({
       'package.json': JSON.stringify({ type }),
       'main.ts': 'import "./lib";',
-      'lib.ts': PROGRAM,
+      'lib.ts': `${PROGRAM}export const arrow = () => 1;`,
     });
     symlinkSync(join(ROOT, 'node_modules'), join(folder, 'node_modules'));
     const { bin } = JSON.parse(readFileSync(join(ROOT, 'node_modules/tsx/package.json')));
@@ -137,6 +137,8 @@ for (const type of ['module', 'commonjs']) {
     ]) {
       assert.equal(run.stdout, '42\n', run.stderr);
       assertShownAsWritten(run.trace, 'lib.ts', 'lib.ts');
+      const { functions } = readRecords(run.trace).units.at(-1).table;
+      assert.ok(functions.some(({ name }) => name === 'arrow'));
     }
   });
 }

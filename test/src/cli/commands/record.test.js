@@ -23,6 +23,15 @@ test('recursion that fits under plain Node fits when recorded', () => {
   assert.equal(rtrace(['record', 'app.js'], { cwd }).stdout, '9000\n');
 });
 
+test('a Node that cannot require(esm) is recorded too', () => {
+  const cwd = tempFolder({ 'app.js': '' });
+  const run = rtrace(['record', '--', 'node', '--no-experimental-require-module', 'app.js'], {
+    cwd,
+  });
+  assert.equal(run.stderr, '');
+  assert.deepEqual(tracedNames(join(cwd, 'trace.rtr')), ['app.js']);
+});
+
 test('flags choose files, values and budgets', () => {
   const cwd = tempFolder({
     'app.js': 'require("lib"); require("other"); require("./skip.js");',
