@@ -48,6 +48,7 @@ export function memberOf(object: Datum, key: Datum): Datum {
 /** The name after the last dot of what is called. */
 export function calleeName({ callee }: CallSyntax): string | undefined {
   const node = unwrapped(callee);
+  if (node.type === 'Super') return 'super';
   const last = node.type === 'MemberExpression' && !node.computed ? node.property : node;
   if (last.type === 'PrivateIdentifier') return `#${last.name}`;
   return last.type === 'Identifier' ? last.name : undefined;
@@ -254,6 +255,11 @@ export class Execution {
     );
   }
 
+  /** Whether every call that is written in the statement is made, in order. */
+  private isStraight(): boolean {
+    return !this.nodes().some(({ type }) => /^(Conditional|Logical|Chain)Exp/.test(type));
+  }
+
   private syntaxFor(fn: TracedFunction): CallSyntax[] {
     return this.nodes().filter(
       (node): node is CallSyntax => isCallSyntax(node) && this.reaches(node, fn),
@@ -268,12 +274,14 @@ export class Execution {
     const functions = new Set(this.calls().map(({ fn }) => fn));
     const fn = [...functions].find((candidate) => this.reaches(node, candidate));
     if (!fn) return undefined;
-    const calls = this.calls().filter((call) => call.fn === fn);
+    const calls = this.calls().filter((call) => call.fn === fn && call.step <= this.until);
+    if (calls.length === 0) return undefined;
     const syntax = this.syntaxFor(fn);
+    const inOrder = calls[syntax.indexOf(node)];
     if (calls.length === 1 && syntax.length === 1) return { match: calls[0], inferred: false };
-    if (calls.length === syntax.length && syntax.includes(node)) {
-      return { match: calls[syntax.indexOf(node)], inferred: false };
-    }
+    const isInStep =
+      calls.length === syntax.length || (calls.length < syntax.length && this.isStraight());
+    if (inOrder && isInStep) return { match: inOrder, inferred: false };
     const match = (prefers && calls.findLast(prefers)) ?? calls[0];
     return { match, inferred: calls.length > 1 };
   }
@@ -285,11 +293,9 @@ export class Execution {
     if (!call || syntax.length === 0) return undefined;
     if (syntax.length === 1) return { match: syntax[0], inferred: false };
     const calls = this.calls().filter(({ fn }) => fn === call.fn);
-    const isStraight = !this.nodes().some(({ type }) =>
-      /^(Conditional|Logical|Chain)Exp/.test(type),
-    );
+
     const inOrder = syntax[Math.min(calls.indexOf(call), syntax.length - 1)];
-    if (isStraight) return { match: inOrder, inferred: false };
+    if (this.isStraight()) return { match: inOrder, inferred: false };
     return { match: [inOrder, ...syntax].find(prefers) ?? inOrder, inferred: true };
   }
 }

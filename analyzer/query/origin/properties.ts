@@ -185,7 +185,7 @@ function followPlacement(trail: Trail, lead: Lead, slot: Slot, isFirstSight: boo
   const argument = nodes
     .filter(isCallSyntax)
     .filter((call) =>
-      /^(push|unshift|splice|set|add|fill|concat|of|defineProperty)$/.test(calleeName(call) ?? ''),
+      /^(push|unshift|splice|set|add|fill|concat|of|super|\w*Error)$/.test(calleeName(call) ?? ''),
     )
     .flatMap((call) => call.arguments.toReversed())
     .find((node) => {

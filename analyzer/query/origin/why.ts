@@ -47,8 +47,6 @@ export interface OriginOptions {
 }
 
 export const DEFAULT_LINK_LIMIT = 200;
-/** Pieces of syntax looked at for each link, at most. */
-const MOVES_PER_LINK = 50;
 
 const quoted = (at: Execution, node: AnyNode) => shorten(at.textOf(node).replace(/\s+/g, ' '), 60);
 
@@ -248,12 +246,19 @@ export function* findOrigin(store: TraceStore, options: OriginOptions): Task<Ori
   const trail = new Trail(store);
   trail.add('read', store.cursor(step), expression, first.value, undefined, level);
 
+  const visited = new Set<string>();
   let lead = first;
   let ending = lost(
     `The trail goes on past ${limit} links. Ask again at the last one, or raise --limit.`,
   );
-  for (let moves = 0; trail.links.length < limit && moves < limit * MOVES_PER_LINK; moves++) {
+  while (trail.links.length < limit) {
     yield 1 - lead.at.step / (step + 1);
+    const place = [lead.at.step, lead.at.until, lead.node.start, lead.node.end].join();
+    if (visited.has(place)) {
+      ending = lost('The source leads in a circle from there.');
+      break;
+    }
+    visited.add(place);
     const known = trail.links.length;
     const next = follow(trail, lead);
     if (!('found' in next)) lead = next;

@@ -65,6 +65,14 @@ const CRASHES = {
       rows.push({ i, cell });
     }
     rows[1].cell.text;`,
+  'chained calls of one method': `
+    class Options {
+      set(key, value) { this[key] = value; return this; }
+    }
+    const options = new Options().set('a', {})
+      .set('b', null) // here
+      .set('c', null);
+    options.b.x;`,
   'a spread copy': `
     const defaults = { logger: null }; // here
     const options = { ...defaults, level: 1 };
