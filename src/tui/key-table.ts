@@ -38,7 +38,7 @@ const KEY_GROUPS = [
   group('Through time', BOTH, [], [
     { action: 'step', keys: 's right | S left', hint: 'step', help: 'One step forward, back' },
     { action: 'next', keys: 'n | N', hint: 'next', help: 'The same, passing over calls' },
-    { action: 'finish', keys: 'f | F', hint: 'finish', help: 'Out of this call: forward, back' },
+    { action: 'finish', keys: 'f | F', hint: 'finish', help: 'To the end, the start of this call' },
     { action: 'continue', keys: 'c | C', hint: 'continue', help: 'To the next, previous breakpoint' },
     { action: 'edge', keys: 'G | g', help: 'Last, first step. 120g goes to step 120' },
     { action: 'error', keys: 'e', help: 'To the error that ended the run' },
@@ -90,7 +90,7 @@ const KEY_GROUPS = [
     { action: 'search', keys: '/', hint: 'search', help: 'Search this pane' },
     { action: 'again', keys: '. | ,', hint: 'hit', help: 'Next, previous match or result' },
     { action: 'zoom', keys: '+', hint: 'zoom', help: 'Fill the window with this pane' },
-    { action: 'back', keys: 'esc', help: 'Stop a search, or go back to the source' },
+    { action: 'back', keys: 'esc', help: 'Stop long work, or go back to the source' },
     { action: 'help', keys: '?', help: 'This list' },
     { action: 'quit', keys: 'q', help: 'Quit' },
   ]),

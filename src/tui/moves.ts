@@ -29,10 +29,12 @@ export function moveActions(view: PaneView, { engine, store }: Run, source: Sour
     (motion: Motion): Action =>
     (sign, count) =>
       travel(view, engine.move(motion, directionOf(sign), { count }));
-  const runningTo = (): Action => (sign) => {
-    const { file, line } = source.cursor;
-    return travel(view, engine.runTo(String(line), directionOf(sign), file));
-  };
+  const runningTo =
+    (breakpoints: boolean): Action =>
+    (sign) => {
+      const { file, line } = source.cursor;
+      return travel(view, engine.runTo(String(line), directionOf(sign), file, { breakpoints }));
+    };
   return {
     step: moving('step'),
     next: moving('next'),
@@ -40,9 +42,9 @@ export function moveActions(view: PaneView, { engine, store }: Run, source: Sour
     continue: moving('continue'),
     edge: (sign, step) => engine.goto(step ?? (sign > 0 ? 'end' : 'start')),
     error: store.failure && (() => engine.goto('error')),
-    undo: () => engine.undo(),
-    runTo: runningTo(),
-    pass: runningTo(),
+    undo: engine.canUndo ? () => engine.undo() : undefined,
+    runTo: runningTo(true),
+    pass: runningTo(false),
     frame: (sign, count = 1) => {
       const { index } = engine.selected;
       if (engine.select(index + sign * count).index !== index) return;

@@ -14,7 +14,7 @@ import {
 } from './key-table.js';
 import { type Area, paneArea } from './layout.js';
 import type { Pane } from './panes/pane.js';
-import { clip, type Line, lineWidth, span, wrap } from './text/line.js';
+import { type Line, lineWidth, sliceLine, span, wrap } from './text/line.js';
 import { type Style, theme } from './text/theme.js';
 import type { Dialog } from './widgets/dialog.js';
 import { Help } from './widgets/help.js';
@@ -37,7 +37,8 @@ function footer(hints: Dialog['hints'], last: Dialog['hints'], width: number): L
     if (lineWidth(longer) + lineWidth(end) > width + 1) break;
     line = longer;
   }
-  return clip([...line, ...end], width + 1);
+  // The blank after the last hint may fall off the edge.
+  return sliceLine([...line, ...end], 0, width);
 }
 
 /** Plain text, in either case unless it has a capital. */

@@ -31,6 +31,7 @@ import { Prompt } from './widgets/prompt.js';
 /** From this width on, the variables and the stack sit beside the source. */
 const WIDE = 120;
 const SOURCE_SHARE = 0.6;
+const LISTED_ROWS = 10_000;
 /** These replies are lists even when they have one row. */
 const LISTS = new Set<Reply['type']>(['matches', 'history', 'origin']);
 
@@ -59,7 +60,7 @@ export class ReplayView extends PaneView {
   ) {
     super(app);
     this.#run = run;
-    this.#session = new Session(run.engine);
+    this.#session = new Session(run.engine, { listedRows: LISTED_ROWS });
     this.#source = new SourcePane(run);
     this.#variables = new VariablesPane(run);
     this.#stack = new StackPane(run);
@@ -189,7 +190,7 @@ export class ReplayView extends PaneView {
     const followed = this.#isFollowing ? this.#followed : undefined;
     const { expression, at } = followed ?? { expression: chosen ?? '', at: engine.selected };
     this.#variables.keepChoice();
-    await travel(this, engine.runToChange(expression, directionOf(sign)));
+    await travel(this, engine.runToChange(expression, directionOf(sign), at));
     this.#followed = { expression, at, step: engine.step };
   }
 

@@ -139,6 +139,11 @@ export class Terminal {
     });
   }
 
+  /** Resolves once all that has arrived is on the screen. */
+  settled() {
+    return new Promise((resolve) => this.#emulator.write('', resolve));
+  }
+
   resize(columns, rows) {
     this.#emulator.resize(columns, rows);
     this.#pty.resize(columns, rows);
@@ -161,3 +166,13 @@ export function openTerminal(t, args, options) {
   t.after(() => terminal.kill('SIGKILL'));
   return terminal;
 }
+
+/** Starts `rtrace replay ...args`, and waits for its first screen. */
+export async function openReplay(t, args, options) {
+  const terminal = openTerminal(t, ['replay', ...args], options);
+  await terminal.see('q quit');
+  return terminal;
+}
+
+/** Matches the status line at a step. */
+export const atStep = (step) => new RegExp(`^ step ${step}/\\d+ `, 'm');

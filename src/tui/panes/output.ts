@@ -1,13 +1,15 @@
 import type { Output } from '../../../analyzer/store/types.js';
-import type { Actions } from '../key-table.js';
+import type { Actions, Sign } from '../key-table.js';
 import type { Run } from '../run.js';
 import { type Line, type Span, span } from '../text/line.js';
 import { expandTabs } from '../text/source-text.js';
 import { theme } from '../text/theme.js';
 import { ListPane } from './pane.js';
 
-/** Lines read at first. Going past the top reads as many again. */
+/** Lines read at first. Going near the top reads more. */
 const FIRST_LINES = 200;
+/** Lines read for Home and for a search. */
+const MANY_LINES = 100_000;
 
 interface OutputLine {
   /** The statement that began the line. */
@@ -65,15 +67,34 @@ export class OutputPane extends ListPane {
       this.run.engine.goto(Math.max(0, step));
       this.say('This statement is about to print that line. z goes back.');
     };
-    return { ...super.actions(), choose: line && (() => choose(line.step)) };
+    return {
+      ...super.actions(),
+      choose: line && (() => choose(line.step)),
+      extreme: (sign) => {
+        if (sign < 0) this.#readEarlier(MANY_LINES);
+        this.scroller.move(sign * this.count, this.count);
+      },
+    };
   }
 
   protected override select(index: number): void {
+    const added = index < this.scroller.height ? this.#readEarlier(2 * this.count - index) : 0;
+    super.select(index + added);
+  }
+
+  override find(pattern: RegExp, sign: Sign): boolean {
+    this.#readEarlier(MANY_LINES);
+    return super.find(pattern, sign);
+  }
+
+  /** Returns how many lines it put before the others. */
+  #readEarlier(wanted: number): number {
     const { count } = this;
-    if (index < this.scroller.height && this.#hasEarlier) this.#read(2 * count);
+    if (this.#hasEarlier && wanted > count) this.#read(wanted);
     const added = this.#lines.length - count;
     this.scroller.top += added;
-    super.select(index + added);
+    this.scroller.index += added;
+    return added;
   }
 
   protected row(index: number, width: number): Line {

@@ -90,6 +90,11 @@ export class SourcePane implements Pane {
         scroller.top += sign * scroller.height;
         scroller.move(sign * scroller.height, lineCount);
       },
+      back:
+        this.#pattern &&
+        (() => {
+          this.#pattern = undefined;
+        }),
       extreme: (sign) => scroller.move(sign * lineCount, lineCount),
       sideways: (sign, count = 1) => {
         this.#left = Math.max(0, this.#left + sign * count * SIDEWAYS_CELLS);
@@ -175,7 +180,8 @@ export class SourcePane implements Pane {
       point <= end &&
       point > start &&
       (point - start > width || lineWidth(source.styled(start, point, [])) > width - LEAD_IN);
-    const from = isFar ? point - Math.min(LEAD_IN, point - start) : start;
+    const lead = Math.max(LEAD_IN, Math.min(width >> 1, width - (end - point) - 1));
+    const from = isFar ? Math.max(start, point - lead) : start;
     const to = Math.min(end, from + (this.#left + width) * CHARACTERS_A_CELL);
     const marks: Mark[] = dead ? [{ start, end, style: theme.faint }] : [];
     const { frame, index } = this.run.spot.entry;

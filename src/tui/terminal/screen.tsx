@@ -4,11 +4,11 @@
 
 import { writeSync } from 'node:fs';
 import { Writable } from 'node:stream';
-import { Box, type Instance, render, Transform, useInput } from 'ink';
-import { useCallback } from 'react';
+import { Box, type Instance, render, Transform } from 'ink';
+
 import { fitted, type Line, toAnsi } from '../text/line.js';
 import { patchesFor } from './damage.js';
-import { keyNames } from './keys.js';
+import { keyDecoder } from './keys.js';
 
 // The alternate screen, with no cursor and no wrapping at the right edge.
 const TAKE_OVER = '\x1b[?1049h\x1b[?25l\x1b[?7l';
@@ -17,13 +17,15 @@ const BEGIN_FRAME = '\x1b[?2026h';
 const END_FRAME = '\x1b[?2026l';
 const ENDING_SIGNALS = ['SIGINT', 'SIGTERM', 'SIGHUP', 'SIGQUIT'] as const;
 
+/** The report of a fault must go to the ordinary screen, where it stays. */
+const LAST_MOMENTS = ['uncaughtExceptionMonitor', 'exit'];
+
 export interface ScreenEvents {
   keys(names: string[]): void;
   resize(): void;
 }
 
-function Patches({ texts, events }: { texts: string[]; events: ScreenEvents }) {
-  useInput(useCallback((input, key) => events.keys(keyNames(input, key)), [events]));
+function Patches({ texts }: { texts: string[] }) {
   // Ink keeps the measure of every text for ever, so a patch goes in as the transform of a blank.
   return (
     <Box flexDirection="column">
@@ -52,7 +54,7 @@ export class Screen {
         done();
       },
     });
-    this.#ink = render(<Patches texts={[]} events={events} />, {
+    this.#ink = render(<Patches texts={[]} />, {
       // One column, so that Ink does not pad them.
       stdout: Object.assign(sink, { columns: 1 }) as NodeJS.WriteStream,
       // Every frame, at once and whole, even when CI is set.
@@ -62,8 +64,9 @@ export class Screen {
       patchConsole: false,
     });
     this.#takeOver();
+    process.stdin.setEncoding('utf8').on('data', keyDecoder(events.keys));
     process.stdout.on('resize', this.repaint);
-    process.on('exit', this.#giveBack);
+    for (const event of LAST_MOMENTS) process.on(event, this.#giveBack);
     for (const signal of ENDING_SIGNALS) process.on(signal, this.#endBy);
   }
 
@@ -83,7 +86,7 @@ export class Screen {
     this.#shown = rows;
     if (patches.length === 0 || !this.#taken) return;
     const texts = patches.map(({ spans }) => toAnsi(spans));
-    this.#ink.rerender(<Patches texts={texts} events={this.#events} />);
+    this.#ink.rerender(<Patches texts={texts} />);
     const rendered = this.#rendered.split('\n');
     const frame = patches.map(
       ({ x, y, width }, index) => `\x1b[${y + 1};${x + 1}H\x1b[${width}X${rendered[index]}`,
@@ -108,8 +111,9 @@ export class Screen {
   close(): void {
     this.#ink.unmount();
     this.#giveBack();
+    process.stdin.pause();
     process.stdout.off('resize', this.repaint);
-    process.off('exit', this.#giveBack);
+    for (const event of LAST_MOMENTS) process.off(event, this.#giveBack);
     for (const signal of ENDING_SIGNALS) process.off(signal, this.#endBy);
   }
 

@@ -21,7 +21,7 @@ export class LineEditor {
     const after = this.#after;
     if (isPrintable(key)) before.push(key);
     else if (key === 'backspace') before.pop();
-    else if (key === 'ctrl-d') after.shift();
+    else if (key === 'delete' || key === 'ctrl-d') after.shift();
     else if (key === 'left' || key === 'ctrl-b') after.unshift(...before.splice(-1));
     else if (key === 'right' || key === 'ctrl-f') before.push(...after.splice(0, 1));
     else if (key === 'home' || key === 'ctrl-a') this.#after = before.splice(0).concat(after);
