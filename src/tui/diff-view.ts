@@ -1,6 +1,13 @@
 // The screen of `rtrace diff -i`.
 
-import type { Both, Comparison, Difference, Side, TraceDiff } from '../../analyzer/diff/types.js';
+import type {
+  Both,
+  Cause,
+  Comparison,
+  Difference,
+  Side,
+  TraceDiff,
+} from '../../analyzer/diff/types.js';
 import type { TraceStore } from '../../analyzer/store/types.js';
 
 import { formatCount } from '../../analyzer/values/text.js';
@@ -19,12 +26,14 @@ import { StepsPane } from './panes/steps.js';
 import { VariablesPane } from './panes/variables.js';
 import { Run } from './run.js';
 import { describeStep, placeWords, stepWords } from './step-text.js';
+import { highlight } from './text/highlight.js';
 import { fitted, type Line, plainText, restyle, span } from './text/line.js';
 import { baseName } from './text/report-rows.js';
 import { theme } from './text/theme.js';
 import { Timeline } from './timeline.js';
 
 const SIDES = ['good', 'bad'] as const;
+const STATEMENT_CHARACTERS = 150;
 
 interface Column {
   source: SourcePane;
@@ -39,6 +48,34 @@ const isAt = ({ at }: Difference, position: Both<number>) =>
   at.good === position.good && at.bad === position.bad;
 const isCause = ({ cause }: TraceDiff, difference: Difference) =>
   cause?.kind === difference.kind && isAt(cause, difference.at);
+
+const sideLabel = (side: Side) =>
+  span(`${side}:`.padEnd(6), side === 'good' ? theme.good : theme.error);
+
+/** The summary, and then what explains it: the edit, or else the values that the statement read. */
+function causeLines({ summary, edited, source, read }: Cause): Line[] {
+  const statements = SIDES.map((side) => [
+    sideLabel(side),
+    ...highlight(
+      source[side]
+        .map(({ text }) => text.trim())
+        .join(' ')
+        .slice(0, STATEMENT_CHARACTERS),
+    ),
+  ]);
+  const values = read
+    .filter(({ differs }) => differs)
+    .map(({ expression, good, bad }) => [
+      span(`It read ${expression}: `),
+      span(good ?? 'nothing', theme.good),
+      span(' → '),
+      span(bad ?? 'nothing', theme.error),
+    ]);
+  return [
+    [span('Cause: ', theme.error), span(summary)],
+    ...(edited ? statements : values.slice(0, 2)),
+  ];
+}
 
 class DiffView extends PaneView {
   protected readonly screen = 'diff';
@@ -150,7 +187,7 @@ class DiffView extends PaneView {
     return above(
       beside(good, bad, 0.5),
       paneArea(this.#list, focus),
-      focus === this.#list ? 0.55 : 0.83,
+      focus === this.#list ? 0.55 : 0.78,
     );
   }
 
@@ -167,18 +204,7 @@ class DiffView extends PaneView {
     const pair = this.#pair;
     const { position } = pair;
     const { cause, differences, identical } = this.#diff;
-    if (cause && isAt(cause, position)) {
-      const values = [...cause.read, ...cause.gave]
-        .filter(({ differs }) => differs)
-        .map(({ expression, good, bad }) => [
-          span(`${expression}: `),
-          span(good ?? 'none', theme.good),
-          span(' → '),
-          span(bad ?? 'none', theme.error),
-        ]);
-      const unsaid = values.filter((line) => !cause.summary.includes(plainText(line)));
-      return [[span('Cause: ', theme.error), span(cause.summary)], ...unsaid.slice(0, 2)];
-    }
+    if (cause && isAt(cause, position)) return causeLines(cause);
     const here = differences.filter((difference) => isAt(difference, position));
     if (here.length > 0)
       return here.map(({ kind, summary }) => [span(`${kind}: `, theme.warning), span(summary)]);
@@ -193,8 +219,8 @@ class DiffView extends PaneView {
     const [good, bad] = SIDES.map((side) => describeStep(pair.runs[side]) ?? []);
     if (plainText(good) !== plainText(bad))
       return [
-        [span('good: ', theme.good), ...good],
-        [span('bad:  ', theme.error), ...bad],
+        [sideLabel('good'), ...good],
+        [sideLabel('bad'), ...bad],
       ];
     return [bad.length === 0 && identical ? [span('The runs do not differ.', theme.faint)] : bad];
   }

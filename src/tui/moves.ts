@@ -54,11 +54,11 @@ export function moveActions(view: PaneView, { engine, store }: Run, source: Sour
       const { file, line } = source.cursor;
       const set = engine.breakpoints.toggle(file, line);
       if (!set) return view.say('Breakpoint cleared.');
-      const hits = Math.max(...set.sites.map((site) => store.hits(site)));
+      const hits = set.sites.reduce((sum, site) => sum + store.hits(site), 0);
       if (hits === 0)
         return view.say(`Breakpoint ${set.number} is on a line that never ran.`, theme.warning);
       return view.say(
-        `Breakpoint ${set.number}: the line ran ${plural(hits, 'time')}. c goes to the next, C to the previous.`,
+        `Breakpoint ${set.number} has ${plural(hits, 'hit')} in this run. c goes to the next, C to the previous.`,
       );
     },
   };

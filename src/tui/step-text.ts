@@ -6,6 +6,7 @@ import { parameterText, resultText } from '../cli/answer-text.js';
 import type { Run } from './run.js';
 import { highlight } from './text/highlight.js';
 import { clipStart, type Line, span } from './text/line.js';
+import { baseName } from './text/report-rows.js';
 import { theme } from './text/theme.js';
 
 const ERROR_CHARACTERS = 400;
@@ -33,7 +34,7 @@ export function stepWords({ engine, store }: Run): string {
 export function placeWords({ spot }: Run, width: number): string {
   const { file, line } = spot.entry.frame.site;
   const whole = `${file.path}:${line}`;
-  return clipStart(whole.length > width ? whole.replace(/.*[/\\]/, '') : whole, width);
+  return clipStart(whole.length > width ? baseName(whole) : whole, width);
 }
 
 /** What happens at this step, where the source does not show it. */

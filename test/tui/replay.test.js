@@ -90,7 +90,7 @@ describe('moving', { concurrency }, () => {
 describe('panes', { concurrency }, () => {
   test('source: colours, the current statement, hit counts, dead lines and values', async (t) => {
     const screen = await open(t, steps(3)[1], WIDE);
-    assert.match(screen.text, /^ +2 +3× +const result = n \* n; {2}result: 4 /m);
+    assert.match(screen.text, /^ +2 +3× +const result = n \* n; {2}→ result: 4 /m);
     assert.match(screen.text, /^ +3 +3×► +return result;/m);
     assert.match(screen.text, /^ +6 +0× +return 'never';/m);
     const GREEN = 2;
@@ -307,6 +307,6 @@ describe('endings', { concurrency }, () => {
     const screen = await openReplay(t, [trace]);
     await screen.press('sP', /trace\.\d+\.rtr/);
     await screen.press(`${KEY.down}\r`, 'const inChild');
-    await screen.press('P\r', /execFileSync[^]*step 1\//);
+    await screen.press('P\r', /execFileSync.*step 1\//s);
   });
 });

@@ -61,7 +61,7 @@ describe('giving the terminal back', { concurrency }, () => {
   test('after a fault, whose report stays readable', unix, async (t) => {
     const fault = 'data:text/javascript,process.on("SIGUSR2",()=>{throw new Error("planted")})';
     const text = await fromShell(t, (_, pid) => process.kill(pid, 'SIGUSR2'), ['--import', fault]);
-    assert.match(text, /Error: planted[^]*status 2/);
+    assert.match(text, /Error: planted.*status 2/s);
   });
 
   test('after bad input', async (t) => {

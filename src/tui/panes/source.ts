@@ -18,9 +18,12 @@ const LEAD_IN = 12;
 /** A cell can hold several characters, such as a letter and its accents. */
 const CHARACTERS_A_CELL = 4;
 const LEAST_NOTE_CELLS = 8;
+/** A narrower pane gives the room of the hit counts to the code. */
+const COUNTS_FROM = 50;
 
 /** At most four characters. */
-function shortCount(count: number): string {
+function shortCount(count: number | undefined): string {
+  if (count === undefined) return '';
   const power = Math.min(4, Math.floor(Math.log10(count) / 3));
   return power < 1 ? `${count}×` : `${Math.floor(count / 1000 ** power)}${' kMGT'[power]}`;
 }
@@ -131,7 +134,12 @@ export class SourcePane implements Pane {
       const start = SourceText.of(file).lineStart(line);
       const end = start + file.line(line).length;
       const hits = this.#hits(start, end);
-      const gutter = this.#gutter(line, hits, breakpoints.get(line), focused);
+      const gutter = this.#gutter(
+        line,
+        width < COUNTS_FROM ? undefined : shortCount(hits).padStart(5),
+        breakpoints.get(line),
+        focused,
+      );
       const room = width - lineWidth(gutter);
       const code = this.#code(
         start,
@@ -143,11 +151,12 @@ export class SourcePane implements Pane {
     });
   }
 
-  /** How often the line ran, or undefined when no statement starts on it. */
+  /** How often the line's first statement that ran did, or undefined when none starts on it. */
   #hits(start: number, end: number): number | undefined {
+    const { store } = this.run;
     const sites = SourceText.of(this.#file).sitesIn(start, end);
-    if (sites.length === 0) return undefined;
-    return sites.reduce((most, site) => Math.max(most, this.run.store.hits(site)), 0);
+    const first = sites.find((site) => store.hits(site) > 0) ?? sites[0];
+    return first && store.hits(first);
   }
 
   #isDead(start: number, end: number): boolean {
@@ -157,7 +166,7 @@ export class SourcePane implements Pane {
 
   #gutter(
     line: number,
-    hits: number | undefined,
+    count: string | undefined,
     breakpoint: boolean | undefined,
     focused: boolean,
   ): Line {
@@ -168,7 +177,7 @@ export class SourcePane implements Pane {
     return [
       span(breakpoint === undefined ? ' ' : '○●'[Number(breakpoint)], theme.breakpoint),
       span(number, isCursor ? theme.selected : isCurrent ? theme.strong : theme.faint),
-      span(` ${(hits === undefined ? '' : shortCount(hits)).padStart(4)}`, theme.faint),
+      span(count ?? '', theme.faint),
       span(isCurrent ? '► ' : isCursor ? '> ' : '  ', isCurrent ? theme.position : theme.strong),
     ];
   }
@@ -211,8 +220,8 @@ export class SourcePane implements Pane {
       .filter(({ site }) => site.file === this.#file && site.line === line)
       .filter(({ value }) => !isObject(value) || value.kind !== 'function')
       .slice(-width)
-      .flatMap(({ name, value, latest }) => [
-        span('  '),
+      .flatMap(({ name, value, latest }, index) => [
+        span(index === 0 ? '  → ' : '  ', theme.faint),
         span(`${name}: ${preview(value, width)}`, latest ? theme.changed : theme.note),
       ]);
     return clip(notes, width);

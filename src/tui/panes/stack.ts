@@ -1,15 +1,18 @@
 import type { StackEntry } from '../../../analyzer/debugger/reply.js';
+import type { Datum } from '../../../analyzer/values/datum.js';
 import { formatValue } from '../../../analyzer/values/format.js';
 import { formatCount } from '../../../analyzer/values/text.js';
 import type { Actions } from '../key-table.js';
 import type { Run, Spot } from '../run.js';
 import { clipStart, type Line, span, spread, textWidth } from '../text/line.js';
+import { baseName } from '../text/report-rows.js';
 import { depthStyle, theme } from '../text/theme.js';
 import { ListPane } from './pane.js';
 
 /** Mutual recursion through at most this many functions folds. */
 const LONGEST_CYCLE = 8;
 const LEAST_FOLDED = 4;
+const LEAST_VALUE_CELLS = 10;
 /** Frames kept at the inner end of a fold. */
 const KEPT = 3;
 
@@ -60,6 +63,21 @@ function foldedRows(entries: StackEntry[], chosen: number): Row[] {
     start = end;
   }
   return rows;
+}
+
+/** Objects and strings share the room that the short values leave. */
+function argumentText(args: Datum[], room: number): string {
+  const isLong = (value: Datum) =>
+    typeof value === 'string' || (typeof value === 'object' && value !== null);
+  const taken = args.reduce<number>(
+    (sum, value) => sum + 2 + (isLong(value) ? 0 : String(value).length),
+    -2,
+  );
+  const width = Math.max(
+    LEAST_VALUE_CELLS,
+    Math.floor((room - taken) / Math.max(1, args.filter(isLong).length)),
+  );
+  return `(${args.map((value) => formatValue(value, { depth: 1, width: isLong(value) ? width : 24 })).join(', ')})`;
 }
 
 export class StackPane extends ListPane {
@@ -123,18 +141,15 @@ export class StackPane extends ListPane {
     }
     const { fn, site, depth } = entry.frame;
     const { engine, store, spot } = this.run;
-    const file = site.file.path.replace(/.*[/\\]/, '');
+    const file = baseName(site.file.path);
     const isShownAbove = site.file === spot.entry.frame.site.file && width < 40;
     const place = clipStart(`${isShownAbove ? '' : file}:${site.line}`, width >> 1);
-    const room = Math.max(8, width - textWidth(fn.name + place) - 6);
-    const values = store.run.values ? engine.parameters(entry) : [];
-    const args = values.map(({ value }) =>
-      formatValue(value, { depth: 1, width: Math.max(8, Math.floor(room / values.length)) }),
-    );
+    const hasArguments = store.run.values && fn.kind !== 'module';
+    const args = hasArguments ? engine.parameters(entry).map(({ value }) => value) : [];
     const call = [
       span(entry.index === spot.entry.index ? '► ' : '  ', theme.position),
       span(fn.name, depthStyle(depth)),
-      span(fn.kind === 'module' || !store.run.values ? '' : `(${args.join(', ')})`),
+      span(hasArguments ? argumentText(args, width - textWidth(fn.name + place) - 5) : ''),
     ];
     return spread(call, [span(place, theme.faint)], width);
   }

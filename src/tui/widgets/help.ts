@@ -12,6 +12,7 @@ const LEGEND: Line[] = [
   ...[
     ['►', 'The statement that is about to run'],
     ['12×', 'How often the line ran in the whole run'],
+    ['→ x: 1', 'What the line has just set'],
     ['*', 'A value that has just changed'],
     ['●', 'A breakpoint; on the timeline, its hits'],
     ['▲ ✗', 'On the timeline: this step, an exception'],
