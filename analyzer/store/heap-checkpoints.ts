@@ -18,7 +18,8 @@ const MIN_INTERVAL = 8;
 /** A larger object is copied less often: once for this much of its weight. */
 const WEIGHT_A_BLOCK = 4096;
 const MAX_OBJECTS = 50_000;
-const MAX_COPIES = 200_000;
+/** Making a copy costs about a hundredth of what decoding a block does. */
+const COPIES_A_BLOCK = 64;
 const MAX_BYTES = 128 * 2 ** 20;
 
 export interface HeapCheckpoints {
@@ -88,11 +89,11 @@ class Copier {
   #weightABlock = WEIGHT_A_BLOCK;
   #bytes = 0;
 
-  constructor(program: TracedProgram, ids: BusyId[]) {
+  constructor(program: TracedProgram, ids: BusyId[], maxCopies: number) {
     this.#program = program;
     this.#interval = Math.max(
       MIN_INTERVAL,
-      ids.reduce((sum, { blocks }) => sum + blocks, 0) / MAX_COPIES,
+      ids.reduce((sum, { blocks }) => sum + blocks, 0) / maxCopies,
     );
     for (const { id, lastBlock } of ids) {
       this.#followed.set(id, {
@@ -110,8 +111,9 @@ class Copier {
   add(block: Block): void {
     for (const object of this.#applyBlock(block)) {
       const finished = object.lastBlock === block.number;
+      if (++object.blocksSinceCopy < this.#interval && !finished) continue;
       const due = Math.max(this.#interval, weightOf(object.state) / this.#weightABlock);
-      if (++object.blocksSinceCopy >= (finished ? due / 4 : due)) {
+      if (object.blocksSinceCopy >= (finished ? due / 4 : due)) {
         const bytes = pack(object.state);
         object.copies.push({ block: block.number + 1, bytes });
         object.blocksSinceCopy = 0;
@@ -177,7 +179,7 @@ export function* buildHeapCheckpoints(
     busy = touches.busy(least, MAX_OBJECTS);
     yield 0;
   }
-  const copier = new Copier(program, busy.ids);
+  const copier = new Copier(program, busy.ids, COPIES_A_BLOCK * blocks.count);
   for (let number = 0; number < blocks.count; number++) {
     if (busy.inBlock[number]) copier.add(blocks.read(number));
     yield (number + 1) / blocks.count;

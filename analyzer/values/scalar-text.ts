@@ -29,6 +29,6 @@ export function formatScalar(scalar: Scalar, maxStringLength = MAX_STRING_LENGTH
     case 'redacted':
       return '<redacted>';
     case 'accessor':
-      return '[Getter/Setter]';
+      return '[Getter]';
   }
 }

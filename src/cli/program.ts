@@ -13,11 +13,11 @@ type Entry = [name: string, summary: string, load: () => Promise<CommandModule>]
 /** In the order of the help. Only the command that runs is loaded, to keep start-up short. */
 // biome-ignore format: a table reads best with one row on a line
 const COMMANDS: Entry[] = [
-  ['record', 'run a program and record it', () => import('./commands/record.js')],
+  ['record', 'Run a program and record it', () => import('./commands/record.js')],
 
   ['replay', 'Step through a trace, forward and backward', () => import('./commands/replay.js')],
 
-  ['diff', 'find where and why two runs part', () => import('./commands/diff.js')],
+  ['diff', 'Find where and why two runs part', () => import('./commands/diff.js')],
 
   ['info', 'Say what was recorded and how the run ended', () => import('./commands/info.js')],
   ['log', 'List the steps, with what each changed', () => import('./commands/log.js')],
@@ -36,7 +36,7 @@ const COMMANDS: Entry[] = [
 
   ['dump', 'List the raw records of a trace', () => import('./commands/dump.js')],
 
-  ['instrument', 'print the code that the recorder would run for a file', () => import('./commands/instrument.js')],
+  ['instrument', 'Print the code that the recorder would run for a file', () => import('./commands/instrument.js')],
 ];
 
 /** Every other command reads steps, and takes `--test` through `openForCommand`. */
@@ -54,6 +54,7 @@ export async function run(args: string[]): Promise<void> {
     .version(version())
     .enablePositionalOptions()
     .exitOverride()
+    .configureHelp({ subcommandTerm: (command) => command.name() })
     .configureOutput({ writeOut: write, outputError: () => {} })
     .addHelpText(
       'after',
