@@ -8,10 +8,12 @@ import {
   apply,
   captureStackTrace,
   defineProperty,
+  deref,
   getOwnPropertyDescriptor,
   isArray,
   isObject,
   isProxy,
+  OriginalWeakRef,
   ownValue,
   SafeWeakMap,
   startsWith,
@@ -60,14 +62,17 @@ export function callUnseen<Result>(fn: AnyFunction, receiver: unknown, args: unk
   }
 }
 
-/** For a CommonJS file, the sites from our `_compile` down, when it last ran. */
-const tails = table<Site[]>();
+/**
+ * For a CommonJS file, the sites from our `_compile` down, when it last ran. Sites hold
+ * their receivers, which must not be kept alive.
+ */
+const tails = table<WeakRef<Site[]>>();
 let latestModule = '';
 
 /** Called by our `_compile`. An error's stack may be formatted long after the module has loaded. */
 export function rememberTail(path: string): void {
   latestModule = path;
-  tails[path] = sitesBelow(rememberTail);
+  tails[path] = new OriginalWeakRef(sitesBelow(rememberTail));
 }
 
 /** The place where the engine would say that an error was made, if that is in traced code. */
@@ -119,7 +124,8 @@ function withLostTail(sites: Site[]): Site[] {
   if (compile <= 0) return sites;
   // Above `_compile` is the module's code, or else Node's, which failed before running any.
   const name = sites[compile - 1].getFileName() ?? '';
-  const tail = tails[startsWith(name, 'node:') ? latestModule : name];
+  const kept = tails[startsWith(name, 'node:') ? latestModule : name];
+  const tail = kept && (deref(kept) as Site[] | undefined);
   if (tail === undefined) return sites;
   const all: Site[] = [];
   for (let i = 0; i <= compile; i++) all[i] = sites[i];

@@ -24,18 +24,23 @@ export class LoadedUnit {
   #codeLines: Lines | undefined;
   #textLines: Lines | undefined;
 
-  constructor({ file, base, code, prepared }: Unit) {
+  /** A file that is loaded again and again must not keep a copy of its text for each time. */
+  constructor({ file, base, code, prepared }: Unit, earlier: LoadedUnit | undefined) {
     this.name = file.name;
     this.shownName = file.shownName ?? file.name;
     this.path = file.path;
     this.base = base;
-    this.script = file.typescript ? prepared.script : file.text;
+    const script = file.typescript ? prepared.script : file.text;
     // Where types were only blanked out, Node too shows the blanked text.
-    this.#text = prepared.scriptMap.length > 0 ? file.text : this.script;
-    this.#code = code;
-    this.#offsetMap = prepared.offsetMap;
-    this.#scriptMap = prepared.scriptMap;
-    this.#ranges = prepared.ranges;
+    const text = prepared.scriptMap.length > 0 ? file.text : script;
+    const same = earlier !== undefined && earlier.#text === text && earlier.script === script;
+    this.script = same ? earlier.script : script;
+    this.#text = same ? earlier.#text : text;
+    // Only the site numbers differ, and they move no column.
+    this.#code = same ? earlier.#code : code;
+    this.#offsetMap = same ? earlier.#offsetMap : prepared.offsetMap;
+    this.#scriptMap = same ? earlier.#scriptMap : prepared.scriptMap;
+    this.#ranges = same ? earlier.#ranges : prepared.ranges;
   }
 
   /** The lines of the file as its loader gave it. */
@@ -88,7 +93,7 @@ export class UnitRegistry {
   readonly #all: LoadedUnit[] = [];
 
   add(unit: Unit): void {
-    const loaded = new LoadedUnit(unit);
+    const loaded = new LoadedUnit(unit, this.#byName[unit.file.name]);
     this.#byName[loaded.name] = loaded;
     this.#all[this.#all.length] = loaded;
   }

@@ -1,7 +1,7 @@
 // What the recorder says when a process ends.
 
 import type { EndHead } from '../format/records.js';
-import { hasMainTrace } from '../writer/trace-file.js';
+import { hasMainTrace, sideTraces } from '../writer/trace-file.js';
 import { fstatSync, statSync, table } from './builtins.js';
 import type { Recording } from './recording.js';
 import { leaveNote, printToStderr, type Run, reportProblem, shownPath } from './run.js';
@@ -19,7 +19,9 @@ export const NOTHING_TRACED = 'no project code was traced, so there is no trace'
 export function traceWritten(run: Run, bytes: number): string {
   const name = shownPath(run, run.out);
   const command = name === 'trace.rtr' ? 'rtrace replay' : `rtrace replay ${name}`;
-  return `wrote ${name} (${formatBytes(bytes)}). Open it with: ${command}`;
+  const others = sideTraces(run.out, run.id).length;
+  const more = others === 0 ? '' : `, which links ${others} more from other processes or workers`;
+  return `wrote ${name} (${formatBytes(bytes)})${more}. Open it with: ${command}`;
 }
 
 function runnerProblem(files: LeftOut[]): string | undefined {

@@ -48,6 +48,7 @@ class Output {
     else if (typeof data === 'string') this.record(fd, apply(bufferFrom, Buffer, [data, encoding]));
     else if (isUint8Array(data)) text = apply(decode, this.#decoders[fd], [data]);
     if (text !== '') runtime.output(fd, text);
+    this.#recording.saveEarlyEvents();
   }
 }
 

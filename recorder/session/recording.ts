@@ -19,6 +19,7 @@ import type { LeftOut } from './selection.js';
 
 /** A run this short is written as it is, rather than wait for the service thread to start. */
 const MOST_UNCOMPRESSED_WORDS = 4096;
+const EARLY_SAVE_MICROSECONDS = 10_000;
 
 interface Pending {
   type: number;
@@ -44,6 +45,7 @@ export class Recording implements LoaderHost {
   #runtime: Runtime | undefined;
   #path: string | undefined;
   #failed: boolean;
+  #nextEarlySave = 0;
   /** Records that wait for the file, which is not made until traced code runs. */
   #pending: Pending[] = [];
 
@@ -216,6 +218,18 @@ export class Recording implements LoaderHost {
     const sample = writer.sample();
     const marksOf = (block: number) => (block === sample.block ? [sample.words, sample.time] : []);
     while (writer.writeNext(sample, marksOf));
+  }
+
+  /**
+   * Until the service thread has started, nothing else saves events from a kill. Output is the
+   * moment to do it, since whoever reads that may send the signal.
+   */
+  saveEarlyEvents(): void {
+    if (this.#service.status !== Status.Starting || this.#writer === undefined) return;
+    const time = microseconds();
+    if (time < this.#nextEarlySave || this.#writer.backlog > MOST_UNCOMPRESSED_WORDS) return;
+    this.#nextEarlySave = time + EARLY_SAVE_MICROSECONDS;
+    this.flush();
   }
 
   end(ending: EndHead): void {

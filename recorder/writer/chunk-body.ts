@@ -1,15 +1,28 @@
 // The body of a chunk: events as brotli data.
 
 import { packEvents } from '../format/packed-events.js';
-import { min } from '../runtime/primordials.js';
+import { apply, min } from '../runtime/primordials.js';
 import { Bytes, ceil, copyInto } from '../session/builtins.js';
 
 const { brotliCompressSync, constants } = process.getBuiltinModule('node:zlib');
 
 export type Compressor = (bytes: Uint8Array) => Uint8Array;
 
+const SPARE_BYTES = 2 ** 17;
+const { transfer } = ArrayBuffer.prototype as Partial<ArrayBuffer>;
+
+/**
+ * Frees a buffer now, where Node can. The service thread makes little other garbage, so V8 would
+ * let 64 MB of these pile up first.
+ */
+export function discard(bytes: Uint8Array): void {
+  if (transfer !== undefined) apply(transfer, bytes.buffer, [0]);
+}
+
 export function brotli(bytes: Uint8Array, quality: number): Uint8Array {
   return brotliCompressSync(bytes, {
+    // The result is then one buffer of its own, and not part of Node's pool, so it can be discarded.
+    chunkSize: bytes.length + SPARE_BYTES,
     params: {
       [constants.BROTLI_PARAM_QUALITY]: quality,
       [constants.BROTLI_PARAM_SIZE_HINT]: bytes.length,
@@ -43,5 +56,8 @@ export const storeUncompressed: Compressor = (bytes) => {
 };
 
 export function encodeChunkBody(words: Int32Array, compress: Compressor): Uint8Array {
-  return compress(packEvents(words));
+  const packed = packEvents(words);
+  const body = compress(packed);
+  discard(packed);
+  return body;
 }

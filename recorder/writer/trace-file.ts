@@ -2,7 +2,15 @@
 
 import { encodeHeader, encodeRecord } from '../format/encode.js';
 import { type EndHead, RecordType, type RunHead } from '../format/records.js';
-import { apply, charCodeAt, endsWith, indexOf, min, slice } from '../runtime/primordials.js';
+import {
+  apply,
+  charCodeAt,
+  endsWith,
+  indexOf,
+  min,
+  slice,
+  startsWith,
+} from '../runtime/primordials.js';
 import {
   Bytes,
   basename,
@@ -11,11 +19,14 @@ import {
   dirname,
   errorCode,
   errorMessage,
+  exec,
   fileFlags,
   fstatSync,
+  join,
   mkdirSync,
   now,
   openSync,
+  readdirSync,
   readRange,
   renameSync,
   rmdirSync,
@@ -38,6 +49,7 @@ export class CannotRecord extends Error {}
 const { kill, ppid } = process;
 const { O_APPEND, O_CREAT, O_EXCL, O_WRONLY } = fileFlags;
 const HEADER = encodeHeader();
+const SIDE_TAG = /^\d+(?:-w\d+)?(?:-\d+)?\.rtr$/;
 const OWNER_ONLY = 0o600;
 const STALE_LOCK_MS = 2000;
 /** Enough to reach the first fields of the Run record, or the whole of an End record. */
@@ -105,6 +117,26 @@ export function hasMainTrace(run: Run): boolean {
   } catch {
     return false;
   }
+}
+
+/** The traces of a run's other processes and workers that still have the names we gave them. */
+export function sideTraces(out: string, runId: string): string[] {
+  const found: string[] = [];
+  const prefix = slice(basename(taggedPath(out, '')), 0, -'.rtr'.length);
+  try {
+    const names = readdirSync(dirname(out));
+    for (let i = 0; i < names.length; i++) {
+      if (!startsWith(names[i], prefix) || !exec(SIDE_TAG, slice(names[i], prefix.length)))
+        continue;
+      const path = join(dirname(out), names[i]);
+      const trace = peekPath(path);
+      if (trace?.isTrace && trace.runId === runId && !isBeingWritten(trace, 0))
+        found[found.length] = path;
+    }
+  } catch {
+    // A folder can be writable and yet not readable.
+  }
+  return found;
 }
 
 /** For a parent that saw the process `pid` die: the process itself could not say so. */
@@ -193,7 +225,11 @@ function refuseToReplace(run: Run, path: string): never {
 function replaceMainTrace(run: Run, earlier: Peeked | undefined, head: RunHead): TraceFile {
   if (earlier !== undefined) {
     const old = taggedPath(run.out, 'old');
-    if (peekPath(old)?.isTrace === false) refuseToReplace(run, old);
+    const oldest = peekPath(old);
+    if (oldest?.isTrace === false) refuseToReplace(run, old);
+    // Nothing will link to these any more, and a test suite leaves one for each of its files.
+    const orphans = oldest?.runId ? sideTraces(run.out, oldest.runId) : [];
+    for (let i = 0; i < orphans.length; i++) unlinkSync(orphans[i]);
     renameSync(run.out, old);
   } else if (statSync(run.out, { throwIfNoEntry: false }) !== undefined) {
     unlinkSync(run.out);

@@ -29,6 +29,20 @@ test('a trace is private, and the one before it is kept', () => {
   assert.equal(statSync(join(cwd, 'trace.rtr')).mode & 0o777, 0o600);
 });
 
+test("children's traces go when the trace that links them does", () => {
+  const cwd = tempFolder({
+    ...FILES,
+    'parent.cjs': 'require("child_process").fork("a.cjs");',
+    'trace.1.rtr': 'not ours',
+  });
+  record(cwd, ['parent.cjs']);
+  const [child] = readRecords(join(cwd, 'trace.rtr')).related;
+  record(cwd, ['b.cjs']);
+  assert.ok(tracesIn(cwd).includes(child));
+  record(cwd, ['b.cjs']);
+  assert.deepEqual(tracesIn(cwd), ['trace.1.rtr', 'trace.old.rtr', 'trace.rtr']);
+});
+
 test('a file that is not a trace is never replaced', () => {
   const cwd = tempFolder({ ...FILES, 'notes.old.rtr': 'precious' });
   assertRanWithOneMessage(record(cwd, ['a.cjs'], { RTRACE_OUT: 'b.cjs' }), /b.cjs is not a trace/);
