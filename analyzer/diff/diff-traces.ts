@@ -75,11 +75,12 @@ function unrelated(stores: Both<TraceStore>): Comparison {
   return {
     diff: {
       identical: false,
+      complete: false,
       cause: null,
       differences: [{ kind: 'branch', ...firsts, summary, count: 1, at }],
       outcome: [],
       noise: [],
-      notCompared: ['The traces are of different programs, so their steps were not compared.'],
+      notCompared: [],
       summary: emptySummary(),
     },
     counterpart: (side) => ({ step: side === 'good' ? at.bad : at.good, exact: false }),

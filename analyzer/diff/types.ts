@@ -69,6 +69,8 @@ export interface FunctionChange {
 export interface TraceDiff {
   /** No difference but noise, in what could be compared. */
   identical: boolean;
+  /** Both runs were compared to their ends, with their values. */
+  complete: boolean;
   cause: Cause | null;
   /** One for each place, in the order of the bad run. The cause is among them. */
   differences: Difference[];

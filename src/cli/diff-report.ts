@@ -180,11 +180,9 @@ function noiseSection({ noise }: TraceDiff): string[] {
     : [...heading(`Set aside as noise: ${plural(total, 'difference')}`), ...lines];
 }
 
-function verdict({ identical, notCompared, differences }: TraceDiff): string {
-  if (!identical) return `The runs differ: ${differences[0].summary}.`;
-  return notCompared.length > 0
-    ? 'The runs are identical in all that could be compared.'
-    : 'The runs are identical.';
+function verdict({ identical, complete, differences }: TraceDiff): string {
+  if (!identical) return `The runs are of ${differences[0].summary}.`;
+  return complete ? 'The runs are identical.' : 'No difference in what could be compared.';
 }
 
 export function diffReport(diff: TraceDiff, { paths, limit, width }: ReportOptions): string[] {

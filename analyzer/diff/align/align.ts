@@ -12,6 +12,9 @@ import { hashArguments, Key, keyOf, NONE, type Selector, Tape, UNSET } from './t
 /** Steps aligned in each run after the two first part. Each takes 14 bytes. */
 export const MAX_PARTED_STEPS = 30_000_000;
 
+/** Steps that agreed one by one are aligned again this far back, now that their arguments count. */
+const SECOND_LOOK = 50_000;
+
 /** The calls to compare in one run, and the steps that they lie in. */
 export interface Selection {
   from: number;
@@ -38,7 +41,8 @@ function commonStart(stores: Both<TraceStore>, places: Places) {
     if (key === Key.Resume && good.frameId + offset !== bad.frameId) break;
     if (key <= Key.Call && good.depth === 1 && !sameTask(good, bad, offset)) break;
   }
-  return { start, length };
+  const isAll = SIDES.every((side) => start[side] + length === stores[side].steps);
+  return { start, length: isAll ? length : Math.max(0, length - SECOND_LOOK) };
 }
 
 interface Candidate {

@@ -41,7 +41,12 @@ export class Inquiry {
     this.values = new ValueComparer(programs, places, this.pairs);
     this.taints = new Taints(places, this.pairs);
     this.judge = new Judge(this.ledger, this.taints, rules);
-    this.#witness = new Witness(stores, this.values, this.taints);
+    // With a comparer of its own, so that what it cannot read is not reported as left out.
+    this.#witness = new Witness(
+      stores,
+      new ValueComparer(programs, places, this.pairs),
+      this.taints,
+    );
   }
 
   site(side: Side, code: number): Site {

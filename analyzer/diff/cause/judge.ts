@@ -136,7 +136,8 @@ export class Judge {
     if (isReal(inherited) && inherited[0].kind < RootKind.Setting) {
       const turns = !leaf && inherited.some(({ kind }) => kind === RootKind.Input);
       if (edited || switched || turns) return own(RootKind.Code);
-      return maySwitch ? own(RootKind.Suspect) : inherited;
+      // The setting may well be the same in both runs, but it is a better reason than timing.
+      return maySwitch && inherited[0].kind === RootKind.Order ? own(RootKind.Suspect) : inherited;
     }
     const noise = this.#noiseIn(subject, evidence, inputs);
     if (noise.length > 0 && !(edited || switched || maySwitch) && !isReal(inherited)) return noise;

@@ -2,6 +2,7 @@
 
 import { ensure } from '../both.js';
 import type { Place } from '../source/places.js';
+import type { DifferenceKind } from '../types.js';
 import {
   type Finding,
   isNoise,
@@ -15,16 +16,19 @@ import {
 export interface Entry {
   finding: Finding;
   count: number;
+  lastStep?: number;
   origin: Origin;
 }
 
 /** Of a run's differing writes, the first and the latest of this many are kept. */
 const KEPT_OUTPUTS = 500;
 
-export const entryKey = ({ place, kind }: Finding) => `${place.id} ${kind}`;
+const KINDS: DifferenceKind[] = ['value', 'branch', 'count', 'order', 'exception', 'output'];
+
+export const entryKey = ({ place, kind }: Finding) => place.id * KINDS.length + KINDS.indexOf(kind);
 
 export class Ledger {
-  readonly differences = new Map<string, Entry>();
+  readonly differences = new Map<number, Entry>();
   /** By the place where the noise arises. */
   readonly noise = new Map<number, Entry>();
   readonly outputs: Entry[] = [];
@@ -40,6 +44,15 @@ export class Ledger {
     return real.length > 0 ? real : this.lastNoise;
   }
 
+  /** Counts one more occurrence of a finding, without looking into it. */
+  repeat(finding: Finding, origin: Origin): void {
+    const entry = isNoise(origin)
+      ? this.noise.get(origin[0].finding.place.id)
+      : this.differences.get(entryKey(finding));
+    if (entry) entry.count++;
+    if (origin[0].kind < RootKind.Order) this.lastReal = origin;
+  }
+
   add(finding: Finding, origin: Origin): void {
     if (isNoise(origin)) {
       const source = origin[0].finding;
@@ -49,12 +62,14 @@ export class Ledger {
     }
     for (const root of origin)
       if (root.kind <= RootKind.Outside) this.roots.add(root.finding.place);
-    const entry = ensure(this.differences, entryKey(finding), () => ({
+    const entry = ensure<number, Entry>(this.differences, entryKey(finding), () => ({
       finding,
       count: 0,
       origin,
     }));
-    entry.count++;
+    // One run of a statement counts once, however many values it made differ.
+    if (entry.lastStep !== finding.at.bad) entry.count++;
+    entry.lastStep = finding.at.bad;
     if (origin[0].kind < entry.origin[0].kind) entry.origin = origin;
     if (finding.kind === 'order') this.lastOrder = origin;
     else if (isReal(origin) && origin[0].kind < RootKind.Order) this.lastReal = origin;

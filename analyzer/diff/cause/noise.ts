@@ -61,10 +61,12 @@ function textOf(value: Held): string | undefined {
   return String.fromCharCode(...Array.from({ length }, (_, at) => Number(value.item(at))));
 }
 
-/** A byte of a buffer is judged with the text around it. */
+function bufferAround({ parent }: Leaf): Leaf | undefined {
+  return parent && isObject(parent.bad) && parent.bad.className === 'Buffer' ? parent : undefined;
+}
+
 function textsOf(leaf: Leaf): Both<string> | undefined {
-  const inBuffer = isObject(leaf.parent?.bad) && leaf.parent.bad.className === 'Buffer';
-  const { good, bad } = both((side) => textOf(((inBuffer && leaf.parent) || leaf)[side]));
+  const { good, bad } = both((side) => textOf(leaf[side]));
   return good === undefined || bad === undefined ? undefined : { good, bad };
 }
 
@@ -72,6 +74,8 @@ export class NoiseFilter {
   readonly #stores: Both<TraceStore>;
   /** Pairs of words that noise has made differ, with the reason. */
   readonly #words = new Map<string, string>();
+
+  #lastBuffer: { leaf: Leaf; reason: string | undefined } | undefined;
 
   constructor(stores: Both<TraceStore>) {
     this.#stores = stores;
@@ -86,6 +90,13 @@ export class NoiseFilter {
   /** Why two values look like noise whatever made them, if they do. */
   reasonFor(leaf: Leaf): string | undefined {
     const { good, bad } = leaf;
+    const buffer = bufferAround(leaf);
+    if (buffer) {
+      // A byte is judged with the text around it.
+      if (this.#lastBuffer?.leaf !== buffer)
+        this.#lastBuffer = { leaf: buffer, reason: this.reasonFor(buffer) };
+      return this.#lastBuffer.reason;
+    }
     if (isObject(good) && isObject(bad) && good.kind === 'date') {
       return SIDES.every((side) => this.#isNow(side, Number((side === 'good' ? good : bad).detail)))
         ? CLOCK

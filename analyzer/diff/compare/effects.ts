@@ -36,7 +36,7 @@ export class Effects {
     const settled = site && inquiry.repeats.settled(inquiry.places.of('bad', site));
     if (settled) {
       const differs = bad.changes.some((change, at) => scalarsDiffer(good.changes[at], change));
-      if (differs) inquiry.ledger.add(settled.finding, settled.origin);
+      if (differs) inquiry.ledger.repeat(settled.finding, settled.origin);
       return;
     }
     const stretches = { good, bad };

@@ -46,7 +46,7 @@ export class StepValues {
       if (bad.kind === 'call') this.#compareArguments({ good, bad });
       else this.#compareValue({ good, bad });
     } else if (bad.values.some((b, at) => !isObject(b) && !values.agree(good.values[at], b))) {
-      ledger.add(settled.finding, settled.origin);
+      ledger.repeat(settled.finding, settled.origin);
       if (bad.leaves) this.#inquiry.addResult(bad.depth - 1, settled.origin);
     }
   }

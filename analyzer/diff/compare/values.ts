@@ -80,8 +80,8 @@ export interface Depth {
 const MAX_LEAVES = 10_000;
 
 export class ValueComparer {
-  /** How often a value could not be compared, by the reason why it is not known. */
-  readonly unknowns = new Map<string, number>();
+  /** The reasons why values could not be compared. */
+  readonly unknowns = new Set<string>();
   readonly #pairs: ObjectPairs;
   readonly #places: Places;
   readonly #ownNames: Set<string>;
@@ -96,10 +96,6 @@ export class ValueComparer {
     return HANDLE.test(className) && !this.#ownNames.has(className);
   }
 
-  noteUnknown(reason: string): void {
-    this.unknowns.set(reason, (this.unknowns.get(reason) ?? 0) + 1);
-  }
-
   /** True when nothing tells them apart without looking inside objects. */
   agree(good: Held, bad: Held): boolean {
     if (typeof good !== 'object' && typeof bad !== 'object') return Object.is(good, bad);
@@ -108,7 +104,7 @@ export class ValueComparer {
     for (const value of [good, bad]) {
       if (typeof value !== 'object' || value === null) continue;
       if (value.type === 'unknown' || value.type === 'redacted') {
-        this.noteUnknown(value.type === 'unknown' ? value.reason : 'redacted');
+        this.unknowns.add(value.type === 'unknown' ? value.reason : 'redacted');
         return true;
       }
     }
@@ -117,7 +113,7 @@ export class ValueComparer {
       const agrees =
         (good as { length: number }).length === (bad as { length: number }).length &&
         (goodText.startsWith(badText) || badText.startsWith(goodText));
-      if (agrees) this.noteUnknown('the end of a long string');
+      if (agrees) this.unknowns.add('the end of a long string');
       return agrees;
     }
     if (typeof good !== 'object' || typeof bad !== 'object' || !good || !bad) return false;
@@ -182,11 +178,11 @@ export class ValueComparer {
     if (kind === 'function' || kind === 'class' || this.isHandle(bad)) return 0;
     const unknown = good.unknown ?? bad.unknown;
     if (unknown !== undefined) {
-      this.noteUnknown(unknown);
+      this.unknowns.add(unknown);
       return 0;
     }
     const cut = good.cut ?? bad.cut;
-    if (cut !== undefined) this.noteUnknown(cut);
+    if (cut !== undefined) this.unknowns.add(cut);
     const child = (key: string, g: Held, b: Held) => visit({ good: g, bad: b, parent, key });
     if (!this.agree(good.detail, bad.detail)) child(WHOLE, good, bad);
     if (good.size !== bad.size && good.size !== undefined && bad.size !== undefined) {

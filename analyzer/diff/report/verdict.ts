@@ -45,7 +45,7 @@ function noiseOf({ finding, origin, count }: Entry): Noise {
   return { reason: origin[0].reason ?? '', file: file.path, line, count };
 }
 
-function limits({ stores, alignment, values }: Inquiry): string[] {
+function gapsIn({ stores, alignment }: Inquiry): string[] {
   const notes: string[] = [];
   for (const side of SIDES) {
     const { complete, steps, run } = stores[side];
@@ -63,16 +63,20 @@ function limits({ stores, alignment, values }: Inquiry): string[] {
     if (!run.values)
       notes.push(`The ${side} trace has no values, so only paths and output were compared.`);
   }
-  if (values.unknowns.size > 0) {
-    const reasons = [...values.unknowns].sort(([, a], [, b]) => b - a).map(([reason]) => reason);
-    notes.push(`Values that a trace does not hold were not compared (${reasons.join('; ')}).`);
-  }
   return notes;
+}
+
+function unknownsIn({ values: { unknowns } }: Inquiry): string[] {
+  const reasons = [...unknowns].join('; ');
+  return unknowns.size > 0
+    ? [`Values that a trace does not hold were not compared (${reasons}).`]
+    : [];
 }
 
 export function conclude(inquiry: Inquiry, walk: Walk, isNarrowed: boolean): TraceDiff {
   const { ledger, stores } = inquiry;
-  const notCompared = limits(inquiry);
+  const gaps = gapsIn(inquiry);
+  const notCompared = [...gaps, ...unknownsIn(inquiry)];
   const outcomes = findOutcomes(inquiry, walk, isNarrowed);
   if (outcomes.length > 0 && ledger.roots.size === 0) inquiry.judge.suspect();
   // While the outcome is the same, what follows from a change of order is part of that change.
@@ -92,6 +96,11 @@ export function conclude(inquiry: Inquiry, walk: Walk, isNarrowed: boolean): Tra
       origin: [root],
       count: entries.get(key)?.count ?? 1,
     });
+  }
+
+  if (root?.kind === RootKind.Noise) {
+    const { finding } = atTheEnd(inquiry, outcomes[0]);
+    entries.set(entryKey(finding), { finding, origin: [root], count: 1 });
   }
 
   const narrator = new Narrator(inquiry);
@@ -115,6 +124,7 @@ export function conclude(inquiry: Inquiry, walk: Walk, isNarrowed: boolean): Tra
   const hasSummary = cause && SIDES.every((side) => stores[side].complete);
   return {
     identical: differences.size === 0,
+    complete: gaps.length === 0,
     cause: cause ? detailCause(inquiry, narrator, root.finding, cause) : null,
     differences: [...differences.values()],
     outcome: outcomes.map(({ difference }) => difference),
