@@ -32,4 +32,3 @@ const { cause } = JSON.parse(
 );
 const replay = ['replay', 'bad.rtr', '--at', String(cause.bad.step)];
 if (process.stdin.isTTY && process.stdout.isTTY) show(replay);
-else console.log(`\nTo step through the bad run from there: npx rtrace ${replay.join(' ')}`);

@@ -148,6 +148,7 @@ function lowerBound(steps: Float64Array, step: number): number {
 export class Breakpoints {
   private readonly byNumber = new Map<number, QueryBreakpoint>();
   private lastNumber = 0;
+  private idleCursor: Cursor | undefined;
   private union: { members: unknown[]; filter: StepFilter } | undefined;
 
   constructor(private readonly store: TraceStore) {
@@ -252,7 +253,9 @@ export class Breakpoints {
     to: number,
   ): Stream<Encounter[]> {
     if (breakpoints.length === 0) return;
-    const cursor = this.store.cursor();
+    // A screen may run two searches at once, so the cursor is lent, not shared.
+    const cursor = this.idleCursor ?? this.store.cursor();
+    this.idleCursor = undefined;
     const environment = new StepEnvironment(cursor);
     const meet = () => {
       let met: Encounter[] | undefined;
@@ -262,13 +265,17 @@ export class Breakpoints {
       }
       return met;
     };
-    yield* scanSteps(
-      this.store,
-      cursor,
-      this.filterFor(breakpoints),
-      { direction, from, to },
-      meet,
-    );
+    try {
+      yield* scanSteps(
+        this.store,
+        cursor,
+        this.filterFor(breakpoints),
+        { direction, from, to },
+        meet,
+      );
+    } finally {
+      this.idleCursor = cursor;
+    }
   }
 
   /** The store compiles a filter once, so this one is kept while the breakpoints stay the same. */

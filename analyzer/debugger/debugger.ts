@@ -200,14 +200,19 @@ export class Debugger {
     const { selected, cursor } = this;
     // A frame of an earlier stack is not there to step in.
     let level = selected.step === this.step ? selected.level : cursor.depth - 1;
-    for (let done = 0; done < count; done++, level = 0) {
+    // Steps are counted first and travelled once, which is far quicker for a large count.
+    const [legs, stride] = motion === 'step' ? [1, count] : [count, 1];
+    for (let done = 0; done < legs; done++, level = 0) {
       const { step } = journey;
-      const destination = yield* this.destination(motion, { step, level }, direction, line);
+      const destination = yield* this.destination(motion, { step, level }, direction, {
+        line,
+        stride,
+      });
       yield* this.travel(journey, direction, destination);
       if (motion === 'continue' && journey.reason === 'arrived') journey.reason = 'error';
       const goesOn = motion === 'continue' ? 'breakpoint' : 'arrived';
       if (journey.reason !== goesOn) break;
-      if (count > 1) yield done / count;
+      if (legs > 1) yield done / legs;
     }
     return this.arrive(journey);
   }
@@ -282,10 +287,10 @@ export class Debugger {
     motion: Motion,
     position: FramePosition,
     direction: Direction,
-    line?: number,
+    { line, stride }: { line?: number; stride: number },
   ): Task<number | undefined> {
     const { movement } = this;
-    if (motion === 'step') return yield* movement.step(position.step, direction);
+    if (motion === 'step') return yield* movement.step(position.step, direction, stride);
     if (motion === 'until') return yield* movement.until(position, direction, line);
     if (motion !== 'continue') return yield* movement[motion](position, direction);
     const { failure } = this.store;

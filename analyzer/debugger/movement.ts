@@ -60,15 +60,15 @@ export class Movement {
     return filter;
   }
 
-  /** The adjacent step, outside the skipped files. */
-  *step(from: number, direction: Direction): Destination {
+  /** The step that is `count` away, not counting those in skipped files. */
+  *step(from: number, direction: Direction, count = 1): Destination {
     const { store, cursor, unskipped } = this;
-    if (!unskipped) {
-      const step = direction === 'forward' ? from + 1 : from - 1;
+    if (!unskipped || count === 0) {
+      const step = direction === 'forward' ? from + count : from - count;
       return step >= store.firstStep && step < store.steps ? step : undefined;
     }
     const isShown = () => !this.skipped.has(cursor.site.file);
-    return yield* findStep(store, cursor, unskipped, this.route(direction, from), isShown);
+    return yield* findStep(store, cursor, unskipped, this.route(direction, from), isShown, count);
   }
 
   private *outsideSkipped(step: number | undefined, direction: Direction): Destination {

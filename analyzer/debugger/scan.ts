@@ -41,10 +41,8 @@ export function* scanSteps<Item extends object>(
     const items: Item[] = [];
     if (start < latest) {
       cursor.seek(start);
-      for (
-        let more = matchesFilter(cursor, filter) || cursor.findNext(filter, latest - 1);
-        more;
-      ) {
+      let more = matchesFilter(cursor, filter) || cursor.findNext(filter, latest - 1);
+      while (more) {
         const earlier = look();
         if (earlier) items.push(earlier);
         more = cursor.findNext(filter, latest - 1);
@@ -56,18 +54,20 @@ export function* scanSteps<Item extends object>(
   }
 }
 
-/** The first step on the route that matches and that `accepts` lets through. */
+/** The `nth` step on the route that matches and that `accepts` lets through. */
 export function* findStep(
   store: TraceStore,
   cursor: Cursor,
   filter: StepFilter,
   route: Route,
   accepts: () => boolean,
+  nth = 1,
 ): Task<number | undefined> {
+  let seen = 0;
   const look = () => (accepts() ? { step: cursor.step } : undefined);
   for (const found of scanSteps(store, cursor, filter, route, look)) {
-    if (typeof found !== 'number') return found.step;
-    yield found;
+    if (typeof found === 'number') yield found;
+    else if (++seen === nth) return found.step;
   }
   return undefined;
 }

@@ -69,6 +69,14 @@ function lineSites(files: readonly SourceFile[], line: number): Site[] {
   throw new UserError(`${problem} ${remedy}`);
 }
 
+/** Of the statements on a line, the last that starts by `column`. */
+function atColumn(sites: Site[], column: number | undefined): Site[] {
+  if (column === undefined) return sites;
+  const starts = sites.map((site) => site.column).sort((a, b) => a - b);
+  const start = starts.findLast((other) => other <= column) ?? starts[0];
+  return sites.filter((site) => site.column === start);
+}
+
 function isOfClass(error: Datum, name: string): boolean | UnknownDatum {
   try {
     const object = known(error);
@@ -101,7 +109,7 @@ export function resolvePlace(store: TraceStore, where: StepWhere, here?: SourceF
       const example = `${program.files[0]?.path ?? 'app.js'}:${where.line}`;
       throw new UserError(`Name the file before the line, as in ${example}.`);
     }
-    const sites = lineSites(files, where.line);
+    const sites = atColumn(lineSites(files, where.line), where.column);
     return { filter: { sites }, scopes: sites };
   }
 

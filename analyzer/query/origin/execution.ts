@@ -8,6 +8,7 @@ import { isFailure, type Lookup, tagOf } from '../expression/certainty.js';
 import { compileExpression, type Environment } from '../expression/compile.js';
 import { StepEnvironment } from '../scope.js';
 import { isLoopUpdate } from '../watch/loop-update.js';
+import { exportsOf } from './commonjs.js';
 import { compileRecorded, syntaxAt } from './reads.js';
 import { contains, evaluatedNodes, unwrapped } from './syntax.js';
 
@@ -175,6 +176,9 @@ export class Execution {
       if (resumes.length === 1) return resumes[0].value;
     }
 
+    const exported = isCallSyntax(node) && calleeName(node) === 'require' && node.arguments[0];
+    if (exported) return exportsOf(this.store, this.site.file, this.valueOf(exported));
+
     const call = node.type === 'AwaitExpression' ? unwrapped(node.argument) : node;
     const invocation = isCallSyntax(call) ? this.invocationOf(call) : undefined;
     if (invocation && !invocation.inferred && (call !== node || !invocation.match.fn.async)) {
@@ -226,7 +230,7 @@ export class Execution {
     for (let seen = 0; seen < CALL_LIMIT && cursor.step <= this.until && cursor.next(); seen++) {
       let next: number | undefined = cursor.step;
       if (cursor.frameId !== frameId) {
-        next = cursor.leaveStep();
+        next = cursor.step > this.until ? undefined : cursor.leaveStep();
         if (cursor.kind === 'call') calls.push({ step: cursor.step, fn: cursor.fn, leftAt: next });
       } else if (cursor.kind === 'suspend') next = cursor.nextResume();
       else break;

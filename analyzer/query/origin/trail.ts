@@ -55,7 +55,11 @@ export class Trail {
   readonly links: Link[] = [];
   private guessed = false;
 
-  constructor(readonly store: TraceStore) {}
+  /** `explains`: the user named no value, and wants to know what lies behind the step. */
+  constructor(
+    readonly store: TraceStore,
+    readonly explains: boolean,
+  ) {}
 
   /** Marks the next link as inferred. */
   infer(isGuess = true): void {

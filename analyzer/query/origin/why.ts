@@ -14,7 +14,8 @@ import { runToEnd, type Task } from '../task.js';
 import { followThrow, followWrite } from './assignments.js';
 import { followCall, followReturn } from './calls.js';
 import { candidatesAt, isSuspect } from './culprit.js';
-import { Execution, isRecorded } from './execution.js';
+import { Execution, isRecorded, receiverOf } from './execution.js';
+import { followOperand } from './operands.js';
 import { followYield } from './promises.js';
 import { followSlot } from './properties.js';
 import { type Read, statementReads } from './reads.js';
@@ -85,18 +86,6 @@ function followBranch(
 
 const truthOf = (value: Datum) => (isRecorded(value) ? truthy(value) : undefined);
 
-/** NaN spreads through arithmetic, so it arose where an operand was already bad. */
-function followOperand(lead: Lead, operands: AnyNode[]): Next | undefined {
-  if (!Number.isNaN(lead.value)) return undefined;
-  const values = operands.map((node) => lead.at.valueOf(node));
-  const index = values.findIndex((value) => value === undefined || Number.isNaN(value));
-  if (index >= 0) return { at: lead.at, node: operands[index], value: values[index] };
-  const compound = operands.find(
-    (node, i) => isUnknown(values[i]) && unwrapped(node).type === 'BinaryExpression',
-  );
-  return compound && { ...lead, node: compound };
-}
-
 function follow(trail: Trail, lead: Lead): Next {
   const { at } = lead;
   const node = unwrapped(lead.node);
@@ -129,7 +118,7 @@ function follow(trail: Trail, lead: Lead): Next {
     case 'NewExpression':
       return (
         followCall(trail, lead, node) ??
-        followOperand(lead, node.arguments) ??
+        followOperand(trail, lead, [...node.arguments, ...[receiverOf(node) ?? []].flat()]) ??
         (lead.awaited
           ? lost(`It is what the promise from ${quoted(at, node)} gave.`)
           : arose(`It was made there, by ${quoted(at, node)}.`))
@@ -162,13 +151,15 @@ function follow(trail: Trail, lead: Lead): Next {
       return { ...lead, node: node.expressions.at(-1) as AnyNode };
     case 'AssignmentExpression':
       if (node.operator === '=') return { ...lead, node: node.right };
-      return followOperand(lead, [node.left, node.right]) ?? computed();
+      return followOperand(trail, lead, [node.left, node.right]) ?? computed();
     case 'BinaryExpression':
-      return followOperand(lead, [node.left, node.right]) ?? computed();
+      return followOperand(trail, lead, [node.left, node.right]) ?? computed();
     case 'UnaryExpression':
     case 'UpdateExpression':
       if (node.argument.type === 'Literal') return arose(`It is the literal ${quoted(at, node)}.`);
-      return followOperand(lead, [node.argument]) ?? computed();
+      return followOperand(trail, lead, [node.argument]) ?? computed();
+    case 'TemplateLiteral':
+      return followOperand(trail, lead, node.expressions) ?? computed();
     case 'Literal':
       return arose(`It is the literal ${quoted(at, node)}.`);
     case 'YieldExpression':
@@ -243,7 +234,7 @@ export function* findOrigin(store: TraceStore, options: OriginOptions): Task<Ori
   const { step, level = 0, limit = DEFAULT_LINK_LIMIT } = options;
   const [first, alternatives] = firstLead(store, options);
   const expression = first.at.textOf(first.node);
-  const trail = new Trail(store);
+  const trail = new Trail(store, options.expression === undefined);
   trail.add('read', store.cursor(step), expression, first.value, undefined, level);
 
   const visited = new Set<string>();

@@ -103,6 +103,7 @@ test('skipped files are stepped through, but their breakpoints and callbacks sto
   const { run } = start(store);
   assert.match(run('skip lib', 'advance main.mjs:2', 'step'), /main.mjs:2 {2}call .*\(x = 1\)/);
   assert.match(run('rs'), /main.mjs:2 {2}in <module>/);
+  assert.match(run('step 3', 'rs 3'), /main.mjs:2 {2}in <module>/);
   assert.match(run('b each', 'step'), /lib\/each.mjs:1/);
   assert.match(run('skip nowhere'), /No traced file matches/);
 });

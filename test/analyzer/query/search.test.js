@@ -69,6 +69,13 @@ test('functions go by qualified or bare name, and `call` frees a keyword', () =>
   assert.equal(count(events, 'call output'), 1);
 });
 
+test('a column picks one statement of a line, and the first line of a function means its calls', () => {
+  const line = lineOf(EVENTS, 'try { fail');
+  assert.equal(count(events, `main.mjs:${line}`), 9);
+  assert.equal(count(events, `main.mjs:${line}:12`), 3);
+  assert.equal(count(fibonacci, 'fibonacci.js:3'), 177);
+});
+
 test('output matches the statement that wrote the text', () => {
   const matches = [...new Search(events, 'output /^failed: text$/', { print: ['caught'] })];
   assert.deepEqual(

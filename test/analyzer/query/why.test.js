@@ -73,6 +73,27 @@ const CRASHES = {
       .set('b', null) // here
       .set('c', null);
     options.b.x;`,
+  'a value that fails a check in a helper': `
+    function check(condition) { if (!condition) throw new Error('check failed'); }
+    const stock = { left: 2 };
+    stock.left = stock.left - 5; // here
+    const left = stock.left;
+    check(left >= 0);`,
+  'undefined inside a string': `
+    const env = {};
+    const host = env.HOST; // here
+    const url = 'http://[' + host + ']';
+    new URL(url);`,
+  'an invalid date': `
+    const row = {};
+    const created = row.createdAt; // here
+    const date = new Date(created);
+    date.toISOString();`,
+  'a setter': `
+    const box = { set content(value) { this.kept = value; } };
+    const nothing = null; // here
+    box.content = nothing;
+    box.kept.size;`,
   'a spread copy': `
     const defaults = { logger: null }; // here
     const options = { ...defaults, level: 1 };
@@ -273,6 +294,16 @@ test('why crosses modules and reads TypeScript', () => {
   );
   const { step } = why(store, { step: store.failure.step }).links.at(-1);
   assert.deepEqual([step.file, step.line], ['values.ts', 2]);
+});
+
+test('why crosses require', () => {
+  const files = { 'values.cjs': 'const none = null;\nmodule.exports = { none };' };
+  const { store } = openSource("const { none } = require('./values.cjs');\nnone.x;", {
+    name: 'main.cjs',
+    files,
+  });
+  const { step } = why(store, { step: store.failure.step }).links.at(-1);
+  assert.deepEqual([step.file, step.line], ['values.cjs', 1]);
 });
 
 test('a link that only equal values support is marked, and a lost trail says so', () => {

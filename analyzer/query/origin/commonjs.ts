@@ -1,0 +1,39 @@
+import { dirname, resolve } from 'node:path';
+import type { Site, SourceFile } from '../../store/program-types.js';
+import type { TraceStore } from '../../store/types.js';
+import { type Datum, isObject, unknown } from '../../values/datum.js';
+import { isLineSite } from '../place.js';
+import { contains } from './syntax.js';
+
+const ENDINGS = ['', '.js', '.ts', '/index.js'];
+const SEARCHED_STEPS = 100_000;
+
+const isExport = ({ property, fn, text }: Site) =>
+  property !== undefined && fn.kind === 'module' && /^(module\.)?exports(\.[\w$]+)?\s*=/.test(text);
+
+/**
+ * What `require(specifier)` gave in a file, for a traced module that is named by its path. `module`
+ * is no recorded variable, so this looks at the module's last write to its exports.
+ */
+export function exportsOf(store: TraceStore, from: SourceFile, specifier: Datum): Datum {
+  const isPath = typeof specifier === 'string' && specifier.startsWith('.');
+  const base = isPath && resolve(dirname(from.absolutePath), specifier);
+  const file = store.program.files.find(({ absolutePath }) =>
+    ENDINGS.some((ending) => absolutePath === base + ending),
+  );
+  const write = file?.sites.findLast(isExport);
+  const statement =
+    write && file?.sites.findLast((site) => isLineSite(site) && contains(site, write));
+  const cursor = store.cursor();
+  if (statement && cursor.findNext({ sites: [statement] })) {
+    const seen: Datum[] = [];
+    cursor.observer = {
+      property({ site, object, value }) {
+        if (site === write) seen.push(write.property === 'exports' ? value : object);
+      },
+    };
+    for (let steps = 0; steps < SEARCHED_STEPS && seen.length === 0 && cursor.next(); ) steps++;
+    if (isObject(seen[0])) return seen[0];
+  }
+  return unknown('what require gave is not recorded');
+}
