@@ -4,6 +4,7 @@ import { decodeChunkBody } from './chunk-body.js';
 import { Damage } from './damage.js';
 import { blockOf, lowWord } from './position.js';
 import { RecentCache } from './recent-cache.js';
+import type { RecordReader } from './record-reader.js';
 import type { Stored } from './stored.js';
 import type { ChunkPlace, TraceFile } from './trace-file.js';
 
@@ -54,22 +55,7 @@ export class Blocks {
   /** Bypasses the cache, for a single pass. Throws a `BlockDamage` for a body that is corrupt. */
   read(number: number): Block {
     const most = number === this.count - 1 ? this.#lastWords : Number.POSITIVE_INFINITY;
-    const parts: Int32Array[] = [];
-    let length = 0;
-    for (const chunk of this.#file.blocks[number]) {
-      if (length >= most) break;
-      parts.push(this.#chunk(chunk, length));
-      length += chunk.size / 4;
-    }
-    return new Block(number, joined(parts, length).subarray(0, Math.min(length, most)));
-  }
-
-  #chunk(chunk: ChunkPlace, wordsBefore: number): Int32Array {
-    try {
-      return decodeChunkBody(this.#file.reader.body(chunk), chunk.size);
-    } catch (error) {
-      throw error instanceof Damage ? new BlockDamage(error.message, wordsBefore) : error;
-    }
+    return new Block(number, decodeBlock(this.#file.reader, this.#file.blocks[number], most));
   }
 
   decodeCell(cell: number): Stored {
@@ -86,6 +72,26 @@ export class BlockDamage extends Damage {
     super(problem);
     this.offset = offset;
   }
+}
+
+/** The first `most` words of a block. */
+export function decodeBlock(
+  reader: RecordReader,
+  chunks: ChunkPlace[],
+  most = Number.POSITIVE_INFINITY,
+): Int32Array {
+  const parts: Int32Array[] = [];
+  let length = 0;
+  for (const chunk of chunks) {
+    if (length >= most) break;
+    try {
+      parts.push(decodeChunkBody(reader.body(chunk), chunk.size));
+    } catch (error) {
+      throw error instanceof Damage ? new BlockDamage(error.message, length) : error;
+    }
+    length += chunk.size / 4;
+  }
+  return joined(parts, length).subarray(0, Math.min(length, most));
 }
 
 function joined(parts: Int32Array[], length: number): Int32Array {

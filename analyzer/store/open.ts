@@ -1,9 +1,12 @@
+import { availableParallelism } from 'node:os';
 import { setImmediate } from 'node:timers/promises';
 import { Blocks } from './blocks.js';
 import { CacheFolder } from './cache-folder.js';
+import { CheckpointBuilder } from './checkpoint-builder.js';
 import { Damage } from './damage.js';
-import { buildHeapCheckpoints, heldInMemory } from './heap-checkpoints.js';
-import { loadIndexes, saveIndexes } from './index-cache.js';
+import { DecodeAhead } from './decode-ahead.js';
+import { heldInMemory } from './heap-checkpoints.js';
+import { type Indexes, loadIndexes, saveIndexes } from './index-cache.js';
 import { TracedProgram } from './program.js';
 import { Reading } from './reading.js';
 import { RecordReader } from './record-reader.js';
@@ -15,8 +18,10 @@ import type { OpenOptions, TraceStore } from './types.js';
 
 /** Shares of the work that are done after checking the records, and after the first pass. */
 const RECORDS_DONE = 0.03;
-const INDEX_DONE = 0.55;
+const INDEX_DONE = 0.85;
 const SLICE_MS = 15;
+/** A smaller trace is indexed before a second thread could start. */
+const MIN_THREADED_BLOCKS = 64;
 /** Checking a smaller file takes no time worth saving. */
 const MIN_NOTED_BYTES = 16 * 2 ** 20;
 
@@ -54,6 +59,35 @@ function* readRecords(file: TraceFile, folder: CacheFolder | undefined): Generat
   if (!wasChecked && !reader.damage) cache?.write(note, []);
 }
 
+function* indexing(
+  file: TraceFile,
+  program: TracedProgram,
+  blocks: Blocks,
+  folder: CacheFolder | undefined,
+): Generator<number, Indexes> {
+  const builder = new CheckpointBuilder(program, blocks);
+  const ahead =
+    blocks.count >= MIN_THREADED_BLOCKS && availableParallelism() > 1
+      ? new DecodeAhead(file)
+      : undefined;
+  let index: TraceIndex;
+  try {
+    const pass = buildIndex(
+      program,
+      blocks,
+      (block) => ahead?.take(block),
+      (block, touches) => builder.add(block, touches),
+    );
+    index = yield* scaled(pass, RECORDS_DONE, INDEX_DONE);
+  } finally {
+    ahead?.stop();
+  }
+  endAtDamage(file, blocks, index);
+  const built = yield* scaled(builder.finish(new Touches(index.touches)), INDEX_DONE, 1);
+  if (folder) saveIndexes(folder, file, index, built);
+  return { index, copies: heldInMemory(built) };
+}
+
 /** Yields the share of the work that is done. */
 function* opening(reader: RecordReader, useCache: boolean): Generator<number, TraceStore> {
   const folder = useCache ? CacheFolder.find() : undefined;
@@ -62,17 +96,20 @@ function* opening(reader: RecordReader, useCache: boolean): Generator<number, Tr
   const program = new TracedProgram(file.units, file.run.cwd);
   const blocks = new Blocks(file);
   const cached = folder && loadIndexes(folder, file);
-  const index =
-    cached?.index ?? (yield* scaled(buildIndex(program, blocks), RECORDS_DONE, INDEX_DONE));
-  endAtDamage(file, blocks, index);
-  let copies = cached?.copies;
-  if (!copies) {
-    const touches = new Touches(index.touches);
-    const built = yield* scaled(buildHeapCheckpoints(program, blocks, touches), INDEX_DONE, 1);
-    if (folder) saveIndexes(folder, file, index, built);
-    copies = heldInMemory(built);
-  }
+  if (cached) endAtDamage(file, blocks, cached.index);
+  const { index, copies } = cached ?? (yield* indexing(file, program, blocks, folder));
   return new Store(new Reading(file, program, blocks, index, copies));
+}
+
+/** Closes the file if the work fails, or is abandoned through `throw`. */
+function* openingPath(path: string, useCache: boolean): Generator<number, TraceStore> {
+  const reader = new RecordReader(path);
+  try {
+    return yield* opening(reader, useCache);
+  } catch (error) {
+    reader.close();
+    throw error;
+  }
 }
 
 /** Throws a `UserError` for a file that is missing, empty, foreign or too new. */
@@ -80,16 +117,10 @@ export function openStore(
   path: string,
   { onProgress, cache = true }: OpenOptions = {},
 ): TraceStore {
-  const reader = new RecordReader(path);
-  try {
-    for (const work = opening(reader, cache); ; ) {
-      const { done, value } = work.next();
-      if (done) return value;
-      onProgress?.(value);
-    }
-  } catch (error) {
-    reader.close();
-    throw error;
+  for (const work = openingPath(path, cache); ; ) {
+    const { done, value } = work.next();
+    if (done) return value;
+    onProgress?.(value);
   }
 }
 
@@ -98,19 +129,12 @@ export async function openStoreInSlices(
   path: string,
   { onProgress, signal, cache = true }: OpenOptions & { signal?: AbortSignal } = {},
 ): Promise<TraceStore> {
-  const reader = new RecordReader(path);
-  try {
-    for (let work = opening(reader, cache), sliceEnd = performance.now() + SLICE_MS; ; ) {
-      signal?.throwIfAborted();
-      const { done, value } = work.next();
-      if (done) return value;
-      if (performance.now() < sliceEnd) continue;
-      onProgress?.(value);
-      await setImmediate();
-      sliceEnd = performance.now() + SLICE_MS;
-    }
-  } catch (error) {
-    reader.close();
-    throw error;
+  for (let work = openingPath(path, cache), sliceEnd = performance.now() + SLICE_MS; ; ) {
+    const { done, value } = signal?.aborted ? work.throw(signal.reason) : work.next();
+    if (done) return value;
+    if (performance.now() < sliceEnd) continue;
+    onProgress?.(value);
+    await setImmediate();
+    sliceEnd = performance.now() + SLICE_MS;
   }
 }

@@ -64,6 +64,10 @@ export class TracedProgram implements Program {
     return file;
   }
 
+  get moduleIds(): number[] {
+    return this.#units.map(({ moduleId }) => moduleId);
+  }
+
   unitOf(code: number): Unit {
     return this.#units[this.codes.units[code]];
   }

@@ -14,11 +14,10 @@ interface Segment {
   pairs: Float64Array;
 }
 
-/** An id that many blocks are about. */
-export interface BusyId {
-  id: number;
-  blocks: number;
-  lastBlock: number;
+export interface BlockTouches {
+  /** Ids that were first seen before the block, nearly without repeats. */
+  olderIds: Iterable<number>;
+  highestId: number;
 }
 
 export interface TouchData {
@@ -35,6 +34,7 @@ export class TouchBuilder {
   /** Drops most repeats within a block cheaply; sorting drops the rest. */
   readonly #recent = new Int32Array(RECENT_SLOTS);
   readonly #lastCounted: number;
+  #blockStart = 0;
   #before = 0;
   #highest = 0;
 
@@ -52,11 +52,14 @@ export class TouchBuilder {
     }
   }
 
-  endBlock(): void {
+  endBlock(): BlockTouches {
+    const olderIds = this.#pairs.view().subarray(this.#blockStart).map(idOfPair);
     this.#highestId.push(this.#highest);
     this.#before = this.#highest;
     this.#recent.fill(0);
     if (this.#pairs.length >= SEGMENT_PAIRS) this.#endSegment();
+    this.#blockStart = this.#pairs.length;
+    return { olderIds, highestId: this.#highest };
   }
 
   #endSegment(): void {
@@ -111,12 +114,16 @@ export class Touches {
   }
 
   /**
-   * The ids that `least` or more later blocks are about, in rising order, with a flag for each
+   * The wanted ids that `least` or more later blocks are about, in rising order, with a flag for each
    * block that is about any of them. Undefined when there are more than `most`.
    */
-  busy(least: number, most: number): { ids: BusyId[]; inBlock: Uint8Array } | undefined {
+  busy(
+    least: number,
+    most: number,
+    isWanted: (id: number) => boolean,
+  ): { ids: number[]; inBlock: Uint8Array } | undefined {
     const { segments, highestId } = this.#data;
-    const ids: BusyId[] = [];
+    const ids: number[] = [];
     const inBlock = new Uint8Array(highestId.length + 1);
     // A merge of the segments, one id at a time.
     const starts = new Int32Array(segments.length);
@@ -132,16 +139,12 @@ export class Touches {
         if (ends[i] < pairs.length) lowest = Math.min(lowest, pairs[ends[i]]);
         blocks += ends[i] - starts[i];
       }
-      if (blocks < least) continue;
-      let lastBlock = this.birthBlock(id);
-      inBlock[lastBlock] = 1;
+      if (blocks < least || !isWanted(id)) continue;
+      inBlock[this.birthBlock(id)] = 1;
       for (const [i, { pairs }] of segments.entries()) {
-        for (let at = starts[i]; at < ends[i]; at++) {
-          lastBlock = pairs[at] - first;
-          inBlock[lastBlock] = 1;
-        }
+        for (let at = starts[i]; at < ends[i]; at++) inBlock[pairs[at] - first] = 1;
       }
-      if (ids.push({ id, blocks, lastBlock }) > most) return undefined;
+      if (ids.push(id) > most) return undefined;
     }
     return { ids, inBlock };
   }

@@ -2,14 +2,14 @@
 
 import { COUNT_BITS, LAST_ID, LONG_COUNT, Op } from '../../recorder/format/events.js';
 import { SiteKind } from '../../recorder/format/unit.js';
-import type { Block } from './block.js';
+import { Block } from './block.js';
 import { BlockDamage, type Blocks } from './blocks.js';
 import { CLASS_COUNT, type CodeTable, OP_CLASS } from './code-table.js';
 import { FlightBuilder, type Flights } from './exceptions.js';
 import { Field, Machine, type StackCheckpoint, THROW_CLASS } from './machine.js';
 import { NumberList, type Table, TableBuilder } from './number-list.js';
 import type { TracedProgram } from './program.js';
-import { TouchBuilder, type TouchData } from './touches.js';
+import { type BlockTouches, TouchBuilder, type TouchData } from './touches.js';
 
 /**
  * Stack checkpoints may use this many cells, and more with each block. When deep recursion has
@@ -89,7 +89,7 @@ class Indexer {
     else if (machine.depth > 0) this.#tickets.add(machine.operand(0), machine.statementStep);
   }
 
-  add(block: Block): void {
+  add(block: Block): BlockTouches {
     const machine = this.#machine;
     this.#checkpoint(block.number);
     this.#firstSteps.push(machine.step + 1);
@@ -105,6 +105,7 @@ class Indexer {
     }
     this.#lowWater = Math.min(this.#lowWater, summary.lowWater);
     this.#summaries.push({ ...summary, codes: this.#scan(block.words, length) });
+    return this.#touches.endBlock();
   }
 
   #checkpoint(block: number): void {
@@ -152,7 +153,6 @@ class Indexer {
       if (id !== 0) touches.add(id);
       at += count;
     }
-    touches.endBlock();
     const codes = found.slice(0, distinct);
     for (const code of codes) {
       this.#hits[code] += hits[code];
@@ -178,20 +178,33 @@ class Indexer {
   }
 }
 
-/** Yields the share that is done. Stops at the first damage. */
-export function* buildIndex(program: TracedProgram, blocks: Blocks): Generator<number, TraceIndex> {
+/**
+ * Yields the share that is done, and stops at the first damage. `decoded` may supply a block's
+ * words, and `indexed` is given each block afterwards.
+ */
+export function* buildIndex(
+  program: TracedProgram,
+  blocks: Blocks,
+  decoded: (block: number) => Int32Array | undefined,
+  indexed: (block: Block, touches: BlockTouches) => void,
+): Generator<number, TraceIndex> {
   const indexer = new Indexer(program);
   for (let number = 0; number < blocks.count && !indexer.damage; number++) {
     let block: Block;
     try {
-      block = blocks.read(number);
+      const words = decoded(number);
+      block = words ? new Block(number, words) : blocks.read(number);
     } catch (error) {
       if (!(error instanceof BlockDamage)) throw error;
       indexer.damage = { block: number, words: error.offset, problem: error.message };
       blocks.cutAt(number, error.offset);
       block = blocks.read(number);
     }
-    indexer.add(block);
+    const touches = indexer.add(block);
+    indexed(
+      indexer.damage ? new Block(number, block.words.subarray(0, indexer.damage.words)) : block,
+      touches,
+    );
     yield (number + 1) / blocks.count;
   }
   return indexer.finish();

@@ -13,12 +13,15 @@ import { openSource } from '../../helpers/stores.js';
 
 const ROUNDS = 200_000;
 const SLOTS = 1009;
+/** From this round on, an object that has long been idle changes in every block. */
+const LATE = 120_000;
 const { store, trace } = openSource(`
 function run() {
   const label = 'made in the first block';
   const ring = new Array(${SLOTS}).fill(-1);
   const cells = ring.map(() => ({ last: { round: -1 } }));
   const queue = [];
+  const late = { round: -1 };
   const halves = new Map();
   let total = 0;
   const add = (amount) => { total += amount; };
@@ -30,6 +33,7 @@ function run() {
     if (queue.length > 5) queue.shift();
     halves.set(i % 3, i / 2);
     add(i);
+    if (i > ${LATE}) late.round = i;
     if (i % 40000 === 0) console.log('round', i);
   }
 }
@@ -64,6 +68,7 @@ function assertClosedForm(opened, seed, samples) {
       cursor.lookup('halves').entries(),
       [0, 1, 2].map((k) => [k, lastBelow(i, k, 3) / 2]),
     );
+    assert.equal(cursor.lookup('late').get('round'), i > LATE + 1 ? i - 1 : -1);
     if (sample > 2) continue;
     const rounds = new Array(SLOTS).fill(-1);
     for (let k = 0; k < i; k += 50) rounds[((k / 50) * 13) % SLOTS] = k;

@@ -1,0 +1,51 @@
+import assert from 'node:assert/strict';
+import { test } from 'node:test';
+import { Blocks } from '../../../dist/analyzer/store/blocks.js';
+import { Copier } from '../../../dist/analyzer/store/copier.js';
+import { unpack } from '../../../dist/analyzer/store/heap-checkpoints.js';
+import { applyEvent } from '../../../dist/analyzer/store/heap-events.js';
+import { initialState } from '../../../dist/analyzer/store/object-state.js';
+import { idInBlock } from '../../../dist/analyzer/store/position.js';
+import { TracedProgram } from '../../../dist/analyzer/store/program.js';
+import { RecordReader } from '../../../dist/analyzer/store/record-reader.js';
+import { TraceFile } from '../../../dist/analyzer/store/trace-file.js';
+import { openSource } from '../../helpers/stores.js';
+
+// Each list grows for a while, lies idle for over a hundred blocks, and grows again.
+const { store, trace } = openSource(`
+const lists = [[], [], [], [], [], []];
+function spin(turn) { for (let i = 0; i < 300; i++) text = `${turn} ${i}`.padEnd(900); }
+let text;
+for (let turn = 0; turn < 360; turn++) {
+  lists[Math.floor(turn / 30) % 6].push(turn);
+  spin(turn);
+}
+`);
+
+test('copies equal a replay from the start, through idle spells and however tight the room', () => {
+  const file = new TraceFile(new RecordReader(trace));
+  Array.from(file.read());
+  const program = new TracedProgram(file.units, '');
+  const blocks = new Blocks(file);
+  const lists = store.cursor(store.steps - 1).lookup('lists');
+  const states = new Map([0, 1, 2, 3, 4, 5].map((i) => [lists.item(i).id, initialState(lists.item(i).id)]));
+  const copiers = [Number.POSITIVE_INFINITY, 3000, 1500].map((room) => new Copier(program, room));
+  for (const copier of copiers) for (const id of states.keys()) copier.follow(id);
+
+  const expected = new Map();
+  for (let number = 0; number < blocks.count; number++) {
+    const block = blocks.read(number);
+    const targets = block.targets(program.codes);
+    for (const copier of copiers) copier.add(block);
+    for (const [id, state] of states) {
+      for (let event = targets.first(id); event >= 0; event = targets.next[event]) {
+        applyEvent(state, program, block, targets.offsets[event]);
+      }
+      expected.set(idInBlock(id, number + 1), structuredClone(state));
+    }
+  }
+  const [all, fewer, fewest] = copiers.map((copier) => copier.finish());
+  const counts = `${blocks.count} blocks; ${[all.length, fewer.length, fewest.length]} copies`;
+  assert.ok(blocks.count > 256 && all.length > fewer.length && fewest.length > 0, counts);
+  for (const { key, bytes } of [...all, ...fewer, ...fewest]) assert.deepEqual(unpack(bytes), expected.get(key));
+});
