@@ -7,6 +7,7 @@ import { matchesFilter, type Place } from '../query/place.js';
 import { StepEnvironment } from '../query/scope.js';
 import { type Match, Search } from '../query/search.js';
 import type { Stream, Task } from '../query/task.js';
+import { lowerBound } from '../store/number-list.js';
 import type { Site, SourceFile } from '../store/program-types.js';
 import type { Cursor, StepFilter, TraceStore } from '../store/types.js';
 import { UserError } from '../user-error.js';
@@ -132,17 +133,6 @@ export class QueryBreakpoint implements Breakpoint {
   findingsAt(step: number): Finding[] {
     return this.findings.get(step) ?? [];
   }
-}
-
-/** The index of the first step that is at least `step`. */
-function lowerBound(steps: Float64Array, step: number): number {
-  let low = 0;
-  for (let high = steps.length; low < high; ) {
-    const middle = (low + high) >>> 1;
-    if (steps[middle] < step) low = middle + 1;
-    else high = middle;
-  }
-  return low;
 }
 
 export class Breakpoints {

@@ -157,6 +157,7 @@ export class Debugger {
       ...stepDetails(cursor),
       reason,
       lastStep: store.steps - 1,
+      isWhole: store.complete,
       breakpoints: [],
       displays: this.displayValues(),
       notes: [],

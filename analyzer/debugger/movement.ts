@@ -1,7 +1,7 @@
 // Where step, next, finish and until lead, in both directions, if no breakpoint is in the way.
 
-import picomatch from 'picomatch';
 import { SiteKind } from '../../recorder/format/unit.js';
+import { fileMatcher } from '../file-glob.js';
 import { isLineSite } from '../query/place.js';
 import type { Task } from '../query/task.js';
 import type { SourceFile } from '../store/program-types.js';
@@ -17,12 +17,6 @@ export interface FramePosition {
 /** A step, or undefined when the run has none to go to. */
 type Destination = Task<number | undefined>;
 
-function isMatch(pattern: string, { path, absolutePath }: SourceFile): boolean {
-  const bare = pattern.replace(/^\.\/|\/$/g, '');
-  const matches = picomatch([bare, `**/${bare}`, `**/${bare}/**`], { dot: true });
-  return matches(path) || matches(absolutePath);
-}
-
 export class Movement {
   private readonly cursor: Cursor;
   private readonly depthFilters = new Map<number, StepFilter>();
@@ -34,7 +28,7 @@ export class Movement {
   }
 
   filesMatching(pattern: string): SourceFile[] {
-    return this.store.program.files.filter((file) => isMatch(pattern, file));
+    return this.store.program.files.filter(fileMatcher(pattern));
   }
 
   skip(patterns: readonly string[]): void {

@@ -26,6 +26,8 @@ export interface Stop extends StepDetails {
    */
   reason: 'arrived' | 'breakpoint' | 'error' | 'start' | 'end';
   lastStep: number;
+  /** False when the run went on past the last step, or may have. */
+  isWhole: boolean;
   breakpoints: { breakpoint: Breakpoint; findings: Finding[] }[];
   /** The change that the movement was looking for. */
   change?: ValueChange;

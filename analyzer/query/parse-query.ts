@@ -64,10 +64,10 @@ function parsePlace(text: string, start: number, end: number): Where {
     const at = start + (colon < 0 ? place.length : colon + 1);
     throw new QuerySyntaxError(`a line number must follow the file, as in ${example}`, text, at);
   }
-  const stray = /^\S+\s+(?=.*(==|!=|<=|>=| [<>=] ))/.exec(place);
-  if (stray) {
+  if (/[=!<>]=|\s[<>=]\s/.test(place)) {
     const problem = 'a condition must follow a place and "if", as in "* if n > 1"';
-    throw new QuerySyntaxError(problem, text, start + stray[0].length);
+    const name = /^\S+\s+(?=[\w$(!])/.exec(place)?.[0] ?? '';
+    throw new QuerySyntaxError(problem, text, start + name.length);
   }
   return { kind: 'call', name: place };
 }

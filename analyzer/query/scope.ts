@@ -6,7 +6,7 @@ import type { Cursor, TraceStore } from '../store/types.js';
 import { didYouMean } from '../suggest.js';
 import { UserError } from '../user-error.js';
 import { ABSENT, type Datum } from '../values/datum.js';
-import { failure, isFailure, type Lookup } from './expression/certainty.js';
+import { EvaluationFailure, failure, type Lookup } from './expression/certainty.js';
 import { compileExpression, type Environment, type Expression } from './expression/compile.js';
 import { GLOBALS } from './expression/globals.js';
 
@@ -130,7 +130,7 @@ export function evaluateOrRefuse(
   level = 0,
 ): Datum {
   const value = evaluateAt(cursor, expression, level);
-  if (!isFailure(value)) return value;
+  if (!(value instanceof EvaluationFailure)) return value;
   const place = { sites: [cursor.frame(level).site], text: `step ${cursor.step}` };
   checkNames(store, expression, place);
   throw new UserError(

@@ -35,7 +35,8 @@ const REASONS: Partial<Record<Stop['reason'], string>> = {
 };
 
 /** Why the debugger stopped, and what it met on the way. */
-export function stopRemarks({ reason, breakpoints, change, notes }: Stop): string[] {
+export function stopRemarks({ reason, isWhole, breakpoints, change, notes }: Stop): string[] {
+  const isCut = reason === 'end' && !isWhole;
   return [
     ...breakpoints.flatMap(({ breakpoint, findings }) => [
       `${escapeControl(describeBreakpoint(breakpoint))} (hit ${breakpoint.hits})`,
@@ -46,7 +47,9 @@ export function stopRemarks({ reason, breakpoints, change, notes }: Stop): strin
     ]),
     ...(change ? [changeText(change)] : []),
     ...notes.map(escapeControl),
-    ...[REASONS[reason] ?? []].flat(),
+    ...[
+      isCut ? 'The recording was cut here, before the run ended.' : (REASONS[reason] ?? []),
+    ].flat(),
   ];
 }
 

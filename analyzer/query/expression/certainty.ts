@@ -18,8 +18,10 @@ import {
 export type Lookup = Datum | Absent;
 
 /** What stands for an exception that JavaScript would have thrown. */
-export interface Failure extends UnknownDatum {
-  failed: true;
+export class EvaluationFailure implements UnknownDatum {
+  readonly type = 'unknown';
+
+  constructor(readonly reason: string) {}
 }
 
 export const tagOf = (datum: Lookup) => (typeof datum === 'object' ? datum?.type : undefined);
@@ -27,10 +29,9 @@ export const tagOf = (datum: Lookup) => (typeof datum === 'object' ? datum?.type
 export const isCut = (datum: Lookup): datum is CutString => tagOf(datum) === 'string';
 export const isSymbol = (datum: Lookup): datum is SymbolDatum => tagOf(datum) === 'symbol';
 
-export const isFailure = (datum: Lookup | boolean): datum is Failure =>
-  typeof datum === 'object' && datum !== null && 'failed' in datum;
+export const isFailure = (datum: Lookup): boolean => datum instanceof EvaluationFailure;
 
-export const failure = (reason: string): Failure => ({ type: 'unknown', reason, failed: true });
+export const failure = (reason: string): UnknownDatum => new EvaluationFailure(reason);
 
 export function fail(reason: string): never {
   throw failure(reason);

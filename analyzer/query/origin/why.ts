@@ -5,6 +5,7 @@ import type { AnyNode } from 'acorn';
 import type { Cursor, TraceStore } from '../../store/types.js';
 import { UserError } from '../../user-error.js';
 import { type Datum, isObject, isUnknown, sameDatum } from '../../values/datum.js';
+import { formatValue } from '../../values/format.js';
 import { shorten } from '../../values/text.js';
 import { truthy } from '../expression/coerce.js';
 import { compileExpression } from '../expression/compile.js';
@@ -103,7 +104,12 @@ function follow(trail: Trail, lead: Lead): Next {
       if (!isRecorded(object)) {
         return followYield(trail, lead) ?? lost(`The value of ${holder} is not recorded.`);
       }
-      if (!isObject(object)) return computed();
+      if (!isObject(object)) {
+        if (lead.value !== undefined) return computed();
+        return arose(
+          `${holder} is ${formatValue(object, { width: 40 })}, which has no such property.`,
+        );
+      }
       const key = at.keyOf(node);
       if (typeof key === 'string' && sameDatum(object.get(key), { type: 'accessor' })) {
         const end = at.getterResult(key);

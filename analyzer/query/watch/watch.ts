@@ -3,9 +3,17 @@
 // The expression is followed in every instance of its variables, or in the one that a given step
 // means. Writes to variables are handled here, and writes to objects in subjects.ts.
 
+import { GLOBAL_ID } from '../../../recorder/format/events.js';
 import { describeFrame } from '../../store/frames.js';
 import type { Site, TracedFunction, Variable } from '../../store/program-types.js';
-import type { Binding, Change, Cursor, Step, TraceStore } from '../../store/types.js';
+import type {
+  Binding,
+  Change,
+  Cursor,
+  PropertyChange,
+  Step,
+  TraceStore,
+} from '../../store/types.js';
 import { UserError } from '../../user-error.js';
 import { ABSENT, type Datum, isObject, type ObjectView } from '../../values/datum.js';
 import { formatCount } from '../../values/text.js';
@@ -113,6 +121,7 @@ export class Watch {
         if (this.names.includes(change.variable.name)) this.onVariable(change, change);
       },
       property: (change) => {
+        if (change.object.id === GLOBAL_ID) this.onGlobal(change);
         if (this.subjects.concerns(change)) this.onObject(change, [change.value]);
       },
       object: (change) => {
@@ -213,6 +222,13 @@ export class Watch {
     const name = parameters.get(fn);
     const binding = name && cursor.binding(name);
     if (binding) this.onVariable(binding);
+  }
+
+  /** Sloppy code that assigns an undeclared name writes a property of the global object. */
+  private onGlobal(change: PropertyChange): void {
+    const name = change.frameId !== -1 && this.names.find((other) => other === change.key);
+    const binding = name ? this.cursor.binding(name) : undefined;
+    if (binding?.variable.kind === 'global') this.onVariable(binding, change);
   }
 
   private onVariable(binding: Binding, change?: Change): void {

@@ -42,6 +42,27 @@ test("a loop's variable changes on the loop's line, also when closures capture i
   }
 });
 
+test('closures, async functions and undeclared names each keep their own history', () => {
+  const { store } = openSource(
+    `const counter = (count) => () => { count++; };
+    const [a, b] = [counter(0), counter(10)];
+    a(); b(); a();
+    leaked = 1;
+    (() => { leaked += 1; })();
+    async function sum(total) { total += await 1; total += await 2; }
+    sum(100); sum(200);`,
+    { name: 'main.cjs' },
+  );
+  const pairs = (text) =>
+    changes(store, text)
+      .slice(2)
+      .map(({ previous, value }) => `${previous}>${value}`)
+      .join(' ');
+  assert.equal(pairs('count'), '0>1 10>11 1>2');
+  assert.equal(pairs('total'), '100>101 200>201 101>103 201>203');
+  assert.deepEqual(history(store, 'leaked'), ['4: 1', '5: 2']);
+});
+
 test('a step picks one of the variables that share a name', () => {
   const { store } = openSource(`function count(n) {
       let sum = n;

@@ -71,6 +71,14 @@ test('query exits with 1 when nothing matches, and says what it could not evalua
   assert.match(stderr, /could not be evaluated at 1 step: cannot read price of null/);
 });
 
+test('a value that cannot be printed is unknown, with its reason', () => {
+  const rows = rtraceLines(['query', trace, 'main.mjs:7', '--print', 'item.price']);
+  assert.deepEqual(
+    rows.map(({ values }) => values['item.price']),
+    [1, 2, { type: 'unknown', reason: 'cannot read price of null' }],
+  );
+});
+
 test('listings say when they were cut, and control characters stay text', () => {
   assert.match(
     rtrace(['query', trace, '*', '--limit', '2']).stdout,
@@ -131,6 +139,7 @@ test('a syntax error points at its column', () => {
     ['double if n = 1', 11],
     ['output /(/', 9],
     ['double n > 1', 8],
+    ['n > 1', 1],
   ]) {
     const { status, stderr } = rtrace(['query', trace, query]);
     const [message, quote, caret] = stderr.split('\n');
