@@ -1,7 +1,7 @@
 // Makes stack traces read as they would without the recorder.
 //
-// Node asks `Error.prepareStackTrace` to format every stack. That becomes an accessor, so that
-// a function that the program puts there is also given the original places.
+// Node asks `Error.prepareStackTrace` to format every stack. That becomes an accessor, which gives
+// the program back what it assigned, and gives Node a wrapper that restores the original places.
 
 import { RECORDER_URL, REQUIRE_PRELOAD } from '../installation.js';
 import {
@@ -18,7 +18,7 @@ import {
   SafeWeakMap,
   startsWith,
 } from '../runtime/primordials.js';
-import { NativeError, table } from '../session/builtins.js';
+import { assignOwn, deleteProperty, NativeError, table } from '../session/builtins.js';
 import type { Recording } from '../session/recording.js';
 import { type AnyFunction, resembling } from '../session/wrap.js';
 import { restoreQuotation } from './assert-quotation.js';
@@ -30,6 +30,7 @@ type Site = NodeJS.CallSite;
 
 /** An object whose `stack` is to be V8's own list of sites. */
 let wantsRawSites: object | undefined;
+let accessor: PropertyDescriptor | undefined;
 
 /** The program may have made it an accessor, or frozen `Error`. */
 function changeableLimit(): number | undefined {
@@ -37,16 +38,29 @@ function changeableLimit(): number | undefined {
   return limit?.writable && typeof limit.value === 'number' ? limit.value : undefined;
 }
 
-/** The sites below the call of `fn`, as V8 gives them: `count`, or as many as an error would have. */
-export function sitesBelow(fn: AnyFunction, count?: number): Site[] {
+function captureSites(fn: AnyFunction, count: number | undefined): unknown {
   const holder: { stack?: unknown } = {};
   const limit = count === undefined ? undefined : changeableLimit();
+  // The program may have put a property of its own in place of our accessor.
+  const found = getOwnPropertyDescriptor(NativeError, 'prepareStackTrace');
+  const isReplaced = found?.get !== accessor?.get;
+  if (isReplaced && accessor) defineProperty(NativeError, 'prepareStackTrace', accessor);
   wantsRawSites = holder;
   if (limit !== undefined) NativeError.stackTraceLimit = count ?? limit;
-  captureStackTrace(holder, fn);
-  if (limit !== undefined) NativeError.stackTraceLimit = limit;
-  const sites = holder.stack;
-  wantsRawSites = undefined;
+  try {
+    captureStackTrace(holder, fn);
+    return holder.stack;
+  } finally {
+    wantsRawSites = undefined;
+    if (isReplaced && found) defineProperty(NativeError, 'prepareStackTrace', found);
+    else if (isReplaced) deleteProperty(NativeError, 'prepareStackTrace');
+    if (limit !== undefined) NativeError.stackTraceLimit = limit;
+  }
+}
+
+/** The sites below the call of `fn`, as V8 gives them: `count`, or as many as an error would have. */
+export function sitesBelow(fn: AnyFunction, count?: number): Site[] {
+  const sites = captureSites(fn, count);
   return isArray(sites) ? sites : [];
 }
 
@@ -173,32 +187,30 @@ export function restoreStackTraces(recording: Recording): void {
     return prepareStackTrace;
   }
 
-  const nodeFormat = NativeError.prepareStackTrace;
-  const fallback = wrap(nodeFormat);
-  let current = fallback;
-  defineProperty(NativeError, 'prepareStackTrace', {
+  let assigned: unknown = NativeError.prepareStackTrace;
+  const fallback = wrap(assigned as AnyFunction);
+  let formatter = fallback;
+  accessor = {
     configurable: true,
     enumerable: false,
-    get: () => current,
+    get: () => (isEngineFormatting() ? formatter : assigned),
     set(this: object, value: unknown) {
       if (this !== NativeError) {
-        const own = {
-          __proto__: null,
-          value,
-          writable: true,
-          enumerable: true,
-          configurable: true,
-        };
-        defineProperty(this, 'prepareStackTrace', own);
-      } else if (typeof value !== 'function') {
-        current = fallback;
-      } else if (wrapped.has(value)) {
-        current = value;
-      } else {
-        current = wrappers.get(value) ?? wrap(value);
+        assignOwn(this, 'prepareStackTrace', value);
+        return;
       }
+      // A formatter that saves and restores this property has been given our wrapper.
+      assigned = wrapped.get(value as object) ?? value;
+      formatter =
+        typeof assigned === 'function' ? (wrappers.get(assigned) ?? wrap(assigned)) : fallback;
     },
-  });
+  };
+  defineProperty(NativeError, 'prepareStackTrace', accessor);
+}
+
+/** While V8 is having one stack formatted, it makes a plain string of any other. */
+function isEngineFormatting(): boolean {
+  return wantsRawSites !== undefined || !isArray(captureSites(isEngineFormatting, 0));
 }
 
 /** A program can call the formatter itself, with anything. */

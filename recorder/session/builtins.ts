@@ -4,9 +4,9 @@
 // Node's modules come through getBuiltinModule. An `import` would run all their lazy getters,
 // which is slow, and would fix the named exports that the program later sees.
 
-import { defineProperty, indexOf, min, uncurry, wait } from '../runtime/primordials.js';
+import { apply, defineProperty, indexOf, min, uncurry, wait } from '../runtime/primordials.js';
 
-export const { set: setProperty } = Reflect;
+export const { deleteProperty, set: setProperty } = Reflect;
 export const { parse: parseJson, stringify: toJson } = JSON;
 export const { add, compareExchange, notify } = Atomics;
 export const { ceil } = Math;
@@ -32,7 +32,7 @@ export const utf8Of: (bytes: Uint8Array, start?: number, end?: number) => string
 export const { isNativeError, isUint8Array } = process.getBuiltinModule('node:util').types;
 export const { fileURLToPath } = process.getBuiltinModule('node:url');
 export const { crc32 } = process.getBuiltinModule('node:zlib');
-export const { basename, dirname, extname, isAbsolute, join, relative, resolve, sep } =
+export const { basename, dirname, extname, isAbsolute, relative, resolve, sep } =
   process.getBuiltinModule('node:path');
 export const {
   closeSync,
@@ -52,6 +52,9 @@ export const {
 export const threads = { ...process.getBuiltinModule('node:worker_threads') };
 export const { pid } = process;
 
+/** For an absolute first part. `path.join` calls `Array.prototype.push`. */
+export const join = (...parts: [string, ...string[]]): string => apply(resolve, undefined, parts);
+
 const nanoseconds = process.hrtime.bigint;
 const toNumber = Number;
 
@@ -66,6 +69,18 @@ export function table<Value>(): Record<string, Value | undefined> {
 /** Adds or replaces a property without making it enumerable. */
 export function defineHidden(owner: object, key: PropertyKey, value: unknown): void {
   const descriptor = { __proto__: null, value, writable: true, configurable: true };
+  defineProperty(owner, key, descriptor);
+}
+
+/** What an assignment would do, had it not met a setter of ours on the prototype. */
+export function assignOwn(owner: object, key: PropertyKey, value: unknown): void {
+  const descriptor = {
+    __proto__: null,
+    value,
+    writable: true,
+    enumerable: true,
+    configurable: true,
+  };
   defineProperty(owner, key, descriptor);
 }
 

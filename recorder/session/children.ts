@@ -5,12 +5,11 @@ import { callUnseen } from '../disguise/stack-traces.js';
 import { IMPORT_PRELOAD, RECORDER_FOLDER, RECORDER_URL, REQUIRE_PRELOAD } from '../installation.js';
 import { startsWith } from '../runtime/primordials.js';
 import type { ServiceClient } from '../service/client.js';
-import { defineHidden, includes, resolve } from './builtins.js';
+import { defineHidden, deleteProperty, includes, resolve } from './builtins.js';
 import type { Recording } from './recording.js';
 import { STACK_FLAG } from './settings.js';
 
 const { subscribe } = process.getBuiltinModule('node:diagnostics_channel');
-const { deleteProperty } = Reflect;
 const PACKAGE_PRELOAD = 'rtrace/record';
 
 function some(words: string[] | undefined, test: (word: string) => boolean): boolean {

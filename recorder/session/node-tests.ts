@@ -18,6 +18,7 @@ import {
   SafeWeakMap,
   sourceText,
 } from '../runtime/primordials.js';
+import { assignOwn, deleteProperty } from './builtins.js';
 import type { Recording } from './recording.js';
 import { wrapMethod } from './wrap.js';
 
@@ -37,18 +38,10 @@ const ASSIGNED_FIELD = 'waitingOn';
 /** Calls `found` with Test's prototype when the root test is made, and then leaves no trace. */
 function awaitTestClass(found: (prototype: object) => void): void {
   const { prototype } = process.getBuiltinModule('node:async_hooks').AsyncResource;
-  const { deleteProperty } = Reflect;
   defineProperty(prototype, ASSIGNED_FIELD, {
     configurable: true,
     set(this: object, value: unknown) {
-      const field = {
-        __proto__: null,
-        value,
-        writable: true,
-        enumerable: true,
-        configurable: true,
-      };
-      defineProperty(this, ASSIGNED_FIELD, field);
+      assignOwn(this, ASSIGNED_FIELD, value);
       const owner = getPrototypeOf(this);
       if (!owner || !hasOwn(owner, 'getRunArgs')) return;
       deleteProperty(prototype, ASSIGNED_FIELD);

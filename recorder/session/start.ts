@@ -2,6 +2,7 @@
 
 import { restoreFunctionText } from '../disguise/function-text.js';
 import { restoreStackTraces } from '../disguise/stack-traces.js';
+import { restoreTestLocations } from '../disguise/test-locations.js';
 import { installHooks } from '../hooks/install.js';
 import { newAddress, ServiceClient } from '../service/client.js';
 import type { ServiceAddress } from '../service/protocol.js';
@@ -51,6 +52,7 @@ function start(): void {
   });
   installHooks(address, service, recording);
   restoreStackTraces(recording);
+  restoreTestLocations(recording.units);
   restoreFunctionText(recording.units);
   recordOutput(recording);
   markTests(recording, address.settings.values);

@@ -1,6 +1,7 @@
+import assert from 'node:assert/strict';
 import { test } from 'node:test';
-import { tempFolder } from '../../helpers/cli.js';
-import { assertFilesUnchanged, assertUnchanged } from '../../helpers/recorder.js';
+import { node, tempFolder } from '../../helpers/cli.js';
+import { assertFilesUnchanged, assertUnchanged, recordIn } from '../../helpers/recorder.js';
 
 test('whole stacks match through nested requires, also when read later', () => {
   assertFilesUnchanged({
@@ -38,7 +39,10 @@ test("the program's own formatter sees every CallSite method give the original a
       Error.prepareStackTrace = before;
       console.log(Error.prepareStackTrace === before, o.method());
       Error.prepareStackTrace = undefined;
-      console.log(o.method());`,
+      console.log(Error.prepareStackTrace, o.method());
+      const own = () => Error.prepareStackTrace.length;
+      Error.prepareStackTrace = own;
+      console.log(Error.prepareStackTrace === own, o.method());`,
   });
 });
 
@@ -75,6 +79,16 @@ test('assert.ok quotes the original in each way of calling it', () => {
     show(() => { n++; assert.ok(n < 0, 'my own words'); });`;
   assertFilesUnchanged({ 'main.cjs': `const assert = require('assert');${body}` });
   assertFilesUnchanged({ 'main.mjs': `import assert from 'assert';${body}` });
+});
+
+test('node:test reports the original place of a test', () => {
+  const source = `import test from 'node:test';
+    let n = 1; test('outer', (t) => { n++; return t.test('inner', () => { throw n; }); });`;
+  const folder = tempFolder({ 'main.mjs': source });
+  const args = ['--test-reporter=tap', 'main.mjs'];
+  const places = ({ stdout }) => stdout.match(/location: .*/g);
+  assert.equal(places(node(args, { cwd: folder })).length, 2);
+  assert.deepEqual(places(recordIn(folder, args)), places(node(args, { cwd: folder })));
 });
 
 test('the functions that we wrap look as they did', () => {

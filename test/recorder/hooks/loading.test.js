@@ -45,6 +45,21 @@ for (const flag of ['--import', '--require']) {
   });
 }
 
+test('a program that reads a module gets its text, whatever it has done to stack traces', () => {
+  assertFilesUnchanged({
+    'main.mjs': `
+      import { readFile } from 'node:fs/promises';
+      const show = async () => console.log(String(await readFile(new URL('./a.mjs', import.meta.url))));
+      await show();
+      Error.stackTraceLimit = 0;
+      await show();
+      Object.defineProperty(Error, 'prepareStackTrace', { value: () => console.log('formatting') });
+      await show();
+      console.log(await import('./a.mjs'));`,
+    'a.mjs': 'export default 1 + 1;',
+  });
+});
+
 test('invalid UTF-8 and an odd path keep their places', () => {
   const folder = tempFolder({ 'a b#c/keep': '' });
   for (const name of ['a b#c/main.cjs', 'a b#c/main.mjs']) {
