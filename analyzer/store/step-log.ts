@@ -1,5 +1,7 @@
 // A row for each step, with what its statement changed.
 
+import { GLOBAL_ID } from '../../recorder/format/events.js';
+import { SiteKind } from '../../recorder/format/unit.js';
 import {
   ABSENT,
   type Absent,
@@ -74,7 +76,23 @@ function pathTo(cursor: Cursor, site: Site, id: number): string | undefined {
     }
     if (isObject(value) && value.id === id) return path;
   }
-  return undefined;
+  return id === GLOBAL_ID ? 'globalThis' : undefined;
+}
+
+const loopUpdates = new WeakMap<Site, boolean>();
+
+/** Whether a write is in the head of a `for` loop, and so in none of the statements of its body. */
+function isLoopUpdate(write: Site): boolean {
+  const { loop, fn, start } = write;
+  if (loop?.kind !== 'for') return false;
+  const holdsIt = (site: Site) =>
+    site.loop === loop &&
+    site.kind <= SiteKind.ReturnStatement &&
+    site.start <= start &&
+    start < site.end;
+  const isUpdate = loopUpdates.get(write) ?? !fn.sites.some(holdsIt);
+  loopUpdates.set(write, isUpdate);
+  return isUpdate;
 }
 
 /** Fills in the row of the statement that is running. */
@@ -84,6 +102,9 @@ class ChangeCollector<Shown> implements Observer {
   readonly #show: (value: Datum) => Shown;
   /** Objects that built-ins changed. One change takes several events, so they are read later. */
   readonly #touched = new Map<number, { row: LogRow<Shown>; path?: string; value: Datum }>();
+
+  /** Writes that may belong to the next step: a loop's update, or a `catch` clause's parameter. */
+  #early: { row: LogRow<Shown> | undefined; name: string; value: Datum }[] = [];
 
   constructor(
     cursor: Cursor,
@@ -100,9 +121,11 @@ class ChangeCollector<Shown> implements Observer {
       row.changed.set(name, this.#show(value));
   }
 
-  variable: Observer['variable'] = ({ variable, value }) => {
+  variable: Observer['variable'] = ({ variable, value, site }) => {
     const row = this.#rowNow();
-    if (row) this.#note(row, variable.name, value);
+    if (variable.kind === 'catch' || (site && isLoopUpdate(site))) {
+      this.#early.push({ row, name: variable.name, value });
+    } else if (row) this.#note(row, variable.name, value);
   };
 
   property: Observer['property'] = ({ object, key, value, site }) => {
@@ -130,6 +153,18 @@ class ChangeCollector<Shown> implements Observer {
     const row = this.#rowNow();
     if (row) row.output += text;
   };
+
+  /** Files the writes that led up to the cursor's step. `row` is that step's, if it is listed. */
+  arrive(row: LogRow<Shown> | undefined): void {
+    if (this.#early.length === 0) return;
+    const { kind } = this.#cursor.site;
+    const claims = kind === SiteKind.LoopNext || kind === SiteKind.Catch;
+    for (const write of this.#early) {
+      const owner = claims ? row : write.row;
+      if (owner) this.#note(owner, write.name, write.value);
+    }
+    this.#early = [];
+  }
 
   /** Moves the cursor one step on. */
   next(): boolean {
@@ -177,6 +212,7 @@ function finishRow<Shown>(
     if (leaves === undefined) return;
     scout.seek(leaves);
   } while (collector.next() && scout.depth > depth);
+  collector.arrive(undefined);
 }
 
 export function* stepLog<Shown>(
@@ -197,11 +233,10 @@ export function* stepLog<Shown>(
   for (let more = true; more; ) {
     running.length = Math.min(running.length, cursor.depth);
     const wanted = !functions || functions.has(cursor.fn);
-    if (wanted) {
-      const row = newRow(cursor, show);
-      waiting.push(row);
-      if (!cursor.leaves) running[cursor.depth] = row;
-    }
+    const row = wanted ? newRow(cursor, show) : undefined;
+    collector.arrive(row);
+    if (row) waiting.push(row);
+    if (row && !cursor.leaves) running[cursor.depth] = row;
     for (; next < waiting.length; next++) {
       const row = waiting[next];
       if (running[row.step.depth] === row) {

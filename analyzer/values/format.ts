@@ -52,8 +52,9 @@ export function formatValue(datum: Datum, options: FormatOptions = {}): string {
     values: Math.min(MAX_VALUES, 2 * fitting),
     stringLength,
   };
+  // Node's own one-line mode is an older style, so its one-entry-a-line mode is joined instead.
   const text = inspected(datum, depth, limits, {
-    compact: true,
+    compact: false,
     breakLength: Number.POSITIVE_INFINITY,
   });
   return shorten(escapeControl(text.replace(/\n\s*/g, ' ')), width);

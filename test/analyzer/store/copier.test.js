@@ -14,7 +14,7 @@ import { openSource } from '../../helpers/stores.js';
 // Each list grows for a while, lies idle for over a hundred blocks, and grows again.
 const { store, trace } = openSource(`
 const lists = [[], [], [], [], [], []];
-function spin(turn) { for (let i = 0; i < 300; i++) text = `${turn} ${i}`.padEnd(900); }
+function spin(turn) { for (let i = 0; i < 300; i++) text = String(turn * 300 + i).padEnd(900); }
 let text;
 for (let turn = 0; turn < 360; turn++) {
   lists[Math.floor(turn / 30) % 6].push(turn);
@@ -28,7 +28,9 @@ test('copies equal a replay from the start, through idle spells and however tigh
   const program = new TracedProgram(file.units, '');
   const blocks = new Blocks(file);
   const lists = store.cursor(store.steps - 1).lookup('lists');
-  const states = new Map([0, 1, 2, 3, 4, 5].map((i) => [lists.item(i).id, initialState(lists.item(i).id)]));
+  const states = new Map(
+    [0, 1, 2, 3, 4, 5].map((i) => [lists.item(i).id, initialState(lists.item(i).id)]),
+  );
   const copiers = [Number.POSITIVE_INFINITY, 3000, 1500].map((room) => new Copier(program, room));
   for (const copier of copiers) for (const id of states.keys()) copier.follow(id);
 
@@ -47,5 +49,6 @@ test('copies equal a replay from the start, through idle spells and however tigh
   const [all, fewer, fewest] = copiers.map((copier) => copier.finish());
   const counts = `${blocks.count} blocks; ${[all.length, fewer.length, fewest.length]} copies`;
   assert.ok(blocks.count > 256 && all.length > fewer.length && fewest.length > 0, counts);
-  for (const { key, bytes } of [...all, ...fewer, ...fewest]) assert.deepEqual(unpack(bytes), expected.get(key));
+  for (const { key, bytes } of [...all, ...fewer, ...fewest])
+    assert.deepEqual(unpack(bytes), expected.get(key));
 });

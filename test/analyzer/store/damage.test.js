@@ -103,7 +103,7 @@ test('a changed byte is always noticed, and what comes before it stays true', ()
 });
 
 function mutateEvents(random, copy) {
-  const { events } = random.pick(copy.filter((record) => record.events));
+  const { events } = random.pick(copy.filter((record) => record.events?.length > 0));
   const at = random.below(events.length);
   const event = events[at];
   const other = random.pick(events);

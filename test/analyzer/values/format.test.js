@@ -44,7 +44,7 @@ const OURS = {
   'new Account()': "Account { owner: 'Ann', #balance: 5 }",
   'new TypeError("bad\\nthing")': String.raw`[TypeError: bad\nthing]`,
   'Object.assign(new Error("outer", { cause: 7 }), { code: "E" })':
-    "{ [Error: outer] code: 'E', [cause]: 7 }",
+    "[Error: outer] { code: 'E', [cause]: 7 }",
   '"x".repeat(5000)': `'${'x'.repeat(120)}'... 4880 more characters`,
   'new Proxy({}, {})': '<Proxy>',
   'Promise.resolve(1)': 'Promise { <state unknown> }',

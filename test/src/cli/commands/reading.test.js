@@ -87,6 +87,26 @@ test('log has a row for each step, with what its statement changed, also after a
   );
 });
 
+test("a loop's update and a catch parameter are listed with their own steps", () => {
+  const loop = recordSource(
+    'let sum = 0;\nfor (let i = 0; i < 2; i++)\n  sum += 5;\ntry { throw 7; } catch (e) {}',
+  );
+  const changes = rtraceLines(['log', loop.trace])
+    .slice(2, -1)
+    .map(({ line, changed }) => [line, changed]);
+  assert.deepEqual(changes.slice(0, 5), [
+    [2, { i: 0 }],
+    [3, { sum: 5 }],
+    [2, { i: 1 }],
+    [3, { sum: 10 }],
+    [2, { i: 2 }],
+  ]);
+  assert.deepEqual(changes.slice(-2), [
+    [4, { $error: 7 }],
+    [4, { $error: 7, e: 7 }],
+  ]);
+});
+
 test('a filtered or shortened log has the same rows as the whole', () => {
   const call = rows.findLast(({ line, file }) => line === 5 && file === 'main.mjs').step;
   const error = rows.find(({ kind }) => kind === 'throw').step;
