@@ -1,15 +1,19 @@
 // Compares two runs: source/ matches their code, align/ their steps, compare/ their values, cause/
 // follows each difference back to its root, and report/ puts the result into words.
 
+import { Store } from '../store/store.js';
 import type { TraceStore } from '../store/types.js';
 import { UserError } from '../user-error.js';
 import { escapeControl } from '../values/text.js';
 import { align } from './align/align.js';
+import { Lockstep } from './align/common-start.js';
 import { both, SIDES } from './both.js';
 import { Ignored } from './cause/ignore.js';
 import { Inquiry } from './cause/inquiry.js';
 import type { Rules } from './cause/judge.js';
 import { NoiseFilter } from './cause/noise.js';
+import { ObjectPairs } from './compare/object-pairs.js';
+import { Tally } from './compare/tally.js';
 import { Walk } from './compare/walk.js';
 import { endingSteps } from './report/outcome.js';
 import { emptySummary } from './report/summary.js';
@@ -41,12 +45,17 @@ function inquire(
 ) {
   const selections = select(stores, places, options);
   const noise = options.strict ? undefined : new NoiseFilter(stores);
-  const inquiry = new Inquiry(stores, places, align(stores, places, selections), {
-    ...rules,
-    noise,
-  });
-  const walk = new Walk(inquiry, endingSteps(inquiry));
-  walk.run();
+  const pairs = new ObjectPairs();
+  const tallies = both((side) => new Tally(stores[side].program));
+  const { good, bad } = both((side) => Store.readingOf(stores[side]));
+  const start =
+    good && bad && !selections
+      ? new Lockstep({ good, bad }, places, pairs, tallies).run()
+      : undefined;
+  const alignment = align(stores, places, start?.length ?? 0, selections);
+  const inquiry = new Inquiry(stores, places, alignment, pairs, { ...rules, noise });
+  const walk = new Walk(inquiry, tallies, endingSteps(inquiry));
+  walk.run(start);
   return { inquiry, walk, isNarrowed: selections !== undefined };
 }
 

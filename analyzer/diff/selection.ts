@@ -1,6 +1,7 @@
 // Narrows a comparison to the calls of one function, or to one call in each trace.
 
 import type { TracedFunction } from '../store/program-types.js';
+import { Store } from '../store/store.js';
 import type { Cursor, TraceStore } from '../store/types.js';
 import { UserError } from '../user-error.js';
 import { plural } from '../values/text.js';
@@ -85,5 +86,12 @@ export function select(
   { fn, steps }: DiffOptions,
 ): Both<Selection> | undefined {
   if (steps) return selectCalls(stores, places, steps);
-  return fn === undefined ? undefined : selectFunction(stores, places, fn);
+  if (fn !== undefined) return selectFunction(stores, places, fn);
+  if (SIDES.every((side) => Store.readingOf(stores[side]))) return undefined;
+  // Of a part of a run, such as one test, the outermost calls are compared.
+  return both((side) => ({
+    from: stores[side].firstStep,
+    end: stores[side].steps,
+    selects: () => true,
+  }));
 }

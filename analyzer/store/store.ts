@@ -66,6 +66,11 @@ export class Store implements TraceStore {
     this.damage = reader.damage && `${reader.damage} ${readable}`;
   }
 
+  /** The blocks of events behind a store, unless it is a view of a part of one. */
+  static readingOf(store: TraceStore): Reading | undefined {
+    return #reading in store ? store.#reading : undefined;
+  }
+
   get failure(): Failure | undefined {
     const { kind, code = 0 } = this.ending;
     this.#failure ??= {

@@ -31,7 +31,10 @@ function round(n, isFaulty) {
   if (low >= high) return;
   let next = low;
   for (let i = low; i <= high; i++) {
-    if (list[i] <= list[high]) [list[next++], list[i]] = [list[i], list[next - 1]];
+    if (list[i] > list[high]) continue;
+    const held = list[i];
+    list[i] = list[next];
+    list[next++] = held;
   }
   sort(list, low, next - 2);
   sort(list, next, high);

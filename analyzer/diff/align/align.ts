@@ -1,48 +1,22 @@
-// Aligns two runs: in step for as long as they agree, and frame by frame from there.
+// Aligns two runs frame by frame, from where they stop keeping step.
 
-import type { Cursor, TraceStore } from '../../store/types.js';
+import type { TraceStore } from '../../store/types.js';
 import { both, ensure, otherSide, SIDES } from '../both.js';
 import { Matching } from '../sequence.js';
 import type { Places } from '../source/places.js';
 import type { Both, Side } from '../types.js';
 import { Alignment } from './alignment.js';
 import { FrameAligner } from './frames.js';
-import { hashArguments, Key, keyOf, NONE, type Selector, Tape, UNSET } from './tape.js';
+import { NONE, type Selector, Tape, UNSET } from './tape.js';
 
 /** Steps aligned in each run after the two first part. Each takes 14 bytes. */
 export const MAX_PARTED_STEPS = 30_000_000;
-
-/** Steps that agreed one by one are aligned again this far back, now that their arguments count. */
-const SECOND_LOOK = 50_000;
 
 /** The calls to compare in one run, and the steps that they lie in. */
 export interface Selection {
   from: number;
   end: number;
   selects: Selector;
-}
-
-function sameTask(good: Cursor, bad: Cursor, offset: number): boolean {
-  const [g, b] = [good, bad].map((cursor) => cursor.frame().scheduled?.step);
-  const sameParent = g === undefined || b === undefined ? g === b : g + offset === b;
-  return sameParent && hashArguments(good) === hashArguments(bad);
-}
-
-/** Where each run starts, and how many steps they take together. This stores nothing. */
-function commonStart(stores: Both<TraceStore>, places: Places) {
-  const [good, bad] = [stores.good.cursor(), stores.bad.cursor()];
-  let goesOn = [good.next(), bad.next()].every(Boolean);
-  const start = { good: Math.max(good.step, 0), bad: Math.max(bad.step, 0) };
-  const offset = start.bad - start.good;
-  let length = 0;
-  for (; goesOn; length++, goesOn = good.next() && bad.next()) {
-    const key = keyOf(good, places, 'good');
-    if (key !== keyOf(bad, places, 'bad') || good.depth !== bad.depth) break;
-    if (key === Key.Resume && good.frameId + offset !== bad.frameId) break;
-    if (key <= Key.Call && good.depth === 1 && !sameTask(good, bad, offset)) break;
-  }
-  const isAll = SIDES.every((side) => start[side] + length === stores[side].steps);
-  return { start, length: isAll ? length : Math.max(0, length - SECOND_LOOK) };
 }
 
 interface Candidate {
@@ -133,30 +107,28 @@ function alignSelected(alignment: Alignment, aligner: FrameAligner, isCut: Both<
   }
 }
 
+/** The first `common` steps of the runs are each other's partners. */
 export function align(
   stores: Both<TraceStore>,
   places: Places,
+  common: number,
   selections?: Both<Selection>,
 ): Alignment {
-  const { start, length } = selections
-    ? { start: both((side) => selections[side].from), length: 0 }
-    : commonStart(stores, places);
   const ends = both((side) => selections?.[side].end ?? stores[side].steps);
   const tapes = both((side) => {
-    const from = start[side] + length;
+    const from = selections?.[side].from ?? common;
     const tape = new Tape(from, Math.min(ends[side], from + MAX_PARTED_STEPS));
     return tape.read(stores[side], places, side, selections?.[side].selects);
   });
   const isCut = both((side) => !stores[side].complete || tapes[side].end < ends[side]);
-  const alignment = new Alignment(start, tapes);
+  const alignment = new Alignment(common, tapes);
   const aligner = new FrameAligner(alignment, places, isCut);
 
-  const offset = start.bad - start.good;
   for (const [frame, item] of tapes.good.continued) {
-    aligner.alignRest(item, tapes.bad.continued.get(frame + offset) ?? NONE);
+    aligner.alignRest(item, tapes.bad.continued.get(frame) ?? NONE);
   }
   for (const [frame, item] of tapes.bad.continued) {
-    if (!tapes.good.continued.has(frame - offset)) aligner.alignRest(NONE, item);
+    if (!tapes.good.continued.has(frame)) aligner.alignRest(NONE, item);
   }
   alignSelected(alignment, aligner, isCut);
   alignTasks(alignment, aligner, isCut);

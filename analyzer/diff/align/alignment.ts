@@ -23,9 +23,9 @@ const FIRST_PARTING = OUTSIDE - 1;
 export class Alignment {
   readonly partings: Parting[] = [];
 
-  /** Each run keeps step with the other from its `start` up to its tape. */
+  /** The runs keep step with each other before the step `common`. */
   constructor(
-    readonly start: Both<number>,
+    readonly common: number,
     readonly tapes: Both<Tape>,
   ) {}
 
@@ -41,19 +41,18 @@ export class Alignment {
 
   /** The other run's step, or a negative number. */
   partner(side: Side, step: number): number {
-    const { start, tapes } = this;
-    const isGood = side === 'good';
-    const { from, end, partners } = isGood ? tapes.good : tapes.bad;
-    if (step >= from) return step < end ? partners[step - from] : OUTSIDE;
-    if (step < (isGood ? start.good : start.bad)) return OUTSIDE;
-    return isGood ? step - start.good + start.bad : step - start.bad + start.good;
+    if (step < this.common) return step;
+    const { from, end, partners } = side === 'good' ? this.tapes.good : this.tapes.bad;
+    return step >= from && step < end ? partners[step - from] : OUTSIDE;
   }
 
   counterpart(side: Side, step: number): Counterpart {
-    for (let at = Math.min(step, this.tapes[side].end - 1); at >= this.start[side]; at--) {
+    const first = this.common > 0 ? 0 : this.tapes[side].from;
+    for (let at = Math.min(step, this.tapes[side].end - 1); at >= first; at--) {
       const partner = this.partner(side, at);
       if (partner >= 0) return { step: partner, exact: at === step };
     }
-    return { step: this.start[otherSide(side)], exact: false };
+    const { from, end } = this.tapes[otherSide(side)];
+    return { step: Math.min(from, end - 1), exact: false };
   }
 }

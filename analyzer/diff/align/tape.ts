@@ -32,7 +32,7 @@ export interface Task {
 /** Says at a call step whether to compare that call. */
 export type Selector = (cursor: Cursor) => boolean;
 
-export function keyOf(cursor: Cursor, places: Places, side: Side): number {
+function keyOf(cursor: Cursor, places: Places, side: Side): number {
   switch (cursor.kind) {
     case 'call':
       return Key.Call - places.idOf(side, cursor.code);
@@ -60,7 +60,7 @@ function mix(hash: number, value: Datum): number {
 }
 
 /** Sixteen bits that tell calls of one function apart. A task's objects count by their fields. */
-export function hashArguments(cursor: Cursor): number {
+function hashArguments(cursor: Cursor): number {
   let hash = 0;
   for (const value of cursor.parameters()) {
     hash = mix(hash, value);
@@ -157,7 +157,13 @@ export class Tape {
       return true;
     };
 
-    for (let step = from; step < end; step++, cursor.next()) {
+    for (let step = from; step < end; step++) {
+      // A view of a part of a run skips steps.
+      if (step > cursor.step) cursor.next();
+      if (step !== cursor.step) {
+        partners[step - from] = OUTSIDE;
+        continue;
+      }
       const { depth } = cursor;
       const key = keyOf(cursor, places, side);
       this.#keys[step - from] = key;

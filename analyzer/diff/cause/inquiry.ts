@@ -4,7 +4,7 @@ import type { Site, Variable } from '../../store/program-types.js';
 import type { TraceStore } from '../../store/types.js';
 import type { Alignment } from '../align/alignment.js';
 import { both } from '../both.js';
-import { ObjectPairs } from '../compare/object-pairs.js';
+import type { ObjectPairs } from '../compare/object-pairs.js';
 import { type Leaf, ValueComparer } from '../compare/values.js';
 import { textSite } from '../source/outline.js';
 import type { Place, Places } from '../source/places.js';
@@ -21,7 +21,6 @@ import { Taints } from './taints.js';
 const MAX_RESULTS = 8;
 
 export class Inquiry {
-  readonly pairs = new ObjectPairs();
   readonly ledger = new Ledger();
   readonly repeats = new Repeats(this.ledger);
   readonly values: ValueComparer;
@@ -35,6 +34,7 @@ export class Inquiry {
     readonly stores: Both<TraceStore>,
     readonly places: Places,
     readonly alignment: Alignment,
+    readonly pairs: ObjectPairs,
     rules: Rules,
   ) {
     const programs = both((side) => stores[side].program);

@@ -43,6 +43,7 @@ export class ObjectPairs {
   }
 
   unpair(good: number): void {
+    if (good === GLOBAL_ID || this.partner('good', good) === 0) return;
     this.#ofBad[this.#ofGood[good]] = 0;
     this.#ofGood[good] = 0;
   }

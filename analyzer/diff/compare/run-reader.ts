@@ -7,7 +7,7 @@ import { ABSENT, type Datum } from '../../values/datum.js';
 import type { Alignment, Parting } from '../align/alignment.js';
 import type { Side } from '../types.js';
 import type { ObjectPairs } from './object-pairs.js';
-import { Tally } from './tally.js';
+import type { Tally } from './tally.js';
 
 /** What only this run did in a stretch. */
 export interface Detour {
@@ -46,6 +46,8 @@ export interface Stretch {
   end: number;
 }
 
+/** Until a snapshot shows how far the ids have got, no object counts as new. */
+const UNKNOWN_ID = 2 ** 29;
 const NOTHING: readonly never[] = [];
 /** Of a detour's outputs and exceptions, these many are enough to tell the story. */
 const MAX_DETOUR_EVENTS = 1000;
@@ -75,13 +77,14 @@ export class RunReader {
     alignment: Alignment,
     pairs: ObjectPairs,
     hasValues: boolean,
+    tally: Tally,
   ) {
     this.#side = side;
     this.#alignment = alignment;
     this.#pairs = pairs;
     this.#hasValues = hasValues;
     this.#end = alignment.tapes[side].end;
-    this.tally = new Tally(store.program);
+    this.tally = tally;
     this.cursor = store.cursor();
     const change = hasValues ? (heard: Change) => this.#hear(heard) : undefined;
     this.cursor.observer = {
@@ -93,9 +96,10 @@ export class RunReader {
     };
   }
 
-  /** Moves to a step, from which `read` goes on. */
-  seek(step: number): void {
+  /** Moves to a step, from which `read` goes on. `newest` is the highest object id so far. */
+  seek(step: number, newest = UNKNOWN_ID): void {
     this.cursor.seek(step);
+    this.#newest = newest;
     this.done = false;
     for (const frame of this.cursor.stack().reverse()) {
       this.#steps[frame.depth] = frame.step;
@@ -105,10 +109,10 @@ export class RunReader {
 
   /** The stretch before the first step that the runs share. */
   readOpening(): Stretch {
-    const start = this.#alignment.start[this.#side];
+    const start = this.#alignment.tapes[this.#side].from;
     this.done = start >= this.#end;
     if (!this.done) {
-      this.seek(start);
+      this.seek(start, start === 0 ? 0 : UNKNOWN_ID);
       if (!this.#passOver()) this.#readOn();
     }
     return this.#finish({
@@ -227,8 +231,9 @@ export class RunReader {
   }
 
   #hear(change: Change): void {
-    if (change.type === 'object' && change.op === Op.Object && change.object.id > this.#newest) {
-      this.#newest = change.object.id;
+    if (change.type === 'object' && change.op === Op.Object) {
+      const { id } = change.object;
+      if (id > this.#newest || this.#newest === UNKNOWN_ID) this.#newest = id;
     }
     if (change.frameId < 0) return;
     if (this.#alignment.partner(this.#side, change.step) >= 0) {

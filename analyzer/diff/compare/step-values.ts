@@ -72,7 +72,12 @@ export class StepValues {
         detail: { type: 'values', label, leaf },
       };
       let origin: Origin;
-      if (isOneStatement) {
+      // What an await or a catch receives was made elsewhere, perhaps by traced code.
+      const sent = isOwnStep ? inquiry.taints.ofValues(leaf) : NO_ORIGIN;
+      if (sent.length > 0) {
+        origin = inquiry.judge.record(finding, sent, leaf);
+        inquiry.repeats.note(finding, origin, false);
+      } else if (isOneStatement) {
         const pieces = both((side) =>
           pieceAt(inquiry.site(side, stretches[side].code)).member(keysOf(leaf)),
         );

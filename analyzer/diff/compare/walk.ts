@@ -1,6 +1,7 @@
 // Goes through the bad run once, with the good run beside it, and compares each pair of stretches.
 
-import { both } from '../both.js';
+import type { CommonStart, Doubt } from '../align/common-start.js';
+import { both, SIDES } from '../both.js';
 import type { Inquiry } from '../cause/inquiry.js';
 import { type Finding, merge, NO_ORIGIN, type Origin, RootKind } from '../cause/origin.js';
 import type { Both, Side } from '../types.js';
@@ -8,6 +9,7 @@ import { Detours } from './detours.js';
 import { Effects } from './effects.js';
 import { RunReader, type Stretch } from './run-reader.js';
 import { StepValues } from './step-values.js';
+import { Tally } from './tally.js';
 import { topLeaf } from './values.js';
 
 /** Stretches of the good run that wait for the bad run to get to them. Others are read again. */
@@ -27,12 +29,13 @@ export class Walk {
   #carried = NO_ORIGIN;
   #lastEdited: Both<Stretch> | undefined;
 
-  constructor(inquiry: Inquiry, endings: number[]) {
+  constructor(inquiry: Inquiry, tallies: Both<Tally>, endings: number[]) {
     const { stores, alignment, pairs, judge } = inquiry;
     const hasValues = stores.good.run.values && stores.bad.run.values;
-    const reader = (side: Side) => new RunReader(stores[side], side, alignment, pairs, hasValues);
-    this.readers = both(reader);
-    this.#rereader = reader('good');
+    const reader = (side: Side, tally: Tally) =>
+      new RunReader(stores[side], side, alignment, pairs, hasValues, tally);
+    this.readers = both((side) => reader(side, tallies[side]));
+    this.#rereader = reader('good', new Tally(stores.good.program));
     this.#inquiry = inquiry;
     this.#endings = new Map(endings.map((step) => [step, NO_ORIGIN]));
     this.#stepValues = new StepValues(inquiry);
@@ -44,10 +47,16 @@ export class Walk {
     judge.lastEdited = () => this.#editedFinding();
   }
 
-  run(): void {
+  run(start: CommonStart | undefined): void {
     const { good, bad } = this.readers;
     const { alignment } = this.#inquiry;
-    this.#compare(good.readOpening(), bad.readOpening());
+    if (start && start.length > 0) {
+      for (const doubt of start.doubts) {
+        this.#skipTo(doubt);
+        while (bad.cursor.step < doubt.to && !bad.done) this.#compare(good.read(), bad.read());
+      }
+      this.#skipTo({ from: start.length, newest: start.newest });
+    } else this.#compare(good.readOpening(), bad.readOpening());
     while (!bad.done) {
       const stretch = bad.read();
       const partner = alignment.partner('bad', stretch.step);
@@ -60,6 +69,15 @@ export class Walk {
   originOf(side: Side, step: number): Origin {
     const partner = side === 'bad' ? step : this.#inquiry.alignment.partner(side, step);
     return this.#detours.originOf(side, step) ?? this.#endings.get(partner) ?? NO_ORIGIN;
+  }
+
+  #skipTo({ from, newest }: Pick<Doubt, 'from' | 'newest'>): void {
+    const { cursor } = this.readers.bad;
+    const left = cursor.step;
+    if (left >= from) return;
+    for (const side of SIDES) this.readers[side].seek(from, newest[side]);
+    const { results } = this.#inquiry;
+    for (const { depth, step } of cursor.stack()) if (step >= left) results[depth] = undefined;
   }
 
   #readOutOfOrder(step: number, bad: Stretch): Stretch {

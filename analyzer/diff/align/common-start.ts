@@ -1,0 +1,284 @@
+// Runs two traces side by side for as long as they take the same path. Most of that is the same
+// event for event, and is settled here on the raw words. What is not is listed for a closer look.
+
+import {
+  FIRST_LITERAL,
+  ObjectKind,
+  Op,
+  REF_TAG,
+  ThrowFlag,
+  Unknown,
+  Word,
+} from '../../../recorder/format/events.js';
+import { SiteKind } from '../../../recorder/format/unit.js';
+import { THROW_CLASS } from '../../store/machine.js';
+import type { Reading } from '../../store/reading.js';
+import { hasType } from '../../store/stored.js';
+import { ObjectPairs } from '../compare/object-pairs.js';
+import type { Tally } from '../compare/tally.js';
+import type { Places } from '../source/places.js';
+import type { Both } from '../types.js';
+import { EventReader } from './event-reader.js';
+
+/** Steps to compare in full, from `from` up to before `to`. */
+export interface Doubt {
+  from: number;
+  to: number;
+  /** The highest object id in each run before these steps. */
+  newest: Both<number>;
+}
+
+/** The steps that both runs begin with. */
+export interface CommonStart {
+  length: number;
+  doubts: Doubt[];
+  /** The highest object ids at `length`. */
+  newest: Both<number>;
+}
+
+/** Steps that agreed one by one are aligned again this far back, now that their arguments count. */
+const SECOND_LOOK = 50_000;
+/** The steps between two points that the second look can start from. */
+const WAYPOINT_STEPS = 20_000;
+/** Closer doubts are joined, as seeking costs about as much as comparing this many steps. */
+const NEAR = 24;
+
+/** For each `Op`, a bit for each operand that is a number rather than a value. */
+const PLAIN = new Int32Array(64);
+PLAIN[Op.Object] = 0b10010;
+PLAIN[Op.Items] = PLAIN[Op.Length] = 0b10;
+PLAIN[Op.Splice] = 0b110;
+PLAIN[Op.Schedule] = PLAIN[Op.Task] = PLAIN[Op.Throw] = 0b11;
+PLAIN[Op.ThrowResolved] = 0b101;
+const OBJECT_SIZE = 4;
+
+export class Lockstep {
+  readonly #good: EventReader;
+  readonly #bad: EventReader;
+  readonly #readings: Both<Reading>;
+  readonly #places: Places;
+  readonly #tallies: Both<Tally>;
+  /** Gets the objects that were first seen where nothing was in doubt. */
+  readonly #settled: ObjectPairs;
+  readonly #pairs = new ObjectPairs();
+  /** Good ids that were paired since the last step. */
+  readonly #fresh: number[] = [];
+  /** By the good run's site code: the bad run's code that is known to mean the same. */
+  readonly #twins: Int32Array;
+  readonly #doubts: Doubt[] = [];
+  /** The highest ids at every `WAYPOINT_STEPS`th step. */
+  readonly #waypoints: Both<number>[] = [];
+  /** Kinds of unknown value that a doubt has passed on, so that the verdict can name them. */
+  readonly #unknowns = new Set<number>();
+  #step = -1;
+  #depth = 0;
+  #inDoubt = true;
+  #goodNewest = 0;
+  #badNewest = 0;
+  /** The highest ids at the last step and at the one before it. */
+  readonly #newestAt = new Int32Array(4);
+
+  constructor(readings: Both<Reading>, places: Places, settled: ObjectPairs, tallies: Both<Tally>) {
+    this.#good = new EventReader(readings.good);
+    this.#bad = new EventReader(readings.bad);
+    this.#readings = readings;
+    this.#places = places;
+    this.#settled = settled;
+    this.#tallies = tallies;
+    this.#twins = new Int32Array(readings.good.program.siteLimit);
+  }
+
+  run(): CommonStart {
+    this.#keepStep();
+    const latest = Math.max(0, this.#step - SECOND_LOOK);
+    const waypoint = Math.floor(latest / WAYPOINT_STEPS);
+    const length = waypoint * WAYPOINT_STEPS;
+    const newest = this.#waypoints[waypoint] ?? { good: 0, bad: 0 };
+    for (let id = newest.good + 1; id <= this.#goodNewest; id++) this.#settled.unpair(id);
+    for (const tally of Object.values(this.#tallies)) tally.counted = this.#step + 1;
+    const doubts = this.#doubts.filter(({ from }) => from < length);
+    for (const doubt of doubts) doubt.to = Math.min(doubt.to, length);
+    return { length, doubts, newest };
+  }
+
+  #keepStep(): void {
+    const good = this.#good;
+    const bad = this.#bad;
+    while (good.next() && bad.next()) {
+      if (good.isStep !== bad.isStep) {
+        this.#inDoubt = true;
+        const behind = good.isStep ? bad : good;
+        while (!behind.isStep) if (behind.code === Op.Task || !behind.next()) return;
+      }
+      if (good.isStep) {
+        if (!this.#takeStep()) return;
+      } else if (!this.#sameCode() || !this.#sameOperands() || good.code === Op.Output) {
+        // Another callback is next in each run.
+        if (good.code === Op.Task || bad.code === Op.Task) return;
+        this.#inDoubt = true;
+      }
+    }
+  }
+
+  /** Returns false where the paths part. */
+  #takeStep(): boolean {
+    const good = this.#good;
+    const bad = this.#bad;
+    const kind = good.eventClass;
+    let leaves = kind === SiteKind.Return || kind === SiteKind.Suspend;
+    let isPlain = this.#twins[good.code] === bad.code;
+    if (kind === THROW_CLASS) {
+      const ends = good.words[good.operands] & ThrowFlag.EndsFrame;
+      if (bad.eventClass !== kind || ends !== (bad.words[bad.operands] & ThrowFlag.EndsFrame))
+        return false;
+      leaves = ends !== 0;
+    } else if (!isPlain) {
+      const isPause = (each: number) => each === SiteKind.Suspend || each === SiteKind.Resume;
+      if (
+        bad.eventClass === THROW_CLASS ||
+        ((isPause(kind) || isPause(bad.eventClass)) && kind !== bad.eventClass)
+      )
+        return false;
+      if (this.#places.idOf('good', good.code) !== this.#places.idOf('bad', bad.code)) return false;
+      isPlain = this.#sameCode();
+    }
+    const enters = kind === SiteKind.Call || kind === SiteKind.Resume;
+    const wasInDoubt = this.#inDoubt;
+    this.#inDoubt = false;
+    const agrees = (good.count === 0 && bad.count === 0) || this.#sameOperands();
+    if (!agrees && kind === SiteKind.Resume) {
+      if (!this.#pairs.arePaired(good.words[good.operands] >> 2, bad.words[bad.operands] >> 2))
+        return false;
+    } else if (!agrees && enters && this.#depth === 0) return false;
+    this.#endStretch(wasInDoubt || this.#inDoubt || !agrees || !isPlain);
+    this.#inDoubt = false;
+
+    if (enters) this.#depth++;
+    this.#tallies.good.countEvent(good.code, this.#depth, enters, leaves);
+    this.#tallies.bad.countEvent(bad.code, this.#depth, enters, leaves);
+    if (leaves) this.#depth--;
+    return true;
+  }
+
+  /** A doubt takes in the step before and the step after, for what led to it and what it passes on. */
+  #endStretch(isInDoubt: boolean): void {
+    const newestAt = this.#newestAt;
+    const step = this.#step++;
+    if (isInDoubt) {
+      const from = Math.max(0, step - 1);
+      const last = this.#doubts.at(-1);
+      if (last && from - last.to < NEAR + this.#depth) last.to = step + 2;
+      else
+        this.#doubts.push({
+          from,
+          to: step + 2,
+          newest: { good: newestAt[2], bad: newestAt[3] },
+        });
+    }
+    if (this.#fresh.length > 0) {
+      if (!isInDoubt)
+        for (const id of this.#fresh) this.#settled.pair(id, this.#pairs.partner('good', id));
+      this.#fresh.length = 0;
+    }
+    if (this.#step % WAYPOINT_STEPS === 0)
+      this.#waypoints.push({ good: this.#goodNewest, bad: this.#badNewest });
+    newestAt[2] = newestAt[0];
+    newestAt[3] = newestAt[1];
+    newestAt[0] = this.#goodNewest;
+    newestAt[1] = this.#badNewest;
+  }
+
+  #sameCode(): boolean {
+    return this.#sameSite(this.#good.code, this.#bad.code);
+  }
+
+  /** Whether two codes are one `Op`, or sites that do the same in a statement that was not edited. */
+  #sameSite(good: number, bad: number): boolean {
+    if (this.#twins[good] === bad) return true;
+    const { good: goodRun, bad: badRun } = this.#readings;
+    const kind = goodRun.program.codes.classes[good];
+    if (kind === undefined || kind !== badRun.program.codes.classes[bad]) return false;
+    if (kind > SiteKind.Class) return good === bad;
+    const [g, b] = [goodRun.program.site(good), badRun.program.site(bad)];
+    const place = this.#places.of('good', g);
+    const isSame =
+      place === this.#places.of('bad', b) &&
+      !place.edited &&
+      g.variable?.name === b.variable?.name &&
+      g.property === b.property;
+    if (isSame) this.#twins[good] = bad;
+    return isSame;
+  }
+
+  /** Goes on after a difference, so that the objects that follow it are still paired. */
+  #sameOperands(): boolean {
+    const { words: goodWords, operands: goodAt, count, code } = this.#good;
+    const { words: badWords, operands: badAt } = this.#bad;
+    if (count !== this.#bad.count) return false;
+    const plain = code < PLAIN.length ? PLAIN[code] : 0;
+    let agree = true;
+    for (let index = 0; index < count; index++) {
+      const g = goodWords[goodAt + index];
+      const b = badWords[badAt + index];
+      if (plain !== 0 && index < 8 && (plain >> index) & 1) {
+        const kind = code === Op.Object && index === OBJECT_SIZE ? goodWords[goodAt + 1] : -1;
+        const isSite = (kind === ObjectKind.Function || kind === ObjectKind.Class) && g !== 0;
+        if (isSite ? !this.#sameSite(g, b) : g !== b) agree = false;
+      } else if ((g & 1) === 1 ? g !== b : !this.#sameValue(g, b)) agree = false;
+    }
+    return agree;
+  }
+
+  #sameValue(good: number, bad: number): boolean {
+    if ((good & 3) !== (bad & 3)) return false;
+    if ((good & 3) === REF_TAG) {
+      return this.#pairs.arePaired(good >> 2, bad >> 2) || this.#pair(good >> 2, bad >> 2);
+    }
+    if (good >>> 0 >= FIRST_LITERAL && bad >>> 0 >= FIRST_LITERAL)
+      return this.#sameLiteral(good, bad);
+    if (good >= Unknown.NotRecorded || good === Word.Redacted) this.#noteUnknown(good);
+    return good === bad;
+  }
+
+  #pair(good: number, bad: number): boolean {
+    const isFree = this.#pairs.areFree(good, bad);
+    const areNew = good > this.#newestAt[0] && bad > this.#newestAt[1];
+    if (good > this.#goodNewest) this.#goodNewest = good;
+    if (bad > this.#badNewest) this.#badNewest = bad;
+    if (isFree) this.#pairs.pair(good, bad);
+    if (isFree && areNew) this.#fresh.push(good);
+    else this.#inDoubt = true;
+    return isFree;
+  }
+
+  #sameLiteral(good: number, bad: number): boolean {
+    const { block: goodBlock, words: goodWords } = this.#good;
+    const { block: badBlock, words: badWords } = this.#bad;
+    const goodStart = (good - FIRST_LITERAL) >>> 2;
+    const badStart = (bad - FIRST_LITERAL) >>> 2;
+    const code = goodBlock.codeAt(goodStart);
+    if (code > Op.Double) {
+      const [g, b] = [goodBlock.literal(good), badBlock.literal(bad)];
+      return (
+        g === b || (hasType(g, 'symbol') && hasType(b, 'symbol') && g.description === b.description)
+      );
+    }
+    const end = goodBlock.operandsAt(goodStart) + goodBlock.countAt(goodStart);
+    if (!(end <= goodWords.length)) return false;
+    let at = goodStart;
+    while (at < end && goodWords[at] === badWords[at - goodStart + badStart]) at++;
+    if (at < end)
+      return (
+        at === end - 1 && goodBlock.literal(good) === badBlock.literal(bad) && code !== Op.Double
+      );
+    const lengths = goodBlock.operandsAt(goodStart);
+    if (code !== Op.Double && goodWords[lengths] !== goodWords[lengths + 1]) this.#noteUnknown(0);
+    return true;
+  }
+
+  #noteUnknown(word: number): void {
+    if (this.#unknowns.has(word)) return;
+    this.#unknowns.add(word);
+    this.#inDoubt = true;
+  }
+}
