@@ -94,7 +94,7 @@ function record(target: object, inherited: number, forced: boolean): boolean {
   const prototypeWord =
     prototype === null
       ? Word.Null
-      : lineage.isIntrinsic || isFunction
+      : lineage.isIntrinsic || (isFunction && typeof prototype !== 'function')
         ? Word.Undefined
         : encode(prototype);
   sharing = watch && watch.sharing > Sharing.Lent ? watch.sharing : Sharing.Private;

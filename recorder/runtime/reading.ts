@@ -173,7 +173,13 @@ function readPlain(target: object, lineage: Lineage): void {
     readProps(target, MODULE_KEYS);
     reading.cut = Unknown.NotRecorded;
   } else if (reading.prototype === null && isModuleNamespaceObject(target)) readNamespace(target);
-  else readAllProps(target);
+  else {
+    readAllProps(target);
+    // As with a URL, whose getters give what its private fields hold.
+    const hasAccessors = lineage.hasSetter || lineage.hasReadOnly;
+    if (lineage.isForeign && hasAccessors && reading.propCount === 0)
+      reading.kind = ObjectKind.Opaque;
+  }
 }
 
 /** Two calls, because `Reflect.ownKeys` takes three times as long. */

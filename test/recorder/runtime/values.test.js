@@ -99,6 +99,15 @@ test('copying a growing array in a loop keeps its length and start, and marks th
   assert.deepEqual(atStops(source, read), [[200060, 7, 'unknown']]);
 });
 
+test('a class inherits its statics, and an untraced object with only private state says so', () => {
+  const source =
+    'class A { static n = 1; } class B extends A {} const url = new URL("file:///a"); debugger;';
+  assert.deepEqual(
+    atStops(source, (get) => [get('B').get('n'), get('url').kind]),
+    [[1, 'opaque']],
+  );
+});
+
 test('what eval or with may have assigned is unknown, and what they did to objects is logged', () => {
   const source = `
     (function () { let n = 1; const box = { v: 1 }; eval('n = 2; box.v = 2'); debugger; })();
