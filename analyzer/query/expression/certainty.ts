@@ -26,6 +26,9 @@ export class EvaluationFailure implements UnknownDatum {
 
 export const tagOf = (datum: Lookup) => (typeof datum === 'object' ? datum?.type : undefined);
 
+export const isRecorded = (datum: Datum) =>
+  !['unknown', 'accessor', 'redacted'].includes(tagOf(datum) ?? '');
+
 export const isCut = (datum: Lookup): datum is CutString => tagOf(datum) === 'string';
 export const isSymbol = (datum: Lookup): datum is SymbolDatum => tagOf(datum) === 'symbol';
 

@@ -10,7 +10,8 @@ import {
   unknown,
 } from '../../values/datum.js';
 import { QuerySyntaxError } from '../syntax-error.js';
-import { fail, failure, isFailure, known, type Lookup } from './certainty.js';
+import type { Activation, Code, Environment } from './activation.js';
+import { fail, failure, isFailure, isRecorded, known, type Lookup } from './certainty.js';
 import { guarded, iterate, ownEntries, toPrimitive, toText, truthy, typeOf } from './coerce.js';
 import { GLOBALS, missingName } from './globals.js';
 import { invoke } from './list-methods.js';
@@ -18,12 +19,10 @@ import { Callable, MadeArray, MadeObject, madeRegExp } from './made.js';
 import { getMember, getPrivate, type MemberKey, toKey } from './members.js';
 import { BINARY_OPERATORS, NUMERIC_UNARY_OPERATORS } from './operators.js';
 import { parseExpression } from './parse.js';
+import { bindElements, type PatternCompiler } from './patterns.js';
 import { Run } from './run.js';
 
-/** The names in scope at one step. */
-export interface Environment {
-  variable(name: string): Lookup;
-}
+export type { Environment };
 
 export interface Expression {
   readonly text: string;
@@ -38,21 +37,13 @@ export interface Expression {
   test(environment: Environment): boolean | UnknownDatum;
 }
 
-/** One evaluation, or one call of an arrow within it. */
-interface Activation {
-  run: Run;
-  environment: Environment;
-  /** Those read so far, in the order of `names`. */
-  variables: Lookup[];
-  /** The parameters of the arrows around the code, the outermost first. */
-  locals: Datum[];
-}
-
-type Code<T = Datum> = (activation: Activation) => T;
-type Binder = (activation: Activation, value: Datum) => void;
+/** For a statement that ran: what a call, a getter or an `await` in it gave, if that is known. */
+export type ResultSource = (node: ast.AnyNode) => Lookup;
 
 /** What a link of an optional chain gives once the chain has stopped. */
 const SKIPPED = unknown('skipped');
+const CALLBACK = unknown('it is a function of the program');
+const AWAITED = unknown('what was awaited is not recorded');
 
 const CHANGES = 'an expression cannot change the run';
 const REFUSALS: Record<string, string> = {
@@ -71,19 +62,34 @@ function attempt<T>(code: Code<T>, activation: Activation): T | UnknownDatum {
   }
 }
 
-class Compiler {
+class Compiler implements PatternCompiler {
   readonly names = new Set<string>();
   private locals: string[] = [];
   private nodes = 0;
 
-  constructor(private readonly text: string) {}
+  constructor(
+    private readonly text: string,
+    private resultOf?: ResultSource,
+  ) {}
 
-  private refuse(node: ast.Node, problem?: string): never {
+  refuse(node: ast.Node, problem?: string): never {
     const reason = problem ?? REFUSALS[node.type] ?? 'this syntax is not available in expressions';
     throw new QuerySyntaxError(reason, this.text, node.start);
   }
 
   value(node: ast.AnyNode): Code {
+    const { resultOf } = this;
+    if (!resultOf || !/^(Call|New|Member|Await)Expression$/.test(node.type))
+      return this.interpreted(node);
+    const code = node.type === 'AwaitExpression' ? () => AWAITED : this.interpreted(node);
+    return (at) => {
+      const value = attempt(code, at);
+      const result = value === SKIPPED || isRecorded(value) ? ABSENT : resultOf(node);
+      return result === ABSENT ? value : result;
+    };
+  }
+
+  private interpreted(node: ast.AnyNode): Code {
     this.nodes++;
     switch (node.type) {
       case 'ParenthesizedExpression':
@@ -161,6 +167,10 @@ class Compiler {
     };
   }
 
+  declare(name: string): number {
+    return this.locals.push(name) - 1;
+  }
+
   private name(name: string): Code {
     const slot = this.locals.lastIndexOf(name);
     if (slot >= 0) return (at) => at.locals[slot];
@@ -199,7 +209,7 @@ class Compiler {
     return (at) => ([] as Datum[]).concat(...parts.map((part) => part(at)));
   }
 
-  private key(node: ast.Expression | ast.PrivateIdentifier, computed: boolean): Code<MemberKey> {
+  key(node: ast.Expression | ast.PrivateIdentifier, computed: boolean): Code<MemberKey> {
     if (!computed && node.type === 'Identifier') return () => node.name;
     const key = this.value(node);
     return (at) => toKey(at.run, key(at));
@@ -306,13 +316,17 @@ class Compiler {
   }
 
   private arrow(node: ast.ArrowFunctionExpression): Code {
+    if (this.resultOf && (node.async || !node.expression)) return () => CALLBACK;
     if (node.async) return this.refuse(node);
-    const outer = this.locals;
+    const { locals: outer, resultOf } = this;
+    // A call inside an arrow ran many times, with no one result.
+    this.resultOf = undefined;
     const nodesBefore = this.nodes;
     this.locals = [...outer];
-    const bind = this.elements(node.params);
+    const bind = bindElements(this, node.params);
     const body = this.value(this.arrowResult(node));
     this.locals = outer;
+    this.resultOf = resultOf;
     const cost = this.nodes - nodesBefore;
     return ({ environment, variables, locals }) =>
       new Callable('', (run, args) => {
@@ -330,55 +344,15 @@ class Compiler {
     if (first?.type === 'ReturnStatement' && first.argument) return first.argument;
     return this.refuse(body, 'the body of an arrow must be one expression');
   }
-
-  private elements(patterns: (ast.Pattern | null)[]): (at: Activation, values: Datum[]) => void {
-    const binders = patterns.map((pattern) => pattern && this.binder(pattern));
-    const rest = patterns.findIndex((pattern) => pattern?.type === 'RestElement');
-    return (at, values) => {
-      for (let i = 0; i < binders.length; i++) {
-        binders[i]?.(at, i === rest ? new MadeArray(values.slice(i)) : values[i]);
-      }
-    };
-  }
-
-  private binder(pattern: ast.Pattern): Binder {
-    switch (pattern.type) {
-      case 'Identifier': {
-        const slot = this.locals.push(pattern.name) - 1;
-        return (at, value) => {
-          at.locals[slot] = value;
-        };
-      }
-      case 'RestElement':
-        return this.binder(pattern.argument);
-      case 'AssignmentPattern': {
-        const [fallback, bind] = [this.value(pattern.right), this.binder(pattern.left)];
-        return (at, value) => bind(at, known(value) === undefined ? fallback(at) : value);
-      }
-      case 'ArrayPattern': {
-        const bind = this.elements(pattern.elements);
-        return (at, value) => bind(at, iterate(at.run, value));
-      }
-      case 'ObjectPattern': {
-        const parts = pattern.properties.map((property): Binder => {
-          if (property.type === 'RestElement') return this.refuse(property);
-          const key = this.key(property.key, property.computed);
-          const bind = this.binder(property.value);
-          return (at, value) => bind(at, getMember(at.run, value, key(at)));
-        });
-        return (at, value) => {
-          for (const part of parts) part(at, value);
-        };
-      }
-      default:
-        return this.refuse(pattern);
-    }
-  }
 }
 
 /** Compiles a part of `text` that is already parsed. */
-export function compileNode(node: ast.Expression, text: string): Expression {
-  const compiler = new Compiler(text);
+export function compileNode(
+  node: ast.Expression,
+  text: string,
+  resultOf?: ResultSource,
+): Expression {
+  const compiler = new Compiler(text, resultOf);
   const value = compiler.value(node);
   const condition = compiler.condition(node);
   const begin = (environment: Environment) => ({

@@ -4,7 +4,7 @@ import type { AnyNode, CallExpression, NewExpression } from 'acorn';
 import type { Site, TracedFunction } from '../../store/program-types.js';
 import type { Change, Cursor, TraceStore } from '../../store/types.js';
 import { ABSENT, type Datum, isObject, sameDatum, unknown } from '../../values/datum.js';
-import { isFailure, type Lookup, tagOf } from '../expression/certainty.js';
+import type { Lookup } from '../expression/certainty.js';
 import { compileExpression, type Environment } from '../expression/compile.js';
 import { StepEnvironment } from '../scope.js';
 import { isLoopUpdate } from '../watch/loop-update.js';
@@ -35,9 +35,6 @@ const MEMBER = compileExpression('object[key]');
 
 export const isCallSyntax = (node: AnyNode): node is CallSyntax =>
   node.type === 'CallExpression' || node.type === 'NewExpression';
-
-export const isRecorded = (value: Datum) =>
-  !['unknown', 'accessor', 'redacted'].includes(tagOf(value) ?? '');
 
 export function memberOf(object: Datum, key: Datum): Datum {
   const isPrivate = isObject(object) && typeof key === 'string' && key.startsWith('#');
@@ -165,41 +162,34 @@ export class Execution {
         return write && write.after >= this.step ? write.value : atStart.variable(name);
       },
     };
-    const compiled = compileRecorded(wrapped, this.source);
-    const value = compiled?.evaluate(environment);
-    if (compiled && isRecorded(value)) return value;
+    const resultOf = (part: AnyNode) => this.recordedResult(part);
+    const compiled = compileRecorded(wrapped, this.source, resultOf);
+    return compiled ? compiled.evaluate(environment) : unknown('this part cannot be evaluated');
+  }
+
+  /** What the trace says that a call, a getter or an `await` gave. */
+  private recordedResult(node: AnyNode): Lookup {
+    if (node.type === 'MemberExpression') {
+      const end = this.getterResult(String(this.keyOf(node)));
+      return end ? end.value : ABSENT;
+    }
     if (node.type === 'AwaitExpression') {
       this.calls();
       const resumes = this.resumes.filter(
         ({ site }) => contains(node, site) && site.end === node.end,
       );
-      if (resumes.length === 1) return resumes[0].value;
+      return resumes.length === 1 ? resumes[0].value : ABSENT;
     }
-
-    const exported = isCallSyntax(node) && calleeName(node) === 'require' && node.arguments[0];
-    if (exported) return exportsOf(this.store, this.site.file, this.valueOf(exported));
-
-    const call = node.type === 'AwaitExpression' ? unwrapped(node.argument) : node;
-    const invocation = isCallSyntax(call) ? this.invocationOf(call) : undefined;
-    if (invocation && !invocation.inferred && (call !== node || !invocation.match.fn.async)) {
-      const end = this.store.cursor(invocation.match.step);
-      if (goToEnd(end) && end.kind === 'return' && !end.fn.generator) {
-        return call.type === 'NewExpression' ? this.receiverAt(end) : end.value;
-      }
+    if (!isCallSyntax(node)) return ABSENT;
+    if (calleeName(node) === 'require' && node.arguments[0]) {
+      return exportsOf(this.store, this.site.file, this.valueOf(node.arguments[0]));
     }
-    if (node.type === 'BinaryExpression' || node.type === 'LogicalExpression') {
-      const operands = { left: this.valueOf(node.left), right: this.valueOf(node.right) };
-      const operation = compileExpression(`left ${node.operator} right`);
-      const result = operation.evaluate({ variable: (name) => operands[name as 'left'] });
-      if (!isFailure(result)) return result;
-    }
-    if (node.type === 'MemberExpression') {
-      const key = this.keyOf(node);
-      const member = memberOf(this.valueOf(node.object), key);
-      const getter = tagOf(member) === 'accessor' ? this.getterResult(String(key)) : undefined;
-      if (!isFailure(member)) return getter ? getter.value : member;
-    }
-    return unknown('the value of this part is not recorded');
+    const invocation = this.invocationOf(node);
+    if (!invocation || invocation.inferred) return ABSENT;
+    const { fn, step } = invocation.match;
+    const end = this.store.cursor(step);
+    if (fn.async || fn.generator || !goToEnd(end) || end.kind !== 'return') return ABSENT;
+    return node.type === 'NewExpression' ? end.lookup('this') : end.value;
   }
 
   /** A cursor at the return of the last getter of this name that the statement ran. */
@@ -207,11 +197,6 @@ export class Execution {
     const call = this.calls().findLast(({ fn }) => fn.kind === 'getter' && fn.name.endsWith(key));
     const end = call?.leftAt === undefined ? undefined : this.store.cursor(call.leftAt);
     return end?.kind === 'return' ? end : undefined;
-  }
-
-  private receiverAt(cursor: Cursor): Datum {
-    const self = cursor.lookup('this');
-    return self === ABSENT ? unknown('the new object is not recorded') : self;
   }
 
   keyOf(node: { computed: boolean; property?: AnyNode; key?: AnyNode }): Datum {

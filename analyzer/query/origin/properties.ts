@@ -2,6 +2,7 @@
 
 import type { AnyNode, ArrayExpression, ObjectExpression } from 'acorn';
 import { Op } from '../../../recorder/format/events.js';
+import { SiteKind } from '../../../recorder/format/unit.js';
 import type { Change, ObjectChange } from '../../store/types.js';
 import {
   ABSENT,
@@ -19,6 +20,7 @@ import { isList, lineage } from '../expression/coerce.js';
 import { accessorFor } from '../watch/contents.js';
 import { followWrite } from './assignments.js';
 import { followReturn } from './calls.js';
+import { findOriginal } from './copies.js';
 import {
   type CallSyntax,
   calleeName,
@@ -26,7 +28,6 @@ import {
   goToEnd,
   isCallSyntax,
   memberOf,
-  receiverOf,
 } from './execution.js';
 import { nodesAround } from './source-tree.js';
 import { isPath, pathsRead, unwrapped } from './syntax.js';
@@ -193,7 +194,8 @@ function followPlacement(trail: Trail, lead: Lead, slot: Slot, isFirstSight: boo
       return sameDatum(given, value) || isOpen(given);
     });
 
-  const field = isFirstSight && !part && !argument ? followField(trail, lead, slot) : undefined;
+  const isBeingMade = isFirstSight || at.site.fn.kind === 'constructor';
+  const field = isBeingMade && !part && !argument ? followField(trail, lead, slot) : undefined;
   if (field) return field;
   if (part && (isFirstSight || !argument)) {
     trail.infer(rival !== undefined);
@@ -203,26 +205,15 @@ function followPlacement(trail: Trail, lead: Lead, slot: Slot, isFirstSight: boo
     return followSlot(trail, { ...lead, node: part.node }, { ...slot, object: part.from, holder });
   }
   trail.add('property', at.cursor, nameOf(slot), value);
+  trail.infer(argument !== undefined && isUnknown(at.valueOf(argument)));
   if (argument?.type === 'SpreadElement') return followItem(trail, lead, argument.argument);
   if (argument) return { ...lead, node: argument };
-  const copy = nodes
-    .filter(isCallSyntax)
-    .filter((call) => /^(assign|structuredClone|slice|from|concat)$/.test(calleeName(call) ?? ''))
-    .flatMap((call) => [receiverOf(call) ?? [], call.arguments].flat().toReversed())
-    .map((node) => ({ node, from: at.valueOf(node) }))
-    .find(
-      ({ from }) =>
-        isObject(from) &&
-        from.id >= 0 &&
-        from.id !== slot.object.id &&
-        sameDatum(contentOf(from, slot), value),
-    );
-  if (copy && isObject(copy.from)) {
-    return followSlot(
-      trail,
-      { ...lead, node: copy.node },
-      { ...slot, object: copy.from, holder: at.textOf(copy.node) },
-    );
+  const original = findOriginal(trail, at, slot.object, (other) =>
+    sameDatum(contentOf(other, slot), value),
+  );
+  if (original) {
+    trail.infer();
+    return followSlot(trail, lead, { ...slot, object: original.object, holder: original.name });
   }
   return (
     followEqualPart(trail, lead, arrayIndex(String(slot.key)), value) ??
@@ -366,7 +357,9 @@ export function followEqualPart(
   const calls = at.calls();
   for (const { step } of [calls[likelyCall] ?? [], calls.slice(-SEARCHED_CALLS).reverse()].flat()) {
     const end = trail.store.cursor(step);
-    if (!goToEnd(end) || end.kind !== 'return') continue;
+    if (!goToEnd(end) || end.kind !== 'return' || end.step > at.until) continue;
+    // Any function gives undefined by just ending, so that says nothing.
+    if (end.site.kind !== SiteKind.ReturnStatement && step !== calls[likelyCall]?.step) continue;
     if (!sameDatum(end.value, value) && !sameDatum(end.value, lead.value)) continue;
     trail.infer(!isObject(value));
     return followReturn(trail, lead, end);

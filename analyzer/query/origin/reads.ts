@@ -7,7 +7,7 @@ import type { Cursor } from '../../store/types.js';
 import { type Datum, isObject } from '../../values/datum.js';
 import { isFailure } from '../expression/certainty.js';
 import { isCallable } from '../expression/coerce.js';
-import { compileNode, type Expression } from '../expression/compile.js';
+import { compileNode, type Expression, type ResultSource } from '../expression/compile.js';
 import { isBuiltInName, StepEnvironment } from '../scope.js';
 import { QuerySyntaxError } from '../syntax-error.js';
 import { nodesAround } from './source-tree.js';
@@ -20,9 +20,13 @@ export interface Read {
 }
 
 /** Undefined for syntax that expressions do not have, such as `super.size` or `await x`. */
-export function compileRecorded(node: AnyNode, source: string): Expression | undefined {
+export function compileRecorded(
+  node: AnyNode,
+  source: string,
+  resultOf?: ResultSource,
+): Expression | undefined {
   try {
-    return compileNode(node as Syntax, source);
+    return compileNode(node as Syntax, source, resultOf);
   } catch (error) {
     if (error instanceof QuerySyntaxError || error instanceof RangeError) return undefined;
     throw error;

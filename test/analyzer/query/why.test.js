@@ -94,6 +94,21 @@ const CRASHES = {
     const nothing = null; // here
     box.content = nothing;
     box.kept.size;`,
+  'a rest pattern in a callback': `
+    const parse = (line) => ({
+      sku: line[0],
+      count: line[1] ? Number(line[1]) : undefined, // here
+    });
+    const stock = new Map();
+    const add = (sku, info) => { stock.set(sku, { sku, ...info }); };
+    ['a1', 'b', 'c3'].map(parse).forEach(({ sku, ...rest }) => add(sku, rest));
+    const { count } = stock.get('b');
+    count.toFixed();`,
+  'NaN through built-ins around calls': `
+    const rateOf = (table, code) => table[code]; // here
+    const convert = (amount, rate) => amount * rate;
+    const cents = Math.round(convert(10, rateOf({ gbp: 2 }, 'gpb')) * 100) / 100;
+    if (Number.isNaN(cents)) throw new Error('bad amount');`,
   'a spread copy': `
     const defaults = { logger: null }; // here
     const options = { ...defaults, level: 1 };
