@@ -72,7 +72,7 @@ export interface TraceDiff {
   /** Both runs were compared to their ends, with their values. */
   complete: boolean;
   cause: Cause | null;
-  /** One for each place, in the order of the bad run. The cause is among them. */
+  /** One for each place, in the order in which they showed in the bad run. The cause is among them. */
   differences: Difference[];
   outcome: OutcomeDifference[];
   noise: Noise[];

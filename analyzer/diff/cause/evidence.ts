@@ -40,6 +40,7 @@ export interface Evidence {
   /** What it does with the environment or the command line, which a trace does not hold. */
   setting: 'reads' | 'selects' | undefined;
   settingAt?: number;
+  computes?: boolean;
   /** It gets something from untraced code that is not one of the language's built-ins. */
   isOpen: boolean;
   /** How it names objects of the bad run, by id. */
@@ -98,7 +99,8 @@ export class Witness {
     const seesGood = canGo && vantage.level < good.depth;
     this.#level = vantage.level;
 
-    const { reads, calls, usesMeta } = piece.facts;
+    const { reads, calls, usesMeta, computes } = piece.facts;
+    evidence.computes = computes;
     if (usesMeta) evidence.noise = noiseOfRead('import.meta');
     const shallow = new Set<AnyNode>();
     for (const { node } of calls) {

@@ -50,6 +50,7 @@ export class Judge {
   readonly #ledger: Ledger;
   readonly #taints: Taints;
   readonly #rules: Rules;
+  #serial = 0;
 
   constructor(ledger: Ledger, taints: Taints, rules: Rules) {
     this.#ledger = ledger;
@@ -65,7 +66,7 @@ export class Judge {
   /** Records a difference whose origin is known. Returns the origin to pass on. */
   record(finding: Finding, given: Origin, leaf?: Leaf): Origin {
     const { noise, ignored, learned, learning } = this.#rules;
-    let origin = given.length > 0 ? given : this.#root(finding, RootKind.Outside);
+    let origin = given.length > 0 ? given : this.root(finding, RootKind.Outside);
     const isOwn = origin[0].finding === finding;
     const word = isNoise(origin) ? undefined : ignored.covers(finding);
     const asked = word === undefined ? NO_ORIGIN : this.#noise(finding, `--ignore ${word}`);
@@ -82,17 +83,17 @@ export class Judge {
     return origin;
   }
 
-  #root(finding: Finding, kind: number): Origin {
-    return [{ kind, finding }];
+  root(finding: Finding, kind: number): Origin {
+    return [{ kind, finding, serial: this.#serial++ }];
   }
 
   #noise(finding: Finding, reason: string): Origin {
-    return [{ kind: RootKind.Noise, finding, reason }];
+    return [{ kind: RootKind.Noise, finding, reason, serial: this.#serial++ }];
   }
 
   /** An origin for what is no difference in behaviour, unless nothing is to be set aside. */
   harmless(finding: Finding, reason: string): Origin {
-    return this.#rules.noise ? this.#noise(finding, reason) : this.#root(finding, RootKind.Suspect);
+    return this.#rules.noise ? this.#noise(finding, reason) : this.root(finding, RootKind.Suspect);
   }
 
   looksLikeNoise(leaf: Leaf): boolean {
@@ -131,7 +132,7 @@ export class Judge {
     const switched = setting !== undefined;
     finding.switchAt = setting?.at ?? evidence.settingAt;
     const maySwitch = evidence.setting === 'selects' || (!leaf && evidence.setting !== undefined);
-    const own = (kind: number) => merge(inherited, this.#root(finding, kind));
+    const own = (kind: number) => merge(inherited, this.root(finding, kind));
 
     if (isReal(inherited) && inherited[0].kind < RootKind.Setting) {
       const turns = !leaf && inherited.some(({ kind }) => kind === RootKind.Input);
@@ -147,14 +148,18 @@ export class Judge {
       if (isText) return this.#noiseMade(leaf, evidence, inputs) ? noise : own(RootKind.Code);
       const isDirect =
         evidence.noise || inputs.some((input) => isNoise(input.origin) && !input.isDeep);
-      if (!isDirect) return own(RootKind.Code);
+      if (!isDirect || (leaf && this.#rules.noise?.areOtherTimes(leaf))) return own(RootKind.Code);
       return edited || switched ? own(RootKind.Suspect) : noise;
     }
     if (inherited[0]?.kind === RootKind.Input) {
       return own(leaf && !inputs.some(decides) ? RootKind.Outside : RootKind.Code);
     }
-    if (inherited.length > 0) return inherited;
-    return evidence.setting ? own(RootKind.Setting) : this.#unexplained(subject, evidence);
+    // A setting that goes into a sum is data, and no later test of the sum is to blame.
+    const isData = evidence.computes && typeof leaf?.bad === 'number';
+    if (inherited.length > 0)
+      return isData ? [{ ...inherited[0], kind: RootKind.Code }] : inherited;
+    if (evidence.setting) return own(isData ? RootKind.Code : RootKind.Setting);
+    return this.#unexplained(subject, evidence);
   }
 
   #noiseIn({ finding }: Case, evidence: Evidence, inputs: Input[]): Origin {
@@ -180,18 +185,18 @@ export class Judge {
   /** With nothing else to blame, an edited statement that ran. */
   suspect(): Origin {
     const edit = this.#ledger.lastReal.length === 0 ? this.lastEdited() : undefined;
-    return edit ? this.record(edit, this.#root(edit, RootKind.Suspect)) : NO_ORIGIN;
+    return edit ? this.record(edit, this.root(edit, RootKind.Suspect)) : NO_ORIGIN;
   }
 
   /** The same code gave another result, and no input is known to be the reason. */
   #unexplained({ finding, leaf }: Case, evidence: Evidence): Origin {
     const seen = leaf ? this.#taints.ofValues(leaf) : NO_ORIGIN;
     if (seen.length > 0) return seen;
-    if (evidence.noise) return this.#root(finding, RootKind.Outside);
+    if (evidence.noise) return this.root(finding, RootKind.Outside);
     const { recent } = this.#ledger;
     const earlier = merge(recent, this.suspect());
     const isNews = evidence.isOpen && evidence.inputs.length === 0;
     if (earlier.length > 0 && (!isNews || earlier[0].kind === RootKind.Order)) return earlier;
-    return merge(earlier, this.#root(finding, RootKind.Outside));
+    return merge(earlier, this.root(finding, RootKind.Outside));
   }
 }

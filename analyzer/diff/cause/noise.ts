@@ -48,6 +48,7 @@ const NUMBER = /-?\d+(\.\d+)?(e[-+]?\d+)?/g;
 const MASK = '\0';
 /** A clock that is read in whole seconds can be this far before the recording began. */
 const CLOCK_SLACK_MS = 1000;
+const DECADE_MS = 10 * 365 * 86_400_000;
 /** A shorter word could be the same by chance. */
 const DISTINCT_LENGTH = 4;
 const MAX_KNOWN_WORDS = 200_000;
@@ -85,6 +86,17 @@ export class NoiseFilter {
     const { run, durationMs } = this.#stores[side];
     const since = time - run.startedAt;
     return since >= -CLOCK_SLACK_MS && since <= durationMs + CLOCK_SLACK_MS / 10;
+  }
+
+  /** Whether both are times, at distances from their runs that the clock cannot account for. */
+  areOtherTimes(leaf: Leaf): boolean {
+    const offsets = both((side) => {
+      const value = leaf[side];
+      const time = isObject(value) ? value.detail : value;
+      return typeof time === 'number' ? time - this.#stores[side].run.startedAt : Number.NaN;
+    });
+    const slack = this.#stores.good.durationMs + this.#stores.bad.durationMs + CLOCK_SLACK_MS;
+    return Math.abs(offsets.good) < DECADE_MS && Math.abs(offsets.good - offsets.bad) > slack;
   }
 
   /** Why two values look like noise whatever made them, if they do. */

@@ -45,6 +45,8 @@ export interface Finding {
 export interface Root {
   kind: number;
   finding: Finding;
+  /** Rises with the moment at which it showed, which for a caller is after its callee. */
+  serial: number;
   /** For noise, where it comes from. */
   reason?: string;
 }
@@ -64,7 +66,7 @@ export function isReal(origin: Origin): boolean {
 }
 
 export function byLikelihood(a: Root, b: Root): number {
-  return a.kind - b.kind || a.finding.at.bad - b.finding.at.bad;
+  return a.kind - b.kind || a.serial - b.serial;
 }
 
 export function merge(a: Origin, b: Origin): Origin {

@@ -1,6 +1,6 @@
 // What the source of a statement says about where its results can come from.
 
-import type { AnyNode, CallExpression, NewExpression } from 'acorn';
+import type { AnyNode, CallExpression, ConditionalExpression, NewExpression, Pattern } from 'acorn';
 import { SiteKind } from '../../../recorder/format/unit.js';
 import { syntaxAt } from '../../query/origin/reads.js';
 import { nodesAround } from '../../query/origin/source-tree.js';
@@ -29,10 +29,14 @@ export interface Read {
 export interface Facts {
   reads: Read[];
   calls: { node: Invocation; selects: boolean }[];
-  /** It awaits or yields, or uses `import.meta`. */
+  /** It does arithmetic on several things that it reads. */
+  computes: boolean;
+  /** It awaits or yields. */
   pauses: boolean;
   usesMeta: boolean;
 }
+
+const ARITHMETIC = /^([-+*/%]|\*\*|<<|>>>?)=?$/;
 
 /** A piece of a statement. The same object always stands for the same piece. */
 export class Piece {
@@ -114,6 +118,13 @@ export class Piece {
       calls: nodes
         .filter((node) => node.type === 'CallExpression' || node.type === 'NewExpression')
         .map((node) => ({ node, selects: around(selectors, node) !== undefined })),
+      computes: nodes.some(
+        (node) =>
+          'left' in node &&
+          'operator' in node &&
+          ARITHMETIC.test(node.operator) &&
+          this.#names([node]).length > 1,
+      ),
       pauses: nodes.some(({ type }) => type === 'AwaitExpression' || type === 'YieldExpression'),
       usesMeta: nodes.some((node) => node.type === 'MetaProperty' && node.meta.name === 'import'),
     };
@@ -128,21 +139,34 @@ export class Piece {
     let arms: AnyNode[];
     if (node.type === 'ConditionalExpression') {
       [test, arms] = [node.test, [node.consequent, node.alternate]];
-      if (arms.every((arm) => arm.type === 'Literal' && typeof arm.value === 'boolean'))
-        return undefined;
+      if (this.#declaresFlag(node)) return undefined;
     } else if (node.type === 'LogicalExpression') {
       [test, arms] = [node.left, [node.right]];
-      const isDefault =
-        pathsRead(arms).length === 0 || (node.operator !== '&&' && isPath(node.right));
+      const isTest = node.operator === '&&' || /^(Binary|Unary)/.test(node.left.type);
+      const isDefault = pathsRead(arms).length === 0 || (!isTest && isPath(node.right));
       if (isDefault) return undefined;
     } else return undefined;
-    const names = (list: AnyNode[]) =>
-      pathsRead(list)
-        .map((path) => this.textOf(path))
-        .filter((text) => !(text in globalThis));
-    const tested = names([test]);
-    const used = names(arms);
+    const tested = this.#names([test]);
+    const used = this.#names(arms);
+    if (node.type === 'LogicalExpression')
+      return used.some((text) => tested.includes(text)) ? undefined : node;
     return used.length > 0 && used.every((text) => tested.includes(text)) ? undefined : test;
+  }
+
+  /** What the nodes read, apart from built-ins. */
+  #names(nodes: AnyNode[]): string[] {
+    return pathsRead(nodes)
+      .map((path) => this.textOf(path))
+      .filter((text) => !(text in globalThis));
+  }
+
+  /** As in a module's `const DEBUG = env.DEBUG ? 1 : 0`. */
+  #declaresFlag(node: ConditionalExpression): boolean {
+    const [whole] = this.nodes;
+    const isFlag = (arm: AnyNode) => /^(true|false|0|1)$/.test(this.textOf(arm));
+    const isDeclared =
+      whole.type === 'VariableDeclarator' && whole.init === node && this.site.fn.kind === 'module';
+    return isDeclared && isFlag(node.consequent) && isFlag(node.alternate);
   }
 }
 
@@ -182,13 +206,21 @@ function memberOf(literal: AnyNode, key: string): AnyNode | undefined {
   return undefined;
 }
 
-function hasPlainParameters({ site }: TracedFunction): boolean {
-  const [node] = nodesAround(site.file, site);
-  const fn = node?.type === 'MethodDefinition' || node?.type === 'Property' ? node.value : node;
-  if (!fn || !('params' in fn)) return false;
-  return fn.params.every(
-    (param) => (param.type === 'AssignmentPattern' ? param.left : param).type === 'Identifier',
-  );
+const parameters = new WeakMap<Site, Pattern[] | undefined>();
+
+function parametersOf({ site }: TracedFunction): Pattern[] | undefined {
+  if (!parameters.has(site)) {
+    const [node] = nodesAround(site.file, site);
+    const fn = node?.type === 'MethodDefinition' || node?.type === 'Property' ? node.value : node;
+    parameters.set(site, fn && 'params' in fn ? fn.params : undefined);
+  }
+  return parameters.get(site);
+}
+
+function hasPlainParameters(fn: TracedFunction): boolean {
+  const isPlain = (param: Pattern) =>
+    (param.type === 'AssignmentPattern' ? param.left : param).type === 'Identifier';
+  return parametersOf(fn)?.every(isPlain) ?? false;
 }
 
 export function calleeName({ callee }: Invocation): string | undefined {
@@ -196,6 +228,24 @@ export function calleeName({ callee }: Invocation): string | undefined {
   const name = node.type === 'MemberExpression' && !node.computed ? node.property : node;
   if (name.type === 'PrivateIdentifier') return `#${name.name}`;
   return name.type === 'Identifier' ? name.name : undefined;
+}
+
+const defaults = new WeakMap<AnyNode, Piece>();
+
+/** A parameter's default value, if that chooses between alternatives. */
+export function switchedDefault(fn: TracedFunction, name: string): Piece | undefined {
+  for (const param of parametersOf(fn) ?? []) {
+    if (
+      param.type !== 'AssignmentPattern' ||
+      param.left.type !== 'Identifier' ||
+      param.left.name !== name
+    )
+      continue;
+    const piece = defaults.get(param) ?? new Piece(fn.site, [param.right]);
+    defaults.set(param, piece);
+    if (piece.facts.reads.some(({ selector }) => selector)) return piece;
+  }
+  return undefined;
 }
 
 const WRITERS = /^(VariableDeclarator|(Assignment|Update)Expression|PropertyDefinition)$/;

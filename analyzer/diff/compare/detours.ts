@@ -124,12 +124,12 @@ export class Detours {
       return judge.record(finding, judge.harmless(finding, 'a definition that one source lacks'));
     }
     if (isEdit || !(place.good && place.bad)) {
-      return judge.record(finding, [{ kind: isEdit ? RootKind.Code : RootKind.Suspect, finding }]);
+      return judge.record(finding, judge.root(finding, isEdit ? RootKind.Code : RootKind.Suspect));
     }
     if (ledger.lastReal.length > 0) return judge.record(finding, ledger.recent);
     // With no other difference to blame it is timing, as with a timer that fires once more.
     finding.kind = 'order';
-    return judge.record(finding, merge(judge.suspect(), [{ kind: RootKind.Order, finding }]));
+    return judge.record(finding, merge(judge.suspect(), judge.root(finding, RootKind.Order)));
   }
 
   #followDetour(side: Side, stretches: Both<Stretch>): void {

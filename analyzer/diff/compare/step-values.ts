@@ -9,7 +9,7 @@ import { type Evidence, noEvidence } from '../cause/evidence.js';
 import type { Inquiry } from '../cause/inquiry.js';
 import { noiseOfCall } from '../cause/noise.js';
 import { type Finding, merge, NO_ORIGIN, type Origin, RootKind } from '../cause/origin.js';
-import { calleeName, type Piece, pieceAt } from '../cause/syntax.js';
+import { calleeName, type Piece, pieceAt, switchedDefault } from '../cause/syntax.js';
 import type { Place } from '../source/places.js';
 import type { Both } from '../types.js';
 import type { Stretch } from './run-reader.js';
@@ -128,9 +128,18 @@ export class StepValues {
       for (const leaf of inquiry.values.differences(top, PASSED)) {
         const detail = { type: 'values', label: name, callee: fns.bad.name, leaf } as const;
         const finding: Finding = { kind: 'value', place, steps, at: steps, detail };
+        const fallback = switchedDefault(fns.bad, name);
         let origin: Origin;
         if (isSelected) origin = this.#input(finding, leaf);
-        else if (!caller) {
+        else if (fallback) {
+          const own = { ...finding, place: head, steps: at, at };
+          origin = inquiry.rule({
+            finding: own,
+            leaf,
+            edited: head.edited,
+            evidence: () => inquiry.evidence(fallback, { ...at, level: 0 }, bad.depth),
+          });
+        } else if (!caller) {
           origin = inquiry.rule({
             finding,
             leaf,
@@ -156,7 +165,7 @@ export class StepValues {
   #input(finding: Finding, leaf: Leaf): Origin {
     const { judge } = this.#inquiry;
     const look = judge.noiseByLook(finding, leaf);
-    return judge.record(finding, look ?? [{ kind: RootKind.Input, finding }], leaf);
+    return judge.record(finding, look ?? judge.root(finding, RootKind.Input), leaf);
   }
 
   /** A callback's arguments come from untraced code, such as `randomBytes` or `mkdtemp`. */

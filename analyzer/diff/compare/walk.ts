@@ -93,7 +93,7 @@ export class Walk {
     const place = this.#inquiry.place('bad', bad.code);
     const finding: Finding = { kind: 'order', place, steps, at: steps, detail: { type: 'order' } };
     const { judge } = this.#inquiry;
-    const own = [{ kind: RootKind.Order, finding }];
+    const own = judge.root(finding, RootKind.Order);
     judge.record(finding, merge(this.#detours.rescheduling, own));
     while (good.cursor.step < step) {
       const passed = good.read();
@@ -141,7 +141,8 @@ export class Walk {
     const stretches = this.#lastEdited;
     if (!stretches) return undefined;
     const steps = both((side) => stretches[side].step);
-    const text = 'was edited, and the trace does not hold what it did differently';
+    const text =
+      'no recorded value differs here, but it is the last edit to run before the runs differ';
     const place = this.#inquiry.place('bad', stretches.bad.code);
     return { kind: 'value', place, steps, at: steps, detail: { type: 'note', text } };
   }

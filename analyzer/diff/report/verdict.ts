@@ -1,6 +1,7 @@
 // Turns what a comparison found into its result.
 
 import type { Site } from '../../store/program-types.js';
+import { NOT_RECORDED } from '../../store/stored.js';
 import { formatCount, plural } from '../../values/text.js';
 import { MAX_PARTED_STEPS } from '../align/align.js';
 import { both, SIDES } from '../both.js';
@@ -22,12 +23,15 @@ function chooseCause(outcomes: Outcome[], entries: Entry[]): Root | undefined {
   if (!root || !likeliest) return root ?? likeliest;
   // An edit that ran earlier is a better reason than timing, chance or untraced code.
   const isWeak = root.kind > RootKind.Suspect && root.kind !== RootKind.Setting;
-  const isEarlier = likeliest.finding.at.bad <= root.finding.at.bad || root.kind >= RootKind.Input;
+  const isEarlier =
+    likeliest.serial < root.serial ||
+    likeliest.finding.at.bad <= root.finding.at.bad ||
+    root.kind >= RootKind.Input;
   return isWeak && likeliest.kind <= RootKind.Suspect && isEarlier ? likeliest : root;
 }
 
 /** A difference for an outcome that no traced statement accounts for. */
-function atTheEnd({ stores, places }: Inquiry, { difference }: Outcome): Root {
+function atTheEnd({ stores, places, judge }: Inquiry, { difference }: Outcome): Root {
   const steps = both((side) => stores[side].failure?.step ?? stores[side].steps - 1);
   const { what, good, bad } = difference;
   const finding: Finding = {
@@ -37,7 +41,7 @@ function atTheEnd({ stores, places }: Inquiry, { difference }: Outcome): Root {
     at: steps,
     detail: { type: 'note', text: `${what}: ${good ?? '(none)'} → ${bad ?? '(none)'}` },
   };
-  return { kind: RootKind.Outside, finding };
+  return judge.root(finding, RootKind.Outside)[0];
 }
 
 function noiseOf({ finding, origin, count }: Entry): Noise {
@@ -67,8 +71,9 @@ function gapsIn({ stores, alignment }: Inquiry): string[] {
 }
 
 function unknownsIn({ values: { unknowns } }: Inquiry): string[] {
-  const reasons = [...unknowns].join('; ');
-  return unknowns.size > 0
+  // That reason stands for what is never recorded, such as the insides of a promise.
+  const reasons = [...unknowns].filter((reason) => reason !== NOT_RECORDED.reason).join('; ');
+  return reasons !== ''
     ? [`Values that a trace does not hold were not compared (${reasons}).`]
     : [];
 }
@@ -105,9 +110,7 @@ export function conclude(inquiry: Inquiry, walk: Walk, isNarrowed: boolean): Tra
 
   const narrator = new Narrator(inquiry);
   const differences = new Map<Finding, Difference>();
-  for (const { finding, count } of [...entries.values()].sort(
-    (a, b) => a.finding.at.bad - b.finding.at.bad,
-  )) {
+  for (const { finding, count } of entries.values()) {
     const { kind, steps, at } = finding;
     const described = both((side) =>
       steps[side] === undefined ? null : narrator.at(side, steps[side]).describe(),

@@ -151,7 +151,8 @@ export class Narrator {
       const [node] = site ? nodesAround(site.file, site) : [];
       if (!site || node?.type !== 'IfStatement' || next[side] === NONE) return null;
       test = site.file.text.slice(node.test.start, node.test.end);
-      return String(contains(node.consequent, this.at(side, next[side]).site));
+      const following = this.at(side, next[side]);
+      return String(following.kind !== 'return' && contains(node.consequent, following.site));
     });
     const isKnown = truths.good !== null && truths.bad !== null && truths.good !== truths.bad;
     return isKnown
