@@ -67,5 +67,7 @@ if (mode === 'seeks') {
   });
   figures.conditional = conditionalQuery(lines);
 }
-figures.megabytes = process.resourceUsage().maxRSS / 1024;
+const { maxRSS, userCPUTime, systemCPUTime } = process.resourceUsage();
+figures.megabytes = maxRSS / 1024;
+figures.cpuSeconds = (userCPUTime + systemCPUTime) / 1e6;
 console.log(JSON.stringify(figures));

@@ -9,8 +9,8 @@ import { node, recordFile, rtrace, tempFolder } from '../helpers/cli.js';
 /** `rounds` makes about 100 million steps. */
 const WORKLOADS = {
   acorn: { file: 'workloads/acorn.cjs', rounds: 10, env: { RTRACE_INCLUDE: 'acorn' } },
-  sorts: { file: 'reading-workloads/sorts.cjs', rounds: 20 },
-  orders: { file: 'workloads/orders.mjs', rounds: 1_200_000 },
+  sorts: { file: 'reading-workloads/sorts.cjs', rounds: 14 },
+  orders: { file: 'workloads/orders.mjs', rounds: 1_540_000 },
   deep: { file: 'reading-workloads/deep.cjs', rounds: 2500 },
   scattered: { file: 'reading-workloads/scattered.cjs', rounds: 11_000_000 },
 };
@@ -40,7 +40,7 @@ function measure(name, share) {
   const figuresOf = (mode) => timed(() => node([here('reading-measure.js'), mode, trace], options));
 
   const first = figuresOf('open');
-  const { steps, bytes, megabytes } = JSON.parse(first.stdout);
+  const { steps, bytes, megabytes, cpuSeconds } = JSON.parse(first.stdout);
   const later = [0.25, 0.5, 0.75]
     .map(
       (part) =>
@@ -57,7 +57,7 @@ function measure(name, share) {
     name,
     `${(steps / 1e6).toFixed(0)} M`,
     `${(bytes / 1e6).toFixed(0)} MB`,
-    `${first.seconds.toFixed(1)} s`,
+    `${first.seconds.toFixed(1)} s (${cpuSeconds.toFixed(1)} s of CPU)`,
     `${median(later).toFixed(2)} s`,
     spread(seeks.text),
     spread(seeks.json),
