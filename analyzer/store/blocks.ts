@@ -2,6 +2,7 @@ import { UserError } from '../user-error.js';
 import { Block, immediate, isLiteral } from './block.js';
 import { decodeChunkBody } from './chunk-body.js';
 import { Damage } from './damage.js';
+import { DecodeAhead } from './decode-ahead.js';
 import { blockOf, lowWord } from './position.js';
 import { RecentCache } from './recent-cache.js';
 import type { RecordReader } from './record-reader.js';
@@ -20,10 +21,12 @@ export class Blocks {
   /** Words of the last block that come before any damage. */
   #lastWords = Number.POSITIVE_INFINITY;
   readonly #file: TraceFile;
+  readonly #ahead: DecodeAhead;
   #cache = Blocks.#newCache();
 
   constructor(file: TraceFile) {
     this.#file = file;
+    this.#ahead = new DecodeAhead(file);
     this.count = file.blocks.length;
   }
 
@@ -55,7 +58,16 @@ export class Blocks {
   /** Bypasses the cache, for a single pass. Throws a `BlockDamage` for a body that is corrupt. */
   read(number: number): Block {
     const most = number === this.count - 1 ? this.#lastWords : Number.POSITIVE_INFINITY;
-    return new Block(number, decodeBlock(this.#file.reader, this.#file.blocks[number], most));
+    const words = number < this.count - 1 ? this.#ahead.take(number) : undefined;
+    return new Block(
+      number,
+      words ?? decodeBlock(this.#file.reader, this.#file.blocks[number], most),
+    );
+  }
+
+  close(): void {
+    this.#ahead.stop();
+    this.#file.reader.close();
   }
 
   decodeCell(cell: number): Stored {

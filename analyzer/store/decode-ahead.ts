@@ -1,6 +1,8 @@
-// Decoding is nearly half of a first open, so a second thread does it ahead of the indexer. Either
-// thread may claim the next block, and this one decodes whatever the other fails to deliver.
+// Decoding is half the cost of a pass over a trace. Once blocks are being read in order, a second
+// thread decodes ahead. Either thread may claim the next block, and this one decodes whatever the
+// other fails to deliver.
 
+import { availableParallelism } from 'node:os';
 import {
   MessageChannel,
   type MessagePort,
@@ -10,31 +12,38 @@ import {
 import { attempt } from './cache-folder.js';
 import type { ChunkPlace, TraceFile } from './trace-file.js';
 
-/** Shared counters: blocks claimed by either thread, delivered by the other, and wanted by this. */
+/** Shared counters: the next block to claim, messages delivered, and the block being waited for. */
 export const Counter = { Claimed: 0, Delivered: 1, Wanted: 2 } as const;
 const PATIENCE_MS = 2000;
+/** Blocks read in a row before a thread is started, and blocks that must be left for it. */
+const STARTING_STREAK = 32;
+const MIN_BLOCKS_LEFT = 64;
+/** Reads of earlier blocks, as for an old object, that do not end a streak. */
+const MAX_STRAYS = 16;
 
 export interface DecoderData {
   path: string;
   blocks: ChunkPlace[][];
   counters: Int32Array;
-  /** Takes the words of each claimed block, or undefined if they cannot be decoded. */
   port: MessagePort;
 }
 
-export class DecodeAhead {
+/** `words` is undefined for a block that cannot be decoded. */
+export interface Decoded {
+  block: number;
+  words: Int32Array | undefined;
+}
+
+class DecoderThread {
   readonly #counters = new Int32Array(new SharedArrayBuffer(12));
   readonly #port: MessagePort;
   #worker: Worker | undefined;
 
-  constructor({ reader, blocks }: TraceFile) {
+  constructor({ reader, blocks }: TraceFile, first: number) {
     const { port1, port2 } = new MessageChannel();
-    const workerData: DecoderData = {
-      path: reader.path,
-      blocks,
-      counters: this.#counters,
-      port: port2,
-    };
+    const counters = this.#counters;
+    counters[Counter.Claimed] = counters[Counter.Wanted] = first;
+    const workerData: DecoderData = { path: reader.path, blocks, counters, port: port2 };
     // With our flags or environment, the thread would preload the recorder if we are being recorded.
     const options = { workerData, transferList: [port2], execArgv: [], env: {} };
     this.#port = port1;
@@ -44,26 +53,71 @@ export class DecodeAhead {
     this.#worker?.on('error', () => {}).unref();
   }
 
-  /** Blocks must be asked for in order. Undefined means that the caller should decode it. */
+  get wanted(): number {
+    return this.#counters[Counter.Wanted];
+  }
+
+  /** Blocks must be asked for in rising order. */
   take(block: number): Int32Array | undefined {
     const counters = this.#counters;
     Atomics.store(counters, Counter.Wanted, block);
+    const isOurs = this.#claim(block);
     Atomics.notify(counters, Counter.Wanted);
-    if (Atomics.compareExchange(counters, Counter.Claimed, block, block + 1) === block)
-      return undefined;
-    while (this.#worker) {
+    while (this.#worker && !isOurs) {
       const delivered = Atomics.load(counters, Counter.Delivered);
-      const received = receiveMessageOnPort(this.#port);
-      if (received) return received.message;
+      const decoded: Decoded | undefined = receiveMessageOnPort(this.#port)?.message;
+      if (decoded?.block === block) return decoded.words;
+      if (decoded) continue;
       if (Atomics.wait(counters, Counter.Delivered, delivered, PATIENCE_MS) === 'timed-out')
         this.stop();
     }
     return undefined;
   }
 
+  #claim(block: number): boolean {
+    for (;;) {
+      const next = Atomics.load(this.#counters, Counter.Claimed);
+      if (next > block) return false;
+      if (Atomics.compareExchange(this.#counters, Counter.Claimed, next, block + 1) === next)
+        return true;
+    }
+  }
+
   stop(): void {
     this.#worker?.terminate();
     this.#worker = undefined;
     this.#port.close();
+  }
+}
+
+export class DecodeAhead {
+  readonly #file: TraceFile;
+  #thread: DecoderThread | undefined;
+  #expected = 0;
+  #streak = 0;
+  #strays = 0;
+
+  constructor(file: TraceFile) {
+    this.#file = file;
+  }
+
+  /** A block's words, or undefined if the caller should decode it. */
+  take(block: number): Int32Array | undefined {
+    if (block < this.#expected && ++this.#strays <= MAX_STRAYS) return undefined;
+    this.#streak = block === this.#expected ? this.#streak + 1 : 0;
+    this.#strays = 0;
+    this.#expected = block + 1;
+    if (this.#thread && block <= this.#thread.wanted) this.stop();
+    const isWorthIt =
+      this.#streak >= STARTING_STREAK && this.#file.blocks.length - block >= MIN_BLOCKS_LEFT;
+    if (!this.#thread && isWorthIt && availableParallelism() > 1) {
+      this.#thread = new DecoderThread(this.#file, block);
+    }
+    return this.#streak > 1 ? this.#thread?.take(block) : undefined;
+  }
+
+  stop(): void {
+    this.#thread?.stop();
+    this.#thread = undefined;
   }
 }

@@ -3,10 +3,12 @@
 import { workerData } from 'node:worker_threads';
 import { decodeBlock } from './blocks.js';
 import { attempt } from './cache-folder.js';
-import { Counter, type DecoderData } from './decode-ahead.js';
+import { Counter, type Decoded, type DecoderData } from './decode-ahead.js';
 import { RecordReader } from './record-reader.js';
 
 const BLOCKS_AHEAD = 8;
+/** A pass that has paused for this long is taken to be over. */
+const IDLE_MS = 10_000;
 
 const { path, blocks, counters, port }: DecoderData = workerData;
 const reader = new RecordReader(path);
@@ -14,13 +16,14 @@ const reader = new RecordReader(path);
 for (;;) {
   const wanted = Atomics.load(counters, Counter.Wanted);
   if (Atomics.load(counters, Counter.Claimed) > wanted + BLOCKS_AHEAD) {
-    Atomics.wait(counters, Counter.Wanted, wanted);
+    if (Atomics.wait(counters, Counter.Wanted, wanted, IDLE_MS) === 'timed-out') break;
     continue;
   }
-  const chunks = blocks[Atomics.add(counters, Counter.Claimed, 1)];
-  if (!chunks) break;
-  const words = attempt(() => decodeBlock(reader, chunks));
-  port.postMessage(words, words?.buffer instanceof ArrayBuffer ? [words.buffer] : []);
+  const block = Atomics.add(counters, Counter.Claimed, 1);
+  if (block >= blocks.length) break;
+  const words = attempt(() => decodeBlock(reader, blocks[block]));
+  const decoded: Decoded = { block, words };
+  port.postMessage(decoded, words?.buffer instanceof ArrayBuffer ? [words.buffer] : []);
   Atomics.add(counters, Counter.Delivered, 1);
   Atomics.notify(counters, Counter.Delivered);
 }

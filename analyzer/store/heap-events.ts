@@ -32,7 +32,7 @@ function writeItem(state: ObjectState, index: number, value: Stored): void {
   setItem(itemsOf(state), index, value, missingItem(state));
 }
 
-function indexIn(state: ObjectState, key: Stored): number {
+export function indexIn(state: ObjectState, key: Stored): number {
   if (!hasItems(state)) return -1;
   if (typeof key === 'number') return key === key >>> 0 ? key : -1;
   return typeof key === 'string' ? arrayIndex(key) : -1;
@@ -60,6 +60,7 @@ function writeProp(state: ObjectState, recorded: Stored, value: Stored, hidden =
   if (key === undefined) return;
   state.props ??= new Map();
   state.props.set(key, value);
+  state.hasIndexKeys ||= typeof key === 'string' && arrayIndex(key) >= 0;
   if (hidden) {
     state.hidden ??= new Set();
     state.hidden.add(key);

@@ -48,7 +48,7 @@ const BEHIND_PROXY = unknown('behind a proxy');
 const LONG_KEY = unknown('the key was not recorded whole');
 
 /** Integer keys rising, then names and then symbols in the order of their creation. */
-function orderedKeys(props: Map<PropKey, Stored>, limit: number): PropKey[] {
+function orderedKeys(props: Map<PropKey, Stored>, hasIndexKeys: boolean, limit: number): PropKey[] {
   const indexes: number[] = [];
   const names: PropKey[] = [];
   const symbols: PropKey[] = [];
@@ -56,6 +56,7 @@ function orderedKeys(props: Map<PropKey, Stored>, limit: number): PropKey[] {
     if (typeof key === 'number') symbols.push(key);
     else if (arrayIndex(key) >= 0) indexes.push(Number(key));
     else if (names.length < limit) names.push(key);
+    else if (!hasIndexKeys) break;
   }
   const first: PropKey[] = Array.from(Float64Array.from(indexes).sort().slice(0, limit), String);
   return first.concat(names, symbols).slice(0, limit);
@@ -209,9 +210,9 @@ export class HeapView implements ObjectView {
   }
 
   properties(limit = Number.POSITIVE_INFINITY): Property[] {
-    const { unknown: reason, props, hidden, symbols, privates } = this.#state;
+    const { unknown: reason, props, hasIndexKeys, hidden, symbols, privates } = this.#state;
     if (reason) return [];
-    const properties = (props ? orderedKeys(props, limit) : []).map(
+    const properties = (props ? orderedKeys(props, hasIndexKeys, limit) : []).map(
       (key): Property => ({
         key: typeof key === 'string' ? key : (symbols?.get(key) ?? ''),
         value: this.#datum(props?.get(key)),

@@ -12,11 +12,21 @@ import type { Origin } from './read-ahead.js';
 import { RecentCache } from './recent-cache.js';
 import type { Stored } from './stored.js';
 import type { Touches } from './touches.js';
+import { type Undo, undoFor } from './undo.js';
 
 /** In the units of `weightOf`, which are about 8 bytes. */
 const CACHED_WEIGHT = 16 * 2 ** 20;
 const OBJECT_WEIGHT = 64;
 const NOT_LOOKED_UP = -2;
+/** An object of this weight keeps a journal of its latest writes. */
+const JOURNAL_WEIGHT = 4096;
+const JOURNAL_LENGTH = 1024;
+const JOURNAL_ENTRY_WEIGHT = 32;
+
+/** Takes a version back to just before one event. */
+interface JournalEntry extends Pick<Version, 'last' | 'next' | 'event'> {
+  undo: Undo;
+}
 
 /** A state that holds for the positions in `(last, next]`, and can be moved forward. */
 interface Version {
@@ -28,8 +38,25 @@ interface Version {
   next: number;
   /** That event's number in its block's `TargetIndex`. */
   event: number;
+  /** The latest events applied, without a gap. */
+  journal: JournalEntry[] | undefined;
   /** A second version, so that comparing two moments does not rebuild at each turn. */
   other: Version | undefined;
+}
+
+function record(version: Version, entry: JournalEntry): void {
+  version.journal ??= [];
+  if (version.journal.push(entry) > 2 * JOURNAL_LENGTH) version.journal.splice(0, JOURNAL_LENGTH);
+}
+
+/** Takes back the events from `at` on, if the journal reaches that far. */
+function rewind(version: Version, journal: JournalEntry[], at: number): void {
+  if (journal.length === 0 || journal[0].last >= at) return;
+  while (version.last >= at) {
+    const [{ undo, ...before }] = journal.splice(-1);
+    undo();
+    Object.assign(version, before);
+  }
 }
 
 export class Heap {
@@ -39,7 +66,11 @@ export class Heap {
   readonly #checkpoints: HeapCheckpoints;
   readonly #cache = new RecentCache<Version>(
     CACHED_WEIGHT,
-    ({ state, other }) => OBJECT_WEIGHT + weightOf(state) + (other ? weightOf(other.state) : 0),
+    ({ state, journal, other }) =>
+      OBJECT_WEIGHT +
+      weightOf(state) +
+      JOURNAL_ENTRY_WEIGHT * (journal?.length ?? 0) +
+      (other ? weightOf(other.state) : 0),
   );
 
   constructor(
@@ -109,13 +140,22 @@ export class Heap {
   #versionBefore(id: number, at: number): Version {
     const first = this.#cache.get(id);
     const second = first?.other;
+    if (first?.journal && first.last >= at) rewind(first, first.journal, at);
     if (first && first.last < at && !(second && second.last < at && second.last > first.last))
       return first;
     if (second && second.last < at) return second;
     // Of two versions that are both too late, the later one is the likelier to serve again.
     const other = first && second && second.last > first.last ? second : first;
     if (first) first.other = undefined;
-    const version = { id, state: initialState(id), last: -1, next: 0, event: NOT_LOOKED_UP, other };
+    const version = {
+      id,
+      state: initialState(id),
+      last: -1,
+      next: 0,
+      event: NOT_LOOKED_UP,
+      journal: undefined,
+      other,
+    };
     this.#cache.set(id, version);
     return version;
   }
@@ -127,6 +167,7 @@ export class Heap {
     if (!copy) return;
     this.#cache.addWeight(weightOf(copy.state) - weightOf(version.state));
     version.state = copy.state;
+    version.journal = undefined;
     version.next = position(copy.block, 0);
     version.last = version.next - 1;
     version.event = NOT_LOOKED_UP;
@@ -143,19 +184,31 @@ export class Heap {
   #applyBlock(version: Version, at: number): void {
     const { state } = version;
     const weight = weightOf(state);
+    const journalled = version.journal?.length ?? 0;
     const number = blockOf(version.next);
     const block = this.#blocks.get(number);
     const targets = block.targets(this.program.codes);
     const { offsets, next } = targets;
     const limit = number < blockOf(at) ? block.words.length : lowWord(at);
     let event = version.event === NOT_LOOKED_UP ? targets.first(version.id) : version.event;
+    const keepsJournal = weight >= JOURNAL_WEIGHT && number >= blockOf(at) - 1;
     for (; event >= 0 && offsets[event] < limit; event = next[event]) {
+      const undo = keepsJournal ? undoFor(state, this.program, block, offsets[event]) : undefined;
+      if (undo)
+        record(version, {
+          undo,
+          last: version.last,
+          next: position(number, offsets[event]),
+          event,
+        });
+      else version.journal = undefined;
       applyEvent(state, this.program, block, offsets[event]);
       version.last = position(number, offsets[event]);
     }
     version.event = event < 0 ? NOT_LOOKED_UP : event;
     version.next = event < 0 ? position(number + 1, 0) : position(number, offsets[event]);
-    this.#cache.addWeight(weightOf(state) - weight);
+    const entries = (version.journal?.length ?? 0) - journalled;
+    this.#cache.addWeight(weightOf(state) - weight + JOURNAL_ENTRY_WEIGHT * entries);
   }
 
   /** The positions of the events about `id` in one block, with their codes. */

@@ -18,6 +18,8 @@ export interface ObjectState {
   unknown: UnknownDatum | undefined;
   cut: UnknownDatum | undefined;
   props: Map<PropKey, Stored> | undefined;
+  /** False when no key of `props` is an integer, so that they are in JavaScript's order already. */
+  hasIndexKeys: boolean;
   hidden: Set<PropKey> | undefined;
   symbols: Map<number, SymbolDatum> | undefined;
   privates: Map<string, Stored> | undefined;
@@ -42,6 +44,7 @@ export function initialState(id: number): ObjectState {
     unknown: isGlobal || id > LAST_ID ? undefined : OVER_BUDGET,
     cut: isGlobal ? NOT_RECORDED : undefined,
     props: undefined,
+    hasIndexKeys: false,
     hidden: undefined,
     symbols: undefined,
     privates: undefined,

@@ -1,10 +1,8 @@
-import { availableParallelism } from 'node:os';
 import { setImmediate } from 'node:timers/promises';
 import { Blocks } from './blocks.js';
 import { CacheFolder } from './cache-folder.js';
 import { CheckpointBuilder } from './checkpoint-builder.js';
 import { Damage } from './damage.js';
-import { DecodeAhead } from './decode-ahead.js';
 import { heldInMemory } from './heap-checkpoints.js';
 import { type Indexes, loadIndexes, saveIndexes } from './index-cache.js';
 import { TracedProgram } from './program.js';
@@ -20,8 +18,6 @@ import type { OpenOptions, TraceStore } from './types.js';
 const RECORDS_DONE = 0.03;
 const INDEX_DONE = 0.85;
 const SLICE_MS = 15;
-/** A smaller trace is indexed before a second thread could start. */
-const MIN_THREADED_BLOCKS = 64;
 /** Checking a smaller file takes no time worth saving. */
 const MIN_NOTED_BYTES = 16 * 2 ** 20;
 
@@ -66,22 +62,8 @@ function* indexing(
   folder: CacheFolder | undefined,
 ): Generator<number, Indexes> {
   const builder = new CheckpointBuilder(program, blocks);
-  const ahead =
-    blocks.count >= MIN_THREADED_BLOCKS && availableParallelism() > 1
-      ? new DecodeAhead(file)
-      : undefined;
-  let index: TraceIndex;
-  try {
-    const pass = buildIndex(
-      program,
-      blocks,
-      (block) => ahead?.take(block),
-      (block, touches) => builder.add(block, touches),
-    );
-    index = yield* scaled(pass, RECORDS_DONE, INDEX_DONE);
-  } finally {
-    ahead?.stop();
-  }
+  const pass = buildIndex(program, blocks, (block, touches) => builder.add(block, touches));
+  const index = yield* scaled(pass, RECORDS_DONE, INDEX_DONE);
   endAtDamage(file, blocks, index);
   const built = yield* scaled(builder.finish(new Touches(index.touches)), INDEX_DONE, 1);
   if (folder) saveIndexes(folder, file, index, built);

@@ -140,7 +140,7 @@ export class Store implements TraceStore {
   }
 
   close(): void {
-    this.#reading.file.reader.close();
+    this.#reading.blocks.close();
     this.#reading.heap.close();
   }
 }

@@ -178,22 +178,18 @@ class Indexer {
   }
 }
 
-/**
- * Yields the share that is done, and stops at the first damage. `decoded` may supply a block's
- * words, and `indexed` is given each block afterwards.
- */
+/** Yields the share that is done, and stops at the first damage. */
 export function* buildIndex(
   program: TracedProgram,
   blocks: Blocks,
-  decoded: (block: number) => Int32Array | undefined,
+
   indexed: (block: Block, touches: BlockTouches) => void,
 ): Generator<number, TraceIndex> {
   const indexer = new Indexer(program);
   for (let number = 0; number < blocks.count && !indexer.damage; number++) {
     let block: Block;
     try {
-      const words = decoded(number);
-      block = words ? new Block(number, words) : blocks.read(number);
+      block = blocks.read(number);
     } catch (error) {
       if (!(error instanceof BlockDamage)) throw error;
       indexer.damage = { block: number, words: error.offset, problem: error.message };

@@ -5,6 +5,7 @@ import { chmodSync, readdirSync, readFileSync, statSync, writeFileSync } from 'n
 import { join } from 'node:path';
 import { test } from 'node:test';
 import { openStore, openStoreInSlices } from '../../../dist/analyzer/store/open.js';
+import { ABSENT } from '../../../dist/analyzer/values/datum.js';
 import { SiteKind } from '../../../dist/recorder/format/unit.js';
 import { tempFolder } from '../../helpers/cli.js';
 import { saved } from '../../helpers/forged-trace.js';
@@ -138,6 +139,42 @@ test('the stack is right when deep recursion leaves some blocks without a checkp
     assert.deepEqual(cursor.parameters(level), [n, Math.floor((cursor.step - 2) / stepsARound)]);
     assert.equal(cursor.lookup('name', level), `level ${n}`);
     assert.equal(cursor.leaveStep(level), id + 4 * n + 3);
+  }
+});
+
+test('large collections are right when stepping back and forth through their writes', () => {
+  const wide = openSource(`
+    const list = [], table = {}, map = new Map(), set = new Set();
+    for (let i = 0; i < 9000; i++) {
+      debugger;
+      list.push(i);
+      list[0] = table.last = i;
+      table['k' + i] = i;
+      map.set(i, i).set(0, i);
+      set.add(i);
+      if (i % 40 === 0) set.delete(i);
+    }
+  `).store;
+  const random = seededRandom(6);
+  const pauses = { sites: sitesOf(wide, SiteKind.DebuggerStatement) };
+  const cursor = wide.cursor(wide.steps - 2000);
+  for (let move = 0; move < 300; move++) {
+    assert.ok(random.below(3) > 0 ? cursor.findPrevious(pauses) : cursor.findNext(pauses));
+    const [i, list, table, map, set] = ['i', 'list', 'table', 'map', 'set'].map((name) =>
+      cursor.lookup(name),
+    );
+    assert.deepEqual(
+      [
+        list.size,
+        list.item(0),
+        list.item(i - 1),
+        table.own('last'),
+        table.own(`k${i - 1}`),
+        table.own(`k${i}`),
+      ],
+      [i, i - 1, i - 1, i - 1, i - 1, ABSENT],
+    );
+    assert.deepEqual([map.size, map.entry(0), set.size], [i, i - 1, i - Math.ceil(i / 40)]);
   }
 });
 
