@@ -75,6 +75,7 @@ export interface RecursionReport {
     depth: number;
     cycle: string[];
     turns: number;
+    inferred: boolean;
     firstCalls: string[];
     lastCalls: string[];
     arguments: { name: string; first: Value; last: Value; trend: string; summary: string }[];
@@ -150,6 +151,7 @@ function overflowRecord(overflow: Overflow): RecursionReport['overflow'] {
     depth: overflow.stackDepth,
     cycle: overflow.cycle.map(({ name }) => name),
     turns: overflow.turns,
+    inferred: overflow.inferred,
     firstCalls: overflow.firstCalls.map((call) => entryLabel(call)),
     lastCalls: overflow.lastCalls.map((call) => entryLabel(call)),
     arguments: overflow.movements.map((movement) => ({
@@ -164,7 +166,7 @@ function overflowRecord(overflow: Overflow): RecursionReport['overflow'] {
 
 export function recursionReport({ functions, overflow }: RecursionSummary): RecursionReport {
   return {
-    functions: functions.map(({ fn, cycle, baseCases, mostRepeated: _, ...figures }) => ({
+    functions: functions.map(({ fn, cycle, baseCases, mostRepeated, looksPure, ...figures }) => ({
       ...placeRecord(fn),
       ...figures,
       baseCases: baseCases.map(({ site, calls, examples }) => ({

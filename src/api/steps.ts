@@ -1,6 +1,5 @@
 // A lazy, filtered list of steps.
 
-import { inspect } from 'node:util';
 import { briefValue, safeName } from '../../analyzer/reports/labels.js';
 import { stepCount } from '../../analyzer/reports/parts/narrow.js';
 import { tableLines } from '../../analyzer/reports/table.js';
@@ -131,7 +130,7 @@ export class StepList implements Steps {
     return [...tableLines(['step', 'line', 'function', 'variables'], rows), ...note].join('\n');
   }
 
-  [inspect.custom](): string {
+  [Symbol.for('nodejs.util.inspect.custom')](): string {
     return this.toString();
   }
 }

@@ -29,6 +29,8 @@ export interface CallRow extends CallEntry {
   /** What a resume brought. */
   received: Datum;
   end: CallEnd | undefined;
+  /** A reader sets this when it wants no rows from under this one, which saves making them. */
+  pruned?: true;
 }
 
 interface Placed {
@@ -61,7 +63,7 @@ class RowMaker {
     const { kind } = cursor;
     if (kind === 'call') {
       const level = this.#levelUnder(call.parent, () => this.#selects?.(cursor) ?? true);
-      const listed = level >= 0 && level < this.#depth;
+      const listed = this.#isListed(level, call.parent);
       if (level < 0 && !call.fn.generator) return undefined;
       const entry = listed || call.fn.generator ? entryAt(cursor) : undefined;
       call.note = {
@@ -88,13 +90,19 @@ class RowMaker {
     return placed.row;
   }
 
+  #isListed(level: number, parent: Call<Placed> | undefined): boolean {
+    if (level <= 0) return level === 0;
+    const above = parent?.note?.row;
+    return level < this.#depth && above !== undefined && !above.pruned;
+  }
+
   #levelUnder(parent: Call<Placed> | undefined, isRoot: () => boolean): number {
     const above = parent?.note?.level ?? -1;
     return above >= 0 || isRoot() ? above + 1 : -1;
   }
 
   #row(type: CallRow['type'], entry: CallEntry | undefined, level: number, parent?: Call<Placed>) {
-    if (!entry || level < 0 || level >= this.#depth) return undefined;
+    if (!entry || !this.#isListed(level, parent)) return undefined;
     const { cursor } = this.ancestry;
     const row: CallRow = {
       fn: entry.fn,

@@ -88,7 +88,10 @@ class Builder {
       const first = this.#firstCalls.get(key);
       const ended = (first?.row.end?.step ?? row.at.step) < row.at.step;
       if (!first && !/…|\?|\.\.\./.test(key)) this.#firstCalls.set(key, node);
-      else if (first && ended && first.children.length > 0) node.sameAs = first.row.at.step;
+      else if (first && ended && first.children.length > 0) {
+        node.sameAs = first.row.at.step;
+        row.pruned = true;
+      }
     }
     siblings.push(node);
     this.nodes.set(row.at.step, node);
@@ -117,7 +120,10 @@ export function outlineOf(rows: Iterable<CallRow>, options: OutlineOptions): Out
   let read = 0;
   for (const row of rows) {
     const siblings = builder.siblingsOf(row);
-    if (!siblings) continue;
+    if (!siblings) {
+      row.pruned = true;
+      continue;
+    }
     builder.foldLast(siblings, row.at.step);
     if (builder.nodes.size >= options.limit || read++ > options.limit * ROWS_READ_FOR_EACH) {
       cutAt = row.at.step;

@@ -67,7 +67,7 @@ function asJson(facts: Facts, counts: Counts): string {
 }
 
 /** At most `budget` characters, with the final line feed. `budget` is `LEAST_BUDGET` or more. */
-export function fit(given: Facts, budget: number, format: 'markdown' | 'json'): string {
+export function fitToBudget(given: Facts, budget: number, format: 'markdown' | 'json'): string {
   const render = format === 'json' ? asJson : asMarkdown;
   const facts = { ...given, headline: shorten(given.headline, budget - 40) };
   const counts: Counts = new Map();

@@ -18,7 +18,7 @@ import { overflowLines } from '../recursion/summary-text.js';
 import {
   DEFAULT_BUDGET,
   type Facts,
-  fit,
+  fitToBudget,
   type Item,
   LEAST_BUDGET,
   type Section,
@@ -153,7 +153,7 @@ function sectionsAt(store: TraceStore, budget: number): Section[] {
   const cursor = store.cursor(step);
   const at = cursor.describe();
   const message = failure && messageOf(failure.error, Math.min(1500, Math.floor(budget / 5)));
-  const overflow = isStackOverflow(cursor) ? describeOverflow(store, step) : undefined;
+  const overflow = isStackOverflow(store, cursor) ? describeOverflow(store, step) : undefined;
   // A run that came to its end has no statement to blame.
   const stopped = failure !== undefined || !cursor.leaves;
   const when = (wanted: unknown, items: () => Item[]) => (wanted ? items() : []);
@@ -246,7 +246,7 @@ export function explain(
     ({ name }) => !failed.some((other) => other.name.startsWith(name + NAME_SEPARATOR)),
   );
   if (!first || partOf(store) || store.failure?.uncaught)
-    return fit(factsOf(store, failed, budget), budget, format);
+    return fitToBudget(factsOf(store, failed, budget), budget, format);
 
   const holder = first.trace === store.path ? store : openStore(first.trace);
   try {
@@ -254,7 +254,7 @@ export function explain(
       holder,
       recordedTests(holder).filter(({ name }) => name === first.name),
     );
-    return fit(
+    return fitToBudget(
       factsOf(test, [first, ...failed.filter((other) => other !== first)], budget),
       budget,
       format,

@@ -4,7 +4,7 @@ import { statementReads } from '../../query/origin/reads.js';
 import { why } from '../../query/origin/why.js';
 import { describeFrame } from '../../store/frames.js';
 import type { Site, TracedFunction } from '../../store/program-types.js';
-import type { Cursor, Frame, TraceStore } from '../../store/types.js';
+import type { Cursor, Frame, NamedValue, TraceStore } from '../../store/types.js';
 import { UserError } from '../../user-error.js';
 import { ABSENT, type Datum, isObject } from '../../values/datum.js';
 import { escapeControl, plural, shorten } from '../../values/text.js';
@@ -49,8 +49,11 @@ export function readItems(store: TraceStore, cursor: Cursor): Item[] {
   }));
 }
 
-function isWorthShowing(name: string, value: Datum): boolean {
+function isWorthShowing({ name, value, variable }: NamedValue): boolean {
+  // A `var` further down the function exists already, and says nothing.
+  if (value === undefined && variable.kind === 'var') return false;
   if (!isObject(value)) return name !== 'this';
+  if (name === 'this' && variable.scope.fn.kind === 'module') return false;
   const isCode = value.kind === 'function' || value.kind === 'class';
   return !isCode && !(name === 'this' && value.className === 'Test');
 }
@@ -66,12 +69,7 @@ function frameItem(
   const inScope = store.run.values ? cursor.variables(level) : [];
   const variables = printedValues(
     inScope
-      .filter(
-        ({ name, value, origin }) =>
-          own.includes(origin) &&
-          isWorthShowing(name, value) &&
-          !(name === 'this' && frame.fn.kind === 'module'),
-      )
+      .filter((named) => own.includes(named.origin) && isWorthShowing(named))
       .map(({ name, value }) => [name, value]),
     80,
   );

@@ -2,8 +2,8 @@
 
 import type { Environment } from '../../query/expression/compile.js';
 import { StepEnvironment } from '../../query/scope.js';
-import type { Loop, Site, Variable } from '../../store/program-types.js';
-import type { Cursor, TraceStore } from '../../store/types.js';
+import type { Loop, Site } from '../../store/program-types.js';
+import type { Cursor, TraceStore, VariableChange } from '../../store/types.js';
 import { ABSENT, type Absent, type Datum, isObject } from '../../values/datum.js';
 import { isInside, type LoopShape, shapeOf } from './find-loop.js';
 
@@ -34,6 +34,8 @@ export class LoopRun implements Environment {
   readonly #pinned = new Map<string, Datum | Absent>();
   /** The loop's own variables, which may be out of scope by the end of the iteration. */
   readonly #written = new Map<string, Datum>();
+  /** The counters at the loop's latest test. */
+  readonly #tested = new Map<string, Datum | Absent>();
 
   constructor(number: number, shape: LoopShape, cursor: Cursor, outer: string[]) {
     this.number = number;
@@ -41,6 +43,7 @@ export class LoopRun implements Environment {
     this.#cursor = cursor;
     this.#atStep = new StepEnvironment(cursor);
     for (const name of outer) this.#pinned.set(name, cursor.lookup(name));
+    this.#noteTested();
   }
 
   variable(name: string): Datum | Absent {
@@ -58,18 +61,28 @@ export class LoopRun implements Environment {
     return this.#written.has(name) ? this.#written.get(name) : ABSENT;
   }
 
-  noteWrite(variable: Variable, value: Datum): void {
+  noteWrite({ variable, value, site }: VariableChange): void {
+    const isUpdate = this.shape.loop.kind === 'for' && site?.loop === this.shape.loop;
+    if (!isUpdate && this.shape.counters.includes(variable)) this.#tested.set(variable.name, value);
     if (this.shape.declared.has(variable)) this.#written.set(variable.name, value);
   }
 
-  beginIteration(): void {
+  /** `updated`: the body is empty, so the first sign of the iteration comes after its update. */
+  beginIteration(updated: boolean): void {
     this.iteration++;
     this.inBody = true;
-    for (const { name } of this.shape.counters) this.#pinned.set(name, this.#own(name));
+    for (const { name } of this.shape.counters) {
+      this.#pinned.set(name, updated ? this.#tested.get(name) : this.#own(name));
+    }
+  }
+
+  #noteTested(): void {
+    for (const { name } of this.shape.counters) this.#tested.set(name, this.#own(name));
   }
 
   endIteration(): void {
     this.inBody = false;
+    this.#noteTested();
     for (const { name } of this.shape.inBody) this.#written.delete(name);
   }
 }
@@ -95,7 +108,7 @@ export function* iterationsOf(
   const throwing = new Set<LoopRun>();
   let runs = 0;
   cursor.observer = {
-    variable: ({ frameId, variable, value }) => running.get(frameId)?.noteWrite(variable, value),
+    variable: (change) => running.get(change.frameId)?.noteWrite(change),
   };
 
   while (running.size > 0 ? cursor.next() : cursor.findNext(starts)) {
@@ -113,7 +126,7 @@ export function* iterationsOf(
         running.delete(frameId);
         yield run;
       } else if (kind === 'line') {
-        if (!run.inBody) run.beginIteration();
+        if (!run.inBody) run.beginIteration(site === loop.next && loop.kind === 'for');
         if (site === loop.next) {
           yield run;
           run.endIteration();

@@ -46,7 +46,11 @@ export function* findCycles(store: TraceStore): Task<Cycles> {
     if (kind === 'call' && call.outer) {
       const direct = call.outer === call.parent;
       if (!direct || !cycles.members.has(call.fn)) addCycle(cycles.members, call);
-    } else if (kind === 'throw' && cycles.overflowStep === undefined && isStackOverflow(cursor)) {
+    } else if (
+      kind === 'throw' &&
+      cycles.overflowStep === undefined &&
+      isStackOverflow(store, cursor)
+    ) {
       cycles.overflowStep = step;
     }
     if ((step & SLICE_MASK) === 0) yield step / store.steps;

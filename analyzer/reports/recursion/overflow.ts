@@ -9,6 +9,8 @@ const CALLS_SHOWN = 3;
 const LONGEST_PERIOD = 64;
 /** A RangeError under fewer frames than this is not taken for an overflow of ours to explain. */
 const LEAST_DEPTH = 20;
+/** An error that was not recorded is taken for an overflow only at the bottom of such a stack. */
+const LEAST_INFERRED_DEPTH = 1000;
 
 export type Trend =
   /** From the call numbered `since` on. Objects compare by identity. */
@@ -26,6 +28,8 @@ export interface Movement {
 
 export interface Overflow {
   step: number;
+  /** The error was not recorded, and only the depth speaks for an overflow. */
+  inferred: boolean;
   stackDepth: number;
   /** One turn of the cycle, from its outermost function. */
   cycle: TracedFunction[];
@@ -38,9 +42,13 @@ export interface Overflow {
 }
 
 /** Whether the throw at the cursor is the engine's own RangeError for a full stack. */
-export function isStackOverflow(cursor: Cursor): boolean {
+export function isStackOverflow(store: TraceStore, cursor: Cursor): boolean {
   if (!cursor.raised || cursor.depth < LEAST_DEPTH) return false;
-  const { value } = cursor;
+  const { value, depth } = cursor;
+  if (isUnknown(value)) {
+    const isDeepest = depth >= LEAST_INFERRED_DEPTH && depth >= store.maxDepth - LEAST_DEPTH;
+    return isDeepest && !/^throw\b/.test(cursor.site.text);
+  }
   return isObject(value) && value.get('message') === 'Maximum call stack size exceeded';
 }
 
@@ -85,6 +93,7 @@ function leaderOf(frames: Frame[]): TracedFunction {
 
 export function describeOverflow(store: TraceStore, step: number): Overflow | undefined {
   const cursor = store.cursor(step);
+  const inferred = isUnknown(cursor.value);
   const frames = cursor.stack().reverse();
   const leader = leaderOf(frames);
   const turns = frames.filter(({ fn }) => fn === leader);
@@ -97,6 +106,7 @@ export function describeOverflow(store: TraceStore, step: number): Overflow | un
   });
   return {
     step,
+    inferred,
     stackDepth: frames.length,
     cycle: frames.slice(previous.depth - 1, last.depth - 1).map(({ fn }) => fn),
     turns: turns.length,

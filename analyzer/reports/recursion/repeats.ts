@@ -1,6 +1,8 @@
 // Counts the calls of one function whose arguments equal those of an earlier call.
 
-import { INCOMPARABLE } from '../fingerprint.js';
+import type { Cursor } from '../../store/types.js';
+import { ABSENT, isObject } from '../../values/datum.js';
+import { type Fingerprints, INCOMPARABLE, mix } from '../fingerprint.js';
 
 /** Bounds memory. Past it, a call that matches nothing counts as not compared. */
 const MOST_REMEMBERED = 2_000_000;
@@ -11,27 +13,72 @@ export interface Repeat {
   calls: number;
 }
 
+const combine = (print: number, part: number) =>
+  print === INCOMPARABLE || part === INCOMPARABLE ? INCOMPARABLE : mix(print, part);
+
 export class Repeats {
   repeated = 0;
   uncompared = 0;
+  /** False once a call has returned nothing, or equal arguments have given unequal results. */
+  looksPure = true;
+  readonly #prints: Fingerprints;
+  /** A fingerprint of the arguments leads to a place in the three lists. */
   readonly #places = new Map<number, number>();
   readonly #steps: number[] = [];
   readonly #counts: number[] = [];
+  readonly #results: number[] = [];
+  /** Of the other arguments, in calls with objects. A new one is no repeat, whatever they hold. */
+  readonly #primitivesSeen = new Set<number>();
 
-  /** Returns the step of the first call with this fingerprint. */
-  add(print: number, step: number): number {
-    const place = this.#places.get(print);
+  constructor(prints: Fingerprints) {
+    this.#prints = prints;
+  }
+
+  /** Takes the call at the cursor. Returns the place of its arguments, if they can be compared. */
+  called(cursor: Cursor): number | undefined {
+    const self = cursor.fn.kind === 'constructor' ? ABSENT : cursor.lookup('this');
+    let whole = self === ABSENT ? 0 : this.#prints.identity(self);
+    let primitives = whole;
+    let hasObjects = false;
+    for (const value of cursor.parameters()) {
+      const part = this.#prints.of(value);
+      hasObjects ||= isObject(value);
+      whole = combine(whole, part);
+      primitives = combine(primitives, isObject(value) ? 0 : part);
+    }
+    const hasRoom = Math.max(this.#steps.length, this.#primitivesSeen.size) < MOST_REMEMBERED;
+    const isNew =
+      hasObjects && hasRoom && primitives !== INCOMPARABLE && !this.#primitivesSeen.has(primitives);
+    if (isNew) this.#primitivesSeen.add(primitives);
+
+    const place = this.#places.get(whole);
     if (place !== undefined) {
       this.repeated++;
       this.#counts[place]++;
-      return this.#steps[place];
+      return place;
     }
-    if (print === INCOMPARABLE || this.#steps.length === MOST_REMEMBERED) this.uncompared++;
-    else {
-      this.#places.set(print, this.#steps.push(step) - 1);
-      this.#counts.push(1);
+    if (whole === INCOMPARABLE || !hasRoom) {
+      if (!isNew) this.uncompared++;
+      return undefined;
     }
-    return step;
+    this.#places.set(whole, this.#steps.length);
+    this.#counts.push(1);
+    this.#results.push(INCOMPARABLE);
+    return this.#steps.push(cursor.step) - 1;
+  }
+
+  /** Takes the return at the cursor, of a call whose arguments have this place. */
+  returned(cursor: Cursor, place: number): void {
+    if (!this.looksPure) return;
+    const { value } = cursor;
+    const [earlier, result] = [this.#results[place], this.#prints.of(value)];
+    if (result === INCOMPARABLE) return;
+    this.looksPure = value !== undefined && (earlier === INCOMPARABLE || earlier === result);
+    this.#results[place] = result;
+  }
+
+  firstCall(place: number): number {
+    return this.#steps[place];
   }
 
   mostRepeated(limit: number): Repeat[] {

@@ -12,9 +12,10 @@ import type { FunctionRecursion, RecursionSummary } from './summary.js';
 
 const HISTOGRAM_ROWS = 16;
 const BAR_WIDTH = 30;
-const NAMES_SHOWN = 6;
+const NAMES_SHOWN = 4;
 const BASE_CASES_SHOWN = 5;
 const VALUE_WIDTH = 40;
+const EXAMPLES_WIDTH = 70;
 
 export interface ReportLine {
   text: string;
@@ -26,6 +27,12 @@ export interface ReportLine {
 type Labeller = (callStep: number) => string;
 
 const isNamed = ({ name }: TracedFunction) => name !== '<anonymous>';
+
+function asManyAsFit(examples: string[]): string {
+  const fits = (_: string, i: number) =>
+    i === 0 || examples.slice(0, i + 1).join(', ').length <= EXAMPLES_WIDTH;
+  return examples.filter(fits).join(', ');
+}
 
 function namesOf(functions: TracedFunction[]): string[] {
   const names = functions.slice(0, NAMES_SHOWN).map(({ name }) => safeName(name));
@@ -69,7 +76,7 @@ export function overflowLines(overflow: Overflow): ReportLine[] {
   if (moved.length === 0) moved.push('none, so only state outside the function could end it');
   return [
     {
-      text: `Stack overflow at step ${step}, ${plural(stackDepth, 'frame')} deep`,
+      text: `${overflow.inferred ? 'Probable stack' : 'Stack'} overflow at step ${step}, ${plural(stackDepth, 'frame')} deep`,
       step,
       heading: true,
     },
@@ -112,11 +119,14 @@ function repeatLines(found: FunctionRecursion, label: Labeller): ReportLine[] {
     const most = mostRepeated.map(
       (repeat) => `${label(repeat.step)} ×${formatCount(repeat.calls)}`,
     );
+    const verdict = found.looksPure
+      ? `; memoised, ${formatCount(calls - repeatedCalls)} would run`
+      : ', but it has other state or effects';
     lines.push(
       {
-        text: `${plural(repeatedCalls, 'call')} (${share}%) had the arguments of an earlier call; memoised, ${formatCount(calls - repeatedCalls)} would run`,
+        text: `${plural(repeatedCalls, 'call')} (${share}%) had the arguments of an earlier call${verdict}`,
       },
-      { text: most.join(', '), step: mostRepeated[0].step },
+      { text: asManyAsFit(most), step: mostRepeated[0].step },
     );
   }
   if (uncomparedCalls > 0) {
@@ -131,7 +141,7 @@ function baseCaseLines({ baseCases }: FunctionRecursion, label: Labeller): Repor
   const lines: ReportLine[] = baseCases
     .slice(0, BASE_CASES_SHOWN)
     .map(({ site, calls, examples }) => {
-      const such = [...new Set(examples.map(label))].join(', ');
+      const such = asManyAsFit([...new Set(examples.map(label))]);
       return {
         text: `line ${site.line}: ${site.kind === SiteKind.Return ? 'the end of the function' : sourceOf(site, VALUE_WIDTH)}  ${plural(calls, 'call')}${such && `: ${such}`}`,
         step: examples[0],

@@ -3,9 +3,8 @@
 import { runToEnd, type Task } from '../../query/task.js';
 import type { Site, TracedFunction } from '../../store/program-types.js';
 import type { Cursor, TraceStore } from '../../store/types.js';
-import { ABSENT } from '../../values/datum.js';
 import { Ancestry, type Call } from '../ancestry.js';
-import { Fingerprints, INCOMPARABLE, mix } from '../fingerprint.js';
+import { Fingerprints } from '../fingerprint.js';
 import { findCycles, SLICE_MASK } from './cycles.js';
 import { describeOverflow, type Overflow } from './overflow.js';
 import { type Repeat, Repeats } from './repeats.js';
@@ -38,6 +37,8 @@ export interface FunctionRecursion {
   baseCases: BaseCase[];
   repeatedCalls: number;
   mostRepeated: Repeat[];
+  /** Each call returned a value, and equal arguments gave equal ones. */
+  looksPure: boolean;
   /** Calls with arguments that are unknown, cut or too large, which may be repeats too. */
   uncomparedCalls: number;
 }
@@ -52,6 +53,8 @@ interface Progress {
   tally: Tally;
   branches: number;
   recursed: boolean;
+  /** Of its arguments, among those that the tally's `Repeats` knows. */
+  place: number | undefined;
   /** The first call with equal arguments. */
   original: number;
   countedIn: BaseCase | undefined;
@@ -59,14 +62,15 @@ interface Progress {
 
 class Tally {
   readonly cycle: Set<TracedFunction>;
-  readonly repeats = new Repeats();
+  readonly repeats: Repeats;
   readonly #callsByDepth: number[] = [];
   readonly #baseCases = new Map<Site, BaseCase>();
   #maxDepthStep = 0;
   #branchingCalls = 0;
   #maxBranches = 0;
 
-  constructor(cycle: Set<TracedFunction>) {
+  constructor(cycle: Set<TracedFunction>, prints: Fingerprints) {
+    this.repeats = new Repeats(prints);
     this.cycle = cycle;
   }
 
@@ -107,6 +111,7 @@ class Tally {
         .sort((a, b) => a.site.start - b.site.start),
       repeatedCalls: this.repeats.repeated,
       mostRepeated: this.repeats.mostRepeated(EXAMPLES),
+      looksPure: this.repeats.looksPure,
       uncomparedCalls: this.repeats.uncompared,
     };
   }
@@ -122,43 +127,38 @@ function noteRecursed(progress: Progress): void {
   base.examples = base.examples.filter((step) => step !== progress.original);
 }
 
-function argumentsPrint(cursor: Cursor, prints: Fingerprints): number {
-  const { kind } = cursor.fn;
-  const self = kind === 'constructor' ? ABSENT : cursor.lookup('this');
-  let print = self === ABSENT ? 0 : prints.identity(self);
-  for (const value of cursor.parameters()) {
-    const part = prints.of(value);
-    if (part === INCOMPARABLE || print === INCOMPARABLE) return INCOMPARABLE;
-    print = mix(print, part);
-  }
-  return print;
-}
-
 /** A call cut short by an error that it did not mean to throw is no base case. */
 function endsByChoice(cursor: Cursor): boolean {
   const { kind } = cursor;
   return kind === 'return' || (kind === 'throw' && /^throw\b/.test(cursor.site.text));
 }
 
-function* measure(store: TraceStore, tallies: (Tally | undefined)[]): Task<void> {
+function noteLeaving(progress: Progress, cursor: Cursor): void {
+  const { tally, place, recursed } = progress;
+  if (place !== undefined && cursor.kind === 'return') tally.repeats.returned(cursor, place);
+  if (!recursed && endsByChoice(cursor)) tally.endedAsBase(progress, cursor.site);
+}
+
+function* measure(
+  store: TraceStore,
+  tallies: (Tally | undefined)[],
+  prints: Fingerprints,
+): Task<void> {
   const ancestry = new Ancestry<Progress>(store, { callbacks: true });
   const { cursor } = ancestry;
-  const prints = new Fingerprints(BASE_CREDIT + store.steps / 2);
   cursor.observer = { ...cursor.observer, ...prints.observer };
 
   for (let call = ancestry.next(); call; call = ancestry.next()) {
     const { step } = cursor;
     const tally = call.id === step ? tallies[call.fn.index] : undefined;
     if (tally) {
-      const print = store.run.values ? argumentsPrint(cursor, prints) : INCOMPARABLE;
-      const original = tally.repeats.add(print, step);
-      call.note = { tally, branches: 0, recursed: false, original, countedIn: undefined };
+      const place = tally.repeats.called(cursor);
+      const original = place === undefined ? step : tally.repeats.firstCall(place);
+      call.note = { tally, branches: 0, recursed: false, place, original, countedIn: undefined };
       tally.called(call);
       const caller = call.parent?.note;
       if (caller?.tally.cycle.has(call.fn)) noteRecursed(caller);
-    } else if (cursor.leaves && call.note?.recursed === false && endsByChoice(cursor)) {
-      call.note.tally.endedAsBase(call.note, cursor.site);
-    }
+    } else if (cursor.leaves && call.note) noteLeaving(call.note, cursor);
     if ((step & SLICE_MASK) === 0) yield step / store.steps;
   }
 }
@@ -173,11 +173,12 @@ function* half<Result>(work: Task<Result>, start: number): Task<Result> {
 export function* summarizeRecursionInSlices(store: TraceStore): Task<RecursionSummary> {
   const { members, overflowStep } = yield* half(findCycles(store), 0);
   const { functions } = store.program;
+  const prints = new Fingerprints(BASE_CREDIT + store.steps / 2);
   const tallies = functions.map((fn) => {
     const cycle = members.get(fn);
-    return cycle && new Tally(cycle);
+    return cycle && new Tally(cycle, prints);
   });
-  if (members.size > 0) yield* half(measure(store, tallies), 0.5);
+  if (members.size > 0) yield* half(measure(store, tallies, prints), 0.5);
   return {
     functions: functions
       .flatMap((fn) => tallies[fn.index]?.result(fn) ?? [])

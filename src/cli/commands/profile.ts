@@ -92,7 +92,7 @@ function printProfile({ functions, lines, steps, ms }: Profile, options: Options
     printAligned(['calls', 'primitive', ...COST_HEADER, 'function'], rows);
   }
   print(
-    `\n${plural(steps, 'step')} in ${ms.toFixed(2)} ms. Times are those of the recorded run, which is slower, and are sampled.`,
+    `\n${plural(steps, 'step')} in ${ms.toFixed(2)} ms. Times are those of the recorded run: sampled, and slower than without rtrace.`,
   );
 }
 
