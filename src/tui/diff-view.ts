@@ -109,8 +109,8 @@ class DiffView extends PaneView {
       };
     });
     const { good, bad } = this.#columns;
-    good.variables.contrastWith(() => againstRun(bad.variables.roots));
-    bad.variables.contrastWith(() => againstRun(good.variables.roots));
+    good.variables.contrastWith(() => againstRun(good.variables.roots, bad.variables.roots));
+    bad.variables.contrastWith(() => againstRun(bad.variables.roots, good.variables.roots));
     this.focus = bad.source;
     this.#list.show([
       ...diff.differences.map((difference) => ({

@@ -40,7 +40,9 @@ export function paneArea(pane: Pane, focus: Pane | undefined, tabs: Pane[] = [pa
 /** `share` of the height goes to the upper area. */
 export function above(upper: Area, lower: Area, share: number): Area {
   return (width, height, lent = 0) => {
-    const rows = Math.max(1, Math.min(height - 2, Math.round((height + lent) * share)));
+    // Each keeps its title and one row, if there is room for that.
+    const least = Math.min(2, height - 1);
+    const rows = Math.max(least, Math.min(height - 2, Math.round((height + lent) * share)));
     return [...upper(width, rows), ...lower(width, height - rows, lent)];
   };
 }

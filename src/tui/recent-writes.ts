@@ -16,6 +16,8 @@ export interface RecentWrite {
   value: Datum;
   /** It happened since the frame's step before this one. */
   latest: boolean;
+  /** The last step before it. */
+  after: number;
   binding?: Binding;
 }
 
@@ -71,14 +73,25 @@ export function recentWrites(cursor: Cursor, frame: Frame, variables: NamedValue
   const writes = new Map<string, RecentWrite>();
   for (const [index, value] of args.entries()) {
     const { name } = frame.fn.parameters[index];
-    writes.set(name, { site: frame.fn.site, name, value, latest: frame.step === frame.id });
+    writes.set(name, {
+      site: frame.fn.site,
+      name,
+      value,
+      after: frame.id - 1,
+      latest: frame.step === frame.id,
+    });
   }
   for (const change of found.values()) {
     const { site } = change;
     const write = site && describe(change, site, variables);
     if (!write) continue;
     writes.delete(write.name);
-    writes.set(write.name, { ...write, site, latest: change.step >= previous });
+    writes.set(write.name, {
+      ...write,
+      site,
+      after: change.after,
+      latest: change.step >= previous,
+    });
   }
   return [...writes.values()];
 }

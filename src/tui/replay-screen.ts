@@ -3,14 +3,37 @@
 import { basename, resolve } from 'node:path';
 import { narrowToTest } from '../../analyzer/reports/parts/select-test.js';
 import { openStoreInSlices } from '../../analyzer/store/open.js';
+import { RecordReader } from '../../analyzer/store/record-reader.js';
+import { shownPath } from '../../analyzer/store/source-file.js';
+import { TraceFile } from '../../analyzer/store/trace-file.js';
+import { UserError } from '../../analyzer/user-error.js';
 import { App } from './app.js';
 import { ReplayView } from './replay-view.js';
 import { Run } from './run.js';
 import type { Choice } from './widgets/picker.js';
 
+const COMMAND_CHARACTERS = 200;
+
 export interface ReplayOptions {
   at?: string | undefined;
   test?: string | undefined;
+}
+
+/** What a trace's process ran, from the first record alone. */
+function commandOf(path: string): string {
+  let reader: RecordReader | undefined;
+  try {
+    reader = new RecordReader(path);
+    const file = new TraceFile(reader);
+    file.read().next();
+    const [, script = '', ...args] = file.run.argv;
+    return [shownPath(script, file.run.cwd), ...args].join(' ').slice(0, COMMAND_CHARACTERS);
+  } catch (error) {
+    if (error instanceof UserError) return 'cannot be read';
+    throw error;
+  } finally {
+    reader?.close();
+  }
 }
 
 class Processes {
@@ -37,7 +60,7 @@ class Processes {
 
   #choices(): Choice[] {
     return [...this.#known].map(([path, opened]) => ({
-      name: basename(path),
+      name: `${basename(path)}  ${commandOf(path)}`,
       detail: () => (opened === this.app.view ? 'on the screen' : ''),
       choose: async () => {
         this.app.view = await this.open(path);

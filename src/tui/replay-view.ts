@@ -206,13 +206,13 @@ export class ReplayView extends PaneView {
 
   async #execute(line: string): Promise<void> {
     const replies = await this.app.perform('Working', this.#session.execute(line));
-    const last = replies.findLast(({ type }) => type === 'stop');
+    const stop = replies.findLast((reply) => reply.type === 'stop');
+    if (stop) sayStop(this, stop);
     const answers: Reply[] = [];
     for (const reply of replies) {
       if (reply.type === 'quit') this.app.quit();
       else if (reply.type === 'error') this.say(reply.text, theme.warning);
-      else if (reply.type === 'stop') reply === last && sayStop(this, reply);
-      else if (reply.type !== 'frame') answers.push(reply);
+      else if (reply.type !== 'stop' && reply.type !== 'frame') answers.push(reply);
     }
     // The variables pane already shows the watch expressions.
     if (!/^(un)?display\s/.test(line)) this.#answer(line, answers);

@@ -305,7 +305,7 @@ describe('endings', { concurrency }, () => {
       { files: { 'child.mjs': 'const inChild = 1;\n' } },
     );
     const screen = await openReplay(t, [trace]);
-    await screen.press('sP', /trace\.\d+\.rtr/);
+    await screen.press('sP', /trace\.\d+\.rtr +child\.mjs/);
     await screen.press(`${KEY.down}\r`, 'const inChild');
     await screen.press('P\r', /execFileSync.*step 1\//s);
   });

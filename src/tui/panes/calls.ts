@@ -131,10 +131,9 @@ export class CallsPane extends ListPane {
     else if (row.type === 'callers') {
       this.#levels *= 2;
       await this.#load(this.#reveal());
-    } else if (row.node.call.hasChildren && !row.node.branch) {
-      const branch = { parent: row.node.call.step, nodes: [], hasEarlier: false, hasLater: true };
-      Object.assign(row.node, { branch, pinned: true });
-      await this.#load(this.#extend(branch, 1, PAGE));
+    } else {
+      row.node.pinned = true;
+      await this.#load(this.#unfold(row.node, PAGE));
     }
   }
 
@@ -166,49 +165,51 @@ export class CallsPane extends ListPane {
     branch[sign > 0 ? 'hasLater' : 'hasEarlier'] = false;
   }
 
-  /** The call steps of the chosen frame and its callers, outermost first. */
-  #path(): number[] {
-    const { engine, spot } = this.run;
-    const reader = this.run.store.cursor();
+  /** The call steps of the chosen frame and its nearest callers, outermost first, and their caller's. */
+  #path(): { path: number[]; caller: number | undefined } {
+    const { store, spot } = this.run;
+    const reader = store.cursor();
     const path: number[] = [];
-    // A resumed frame's caller is the one at its call, not the one under it now.
-    for (
-      let id: number | undefined = spot.entry.frame.id;
-      id !== undefined && path.length <= this.#levels;
-    ) {
-      path.unshift(id);
-      reader.seek(id);
+    let caller: number | undefined = spot.entry.frame.id;
+    while (caller !== undefined && caller >= store.firstStep && path.length <= this.#levels) {
+      path.unshift(caller);
+      // A resumed frame's caller is the one at its call, not the one under it now.
+      reader.seek(caller);
       this.#rootDepth = reader.depth - 1;
-      id = reader.depth > 1 ? reader.frame(1).id : undefined;
-      if (id !== undefined && id < engine.store.firstStep) break;
+      caller = reader.depth > 1 ? reader.frame(1).id : undefined;
     }
-    return path;
+    return { path, caller };
   }
 
   *#reveal(): Task<void> {
-    const top: Pick<Node, 'branch'> = { branch: this.#root };
-    const path = this.#path();
-    let holder = top;
-    let parent = this.#rootDepth > 0 ? this.run.store.cursor(path[0]).frame(1).id : undefined;
+    const { path, caller } = this.#path();
+    let above: Node | undefined;
     for (const step of path) {
-      let { branch } = holder;
+      let branch = above ? above.branch : this.#root;
       if (!branch?.nodes.some(({ call }) => call.step === step)) {
-        branch = { parent, nodes: [], hasEarlier: true, hasLater: true };
+        branch = {
+          parent: above?.call.step ?? caller,
+          nodes: [],
+          hasEarlier: true,
+          hasLater: true,
+        };
         yield* this.#extend(branch, 1, AROUND, step);
         yield* this.#extend(branch, -1, AROUND);
-        holder.branch = branch;
-        this.#root = top.branch;
+        if (above) above.branch = branch;
+        else this.#root = branch;
       }
       for (const node of branch.nodes) {
-        if (node.call.step === step) holder = node;
+        if (node.call.step === step) above = node;
         else if (!node.pinned) node.branch = undefined;
       }
-      parent = step;
     }
-    const present = holder as Node;
-    if (present.branch || !present.call?.hasChildren) return;
-    present.branch = { parent, nodes: [], hasEarlier: false, hasLater: true };
-    yield* this.#extend(present.branch, 1, AROUND);
+    if (above) yield* this.#unfold(above, AROUND);
+  }
+
+  *#unfold(node: Node, count: number): Task<void> {
+    if (node.branch || !node.call.hasChildren) return;
+    node.branch = { parent: node.call.step, nodes: [], hasEarlier: false, hasLater: true };
+    yield* this.#extend(node.branch, 1, count);
   }
 
   #flatten(): void {

@@ -34,35 +34,49 @@ export interface Contrast {
 }
 
 /** Keys and values in turn. */
-function contentsOf(object: ObjectView, limit: number): Datum[] {
+function readContents(object: ObjectView): Datum[] {
   const { kind, size = 0 } = object;
+  if (object.unknown !== undefined) return [];
   const contents: Datum[] = [object.className, size, object.detail];
   if (kind === 'function' || kind === 'class') return contents;
-  const items = kind === 'array' || kind === 'typed-array' ? Math.min(size, limit) : 0;
+  const items = kind === 'array' || kind === 'typed-array' ? Math.min(size, COMPARED_MEMBERS) : 0;
   for (let index = 0; index < items; index++) {
     const item = object.item(index);
     contents.push(item === ABSENT ? undefined : item);
   }
-  for (const entry of object.entries(limit)) contents.push(...entry);
-  for (const { key, value } of object.properties(limit)) contents.push(keyText(key), value);
+  for (const entry of object.entries(COMPARED_MEMBERS)) contents.push(...entry);
+  for (const { key, value } of object.properties(COMPARED_MEMBERS))
+    contents.push(keyText(key), value);
+  return contents;
+}
+
+// What one frame read serves the next as the earlier state. The store holds one state of an object
+// at a time, and would rebuild a large one each time that we turned from the new to the old.
+const contentsRead = new WeakMap<Roots, Map<number, Datum[]>>();
+
+function contentsAt(roots: Roots, object: ObjectView): Datum[] {
+  if (object.id < 0) return readContents(object);
+  const known = contentsRead.get(roots) ?? new Map<number, Datum[]>();
+  const contents = known.get(object.id) ?? readContents(object);
+  contentsRead.set(roots, known.set(object.id, contents));
   return contents;
 }
 
 /** Compares by content. What is not known counts as no difference. */
-function contentsDiffer(first: Datum, second: Datum): boolean {
-  const pending: [Datum, Datum][] = [[first, second]];
+function contentsDiffer(own: Roots, value: Datum, other: Roots, otherValue: Datum): boolean {
+  const pending: [Datum, Datum][] = [[value, otherValue]];
   let budget = COMPARED_MEMBERS;
   for (const [a, b] of pending) {
     if (isUnknown(a) || isUnknown(b)) continue;
     if (!isObject(a) || !isObject(b)) {
       if (!sameDatum(a, b)) return true;
-    } else if (budget > 0 && a.unknown === undefined && b.unknown === undefined) {
-      // The other one first: the store has it at hand from the last frame.
-      const others = contentsOf(b, budget);
-      const own = contentsOf(a, budget);
-      if (own.length !== others.length) return true;
-      budget -= own.length >> 1;
-      for (const [index, value] of own.entries()) pending.push([value, others[index]]);
+    } else if (budget > 0) {
+      const theirs = contentsAt(other, b);
+      const ours = contentsAt(own, a);
+      if (ours.length === 0 || theirs.length === 0) continue;
+      if (ours.length !== theirs.length) return true;
+      budget -= ours.length >> 1;
+      for (const [index, member] of ours.entries()) pending.push([member, theirs[index]]);
     }
   }
   return false;
@@ -74,7 +88,8 @@ const namedIn = (roots: Roots | undefined) => (name: string) =>
   roots?.named.has(name) ? { value: roots.named.get(name) } : undefined;
 
 /** Marks what differs from the spot that the user came from. */
-export function sinceLastMove(now: Spot, before: Roots | undefined): Contrast {
+export function sinceLastMove(own: Roots, before: Roots | undefined): Contrast {
+  const now = own.spot;
   const sameFrame = before?.spot.entry.frame.id === now.entry.frame.id;
   const wasJustSet = (named: NamedValue) =>
     now.entry.index === 0 &&
@@ -94,17 +109,20 @@ export function sinceLastMove(now: Spot, before: Roots | undefined): Contrast {
     differs: (value, other) => {
       // An object that a watch expression makes is new each time.
       const isMade = isObject(value) && value.id < 0;
-      return (!isMade && !sameDatum(value, other)) || contentsDiffer(value, other);
+      return (
+        (!isMade && !sameDatum(value, other)) ||
+        (before !== undefined && contentsDiffer(own, value, before, other))
+      );
     },
   };
 }
 
 /** Marks the values that the other run holds differently under the same name. */
-export function againstRun(other: Roots): Contrast {
+export function againstRun(own: Roots, other: Roots): Contrast {
   return {
     mark: '≠',
     named: namedIn(other),
     variable: ({ name }) => other.spot.variables.find((variable) => variable.name === name),
-    differs: contentsDiffer,
+    differs: (value, theirs) => contentsDiffer(own, value, other, theirs),
   };
 }

@@ -3,6 +3,7 @@ import { isObject } from '../../../analyzer/values/datum.js';
 
 import { SiteKind } from '../../../recorder/format/unit.js';
 import type { Actions, Sign } from '../key-table.js';
+import type { RecentWrite } from '../recent-writes.js';
 import type { Run, Spot } from '../run.js';
 import type { Mark } from '../text/highlight.js';
 import { clip, type Line, lineWidth, sliceLine, span } from '../text/line.js';
@@ -18,6 +19,7 @@ const LEAD_IN = 12;
 /** A cell can hold several characters, such as a letter and its accents. */
 const CHARACTERS_A_CELL = 4;
 const LEAST_NOTE_CELLS = 8;
+const KEPT_NOTES = 1000;
 /** A narrower pane gives the room of the hit counts to the code. */
 const COUNTS_FROM = 50;
 
@@ -45,6 +47,7 @@ export class SourcePane implements Pane {
   readonly #scroller = new Scroller();
   #followed: Spot | undefined;
   #file: SourceFile;
+  readonly #notes = new Map<string, string>();
   #left = 0;
   /** The offset that must be in view on the cursor's line, however long that is. */
   #point: number | undefined;
@@ -218,12 +221,21 @@ export class SourcePane implements Pane {
     if (width < LEAST_NOTE_CELLS) return [];
     const notes = this.run.spot.writes
       .filter(({ site }) => site.file === this.#file && site.line === line)
-      .filter(({ value }) => !isObject(value) || value.kind !== 'function')
       .slice(-width)
-      .flatMap(({ name, value, latest }, index) => [
-        span(index === 0 ? '  → ' : '  ', theme.faint),
-        span(`${name}: ${preview(value, width)}`, latest ? theme.changed : theme.note),
-      ]);
+      .map((write) => span(this.#noteText(write, width), write.latest ? theme.changed : theme.note))
+      .filter(({ text }) => text)
+      .flatMap((note, index) => [span(index === 0 ? '  → ' : '  ', theme.faint), note]);
     return clip(notes, width);
+  }
+
+  /** Kept from step to step, since an object's past state is slow to read when it is large. */
+  #noteText({ site, after, name, value }: RecentWrite, width: number): string {
+    const key = `${site.code} ${after} ${width} ${name}`;
+    let text = this.#notes.get(key);
+    text ??=
+      isObject(value) && value.kind === 'function' ? '' : `${name}: ${preview(value, width)}`;
+    if (this.#notes.size === KEPT_NOTES) this.#notes.clear();
+    this.#notes.set(key, text);
+    return text;
   }
 }

@@ -152,7 +152,7 @@ export class VariablesPane extends ListPane {
   get #rows(): VariableRow[] {
     const { roots } = this;
     if (this.#built) return this.#built.rows;
-    const contrast = this.#contrast?.() ?? sinceLastMove(roots.spot, this.#before);
+    const contrast = this.#contrast?.() ?? sinceLastMove(roots, this.#before);
     const rows = this.#build(roots, contrast);
     this.#built = { rows, contrast };
     const kept = rows.findIndex(({ path }) => path === this.#chosenPath);
