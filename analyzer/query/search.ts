@@ -5,6 +5,7 @@ import type { Output, TraceStore } from '../store/types.js';
 import { didYouMean } from '../suggest.js';
 import { ABSENT, type Datum, isObject, isUnknown } from '../values/datum.js';
 import { withRegExp } from './expression/bounded-regexp.js';
+import type { Lookup } from './expression/certainty.js';
 import { compileExpression, type Environment, type Expression } from './expression/compile.js';
 import { parseQuery, type Query } from './parse-query.js';
 import { type Place, resolvePlace } from './place.js';
@@ -189,23 +190,33 @@ export class Search {
         yield change;
         continue;
       }
-      const { step, previous, value, variables } = change;
-      const specials = new Map<string, Datum>([
-        ['$step', step.step],
-        ['$depth', step.depth],
-        ['$hit', ++this.hitCount],
-        ['$old', previous === ABSENT ? undefined : previous],
-        ['$new', value],
-      ]);
-      const variable = (name: string) => {
-        const holder = specials.has(name) ? specials : variables;
-        return holder.has(name) ? holder.get(name) : ABSENT;
-      };
+      const { step } = change;
+      const hit = ++this.hitCount;
+      const variable = (name: string) => variableAtChange(change, hit, name);
       yield {
         step: step.step,
         environment: { variable },
         details: () => ({ step, source: change.site.file.line(step.line), change }),
       };
+    }
+  }
+}
+
+function variableAtChange(change: ValueChange, hit: number, name: string): Lookup {
+  switch (name) {
+    case '$step':
+      return change.step.step;
+    case '$depth':
+      return change.step.depth;
+    case '$hit':
+      return hit;
+    case '$old':
+      return change.previous === ABSENT ? undefined : change.previous;
+    case '$new':
+      return change.value;
+    default: {
+      const kept = change.variables.find((variable) => variable.name === name);
+      return kept ? kept.value : ABSENT;
     }
   }
 }

@@ -88,6 +88,7 @@ export class Subjects {
 
   /** Absent where JavaScript would throw. */
   evaluate(values: readonly Datum[]): Lookup {
+    if (this.prefixes?.length === 0 && !isObject(values[0])) return values[0];
     const result = this.expression.evaluate(this.environmentOf(values));
     return isFailure(result) ? ABSENT : result;
   }

@@ -20,6 +20,7 @@ import { formatCount } from '../../values/text.js';
 import type { Lookup } from '../expression/certainty.js';
 import type { Expression } from '../expression/compile.js';
 import { checkNames, programNames, requireValues } from '../scope.js';
+import type { Named } from '../step-details.js';
 import type { Stream } from '../task.js';
 import { isSameResult, OBJECT_LIMIT } from './contents.js';
 import { isLoopUpdate } from './loop-update.js';
@@ -32,7 +33,7 @@ interface Cause {
   step: Step;
   site: Site;
   /** The names asked for in `keep`, just after the change. */
-  variables: ReadonlyMap<string, Datum>;
+  variables: readonly Named[];
 }
 
 export interface ValueChange extends Cause, Difference {
@@ -58,7 +59,8 @@ interface Instance {
 const STEPS_BETWEEN_REPORTS = 1024;
 /** Closures keep variables alive for a time that is not recorded, so the oldest are dropped. */
 const INSTANCE_LIMIT = 50_000;
-const NO_VARIABLES: ReadonlyMap<string, Datum> = new Map();
+/** Far more than any program declares, so that a binding's key is one exact number. */
+const VARIABLES_OF_A_NAME = 2 ** 21;
 
 export class Watch {
   private readonly cursor: Cursor;
@@ -66,10 +68,11 @@ export class Watch {
   private readonly anchor: Binding[] | undefined;
   private readonly subjects: Subjects;
   private readonly variableIds = new Map<Variable, number>();
+
   private readonly parameters = new Map<TracedFunction, string | undefined>();
 
   private readonly instances = new Map<string, Instance>();
-  private readonly byBinding = new MultiMap<string, Instance>();
+  private readonly byBinding = new MultiMap<number, Instance>();
   private readonly byFrame = new MultiMap<number, Instance>();
   /** The instance last made in each frame: the one for a loop's next pass carries on from it. */
   private readonly latest = new Map<number, Instance>();
@@ -195,21 +198,19 @@ export class Watch {
     return { step, site, variables: this.kept(cursor, change) };
   }
 
-  private kept(cursor: Cursor, change?: Change): ReadonlyMap<string, Datum> {
-    const { keep = [] } = this.options;
-    if (keep.length === 0) return NO_VARIABLES;
-    const variables = new Map<string, Datum>();
-    for (const name of keep) {
-      const value = cursor.lookup(name);
-      if (value !== ABSENT) variables.set(name, value);
+  private kept(cursor: Cursor, change?: Change): Named[] {
+    const variables: Named[] = [];
+    for (const name of this.options.keep ?? []) {
+      const isWritten = change?.type === 'variable' && change.variable.name === name;
+      const value = isWritten ? change.value : cursor.lookup(name);
+      if (value !== ABSENT) variables.push({ name, value });
     }
-    if (change?.type === 'variable') variables.set(change.variable.name, change.value);
     return variables;
   }
 
-  private keyOf({ variable, owner }: Binding): string {
+  private keyOf({ variable, owner }: Binding): number {
     if (!this.variableIds.has(variable)) this.variableIds.set(variable, this.variableIds.size);
-    return `${this.variableIds.get(variable)}@${owner}`;
+    return (owner + 1) * VARIABLES_OF_A_NAME + (this.variableIds.get(variable) as number);
   }
 
   private onCall(): void {
@@ -262,7 +263,7 @@ export class Watch {
   }
 
   /** Starts to follow the instance that a write belongs to, if it is new. */
-  private addInstance(written: Binding, writtenKey: string): void {
+  private addInstance(written: Binding, writtenKey: number): void {
     const { cursor } = this;
     const { variable, owner } = written;
     const resolve = (name: string) =>
