@@ -39,7 +39,7 @@ const BLOCKS = {
   stepping: () =>
     screen(['replay', traceOf('quicksort')], {
       keys: ':break 13\r4c',
-      until: /Breakpoint 1.*hit 4/,
+      until: /─●.*\n Breakpoint 1.*hit 4/,
     }),
   diff: () => screen(['diff', '-i', traceOf('checkout/good'), traceOf('checkout/bad')]),
   keys: () => keyTables(keySections('replay')),

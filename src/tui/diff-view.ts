@@ -120,7 +120,12 @@ class DiffView extends PaneView {
       ...diff.notCompared.map((text) => ({ line: [span(text, theme.warning)] })),
     ]);
     if (start)
-      this.#list.mark(diff.differences.findIndex((difference) => isAt(difference, start.at)));
+      this.#list.mark(
+        Math.max(
+          0,
+          diff.differences.findIndex((difference) => isCause(diff, difference)),
+        ),
+      );
   }
 
   override async press(key: string): Promise<void> {
@@ -204,7 +209,9 @@ class DiffView extends PaneView {
     const pair = this.#pair;
     const { position } = pair;
     const { cause, differences, identical } = this.#diff;
-    if (cause && isAt(cause, position)) return causeLines(cause);
+    const visited = differences[this.#list.visited ?? -1];
+    const isAtOther = visited && isAt(visited, position) && !isCause(this.#diff, visited);
+    if (cause && isAt(cause, position) && !isAtOther) return causeLines(cause);
     const here = differences.filter((difference) => isAt(difference, position));
     if (here.length > 0)
       return here.map(({ kind, summary }) => [span(`${kind}: `, theme.warning), span(summary)]);
@@ -269,16 +276,18 @@ class DiffView extends PaneView {
     this.#placed = true;
   }
 
-  /** The nearest difference in the leading run's order. */
+  /** From a difference, its neighbour in the list; from elsewhere, the nearest in the leading run. */
   #toDifference(sign: Sign): void {
     const { leader, follower, position } = this.#pair;
+    const { differences } = this.#diff;
     const order = (a: Both<number>, b: Both<number>) =>
       sign * (a[leader] - b[leader] || a[follower] - b[follower]);
-    const { differences } = this.#diff;
-    const [nearest] = differences
-      .filter(({ at }) => order(at, position) > 0)
-      .sort((a, b) => order(a.at, b.at));
-    if (nearest) this.#list.visit(differences.indexOf(nearest));
+    const visited = this.#list.visited ?? -1;
+    const [next] =
+      differences[visited] && isAt(differences[visited], position)
+        ? [differences[visited + sign]]
+        : differences.filter(({ at }) => order(at, position) > 0).sort((a, b) => order(a.at, b.at));
+    if (next) this.#list.visit(differences.indexOf(next));
     else this.say(`There is no ${sign > 0 ? 'later' : 'earlier'} difference.`);
   }
 }

@@ -75,10 +75,11 @@ export class Timeline {
     this.#searchedFor = wanted;
     this.#cancel?.();
     this.#hit = new Set();
-    if (enabled.length > 0) this.#cancel = this.app.inBackground(this.#findHits(this.#hit));
+    if (enabled.length > 0) this.#cancel = this.app.inBackground(this.#findHits());
   }
 
-  *#findHits(hit: Set<number>): Task<void> {
+  *#findHits(): Task<void> {
+    const hit = new Set<number>();
     const { breakpoints } = this.run.engine;
     for (const [index, { from, to }] of this.#stretches.entries()) {
       for (const met of breakpoints.encounters('forward', from - 1, to)) {
@@ -88,5 +89,6 @@ export class Timeline {
         break;
       }
     }
+    this.#hit = hit;
   }
 }

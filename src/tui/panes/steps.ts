@@ -30,6 +30,11 @@ export class StepsPane extends ListPane {
     return this.#rows.length;
   }
 
+  /** The row whose step was last gone to. */
+  get visited(): number | undefined {
+    return this.#visited;
+  }
+
   get hasSteps(): boolean {
     return this.#rows.some(({ go }) => go);
   }
