@@ -63,9 +63,9 @@ function mostRelevant(group: Shown[], { fn, site }: Frame): Shown[] {
   const words = new Set(
     (fn.kind === 'module' ? site : fn.site).text.match(/[\p{ID_Continue}$]+/gu),
   );
-  const rank = ({ name, value }: Shown) => {
+  const rank = ({ name, variable }: Shown) => {
     if (words.has(name)) return 0;
-    return isObject(value) && (value.kind === 'function' || value.kind === 'class') ? 2 : 1;
+    return variable?.kind === 'function' || variable?.kind === 'class' ? 2 : 1;
   };
   const kept = new Set(group.toSorted((a, b) => rank(a) - rank(b)).slice(0, OUTER_VARIABLES));
   return group.filter((variable) => kept.has(variable));
