@@ -282,7 +282,8 @@ export function openTraceFile(run: Run, head: RunHead): TraceFile {
       writeStart(fd, head);
       return { fd, path: run.out };
     }
-    if (stats === undefined) mkdirSync(dirname(run.out), { recursive: true });
+    const folder = dirname(run.out);
+    if (!statSync(folder, { throwIfNoEntry: false })) mkdirSync(folder, { recursive: true });
     return whileLocked(run.out, () => claim(run, head));
   } catch (error) {
     if (error instanceof CannotRecord) throw error;

@@ -82,7 +82,11 @@ const LOAD_FAILURES = {
 };
 
 for (const [name, files] of Object.entries(LOAD_FAILURES)) {
-  test(name, () => {
+  const skip =
+    name.includes('CommonJS does not export') &&
+    process.version.startsWith('v22.') &&
+    'Node 22 drops its advice whenever a load hook is registered';
+  test(name, { skip }, () => {
     assertFilesUnchanged(files, { traced: false });
   });
 }
