@@ -1,9 +1,9 @@
 // How long the replay screen takes from a key to its frame, and whether its memory grows.
 // It drives the built program through a pseudo-terminal, on a trace of acorn parsing its own source.
 //
-//     node test/bench/keys.js [PRESSES]
+//     node test/bench/keys.js [PRESSES] [WINDOW...]     by default 10000 80x24 160x50
 
-import { readFileSync } from 'node:fs';
+import { existsSync, readFileSync } from 'node:fs';
 import { cpus, loadavg } from 'node:os';
 import { join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
@@ -13,10 +13,7 @@ import { Terminal } from '../helpers/terminal.js';
 const LEAST_STEPS = 10_000_000;
 const PRESSES = Number(process.argv[2] ?? 10_000);
 const PLACES = 10;
-const SIZES = [
-  [80, 24],
-  [160, 50],
-];
+const WINDOWS = process.argv.length > 3 ? process.argv.slice(3) : ['80x24', '160x50'];
 /** Typed over and over. It drifts forward, and goes both into calls and over them. */
 const KEYS = `${'s'.repeat(40)}${'S'.repeat(20)}${'n'.repeat(10)}${'N'.repeat(6)}fssssFssss`;
 
@@ -26,7 +23,7 @@ const PROBE = `
     gc();
     gc();
     const { heapUsed, arrayBuffers, rss } = process.memoryUsage();
-    const note = JSON.stringify({ held: heapUsed + arrayBuffers, rss, cpu: process.cpuUsage() });
+    const note = JSON.stringify({ held: heapUsed + arrayBuffers, rss});
     require('node:fs').appendFileSync(__filename + '.log', note + '\\n');
   });`;
 
@@ -49,23 +46,30 @@ async function probe(terminal, file) {
   return JSON.parse(notes().at(-1));
 }
 
+/** Milliseconds that the screen's main thread has run, which other processes disturb less. Linux only. */
+function threadTime({ pid }) {
+  const path = `/proc/${pid}/schedstat`;
+  return existsSync(path) ? Number.parseInt(readFileSync(path, 'utf8'), 10) / 1e6 : Number.NaN;
+}
+
 /** Presses keys at places all over the trace, and returns the milliseconds that each took. */
-async function tour(terminal, steps, presses, shift) {
+async function tour(terminal, steps, presses) {
   const times = [];
   for (let place = 0; place < PLACES; place++) {
-    const step = Math.floor((steps * (place + shift)) / PLACES);
+    const step = Math.floor((steps * (place + 0.3)) / PLACES);
     await terminal.press(`${step}g`, `step ${step}/`);
     for (let press = 0; press < presses / PLACES; press++) {
       // Every one of these keys moves, and so rewrites the status line.
       const frame = terminal.frameWith(`/${steps - 1} `);
+      const ran = threadTime(terminal);
       const start = performance.now();
       terminal.send(KEYS[press % KEYS.length]);
       await frame;
-      times.push(performance.now() - start);
+      times.push({ clock: performance.now() - start, thread: threadTime(terminal) - ran });
     }
     terminal.raw = '';
   }
-  return times.sort((a, b) => a - b);
+  return times;
 }
 
 async function measure({ trace, steps }, [columns, rows]) {
@@ -74,23 +78,25 @@ async function measure({ trace, steps }, [columns, rows]) {
   const terminal = new Terminal([], { columns, rows, command });
   await terminal.see('step 0/');
   // The first keys fill the store's caches, which are bounded. They are timed with the rest.
-  const first = await tour(terminal, steps, PRESSES / 10, 0.3);
+  const first = await tour(terminal, steps, PRESSES / 10);
   const before = await probe(terminal, file);
-  const later = await tour(terminal, steps, PRESSES, 0.3);
+  const later = await tour(terminal, steps, PRESSES);
   const after = await probe(terminal, file);
   await terminal.kill();
 
-  const times = [...first, ...later].sort((a, b) => a - b);
-  const ms = (share) => `${times[Math.ceil(share * times.length) - 1].toFixed(1)} ms`;
+  const spread = (field) => {
+    const times = [...first, ...later].map((time) => time[field]).sort((a, b) => a - b);
+    return [0.5, 0.99, 1]
+      .map((share) => times[Math.ceil(share * times.length) - 1].toFixed(1))
+      .join(' / ');
+  };
   const megabytes = (field) =>
     [before, after].map((note) => (note[field] / 1e6).toFixed(1)).join(' → ');
-  const cpu = ({ cpu }) => (cpu.user + cpu.system) / 1000;
+
   return {
     window: `${columns}×${rows}`,
-    median: ms(0.5),
-    '99%': ms(0.99),
-    worst: ms(1),
-    'CPU a key': `${((cpu(after) - cpu(before)) / later.length).toFixed(1)} ms`,
+    'key to frame, ms': spread('clock'),
+    'of which running, ms': spread('thread'),
     'held, MB': megabytes('held'),
     'resident, MB': megabytes('rss'),
   };
@@ -98,9 +104,10 @@ async function measure({ trace, steps }, [columns, rows]) {
 
 const recording = record();
 const results = [];
-for (const size of SIZES) results.push(await measure(recording, size));
+for (const size of WINDOWS) results.push(await measure(recording, size.split('x').map(Number)));
 console.log(`${recording.steps} steps; memory before and after ${PRESSES} key presses`);
 console.log(
   `Node ${process.version}, ${cpus().length} × ${cpus()[0].model}, load ${loadavg()[0].toFixed(1)}`,
 );
+console.log('Times are the median, the 99th percentile and the worst.');
 console.table(results);
