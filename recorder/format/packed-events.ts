@@ -11,7 +11,11 @@ const PREAMBLE_BYTES = 12;
 const GUESS_BITS = 12;
 const GUESS_MASK = (1 << GUESS_BITS) - 1;
 const GUESS_MULTIPLIER = 0x9e3779b1 | 0;
+// Local copies fold into the optimized loops; imported bindings are loaded on each use.
 const LAST_TEXT_OP = Op.Utf16;
+const LAST_LITERAL_OP = Op.Symbol;
+const CODE_SHIFT = COUNT_BITS;
+const LONG = LONG_COUNT;
 
 /** Operand tokens. From `DIFFERENCE` on, a token holds the difference from the guess. */
 const AS_GUESSED = 0;
@@ -26,9 +30,9 @@ const { apply } = Reflect;
 const { fill, set } = Object.getPrototypeOf(Uint8Array.prototype) as Uint8Array;
 
 const guesses = new Int32Array(GUESS_MASK + 1);
-let scratch = { capacity: 0, headers: new Bytes(0), operands: new Bytes(0), text: new Words(0) };
+let scratch = { capacity: -1, packed: new Bytes(0), operands: new Bytes(0), text: new Words(0) };
 
-const zigzag = (difference: number) => ((difference << 1) ^ (difference >> 31)) >>> 0;
+const zigzag = (difference: number) => (difference << 1) ^ (difference >> 31);
 const unzigzag = (token: number) => (token >>> 1) ^ -(token & 1);
 
 /** Writes seven bits to a byte, lowest first, and returns the next offset. */
@@ -41,21 +45,18 @@ function putVarint(bytes: Uint8Array, offset: number, value: number): number {
   return at;
 }
 
-/** `words` are whole events. */
+/** `words` are whole events. The result is overwritten by the next call. */
 export function packEvents(words: Int32Array): Uint8Array {
   const end = words.length;
   if (scratch.capacity < end) {
-    scratch = {
-      capacity: end,
-      headers: new Bytes(end * 6),
-      operands: new Bytes(end * 5),
-      text: new Words(end),
-    };
+    const capacity = end + (end >> 3);
+    const packed = new Bytes(PREAMBLE_BYTES + capacity * 6);
+    scratch = { capacity, packed, operands: new Bytes(capacity * 5), text: new Words(capacity) };
   }
-  const { headers, operands, text } = scratch;
+  const { packed, operands, text } = scratch;
   const guess = guesses;
   apply(fill, guess, [0]);
-  let headerBytes = 0;
+  let headersEnd = PREAMBLE_BYTES;
   let operandBytes = 0;
   let textWords = 0;
   let lastCode = 0;
@@ -65,15 +66,15 @@ export function packEvents(words: Int32Array): Uint8Array {
   for (let at = 0; at < end; ) {
     const start = at;
     const header = words[at++];
-    const code = header >>> COUNT_BITS;
-    let count = header & LONG_COUNT;
-    const token = (zigzag(code - lastCode) << 2) | min(count, 3);
+    const code = header >> CODE_SHIFT;
+    let count = header & LONG;
+    const token = (zigzag((code - lastCode) | 0) << 2) | min(count, 3);
     lastCode = code;
-    if (token < 0x80) headers[headerBytes++] = token;
-    else headerBytes = putVarint(headers, headerBytes, token);
+    if (token < 0x80) packed[headersEnd++] = token;
+    else headersEnd = putVarint(packed, headersEnd, token);
     if (count === 0) continue;
-    if (count === LONG_COUNT) count = words[at++];
-    if (count >= 3) headerBytes = putVarint(headers, headerBytes, count);
+    if (count === LONG) count = words[at++];
+    if (count >= 3) headersEnd = putVarint(packed, headersEnd, count);
 
     const next = at + count;
     const lastNumber = code <= LAST_TEXT_OP ? at + 2 : next;
@@ -84,30 +85,26 @@ export function packEvents(words: Int32Array): Uint8Array {
     ) {
       const word = words[at++];
       const guessed = guess[slot];
-      if (word === guessed) operands[operandBytes++] = AS_GUESSED;
+      const difference = zigzag((word - guessed) | 0);
+      if (difference === 0) operands[operandBytes++] = AS_GUESSED;
       else if (word === previous) operands[operandBytes++] = AS_PREVIOUS;
       else if (word === literal) operands[operandBytes++] = LATEST_LITERAL;
-      else
-        operandBytes = putVarint(operands, operandBytes, zigzag((word - guessed) | 0) + DIFFERENCE);
+      else if ((difference & ~0x3f) === 0) operands[operandBytes++] = difference + DIFFERENCE;
+      else operandBytes = putVarint(operands, operandBytes, (difference >>> 0) + DIFFERENCE);
       guess[slot] = previous = word;
     }
-    if (code > Op.Symbol) continue;
+    if (code > LAST_LITERAL_OP) continue;
     literal = FIRST_LITERAL + (start << 2);
     while (at < next) text[textWords++] = words[at++];
   }
 
-  const packed = new Bytes(PREAMBLE_BYTES + headerBytes + operandBytes + textWords * 4);
   const preamble = new Words(packed.buffer, 0, 3);
   preamble[0] = end;
-  preamble[1] = headerBytes;
+  preamble[1] = headersEnd - PREAMBLE_BYTES;
   preamble[2] = operandBytes;
-  apply(set, packed, [new Bytes(headers.buffer, 0, headerBytes), PREAMBLE_BYTES]);
-  apply(set, packed, [new Bytes(operands.buffer, 0, operandBytes), PREAMBLE_BYTES + headerBytes]);
-  apply(set, packed, [
-    new Bytes(text.buffer, 0, textWords * 4),
-    PREAMBLE_BYTES + headerBytes + operandBytes,
-  ]);
-  return packed;
+  apply(set, packed, [new Bytes(operands.buffer, 0, operandBytes), headersEnd]);
+  apply(set, packed, [new Bytes(text.buffer, 0, textWords * 4), headersEnd + operandBytes]);
+  return new Bytes(packed.buffer, 0, headersEnd + operandBytes + textWords * 4);
 }
 
 /** Where `takeVarint` stopped. */
@@ -157,9 +154,9 @@ export function unpackEvents(packed: Uint8Array): Int32Array | undefined {
       count = takeVarint(packed, headerAt) & 0x3fffffff;
       headerAt = varintEnd;
     }
-    words[at++] = (code << COUNT_BITS) | min(count, LONG_COUNT);
+    words[at++] = (code << CODE_SHIFT) | min(count, LONG);
     if (count === 0) continue;
-    if (count >= LONG_COUNT) words[at++] = count;
+    if (count >= LONG) words[at++] = count;
 
     const next = at + count;
     const lastNumber = code <= LAST_TEXT_OP ? at + 2 : next;
@@ -178,7 +175,7 @@ export function unpackEvents(packed: Uint8Array): Int32Array | undefined {
       } else if (first !== AS_PREVIOUS) previous = (guess[slot] + unzigzag(first - DIFFERENCE)) | 0;
       words[at++] = guess[slot] = previous;
     }
-    if (code > Op.Symbol) continue;
+    if (code > LAST_LITERAL_OP) continue;
     literal = FIRST_LITERAL + (start << 2);
     if (textAt + (next - at) * 4 > packed.length) return undefined;
     for (; at < next; textAt += 4) words[at++] = view.getInt32(textAt, true);

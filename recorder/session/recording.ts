@@ -148,8 +148,10 @@ export class Recording implements LoaderHost {
 
   #blockPublished(ring: Int32Array, writer: TraceWriter): void {
     this.open();
-    this.#service.wake();
-    const aboutToWait = load(ring, PUBLISHED) - load(ring, CONSUMED) >= SLOTS - 2;
+    const backlog = load(ring, PUBLISHED) - load(ring, CONSUMED);
+    // A busy service polls often, and waking it for every block would be a system call each.
+    if (backlog >= SLOTS / 4) this.#service.wake();
+    const aboutToWait = backlog >= SLOTS - 2;
     if (aboutToWait && !this.#service.awaitReady()) {
       writer.stop("the recorder's thread is not running", 'This is a fault in rtrace.');
     }

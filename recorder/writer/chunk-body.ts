@@ -56,8 +56,5 @@ export const storeUncompressed: Compressor = (bytes) => {
 };
 
 export function encodeChunkBody(words: Int32Array, compress: Compressor): Uint8Array {
-  const packed = packEvents(words);
-  const body = compress(packed);
-  discard(packed);
-  return body;
+  return compress(packEvents(words));
 }
