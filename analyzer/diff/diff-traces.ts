@@ -50,7 +50,7 @@ function inquire(
   const { good, bad } = both((side) => Store.readingOf(stores[side]));
   const start =
     good && bad && !selections
-      ? new Lockstep({ good, bad }, places, pairs, tallies).run()
+      ? new Lockstep({ good, bad }, places, pairs, tallies, noise).run()
       : undefined;
   const alignment = align(stores, places, start?.length ?? 0, selections);
   const inquiry = new Inquiry(stores, places, alignment, pairs, { ...rules, noise });

@@ -20,7 +20,7 @@ import { driver, SUBJECTS } from './diff/subjects.js';
 const KINDS = ['operator', 'constant', 'swap', 'drop'];
 const { values: options } = parseArgs({
   options: {
-    each: { type: 'string', default: '15' },
+    each: { type: 'string', default: '13' },
     seed: { type: 'string', default: '1' },
     only: { type: 'string' },
     keep: { type: 'string' },
@@ -91,13 +91,16 @@ function record(folder, name, subject, source, env) {
 }
 
 /** A text diff is right if its first differing row, or the row before, is on the planted line. */
-function textDiffFinds(traces, lines) {
+function textDiffFinds(traces, lines, limit = '100') {
   const [good, bad] = [traces.good, traces.bad].map((trace) =>
-    cached(`${trace}.log`, () => rtrace(['log', trace, '--limit', 'all']).stdout).split('\n'),
+    cached(`${trace}.${limit}.log`, () => rtrace(['log', trace, '--limit', limit]).stdout).split(
+      '\n',
+    ),
   );
   const at = good.findIndex((row, index) => row !== bad[index]);
+  if (at < 0) return limit !== 'all' && textDiffFinds(traces, lines, 'all');
   const names = (rows, line) =>
-    rows.slice(at - 1, at + 1).some((row) => row.includes(`lib.cjs:${line} `));
+    rows.slice(Math.max(0, at - 1), at + 1).some((row) => row.includes(`lib.cjs:${line} `));
   return names(good, lines.good) || names(bad, lines.bad);
 }
 

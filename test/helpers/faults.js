@@ -35,7 +35,10 @@ function faultAt(text, node, parent) {
   if (/^(Call|New)Expression$/.test(node.type) && node.arguments.length >= 2) {
     const [first, second] = node.arguments;
     const swapped = source(second) + text.slice(first.end, second.start) + source(first);
-    return ['swap', text.slice(node.start, first.start) + swapped + text.slice(second.end, node.end)];
+    return [
+      'swap',
+      text.slice(node.start, first.start) + swapped + text.slice(second.end, node.end),
+    ];
   }
   const isListed = /^(BlockStatement|SwitchCase)$/.test(parent?.type);
   return node.type === 'ExpressionStatement' && isListed && !node.directive ? ['drop', ''] : [];
@@ -57,13 +60,19 @@ export function possibleFaults(text) {
 
 const spliced = (text, { start, end }, insert) => text.slice(0, start) + insert + text.slice(end);
 
+/** Puts code at the top of a file, but after its directive. */
+function prefixed(text, code) {
+  const directive = /^['"]use strict['"];/m.exec(text);
+  const at = directive ? directive.index + directive[0].length : 0;
+  return text.slice(0, at) + code + text.slice(at);
+}
+
 /** An edit as a commit would bring it: with a comment and a function that move the other lines. */
 export function plantByEdit(text, fault, shift = 3) {
   const header = `${'// A note.\n'.repeat(shift)}function addedLater(value) {\n  return value;\n}\n`;
-  const [, strict = ''] = text.match(/^(['"]use strict['"];)/) ?? [];
   return {
     good: text,
-    bad: strict + header + spliced(text, fault, fault.replacement).slice(strict.length),
+    bad: prefixed(spliced(text, fault, fault.replacement), header),
     lines: { good: fault.line, bad: fault.line + shift + 3 },
   };
 }
@@ -72,7 +81,10 @@ export function plantByEdit(text, fault, shift = 3) {
 export const SWITCHES = [
   ['', "process.env.FAULT === '7'"],
   ['const faulty = Boolean(process.env.FAULT);', 'faulty'],
-  ['const mutant = Number(process.env.FAULT ?? 0); function isOn(n) { return mutant === n; }', 'isOn(7)'],
+  [
+    'const mutant = Number(process.env.FAULT ?? 0); function isOn(n) { return mutant === n; }',
+    'isOn(7)',
+  ],
   ['const { env } = process; const flags = { fault: env.FAULT };', "flags.fault === '7'"],
 ];
 
@@ -83,7 +95,6 @@ export function plantBySwitch(text, fault, [prelude, test] = SWITCHES[0]) {
     fault.kind === 'drop'
       ? `if (!(${test})) ${original}`
       : `(${test} ? (${fault.replacement}) : (${original}))`;
-  const [, strict = ''] = text.match(/^(['"]use strict['"];)/) ?? [];
-  const source = `${strict}${prelude}\n${spliced(text, fault, choice).slice(strict.length)}`;
+  const source = prefixed(spliced(text, fault, choice), `${prelude}\n`);
   return { good: source, bad: source, lines: { good: fault.line + 1, bad: fault.line + 1 } };
 }

@@ -14,6 +14,7 @@ import { SiteKind } from '../../../recorder/format/unit.js';
 import { THROW_CLASS } from '../../store/machine.js';
 import type { Reading } from '../../store/reading.js';
 import { hasType } from '../../store/stored.js';
+import type { NoiseFilter } from '../cause/noise.js';
 import { ObjectPairs } from '../compare/object-pairs.js';
 import type { Tally } from '../compare/tally.js';
 import type { Places } from '../source/places.js';
@@ -42,6 +43,8 @@ const SECOND_LOOK = 50_000;
 const WAYPOINT_STEPS = 20_000;
 /** Closer doubts are joined, as seeking costs about as much as comparing this many steps. */
 const NEAR = 24;
+/** Past this many, readings of the clock are no longer passed on to be counted as noise. */
+const COUNTED_CLOCK_READINGS = 1000;
 
 /** For each `Op`, a bit for each operand that is a number rather than a value. */
 const PLAIN = new Int32Array(64);
@@ -70,6 +73,8 @@ export class Lockstep {
   readonly #waypoints: Both<number>[] = [];
   /** Kinds of unknown value that a doubt has passed on, so that the verdict can name them. */
   readonly #unknowns = new Set<number>();
+  readonly #noise: NoiseFilter | undefined;
+  #clockReadings = 0;
   #step = -1;
   #depth = 0;
   #inDoubt = true;
@@ -78,7 +83,14 @@ export class Lockstep {
   /** The highest ids at the last step and at the one before it. */
   readonly #newestAt = new Int32Array(4);
 
-  constructor(readings: Both<Reading>, places: Places, settled: ObjectPairs, tallies: Both<Tally>) {
+  constructor(
+    readings: Both<Reading>,
+    places: Places,
+    settled: ObjectPairs,
+    tallies: Both<Tally>,
+    noise: NoiseFilter | undefined,
+  ) {
+    this.#noise = noise;
     this.#good = new EventReader(readings.good);
     this.#bad = new EventReader(readings.bad);
     this.#readings = readings;
@@ -267,10 +279,12 @@ export class Lockstep {
     if (!(end <= goodWords.length)) return false;
     let at = goodStart;
     while (at < end && goodWords[at] === badWords[at - goodStart + badStart]) at++;
-    if (at < end)
-      return (
-        at === end - 1 && goodBlock.literal(good) === badBlock.literal(bad) && code !== Op.Double
-      );
+    if (at < end) {
+      const [g, b] = [goodBlock.literal(good), badBlock.literal(bad)];
+      // The last word of a string may differ in its padding.
+      if (typeof g !== 'number' || typeof b !== 'number') return typeof g === 'string' && g === b;
+      return this.#noise?.areNow(g, b) === true && ++this.#clockReadings > COUNTED_CLOCK_READINGS;
+    }
     const lengths = goodBlock.operandsAt(goodStart);
     if (code !== Op.Double && goodWords[lengths] !== goodWords[lengths + 1]) this.#noteUnknown(0);
     return true;

@@ -61,9 +61,12 @@ interface Link {
 
 const NOT_READ = unknown('not recorded');
 const SETTING = /\b(env|argv|execArgv)\b/;
-const IMPURE_GLOBALS = /^(process|fetch|global|globalThis|crypto|performance|navigator)$/;
+const IMPURE_GLOBALS = /^(require|process|fetch|global|globalThis|crypto|performance|navigator)$/;
+/** Other names that no scope has are likelier to be ones that a compiler changed. */
+const GLOBAL_FLAG = /^__(?!(dir|file)name$)/;
 const STORES_ONLY = /^(push|unshift|add|set|fill|then|catch|finally)$/;
 const SHALLOW = { budget: 60 };
+const NEARBY = { reopen: 'top', budget: 30 } as const;
 const DEEP = { reopen: 'all', budget: 400 } as const;
 /** Going back costs the replay of a block, and only runs whose tasks are reordered need it. */
 const MAX_BACKWARD_SEEKS = 5000;
@@ -111,6 +114,7 @@ export class Witness {
       const isDeep = read.consumer !== undefined && !shallow.has(read.consumer);
       this.#examineRead(piece, read, isDeep, seesGood, evidence);
     }
+    if (seesGood && reads.some((read) => this.#isRenamed(read))) this.#examineLocals(evidence);
     return evidence;
   }
 
@@ -177,7 +181,7 @@ export class Witness {
     const [first] = links;
     const receiver = links.at(-2)?.value;
     const isGlobal = first !== undefined && !first.binding;
-    if (isGlobal) evidence.isOpen ||= !(first.key in globalThis) || IMPURE_GLOBALS.test(first.key);
+    if (isGlobal) evidence.isOpen ||= IMPURE_GLOBALS.test(first.key) || GLOBAL_FLAG.test(first.key);
     else if (isObject(receiver))
       evidence.isOpen ||= /^(plain|function|proxy|opaque)$/.test(receiver.kind);
     else evidence.isOpen ||= isObject(callee) || isUnknown(callee);
@@ -257,6 +261,27 @@ export class Witness {
     }
   }
 
+  /** Behind a source map, the source may call a variable by a name that the code does not have. */
+  #isRenamed({ text }: Read): boolean {
+    const [name] = text.match(/^[\p{ID_Continue}$]+/u) ?? ['undefined'];
+    const isGiven =
+      name in globalThis || /^(__\w+|require|module|exports|arguments|this|super)$/.test(name);
+    return !isGiven && !this.#cursors.bad.binding(name, this.#level);
+  }
+
+  /** With no way to tell which variables were read, any of the frame's own may have been. */
+  #examineLocals(evidence: Evidence): void {
+    const { good, bad } = this.#cursors;
+    for (const local of bad.variables(this.#level)) {
+      if (local.origin !== 'local') continue;
+      const top = topLeaf(good.lookup(local.name, this.#level), local.value);
+      for (const leaf of this.#values.differences(top, NEARBY)) {
+        const origin = merge(this.#taints.ofLeaf(leaf), this.#taints.ofVariable(local));
+        evidence.inputs.push({ origin, leaf, isDeep: true, selects: false });
+      }
+    }
+  }
+
   #isNodes(object: ObjectView): boolean {
     return object.kind === 'error' || this.#values.isHandle(object);
   }
@@ -268,8 +293,10 @@ export class Witness {
   /** A global that the language does not have, which untraced code must have set. */
   #isOwnGlobal(links: Link[]): boolean {
     const link = links.find(({ holder }) => holder?.id === GLOBAL_ID);
-    const isKnown = (name: string) =>
-      name in globalThis || /^(require|module|exports|arguments|__dirname|__filename)$/.test(name);
-    return link !== undefined && !isKnown(link.key);
+    return (
+      link !== undefined &&
+      !(link.key in globalThis) &&
+      (link !== links[0] || GLOBAL_FLAG.test(link.key))
+    );
   }
 }

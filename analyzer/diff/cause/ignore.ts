@@ -1,19 +1,12 @@
 // What the user has asked to set aside: by name, or by showing a second good run.
 
-import picomatch from 'picomatch';
+import { fileMatcher } from '../../file-glob.js';
 import type { Program, Site, SourceFile } from '../../store/program-types.js';
 import { UserError } from '../../user-error.js';
 import { SIDES } from '../both.js';
 import { keysOf } from '../compare/values.js';
 import type { Both } from '../types.js';
 import type { Finding } from './origin.js';
-
-function fileMatcher(pattern: string): (file: SourceFile) => boolean {
-  const tail = pattern.replace(/^\.\//, '').replace(/\/$/, '');
-  const matches = picomatch([tail, `**/${tail}`, `**/${tail}/**`], { dot: true });
-  return ({ path, absolutePath }) =>
-    matches(path.replace(/^(\.\.\/)+/, '')) || matches(absolutePath);
-}
 
 /** The names in a finding: its variable, and the properties on the way to its leaf. */
 function namesOf({ detail }: Finding): string[] {

@@ -1,6 +1,7 @@
 // Decides of each difference whether it is noise, follows from earlier ones, or starts here.
 
 import { type Held, knownText, type Leaf } from '../compare/values.js';
+import type { Both } from '../types.js';
 import type { Evidence, Input } from './evidence.js';
 import { baselineKey, type Ignored } from './ignore.js';
 import type { Ledger } from './ledger.js';
@@ -42,11 +43,14 @@ function isDistinct(value: Held): boolean {
   return typeof value === 'bigint' || (knownText(value)?.length ?? 0) >= 4;
 }
 
+const typeOf = (value: Held) => (knownText(value) === undefined ? typeof value : 'string');
 const originsOf = (inputs: Input[]) => inputs.map(({ origin }) => origin).reduce(merge, NO_ORIGIN);
 
 export class Judge {
   /** The latest edited statement that ran, in case what it did differently was not recorded. */
   lastEdited: () => Finding | undefined = () => undefined;
+  /** The latest statement that may have followed a setting, and was let off because of noise. */
+  excused = NO_ORIGIN;
   readonly #ledger: Ledger;
   readonly #taints: Taints;
   readonly #rules: Rules;
@@ -96,6 +100,14 @@ export class Judge {
     return this.#rules.noise ? this.#noise(finding, reason) : this.root(finding, RootKind.Suspect);
   }
 
+  withoutNoise(texts: Both<string | undefined>): Both<string | undefined> {
+    const { good, bad } = texts;
+    return (
+      (good !== undefined && bad !== undefined && this.#rules.noise?.withoutNoise({ good, bad })) ||
+      texts
+    );
+  }
+
   looksLikeNoise(leaf: Leaf): boolean {
     return this.#rules.noise?.reasonFor(leaf) !== undefined;
   }
@@ -111,8 +123,10 @@ export class Judge {
   #originOf(subject: Case): Origin {
     const { finding, leaf, edited } = subject;
     const look = leaf && this.noiseByLook(finding, leaf);
-    if (look) return look;
+    if (look && !edited) return look;
     const evidence = subject.evidence();
+    // An edited literal can look like noise too, as a path under /tmp does.
+    if (look && (evidence.noise || evidence.isOpen || evidence.inputs.length > 0)) return look;
     let { inputs } = evidence;
     const key = leaf && pairKey(leaf);
     if (leaf && key !== undefined && (isDistinct(leaf.good) || isDistinct(leaf.bad))) {
@@ -144,12 +158,15 @@ export class Judge {
     if (noise.length > 0 && !(edited || switched || maySwitch) && !isReal(inherited)) return noise;
     if (edited || switched || maySwitch) {
       if (noise.length === 0) return own(RootKind.Code);
+      if (leaf && typeOf(leaf.good) !== typeOf(leaf.bad)) return own(RootKind.Code);
       const isText = leaf !== undefined && knownText(leaf.bad) !== undefined;
       if (isText) return this.#noiseMade(leaf, evidence, inputs) ? noise : own(RootKind.Code);
       const isDirect =
         evidence.noise || inputs.some((input) => isNoise(input.origin) && !input.isDeep);
       if (!isDirect || (leaf && this.#rules.noise?.areOtherTimes(leaf))) return own(RootKind.Code);
-      return edited || switched ? own(RootKind.Suspect) : noise;
+      if (edited || switched) return own(RootKind.Suspect);
+      this.excused = this.root(finding, RootKind.Suspect);
+      return noise;
     }
     if (inherited[0]?.kind === RootKind.Input) {
       return own(leaf && !inputs.some(decides) ? RootKind.Outside : RootKind.Code);

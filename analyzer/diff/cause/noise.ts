@@ -44,6 +44,7 @@ const NOISY_TEXT: [RegExp, string][] = [
 ];
 const MOMENT = /\d{4}-\d\d-\d\dT[\d:.]+Z|\w{3}, \d\d \w{3} \d{4} [\d:]{8} GMT|\b1\d{9}(\d{3})?\b/g;
 const WORD = /[\p{L}\p{N}]+/gu;
+const BETWEEN_WORDS = /([\p{L}\p{N}]+)/u;
 const NUMBER = /-?\d+(\.\d+)?(e[-+]?\d+)?/g;
 const MASK = '\0';
 /** A clock that is read in whole seconds can be this far before the recording began. */
@@ -71,6 +72,9 @@ function textsOf(leaf: Leaf): Both<string> | undefined {
   return good === undefined || bad === undefined ? undefined : { good, bad };
 }
 
+/** Says why two words differ, if it can. */
+type Explainer = (good: string, bad: string) => string | undefined;
+
 export class NoiseFilter {
   readonly #stores: Both<TraceStore>;
   /** Pairs of words that noise has made differ, with the reason. */
@@ -86,6 +90,11 @@ export class NoiseFilter {
     const { run, durationMs } = this.#stores[side];
     const since = time - run.startedAt;
     return since >= -CLOCK_SLACK_MS && since <= durationMs + CLOCK_SLACK_MS / 10;
+  }
+
+  /** Whether each is a time, in milliseconds, within its own recording. */
+  areNow(good: number, bad: number): boolean {
+    return this.#isNow('good', good) && this.#isNow('bad', bad);
   }
 
   /** Whether both are times, at distances from their runs that the clock cannot account for. */
@@ -110,15 +119,11 @@ export class NoiseFilter {
       return this.#lastBuffer.reason;
     }
     if (isObject(good) && isObject(bad) && good.kind === 'date') {
-      return SIDES.every((side) => this.#isNow(side, Number((side === 'good' ? good : bad).detail)))
-        ? CLOCK
-        : undefined;
+      return this.areNow(Number(good.detail), Number(bad.detail)) ? CLOCK : undefined;
     }
     if (typeof good === 'number' && typeof bad === 'number') {
       if (good === this.#stores.good.run.pid && bad === this.#stores.bad.run.pid) return PROCESS;
-      const isNow = (unit: number) =>
-        this.#isNow('good', good * unit) && this.#isNow('bad', bad * unit);
-      return isNow(1) || isNow(1000) ? CLOCK : undefined;
+      return this.areNow(good, bad) || this.areNow(good * 1000, bad * 1000) ? CLOCK : undefined;
     }
     return this.#reasonForText(leaf, () => undefined);
   }
@@ -134,7 +139,9 @@ export class NoiseFilter {
     );
     if (reason !== undefined || !anyNumber) return reason !== undefined;
     const texts = textsOf(leaf);
-    return texts?.good.replace(NUMBER, MASK) === texts?.bad.replace(NUMBER, MASK);
+    return (
+      texts !== undefined && texts.good.replace(NUMBER, MASK) === texts.bad.replace(NUMBER, MASK)
+    );
   }
 
   /** From now on, these values are noise in any text too. */
@@ -167,32 +174,40 @@ export class NoiseFilter {
     });
   }
 
-  #reasonForText(
-    leaf: Leaf,
-    otherwise: (good: string, bad: string) => string | undefined,
-  ): string | undefined {
-    const texts = textsOf(leaf);
-    if (!texts) return undefined;
+  /** Two texts with their noise marked as such, so that what else differs can be shown. */
+  withoutNoise(texts: Both<string>): Both<string> {
+    const { words, isAllNoise } = this.#sift(texts, () => undefined);
+    return isAllNoise ? texts : both((side) => words[side].join('').replaceAll(MASK, '<noise>'));
+  }
+
+  /** Masks the noise in two texts, up to the first difference that is something else. */
+  #sift(texts: Both<string>, otherwise: Explainer, isCut = false) {
     let reason: string | undefined;
-    const masked = both((side) =>
-      this.#mask(side, texts[side], (why) => {
-        reason ??= why;
-        return MASK;
-      }),
-    );
-    // Of a cut string only the start is known, and its length follows the noise in it.
-    const isCut = SIDES.some((side) => typeof leaf[side] === 'object' && !isObject(leaf[side]));
-    const { good, bad } = both((side) => masked[side].split(/([\p{L}\p{N}]+)/u));
-    if (!isCut && good.length !== bad.length) return undefined;
+    const note = (why: string) => {
+      reason ??= why;
+      return MASK;
+    };
+    const words = both((side) => this.#mask(side, texts[side], note).split(BETWEEN_WORDS));
+    const { good, bad } = words;
+    // Of a cut string only the start is known, and its last word may not be whole.
     const count = Math.min(good.length, bad.length) - (isCut ? 2 : 0);
     const pids = `${this.#stores.good.run.pid} ${this.#stores.bad.run.pid}`;
-    for (let at = 0; at < count; at++) {
+    let at = 0;
+    for (; at < count; at++) {
       if (good[at] === bad[at]) continue;
       const pair = `${good[at]} ${bad[at]}`;
       const why = pair === pids ? PROCESS : (this.#words.get(pair) ?? otherwise(good[at], bad[at]));
-      if (why === undefined) return undefined;
-      reason = why;
+      if (why === undefined) break;
+      good[at] = bad[at] = note(why);
     }
-    return reason;
+    return { words, reason, isAllNoise: at >= count && (isCut || good.length === bad.length) };
+  }
+
+  #reasonForText(leaf: Leaf, otherwise: Explainer): string | undefined {
+    const texts = textsOf(leaf);
+    if (!texts) return undefined;
+    const isCut = SIDES.some((side) => typeof leaf[side] === 'object' && !isObject(leaf[side]));
+    const { reason, isAllNoise } = this.#sift(texts, otherwise, isCut);
+    return isAllNoise ? reason : undefined;
   }
 }

@@ -113,6 +113,19 @@ function likeliestResult(outputs: Entry[]): Entry | undefined {
   return outputs.find((entry) => weight(entry) === best && entry.origin[0].finding.place === root);
 }
 
+/** Leaves out the texts that timing only moved to another task. */
+function withoutReordered(entries: Entry[]): Entry[] {
+  const isTiming = ({ origin }: Entry) => origin[0].kind === RootKind.Order;
+  const texts = both((side) =>
+    entries
+      .filter(isTiming)
+      .flatMap(({ finding }) => textsOf(finding)?.[side] || [])
+      .sort()
+      .join(''),
+  );
+  return texts.good === texts.bad ? entries.filter((entry) => !isTiming(entry)) : entries;
+}
+
 /** What was written with no traced code running, such as a test runner's report. */
 function strayOutput(inquiry: Inquiry, walk: Walk, stream: 'stdout' | 'stderr'): Outcome[] {
   const texts = both((side) =>
@@ -140,8 +153,10 @@ function outputs(inquiry: Inquiry, walk: Walk): Outcome[] {
   return STREAMS.flatMap((stream): Outcome[] => {
     const { good, bad } = walk.readers;
     if (good.tally.digest(stream) === bad.tally.digest(stream)) return [];
-    const entries = inquiry.ledger.outputs.filter(
-      ({ finding: { detail } }) => detail.type === 'output' && detail.stream === stream,
+    const entries = withoutReordered(
+      inquiry.ledger.outputs.filter(
+        ({ finding: { detail } }) => detail.type === 'output' && detail.stream === stream,
+      ),
     );
     const chosen = likeliestResult(entries);
     if (!chosen) return strayOutput(inquiry, walk, stream);
@@ -152,7 +167,12 @@ function outputs(inquiry: Inquiry, walk: Walk): Outcome[] {
         .map(({ finding }) => textsOf(finding)?.[side])
         .find((text) => text !== undefined),
     );
-    return [{ difference: { what: stream, ...differingLines(texts) }, origin: chosen.origin }];
+    return [
+      {
+        difference: { what: stream, ...differingLines(inquiry.judge.withoutNoise(texts)) },
+        origin: chosen.origin,
+      },
+    ];
   });
 }
 

@@ -91,8 +91,9 @@ export function conclude(inquiry: Inquiry, walk: Walk, isNarrowed: boolean): Tra
         outcomes.length > 0 || finding.kind === 'order' || origin[0].kind !== RootKind.Order,
     ),
   );
-  const root =
+  let root =
     chooseCause(outcomes, [...entries.values()]) ?? (outcomes[0] && atTheEnd(inquiry, outcomes[0]));
+  if (root?.kind === RootKind.Noise) root = inquiry.judge.excused[0] ?? root;
   if (root) {
     // Of the times that it happened, the one that led to the outcome is shown.
     const key = entryKey(root.finding);

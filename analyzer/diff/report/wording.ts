@@ -11,6 +11,7 @@ import type { Parting } from '../align/alignment.js';
 import { NONE } from '../align/tape.js';
 import { both, SIDES } from '../both.js';
 import type { Inquiry } from '../cause/inquiry.js';
+import type { Judge } from '../cause/judge.js';
 import type { Detail, Finding } from '../cause/origin.js';
 import { outlineOf } from '../source/outline.js';
 import type { Both, ComparedValue, Side } from '../types.js';
@@ -40,9 +41,11 @@ const ofValue = (value: ComparedValue): Wording => ({
 
 export class Narrator {
   readonly #cursors: Both<Cursor>;
+  readonly #judge: Judge;
   #budget = COUNTING_BUDGET;
 
   constructor(inquiry: Inquiry) {
+    this.#judge = inquiry.judge;
     this.#cursors = both((side) => inquiry.stores[side].cursor());
   }
 
@@ -59,7 +62,9 @@ export class Narrator {
       case 'values':
         return this.#values(detail);
       case 'output':
-        return ofValue(compared(detail.stream, differingLines(detail.texts)));
+        return ofValue(
+          compared(detail.stream, differingLines(this.#judge.withoutNoise(detail.texts))),
+        );
       case 'note':
         return plain(detail.text);
       case 'throw':
@@ -80,7 +85,12 @@ export class Narrator {
   }
 
   #values({ label, leaf, callee }: Extract<Detail, { type: 'values' }>): Wording {
-    const value = describeLeaf(label, leaf);
+    const { good, bad } = leaf;
+    const areTexts = typeof good === 'string' && typeof bad === 'string';
+    const value = describeLeaf(
+      label,
+      areTexts ? { ...leaf, ...this.#judge.withoutNoise({ good, bad }) } : leaf,
+    );
     if (callee !== undefined) value.expression = `${escapeControl(callee)}(${value.expression})`;
     return ofValue(value);
   }

@@ -213,3 +213,47 @@ test('equalPairs finds a longest common subsequence', () => {
     );
   }
 });
+
+test('a long common start is skimmed without losing a value, a call or noise', () => {
+  const source = `const state = { began: Date.now(), scale: 1, rows: [] };
+function mix(n) {
+  const row = { n, at: Date.now(), cells: [n, 'x' + n] };
+  if (n % 5000 === 0) state.rows.push(row);
+  return n % 7;
+}
+let sum = 0;
+for (let i = 0; i < 40000; i++) {
+  sum += mix(i);
+  if (i === 9000) state.scale = process.env.FAULT ? 2 : 1;
+}
+if (state.scale > 1) mix(1);
+console.log(JSON.stringify(state), sum);`;
+  const diff = comparePrograms(source, { FAULT: '1' });
+  assertCause(diff, 'bad', source, 'FAULT');
+  assert.deepEqual(
+    diff.differences.map(({ kind }) => kind),
+    ['value', 'branch', 'output'],
+  );
+  assert.deepEqual(
+    diff.summary.functions.map(({ calls }) => calls),
+    [{ good: 40000, bad: 40001 }],
+  );
+  assert.equal(diffTraces(diff.stores.good, openSource(source).store).identical, true);
+});
+
+test('a task is compared with its partner however far apart they run', () => {
+  const source = `const later = (name, task) => void (process.env.FIRST === name ? process.nextTick(task) : setImmediate(task));
+for (const name of ['a', 'b']) {
+  later(name, () => {
+    let sum = 0;
+    for (let i = 0; i < 160000; i++) sum += i;
+    console.log(name, name === 'a' && process.env.FIRST ? 0 : sum);
+  });
+}`;
+  const diff = comparePrograms(source, { FIRST: 'b' });
+  assert.deepEqual(
+    diff.differences.map(({ kind }) => kind),
+    ['order', 'output'],
+  );
+  assertCause(diff, 'bad', source, 'console.log');
+});

@@ -199,3 +199,13 @@ console.log(Date.now(), JSON.stringify(tree));`;
   );
   assert.equal(outcome[0].what, 'stdout');
 });
+
+test('a switch in a default value, and a failed assertion that also reads a setting', () => {
+  const source = `import assert from 'node:assert';
+const label = process.env.FAULT ?? 'none';
+function mean(list, count = process.env.FAULT ? 2 : list.length) {
+  return list.reduce((a, b) => a + b) / count;
+}
+assert.equal(mean([1, 2, 3]), 2, label);`;
+  assertCause(comparePrograms(source, { FAULT: '1' }), 'bad', source, 'function mean');
+});

@@ -92,3 +92,11 @@ test('a baseline and ignored names set more aside, with what follows from it', (
     /Nothing to ignore is named tickte/,
   );
 });
+
+test('an edit is not noise for looking like it, nor for being added to the clock', () => {
+  const good = `const file = '/tmp/a';
+const expires = Date.now() + (process.env.SHORT ? 60_000 : 3_600_000);
+console.log(file, expires);`;
+  assertCause(comparePrograms(good, edited(good, '/tmp/a', '/tmp/b')), 'bad', good, '/tmp/a');
+  assertCause(comparePrograms(good, { SHORT: '1' }), 'bad', good, 'SHORT');
+});

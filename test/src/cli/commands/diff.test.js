@@ -3,19 +3,12 @@ import { copyFileSync, readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { test } from 'node:test';
 import { assertRefused, ROOT, recordFile, recordSource, rtrace, rtraceJson, tempFolder } from '../../../helpers/cli.js';
+import { assertCurrent, withPresentOutput } from '../../../helpers/doc-examples.js';
 
 const pair = (name, options) => ['good', 'bad'].map((side) => recordFile(`samples/${name}/${side}.js`, options).trace);
 const [good, bad] = pair('checkout');
 
-test('the report in the manual is the real one', () => {
-  const cwd = tempFolder();
-  copyFileSync(good, join(cwd, 'good.rtr'));
-  copyFileSync(bad, join(cwd, 'bad.rtr'));
-  const { status, stdout } = rtrace(['diff', 'good.rtr', 'bad.rtr'], { cwd });
-  assert.equal(status, 1);
-  const [, shown] = readFileSync(join(ROOT, 'docs/diff.md'), 'utf8').match(/\$ rtrace diff good.rtr bad.rtr\n([^`]*)```/);
-  assert.equal(stdout, shown);
-});
+test('the report in the manual is the real one', () => assertCurrent('docs/diff.md', withPresentOutput));
 
 test('the bug of each other sample is the cause', () => {
   assert.equal(rtraceJson(['diff', ...pair('binary-search')]).cause.bad.line, 22);
