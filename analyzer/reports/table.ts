@@ -10,7 +10,7 @@ export type TableFormat = (typeof TABLE_FORMATS)[number];
 const ALIGNED_ROWS = 2000;
 const NUMBER = /^-?\d[\d,]*(\.\d+)?(e[+-]?\d+)?$/;
 
-const widthOf = (text: string) => (/^[ -~]*$/.test(text) ? text.length : stringWidth(text));
+export const widthOf = (text: string) => (/^[ -~]*$/.test(text) ? text.length : stringWidth(text));
 
 /** A spreadsheet runs a cell that starts like a formula, unless an apostrophe comes first. */
 function csvCell(text: string): string {

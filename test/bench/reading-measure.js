@@ -8,6 +8,8 @@ import { SiteKind } from '../../dist/recorder/format/unit.js';
 import { seededRandom } from '../helpers/random.js';
 
 const SAMPLES = 41;
+/** A slow workload gives fewer samples. */
+const SAMPLING_MS = 20_000;
 const WANTED_HITS = 1_000_000;
 const [mode, path] = process.argv.slice(2);
 const trace = openStore(path);
@@ -16,13 +18,17 @@ const cursor = trace.cursor();
 
 /** Milliseconds that `work` takes at random steps, in rising order. */
 function sampled(work) {
-  const times = Array.from({ length: SAMPLES }, () => {
+  const times = [];
+  for (
+    const end = performance.now() + SAMPLING_MS;
+    times.length < SAMPLES && performance.now() < end;
+  ) {
     const step = random.below(trace.steps);
     const start = performance.now();
     cursor.seek(step);
     work();
-    return performance.now() - start;
-  });
+    times.push(performance.now() - start);
+  }
   return times.sort((a, b) => a - b);
 }
 

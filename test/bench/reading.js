@@ -81,7 +81,9 @@ const HEADINGS = [
 ];
 const printRow = (cells) => console.log(`| ${cells.join(' | ')} |`);
 
-console.log('State and breakpoint times are the median / worst of 41 random steps, in ms.\n');
+console.log(
+  'State and breakpoint times are the median / worst in ms, of 41 random steps or 20 s of them.\n',
+);
 printRow(HEADINGS);
 printRow(HEADINGS.map(() => '---'));
 for (const name of chosen.length > 0 ? chosen : Object.keys(WORKLOADS)) {

@@ -1,6 +1,6 @@
 import type { Command } from 'commander';
 import picomatch from 'picomatch';
-import stringWidth from 'string-width';
+import { widthOf } from '../../../analyzer/reports/table.js';
 import type { Program, SourceFile, TracedFunction } from '../../../analyzer/store/program-types.js';
 import { type LogRow, stepLog } from '../../../analyzer/store/step-log.js';
 import type { TraceStore } from '../../../analyzer/store/types.js';
@@ -82,8 +82,6 @@ function cellsOf({ step, source, changed, output }: LogRow<string>, values: bool
     notes.join(', '),
   ];
 }
-
-const widthOf = (text: string) => (/^[ -~]*$/.test(text) ? text.length : stringWidth(text));
 
 function rowText(cells: string[], widths: number[]): string {
   const [step, kind, line, fn, source] = widths.map((width, i) => {
