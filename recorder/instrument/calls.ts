@@ -63,11 +63,12 @@ export function isProbed(rw: Rewriter, node: Call | New): boolean {
     // `(a?.b)()` keeps its receiver only as written.
     if (callee !== node.callee && callee.type === 'OptionalChainingExpression') return false;
   }
-  // Without values, the probe is there only to word an error as V8 would have.
-  if (isKnownTraced(rw, callee) && node.type === 'CallExpression') return false;
-  if (isRewritten(rw, callee)) return true;
-  if (!rw.values || isKnownTraced(rw, callee)) return false;
-  if (callee.type !== 'MemberExpression') return true;
+  // Otherwise the probe is there only to word an error as V8 would have.
+  return (rw.values && mayBeUntraced(rw, callee)) || isRewritten(rw, callee);
+}
+
+function mayBeUntraced(rw: Rewriter, callee: Node): boolean {
+  if (callee.type !== 'MemberExpression') return !isKnownTraced(rw, callee);
   const { object, property } = callee;
   if (property.type === 'PrivateName') return privateKind(rw, `#${property.value}`) !== 'method';
   return !isGlobal(rw, object, 'Math');

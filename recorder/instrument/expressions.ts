@@ -9,8 +9,26 @@ import { rewriteDelete } from './property-writes.js';
 import { $, type Rewriter } from './rewriter.js';
 import { rewriteSuspension } from './suspensions.js';
 
+/** About how many brackets deep an expression's parts stand, once it has its probes. */
+const BRACKETS_ADDED = new Map<string, number>([
+  ['CallExpression', 4],
+  ['OptionalChainingExpression', 4],
+  ['NewExpression', 3],
+  ['AssignmentExpression', 2],
+  ['AwaitExpression', 3],
+  ['YieldExpression', 3],
+  ['ParenthesisExpression', 1],
+]);
+
 /** `unused` says that nothing reads the expression's value. */
 export function rewriteExpression(rw: Rewriter, node: Node, unused = false): void {
+  const brackets = BRACKETS_ADDED.get(node.type) ?? 0;
+  rw.nest(brackets);
+  rewriteByType(rw, node, unused);
+  rw.nest(-brackets);
+}
+
+function rewriteByType(rw: Rewriter, node: Node, unused: boolean): void {
   switch (node.type) {
     case 'Identifier':
       break;
@@ -80,7 +98,8 @@ function isPlainLiteral(node: Node): boolean {
 
 /** `isKept` says that the value is about to be logged, so it may as well be logged as it is made. */
 function rewriteLiteral(rw: Rewriter, node: Node, isKept: boolean): void {
-  const logs = isKept && isPlainLiteral(node);
+  const logs = isKept && rw.hasRoomToNest && isPlainLiteral(node);
+  rw.nest(Number(logs));
   if (logs) rw.before(node, `${$}${node.type === 'ArrayExpression' ? 'array' : 'object'}(`);
   if (node.type === 'ObjectExpression') {
     for (const property of node.properties) {
@@ -94,6 +113,7 @@ function rewriteLiteral(rw: Rewriter, node: Node, isKept: boolean): void {
     else if (element) rewriteExpression(rw, element.expression);
   }
   if (logs) rw.after(node, ')');
+  rw.nest(-Number(logs));
 }
 
 /** For a value that is assigned, returned or passed, and so will be logged. */

@@ -9,7 +9,7 @@ const BRACKET_WEIGHT = 20;
 
 const TRIVIA = /(?:\s+|\/\*[\s\S]*?\*\/|(?:\/\/|<!--|-->).*)*/y;
 const NESTING_TOKEN =
-  /\/\/.*|\/\*[\s\S]*?\*\/|"(?:[^"\\\n]|\\.){0,9999}[^"\n]*"|'(?:[^'\\\n]|\\.){0,9999}[^'\n]*'|[-+*/%&|^<>=!~?.]+|[()[\]{};,`]|\b(?:else|new|typeof|void|await|yield|in|instanceof)\b/g;
+  /\\.|\/\/.*|\/\*[\s\S]*?\*\/|"(?:[^"\\\n]|\\.){0,9999}[^"\n]*"|'(?:[^'\\\n]|\\.){0,9999}[^'\n]*'|[-+*/%&|^<>=!~?.]+|[()[\]{};,`]|\b(?:else|new|typeof|void|await|yield|in|instanceof)\b/g;
 
 /** A rough upper measure of how deep the syntax tree is, without building it. */
 function nestingOf(text: string): number {
@@ -20,6 +20,8 @@ function nestingOf(text: string): number {
   let deepest = 0;
   for (const [token] of text.matchAll(NESTING_TOKEN)) {
     const first = token[0];
+    // An escaped bracket is in a regular expression.
+    if (first === '\\') continue;
     if (first === '(' || first === '[' || first === '{') {
       outer.push(base, chain, branches);
       base += chain + branches + BRACKET_WEIGHT;

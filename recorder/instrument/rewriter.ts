@@ -7,9 +7,11 @@ import type { Spanned } from './ast.js';
 import { PREFIX } from './generated-code.js';
 import { Output, siteLiteral } from './output.js';
 import type { ParsedSource } from './parse.js';
-import type { InstrumentOptions } from './result.js';
+import { type InstrumentOptions, NotInstrumentable } from './result.js';
 import type { FunctionInfo, Scope, Variable } from './scope.js';
 import { TableBuilder } from './table-builder.js';
+
+const MAX_NESTING = 1000;
 
 export const $ = PREFIX;
 /** The frame's token: its depth, or an object when it can suspend. */
@@ -62,6 +64,7 @@ export class Rewriter {
   /** Calls whose result is iterated, which V8 mentions if the callee is not a function. */
   readonly iteratedCalls = new Set<object>();
   #serial = 0;
+  #nesting = 0;
 
   constructor(
     readonly source: ParsedSource,
@@ -73,6 +76,17 @@ export class Rewriter {
     this.frame = new FrameState(analysis.module, true);
     this.scope = analysis.module.scope;
     this.strict = analysis.module.strict;
+  }
+
+  /** V8 parses recursively, so probes could overflow its stack on code that it only just takes. */
+  nest(brackets: number): void {
+    this.#nesting += brackets;
+    if (this.#nesting > MAX_NESTING) throw new NotInstrumentable('its code nests too deeply');
+  }
+
+  /** Whether a probe that only saves time is worth its brackets. */
+  get hasRoomToNest(): boolean {
+    return this.#nesting < MAX_NESTING / 10;
   }
 
   /** A number for names and call tokens, unique in the file. */
@@ -114,7 +128,9 @@ export class Rewriter {
   inFrame(frame: FrameState, rewrite: () => void): void {
     const outer = this.frame;
     this.frame = frame;
+    this.nest(4);
     rewrite();
+    this.nest(-4);
     this.frame = outer;
     for (const fill of frame.onFinish) fill();
   }

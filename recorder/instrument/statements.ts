@@ -35,7 +35,9 @@ export function rewriteSubStatement(rw: Rewriter, node: Node): void {
 
 export function withBarrier(rw: Rewriter, barrier: JumpBarrier, rewrite: () => void): void {
   rw.frame.barriers.push(barrier);
+  rw.nest(2);
   rewrite();
+  rw.nest(-2);
   rw.frame.barriers.pop();
 }
 
