@@ -75,7 +75,7 @@ function notesOf(
     !complete && !damage && !isPart && 'The trace stops before the end of the run.',
     ending.reason,
     !run.values && 'Values were not recorded.',
-    steps === 0 && 'No traced code ran.',
+    steps === 0 && !damage && 'No traced code ran.',
     failure?.uncaught === false &&
       !isPart &&
       'Untraced code caught this error. It is the last that left traced code.',
