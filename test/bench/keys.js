@@ -65,7 +65,11 @@ async function tour(terminal, steps, presses) {
       const start = performance.now();
       terminal.send(KEYS[press % KEYS.length]);
       await frame;
-      times.push({ clock: performance.now() - start, thread: threadTime(terminal) - ran });
+      times.push({
+        key: KEYS[press % KEYS.length],
+        clock: performance.now() - start,
+        thread: threadTime(terminal) - ran,
+      });
     }
     terminal.raw = '';
   }
@@ -77,26 +81,29 @@ async function measure({ trace, steps }, [columns, rows]) {
   const command = [process.execPath, '--expose-gc', '--require', file, CLI, 'replay', trace];
   const terminal = new Terminal([], { columns, rows, command });
   await terminal.see('step 0/');
-  // The first keys fill the store's caches, which are bounded. They are timed with the rest.
-  const first = await tour(terminal, steps, PRESSES / 10);
-  const before = await probe(terminal, file);
-  const later = await tour(terminal, steps, PRESSES);
-  const after = await probe(terminal, file);
+  // A short tour warms up, and is timed with the rest. The two long ones are alike, so the first
+  // fills the store's bounded caches and any growth in the second is a leak.
+  const presses = [];
+  const notes = [];
+  for (const count of [PRESSES / 10, PRESSES / 2, PRESSES / 2]) {
+    presses.push(...(await tour(terminal, steps, count)));
+    notes.push(await probe(terminal, file));
+  }
   await terminal.kill();
 
   const spread = (field) => {
-    const times = [...first, ...later].map((time) => time[field]).sort((a, b) => a - b);
+    const times = presses.map((time) => time[field]).sort((a, b) => a - b);
     return [0.5, 0.99, 1]
       .map((share) => times[Math.ceil(share * times.length) - 1].toFixed(1))
       .join(' / ');
   };
-  const megabytes = (field) =>
-    [before, after].map((note) => (note[field] / 1e6).toFixed(1)).join(' → ');
+  const megabytes = (field) => notes.map((note) => (note[field] / 1e6).toFixed(1)).join(' → ');
 
   return {
     window: `${columns}×${rows}`,
     'key to frame, ms': spread('clock'),
     'of which running, ms': spread('thread'),
+    slowest: presses.reduce((a, b) => (b.clock > a.clock ? b : a)).key,
     'held, MB': megabytes('held'),
     'resident, MB': megabytes('rss'),
   };
@@ -105,7 +112,7 @@ async function measure({ trace, steps }, [columns, rows]) {
 const recording = record();
 const results = [];
 for (const size of WINDOWS) results.push(await measure(recording, size.split('x').map(Number)));
-console.log(`${recording.steps} steps; memory before and after ${PRESSES} key presses`);
+console.log(`${recording.steps} steps; memory before, amid and after ${PRESSES} key presses`);
 console.log(
   `Node ${process.version}, ${cpus().length} × ${cpus()[0].model}, load ${loadavg()[0].toFixed(1)}`,
 );

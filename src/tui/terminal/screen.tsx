@@ -20,6 +20,8 @@ const ENDING_SIGNALS = ['SIGINT', 'SIGTERM', 'SIGHUP', 'SIGQUIT'] as const;
 /** The report of a fault must go to the ordinary screen, where it stays. */
 const LAST_MOMENTS = ['uncaughtExceptionMonitor', 'exit'];
 
+const KEPT_RENDERINGS = 2000;
+
 export interface ScreenEvents {
   keys(names: string[]): void;
   resize(): void;
@@ -42,7 +44,8 @@ export class Screen {
   readonly #events: ScreenEvents;
   readonly #ink: Instance;
   #shown: Line[] = [];
-  #rendered = '';
+  #inkOutput = '';
+  readonly #renderings = new Map<string, string>();
   #taken = false;
 
   constructor(events: ScreenEvents) {
@@ -50,7 +53,7 @@ export class Screen {
     const sink = new Writable({
       decodeStrings: false,
       write: (text: string, _encoding, done) => {
-        this.#rendered = text;
+        this.#inkOutput = text;
         done();
       },
     });
@@ -85,9 +88,7 @@ export class Screen {
     );
     this.#shown = rows;
     if (patches.length === 0 || !this.#taken) return;
-    const texts = patches.map(({ spans }) => toAnsi(spans));
-    this.#ink.rerender(<Patches texts={texts} />);
-    const rendered = this.#rendered.split('\n');
+    const rendered = this.#render(patches.map(({ spans }) => toAnsi(spans)));
     const frame = patches.map(
       ({ x, y, width }, index) => `\x1b[${y + 1};${x + 1}H\x1b[${width}X${rendered[index]}`,
     );
@@ -115,6 +116,19 @@ export class Screen {
     process.stdout.off('resize', this.repaint);
     for (const event of LAST_MOMENTS) process.off(event, this.#giveBack);
     for (const signal of ENDING_SIGNALS) process.off(signal, this.#endBy);
+  }
+
+  /** Line numbers, names and source come back again and again, and Ink renders each once. */
+  #render(texts: string[]): string[] {
+    const known = this.#renderings;
+    if (known.size > KEPT_RENDERINGS) known.clear();
+    const fresh = [...new Set(texts)].filter((text) => !known.has(text));
+    if (fresh.length > 0) {
+      this.#ink.rerender(<Patches texts={fresh} />);
+      const rows = this.#inkOutput.split('\n');
+      for (const [index, text] of fresh.entries()) known.set(text, rows[index]);
+    }
+    return texts.map((text) => known.get(text) ?? '');
   }
 
   #takeOver(): void {
