@@ -63,10 +63,11 @@ function rewriteSource(
 }
 
 /** Strings that arise while a redacted name's value is worked out are redacted too. */
-export function rewriteValue(rw: Rewriter, name: string, value: Node): void {
+export function rewriteValue(rw: Rewriter, name: string, value: Node, isKept = true): void {
   const mutes = rw.values && rw.isRedacted(name) && !isAnonymousFunction(value);
   if (mutes) rw.before(value, `${$}unmute(${$}mute(),`);
-  rewriteKept(rw, value);
+  if (isKept) rewriteKept(rw, value);
+  else rewriteExpression(rw, value);
   if (mutes) rw.after(value, ')');
 }
 

@@ -27,7 +27,13 @@ import { stringLiteral } from './output.js';
 import { splitKey } from './property-writes.js';
 import { callPosition, memberPosition, quote } from './quotes.js';
 import { $, type Rewriter } from './rewriter.js';
-import { isEval, rewriteAssertion, rewriteEval, rewriteSuperCall } from './special-calls.js';
+import {
+  isEval,
+  listsEnvironment,
+  rewriteAssertion,
+  rewriteEval,
+  rewriteSuperCall,
+} from './special-calls.js';
 
 interface Link {
   node: Member | Call;
@@ -260,6 +266,7 @@ class ProbedCall {
   readonly #paren: number;
   readonly #token: number;
   readonly #position: number;
+  readonly #done: string;
 
   constructor(
     private readonly rw: Rewriter,
@@ -271,17 +278,18 @@ class ProbedCall {
     this.#paren = isOptional ? source.nextToken(this.optionalAt + 2) : this.optionalAt;
     this.#position = isOptional ? this.#paren : callPosition(source, node.callee, this.#paren);
     this.#token = callToken(rw, node.arguments);
+    this.#done = `${$}${rw.values && listsEnvironment(source, node) ? 'withhold' : 'done'}`;
   }
 
   openPlain(): string {
-    return `${$}done(${this.#token},${$}callee(${this.#token},`;
+    return `${this.#done}(${this.#token},${$}callee(${this.#token},`;
   }
 
   openMethod(at: number, text: string): void {
     const token = this.#token;
     this.rw.out.insert(
       at,
-      `${$}done(${token},${$}call(${$}callee(${token},${text}`,
+      `${this.#done}(${token},${$}call(${$}callee(${token},${text}`,
       this.#position,
     );
   }

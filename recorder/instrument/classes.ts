@@ -1,4 +1,5 @@
 import { SiteKind } from '../format/unit.js';
+import { rewriteValue } from './assignments.js';
 import { type Class, type Field, isAnonymousFunction, type Node, staticKey } from './ast.js';
 import { rewriteAssigned, rewriteExpression } from './expressions.js';
 import { marker, rewriteFunction } from './functions.js';
@@ -67,7 +68,7 @@ function rewriteField(rw: Rewriter, node: Field): void {
   else {
     // The object literal gives the function the name that the field would have.
     if (logs) rw.before(value, anonymous ? `${probe}{[${keyText}]:` : probe);
-    rw.inFrame(new FrameState(rw.frame.info, false), () => rewriteExpression(rw, value));
+    rw.inFrame(new FrameState(rw.frame.info, false), () => rewriteValue(rw, name ?? '', value));
     if (logs) rw.after(value, anonymous ? `}[${keyText}])` : ')');
   }
   // An edit may have removed the reason for an automatic semicolon.

@@ -1,4 +1,4 @@
-import { rewriteAssignment, rewriteUpdate } from './assignments.js';
+import { rewriteAssignment, rewriteUpdate, rewriteValue } from './assignments.js';
 import { childrenOf, isAnonymousFunction, type Node, staticKey, unparenthesized } from './ast.js';
 import { rewriteChain, rewriteNew, rewriteProperty } from './calls.js';
 import { rewriteClass, rewriteMember } from './classes.js';
@@ -104,7 +104,10 @@ function rewriteLiteral(rw: Rewriter, node: Node, isKept: boolean): void {
   if (node.type === 'ObjectExpression') {
     for (const property of node.properties) {
       if (logs && property.type === 'KeyValueProperty') rewriteKept(rw, property.value);
-      else rewriteExpression(rw, property);
+      else if (property.type === 'KeyValueProperty') {
+        rewriteExpression(rw, property.key);
+        rewriteValue(rw, staticKey(property.key) ?? '', property.value, false);
+      } else rewriteExpression(rw, property);
     }
   }
   for (const element of node.type === 'ArrayExpression' ? node.elements : []) {

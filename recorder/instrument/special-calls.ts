@@ -3,11 +3,21 @@
 import { type Call, contains, type Node, unparenthesized } from './ast.js';
 import { rewriteArguments } from './calls.js';
 import { rewriteAssigned } from './expressions.js';
+import type { ParsedSource } from './parse.js';
 import { callPosition } from './quotes.js';
 import { $, type Rewriter } from './rewriter.js';
 import type { Scope } from './scope.js';
 
 const ASSERTION = /^((\w+\.)?assert(\.strict)?(\.ok)?|strict(\.ok)?|ok)$/;
+
+/** `Object.entries(process.env)` and its like, whose result is the environment in another form. */
+export function listsEnvironment(source: ParsedSource, { callee, arguments: args }: Call): boolean {
+  if (args.length === 0 || args[0].expression.type !== 'MemberExpression') return false;
+  return (
+    source.textOf(args[0].expression) === 'process.env' &&
+    /^(Object\.(entries|values)|JSON\.stringify)$/.test(source.textOf(callee))
+  );
+}
 
 export function isEval(callee: Node): boolean {
   const inner = unparenthesized(callee);

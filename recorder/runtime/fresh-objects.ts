@@ -1,12 +1,12 @@
 // Object and array literals, logged as they are made. Their properties are known to be plain data,
 // so none of the care in reading.ts is needed, and that is most of a snapshot's cost.
 
-import { ObjectKind, Op, Word } from '../format/events.js';
+import { ObjectKind, Op, Unknown, Word } from '../format/events.js';
 import { MAX_FRESH_PROPERTIES } from '../instrument/generated-code.js';
 import { encode } from './encode.js';
-import { newId, Stamped } from './identity.js';
+import { newId, Stamped, stampOf } from './identity.js';
 import { encodeName } from './literals.js';
-import { isObject, keys } from './primordials.js';
+import { isExtensible, isObject, isProxy, keys } from './primordials.js';
 import { emitValues } from './snapshot.js';
 import { blockNumber, emit, emitAll, header, host } from './stream.js';
 
@@ -45,4 +45,14 @@ export function freshArray(target: unknown[]): unknown[] {
   for (let i = 0; i < length; i++) if (isObject(target[i])) encode(target[i]);
   if (length > 0) emitValues(Op.Items, word, target, 0, length, 0);
   return target;
+}
+
+/** For a new array that holds the environment. */
+export function withholdArray(target: unknown[]): void {
+  if (stampOf(target) !== 0 || isProxy(target) || !isExtensible(target)) return;
+  emit(
+    header(Op.Stale, 2),
+    introduce(target, ObjectKind.Array, 'Array', target.length),
+    Unknown.Environment,
+  );
 }

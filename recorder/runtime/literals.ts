@@ -44,6 +44,7 @@ const descriptionOf = getter<string | undefined>(Symbol.prototype, 'description'
 const startedAt = now();
 
 let ringBytes: Uint8Array;
+let environmentText: string | undefined;
 let symbolCount = 0;
 let millisecondsFlattening = 0;
 let isOverspent = false;
@@ -63,7 +64,13 @@ function wordForNextEvent(): number {
   return FIRST_LITERAL + ((words[CURSOR] - blockStart) << 2);
 }
 
+/** `text` holds the environment. */
+export function withholdText(text: string): void {
+  environmentText = text;
+}
+
 export function encodeString(text: string): number {
+  if (environmentText !== undefined && text === environmentText) return Unknown.Environment;
   if (redacting && isSecret(text)) return Word.Redacted;
   return encodeName(text);
 }

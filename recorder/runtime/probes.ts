@@ -20,14 +20,16 @@ import { encode } from './encode.js';
 import { check, failingCallee, isConstructor } from './engine-errors.js';
 import { continueFlight, type Flight, logThrow, passingFlight, raise } from './exceptions.js';
 import { caught, cleaningUp, escaping, rethrow } from './frames.js';
-import { freshArray, freshObject } from './fresh-objects.js';
+import { freshArray, freshObject, withholdArray } from './fresh-objects.js';
 import { createHotProbes } from './hot-probes.js';
 import { newId } from './identity.js';
+import { withholdText } from './literals.js';
 import { beginCall } from './pending-calls.js';
 import {
   type AnyFunction,
   defineProperty,
   invoke,
+  isArray,
   OriginalWeakRef,
   theGlobal,
 } from './primordials.js';
@@ -127,6 +129,13 @@ export function createProbes(ring: Int32Array) {
     built(self: object): object {
       recordAgain(self);
       return self;
+    },
+
+    /** As `done`, for a call that lists the environment. */
+    withhold(token: number, result: unknown): unknown {
+      if (typeof result === 'string') withholdText(result);
+      else if (isArray(result)) withholdArray(result);
+      return hot.done(token, result);
     },
 
     see(value: unknown): unknown {
