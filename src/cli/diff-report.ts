@@ -102,9 +102,11 @@ function causeSection(cause: Cause, width: number): string[] {
   ];
 }
 
-function outcomeSection({ outcome }: TraceDiff): string[] {
-  if (outcome.length === 0)
-    return [...heading('Outcome'), '  No difference in result, output or error.'];
+function outcomeSection({ outcome, complete }: TraceDiff): string[] {
+  if (outcome.length === 0) {
+    const scope = complete ? '' : ' in what could be compared';
+    return [...heading('Outcome'), `  The same result, output and error${scope}.`];
+  }
   const rows = outcome.flatMap((difference) =>
     labelled(
       difference.what,

@@ -88,6 +88,7 @@ function measure(label, good, bad) {
   );
 }
 
+const early = [];
 console.log('| Workload | Steps | Time | CPU time | Memory |\n|---|---|---|---|---|');
 for (const [name, source] of Object.entries(WORKLOADS)) {
   if (options.only && options.only !== name) continue;
@@ -103,5 +104,8 @@ for (const [name, source] of Object.entries(WORKLOADS)) {
   for (const rounds of [tenth, 10 * tenth]) {
     measure(`${name}, parting near the end`, record(cwd, rounds), record(cwd, rounds, rounds - 1));
   }
-  measure(`${name}, parting at the start`, record(cwd, 10 * tenth), record(cwd, 10 * tenth, 0));
+  early.push(() =>
+    measure(`${name}, parting at the start`, record(cwd, 10 * tenth), record(cwd, 10 * tenth, 0)),
+  );
 }
+for (const run of early) run();

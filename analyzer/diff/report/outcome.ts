@@ -1,7 +1,7 @@
 // How the runs ended differently, and which root that goes back to.
 
 import type { TraceStore } from '../../store/types.js';
-import { formatThrown, formatValue } from '../../values/format.js';
+import { formatValue } from '../../values/format.js';
 import { both, SIDES } from '../both.js';
 import type { Inquiry } from '../cause/inquiry.js';
 import type { Entry } from '../cause/ledger.js';
@@ -17,7 +17,7 @@ import {
 import { topLeaf } from '../compare/values.js';
 import type { Walk } from '../compare/walk.js';
 import type { Both, OutcomeDifference, Side } from '../types.js';
-import { differingLines, VALUE_WIDTH } from './values.js';
+import { differingLines, errorLine, VALUE_WIDTH } from './values.js';
 
 export interface Outcome {
   difference: OutcomeDifference;
@@ -56,7 +56,7 @@ function results(inquiry: Inquiry, walk: Walk): Outcome[] {
       const { kind, value, leaves } = inquiry.stores[side].cursor(steps[side]);
       if (!leaves || kind === 'suspend') return null;
       return kind === 'throw'
-        ? `throws ${formatThrown(value, VALUE_WIDTH)}`
+        ? `throws ${errorLine(value)}`
         : formatValue(value, { width: VALUE_WIDTH });
     });
     return [{ difference: { what: 'result', ...texts }, origin }];
@@ -75,7 +75,7 @@ function endings(inquiry: Inquiry, walk: Walk): Outcome[] {
   const { stores, ledger } = inquiry;
   const failures = both((side) => stores[side].failure);
   const errors = both((side) =>
-    failures[side] ? formatThrown(failures[side].error, 2 * VALUE_WIDTH) : null,
+    failures[side] ? errorLine(failures[side].error, 2 * VALUE_WIDTH) : null,
   );
   const found = originOfSteps(
     walk,

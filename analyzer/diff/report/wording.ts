@@ -5,7 +5,6 @@ import { nodesAround } from '../../query/origin/source-tree.js';
 import { contains } from '../../query/origin/syntax.js';
 import type { Loop, Site } from '../../store/program-types.js';
 import type { Cursor } from '../../store/types.js';
-import { formatThrown } from '../../values/format.js';
 import { escapeControl, formatCount, plural, shorten } from '../../values/text.js';
 import type { Parting } from '../align/alignment.js';
 import { NONE } from '../align/tape.js';
@@ -15,10 +14,10 @@ import type { Judge } from '../cause/judge.js';
 import type { Detail, Finding } from '../cause/origin.js';
 import { outlineOf } from '../source/outline.js';
 import type { Both, ComparedValue, Side } from '../types.js';
-import { describeLeaf, differingLines, VALUE_WIDTH } from './values.js';
+import { describeLeaf, differingLines, errorLine, VALUE_WIDTH } from './values.js';
 
-/** The statements that all counting of iterations may visit in one report. */
-const COUNTING_BUDGET = 4_000_000;
+/** The statements that counting iterations may visit in one report. A loop gets half of what is left. */
+const COUNTING_BUDGET = 8_000_000;
 
 const sourceText = (text: string) => shorten(escapeControl(text.replace(/\s+/g, ' ')), VALUE_WIDTH);
 const arrow = ({ good, bad }: Both<string | null>) => `${good ?? '(none)'} → ${bad ?? '(none)'}`;
@@ -68,9 +67,7 @@ export class Narrator {
       case 'note':
         return plain(detail.text);
       case 'throw':
-        return plain(
-          `only the ${side} run throws ${formatThrown(this.at(side, at[side]).value, VALUE_WIDTH)}`,
-        );
+        return plain(`only the ${side} run throws ${errorLine(this.at(side, at[side]).value)}`);
       case 'order': {
         const [good, bad] = SIDES.map((each) => this.#task(each, at[each]));
         return plain(
@@ -130,7 +127,11 @@ export class Narrator {
     const tested = type === 'branch' ? this.#condition(finding, parting) : undefined;
     if (tested) return ofValue(tested);
     const doings = both((each) => this.#doing(each, next[each], type));
-    const summary = `the good run ${doings.good}, the bad run ${doings.bad}`;
+    const throwers = SIDES.filter((each) => doings[each].startsWith('throws'));
+    const summary =
+      throwers.length === 1
+        ? `only the ${throwers[0]} run ${doings[throwers[0]]}`
+        : `the good run ${doings.good}, the bad run ${doings.bad}`;
     return { summary, gave: [compared('then', doings)] };
   }
 
@@ -141,7 +142,7 @@ export class Narrator {
       case 'call':
         return `calls ${escapeControl(fn.name)}`;
       case 'throw':
-        return `throws ${formatThrown(value, VALUE_WIDTH)}`;
+        return `throws ${errorLine(value)}`;
       case 'return':
         return 'returns';
       case 'suspend':
@@ -180,12 +181,15 @@ export class Narrator {
     });
     const { good, bad } = counts;
     if (good === undefined || bad === undefined) return undefined;
-    const gave = [compared('iterations', { good: formatCount(good), bad: formatCount(bad) })];
-    return { summary: `${plural(good, 'iteration')} against ${formatCount(bad)}`, gave };
+    const noun = good === '1' ? 'iteration' : 'iterations';
+    return {
+      summary: `${good} ${noun} against ${bad}`,
+      gave: [compared('iterations', { good, bad })],
+    };
   }
 
   /** In the pass through the loop that a step belongs to. */
-  #countIterations(side: Side, loop: Loop, step: number): number | undefined {
+  #countIterations(side: Side, loop: Loop, step: number): string | undefined {
     const cursor = this.at(side, step);
     const { frameId } = cursor;
     const start = { sites: [loop.site] };
@@ -196,8 +200,11 @@ export class Narrator {
     const filter = { sites: outlineOf(loop.site.fn), throws: true };
     let count = 0;
     let isInBody = false;
-    while (cursor.findNext(filter)) {
-      if (--this.#budget < 0) return undefined;
+    const limit = this.#budget / 2;
+    for (;;) {
+      if (--this.#budget < limit || !cursor.findNext(filter)) {
+        return cursor.step > step ? `at least ${formatCount(count)}` : undefined;
+      }
       if (cursor.frameId !== frameId) continue;
       const { site, kind, leaves } = cursor;
       if (leaves || site === loop.site || !contains(loop.site, site)) break;
@@ -205,6 +212,6 @@ export class Narrator {
       isInBody = site !== loop.next;
       if (!isInBody) count++;
     }
-    return count + (isInBody ? 1 : 0);
+    return formatCount(count + (isInBody ? 1 : 0));
   }
 }

@@ -257,3 +257,12 @@ for (const name of ['a', 'b']) {
   );
   assertCause(diff, 'bad', source, 'console.log');
 });
+
+test('a runaway loop that the size limit cut short', () => {
+  const good = 'let x = 1;\nfor (let i = 0; i < 6; i += 2) x = (x * 7919 + i) % 1000003;';
+  const diff = comparePrograms(good, edited(good, '< 6', '< 2e6'), {
+    record: { env: { RTRACE_MAX_SIZE: '100kB' } },
+  });
+  assert.match(diff.cause.summary, /^3 iterations against at least [\d,]+$/);
+  assert.equal(diff.complete, false);
+});
