@@ -10,6 +10,46 @@ import {
 import type { CodeTable } from './code-table.js';
 import { constant, MALFORMED, OVER_BUDGET, type Stored } from './stored.js';
 
+// Local copies fold into the optimized loops.
+const CODE_SHIFT = COUNT_BITS;
+const LONG = LONG_COUNT;
+
+/** Where a block's events about objects and scopes start, and their ids. */
+export interface HeapEvents {
+  count: number;
+  offsets: Int32Array;
+  ids: Int32Array;
+}
+
+/** Reused, since fresh memory costs more than filling it. */
+const found: HeapEvents = { count: 0, offsets: new Int32Array(0), ids: new Int32Array(0) };
+
+/** The next call overwrites the result. */
+export function heapEventsIn(words: Int32Array, codes: CodeTable): HeapEvents {
+  if (found.ids.length < words.length) {
+    found.offsets = new Int32Array(words.length * 2);
+    found.ids = new Int32Array(words.length * 2);
+  }
+  const { offsets, ids } = found;
+  const { targets } = codes;
+  let events = 0;
+  for (let at = 0; at < words.length; ) {
+    const start = at;
+    const header = words[at++];
+    const code = header >>> CODE_SHIFT;
+    let count = header & LONG;
+    if (count === LONG) count = words[at++] >>> 0;
+    const id = targets[code] === 0 ? 0 : codes.targetOf(code, words, at, count);
+    if (id !== 0) {
+      offsets[events] = start;
+      ids[events++] = id;
+    }
+    at += count;
+  }
+  found.count = events;
+  return found;
+}
+
 /** A block's heap events, chained by target. Events are numbered in the block's order. */
 class TargetIndex {
   /** Where each event's header is. */
@@ -17,32 +57,31 @@ class TargetIndex {
   /** The next event with the same target, or -1. */
   readonly next: Int32Array;
   /** Open addressing: pairs of an id and its first event. */
-  readonly #table: Int32Array;
+  #table = new Int32Array(256);
 
   constructor(words: Int32Array, codes: CodeTable) {
-    const offsets = new Int32Array(words.length);
-    const ids = new Int32Array(words.length);
-    let events = 0;
-    for (let at = 0; at < words.length; ) {
-      const start = at;
-      const header = words[at++];
-      let count = header & LONG_COUNT;
-      if (count === LONG_COUNT) count = words[at++] >>> 0;
-      const id = codes.targetOf(header >>> COUNT_BITS, words, at, count);
-      if (id !== 0) {
-        offsets[events] = start;
-        ids[events++] = id;
-      }
-      at += count;
-    }
-    this.offsets = offsets.slice(0, events);
-    this.next = new Int32Array(events);
-    this.#table = new Int32Array(4 << (32 - Math.clz32(events)));
-    for (let event = events - 1; event >= 0; event--) {
+    const { count, offsets, ids } = heapEventsIn(words, codes);
+    this.offsets = offsets.slice(0, count);
+    this.next = new Int32Array(count);
+    for (let event = count - 1, distinct = 0; event >= 0; event--) {
+      const table = this.#table;
       const slot = this.#slotOf(ids[event]);
-      this.next[event] = this.#table[slot] === 0 ? -1 : this.#table[slot + 1];
-      this.#table[slot] = ids[event];
-      this.#table[slot + 1] = event;
+      const isNew = table[slot] === 0;
+      this.next[event] = isNew ? -1 : table[slot + 1];
+      table[slot] = ids[event];
+      table[slot + 1] = event;
+      if (isNew && ++distinct * 4 > table.length) this.#grow();
+    }
+  }
+
+  #grow(): void {
+    const old = this.#table;
+    this.#table = new Int32Array(old.length * 4);
+    for (let at = 0; at < old.length; at += 2) {
+      if (old[at] === 0) continue;
+      const slot = this.#slotOf(old[at]);
+      this.#table[slot] = old[at];
+      this.#table[slot + 1] = old[at + 1];
     }
   }
 
@@ -80,21 +119,22 @@ export class Block {
 
   /** The code of the event whose header is at `offset`. */
   codeAt(offset: number): number {
-    return this.words[offset] >>> COUNT_BITS;
+    return this.words[offset] >>> CODE_SHIFT;
   }
 
   countAt(offset: number): number {
-    const count = this.words[offset] & LONG_COUNT;
-    return count === LONG_COUNT ? this.words[offset + 1] : count;
+    const count = this.words[offset] & LONG;
+    return count === LONG ? this.words[offset + 1] : count;
   }
 
   operandsAt(offset: number): number {
-    return offset + ((this.words[offset] & LONG_COUNT) === LONG_COUNT ? 2 : 1);
+    return offset + ((this.words[offset] & LONG) === LONG ? 2 : 1);
   }
 
   /** The value that the word at `at` stands for. */
   valueAt(at: number): Stored {
     const word = this.words[at];
+    if (word & 1) return word >> 1;
     return isLiteral(word) ? this.literal(word) : immediate(word);
   }
 

@@ -1,5 +1,6 @@
 import { UserError } from '../user-error.js';
 import { Block, immediate, isLiteral } from './block.js';
+import { recycle, spareWords } from './block-memory.js';
 import { decodeChunkBody } from './chunk-body.js';
 import { Damage } from './damage.js';
 import { DecodeAhead } from './decode-ahead.js';
@@ -11,6 +12,13 @@ import type { ChunkPlace, TraceFile } from './trace-file.js';
 
 const CACHED_WORDS = 8 * 2 ** 20;
 const BLOCK_OVERHEAD_WORDS = 256;
+/** Borrowed blocks that `get` can still find, as for a string that a frame got a little earlier. */
+const MAX_LOANS = 8;
+
+interface Loan {
+  block: Block;
+  isReturned: boolean;
+}
 
 /** Reads blocks from the file on demand, and keeps the recent ones. */
 export class Blocks {
@@ -23,10 +31,12 @@ export class Blocks {
   readonly #file: TraceFile;
   readonly #ahead: DecodeAhead;
   #cache = Blocks.#newCache();
+  /** Blocks that only their borrower has seen, oldest first. */
+  #loans: Loan[] = [];
 
   constructor(file: TraceFile) {
     this.#file = file;
-    this.#ahead = new DecodeAhead(file);
+    this.#ahead = new DecodeAhead(file, (block) => decodeBlock(file.reader, file.blocks[block]));
     this.count = file.blocks.length;
   }
 
@@ -39,20 +49,45 @@ export class Blocks {
     this.count = block + 1;
     this.#lastWords = words;
     this.#cache = Blocks.#newCache();
+    this.#loans = [];
   }
 
   get(number: number): Block {
     let block = this.#cache.get(number);
     if (block) return block;
+    const loan = this.#loans.findIndex((other) => other.block.number === number);
+    block = loan < 0 ? this.#reread(number) : this.#loans.splice(loan, 1)[0].block;
+    this.#cache.set(number, block);
+    return block;
+  }
+
+  /** As `get`, for a search: its memory is used again after `giveBack`, unless others ask for it. */
+  borrow(number: number): Block {
+    const loans = this.#loans;
+    if (this.#cache.get(number) || loans.some(({ block }) => block.number === number)) {
+      return this.get(number);
+    }
+    const oldest = loans.length >= MAX_LOANS ? loans.shift() : undefined;
+    if (oldest?.isReturned) recycle(oldest.block.words.buffer);
+    const block = this.#reread(number);
+    loans.push({ block, isReturned: false });
+    return block;
+  }
+
+  /** Does nothing for a block that came from `get`. */
+  giveBack(block: Block): void {
+    const loan = this.#loans.find((other) => other.block === block);
+    if (loan) loan.isReturned = true;
+  }
+
+  #reread(number: number): Block {
     this.misses++;
     try {
-      block = this.read(number);
+      return this.read(number);
     } catch (error) {
       if (!(error instanceof Damage)) throw error;
       throw new UserError(`${this.#file.reader.path} changed while it was open. Open it again.`);
     }
-    this.#cache.set(number, block);
-    return block;
   }
 
   /** Bypasses the cache, for a single pass. Throws a `BlockDamage` for a body that is corrupt. */
@@ -93,17 +128,19 @@ export function decodeBlock(
   most = Number.POSITIVE_INFINITY,
 ): Int32Array {
   const parts: Int32Array[] = [];
+  const whole = spareWords(chunks.reduce((sum, { size }) => sum + size / 4, 0));
   let length = 0;
   for (const chunk of chunks) {
     if (length >= most) break;
     try {
-      parts.push(decodeChunkBody(reader.body(chunk), chunk.size));
+      const into = whole?.subarray(length, length + chunk.size / 4);
+      parts.push(decodeChunkBody(reader.body(chunk), chunk.size, into));
     } catch (error) {
       throw error instanceof Damage ? new BlockDamage(error.message, length) : error;
     }
     length += chunk.size / 4;
   }
-  return joined(parts, length).subarray(0, Math.min(length, most));
+  return (whole ?? joined(parts, length)).subarray(0, Math.min(length, most));
 }
 
 function joined(parts: Int32Array[], length: number): Int32Array {

@@ -3,7 +3,8 @@
 // busy later need their blocks decoded again.
 
 import { GLOBAL_ID, LAST_ID } from '../../recorder/format/events.js';
-import type { Block } from './block.js';
+import type { Block, HeapEvents } from './block.js';
+import { recycle } from './block-memory.js';
 import type { Blocks } from './blocks.js';
 import { Copier, type Copy, MIN_INTERVAL } from './copier.js';
 import type { BuiltCheckpoints } from './heap-checkpoints.js';
@@ -24,7 +25,7 @@ export class CheckpointBuilder {
   readonly #copier: Copier;
   readonly #needed: boolean;
   /** Blocks that the indexer has seen and the copier has not. */
-  readonly #waiting: { block: Block; highestId: number }[] = [];
+  readonly #waiting: { block: Block; events: HeapEvents; highestId: number }[] = [];
   #waitingWords = 0;
   /** Ids up to this were first seen in blocks that the copier has had. */
   #passedId = 0;
@@ -39,7 +40,8 @@ export class CheckpointBuilder {
     for (const id of [GLOBAL_ID, ...program.moduleIds]) this.#copier.follow(id);
   }
 
-  add(block: Block, { olderIds, highestId }: BlockTouches): void {
+  /** Takes the block and its events for good. */
+  add(block: Block, events: HeapEvents, { olderIds, highestId }: BlockTouches): void {
     if (!this.#needed) return;
     const copier = this.#copier;
     for (const id of olderIds) {
@@ -49,7 +51,7 @@ export class CheckpointBuilder {
       if (changes < EARLY_CHANGES) this.#changes.set(id, changes);
       else copier.follow(id);
     }
-    this.#waiting.push({ block, highestId });
+    this.#waiting.push({ block, events, highestId });
     this.#waitingWords += block.words.length;
     while (this.#waitingWords > LAG_WORDS || this.#waiting.length > MAX_LAG_BLOCKS) this.#passOn();
     if (block.number % MAX_LAG_BLOCKS !== 0) return;
@@ -57,10 +59,11 @@ export class CheckpointBuilder {
   }
 
   #passOn(): void {
-    const [{ block, highestId }] = this.#waiting.splice(0, 1);
+    const [{ block, events, highestId }] = this.#waiting.splice(0, 1);
     this.#waitingWords -= block.words.length;
     this.#passedId = highestId;
-    this.#copier.add(block);
+    this.#copier.add(block, events);
+    for (const { buffer } of [block.words, events.offsets, events.ids]) recycle(buffer);
   }
 
   /** Yields the share that is done. */
@@ -87,7 +90,11 @@ export class CheckpointBuilder {
     const copier = new Copier(this.#program);
     for (const id of busy.ids) copier.follow(id);
     for (let number = 0; number < this.#blocks.count; number++) {
-      if (busy.inBlock[number]) copier.add(this.#blocks.read(number));
+      if (busy.inBlock[number]) {
+        const block = this.#blocks.read(number);
+        copier.add(block);
+        recycle(block.words.buffer);
+      }
       yield (number + 1) / this.#blocks.count;
     }
     return copier.finish();

@@ -2,8 +2,8 @@ import { brotliDecompressSync } from 'node:zlib';
 import { unpackEvents } from '../../recorder/format/packed-events.js';
 import { Damage } from './damage.js';
 
-/** The words of a chunk, from its body and the `size` in its head. */
-export function decodeChunkBody(body: Uint8Array, size: number): Int32Array {
+/** The words of a chunk, from its body and the `size` in its head. `into` has room for them. */
+export function decodeChunkBody(body: Uint8Array, size: number, into?: Int32Array): Int32Array {
   if (size === 0) return new Int32Array(0);
   let packed: Uint8Array;
   try {
@@ -15,7 +15,7 @@ export function decodeChunkBody(body: Uint8Array, size: number): Int32Array {
   } catch {
     throw new Damage('its body does not decompress');
   }
-  const words = unpackEvents(packed);
+  const words = unpackEvents(packed, into);
   if (words?.byteLength !== size) throw new Damage('its events do not unpack');
   return words;
 }

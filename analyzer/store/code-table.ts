@@ -13,6 +13,8 @@ export const CLASS_COUNT = NO_SITE + 1;
 
 export const CallFlag = { OwnScope: 1, HeapScope: 2, HasParent: 4 } as const;
 const FIRST_OPERAND = -1;
+// A local copy folds into the optimized loops.
+const REFERENCE = REF_TAG;
 
 export class CodeTable {
   readonly classes: Uint8Array;
@@ -77,5 +79,5 @@ export class CodeTable {
 
 /** The id in a value word, or 0 if it is not a reference. */
 export function idOf(word: number): number {
-  return (word & 3) === REF_TAG && word > 0 ? word >> 2 : 0;
+  return (word & 3) === REFERENCE && word > 0 ? word >> 2 : 0;
 }

@@ -1,7 +1,6 @@
 // Follows chosen objects through blocks, from their first event, and copies them now and then.
 
-import { COUNT_BITS, LONG_COUNT } from '../../recorder/format/events.js';
-import type { Block } from './block.js';
+import { type Block, type HeapEvents, heapEventsIn } from './block.js';
 import { pack, unpack } from './heap-checkpoints.js';
 import { applyEvent } from './heap-events.js';
 import { initialState, type ObjectState, weightOf } from './object-state.js';
@@ -64,8 +63,8 @@ export class Copier {
     this.#mayFollow[id & (this.#mayFollow.length - 1)] = 1;
   }
 
-  add(block: Block): void {
-    const changed = this.#applyBlock(block);
+  add(block: Block, events = heapEventsIn(block.words, this.#program.codes)): void {
+    const changed = this.#applyBlock(block, events);
     const interval = Math.max(MIN_INTERVAL, changed.length / COPIES_A_BLOCK) * this.#sparseness;
     for (const object of changed) {
       if (++object.blocksSinceCopy < interval || !object.state) continue;
@@ -79,22 +78,17 @@ export class Copier {
     if (this.#bytes > this.#maxBytes) this.#thin();
   }
 
-  #applyBlock(block: Block): Followed[] {
-    const { words, number } = block;
-    const { codes } = this.#program;
+  #applyBlock(block: Block, { count, offsets, ids }: HeapEvents): Followed[] {
+    const { number } = block;
     const mayFollow = this.#mayFollow;
     const changed: Followed[] = [];
     let object: Followed | undefined;
-    for (let at = 0; at < words.length; ) {
-      const start = at;
-      let count = words[at++] & LONG_COUNT;
-      if (count === LONG_COUNT) count = words[at++];
-      const id = codes.targetOf(words[start] >>> COUNT_BITS, words, at, count);
-      at += count;
-      if (id === 0 || mayFollow[id & (mayFollow.length - 1)] === 0) continue;
+    for (let event = 0; event < count; event++) {
+      const id = ids[event];
+      if (mayFollow[id & (mayFollow.length - 1)] === 0) continue;
       if (object?.id !== id) object = this.#followed.get(id);
       if (!object) continue;
-      applyEvent(object.state ?? this.#wake(object), this.#program, block, start);
+      applyEvent(object.state ?? this.#wake(object), this.#program, block, offsets[event]);
       if (object.changedIn !== number) changed.push(object);
       object.changedIn = number;
     }

@@ -132,14 +132,14 @@ export class TraceCursor implements Cursor {
     this.#drained = false;
     machine.listener = undefined;
     if (step >= machine.step && step < this.#reading.index.firstSteps[machine.block.number + 1]) {
-      while (machine.step < step) machine.advance();
+      machine.skipTo(step);
     } else this.#replayTo(step);
   }
 
   #replayTo(step: number): void {
     const machine = this.#machine;
     this.#reading.startBlock(machine, this.#reading.blockOfStep(step));
-    while (machine.step < step && machine.advance());
+    machine.skipTo(step);
   }
 
   findNext(filter: StepFilter, last = Number.POSITIVE_INFINITY): boolean {
@@ -159,9 +159,9 @@ export class TraceCursor implements Cursor {
     this.#drained = false;
     for (let block = Math.max(0, machine.block.number); firstSteps[block] <= last; block++) {
       if (firstSteps[block] === firstSteps[block + 1] || !matcher.mayMatch(block)) continue;
-      if (block !== machine.block.number) reading.startBlock(machine, block);
+      if (block !== machine.block.number) reading.startBlock(machine, block, true);
       const end = Math.min(last, firstSteps[block + 1] - 1);
-      while (machine.step < end && machine.advance()) if (matcher.matches(machine)) return true;
+      if (matcher.runToMatch(machine, end)) return true;
     }
     return false;
   }
@@ -187,9 +187,7 @@ export class TraceCursor implements Cursor {
       const end = Math.min(origin, firstSteps[block + 1]) - 1;
       if (end < firstSteps[block] || !matcher.mayMatch(block)) continue;
       reading.startBlock(machine, block);
-      while (machine.step < end && machine.advance()) {
-        if (machine.step >= first && matcher.matches(machine)) found = machine.step;
-      }
+      while (matcher.runToMatch(machine, end)) if (machine.step >= first) found = machine.step;
     }
     this.#returnTo(found < 0 ? origin : found);
     return found >= 0;

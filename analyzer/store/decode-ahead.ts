@@ -1,6 +1,6 @@
 // Decoding is half the cost of a pass over a trace. Once blocks are being read in order, a second
-// thread decodes ahead. Either thread may claim the next block, and this one decodes whatever the
-// other fails to deliver.
+// thread decodes ahead. Either thread may claim the next block: this one does so rather than wait,
+// and decodes whatever the other fails to deliver.
 
 import { availableParallelism } from 'node:os';
 import {
@@ -9,11 +9,13 @@ import {
   receiveMessageOnPort,
   Worker,
 } from 'node:worker_threads';
+import { takeSpare } from './block-memory.js';
 import { attempt } from './cache-folder.js';
 import type { ChunkPlace, TraceFile } from './trace-file.js';
 
 /** Shared counters: the next block to claim, messages delivered, and the block being waited for. */
 export const Counter = { Claimed: 0, Delivered: 1, Wanted: 2 } as const;
+export const BLOCKS_AHEAD = 8;
 const PATIENCE_MS = 2000;
 /** Blocks read in a row before a thread is started, and blocks that must be left for it. */
 const STARTING_STREAK = 32;
@@ -34,12 +36,18 @@ export interface Decoded {
   words: Int32Array | undefined;
 }
 
+type Decode = (block: number) => Int32Array;
+
 class DecoderThread {
   readonly #counters = new Int32Array(new SharedArrayBuffer(12));
   readonly #port: MessagePort;
+  readonly #decode: Decode;
+  /** Blocks that this thread decoded while the other was busy with an earlier one. */
+  readonly #early: Decoded[] = [];
   #worker: Worker | undefined;
 
-  constructor({ reader, blocks }: TraceFile, first: number) {
+  constructor({ reader, blocks }: TraceFile, first: number, decode: Decode) {
+    this.#decode = decode;
     const { port1, port2 } = new MessageChannel();
     const counters = this.#counters;
     counters[Counter.Claimed] = counters[Counter.Wanted] = first;
@@ -63,15 +71,27 @@ class DecoderThread {
     Atomics.store(counters, Counter.Wanted, block);
     const isOurs = this.#claim(block);
     Atomics.notify(counters, Counter.Wanted);
+    const early = this.#early;
+    while (early.length > 0 && early[0].block < block) early.shift();
+    if (early[0]?.block === block) return early.shift()?.words;
     while (this.#worker && !isOurs) {
       const delivered = Atomics.load(counters, Counter.Delivered);
       const decoded: Decoded | undefined = receiveMessageOnPort(this.#port)?.message;
+      const spare = decoded && takeSpare();
+      if (spare) this.#port.postMessage(spare, [spare]);
       if (decoded?.block === block) return decoded.words;
-      if (decoded) continue;
+      if (decoded || this.#decodeEarly(block)) continue;
       if (Atomics.wait(counters, Counter.Delivered, delivered, PATIENCE_MS) === 'timed-out')
         this.stop();
     }
     return undefined;
+  }
+
+  #decodeEarly(wanted: number): boolean {
+    if (Atomics.load(this.#counters, Counter.Claimed) > wanted + BLOCKS_AHEAD) return false;
+    const block = Atomics.add(this.#counters, Counter.Claimed, 1);
+    this.#early.push({ block, words: attempt(() => this.#decode(block)) });
+    return true;
   }
 
   #claim(block: number): boolean {
@@ -92,12 +112,14 @@ class DecoderThread {
 
 export class DecodeAhead {
   readonly #file: TraceFile;
+  readonly #decode: Decode;
   #thread: DecoderThread | undefined;
   #expected = 0;
   #streak = 0;
   #strays = 0;
 
-  constructor(file: TraceFile) {
+  constructor(file: TraceFile, decode: Decode) {
+    this.#decode = decode;
     this.#file = file;
   }
 
@@ -111,7 +133,7 @@ export class DecodeAhead {
     const isWorthIt =
       this.#streak >= STARTING_STREAK && this.#file.blocks.length - block >= MIN_BLOCKS_LEFT;
     if (!this.#thread && isWorthIt && availableParallelism() > 1) {
-      this.#thread = new DecoderThread(this.#file, block);
+      this.#thread = new DecoderThread(this.#file, block, this.#decode);
     }
     return this.#streak > 1 ? this.#thread?.take(block) : undefined;
   }

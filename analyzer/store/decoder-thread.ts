@@ -1,12 +1,12 @@
 // The other thread of decode-ahead.ts.
 
-import { workerData } from 'node:worker_threads';
+import { receiveMessageOnPort, workerData } from 'node:worker_threads';
+import { recycle } from './block-memory.js';
 import { decodeBlock } from './blocks.js';
 import { attempt } from './cache-folder.js';
-import { Counter, type Decoded, type DecoderData } from './decode-ahead.js';
+import { BLOCKS_AHEAD, Counter, type Decoded, type DecoderData } from './decode-ahead.js';
 import { RecordReader } from './record-reader.js';
 
-const BLOCKS_AHEAD = 8;
 /** A pass that has paused for this long is taken to be over. */
 const IDLE_MS = 10_000;
 
@@ -21,6 +21,8 @@ for (;;) {
   }
   const block = Atomics.add(counters, Counter.Claimed, 1);
   if (block >= blocks.length) break;
+  const spare: ArrayBuffer | undefined = receiveMessageOnPort(port)?.message;
+  if (spare) recycle(spare);
   const words = attempt(() => decodeBlock(reader, blocks[block]));
   const decoded: Decoded = { block, words };
   port.postMessage(decoded, words?.buffer instanceof ArrayBuffer ? [words.buffer] : []);

@@ -60,7 +60,7 @@ function writeProp(state: ObjectState, recorded: Stored, value: Stored, hidden =
   if (key === undefined) return;
   state.props ??= new Map();
   state.props.set(key, value);
-  state.hasIndexKeys ||= typeof key === 'string' && arrayIndex(key) >= 0;
+  if (typeof key === 'string' && arrayIndex(key) >= 0) state.hasIndexKeys = true;
   if (hidden) {
     state.hidden ??= new Set();
     state.hidden.add(key);

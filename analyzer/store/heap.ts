@@ -72,6 +72,8 @@ export class Heap {
       JOURNAL_ENTRY_WEIGHT * (journal?.length ?? 0) +
       (other ? weightOf(other.state) : 0),
   );
+  /** What `stateAt` gave last, since a reader asks for one object many times in a row. */
+  #latest: Version | undefined;
 
   constructor(
     program: TracedProgram,
@@ -106,7 +108,10 @@ export class Heap {
 
   /** With the events before `at` applied. The next call about the same id may change it. */
   stateAt(id: number, at: number): ObjectState {
+    const latest = this.#latest;
+    if (latest?.id === id && latest.last < at && at <= latest.next) return latest.state;
     const version = this.#versionBefore(id, at);
+    this.#latest = version;
     if (version.next < at) {
       this.#skipToCheckpoint(version, at);
       while (this.#findNextEvent(version, at)) this.#applyBlock(version, at);

@@ -12,7 +12,7 @@ import type { TraceFile } from './trace-file.js';
 import type { TraceIndex } from './trace-index.js';
 
 /** Raise this when the layout or the meaning of anything that is stored changes. */
-const LAYOUT = 3;
+const LAYOUT = 4;
 /** A smaller trace is indexed in about the time that Node takes to start. */
 const MIN_BLOCKS = 64;
 const HEADER_BYTES = 8;

@@ -1,4 +1,4 @@
-// Runs events and keeps the call stack. Every pass over a trace goes through `advance`, so the
+// Runs events and keeps the call stack. Every pass over a trace goes through `runTo`, so the
 // stack is one array of numbers, values stay undecoded, and a step allocates nothing.
 
 import {
@@ -36,6 +36,15 @@ const TASK_CLASS = OP_CLASS + Op.Task;
 /** Far beyond any stack that Node can have. */
 const MAX_STACK_CELLS = 2 ** 24;
 const NOTHING_HEARD = new Uint8Array(CLASS_COUNT);
+// Local copies fold into the optimized loop; imported bindings are loaded on each use.
+const CODE_SHIFT = COUNT_BITS;
+const LONG = LONG_COUNT;
+const THROW = THROW_CLASS;
+const MISSING = NO_SITE;
+const EMPTY_SLOT = Word.Empty;
+const { Call, LoopNext, Return, Suspend, Resume, Position, FrameWrite, EnterScope } = SiteKind;
+const { Entry, EnteredAt, Site, Step, OwnScope, InnerScope, Task, Slots } = Field;
+const { OwnScope: HAS_OWN_SCOPE, HeapScope: HAS_HEAP_SCOPE, HasParent: HAS_PARENT } = CallFlag;
 
 /** The state between two blocks. Cells below `shared` are as in the checkpoint before. */
 export interface StackCheckpoint {
@@ -71,6 +80,10 @@ export class Machine {
   /** `bases[d]` is where the frame at depth `d` starts, and `bases[depth + 1]` where the top ends. */
   bases = new Int32Array(128);
   listener: Listener | undefined = undefined;
+  /** The least and greatest depth of the steps, and the least at any moment, since they were set. */
+  minDepth = 0;
+  maxDepth = 0;
+  lowWater = 0;
   #task = 0;
 
   constructor(codes: CodeTable) {
@@ -112,113 +125,136 @@ export class Machine {
 
   /** Runs to the next step. Returns false when the block ends first. */
   advance(): boolean {
+    return this.runTo(0, undefined, 0);
+  }
+
+  /** Runs to a step of this block, unless it is there already. */
+  skipTo(step: number): void {
+    if (this.step < step) this.runTo(step, undefined, 0);
+  }
+
+  /**
+   * As `advance`, but goes on to the step `last`, or to an earlier one whose code is nonzero in
+   * `stops` or whose depth is at most `stopDepth`.
+   */
+  runTo(last: number, stops: Uint8Array | undefined, stopDepth: number): boolean {
     if (this.leaves) {
       this.leaves = false;
       this.depth--;
     }
-    const { words } = this.block;
-    const { classes } = this.#codes;
+    const { words, number } = this.block;
+    const { classes, slots } = this.#codes;
     const heard = this.listener === undefined ? NOTHING_HEARD : this.listener.classes;
-    const base = this.bases[this.depth];
-    for (let at = this.at; at < words.length; ) {
+    const end = words.length | 0;
+    const firstCell = cell(number, 0);
+    let { stack, bases, depth, step } = this;
+    let base = bases[depth];
+    for (let at = this.at | 0; at < end; ) {
       const start = at;
-      const code = words[at] >>> COUNT_BITS;
-      let count = words[at++] & LONG_COUNT;
-      if (count === LONG_COUNT) count = at < words.length ? words[at++] : -1;
+      const header = words[at++];
+      const code = header >>> CODE_SHIFT;
+      let count = header & LONG;
+      if (count === LONG) count = at < end ? words[at++] : -1;
       const operands = at;
-      if (count < 0 || count > words.length - at) throw new BlockDamage('an event is cut', start);
-      at += count;
-      const eventClass = code < classes.length ? classes[code] : NO_SITE;
+      if (count < 0 || count > end - at) throw new BlockDamage('an event is cut', start);
+      at = (at + count) | 0;
+      const eventClass = code < classes.length ? classes[code] : MISSING;
 
-      if (eventClass <= SiteKind.Resume || eventClass === THROW_CLASS) {
-        this.code = code;
-        this.eventClass = eventClass;
-        this.operands = operands;
-        this.count = count;
-        this.#takeStep(start, base);
-        this.at = at;
-        return true;
-      }
-      if (eventClass === SiteKind.FrameWrite) {
-        const slot = base + Field.Slots + this.#codes.slots[code];
-        if (count > 0 && slot < this.bases[this.depth + 1]) {
-          this.stack[slot] = cell(this.block.number, words[operands]);
+      if (eventClass <= Resume || eventClass === THROW) {
+        let leaves = false;
+        if (eventClass === Call || eventClass === Resume) {
+          base = this.#push(code, eventClass, start, operands, at);
+          ({ stack, bases, depth } = this);
+        } else if (depth === 0) throw new BlockDamage('a step has no frame', start);
+        else if (eventClass <= LoopNext) stack[base + Site] = code;
+        // A throw or a return keeps the frame's site, which is where it is shown.
+        else if (eventClass === Return) leaves = true;
+        else if (eventClass === THROW) {
+          leaves = count > 0 && (words[operands] & ThrowFlag.EndsFrame) !== 0;
+        } else {
+          stack[base + Site] = code;
+          leaves = eventClass === Suspend;
         }
-      } else if (eventClass === SiteKind.Position) this.stack[base + Field.Site] = code;
-      else if (eventClass === SiteKind.EnterScope) {
-        if (count > 0) this.stack[base + Field.InnerScope] = idOf(words[operands]);
+        stack[base + Step] = this.step = ++step;
+        if (depth < this.minDepth) this.minDepth = depth;
+        if (depth > this.maxDepth) this.maxDepth = depth;
+        if (leaves && depth <= this.lowWater) this.lowWater = depth - 1;
+        if (step >= last || depth <= stopDepth || (stops !== undefined && stops[code] !== 0)) {
+          this.#describe(code, operands, at);
+          this.eventClass = eventClass;
+          this.leaves = leaves;
+          return true;
+        }
+        if (leaves) {
+          this.depth = --depth;
+          base = bases[depth];
+        }
+        continue;
+      }
+      if (eventClass === FrameWrite) {
+        const slot = base + Slots + slots[code];
+        if (count > 0 && slot < bases[depth + 1]) stack[slot] = firstCell + (words[operands] >>> 0);
+      } else if (eventClass === Position) stack[base + Site] = code;
+      else if (eventClass === EnterScope) {
+        if (count > 0) stack[base + InnerScope] = idOf(words[operands]);
       } else if (eventClass === TASK_CLASS) {
         if (count > 0) this.#task = words[operands] * 2 + (count > 1 ? words[operands + 1] & 1 : 0);
-      } else if (eventClass === NO_SITE) {
+      } else if (eventClass === MISSING) {
         throw new BlockDamage('an event belongs to a file that the trace lacks', start);
       }
       if (heard[eventClass] !== 0) {
-        this.at = at;
-        this.code = code;
-        this.operands = operands;
-        this.count = count;
+        this.#describe(code, operands, at);
         this.listener?.heard(eventClass);
       }
     }
-    this.at = words.length;
+    this.at = end;
     return false;
   }
 
-  #takeStep(start: number, base: number): void {
-    const { eventClass } = this;
-    if (eventClass === SiteKind.Call || eventClass === SiteKind.Resume) {
-      this.#push(start);
-      return;
-    }
-    if (this.depth === 0) throw new BlockDamage('a step has no frame', start);
-    this.stack[base + Field.Step] = ++this.step;
-    // A throw or a return keeps the frame's site, which is where it is shown.
-    if (eventClass === THROW_CLASS) {
-      this.leaves = (this.operand(0) & ThrowFlag.EndsFrame) !== 0;
-    } else if (eventClass === SiteKind.Return) this.leaves = true;
-    else {
-      this.stack[base + Field.Site] = this.code;
-      this.leaves = eventClass === SiteKind.Suspend;
-    }
+  #describe(code: number, operands: number, end: number): void {
+    this.code = code;
+    this.operands = operands;
+    this.count = end - operands;
+    this.at = end;
   }
 
-  #push(start: number): void {
-    const { code } = this;
+  /** Returns where the new frame starts. */
+  #push(code: number, eventClass: number, start: number, operands: number, end: number): number {
     const { words, number } = this.block;
     const base = this.bases[this.depth + 1];
-    const top = base + Field.Slots + this.#codes.slots[code];
+    const top = base + Slots + this.#codes.slots[code];
     if (top > this.stack.length || this.depth + 3 > this.bases.length) {
       if (top > MAX_STACK_CELLS) throw new BlockDamage('the stack is impossibly deep', start);
       this.#reserve(top, this.depth + 1);
     }
     const { stack } = this;
     this.bases[++this.depth + 1] = top;
-    stack[base + Field.Entry] = code;
-    stack[base + Field.Site] = code;
-    stack[base + Field.EnteredAt] = ++this.step;
-    stack[base + Field.Step] = this.step;
+    stack[base + Entry] = code;
+    stack[base + Site] = code;
+    stack[base + EnteredAt] = this.step + 1;
 
-    let at = this.operands;
-    const end = at + this.count;
+    let at = operands;
     let own = 0;
     let inner = 0;
-    if (this.eventClass === SiteKind.Resume) {
+    if (eventClass === Resume) {
       if (at < end) own = idOf(words[at++]);
       if (at < end) inner = idOf(words[at]);
-      stack[base + Field.Task] = 0;
+      stack[base + Task] = 0;
     } else {
       const flags = this.#codes.callFlags[code];
-      if (flags & CallFlag.OwnScope && at < end) own = idOf(words[at++]);
-      if (flags & CallFlag.HasParent && at < end) inner = idOf(words[at++]);
-      if (flags & CallFlag.HeapScope) inner = own;
-      stack[base + Field.Task] = this.#task;
+      if (flags & HAS_OWN_SCOPE && at < end) own = idOf(words[at++]);
+      if (flags & HAS_PARENT && at < end) inner = idOf(words[at++]);
+      if (flags & HAS_HEAP_SCOPE) inner = own;
+      stack[base + Task] = this.#task;
       this.#task = 0;
-      for (let slot = base + Field.Slots; slot < top; slot++) {
-        stack[slot] = at < end ? cell(number, words[at++]) : Word.Empty;
-      }
+      const firstCell = cell(number, 0);
+      let slot = base + Slots;
+      while (slot < top && at < end) stack[slot++] = firstCell + (words[at++] >>> 0);
+      while (slot < top) stack[slot++] = EMPTY_SLOT;
     }
-    stack[base + Field.OwnScope] = own;
-    stack[base + Field.InnerScope] = inner;
+    stack[base + OwnScope] = own;
+    stack[base + InnerScope] = inner;
+    return base;
   }
 
   #reserve(cells: number, depth: number): void {

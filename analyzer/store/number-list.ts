@@ -35,17 +35,48 @@ export function lowerBound(sorted: ArrayLike<number>, value: number): number {
   return low;
 }
 
+type Numbers = Uint32Array | Float64Array;
+const PAGE_LENGTH = 2 ** 14;
+
+/** A list for millions of numbers: it grows without copying, and is narrow while they allow it. */
+class Column {
+  readonly #pages: Numbers[] = [];
+  readonly #last = new Float64Array(PAGE_LENGTH);
+  #used = 0;
+  #isNarrow = true;
+
+  push(value: number): void {
+    if (value !== value >>> 0) this.#isNarrow = false;
+    this.#last[this.#used++] = value;
+    if (this.#used < PAGE_LENGTH) return;
+    this.#pages.push(this.#isNarrow ? new Uint32Array(this.#last) : this.#last.slice());
+    this.#used = 0;
+  }
+
+  toArray(): Numbers {
+    const full = this.#pages.length * PAGE_LENGTH;
+    const all = new (this.#isNarrow ? Uint32Array : Float64Array)(full + this.#used);
+    for (const [i, page] of this.#pages.entries()) all.set(page, i * PAGE_LENGTH);
+    all.set(this.#last.subarray(0, this.#used), full);
+    return all;
+  }
+}
+
 /** Pairs of numbers, sorted by key. Pairs with equal keys keep their order. */
 export interface Table {
-  keys: Float64Array;
-  values: Float64Array;
+  keys: Numbers;
+  values: Numbers;
 }
 
 export class TableBuilder {
-  readonly #keys = new NumberList();
-  readonly #values = new NumberList();
+  readonly #keys = new Column();
+  readonly #values = new Column();
+  #lastKey = Number.NEGATIVE_INFINITY;
+  #isSorted = true;
 
   add(key: number, value: number): void {
+    if (key < this.#lastKey) this.#isSorted = false;
+    this.#lastKey = key;
     this.#keys.push(key);
     this.#values.push(value);
   }
@@ -53,12 +84,12 @@ export class TableBuilder {
   finish(): Table {
     const keys = this.#keys.toArray();
     const values = this.#values.toArray();
-    if (keys.every((key, i) => i === 0 || keys[i - 1] <= key)) return { keys, values };
+    if (this.#isSorted) return { keys, values };
     const order = new Uint32Array(keys.length).map((_, i) => i);
     order.sort((a, b) => keys[a] - keys[b] || a - b);
     return {
       keys: keys.map((_, i) => keys[order[i]]),
-      values: keys.map((_, i) => values[order[i]]),
+      values: values.map((_, i) => values[order[i]]),
     };
   }
 }

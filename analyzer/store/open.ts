@@ -62,7 +62,7 @@ function* indexing(
   folder: CacheFolder | undefined,
 ): Generator<number, Indexes> {
   const builder = new CheckpointBuilder(program, blocks);
-  const pass = buildIndex(program, blocks, (block, touches) => builder.add(block, touches));
+  const pass = buildIndex(program, blocks, (...indexed) => builder.add(...indexed));
   const index = yield* scaled(pass, RECORDS_DONE, INDEX_DONE);
   endAtDamage(file, blocks, index);
   const built = yield* scaled(builder.finish(new Touches(index.touches)), INDEX_DONE, 1);

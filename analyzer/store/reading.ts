@@ -47,17 +47,20 @@ export class Reading {
     return lowerBound(this.index.firstSteps, step + 1) - 1;
   }
 
-  /** Silently puts `machine` at the start of a block. */
-  startBlock(machine: Machine, block: number): void {
+  /** Silently puts `machine` at the start of a block. A search that is `passing` only borrows it. */
+  startBlock(machine: Machine, block: number, passing = false): void {
     const { checkpoints, firstSteps } = this.index;
     const nearest = lowerBound(this.#checkpointBlocks, block + 1) - 1;
     const from = checkpoints[nearest].block;
     if (machine.block.number < from || machine.block.number >= block) {
       machine.restore(checkpoints, nearest, firstSteps[from]);
-      machine.enter(this.blocks.get(from));
+      const left = machine.block;
+      machine.enter(passing ? this.blocks.borrow(from) : this.blocks.get(from));
+      this.blocks.giveBack(left);
     }
     while (machine.block.number < block) {
-      if (!machine.advance()) machine.enter(this.blocks.get(machine.block.number + 1));
+      machine.runTo(Number.POSITIVE_INFINITY, undefined, 0);
+      machine.enter(this.blocks.get(machine.block.number + 1));
     }
   }
 

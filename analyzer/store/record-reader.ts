@@ -73,6 +73,9 @@ export class RecordReader {
   /** Set when `records` stops before the end of the file. */
   damage: string | undefined;
   #fd: number;
+  /** Both are used again and again, since fresh memory is slower to read into. */
+  readonly #windowMemory = Buffer.allocUnsafe(WINDOW_BYTES);
+  readonly #bodyMemory = Buffer.allocUnsafe(WINDOW_BYTES);
   #window = Buffer.alloc(0);
   #windowStart = 0;
   #checkChunks = true;
@@ -146,7 +149,7 @@ export class RecordReader {
     check(this.#take(1)[0] === ARRAY_OF_FOUR, 'it does not start like a record');
     const type = this.#integer();
     const checksum = this.#integer();
-    const headBytes = this.#take(this.#binaryLength(MAX_HEAD_BYTES));
+    const headBytes = Buffer.from(this.#take(this.#binaryLength(MAX_HEAD_BYTES)));
     check(headBytes.length > 0, 'it has no head');
     const headChecksum = crc32(headBytes, type);
     const bodyLength = this.#binaryLength(MAX_BODY_BYTES);
@@ -163,9 +166,9 @@ export class RecordReader {
     return { offset, type, head, bodyOffset, bodyLength, headChecksum, checksum };
   }
 
-  /** Checked again, since the file may have changed. */
+  /** Checked again, since the file may have changed. The next call overwrites the result. */
   body({ bodyOffset, bodyLength, headChecksum, checksum }: BodyPlace): Buffer {
-    const body = this.#read(bodyOffset, bodyLength);
+    const body = this.#read(bodyOffset, bodyLength, this.#bodyMemory);
     check(bodyLength === 0 || crc32(body, headChecksum) === checksum, WRONG_CHECKSUM);
     return body;
   }
@@ -194,16 +197,20 @@ export class RecordReader {
     if (at + length > this.size) throw new EndOfFile();
     if (at + length > this.#windowStart + this.#window.length) {
       const ahead = this.#checkChunks ? WINDOW_BYTES : SMALL_WINDOW_BYTES;
-      this.#window = this.#read(at, Math.min(Math.max(length, ahead), this.size - at));
+      this.#window = this.#read(
+        at,
+        Math.min(Math.max(length, ahead), this.size - at),
+        this.#windowMemory,
+      );
       this.#windowStart = at;
     }
     this.#at += length;
     return this.#window.subarray(at - this.#windowStart, this.#at - this.#windowStart);
   }
 
-  #read(offset: number, length: number): Buffer<ArrayBuffer> {
+  #read(offset: number, length: number, memory: Buffer<ArrayBuffer>): Buffer<ArrayBuffer> {
     if (this.#fd < 0) throw new UserError(`${this.path} has been closed. Open it again.`);
-    const bytes = Buffer.allocUnsafe(length);
+    const bytes = length <= memory.length ? memory.subarray(0, length) : Buffer.allocUnsafe(length);
     for (let done = 0; done < length; ) {
       const count = readSync(this.#fd, bytes, done, length - done, offset + done);
       if (count === 0) throw new EndOfFile('the file has shrunk');

@@ -7,7 +7,8 @@ import type { StepFilter } from './types.js';
 
 export interface StepMatcher {
   mayMatch(block: number): boolean;
-  matches(machine: Machine): boolean;
+  /** Runs to the next match, or else to `last`, which is a step of the machine's block. */
+  runToMatch(machine: Machine, last: number): boolean;
 }
 
 const Verdict = { Open: 0, No: 1, Yes: 2 } as const;
@@ -40,8 +41,10 @@ export class FilterMatcher implements StepMatcher {
     return this.#verdicts[block] === Verdict.Yes;
   }
 
-  matches({ depth, code }: Machine): boolean {
-    return depth <= this.#maxDepth || (this.#wanted !== undefined && this.#wanted[code] === 1);
+  runToMatch(machine: Machine, last: number): boolean {
+    const wanted = this.#wanted;
+    if (machine.step >= last || !machine.runTo(last, wanted, this.#maxDepth)) return false;
+    return machine.depth <= this.#maxDepth || (wanted !== undefined && wanted[machine.code] === 1);
   }
 }
 
@@ -60,6 +63,11 @@ export function matcherFor(reading: Reading, filter: StepFilter): StepMatcher {
 export function leavingMatcher({ index }: Reading, depth: number): StepMatcher {
   return {
     mayMatch: (block) => index.summaries[block].lowWater < depth,
-    matches: (machine) => machine.leaves && machine.depth === depth,
+    runToMatch(machine, last) {
+      while (machine.step < last && machine.runTo(last, undefined, depth)) {
+        if (machine.leaves && machine.depth === depth) return true;
+      }
+      return false;
+    },
   };
 }

@@ -2,7 +2,8 @@
 
 import { COUNT_BITS, LAST_ID, LONG_COUNT, Op } from '../../recorder/format/events.js';
 import { SiteKind } from '../../recorder/format/unit.js';
-import { Block } from './block.js';
+import { Block, type HeapEvents } from './block.js';
+import { spareWords } from './block-memory.js';
 import { BlockDamage, type Blocks } from './blocks.js';
 import { CLASS_COUNT, type CodeTable, OP_CLASS } from './code-table.js';
 import { FlightBuilder, type Flights } from './exceptions.js';
@@ -17,6 +18,11 @@ import { type BlockTouches, TouchBuilder, type TouchData } from './touches.js';
  */
 const FREE_CHECKPOINT_CELLS = 2 ** 20;
 const CHECKPOINT_CELLS_A_BLOCK = 2 ** 11;
+/** Greater than any depth, and still a small integer to the engine. */
+const NO_DEPTH = 2 ** 29;
+// Local copies fold into the optimized loop.
+const CODE_SHIFT = COUNT_BITS;
+const LONG = LONG_COUNT;
 
 export interface BlockSummary {
   /** The least and greatest depth of its steps. */
@@ -49,8 +55,8 @@ export interface TraceIndex {
 class Indexer {
   readonly #codes: CodeTable;
   readonly #machine: Machine;
-  /** By code: 1 at the call sites of functions that can suspend. */
-  readonly #suspends: Uint8Array;
+  /** By code: 1 for throws, catches, and calls of functions that can suspend. */
+  readonly #stops: Uint8Array;
   readonly #firstSteps = new NumberList();
   readonly #summaries: BlockSummary[] = [];
   readonly #checkpoints: StackCheckpoint[] = [];
@@ -72,9 +78,11 @@ class Indexer {
     this.#hits = new Float64Array(program.siteLimit);
     this.#blockHits = new Int32Array(program.siteLimit);
     this.#blockCodes = new Int32Array(program.siteLimit);
-    this.#suspends = new Uint8Array(program.siteLimit);
+    this.#stops = program.codes.classes.map((kind) =>
+      Number(kind === THROW_CLASS || kind === SiteKind.Catch),
+    );
     for (const fn of program.functions) {
-      if (fn.async || fn.generator || fn.kind === 'module') this.#suspends[fn.site.code] = 1;
+      if (fn.async || fn.generator || fn.kind === 'module') this.#stops[fn.site.code] = 1;
     }
     const classes = new Uint8Array(CLASS_COUNT);
     for (const op of [Op.Schedule, Op.ThrowResolved, Op.Uncaught]) classes[OP_CLASS + op] = 1;
@@ -89,22 +97,31 @@ class Indexer {
     else if (machine.depth > 0) this.#tickets.add(machine.operand(0), machine.statementStep);
   }
 
-  add(block: Block): BlockTouches {
+  /** Fills `events`, which has room for one at each word. */
+  add(block: Block, events: HeapEvents): BlockTouches {
     const machine = this.#machine;
     this.#checkpoint(block.number);
     this.#firstSteps.push(machine.step + 1);
-    const summary = { minDepth: 2 ** 30, maxDepth: 0, lowWater: machine.depth };
+    machine.minDepth = NO_DEPTH;
+    machine.maxDepth = 0;
+    machine.lowWater = machine.depth;
     let length = block.words.length;
     machine.enter(block);
     try {
-      this.#runSteps(summary);
+      this.#runSteps();
     } catch (error) {
       if (!(error instanceof BlockDamage)) throw error;
       this.damage = { block: block.number, words: error.offset, problem: error.message };
       length = error.offset;
     }
-    this.#lowWater = Math.min(this.#lowWater, summary.lowWater);
-    this.#summaries.push({ ...summary, codes: this.#scan(block.words, length) });
+    const { minDepth, maxDepth, lowWater } = machine;
+    this.#lowWater = Math.min(this.#lowWater, lowWater);
+    this.#summaries.push({
+      minDepth,
+      maxDepth,
+      lowWater,
+      codes: this.#scan(block.words, length, events),
+    });
     return this.#touches.endBlock();
   }
 
@@ -119,43 +136,47 @@ class Indexer {
     this.#lowWater = this.#machine.depth;
   }
 
-  #runSteps(summary: Omit<BlockSummary, 'codes'>): void {
+  #runSteps(): void {
     const machine = this.#machine;
-    while (machine.advance()) {
+    while (machine.runTo(Number.POSITIVE_INFINITY, this.#stops, 0)) {
       const { depth, eventClass } = machine;
-      if (depth < summary.minDepth) summary.minDepth = depth;
-      if (depth > summary.maxDepth) summary.maxDepth = depth;
-      if (machine.leaves && depth <= summary.lowWater) summary.lowWater = depth - 1;
       if (eventClass === THROW_CLASS) this.#flights.addThrow(machine);
       else if (eventClass === SiteKind.Catch) this.#flights.addCatch();
       else if (eventClass === SiteKind.Call) {
-        this.#calls++;
-        if (this.#suspends[machine.code] !== 0) {
-          this.#callSteps.add(machine.field(depth, Field.OwnScope), machine.step);
-        }
+        this.#callSteps.add(machine.field(depth, Field.OwnScope), machine.step);
       }
     }
   }
 
-  /** Notes hits and touches, and returns the codes that occur. */
-  #scan(words: Int32Array, length: number): Int32Array {
+  /** Notes hits, touches and heap events, and returns the codes that occur. */
+  #scan(words: Int32Array, length: number, events: HeapEvents): Int32Array {
     const table = this.#codes;
+    const { targets, classes } = table;
     const touches = this.#touches;
     const hits = this.#blockHits;
     const found = this.#blockCodes;
     let distinct = 0;
+    const { offsets, ids } = events;
+    let listed = 0;
     for (let at = 0; at < length; ) {
-      const code = words[at] >>> COUNT_BITS;
-      let count = words[at++] & LONG_COUNT;
-      if (count === LONG_COUNT) count = words[at++];
+      const start = at;
+      const header = words[at++];
+      const code = header >>> CODE_SHIFT;
+      let count = header & LONG;
+      if (count === LONG) count = words[at++];
       if (hits[code]++ === 0) found[distinct++] = code;
-      const id = table.targetOf(code, words, at, count);
-      if (id !== 0) touches.add(id);
-      at += count;
+      const id = targets[code] === 0 ? 0 : table.targetOf(code, words, at, count);
+      at = (at + count) | 0;
+      if (id === 0) continue;
+      touches.add(id);
+      offsets[listed] = start;
+      ids[listed++] = id;
     }
+    events.count = listed;
     const codes = found.slice(0, distinct);
     for (const code of codes) {
       this.#hits[code] += hits[code];
+      if (classes[code] === SiteKind.Call) this.#calls += hits[code];
       hits[code] = 0;
     }
     return codes;
@@ -182,8 +203,7 @@ class Indexer {
 export function* buildIndex(
   program: TracedProgram,
   blocks: Blocks,
-
-  indexed: (block: Block, touches: BlockTouches) => void,
+  indexed: (block: Block, events: HeapEvents, touches: BlockTouches) => void,
 ): Generator<number, TraceIndex> {
   const indexer = new Indexer(program);
   for (let number = 0; number < blocks.count && !indexer.damage; number++) {
@@ -196,9 +216,12 @@ export function* buildIndex(
       blocks.cutAt(number, error.offset);
       block = blocks.read(number);
     }
-    const touches = indexer.add(block);
+    const room = () => spareWords(block.words.length) ?? new Int32Array(block.words.length);
+    const events = { count: 0, offsets: room(), ids: room() };
+    const touches = indexer.add(block, events);
     indexed(
       indexer.damage ? new Block(number, block.words.subarray(0, indexer.damage.words)) : block,
+      events,
       touches,
     );
     yield (number + 1) / blocks.count;

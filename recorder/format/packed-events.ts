@@ -107,31 +107,21 @@ export function packEvents(words: Int32Array): Uint8Array {
   return new Bytes(packed.buffer, 0, headersEnd + operandBytes + textWords * 4);
 }
 
-/** Where `takeVarint` stopped. */
-let varintEnd = 0;
-
-function takeVarint(bytes: Uint8Array, offset: number): number {
-  let value = 0;
-  varintEnd = offset;
-  for (let scale = 1; varintEnd < offset + 5; scale *= 128) {
-    const byte = bytes[varintEnd++];
-    value += (byte & 0x7f) * scale;
-    if (!(byte >= 0x80)) break;
-  }
-  return value;
-}
-
-/** The inverse of `packEvents`. Undefined if the bytes are not what it makes. */
-export function unpackEvents(packed: Uint8Array): Int32Array | undefined {
+/** The inverse of `packEvents`, in `into` if that has its length. Undefined for any other bytes. */
+export function unpackEvents(packed: Uint8Array, into?: Int32Array): Int32Array | undefined {
   if (packed.length < PREAMBLE_BYTES) return undefined;
   const view = new DataView(packed.buffer, packed.byteOffset, packed.length);
-  const end = view.getUint32(0, true);
-  const headersEnd = PREAMBLE_BYTES + view.getUint32(4, true);
-  const operandsEnd = headersEnd + view.getUint32(8, true);
+  const wordCount = view.getUint32(0, true);
+  const headerBytes = view.getUint32(4, true);
+  const textStart = PREAMBLE_BYTES + headerBytes + view.getUint32(8, true);
   // Each word takes at least a byte, so a false claim cannot cost much memory.
-  if (end > packed.length || operandsEnd > packed.length) return undefined;
+  if (wordCount > packed.length || textStart > packed.length) return undefined;
 
-  const words = new Words(end);
+  // Varints are read in place and everything is a 32-bit integer, which keeps the loop in registers.
+  const end = wordCount | 0;
+  const headersEnd = (PREAMBLE_BYTES + headerBytes) | 0;
+  const operandsEnd = textStart | 0;
+  const words = into?.length === end ? into : new Words(end);
   const guess = guesses;
   guess.fill(0);
   let headerAt = PREAMBLE_BYTES;
@@ -145,14 +135,25 @@ export function unpackEvents(packed: Uint8Array): Int32Array | undefined {
     const start = at;
     let token = packed[headerAt++];
     if (token >= 0x80) {
-      token = takeVarint(packed, headerAt - 1) | 0;
-      headerAt = varintEnd;
+      token &= 0x7f;
+      for (let shift = 7, byte = 0x80; byte >= 0x80 && shift < 35; shift += 7) {
+        byte = packed[headerAt++];
+        token |= (byte & 0x7f) << shift;
+      }
     }
     code = (code + unzigzag(token >>> 2)) | 0;
     let count = token & 3;
+    if (count === 0) {
+      words[at++] = code << CODE_SHIFT;
+      continue;
+    }
     if (count === 3) {
-      count = takeVarint(packed, headerAt) & 0x3fffffff;
-      headerAt = varintEnd;
+      count = 0;
+      for (let shift = 0, byte = 0x80; byte >= 0x80 && shift < 35; shift += 7) {
+        byte = packed[headerAt++];
+        count |= (byte & 0x7f) << shift;
+      }
+      count &= 0x3fffffff;
     }
     words[at++] = (code << CODE_SHIFT) | min(count, LONG);
     if (count === 0) continue;
@@ -166,13 +167,19 @@ export function unpackEvents(packed: Uint8Array): Int32Array | undefined {
       at < lastNumber;
       slot = (slot + 1) & GUESS_MASK
     ) {
-      const first = packed[operandAt++];
-      if (first === AS_GUESSED) previous = guess[slot];
-      else if (first === LATEST_LITERAL) previous = literal;
-      else if (first >= 0x80) {
-        previous = (guess[slot] + unzigzag(takeVarint(packed, operandAt - 1) - DIFFERENCE)) | 0;
-        operandAt = varintEnd;
-      } else if (first !== AS_PREVIOUS) previous = (guess[slot] + unzigzag(first - DIFFERENCE)) | 0;
+      let operand = packed[operandAt++];
+      if (operand === AS_GUESSED) previous = guess[slot];
+      else if (operand === LATEST_LITERAL) previous = literal;
+      else if (operand !== AS_PREVIOUS) {
+        if (operand >= 0x80) {
+          operand &= 0x7f;
+          for (let shift = 7, byte = 0x80; byte >= 0x80 && shift < 35; shift += 7) {
+            byte = packed[operandAt++];
+            operand |= (byte & 0x7f) << shift;
+          }
+        }
+        previous = (guess[slot] + unzigzag((operand - DIFFERENCE) | 0)) | 0;
+      }
       words[at++] = guess[slot] = previous;
     }
     if (code > LAST_LITERAL_OP) continue;

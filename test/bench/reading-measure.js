@@ -9,8 +9,10 @@ import { seededRandom } from '../helpers/random.js';
 
 const SAMPLES = 41;
 /** A slow workload gives fewer samples. */
-const SAMPLING_MS = 20_000;
-const WANTED_HITS = 1_000_000;
+const SAMPLING_MS = 4000;
+/** A million hits in 100 million steps, and ten times as many to tell what a hit costs. */
+const STEPS_A_HIT = { sparse: 100, dense: 10 };
+const MIN_REACH = 0.9;
 const [mode, path] = process.argv.slice(2);
 const trace = openStore(path);
 const random = seededRandom(1);
@@ -32,18 +34,34 @@ function sampled(work) {
   return times.sort((a, b) => a - b);
 }
 
-/** The line whose hits are nearest a million, with a condition that reads one of its variables. */
-function conditionalQuery(lines) {
-  const distance = (site) => Math.abs(Math.log(trace.hits(site) / WANTED_HITS));
-  for (const site of lines.toSorted((a, b) => distance(a) - distance(b))) {
-    cursor.seek(0);
-    cursor.findNext({ sites: [site] });
+/** The first and last hit of a line lie this share of the trace apart. */
+function reachOf(filter) {
+  cursor.seek(trace.steps - 1);
+  cursor.findPrevious(filter);
+  const last = cursor.step;
+  cursor.seek(0);
+  cursor.findNext(filter);
+  return (last - cursor.step) / trace.steps;
+}
+
+/**
+ * Of the lines that are hit all through the trace, the one whose hits are nearest `wanted`, with a
+ * condition that reads one of its variables and never holds.
+ */
+function conditionalQuery(lines, wanted) {
+  const byLine = new Map();
+  for (const site of lines) {
+    const place = `${site.file.path}:${site.line}`;
+    byLine.set(place, [...(byLine.get(place) ?? []), site]);
+  }
+  const candidates = [...byLine].map(([place, sites]) => {
+    const hits = sites.reduce((sum, site) => sum + trace.hits(site), 0);
+    return { place, sites, hits, distance: Math.abs(Math.log(hits / wanted)) };
+  });
+  for (const { place, sites } of candidates.sort((a, b) => a.distance - b.distance)) {
+    if (reachOf({ sites }) < MIN_REACH) continue;
     const variable = cursor.variables().find(({ name }) => name !== 'this');
-    const hits = lines
-      .filter(({ file, line }) => file === site.file && line === site.line)
-      .reduce((sum, other) => sum + trace.hits(other), 0);
-    if (variable)
-      return { hits, query: `${site.file.path}:${site.line} if ${variable.name} === -7` };
+    if (variable) return { place, query: `${place} if ${variable.name} === -7` };
   }
 }
 
@@ -71,7 +89,8 @@ if (mode === 'seeks') {
     if (random.below(2) === 0) cursor.findNext(filter);
     else cursor.findPrevious(filter);
   });
-  figures.conditional = conditionalQuery(lines);
+  figures.sparse = conditionalQuery(lines, trace.steps / STEPS_A_HIT.sparse);
+  figures.dense = conditionalQuery(lines, trace.steps / STEPS_A_HIT.dense);
 }
 const { maxRSS, userCPUTime, systemCPUTime } = process.resourceUsage();
 figures.megabytes = maxRSS / 1024;

@@ -1,5 +1,6 @@
 // How fast big traces open and answer. Each figure comes from a fresh process.
 // node test/bench/reading.js [--tenth | --full] [workload...]
+// Without names it measures acorn and sorts.
 
 import assert from 'node:assert/strict';
 import { rmSync } from 'node:fs';
@@ -49,8 +50,12 @@ function measure(name, share) {
     )
     .sort((a, b) => a - b);
   const seeks = JSON.parse(figuresOf('seeks').stdout);
-  const { query, hits } = seeks.conditional;
-  const queried = timed(() => rtrace(['query', trace, query, '--count'], options), [0, 1]);
+  const [sparse, dense] = [seeks.sparse, seeks.dense].map(({ place, query }) => {
+    const count = (text) => timed(() => rtrace(['query', trace, text, '--count'], options), [0, 1]);
+    return { hits: Number(count(place).stdout.replace(/\D/g, '')), seconds: count(query).seconds };
+  });
+  const microsecondsAHit = ((dense.seconds - sparse.seconds) / (dense.hits - sparse.hits)) * 1e6;
+  const queried = ({ seconds, hits }) => `${seconds.toFixed(1)} s for ${(hits / 1e6).toFixed(2)} M`;
   rmSync(trace);
   rmSync(cache, { recursive: true });
   return [
@@ -62,7 +67,9 @@ function measure(name, share) {
     spread(seeks.text),
     spread(seeks.json),
     spread(seeks.breakpoint),
-    `${queried.seconds.toFixed(1)} s for ${(hits / 1e6).toFixed(1)} M`,
+    queried(sparse),
+    queried(dense),
+    dense.hits > sparse.hits ? `${microsecondsAHit.toFixed(2)} µs` : '',
     `${Math.max(megabytes, seeks.megabytes).toFixed(0)} MB`,
   ];
 }
@@ -77,15 +84,18 @@ const HEADINGS = [
   'State as JSON',
   'Breakpoint',
   'Conditional query',
+  'With more hits',
+  'Each further hit',
   'Memory',
 ];
 const printRow = (cells) => console.log(`| ${cells.join(' | ')} |`);
 
 console.log(
-  'State and breakpoint times are the median / worst in ms, of 41 random steps or 20 s of them.\n',
+  'State and breakpoint times are the median / worst in ms, of 41 random steps or 4 s of them.\n' +
+    'Conditional queries are whole processes, with hits spread over the whole trace.\n',
 );
 printRow(HEADINGS);
 printRow(HEADINGS.map(() => '---'));
-for (const name of chosen.length > 0 ? chosen : Object.keys(WORKLOADS)) {
+for (const name of chosen.length > 0 ? chosen : ['acorn', 'sorts']) {
   for (const share of shares) printRow(measure(name, share));
 }
