@@ -8,7 +8,7 @@ import { UserError } from '../../../dist/analyzer/user-error.js';
 import { formatValue, inspectValue } from '../../../dist/analyzer/values/format.js';
 import { toValues } from '../../../dist/analyzer/values/json.js';
 import { Op } from '../../../dist/recorder/format/events.js';
-import { assertRefused, CLI, node, recordSource, rtrace, rtraceJson } from '../../helpers/cli.js';
+import { assertRefused, CLI, node, recordSource, rtrace } from '../../helpers/cli.js';
 import { forge, saved, takeApart } from '../../helpers/forged-trace.js';
 import { seededRandom } from '../../helpers/random.js';
 
@@ -28,6 +28,7 @@ const { trace } = recordSource(PROGRAM);
 const bytes = readFileSync(trace);
 const records = takeApart(trace);
 const ODD_NUMBERS = [0, 1, -1, 2, 6, 15, 20, 32, 64, 256, 260, 2 ** 29, 2 ** 31 - 1, -(2 ** 31)];
+const isThrow = ({ code }) => code === Op.Throw;
 
 function states(store) {
   const found = [];
@@ -208,14 +209,13 @@ test('an array that claims four billion items is shown within bounds', () => {
     );
     const at = events.findIndex(({ code }) => code === Op.Splice);
     const [array] = events[at].operands;
-    chunks
-      .at(-1)
-      .events.splice(
-        -2,
-        0,
-        { code: Op.Items, operands: [array, -16, 3] },
-        { code: Op.Splice, operands: [array, 0, 0, 5] },
-      );
+    const ending = chunks.findLast((chunk) => chunk.events.some(isThrow)).events;
+    ending.splice(
+      ending.findLastIndex(isThrow),
+      0,
+      { code: Op.Items, operands: [array, -16, 3] },
+      { code: Op.Splice, operands: [array, 0, 0, 5] },
+    );
   });
   const text = inSmallHeap(['state', path, '--at', 'end']);
   assert.match(text.stdout, /<42949672\d\d empty items>/, text.stderr);
@@ -231,7 +231,11 @@ test("msgpackr's record extension, which compiles its keys, is refused", () => {
 });
 
 test('commands warn where the damage is, and read up to it', () => {
-  const lastChunk = rtraceJson(['dump', trace]).records.findLast(({ type }) => type === 'Chunk');
+  // On a slow machine, the very last chunk may hold no step.
+  let lastChunk;
+  for (const record of new RawTrace(trace).records()) {
+    if ([...record.events()].some(isThrow)) lastChunk = record;
+  }
   const path = saved(bytes.subarray(0, lastChunk.offset + 20));
   const { status, stdout, stderr } = rtrace(['info', path, '--json']);
   const { steps, complete, ending } = JSON.parse(stdout);
