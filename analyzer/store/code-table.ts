@@ -25,9 +25,12 @@ export class CodeTable {
   readonly callFlags: Uint8Array;
   /** 0 for an event that is not about the heap, else `FIRST_OPERAND` or a module scope's id. */
   readonly targets: Int32Array;
+  /** All zero, for a run that stops at no code. */
+  readonly noStops: Uint8Array;
 
   constructor(units: Unit[], siteLimit: number) {
     this.classes = new Uint8Array(siteLimit).fill(NO_SITE);
+    this.noStops = new Uint8Array(siteLimit);
     this.units = new Int32Array(siteLimit);
     this.slots = new Int32Array(siteLimit);
     this.callFlags = new Uint8Array(siteLimit);

@@ -45,6 +45,10 @@ const EMPTY_SLOT = Word.Empty;
 const { Call, LoopNext, Return, Suspend, Resume, Position, FrameWrite, EnterScope } = SiteKind;
 const { Entry, EnteredAt, Site, Step, OwnScope, InnerScope, Task, Slots } = Field;
 const { OwnScope: HAS_OWN_SCOPE, HeapScope: HAS_HEAP_SCOPE, HasParent: HAS_PARENT } = CallFlag;
+/** By class: 1 for the events that only `runTo` can run. */
+const NEEDS_CARE = NOTHING_HEARD.map((_, kind) =>
+  Number(kind <= Resume || [THROW, EnterScope, TASK_CLASS, MISSING].includes(kind)),
+);
 
 /** The state between two blocks. Cells below `shared` are as in the checkpoint before. */
 export interface StackCheckpoint {
@@ -143,13 +147,18 @@ export class Machine {
       this.depth--;
     }
     const { words, number } = this.block;
-    const { classes, slots } = this.#codes;
+    const { classes, slots, noStops } = this.#codes;
     const heard = this.listener === undefined ? NOTHING_HEARD : this.listener.classes;
     const end = words.length | 0;
     const firstCell = cell(number, 0);
     let { stack, bases, depth, step } = this;
     let base = bases[depth];
     for (let at = this.at | 0; at < end; ) {
+      if (step + 1 < last && depth > stopDepth) {
+        at = this.#glide(at, Math.min(last - step - 1, end) | 0, stops ?? noStops, heard);
+        step = this.step;
+        if (at === end) break;
+      }
       const start = at;
       const header = words[at++];
       const code = header >>> CODE_SHIFT;
@@ -176,8 +185,7 @@ export class Machine {
           leaves = eventClass === Suspend;
         }
         stack[base + Step] = this.step = ++step;
-        if (depth < this.minDepth) this.minDepth = depth;
-        if (depth > this.maxDepth) this.maxDepth = depth;
+        this.#noteDepth();
         if (leaves && depth <= this.lowWater) this.lowWater = depth - 1;
         if (step >= last || depth <= stopDepth || (stops !== undefined && stops[code] !== 0)) {
           this.#describe(code, operands, at);
@@ -209,6 +217,53 @@ export class Machine {
     }
     this.at = end;
     return false;
+  }
+
+  /**
+   * Runs the common events that stay in the top frame, with at most `most` steps, and returns where
+   * it stopped. This loop calls nothing, which lets the engine keep it in registers.
+   */
+  #glide(from: number, most: number, stops: Uint8Array, heard: Uint8Array): number {
+    const { stack, block } = this;
+    const { words } = block;
+    const { classes, slots } = this.#codes;
+    const base = this.bases[this.depth];
+    const top = this.bases[this.depth + 1];
+    const firstCell = cell(block.number, 0);
+    let at = from;
+    let site = 0;
+    let steps = 0;
+    while (at < words.length) {
+      const header = words[at];
+      const code = header >>> CODE_SHIFT;
+      const count = header & LONG;
+      const next = (at + 1 + count) | 0;
+      if (count === LONG || next > words.length || code >= classes.length) break;
+      const eventClass = classes[code];
+      if (eventClass <= LoopNext) {
+        if (eventClass === Call || steps === most || stops[code] !== 0) break;
+        steps = (steps + 1) | 0;
+        site = code;
+      } else if (heard[eventClass] !== 0) break;
+      else if (eventClass === FrameWrite) {
+        const slot = (base + Slots + slots[code]) | 0;
+        if (count > 0 && slot < top) stack[slot] = firstCell + (words[at + 1] >>> 0);
+      } else if (eventClass === Position) site = code;
+      else if (NEEDS_CARE[eventClass] !== 0) break;
+      at = next;
+    }
+    if (site !== 0) stack[base + Site] = site;
+    if (steps > 0) {
+      this.step += steps;
+      stack[base + Step] = this.step;
+      this.#noteDepth();
+    }
+    return at;
+  }
+
+  #noteDepth(): void {
+    if (this.depth < this.minDepth) this.minDepth = this.depth;
+    if (this.depth > this.maxDepth) this.maxDepth = this.depth;
   }
 
   #describe(code: number, operands: number, end: number): void {

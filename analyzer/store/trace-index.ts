@@ -122,6 +122,8 @@ class Indexer {
       lowWater,
       codes: this.#scan(block.words, length, events),
     });
+    const { count, ids } = events;
+    for (let i = 0; i < count; i++) if (i === 0 || ids[i] !== ids[i - 1]) this.#touches.add(ids[i]);
     return this.#touches.endBlock();
   }
 
@@ -148,11 +150,10 @@ class Indexer {
     }
   }
 
-  /** Notes hits, touches and heap events, and returns the codes that occur. */
+  /** Notes hits and heap events, and returns the codes that occur. */
   #scan(words: Int32Array, length: number, events: HeapEvents): Int32Array {
     const table = this.#codes;
     const { targets, classes } = table;
-    const touches = this.#touches;
     const hits = this.#blockHits;
     const found = this.#blockCodes;
     let distinct = 0;
@@ -168,7 +169,6 @@ class Indexer {
       const id = targets[code] === 0 ? 0 : table.targetOf(code, words, at, count);
       at = (at + count) | 0;
       if (id === 0) continue;
-      touches.add(id);
       offsets[listed] = start;
       ids[listed++] = id;
     }
