@@ -61,6 +61,14 @@ export class Blocks {
     return block;
   }
 
+  /** As `get`, for a caller that lets go of the block at once. A borrowed one stays borrowed. */
+  peek(number: number): Block {
+    for (let i = this.#loans.length - 1; i >= 0; i--) {
+      if (this.#loans[i].block.number === number) return this.#loans[i].block;
+    }
+    return this.get(number);
+  }
+
   /** As `get`, for a search: its memory is used again after `giveBack`, unless others ask for it. */
   borrow(number: number): Block {
     const loans = this.#loans;
@@ -107,7 +115,7 @@ export class Blocks {
 
   decodeCell(cell: number): Stored {
     const word = lowWord(cell);
-    return isLiteral(word) ? this.get(blockOf(cell)).literal(word) : immediate(word);
+    return isLiteral(word) ? this.peek(blockOf(cell)).literal(word) : immediate(word);
   }
 }
 

@@ -191,7 +191,7 @@ export class Heap {
     const weight = weightOf(state);
     const journalled = version.journal?.length ?? 0;
     const number = blockOf(version.next);
-    const block = this.#blocks.get(number);
+    const block = this.#blocks.peek(number);
     const targets = block.targets(this.program.codes);
     const { offsets, next } = targets;
     const limit = number < blockOf(at) ? block.words.length : lowWord(at);
