@@ -30,7 +30,9 @@ const { apply } = Reflect;
 const { fill, set } = Object.getPrototypeOf(Uint8Array.prototype) as Uint8Array;
 
 const guesses = new Int32Array(GUESS_MASK + 1);
-let scratch = { capacity: -1, packed: new Bytes(0), operands: new Bytes(0), text: new Words(0) };
+/** More than a block takes, unless the budget for strings is raised. */
+const USUAL_CAPACITY = 1 << 17;
+let packer: { capacity: number; pack(events: Int32Array): Uint8Array } | undefined;
 
 const zigzag = (difference: number) => (difference << 1) ^ (difference >> 31);
 const unzigzag = (token: number) => (token >>> 1) ^ -(token & 1);
@@ -45,66 +47,90 @@ function putVarint(bytes: Uint8Array, offset: number, value: number): number {
   return at;
 }
 
-/** `words` are whole events. The result is overwritten by the next call. */
-export function packEvents(words: Int32Array): Uint8Array {
-  const end = words.length;
-  if (scratch.capacity < end) {
-    const capacity = end + (end >> 3);
-    const packed = new Bytes(PREAMBLE_BYTES + capacity * 6);
-    scratch = { capacity, packed, operands: new Bytes(capacity * 5), text: new Words(capacity) };
+const SHORT_LIMIT = 1 << 21;
+
+/** As `putVarint` below `SHORT_LIMIT`, with no branch to mispredict. It may write two spare bytes. */
+function putShortVarint(bytes: Uint8Array, at: number, value: number): number {
+  const hasSecond = (0x7f - value) >>> 31;
+  const hasThird = (0x3fff - value) >>> 31;
+  bytes[at] = (value & 0x7f) | (hasSecond << 7);
+  bytes[at + 1] = ((value >> 7) & 0x7f) | (hasThird << 7);
+  bytes[at + 2] = value >> 14;
+  return (at + 1 + hasSecond + hasThird) | 0;
+}
+
+/** `events` are whole. The result is overwritten by the next call. */
+export function packEvents(events: Int32Array): Uint8Array {
+  if (!packer || packer.capacity < events.length) {
+    const capacity = events.length > USUAL_CAPACITY ? events.length * 2 : USUAL_CAPACITY;
+    packer = { capacity, pack: createPacker(capacity) };
   }
-  const { packed, operands, text } = scratch;
-  const guess = guesses;
-  apply(fill, guess, [0]);
-  let headersEnd = PREAMBLE_BYTES;
-  let operandBytes = 0;
-  let textWords = 0;
-  let lastCode = 0;
-  let previous = 0;
-  let literal = 0;
+  return packer.pack(events);
+}
 
-  for (let at = 0; at < end; ) {
-    const start = at;
-    const header = words[at++];
-    const code = header >> CODE_SHIFT;
-    let count = header & LONG;
-    const token = (zigzag((code - lastCode) | 0) << 2) | min(count, 3);
-    lastCode = code;
-    if (token < 0x80) packed[headersEnd++] = token;
-    else headersEnd = putVarint(packed, headersEnd, token);
-    if (count === 0) continue;
-    if (count === LONG) count = words[at++];
-    if (count >= 3) headersEnd = putVarint(packed, headersEnd, count);
+/** The buffers are constants of the closure, so V8 builds their addresses and lengths into the loop. */
+function createPacker(capacity: number): (events: Int32Array) => Uint8Array {
+  const words = new Words(capacity);
+  const packed = new Bytes(PREAMBLE_BYTES + capacity * 6);
+  const operands = new Bytes(capacity * 5);
+  const text = new Words(capacity);
+  return (events) => {
+    const end = events.length | 0;
+    // The events are in another core's cache, from which one bulk copy is the fastest way.
+    apply(set, words, [events]);
+    const guess = guesses;
+    apply(fill, guess, [0]);
+    let headersEnd = PREAMBLE_BYTES;
+    let operandBytes = 0;
+    let textWords = 0;
+    let lastCode = 0;
+    let previous = 0;
+    let literal = 0;
 
-    const next = at + count;
-    const lastNumber = code <= LAST_TEXT_OP ? at + 2 : next;
-    for (
-      let slot = imul(code, GUESS_MULTIPLIER) >>> (32 - GUESS_BITS);
-      at < lastNumber;
-      slot = (slot + 1) & GUESS_MASK
-    ) {
-      const word = words[at++];
-      const guessed = guess[slot];
-      const difference = zigzag((word - guessed) | 0);
-      if (difference === 0) operands[operandBytes++] = AS_GUESSED;
-      else if (word === previous) operands[operandBytes++] = AS_PREVIOUS;
-      else if (word === literal) operands[operandBytes++] = LATEST_LITERAL;
-      else if ((difference & ~0x3f) === 0) operands[operandBytes++] = difference + DIFFERENCE;
-      else operandBytes = putVarint(operands, operandBytes, (difference >>> 0) + DIFFERENCE);
-      guess[slot] = previous = word;
+    for (let at = 0; at < end; ) {
+      const start = at;
+      const header = words[at++];
+      const code = header >> CODE_SHIFT;
+      let count = header & LONG;
+      const token = (zigzag((code - lastCode) | 0) << 2) | min(count, 3);
+      lastCode = code;
+      if (token < SHORT_LIMIT) headersEnd = putShortVarint(packed, headersEnd, token);
+      else headersEnd = putVarint(packed, headersEnd, token);
+      if (count === 0) continue;
+      if (count === LONG) count = words[at++];
+      if (count >= 3) headersEnd = putVarint(packed, headersEnd, count);
+
+      const next = at + count;
+      const lastNumber = code <= LAST_TEXT_OP ? at + 2 : next;
+      for (
+        let slot = imul(code, GUESS_MULTIPLIER) >>> (32 - GUESS_BITS);
+        at < lastNumber;
+        slot = (slot + 1) & GUESS_MASK
+      ) {
+        const word = words[at++];
+        const guessed = guess[slot];
+        const difference = zigzag((word - guessed) | 0);
+        if (difference === 0) operands[operandBytes++] = AS_GUESSED;
+        else if (word === previous) operands[operandBytes++] = AS_PREVIOUS;
+        else if (word === literal) operands[operandBytes++] = LATEST_LITERAL;
+        else if (difference > 0 && difference < SHORT_LIMIT - DIFFERENCE) {
+          operandBytes = putShortVarint(operands, operandBytes, difference + DIFFERENCE);
+        } else operandBytes = putVarint(operands, operandBytes, (difference >>> 0) + DIFFERENCE);
+        guess[slot] = previous = word;
+      }
+      if (code > LAST_LITERAL_OP) continue;
+      literal = FIRST_LITERAL + (start << 2);
+      while (at < next) text[textWords++] = words[at++];
     }
-    if (code > LAST_LITERAL_OP) continue;
-    literal = FIRST_LITERAL + (start << 2);
-    while (at < next) text[textWords++] = words[at++];
-  }
 
-  const preamble = new Words(packed.buffer, 0, 3);
-  preamble[0] = end;
-  preamble[1] = headersEnd - PREAMBLE_BYTES;
-  preamble[2] = operandBytes;
-  apply(set, packed, [new Bytes(operands.buffer, 0, operandBytes), headersEnd]);
-  apply(set, packed, [new Bytes(text.buffer, 0, textWords * 4), headersEnd + operandBytes]);
-  return new Bytes(packed.buffer, 0, headersEnd + operandBytes + textWords * 4);
+    const preamble = new Words(packed.buffer, 0, 3);
+    preamble[0] = end;
+    preamble[1] = headersEnd - PREAMBLE_BYTES;
+    preamble[2] = operandBytes;
+    apply(set, packed, [new Bytes(operands.buffer, 0, operandBytes), headersEnd]);
+    apply(set, packed, [new Bytes(text.buffer, 0, textWords * 4), headersEnd + operandBytes]);
+    return new Bytes(packed.buffer, 0, headersEnd + operandBytes + textWords * 4);
+  };
 }
 
 /** The inverse of `packEvents`, in `into` if that has its length. Undefined for any other bytes. */

@@ -30,8 +30,8 @@ export function brotli(bytes: Uint8Array, quality: number): Uint8Array {
   });
 }
 
-/** For the service thread. */
-export const compressFast: Compressor = (bytes) => brotli(bytes, 1);
+/** For the service thread, which has to keep up. Quality 1 is 6% smaller and much slower. */
+export const compressFast: Compressor = (bytes) => brotli(bytes, 0);
 
 const META_BLOCK_BYTES = 2 ** 16;
 

@@ -81,12 +81,17 @@ const median = (numbers) => numbers.toSorted((a, b) => a - b)[numbers.length >> 
 const geometricMean = (numbers) =>
   Math.exp(numbers.reduce((sum, n) => sum + Math.log(n), 0) / numbers.length);
 
+/** The same workload at size 1. */
+const smallest = (args) => args.map((arg) => (typeof arg === 'number' ? 1 : arg));
+
 /** Median milliseconds for each mode. The modes take turns, after a run that fills the cache. */
 function time(modes, args, rounds = ROUNDS) {
-  const [expected] = modes.map((mode) => run(mode, args).stdout);
+  for (const mode of modes) run(mode, smallest(args));
+  let expected;
   const samples = Array.from({ length: rounds }, () =>
     modes.map((mode) => {
       const { ms, stdout } = run(mode, args);
+      expected ??= stdout;
       if (stdout !== expected)
         throw new Error(`${args.join(' ')} printed something else when recorded.`);
       return ms;
@@ -224,7 +229,7 @@ function memory() {
   const row = table("Peak memory above the program's own", ['Workload', 'A tenth', 'Whole']);
   const peak = (mode, args) => Number(run(mode, ['--require', 'peak', ...args]).stderr) / 1024;
   const added = (args) => {
-    run('on', args);
+    run('on', smallest(args));
     return `${(peak('on', args) - peak('plain', args)).toFixed(0)} MB`;
   };
   for (const [name, args] of Object.entries({ ...REAL, ...KERNELS }))
