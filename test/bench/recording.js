@@ -52,8 +52,12 @@ function setUp() {
     'exports.countKeys = (o) => Object.keys(o).length;',
   );
   fs.writeFileSync(path.join(folder, 'small.mjs'), 'console.log(1);');
-  const peak =
-    "process.on('exit', () => require('fs').writeSync(2, String(process.resourceUsage().maxRSS)));";
+  // Linux starts a child's maxRSS at its parent's size, so the peak is read from /proc there.
+  const peak = `const fs = require('fs');
+    const kilobytes = () => process.platform === 'linux'
+      ? /VmHWM:\\s*(\\d+)/.exec(fs.readFileSync('/proc/self/status', 'utf8'))[1]
+      : process.resourceUsage().maxRSS;
+    process.on('exit', () => fs.writeSync(2, String(kilobytes())));`;
   fs.writeFileSync(path.join(folder, 'node_modules/peak.js'), peak);
 }
 
@@ -146,6 +150,7 @@ function slowdown() {
   const real = Object.entries(REAL).map(([name, args]) => measure(name, args));
   const [off, on, size] = [0, 1, 2].map((i) => geometricMean(real.map((figures) => figures[i])));
   row(['Geometric mean of these', '', '', times(off), times(on), size.toFixed(2)]);
+  measure('acorn, 8 parses', ['acorn.cjs', 8]);
   for (const [name, args] of Object.entries(KERNELS)) measure(name, args);
   for (const [name, args] of Object.entries({ ...REAL, ...KERNELS })) {
     if (args[1] >= 10) measure(`${name}, a tenth`, tenth(args));
