@@ -8,6 +8,7 @@ import { isAbsolute } from '../session/builtins.js';
 import type { Loader } from '../session/loader.js';
 import { Module, namesTypeScriptByUrl, stripsTypes } from '../session/node-features.js';
 import { wrapMethod } from '../session/wrap.js';
+import { hookModuleHandler } from './mjs-handler.js';
 import { declaredFormat, hasTypeScriptName, isTextOnDisk, parseFormat } from './source-file.js';
 
 const { pathToFileURL } = process.getBuiltinModule('node:url');
@@ -26,7 +27,10 @@ function describe(text: unknown, path: unknown, format: unknown): SourceFile | u
 
 export function hookCommonJs(loader: Loader, watcher?: CompileWatcher): void {
   /** Changes the arguments of `_compile` in place. */
-  function substitute(module: NodeJS.Module, args: unknown[]): (() => void) | undefined {
+  function substitute(
+    module: NodeJS.Module | undefined,
+    args: unknown[],
+  ): (() => void) | undefined {
     const file = describe(args[0], args[1], args[2]);
     if (file === undefined || loader.hasMade(file.path, file.text)) return undefined;
     const replacement = loader.replace(file);
@@ -37,13 +41,18 @@ export function hookCommonJs(loader: Loader, watcher?: CompileWatcher): void {
         file.shownName = namesTypeScriptByUrl ? pathToFileURL(file.path).href : file.path;
       }
       // Node loads an entry point that turns out to be a module again, through the other loader.
-      const loadsAgain = isModule && module.id === '.';
+      const loadsAgain = isModule && module?.id === '.';
       if (!loadsAgain) args[0] = replacement.take();
       if (file.typescript) args[2] = replacement.format;
     }
     return watcher?.(file, isModule);
   }
 
+  hookModuleHandler((text, path) => {
+    const args = [text, path, 'module'];
+    substitute(undefined, args);
+    return args[0];
+  });
   wrapMethod(Module.prototype, '_compile', (original) => {
     function compile(this: NodeJS.Module, ...args: unknown[]): unknown {
       const finished = substitute(this, args);
