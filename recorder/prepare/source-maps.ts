@@ -5,10 +5,11 @@ import { fileURLToPath, pathToFileURL } from 'node:url';
 import { AnyMap, decodedMappings, type TraceMap } from '@jridgewell/trace-mapping';
 import { SiteKind, type SourceEntry, type UnitTable } from '../format/unit.js';
 import { Lines, lastAtMost } from '../session/lines.js';
+import { OriginalTokens } from './original-tokens.js';
 import type { SourceFile } from './prepared.js';
 
 const LARGEST_INPUT = 128 * 2 ** 20;
-const CLOSER_REACH = 200;
+const TAIL_LENGTH = 200;
 const MAP_COMMENT = /^\/[/*][#@] sourceMappingURL=([^\s'"`*]+)/;
 
 /** Rising offsets in the generated text, and for each a source (or -1) and an offset in it. */
@@ -38,21 +39,11 @@ interface Range {
   end: number;
 }
 
-/** Maps have no segments for closing brackets, so those that end `rest` are sought on the line. */
-function afterClosers(text: string, from: number, rest: string): number {
-  const [line] = text.slice(from, from + CLOSER_REACH).split('\n', 1);
-  let end = 0;
-  for (const closer of rest.slice(-CLOSER_REACH).replace(/[^)\]};]/g, '')) {
-    end = Math.max(end, line.indexOf(closer, end) + 1);
-  }
-  return from + end;
-}
-
 /** The original of the generated range from `start` to `end`, if the map knows it. */
 function originalRange(
   segments: Segments,
   generated: Lines,
-  sources: (Lines | undefined)[],
+  tokensOf: (source: number) => OriginalTokens | undefined,
   [start, end]: [number, number],
 ): Range | undefined {
   const offsets = segments.generated;
@@ -62,8 +53,9 @@ function originalRange(
   if (offsets[first] < lineStart) first++;
   if (!(offsets[first] < Math.max(end, start + 1))) return undefined;
   const source = segments.source[first];
-  const text = sources[source]?.text;
-  if (text === undefined) return undefined;
+  const tokens = tokensOf(source);
+  if (tokens === undefined) return undefined;
+  const { text } = tokens;
 
   /** Follows both texts from a segment for as long as they agree, up to `limit`. */
   const follow = (segment: number, limit: number): number => {
@@ -74,13 +66,16 @@ function originalRange(
   };
   const originalStart = follow(first, start);
   const last = lastAtMost(offsets, end - 1);
-  let originalEnd = 0;
   if (segments.source[last] === source) {
-    originalEnd = follow(last, end);
-    const agreed = offsets[last] + originalEnd - segments.original[last];
-    originalEnd = afterClosers(text, originalEnd, generated.text.slice(agreed, end));
+    const reached = follow(last, end);
+    const known = Math.max(reached - 1, segments.original[last]);
+    const agreed = offsets[last] + reached - segments.original[last];
+    if (known >= originalStart) {
+      const rest = generated.text.slice(Math.max(agreed, end - TAIL_LENGTH), end);
+      const isStatement = generated.text[end - 1] === ';';
+      return { source, ...tokens.complete(originalStart, known, rest, isStatement) };
+    }
   }
-  if (originalEnd > originalStart) return { source, start: originalStart, end: originalEnd };
   const lineEnd = text.indexOf('\n', originalStart);
   return { source, start: originalStart, end: lineEnd < 0 ? text.length : lineEnd };
 }
@@ -101,13 +96,20 @@ function moveSites(
   map: TraceMap,
   originals: (SourceEntry | undefined)[],
   generatedPath: string,
+  { staysInFunction = false } = {},
 ): Segments {
   const generated = new Lines(table.sources[0].text);
   const sources = originals.map((entry) => entry && new Lines(entry.text));
   const segments = segmentsOf(map, generated, sources);
   const { kind, source, start, end } = table.sites;
+  const tokenized: (OriginalTokens | undefined)[] = [];
+  const tokensOf = (index: number) => {
+    const entry = originals[index];
+    if (entry) tokenized[index] ??= new OriginalTokens(entry.text);
+    return tokenized[index];
+  };
   const ranges = start.map((from, site) =>
-    originalRange(segments, generated, sources, [from, end[site]]),
+    originalRange(segments, generated, tokensOf, [from, end[site]]),
   );
   const used = [...new Set(ranges.flatMap((range) => range?.source ?? []))];
   if (used.length === 0) return segments;
@@ -119,6 +121,8 @@ function moveSites(
   kind.forEach((siteKind, site) => {
     const endsBody = siteKind === SiteKind.Return && table.sites.detail[site] === 0;
     if (endsBody) ranges[site] ??= { source: home, start: homeLength, end: homeLength };
+    const owner = table.functions[table.scopes[table.sites.scope[site]].function];
+    if (staysInFunction && owner !== body) ranges[site] ??= ranges[owner.site];
   });
 
   const order = [home, ...used.filter((index) => index !== home)];
@@ -138,7 +142,10 @@ const compiledName = (path: string): string => `${path} (compiled)`;
 /** For our own compilation of a TypeScript file. Returns `Prepared.scriptMap`. */
 export function applyTypeScriptMap(table: UnitTable, json: string, file: SourceFile): Int32Array {
   const original = { path: file.path, text: file.text };
-  const segments = moveSites(table, new AnyMap(json), [original], compiledName(file.path));
+  // An enum becomes a function whose statements are not mapped, and they are shown as the enum.
+  const segments = moveSites(table, new AnyMap(json), [original], compiledName(file.path), {
+    staysInFunction: true,
+  });
   return Int32Array.from(
     segments.generated.flatMap((offset, i) =>
       segments.source[i] < 0 ? [] : [offset, segments.original[i]],

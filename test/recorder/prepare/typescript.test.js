@@ -77,6 +77,40 @@ console.log(Colour[new Box(Colour.Green).colour], legacy, new Error().stack.spli
   assert.deepEqual(tracedNames(trace), ['a.mts', 'effect.mts', 'legacy.cts', 'main.mjs']);
 });
 
+const LOOSE = `function one() { return 1 } one();
+const f = () => { return (1 + 2) }; f()
+for (let i = 0; i < 2; i++) { if (i) { break } else { continue } } f();
+function g(a) { throw a } // a; comment
+let n = "a)" + 'b'; n = \`x\${n}y\`; n = 0x10
+f(
+  [1,
+  2,],
+);
+(f());
+new Date; f()
+try { g(1) } catch { n = /a;/g } finally { n = (n) } f();
+`;
+
+test('with an enum in the file, statements have the ranges that they have as JavaScript', () => {
+  const typed = [
+    'const m = new Map<string, number>();',
+    '(m as any).x = n as number;',
+    'm.get("")!',
+  ];
+  const source = `${LOOSE}enum E { A }\n${typed.join('\n')}`;
+  const shown = (name, text) =>
+    statements(recordIn(tempFolder({ [name]: text }), [name]).trace, name).map((line) =>
+      line.replace(name, ''),
+    );
+  const [plain, compiled] = [shown('a.mjs', LOOSE), shown('a.mts', source)];
+  assert.deepEqual(compiled.slice(0, plain.length), plain);
+  assert.deepEqual(
+    compiled.slice(-3),
+    typed.map((text, i) => `:${14 + i} ${text}`),
+  );
+  for (const line of compiled.slice(plain.length, -3)) assert.match(line, /^:13 /);
+});
+
 test('where Node strips types itself, nothing changes', {
   skip: !process.features.typescript,
 }, () => {
