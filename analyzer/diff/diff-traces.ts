@@ -15,6 +15,7 @@ import { NoiseFilter } from './cause/noise.js';
 import { ObjectPairs } from './compare/object-pairs.js';
 import { Tally } from './compare/tally.js';
 import { Walk } from './compare/walk.js';
+import { findChangedTest } from './report/changed-test.js';
 import { endingSteps } from './report/outcome.js';
 import { emptySummary } from './report/summary.js';
 import { conclude } from './report/verdict.js';
@@ -54,9 +55,10 @@ function inquire(
       : undefined;
   const alignment = align(stores, places, start?.length ?? 0, selections);
   const inquiry = new Inquiry(stores, places, alignment, pairs, { ...rules, noise });
-  const walk = new Walk(inquiry, tallies, endingSteps(inquiry));
+  const test = selections ? undefined : findChangedTest(stores);
+  const walk = new Walk(inquiry, tallies, endingSteps(inquiry, test));
   walk.run(start);
-  return { inquiry, walk, isNarrowed: selections !== undefined };
+  return { inquiry, walk, extent: { isNarrowed: selections !== undefined, test } };
 }
 
 function learnFrom(good: TraceStore, baseline: TraceStore, ignored: Ignored): Set<string> {
@@ -83,6 +85,7 @@ function unrelated(stores: Both<TraceStore>): Comparison {
   const at = both((side) => firsts[side].step);
   return {
     diff: {
+      traces: both((side) => stores[side].path),
       identical: false,
       complete: false,
       cause: null,
@@ -110,14 +113,14 @@ export function compareRuns(
     both((side) => stores[side].program),
   );
   const learned = options.baseline && learnFrom(good, options.baseline, ignored);
-  const { inquiry, walk, isNarrowed } = inquire(stores, places, options, {
+  const { inquiry, walk, extent } = inquire(stores, places, options, {
     ignored,
     learned,
     learning: undefined,
   });
   const { alignment } = inquiry;
   return {
-    diff: conclude(inquiry, walk, isNarrowed),
+    diff: conclude(inquiry, walk, extent),
     counterpart: (side, step) => alignment.counterpart(side, step),
   };
 }

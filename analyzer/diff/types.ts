@@ -40,7 +40,7 @@ export interface Cause extends Difference {
 
 /** A way in which the runs ended differently. */
 export interface OutcomeDifference extends Both<string | null> {
-  what: 'error' | 'ending' | 'result' | 'stdout' | 'stderr';
+  what: 'test' | 'error' | 'ending' | 'result' | 'stdout' | 'stderr';
 }
 
 /** Differences at one place that were set aside. */
@@ -67,6 +67,8 @@ export interface FunctionChange {
 }
 
 export interface TraceDiff {
+  /** The paths of the traces that the steps are in. Of several processes, the pair reported on. */
+  traces: Both<string>;
   /** No difference but noise, in what could be compared. */
   identical: boolean;
   /** Both runs were compared to their ends, with their values. */

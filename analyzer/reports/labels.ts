@@ -24,6 +24,11 @@ export function safeName(name: string): string {
   return shorten(escapeControl(name), NAME_WIDTH);
 }
 
+/** For a command that the user is told to run. */
+export function shellWord(word: string): string {
+  return /^[\w./:@-]+$/.test(word) ? word : `'${escapeControl(word).replaceAll("'", "'\\''")}'`;
+}
+
 /** `sort.js:12` */
 export function placeOf(site: Site): string {
   return `${escapeControl(site.file.path)}:${site.line}`;

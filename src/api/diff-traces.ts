@@ -1,4 +1,5 @@
-import { diffTraces as diffStores } from '../../analyzer/diff/diff-traces.js';
+import { SIDES } from '../../analyzer/diff/both.js';
+import { compareProcesses } from '../../analyzer/diff/processes.js';
 import type { DiffOptions, TraceDiff } from '../../analyzer/diff/types.js';
 import { openTrace, StoredTrace } from './trace.js';
 import type { Trace } from './types.js';
@@ -23,7 +24,10 @@ export function diffTraces(
   try {
     const { ignore, strict, fn } = options;
     const baseline = options.baseline === undefined ? undefined : storeOf(options.baseline);
-    return diffStores(storeOf(good), storeOf(bad), { ignore, strict, fn, baseline });
+    const given = { good: storeOf(good), bad: storeOf(bad) };
+    const { diff, stores } = compareProcesses(given, { ignore, strict, fn, baseline });
+    for (const side of SIDES) if (stores[side] !== given[side]) stores[side].close();
+    return diff;
   } finally {
     for (const trace of openedHere) trace.close();
   }

@@ -24,7 +24,8 @@ export const brief = (value: Datum, width = VALUE_WIDTH) => formatValue(value, {
 export const named = (name: string, value: Datum, width?: number) =>
   `${escapeControl(name.replace(/\s+/g, ' '))} = ${brief(value, width)}`;
 
-export const location = ({ file, line }: Step) => `${escapeControl(file)}:${line}`;
+export const location = ({ file, line }: Pick<Step, 'file' | 'line'>) =>
+  `${escapeControl(file)}:${line}`;
 
 /** A line of source, or on a long line the part from `column` on. */
 export function sourceText(source: string, column = 1): string {

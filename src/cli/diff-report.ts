@@ -10,12 +10,13 @@ import type {
   Side,
   TraceDiff,
 } from '../../analyzer/diff/types.js';
+import { shellWord } from '../../analyzer/reports/labels.js';
 import type { Step } from '../../analyzer/store/types.js';
 import { escapeControl, formatCount, plural, shorten } from '../../analyzer/values/text.js';
+import { location } from './answer-text.js';
 import { colour } from './colour.js';
 
 export interface ReportOptions {
-  paths: Both<string>;
   /** Rows in each list. */
   limit: number;
   width: number;
@@ -28,7 +29,6 @@ const FRAMES = 5;
 const READS = 6;
 
 const heading = (text: string) => ['', colour.bold(text)];
-const where = ({ file, line }: Pick<Step, 'file' | 'line'>) => `${escapeControl(file)}:${line}`;
 
 /** Lines with a label before the first. */
 function labelled(label: string, lines: string[], paint = colour.dim): string[] {
@@ -76,14 +76,14 @@ function causeSection(cause: Cause, width: number): string[] {
     ...(cause.count > 1 ? [`${formatCount(cause.count)} times`] : []),
   ];
   const lines = [
-    `${colour.bold(`Cause: ${where({ ...step, line })} in ${escapeControl(step.function)}`)} ${colour.dim(`(${notes.join(', ')})`)}`,
+    `${colour.bold(`Cause: ${location({ ...step, line })} in ${escapeControl(step.function)}`)} ${colour.dim(`(${notes.join(', ')})`)}`,
     `  ${cause.summary}`,
     '',
   ];
   for (const side of SIDES) {
     const own = cause[side];
     const place = own
-      ? `${where(own)}, step ${own.step}`
+      ? `${location(own)}, step ${own.step}`
       : `does not run it, and is at step ${cause.at[side]}`;
     const isRepeat = side === 'good' && cause.bad !== null && !cause.edited;
     lines.push(
@@ -92,7 +92,7 @@ function causeSection(cause: Cause, width: number): string[] {
   }
   const reads = cause.read.toSorted((a, b) => Number(b.differs) - Number(a.differs));
   const frames = cause.stack[cause.bad ? 'bad' : 'good'].map(
-    (frame) => `${escapeControl(frame.function)} ${colour.dim(where(frame))}`,
+    (frame) => `${escapeControl(frame.function)} ${colour.dim(location(frame))}`,
   );
   return [
     ...lines,
@@ -121,7 +121,7 @@ function outcomeSection({ outcome, complete }: TraceDiff): string[] {
 function differenceRows(differences: Difference[], limit: number): string[] {
   const rows = differences.slice(0, limit).map(({ kind, good, bad, summary, count }) => ({
     kind,
-    place: where((bad ?? good) as Step),
+    place: location((bad ?? good) as Step),
     steps: `${good?.step ?? '-'}/${bad?.step ?? '-'}`,
     text: count > 1 ? `${summary} ${colour.dim(`(×${formatCount(count)})`)}` : summary,
   }));
@@ -171,7 +171,7 @@ function summarySection({ summary }: TraceDiff, limit: number): string[] {
 
 function noiseSection({ noise }: TraceDiff): string[] {
   const byReason = new Map<string, string[]>();
-  for (const source of noise) ensure(byReason, source.reason, () => []).push(where(source));
+  for (const source of noise) ensure(byReason, source.reason, () => []).push(location(source));
   const total = noise.reduce((sum, { count }) => sum + count, 0);
   const lines = [...byReason].map(
     ([reason, places]) =>
@@ -187,7 +187,7 @@ function verdict({ identical, complete, differences }: TraceDiff): string {
   return complete ? 'The runs are identical.' : 'No difference in what could be compared.';
 }
 
-export function diffReport(diff: TraceDiff, { paths, limit, width }: ReportOptions): string[] {
+export function diffReport(diff: TraceDiff, { limit, width }: ReportOptions): string[] {
   const { cause, notCompared } = diff;
   const limits =
     notCompared.length > 0
@@ -206,6 +206,6 @@ export function diffReport(diff: TraceDiff, { paths, limit, width }: ReportOptio
     ...noiseSection(diff),
     ...limits,
     '',
-    colour.dim(`To go there: rtrace replay ${escapeControl(paths[side])} --at ${cause.at[side]}`),
+    colour.dim(`To go there: rtrace replay ${shellWord(diff.traces[side])} --at ${cause.at[side]}`),
   ];
 }

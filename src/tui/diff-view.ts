@@ -1,5 +1,6 @@
 // The screen of `rtrace diff -i`.
 
+import { both, SIDES } from '../../analyzer/diff/both.js';
 import type {
   Both,
   Cause,
@@ -32,7 +33,6 @@ import { baseName } from './text/report-rows.js';
 import { theme } from './text/theme.js';
 import { Timeline } from './timeline.js';
 
-const SIDES = ['good', 'bad'] as const;
 const STATEMENT_CHARACTERS = 150;
 
 interface Column {
@@ -43,7 +43,6 @@ interface Column {
   timeline: Timeline;
 }
 
-const both = <T>(make: (side: Side) => T): Both<T> => ({ good: make('good'), bad: make('bad') });
 const isAt = ({ at }: Difference, position: Both<number>) =>
   at.good === position.good && at.bad === position.bad;
 const isCause = ({ cause }: TraceDiff, difference: Difference) =>

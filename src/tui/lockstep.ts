@@ -1,5 +1,6 @@
 // Two runs kept side by side. One leads, and the other goes to the step that matches.
 
+import { otherSide, SIDES } from '../../analyzer/diff/both.js';
 import type { Both, Comparison, Side } from '../../analyzer/diff/types.js';
 import type { Sign } from './key-table.js';
 import type { Run } from './run.js';
@@ -16,7 +17,7 @@ export class Lockstep {
   ) {}
 
   get follower(): Side {
-    return this.leader === 'bad' ? 'good' : 'bad';
+    return otherSide(this.leader);
   }
 
   get position(): Both<number> {
@@ -34,7 +35,7 @@ export class Lockstep {
   }
 
   goto(at: Both<number>): void {
-    for (const side of ['good', 'bad'] as const) this.runs[side].engine.goto(at[side]);
+    for (const side of SIDES) this.runs[side].engine.goto(at[side]);
   }
 
   /** Brings the follower to where the leader is. */

@@ -1,7 +1,7 @@
 // Opens a trace on the screen, and from there the other traces of its run.
 
 import { basename, resolve } from 'node:path';
-import { narrowToTest } from '../../analyzer/reports/parts/select-test.js';
+import { failedElsewhere, narrowToTest } from '../../analyzer/reports/parts/select-test.js';
 import { openStoreInSlices } from '../../analyzer/store/open.js';
 import { RecordReader } from '../../analyzer/store/record-reader.js';
 import { shownPath } from '../../analyzer/store/source-file.js';
@@ -49,6 +49,14 @@ class Processes {
       openStoreInSlices(path, options),
     );
     const store = test === undefined ? whole : narrowToTest(whole, test);
+    const seeksFailure = this.#known.size === 0 && (at ?? 'error') === 'error';
+    const holder = seeksFailure ? failedElsewhere(store) : undefined;
+    if (holder !== undefined) {
+      for (const other of [store.path, ...store.related])
+        this.#known.set(resolve(other), undefined);
+      store.close();
+      return this.open(holder);
+    }
     const run = new Run(store, at ?? (store.failure ? 'error' : store.firstStep));
     const isAlone = this.#known.size === 0 && store.related.length === 0;
     const view = new ReplayView(this.app, run, isAlone ? undefined : () => this.#choices());

@@ -14,6 +14,17 @@ function namesOf({ detail }: Finding): string[] {
   return [...detail.label.split(/[^\p{ID_Continue}$#]+/u), ...keysOf(detail.leaf)];
 }
 
+const filesMatching = (pattern: string, files: readonly SourceFile[]) =>
+  pattern === '' ? [] : files.filter(fileMatcher(pattern));
+
+/** Whether a pattern names one of these files, or something in them. */
+export function isIgnorable(pattern: string, files: readonly SourceFile[]): boolean {
+  if (filesMatching(pattern, files).length > 0) return true;
+  const word = pattern.split('.').at(-1) ?? '';
+  const isName = /^[\p{ID_Continue}$#.]+$/u.test(pattern) && !/^[cm]?[jt]sx?$/.test(word);
+  return isName && files.some(({ text }) => text.includes(word));
+}
+
 export class Ignored {
   readonly #names: string[];
   readonly #files: Set<SourceFile>;
@@ -23,11 +34,8 @@ export class Ignored {
     this.#names = [...patterns];
     this.#files = new Set();
     for (const pattern of patterns) {
-      const matched = pattern === '' ? [] : files.filter(fileMatcher(pattern));
-      for (const file of matched) this.#files.add(file);
-      const word = pattern.split('.').at(-1) ?? '';
-      const isName = /^[\p{ID_Continue}$#.]+$/u.test(pattern) && !/^[cm]?[jt]sx?$/.test(word);
-      if (matched.length > 0 || (isName && files.some(({ text }) => text.includes(word)))) continue;
+      for (const file of filesMatching(pattern, files)) this.#files.add(file);
+      if (isIgnorable(pattern, files)) continue;
       throw new UserError(
         `Nothing to ignore is named ${pattern}. Give a variable, property, function or file of the traced code.`,
       );

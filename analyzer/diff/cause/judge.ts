@@ -108,6 +108,10 @@ export class Judge {
     );
   }
 
+  get isStrict(): boolean {
+    return this.#rules.noise === undefined;
+  }
+
   looksLikeNoise(leaf: Leaf): boolean {
     return this.#rules.noise?.reasonFor(leaf) !== undefined;
   }

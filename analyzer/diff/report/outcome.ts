@@ -1,5 +1,6 @@
 // How the runs ended differently, and which root that goes back to.
 
+import { stripVTControlCharacters } from 'node:util';
 import type { TraceStore } from '../../store/types.js';
 import { formatValue } from '../../values/format.js';
 import { both, SIDES } from '../both.js';
@@ -17,12 +18,23 @@ import {
 import { topLeaf } from '../compare/values.js';
 import type { Walk } from '../compare/walk.js';
 import type { Both, OutcomeDifference, Side } from '../types.js';
+import type { ChangedTest } from './changed-test.js';
 import { differingLines, errorLine, VALUE_WIDTH } from './values.js';
 
 export interface Outcome {
   difference: OutcomeDifference;
   origin: Origin;
 }
+
+/** What the outcome of a comparison is made of. */
+export interface Extent {
+  /** Some calls are compared, and not the runs. */
+  isNarrowed: boolean;
+  test: ChangedTest | undefined;
+}
+
+/** As test runners print them: `(24ms)`, `(1.5s)`, `duration_ms: 0.4`, `time=3ms`. */
+const DURATION = / ?\([\d.]+ ?(?:ms|s|m)\)|(?<=duration_ms:? )[\d.]+|\b[\d.]+ ?ms\b/g;
 
 const STREAMS = ['stdout', 'stderr'] as const;
 
@@ -36,9 +48,10 @@ function selectedEnds({ alignment }: Inquiry): Both<number>[] {
 }
 
 /** The steps of the bad run whose values are its outcome. */
-export function endingSteps(inquiry: Inquiry): number[] {
+export function endingSteps(inquiry: Inquiry, test: ChangedTest | undefined): number[] {
   const { failure } = inquiry.stores.bad;
-  return [...selectedEnds(inquiry).map(({ bad }) => bad), ...(failure ? [failure.step] : [])];
+  const failures = [failure?.step, test?.steps.bad].filter((step) => step !== undefined);
+  return [...selectedEnds(inquiry).map(({ bad }) => bad), ...failures];
 }
 
 function originOfSteps(walk: Walk, steps: Both<number | undefined>): Origin {
@@ -137,9 +150,13 @@ function strayOutput(inquiry: Inquiry, walk: Walk, stream: 'stdout' | 'stderr'):
   const isBinary = /[\0\ufffd]/.test(texts.good + texts.bad);
   if (texts.good === texts.bad || !isWhole || isBinary) return [];
   const lines = both((side) => texts[side].split('\n'));
+  const timeless = (line: string) =>
+    inquiry.judge.isStrict ? line : stripVTControlCharacters(line).replace(DURATION, '');
   const differs = (line: string, at: number) => {
     const other = lines.good[at] ?? '';
-    return line !== other && !inquiry.judge.looksLikeNoise(topLeaf(other, line));
+    return (
+      timeless(line) !== timeless(other) && !inquiry.judge.looksLikeNoise(topLeaf(other, line))
+    );
   };
   const at = lines.bad.findIndex(differs);
   const origin = inquiry.ledger.recent;
@@ -177,7 +194,17 @@ function outputs(inquiry: Inquiry, walk: Walk): Outcome[] {
 }
 
 /** The one that matters most comes first. */
-export function findOutcomes(inquiry: Inquiry, walk: Walk, isNarrowed: boolean): Outcome[] {
+export function findOutcomes(
+  inquiry: Inquiry,
+  walk: Walk,
+  { isNarrowed, test }: Extent,
+): Outcome[] {
   const ends = isNarrowed ? results(inquiry, walk) : endings(inquiry, walk);
-  return [...ends, ...outputs(inquiry, walk)];
+  const found = test ? originOfSteps(walk, test.steps) : NO_ORIGIN;
+  const origin = found.length > 0 ? found : inquiry.ledger.recent;
+  return [
+    ...(test ? [{ difference: test.difference, origin }] : []),
+    ...ends,
+    ...outputs(inquiry, walk),
+  ];
 }

@@ -11,7 +11,7 @@ import { byLikelihood, type Finding, type Root, RootKind } from '../cause/origin
 import type { Walk } from '../compare/walk.js';
 import type { Difference, Noise, TraceDiff } from '../types.js';
 import { detailCause } from './cause.js';
-import { findOutcomes, type Outcome } from './outcome.js';
+import { type Extent, findOutcomes, type Outcome } from './outcome.js';
 import { emptySummary, summarize } from './summary.js';
 import { Narrator } from './wording.js';
 
@@ -78,11 +78,11 @@ function unknownsIn({ values: { unknowns } }: Inquiry): string[] {
     : [];
 }
 
-export function conclude(inquiry: Inquiry, walk: Walk, isNarrowed: boolean): TraceDiff {
+export function conclude(inquiry: Inquiry, walk: Walk, extent: Extent): TraceDiff {
   const { ledger, stores } = inquiry;
   const gaps = gapsIn(inquiry);
   const notCompared = [...gaps, ...unknownsIn(inquiry)];
-  const outcomes = findOutcomes(inquiry, walk, isNarrowed);
+  const outcomes = findOutcomes(inquiry, walk, extent);
   if (outcomes.length > 0 && ledger.roots.size === 0) inquiry.judge.suspect();
   // While the outcome is the same, what follows from a change of order is part of that change.
   const entries = new Map(
@@ -127,6 +127,7 @@ export function conclude(inquiry: Inquiry, walk: Walk, isNarrowed: boolean): Tra
   const cause = root && differences.get(root.finding);
   const hasSummary = cause && SIDES.every((side) => stores[side].complete);
   return {
+    traces: both((side) => stores[side].path),
     identical: differences.size === 0,
     complete: gaps.length === 0,
     cause: cause ? detailCause(inquiry, narrator, root.finding, cause) : null,

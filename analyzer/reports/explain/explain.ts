@@ -8,8 +8,8 @@ import type { TraceStore } from '../../store/types.js';
 import { UserError } from '../../user-error.js';
 import { errorText } from '../../values/contents.js';
 import { type Datum, isObject } from '../../values/datum.js';
-import { escapeControl, escapeLines, formatCount, plural, shorten } from '../../values/text.js';
-import { briefError, placeOf } from '../labels.js';
+import { escapeLines, formatCount, plural, shorten } from '../../values/text.js';
+import { briefError, placeOf, shellWord } from '../labels.js';
 import { partOf } from '../parts/narrow.js';
 import { type LocatedTest, narrowToTests, testsShown } from '../parts/select-test.js';
 import { NAME_SEPARATOR, recordedTests } from '../parts/tests.js';
@@ -125,10 +125,6 @@ function messageOf(error: Datum, length: number): string {
     escapeLines(stripVTControlCharacters(errorText(error).slice(0, 4 * length)).trimEnd()),
     length,
   );
-}
-
-function shellWord(word: string): string {
-  return /^[\w./:@-]+$/.test(word) ? word : `'${escapeControl(word).replaceAll("'", "'\\''")}'`;
 }
 
 function commandItems(store: TraceStore, step: number, overflowed: boolean): Item[] {

@@ -5,6 +5,7 @@ import type { TraceStore } from '../../store/types.js';
 import { didYouMean, listOf } from '../../suggest.js';
 import { UserError } from '../../user-error.js';
 import { narrow, partOf } from './narrow.js';
+import { readRelated, standsForRun } from './processes.js';
 import { unionOf } from './ranges.js';
 import { failureIn, NAME_SEPARATOR, type RecordedTest, recordedTests } from './tests.js';
 
@@ -19,24 +20,21 @@ function testsIn(store: TraceStore): LocatedTest[] {
   return recordedTests(store).map((test) => ({ ...test, trace: store.path }));
 }
 
-/** Their errors cannot be read, since the trace is closed again. */
-function testsAt(path: string, runId: string | undefined): LocatedTest[] {
-  let store: TraceStore | undefined;
-  try {
-    store = openStore(path);
-    return store.run.run === runId ? testsIn(store) : [];
-  } catch (error) {
-    // A related trace may have been moved or deleted.
-    if (error instanceof UserError) return [];
-    throw error;
-  } finally {
-    store?.close();
-  }
+/**
+ * `node --test` gives each file a process, and so a trace, of its own. This trace's come first. The
+ * errors of the others cannot be read, since their traces are closed again.
+ */
+function testsOfRun(store: TraceStore): LocatedTest[] {
+  return [...testsIn(store), ...readRelated(store, testsIn).flat()];
 }
 
-/** `node --test` gives each file a process, and so a trace, of its own. This trace's come first. */
-export function testsOfRun(store: TraceStore): LocatedTest[] {
-  return [...testsIn(store), ...store.related.flatMap((path) => testsAt(path, store.run.run))];
+/** When all went well in the test file that has the run's first trace: that of one that failed. */
+export function failedElsewhere(store: TraceStore): string | undefined {
+  if (store.failure || store.related.length === 0 || !standsForRun(store)) return undefined;
+  const own = testsIn(store);
+  const hasFailed = ({ outcome }: LocatedTest) => outcome === 'failed';
+  if (own.length === 0 || own.some(hasFailed)) return undefined;
+  return testsOfRun(store).find(hasFailed)?.trace;
 }
 
 function quoted(tests: LocatedTest[]): string {

@@ -2,7 +2,7 @@ import { existsSync } from 'node:fs';
 import { isatty } from 'node:tty';
 import { type Command, InvalidArgumentError, Option } from 'commander';
 import { both } from '../../../analyzer/diff/both.js';
-import { compareRuns } from '../../../analyzer/diff/diff-traces.js';
+import { compareProcesses } from '../../../analyzer/diff/processes.js';
 import { nthCall } from '../../../analyzer/diff/selection.js';
 import type { Both } from '../../../analyzer/diff/types.js';
 import type { TraceStore } from '../../../analyzer/store/types.js';
@@ -83,26 +83,29 @@ async function diff(
   const paths = pathsFrom(first, second, options);
   const good = openForCommand(paths.good, options);
   const bad = paths.bad === paths.good ? good : openForCommand(paths.bad, options);
-  const comparison = compareRuns(good, bad, {
-    baseline:
-      options.baseline === undefined ? undefined : openForCommand(options.baseline, options),
-    ignore: options.ignore?.flatMap((list) => list.split(/,(?![^{]*\})/)),
-    strict: options.strict,
-    fn: options.fn,
-    steps: chosenSteps({ good, bad }, options),
-  });
+  const comparison = compareProcesses(
+    { good, bad },
+    {
+      baseline:
+        options.baseline === undefined ? undefined : openForCommand(options.baseline, options),
+      ignore: options.ignore?.flatMap((list) => list.split(/,(?![^{]*\})/)),
+      strict: options.strict,
+      fn: options.fn,
+      steps: chosenSteps({ good, bad }, options),
+    },
+  );
   const result = comparison.diff;
   process.exitCode = result.identical ? ExitCode.Done : ExitCode.Negative;
   if (options.interactive) {
     const { diffScreen } = await import('../../tui/index.js');
-    await diffScreen({ good, bad }, comparison);
+    await diffScreen(comparison.stores, comparison);
   } else if (options.json) {
     printJson({ ...result, differences: result.differences.slice(0, options.limit) });
     if (options.limit !== undefined && options.limit < result.differences.length)
       noteCut(options, options.limit);
   } else {
     const limit = options.limit ?? DEFAULT_ROWS;
-    for (const line of diffReport(result, { paths, limit, width: outputWidth() })) print(line);
+    for (const line of diffReport(result, { limit, width: outputWidth() })) print(line);
   }
 }
 

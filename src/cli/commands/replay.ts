@@ -8,6 +8,7 @@ import { runToEnd } from '../../../analyzer/query/task.js';
 import { escapeControl } from '../../../analyzer/values/text.js';
 import { colour } from '../colour.js';
 import { ExitCode } from '../exit-code.js';
+import { openAtFailure } from '../failure.js';
 import { openForCommand } from '../open.js';
 import { collect, examples, jsonOption, withTrace } from '../options.js';
 import { flush, outputWidth, print, printJson, warn } from '../output.js';
@@ -34,7 +35,8 @@ function show(reply: Reply, { json }: Options): void {
 }
 
 async function replayAsText(path: string, options: Options): Promise<void> {
-  const engine = new Debugger(openForCommand(path, options), options.at);
+  const open = options.at === 'error' ? openAtFailure : openForCommand;
+  const engine = new Debugger(open(path, options), options.at);
   const session = new Session(engine);
   const lines = options.execute ?? createInterface({ input: process.stdin, crlfDelay: Infinity });
   const echoes = !options.json && (options.execute || !isatty(0));

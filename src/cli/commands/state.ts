@@ -5,6 +5,7 @@ import type { AsyncSegment, Cursor, Frame, TraceStore } from '../../../analyzer/
 import { DEFAULT_JSON_DEPTH, DEFAULT_MAX_VALUES, toValues } from '../../../analyzer/values/json.js';
 import { escapeControl, formatCount, plural, shorten } from '../../../analyzer/values/text.js';
 import { colour } from '../colour.js';
+import { openAtFailure } from '../failure.js';
 import { openForCommand } from '../open.js';
 import { examples, jsonOption, wholeNumber, wholeNumberOrAll, withTrace } from '../options.js';
 import { outputWidth, print, printJson } from '../output.js';
@@ -80,7 +81,8 @@ function printState(trace: TraceStore, cursor: Cursor, options: Options): void {
 }
 
 function state(path: string, options: Options): void {
-  const trace = openForCommand(path, options);
+  const isAboutFailure = (options.at ?? 'error') === 'error';
+  const trace = (isAboutFailure ? openAtFailure : openForCommand)(path, options);
   const cursor = trace.cursor(trace.resolveStep(options.at ?? (trace.failure ? 'error' : 'end')));
   if (options.json) printJson(stateJson(cursor, options));
   else printState(trace, cursor, options);

@@ -6,6 +6,7 @@ import type { TraceStore } from '../../../analyzer/store/types.js';
 import { UserError } from '../../../analyzer/user-error.js';
 import { originJson } from '../answer-json.js';
 import { originLines } from '../answer-text.js';
+import { openAtFailure } from '../failure.js';
 import { openForCommand } from '../open.js';
 import {
   examples,
@@ -36,7 +37,8 @@ function defaultStep(trace: TraceStore, expression: string | undefined): number 
 
 function why(first: string | undefined, second: string | undefined, options: Options): void {
   const [path, expression] = traceAndOperand(first, second);
-  const trace = openForCommand(path, options);
+  const isAboutFailure = options.at === undefined ? !expression : options.at === 'error';
+  const trace = (isAboutFailure ? openAtFailure : openForCommand)(path, options);
   const step =
     options.at === undefined ? defaultStep(trace, expression) : trace.resolveStep(options.at);
   const task = findOrigin(trace, { step, expression, level: options.frame, limit: options.limit });
