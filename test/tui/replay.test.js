@@ -93,8 +93,8 @@ describe('panes', { concurrency }, () => {
     assert.match(screen.text, /^ +2 +3× +const result = n \* n; {2}→ result: 4 /m);
     assert.match(screen.text, /^ +3 +3×► +return result;/m);
     assert.match(screen.text, /^ +6 +0× +return 'never';/m);
-    const GREEN = 2;
-    const MAGENTA = 5;
+    const GREEN = 114;
+    const MAGENTA = 133;
     assert.deepEqual(
       screen.textWhere((cell) => cell.getBgColor() === GREEN),
       ['return result;'],

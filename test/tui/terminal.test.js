@@ -130,7 +130,7 @@ describe('drawing', { concurrency }, () => {
       screen.cells(y).findIndex((cell) => cell.getChars() === character);
     await screen.press('2006g', /►.*….*z\+=2000;/);
     assert.deepEqual(
-      screen.textWhere((cell) => cell.getBgColor() === 2),
+      screen.textWhere((cell) => cell.getBgColor() === 114),
       ['z+=2000;'],
     );
     assert.deepEqual(

@@ -28,7 +28,6 @@ import {
 const DEFAULT_ROWS = 200;
 /** Deeper levels start again from the left, after the number of levels left out. */
 const LEVELS_DRAWN = 24;
-const RAINBOW = [colour.red, colour.yellow, colour.green, colour.cyan, colour.blue, colour.magenta];
 
 interface Options extends ListingOptions {
   depth?: number;
@@ -37,8 +36,6 @@ interface Options extends ListingOptions {
   format: 'text' | 'mermaid' | 'dot';
   test?: string;
 }
-
-const tint = (level: number, text: string) => RAINBOW[level % RAINBOW.length](text);
 
 class TreePrinter {
   readonly #stepWidth: number;
@@ -50,8 +47,10 @@ class TreePrinter {
   line(step: number, level: number, text: string): void {
     const skipped = level - (level % LEVELS_DRAWN);
     let guides = skipped > 0 ? colour.dim(`+${skipped} `) : '';
-    for (let drawn = skipped; drawn < level; drawn++) guides += tint(drawn, '│ ');
-    print(`${colour.dim(String(step).padStart(this.#stepWidth))}  ${guides}${tint(level, text)}`);
+    for (let drawn = skipped; drawn < level; drawn++) guides += colour.level(drawn, '│ ');
+    print(
+      `${colour.dim(String(step).padStart(this.#stepWidth))}  ${guides}${colour.level(level, text)}`,
+    );
   }
 
   outline({ roots, cutAt = Number.POSITIVE_INFINITY }: Outline): void {
