@@ -1,11 +1,15 @@
 // Calls and places as short text that is safe to print.
 
+import { SiteKind } from '../../recorder/format/unit.js';
+import type { Link } from '../query/origin/trail.js';
 import type { Site } from '../store/program-types.js';
 import { firstLine } from '../store/step-log.js';
+import type { Step } from '../store/types.js';
 import { type Datum, isObject, isUnknown } from '../values/datum.js';
 import { formatThrown, formatValue } from '../values/format.js';
 import { escapeControl, shorten } from '../values/text.js';
 import type { CallEnd, CallEntry } from './call.js';
+import { argumentList } from './signature.js';
 
 const LEAST_VALUE_WIDTH = 25;
 const NAME_WIDTH = 80;
@@ -29,14 +33,23 @@ export function shellWord(word: string): string {
   return /^[\w./:@-]+$/.test(word) ? word : `'${escapeControl(word).replaceAll("'", "'\\''")}'`;
 }
 
+/** What a file's first or last step does. Neither is at a statement. */
+export function moduleEdge({ kind, function: name }: Step): string | undefined {
+  if (name !== '<module>') return undefined;
+  if (kind === 'call') return 'starts';
+  return kind === 'return' ? 'has run to its end' : undefined;
+}
+
 /** `sort.js:12` */
 export function placeOf(site: Site): string {
   return `${escapeControl(site.file.path)}:${site.line}`;
 }
 
-/** The first line of a statement. */
+/** The first line of a statement. A `…` stands for the rest of an expression that goes on. */
 export function sourceOf(site: Site, width: number): string {
-  return shorten(escapeControl(firstLine(site).replaceAll('\t', ' ')), width);
+  const first = firstLine(site);
+  const goesOn = site.kind === SiteKind.ReturnStatement && site.endLine > site.line;
+  return shorten(escapeControl(first.replaceAll('\t', ' ')) + (goesOn ? ' …' : ''), width);
 }
 
 /** `fib(3)`. The arguments share about `width` characters. */
@@ -44,8 +57,8 @@ export function entryLabel({ fn, args }: CallEntry, width = 60): string {
   if (fn.kind === 'module') return `${safeName(fn.name)} ${escapeControl(fn.site.file.path)}`;
   const objects = args.filter((value) => typeof value === 'string' || isObject(value)).length;
   const each = Math.max(LEAST_VALUE_WIDTH, Math.floor(width / Math.max(1, objects)));
-  const values = args.map((value) => briefValue(value, each));
-  return `${fn.kind === 'constructor' ? 'new ' : ''}${safeName(fn.name)}(${values.join(', ')})`;
+  const values = argumentList(fn, args, (value) => briefValue(value, each));
+  return `${fn.kind === 'constructor' ? 'new ' : ''}${safeName(fn.name)}(${values})`;
 }
 
 /** `→ 2`, `throws Error: no`, `yields 1`, or nothing where a result would say nothing. */
@@ -62,4 +75,23 @@ export function endLabel({ fn }: CallEntry, end: CallEnd | undefined, width = 40
 export function callLabel(call: CallEntry & { end: CallEnd | undefined }, width = 100): string {
   const ending = endLabel(call, call.end, Math.max(LEAST_VALUE_WIDTH, Math.floor(width * 0.4)));
   return `${entryLabel(call, width * 0.6)} ${ending}`.trimEnd();
+}
+
+const LINK_WORDS: Record<Link['kind'], (name: string) => string> = {
+  read: (name) => `read as ${name}`,
+  assignment: (name) => `assigned to ${name}`,
+  property: (name) => `stored in ${name}`,
+  parameter: (name) => `received as ${name}`,
+  argument: (name) => `passed to ${name}`,
+  return: (name) => `returned by ${name}`,
+  throw: () => 'thrown',
+  import: (name) => `imported as ${name}`,
+  yield: (name) => `yielded by ${name}`,
+  sighting: () => 'first seen',
+  creation: (name) => `made by ${name}`,
+};
+
+/** What happened to a value at one link of its trail. */
+export function linkWords({ kind, name }: Link): string {
+  return LINK_WORDS[kind](shorten(escapeControl(name.replace(/\s+/g, ' ')), 60));
 }

@@ -1,6 +1,6 @@
 import { fileURLToPath } from 'node:url';
 import { compileExpression } from '../../analyzer/query/expression/compile.js';
-import { why } from '../../analyzer/query/origin/why.js';
+import { stepToAskAt, why } from '../../analyzer/query/origin/why.js';
 import { Search } from '../../analyzer/query/search.js';
 import { withoutProgress } from '../../analyzer/query/task.js';
 import { Watch } from '../../analyzer/query/watch/watch.js';
@@ -19,12 +19,11 @@ import { narrowToTest, testsShown } from '../../analyzer/reports/parts/select-te
 import { profileOf } from '../../analyzer/reports/profile.js';
 import { summarizeRecursion } from '../../analyzer/reports/recursion/summary.js';
 import { recursionRows } from '../../analyzer/reports/recursion/table.js';
-import { describeFrame } from '../../analyzer/store/frames.js';
 import { openStore } from '../../analyzer/store/open.js';
 import type { TraceStore } from '../../analyzer/store/types.js';
 import { UserError } from '../../analyzer/user-error.js';
-import { toValues } from '../../analyzer/values/json.js';
 import { changeJson, matchJson, originJson } from '../cli/answer-json.js';
+import { stateJson } from '../cli/state.js';
 import { StepList } from './steps.js';
 import type { Trace } from './types.js';
 
@@ -103,9 +102,7 @@ export class StoredTrace extends StepList implements Trace {
   }
 
   state(...[at, options]: Parameters<Trace['state']>) {
-    const cursor = this.#store.cursor(this.#store.resolveStep(at));
-    const variables = toValues(cursor.variables(), options);
-    return { ...cursor.describe(), variables, stack: cursor.stack().map(describeFrame) };
+    return stateJson(this.#store.cursor(this.#store.resolveStep(at)), options);
   }
 
   query(...[query, { print = [], limit } = {}]: Parameters<Trace['query']>) {
@@ -128,7 +125,7 @@ export class StoredTrace extends StepList implements Trace {
 
   why(...[expression, { at } = {}]: Parameters<Trace['why']>) {
     const store = this.#store;
-    const step = store.resolveStep(at ?? (store.failure ? 'error' : 'end'));
+    const step = at === undefined ? stepToAskAt(store, expression) : store.resolveStep(at);
     return originJson(why(store, { step, expression })) as ReturnType<Trace['why']>;
   }
 

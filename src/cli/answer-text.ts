@@ -1,9 +1,9 @@
 // Query matches, changes and origins as lines of text, for the commands and for the debugger.
 
-import type { Link } from '../../analyzer/query/origin/trail.js';
 import type { Origin } from '../../analyzer/query/origin/why.js';
 import type { Match } from '../../analyzer/query/search.js';
 import type { ValueChange } from '../../analyzer/query/watch/watch.js';
+import { linkWords, moduleEdge } from '../../analyzer/reports/labels.js';
 import type { Step } from '../../analyzer/store/types.js';
 import { listOf } from '../../analyzer/suggest.js';
 import { ABSENT, type Datum, isObject, sameDatum } from '../../analyzer/values/datum.js';
@@ -64,10 +64,12 @@ export function changeLine(change: ValueChange): TextLine {
 
 export function matchLine(match: Match, prints: readonly string[] = []): TextLine {
   const { step, values, result, output, change, parameters } = match;
+  const edge = moduleEdge(step);
   const parts = values.map((value, i) => named(prints[i], value, 2 * VALUE_WIDTH));
   if (change) parts.unshift(changeText(change));
   else if (output)
     parts.unshift(`wrote ${brief(output.text, 2 * VALUE_WIDTH)} to ${output.stream}`);
+  else if (edge) parts.unshift(edge);
   else if (result) parts.unshift(resultText(step, result.value));
   const details =
     parts.join(', ') || (parameters ? '' : `| ${sourceText(match.source, step.column)}`);
@@ -81,20 +83,6 @@ export function parameterText(parameters: readonly { name: string; value: Datum 
     .map(({ name, value }) => named(name, value, VALUE_WIDTH / 2));
   return `(${[...shown, ...(parameters.length > 8 ? ['…'] : [])].join(', ')})`;
 }
-
-const LINK_WORDS: Record<Link['kind'], (name: string) => string> = {
-  read: (name) => `read as ${name}`,
-  assignment: (name) => `assigned to ${name}`,
-  property: (name) => `stored in ${name}`,
-  parameter: (name) => `received as ${name}`,
-  argument: (name) => `passed to ${name}`,
-  return: (name) => `returned by ${name}`,
-  throw: () => 'thrown',
-  import: (name) => `imported as ${name}`,
-  yield: (name) => `yielded by ${name}`,
-  sighting: () => 'first seen',
-  creation: (name) => `made by ${name}`,
-};
 
 /** Of a long trail, the links to show at each end. */
 const LINKS_AT_EACH_END = 12;
@@ -114,7 +102,7 @@ export function originLines(origin: Origin, folds = true): TextLine[] {
       return;
     }
     const isNew = i > 0 && !sameDatum(links[i - 1].value, link.value);
-    const words = LINK_WORDS[link.kind](shorten(escapeControl(link.name.replace(/\s+/g, ' ')), 60));
+    const words = linkWords(link);
     const remarks = `${isNew ? `: ${brief(link.value)}` : ''}${link.inferred ? ' (inferred)' : ''}`;
     lines.push(
       { text: `  ${whereabouts(step)}  ${words}${remarks}`, step: step.step },

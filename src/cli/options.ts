@@ -1,6 +1,9 @@
 // Arguments and options that several commands share.
 
+import { existsSync } from 'node:fs';
 import { type Command, InvalidArgumentError, Option } from 'commander';
+import type { TraceStore } from '../../analyzer/store/types.js';
+import { UserError } from '../../analyzer/user-error.js';
 
 export const DEFAULT_TRACE = 'trace.rtr';
 
@@ -33,9 +36,32 @@ export function limitOption(): Option {
   );
 }
 
+/** The options that take what a newcomer may give in the trace's place. */
+interface Operands {
+  step?: string;
+  name?: string;
+}
+
 /** Adds the optional `[trace]` argument. */
-export function withTrace(command: Command): Command {
-  return command.argument('[trace]', 'the trace file', DEFAULT_TRACE);
+export function withTrace(command: Command, { step, name }: Operands = {}): Command {
+  const check = (word: string) => {
+    const isName =
+      /^[\p{ID_Start}$_][\p{ID_Continue}$.#]*$/u.test(word) && !/\.(rtr|[cm]?[jt]s)$/.test(word);
+    const option = /^(\d+|end|error)$/.test(word) ? step : isName && name;
+    if (!option || existsSync(word)) return word;
+    throw new UserError(
+      `There is no trace at ${word}. Did you mean \`rtrace ${command.name()} ${option} ${word}\`?`,
+    );
+  };
+  return command.argument('[trace]', 'the trace file', check, DEFAULT_TRACE);
+}
+
+/** The steps that `--from` and `--to` give, or else the first and the last. */
+export function stepRange(trace: TraceStore, options: { from?: string; to?: string }) {
+  const from = trace.resolveStep(options.from ?? trace.firstStep);
+  const to = trace.resolveStep(options.to ?? 'end');
+  if (from > to) throw new UserError(`--from ${from} comes after --to ${to}. Swap them.`);
+  return { from, to };
 }
 
 /**

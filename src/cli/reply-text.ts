@@ -3,7 +3,9 @@
 import type { Breakpoint } from '../../analyzer/debugger/breakpoints.js';
 import { describeBreakpoint } from '../../analyzer/debugger/commands/stopping.js';
 import type { FrameLine, Reply, Stop } from '../../analyzer/debugger/reply.js';
+import { moduleEdge } from '../../analyzer/reports/labels.js';
 import { describeFrame } from '../../analyzer/store/frames.js';
+import type { Step } from '../../analyzer/store/types.js';
 import { inspectValue } from '../../analyzer/values/format.js';
 import { escapeControl, escapeLines, plural, shorten } from '../../analyzer/values/text.js';
 import {
@@ -53,18 +55,23 @@ export function stopRemarks({ reason, isWhole, breakpoints, change, notes }: Sto
   ];
 }
 
+function statementLines(step: Step, source: string): TextLine[] {
+  return moduleEdge(step) ? [] : [{ text: `  ${step.line} | ${sourceText(source, step.column)}` }];
+}
+
 function stopLines(stop: Stop): TextLine[] {
   const { step, lastStep, source, parameters, result, displays } = stop;
   const name = escapeControl(step.function);
   const action = parameters ? `call ${name}${parameterText(parameters)}` : `in ${name}`;
   const outcome = result ? `: ${resultText(step, result.value)}` : '';
+  const edge = moduleEdge(step);
   return [
     ...stopRemarks(stop).map((text) => ({ text })),
     {
-      text: `step ${step.step}/${lastStep}  ${location(step)}  ${action}${outcome}`,
+      text: `step ${step.step}/${lastStep}  ${location(step)}  ${edge ? `${name} ${edge}` : action + outcome}`,
       step: step.step,
     },
-    { text: `  ${step.line} | ${sourceText(source, step.column)}` },
+    ...statementLines(step, source),
     ...displays.map(({ number, name, value, changed }) => ({
       text: `  ${number}: ${named(name, value)}${changed ? '  (changed)' : ''}`,
     })),
@@ -118,9 +125,9 @@ export function replyLines(reply: Reply, width = 80): TextLine[] {
     case 'stop':
       return stopLines(reply);
     case 'frame': {
-      const { site } = reply.entry.frame;
-      const source = sourceText(site.file.line(site.line), site.column);
-      return [frameLine(reply.entry), { text: `  ${site.line} | ${source}` }];
+      const { frame } = reply.entry;
+      const source = frame.site.file.line(frame.site.line);
+      return [frameLine(reply.entry), ...statementLines(describeFrame(frame), source)];
     }
     case 'stack': {
       const lines = reply.entries.flatMap((entry) => stackLines(entry, reply.selected));
@@ -152,13 +159,17 @@ export function replyLines(reply: Reply, width = 80): TextLine[] {
     }
     case 'origin':
       return originLines(reply.origin);
-    case 'output':
-      return reply.writes.flatMap(({ step, text }) =>
+    case 'output': {
+      const lines = reply.writes.flatMap(({ step, text }) =>
         plain(shorten(text, 10_000).replace(/\n$/, '')).map((line) => ({
           text: `step ${step} | ${line.text}`,
           step,
         })),
       );
+      return reply.cut
+        ? [...plain('… earlier writes; `output COUNT` shows more'), ...lines]
+        : lines;
+    }
     case 'lines':
       return reply.lines.map((line) => ({ text: escapeControl(line) }));
     case 'message':

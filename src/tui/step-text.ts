@@ -1,5 +1,6 @@
 // The present step and the run's ending, in words.
 
+import { moduleEdge } from '../../analyzer/reports/labels.js';
 import type { TraceStore } from '../../analyzer/store/types.js';
 import { formatThrown } from '../../analyzer/values/format.js';
 import { parameterText, resultText } from '../cli/answer-text.js';
@@ -57,11 +58,11 @@ export function describeStep({ engine, store, spot }: Run): Line | undefined {
     ];
   }
   if (kind === 'line') return undefined;
-  if (fn.kind === 'module' && (kind === 'call' || kind === 'return')) {
-    return [span(`${fn.site.file.path} ${kind === 'call' ? 'starts' : 'has run to its end'}.`)];
-  }
+  const edge = moduleEdge(cursor.describe());
+  if (edge) return [span(`${fn.site.file.path} ${edge}.`)];
   if (kind === 'call')
     return highlight(`call ${fn.name}${values ? parameterText(engine.parameters()) : ''}`);
-  const text = `${fn.name} ${values ? resultText(cursor.describe(), cursor.value) : kind.replace(/(ch)?$/, (end) => (end ? 'ches' : 's'))}`;
+  const verb = kind === 'catch' ? 'catches' : `${kind}s`;
+  const text = `${fn.name} ${values ? resultText(cursor.describe(), cursor.value) : verb}`;
   return kind === 'throw' || kind === 'catch' ? [span(text, theme.error)] : highlight(text);
 }

@@ -2,12 +2,14 @@
 
 import type { AnyNode } from 'acorn';
 import type { Cursor } from '../../store/types.js';
-import { type Datum, isObject, isUnknown } from '../../values/datum.js';
+import { ABSENT, type Datum, isObject, isUnknown, sameDatum } from '../../values/datum.js';
 import { isCallable } from '../expression/coerce.js';
 import { isBuiltInName } from '../scope.js';
+import { actualOf } from './assertions.js';
 import { type Execution, isCallSyntax } from './execution.js';
+import { isLiteral } from './properties.js';
 import { nodesAround } from './source-tree.js';
-import { evaluatedNodes, isFunction, pathsRead } from './syntax.js';
+import { evaluatedNodes, isFunction, pathsRead, unwrapped } from './syntax.js';
 
 export const isSuspect = (value: Datum) => value == null || Number.isNaN(value);
 
@@ -60,6 +62,27 @@ function guardsOf({ site }: Execution): AnyNode[] {
   });
 }
 
+/** Such as `5` or `{ total: 7 }`: there is nothing behind it. */
+const isConstant = (node: AnyNode) =>
+  node.type === 'Literal' ||
+  (isLiteral(node) && pathsRead([node]).length === 0 && !evaluatedNodes([node]).some(isCallSyntax));
+
+/** What a failed assertion was given, as in `equal(HERE, 5)` or `expect(HERE).to.equal(5)`. */
+export function assertedAt(at: Execution, error: Datum): AnyNode | undefined {
+  const actual = actualOf(error);
+  if (actual === ABSENT || at.syntax()[0]?.type === 'ThrowStatement') return undefined;
+  const given = at
+    .nodes()
+    .filter(isCallSyntax)
+    .reverse()
+    .flatMap((call) => call.arguments.slice(0, 1))
+    .filter((node) => !isConstant(node));
+  return (
+    given.find((node) => sameDatum(at.valueOf(node), actual)) ??
+    given.find((node) => isObject(actual) && isLiteral(node))
+  );
+}
+
 /** Parts of the statement that are worth following, the likeliest cause first. */
 export function candidatesAt(at: Execution, cursor: Cursor): AnyNode[] {
   const syntax = at.syntax();
@@ -74,12 +97,14 @@ export function candidatesAt(at: Execution, cursor: Cursor): AnyNode[] {
     const value = at.valueOf(node);
     const isBuiltIn =
       node.type !== 'CallExpression' && isBuiltInName(root) && !at.cursor.binding(root);
-    return node.type !== 'Literal' && !isBuiltIn && !(isObject(value) && isCallable(value));
+    return !isConstant(node) && !isBuiltIn && !(isObject(value) && isCallable(value));
   });
   const message = isThrow && isObject(cursor.value) ? cursor.value.get('message') : undefined;
-  const named = typeof message === 'string' && !isExplicit ? namedByError(at, message) : undefined;
+  const named =
+    (typeof message === 'string' && !isExplicit ? namedByError(at, message) : undefined) ??
+    (isThrow ? assertedAt(at, cursor.value) : undefined);
   return [
-    ...(named ? [named] : []),
+    ...(named ? [named.type.startsWith('TS') ? unwrapped(named) : named] : []),
     ...candidates.filter((node) => isSuspect(at.valueOf(node))),
     ...candidates,
   ];

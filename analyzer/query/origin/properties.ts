@@ -47,12 +47,12 @@ const SEARCHED_CALLS = 200;
 
 const brief = (value: Datum) => formatValue(value, { depth: 0, width: 40 });
 
-function nameOf({ key, isEntry, holder }: Slot): string {
+export function nameOf({ key, isEntry, holder }: Slot): string {
   if (isEntry) return `${holder}.get(${brief(key)})`;
   return holder + (typeof key === 'string' ? accessorFor(key) : `[${brief(key)}]`);
 }
 
-function contentOf(object: ObjectView, { key, isEntry }: Slot): Lookup {
+export function contentOf(object: ObjectView, { key, isEntry }: Omit<Slot, 'holder'>): Lookup {
   if (isEntry) return object.entry(key);
   const field = typeof key === 'string' && key.startsWith('#') ? object.privateField(key) : ABSENT;
   return field === ABSENT ? object.own(key as Key) : field;
@@ -261,7 +261,7 @@ function followField(trail: Trail, { at, value }: Lead, slot: Slot): Next | unde
 /** A value that cannot be compared: it is not known, or it is a literal evaluated again. */
 const isOpen = (value: Datum) => isUnknown(value) || (isObject(value) && value.id < 0);
 
-const isLiteral = (node: AnyNode): node is ObjectExpression | ArrayExpression =>
+export const isLiteral = (node: AnyNode): node is ObjectExpression | ArrayExpression =>
   node.type === 'ObjectExpression' || node.type === 'ArrayExpression';
 
 /** The syntax in a literal that gives a key its value; or a spread, `from` which it was copied. */

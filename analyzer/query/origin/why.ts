@@ -2,6 +2,7 @@
 // arose. The trace says which write came last; the source says what that write was given.
 
 import type { AnyNode } from 'acorn';
+import { SiteKind } from '../../../recorder/format/unit.js';
 import type { Cursor, TraceStore } from '../../store/types.js';
 import { UserError } from '../../user-error.js';
 import { type Datum, isObject, isUnknown, sameDatum } from '../../values/datum.js';
@@ -10,16 +11,17 @@ import { shorten } from '../../values/text.js';
 import { isRecorded } from '../expression/certainty.js';
 import { truthy } from '../expression/coerce.js';
 import { compileExpression } from '../expression/compile.js';
-import { evaluateOrRefuse, requireValues } from '../scope.js';
+import { evaluateOrRefuse, lastStepWith, requireValues } from '../scope.js';
 import { parametersOf } from '../step-details.js';
 import { runToEnd, type Task } from '../task.js';
+import { differingPart } from './assertions.js';
 import { followThrow, followWrite } from './assignments.js';
 import { followCall, followReturn } from './calls.js';
-import { candidatesAt, isSuspect } from './culprit.js';
+import { assertedAt, candidatesAt, isSuspect } from './culprit.js';
 import { Execution, receiverOf } from './execution.js';
 import { followOperand } from './operands.js';
 import { followYield } from './promises.js';
-import { followSlot } from './properties.js';
+import { followSlot, nameOf } from './properties.js';
 import { type Read, statementReads } from './reads.js';
 import { unwrapped } from './syntax.js';
 import { arose, type Ending, type Lead, type Link, lost, type Next, Trail } from './trail.js';
@@ -239,10 +241,17 @@ function firstLead(
 export function* findOrigin(store: TraceStore, options: OriginOptions): Task<Origin> {
   requireValues(store);
   const { step, level = 0, limit = DEFAULT_LINK_LIMIT } = options;
-  const [first, alternatives] = firstLead(store, options);
-  const expression = first.at.textOf(first.node);
+  const [whole, alternatives] = firstLead(store, options);
+  const { kind, value: error } = store.cursor(step);
+  const isAsserted =
+    kind === 'throw' &&
+    options.expression === undefined &&
+    assertedAt(whole.at, error) === whole.node;
+  const { lead: first, slot } = isAsserted ? differingPart(whole, error) : { lead: whole };
+  const expression = slot ? nameOf(slot) : first.at.textOf(first.node);
+  const { value } = first;
   const trail = new Trail(store, options.expression === undefined);
-  trail.add('read', store.cursor(step), expression, first.value, undefined, level);
+  trail.add('read', store.cursor(step), expression, value, undefined, level);
 
   const visited = new Set<string>();
   let lead = first;
@@ -258,7 +267,7 @@ export function* findOrigin(store: TraceStore, options: OriginOptions): Task<Ori
     }
     visited.add(place);
     const known = trail.links.length;
-    const next = follow(trail, lead);
+    const next = slot && lead === first ? followSlot(trail, lead, slot) : follow(trail, lead);
     if (!('found' in next)) lead = next;
     else {
       ending = next;
@@ -270,19 +279,30 @@ export function* findOrigin(store: TraceStore, options: OriginOptions): Task<Ori
   trail.finish();
   const last = trail.links.at(-1) as Link;
   const statement = new Execution(store, last.step.step, last.step.step);
-  const inputs =
-    trail.links.length > 1 || options.expression === undefined
-      ? (statementReads(statement.cursor) ?? [])
-      : [];
+  // The end of a function is no statement.
+  const hasInputs =
+    (trail.links.length > 1 || options.expression === undefined) &&
+    store.cursor(last.step.step).site.kind !== SiteKind.Return;
+  const inputs = (hasInputs && statementReads(statement.cursor)) || [];
   return {
     expression,
-    value: first.value,
+    value,
     links: trail.links,
     conclusion: ending.text,
     found: ending.found,
     inputs,
-    alternatives,
+    alternatives: alternatives.filter((other) => other !== expression),
   };
+}
+
+/** For a question that names no step: the failure, or the last that has the value in scope. */
+export function stepToAskAt(trace: TraceStore, expression: string | undefined): number {
+  const last = trace.resolveStep(trace.failure ? 'error' : 'end');
+  if (expression !== undefined) return lastStepWith(trace, compileExpression(expression), last);
+  if (trace.failure) return last;
+  throw new UserError(
+    'No exception ended this run. Name a value, as in `rtrace why total --at 120`.',
+  );
 }
 
 /** `findOrigin`, run to its end. */

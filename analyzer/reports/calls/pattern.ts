@@ -1,11 +1,13 @@
 // `fib`, `fib(3)` or `path(_, "b")`: which calls to list.
 
+import type { ObjectExpression } from 'acorn';
 import { type AnyNode, parseExpressionAt } from 'acorn';
 import type { Program } from '../../store/program-types.js';
 import type { Cursor } from '../../store/types.js';
 import { UserError } from '../../user-error.js';
 import { ABSENT, type Absent, type Datum, isObject } from '../../values/datum.js';
 import { plural } from '../../values/text.js';
+import { argumentList, restItems, type Shape, signatureOf } from '../signature.js';
 
 type Matcher = (value: Datum | Absent) => boolean;
 
@@ -36,8 +38,21 @@ function constantOf(node: AnyNode): Datum | Absent {
 
 const isRest = (node: AnyNode | null | undefined) => node?.type === 'SpreadElement';
 
+const withoutRest = (nodes: (AnyNode | null)[]) =>
+  isRest(nodes.at(-1)) ? nodes.slice(0, -1) : nodes;
+
+const isAny = (node: AnyNode | null) => !node || (node.type === 'Identifier' && node.name === '_');
+
+function fieldsOf({ properties }: ObjectExpression, pattern: string): [string, AnyNode][] {
+  return properties.map((field) => {
+    if (field.type !== 'Property' || field.computed) refuse(pattern, 'a key must be a name');
+    const key = field.key.type === 'Identifier' ? field.key.name : String(constantOf(field.key));
+    return [key, field.value];
+  });
+}
+
 function matcherOf(node: AnyNode | null, pattern: string): Matcher {
-  if (!node || (node.type === 'Identifier' && node.name === '_')) return () => true;
+  if (!node || isAny(node)) return () => true;
   const constant = constantOf(node);
   if (constant !== ABSENT) return equalTo(constant);
   if (node.type === 'Literal' && node.value instanceof RegExp) {
@@ -46,9 +61,7 @@ function matcherOf(node: AnyNode | null, pattern: string): Matcher {
   }
   if (node.type === 'ArrayExpression') {
     const open = isRest(node.elements.at(-1));
-    const items = node.elements
-      .slice(0, open ? -1 : undefined)
-      .map((item) => matcherOf(item, pattern));
+    const items = withoutRest(node.elements).map((item) => matcherOf(item, pattern));
     return (value) =>
       isObject(value) &&
       (value.kind === 'array' || value.kind === 'typed-array') &&
@@ -56,11 +69,9 @@ function matcherOf(node: AnyNode | null, pattern: string): Matcher {
       items.every((matches, i) => matches(value.item(i)));
   }
   if (node.type === 'ObjectExpression') {
-    const fields = node.properties.map((field): [string, Matcher] => {
-      if (field.type !== 'Property' || field.computed) refuse(pattern, 'a key must be a name');
-      const key = field.key.type === 'Identifier' ? field.key.name : String(constantOf(field.key));
-      return [key, matcherOf(field.value, pattern)];
-    });
+    const fields = fieldsOf(node, pattern).map(
+      ([key, value]) => [key, matcherOf(value, pattern)] as const,
+    );
     return (value) => isObject(value) && fields.every(([key, matches]) => matches(value.get(key)));
   }
   return refuse(
@@ -69,7 +80,41 @@ function matcherOf(node: AnyNode | null, pattern: string): Matcher {
   );
 }
 
-function argumentMatchers(pattern: string, list: string): Matcher[] {
+type CallMatcher = (values: Datum[]) => boolean;
+
+/** Matches a parameter as it is written, given the values of the names that a call bound. */
+function shapeMatcher(node: AnyNode | null, shape: Shape, pattern: string): CallMatcher {
+  if (isAny(node)) return () => true;
+  if (shape.type === 'name') {
+    const matches = matcherOf(node, pattern);
+    return (values) => matches(values[shape.place]);
+  }
+  if (shape.type === 'array' && node?.type === 'ArrayExpression')
+    return listMatcher(withoutRest(node.elements), shape.items, pattern);
+  if (shape.type !== 'object' || node?.type !== 'ObjectExpression') return () => false;
+  const fields = fieldsOf(node, pattern).map(([key, value]) => {
+    const [, field] = shape.fields.find(([name]) => name === key) ?? [];
+    if (!field) refuse(pattern, `the function does not take ${key} from its argument`);
+    return shapeMatcher(value, field, pattern);
+  });
+  return (values) => fields.every((matches) => matches(values));
+}
+
+function listMatcher(nodes: (AnyNode | null)[], shapes: Shape[], pattern: string): CallMatcher {
+  const last = shapes.at(-1);
+  const matchers = nodes.map((node, index): CallMatcher => {
+    if (last?.type !== 'rest' || index < shapes.length - 1)
+      return shapeMatcher(node, shapes[index] ?? { type: 'hole' }, pattern);
+    const [matches, at] = [matcherOf(node, pattern), index - shapes.length + 1];
+    return (values) => {
+      const items = last.of.type === 'name' ? restItems(values[last.of.place], at + 1) : undefined;
+      return items !== undefined && at < items.length && matches(items[at]);
+    };
+  });
+  return (values) => matchers.every((matches) => matches(values));
+}
+
+function writtenArguments(pattern: string, list: string): (AnyNode | null)[] {
   if (!list.endsWith(')')) refuse(pattern, 'it does not end with )');
   const text = `[${list.slice(0, -1)}]`;
   let node: AnyNode;
@@ -81,8 +126,7 @@ function argumentMatchers(pattern: string, list: string): Matcher[] {
   if (node.type !== 'ArrayExpression' || node.end !== text.length) {
     refuse(pattern, 'its brackets do not match');
   }
-  const given = isRest(node.elements.at(-1)) ? node.elements.slice(0, -1) : node.elements;
-  return given.map((argument) => matcherOf(argument, pattern));
+  return withoutRest(node.elements);
 }
 
 /** Compiles a pattern to a test of the call step at a cursor. Arguments left out match anything. */
@@ -90,18 +134,29 @@ export function compilePattern(program: Program, text: string): (cursor: Cursor)
   const pattern = text.trim();
   const open = pattern.indexOf('(');
   const name = (open < 0 ? pattern : pattern.slice(0, open)).replace(/^new\s+/, '').trim();
-  const matchers = open < 0 ? [] : argumentMatchers(pattern, pattern.slice(open + 1));
+  const nodes = open < 0 ? [] : writtenArguments(pattern, pattern.slice(open + 1));
   const named = program.functionsNamed(name);
-  const functions = new Set(named.filter(({ parameters }) => parameters.length >= matchers.length));
-  if (functions.size === 0) {
-    const names = named[0].parameters.map((parameter) => parameter.name);
+  const takes = (shapes: Shape[]) =>
+    shapes.length >= nodes.length || shapes.at(-1)?.type === 'rest';
+  const matchers = new Map(
+    named
+      .filter((fn) => nodes.length === 0 || takes(signatureOf(fn)))
+      .map((fn) => [
+        fn,
+        nodes.length > 0 ? listMatcher(nodes, signatureOf(fn), pattern) : undefined,
+      ]),
+  );
+  if (matchers.size === 0) {
+    const [fn] = named;
+    const names = argumentList(
+      fn,
+      fn.parameters.map((parameter) => parameter.name),
+      String,
+    );
     throw new UserError(
-      `${name}(${names.join(', ')}) has ${plural(names.length, 'parameter')}, and the pattern has ${matchers.length}. Leave some out.`,
+      `${name}(${names}) has ${plural(signatureOf(fn).length, 'parameter')}, and the pattern has ${nodes.length}. Leave some out.`,
     );
   }
-  return (cursor) => {
-    if (!functions.has(cursor.fn)) return false;
-    const args = matchers.length > 0 ? cursor.parameters() : [];
-    return matchers.every((matches, i) => matches(args[i]));
-  };
+  return (cursor) =>
+    matchers.has(cursor.fn) && (matchers.get(cursor.fn)?.(cursor.parameters()) ?? true);
 }

@@ -108,8 +108,11 @@ function caughtItems(store: TraceStore, last: number): Item[] {
 /** Latest first. */
 function outputItems(store: TraceStore, last: number): Item[] {
   const items: Item[] = [];
-  for (const { text, step, stream } of store.output({ to: last, reverse: true })) {
-    for (const line of text.trimEnd().split('\n').slice(-OUTPUT_LINES).reverse()) {
+  // What comes after a failure is Node's or a test runner's report of it.
+  const to = store.failure ? last - 1 : last;
+  for (const { text, step, stream } of to < 0 ? [] : store.output({ to, reverse: true })) {
+    const lines = text.split('\n').filter((line) => line.trim() !== '');
+    for (const line of lines.slice(-OUTPUT_LINES).reverse()) {
       const shown = oneLine(line, 160);
       items.push({ data: { step, stream, text: shown }, lines: [`step ${step}  ${shown}`] });
       if (items.length === OUTPUT_LINES) return items;

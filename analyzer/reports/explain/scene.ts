@@ -8,7 +8,7 @@ import type { Cursor, Frame, NamedValue, TraceStore } from '../../store/types.js
 import { UserError } from '../../user-error.js';
 import { ABSENT, type Datum, isObject } from '../../values/datum.js';
 import { escapeControl, plural, shorten } from '../../values/text.js';
-import { briefValue, safeName, sourceOf } from '../labels.js';
+import { briefValue, linkWords, safeName, sourceOf } from '../labels.js';
 import type { Item } from './budget.js';
 import { assignments, foldItem, oneLine, printedValues, textItem, where } from './wording.js';
 
@@ -152,11 +152,12 @@ export function originItems(store: TraceStore, step: number): Item[] {
     oneLine(conclusion, 200),
     ...(read ? [`That statement read ${read}.`] : []),
   ];
-  const way = links.slice(1).map(({ step: at, kind, name, source, inferred }): Item => {
+  const way = links.slice(1).map((link): Item => {
+    const { step: at, kind, name, source, inferred } = link;
     const [shownName, text] = [oneLine(name, 60), oneLine(source, 100)];
     return {
       data: { ...at, link: kind, name: shownName, source: text, inferred },
-      lines: [`  ${where(at)}  ${kind} ${shownName}${inferred ? ' (inferred)' : ''}  ${text}`],
+      lines: [`  ${where(at)}  ${linkWords(link)}${inferred ? ' (inferred)' : ''}  | ${text}`],
     };
   });
   return [{ data: { ...last.step, summary: summary.join('\n') }, lines: summary }, ...way];

@@ -4,14 +4,13 @@ import { widthOf } from '../../../analyzer/reports/table.js';
 import type { Program, SourceFile, TracedFunction } from '../../../analyzer/store/program-types.js';
 import { type LogRow, stepLog } from '../../../analyzer/store/step-log.js';
 import type { TraceStore } from '../../../analyzer/store/types.js';
-import { UserError } from '../../../analyzer/user-error.js';
 import type { Datum } from '../../../analyzer/values/datum.js';
 import { formatValue } from '../../../analyzer/values/format.js';
 import { toValue, type Value } from '../../../analyzer/values/json.js';
 import { escapeControl, shorten } from '../../../analyzer/values/text.js';
 import { colour } from '../colour.js';
 import { openForCommand } from '../open.js';
-import { collect, examples, jsonOption, limitOption, withTrace } from '../options.js';
+import { collect, examples, jsonOption, limitOption, stepRange, withTrace } from '../options.js';
 import { type ListingOptions, noteCut, print, printListing, rowLimit } from '../output.js';
 
 const TEXT_ROWS = 1000;
@@ -55,9 +54,7 @@ function rowsOf<Shown>(
   options: Options,
   show: (value: Datum) => Shown,
 ): Iterable<LogRow<Shown>> {
-  const from = trace.resolveStep(options.from ?? trace.firstStep);
-  const to = trace.resolveStep(options.to ?? 'end');
-  if (from > to) throw new UserError(`--from ${from} comes after --to ${to}. Swap them.`);
+  const { from, to } = stepRange(trace, options);
   const functions = chosenFunctions(trace, options);
   return stepLog(trace, { from, to, functions, show });
 }
@@ -139,7 +136,7 @@ function log(path: string, options: Options): void {
 }
 
 export function define(command: Command): void {
-  withTrace(command)
+  withTrace(command, { step: '--from', name: '--fn' })
     .option('--from <step>', 'the first step: a number, `end` or `error`')
     .option('--to <step>', 'the last step')
     .option('--fn <name>', "only this function's own steps (repeatable)", collect)

@@ -122,7 +122,7 @@ function profile(path: string, options: Options): void {
 }
 
 export function define(command: Command): void {
-  withTrace(command)
+  withTrace(command, { name: '--callers' })
     .description('Count the calls, steps and time of each function or line.')
     .option(
       '--sort <keys>',

@@ -10,6 +10,7 @@ import {
   examples,
   jsonOption,
   limitOption,
+  stepRange,
   traceAndOperand,
   wholeNumberOrAll,
 } from '../options.js';
@@ -61,13 +62,8 @@ function query(first: string | undefined, second: string | undefined, options: O
     );
   }
   const trace = openForCommand(path, options);
-  const [from, to] = [options.from, options.to].map((step) =>
-    step === undefined ? step : trace.resolveStep(step),
-  );
-  if (from !== undefined && to !== undefined && from > to) {
-    throw new UserError(`--from ${from} comes after --to ${to}. Swap them.`);
-  }
-  const search = new Search(trace, text, { print: options.print, from, to });
+  const range = (options.from ?? options.to) === undefined ? {} : stepRange(trace, options);
+  const search = new Search(trace, text, { print: options.print, ...range });
 
   const count = options.count
     ? runWithProgress('Searching', search.count())

@@ -86,7 +86,7 @@ function recursion(path: string, options: Options): void {
 }
 
 export function define(command: Command): void {
-  withTrace(command)
+  withTrace(command, { name: '--table' })
     .description(
       'Find the functions that recurse, and show their depth, base cases and repeated work.',
     )

@@ -64,7 +64,7 @@ async function replay(path: string, options: Options): Promise<void> {
 }
 
 export function define(command: Command): void {
-  withTrace(command)
+  withTrace(command, { step: '--at' })
     .option('--at <step>', 'start at this step: a number, `end` or `error`')
     .option(
       '-x, --execute <command>',

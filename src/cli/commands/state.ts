@@ -1,15 +1,17 @@
 import type { Command } from 'commander';
+import { moduleEdge } from '../../../analyzer/reports/labels.js';
 import { describeFrame } from '../../../analyzer/store/frames.js';
-import { firstLine, stepValueName } from '../../../analyzer/store/step-log.js';
 import type { AsyncSegment, Cursor, Frame, TraceStore } from '../../../analyzer/store/types.js';
-import { DEFAULT_JSON_DEPTH, DEFAULT_MAX_VALUES, toValues } from '../../../analyzer/values/json.js';
+import { DEFAULT_JSON_DEPTH, DEFAULT_MAX_VALUES } from '../../../analyzer/values/json.js';
 import { escapeControl, formatCount, plural, shorten } from '../../../analyzer/values/text.js';
+import { sourceText } from '../answer-text.js';
 import { colour } from '../colour.js';
 import { openAtFailure } from '../failure.js';
 import { openForCommand } from '../open.js';
 import { examples, jsonOption, wholeNumber, wholeNumberOrAll, withTrace } from '../options.js';
 import { outputWidth, print, printJson } from '../output.js';
-import { printVariables, type Shown } from '../variable-listing.js';
+import { stateJson, variablesAt } from '../state.js';
+import { printVariables } from '../variable-listing.js';
 
 /** Of a deeper stack, text shows this many frames from the top and from the bottom. */
 const TOP_FRAMES = 20;
@@ -22,26 +24,6 @@ interface Options {
   maxValues?: number;
   json?: boolean;
   test?: string;
-}
-
-function variablesAt(cursor: Cursor, level: number): Shown[] {
-  const name = level === 0 ? stepValueName(cursor) : undefined;
-  const own: Shown[] = name ? [{ name, value: cursor.value, origin: 'local' }] : [];
-  return [...own, ...cursor.variables(level).filter((variable) => variable.name !== name)];
-}
-
-function stateJson(cursor: Cursor, { frame, depth, maxValues }: Options): object {
-  const earlier = cursor
-    .asyncStack()
-    .flatMap(({ link, inferred, frames }) =>
-      frames.map((caller) => ({ ...describeFrame(caller), link, ...(inferred && { inferred }) })),
-    );
-  return {
-    ...cursor.describe(),
-    ...(frame > 0 && { frame }),
-    variables: toValues(variablesAt(cursor, frame), { depth, maxValues }),
-    stack: [...cursor.stack().map(describeFrame), ...earlier],
-  };
 }
 
 function place({ fn, site }: Frame): string {
@@ -69,10 +51,14 @@ function printState(trace: TraceStore, cursor: Cursor, options: Options): void {
   const width = outputWidth();
   const kind = options.frame > 0 ? `frame ${options.frame},` : `${cursor.kind} in`;
   print(`${colour.bold(`step ${cursor.step}/${trace.steps - 1}`)}: ${kind} ${place(frame)}`);
-  const source = escapeControl(firstLine(frame.site).replaceAll('\t', ' '));
-  if (source) print(`  ${colour.dim(`${frame.site.line} |`)} ${shorten(source, width - 10)}`);
+  const { site } = frame;
+  const edge = moduleEdge(describeFrame(frame));
+  const source = sourceText(site.file.line(site.line), site.column);
+  if (edge) print(`  The file ${edge}.`);
+  else print(`  ${colour.dim(`${site.line} |`)} ${shorten(source, width - 10)}`);
 
-  if (trace.run.values) printVariables(variablesAt(cursor, options.frame), frame, options);
+  const variables = edge ? cursor.variables(options.frame) : variablesAt(cursor, options.frame);
+  if (trace.run.values) printVariables(variables, frame, options);
   else print('\nThis trace was recorded without values.');
 
   print(`\n${colour.bold('Stack')}`);
@@ -89,7 +75,7 @@ function state(path: string, options: Options): void {
 }
 
 export function define(command: Command): void {
-  withTrace(command)
+  withTrace(command, { step: '--at' })
     .option(
       '--at <step>',
       'a number, `end` or `error` (default: `error` if the run failed, else `end`)',

@@ -1,9 +1,5 @@
 import type { Command } from 'commander';
-import { compileExpression } from '../../../analyzer/query/expression/compile.js';
-import { DEFAULT_LINK_LIMIT, findOrigin } from '../../../analyzer/query/origin/why.js';
-import { lastStepWith } from '../../../analyzer/query/scope.js';
-import type { TraceStore } from '../../../analyzer/store/types.js';
-import { UserError } from '../../../analyzer/user-error.js';
+import { DEFAULT_LINK_LIMIT, findOrigin, stepToAskAt } from '../../../analyzer/query/origin/why.js';
 import { originJson } from '../answer-json.js';
 import { originLines } from '../answer-text.js';
 import { openAtFailure } from '../failure.js';
@@ -26,21 +22,12 @@ interface Options {
   test?: string;
 }
 
-function defaultStep(trace: TraceStore, expression: string | undefined): number {
-  const last = trace.resolveStep(trace.failure ? 'error' : 'end');
-  if (expression !== undefined) return lastStepWith(trace, compileExpression(expression), last);
-  if (trace.failure) return last;
-  throw new UserError(
-    'No exception ended this run. Name a value, as in `rtrace why total --at 120`.',
-  );
-}
-
 function why(first: string | undefined, second: string | undefined, options: Options): void {
   const [path, expression] = traceAndOperand(first, second);
   const isAboutFailure = options.at === undefined ? !expression : options.at === 'error';
   const trace = (isAboutFailure ? openAtFailure : openForCommand)(path, options);
   const step =
-    options.at === undefined ? defaultStep(trace, expression) : trace.resolveStep(options.at);
+    options.at === undefined ? stepToAskAt(trace, expression) : trace.resolveStep(options.at);
   const task = findOrigin(trace, { step, expression, level: options.frame, limit: options.limit });
   const origin = runWithProgress('Following', task);
   if (options.json) printJson(originJson(origin));

@@ -198,8 +198,9 @@ export class SourcePane implements Pane {
     const marks: Mark[] = dead ? [{ start, end, style: theme.faint }] : [];
     const { frame, index } = this.run.spot.entry;
     const { site } = frame;
-    const isWholeModule = site.kind === SiteKind.Call && frame.fn.kind === 'module';
-    if (site.file === this.#file && site.start >= start && site.start < end && !isWholeModule) {
+    const isModuleEdge =
+      frame.fn.kind === 'module' && (site.kind === SiteKind.Call || site.kind === SiteKind.Return);
+    if (site.file === this.#file && site.start >= start && site.start < end && !isModuleEdge) {
       marks.push({ ...currentRange(site), style: index === 0 ? theme.statement : theme.callSite });
     }
     for (const match of this.#pattern

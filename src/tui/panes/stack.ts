@@ -1,4 +1,6 @@
 import type { StackEntry } from '../../../analyzer/debugger/reply.js';
+import { argumentList } from '../../../analyzer/reports/signature.js';
+import type { TracedFunction } from '../../../analyzer/store/program-types.js';
 import type { Datum } from '../../../analyzer/values/datum.js';
 import { formatValue } from '../../../analyzer/values/format.js';
 import { formatCount } from '../../../analyzer/values/text.js';
@@ -66,7 +68,7 @@ function foldedRows(entries: StackEntry[], chosen: number): Row[] {
 }
 
 /** Objects and strings share the room that the short values leave. */
-function argumentText(args: Datum[], room: number): string {
+function argumentText(fn: TracedFunction, args: Datum[], room: number): string {
   const isLong = (value: Datum) =>
     typeof value === 'string' || (typeof value === 'object' && value !== null);
   const taken = args.reduce<number>(
@@ -77,7 +79,9 @@ function argumentText(args: Datum[], room: number): string {
     LEAST_VALUE_CELLS,
     Math.floor((room - taken) / Math.max(1, args.filter(isLong).length)),
   );
-  return `(${args.map((value) => formatValue(value, { depth: 1, width: isLong(value) ? width : 24 })).join(', ')})`;
+  const show = (value: Datum) =>
+    formatValue(value, { depth: 1, width: isLong(value) ? width : 24 });
+  return `(${argumentList(fn, args, show)})`;
 }
 
 export class StackPane extends ListPane {
@@ -149,7 +153,7 @@ export class StackPane extends ListPane {
     const call = [
       span(entry.index === spot.entry.index ? '► ' : '  ', theme.position),
       span(fn.name, depthStyle(depth)),
-      span(hasArguments ? argumentText(args, width - textWidth(fn.name + place) - 5) : ''),
+      span(hasArguments ? argumentText(fn, args, width - textWidth(fn.name + place) - 5) : ''),
     ];
     return spread(call, [span(place, theme.faint)], width);
   }

@@ -1,5 +1,6 @@
 // Lines of the text commands as rows of a pane.
 
+import type { ReportLine } from '../../../analyzer/reports/recursion/summary-text.js';
 import type { Program } from '../../../analyzer/store/program-types.js';
 import type { StepRow } from '../panes/steps.js';
 import { highlight } from './highlight.js';
@@ -8,12 +9,6 @@ import { theme } from './theme.js';
 
 const WRAPPED_ROWS = 6;
 const PLACE = /^(\s*step \d+\s+)(\S.*?:\d+)?(.*)$/;
-
-export interface ReportLine {
-  text: string;
-  step?: number;
-  heading?: true;
-}
 
 export const baseName = (path: string) => path.replace(/.*[/\\]/, '');
 

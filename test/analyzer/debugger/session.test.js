@@ -72,7 +72,7 @@ test('displays, bookmarks, undo, aliases, breakpoint commands and listings', () 
   const { run } = start(factorial);
   assert.match(run('b factorial', 'c', 'display n * 10', 'c'), /1: n \* 10 = 40 {2}\(changed\)/);
   assert.equal(run('undisplay 1', 'bookmark four', 'goto end', 'goto four', 'p n'), 'n = 4');
-  assert.match(run('undo'), /returns undefined/);
+  assert.match(run('undo'), /has run to its end/);
   assert.equal(run('alias twice p %1 * 2', 'restart', 'c', 'twice n'), 'n * 2 = 10');
   assert.deepEqual(run('commands 1 p n ;; c', 'c').match(/^n = \d/gm), [
     'n = 4',

@@ -349,3 +349,55 @@ test("a statement's reads have their values, without functions and built-ins", (
     [5, 2, 0],
   );
 });
+
+const ASSERTIONS = {
+  'a property of a result': [
+    'report([1, 2]).sums[1]',
+    `function report(list) {
+      const last = list[0] + list[0]; // here
+      return { count: list.length, sums: [list[0], last] };
+    }
+    assert.deepEqual(report([1, 2]), { count: 2, sums: [1, 3] });`,
+  ],
+  'a literal around the value': [
+    'total',
+    `const total = 1 + 2; // here
+    assert.deepEqual({ total }, { total: 7 });`,
+  ],
+  'an entry that was set later': [
+    "stock.get('b').left",
+    `const stock = new Map([['a', { left: 1 }], ['b', { left: 2 }]]);
+    const expected = structuredClone(stock);
+    stock.get('b').left = 0; // here
+    assert.deepEqual(stock, expected);`,
+  ],
+  'a missing item': [
+    'found[1]',
+    `const found = ['a'];
+    assert.deepEqual(found, ['a', 'b']); // here`,
+  ],
+  'a chain in the style of expect': [
+    'double(2)',
+    `const double = (n) =>
+      n + 3; // here
+    const wanted = 4;
+    expect(double(2)).to.equal(wanted);`,
+  ],
+};
+
+for (const [name, [expression, body]] of Object.entries(ASSERTIONS)) {
+  test(`a failed assertion is followed to what differs: ${name}`, () => {
+    const source = `const assert = require('node:assert/strict');
+      const expect = require('expect');\n${body}`;
+    const files = {
+      'node_modules/expect/index.js': `module.exports = (actual) => ({ to: {
+        equal(expected) { throw Object.assign(new Error('no'), { actual, expected }); } } });`,
+    };
+    const { store } = openSource(source, { name: 'main.cjs', files });
+    const origin = why(store, { step: store.failure.step });
+    assert.equal(origin.expression, expression);
+    assert.equal(origin.links.at(-1).step.line, lineOf(source, '// here'), origin.conclusion);
+    assert.ok(origin.found, origin.conclusion);
+    assert.ok(!origin.alternatives.some((text) => /^[[{]/.test(text)), origin.alternatives.join());
+  });
+}

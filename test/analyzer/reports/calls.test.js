@@ -166,3 +166,20 @@ test('recorded text stays text in diagrams', () => {
   );
   assert.equal(JSON.parse(quoted).replaceAll('&amp;', '&'), label);
 });
+
+test('rest and destructured parameters are shown, and matched, as the call had them', () => {
+  const trace =
+    traceOf(`const sum = (first, ...rest) => (rest.length ? first + sum(...rest) : first);
+    function area({ w, h: height = f(1) }, [scale, , shift]) { return w * height * scale + shift; }
+    const wrap = x => Array.isArray([x]);
+    function f(n) { return n; }
+    sum(1, 2, 3); area({ w: 2, h: 3 }, [1, 0, 4]); wrap(1);`);
+  const labels = (pattern) => tree(trace, pattern, '--depth', '1');
+  assert.deepEqual(labels('sum'), ['sum(1, 2, 3) → 6']);
+  assert.deepEqual(labels('sum(2, 3)'), ['sum(2, 3) → 5']);
+  assert.deepEqual(labels('area({ h: 3 }, [1])'), ['area({ w: 2, h: 3 }, [ 1, _, 4 ]) → 10']);
+  assert.deepEqual(labels('wrap(1)'), ['wrap(1) → true']);
+  for (const pattern of ['sum(3, _)', 'area({ w: 3 })']) assert.deepEqual(trace.calls(pattern), []);
+  assert.equal(trace.recursionTable('sum')[2].calledBy, 'sum(2, 3)');
+  assert.throws(() => trace.calls('area(_, _, _)'), /has 2 parameters/);
+});
