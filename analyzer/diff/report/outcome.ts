@@ -2,6 +2,7 @@
 
 import { stripVTControlCharacters } from 'node:util';
 import type { TraceStore } from '../../store/types.js';
+import { isUnknown } from '../../values/datum.js';
 import { formatValue } from '../../values/format.js';
 import { both, SIDES } from '../both.js';
 import type { Inquiry } from '../cause/inquiry.js';
@@ -98,7 +99,9 @@ function endings(inquiry: Inquiry, walk: Walk): Outcome[] {
   const outcomes: Outcome[] = [];
   const isKnown = (side: Side) => failures[side] !== undefined || stores[side].complete;
   const isOnlyNoise = isNoise(found) && errors.good !== null && errors.bad !== null;
-  if (errors.good !== errors.bad && SIDES.every(isKnown) && !isOnlyNoise) {
+  const isUnrecorded =
+    SIDES.every((side) => failures[side]) && SIDES.some((side) => isUnknown(failures[side]?.error));
+  if (errors.good !== errors.bad && SIDES.every(isKnown) && !isOnlyNoise && !isUnrecorded) {
     outcomes.push({ difference: { what: 'error', ...errors }, origin });
   }
   const { good, bad } = both((side) => endingText(stores[side]));

@@ -137,6 +137,7 @@ export function followParameter(trail: Trail, change: VariableChange, outer: Lea
   const next = argument && followSelection(trail, { ...lead, node: argument }, selection);
   if (next) return next;
   if (selection.isRest) return arose('It was gathered there from the remaining arguments.');
+  if (variable.kind === 'this') return arose('It was called on no object, so this is undefined.');
   if (!selection.fallback) return arose(`The call passes no argument for ${variable.name}.`);
   trail.add('assignment', callee.cursor, `${variable.name}, by default`, value);
   return { ...lead, at: callee, node: selection.fallback };

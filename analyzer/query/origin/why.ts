@@ -114,6 +114,13 @@ function follow(trail: Trail, lead: Lead): Next {
         );
       }
       const key = at.keyOf(node);
+      // A property of what a promise gives, read from the promise itself.
+      if (
+        object.className === 'Promise' &&
+        isUnknown(lead.value) &&
+        !(String(key) in Promise.prototype)
+      )
+        return { at, node: node.object, value: object };
       if (typeof key === 'string' && sameDatum(object.get(key), { type: 'accessor' })) {
         const end = at.getterResult(key);
         if (end) return followReturn(trail, lead, end);
@@ -200,6 +207,11 @@ function firstSight(trail: Trail, value: Datum, ending: Ending): Ending {
   return arose('The object was first seen there; some links on the way are missing.');
 }
 
+/** Whether the cursor is at the run's failure only for want of a step that threw it. */
+export function isUnplaced({ failure }: TraceStore, { step, kind }: Cursor): boolean {
+  return failure?.step === step && (kind === 'return' || kind === 'suspend');
+}
+
 /** What a step that is no statement is about. */
 function valueOfStep(cursor: Cursor): string | undefined {
   if (cursor.kind === 'return') return '$return';
@@ -212,6 +224,11 @@ function firstLead(
   { step, level = 0, expression }: OriginOptions,
 ): [Lead, string[]] {
   const cursor = store.cursor(step);
+  if (expression === undefined && isUnplaced(store, cursor)) {
+    throw new UserError(
+      `No traced statement threw the error; step ${step} is only the last before it. Name a value to follow.`,
+    );
+  }
   const text = expression ?? (level === 0 ? valueOfStep(cursor) : undefined);
   if (text !== undefined) {
     const compiled = compileExpression(text);

@@ -2,6 +2,7 @@
 
 import { stripVTControlCharacters } from 'node:util';
 import { SiteKind } from '../../../recorder/format/unit.js';
+import { isUnplaced } from '../../query/origin/why.js';
 import { openStore } from '../../store/open.js';
 import type { Site } from '../../store/program-types.js';
 import type { TraceStore } from '../../store/types.js';
@@ -66,16 +67,18 @@ function headlineOf(store: TraceStore): string {
   return `The run was interrupted${signal}, ${after}`;
 }
 
-function notesOf(
-  { complete, damage, run, failure, steps, ending }: TraceStore,
-  isPart: boolean,
-): Item[] {
+function notesOf(store: TraceStore): Item[] {
+  const { complete, damage, run, failure, steps, ending } = store;
+  const isPart = partOf(store) !== undefined;
   return [
     damage,
     !complete && !damage && !isPart && 'The trace stops before the end of the run.',
     ending.reason,
     !run.values && 'Values were not recorded.',
     steps === 0 && !damage && 'No traced code ran.',
+    failure &&
+      isUnplaced(store, store.cursor(failure.step)) &&
+      'No traced statement threw this error. Its step is only the last before it.',
     failure?.uncaught === false &&
       !isPart &&
       'Untraced code caught this error. It is the last that left traced code.',
@@ -109,7 +112,7 @@ function caughtItems(store: TraceStore, last: number): Item[] {
 function outputItems(store: TraceStore, last: number): Item[] {
   const items: Item[] = [];
   // What comes after a failure is Node's or a test runner's report of it.
-  const to = store.failure ? last - 1 : last;
+  const to = store.failure && store.describe(last).kind === 'throw' ? last - 1 : last;
   for (const { text, step, stream } of to < 0 ? [] : store.output({ to, reverse: true })) {
     const lines = text.split('\n').filter((line) => line.trim() !== '');
     for (const line of lines.slice(-OUTPUT_LINES).reverse()) {
@@ -154,7 +157,7 @@ function sectionsAt(store: TraceStore, budget: number): Section[] {
   const message = failure && messageOf(failure.error, Math.min(1500, Math.floor(budget / 5)));
   const overflow = isStackOverflow(store, cursor) ? describeOverflow(store, step) : undefined;
   // A run that came to its end has no statement to blame.
-  const stopped = failure !== undefined || !cursor.leaves;
+  const stopped = failure ? !isUnplaced(store, cursor) : !cursor.leaves;
   const when = (wanted: unknown, items: () => Item[]) => (wanted ? items() : []);
   const stepCount = Math.min(400, Math.max(12, Math.floor(budget / CHARACTERS_A_STEP)));
   return [
@@ -221,7 +224,7 @@ function factsOf(store: TraceStore, failed: LocatedTest[], budget: number): Fact
     priorities: PRIORITIES,
     sections: [
       { key: 'failedTests', title: failed.length > 1 ? 'Failed tests' : 'Test', items: names },
-      { key: 'notes', title: 'Notes', items: notesOf(store, partOf(store) !== undefined) },
+      { key: 'notes', title: 'Notes', items: notesOf(store) },
       ...(store.steps > 0 ? sectionsAt(store, budget) : []),
     ],
   };

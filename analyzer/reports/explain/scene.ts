@@ -21,10 +21,11 @@ const MOST_LINKS = 20;
 
 export function sourceItem(site: Site): Item {
   const { file, line, column } = site;
+  const isLong = file.line(line).length > LINE_WIDTH;
   const lines: string[] = [];
   const last = Math.min(file.lineCount, line + LINES_AROUND);
   for (let at = Math.max(1, line - LINES_AROUND); at <= last; at++) {
-    const start = at === line && column > LINE_WIDTH / 2 ? column - 1 : 0;
+    const start = at === line && isLong && column > LINE_WIDTH / 2 ? column - 1 : 0;
     const text = file
       .line(at)
       .slice(start, start + LINE_WIDTH + 1)

@@ -13,6 +13,8 @@ const ROWS_SAMPLED = 1000;
 const MEMBERS_READ = 300_000;
 const COMPARED_WIDTH = 400;
 const MOST_PATHS = 50;
+const MOST_FIELDS = 20;
+const CELL_WIDTH = 50;
 /** `total`, `this.#items` or `cart.items`, and whether a call follows. */
 const PATH =
   /(?<![\p{ID_Continue}$.#])[\p{ID_Start}$_][\p{ID_Continue}$]*(?:\.#?[\p{ID_Continue}$]+)*(\()?/gu;
@@ -35,6 +37,18 @@ function mentionedPaths({ site }: Loop): Set<string> {
     if (paths.size < MOST_PATHS) paths.add(path.replace(/\.(length|size)$/, ''));
   }
   return paths;
+}
+
+/** The fields of an instance that is too wide for a cell, where a change might not show. */
+function fieldPaths(environment: Environment, path: string): string[] {
+  const value = readPath(environment, path);
+  if (!isObject(value) || value.kind !== 'plain' || /^(Object)?$/.test(value.className)) return [];
+  const fields = value.properties(MOST_FIELDS + 1);
+  if (fields.length > MOST_FIELDS || briefValue(value, COMPARED_WIDTH).length <= CELL_WIDTH)
+    return [];
+  return fields.flatMap(({ key }) =>
+    typeof key === 'string' && /^#?[\w$]+$/.test(key) ? `${path}.${key}` : [],
+  );
 }
 
 function changedPaths(store: TraceStore, loops: Loop[], assigned: Set<string>): Set<string> {
@@ -64,6 +78,8 @@ function changedPaths(store: TraceStore, loops: Loop[], assigned: Set<string>): 
       const roots = new Set(inScope.map(([name]) => name));
       const paths = [...mentioned].filter((path) => roots.has(path.split('.')[0]));
       watched = new Map([...inScope, ...paths.map((path) => [path, true] as const)]);
+      const deep = [...watched].filter(([, isDeep]) => isDeep);
+      for (const field of deep.flatMap(([path]) => fieldPaths(run, path))) watched.set(field, true);
     }
     // The cursor jumps to the start of a run, unheard by the observer.
     if (run.iteration === 0) prints.forget();

@@ -401,3 +401,18 @@ for (const [name, [expression, body]] of Object.entries(ASSERTIONS)) {
     assert.ok(!origin.alternatives.some((text) => /^[[{]/.test(text)), origin.alternatives.join());
   });
 }
+
+test('a missing await and a method without its object are named', () => {
+  const conclusion = (source) => {
+    const { store } = openSource(source);
+    return why(store, { step: store.failure.step }).conclusion;
+  };
+  assert.match(
+    conclusion('const load = async () => ({ list: [] }); const data = load(); data.list.length;'),
+    /promise that load made: it was not awaited/,
+  );
+  assert.match(
+    conclusion('class A { go() { return this.x; } } const { go } = new A(); go();'),
+    /called on no object/,
+  );
+});

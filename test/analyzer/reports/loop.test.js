@@ -190,3 +190,16 @@ test('bad input', () => {
   assertRefused(rtrace(['loop', path]), /file and line/);
   assertRefused(rtrace(['loop', path, 'main.mjs:3', 'totl']), /Did you mean total/);
 });
+
+test('of an instance too wide for a cell, the column is the field that changes', () => {
+  const trace = traceOf(`class Queue {
+      name = 'a queue with a name that fills the cell by itself';
+      #items = [];
+      push(item) { this.#items.push(item); }
+    }
+    const queue = new Queue();
+    for (const item of [1, 2]) queue.push(item);`);
+  const { values } = trace.loop('main.mjs:7').at(-1);
+  assert.deepEqual(Object.keys(values), ['item', 'queue.#items']);
+  assert.deepEqual(values['queue.#items'].items, [1, 2]);
+});

@@ -73,3 +73,24 @@ test("explain's last output is the program's, and not the report of its failure"
     ['one', 'two'],
   );
 });
+
+test('an error that no traced statement threw is not blamed on the last one', () => {
+  const rejected = recordSource('Promise.resolve().then(({ user }) => user);').trace;
+  assertRefused(rtrace(['why', rejected]), /No traced statement threw/);
+  const { notes, source, origin } = rtraceJson(['explain', rejected]);
+  assert.match(notes[0], /No traced statement threw/);
+  assert.deepEqual([source, origin], [undefined, undefined]);
+});
+
+test('explain shows the whole of a line that fits', () => {
+  const line = `const first = '${'-'.repeat(70)}'; null.x;`;
+  assert.deepEqual(rtraceJson(['explain', recordSource(line).trace]).source, [`> 1 | ${line}`]);
+});
+
+test('an error that one trace does not hold is no difference', () => {
+  const [bare, full] = ['off', 'on'].map(
+    (RTRACE_VALUES) => recordSource('null.x;', { env: { RTRACE_VALUES } }).trace,
+  );
+  const { identical, complete } = rtraceJson(['diff', bare, full]);
+  assert.deepEqual([identical, complete], [true, false]);
+});
