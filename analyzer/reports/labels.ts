@@ -20,8 +20,18 @@ export function briefValue(value: Datum, width: number): string {
   return formatValue(value, { depth: width > 200 ? 6 : 3, width: Math.floor(width) });
 }
 
+/** On one line, with a space for the line breaks of a long message. */
+export function errorLine(error: Datum, width: number): string {
+  return shorten(
+    formatThrown(error, 2 * width)
+      .replace(/(?<!\\)(\\n *)+/g, ' ')
+      .trimEnd(),
+    width,
+  );
+}
+
 export function briefError(error: Datum, width: number): string {
-  return isUnknown(error) ? 'an error' : formatThrown(error, width);
+  return isUnknown(error) ? 'an error' : errorLine(error, width);
 }
 
 export function safeName(name: string): string {

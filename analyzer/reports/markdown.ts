@@ -7,7 +7,7 @@ function longestRun(text: string): number {
 }
 
 /** `text` must be one line. */
-export function codeSpan(text: string): string {
+function codeSpan(text: string): string {
   const fence = '`'.repeat(longestRun(text) + 1);
   const padding = /^[` ]|[` ]$|^$/.test(text) ? ' ' : '';
   return `${fence}${padding}${text}${padding}${fence}`;

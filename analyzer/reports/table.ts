@@ -26,9 +26,7 @@ function* alignedLines(header: string[], rows: Iterable<string[]>): Generator<st
   function* flush(): Generator<string> {
     const body = batch.filter((row) => row !== header);
     numeric ??= header.map(
-      (_, i) =>
-        body.some((row) => row[i]) &&
-        body.every((row) => !row[i] || NUMBER.test(row[i].split('/')[0])),
+      (_, i) => body.some((row) => row[i]) && body.every((row) => !row[i] || NUMBER.test(row[i])),
     );
     const toRight = numeric;
     for (const row of body) {

@@ -3,11 +3,11 @@
 import type { Origin } from '../../analyzer/query/origin/why.js';
 import type { Match } from '../../analyzer/query/search.js';
 import type { ValueChange } from '../../analyzer/query/watch/watch.js';
-import { linkWords, moduleEdge } from '../../analyzer/reports/labels.js';
+import { errorLine, linkWords, moduleEdge } from '../../analyzer/reports/labels.js';
 import type { Step } from '../../analyzer/store/types.js';
 import { listOf } from '../../analyzer/suggest.js';
 import { ABSENT, type Datum, isObject, sameDatum } from '../../analyzer/values/datum.js';
-import { formatThrown, formatValue } from '../../analyzer/values/format.js';
+import { formatValue } from '../../analyzer/values/format.js';
 import { escapeControl, shorten } from '../../analyzer/values/text.js';
 
 /** Safe for a terminal, and without colour. `step` is where the line leads. */
@@ -42,8 +42,8 @@ export const whereabouts = (step: Step) =>
 
 /** What a step that is neither a call nor a statement does. */
 export function resultText({ kind }: Step, value: Datum): string {
-  if (kind === 'throw') return `throws ${formatThrown(value, 2 * VALUE_WIDTH)}`;
-  if (kind === 'catch') return `catches ${formatThrown(value, 2 * VALUE_WIDTH)}`;
+  if (kind === 'throw') return `throws ${errorLine(value, 2 * VALUE_WIDTH)}`;
+  if (kind === 'catch') return `catches ${errorLine(value, 2 * VALUE_WIDTH)}`;
   const verb = kind === 'return' ? 'returns' : `${kind}s with`;
   return `${verb} ${brief(value)}`;
 }

@@ -3,11 +3,12 @@ import { isatty, WriteStream } from 'node:tty';
 /** Whether stdout takes colour. */
 export const useColour = isatty(1) && !process.env.NO_COLOR && process.env.TERM !== 'dumb';
 
-const { TERM, COLORTERM, TERM_PROGRAM, TERM_PROGRAM_VERSION } = process.env;
+const { TERM = '', COLORTERM, TERM_PROGRAM } = process.env;
 
-/** Given the whole environment, Node would deny a real terminal its colours when `CI` is set. */
+/** Node 20 does not know `tmux-256color`, and given `CI` it denies any terminal its colours. */
 export const has256Colours =
-  WriteStream.prototype.getColorDepth({ TERM, COLORTERM, TERM_PROGRAM, TERM_PROGRAM_VERSION }) >= 8;
+  TERM.includes('256') ||
+  WriteStream.prototype.getColorDepth({ TERM, COLORTERM, TERM_PROGRAM }) >= 8;
 
 const hue = (basic: number, mid: number) => (has256Colours ? `38;5;${mid}` : `${basic}`);
 

@@ -1,8 +1,7 @@
 // The present step and the run's ending, in words.
 
-import { moduleEdge } from '../../analyzer/reports/labels.js';
+import { errorLine, moduleEdge } from '../../analyzer/reports/labels.js';
 import type { TraceStore } from '../../analyzer/store/types.js';
-import { formatThrown } from '../../analyzer/values/format.js';
 import { parameterText, resultText } from '../cli/answer-text.js';
 import type { Run } from './run.js';
 import { highlight } from './text/highlight.js';
@@ -51,7 +50,7 @@ export function describeStep({ engine, store, spot }: Run): Line | undefined {
     return [
       span(
         values
-          ? formatThrown(store.failure.error, ERROR_CHARACTERS)
+          ? errorLine(store.failure.error, ERROR_CHARACTERS)
           : 'The exception that ended the run.',
         theme.error,
       ),

@@ -2,6 +2,7 @@ import { isLineSite } from '../../query/place.js';
 import { Search } from '../../query/search.js';
 import type { Named } from '../../query/step-details.js';
 import { gather } from '../../query/task.js';
+import { programOutput } from '../../reports/program-output.js';
 import type { SourceFile } from '../../store/program-types.js';
 import type { NamedValue } from '../../store/types.js';
 import { didYouMean, listOf } from '../../suggest.js';
@@ -285,7 +286,7 @@ export const LOOKING: CommandGroup = {
       run({ engine }, operand) {
         const limit = wholeNumber(operand, 20);
         const writes = [];
-        for (const write of engine.store.output({ to: engine.step, reverse: true })) {
+        for (const write of programOutput(engine.store, { to: engine.step, reverse: true })) {
           if (write.after < engine.step && writes.push(write) > limit) break;
         }
         if (writes.length === 0) return message('Nothing has been written yet.');

@@ -1,6 +1,7 @@
 // How the runs ended differently, and which root that goes back to.
 
 import { stripVTControlCharacters } from 'node:util';
+import { errorLine } from '../../reports/labels.js';
 import type { TraceStore } from '../../store/types.js';
 import { isUnknown } from '../../values/datum.js';
 import { formatValue } from '../../values/format.js';
@@ -20,7 +21,7 @@ import { topLeaf } from '../compare/values.js';
 import type { Walk } from '../compare/walk.js';
 import type { Both, OutcomeDifference, Side } from '../types.js';
 import type { ChangedTest } from './changed-test.js';
-import { differingLines, errorLine, VALUE_WIDTH } from './values.js';
+import { differingLines, VALUE_WIDTH } from './values.js';
 
 export interface Outcome {
   difference: OutcomeDifference;
@@ -70,7 +71,7 @@ function results(inquiry: Inquiry, walk: Walk): Outcome[] {
       const { kind, value, leaves } = inquiry.stores[side].cursor(steps[side]);
       if (!leaves || kind === 'suspend') return null;
       return kind === 'throw'
-        ? `throws ${errorLine(value)}`
+        ? `throws ${errorLine(value, VALUE_WIDTH)}`
         : formatValue(value, { width: VALUE_WIDTH });
     });
     return [{ difference: { what: 'result', ...texts }, origin }];

@@ -1,7 +1,8 @@
 // Two values that differ, as short texts that show the difference.
 
-import { ABSENT, type Datum, isObject } from '../../values/datum.js';
-import { formatThrown, formatValue } from '../../values/format.js';
+import { errorLine } from '../../reports/labels.js';
+import { ABSENT, isObject } from '../../values/datum.js';
+import { formatValue } from '../../values/format.js';
 import { escapeControl, shorten } from '../../values/text.js';
 import { both } from '../both.js';
 import { accessText, type Held, keysOf, knownText, type Leaf, WHOLE } from '../compare/values.js';
@@ -34,20 +35,12 @@ export function differingLines(texts: Both<string | undefined>): Both<string | n
   );
 }
 
-/** On one line, with a space for the line breaks of a long message. */
-export function errorLine(error: Datum, width = VALUE_WIDTH): string {
-  return shorten(
-    formatThrown(error, 2 * width)
-      .replace(/(?<!\\)(\\n *)+/g, ' ')
-      .trimEnd(),
-    width,
-  );
-}
-
 export function valueText(value: Held): string | null {
   if (value === ABSENT) return null;
   const isError = isObject(value) && value.kind === 'error';
-  return isError ? errorLine(value) : formatValue(value, { depth: 1, width: VALUE_WIDTH });
+  return isError
+    ? errorLine(value, VALUE_WIDTH)
+    : formatValue(value, { depth: 1, width: VALUE_WIDTH });
 }
 
 /** `label` names the value at the top of the leaf's path. */

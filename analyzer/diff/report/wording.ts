@@ -3,6 +3,7 @@
 import { SiteKind } from '../../../recorder/format/unit.js';
 import { nodesAround } from '../../query/origin/source-tree.js';
 import { contains } from '../../query/origin/syntax.js';
+import { errorLine } from '../../reports/labels.js';
 import type { Loop, Site } from '../../store/program-types.js';
 import type { Cursor } from '../../store/types.js';
 import { escapeControl, formatCount, plural, shorten } from '../../values/text.js';
@@ -14,7 +15,7 @@ import type { Judge } from '../cause/judge.js';
 import type { Detail, Finding } from '../cause/origin.js';
 import { outlineOf } from '../source/outline.js';
 import type { Both, ComparedValue, Side } from '../types.js';
-import { describeLeaf, differingLines, errorLine, VALUE_WIDTH } from './values.js';
+import { describeLeaf, differingLines, VALUE_WIDTH } from './values.js';
 
 /** The statements that counting iterations may visit in one report. A loop gets half of what is left. */
 const COUNTING_BUDGET = 8_000_000;
@@ -67,7 +68,9 @@ export class Narrator {
       case 'note':
         return plain(detail.text);
       case 'throw':
-        return plain(`only the ${side} run throws ${errorLine(this.at(side, at[side]).value)}`);
+        return plain(
+          `only the ${side} run throws ${errorLine(this.at(side, at[side]).value, VALUE_WIDTH)}`,
+        );
       case 'order': {
         const [good, bad] = SIDES.map((each) => this.#task(each, at[each]));
         return plain(
@@ -142,7 +145,7 @@ export class Narrator {
       case 'call':
         return `calls ${escapeControl(fn.name)}`;
       case 'throw':
-        return `throws ${errorLine(value)}`;
+        return `throws ${errorLine(value, VALUE_WIDTH)}`;
       case 'return':
         return 'returns';
       case 'suspend':

@@ -58,7 +58,7 @@ export function receiverOf({ callee }: CallSyntax): AnyNode | undefined {
 }
 
 /** Moves from any step of a frame back to the `line` step of the statement that it is in. */
-export function goToStatement(cursor: Cursor): void {
+function goToStatement(cursor: Cursor): void {
   while (cursor.kind !== 'line' && cursor.kind !== 'call') {
     const suspend = cursor.kind === 'resume' ? cursor.previousSuspend() : undefined;
     if (suspend !== undefined) cursor.seek(suspend);

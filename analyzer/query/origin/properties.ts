@@ -59,7 +59,7 @@ export function contentOf(object: ObjectView, { key, isEntry }: Omit<Slot, 'hold
 }
 
 /** The indexes at which a list holds `value`: the first two. */
-export function indexesOf(list: ObjectView, value: Datum): number[] {
+function indexesOf(list: ObjectView, value: Datum): number[] {
   const found: number[] = [];
   const length = isList(list) ? Math.min(list.size ?? 0, SEARCHED_ITEMS) : 0;
   for (let i = 0; i < length && found.length < 2; i++) {

@@ -47,7 +47,7 @@ export function syntaxAt(site: Site): AnyNode[] | undefined {
 const pathsAt = new WeakMap<Site, Expression[] | undefined>();
 
 /** The variables and properties that a site's statement reads, compiled, in the order written. */
-export function expressionsRead(site: Site): Expression[] | undefined {
+function expressionsRead(site: Site): Expression[] | undefined {
   if (!pathsAt.has(site)) {
     const syntax = syntaxAt(site);
     const paths =

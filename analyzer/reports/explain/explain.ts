@@ -14,6 +14,7 @@ import { briefError, placeOf, shellWord } from '../labels.js';
 import { partOf } from '../parts/narrow.js';
 import { type LocatedTest, narrowToTests, testsShown } from '../parts/select-test.js';
 import { NAME_SEPARATOR, recordedTests } from '../parts/tests.js';
+import { programOutput } from '../program-output.js';
 import { describeOverflow, isStackOverflow } from '../recursion/overflow.js';
 import { overflowLines } from '../recursion/summary-text.js';
 import {
@@ -113,7 +114,7 @@ function outputItems(store: TraceStore, last: number): Item[] {
   const items: Item[] = [];
   // What comes after a failure is Node's or a test runner's report of it.
   const to = store.failure && store.describe(last).kind === 'throw' ? last - 1 : last;
-  for (const { text, step, stream } of to < 0 ? [] : store.output({ to, reverse: true })) {
+  for (const { text, step, stream } of to < 0 ? [] : programOutput(store, { to, reverse: true })) {
     const lines = text.split('\n').filter((line) => line.trim() !== '');
     for (const line of lines.slice(-OUTPUT_LINES).reverse()) {
       const shown = oneLine(line, 160);

@@ -40,7 +40,7 @@ function namesOf(functions: TracedFunction[]): string[] {
   return more > 0 ? [...names, `${more} more`] : names;
 }
 
-export function cycleText(cycle: TracedFunction[]): string {
+function cycleText(cycle: TracedFunction[]): string {
   return [...namesOf(cycle), safeName(cycle[0].name)].join(' → ');
 }
 

@@ -12,7 +12,7 @@ export interface RecursionRow extends CallEntry {
   recursionDepth: number;
   end: CallEnd | undefined;
   /** Undefined for an outermost call. */
-  caller: (CallEntry & { step: number }) | undefined;
+  caller: Caller | undefined;
 }
 
 /** Only calls of the function, and those under them, have a note: the name they go by as callers. */

@@ -1,10 +1,10 @@
 import type { Command } from 'commander';
 import { testRecord } from '../../../analyzer/reports/json.js';
+import { errorLine } from '../../../analyzer/reports/labels.js';
 import { stepCount } from '../../../analyzer/reports/parts/narrow.js';
 import { testsShown } from '../../../analyzer/reports/parts/select-test.js';
 import { shownPath } from '../../../analyzer/store/source-file.js';
 import type { TraceStore } from '../../../analyzer/store/types.js';
-import { formatThrown } from '../../../analyzer/values/format.js';
 import { toValue } from '../../../analyzer/values/json.js';
 import { escapeControl, formatCount, plural } from '../../../analyzer/values/text.js';
 import { colour } from '../colour.js';
@@ -107,7 +107,7 @@ function facts(trace: TraceStore): [string, string][] {
   if (failure) {
     const { step, file, line, function: name } = trace.describe(failure.step);
     rows.push(
-      [failure.uncaught ? 'Error' : 'Last error', formatThrown(failure.error, ERROR_WIDTH)],
+      [failure.uncaught ? 'Error' : 'Last error', errorLine(failure.error, ERROR_WIDTH)],
       ['', `at step ${step}, in ${name} at ${file}:${line}`],
     );
   }

@@ -1,5 +1,6 @@
 import type { Command } from 'commander';
 import picomatch from 'picomatch';
+import { fileMatcher } from '../../../analyzer/file-glob.js';
 import { widthOf } from '../../../analyzer/reports/table.js';
 import type { Program, SourceFile, TracedFunction } from '../../../analyzer/store/program-types.js';
 import { type LogRow, stepLog } from '../../../analyzer/store/step-log.js';
@@ -31,10 +32,7 @@ interface Options extends ListingOptions {
 
 function filesMatching(program: Program, pattern: string): SourceFile[] {
   if (!picomatch.scan(pattern).isGlob) return program.filesNamed(pattern);
-  const matches = picomatch([pattern, `**/${pattern}`], { dot: true, windows: true });
-  const files = program.files.filter(
-    ({ path, absolutePath }) => matches(path) || matches(absolutePath),
-  );
+  const files = program.files.filter(fileMatcher(pattern));
   // A name such as `[id].js` only looks like a glob.
   return files.length > 0 ? files : program.filesNamed(pattern);
 }

@@ -1,3 +1,4 @@
+import { programOutput } from '../../../analyzer/reports/program-output.js';
 import type { Output } from '../../../analyzer/store/types.js';
 import type { Actions, Sign } from '../key-table.js';
 import type { Run } from '../run.js';
@@ -113,13 +114,13 @@ export class OutputPane extends ListPane {
     const writes: Output[] = [];
     let breaks = 0;
     this.#hasEarlier = false;
-    for (const write of store.output({ to, reverse: true })) {
+    for (const write of programOutput(store, { to, reverse: true })) {
       this.#hasEarlier = breaks > wanted || writes.length > 100 * wanted;
       if (this.#hasEarlier) break;
       writes.push(write);
       breaks += write.text.split('\n').length - 1;
     }
-    const [next] = store.output({ from: to + 1 });
+    const [next] = programOutput(store, { from: to + 1 });
     this.#valid = {
       from: Math.min(last, (writes[0]?.after ?? -1) + 1),
       to: next ? Math.min(next.after, last - 1) : last,

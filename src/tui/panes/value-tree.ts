@@ -1,6 +1,7 @@
 // The members of a recorded object, as rows of a tree.
 
 import { accessorFor } from '../../../analyzer/query/watch/contents.js';
+import { errorLine } from '../../../analyzer/reports/labels.js';
 import {
   ABSENT,
   type Absent,
@@ -9,7 +10,7 @@ import {
   keyText,
   type ObjectView,
 } from '../../../analyzer/values/datum.js';
-import { formatThrown, formatValue } from '../../../analyzer/values/format.js';
+import { formatValue } from '../../../analyzer/values/format.js';
 
 const KEY_CELLS = 30;
 
@@ -25,7 +26,7 @@ export interface Member {
 /** A value on one row. An error leads with its message, which is what there is room for. */
 export function preview(value: Datum, width: number): string {
   return isObject(value) && value.kind === 'error'
-    ? formatThrown(value, width)
+    ? errorLine(value, width)
     : formatValue(value, { width });
 }
 

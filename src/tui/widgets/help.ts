@@ -40,7 +40,7 @@ export class Help implements Dialog {
         ...rows.map((row) => entry(keyLabels(row).join('  '), row.help)),
         [],
       ])
-      .concat(LEGEND);
+      .concat(LEGEND, screen === 'diff' ? [entry('≠', 'A value or a step that differs')] : []);
   }
 
   press(key: string): boolean {

@@ -87,3 +87,16 @@ test("the durations in a runner's report are noise", () => {
   assert.equal(rtraceJson(['diff'], { cwd: folder }).identical, true);
   assert.equal(rtraceJson(['diff', '--strict'], { cwd: folder }).identical, false);
 });
+
+test("a test file's binary messages to its runner are not shown as output", () => {
+  const folder = tempFolder({
+    'a.test.mjs': `${HEAD}test('prints', () => console.log('hello'));
+test('fails', async () => { await new Promise((done) => setTimeout(done, 50)); assert.equal(1, 2); });`,
+  });
+  rtrace(['record', '--', 'node', '--test'], { cwd: folder });
+  const { output } = rtraceJson(['explain'], { cwd: folder });
+  const replayed = rtrace(['replay', '--at', 'error', '-x', 'output'], { cwd: folder }).stdout;
+  assert.deepEqual(output ?? [], []);
+  assert.match(replayed, /\(rtrace\) output\nstep \d+ \| hello\n$/);
+  assert.match(replayed, /strictly equal: 1 !== 2\n/);
+});
