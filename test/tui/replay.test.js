@@ -3,7 +3,7 @@
 import assert from 'node:assert/strict';
 import { readFileSync, statSync, truncateSync } from 'node:fs';
 import { describe, test } from 'node:test';
-import { recordFile, recordSource, rtraceLines } from '../helpers/cli.js';
+import { recordFile, recordSource, rtrace, rtraceLines, tempFolder } from '../helpers/cli.js';
 import { atStep, KEY, openReplay } from '../helpers/terminal.js';
 
 const PROGRAM = `function square(n) {
@@ -308,5 +308,16 @@ describe('endings', { concurrency }, () => {
     await screen.press('sP', /trace\.\d+\.rtr +child\.mjs/);
     await screen.press(`${KEY.down}\r`, 'const inChild');
     await screen.press('P\r', /execFileSync.*step 1\//s);
+  });
+
+  test('a test run opens at the failure, whichever test file has it', async (t) => {
+    const cwd = tempFolder({
+      'a.test.cjs': "const test = require('node:test'); test('passes', () => {});",
+      'b.test.cjs': "const test = require('node:test'); test('fails', () => { null.missing; });",
+    });
+    rtrace(['record', '--', 'node', '--test', '--test-concurrency=1'], { cwd });
+    const screen = await openReplay(t, [`${cwd}/trace.rtr`]);
+    await screen.see(/reading 'missing'.*throw {2}b\.test\.cjs:1/s);
+    await screen.press('P', /trace\.rtr +a\.test\.cjs/);
   });
 });
