@@ -144,7 +144,7 @@ export class Breakpoints {
   constructor(private readonly store: TraceStore) {
     const sites = store.program.files
       .filter(({ text }) => text.includes('debugger'))
-      .flatMap((file) => file.sites.filter(({ kind }) => kind === SiteKind.DebuggerStatement));
+      .flatMap((file) => file.sitesOfKind(SiteKind.DebuggerStatement));
     if (sites.length === 0) return;
     const query: Query = { where: { kind: 'any' }, place: 'debugger statements' };
     const number = DEBUGGER_STATEMENTS;

@@ -45,14 +45,15 @@ export function matchesFilter(cursor: Cursor, filter: StepFilter): boolean {
 }
 
 function lineSites(files: readonly SourceFile[], line: number): Site[] {
-  const steps = files.flatMap(({ sites }) => sites.filter(isLineSite));
-  const sites = steps.filter((site) => site.line === line);
+  const onLine = files.flatMap((file) =>
+    file.sitesStartingIn(file.lineStart(line), file.lineStart(line + 1)),
+  );
+  const sites = onLine.filter(isLineSite);
   if (sites.length > 0) return sites;
-  const isHeader = ({ kind, fn, line: first }: Site) =>
-    kind === SiteKind.Call && fn.kind !== 'module' && first === line;
-  const calls = files.flatMap((file) => file.sites.filter(isHeader));
+  const calls = onLine.filter(({ kind, fn }) => kind === SiteKind.Call && fn.kind !== 'module');
   if (calls.length > 0) return calls;
 
+  const steps = files.flatMap((file) => file.sites.filter(isLineSite));
   const lines = [...new Set(steps.map((site) => site.line))].sort((a, b) => a - b);
   const nearest = [lines.findLast((other) => other < line), lines.find((other) => other > line)]
     .filter((other) => other !== undefined)
@@ -119,9 +120,7 @@ export function resolvePlace(store: TraceStore, where: StepWhere, here?: SourceF
     return { filter: { throws: true }, accepts: (cursor) => cursor.raised && hasClass(cursor) };
   }
   if (where.kind === 'catch') {
-    const sites = program.files.flatMap((file) =>
-      file.sites.filter(({ kind }) => kind === SiteKind.Catch),
-    );
+    const sites = program.files.flatMap((file) => file.sitesOfKind(SiteKind.Catch));
     return { filter: { sites }, scopes: sites, accepts: hasClass };
   }
   const functions = name === undefined ? program.functions : program.functionsNamed(name);

@@ -73,18 +73,6 @@ function namesIn(scopes: Iterable<Scope>): Set<string> {
   return names;
 }
 
-const everyName = new WeakMap<TraceStore, Set<string>>();
-
-/** Every variable name in the traced program. */
-export function programNames(store: TraceStore): Set<string> {
-  let names = everyName.get(store);
-  if (!names) {
-    names = namesIn(store.program.files.flatMap(({ sites }) => sites.map(({ scope }) => scope)));
-    everyName.set(store, names);
-  }
-  return names;
-}
-
 export const isBuiltInName = (name: string) =>
   GLOBALS.has(name) || SPECIAL_NAMES.includes(name) || name in globalThis;
 
@@ -97,7 +85,9 @@ export function checkNames(
   const wanted = [...expression.names].filter((name) => !isBuiltInName(name));
   if (wanted.length === 0) return;
   requireValues(store);
-  const names = place ? namesIn(place.sites.map(({ scope }) => scope)) : programNames(store);
+  const names = place
+    ? namesIn(place.sites.map(({ scope }) => scope))
+    : store.program.variableNames;
   const missing = wanted.find((name) => !names.has(name));
   if (missing === undefined) return;
   const problem = place
@@ -105,9 +95,9 @@ export function checkNames(
     : `The traced code has no variable ${missing}.`;
   const candidates = [...names, ...(missing.startsWith('$') ? SPECIAL_NAMES : [])];
   const otherwise = '`rtrace state --at STEP` lists the variables at a step.';
-  const elsewhere = programNames(store).has(missing)
+  const elsewhere = store.program.variableNames.has(missing)
     ? otherwise
-    : didYouMean(missing, programNames(store), otherwise);
+    : didYouMean(missing, store.program.variableNames, otherwise);
   throw new UserError(`${problem} ${didYouMean(missing, candidates, elsewhere)}`);
 }
 
@@ -142,7 +132,7 @@ export function evaluateOrRefuse(
 export function lastStepWith(store: TraceStore, expression: Expression, last: number): number {
   checkNames(store, expression);
   const { program } = store;
-  const names = [...expression.names].filter((name) => programNames(store).has(name));
+  const names = [...expression.names].filter((name) => store.program.variableNames.has(name));
   const sites = program.files
     .flatMap((file) => file.sites)
     .filter((site) => names.every((name) => program.resolve(site, name)));

@@ -2,14 +2,14 @@
 // a trace hands back the blocks that it has done with.
 
 /** Room for a full block as the recorder writes it. */
-const BUFFER_WORDS = 2 ** 16 + 2 ** 12;
+export const BUFFER_WORDS = 2 ** 16 + 2 ** 12;
 const MAX_SPARES = 16;
 
 const spares: ArrayBuffer[] = [];
 
-/** Words with any content, or undefined for a length that would not suit a buffer. */
-export function spareWords(length: number): Int32Array | undefined {
-  if (length > BUFFER_WORDS || length < BUFFER_WORDS / 2) return undefined;
+/** Words with any content. */
+export function spareWords(length: number): Int32Array {
+  if (length > BUFFER_WORDS || length < BUFFER_WORDS / 2) return new Int32Array(length);
   return new Int32Array(spares.pop() ?? new ArrayBuffer(BUFFER_WORDS * 4), 0, length);
 }
 
@@ -17,9 +17,4 @@ export function spareWords(length: number): Int32Array | undefined {
 export function recycle(buffer: ArrayBufferLike): void {
   const suits = buffer instanceof ArrayBuffer && buffer.byteLength === BUFFER_WORDS * 4;
   if (suits && spares.length < MAX_SPARES) spares.push(buffer);
-}
-
-/** A buffer for another thread to use, if this one has any. */
-export function takeSpare(): ArrayBuffer | undefined {
-  return spares.pop();
 }

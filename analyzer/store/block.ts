@@ -1,4 +1,4 @@
-// One decoded block of events: its words, the values in it, and its events by object.
+// One decoded block of events: its words, and the values in it.
 
 import {
   COUNT_BITS,
@@ -6,98 +6,15 @@ import {
   LONG_COUNT,
   Op,
   REF_TAG,
+  Unknown,
 } from '../../recorder/format/events.js';
 import type { CodeTable } from './code-table.js';
 import { constant, MALFORMED, OVER_BUDGET, type Stored } from './stored.js';
+import { TargetIndex } from './target-index.js';
 
 // Local copies fold into the optimized loops.
 const CODE_SHIFT = COUNT_BITS;
 const LONG = LONG_COUNT;
-
-/** Where a block's events about objects and scopes start, and their ids. */
-export interface HeapEvents {
-  count: number;
-  offsets: Int32Array;
-  ids: Int32Array;
-}
-
-/** Reused, since fresh memory costs more than filling it. */
-const found: HeapEvents = { count: 0, offsets: new Int32Array(0), ids: new Int32Array(0) };
-
-/** The next call overwrites the result. */
-export function heapEventsIn(words: Int32Array, codes: CodeTable): HeapEvents {
-  if (found.ids.length < words.length) {
-    found.offsets = new Int32Array(words.length * 2);
-    found.ids = new Int32Array(words.length * 2);
-  }
-  const { offsets, ids } = found;
-  const { targets } = codes;
-  let events = 0;
-  for (let at = 0; at < words.length; ) {
-    const start = at;
-    const header = words[at++];
-    const code = header >>> CODE_SHIFT;
-    let count = header & LONG;
-    if (count === LONG) count = words[at++] >>> 0;
-    const id = targets[code] === 0 ? 0 : codes.targetOf(code, words, at, count);
-    if (id !== 0) {
-      offsets[events] = start;
-      ids[events++] = id;
-    }
-    at += count;
-  }
-  found.count = events;
-  return found;
-}
-
-/** A block's heap events, chained by target. Events are numbered in the block's order. */
-class TargetIndex {
-  /** Where each event's header is. */
-  readonly offsets: Int32Array;
-  /** The next event with the same target, or -1. */
-  readonly next: Int32Array;
-  /** Open addressing: pairs of an id and its first event. */
-  #table = new Int32Array(256);
-
-  constructor(words: Int32Array, codes: CodeTable) {
-    const { count, offsets, ids } = heapEventsIn(words, codes);
-    this.offsets = offsets.slice(0, count);
-    this.next = new Int32Array(count);
-    for (let event = count - 1, distinct = 0; event >= 0; event--) {
-      const table = this.#table;
-      const slot = this.#slotOf(ids[event]);
-      const isNew = table[slot] === 0;
-      this.next[event] = isNew ? -1 : table[slot + 1];
-      table[slot] = ids[event];
-      table[slot + 1] = event;
-      if (isNew && ++distinct * 4 > table.length) this.#grow();
-    }
-  }
-
-  #grow(): void {
-    const old = this.#table;
-    this.#table = new Int32Array(old.length * 4);
-    for (let at = 0; at < old.length; at += 2) {
-      if (old[at] === 0) continue;
-      const slot = this.#slotOf(old[at]);
-      this.#table[slot] = old[at];
-      this.#table[slot + 1] = old[at + 1];
-    }
-  }
-
-  #slotOf(id: number): number {
-    const table = this.#table;
-    const mask = table.length - 2;
-    let slot = (Math.imul(id, 0x9e3779b1) >>> 5) & mask;
-    while (table[slot] !== 0 && table[slot] !== id) slot = (slot + 2) & mask;
-    return slot;
-  }
-
-  first(id: number): number {
-    const slot = this.#slotOf(id);
-    return this.#table[slot] === 0 ? -1 : this.#table[slot + 1];
-  }
-}
 
 export class Block {
   readonly number: number;
@@ -129,6 +46,10 @@ export class Block {
 
   operandsAt(offset: number): number {
     return offset + ((this.words[offset] & LONG) === LONG ? 2 : 1);
+  }
+
+  firstOperandAt(offset: number): number {
+    return this.countAt(offset) > 0 ? this.words[this.operandsAt(offset)] : Unknown.NotRecorded;
   }
 
   /** The value that the word at `at` stands for. */

@@ -1,19 +1,20 @@
 import { UserError } from '../user-error.js';
 import { Block, immediate, isLiteral } from './block.js';
 import { recycle, spareWords } from './block-memory.js';
-import { decodeChunkBody } from './chunk-body.js';
+import { decodeBlock, wordCount } from './chunk-body.js';
 import { Damage } from './damage.js';
-import { DecodeAhead } from './decode-ahead.js';
+import { DecodeAhead, type Route } from './decode-ahead.js';
 import { blockOf, lowWord } from './position.js';
 import { RecentCache } from './recent-cache.js';
-import type { RecordReader } from './record-reader.js';
 import type { Stored } from './stored.js';
-import type { ChunkPlace, TraceFile } from './trace-file.js';
+import type { TraceFile } from './trace-file.js';
 
 const CACHED_WORDS = 8 * 2 ** 20;
 const BLOCK_OVERHEAD_WORDS = 256;
 /** Borrowed blocks that `get` can still find, as for a string that a frame got a little earlier. */
 const MAX_LOANS = 8;
+
+const onward: Route = (block) => block + 1;
 
 interface Loan {
   block: Block;
@@ -36,7 +37,7 @@ export class Blocks {
 
   constructor(file: TraceFile) {
     this.#file = file;
-    this.#ahead = new DecodeAhead(file, (block) => decodeBlock(file.reader, file.blocks[block]));
+    this.#ahead = new DecodeAhead(file);
     this.count = file.blocks.length;
   }
 
@@ -70,14 +71,14 @@ export class Blocks {
   }
 
   /** As `get`, for a search: its memory is used again after `giveBack`, unless others ask for it. */
-  borrow(number: number): Block {
+  borrow(number: number, route: Route): Block {
     const loans = this.#loans;
     if (this.#cache.get(number) || loans.some(({ block }) => block.number === number)) {
       return this.get(number);
     }
     const oldest = loans.length >= MAX_LOANS ? loans.shift() : undefined;
     if (oldest?.isReturned) recycle(oldest.block.words.buffer);
-    const block = this.#reread(number);
+    const block = this.#reread(number, route);
     loans.push({ block, isReturned: false });
     return block;
   }
@@ -88,10 +89,10 @@ export class Blocks {
     if (loan) loan.isReturned = true;
   }
 
-  #reread(number: number): Block {
+  #reread(number: number, route?: Route): Block {
     this.misses++;
     try {
-      return this.read(number);
+      return this.read(number, route);
     } catch (error) {
       if (!(error instanceof Damage)) throw error;
       throw new UserError(`${this.#file.reader.path} changed while it was open. Open it again.`);
@@ -99,12 +100,15 @@ export class Blocks {
   }
 
   /** Bypasses the cache, for a single pass. Throws a `BlockDamage` for a body that is corrupt. */
-  read(number: number): Block {
-    const most = number === this.count - 1 ? this.#lastWords : Number.POSITIVE_INFINITY;
-    const words = number < this.count - 1 ? this.#ahead.take(number) : undefined;
+  read(number: number, route = onward): Block {
+    const { reader, blocks } = this.#file;
+    const chunks = blocks[number];
+    const isLast = number === this.count - 1;
+    const words = isLast ? undefined : this.#ahead.take(number, route);
+    const most = isLast ? this.#lastWords : undefined;
     return new Block(
       number,
-      words ?? decodeBlock(this.#file.reader, this.#file.blocks[number], most),
+      words ?? decodeBlock(reader, chunks, spareWords(wordCount(chunks)), most),
     );
   }
 
@@ -117,47 +121,4 @@ export class Blocks {
     const word = lowWord(cell);
     return isLiteral(word) ? this.peek(blockOf(cell)).literal(word) : immediate(word);
   }
-}
-
-/** Damage at a known number of words into a block. */
-export class BlockDamage extends Damage {
-  readonly offset: number;
-
-  constructor(problem: string, offset: number) {
-    super(problem);
-    this.offset = offset;
-  }
-}
-
-/** The first `most` words of a block. */
-export function decodeBlock(
-  reader: RecordReader,
-  chunks: ChunkPlace[],
-  most = Number.POSITIVE_INFINITY,
-): Int32Array {
-  const parts: Int32Array[] = [];
-  const whole = spareWords(chunks.reduce((sum, { size }) => sum + size / 4, 0));
-  let length = 0;
-  for (const chunk of chunks) {
-    if (length >= most) break;
-    try {
-      const into = whole?.subarray(length, length + chunk.size / 4);
-      parts.push(decodeChunkBody(reader.body(chunk), chunk.size, into));
-    } catch (error) {
-      throw error instanceof Damage ? new BlockDamage(error.message, length) : error;
-    }
-    length += chunk.size / 4;
-  }
-  return (whole ?? joined(parts, length)).subarray(0, Math.min(length, most));
-}
-
-function joined(parts: Int32Array[], length: number): Int32Array {
-  if (parts.length === 1) return parts[0];
-  const words = new Int32Array(length);
-  let at = 0;
-  for (const part of parts) {
-    words.set(part, at);
-    at += part.length;
-  }
-  return words;
 }

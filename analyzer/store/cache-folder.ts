@@ -6,6 +6,7 @@ import {
   mkdirSync,
   openSync,
   readdirSync,
+  readFileSync,
   renameSync,
   rmSync,
   statSync,
@@ -15,7 +16,7 @@ import {
 import { join, resolve } from 'node:path';
 
 const MAX_BYTES = 2 ** 30;
-const MAX_ENTRIES = 64;
+const MAX_ENTRIES = 128;
 const OFF = ['off', '0', 'false', 'no'];
 const ENTRY_NAME = /^[\w.-]+\.(index|checked)(\.\d+)?$/;
 
@@ -52,10 +53,12 @@ export class CacheFolder {
     return fd;
   }
 
-  has(name: string): boolean {
+  readText(name: string): string | undefined {
     const fd = this.open(name);
-    if (fd !== undefined) closeSync(fd);
-    return fd !== undefined;
+    if (fd === undefined) return undefined;
+    const text = attempt(() => readFileSync(fd, 'utf8'));
+    closeSync(fd);
+    return text;
   }
 
   write(name: string, parts: Uint8Array[]): void {

@@ -1,34 +1,39 @@
 import { lowerBound } from './number-list.js';
 
+export interface Marks {
+  /** Words before each block. */
+  blockStarts: number[];
+  words: number[];
+  microseconds: number[];
+}
+
 /** Turns places in the event stream into times, by interpolating between the writer's marks. */
 export class Clock {
-  /** Words before each block. */
-  readonly #blockStarts: number[] = [];
-  readonly #words: number[] = [];
-  readonly #microseconds: number[] = [];
+  marks: Marks = { blockStarts: [], words: [], microseconds: [] };
   #lastFound = 0;
 
   startBlock(previousBlockWords: number): void {
-    this.#blockStarts.push((this.#blockStarts.at(-1) ?? 0) + previousBlockWords);
+    this.marks.blockStarts.push((this.marks.blockStarts.at(-1) ?? 0) + previousBlockWords);
   }
 
   addMarks(marks: number[], blockWords: number): void {
-    const start = this.#blockStarts.at(-1) ?? 0;
+    const start = this.marks.blockStarts.at(-1) ?? 0;
     for (let i = 0; i + 1 < marks.length; i += 2) {
-      this.#words.push(Math.max(start + Math.min(marks[i], blockWords), this.#words.at(-1) ?? 0));
-      this.#microseconds.push(Math.max(marks[i + 1], this.#microseconds.at(-1) ?? 0));
+      this.marks.words.push(
+        Math.max(start + Math.min(marks[i], blockWords), this.marks.words.at(-1) ?? 0),
+      );
+      this.marks.microseconds.push(Math.max(marks[i + 1], this.marks.microseconds.at(-1) ?? 0));
     }
   }
 
   get endMs(): number {
-    return (this.#microseconds.at(-1) ?? 0) / 1000;
+    return (this.marks.microseconds.at(-1) ?? 0) / 1000;
   }
 
   /** When the event that ends at `offset` was written: before any pause at that place. */
   timeMs(block: number, offset: number): number {
-    const words = this.#words;
-    const times = this.#microseconds;
-    const wanted = this.#blockStarts[block] + offset;
+    const { words, microseconds: times } = this.marks;
+    const wanted = this.marks.blockStarts[block] + offset;
     let next = this.#lastFound;
     if (!(next > 0 && words[next - 1] < wanted && wanted <= words[next])) {
       next = lowerBound(words, wanted);

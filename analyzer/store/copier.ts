@@ -1,26 +1,53 @@
 // Follows chosen objects through blocks, from their first event, and copies them now and then.
+//
+// To read an object is to replay the blocks that changed it since its last copy. So one that many
+// blocks change is copied after a few of them. Objects that seldom change would each need only a
+// few blocks, but all different ones. Those are copied together, in sweeps, to need the same blocks.
 
-import { type Block, type HeapEvents, heapEventsIn } from './block.js';
-import { pack, unpack } from './heap-checkpoints.js';
+import type { MemoryAnnex } from './annex.js';
+import type { Block } from './block.js';
+import { type CopyData, CopyWriter } from './heap-checkpoints.js';
 import { applyEvent } from './heap-events.js';
 import { initialState, type ObjectState, weightOf } from './object-state.js';
-import { idInBlock } from './position.js';
 import type { TracedProgram } from './program.js';
+import { type HeapEvents, heapEventsIn } from './target-index.js';
 
 /** Blocks that change an object between two of its copies, at the least. */
 export const MIN_INTERVAL = 8;
 /** A larger object is copied less often: once for this much of its weight. */
-const WEIGHT_A_BLOCK = 4096;
-/** Making a copy costs about a hundredth of what decoding a block does. */
-const COPIES_A_BLOCK = 64;
-const MAX_BYTES = 96 * 2 ** 20;
+const WEIGHT_A_BLOCK = 8192;
+const SWEEP_BLOCKS = 16;
+/** A sweep passes over an object of more weight, unless it is idle. */
+const SWEPT_WEIGHT = 256;
 /** An object that has not changed for this many blocks is kept only as its last copy. */
 const IDLE_BLOCKS = 64;
+/** What each of the two kinds of copy should take: in all, and for each block. */
+const ROOM = 64 * 2 ** 20;
+const ROOM_A_BLOCK = 16 * 2 ** 10;
+/** For a copy's row in the log. */
+const ROW_BYTES = 8;
 
-export interface Copy {
-  /** An `idInBlock` pair. */
-  key: number;
-  bytes: Uint8Array;
+/** Spreads some room over a trace's blocks. */
+class Allowance {
+  readonly #aBlock: number;
+  readonly #slack: number;
+  #overdraft = 0;
+  /** How many times as long as usual to wait between copies, to stay within the room. */
+  delay = 1;
+
+  constructor(room: number, blocks: number) {
+    this.#aBlock = Math.min(ROOM_A_BLOCK, room / blocks);
+    this.#slack = room / 16;
+  }
+
+  earn(blocks: number): void {
+    this.#overdraft -= blocks * this.#aBlock;
+    this.delay = 2 ** Math.max(0, this.#overdraft / this.#slack - 1);
+  }
+
+  spend(bytes: number): void {
+    this.#overdraft += bytes;
+  }
 }
 
 interface Followed {
@@ -29,24 +56,28 @@ interface Followed {
   state: ObjectState | undefined;
   changedIn: number;
   blocksSinceCopy: number;
-  copies: { block: number; bytes: Uint8Array }[];
+  /** Of its last copy, or -1. */
+  place: number;
 }
 
 export class Copier {
   readonly #program: TracedProgram;
+  readonly #writer: CopyWriter;
   readonly #followed = new Map<number, Followed>();
-  readonly #active = new Set<Followed>();
   /** By the low bits of an id: 0 when no followed id has them, which saves most map lookups. */
   readonly #mayFollow = new Uint8Array(2 ** 18);
-  readonly #maxBytes: number;
-  #bytes = 0;
-  /** Doubles each time the copies outgrow their room. */
-  #sparseness = 1;
+  readonly #forBusy: Allowance;
+  readonly #forSweeps: Allowance;
+  /** Those with a state. */
+  #awake: Followed[] = [];
+  #lastBlock = -1;
   #lastSweep = 0;
 
-  constructor(program: TracedProgram, maxBytes = MAX_BYTES) {
-    this.#maxBytes = maxBytes;
+  constructor(program: TracedProgram, annex: MemoryAnnex, blocks: number, room = ROOM) {
     this.#program = program;
+    this.#writer = new CopyWriter(annex);
+    this.#forBusy = new Allowance(room, blocks);
+    this.#forSweeps = new Allowance(room, blocks);
   }
 
   get size(): number {
@@ -54,28 +85,27 @@ export class Copier {
   }
 
   follows(id: number): boolean {
-    return this.#followed.has(id);
+    return this.#mayFollow[id & (this.#mayFollow.length - 1)] === 1 && this.#followed.has(id);
   }
 
   /** From now on, every block that is about `id` must be added, in order. */
   follow(id: number): void {
-    this.#followed.set(id, { id, state: undefined, changedIn: -1, blocksSinceCopy: 0, copies: [] });
+    this.#followed.set(id, { id, state: undefined, changedIn: -1, blocksSinceCopy: 0, place: -1 });
     this.#mayFollow[id & (this.#mayFollow.length - 1)] = 1;
   }
 
   add(block: Block, events = heapEventsIn(block.words, this.#program.codes)): void {
-    const changed = this.#applyBlock(block, events);
-    const interval = Math.max(MIN_INTERVAL, changed.length / COPIES_A_BLOCK) * this.#sparseness;
-    for (const object of changed) {
-      if (++object.blocksSinceCopy < interval || !object.state) continue;
-      const due = (weightOf(object.state) / WEIGHT_A_BLOCK) * this.#sparseness;
-      if (object.blocksSinceCopy >= due) this.#copy(object);
+    const { number } = block;
+    this.#forBusy.earn(number - this.#lastBlock);
+    this.#forSweeps.earn(number - this.#lastBlock);
+    this.#lastBlock = number;
+    const { delay } = this.#forBusy;
+    for (const object of this.#applyBlock(block, events)) {
+      if (++object.blocksSinceCopy < MIN_INTERVAL * delay || !object.state) continue;
+      const due = (weightOf(object.state) / WEIGHT_A_BLOCK) * delay;
+      if (object.blocksSinceCopy >= due) this.#copy(object, object.state, this.#forBusy);
     }
-    if (block.number >= this.#lastSweep + IDLE_BLOCKS) {
-      this.#putAway(block.number - IDLE_BLOCKS);
-      this.#lastSweep = block.number;
-    }
-    if (this.#bytes > this.#maxBytes) this.#thin();
+    if (number >= this.#lastSweep + SWEEP_BLOCKS * this.#forSweeps.delay) this.#sweep();
   }
 
   #applyBlock(block: Block, { count, offsets, ids }: HeapEvents): Followed[] {
@@ -96,51 +126,32 @@ export class Copier {
   }
 
   #wake(object: Followed): ObjectState {
-    const last = object.copies.at(-1);
-    object.state = last ? unpack(last.bytes) : initialState(object.id);
-    this.#active.add(object);
+    object.state = object.place < 0 ? initialState(object.id) : this.#writer.stateAt(object.place);
+    this.#awake.push(object);
     return object.state;
   }
 
-  #copy(object: Followed): void {
-    if (!object.state || object.copies.at(-1)?.block === object.changedIn + 1) return;
-    const bytes = pack(object.state);
-    object.copies.push({ block: object.changedIn + 1, bytes });
+  #copy(object: Followed, state: ObjectState, allowance: Allowance): void {
+    object.place = this.#writer.add(object.id, this.#lastBlock + 1, state);
     object.blocksSinceCopy = 0;
-    this.#bytes += bytes.length;
+    allowance.spend(this.#writer.size + ROW_BYTES);
   }
 
-  #putAway(idleSince: number): void {
-    for (const object of this.#active) {
-      if (object.changedIn >= idleSince) continue;
-      this.#copy(object);
-      object.state = undefined;
-      this.#active.delete(object);
-    }
-  }
-
-  /** Drops every other copy, and makes later ones half as often. */
-  #thin(): void {
-    this.#sparseness *= 2;
-    this.#bytes = 0;
-    for (const object of this.#followed.values()) {
-      // An idle object's last copy is its state. When that is its only one, it is given up.
-      if (!object.state && object.copies.length === 1) {
-        this.#followed.delete(object.id);
-        continue;
+  #sweep(): void {
+    this.#lastSweep = this.#lastBlock;
+    const idleSince = this.#lastBlock - IDLE_BLOCKS * this.#forSweeps.delay;
+    this.#awake = this.#awake.filter((object) => {
+      const { state, blocksSinceCopy, changedIn } = object;
+      const isIdle = changedIn < idleSince;
+      if (state && blocksSinceCopy > 0 && (isIdle || weightOf(state) <= SWEPT_WEIGHT)) {
+        this.#copy(object, state, this.#forSweeps);
       }
-      object.copies = object.copies.filter(
-        (_, i, all) => (all.length - i) % 2 === (object.state ? 0 : 1),
-      );
-      for (const { bytes } of object.copies) this.#bytes += bytes.length;
-    }
+      if (isIdle) object.state = undefined;
+      return !isIdle;
+    });
   }
 
-  finish(): Copy[] {
-    for (const object of this.#active)
-      if (object.blocksSinceCopy >= MIN_INTERVAL / 2) this.#copy(object);
-    return [...this.#followed.values()].flatMap(({ id, copies }) =>
-      copies.map(({ block, bytes }) => ({ key: idInBlock(id, block), bytes })),
-    );
+  finish(): CopyData {
+    return this.#writer.finish();
   }
 }

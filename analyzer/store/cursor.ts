@@ -45,6 +45,7 @@ export class TraceCursor implements Cursor {
   #drained = false;
   /** For looking elsewhere without moving. */
   #scout: TraceCursor | undefined;
+  #lastSearch: { filter: StepFilter; matcher: StepMatcher } | undefined;
 
   constructor(reading: Reading) {
     this.#reading = reading;
@@ -144,9 +145,16 @@ export class TraceCursor implements Cursor {
 
   findNext(filter: StepFilter, last = Number.POSITIVE_INFINITY): boolean {
     const origin = this.step;
-    if (this.#search(matcherFor(this.#reading, filter), last)) return true;
+    if (this.#search(this.#matcherFor(filter), last)) return true;
     this.#returnTo(origin);
     return false;
+  }
+
+  #matcherFor(filter: StepFilter): StepMatcher {
+    if (this.#lastSearch?.filter !== filter) {
+      this.#lastSearch = { filter, matcher: matcherFor(this.#reading, filter) };
+    }
+    return this.#lastSearch.matcher;
   }
 
   /** On failure the machine is anywhere. */
@@ -157,11 +165,24 @@ export class TraceCursor implements Cursor {
     const last = Math.min(bound, reading.steps - 1);
     machine.listener = undefined;
     this.#drained = false;
-    for (let block = Math.max(0, machine.block.number); firstSteps[block] <= last; block++) {
-      if (firstSteps[block] === firstSteps[block + 1] || !matcher.mayMatch(block)) continue;
-      if (block !== machine.block.number) reading.startBlock(machine, block, true);
-      const end = Math.min(last, firstSteps[block + 1] - 1);
-      if (matcher.runToMatch(machine, end)) return true;
+    const here = machine.block.number;
+    if (here >= 0 && matcher.runToMatch(machine, Math.min(last, firstSteps[here + 1] - 1))) {
+      return true;
+    }
+    return this.#searchBlocksAfter(here, matcher, last);
+  }
+
+  #searchBlocksAfter(here: number, matcher: StepMatcher, last: number): boolean {
+    const { firstSteps } = this.#reading.index;
+    const route = (from: number) => {
+      for (let block = from + 1; firstSteps[block] <= last; block++) {
+        if (firstSteps[block] < firstSteps[block + 1] && matcher.mayMatch(block)) return block;
+      }
+      return -1;
+    };
+    for (let block = route(here); block >= 0; block = route(block)) {
+      this.#reading.startBlock(this.#machine, block, route);
+      if (matcher.runToMatch(this.#machine, Math.min(last, firstSteps[block + 1] - 1))) return true;
     }
     return false;
   }
@@ -175,7 +196,7 @@ export class TraceCursor implements Cursor {
     const machine = this.#machine;
     const reading = this.#reading;
     const { firstSteps } = reading.index;
-    const matcher = matcherFor(reading, filter);
+    const matcher = this.#matcherFor(filter);
     const origin = machine.step;
     let found = -1;
     machine.listener = undefined;

@@ -3,6 +3,16 @@ export class Damage extends Error {
   override name = 'Damage';
 }
 
+/** Damage at a known number of words into a block. */
+export class BlockDamage extends Damage {
+  readonly offset: number;
+
+  constructor(problem: string, offset: number) {
+    super(problem);
+    this.offset = offset;
+  }
+}
+
 export function check(condition: unknown, problem: string): asserts condition {
   if (!condition) throw new Damage(problem);
 }

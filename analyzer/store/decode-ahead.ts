@@ -1,145 +1,127 @@
-// Decoding is half the cost of a pass over a trace. Once blocks are being read in order, a second
-// thread decodes ahead. Either thread may claim the next block: this one does so rather than wait,
-// and decodes whatever the other fails to deliver.
+// Decoding is most of the cost of a pass over a trace. Once blocks are being read as foreseen, other
+// threads decode ahead. This one joins in rather than wait, and decodes whatever they fail to.
 
 import { availableParallelism } from 'node:os';
-import {
-  MessageChannel,
-  type MessagePort,
-  receiveMessageOnPort,
-  Worker,
-} from 'node:worker_threads';
-import { takeSpare } from './block-memory.js';
+import { Worker } from 'node:worker_threads';
+import { BUFFER_WORDS, spareWords } from './block-memory.js';
 import { attempt } from './cache-folder.js';
+import { decodeBlock, wordCount } from './chunk-body.js';
+import { Counter, type Decode, DecodeRing, SLOTS, State } from './decode-ring.js';
 import type { ChunkPlace, TraceFile } from './trace-file.js';
 
-/** Shared counters: the next block to claim, messages delivered, and the block being waited for. */
-export const Counter = { Claimed: 0, Delivered: 1, Wanted: 2 } as const;
-export const BLOCKS_AHEAD = 8;
+/** More would wait for the thread that uses the blocks. */
+const MAX_THREADS = 3;
 const PATIENCE_MS = 2000;
-/** Blocks read in a row before a thread is started, and blocks that must be left for it. */
-const STARTING_STREAK = 32;
-const MIN_BLOCKS_LEFT = 64;
-/** Reads of earlier blocks, as for an old object, that do not end a streak. */
+/** Blocks read as foreseen before threads are started, and blocks that a trace must have. */
+const STARTING_STREAK = 16;
+const MIN_BLOCKS = 128;
+/** Reads of other blocks, as for an old object, that do not end a streak. */
 const MAX_STRAYS = 16;
+
+/** The block that a pass will read after this one, or any number that is no block. */
+export type Route = (block: number) => number;
 
 export interface DecoderData {
   path: string;
   blocks: ChunkPlace[][];
-  counters: Int32Array;
-  port: MessagePort;
-}
-
-/** `words` is undefined for a block that cannot be decoded. */
-export interface Decoded {
-  block: number;
-  words: Int32Array | undefined;
-}
-
-type Decode = (block: number) => Int32Array;
-
-class DecoderThread {
-  readonly #counters = new Int32Array(new SharedArrayBuffer(12));
-  readonly #port: MessagePort;
-  readonly #decode: Decode;
-  /** Blocks that this thread decoded while the other was busy with an earlier one. */
-  readonly #early: Decoded[] = [];
-  #worker: Worker | undefined;
-
-  constructor({ reader, blocks }: TraceFile, first: number, decode: Decode) {
-    this.#decode = decode;
-    const { port1, port2 } = new MessageChannel();
-    const counters = this.#counters;
-    counters[Counter.Claimed] = counters[Counter.Wanted] = first;
-    const workerData: DecoderData = { path: reader.path, blocks, counters, port: port2 };
-    // With our flags or environment, the thread would preload the recorder if we are being recorded.
-    const options = { workerData, transferList: [port2], execArgv: [], env: {} };
-    this.#port = port1;
-    this.#worker = attempt(
-      () => new Worker(new URL('./decoder-thread.js', import.meta.url), options),
-    );
-    this.#worker?.on('error', () => {}).unref();
-  }
-
-  get wanted(): number {
-    return this.#counters[Counter.Wanted];
-  }
-
-  /** Blocks must be asked for in rising order. */
-  take(block: number): Int32Array | undefined {
-    const counters = this.#counters;
-    Atomics.store(counters, Counter.Wanted, block);
-    const isOurs = this.#claim(block);
-    Atomics.notify(counters, Counter.Wanted);
-    const early = this.#early;
-    while (early.length > 0 && early[0].block < block) early.shift();
-    if (early[0]?.block === block) return early.shift()?.words;
-    while (this.#worker && !isOurs) {
-      const delivered = Atomics.load(counters, Counter.Delivered);
-      const decoded: Decoded | undefined = receiveMessageOnPort(this.#port)?.message;
-      const spare = decoded && takeSpare();
-      if (spare) this.#port.postMessage(spare, [spare]);
-      if (decoded?.block === block) return decoded.words;
-      if (decoded || this.#decodeEarly(block)) continue;
-      if (Atomics.wait(counters, Counter.Delivered, delivered, PATIENCE_MS) === 'timed-out')
-        this.stop();
-    }
-    return undefined;
-  }
-
-  #decodeEarly(wanted: number): boolean {
-    if (Atomics.load(this.#counters, Counter.Claimed) > wanted + BLOCKS_AHEAD) return false;
-    const block = Atomics.add(this.#counters, Counter.Claimed, 1);
-    this.#early.push({ block, words: attempt(() => this.#decode(block)) });
-    return true;
-  }
-
-  #claim(block: number): boolean {
-    for (;;) {
-      const next = Atomics.load(this.#counters, Counter.Claimed);
-      if (next > block) return false;
-      if (Atomics.compareExchange(this.#counters, Counter.Claimed, next, block + 1) === next)
-        return true;
-    }
-  }
-
-  stop(): void {
-    this.#worker?.terminate();
-    this.#worker = undefined;
-    this.#port.close();
-  }
+  memory: Int32Array;
 }
 
 export class DecodeAhead {
   readonly #file: TraceFile;
   readonly #decode: Decode;
-  #thread: DecoderThread | undefined;
+  #threadCount: number;
+  #threads: Worker[] = [];
+  #ring: DecodeRing | undefined;
+  /** The slot of each block that is ordered and still wanted. */
+  readonly #slots = new Map<number, number>();
+  #lastOrdered = -1;
   #expected = 0;
   #streak = 0;
   #strays = 0;
 
-  constructor(file: TraceFile, decode: Decode) {
-    this.#decode = decode;
+  constructor(file: TraceFile, threads = Math.min(MAX_THREADS, availableParallelism() - 1)) {
     this.#file = file;
+    this.#decode = (block, room) => decodeBlock(file.reader, file.blocks[block], room);
+    this.#threadCount = file.blocks.length >= MIN_BLOCKS ? threads : 0;
   }
 
   /** A block's words, or undefined if the caller should decode it. */
-  take(block: number): Int32Array | undefined {
-    if (block < this.#expected && ++this.#strays <= MAX_STRAYS) return undefined;
-    this.#streak = block === this.#expected ? this.#streak + 1 : 0;
+  take(block: number, route: Route): Int32Array | undefined {
+    if (this.#threadCount === 0) return undefined;
+    if (block === this.#expected || this.#slots.has(block)) this.#streak++;
+    else if (this.#streak > 1 && ++this.#strays <= MAX_STRAYS) return undefined;
+    else this.#streak = 0;
     this.#strays = 0;
-    this.#expected = block + 1;
-    if (this.#thread && block <= this.#thread.wanted) this.stop();
-    const isWorthIt =
-      this.#streak >= STARTING_STREAK && this.#file.blocks.length - block >= MIN_BLOCKS_LEFT;
-    if (!this.#thread && isWorthIt && availableParallelism() > 1) {
-      this.#thread = new DecoderThread(this.#file, block, this.#decode);
+    this.#expected = route(block);
+    if (this.#ring?.memory[Counter.Ended] === this.#threadCount) this.stop();
+    if (this.#streak >= STARTING_STREAK) this.#ring ??= this.#start();
+    const ring = this.#ring;
+    if (!ring) return undefined;
+
+    for (const ordered of this.#slots.keys()) {
+      if (ordered === block) break;
+      this.#slots.delete(ordered);
     }
-    return this.#streak > 1 ? this.#thread?.take(block) : undefined;
+    const slot = this.#slots.get(block);
+    if (slot === undefined) this.#lastOrdered = block;
+    if (this.#streak > 1 && this.#slots.size <= SLOTS * 0.75) this.#orderMore(ring, route);
+    this.#slots.delete(block);
+    return slot === undefined ? undefined : this.#collect(ring, slot);
+  }
+
+  #start(): DecodeRing {
+    const ring = new DecodeRing();
+    const { reader, blocks } = this.#file;
+    const workerData: DecoderData = { path: reader.path, blocks, memory: ring.memory };
+    // With our flags or environment, a thread would preload the recorder if we are being recorded.
+    const options = { workerData, execArgv: [], env: {} };
+    while (this.#threads.length < this.#threadCount) {
+      const thread = attempt(
+        () => new Worker(new URL('./decoder-thread.js', import.meta.url), options),
+      );
+      if (!thread) break;
+      thread.on('error', () => {}).unref();
+      this.#threads.push(thread);
+    }
+    return ring;
+  }
+
+  #orderMore(ring: DecodeRing, route: Route): void {
+    const wanted = new Set(this.#slots.values());
+    for (let slot = 0; slot < SLOTS; slot++) {
+      const state = ring.stateOf(slot);
+      if (wanted.has(slot) || state === State.Busy || !ring.change(slot, state, State.Free))
+        continue;
+      const block = route(this.#lastOrdered);
+      const chunks = this.#file.blocks[block];
+      if (!chunks || this.#slots.has(block)) break;
+      this.#lastOrdered = block;
+      if (wordCount(chunks) > BUFFER_WORDS) continue;
+      this.#slots.set(block, slot);
+      ring.order(slot, block);
+    }
+    Atomics.notify(ring.memory, Counter.Orders);
+  }
+
+  #collect(ring: DecodeRing, slot: number): Int32Array | undefined {
+    if (ring.change(slot, State.Ordered, State.Free)) return undefined;
+    while (ring.stateOf(slot) === State.Busy) {
+      if (ring.work(this.#decode) || ring.waitFor(slot, PATIENCE_MS)) continue;
+      this.stop();
+      this.#threadCount = 0;
+      return undefined;
+    }
+    if (ring.stateOf(slot) !== State.Done) return undefined;
+    const shared = ring.wordsOf(slot);
+    const words = spareWords(shared.length);
+    words.set(shared);
+    return words;
   }
 
   stop(): void {
-    this.#thread?.stop();
-    this.#thread = undefined;
+    for (const thread of this.#threads.splice(0)) thread.terminate();
+    this.#ring = undefined;
+    this.#slots.clear();
   }
 }

@@ -3,6 +3,7 @@
 
 import { ThrowFlag, Word } from '../../recorder/format/events.js';
 import { type Datum, isObject, isUnknown, sameDatum } from '../values/datum.js';
+import { type Annex, type MemoryAnnex, readDoubles } from './annex.js';
 import { idOf } from './code-table.js';
 import type { Machine } from './machine.js';
 import { lowerBound, NumberList } from './number-list.js';
@@ -21,6 +22,17 @@ export interface Flights {
   errors: Float64Array;
   seenAt: Float64Array;
   uncaught: { error: number; seenAt: number; step: number } | undefined;
+}
+
+export interface FlightData extends Pick<Flights, 'uncaught'> {
+  rows: number;
+  /** Of the columns in the annex, in the order of `Flights`. */
+  offsets: number[];
+}
+
+export function readFlights({ rows, offsets, uncaught }: FlightData, annex: Annex): Flights {
+  const [serials, steps, flags, errors, seenAt] = offsets.map((at) => readDoubles(annex, at, rows));
+  return { serials, steps, flags, errors, seenAt, uncaught };
 }
 
 export class FlightBuilder {
@@ -72,25 +84,20 @@ export class FlightBuilder {
     };
   }
 
-  finish(): Flights {
-    return {
-      serials: this.#serials.toArray(),
-      steps: this.#steps.toArray(),
-      flags: this.#flags.toArray(),
-      errors: this.#errors.toArray(),
-      seenAt: this.#seenAt.toArray(),
-      uncaught: this.#uncaught,
-    };
+  finish(annex: MemoryAnnex): FlightData {
+    const columns = [this.#serials, this.#steps, this.#flags, this.#errors, this.#seenAt];
+    const offsets = columns.map((column) => annex.add(column.view()));
+    return { rows: this.#serials.length, offsets, uncaught: this.#uncaught };
   }
 }
 
 function errorOf(reading: Reading, row: number): Datum {
-  const { errors, seenAt } = reading.index.flights;
+  const { errors, seenAt } = reading.flights;
   return reading.valueOfCell(errors[row], seenAt[row]);
 }
 
 function flightAt(reading: Reading, machine: Machine): number {
-  const { serials } = reading.index.flights;
+  const { serials } = reading.flights;
   const row = lowerBound(serials, machine.operand(1));
   return serials[row] === machine.operand(1) ? row : -1;
 }
@@ -104,7 +111,7 @@ export function thrownValue(reading: Reading, machine: Machine): Datum {
 }
 
 export function isRaised(reading: Reading, machine: Machine): boolean {
-  const { steps, flags } = reading.index.flights;
+  const { steps, flags } = reading.flights;
   const row = flightAt(reading, machine);
   if (steps[row] === machine.step) return (flags[row] & Flag.Raised) !== 0;
   return (machine.operand(0) & ThrowFlag.Raised) !== 0;
@@ -127,7 +134,7 @@ function lastEscaped({ flags, errors }: Flights): number {
 }
 
 function firstFlightOf(reading: Reading, error: Datum): number {
-  const { flights } = reading.index;
+  const { flights } = reading;
   if (isObject(error)) return flights.errors.findIndex((cell) => idOf(lowWord(cell)) === error.id);
   if (isUnknown(error)) return lastEscaped(flights);
   return flights.flags.findLastIndex(
@@ -141,11 +148,11 @@ export function findFailure(
   exitedBadly: boolean,
   firstSeen: (id: number) => number | undefined,
 ): Failure | undefined {
-  const { flights } = reading.index;
+  if (reading.steps === 0 || !(exitedBadly || reading.index.flights.uncaught)) return undefined;
+  const { flights } = reading;
   const { uncaught, steps } = flights;
-  if (reading.steps === 0) return undefined;
   if (!uncaught) {
-    const row = exitedBadly ? lastEscaped(flights) : -1;
+    const row = lastEscaped(flights);
     return row < 0
       ? undefined
       : { step: steps[row], error: errorOf(reading, row), uncaught: false };

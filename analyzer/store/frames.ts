@@ -2,7 +2,6 @@
 
 import { SiteKind } from '../../recorder/format/unit.js';
 import { Field, type Machine, THROW_CLASS } from './machine.js';
-import { tableValue } from './number-list.js';
 import type { Site } from './program-types.js';
 import type { Reading } from './reading.js';
 import type { Frame, Step, StepKind } from './types.js';
@@ -34,10 +33,10 @@ export function frameSite({ program }: Reading, machine: Machine, depth: number)
   return program.site(atBrace ? machine.code : code);
 }
 
-export function frameId({ program, index }: Reading, machine: Machine, depth: number): number {
+export function frameId({ program, callStepOf }: Reading, machine: Machine, depth: number): number {
   const enteredAt = machine.field(depth, Field.EnteredAt);
   if (program.codes.classes[machine.field(depth, Field.Entry)] === SiteKind.Call) return enteredAt;
-  const called = tableValue(index.callSteps, machine.field(depth, Field.OwnScope));
+  const called = callStepOf(machine.field(depth, Field.OwnScope));
   return called !== undefined && called < enteredAt ? called : enteredAt;
 }
 
@@ -45,8 +44,7 @@ export function frameAt(reading: Reading, machine: Machine, depth: number): Fram
   const site = frameSite(reading, machine, depth);
   const step = machine.field(depth, Field.Step);
   const task = machine.field(depth, Field.Task);
-  const scheduledAt =
-    task > 0 ? tableValue(reading.index.tickets, Math.floor(task / 2)) : undefined;
+  const scheduledAt = task > 0 ? reading.schedulerOf(Math.floor(task / 2)) : undefined;
   return {
     id: frameId(reading, machine, depth),
     fn: reading.program.site(machine.field(depth, Field.Entry)).fn,

@@ -1,53 +1,84 @@
 // Copies of the objects that change in many blocks, so that none is rebuilt from far back.
 
-import { deserialize, serialize } from 'node:v8';
-import { lowerBound } from './number-list.js';
-import { initialState, type ObjectState } from './object-state.js';
-import { idInBlock } from './position.js';
+import { type Annex, type MemoryAnnex, readDoubles } from './annex.js';
+import { KeyedLog, type KeyedLogData, KeyedLogWriter } from './keyed-log.js';
+import type { ObjectState } from './object-state.js';
+import { StatePacker, StateUnpacker } from './state-codec.js';
 
-export interface HeapCheckpoints {
-  /** Sorted `idInBlock` pairs: the object as it is when that block starts. */
-  keys: Float64Array;
-  /** The serialised state for `keys[copy]`, or undefined if it has been lost. */
-  bytesOf(copy: number): Uint8Array | undefined;
-  close(): void;
+/** A copy's place is its offset times this, plus its size. A large one's leads to both numbers. */
+const SIZES = 256;
+const LARGE = SIZES - 1;
+
+export interface CopyData {
+  /** By id and block, the place of the object as it is when that block starts. */
+  log: KeyedLogData;
+  names: string[];
 }
 
-export interface BuiltCheckpoints {
-  keys: Float64Array;
-  copies: Uint8Array[];
+function bytesAt(annex: Annex, place: number): Uint8Array {
+  const offset = Math.floor(place / SIZES);
+  const size = place - offset * SIZES;
+  if (size < LARGE) return annex.read(offset, size);
+  const [start, length] = readDoubles(annex, offset, 2);
+  return annex.read(start, length);
 }
 
-const FIELDS = Object.keys(initialState(0)) as (keyof ObjectState)[];
+export class CopyWriter {
+  /** The size of the last copy. */
+  size = 0;
+  readonly #annex: MemoryAnnex;
+  readonly #log: KeyedLogWriter;
+  readonly #packer = new StatePacker();
+  readonly #unpacker = new StateUnpacker(this.#packer.names);
 
-/** Without the names of the fields, which would be most of a small object's copy. */
-export function pack(state: ObjectState): Uint8Array {
-  // V8's own buffer has room to spare, which the copy leaves behind.
-  return Buffer.from(serialize(FIELDS.map((field) => state[field])));
-}
-
-export function unpack(bytes: Uint8Array): ObjectState {
-  const values: unknown[] = deserialize(bytes);
-  const state = initialState(0);
-  for (const [i, field] of FIELDS.entries()) Reflect.set(state, field, values[i]);
-  return state;
-}
-
-export function heldInMemory({ keys, copies }: BuiltCheckpoints): HeapCheckpoints {
-  return { keys, bytesOf: (copy) => copies[copy], close() {} };
-}
-
-/** The latest copy of `id` from a block after `after`, up to `block`. */
-export function findCheckpoint(
-  { keys, bytesOf }: HeapCheckpoints,
-  id: number,
-  after: number,
-  block: number,
-): { block: number; state: ObjectState } | undefined {
-  const earliest = idInBlock(id, after);
-  for (let at = lowerBound(keys, idInBlock(id, block + 1)) - 1; keys[at] > earliest; at--) {
-    const bytes = bytesOf(at);
-    if (bytes) return { block: keys[at] - idInBlock(id, 0), state: unpack(bytes) };
+  constructor(annex: MemoryAnnex) {
+    this.#annex = annex;
+    this.#log = new KeyedLogWriter(annex);
   }
-  return undefined;
+
+  /** Blocks must not fall. Returns the copy's place. */
+  add(id: number, block: number, state: ObjectState): number {
+    const bytes = this.#packer.pack(state);
+    let offset = this.#annex.addBytes(bytes);
+    this.size = bytes.length;
+    if (this.size >= LARGE) offset = this.#annex.add(Float64Array.of(offset, this.size));
+    const place = offset * SIZES + Math.min(this.size, LARGE);
+    this.#log.add(id, block, place);
+    return place;
+  }
+
+  stateAt(place: number): ObjectState {
+    return this.#unpacker.unpack(bytesAt(this.#annex, place));
+  }
+
+  finish(): CopyData {
+    return { log: this.#log.finish(), names: this.#packer.names };
+  }
+}
+
+export class HeapCheckpoints {
+  readonly #annex: Annex;
+  readonly #sets: { log: KeyedLog; unpacker: StateUnpacker }[];
+
+  /** No object has copies in more than one of `sets`. */
+  constructor(sets: CopyData[], annex: Annex) {
+    this.#annex = annex;
+    this.#sets = sets.map(({ log, names }) => ({
+      log: new KeyedLog(log, annex),
+      unpacker: new StateUnpacker(names),
+    }));
+  }
+
+  /** The latest copy of `id` from a block after `after`, up to `block`. */
+  find(
+    id: number,
+    after: number,
+    block: number,
+  ): { block: number; state: ObjectState } | undefined {
+    for (const { log, unpacker } of this.#sets) {
+      if (!log.findUpTo(id, block, after + 1)) continue;
+      return { block: log.time, state: unpacker.unpack(bytesAt(this.#annex, log.value)) };
+    }
+    return undefined;
+  }
 }

@@ -2,15 +2,14 @@
 
 import { ObjectKind, Op } from '../../recorder/format/events.js';
 import { SiteKind } from '../../recorder/format/unit.js';
-import { arrayIndex, type Key, unknown } from '../values/datum.js';
+import { arrayIndex, type Key } from '../values/datum.js';
 import { type Block, shownText } from './block.js';
 import { CallFlag, idOf, OP_CLASS } from './code-table.js';
 import { type ItemList, newItemList, setItem, spliceItems, truncateItems } from './item-list.js';
 import { entryKey, hasItems, missingItem, type ObjectState, type PropKey } from './object-state.js';
 import type { TracedProgram } from './program.js';
-import { EMPTY, hasType, type Stored, unknownFor } from './stored.js';
+import { EMPTY, hasType, type Stored, UNKNOWN_KEY, unknownFor } from './stored.js';
 
-const UNKNOWN_KEY = unknown('changed under a key that was not recorded whole');
 const MAX_LENGTH = 2 ** 32 - 1;
 
 /** The property that a recorded key names, or undefined when that cannot be told. */

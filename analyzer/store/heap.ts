@@ -2,7 +2,7 @@
 
 import { ABSENT, type Absent, type Datum, type ObjectView } from '../values/datum.js';
 import type { Blocks } from './blocks.js';
-import { findCheckpoint, type HeapCheckpoints } from './heap-checkpoints.js';
+import type { HeapCheckpoints } from './heap-checkpoints.js';
 import { applyEvent } from './heap-events.js';
 import { HeapView } from './heap-view.js';
 import { initialState, type ObjectState, weightOf } from './object-state.js';
@@ -17,6 +17,9 @@ import { type Undo, undoFor } from './undo.js';
 /** In the units of `weightOf`, which are about 8 bytes. */
 const CACHED_WEIGHT = 16 * 2 ** 20;
 const OBJECT_WEIGHT = 64;
+/** Versions by the low bits of their ids. One that is quick to make again is kept only there. */
+const RECENT_SLOTS = 1024;
+const QUICK_WORDS = 256;
 const NOT_LOOKED_UP = -2;
 /** An object of this weight keeps a journal of its latest writes. */
 const JOURNAL_WEIGHT = 4096;
@@ -42,6 +45,8 @@ interface Version {
   journal: JournalEntry[] | undefined;
   /** A second version, so that comparing two moments does not rebuild at each turn. */
   other: Version | undefined;
+  /** Words of events that it can take and still be quick to make again. Below 0, it is cached. */
+  leeway: number;
 }
 
 function record(version: Version, entry: JournalEntry): void {
@@ -72,8 +77,7 @@ export class Heap {
       JOURNAL_ENTRY_WEIGHT * (journal?.length ?? 0) +
       (other ? weightOf(other.state) : 0),
   );
-  /** What `stateAt` gave last, since a reader asks for one object many times in a row. */
-  #latest: Version | undefined;
+  readonly #recent: (Version | undefined)[] = new Array(RECENT_SLOTS).fill(undefined);
 
   constructor(
     program: TracedProgram,
@@ -85,10 +89,6 @@ export class Heap {
     this.#blocks = blocks;
     this.#touches = touches;
     this.#checkpoints = checkpoints;
-  }
-
-  close(): void {
-    this.#checkpoints.close();
   }
 
   view(id: number, at: number, origin?: Origin): ObjectView {
@@ -108,10 +108,11 @@ export class Heap {
 
   /** With the events before `at` applied. The next call about the same id may change it. */
   stateAt(id: number, at: number): ObjectState {
-    const latest = this.#latest;
-    if (latest?.id === id && latest.last < at && at <= latest.next) return latest.state;
-    const version = this.#versionBefore(id, at);
-    this.#latest = version;
+    const recent = this.#recent[id & (RECENT_SLOTS - 1)];
+    if (recent?.id === id && recent.last < at && at <= recent.next) return recent.state;
+    const isQuick = recent?.id === id && recent.leeway >= 0 && recent.last < at;
+    const version = isQuick ? recent : this.#versionBefore(id, at);
+    this.#recent[id & (RECENT_SLOTS - 1)] = version;
     if (version.next < at) {
       this.#skipToCheckpoint(version, at);
       while (this.#findNextEvent(version, at)) this.#applyBlock(version, at);
@@ -160,18 +161,30 @@ export class Heap {
       event: NOT_LOOKED_UP,
       journal: undefined,
       other,
+      // A search looks at millions of objects just after they are made, and never again.
+      leeway: !first && this.#touches.isBornFrom(id, blockOf(at) - 1) ? QUICK_WORDS : -1,
     };
-    this.#cache.set(id, version);
+    if (version.leeway < 0) this.#cache.set(id, version);
     return version;
+  }
+
+  /** Accounts for a version that has taken some words of events, and has gained weight. */
+  #noteWork(version: Version, words: number, weight: number): void {
+    if (version.leeway < 0) this.#cache.addWeight(weight);
+    else {
+      version.leeway -= words;
+      if (version.leeway < 0) this.#cache.set(version.id, version);
+    }
   }
 
   #skipToCheckpoint(version: Version, at: number): void {
     const nextBlock = blockOf(version.next) + 1;
     if (blockOf(at) <= nextBlock) return;
-    const copy = findCheckpoint(this.#checkpoints, version.id, nextBlock, blockOf(at));
+    const copy = this.#checkpoints.find(version.id, nextBlock, blockOf(at));
     if (!copy) return;
-    this.#cache.addWeight(weightOf(copy.state) - weightOf(version.state));
+    const gain = weightOf(copy.state) - weightOf(version.state);
     version.state = copy.state;
+    this.#noteWork(version, QUICK_WORDS + 1, gain);
     version.journal = undefined;
     version.next = position(copy.block, 0);
     version.last = version.next - 1;
@@ -193,27 +206,24 @@ export class Heap {
     const number = blockOf(version.next);
     const block = this.#blocks.peek(number);
     const targets = block.targets(this.program.codes);
-    const { offsets, next } = targets;
     const limit = number < blockOf(at) ? block.words.length : lowWord(at);
     let event = version.event === NOT_LOOKED_UP ? targets.first(version.id) : version.event;
+    let words = 0;
     const keepsJournal = weight >= JOURNAL_WEIGHT && number >= blockOf(at) - 1;
-    for (; event >= 0 && offsets[event] < limit; event = next[event]) {
-      const undo = keepsJournal ? undoFor(state, this.program, block, offsets[event]) : undefined;
+    for (; event >= 0 && targets.offsetOf(event) < limit; event = targets.after(event)) {
+      const offset = targets.offsetOf(event);
+      const undo = keepsJournal ? undoFor(state, this.program, block, offset) : undefined;
       if (undo)
-        record(version, {
-          undo,
-          last: version.last,
-          next: position(number, offsets[event]),
-          event,
-        });
+        record(version, { undo, last: version.last, next: position(number, offset), event });
       else version.journal = undefined;
-      applyEvent(state, this.program, block, offsets[event]);
-      version.last = position(number, offsets[event]);
+      applyEvent(state, this.program, block, offset);
+      version.last = position(number, offset);
+      words += 1 + block.countAt(offset);
     }
     version.event = event < 0 ? NOT_LOOKED_UP : event;
-    version.next = event < 0 ? position(number + 1, 0) : position(number, offsets[event]);
+    version.next = event < 0 ? position(number + 1, 0) : position(number, targets.offsetOf(event));
     const entries = (version.journal?.length ?? 0) - journalled;
-    this.#cache.addWeight(weightOf(state) - weight + JOURNAL_ENTRY_WEIGHT * entries);
+    this.#noteWork(version, words, weightOf(state) - weight + JOURNAL_ENTRY_WEIGHT * entries);
   }
 
   /** The positions of the events about `id` in one block, with their codes. */
@@ -221,8 +231,8 @@ export class Heap {
     const block = this.#blocks.get(number);
     const targets = block.targets(this.program.codes);
     const events = [];
-    for (let event = targets.first(id); event >= 0; event = targets.next[event]) {
-      const offset = targets.offsets[event];
+    for (let event = targets.first(id); event >= 0; event = targets.after(event)) {
+      const offset = targets.offsetOf(event);
       events.push({ at: position(number, offset), code: block.codeAt(offset) });
     }
     return events;

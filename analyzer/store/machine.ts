@@ -1,5 +1,6 @@
 // Runs events and keeps the call stack. Every pass over a trace goes through `runTo`, so the
-// stack is one array of numbers, values stay undecoded, and a step allocates nothing.
+// stack is one array of numbers, values stay undecoded, and a step allocates nothing. It takes
+// events one by one only near a stop, and leaves the stretches between to sprint.ts.
 
 import {
   COUNT_BITS,
@@ -11,9 +12,10 @@ import {
 } from '../../recorder/format/events.js';
 import { SiteKind } from '../../recorder/format/unit.js';
 import { Block } from './block.js';
-import { BlockDamage } from './blocks.js';
 import { CallFlag, CLASS_COUNT, type CodeTable, idOf, NO_SITE, OP_CLASS } from './code-table.js';
+import { BlockDamage } from './damage.js';
 import { cell, position } from './position.js';
+import { Cell, FIRST_ROW, lastSprint, REACH, ROW, ROW_SLOTS, sprint } from './sprint.js';
 
 /** A frame is these fields, then one cell for each of its slots. */
 export const Field = {
@@ -42,22 +44,11 @@ const LONG = LONG_COUNT;
 const THROW = THROW_CLASS;
 const MISSING = NO_SITE;
 const EMPTY_SLOT = Word.Empty;
+const LEFT_OUT = Unknown.NotRecorded;
+const { notes } = lastSprint;
 const { Call, LoopNext, Return, Suspend, Resume, Position, FrameWrite, EnterScope } = SiteKind;
 const { Entry, EnteredAt, Site, Step, OwnScope, InnerScope, Task, Slots } = Field;
 const { OwnScope: HAS_OWN_SCOPE, HeapScope: HAS_HEAP_SCOPE, HasParent: HAS_PARENT } = CallFlag;
-/** By class: 1 for the events that only `runTo` can run. */
-const NEEDS_CARE = NOTHING_HEARD.map((_, kind) =>
-  Number(kind <= Resume || [THROW, EnterScope, TASK_CLASS, MISSING].includes(kind)),
-);
-
-/** The state between two blocks. Cells below `shared` are as in the checkpoint before. */
-export interface StackCheckpoint {
-  /** The block that starts in this state. */
-  block: number;
-  task: number;
-  shared: number;
-  cells: Float64Array;
-}
 
 export interface Listener {
   /** Nonzero for the event classes to hear of. Steps are never reported. */
@@ -139,7 +130,7 @@ export class Machine {
 
   /**
    * As `advance`, but goes on to the step `last`, or to an earlier one whose code is nonzero in
-   * `stops` or whose depth is at most `stopDepth`.
+   * `stops` or whose depth is at most `stopDepth`. `stops` must have the listener's events too.
    */
   runTo(last: number, stops: Uint8Array | undefined, stopDepth: number): boolean {
     if (this.leaves) {
@@ -147,16 +138,21 @@ export class Machine {
       this.depth--;
     }
     const { words, number } = this.block;
-    const { classes, slots, noStops } = this.#codes;
+    const { classes, slots, moves, noStops } = this.#codes;
     const heard = this.listener === undefined ? NOTHING_HEARD : this.listener.classes;
     const end = words.length | 0;
     const firstCell = cell(number, 0);
+    let barriers = stops ?? (this.listener === undefined ? noStops : undefined);
     let { stack, bases, depth, step } = this;
     let base = bases[depth];
     for (let at = this.at | 0; at < end; ) {
-      if (step + 1 < last && depth > stopDepth) {
-        at = this.#glide(at, Math.min(last - step - 1, end) | 0, stops ?? noStops, heard);
-        step = this.step;
+      if (step + 1 < last && barriers !== undefined && this.#canSprint(stopDepth)) {
+        const descent = stopDepth === 0 ? depth : depth - stopDepth - 1;
+        sprint(words, at, moves, barriers, Math.min(last - step - 1, end) | 0, descent);
+        if (this.#catchUp(at)) at = lastSprint.at;
+        else barriers = undefined;
+        ({ stack, bases, depth, step } = this);
+        base = bases[depth];
         if (at === end) break;
       }
       const start = at;
@@ -172,7 +168,7 @@ export class Machine {
       if (eventClass <= Resume || eventClass === THROW) {
         let leaves = false;
         if (eventClass === Call || eventClass === Resume) {
-          base = this.#push(code, eventClass, start, operands, at);
+          base = this.#push(code, start, operands, at, step + 1);
           ({ stack, bases, depth } = this);
         } else if (depth === 0) throw new BlockDamage('a step has no frame', start);
         else if (eventClass <= LoopNext) stack[base + Site] = code;
@@ -185,7 +181,8 @@ export class Machine {
           leaves = eventClass === Suspend;
         }
         stack[base + Step] = this.step = ++step;
-        this.#noteDepth();
+        if (depth < this.minDepth) this.minDepth = depth;
+        if (depth > this.maxDepth) this.maxDepth = depth;
         if (leaves && depth <= this.lowWater) this.lowWater = depth - 1;
         if (step >= last || depth <= stopDepth || (stops !== undefined && stops[code] !== 0)) {
           this.#describe(code, operands, at);
@@ -201,10 +198,11 @@ export class Machine {
       }
       if (eventClass === FrameWrite) {
         const slot = base + Slots + slots[code];
-        if (count > 0 && slot < bases[depth + 1]) stack[slot] = firstCell + (words[operands] >>> 0);
+        const word = count > 0 ? words[operands] : LEFT_OUT;
+        if (slot < bases[depth + 1]) stack[slot] = firstCell + (word >>> 0);
       } else if (eventClass === Position) stack[base + Site] = code;
       else if (eventClass === EnterScope) {
-        if (count > 0) stack[base + InnerScope] = idOf(words[operands]);
+        stack[base + InnerScope] = count > 0 ? idOf(words[operands]) : 0;
       } else if (eventClass === TASK_CLASS) {
         if (count > 0) this.#task = words[operands] * 2 + (count > 1 ? words[operands + 1] & 1 : 0);
       } else if (eventClass === MISSING) {
@@ -219,51 +217,59 @@ export class Machine {
     return false;
   }
 
-  /**
-   * Runs the common events that stay in the top frame, with at most `most` steps, and returns where
-   * it stopped. This loop calls nothing, which lets the engine keep it in registers.
-   */
-  #glide(from: number, most: number, stops: Uint8Array, heard: Uint8Array): number {
-    const { stack, block } = this;
-    const { words } = block;
-    const { classes, slots } = this.#codes;
-    const base = this.bases[this.depth];
-    const top = this.bases[this.depth + 1];
-    const firstCell = cell(block.number, 0);
-    let at = from;
-    let site = 0;
-    let steps = 0;
-    while (at < words.length) {
-      const header = words[at];
-      const code = header >>> CODE_SHIFT;
-      const count = header & LONG;
-      const next = (at + 1 + count) | 0;
-      if (count === LONG || next > words.length || code >= classes.length) break;
-      const eventClass = classes[code];
-      if (eventClass <= LoopNext) {
-        if (eventClass === Call || steps === most || stops[code] !== 0) break;
-        steps = (steps + 1) | 0;
-        site = code;
-      } else if (heard[eventClass] !== 0) break;
-      else if (eventClass === FrameWrite) {
-        const slot = (base + Slots + slots[code]) | 0;
-        if (count > 0 && slot < top) stack[slot] = firstCell + (words[at + 1] >>> 0);
-      } else if (eventClass === Position) site = code;
-      else if (NEEDS_CARE[eventClass] !== 0) break;
-      at = next;
-    }
-    if (site !== 0) stack[base + Site] = site;
-    if (steps > 0) {
-      this.step += steps;
-      stack[base + Step] = this.step;
-      this.#noteDepth();
-    }
-    return at;
+  #canSprint(stopDepth: number): boolean {
+    const mostCells = this.bases[this.depth + 1] + REACH * (Slots + this.#codes.mostSlots);
+    const isAboveStop = stopDepth === 0 || this.depth > stopDepth;
+    return isAboveStop && this.#task === 0 && mostCells <= MAX_STACK_CELLS;
   }
 
-  #noteDepth(): void {
-    if (this.depth < this.minDepth) this.minDepth = this.depth;
-    if (this.depth > this.maxDepth) this.maxDepth = this.depth;
+  /** Takes the effects of the sprint from `from`. False, with none taken, if it went over damage. */
+  #catchUp(from: number): boolean {
+    const { at, steps, depth, lowest, highest, stampAtZero } = lastSprint;
+    if (at === from) return true;
+    const { block, step } = this;
+    const bottom = this.depth + lowest;
+    let row = FIRST_ROW + lowest * ROW;
+    const steppedAtBottom = notes[row + Cell.Step] >= stampAtZero + from;
+    if (bottom === 0 && steppedAtBottom) return false;
+    if (steps > 0) {
+      this.minDepth = Math.min(this.minDepth, steppedAtBottom ? bottom : bottom + 1);
+      this.maxDepth = Math.max(this.maxDepth, this.depth + highest);
+      this.lowWater = Math.min(this.lowWater, bottom);
+    }
+    this.depth = bottom;
+    if (bottom > 0) this.#readNotes(row, from);
+    for (let frames = depth - lowest; frames > 0; frames--) {
+      row += ROW;
+      const start = notes[row + Cell.Entry] - stampAtZero;
+      const enteredAt = step + notes[row + Cell.Entry + 1];
+      const operands = block.operandsAt(start);
+      const end = operands + block.countAt(start);
+      const base = this.#push(block.codeAt(start), start, operands, end, enteredAt);
+      this.stack[base + Step] = enteredAt;
+      this.#readNotes(row, start);
+    }
+    this.step = step + steps;
+    return true;
+  }
+
+  /** Gives the top frame what the events from `from` on did to it. Earlier notes are another's. */
+  #readNotes(row: number, from: number): void {
+    const { stack, block } = this;
+    const { stampAtZero } = lastSprint;
+    const base = this.bases[this.depth];
+    const stepped = notes[row + Cell.Step] - stampAtZero;
+    const moved = Math.max(stepped, notes[row + Cell.Position] - stampAtZero);
+    const scoped = notes[row + Cell.Scope] - stampAtZero;
+    if (stepped >= from) stack[base + Step] = this.step + notes[row + Cell.Step + 1];
+    if (moved >= from) stack[base + Site] = block.codeAt(moved);
+    if (scoped >= from) stack[base + InnerScope] = idOf(block.firstOperandAt(scoped));
+    const slots = Math.min(this.bases[this.depth + 1] - base - Slots, ROW_SLOTS);
+    for (let slot = 0; slot < slots; slot++) {
+      const written = notes[row + Cell.Slots + 2 * slot] - stampAtZero;
+      if (written < from) continue;
+      stack[base + Slots + slot] = cell(block.number, block.firstOperandAt(written));
+    }
   }
 
   #describe(code: number, operands: number, end: number): void {
@@ -274,7 +280,7 @@ export class Machine {
   }
 
   /** Returns where the new frame starts. */
-  #push(code: number, eventClass: number, start: number, operands: number, end: number): number {
+  #push(code: number, start: number, operands: number, end: number, step: number): number {
     const { words, number } = this.block;
     const base = this.bases[this.depth + 1];
     const top = base + Slots + this.#codes.slots[code];
@@ -286,12 +292,12 @@ export class Machine {
     this.bases[++this.depth + 1] = top;
     stack[base + Entry] = code;
     stack[base + Site] = code;
-    stack[base + EnteredAt] = this.step + 1;
+    stack[base + EnteredAt] = step;
 
     let at = operands;
     let own = 0;
     let inner = 0;
-    if (eventClass === Resume) {
+    if (this.#codes.classes[code] === Resume) {
       if (at < end) own = idOf(words[at++]);
       if (at < end) inner = idOf(words[at]);
       stack[base + Task] = 0;
@@ -325,36 +331,22 @@ export class Machine {
     }
   }
 
-  /** Cells that a checkpoint would copy if the frames up to `sharedDepth` were unchanged. */
-  cellsAbove(sharedDepth: number): number {
-    return this.bases[this.depth + 1] - this.bases[sharedDepth + 1];
+  /** The callback that the next call runs. With the stack's cells, it is all the state between blocks. */
+  get task(): number {
+    return this.#task;
   }
 
-  /** Only between blocks. */
-  checkpoint(block: number, sharedDepth: number): StackCheckpoint {
-    const shared = this.bases[sharedDepth + 1];
-    const cells = this.stack.slice(shared, this.bases[this.depth + 1]);
-    return { block, task: this.#task, shared, cells };
-  }
-
-  /** Takes the state of `checkpoints[index]`, before the step `firstStep`. */
-  restore(checkpoints: StackCheckpoint[], index: number, firstStep: number): void {
-    const { task, shared, cells } = checkpoints[index];
-    const top = shared + cells.length;
-    this.#reserve(top, Math.ceil(top / Field.Slots));
-    for (let missing = top, i = index; missing > 0; i--) {
-      const earlier = checkpoints[i];
-      if (earlier.shared >= missing) continue;
-      this.stack.set(earlier.cells.subarray(0, missing - earlier.shared), earlier.shared);
-      missing = earlier.shared;
-    }
+  /** `fill` puts the first `cells` of the stack in place. */
+  restore(cells: number, task: number, step: number, fill: (stack: Float64Array) => void): void {
+    this.#reserve(cells, Math.ceil(cells / Field.Slots));
+    fill(this.stack);
     this.depth = 0;
-    for (let base = 0; base < top; ) {
+    for (let base = 0; base < cells; ) {
       base += Field.Slots + this.#codes.slots[this.stack[base + Field.Entry]];
       this.bases[++this.depth + 1] = base;
     }
     this.#task = task;
-    this.step = firstStep - 1;
+    this.step = step;
     this.leaves = false;
   }
 }

@@ -1,10 +1,10 @@
 import { setImmediate } from 'node:timers/promises';
+import { MemoryAnnex } from './annex.js';
 import { Blocks } from './blocks.js';
 import { CacheFolder } from './cache-folder.js';
 import { CheckpointBuilder } from './checkpoint-builder.js';
 import { Damage } from './damage.js';
-import { heldInMemory } from './heap-checkpoints.js';
-import { type Indexes, loadIndexes, saveIndexes } from './index-cache.js';
+import { IndexCache, type Indexes } from './index-cache.js';
 import { TracedProgram } from './program.js';
 import { Reading } from './reading.js';
 import { RecordReader } from './record-reader.js';
@@ -18,8 +18,6 @@ import type { OpenOptions, TraceStore } from './types.js';
 const RECORDS_DONE = 0.03;
 const INDEX_DONE = 0.85;
 const SLICE_MS = 15;
-/** Checking a smaller file takes no time worth saving. */
-const MIN_NOTED_BYTES = 16 * 2 ** 20;
 
 function* scaled<Result>(
   work: Generator<number, Result>,
@@ -45,42 +43,37 @@ function endAtDamage(file: TraceFile, blocks: Blocks, { damage }: TraceIndex): v
   file.reader.noteDamage((chunk ?? chunks[0]).offset, new Damage(damage.problem));
 }
 
-/** Skips reading every chunk of a big file that has not changed since they all were checked. */
-function* readRecords(file: TraceFile, folder: CacheFolder | undefined): Generator<number> {
-  const { reader } = file;
-  const cache = reader.size >= MIN_NOTED_BYTES ? folder : undefined;
-  const note = `${reader.stamp}.checked`;
-  const wasChecked = cache?.has(note) === true;
-  yield* file.read({ checkChunks: !wasChecked });
-  if (!wasChecked && !reader.damage) cache?.write(note, []);
-}
-
 function* indexing(
   file: TraceFile,
   program: TracedProgram,
   blocks: Blocks,
-  folder: CacheFolder | undefined,
+  cache: IndexCache | undefined,
 ): Generator<number, Indexes> {
-  const builder = new CheckpointBuilder(program, blocks);
-  const pass = buildIndex(program, blocks, (...indexed) => builder.add(...indexed));
+  const annex = new MemoryAnnex();
+  const builder = new CheckpointBuilder(program, blocks, annex);
+  const pass = buildIndex(program, blocks, annex, (...indexed) => builder.add(...indexed));
   const index = yield* scaled(pass, RECORDS_DONE, INDEX_DONE);
   endAtDamage(file, blocks, index);
-  const built = yield* scaled(builder.finish(new Touches(index.touches)), INDEX_DONE, 1);
-  if (folder) saveIndexes(folder, file, index, built);
-  return { index, copies: heldInMemory(built) };
+  const copies = yield* scaled(builder.finish(new Touches(index.touches, annex)), INDEX_DONE, 1);
+  cache?.save({ index, copies, annex });
+  return { index, copies, annex };
 }
 
 /** Yields the share of the work that is done. */
 function* opening(reader: RecordReader, useCache: boolean): Generator<number, TraceStore> {
   const folder = useCache ? CacheFolder.find() : undefined;
   const file = new TraceFile(reader);
-  yield* scaled(readRecords(file, folder), 0, RECORDS_DONE);
+  const cache = folder && new IndexCache(folder, file);
+  let cached = cache?.loadIfUnchanged();
+  if (!cached) {
+    yield* scaled(file.read(), 0, RECORDS_DONE);
+    cached = cache?.loadByContent();
+  }
   const program = new TracedProgram(file.units, file.run.cwd);
   const blocks = new Blocks(file);
-  const cached = folder && loadIndexes(folder, file);
   if (cached) endAtDamage(file, blocks, cached.index);
-  const { index, copies } = cached ?? (yield* indexing(file, program, blocks, folder));
-  return new Store(new Reading(file, program, blocks, index, copies));
+  const indexes = cached ?? (yield* indexing(file, program, blocks, cache));
+  return new Store(new Reading(file, program, blocks, indexes));
 }
 
 /** Closes the file if the work fails, or is abandoned through `throw`. */

@@ -22,12 +22,3 @@ export function lowWord(packed: number): number {
 export function cell(block: number, word: number): number {
   return block * BLOCK_SPAN + (word >>> 0);
 }
-
-/** Orders by id, then by block. */
-export function idInBlock(id: number, block: number): number {
-  return id * MAX_BLOCKS + block;
-}
-
-export function idOfPair(pair: number): number {
-  return Math.floor(pair / MAX_BLOCKS);
-}

@@ -16,10 +16,16 @@ export interface SourceFile {
   readonly lineCount: number;
   /** The text of a line, counted from 1, without its ending. */
   line(line: number): string;
+  /** The offset at which a line starts. Past the last line, more than any offset. */
+  lineStart(line: number): number;
   /** The line and column, both from 1, of an offset in `text`. */
   locate(offset: number): { line: number; column: number };
   /** Every site in the file, steps and writes alike. */
   readonly sites: readonly Site[];
+  /** These two make only the sites that they give, of a big file's half a million. */
+  sitesOfKind(kind: number): Site[];
+  /** Those that start from the offset `start` up to before `end`, in that order. */
+  sitesStartingIn(start: number, end: number): Site[];
 }
 
 export interface Site {
@@ -97,6 +103,7 @@ export interface Program {
   readonly files: readonly SourceFile[];
   readonly functions: readonly TracedFunction[];
   readonly loops: readonly Loop[];
+  readonly variableNames: ReadonlySet<string>;
   /** Above every site's code: the size for a table indexed by site. */
   readonly siteLimit: number;
   site(code: number): Site;

@@ -28,40 +28,47 @@ const slashed = (path: string) => path.replaceAll('\\', '/');
 export class TracedProgram implements Program {
   readonly files: SourceFile[] = [];
   readonly functions: TracedFunction[] = [];
-  readonly loops: Loop[] = [];
   readonly siteLimit: number;
   readonly codes: CodeTable;
   readonly #units: Unit[] = [];
-  readonly #filesByPath = new Map<string, SourceFile[]>();
+  readonly #filesByPath = new Map<string, EmbeddedFile[]>();
   readonly #resolved = new Map<Scope, Map<string, Variable | undefined>>();
+  #variableNames: Set<string> | undefined;
 
   constructor(units: LoadedUnit[], cwd: string) {
     let siteLimit = FIRST_SITE;
     // A unit whose codes overlap an earlier one's is left out.
     for (const { base, table } of units.toSorted((a, b) => a.base - b.base)) {
       if (base < siteLimit) continue;
-      siteLimit = base + table.sites.kind.length;
       const files = table.sources.map(({ path, text }) => this.#file(path, cwd, text));
       const moduleId = LAST_ID + 1 + this.#units.length;
       const unit = new Unit(base, table, moduleId, files, this.functions.length);
       this.#units.push(unit);
+      siteLimit = base + unit.siteCount;
+      for (const file of new Set(files)) file.units.push(unit);
       for (const fn of unit.functions) this.functions.push(fn);
-      for (const loop of unit.loops) this.loops.push(loop);
     }
     this.siteLimit = siteLimit;
     this.codes = new CodeTable(this.#units, siteLimit);
   }
 
-  #file(path: string, cwd: string, text: string): SourceFile {
+  #file(path: string, cwd: string, text: string): EmbeddedFile {
     const versions = this.#filesByPath.get(path) ?? [];
     const known = versions.find((file) => file.text === text);
     if (known) return known;
-    const file = new EmbeddedFile(path, cwd, text, (self) =>
-      this.#units.flatMap((unit) => unit.sitesInFile(self)),
-    );
+    const file = new EmbeddedFile(path, cwd, text);
     this.#filesByPath.set(path, [...versions, file]);
     this.files.push(file);
     return file;
+  }
+
+  get loops(): Loop[] {
+    return this.#units.flatMap(({ loops }) => loops);
+  }
+
+  get variableNames(): ReadonlySet<string> {
+    this.#variableNames ??= new Set(this.#units.flatMap(({ variableNames }) => variableNames));
+    return this.#variableNames;
   }
 
   get moduleIds(): number[] {

@@ -2,7 +2,6 @@
 
 import { FIRST_LITERAL, FIRST_SITE, Op } from '../../recorder/format/events.js';
 import { RecordType } from '../../recorder/format/records.js';
-import type { UnitTable } from '../../recorder/format/unit.js';
 import { SiteKind } from '../../recorder/format/unit.js';
 import { Block, shownText } from './block.js';
 import { decodeChunkBody } from './chunk-body.js';
@@ -10,7 +9,7 @@ import { NO_SITE } from './code-table.js';
 import { check } from './damage.js';
 import { TracedProgram } from './program.js';
 import { type RawRecord, RecordReader } from './record-reader.js';
-import { TraceFile } from './trace-file.js';
+import { TraceFile, tableOfUnit } from './trace-file.js';
 
 export interface DumpedEvent {
   /** Words into the block. */
@@ -30,7 +29,8 @@ export interface DumpedRecord {
   type: string;
   head: Record<string, unknown>;
   bodyBytes: number;
-  table: UnitTable | undefined;
+  /** Of a unit that is not damaged. */
+  table(): unknown;
   events(): Iterable<DumpedEvent>;
 }
 
@@ -72,9 +72,6 @@ export class RawTrace {
   }
 
   *records(): Generator<DumpedRecord> {
-    const tables = new Map<unknown, UnitTable>(
-      this.#file.units.map(({ base, table }) => [base, table]),
-    );
     for (const record of this.#reader.records()) {
       const { offset, type, head, bodyLength } = record;
       yield {
@@ -82,11 +79,16 @@ export class RawTrace {
         type: RECORD_NAMES.get(type) ?? String(type),
         head,
         bodyBytes: bodyLength,
-        table: type === RecordType.Unit ? tables.get(head.base) : undefined,
+        table: () => this.#table(record),
         events: () => this.#events(record),
       };
     }
     this.#reader.close();
+  }
+
+  #table(record: RawRecord): unknown {
+    const isSound = record.type === RecordType.Unit && record.offset < this.#file.soundBytes;
+    return isSound ? tableOfUnit(this.#reader, record, Number(record.head.size)) : undefined;
   }
 
   *#events(record: RawRecord): Generator<DumpedEvent> {

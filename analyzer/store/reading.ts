@@ -1,13 +1,20 @@
 // What all cursors over one trace share.
 
 import { ABSENT, type Absent, type Datum } from '../values/datum.js';
+import type { Annex } from './annex.js';
+import { BlockSets } from './block-sets.js';
 import type { Blocks } from './blocks.js';
+import type { Route } from './decode-ahead.js';
+import { type Flights, readFlights } from './exceptions.js';
 import { Heap } from './heap.js';
-import type { HeapCheckpoints } from './heap-checkpoints.js';
+import { HeapCheckpoints } from './heap-checkpoints.js';
+import type { Indexes } from './index-cache.js';
 import { Machine } from './machine.js';
 import { lowerBound } from './number-list.js';
 import type { TracedProgram } from './program.js';
+import { checkpointFor, restore } from './stack-checkpoints.js';
 import { NOT_RECORDED } from './stored.js';
+import { lookUpIn } from './table.js';
 import { Touches } from './touches.js';
 import type { TraceFile } from './trace-file.js';
 import type { TraceIndex } from './trace-index.js';
@@ -20,23 +27,50 @@ export class Reading {
   readonly touches: Touches;
   readonly heap: Heap;
   readonly steps: number;
-  readonly #checkpointBlocks: number[];
+  /** By the scope of a frame that can suspend. */
+  readonly callStepOf: (scope: number) => number | undefined;
+  /** The step that gave out a ticket. */
+  readonly schedulerOf: (ticket: number) => number | undefined;
+  readonly #annex: Annex;
+  readonly #codeBlocks: BlockSets;
+  #flights: Flights | undefined;
 
   constructor(
     file: TraceFile,
     program: TracedProgram,
     blocks: Blocks,
-    index: TraceIndex,
-    copies: HeapCheckpoints,
+    { index, copies, annex }: Indexes,
   ) {
     this.file = file;
     this.program = program;
     this.blocks = blocks;
     this.index = index;
-    this.touches = new Touches(index.touches);
-    this.heap = new Heap(program, blocks, this.touches, copies);
+    this.touches = new Touches(index.touches, annex);
+    this.heap = new Heap(program, blocks, this.touches, new HeapCheckpoints(copies, annex));
     this.steps = index.firstSteps[blocks.count];
-    this.#checkpointBlocks = index.checkpoints.map(({ block }) => block);
+    this.callStepOf = lookUpIn(index.callSteps, annex);
+    this.schedulerOf = lookUpIn(index.tickets, annex);
+    this.#annex = annex;
+    this.#codeBlocks = new BlockSets(index.codeBlocks, annex);
+  }
+
+  get flights(): Flights {
+    this.#flights ??= readFlights(this.index.flights, this.#annex);
+    return this.#flights;
+  }
+
+  /** Tells whether a block has an event with one of these codes. */
+  blocksWith(codes: readonly number[]): (block: number) => boolean {
+    const { hits } = this.index;
+    return this.#codeBlocks.union(
+      codes.filter((code) => hits[code] > 0),
+      this.blocks.count,
+    );
+  }
+
+  close(): void {
+    this.blocks.close();
+    this.#annex.close?.();
   }
 
   newMachine(): Machine {
@@ -47,21 +81,27 @@ export class Reading {
     return lowerBound(this.index.firstSteps, step + 1) - 1;
   }
 
-  /** Silently puts `machine` at the start of a block. A search that is `passing` only borrows it. */
-  startBlock(machine: Machine, block: number, passing = false): void {
-    const { checkpoints, firstSteps } = this.index;
-    const nearest = lowerBound(this.#checkpointBlocks, block + 1) - 1;
-    const from = checkpoints[nearest].block;
-    if (machine.block.number < from || machine.block.number >= block) {
-      machine.restore(checkpoints, nearest, firstSteps[from]);
-      const left = machine.block;
-      machine.enter(passing ? this.blocks.borrow(from) : this.blocks.get(from));
-      this.blocks.giveBack(left);
+  /** Silently puts `machine` at the start of a block. A search, with its `route`, only borrows it. */
+  startBlock(machine: Machine, block: number, route?: Route): void {
+    const { stacks, firstSteps } = this.index;
+    const checkpoint = checkpointFor(stacks, block);
+    const from = stacks.blocks[checkpoint];
+    const here = machine.block.number;
+    const isAtDoor = here >= 0 && here + 1 === from && machine.step + 1 === firstSteps[from];
+    if (here >= block || (here < from && !isAtDoor)) {
+      restore(machine, stacks, this.#annex, checkpoint, firstSteps[from] - 1);
+      this.#enter(machine, from, route);
     }
     while (machine.block.number < block) {
       machine.runTo(Number.POSITIVE_INFINITY, undefined, 0);
-      machine.enter(this.blocks.get(machine.block.number + 1));
+      this.#enter(machine, machine.block.number + 1, route);
     }
+  }
+
+  #enter(machine: Machine, block: number, route: Route | undefined): void {
+    const left = machine.block;
+    machine.enter(route ? this.blocks.borrow(block, route) : this.blocks.get(block));
+    this.blocks.giveBack(left);
   }
 
   /** A cell's value, with an object as it is at the position `at`. */

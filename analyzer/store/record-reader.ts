@@ -2,20 +2,14 @@
 
 import { closeSync, constants, fstatSync, openSync, readSync } from 'node:fs';
 import { brotliDecompressSync, crc32 } from 'node:zlib';
-import {
-  FORMAT_VERSION,
-  MAGIC,
-  MAX_BODY_BYTES,
-  RecordType,
-} from '../../recorder/format/records.js';
+import { FORMAT_VERSION, MAGIC, MAX_BODY_BYTES } from '../../recorder/format/records.js';
 import { errorCode, UserError } from '../user-error.js';
 import { formatCount } from '../values/text.js';
 import { check, Damage, isMap } from './damage.js';
 import { unpackPlain } from './msgpack.js';
 
 const WINDOW_BYTES = 1 << 20;
-/** Enough for a record's frame and head, when its body is skipped. */
-const SMALL_WINDOW_BYTES = 1 << 10;
+const HEADER_BYTES = 16;
 const MAX_HEAD_BYTES = 1 << 24;
 const HEADER_START = Buffer.from([0x92, 0xa0 | MAGIC.length, ...Buffer.from(MAGIC)]);
 const ARRAY_OF_FOUR = 0x94;
@@ -78,7 +72,6 @@ export class RecordReader {
   readonly #bodyMemory = Buffer.allocUnsafe(WINDOW_BYTES);
   #window = Buffer.alloc(0);
   #windowStart = 0;
-  #checkChunks = true;
   #at = 0;
 
   /** Throws a `UserError` unless the file starts like a trace that this version reads. */
@@ -118,8 +111,7 @@ export class RecordReader {
   }
 
   /** Stops at the first record that is cut or corrupt. Can be walked once. */
-  *records({ checkChunks = true } = {}): Generator<RawRecord> {
-    this.#checkChunks = checkChunks;
+  *records(): Generator<RawRecord> {
     while (this.#at < this.size) {
       const offset = this.#at;
       let record: RawRecord;
@@ -154,13 +146,11 @@ export class RecordReader {
     const headChecksum = crc32(headBytes, type);
     const bodyLength = this.#binaryLength(MAX_BODY_BYTES);
     const bodyOffset = this.#at;
-    if (this.#checkChunks || type !== RecordType.Chunk) {
-      let sum = headChecksum;
-      for (let left = bodyLength; left > 0; left -= WINDOW_BYTES) {
-        sum = crc32(this.#take(Math.min(left, WINDOW_BYTES)), sum);
-      }
-      check(sum === checksum, WRONG_CHECKSUM);
-    } else this.#at += bodyLength;
+    let sum = headChecksum;
+    for (let left = bodyLength; left > 0; left -= WINDOW_BYTES) {
+      sum = crc32(this.#take(Math.min(left, WINDOW_BYTES)), sum);
+    }
+    check(sum === checksum, WRONG_CHECKSUM);
     const head = unpackPlain(headBytes);
     check(isMap(head), 'its head is not a map');
     return { offset, type, head, bodyOffset, bodyLength, headChecksum, checksum };
@@ -196,7 +186,8 @@ export class RecordReader {
     const at = this.#at;
     if (at + length > this.size) throw new EndOfFile();
     if (at + length > this.#windowStart + this.#window.length) {
-      const ahead = this.#checkChunks ? WINDOW_BYTES : SMALL_WINDOW_BYTES;
+      // The header alone is all that is read of a file whose layout is cached.
+      const ahead = at === 0 ? HEADER_BYTES : WINDOW_BYTES;
       this.#window = this.#read(
         at,
         Math.min(Math.max(length, ahead), this.size - at),

@@ -7,7 +7,6 @@ import { TraceCursor } from './cursor.js';
 import type { Machine } from './machine.js';
 import { Reporter } from './observing.js';
 import type { Reading } from './reading.js';
-import { FilterMatcher } from './step-matcher.js';
 import type {
   Binding,
   Change,
@@ -59,20 +58,16 @@ function* scan<Item extends Moment>(
   }
 }
 
-function holdsOp({ index }: Reading, op: number): (block: number) => boolean {
-  return (block) => index.summaries[block].codes.includes(op);
-}
-
 export function marksIn(reading: Reading, span: Span): Iterable<Mark> {
   return scan<Mark>(reading, span, {
-    mayHold: holdsOp(reading, Op.Mark),
+    mayHold: reading.blocksWith([Op.Mark]),
     observe: (mark) => ({ mark }),
   });
 }
 
 export function* outputIn(reading: Reading, span: Span): Generator<Output> {
   const pieces = scan<Output & { continues: boolean }>(reading, span, {
-    mayHold: holdsOp(reading, Op.Output),
+    mayHold: reading.blocksWith([Op.Output]),
     observe: (add) => ({ output: (output, continues) => add({ ...output, continues }) }),
   });
   let whole: Output | undefined;
@@ -142,11 +137,10 @@ function writesOf(reading: Reading, { variable, owner }: Binding, span: Span): I
   const { holder } = variable.scope;
   const observe = (add: (change: Change) => void) => ({ variable: add });
   const writesIt = ({ code }: Machine) => program.site(code).variable === variable;
-  const sites = program.unitOf(holder.fn.site.code).writersOf(variable);
-  const writers = new FilterMatcher(reading, { sites });
+  const hasWriter = reading.blocksWith(program.unitOf(holder.fn.site.code).writersOf(variable));
   if (holder.storage !== 'frame') {
     return scan(reading, span, {
-      mayHold: (block) => touches.next(owner, block) === block && writers.mayMatch(block),
+      mayHold: (block) => touches.next(owner, block) === block && hasWriter(block),
       observe,
       accepts: (machine) => targetOf(reading, machine) === owner && writesIt(machine),
     });
@@ -160,7 +154,7 @@ function writesOf(reading: Reading, { variable, owner }: Binding, span: Span): I
     reading,
     { ...span, from, to },
     {
-      mayHold: (block) => index.summaries[block].lowWater <= depth && writers.mayMatch(block),
+      mayHold: (block) => index.lowWaters[block] <= depth && hasWriter(block),
       observe,
       accepts: (machine) => machine.depth === depth && writesIt(machine),
     },

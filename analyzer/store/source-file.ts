@@ -1,5 +1,6 @@
 import { lowerBound } from './number-list.js';
 import type { Site, SourceFile } from './program-types.js';
+import type { Unit } from './unit.js';
 
 /** JavaScript's line terminators, which are what stack traces count. */
 const LINE_BREAK = /\r\n|[\n\r\u2028\u2029]/g;
@@ -15,20 +16,30 @@ export class EmbeddedFile implements SourceFile {
   readonly path: string;
   readonly absolutePath: string;
   readonly text: string;
-  readonly #findSites: (file: SourceFile) => Site[];
+  /** Those with sites in it. */
+  readonly units: Unit[] = [];
   #sites: Site[] | undefined;
   #starts: number[] | undefined;
 
-  constructor(path: string, cwd: string, text: string, findSites: (file: SourceFile) => Site[]) {
+  constructor(path: string, cwd: string, text: string) {
     this.path = shownPath(path, cwd);
     this.absolutePath = path;
     this.text = text;
-    this.#findSites = findSites;
   }
 
   get sites(): Site[] {
-    this.#sites ??= this.#findSites(this);
+    this.#sites ??= this.units.flatMap((unit) => unit.sitesInFile(this));
     return this.#sites;
+  }
+
+  sitesOfKind(kind: number): Site[] {
+    return this.units.flatMap((unit) => unit.sitesInFile(this, kind));
+  }
+
+  sitesStartingIn(start: number, end: number): Site[] {
+    return this.units
+      .flatMap((unit) => unit.sitesStartingIn(this, start, end))
+      .sort((a, b) => a.start - b.start);
   }
 
   get #lineStarts(): number[] {
@@ -44,6 +55,10 @@ export class EmbeddedFile implements SourceFile {
     return starts.length > 1 && starts.at(-1) === this.text.length
       ? starts.length - 1
       : starts.length;
+  }
+
+  lineStart(line: number): number {
+    return this.#lineStarts[Math.max(0, line - 1)] ?? this.text.length + 1;
   }
 
   line(line: number): string {

@@ -1,6 +1,7 @@
 // Tests for a search over steps, with a test for whole blocks that lets it skip most of them.
 
 import { Op } from '../../recorder/format/events.js';
+import { SiteKind } from '../../recorder/format/unit.js';
 import type { Machine } from './machine.js';
 import type { Reading } from './reading.js';
 import type { StepFilter } from './types.js';
@@ -11,34 +12,30 @@ export interface StepMatcher {
   runToMatch(machine: Machine, last: number): boolean;
 }
 
-const Verdict = { Open: 0, No: 1, Yes: 2 } as const;
-
-export class FilterMatcher implements StepMatcher {
+class FilterMatcher implements StepMatcher {
   readonly reading: Reading;
+  readonly #codes: number[];
   /** By code. Left out when only the depth matters, since it is as long as the site table. */
   readonly #wanted: Uint8Array | undefined;
   readonly #maxDepth: number;
-  readonly #verdicts: Uint8Array;
+  /** Not made until a search leaves its first block, as most never do. */
+  #hasCode: ((block: number) => boolean) | undefined;
 
   constructor(reading: Reading, { sites = [], throws = false, maxDepth = 0 }: StepFilter) {
     this.reading = reading;
     this.#maxDepth = maxDepth;
-    this.#verdicts = new Uint8Array(reading.blocks.count);
-    if (sites.length === 0 && !throws) return;
+    const { classes } = reading.program.codes;
+    this.#codes = sites.map(({ code }) => code).filter((code) => classes[code] <= SiteKind.Resume);
+    if (throws) this.#codes.push(Op.Throw);
+    if (this.#codes.length === 0) return;
     this.#wanted = new Uint8Array(reading.program.siteLimit);
-    for (const { code } of sites) this.#wanted[code] = 1;
-    if (throws) this.#wanted[Op.Throw] = 1;
+    for (const code of this.#codes) this.#wanted[code] = 1;
   }
 
   mayMatch(block: number): boolean {
-    if (this.#verdicts[block] === Verdict.Open) {
-      const { minDepth, codes } = this.reading.index.summaries[block];
-      const wanted = this.#wanted;
-      let found = minDepth <= this.#maxDepth;
-      for (let i = 0; wanted && !found && i < codes.length; i++) found = wanted[codes[i]] === 1;
-      this.#verdicts[block] = found ? Verdict.Yes : Verdict.No;
-    }
-    return this.#verdicts[block] === Verdict.Yes;
+    if (this.reading.index.minDepths[block] <= this.#maxDepth) return true;
+    this.#hasCode ??= this.reading.blocksWith(this.#codes);
+    return this.#hasCode(block);
   }
 
   runToMatch(machine: Machine, last: number): boolean {
@@ -62,7 +59,7 @@ export function matcherFor(reading: Reading, filter: StepFilter): StepMatcher {
 /** Matches the steps at which a frame at `depth` leaves the stack. */
 export function leavingMatcher({ index }: Reading, depth: number): StepMatcher {
   return {
-    mayMatch: (block) => index.summaries[block].lowWater < depth,
+    mayMatch: (block) => index.lowWaters[block] < depth,
     runToMatch(machine, last) {
       while (machine.step < last && machine.runTo(last, undefined, depth)) {
         if (machine.leaves && machine.depth === depth) return true;

@@ -59,7 +59,7 @@ export class Store implements TraceStore {
     this.complete = whole === true && reader.damage === undefined;
     this.steps = reading.steps;
     this.calls = index.calls;
-    this.maxDepth = index.summaries.reduce((most, { maxDepth }) => Math.max(most, maxDepth), 0);
+    this.maxDepth = index.maxDepths.reduce((most, depth) => Math.max(most, depth), 0);
     this.durationMs = file.clock.endMs;
     const readable =
       this.steps > 0 ? `Steps 0 to ${this.steps - 1} can be read.` : 'No step can be read.';
@@ -140,7 +140,6 @@ export class Store implements TraceStore {
   }
 
   close(): void {
-    this.#reading.blocks.close();
-    this.#reading.heap.close();
+    this.#reading.close();
   }
 }

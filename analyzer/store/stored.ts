@@ -9,6 +9,7 @@ export const EMPTY: Stored = { type: 'empty' };
 export const NOT_RECORDED = unknown('not recorded');
 export const OVER_BUDGET = unknown('over the capture budget');
 export const UNSEEN_ERROR = unknown('no traced code saw this error');
+export const UNKNOWN_KEY = unknown('changed under a key that was not recorded whole');
 export const MALFORMED = unknown('malformed in the trace');
 
 const CONSTANTS = new Map<number, Stored>([
@@ -28,6 +29,9 @@ const CONSTANTS = new Map<number, Stored>([
   [Unknown.StackExhausted, unknown('the stack was too full to record it')],
   [Unknown.Internal, unknown('internal to the engine')],
 ]);
+
+/** Every stored value that holds nothing from the trace is one of these. */
+export const CONSTANT_VALUES: readonly Stored[] = [...CONSTANTS.values(), UNKNOWN_KEY, MALFORMED];
 
 export function constant(word: number): Stored {
   return CONSTANTS.has(word) ? CONSTANTS.get(word) : NOT_RECORDED;

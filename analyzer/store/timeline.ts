@@ -20,14 +20,14 @@ export function timeline(reading: Reading, wanted: number): TimelineSpan[] {
     if (throws) span.throws = true;
   };
   const spanOf = (step: number) => Math.floor((step * count) / steps);
+  const hasThrow = reading.blocksWith([Op.Throw]);
   const machine = reading.newMachine();
   for (let block = 0; count > 0 && block < blocks.count; block++) {
     if (index.firstSteps[block] === index.firstSteps[block + 1]) continue;
     const first = spanOf(index.firstSteps[block]);
     const last = spanOf(index.firstSteps[block + 1] - 1);
     if (first === last || blocks.count > EXACT_BLOCKS) {
-      const { maxDepth, codes } = index.summaries[block];
-      for (let i = first; i <= last; i++) note(spans[i], maxDepth, codes.includes(Op.Throw));
+      for (let i = first; i <= last; i++) note(spans[i], index.maxDepths[block], hasThrow(block));
       continue;
     }
     for (reading.startBlock(machine, block); machine.advance(); ) {

@@ -9,13 +9,13 @@ import {
   type RunHead,
   type UntracedHead,
 } from '../../recorder/format/records.js';
-import type { UnitTable } from '../../recorder/format/unit.js';
 import { UserError } from '../user-error.js';
-import { Clock } from './clock.js';
+import { Clock, type Marks } from './clock.js';
 import { check, isMap, within } from './damage.js';
 import { unpackPlain } from './msgpack.js';
 import { MAX_BLOCKS } from './position.js';
 import { type BodyPlace, decompress, type RawRecord, type RecordReader } from './record-reader.js';
+import { SITE, toColumns, type UnitColumns } from './unit-columns.js';
 import { checkedUnitTable } from './unit-table.js';
 
 /** Site tables may unpack to this much, and beyond it to a multiple of their packed size. */
@@ -28,9 +28,8 @@ const BLOCK_BYTES = 16 * 2 ** 20;
 const ENDINGS = ['exit', 'error', 'interrupted', 'limit'] as const;
 
 export interface LoadedUnit {
-  path: string;
   base: number;
-  table: UnitTable;
+  table: UnitColumns;
 }
 
 export interface ChunkPlace extends BodyPlace {
@@ -69,18 +68,31 @@ function endHead(head: Record<string, unknown>): EndHead {
   return ending;
 }
 
+type SavedField = 'run' | 'ending' | 'units' | 'untraced' | 'related' | 'blocks' | 'digest';
+
+/** What the walk over an undamaged file found, as plain data. */
+export interface Layout extends Pick<TraceFile, SavedField> {
+  marks: Marks;
+}
+
+export function tableOfUnit(reader: RecordReader, body: BodyPlace, size: number): unknown {
+  return unpackPlain(decompress(reader.body(body), size));
+}
+
 export class TraceFile {
   readonly reader: RecordReader;
   run = runHead({});
   ending: EndHead | undefined;
-  readonly units: LoadedUnit[] = [];
-  readonly untraced: UntracedHead[] = [];
-  readonly related: string[] = [];
+  units: LoadedUnit[] = [];
+  untraced: UntracedHead[] = [];
+  related: string[] = [];
   /** The chunks of each block. */
-  readonly blocks: ChunkPlace[][] = [];
+  blocks: ChunkPlace[][] = [];
   readonly clock = new Clock();
-  /** Names the content of the units and chunks. */
+  /** Names the content of the records. */
   digest = '';
+  /** Where the first record that was not taken in starts. */
+  soundBytes = 0;
   #hasRun = false;
   #unitAllowance = FREE_UNIT_BYTES;
   #sites = 0;
@@ -90,18 +102,30 @@ export class TraceFile {
     this.reader = reader;
   }
 
+  get layout(): Layout {
+    const { run, ending, units, untraced, related, blocks, digest } = this;
+    return { run, ending, units, untraced, related, blocks, digest, marks: this.clock.marks };
+  }
+
+  /** In place of `read`. */
+  adopt({ marks, ...fields }: Layout): void {
+    Object.assign(this, fields);
+    this.clock.marks = marks;
+  }
+
   /** Yields the share of the file that is done. */
-  *read(options?: { checkChunks: boolean }): Generator<number> {
+  *read(): Generator<number> {
     const { reader } = this;
     const hash = createHash('sha256');
-    for (const record of reader.records(options)) {
+    for (const record of reader.records()) {
       try {
         this.#add(record);
       } catch (error) {
         reader.noteDamage(record.offset, error);
         break;
       }
-      if (record.bodyLength > 0) hash.update(`${record.checksum},${record.bodyLength};`);
+      this.soundBytes = record.bodyOffset + record.bodyLength;
+      hash.update(`${record.checksum},${record.bodyOffset},${record.bodyLength};`);
       yield record.offset / reader.size;
     }
     if (!this.#hasRun) {
@@ -133,13 +157,12 @@ export class TraceFile {
     const most = Math.min(MAX_BODY_BYTES, this.#unitAllowance);
     check(within(size, 1, most + 1), 'it claims an impossible size');
     this.#unitAllowance -= size;
-    const bytes = decompress(this.reader.body(record), size);
-    const table = checkedUnitTable(unpackPlain(bytes));
-    const count = table.sites.kind.length;
+    const table = toColumns(checkedUnitTable(tableOfUnit(this.reader, record, size)));
+    const count = table.sites.length / SITE.count;
     const limit = Math.min(LAST_SITE - count, this.#sites + MAX_SITE_GAP);
     check(within(base, FIRST_SITE, limit), 'its site codes are out of range');
     this.#sites += count;
-    this.units.push({ path: text(head.path), base, table });
+    this.units.push({ base, table });
   }
 
   #addChunk({ offset, head, bodyOffset, bodyLength, headChecksum, checksum }: RawRecord): void {

@@ -1,91 +1,94 @@
 // The one pass over all events that lets later reads skip to any step.
 
-import { COUNT_BITS, LAST_ID, LONG_COUNT, Op } from '../../recorder/format/events.js';
+import { COUNT_BITS, LONG_COUNT, Op } from '../../recorder/format/events.js';
 import { SiteKind } from '../../recorder/format/unit.js';
-import { Block, type HeapEvents } from './block.js';
+import type { MemoryAnnex } from './annex.js';
+import { Block } from './block.js';
 import { spareWords } from './block-memory.js';
-import { BlockDamage, type Blocks } from './blocks.js';
+import { BlockSetsWriter } from './block-sets.js';
+import type { Blocks } from './blocks.js';
 import { CLASS_COUNT, type CodeTable, OP_CLASS } from './code-table.js';
-import { FlightBuilder, type Flights } from './exceptions.js';
-import { Field, Machine, type StackCheckpoint, THROW_CLASS } from './machine.js';
-import { NumberList, type Table, TableBuilder } from './number-list.js';
+import { BlockDamage } from './damage.js';
+import { FlightBuilder, type FlightData } from './exceptions.js';
+import type { KeyedLogData } from './keyed-log.js';
+import { Field, Machine, THROW_CLASS } from './machine.js';
+import { NumberList } from './number-list.js';
 import type { TracedProgram } from './program.js';
+import { StackCheckpointBuilder, type StackCheckpoints } from './stack-checkpoints.js';
+import { RisingTableWriter, type TableData } from './table.js';
+import { type HeapEvents, identify } from './target-index.js';
 import { type BlockTouches, TouchBuilder, type TouchData } from './touches.js';
 
-/**
- * Stack checkpoints may use this many cells, and more with each block. When deep recursion has
- * used that up, some blocks go without one and are reached from an earlier block.
- */
-const FREE_CHECKPOINT_CELLS = 2 ** 20;
-const CHECKPOINT_CELLS_A_BLOCK = 2 ** 11;
 /** Greater than any depth, and still a small integer to the engine. */
 const NO_DEPTH = 2 ** 29;
 // Local copies fold into the optimized loop.
 const CODE_SHIFT = COUNT_BITS;
 const LONG = LONG_COUNT;
 
-export interface BlockSummary {
-  /** The least and greatest depth of its steps. */
-  minDepth: number;
-  maxDepth: number;
-  /** The least depth at any moment, between steps too. */
-  lowWater: number;
-  /** Every site and `Op` that occurs in it. */
-  codes: Int32Array;
-}
-
-/** Plain data, which the cache can keep. */
+/** Plain data, which the cache can keep. Whatever grows faster than the blocks is in the annex. */
 export interface TraceIndex {
   /** For each block, and after the last. */
   firstSteps: Float64Array;
-  summaries: BlockSummary[];
-  checkpoints: StackCheckpoint[];
+  /** For each block: the least and greatest depth of its steps, and the least at any moment. */
+  minDepths: Float64Array;
+  maxDepths: Float64Array;
+  lowWaters: Float64Array;
+  /** By site or `Op`, the blocks in which it occurs. */
+  codeBlocks: KeyedLogData;
+  stacks: StackCheckpoints;
   /** By code. */
   hits: Float64Array;
   calls: number;
   touches: TouchData;
   /** From the scope of a frame that can suspend to its call step. */
-  callSteps: Table;
+  callSteps: TableData[];
   /** From a ticket to the step that scheduled it. */
-  tickets: Table;
-  flights: Flights;
+  tickets: TableData[];
+  flights: FlightData;
   damage: { block: number; words: number; problem: string } | undefined;
 }
 
 class Indexer {
   readonly #codes: CodeTable;
   readonly #machine: Machine;
-  /** By code: 1 for throws, catches, and calls of functions that can suspend. */
+  readonly #annex: MemoryAnnex;
+  /** By code: 1 for throws, catches, calls of functions that can suspend, and what is heard. */
   readonly #stops: Uint8Array;
   readonly #firstSteps = new NumberList();
-  readonly #summaries: BlockSummary[] = [];
-  readonly #checkpoints: StackCheckpoint[] = [];
+  readonly #minDepths = new NumberList();
+  readonly #maxDepths = new NumberList();
+  readonly #lowWaters = new NumberList();
   readonly #hits: Float64Array;
   readonly #blockHits: Int32Array;
   readonly #blockCodes: Int32Array;
-  readonly #touches = new TouchBuilder(LAST_ID);
-  readonly #callSteps = new TableBuilder();
-  readonly #tickets = new TableBuilder();
+  readonly #codeBlocks: BlockSetsWriter;
+  readonly #stacks: StackCheckpointBuilder;
+  readonly #touches: TouchBuilder;
+  readonly #callSteps: RisingTableWriter;
+  readonly #tickets: RisingTableWriter;
   readonly #flights = new FlightBuilder();
   #calls = 0;
-  #credit = FREE_CHECKPOINT_CELLS;
-  /** The least depth since the last checkpoint. */
-  #lowWater = 0;
   damage: TraceIndex['damage'];
 
-  constructor(program: TracedProgram) {
+  constructor(program: TracedProgram, annex: MemoryAnnex) {
     this.#codes = program.codes;
+    this.#annex = annex;
     this.#hits = new Float64Array(program.siteLimit);
     this.#blockHits = new Int32Array(program.siteLimit);
-    this.#blockCodes = new Int32Array(program.siteLimit);
-    this.#stops = program.codes.classes.map((kind) =>
-      Number(kind === THROW_CLASS || kind === SiteKind.Catch),
+    this.#blockCodes = new Int32Array(program.siteLimit + 1);
+    this.#codeBlocks = new BlockSetsWriter(annex);
+    this.#stacks = new StackCheckpointBuilder(annex);
+    this.#touches = new TouchBuilder(annex);
+    this.#callSteps = new RisingTableWriter(annex);
+    this.#tickets = new RisingTableWriter(annex);
+    const classes = new Uint8Array(CLASS_COUNT);
+    for (const op of [Op.Schedule, Op.ThrowResolved, Op.Uncaught]) classes[OP_CLASS + op] = 1;
+    this.#stops = program.codes.classes.map(
+      (kind) => classes[kind] | Number(kind === THROW_CLASS || kind === SiteKind.Catch),
     );
     for (const fn of program.functions) {
       if (fn.async || fn.generator || fn.kind === 'module') this.#stops[fn.site.code] = 1;
     }
-    const classes = new Uint8Array(CLASS_COUNT);
-    for (const op of [Op.Schedule, Op.ThrowResolved, Op.Uncaught]) classes[OP_CLASS + op] = 1;
     this.#machine = new Machine(program.codes);
     this.#machine.listener = { classes, heard: () => this.#heard() };
   }
@@ -100,7 +103,7 @@ class Indexer {
   /** Fills `events`, which has room for one at each word. */
   add(block: Block, events: HeapEvents): BlockTouches {
     const machine = this.#machine;
-    this.#checkpoint(block.number);
+    this.#stacks.add(block.number, machine);
     this.#firstSteps.push(machine.step + 1);
     machine.minDepth = NO_DEPTH;
     machine.maxDepth = 0;
@@ -114,28 +117,12 @@ class Indexer {
       this.damage = { block: block.number, words: error.offset, problem: error.message };
       length = error.offset;
     }
-    const { minDepth, maxDepth, lowWater } = machine;
-    this.#lowWater = Math.min(this.#lowWater, lowWater);
-    this.#summaries.push({
-      minDepth,
-      maxDepth,
-      lowWater,
-      codes: this.#scan(block.words, length, events),
-    });
-    const { count, ids } = events;
-    for (let i = 0; i < count; i++) if (i === 0 || ids[i] !== ids[i - 1]) this.#touches.add(ids[i]);
-    return this.#touches.endBlock();
-  }
-
-  #checkpoint(block: number): void {
-    // The frame that was on top at the lowest point may have changed too.
-    const sharedDepth = Math.max(0, this.#lowWater - 1);
-    const cells = this.#machine.cellsAbove(sharedDepth);
-    this.#credit += CHECKPOINT_CELLS_A_BLOCK;
-    if (cells > this.#credit) return;
-    this.#credit -= cells;
-    this.#checkpoints.push(this.#machine.checkpoint(block, sharedDepth));
-    this.#lowWater = this.#machine.depth;
+    this.#minDepths.push(machine.minDepth);
+    this.#maxDepths.push(machine.maxDepth);
+    this.#lowWaters.push(machine.lowWater);
+    this.#addHits(block.number, this.#scan(block.words, length, events));
+    identify(events, events.count, block.words, this.#codes);
+    return this.#touches.addBlock(events);
   }
 
   #runSteps(): void {
@@ -150,50 +137,56 @@ class Indexer {
     }
   }
 
-  /** Notes hits and heap events, and returns the codes that occur. */
-  #scan(words: Int32Array, length: number, events: HeapEvents): Int32Array {
-    const table = this.#codes;
-    const { targets, classes } = table;
+  /** Counts hits, lists the events that may be about the heap, and returns how many codes occur. */
+  #scan(words: Int32Array, length: number, events: HeapEvents): number {
+    const { hasTarget } = this.#codes;
     const hits = this.#blockHits;
     const found = this.#blockCodes;
+    const { offsets } = events;
     let distinct = 0;
-    const { offsets, ids } = events;
     let listed = 0;
     for (let at = 0; at < length; ) {
-      const start = at;
-      const header = words[at++];
+      const header = words[at];
       const code = header >>> CODE_SHIFT;
-      let count = header & LONG;
-      if (count === LONG) count = words[at++];
-      if (hits[code]++ === 0) found[distinct++] = code;
-      const id = targets[code] === 0 ? 0 : table.targetOf(code, words, at, count);
-      at = (at + count) | 0;
-      if (id === 0) continue;
-      offsets[listed] = start;
-      ids[listed++] = id;
+      const before = hits[code];
+      hits[code] = (before + 1) | 0;
+      // Listing every event and keeping some leaves no branch to mispredict.
+      found[distinct] = code;
+      distinct = (distinct + ((before - 1) >>> 31)) | 0;
+      offsets[listed] = at;
+      listed = (listed + hasTarget[code]) | 0;
+      at = ((header & LONG) === LONG ? at + 2 + words[at + 1] : at + 1 + (header & LONG)) | 0;
     }
     events.count = listed;
-    const codes = found.slice(0, distinct);
-    for (const code of codes) {
+    return distinct;
+  }
+
+  #addHits(block: number, distinct: number): void {
+    const hits = this.#blockHits;
+    for (let i = 0; i < distinct; i++) {
+      const code = this.#blockCodes[i];
+      this.#codeBlocks.add(code, block);
       this.#hits[code] += hits[code];
-      if (classes[code] === SiteKind.Call) this.#calls += hits[code];
+      if (this.#codes.classes[code] === SiteKind.Call) this.#calls += hits[code];
       hits[code] = 0;
     }
-    return codes;
   }
 
   finish(): TraceIndex {
     this.#firstSteps.push(this.#machine.step + 1);
     return {
       firstSteps: this.#firstSteps.toArray(),
-      summaries: this.#summaries,
-      checkpoints: this.#checkpoints,
+      minDepths: this.#minDepths.toArray(),
+      maxDepths: this.#maxDepths.toArray(),
+      lowWaters: this.#lowWaters.toArray(),
+      codeBlocks: this.#codeBlocks.finish(),
+      stacks: this.#stacks.finish(),
       hits: this.#hits,
       calls: this.#calls,
       touches: this.#touches.finish(),
       callSteps: this.#callSteps.finish(),
       tickets: this.#tickets.finish(),
-      flights: this.#flights.finish(),
+      flights: this.#flights.finish(this.#annex),
       damage: this.damage,
     };
   }
@@ -203,9 +196,10 @@ class Indexer {
 export function* buildIndex(
   program: TracedProgram,
   blocks: Blocks,
+  annex: MemoryAnnex,
   indexed: (block: Block, events: HeapEvents, touches: BlockTouches) => void,
 ): Generator<number, TraceIndex> {
-  const indexer = new Indexer(program);
+  const indexer = new Indexer(program, annex);
   for (let number = 0; number < blocks.count && !indexer.damage; number++) {
     let block: Block;
     try {
@@ -216,7 +210,7 @@ export function* buildIndex(
       blocks.cutAt(number, error.offset);
       block = blocks.read(number);
     }
-    const room = () => spareWords(block.words.length) ?? new Int32Array(block.words.length);
+    const room = () => spareWords(block.words.length);
     const events = { count: 0, offsets: room(), ids: room() };
     const touches = indexer.add(block, events);
     indexed(

@@ -1,7 +1,11 @@
-// A unit's table as linked objects. Sites are made on demand: a big file has half a million.
+// A unit's table as linked objects. All but its functions are made on demand.
 
-import { Pause, SiteKind, type UnitTable } from '../../recorder/format/unit.js';
+import { Pause, SiteKind } from '../../recorder/format/unit.js';
 import type { Loop, Scope, Site, SourceFile, TracedFunction, Variable } from './program-types.js';
+import { FUNCTION, Groups, LOOP, SCOPE, SITE, type UnitColumns, VARIABLE } from './unit-columns.js';
+
+/** Sites are found by their start, in stretches of this many characters. */
+const STRETCH = 128;
 
 export function writesVariable(kind: number): boolean {
   return kind >= SiteKind.FrameWrite && kind <= SiteKind.ModuleWrite;
@@ -14,53 +18,46 @@ export function bindsThis(scope: Scope): boolean {
 
 export class Unit {
   readonly base: number;
-  readonly table: UnitTable;
+  readonly table: UnitColumns;
+  readonly siteCount: number;
   /** The id under which the heap keeps this unit's module scope. */
   readonly moduleId: number;
   readonly files: SourceFile[];
-  readonly functions: UnitFunction[];
-  readonly scopes: UnitScope[] = [];
-  readonly variables: Variable[];
-  readonly loops: Loop[] = [];
+  readonly functions: TracedFunction[] = [];
   readonly #sites: (Site | undefined)[];
-  #sitesByFunction: number[][] | undefined;
+  readonly #scopes: (Scope | undefined)[];
+  readonly #variables: (Variable | undefined)[];
+  #loops: Loop[] | undefined;
+  #sitesByFunction: Groups | undefined;
+  #sitesByStart: Groups | undefined;
+  #variablesByScope: Groups | undefined;
 
   constructor(
     base: number,
-    table: UnitTable,
+    table: UnitColumns,
     moduleId: number,
     files: SourceFile[],
     firstFunction: number,
   ) {
     this.base = base;
     this.table = table;
+    this.siteCount = table.sites.length / SITE.count;
     this.moduleId = moduleId;
     this.files = files;
-    this.#sites = new Array(table.sites.kind.length);
-    this.functions = table.functions.map((_, i) => new UnitFunction(this, i, firstFunction + i));
-    for (const { parent, function: fn, storage } of table.scopes) {
-      this.scopes.push(new UnitScope(this.scopes[parent], this.functions[fn], storage));
+    this.#sites = new Array(this.siteCount);
+    this.#scopes = new Array(table.scopes.length / SCOPE.count);
+    this.#variables = new Array(table.variables.length / VARIABLE.count);
+    for (let i = 0; i < table.functions.length / FUNCTION.count; i++) {
+      this.functions.push(new UnitFunction(this, i, firstFunction + i));
     }
-    this.variables = table.variables.map((entry) => {
-      const { name, kind, slot, visibleFrom, unreliable } = entry;
-      const scope = this.scopes[entry.scope];
-      const variable = { name, kind, scope, slot, visibleFrom: base + visibleFrom, unreliable };
-      scope.variables.push(variable);
-      return variable;
-    });
-    const unit = this;
-    for (const { kind, site, next, parent } of table.loops) {
-      this.loops.push({
-        kind,
-        parent: this.loops[parent],
-        get site() {
-          return unit.site(site);
-        },
-        get next() {
-          return unit.site(next);
-        },
-      });
-    }
+  }
+
+  siteField(index: number, field: number): number {
+    return this.table.sites[index * SITE.count + field];
+  }
+
+  scopeField(index: number, field: number): number {
+    return this.table.scopes[index * SCOPE.count + field];
   }
 
   site(index: number): Site {
@@ -68,46 +65,120 @@ export class Unit {
     return this.#sites[index];
   }
 
-  sitesInFile(file: SourceFile): Site[] {
-    if (!this.files.includes(file)) return [];
-    const { source } = this.table.sites;
-    return [...source.keys()]
-      .filter((i) => this.files[source[i]] === file)
-      .map((i) => this.site(i));
+  scope(index: number): Scope {
+    const known = this.#scopes[index];
+    if (known) return known;
+    // A loop, since a forged chain of parents could be longer than the stack.
+    const missing = [];
+    for (let at = index; at >= 0 && !this.#scopes[at]; at = this.scopeField(at, SCOPE.parent)) {
+      missing.push(at);
+    }
+    for (const at of missing.reverse()) {
+      this.#scopes[at] = new UnitScope(this, at, this.#scopes[this.scopeField(at, SCOPE.parent)]);
+    }
+    return this.scope(index);
   }
 
-  /** The sites that assign a variable. */
-  writersOf(variable: Variable): Site[] {
-    const { kind, detail } = this.table.sites;
+  variable(index: number): Variable {
+    const { variables, texts } = this.table;
+    const row = index * VARIABLE.count;
+    this.#variables[index] ??= {
+      name: texts[variables[row + VARIABLE.name]],
+      kind: texts[variables[row + VARIABLE.kind]] as Variable['kind'],
+      scope: this.scope(variables[row + VARIABLE.scope]),
+      slot: variables[row + VARIABLE.slot],
+      visibleFrom: this.base + variables[row + VARIABLE.visibleFrom],
+      unreliable: variables[row + VARIABLE.unreliable] === 1,
+    };
+    return this.#variables[index];
+  }
+
+  get variableNames(): string[] {
+    const { variables, texts } = this.table;
+    const nameOf = (_: unknown, i: number) => texts[variables[i * VARIABLE.count + VARIABLE.name]];
+    return Array.from(this.#variables, nameOf);
+  }
+
+  variablesOfScope(scope: number): Variable[] {
+    const { variables } = this.table;
+    this.#variablesByScope ??= new Groups(
+      this.#variables.length,
+      this.#scopes.length,
+      (index) => variables[index * VARIABLE.count + VARIABLE.scope],
+    );
+    return this.#variablesByScope.members(scope).map((index) => this.variable(index));
+  }
+
+  get loops(): Loop[] {
+    if (this.#loops) return this.#loops;
+    const loops: Loop[] = [];
+    for (let row = 0; row < this.table.loops.length; row += LOOP.count) {
+      loops.push(new UnitLoop(this, row, loops[this.table.loops[row + LOOP.parent]]));
+    }
+    this.#loops = loops;
+    return loops;
+  }
+
+  /** The sites in a file; with `kind`, only those of that kind. */
+  sitesInFile(file: SourceFile, kind?: number): Site[] {
     const sites = [];
-    for (let i = 0; i < kind.length; i++) {
-      if (writesVariable(kind[i]) && this.variables[detail[i]] === variable)
-        sites.push(this.site(i));
+    for (let i = 0; i < this.siteCount; i++) {
+      if (kind !== undefined && this.siteField(i, SITE.kind) !== kind) continue;
+      if (this.files[this.siteField(i, SITE.source)] === file) sites.push(this.site(i));
     }
     return sites;
   }
 
+  sitesStartingIn(file: SourceFile, start: number, end: number): Site[] {
+    const startOf = (index: number) =>
+      Math.min(
+        this.siteField(index, SITE.start),
+        this.files[this.siteField(index, SITE.source)].text.length,
+      );
+    const stretchOf = (offset: number) => Math.floor(Math.max(0, offset) / STRETCH);
+    this.#sitesByStart ??= new Groups(
+      this.siteCount,
+      1 + stretchOf(this.files.reduce((most, { text }) => Math.max(most, text.length), 0)),
+      (index) => stretchOf(startOf(index)),
+    );
+    return this.#sitesByStart
+      .members(stretchOf(start), stretchOf(end))
+      .filter((index) => this.files[this.siteField(index, SITE.source)] === file)
+      .filter((index) => startOf(index) >= start && startOf(index) < end)
+      .map((index) => this.site(index));
+  }
+
+  /** The codes of the sites that assign a variable. */
+  writersOf(variable: Variable): number[] {
+    const index = this.#variables.indexOf(variable);
+    const codes = [];
+    for (let i = 0; i < this.siteCount; i++) {
+      if (this.siteField(i, SITE.detail) !== index) continue;
+      if (writesVariable(this.siteField(i, SITE.kind))) codes.push(this.base + i);
+    }
+    return codes;
+  }
+
   /** The index of the function that runs a site. */
   ownerOf(index: number): number {
-    const { kind, detail, scope } = this.table.sites;
-    const named = kind[index] === SiteKind.Call || kind[index] === SiteKind.Return;
-    return named ? detail[index] : this.table.scopes[scope[index]].function;
+    const kind = this.siteField(index, SITE.kind);
+    return kind === SiteKind.Call || kind === SiteKind.Return
+      ? this.siteField(index, SITE.detail)
+      : this.scopeField(this.siteField(index, SITE.scope), SCOPE.function);
   }
 
   /** The scope that a call or `EnterScope` site makes an instance of. */
   scopeMadeAt(index: number): Scope {
-    const { kind, detail } = this.table.sites;
-    return kind[index] === SiteKind.Call
-      ? this.functions[detail[index]].scope
-      : this.scopes[detail[index]];
+    const detail = this.siteField(index, SITE.detail);
+    return this.siteField(index, SITE.kind) === SiteKind.Call
+      ? this.functions[detail].scope
+      : this.scope(detail);
   }
 
   sitesOfFunction(fn: number): Site[] {
-    if (!this.#sitesByFunction) {
-      this.#sitesByFunction = this.functions.map(() => []);
-      for (let i = 0; i < this.#sites.length; i++) this.#sitesByFunction[this.ownerOf(i)].push(i);
-    }
-    return this.#sitesByFunction[fn].map((i) => this.site(i));
+    const { length } = this.functions;
+    this.#sitesByFunction ??= new Groups(this.siteCount, length, (index) => this.ownerOf(index));
+    return this.#sitesByFunction.members(fn).map((index) => this.site(index));
   }
 }
 
@@ -116,13 +187,44 @@ class UnitScope implements Scope {
   readonly fn: TracedFunction;
   readonly storage: Scope['storage'];
   readonly holder: Scope;
-  readonly variables: Variable[] = [];
+  readonly #unit: Unit;
+  readonly #index: number;
+  #variables: Variable[] | undefined;
 
-  constructor(parent: Scope | undefined, fn: TracedFunction, storage: Scope['storage']) {
+  constructor(unit: Unit, index: number, parent: Scope | undefined) {
     this.parent = parent;
-    this.fn = fn;
-    this.storage = storage;
-    this.holder = storage === 'inline' && parent ? parent.holder : this;
+    this.fn = unit.functions[unit.scopeField(index, SCOPE.function)];
+    this.storage = unit.table.texts[unit.scopeField(index, SCOPE.storage)] as Scope['storage'];
+    this.holder = this.storage === 'inline' && parent ? parent.holder : this;
+    this.#unit = unit;
+    this.#index = index;
+  }
+
+  get variables(): Variable[] {
+    this.#variables ??= this.#unit.variablesOfScope(this.#index);
+    return this.#variables;
+  }
+}
+
+class UnitLoop implements Loop {
+  readonly kind: Loop['kind'];
+  readonly parent: Loop | undefined;
+  readonly #unit: Unit;
+  readonly #row: number;
+
+  constructor(unit: Unit, row: number, parent: Loop | undefined) {
+    this.kind = unit.table.texts[unit.table.loops[row + LOOP.kind]] as Loop['kind'];
+    this.parent = parent;
+    this.#unit = unit;
+    this.#row = row;
+  }
+
+  get site(): Site {
+    return this.#unit.site(this.#unit.table.loops[this.#row + LOOP.site]);
+  }
+
+  get next(): Site {
+    return this.#unit.site(this.#unit.table.loops[this.#row + LOOP.next]);
   }
 }
 
@@ -138,22 +240,26 @@ class UnitFunction implements TracedFunction {
   #sites: Site[] | undefined;
 
   constructor(unit: Unit, place: number, index: number) {
-    const entry = unit.table.functions[place];
-    this.index = index;
-    this.name = entry.name;
-    this.kind = entry.kind;
-    this.async = entry.async === true;
-    this.generator = entry.generator === true;
+    const { texts } = unit.table;
     this.#unit = unit;
     this.#place = place;
+    this.index = index;
+    this.name = texts[this.#field(FUNCTION.name)];
+    this.kind = texts[this.#field(FUNCTION.kind)] as TracedFunction['kind'];
+    this.async = this.#field(FUNCTION.async) === 1;
+    this.generator = this.#field(FUNCTION.generator) === 1;
+  }
+
+  #field(field: number): number {
+    return this.#unit.table.functions[this.#place * FUNCTION.count + field];
   }
 
   get site(): Site {
-    return this.#unit.site(this.#unit.table.functions[this.#place].site);
+    return this.#unit.site(this.#field(FUNCTION.site));
   }
 
   get scope(): Scope {
-    return this.#unit.scopes[this.#unit.table.functions[this.#place].scope];
+    return this.#unit.scope(this.#field(FUNCTION.scope));
   }
 
   get parameters(): Variable[] {
@@ -173,35 +279,44 @@ class UnitSite implements Site {
   readonly file: SourceFile;
   readonly start: number;
   readonly end: number;
-  readonly line: number;
-  readonly column: number;
   readonly fn: TracedFunction;
   readonly scope: Scope;
   readonly loop: Loop | undefined;
   readonly variable: Variable | undefined;
   readonly property: string | undefined;
   readonly pause: Site['pause'];
+  #place: { line: number; column: number } | undefined;
 
   constructor(unit: Unit, index: number) {
-    const { sites, names } = unit.table;
-    const kind = sites.kind[index];
-    const detail = sites.detail[index];
+    const kind = unit.siteField(index, SITE.kind);
+    const detail = unit.siteField(index, SITE.detail);
+    const loop = unit.siteField(index, SITE.loop);
     this.code = unit.base + index;
     this.kind = kind;
-    this.file = unit.files[sites.source[index]];
-    this.start = Math.min(sites.start[index], this.file.text.length);
-    this.end = Math.max(this.start, Math.min(sites.end[index], this.file.text.length));
-    ({ line: this.line, column: this.column } = this.file.locate(this.start));
+    this.file = unit.files[unit.siteField(index, SITE.source)];
+    const { length } = this.file.text;
+    this.start = Math.min(unit.siteField(index, SITE.start), length);
+    this.end = Math.max(this.start, Math.min(unit.siteField(index, SITE.end), length));
     this.fn = unit.functions[unit.ownerOf(index)];
-    this.scope = unit.scopes[sites.scope[index]];
-    this.loop = unit.loops[sites.loop[index]];
+    this.scope = unit.scope(unit.siteField(index, SITE.scope));
+    this.loop = loop < 0 ? undefined : unit.loops[loop];
     if (writesVariable(kind)) {
-      this.variable = unit.variables[detail];
+      this.variable = unit.variable(detail);
     } else if (kind === SiteKind.PropWrite || kind === SiteKind.PrivateWrite) {
-      this.property = names[detail];
+      this.property = unit.table.texts[detail];
     } else if (kind === SiteKind.Suspend || kind === SiteKind.Resume) {
       this.pause = detail === Pause.Yield ? 'yield' : 'await';
     }
+  }
+
+  get line(): number {
+    this.#place ??= this.file.locate(this.start);
+    return this.#place.line;
+  }
+
+  get column(): number {
+    this.#place ??= this.file.locate(this.start);
+    return this.#place.column;
   }
 
   get endLine(): number {

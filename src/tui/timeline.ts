@@ -1,11 +1,11 @@
 // The whole run in two rows: its stack depth, and under that the position and the marks.
 
 import type { Task } from '../../analyzer/query/task.js';
+import { lowerBound } from '../../analyzer/store/number-list.js';
 import type { TraceStore } from '../../analyzer/store/types.js';
 import type { App } from './app.js';
 import type { Run } from './run.js';
 import { type Line, span } from './text/line.js';
-import { firstWhere } from './text/source-text.js';
 import { depthStyle, theme } from './text/theme.js';
 
 const BARS = '▁▂▃▄▅▆▇█';
@@ -32,8 +32,8 @@ export class Timeline {
     this.#width = width;
     this.#searchBreakpoints();
     const stretches = this.#stretches;
-    const stretchOf = (step: number) =>
-      firstWhere(0, stretches.length - 1, (i) => stretches[i].to >= step);
+    const ends = stretches.slice(0, -1).map(({ to }) => to);
+    const stretchOf = (step: number) => lowerBound(ends, step);
     const now = stretchOf(engine.step);
     const differing = new Set(differences.map(stretchOf));
     const markOf = (index: number) => {

@@ -37,7 +37,7 @@ export function pairFiles(programs: Both<Program>): [SourceFile, SourceFile][] {
 }
 
 function functionsIn(file: SourceFile): TracedFunction[] {
-  return file.sites.filter(({ kind }) => kind === SiteKind.Call).map(({ fn }) => fn);
+  return file.sitesOfKind(SiteKind.Call).map(({ fn }) => fn);
 }
 
 /** Anonymous functions are told apart by the function around them. */

@@ -19,7 +19,7 @@ import { ABSENT, type Datum, isObject, type ObjectView } from '../../values/datu
 import { formatCount } from '../../values/text.js';
 import type { Lookup } from '../expression/certainty.js';
 import type { Expression } from '../expression/compile.js';
-import { checkNames, programNames, requireValues } from '../scope.js';
+import { checkNames, requireValues } from '../scope.js';
 import type { Named } from '../step-details.js';
 import type { Stream } from '../task.js';
 import { isSameResult, OBJECT_LIMIT } from './contents.js';
@@ -96,7 +96,7 @@ export class Watch {
     );
     const bindingOf = (name: string) => cursor.binding(name, at?.level);
     this.names = [...expression.names].filter((name) =>
-      at ? bindingOf(name) : programNames(store).has(name),
+      at ? bindingOf(name) : store.program.variableNames.has(name),
     );
     if (this.names.length === 0) {
       throw new UserError(

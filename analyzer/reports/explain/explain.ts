@@ -88,9 +88,7 @@ function notesOf(store: TraceStore): Item[] {
 
 /** One item for each `catch` clause, the latest first. */
 function caughtItems(store: TraceStore, last: number): Item[] {
-  const sites = store.program.files.flatMap((file) =>
-    file.sites.filter(({ kind }) => kind === SiteKind.Catch),
-  );
+  const sites = store.program.files.flatMap((file) => file.sitesOfKind(SiteKind.Catch));
   const filter = { sites };
   const cursor = store.cursor();
   const caught = new Map<Site, { count: number; step: number }>();

@@ -40,10 +40,11 @@ function eventText({ offset, name, site, operands, text }: DumpedEvent): string 
 }
 
 function printText(record: DumpedRecord, options: Options, allowance: Allowance): void {
-  const { offset, type, head, bodyBytes, table } = record;
+  const { offset, type, head, bodyBytes } = record;
+  const table = options.tables && record.table();
   const body = bodyBytes > 0 ? ` + ${plural(bodyBytes, 'byte')}` : '';
   print(`${String(offset).padEnd(10)}  ${colour.bold(type.padEnd(8))}  ${safeJson(head)}${body}`);
-  if (options.tables && table) print(safeJson(table));
+  if (table) print(safeJson(table));
   if (options.events) for (const event of allowance.take(record.events())) print(eventText(event));
 }
 
@@ -53,7 +54,7 @@ function writeJson(
   options: Options,
   allowance: Allowance,
 ): void {
-  write(safeJson({ ...record, table: options.tables ? table : undefined }).slice(0, -1));
+  write(safeJson({ ...record, table: options.tables ? table() : undefined }).slice(0, -1));
   if (options.events && record.type === 'Chunk') {
     write(',"events":[');
     let separator = '';

@@ -12,16 +12,6 @@ const CACHED_PAGES = 64;
 /** How far before a page we look for a statement, where no comment or string can be open. */
 const LOOK_BACK = 32_768;
 
-/** The first index in `[low, high)` that passes `test`, which must stay true from there on. */
-export function firstWhere(low: number, high: number, test: (index: number) => boolean): number {
-  while (low < high) {
-    const middle = (low + high) >>> 1;
-    if (test(middle)) high = middle;
-    else low = middle + 1;
-  }
-  return low;
-}
-
 /** Turns tabs into spaces and control characters into escapes. */
 export function expandTabs(runs: Line): Line {
   const line: Span[] = [];
@@ -41,8 +31,6 @@ const isShown = ({ kind, fn }: Site) =>
 
 export class SourceText {
   static readonly #all = new WeakMap<SourceFile, SourceText>();
-  /** Statements and functions, by offset. */
-  readonly #sites: Site[];
   readonly #pages = new Map<number, Mark[]>();
 
   static of(file: SourceFile): SourceText {
@@ -51,28 +39,20 @@ export class SourceText {
     return text;
   }
 
-  private constructor(readonly file: SourceFile) {
-    this.#sites = file.sites.filter(isShown).sort((a, b) => a.start - b.start);
-  }
+  private constructor(readonly file: SourceFile) {}
 
   lineStart(line: number): number {
-    const { file } = this;
-    return firstWhere(0, file.text.length, (offset) => file.locate(offset).line >= line);
+    return Math.min(this.file.lineStart(line), this.file.text.length);
   }
 
   /** The statements and functions that start in a range of offsets. */
   sitesIn(start: number, end: number): Site[] {
-    return this.#sites.slice(this.#firstSiteFrom(start), this.#firstSiteFrom(end));
+    return this.file.sitesStartingIn(start, end).filter(isShown);
   }
 
   /** The innermost statement or function that starts before an offset and runs on past it. */
   siteAround(offset: number): Site | undefined {
-    for (let index = this.#firstSiteFrom(offset) - 1; index >= 0; index--) {
-      const site = this.#sites[index];
-      if (site.end > offset) return site;
-      if (site.start < offset - LOOK_BACK) break;
-    }
-    return undefined;
+    return this.#lastSiteBefore(offset, ({ end }) => end > offset);
   }
 
   /** A range within one line, in syntax colours and then in `marks`. */
@@ -85,15 +65,19 @@ export class SourceText {
     return expandTabs(styledRuns(this.file.text.slice(start, end), [...tokens, ...marks], start));
   }
 
-  #firstSiteFrom(offset: number): number {
-    return firstWhere(0, this.#sites.length, (index) => this.#sites[index].start >= offset);
+  #lastSiteBefore(offset: number, test: (site: Site) => boolean): Site | undefined {
+    for (let end = offset; end > Math.max(0, offset - LOOK_BACK); end -= PAGE) {
+      const site = this.sitesIn(end - PAGE, end).findLast(test);
+      if (site) return site;
+    }
+    return undefined;
   }
 
   #page(page: number): Mark[] {
     const cached = this.#pages.get(page);
     if (cached) return cached;
     const start = page * PAGE;
-    const statement = this.#sites[this.#firstSiteFrom(start + 1) - 1]?.start ?? 0;
+    const statement = this.#lastSiteBefore(start + 1, () => true)?.start ?? 0;
     const from = start - statement <= LOOK_BACK ? statement : start;
     const marks = tokenMarks(this.file.text.slice(from, start + 2 * PAGE), from).filter(
       (mark) => mark.end > start && mark.start < start + PAGE,

@@ -1,11 +1,11 @@
 import assert from 'node:assert/strict';
 import { test } from 'node:test';
+import { MemoryAnnex } from '../../../dist/analyzer/store/annex.js';
 import { Blocks } from '../../../dist/analyzer/store/blocks.js';
 import { Copier } from '../../../dist/analyzer/store/copier.js';
-import { unpack } from '../../../dist/analyzer/store/heap-checkpoints.js';
+import { HeapCheckpoints } from '../../../dist/analyzer/store/heap-checkpoints.js';
 import { applyEvent } from '../../../dist/analyzer/store/heap-events.js';
 import { initialState } from '../../../dist/analyzer/store/object-state.js';
-import { idInBlock } from '../../../dist/analyzer/store/position.js';
 import { TracedProgram } from '../../../dist/analyzer/store/program.js';
 import { RecordReader } from '../../../dist/analyzer/store/record-reader.js';
 import { TraceFile } from '../../../dist/analyzer/store/trace-file.js';
@@ -31,24 +31,32 @@ test('copies equal a replay from the start, through idle spells and however tigh
   const states = new Map(
     [0, 1, 2, 3, 4, 5].map((i) => [lists.item(i).id, initialState(lists.item(i).id)]),
   );
-  const copiers = [Number.POSITIVE_INFINITY, 3000, 1500].map((room) => new Copier(program, room));
+  const annex = new MemoryAnnex();
+  const copiers = [undefined, 1000, 400].map(
+    (room) => new Copier(program, annex, blocks.count, room),
+  );
   for (const copier of copiers) for (const id of states.keys()) copier.follow(id);
 
-  const expected = new Map();
+  const expected = [];
   for (let number = 0; number < blocks.count; number++) {
     const block = blocks.read(number);
     const targets = block.targets(program.codes);
     for (const copier of copiers) copier.add(block);
     for (const [id, state] of states) {
-      for (let event = targets.first(id); event >= 0; event = targets.next[event]) {
-        applyEvent(state, program, block, targets.offsets[event]);
+      for (let event = targets.first(id); event >= 0; event = targets.after(event)) {
+        applyEvent(state, program, block, targets.offsetOf(event));
       }
-      expected.set(idInBlock(id, number + 1), structuredClone(state));
+      expected.push({ id, block: number + 1, state: structuredClone(state) });
     }
   }
-  const [all, fewer, fewest] = copiers.map((copier) => copier.finish());
-  const counts = `${blocks.count} blocks; ${[all.length, fewer.length, fewest.length]} copies`;
-  assert.ok(blocks.count > 256 && all.length > fewer.length && fewest.length > 0, counts);
-  for (const { key, bytes } of [...all, ...fewer, ...fewest])
-    assert.deepEqual(unpack(bytes), expected.get(key));
+  const [all, fewer, fewest] = copiers.map((copier) => {
+    const copies = new HeapCheckpoints([copier.finish()], annex);
+    return expected.filter(({ id, block, state }) => {
+      const copy = copies.find(id, block - 1, block);
+      if (copy) assert.deepEqual(copy, { block, state });
+      return copy;
+    }).length;
+  });
+  const counts = `${blocks.count} blocks; ${[all, fewer, fewest]} copies`;
+  assert.ok(blocks.count > 256 && all > fewer && fewer > fewest && fewest > 0, counts);
 });

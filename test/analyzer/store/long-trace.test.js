@@ -227,12 +227,27 @@ test('the index cache is private, keyed by content, and safe to find corrupt', (
   assertClosedForm(copy.opened, 4, 4);
 
   const whole = readFileSync(entry);
-  writeFileSync(entry, Buffer.from(whole).fill(7, 8 + whole.readUInt32LE(0)));
-  assertClosedForm(openCached(folder).opened, 5, 1);
-  for (const bytes of [Buffer.from(whole).fill(7, 100, 104), whole.subarray(0, 5)]) {
+  const spoilt = (at) => Buffer.from(whole).fill(~whole[at], at, at + 1);
+  for (const bytes of [spoilt(5), spoilt(100), spoilt(whole.length - 1), whole.subarray(0, 5)]) {
     writeFileSync(entry, bytes);
     const { opened, built } = openCached(folder);
     assert.deepEqual([built, opened.steps], [true, store.steps]);
+  }
+});
+
+test('a trace that is replaced under the same name is not taken for the one before', () => {
+  const folder = tempFolder();
+  const whole = readFileSync(trace);
+  const path = saved(whole);
+  openCached(folder, path);
+  const again = openCached(folder, path);
+  assert.deepEqual([again.built, again.opened.complete], [false, true]);
+  assertClosedForm(again.opened, 7, 4);
+
+  writeFileSync(path, Buffer.from(whole).fill(0, whole.length - 5000, whole.length - 4000));
+  for (const { opened } of [openCached(folder, path), openCached(folder, path)]) {
+    assert.match(opened.damage, /is damaged/);
+    assert.ok(opened.steps < store.steps);
   }
 });
 

@@ -1,0 +1,263 @@
+// An object's state as bytes, for the copies in an index. A trace can need millions of small ones,
+// and V8's serializer spends many times as long on each, in many times the room.
+
+import type { SymbolDatum, UnknownDatum } from '../values/datum.js';
+import { entryKey, initialState, type ObjectState, type PropKey } from './object-state.js';
+import { CONSTANT_VALUES, type Stored } from './stored.js';
+
+/** A value is a number whose low bits are one of these. Some are followed by more. */
+const Tag = { Integer: 0, Reference: 1, Constant: 2, Other: 3 } as const;
+const Other = { Double: 0, Latin1: 1, Utf16: 2, BigInt: 3, Symbol: 4, Cut: 5, Name: 6 } as const;
+const TAGS = 4;
+const OTHERS = 8;
+/** The parts of a state that it may lack, in the order in which they are written. */
+const Has = {
+  Head: 1,
+  Doubt: 2,
+  Scope: 4,
+  Props: 8,
+  Items: 16,
+  Entries: 32,
+  IndexKeys: 64,
+  Hidden: 128,
+  Symbols: 256,
+  Privates: 512,
+  Sparse: 1024,
+} as const;
+const MAX_NAMES = 2 ** 14;
+const MAX_NAME_LENGTH = 64;
+const NOT_LATIN1 = /[\u0100-\uffff]/;
+
+const constantNumbers = new Map(CONSTANT_VALUES.map((value, number) => [value, number]));
+
+export class StatePacker {
+  /** Keys and class names, which states give by their number. */
+  readonly names: string[] = [];
+  readonly #nameNumbers = new Map<string, number>();
+  #bytes = Buffer.alloc(1024);
+  #length = 0;
+
+  /** The next call overwrites the result. */
+  pack(state: ObjectState): Uint8Array {
+    const { props, items, entries, hidden, symbols, privates } = state;
+    const hasHead = state.kind !== 0 || state.size !== 0 || state.detail !== undefined;
+    const has =
+      (hasHead ? Has.Head : 0) |
+      (state.unknown || state.cut ? Has.Doubt : 0) |
+      (state.scopeSite ? Has.Scope : 0) |
+      (props ? Has.Props : 0) |
+      (items ? Has.Items : 0) |
+      (entries ? Has.Entries : 0) |
+      (state.hasIndexKeys ? Has.IndexKeys : 0) |
+      (hidden ? Has.Hidden : 0) |
+      (symbols ? Has.Symbols : 0) |
+      (privates ? Has.Privates : 0) |
+      (items?.sparse ? Has.Sparse : 0);
+    this.#length = 0;
+    this.#number(has);
+    this.#name(state.className);
+    this.#value(state.prototype);
+    if (hasHead) this.#values([state.kind, state.size, state.detail]);
+    if (has & Has.Doubt) this.#values([state.unknown, state.cut]);
+    if (state.scopeSite) this.#values([state.scopeSite, state.parent]);
+    if (props) this.#pairs(props);
+    if (items) this.#list(items.dense, items.head);
+    if (items?.sparse) this.#pairs(items.sparse);
+    if (entries) {
+      this.#number(entries.size);
+      for (const entry of entries.values()) this.#values(entry);
+    }
+    if (hidden) this.#list([...hidden]);
+    if (symbols) this.#pairs(symbols);
+    if (privates) this.#pairs(privates);
+    return new Uint8Array(this.#bytes.buffer, 0, this.#length);
+  }
+
+  #pairs(pairs: ReadonlyMap<PropKey, Stored>): void {
+    this.#number(pairs.size);
+    for (const [key, value] of pairs) {
+      this.#name(key);
+      this.#value(value);
+    }
+  }
+
+  #list(values: Stored[], from = 0): void {
+    this.#number(values.length - from);
+    this.#values(values, from);
+  }
+
+  #values(values: Stored[], from = 0): void {
+    for (let i = from; i < values.length; i++) this.#value(values[i]);
+  }
+
+  #name(name: PropKey): void {
+    let number = typeof name === 'string' ? this.#nameNumbers.get(name) : undefined;
+    const isShort = typeof name === 'string' && name.length <= MAX_NAME_LENGTH;
+    if (number === undefined && isShort && this.names.length < MAX_NAMES) {
+      number = this.names.push(name) - 1;
+      this.#nameNumbers.set(name, number);
+    }
+    if (number === undefined) this.#value(name);
+    else this.#other(Other.Name, number);
+  }
+
+  #value(value: Stored): void {
+    if (typeof value === 'number') {
+      if ((value | 0) === value && !Object.is(value, -0)) {
+        this.#number((((value << 1) ^ (value >> 31)) >>> 0) * TAGS + Tag.Integer);
+      } else {
+        this.#other(Other.Double, 0);
+        this.#length = this.#withRoom(8).writeDoubleLE(value, this.#length);
+      }
+    } else if (typeof value === 'string') this.#string(value);
+    else if (typeof value === 'bigint') {
+      this.#other(Other.BigInt, 0);
+      this.#string(String(value));
+    } else if (typeof value !== 'object' || value === null) this.#constant(value);
+    else if (value.type === 'ref') this.#number(value.id * TAGS + Tag.Reference);
+    else if (value.type === 'symbol') {
+      this.#other(Other.Symbol, 0);
+      this.#values([value.serial, value.description]);
+    } else if (value.type === 'string') {
+      this.#other(Other.Cut, 0);
+      this.#values([value.text, value.length]);
+    } else this.#constant(value);
+  }
+
+  #constant(value: Stored): void {
+    const number = constantNumbers.get(value);
+    if (number === undefined) throw new Error(`${JSON.stringify(value)} is not a listed constant`);
+    this.#number(number * TAGS + Tag.Constant);
+  }
+
+  #string(text: string): void {
+    const isWide = NOT_LATIN1.test(text);
+    const size = text.length * (isWide ? 2 : 1);
+    this.#other(isWide ? Other.Utf16 : Other.Latin1, size);
+    this.#length += this.#withRoom(size).write(text, this.#length, isWide ? 'utf16le' : 'latin1');
+  }
+
+  #other(kind: number, number: number): void {
+    this.#number((number * OTHERS + kind) * TAGS + Tag.Other);
+  }
+
+  /** Seven bits to a byte, lowest first. */
+  #number(number: number): void {
+    const bytes = this.#withRoom(8);
+    let at = this.#length;
+    let rest = number;
+    for (; rest > 0x7f; rest = Math.floor(rest / 0x80)) bytes[at++] = rest | 0x80;
+    bytes[at] = rest;
+    this.#length = at + 1;
+  }
+
+  #withRoom(size: number): Buffer {
+    if (this.#length + size > this.#bytes.length) {
+      const larger = Buffer.alloc(2 * (this.#length + size));
+      larger.set(this.#bytes);
+      this.#bytes = larger;
+    }
+    return this.#bytes;
+  }
+}
+
+export class StateUnpacker {
+  readonly #names: readonly string[];
+  #bytes: Uint8Array = new Uint8Array(0);
+  #at = 0;
+
+  constructor(names: readonly string[]) {
+    this.#names = names;
+  }
+
+  unpack(bytes: Uint8Array): ObjectState {
+    this.#bytes = bytes;
+    this.#at = 0;
+    const has = this.#number();
+    const state = initialState(0);
+    state.className = this.#value();
+    state.prototype = this.#value();
+    state.hasIndexKeys = (has & Has.IndexKeys) !== 0;
+    if (has & Has.Head) {
+      state.kind = this.#value();
+      state.size = this.#value();
+      state.detail = this.#value();
+    }
+    state.unknown = has & Has.Doubt ? this.#value<UnknownDatum>() : undefined;
+    state.cut = has & Has.Doubt ? this.#value<UnknownDatum>() : undefined;
+    if (has & Has.Scope) {
+      state.scopeSite = this.#value();
+      state.parent = this.#value();
+    }
+    if (has & Has.Props) state.props = this.#pairs();
+    if (has & Has.Items) {
+      const dense = this.#list();
+      state.items = { dense, head: 0, sparse: has & Has.Sparse ? this.#pairs() : undefined };
+    }
+    if (has & Has.Entries) {
+      state.entries = new Map();
+      for (let left = this.#number(); left > 0; left--) {
+        const key = this.#value();
+        state.entries.set(entryKey(key), [key, this.#value()]);
+      }
+    }
+    if (has & Has.Hidden) state.hidden = new Set(this.#list<PropKey>());
+    if (has & Has.Symbols) state.symbols = this.#pairs<number, SymbolDatum>();
+    if (has & Has.Privates) state.privates = this.#pairs();
+    return state;
+  }
+
+  #pairs<Key extends PropKey, Value extends Stored>(): Map<Key, Value> {
+    const pairs = new Map<Key, Value>();
+    for (let left = this.#number(); left > 0; left--) pairs.set(this.#value(), this.#value());
+    return pairs;
+  }
+
+  #list<Value extends Stored>(): Value[] {
+    const values: Value[] = [];
+    for (let left = this.#number(); left > 0; left--) values.push(this.#value());
+    return values;
+  }
+
+  /** The caller knows from the place what type was written there. */
+  #value<Value extends Stored = Stored>(): Value {
+    const number = this.#number();
+    const tag = number & (TAGS - 1);
+    const rest = (number - tag) / TAGS;
+    if (tag === Tag.Integer) return ((rest >>> 1) ^ -(rest & 1)) as Value;
+    if (tag === Tag.Reference) return { type: 'ref', id: rest | 0 } as Value;
+    if (tag === Tag.Constant) return CONSTANT_VALUES[rest] as Value;
+    return this.#other(rest % OTHERS, Math.floor(rest / OTHERS)) as Value;
+  }
+
+  #other(kind: number, number: number): Stored {
+    switch (kind) {
+      case Other.Name:
+        return this.#names[number];
+      case Other.Double:
+        return this.#take(8).readDoubleLE(0);
+      case Other.BigInt:
+        return BigInt(this.#value<string>());
+      case Other.Symbol:
+        return { type: 'symbol', serial: this.#value(), description: this.#value<string>() };
+      case Other.Cut:
+        return { type: 'string', text: this.#value(), length: this.#value() };
+      default:
+        return this.#take(number).toString(kind === Other.Utf16 ? 'utf16le' : 'latin1');
+    }
+  }
+
+  #take(size: number): Buffer {
+    this.#at += size;
+    return Buffer.from(this.#bytes.buffer, this.#bytes.byteOffset + this.#at - size, size);
+  }
+
+  #number(): number {
+    const bytes = this.#bytes;
+    let at = this.#at;
+    let number = bytes[at] & 0x7f;
+    for (let unit = 0x80; bytes[at++] > 0x7f; unit *= 0x80) number += (bytes[at] & 0x7f) * unit;
+    this.#at = at;
+    return number;
+  }
+}
