@@ -9,6 +9,8 @@ import { decodeBlock, wordCount } from './chunk-body.js';
 import { Counter, type Decode, DecodeRing, SLOTS, State } from './decode-ring.js';
 import type { ChunkPlace, TraceFile } from './trace-file.js';
 
+/** By a path that is right from the bundle too. */
+const THREAD = new URL('../../analyzer/store/decoder-thread.js', import.meta.url);
 /** More would wait for the thread that uses the blocks. */
 const MAX_THREADS = 3;
 const PATIENCE_MS = 2000;
@@ -78,7 +80,7 @@ export class DecodeAhead {
     const options = { workerData, execArgv: [], env: {} };
     while (this.#threads.length < this.#threadCount) {
       const thread = attempt(
-        () => new Worker(new URL('./decoder-thread.js', import.meta.url), options),
+        () => new Worker(THREAD, options),
       );
       if (!thread) break;
       thread.on('error', () => {}).unref();

@@ -1,0 +1,42 @@
+// Replaces the recorder's entry points in dist/ with bundles. Loading its many modules one by one
+// would be most of the time that recording adds to a program's start-up.
+
+import { readFileSync, writeFileSync } from 'node:fs';
+import { rolldown } from 'rolldown';
+import { HIDE_LINE_COMMENT } from '../dist/recorder/instrument/generated-code.js';
+import { cheapBuiltins } from './cheap-builtins.js';
+
+/** NODE_OPTIONS reaches every Node that a command starts, and one that is too old must still run. */
+const OLD_NODE_GUARD = 'if(!process.getBuiltinModule)return;';
+
+async function generate(bundle, format) {
+  const { output } = await bundle.generate({
+    format,
+    strict: false,
+    comments: false,
+    minify: { compress: false, mangle: false, codegen: { removeWhitespace: true } },
+  });
+  // The only line breaks left are inside template literals.
+  const code = output[0].code.trim().replaceAll('\n', '\\n');
+  // On one marked line, none of our code can head Node's report of the program's uncaught error.
+  return `${HIDE_LINE_COMMENT}${format === 'cjs' ? `'use strict';${OLD_NODE_GUARD}` : ''}${code}`;
+}
+
+async function replace(input, formatsByFile) {
+  if (readFileSync(input, 'utf8').startsWith(HIDE_LINE_COMMENT)) return;
+  const bundle = await rolldown({
+    input,
+    platform: 'node',
+    plugins: [cheapBuiltins],
+    // The instrumenter is loaded only when the cache misses.
+    external: (id) => id.endsWith('/prepare/prepare.js'),
+  });
+  for (const [file, format] of Object.entries(formatsByFile)) {
+    writeFileSync(file, await generate(bundle, format));
+  }
+}
+
+const PRELOAD = 'dist/recorder/record';
+const SERVICE = 'dist/recorder/service-thread.js';
+await replace(`${PRELOAD}.js`, { [`${PRELOAD}.cjs`]: 'cjs', [`${PRELOAD}.js`]: 'esm' });
+await replace(SERVICE, { [SERVICE]: 'esm' });
