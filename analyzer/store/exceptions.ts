@@ -2,16 +2,13 @@
 // share a serial.
 
 import { ThrowFlag, Word } from '../../recorder/format/events.js';
-import { type Datum, isObject, isUnknown, sameDatum } from '../values/datum.js';
+import type { Datum } from '../values/datum.js';
 import { type Annex, type MemoryAnnex, readDoubles } from './annex.js';
-import { idOf } from './code-table.js';
 import type { Machine } from './machine.js';
 import { lowerBound, NumberList } from './number-list.js';
-import { lowWord } from './position.js';
 import type { Reading } from './reading.js';
-import type { Failure } from './types.js';
 
-const Flag = { Raised: 1, Caught: 2 } as const;
+export const Flag = { Raised: 1, Caught: 2 } as const;
 
 /** Columns, with a row for each flight in the order of their serials and first steps. */
 export interface Flights {
@@ -21,6 +18,8 @@ export interface Flights {
   /** The error as a cell, and the position from which to view it. */
   errors: Float64Array;
   seenAt: Float64Array;
+  /** The step at which it left the outermost frame, or -1. */
+  exits: Float64Array;
   uncaught: { error: number; seenAt: number; step: number } | undefined;
 }
 
@@ -31,8 +30,10 @@ export interface FlightData extends Pick<Flights, 'uncaught'> {
 }
 
 export function readFlights({ rows, offsets, uncaught }: FlightData, annex: Annex): Flights {
-  const [serials, steps, flags, errors, seenAt] = offsets.map((at) => readDoubles(annex, at, rows));
-  return { serials, steps, flags, errors, seenAt, uncaught };
+  const [serials, steps, flags, errors, seenAt, exits] = offsets.map((at) =>
+    readDoubles(annex, at, rows),
+  );
+  return { serials, steps, flags, errors, seenAt, exits, uncaught };
 }
 
 export class FlightBuilder {
@@ -41,6 +42,7 @@ export class FlightBuilder {
   readonly #flags = new NumberList();
   readonly #errors = new NumberList();
   readonly #seenAt = new NumberList();
+  readonly #exits = new NumberList();
   #uncaught: Flights['uncaught'];
   #lastSerial = Number.NEGATIVE_INFINITY;
   #passing = 0;
@@ -53,7 +55,13 @@ export class FlightBuilder {
 
   addThrow(machine: Machine): void {
     this.#passing = machine.operand(1);
-    if (this.#passing <= this.#lastSerial) return;
+    if (this.#passing > this.#lastSerial) this.#addFlight(machine);
+    const row = machine.leaves && machine.depth === 1 ? this.#rowOf(this.#passing) : -1;
+    if (row >= 0) this.#exits.view()[row] = machine.step;
+  }
+
+  #addFlight(machine: Machine): void {
+    this.#exits.push(-1);
     this.#lastSerial = this.#passing;
     this.#serials.push(this.#passing);
     this.#steps.push(machine.step);
@@ -86,12 +94,12 @@ export class FlightBuilder {
 
   finish(annex: MemoryAnnex): FlightData {
     const columns = [this.#serials, this.#steps, this.#flags, this.#errors, this.#seenAt];
-    const offsets = columns.map((column) => annex.add(column.view()));
+    const offsets = [...columns, this.#exits].map((column) => annex.add(column.view()));
     return { rows: this.#serials.length, offsets, uncaught: this.#uncaught };
   }
 }
 
-function errorOf(reading: Reading, row: number): Datum {
+export function errorOf(reading: Reading, row: number): Datum {
   const { errors, seenAt } = reading.flights;
   return reading.valueOfCell(errors[row], seenAt[row]);
 }
@@ -115,54 +123,4 @@ export function isRaised(reading: Reading, machine: Machine): boolean {
   const row = flightAt(reading, machine);
   if (steps[row] === machine.step) return (flags[row] & Flag.Raised) !== 0;
   return (machine.operand(0) & ThrowFlag.Raised) !== 0;
-}
-
-/** The row of the last exception that was raised and that no traced `catch` took, or -1. */
-function lastEscaped({ flags, errors }: Flights): number {
-  const caughtIds = new Set<number>();
-  let caughtLater = false;
-  for (let row = flags.length - 1; row >= 0; row--) {
-    const id = idOf(lowWord(errors[row]));
-    const caught: boolean =
-      (flags[row] & Flag.Caught) !== 0 || (id ? caughtIds.has(id) : caughtLater);
-    if (flags[row] & Flag.Raised && !caught) return row;
-    if (caught && id) caughtIds.add(id);
-    // A rejection that an `await` throws again continues the flight before it.
-    caughtLater = caught && !(flags[row] & Flag.Raised);
-  }
-  return -1;
-}
-
-function firstFlightOf(reading: Reading, error: Datum): number {
-  const { flights } = reading;
-  if (isObject(error)) return flights.errors.findIndex((cell) => idOf(lowWord(cell)) === error.id);
-  if (isUnknown(error)) return lastEscaped(flights);
-  return flights.flags.findLastIndex(
-    (flags, row) => flags & Flag.Raised && sameDatum(errorOf(reading, row), error),
-  );
-}
-
-/** `firstSeen` gives the step at which an object was first recorded. */
-export function findFailure(
-  reading: Reading,
-  exitedBadly: boolean,
-  firstSeen: (id: number) => number | undefined,
-): Failure | undefined {
-  if (reading.steps === 0 || !(exitedBadly || reading.index.flights.uncaught)) return undefined;
-  const { flights } = reading;
-  const { uncaught, steps } = flights;
-  if (!uncaught) {
-    const row = lastEscaped(flights);
-    return row < 0
-      ? undefined
-      : { step: steps[row], error: errorOf(reading, row), uncaught: false };
-  }
-  const error = reading.valueOfCell(uncaught.error, uncaught.seenAt);
-  let row = firstFlightOf(reading, error);
-  if (row < 0) {
-    const escaped = lastEscaped(flights);
-    if (escaped >= 0 && isUnknown(errorOf(reading, escaped))) row = escaped;
-  }
-  const step = row >= 0 ? steps[row] : isObject(error) ? firstSeen(error.id) : undefined;
-  return { step: step ?? Math.max(0, uncaught.step), error, uncaught: true };
 }

@@ -2,7 +2,7 @@ import { dirname, join } from 'node:path';
 import type { EndHead, RunHead, UntracedHead } from '../../recorder/format/records.js';
 import { UserError } from '../user-error.js';
 import { checkStep, TraceCursor } from './cursor.js';
-import { findFailure } from './exceptions.js';
+import { findFailure } from './failure.js';
 import type { Program, Site } from './program-types.js';
 import type { Reading } from './reading.js';
 import { marksIn, objectChanges, outputIn, variableChanges } from './scans.js';
@@ -72,13 +72,7 @@ export class Store implements TraceStore {
   }
 
   get failure(): Failure | undefined {
-    const { kind, code = 0 } = this.ending;
-    this.#failure ??= {
-      found: findFailure(this.#reading, kind === 'error' || code !== 0, (id) => {
-        const [first] = this.changes(id);
-        return first?.step;
-      }),
-    };
+    this.#failure ??= { found: findFailure(this.#reading, this) };
     return this.#failure.found;
   }
 
