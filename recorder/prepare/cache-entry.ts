@@ -2,18 +2,22 @@
 //
 // An entry's name comes from the file's path and the options. The entry repeats them, and the
 // file's whole text, so a hit is exact. It holds a checksum, the size of each section, and then
-// the sections, each starting on a multiple of four bytes.
+// the sections, each starting on a multiple of four bytes. Those from `Code` on are most of it,
+// and are needed only until the code has become a string.
 
 import { BUILD } from '../installation.js';
+import { min, slice } from '../runtime/primordials.js';
 import {
   Bytes,
   closeSync,
   crc32,
+  fillFrom,
   fstatSync,
   join,
   openSync,
   parseJson,
   readRange,
+  scratchBytes,
   statSync,
   utf8Of,
   Words,
@@ -24,14 +28,14 @@ import type { Prepared, SourceFile } from './prepared.js';
 
 export const Section = {
   Facts: 0,
-  Text: 1,
-  Code: 2,
-  Script: 3,
-  Relocations: 4,
-  OffsetMap: 5,
-  ScriptMap: 6,
-  Ranges: 7,
-  Body: 8,
+  Script: 1,
+  OffsetMap: 2,
+  ScriptMap: 3,
+  Ranges: 4,
+  Body: 5,
+  Code: 6,
+  Relocations: 7,
+  Text: 8,
 } as const;
 export const SECTION_COUNT = 9;
 
@@ -49,6 +53,8 @@ const UnsignedWords = Uint32Array;
 const uid = process.getuid?.();
 const ENGINE = `${process.version} ${stripsTypes}`;
 const WRITABLE_BY_OTHERS = 0o022;
+const HEADER_BYTES = (1 + SECTION_COUNT) * 4;
+const COMPARED_BYTES = 2 ** 16;
 
 export function fileStamp(path: string): string {
   try {
@@ -66,41 +72,51 @@ export function entryOf(file: SourceFile, settings: Settings): { path: string; k
   return { path: join(settings.cache, name), key: `${BUILD} ${slot}` };
 }
 
-function readOwnFile(path: string): Uint8Array | undefined {
-  const fd = openSync(path, 'r');
-  try {
-    const stats = fstatSync(fd);
-    // An entry is code that will run, so nobody else may have written it.
-    if (uid !== undefined && (stats.uid !== uid || stats.mode & WRITABLE_BY_OTHERS)) {
-      return undefined;
-    }
-    return readRange(fd, 0, stats.size);
-  } finally {
-    closeSync(fd);
+/** In pieces, since a long string is freed much later than short ones. */
+function holdsText(bytes: Uint8Array, text: string): boolean {
+  let compared = 0;
+  for (let start = 0, end = 0; start < bytes.length; start = end) {
+    end = min(bytes.length, start + COMPARED_BYTES);
+    while (end < bytes.length && bytes[end] >> 6 === 0b10) end++;
+    const piece = utf8Of(bytes, start, end);
+    if (piece !== slice(text, compared, compared + piece.length)) return false;
+    compared += piece.length;
   }
+  return compared === text.length;
 }
 
-function decode(bytes: Uint8Array, key: string, text: string): Prepared | undefined {
-  const header = new Words(bytes.buffer, 0, 1 + SECTION_COUNT);
-  if (header[0] !== (crc32(new Bytes(bytes.buffer, 4, bytes.length - 4)) | 0)) return undefined;
-  const section = (index: number): Uint8Array => {
-    let start = header.length * 4;
+function readEntry(fd: number, key: string, text: string): Prepared | undefined {
+  const { size, mode, uid: owner } = fstatSync(fd);
+  // An entry is code that will run, so nobody else may have written it.
+  if (uid !== undefined && (owner !== uid || mode & WRITABLE_BY_OTHERS)) return undefined;
+  const header = new Words(readRange(fd, 0, HEADER_BYTES).buffer);
+  const startOf = (index: number): number => {
+    let start = HEADER_BYTES;
     for (let i = 0; i < index; i++) start += padded(header[1 + i]);
-    return new Bytes(bytes.buffer, start, header[1 + index]);
+    return start;
   };
-  // A copy, so that the whole entry does not stay in memory.
-  const copy = (index: number) => new Bytes(section(index)).buffer;
-  const words = (index: number) => new Words(copy(index));
+  const split = startOf(Section.Code);
+  if (startOf(SECTION_COUNT) !== size || split > size) return undefined;
+  const kept = readRange(fd, 0, split);
+  const passing = fillFrom(fd, split, scratchBytes(size - split));
+  const checksum = crc32(passing, crc32(new Bytes(kept.buffer, 4, kept.length - 4)));
+  if (header[0] !== (checksum | 0)) return undefined;
 
+  const section = (index: number): Uint8Array =>
+    index < Section.Code
+      ? new Bytes(kept.buffer, startOf(index), header[1 + index])
+      : new Bytes(passing.buffer, startOf(index) - split, header[1 + index]);
+  const words = (index: number) => new Words(kept.buffer, startOf(index), header[1 + index] / 4);
   const facts: Facts = parseJson(utf8Of(section(Section.Facts)));
-  if (facts.key !== key || utf8Of(section(Section.Text)) !== text) return undefined;
+  if (facts.key !== key || !holdsText(section(Section.Text), text)) return undefined;
   for (let i = 0; i < facts.inputs.length; i++) {
     if (fileStamp(facts.inputs[i].path) !== facts.inputs[i].stamp) return undefined;
   }
+  const { byteOffset, length } = section(Section.Relocations);
   return {
     format: facts.format,
     code: section(Section.Code),
-    relocations: new UnsignedWords(copy(Section.Relocations)),
+    relocations: new UnsignedWords(passing.buffer, byteOffset, length / 4),
     offsetMap: words(Section.OffsetMap),
     script: utf8Of(section(Section.Script)),
     scriptMap: words(Section.ScriptMap),
@@ -114,8 +130,12 @@ export function readCached(file: SourceFile, settings: Settings): Prepared | und
   if (settings.cache === '') return undefined;
   const { path, key } = entryOf(file, settings);
   try {
-    const bytes = readOwnFile(path);
-    return bytes && decode(bytes, key, file.text);
+    const fd = openSync(path, 'r');
+    try {
+      return readEntry(fd, key, file.text);
+    } finally {
+      closeSync(fd);
+    }
   } catch {
     // Missing, unreadable and damaged entries are all just misses.
     return undefined;

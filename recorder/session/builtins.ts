@@ -4,7 +4,15 @@
 // Node's modules come through getBuiltinModule. An `import` would run all their lazy getters,
 // which is slow, and would fix the named exports that the program later sees.
 
-import { apply, defineProperty, indexOf, min, uncurry, wait } from '../runtime/primordials.js';
+import {
+  apply,
+  defineProperty,
+  getter,
+  indexOf,
+  min,
+  uncurry,
+  wait,
+} from '../runtime/primordials.js';
 
 export const { deleteProperty, set: setProperty } = Reflect;
 export const { parse: parseJson, stringify: toJson } = JSON;
@@ -104,12 +112,32 @@ export function readBytes(path: string, limit = 2 ** 30): Uint8Array {
 }
 
 export function readRange(fd: number, start: number, size: number): Uint8Array {
-  const bytes = allocUnsafeSlow(size);
+  return fillFrom(fd, start, allocUnsafeSlow(size));
+}
+
+/** Returns the part that the file had bytes for. `bytes` must be the whole of their buffer. */
+export function fillFrom(fd: number, start: number, bytes: Uint8Array): Uint8Array {
   let filled = 0;
-  for (let got = 1; got > 0 && filled < size; filled += got) {
-    got = readSync(fd, bytes, filled, size - filled, start + filled);
+  for (let got = 1; got > 0 && filled < bytes.length; filled += got) {
+    got = readSync(fd, bytes, filled, bytes.length - filled, start + filled);
   }
   return new Bytes(bytes.buffer, 0, filled);
+}
+
+const Memory = ArrayBuffer;
+const resize = uncurry(ArrayBuffer.prototype.resize);
+const isResizable = getter<boolean>(ArrayBuffer.prototype, 'resizable');
+const WORTH_GIVING_BACK = 2 ** 20;
+
+/** Bytes whose memory `giveBack` returns at once, rather than at some later collection. */
+export function scratchBytes(size: number): Uint8Array {
+  if (size < WORTH_GIVING_BACK) return allocUnsafeSlow(size);
+  const options = { __proto__: null, maxByteLength: size };
+  return new Bytes(new Memory(size, options), 0, size);
+}
+
+export function giveBack({ buffer }: Uint8Array): void {
+  if (isResizable(buffer)) resize(buffer as ArrayBuffer, 0);
 }
 
 const neverNotified = new Words(new Shared(4));

@@ -8,7 +8,7 @@ import { isRefusal, type Prepared, type Refusal, type SourceFile } from '../prep
 import { load } from '../runtime/primordials.js';
 import type { ServiceClient } from '../service/client.js';
 import type { ServiceAddress } from '../service/protocol.js';
-import { add, table, utf8Of } from './builtins.js';
+import { add, giveBack, table, utf8Of } from './builtins.js';
 import { type LeftOut, packageOf, Selection } from './selection.js';
 
 export type Format = Prepared['format'];
@@ -19,7 +19,7 @@ export interface Unit {
   base: number;
   /** What runs. */
   code: string;
-  prepared: Prepared;
+  prepared: Omit<Prepared, 'format' | 'code' | 'relocations'>;
 }
 
 export interface LoaderHost {
@@ -105,7 +105,10 @@ export class Loader {
     relocate(prepared.code, prepared.relocations, base);
     const comment = file.shownName ? `\n\n//# sourceURL=${file.shownName}` : '';
     const code = utf8Of(prepared.code) + comment;
-    this.#host.traced({ file, base, code, prepared });
+    giveBack(prepared.code);
+    const { offsetMap, script, scriptMap, ranges, body, bodySize } = prepared;
+    const kept = { offsetMap, script, scriptMap, ranges, body, bodySize };
+    this.#host.traced({ file, base, code, prepared: kept });
     this.#latestCode[file.path] = code;
     return code;
   }

@@ -1,27 +1,18 @@
 // The body of a chunk: events as brotli data.
 
 import { packEvents } from '../format/packed-events.js';
-import { apply, min } from '../runtime/primordials.js';
+import { min } from '../runtime/primordials.js';
 import { Bytes, ceil, copyInto } from '../session/builtins.js';
 
 const { brotliCompressSync, constants } = process.getBuiltinModule('node:zlib');
 
 export type Compressor = (bytes: Uint8Array) => Uint8Array;
 
-const SPARE_BYTES = 2 ** 17;
-const { transfer } = ArrayBuffer.prototype as Partial<ArrayBuffer>;
-
-/**
- * Frees a buffer now, where Node can. The service thread makes little other garbage, so V8 would
- * let 64 MB of these pile up first.
- */
-export function discard(bytes: Uint8Array): void {
-  if (transfer !== undefined) apply(transfer, bytes.buffer, [0]);
-}
+const SPARE_BYTES = 2 ** 10;
 
 export function brotli(bytes: Uint8Array, quality: number): Uint8Array {
   return brotliCompressSync(bytes, {
-    // The result is then one buffer of its own, and not part of Node's pool, so it can be discarded.
+    // One buffer for the whole result, which saves joining pieces.
     chunkSize: bytes.length + SPARE_BYTES,
     params: {
       [constants.BROTLI_PARAM_QUALITY]: quality,
@@ -30,8 +21,16 @@ export function brotli(bytes: Uint8Array, quality: number): Uint8Array {
   });
 }
 
+const litter: { items?: unknown[] } = {};
+const LITTER_ITEMS = 2 ** 13;
+
 /** For the service thread, which has to keep up. Quality 1 is 6% smaller and much slower. */
-export const compressFast: Compressor = (bytes) => brotli(bytes, 0);
+export const compressFast: Compressor = (bytes) => {
+  // Spent buffers are freed with the young heap, which this thread would hardly ever fill. V8 would
+  // let 32 MB of them pile up.
+  litter.items = new Array(LITTER_ITEMS);
+  return brotli(bytes, 0);
+};
 
 const META_BLOCK_BYTES = 2 ** 16;
 

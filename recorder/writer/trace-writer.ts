@@ -29,7 +29,7 @@ import {
 } from '../session/builtins.js';
 import { type Run, reportProblem, shownPath } from '../session/run.js';
 import { formatBytes } from '../session/settings.js';
-import { type Compressor, discard, encodeChunkBody } from './chunk-body.js';
+import { type Compressor, encodeChunkBody } from './chunk-body.js';
 
 export interface TraceMemory {
   ring: Int32Array;
@@ -229,17 +229,13 @@ export class TraceWriter {
 
   #encodeChunk(words: Int32Array, continues: boolean, marks: number[]): Uint8Array {
     const head: ChunkHead = { size: words.length * 4, continues, marks };
-    const body = encodeChunkBody(words, this.#compress);
-    const record = encodeRecord(RecordType.Chunk, head, body);
-    discard(body);
-    return record;
+    return encodeRecord(RecordType.Chunk, head, encodeChunkBody(words, this.#compress));
   }
 
   #writeChunk(words: Int32Array, continues: boolean, marks: number[]): void {
     const record = this.#encodeChunk(words, continues, marks);
     if (this.#fits(record)) {
       this.#write(record);
-      discard(record);
       return;
     }
     // A small limit should still leave some steps to look at.
