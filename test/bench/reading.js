@@ -1,101 +1,131 @@
 // How fast big traces open and answer. Each figure comes from a fresh process.
-// node test/bench/reading.js [--tenth | --full] [workload...]
-// Without names it measures acorn and sorts.
+//
+//   node test/bench/reading.js [--tenth | --full] [workload...]
+//
+// ROUNDS sets how many runs each median is taken from.
 
 import assert from 'node:assert/strict';
-import { rmSync } from 'node:fs';
+import { rmSync, statSync } from 'node:fs';
 import { fileURLToPath } from 'node:url';
-import { node, recordFile, rtrace, tempFolder } from '../helpers/cli.js';
+import { CLI, node, recordFile, tempFolder } from '../helpers/cli.js';
+import { Terminal } from '../helpers/terminal.js';
+import {
+  folder,
+  median,
+  millions,
+  peakMegabytes,
+  REPORT_PEAK,
+  seconds,
+  setUp,
+  TRACED_PACKAGES,
+  table,
+} from './workbench.js';
 
-/** `rounds` makes about 100 million steps. */
+const ROUNDS = Number(process.env.ROUNDS ?? 3);
+/** Each size makes about 100 million steps. */
 const WORKLOADS = {
-  acorn: { file: 'workloads/acorn.cjs', rounds: 10, env: { RTRACE_INCLUDE: 'acorn' } },
-  sorts: { file: 'reading-workloads/sorts.cjs', rounds: 14 },
-  orders: { file: 'workloads/orders.mjs', rounds: 1_540_000 },
-  deep: { file: 'reading-workloads/deep.cjs', rounds: 2500 },
-  scattered: { file: 'reading-workloads/scattered.cjs', rounds: 11_000_000 },
+  acorn: ['acorn.cjs', 10],
+  sorts: ['sorts.cjs', 14],
+  deep: ['deep.cjs', 2250],
+  scattered: ['scattered.cjs', 10_000_000],
+  marked: ['marked.mjs', 380],
+  TypeScript: ['typescript.cjs', 2],
+  orders: ['orders.mjs', 1_540_000],
 };
+const SEEKS = fileURLToPath(new URL('reading-seeks.js', import.meta.url));
 
-const here = (name) => fileURLToPath(new URL(name, import.meta.url));
 const args = process.argv.slice(2);
 const chosen = args.filter((arg) => !arg.startsWith('--'));
 const shares = args.includes('--tenth') ? [0.1] : args.includes('--full') ? [1] : [0.1, 1];
+const spread = (times) => `${median(times).toFixed(0)} / ${Math.max(...times).toFixed(0)}`;
 
-function timed(run, allowed = [0]) {
-  const start = performance.now();
-  const result = run();
-  assert.ok(allowed.includes(result.status), result.stderr);
-  return { stdout: result.stdout, seconds: (performance.now() - start) / 1000 };
+/** Runs commands on one trace, with a cache of their own, and keeps the greatest memory of any. */
+class Reader {
+  cache = tempFolder();
+  megabytes = 0;
+
+  run(words) {
+    const start = performance.now();
+    const result = node([...REPORT_PEAK, ...words], { env: { RTRACE_CACHE: this.cache } });
+    assert.ok(result.status === 0 || result.status === 1, result.stderr);
+    this.megabytes = Math.max(this.megabytes, peakMegabytes(result));
+    return { stdout: result.stdout, ms: performance.now() - start };
+  }
+
+  /** The median time of a command, whose words may depend on the round. */
+  time(wordsFor) {
+    const times = Array.from({ length: ROUNDS }, (_, round) => this.run([CLI, ...wordsFor(round)]));
+    return seconds(median(times.map(({ ms }) => ms)));
+  }
+
+  async timeFirstScreen(trace, stepFor) {
+    const times = [];
+    for (let round = 0; round < ROUNDS; round++) {
+      const start = performance.now();
+      const env = { RTRACE_CACHE: this.cache };
+      const terminal = new Terminal(['replay', trace, '--at', stepFor(round)], { env });
+      await terminal.see(`step ${stepFor(round)}/`);
+      times.push(performance.now() - start);
+      await terminal.kill();
+    }
+    return seconds(median(times));
+  }
+
+  emptyCache() {
+    rmSync(this.cache, { recursive: true, force: true });
+  }
 }
 
-const median = (sorted) => sorted[sorted.length >> 1];
-const spread = (sorted) => `${median(sorted).toFixed(1)} / ${sorted.at(-1).toFixed(0)}`;
-
-function measure(name, share) {
-  const { file, rounds, env } = WORKLOADS[name];
-  const recording = recordFile(here(file), { args: [String(Math.round(rounds * share))], env });
-  assert.equal(recording.status, 0, recording.stderr);
-  const { trace } = recording;
-  const cache = tempFolder();
-  const options = { env: { RTRACE_CACHE: cache } };
-  const figuresOf = (mode) => timed(() => node([here('reading-measure.js'), mode, trace], options));
-
-  const first = figuresOf('open');
-  const { steps, bytes, megabytes, cpuSeconds } = JSON.parse(first.stdout);
-  const later = [0.25, 0.5, 0.75]
-    .map(
-      (part) =>
-        timed(() => rtrace(['state', trace, '--at', String(Math.floor(steps * part))], options))
-          .seconds,
-    )
-    .sort((a, b) => a - b);
-  const seeks = JSON.parse(figuresOf('seeks').stdout);
-  const [sparse, dense] = [seeks.sparse, seeks.dense].map(({ place, query }) => {
-    const count = (text) => timed(() => rtrace(['query', trace, text, '--count'], options), [0, 1]);
-    return { hits: Number(count(place).stdout.replace(/\D/g, '')), seconds: count(query).seconds };
+async function measure(name, share) {
+  const [file, size] = WORKLOADS[name];
+  const { trace, status, stderr } = recordFile(file, {
+    args: [String(Math.ceil(size * share))],
+    env: { RTRACE_INCLUDE: TRACED_PACKAGES },
+    cwd: folder,
   });
-  const microsecondsAHit = ((dense.seconds - sparse.seconds) / (dense.hits - sparse.hits)) * 1e6;
-  const queried = ({ seconds, hits }) => `${seconds.toFixed(1)} s for ${(hits / 1e6).toFixed(2)} M`;
-  rmSync(trace);
-  rmSync(cache, { recursive: true });
-  return [
+  assert.equal(status, 0, stderr);
+  const reader = new Reader();
+  const firstOpen = reader.time(() => {
+    reader.emptyCache();
+    return ['info', trace];
+  });
+  const { steps, text, json, breakpoint, query } = JSON.parse(reader.run([SEEKS, trace]).stdout);
+  const stepFor = (round) => String(Math.floor((steps * (round + 1)) / (ROUNDS + 1)));
+  const cells = [
     name,
-    `${(steps / 1e6).toFixed(0)} M`,
-    `${(bytes / 1e6).toFixed(0)} MB`,
-    `${first.seconds.toFixed(1)} s (${cpuSeconds.toFixed(1)} s of CPU)`,
-    `${median(later).toFixed(2)} s`,
-    spread(seeks.text),
-    spread(seeks.json),
-    spread(seeks.breakpoint),
-    queried(sparse),
-    queried(dense),
-    dense.hits > sparse.hits ? `${microsecondsAHit.toFixed(2)} µs` : '',
-    `${Math.max(megabytes, seeks.megabytes).toFixed(0)} MB`,
+    millions(steps),
+    `${(statSync(trace).size / 1e6).toFixed(0)} MB`,
+    firstOpen,
+    await reader.timeFirstScreen(trace, stepFor),
+    reader.time((round) => ['state', trace, '--at', stepFor(round)]),
+    spread(text),
+    spread(json),
+    spread(breakpoint),
+    `${reader.time(() => ['query', trace, query.text, '--count'])}, ${millions(query.hits)}`,
+    `${reader.megabytes.toFixed(0)} MB`,
   ];
+  rmSync(trace);
+  reader.emptyCache();
+  return cells;
 }
 
-const HEADINGS = [
-  'Workload',
-  'Steps',
-  'Size',
-  'First open',
-  'Later open and `state`',
-  'State as text',
-  'State as JSON',
-  'Breakpoint',
-  'Conditional query',
-  'With more hits',
-  'Each further hit',
-  'Memory',
-];
-const printRow = (cells) => console.log(`| ${cells.join(' | ')} |`);
-
-console.log(
-  'State and breakpoint times are the median / worst in ms, of 41 random steps or 4 s of them.\n' +
-    'Conditional queries are whole processes, with hits spread over the whole trace.\n',
+setUp();
+const row = table(
+  `Commands are the median of ${ROUNDS} runs. Pairs are the median and the worst of 41 random steps, in ms.`,
+  [
+    'Trace',
+    'Steps',
+    'Size',
+    'First open',
+    'Later, to the first screen',
+    'Later, `rtrace state`',
+    'State as text',
+    'State as JSON',
+    'Breakpoint',
+    'Conditional query, and its hits',
+    'Memory',
+  ],
 );
-printRow(HEADINGS);
-printRow(HEADINGS.map(() => '---'));
-for (const name of chosen.length > 0 ? chosen : ['acorn', 'sorts']) {
-  for (const share of shares) printRow(measure(name, share));
+for (const name of chosen.length > 0 ? chosen : Object.keys(WORKLOADS)) {
+  for (const share of shares) row(await measure(name, share));
 }

@@ -6,20 +6,22 @@
 
 import { spawnSync } from 'node:child_process';
 import fs from 'node:fs';
-import os from 'node:os';
 import path from 'node:path';
 import { fileURLToPath, pathToFileURL } from 'node:url';
 import { openStore } from '../../dist/analyzer/store/open.js';
+import {
+  folder,
+  median,
+  millions,
+  peakMegabytes,
+  REPORT_PEAK,
+  seconds,
+  setUp,
+  TRACED_PACKAGES,
+  table,
+} from './workbench.js';
 
 const ROUNDS = Number(process.env.ROUNDS ?? 3);
-const PACKAGES = {
-  acorn: '8.19.2',
-  marked: '18.4.2',
-  typescript: '5.9.3',
-  commander: '14.0.3',
-  njstrace: '3.0.0',
-  'appmap-node': '2.27.0',
-};
 const REAL = {
   acorn: ['acorn.cjs', 40],
   marked: ['marked.mjs', 200],
@@ -31,35 +33,7 @@ const KERNELS = { fibonacci: ['fibonacci.cjs', 35], quicksort: ['quicksort.cjs',
 const preload = pathToFileURL(
   fileURLToPath(new URL('../../dist/recorder/record.js', import.meta.url)),
 ).href;
-const folder = path.join(os.tmpdir(), `rtrace-bench-${os.userInfo().username}`);
 const trace = path.join(folder, 'trace.rtr');
-
-function setUp() {
-  const manifest = JSON.stringify({ private: true, dependencies: PACKAGES });
-  const marker = path.join(folder, 'node_modules/installed.json');
-  fs.cpSync(fileURLToPath(new URL('workloads', import.meta.url)), folder, { recursive: true });
-  if (!fs.existsSync(marker) || fs.readFileSync(marker, 'utf8') !== manifest) {
-    fs.writeFileSync(path.join(folder, 'package.json'), manifest);
-    const { status } = spawnSync('npm', ['install', '--ignore-scripts', '--silent'], {
-      cwd: folder,
-      stdio: 'inherit',
-    });
-    if (status !== 0) throw new Error('Could not install the workloads and peers.');
-    fs.writeFileSync(marker, manifest);
-  }
-  fs.writeFileSync(
-    path.join(folder, 'node_modules/untraced.js'),
-    'exports.countKeys = (o) => Object.keys(o).length;',
-  );
-  fs.writeFileSync(path.join(folder, 'small.mjs'), 'console.log(1);');
-  // Linux starts a child's maxRSS at its parent's size, so the peak is read from /proc there.
-  const peak = `const fs = require('fs');
-    const kilobytes = () => process.platform === 'linux'
-      ? /VmHWM:\\s*(\\d+)/.exec(fs.readFileSync('/proc/self/status', 'utf8'))[1]
-      : process.resourceUsage().maxRSS;
-    process.on('exit', () => fs.writeSync(2, String(kilobytes())));`;
-  fs.writeFileSync(path.join(folder, 'node_modules/peak.js'), peak);
-}
 
 /** `mode` is `plain`, or `on` or `off` for values. */
 function run(mode, args) {
@@ -67,7 +41,7 @@ function run(mode, args) {
   const env = {
     ...process.env,
     RTRACE_VALUES: mode,
-    RTRACE_INCLUDE: 'acorn,marked,typescript',
+    RTRACE_INCLUDE: TRACED_PACKAGES,
     XDG_CACHE_HOME: path.join(folder, 'cache'),
   };
   const flags = mode === 'plain' ? [] : ['--import', preload];
@@ -81,7 +55,6 @@ function run(mode, args) {
   return { ...result, ms: performance.now() - started };
 }
 
-const median = (numbers) => numbers.toSorted((a, b) => a - b)[numbers.length >> 1];
 const geometricMean = (numbers) =>
   Math.exp(numbers.reduce((sum, n) => sum + Math.log(n), 0) / numbers.length);
 
@@ -112,21 +85,11 @@ function lastTrace() {
   return { steps, calls, bytes };
 }
 
-function table(title, columns) {
-  console.log(`\n${title}\n`);
-  const row = (cells) => console.log(`| ${cells.join(' | ')} |`);
-  row(columns);
-  row(columns.map(() => '---'));
-  return row;
-}
-
 const times = (ratio) => `${ratio.toFixed(1)}×`;
-const seconds = (ms) => `${(ms / 1000).toFixed(2)} s`;
-const millions = (count) => `${(count / 1e6).toFixed(1)} M`;
 const tenth = ([file, size]) => [file, file === 'fibonacci.cjs' ? size - 5 : Math.ceil(size / 10)];
 
 function slowdown() {
-  const row = table('Slowdown beside plain Node', [
+  const row = table(`Slowdown beside plain Node, by the medians of ${ROUNDS} runs`, [
     'Workload',
     'Steps',
     'Plain',
@@ -232,7 +195,7 @@ function startup() {
 
 function memory() {
   const row = table("Peak memory above the program's own", ['Workload', 'A tenth', 'Whole']);
-  const peak = (mode, args) => Number(run(mode, ['--require', 'peak', ...args]).stderr) / 1024;
+  const peak = (mode, args) => peakMegabytes(run(mode, [...REPORT_PEAK, ...args]));
   const added = (args) => {
     run('on', smallest(args));
     return `${(peak('on', args) - peak('plain', args)).toFixed(0)} MB`;
@@ -257,7 +220,4 @@ function growth() {
 const sections = { slowdown, peers, startup, memory, growth };
 const chosen = process.argv.slice(2);
 setUp();
-console.log(
-  `Node ${process.version}, ${os.availableParallelism()} cores of ${os.cpus()[0].model}, medians of ${ROUNDS} runs`,
-);
 for (const name of chosen.length > 0 ? chosen : Object.keys(sections)) sections[name]();

@@ -3,6 +3,9 @@
 function build(length) {
   if (length === 0) return null;
   const next = build(length - 1);
+  if (length % 11 === 0) {
+    return { value: 0, next };
+  }
   return { value: length, next };
 }
 

@@ -11,6 +11,9 @@ function pick() {
 
 function deposit(account, amount) {
   account.balance += amount;
+  if (amount >= 90) {
+    account.balance -= 1;
+  }
 }
 
 for (let round = 0; round < Number(process.argv[2]); round++) deposit(pick(), round % 100);
