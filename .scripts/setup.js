@@ -57,7 +57,12 @@ function build() {
     ),
   );
   const hash = createHash('sha256');
-  for (const file of ['tsconfig.json', 'package-lock.json', ...filesUnder('.scripts'), ...sources]) {
+  for (const file of [
+    'tsconfig.json',
+    'package-lock.json',
+    ...filesUnder('.scripts'),
+    ...sources,
+  ]) {
     hash.update(`${file}\0`).update(fs.readFileSync(file));
   }
   const digest = hash.digest('hex');

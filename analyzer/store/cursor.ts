@@ -8,6 +8,7 @@ import { Reporter } from './observing.js';
 import { blockOf } from './position.js';
 import type { Site, TracedFunction } from './program-types.js';
 import type { Reading } from './reading.js';
+import { Skimmer } from './skimmer.js';
 import { leavingMatcher, matcherFor, type StepMatcher } from './step-matcher.js';
 import { NOT_RECORDED } from './stored.js';
 import type {
@@ -15,6 +16,7 @@ import type {
   Binding,
   Cursor,
   Frame,
+  Interest,
   NamedValue,
   Observer,
   Step,
@@ -41,6 +43,7 @@ export class TraceCursor implements Cursor {
   readonly #machine: Machine;
   readonly #variables: VariableReader;
   #reporter: Reporter | undefined;
+  #skimmer: Skimmer | undefined;
   /** What follows the last step has been reported. */
   #drained = false;
   /** For looking elsewhere without moving. */
@@ -108,6 +111,7 @@ export class TraceCursor implements Cursor {
 
   set observer(observer: Observer | undefined) {
     this.#reporter = observer && new Reporter(this.#reading, this.#machine, observer);
+    this.#skimmer = undefined;
   }
 
   next(): boolean {
@@ -125,6 +129,27 @@ export class TraceCursor implements Cursor {
       machine.enter(blocks.get(machine.block.number + 1));
     }
     return true;
+  }
+
+  skim(interest: Interest): boolean {
+    const machine = this.#machine;
+    const reading = this.#reading;
+    if (machine.step < 0 || machine.step === reading.steps - 1) return this.next();
+    if (this.#skimmer?.interest !== interest) {
+      this.#skimmer = new Skimmer(reading, machine, this.observer ?? {}, interest);
+    }
+    const skimmer = this.#skimmer;
+    skimmer.hasReported = false;
+    machine.listener = skimmer;
+    if (machine.runTo(reading.steps - 1, skimmer.stops, 0)) return true;
+    machine.listener = undefined;
+    const here = machine.block.number;
+    reading.startBlock(
+      machine,
+      skimmer.hasReported ? here + 1 : skimmer.route(here),
+      skimmer.route,
+    );
+    return this.next();
   }
 
   seek(step: number): void {

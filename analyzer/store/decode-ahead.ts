@@ -79,9 +79,7 @@ export class DecodeAhead {
     // With our flags or environment, a thread would preload the recorder if we are being recorded.
     const options = { workerData, execArgv: [], env: {} };
     while (this.#threads.length < this.#threadCount) {
-      const thread = attempt(
-        () => new Worker(THREAD, options),
-      );
+      const thread = attempt(() => new Worker(THREAD, options));
       if (!thread) break;
       thread.on('error', () => {}).unref();
       this.#threads.push(thread);

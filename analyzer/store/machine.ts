@@ -53,8 +53,11 @@ const { OwnScope: HAS_OWN_SCOPE, HeapScope: HAS_HEAP_SCOPE, HasParent: HAS_PAREN
 export interface Listener {
   /** Nonzero for the event classes to hear of. Steps are never reported. */
   classes: Uint8Array;
-  /** The machine's `code`, `operands` and `count` describe the event, which has taken effect. */
-  heard(eventClass: number): void;
+  /**
+   * The machine's `code`, `operands` and `count` describe the event, which has taken effect. True
+   * makes it stop at the next step.
+   */
+  heard(eventClass: number): unknown;
 }
 
 export class Machine {
@@ -129,10 +132,10 @@ export class Machine {
   }
 
   /**
-   * As `advance`, but goes on to the step `last`, or to an earlier one whose code is nonzero in
+   * As `advance`, but goes on to the step `goal`, or to an earlier one whose code is nonzero in
    * `stops` or whose depth is at most `stopDepth`. `stops` must have the listener's events too.
    */
-  runTo(last: number, stops: Uint8Array | undefined, stopDepth: number): boolean {
+  runTo(goal: number, stops: Uint8Array | undefined, stopDepth: number): boolean {
     if (this.leaves) {
       this.leaves = false;
       this.depth--;
@@ -142,6 +145,7 @@ export class Machine {
     const heard = this.listener === undefined ? NOTHING_HEARD : this.listener.classes;
     const end = words.length | 0;
     const firstCell = cell(number, 0);
+    let last = goal;
     let barriers = stops ?? (this.listener === undefined ? noStops : undefined);
     let { stack, bases, depth, step } = this;
     let base = bases[depth];
@@ -210,7 +214,7 @@ export class Machine {
       }
       if (heard[eventClass] !== 0) {
         this.#describe(code, operands, at);
-        this.listener?.heard(eventClass);
+        if (this.listener?.heard(eventClass) === true) last = 0;
       }
     }
     this.at = end;

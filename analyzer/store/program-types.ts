@@ -107,6 +107,9 @@ export interface Program {
   /** Above every site's code: the size for a table indexed by site. */
   readonly siteLimit: number;
   site(code: number): Site;
+  variablesNamed(name: string): Variable[];
+  /** The sites that assign any of these variables. */
+  writersOf(variables: readonly Variable[]): Site[];
   /** The variable that `name` means at a site. */
   resolve(site: Site, name: string): Variable | undefined;
   /**

@@ -75,6 +75,15 @@ export class TracedProgram implements Program {
     return this.#units.map(({ moduleId }) => moduleId);
   }
 
+  variablesNamed(name: string): Variable[] {
+    return this.#units.flatMap((unit) => unit.variablesNamed(name));
+  }
+
+  writersOf(variables: readonly Variable[]): Site[] {
+    const units = new Set(variables.map(({ scope }) => this.unitOf(scope.fn.site.code)));
+    return [...units].flatMap((unit) => unit.writersOf(variables));
+  }
+
   unitOf(code: number): Unit {
     return this.#units[this.codes.units[code]];
   }

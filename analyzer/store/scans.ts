@@ -20,6 +20,8 @@ import type {
 import { NO_OWNER } from './variables.js';
 
 interface Scan<Item> {
+  /** By code: nonzero for the events that may be wanted. */
+  codes: Uint8Array;
   mayHold(block: number): boolean;
   observe(add: (item: Item) => void): Observer;
   accepts?(machine: Machine): boolean;
@@ -51,23 +53,29 @@ function* scan<Item extends Moment>(
     if (!plan.mayHold(block)) continue;
     reading.startBlock(machine, block);
     machine.listener = reporter;
-    while (machine.step <= to && machine.advance());
+    while (machine.step <= to && machine.runTo(to + 1, plan.codes, 0));
     machine.listener = undefined;
     yield* reverse ? items.reverse() : items;
     items = [];
   }
 }
 
+function eventsWith(reading: Reading, wanted: number[]): Pick<Scan<never>, 'codes' | 'mayHold'> {
+  const codes = new Uint8Array(reading.program.siteLimit);
+  for (const code of wanted) codes[code] = 1;
+  return { codes, mayHold: reading.blocksWith(wanted) };
+}
+
 export function marksIn(reading: Reading, span: Span): Iterable<Mark> {
   return scan<Mark>(reading, span, {
-    mayHold: reading.blocksWith([Op.Mark]),
+    ...eventsWith(reading, [Op.Mark]),
     observe: (mark) => ({ mark }),
   });
 }
 
 export function* outputIn(reading: Reading, span: Span): Generator<Output> {
   const pieces = scan<Output & { continues: boolean }>(reading, span, {
-    mayHold: reading.blocksWith([Op.Output]),
+    ...eventsWith(reading, [Op.Output]),
     observe: (add) => ({ output: (output, continues) => add({ ...output, continues }) }),
   });
   let whole: Output | undefined;
@@ -90,6 +98,7 @@ function targetOf({ program }: Reading, { code, block, operands, count }: Machin
 
 export function objectChanges(reading: Reading, id: number, span: Span): Iterable<Change> {
   return scan<Change>(reading, span, {
+    codes: reading.program.codes.hasTarget,
     mayHold: (block) => reading.touches.next(id, block) === block,
     observe: (add) => ({ property: add, object: add }),
     accepts: (machine) => targetOf(reading, machine) === id,
@@ -137,9 +146,11 @@ function writesOf(reading: Reading, { variable, owner }: Binding, span: Span): I
   const { holder } = variable.scope;
   const observe = (add: (change: Change) => void) => ({ variable: add });
   const writesIt = ({ code }: Machine) => program.site(code).variable === variable;
-  const hasWriter = reading.blocksWith(program.unitOf(holder.fn.site.code).writersOf(variable));
+  const writers = program.writersOf([variable]).map(({ code }) => code);
+  const { codes, mayHold: hasWriter } = eventsWith(reading, writers);
   if (holder.storage !== 'frame') {
     return scan(reading, span, {
+      codes,
       mayHold: (block) => touches.next(owner, block) === block && hasWriter(block),
       observe,
       accepts: (machine) => targetOf(reading, machine) === owner && writesIt(machine),
@@ -154,6 +165,7 @@ function writesOf(reading: Reading, { variable, owner }: Binding, span: Span): I
     reading,
     { ...span, from, to },
     {
+      codes,
       mayHold: (block) => index.lowWaters[block] <= depth && hasWriter(block),
       observe,
       accepts: (machine) => machine.depth === depth && writesIt(machine),

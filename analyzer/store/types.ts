@@ -141,6 +141,15 @@ export interface StepFilter {
   readonly maxDepth?: number;
 }
 
+/** What `Cursor.skim` must not pass over, besides throws. Reuse the object: it is compiled once. */
+export interface Interest {
+  /** Steps to stop at, and writes of variables to report. */
+  readonly sites: readonly Site[];
+  /** Whether to report changes to this object, and to any. The answers may change at a report. */
+  hasObject(id: number): boolean;
+  hasObjects(): boolean;
+}
+
 /** Things that happened after step `from` began and before step `to + 1`. */
 export interface Span {
   from?: number;
@@ -176,6 +185,8 @@ export interface Cursor {
 
   /** At the last step: reports what followed it to the observer, stays, and returns false. */
   next(): boolean;
+  /** As `next`, but may go on up to a step of interest, or the first after something is reported. */
+  skim(interest: Interest): boolean;
   /** Throws a `UserError` when there is no such step. */
   seek(step: number): void;
   /** Moves to the nearest later match up to step `last`; or stays and returns false. */

@@ -148,15 +148,19 @@ export class Unit {
       .map((index) => this.site(index));
   }
 
-  /** The codes of the sites that assign a variable. */
-  writersOf(variable: Variable): number[] {
-    const index = this.#variables.indexOf(variable);
-    const codes = [];
+  variablesNamed(name: string): Variable[] {
+    return this.variableNames.flatMap((other, i) => (other === name ? [this.variable(i)] : []));
+  }
+
+  /** The sites that assign any of these variables. */
+  writersOf(variables: readonly Variable[]): Site[] {
+    const wanted = new Set<Variable | undefined>(variables);
+    const sites = [];
     for (let i = 0; i < this.siteCount; i++) {
-      if (this.siteField(i, SITE.detail) !== index) continue;
-      if (writesVariable(this.siteField(i, SITE.kind))) codes.push(this.base + i);
+      if (!writesVariable(this.siteField(i, SITE.kind))) continue;
+      if (wanted.has(this.#variables[this.siteField(i, SITE.detail)])) sites.push(this.site(i));
     }
-    return codes;
+    return sites;
   }
 
   /** The index of the function that runs a site. */

@@ -76,6 +76,15 @@ export class Subjects {
     return this.byKey.size === 0;
   }
 
+  /** Whether changes to any object matter, and to this one. */
+  get hasObjects(): boolean {
+    return this.byKey.size > 0 || this.contents.size > 0;
+  }
+
+  hasObject(id: number): boolean {
+    return this.rootsAround.has(id) || this.byHolder.has(id);
+  }
+
   private environmentOf(values: readonly Datum[]): Environment {
     return {
       variable: (name) => {
@@ -187,8 +196,17 @@ export class Subjects {
   private retire(root: number): void {
     if (this.idleRoots.add(root).size <= IDLE_CONTENTS) return;
     const [oldest] = this.idleRoots;
-    for (const id of this.contents.get(oldest)?.ids() ?? []) this.rootsAround.remove(id, oldest);
-    this.idleRoots.delete(oldest);
-    this.contents.delete(oldest);
+    this.forget(oldest);
+  }
+
+  /** Before changes are passed over. */
+  forgetIdle(): void {
+    for (const root of this.idleRoots) this.forget(root);
+  }
+
+  private forget(root: number): void {
+    for (const id of this.contents.get(root)?.ids() ?? []) this.rootsAround.remove(id, root);
+    this.idleRoots.delete(root);
+    this.contents.delete(root);
   }
 }

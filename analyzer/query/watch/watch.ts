@@ -4,12 +4,14 @@
 // means. Writes to variables are handled here, and writes to objects in subjects.ts.
 
 import { GLOBAL_ID } from '../../../recorder/format/events.js';
+import { SiteKind } from '../../../recorder/format/unit.js';
 import { describeFrame } from '../../store/frames.js';
 import type { Site, TracedFunction, Variable } from '../../store/program-types.js';
 import type {
   Binding,
   Change,
   Cursor,
+  Interest,
   PropertyChange,
   Step,
   TraceStore,
@@ -61,6 +63,8 @@ const STEPS_BETWEEN_REPORTS = 1024;
 const INSTANCE_LIMIT = 50_000;
 /** Far more than any program declares, so that a binding's key is one exact number. */
 const VARIABLES_OF_A_NAME = 2 ** 21;
+
+const isBoundByCall = ({ kind }: Variable) => kind === 'param' || kind === 'this';
 
 export class Watch {
   private readonly cursor: Cursor;
@@ -133,23 +137,47 @@ export class Watch {
     };
     cursor.seek(store.firstStep);
     if (store.firstStep > 0) this.takeUpEarlierVariables();
+    const interest = this.interest();
     let skipsFrom = 0;
-    for (let count = 1, more = true; more; count++) {
+    for (let reportsFrom = 0, more = true; more; ) {
       if (cursor.kind === 'call') this.onCall();
       if (this.found.length > 0) yield* this.takeFound();
       if (cursor.leaves && cursor.kind !== 'suspend') this.onFrameEnd(cursor.frameId);
-      if (count % STEPS_BETWEEN_REPORTS === 0) yield cursor.step / store.steps;
+      if (cursor.step >= reportsFrom) {
+        reportsFrom = cursor.step + STEPS_BETWEEN_REPORTS;
+        yield cursor.step / store.steps;
+      }
 
       if (anchor && cursor.step >= skipsFrom && this.subjects.isEmpty) {
         const next = this.stepBeforeNextWrite(anchor);
         if (next === undefined) return;
-        if (next > cursor.step) cursor.seek(next);
+        if (next > cursor.step) {
+          this.subjects.forgetIdle();
+          cursor.seek(next);
+        }
         skipsFrom = next + STEPS_BETWEEN_REPORTS;
       }
-      more = cursor.next();
+      more = cursor.skim(interest);
       if (this.written.size > 0) this.lookAtWritten();
     }
     yield* this.takeFound();
+  }
+
+  /** Where the variables get values, and where the frames that do that end. */
+  private interest(): Interest {
+    const { store, subjects, names } = this;
+    const variables = names.flatMap((name) => store.program.variablesNamed(name));
+    const calls = variables.filter(isBoundByCall).map(({ scope }) => scope.fn.site);
+    const assigners = calls.concat(store.program.writersOf(variables));
+    const returns = [...new Set(assigners.map(({ fn }) => fn))].flatMap(({ sites }) =>
+      sites.filter(({ kind }) => kind === SiteKind.Return),
+    );
+    const hasGlobal = variables.some(({ kind }) => kind === 'global');
+    return {
+      sites: assigners.concat(returns),
+      hasObject: (id) => id === GLOBAL_ID || subjects.hasObject(id),
+      hasObjects: () => hasGlobal || subjects.hasObjects,
+    };
   }
 
   /** In a view of part of a run, the variables may have been set before it began. */
@@ -217,7 +245,7 @@ export class Watch {
     const { cursor, parameters } = this;
     const { fn } = cursor;
     if (!parameters.has(fn)) {
-      const bound = fn.scope.variables.filter(({ kind }) => kind === 'param' || kind === 'this');
+      const bound = fn.scope.variables.filter(isBoundByCall);
       parameters.set(fn, bound.find(({ name }) => this.names.includes(name))?.name);
     }
     const name = parameters.get(fn);
