@@ -107,9 +107,14 @@ function changeEntry(state: ObjectState, recorded: Stored, entry?: [Stored, Stor
   else state.entries.delete(key);
 }
 
+/** For an `Object` event that names none. */
+export function usualClass(kind: unknown): string {
+  return kind === ObjectKind.Array ? 'Array' : 'Object';
+}
+
 function restart(state: ObjectState, block: Block, at: number, count: number): void {
   state.kind = count > 1 ? block.words[at + 1] : ObjectKind.Plain;
-  state.className = (count > 2 && shownText(block.valueAt(at + 2))) || '';
+  state.className = count > 2 ? (shownText(block.valueAt(at + 2)) ?? '') : usualClass(state.kind);
   state.prototype = count > 3 ? block.valueAt(at + 3) : undefined;
   state.size = count > 4 ? block.words[at + 4] >>> 0 : 0;
   state.detail = count > 5 ? block.valueAt(at + 5) : undefined;

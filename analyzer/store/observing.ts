@@ -1,12 +1,12 @@
 // Turns the events between steps into what an `Observer` hears.
 
-import { Op, Word } from '../../recorder/format/events.js';
+import { ObjectKind, Op, Word } from '../../recorder/format/events.js';
 import { SiteKind } from '../../recorder/format/unit.js';
 import { ABSENT, type Absent, type Datum } from '../values/datum.js';
 import { shownText } from './block.js';
 import { CLASS_COUNT, idOf, OP_CLASS } from './code-table.js';
 import { frameId, frameSite } from './frames.js';
-import { propertyKey } from './heap-events.js';
+import { propertyKey, usualClass } from './heap-events.js';
 import type { Listener, Machine } from './machine.js';
 import type { Reading } from './reading.js';
 import { NOT_RECORDED, type Stored } from './stored.js';
@@ -28,6 +28,12 @@ const PLAIN_OPERANDS: Record<number, number[]> = {
   [Op.Length]: [0],
   [Op.Splice]: [0, 1],
 };
+
+function withUsualOperands(given: (Datum | Absent)[]): (Datum | Absent)[] {
+  const [kind = ObjectKind.Plain, className = usualClass(kind), prototype, size = 0, detail] =
+    given;
+  return [kind, className, prototype, size, detail];
+}
 
 export class Reporter implements Listener {
   readonly classes = new Uint8Array(CLASS_COUNT);
@@ -132,7 +138,7 @@ export class Reporter implements Listener {
           const plain = PLAIN_OPERANDS[code]?.includes(i);
           values.push(plain ? block.words[at] >>> 0 : heap.datum(block.valueAt(at), position));
         }
-        return values;
+        return code === Op.Object ? withUsualOperands(values) : values;
       },
     });
   }

@@ -1,6 +1,7 @@
 // The traced files of this thread, for turning places in instrumented code back into the original.
 
-import { HIDE_LINE_COMMENT, originalOffset } from '../instrument/generated-code.js';
+import { HIDE_LINE_COMMENT } from '../instrument/generated-code.js';
+import { OffsetMap } from '../instrument/offset-map.js';
 import type { ModuleBody } from '../runtime/host.js';
 import { slice } from '../runtime/primordials.js';
 import { includes, table } from '../session/builtins.js';
@@ -18,7 +19,7 @@ export class LoadedUnit {
   readonly script: string;
   readonly #text: string;
   readonly #code: string;
-  readonly #offsetMap: Int32Array;
+  readonly #offsetMap: OffsetMap;
   readonly #scriptMap: Int32Array;
   readonly #ranges: Int32Array;
   #codeLines: Lines | undefined;
@@ -38,7 +39,7 @@ export class LoadedUnit {
     this.#text = same ? earlier.#text : text;
     // Only the site numbers differ, and they move no column.
     this.#code = same ? earlier.#code : code;
-    this.#offsetMap = same ? earlier.#offsetMap : prepared.offsetMap;
+    this.#offsetMap = same ? earlier.#offsetMap : new OffsetMap(prepared.offsetMap);
     this.#scriptMap = same ? earlier.#scriptMap : prepared.scriptMap;
     this.#ranges = same ? earlier.#ranges : prepared.ranges;
   }
@@ -68,7 +69,7 @@ export class LoadedUnit {
 
   /** The offset in `script` for a place in the instrumented code. */
   scriptOffset(line: number, column: number): number {
-    return originalOffset(this.#offsetMap, this.#instrumented.offsetAt(line, column));
+    return this.#offsetMap.originalOffset(this.#instrumented.offsetAt(line, column));
   }
 
   /** The place in the file for an offset in `script`. */

@@ -20,7 +20,10 @@ export const Op = {
   BigInt: 4,
   /** [serial, description: value] */
   Symbol: 5,
-  /** [object, kind, class name: value, prototype: value, size, detail: value]; empties the object */
+  /**
+   * [object, kind, class name: value, prototype: value, size, detail: value]; empties the object.
+   * Operands that are left out are those of an empty `{}`, or with the kind `Array`, of `[]`.
+   */
   Object: 6,
   /** [object, (key: value, value)...] */
   Props: 7,

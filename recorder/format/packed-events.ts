@@ -48,6 +48,8 @@ function putVarint(bytes: Uint8Array, offset: number, value: number): number {
 }
 
 const SHORT_LIMIT = 1 << 21;
+/** Events in a row without operands, after which more are expected. */
+const BARE_RUN = 16;
 
 /** As `putVarint` below `SHORT_LIMIT`, with no branch to mispredict. It may write two spare bytes. */
 function putShortVarint(bytes: Uint8Array, at: number, value: number): number {
@@ -74,6 +76,24 @@ function createPacker(capacity: number): (events: Int32Array) => Uint8Array {
   const packed = new Bytes(PREAMBLE_BYTES + capacity * 6);
   const operands = new Bytes(capacity * 5);
   const text = new Words(capacity);
+  /** Where `packBareEvents` stopped reading and writing. */
+  const bareEnds = new Words(2);
+
+  /** A trace without values is events without operands, which a loop of their own packs faster. */
+  const packBareEvents = (from: number, end: number, lastCode: number, headersEnd: number) => {
+    let at = from | 0;
+    let to = headersEnd | 0;
+    for (let last = lastCode | 0; at < end && (words[at] & LONG) === 0; at = (at + 1) | 0) {
+      const code = words[at] >> CODE_SHIFT;
+      const token = zigzag((code - last) | 0) << 2;
+      if (token >= SHORT_LIMIT) break;
+      to = putShortVarint(packed, to, token);
+      last = code;
+    }
+    bareEnds[0] = at;
+    bareEnds[1] = to;
+  };
+
   return (events) => {
     const end = events.length | 0;
     // The events are in another core's cache, from which one bulk copy is the fastest way.
@@ -86,6 +106,7 @@ function createPacker(capacity: number): (events: Int32Array) => Uint8Array {
     let lastCode = 0;
     let previous = 0;
     let literal = 0;
+    let bareEvents = 0;
 
     for (let at = 0; at < end; ) {
       const start = at;
@@ -96,7 +117,15 @@ function createPacker(capacity: number): (events: Int32Array) => Uint8Array {
       lastCode = code;
       if (token < SHORT_LIMIT) headersEnd = putShortVarint(packed, headersEnd, token);
       else headersEnd = putVarint(packed, headersEnd, token);
-      if (count === 0) continue;
+      if (count === 0) {
+        if (++bareEvents < BARE_RUN) continue;
+        packBareEvents(at, end, code, headersEnd);
+        at = bareEnds[0];
+        headersEnd = bareEnds[1];
+        lastCode = words[at - 1] >> CODE_SHIFT;
+        continue;
+      }
+      bareEvents = 0;
       if (count === LONG) count = words[at++];
       if (count >= 3) headersEnd = putVarint(packed, headersEnd, count);
 

@@ -123,9 +123,11 @@ export function rewriteAssignment(rw: Rewriter, node: Assignment): void {
   const variable = target.type === 'Identifier' ? rw.scope.lookup(target.value) : undefined;
   // Sloppy code ignores an assignment to a function's own name, a `const` here.
   if (rw.tracks(variable) && variable.kind !== 'const' && !rw.isRedacted(variable.name)) {
+    const mayAppend = node.operator === '+=' && node.right.type !== 'NumericLiteral';
     rw.before(node, rw.writeProbe(variable, node));
+    if (mayAppend) rw.before(node, `${$}grown(${variable.name},`);
     rewriteKept(rw, node.right);
-    rw.after(node, ')');
+    rw.after(node, mayAppend ? '))' : ')');
     return;
   }
   const open = rw.out.reserve(rw.source.start(node));

@@ -56,23 +56,6 @@ export function markedSite(text: string): number {
   return site;
 }
 
-/**
- * The offset in the source for an offset in the code. The map holds rising pairs of
- * (code offset, source offset). A source offset `n` stored as `~n` starts inserted text, all of
- * which stands for `n`.
- */
-export function originalOffset(offsetMap: Int32Array, offset: number): number {
-  let low = 0;
-  let high = (offsetMap.length >> 1) - 1;
-  while (low < high) {
-    const middle = (low + high + 1) >> 1;
-    if (offsetMap[middle * 2] <= offset) low = middle;
-    else high = middle - 1;
-  }
-  const original = offsetMap[low * 2 + 1];
-  return original < 0 ? ~original : original + offset - offsetMap[low * 2];
-}
-
 /** What the `check` probe asks of a value. */
 export const Requirement = { Present: 0, Iterable: 1, AsyncIterable: 2 } as const;
 

@@ -14,7 +14,6 @@ import {
 import { rewriteExpression } from './expressions.js';
 import { rewriteGuarded } from './guards.js';
 import { siteLiteral } from './output.js';
-import { NotInstrumentable } from './result.js';
 import { $, asStatements, FRAME, joined, type Rewriter } from './rewriter.js';
 import { declareInstance, type Labelled, rewriteSubStatement, withBarrier } from './statements.js';
 import { suspendProbe } from './suspensions.js';
@@ -91,9 +90,6 @@ function rewriteWhile(rw: Rewriter, loop: Loop, node: While): void {
 function rewriteFor(rw: Rewriter, loop: Loop, node: For, outer: Node): void {
   const { source } = rw;
   const { init, test, update } = node;
-  if (init?.type === 'UsingDeclaration' && init.isAwait) {
-    throw new NotInstrumentable('it has `await using` in the head of a for loop');
-  }
   const scope = rw.analysis.scopes.get(node) ?? rw.scope;
   const afterPart = (part: Node | null, from: number) =>
     source.nextToken(part ? source.end(part) : from + 1);

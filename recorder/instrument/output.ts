@@ -1,4 +1,5 @@
 import { HIDE_LINE_COMMENT, siteDigits } from './generated-code.js';
+import { packOffsets } from './offset-map.js';
 import type { Instrumented } from './result.js';
 
 /** Stands for the `x` of a site number until the text is joined. Inserted text has no other. */
@@ -83,7 +84,7 @@ export class Output {
     return {
       code: pieces.join(''),
       relocations: Uint32Array.from(relocations),
-      offsetMap: Int32Array.from(offsetMap),
+      offsetMap: packOffsets(offsetMap),
     };
   }
 

@@ -12,8 +12,8 @@ export interface Instrumented {
   code: string;
   /** Offsets in `code` of the site numbers that `relocate` rewrites. */
   relocations: Uint32Array;
-  /** For `originalOffset`. */
-  offsetMap: Int32Array;
+  /** For an `OffsetMap`. */
+  offsetMap: Uint8Array;
   table: UnitTable;
 }
 

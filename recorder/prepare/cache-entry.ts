@@ -117,7 +117,7 @@ function readEntry(fd: number, key: string, text: string): Prepared | undefined 
     format: facts.format,
     code: section(Section.Code),
     relocations: new UnsignedWords(passing.buffer, byteOffset, length / 4),
-    offsetMap: words(Section.OffsetMap),
+    offsetMap: section(Section.OffsetMap),
     script: utf8Of(section(Section.Script)),
     scriptMap: words(Section.ScriptMap),
     ranges: words(Section.Ranges),

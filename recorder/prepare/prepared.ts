@@ -17,7 +17,7 @@ export interface Prepared {
   /** As in `Instrumented`, but UTF-8, with `relocations` counting bytes. */
   code: Uint8Array;
   relocations: Uint32Array;
-  offsetMap: Int32Array;
+  offsetMap: Uint8Array;
   /** The JavaScript that was instrumented, if that is not the file's text. Else empty. */
   script: string;
   /** Pairs of (offset in `script`, offset in the file). Empty if positions are the same. */

@@ -1,7 +1,7 @@
 // Object and array literals, logged as they are made. Their properties are known to be plain data,
 // so none of the care in reading.ts is needed, and that is most of a snapshot's cost.
 
-import { ObjectKind, Op, Unknown, Word } from '../format/events.js';
+import { ObjectKind, Op, Unknown } from '../format/events.js';
 import { MAX_FRESH_PROPERTIES } from '../instrument/generated-code.js';
 import { encode } from './encode.js';
 import { newId, Stamped, stampOf } from './identity.js';
@@ -13,20 +13,21 @@ import { blockNumber, emit, emitAll, header, host } from './stream.js';
 const operands = new Int32Array(2 * MAX_FRESH_PROPERTIES + 1);
 /** A longer array, as spreading can make, goes by the general path and its budgets. */
 const MAX_FRESH_ITEMS = 1024;
-const OBJECT = header(Op.Object, 6);
+const PLAIN = header(Op.Object, 1);
+const ARRAY = header(Op.Object, 2);
 
-function introduce(target: object, kind: number, className: string, size: number): number {
+function introduce(target: object, head: number): number {
   // A regular object's stamp is its word.
   const word = newId();
   new Stamped(target, word);
-  emit(OBJECT, word, kind, encodeName(className), Word.Undefined, size, Word.Undefined);
+  emit(head, word, ObjectKind.Array);
   return word;
 }
 
 export function freshObject(target: Record<string, unknown>): object {
   const names = keys(target);
   if (names.length > host.budgets.items) return target;
-  operands[0] = introduce(target, ObjectKind.Plain, 'Object', 0);
+  operands[0] = introduce(target, PLAIN);
   for (let block = -1; block !== blockNumber; ) {
     block = blockNumber;
     for (let i = 0; i < names.length; i++) {
@@ -41,7 +42,7 @@ export function freshObject(target: Record<string, unknown>): object {
 export function freshArray(target: unknown[]): unknown[] {
   const { length } = target;
   if (length > MAX_FRESH_ITEMS || length > host.budgets.items) return target;
-  const word = introduce(target, ObjectKind.Array, 'Array', length);
+  const word = introduce(target, ARRAY);
   for (let i = 0; i < length; i++) if (isObject(target[i])) encode(target[i]);
   if (length > 0) emitValues(Op.Items, word, target, 0, length, 0);
   return target;
@@ -50,9 +51,5 @@ export function freshArray(target: unknown[]): unknown[] {
 /** For a new array that holds the environment. */
 export function withholdArray(target: unknown[]): void {
   if (stampOf(target) !== 0 || isProxy(target) || !isExtensible(target)) return;
-  emit(
-    header(Op.Stale, 2),
-    introduce(target, ObjectKind.Array, 'Array', target.length),
-    Unknown.Environment,
-  );
+  emit(header(Op.Stale, 2), introduce(target, ARRAY), Unknown.Environment);
 }

@@ -41,12 +41,7 @@ function output(fd: 1 | 2, written: string): void {
   const text = redacting ? withoutSecrets(written) : written;
   for (let at = 0; at < text.length; at += OUTPUT_PIECE) {
     const continues = at + OUTPUT_PIECE < text.length ? 1 : 0;
-    emit(
-      header(Op.Output, 3),
-      fd,
-      continues,
-      writeString(slice(text, at, at + OUTPUT_PIECE), OUTPUT_PIECE),
-    );
+    emit(header(Op.Output, 3), fd, continues, writeString(slice(text, at, at + OUTPUT_PIECE)));
   }
 }
 

@@ -2,19 +2,17 @@
 // it points there. These never end the block, so the caller's event lands in the same one.
 
 import { FIRST_LITERAL, Op, Unknown, Word } from '../format/events.js';
+import { startOf } from './long-strings.js';
 import {
   charCodeAt,
   fill,
   getter,
   max,
   min,
-  now,
   SafeMap,
   SafeWeakMap,
-  slice,
   toText,
   ucs2Write,
-  utf8Write,
 } from './primordials.js';
 import { isSecret, redacting } from './redaction.js';
 import { CURSOR } from './ring-layout.js';
@@ -24,11 +22,6 @@ import { begin, blockEnd, blockStart, header, host, words } from './stream.js';
 const CACHE_SIZE = 1024;
 /** Up to this length a loop beats a call into Node. */
 const SHORT_STRING = 24;
-/** Past this length, reading one character may first copy the whole string. */
-const HUGE_STRING = 1 << 14;
-const TIMED_ONE_IN = 13;
-/** Characters kept of a string that is over the budget. */
-const CUT_STRING = 120;
 /** Words left free for the events that follow. */
 const RESERVED_WORDS = 1 << 13;
 const MAX_BIGINT = 1n << 4096n;
@@ -41,15 +34,10 @@ const symbolSerials = new SafeWeakMap<symbol, number>();
 const registeredSerials = new SafeMap<symbol, number>();
 const { keyFor } = Symbol;
 const descriptionOf = getter<string | undefined>(Symbol.prototype, 'description');
-const startedAt = now();
 
 let ringBytes: Uint8Array;
 let environmentText: string | undefined;
 let symbolCount = 0;
-let millisecondsFlattening = 0;
-let isOverspent = false;
-let lastHugeLength = 0;
-let untimedReads = 0;
 
 export function openLiterals(): void {
   ringBytes = new Uint8Array(words.buffer, words.byteOffset, words.byteLength);
@@ -78,8 +66,9 @@ export function encodeString(text: string): number {
 /** For text that is part of the program's shape, such as a key, and is never a secret. */
 export function encodeName(text: string): number {
   const { length } = text;
+  const budget = host.budgets.string;
   let hash = length;
-  if (length > 0 && length <= HUGE_STRING) {
+  if (length > 0 && length <= budget) {
     hash +=
       charCodeAt(text, 0) * 31 +
       charCodeAt(text, length >> 1) * 131 +
@@ -88,58 +77,23 @@ export function encodeName(text: string): number {
   hash &= CACHE_SIZE - 1;
   const cached = cachedWords[hash];
   if (cached !== 0 && cachedTexts[hash] === text) return cached;
-  const word = writeString(text, length <= host.budgets.string ? length : affordablePrefix(text));
+  const word = writeString(length <= budget ? text : startOf(text), length, budget);
   cachedTexts[hash] = text;
   cachedWords[hash] = word;
   return word;
 }
 
-/**
- * A string built with `+` is copied whole when first read, which makes `text += piece` in a loop
- * quadratic. Once that has cost a tenth of the run, such strings are logged by length alone.
- */
-function affordablePrefix(text: string): number {
-  const prefix = min(host.budgets.string, CUT_STRING);
-  // One that is no longer than the last is likely that string or a part of it. Few are timed.
-  const hasGrown = text.length > lastHugeLength;
-  if (text.length <= HUGE_STRING) return prefix;
-  lastHugeLength = text.length;
-  if (!hasGrown && !isOverspent && ++untimedReads < TIMED_ONE_IN) return prefix;
-  untimedReads = 0;
-  const before = now();
-  isOverspent = millisecondsFlattening > 50 + (before - startedAt) / 10;
-  if (isOverspent) return 0;
-  charCodeAt(text, 0);
-  millisecondsFlattening += (now() - before) * (hasGrown ? 1 : TIMED_ONE_IN);
-  return prefix;
-}
-
-/** Logs at most `limit` characters. */
-export function writeString(text: string, limit: number): number {
+/** Logs a string of `fullLength` by its `start`, of which it keeps at most `limit` characters. */
+export function writeString(start: string, fullLength = start.length, limit = fullLength): number {
   const word = wordForNextEvent();
   const room = max(0, blockEnd - words[CURSOR] - RESERVED_WORDS) * 2;
-  const kept = min(text.length, limit, room);
-  const start = kept < text.length ? (kept === 0 ? '' : slice(text, 0, kept)) : text;
-  const fits =
-    kept > SHORT_STRING ? writeAscii(start, text.length) : writeLatin1(start, text.length);
-  if (!fits) writeUtf16(start, text.length);
+  const kept = min(start.length, limit, room);
+  if (kept > SHORT_STRING || !writeLatin1(start, fullLength, kept))
+    writeUnits(start, fullLength, kept);
   return word;
 }
 
-function writeAscii(text: string, fullLength: number): boolean {
-  const size = (text.length + 3) >> 2;
-  const at = begin(Op.Latin1, 2 + size);
-  words[at] = fullLength;
-  words[at + 1] = text.length;
-  words[at + 1 + size] = 0;
-  // With room to spare, any other character makes the UTF-8 longer than the text.
-  if (utf8Write(ringBytes, text, (at + 2) * 4, text.length + 4) !== text.length) return false;
-  words[CURSOR] = at + 2 + size;
-  return true;
-}
-
-function writeLatin1(text: string, fullLength: number): boolean {
-  const kept = text.length;
+function writeLatin1(text: string, fullLength: number, kept: number): boolean {
   let at = begin(Op.Latin1, 2 + ((kept + 3) >> 2));
   words[at++] = fullLength;
   words[at++] = kept;
@@ -157,15 +111,25 @@ function writeLatin1(text: string, fullLength: number): boolean {
   return true;
 }
 
-function writeUtf16(text: string, fullLength: number): void {
-  const kept = text.length;
+/** Copies UTF-16 units, which is quick for any string, and then narrows them if all are Latin-1. */
+function writeUnits(text: string, fullLength: number, kept: number): void {
   const size = (kept + 1) >> 1;
-  const at = begin(Op.Utf16, 2 + size);
-  words[at] = fullLength;
-  words[at + 1] = kept;
-  words[at + 1 + size] = 0;
-  ucs2Write(ringBytes, text, (at + 2) * 4, kept * 2);
-  words[CURSOR] = at + 2 + size;
+  const first = begin(Op.Utf16, 2 + size) + 2;
+  const end = first + size;
+  words[end - 1] = words[end] = 0;
+  ucs2Write(ringBytes, text, first * 4, kept * 2);
+  let bits = 0;
+  for (let from = first; from < end; from++) bits |= words[from];
+  const isWide = (bits & 0xff00ff00) !== 0;
+  let at = isWide ? first - 2 : begin(Op.Latin1, 2 + ((kept + 3) >> 2));
+  words[at++] = fullLength;
+  words[at++] = kept;
+  for (let from = first; from < end && !isWide; from += 2) {
+    const low = words[from];
+    const high = words[from + 1];
+    words[at++] = ((low | (low >> 8)) & 0xffff) | ((high | (high >> 8)) << 16);
+  }
+  words[CURSOR] = isWide ? end : at;
 }
 
 export function encodeDouble(value: number): number {
@@ -176,7 +140,7 @@ export function encodeDouble(value: number): number {
 export function encodeBigInt(value: bigint): number {
   if (value > MAX_BIGINT || value < -MAX_BIGINT) return Unknown.OverBudget;
   const digits = toText(value);
-  return writePair(header(Op.BigInt, 1), writeString(digits, digits.length), 0);
+  return writePair(header(Op.BigInt, 1), writeString(digits), 0);
 }
 
 export function encodeSymbol(value: symbol): number {

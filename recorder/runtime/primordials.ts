@@ -56,7 +56,6 @@ export const deref = uncurry(WeakRef.prototype.deref) as (
 
 type TextWriter = (bytes: Uint8Array, text: string, at: number, length: number) => number;
 export const ucs2Write = uncurry(Reflect.get(Buffer.prototype, 'ucs2Write')) as TextWriter;
-export const utf8Write = uncurry(Reflect.get(Buffer.prototype, 'utf8Write')) as TextWriter;
 
 function withOwnMethods(subclass: { prototype: object }, base: { prototype: object }): void {
   for (const key of ownKeys(base.prototype)) {

@@ -24,6 +24,7 @@ import { freshArray, freshObject, withholdArray } from './fresh-objects.js';
 import { createHotProbes } from './hot-probes.js';
 import { newId } from './identity.js';
 import { withholdText } from './literals.js';
+import { grown } from './long-strings.js';
 import { beginCall } from './pending-calls.js';
 import {
   type AnyFunction,
@@ -84,6 +85,7 @@ export function createProbes(ring: Int32Array) {
     passingFlight,
     continueFlight,
     check,
+    grown,
     secret,
     mute,
     unmute,

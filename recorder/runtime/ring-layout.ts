@@ -22,7 +22,7 @@ export const STOPPED = 49;
 /** For each slot, the cursor at which its block was finished. */
 export const SLOT_ENDS = 64;
 
-export const SLOTS = 32;
+export const SLOTS = 16;
 /** A block is the unit of seeking: larger ones compress better and seek slower. */
 export const BLOCK_WORDS = 1 << 16;
 export const FIRST_SLOT = 128;

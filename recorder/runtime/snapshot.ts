@@ -47,16 +47,21 @@ export function emitValues(
   } while (next < to);
 }
 
-/** `prototype` is the word for the object's prototype. */
-export function emitSnapshot(target: number, prototype: number): void {
-  const { kind, lineage, detail, itemCount, propCount, hiddenCount } = reading;
-
-  const detailWord =
-    detail === undefined
-      ? Word.Undefined
-      : kind === ObjectKind.Boxed
-        ? encode(detail)
-        : encodeKey(detail);
+/** Leaves out the operands that say nothing: they would be a quarter of many traces. */
+function emitObject(target: number, prototype: number): void {
+  const { kind, lineage, detail, itemCount, size } = reading;
+  const isArray = kind === ObjectKind.Array;
+  const hasUsualClass =
+    prototype === Word.Undefined &&
+    (isArray
+      ? lineage.className === 'Array'
+      : kind === ObjectKind.Plain && lineage.className === 'Object');
+  if (detail === undefined && size === (isArray ? itemCount : 0)) {
+    if (hasUsualClass) emit(header(Op.Object, isArray ? 2 : 1), target, kind);
+    else emit(header(Op.Object, 4), target, kind, encodeName(lineage.className), prototype);
+    return;
+  }
+  const detailWord = kind === ObjectKind.Boxed ? encode(detail) : encodeKey(detail);
   const className = encodeName(lineage.className);
   emit(
     header(Op.Object, 6),
@@ -64,10 +69,15 @@ export function emitSnapshot(target: number, prototype: number): void {
     kind,
     className,
     prototype,
-    min(reading.size, LAST_WORD_SIZE),
+    min(size, LAST_WORD_SIZE),
     detailWord,
   );
+}
 
+/** `prototype` is the word for the object's prototype. */
+export function emitSnapshot(target: number, prototype: number): void {
+  const { kind, itemCount, propCount, hiddenCount } = reading;
+  emitObject(target, prototype);
   if (itemCount > 0) {
     if (kind === ObjectKind.Map) emitValues(Op.MapSet, target, reading.items, 0, itemCount);
     else if (kind === ObjectKind.Set) emitValues(Op.SetAdd, target, reading.items, 0, itemCount);

@@ -114,9 +114,9 @@ class Replay {
 
   /** Only plain objects and arrays are followed. */
   op(code, operands, [object, ...values]) {
-    if (code === 6 && operands[1] <= 1) {
+    if (code === 6 && (operands[1] ?? 0) <= 1) {
       object.props = new Map();
-      object.items = operands[1] === 1 ? new Array(operands[4]) : undefined;
+      object.items = operands[1] === 1 ? new Array(operands[4] ?? 0) : undefined;
     } else if (code === 17 || code === 18) object.props = object.items = undefined;
     else if (code === 7) {
       for (let i = 0; i < values.length; i += 2) this.write(object, values[i], values[i + 1]);

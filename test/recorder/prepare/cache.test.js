@@ -42,7 +42,7 @@ test('a damaged entry, or one that others can write, is made again', () => {
   const [entry] = entries();
   const good = fs.readFileSync(entry);
   const altered = Buffer.from(good);
-  altered.write('owe', good.lastIndexOf('"one"') + 1);
+  altered.write('owe', good.indexOf('"one"') + 1);
   for (const bytes of [altered, good.subarray(0, 100), Buffer.alloc(0)]) {
     fs.writeFileSync(entry, bytes);
     assert.equal(run(), 'one\n');
@@ -51,6 +51,21 @@ test('a damaged entry, or one that others can write, is made again', () => {
   fs.chmodSync(entry, 0o666);
   run();
   assert.equal(fs.statSync(entry).mode & 0o777, 0o600);
+});
+
+test('the entry of a file of megabytes is reused, until one character far into it changes', () => {
+  const { folder, entries, run } = project();
+  const write = (word) =>
+    fs.writeFileSync(
+      join(folder, 'main.cjs'),
+      `const text = "${'漢é'.repeat(250_000)}${word}"; console.log(text.slice(-3), text.length);`,
+    );
+  write('one');
+  run();
+  const { ino } = fs.statSync(entries()[0]);
+  assert.deepEqual([run(), fs.statSync(entries()[0]).ino], ['one 500003\n', ino]);
+  write('two');
+  assert.equal(run(), 'two 500003\n');
 });
 
 test('recording needs no cache', () => {

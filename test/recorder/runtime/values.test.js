@@ -162,6 +162,40 @@ test('values past a budget say so, and the budgets can be raised', () => {
   ]);
 });
 
+test('strings of every short length and width are recorded whole', () => {
+  const source = `for (const last of ['a', 'ÿ', 'Ā', '\\ud800']) for (let length = 0; length < 70; length++) {
+    const text = 'é\\0b'.repeat(length).slice(0, length) + last;
+    debugger;
+  }`;
+  const expected = ['a', 'ÿ', 'Ā', '\ud800'].flatMap((last) =>
+    Array.from({ length: 70 }, (_, length) => 'é\0b'.repeat(length).slice(0, length) + last),
+  );
+  assert.deepEqual(
+    atStops(source, (get) => get('text')),
+    expected,
+  );
+});
+
+test('strings that grow by turns to many megabytes each keep their own start', () => {
+  const source = `let first = 'first ', second = 'second ';
+    for (let i = 1; i <= 60_000; i++) {
+      first += 'x'.repeat(160);
+      second += 'y'.repeat(160);
+      if (i === 30_000) first = 'again ' + first;
+      if (i % 20_000 === 0) debugger;
+    }`;
+  const read = (get) =>
+    ['first', 'second'].map((name) => {
+      const { text, length } = get(name);
+      return `${text.slice(0, 8)} ${length}`;
+    });
+  assert.deepEqual(atStops(source, read), [
+    ['first xx 3200006', 'second y 3200007'],
+    ['again fi 6400012', 'second y 6400007'],
+    ['again fi 9600012', 'second y 9600007'],
+  ]);
+});
+
 test('a callback is linked to the statement that scheduled it', () => {
   const source = `
     import { stat } from 'node:fs';
