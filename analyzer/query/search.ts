@@ -1,5 +1,6 @@
 // Runs a query over a trace.
 
+import { programOutput } from '../store/program-output.js';
 import type { SourceFile } from '../store/program-types.js';
 import type { Output, TraceStore } from '../store/types.js';
 import { didYouMean } from '../suggest.js';
@@ -160,7 +161,7 @@ export class Search {
     const cursor = this.store.cursor();
     const atStep = new StepEnvironment(cursor);
     let seen = 0;
-    for (const output of this.store.output()) {
+    for (const output of programOutput(this.store)) {
       const step = Math.max(output.step, 0);
       if (++seen % BATCH === 0) yield step / this.store.steps;
       const verdict = pattern === undefined || textMatches(pattern, output.text);

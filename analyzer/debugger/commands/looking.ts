@@ -2,7 +2,7 @@ import { isLineSite } from '../../query/place.js';
 import { Search } from '../../query/search.js';
 import type { Named } from '../../query/step-details.js';
 import { gather } from '../../query/task.js';
-import { programOutput } from '../../reports/program-output.js';
+import { programOutput } from '../../store/program-output.js';
 import type { SourceFile } from '../../store/program-types.js';
 import type { NamedValue } from '../../store/types.js';
 import { didYouMean, listOf } from '../../suggest.js';

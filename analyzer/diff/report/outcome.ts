@@ -86,7 +86,7 @@ function endingText({ ending }: TraceStore): string | undefined {
     : `exit code ${ending.code}`;
 }
 
-function endings(inquiry: Inquiry, walk: Walk): Outcome[] {
+function endings(inquiry: Inquiry, walk: Walk, test: ChangedTest | undefined): Outcome[] {
   const { stores, ledger } = inquiry;
   const failures = both((side) => stores[side].failure);
   const errors = both((side) =>
@@ -102,7 +102,10 @@ function endings(inquiry: Inquiry, walk: Walk): Outcome[] {
   const isOnlyNoise = isNoise(found) && errors.good !== null && errors.bad !== null;
   const isUnrecorded =
     SIDES.every((side) => failures[side]) && SIDES.some((side) => isUnknown(failures[side]?.error));
-  if (errors.good !== errors.bad && SIDES.every(isKnown) && !isOnlyNoise && !isUnrecorded) {
+  // Where tests failed in both runs, the two errors may be those of different tests.
+  const areApart = test !== undefined && SIDES.every((side) => failures[side]?.uncaught === false);
+  const areComparable = SIDES.every(isKnown) && !isUnrecorded && !areApart;
+  if (errors.good !== errors.bad && areComparable && !isOnlyNoise) {
     outcomes.push({ difference: { what: 'error', ...errors }, origin });
   }
   const { good, bad } = both((side) => endingText(stores[side]));
@@ -203,7 +206,7 @@ export function findOutcomes(
   walk: Walk,
   { isNarrowed, test }: Extent,
 ): Outcome[] {
-  const ends = isNarrowed ? results(inquiry, walk) : endings(inquiry, walk);
+  const ends = isNarrowed ? results(inquiry, walk) : endings(inquiry, walk, test);
   const found = test ? originOfSteps(walk, test.steps) : NO_ORIGIN;
   const origin = found.length > 0 ? found : inquiry.ledger.recent;
   return [

@@ -4,6 +4,7 @@ import { stripVTControlCharacters } from 'node:util';
 import { SiteKind } from '../../../recorder/format/unit.js';
 import { isUnplaced } from '../../query/origin/why.js';
 import { openStore } from '../../store/open.js';
+import { programOutput } from '../../store/program-output.js';
 import type { Site } from '../../store/program-types.js';
 import type { TraceStore } from '../../store/types.js';
 import { UserError } from '../../user-error.js';
@@ -14,7 +15,6 @@ import { briefError, placeOf, shellWord } from '../labels.js';
 import { partOf } from '../parts/narrow.js';
 import { type LocatedTest, narrowToTests, testsShown } from '../parts/select-test.js';
 import { NAME_SEPARATOR, recordedTests } from '../parts/tests.js';
-import { programOutput } from '../program-output.js';
 import { describeOverflow, isStackOverflow } from '../recursion/overflow.js';
 import { overflowLines } from '../recursion/summary-text.js';
 import {

@@ -1,4 +1,4 @@
-import { programOutput } from '../../../analyzer/reports/program-output.js';
+import { programOutput } from '../../../analyzer/store/program-output.js';
 import type { Output } from '../../../analyzer/store/types.js';
 import type { Actions, Sign } from '../key-table.js';
 import type { Run } from '../run.js';

@@ -1,4 +1,4 @@
-import type { Output, Span, TraceStore } from '../store/types.js';
+import type { Output, Span, TraceStore } from './types.js';
 
 /** Under `node --test`, a test file reports to the runner on stdout, in V8's binary format. */
 function isRunnerMessage({ stream, text }: Output): boolean {
