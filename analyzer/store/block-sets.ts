@@ -1,68 +1,84 @@
-// For each key, which is a code or an id, the blocks in which it occurs: a bit for each, in groups.
+// For each key, which is a code or an id, the blocks in which it occurs.
+//
+// Neighbouring keys tend to occur in the same blocks, as the statements of a function and the
+// members of an array do. So a row of the log is for a group of keys in a period of blocks: it has
+// a bit for each of some keys, and a bit for each of the blocks in which those occur.
 
-import type { Annex, MemoryAnnex } from './annex.js';
+import type { Annex, AnnexWriter } from './annex.js';
 import { KeyedLog, type KeyedLogData, KeyedLogWriter } from './keyed-log.js';
 import { MAX_BLOCKS } from './position.js';
 
-const GROUP_BITS = 5;
-const GROUP_BLOCKS = 1 << GROUP_BITS;
+const GROUP_BITS = 4;
+const GROUP_KEYS = 1 << GROUP_BITS;
+const PERIOD_BITS = 5;
+const PERIOD_BLOCKS = 1 << PERIOD_BITS;
+/** A row's value is its bits for keys times this, plus its bits for blocks. */
+const KEY_UNIT = 2 ** PERIOD_BLOCKS;
+
+const bitOf = (key: number) => 1 << (key & (GROUP_KEYS - 1));
 
 export class BlockSetsWriter {
   readonly #log: KeyedLogWriter;
-  /** Open addressing: pairs of a key and its bits in the present group. */
-  #table = new Int32Array(2 ** 10);
-  #keys = 0;
-  #group = 0;
+  /** For the present period: where each group's keys are in `#blocks`, and the blocks of each. */
+  readonly #starts = new Map<number, number>();
+  #blocks = new Int32Array(GROUP_KEYS * 64);
+  #period = 0;
+  #lastGroup = -1;
+  #lastStart = 0;
 
-  constructor(annex: MemoryAnnex) {
+  constructor(annex: AnnexWriter) {
     this.#log = new KeyedLogWriter(annex);
   }
 
   /** Blocks must not fall. Returns false if the key had that block already. */
   add(key: number, block: number): boolean {
-    if (block >> GROUP_BITS !== this.#group) {
-      this.#endGroup();
-      this.#group = block >> GROUP_BITS;
+    if (block >> PERIOD_BITS !== this.#period) {
+      this.#endPeriod();
+      this.#period = block >> PERIOD_BITS;
     }
-    const table = this.#table;
-    const slot = this.#slotOf(key);
-    const bits = table[slot + 1];
-    table[slot] = key;
-    table[slot + 1] = bits | (1 << block);
-    if (bits === 0 && ++this.#keys * 4 > table.length) this.#grow();
+    const group = key >> GROUP_BITS;
+    if (group !== this.#lastGroup) {
+      this.#lastStart = this.#starts.get(group) ?? this.#addGroup(group);
+      this.#lastGroup = group;
+    }
+    const at = this.#lastStart + (key & (GROUP_KEYS - 1));
+    const bits = this.#blocks[at];
+    this.#blocks[at] = bits | (1 << block);
     return (bits & (1 << block)) === 0;
   }
 
-  #slotOf(key: number): number {
-    const table = this.#table;
-    const mask = table.length - 2;
-    let slot = (Math.imul(key, 0x9e3779b1) >>> Math.clz32(mask)) & mask;
-    while (table[slot + 1] !== 0 && table[slot] !== key) slot = (slot + 2) & mask;
-    return slot;
+  #addGroup(group: number): number {
+    const start = this.#starts.size * GROUP_KEYS;
+    if (start === this.#blocks.length) {
+      const larger = new Int32Array(start * 2);
+      larger.set(this.#blocks);
+      this.#blocks = larger;
+    }
+    this.#starts.set(group, start);
+    return start;
   }
 
-  #grow(): void {
-    const old = this.#table;
-    this.#table = new Int32Array(old.length * 2);
-    for (let at = 0; at < old.length; at += 2) {
-      if (old[at + 1] === 0) continue;
-      const slot = this.#slotOf(old[at]);
-      this.#table[slot] = old[at];
-      this.#table[slot + 1] = old[at + 1];
+  #endPeriod(): void {
+    const blocks = this.#blocks;
+    for (const [group, start] of this.#starts) {
+      for (let first = 0; first < GROUP_KEYS; first++) {
+        const bits = blocks[start + first];
+        if (bits === 0) continue;
+        let keys = 0;
+        for (let key = first; key < GROUP_KEYS; key++) {
+          if (blocks[start + key] !== bits) continue;
+          keys |= 1 << key;
+          blocks[start + key] = 0;
+        }
+        this.#log.add(group, this.#period, keys * KEY_UNIT + (bits >>> 0));
+      }
     }
-  }
-
-  #endGroup(): void {
-    const table = this.#table;
-    for (let at = 0; at < table.length; at += 2) {
-      if (table[at + 1] !== 0) this.#log.add(table[at], this.#group, table[at + 1] >>> 0);
-    }
-    table.fill(0);
-    this.#keys = 0;
+    this.#starts.clear();
+    this.#lastGroup = -1;
   }
 
   finish(): KeyedLogData {
-    this.#endGroup();
+    this.#endPeriod();
     return this.#log.finish();
   }
 }
@@ -76,22 +92,30 @@ export class BlockSets {
 
   /** The key's first block from `block` on, or else `MAX_BLOCKS`. */
   next(key: number, block: number): number {
-    const log = this.#log;
-    const group = block >> GROUP_BITS;
-    for (let from = group; log.findFrom(key, from); from++) {
-      const bits = log.time === group ? log.value & (-1 << block) : log.value;
-      if (bits !== 0) return log.time * GROUP_BLOCKS + 31 - Math.clz32(bits & -bits);
-    }
-    return MAX_BLOCKS;
+    const first = block >> PERIOD_BITS;
+    let found = MAX_BLOCKS;
+    this.#log.visit(key >> GROUP_BITS, first, (period, value) => {
+      const bits = value & (period === first ? -1 << block : -1);
+      if (((value / KEY_UNIT) & bitOf(key)) === 0 || bits === 0) return true;
+      found = period * PERIOD_BLOCKS + 31 - Math.clz32(bits & -bits);
+      return false;
+    });
+    return found;
   }
 
   /** Tells whether a block, of `count` in all, has any of the keys. */
   union(keys: Iterable<number>, count: number): (block: number) => boolean {
-    const groups = new Int32Array(Math.ceil(count / GROUP_BLOCKS));
-    const add = (group: number, bits: number) => {
-      groups[group] |= bits;
-    };
-    for (const key of keys) this.#log.each(key, add);
-    return (block) => (groups[block >> GROUP_BITS] & (1 << block)) !== 0;
+    const groups = new Map<number, number>();
+    for (const key of keys) {
+      groups.set(key >> GROUP_BITS, (groups.get(key >> GROUP_BITS) ?? 0) | bitOf(key));
+    }
+    const periods = new Int32Array(Math.ceil(count / PERIOD_BLOCKS));
+    for (const [group, wanted] of groups) {
+      this.#log.visit(group, 0, (period, value) => {
+        if ((value / KEY_UNIT) & wanted) periods[period] |= value;
+        return true;
+      });
+    }
+    return (block) => (periods[block >> PERIOD_BITS] & (1 << block)) !== 0;
   }
 }

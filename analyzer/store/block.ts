@@ -9,12 +9,20 @@ import {
   Unknown,
 } from '../../recorder/format/events.js';
 import type { CodeTable } from './code-table.js';
-import { constant, MALFORMED, OVER_BUDGET, type Stored } from './stored.js';
+import { constant, MALFORMED, OVER_BUDGET, Reference, type Stored } from './stored.js';
 import { TargetIndex } from './target-index.js';
 
 // Local copies fold into the optimized loops.
 const CODE_SHIFT = COUNT_BITS;
 const LONG = LONG_COUNT;
+
+const double = new DataView(new ArrayBuffer(8));
+
+function toDouble(low: number, high: number): number {
+  double.setInt32(0, low, true);
+  double.setInt32(4, high, true);
+  return double.getFloat64(0, true);
+}
 
 export class Block {
   readonly number: number;
@@ -70,7 +78,7 @@ export class Block {
       case Op.Utf16:
         return this.#string(at, count, 2);
       case Op.Double:
-        return count < 2 ? MALFORMED : this.#bytes.readDoubleLE(at * 4);
+        return count < 2 ? MALFORMED : toDouble(this.words[at], this.words[at + 1]);
       case Op.BigInt: {
         const digits = this.#text(this.words[at]);
         if (typeof digits !== 'string') return OVER_BUDGET;
@@ -118,7 +126,7 @@ export function isLiteral(word: number): boolean {
 export function immediate(word: number): Stored {
   if (word & 1) return word >> 1;
   if ((word & 3) !== REF_TAG) return constant(word);
-  return word > REF_TAG ? { type: 'ref', id: word >> 2 } : MALFORMED;
+  return word > REF_TAG ? new Reference(word >> 2) : MALFORMED;
 }
 
 /** A string, or a cut one with an ellipsis. */

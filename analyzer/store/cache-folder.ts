@@ -20,6 +20,14 @@ const MAX_ENTRIES = 128;
 const OFF = ['off', '0', 'false', 'no'];
 const ENTRY_NAME = /^[\w.-]+\.(index|checked)(\.\d+)?$/;
 
+/** An entry that is being written, under another name until it is kept. */
+export interface Draft {
+  fd: number;
+  keep(): void;
+  /** Does nothing to one that was kept. */
+  drop(): void;
+}
+
 export class CacheFolder {
   readonly #path: string;
 
@@ -61,21 +69,32 @@ export class CacheFolder {
     return text;
   }
 
-  write(name: string, parts: Uint8Array[]): void {
+  /** Undefined if the folder takes no new entry. */
+  draft(name: string): Draft | undefined {
     const path = join(this.#path, name);
     const draft = `${path}.${process.pid}`;
-    attempt(() => {
+    return attempt(() => {
       mkdirSync(this.#path, { recursive: true, mode: 0o700 });
-      const fd = openSync(draft, 'wx', 0o600);
-      try {
-        for (const part of parts) writeFileSync(fd, part);
-      } finally {
-        closeSync(fd);
-      }
-      renameSync(draft, path);
-      this.#trim();
+      return {
+        fd: openSync(draft, 'wx+', 0o600),
+        keep: () => {
+          attempt(() => renameSync(draft, path));
+          attempt(() => this.#trim());
+        },
+        drop: () => attempt(() => rmSync(draft, { force: true })),
+      };
     });
-    attempt(() => rmSync(draft, { force: true }));
+  }
+
+  writeText(name: string, text: string): void {
+    const draft = this.draft(name);
+    if (!draft) return;
+    attempt(() => {
+      writeFileSync(draft.fd, text);
+      draft.keep();
+    });
+    closeSync(draft.fd);
+    draft.drop();
   }
 
   /** Removes the entries that were used longest ago, until the rest are within the limits. */

@@ -3,12 +3,13 @@
 // busy later need their blocks decoded again.
 
 import { GLOBAL_ID, LAST_ID } from '../../recorder/format/events.js';
-import type { MemoryAnnex } from './annex.js';
-import type { Block } from './block.js';
+import type { AnnexWriter } from './annex.js';
+import { Block } from './block.js';
 import { recycle } from './block-memory.js';
 import type { Blocks } from './blocks.js';
 import { Copier, MIN_INTERVAL } from './copier.js';
 import type { CopyData } from './heap-checkpoints.js';
+import { ID_GROUP } from './id-map.js';
 import type { TracedProgram } from './program.js';
 import type { HeapEvents } from './target-index.js';
 import type { BlockTouches, Touches } from './touches.js';
@@ -18,16 +19,17 @@ const MIN_BLOCKS = 32;
 const LAG_WORDS = 4 * 2 ** 20;
 const MAX_LAG_BLOCKS = 256;
 /** Later blocks, within the lag, that must change a new object for it to be followed. */
-const EARLY_CHANGES = 3;
+const EARLY_CHANGES = 2;
+/** Objects made together tend to be used alike. In a group of ids, a few followed bring in the rest. */
+const LEADERS = 6;
 const MAX_OBJECTS = 2 ** 17;
 const COUNTERS = 2 ** 22;
 const MAX_COUNT = 255;
-const CANDIDATES_A_SLICE = 4096;
 
 export class CheckpointBuilder {
   readonly #program: TracedProgram;
   readonly #blocks: Blocks;
-  readonly #annex: MemoryAnnex;
+  readonly #annex: AnnexWriter;
   readonly #copier: Copier;
   /** Blocks that the indexer has seen and the copier has not. */
   readonly #waiting: { block: Block; events: HeapEvents; highestId: number }[] = [];
@@ -39,7 +41,7 @@ export class CheckpointBuilder {
   /** Ids that may have become busy after the copier had passed them. */
   readonly #candidates = new Set<number>();
 
-  constructor(program: TracedProgram, blocks: Blocks, annex: MemoryAnnex) {
+  constructor(program: TracedProgram, blocks: Blocks, annex: AnnexWriter) {
     this.#program = program;
     this.#blocks = blocks;
     this.#annex = annex;
@@ -63,17 +65,30 @@ export class CheckpointBuilder {
     const changes = Math.min(MAX_COUNT, counters[id & (COUNTERS - 1)] + 1);
     counters[id & (COUNTERS - 1)] = changes;
     if (id > this.#passedId && id <= LAST_ID && copier.size < MAX_OBJECTS) {
-      if (changes >= EARLY_CHANGES) copier.follow(id);
-    } else if (changes >= (this.#candidates.size < 2 * MAX_OBJECTS ? MIN_INTERVAL : MAX_COUNT)) {
-      if (this.#candidates.size < 4 * MAX_OBJECTS) this.#candidates.add(id);
+      if (changes >= EARLY_CHANGES) this.#followEarly(id);
+    } else if (changes % MIN_INTERVAL === 0 || changes === MAX_COUNT) {
+      // The last places are kept for the busiest.
+      const places = (changes === MAX_COUNT ? 4 : 2) * MAX_OBJECTS;
+      if (this.#candidates.size < places) this.#candidates.add(id);
     }
+  }
+
+  #followEarly(id: number): void {
+    const copier = this.#copier;
+    copier.follow(id);
+    const others = Array.from({ length: ID_GROUP }, (_, i) => id - (id % ID_GROUP) + i).filter(
+      (other) => !copier.follows(other),
+    );
+    if (ID_GROUP - others.length < LEADERS) return;
+    for (const other of others) if (other > this.#passedId) copier.follow(other);
   }
 
   #passOn(): void {
     const [{ block, events, highestId }] = this.#waiting.splice(0, 1);
     this.#waitingWords -= block.words.length;
     this.#passedId = highestId;
-    this.#copier.add(block, events);
+    // The block that has waited is in old space, and would take every string read from it there.
+    this.#copier.add(new Block(block.number, block.words), events);
     for (const { buffer } of [block.words, events.offsets, events.ids]) recycle(buffer);
   }
 
@@ -85,20 +100,18 @@ export class CheckpointBuilder {
 
   *#copyLateObjects(touches: Touches): Generator<number, CopyData> {
     const { count } = this.#blocks;
-    const busy: { id: number; changes: number }[] = [];
-    const isWanted = new Uint8Array(count);
-    let seen = 0;
-    for (const id of this.#candidates) {
-      const blocks = touches.blocks(id);
-      if (++seen % CANDIDATES_A_SLICE === 0) yield 0;
-      if (blocks.length <= MIN_INTERVAL) continue;
-      busy.push({ id, changes: blocks.length });
-      for (const block of blocks) isWanted[block] = 1;
-    }
+    const changesOf = (id: number) => this.#changes?.[id & (COUNTERS - 1)] ?? 0;
+    const busy = [...this.#candidates]
+      .filter((id) => !this.#copier.follows(id))
+      .sort((a, b) => changesOf(b) - changesOf(a))
+      .slice(0, MAX_OBJECTS);
     const copier = new Copier(this.#program, this.#annex, count);
-    busy.sort((a, b) => b.changes - a.changes);
-    for (const { id } of busy.slice(0, MAX_OBJECTS)) copier.follow(id);
-    const route = (block: number) => isWanted.indexOf(1, block + 1);
+    for (const id of busy) copier.follow(id);
+    const isWanted = touches.union(busy);
+    const route = (from: number) => {
+      for (let block = from + 1; block < count; block++) if (isWanted(block)) return block;
+      return -1;
+    };
     for (let number = route(-1); number >= 0; number = route(number)) {
       const block = this.#blocks.read(number, route);
       copier.add(block);

@@ -4,10 +4,11 @@
 // blocks change is copied after a few of them. Objects that seldom change would each need only a
 // few blocks, but all different ones. Those are copied together, in sweeps, to need the same blocks.
 
-import type { MemoryAnnex } from './annex.js';
+import type { AnnexWriter } from './annex.js';
 import type { Block } from './block.js';
 import { type CopyData, CopyWriter } from './heap-checkpoints.js';
 import { applyEvent } from './heap-events.js';
+import { IdMap } from './id-map.js';
 import { initialState, type ObjectState, weightOf } from './object-state.js';
 import type { TracedProgram } from './program.js';
 import { type HeapEvents, heapEventsIn } from './target-index.js';
@@ -16,16 +17,19 @@ import { type HeapEvents, heapEventsIn } from './target-index.js';
 export const MIN_INTERVAL = 8;
 /** A larger object is copied less often: once for this much of its weight. */
 const WEIGHT_A_BLOCK = 8192;
-const SWEEP_BLOCKS = 16;
+const SWEEP_BLOCKS = 24;
 /** A sweep passes over an object of more weight, unless it is idle. */
 const SWEPT_WEIGHT = 256;
 /** An object that has not changed for this many blocks is kept only as its last copy. */
 const IDLE_BLOCKS = 64;
-/** What each of the two kinds of copy should take: in all, and for each block. */
-const ROOM = 64 * 2 ** 20;
-const ROOM_A_BLOCK = 16 * 2 ** 10;
-/** For a copy's row in the log. */
-const ROW_BYTES = 8;
+/** A small object that changes in fewer blocks than one in this many is left to the sweeps. */
+const BUSY_ONE_IN = 4;
+/** What the copies of busy objects should take: in all, and for each block. */
+const ROOM = 256 * 2 ** 20;
+const ROOM_A_BLOCK = 32 * 2 ** 10;
+const SWEEPS_SHARE = 1 / 2;
+/** What a copy is charged besides its bytes, for its row in the log and the time that it takes. */
+const COPY_BYTES = 16;
 
 /** Spreads some room over a trace's blocks. */
 class Allowance {
@@ -35,9 +39,9 @@ class Allowance {
   /** How many times as long as usual to wait between copies, to stay within the room. */
   delay = 1;
 
-  constructor(room: number, blocks: number) {
-    this.#aBlock = Math.min(ROOM_A_BLOCK, room / blocks);
-    this.#slack = room / 16;
+  constructor(aBlock: number, blocks: number) {
+    this.#aBlock = aBlock;
+    this.#slack = (aBlock * blocks) / 16;
   }
 
   earn(blocks: number): void {
@@ -55,6 +59,8 @@ interface Followed {
   /** Undefined before its first event, and while it is idle. */
   state: ObjectState | undefined;
   changedIn: number;
+  copiedIn: number;
+  /** Those that have changed it. */
   blocksSinceCopy: number;
   /** Of its last copy, or -1. */
   place: number;
@@ -63,9 +69,7 @@ interface Followed {
 export class Copier {
   readonly #program: TracedProgram;
   readonly #writer: CopyWriter;
-  readonly #followed = new Map<number, Followed>();
-  /** By the low bits of an id: 0 when no followed id has them, which saves most map lookups. */
-  readonly #mayFollow = new Uint8Array(2 ** 18);
+  readonly #followed = new IdMap<Followed>();
   readonly #forBusy: Allowance;
   readonly #forSweeps: Allowance;
   /** Those with a state. */
@@ -73,11 +77,12 @@ export class Copier {
   #lastBlock = -1;
   #lastSweep = 0;
 
-  constructor(program: TracedProgram, annex: MemoryAnnex, blocks: number, room = ROOM) {
+  constructor(program: TracedProgram, annex: AnnexWriter, blocks: number, room = ROOM) {
     this.#program = program;
     this.#writer = new CopyWriter(annex);
-    this.#forBusy = new Allowance(room, blocks);
-    this.#forSweeps = new Allowance(room, blocks);
+    const aBlock = Math.min(ROOM_A_BLOCK, room / blocks);
+    this.#forBusy = new Allowance(aBlock, blocks);
+    this.#forSweeps = new Allowance(aBlock * SWEEPS_SHARE, blocks);
   }
 
   get size(): number {
@@ -85,13 +90,20 @@ export class Copier {
   }
 
   follows(id: number): boolean {
-    return this.#mayFollow[id & (this.#mayFollow.length - 1)] === 1 && this.#followed.has(id);
+    return this.#followed.get(id) !== undefined;
   }
 
   /** From now on, every block that is about `id` must be added, in order. */
   follow(id: number): void {
-    this.#followed.set(id, { id, state: undefined, changedIn: -1, blocksSinceCopy: 0, place: -1 });
-    this.#mayFollow[id & (this.#mayFollow.length - 1)] = 1;
+    const object = {
+      id,
+      state: undefined,
+      changedIn: -1,
+      copiedIn: 0,
+      blocksSinceCopy: 0,
+      place: -1,
+    };
+    this.#followed.add(id, object);
   }
 
   add(block: Block, events = heapEventsIn(block.words, this.#program.codes)): void {
@@ -99,42 +111,48 @@ export class Copier {
     this.#forBusy.earn(number - this.#lastBlock);
     this.#forSweeps.earn(number - this.#lastBlock);
     this.#lastBlock = number;
-    const { delay } = this.#forBusy;
     for (const object of this.#applyBlock(block, events)) {
-      if (++object.blocksSinceCopy < MIN_INTERVAL * delay || !object.state) continue;
-      const due = (weightOf(object.state) / WEIGHT_A_BLOCK) * delay;
-      if (object.blocksSinceCopy >= due) this.#copy(object, object.state, this.#forBusy);
+      if (object.state && this.#isDue(object, object.state)) {
+        this.#copy(object, object.state, this.#forBusy);
+      }
     }
     if (number >= this.#lastSweep + SWEEP_BLOCKS * this.#forSweeps.delay) this.#sweep();
   }
 
+  /** Returns the objects that it changed and that enough blocks have changed since their copies. */
   #applyBlock(block: Block, { count, offsets, ids }: HeapEvents): Followed[] {
     const { number } = block;
-    const mayFollow = this.#mayFollow;
+    const enough = MIN_INTERVAL * this.#forBusy.delay;
     const changed: Followed[] = [];
-    let object: Followed | undefined;
     for (let event = 0; event < count; event++) {
-      const id = ids[event];
-      if (mayFollow[id & (mayFollow.length - 1)] === 0) continue;
-      if (object?.id !== id) object = this.#followed.get(id);
-      if (!object) continue;
+      const object = this.#followed.get(ids[event]);
+      if (object === undefined) continue;
       applyEvent(object.state ?? this.#wake(object), this.#program, block, offsets[event]);
-      if (object.changedIn !== number) changed.push(object);
+      if (object.changedIn !== number && ++object.blocksSinceCopy >= enough) changed.push(object);
       object.changedIn = number;
     }
     return changed;
   }
 
+  #isDue({ blocksSinceCopy, copiedIn }: Followed, state: ObjectState): boolean {
+    const weight = weightOf(state);
+    return weight <= SWEPT_WEIGHT
+      ? blocksSinceCopy * BUSY_ONE_IN >= this.#lastBlock - copiedIn
+      : blocksSinceCopy >= (weight / WEIGHT_A_BLOCK) * this.#forBusy.delay;
+  }
+
   #wake(object: Followed): ObjectState {
     object.state = object.place < 0 ? initialState(object.id) : this.#writer.stateAt(object.place);
+    object.copiedIn = this.#lastBlock;
     this.#awake.push(object);
     return object.state;
   }
 
   #copy(object: Followed, state: ObjectState, allowance: Allowance): void {
     object.place = this.#writer.add(object.id, this.#lastBlock + 1, state);
+    object.copiedIn = this.#lastBlock;
     object.blocksSinceCopy = 0;
-    allowance.spend(this.#writer.size + ROW_BYTES);
+    allowance.spend(this.#writer.size + COPY_BYTES);
   }
 
   #sweep(): void {

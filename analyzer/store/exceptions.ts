@@ -3,7 +3,7 @@
 
 import { ThrowFlag, Word } from '../../recorder/format/events.js';
 import type { Datum } from '../values/datum.js';
-import { type Annex, type MemoryAnnex, readDoubles } from './annex.js';
+import { type Annex, type AnnexWriter, readDoubles } from './annex.js';
 import type { Machine } from './machine.js';
 import { lowerBound, NumberList } from './number-list.js';
 import type { Reading } from './reading.js';
@@ -92,7 +92,7 @@ export class FlightBuilder {
     };
   }
 
-  finish(annex: MemoryAnnex): FlightData {
+  finish(annex: AnnexWriter): FlightData {
     const columns = [this.#serials, this.#steps, this.#flags, this.#errors, this.#seenAt];
     const offsets = [...columns, this.#exits].map((column) => annex.add(column.view()));
     return { rows: this.#serials.length, offsets, uncaught: this.#uncaught };

@@ -1,6 +1,6 @@
 // Copies of the objects that change in many blocks, so that none is rebuilt from far back.
 
-import { type Annex, type MemoryAnnex, readDoubles } from './annex.js';
+import { type Annex, type AnnexWriter, readDoubles } from './annex.js';
 import { KeyedLog, type KeyedLogData, KeyedLogWriter } from './keyed-log.js';
 import type { ObjectState } from './object-state.js';
 import { StatePacker, StateUnpacker } from './state-codec.js';
@@ -26,12 +26,12 @@ function bytesAt(annex: Annex, place: number): Uint8Array {
 export class CopyWriter {
   /** The size of the last copy. */
   size = 0;
-  readonly #annex: MemoryAnnex;
+  readonly #annex: AnnexWriter;
   readonly #log: KeyedLogWriter;
   readonly #packer = new StatePacker();
   readonly #unpacker = new StateUnpacker(this.#packer.names);
 
-  constructor(annex: MemoryAnnex) {
+  constructor(annex: AnnexWriter) {
     this.#annex = annex;
     this.#log = new KeyedLogWriter(annex);
   }
@@ -76,8 +76,8 @@ export class HeapCheckpoints {
     block: number,
   ): { block: number; state: ObjectState } | undefined {
     for (const { log, unpacker } of this.#sets) {
-      if (!log.findUpTo(id, block, after + 1)) continue;
-      return { block: log.time, state: unpacker.unpack(bytesAt(this.#annex, log.value)) };
+      const row = log.last(id, after + 1, block);
+      if (row) return { block: row.time, state: unpacker.unpack(bytesAt(this.#annex, row.value)) };
     }
     return undefined;
   }

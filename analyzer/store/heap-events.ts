@@ -66,6 +66,12 @@ function writeProp(state: ObjectState, recorded: Stored, value: Stored, hidden =
   }
 }
 
+/** The commonest write of all. */
+function writeNamed(state: ObjectState, name: string, value: Stored): void {
+  if (state.props !== undefined && arrayIndex(name) < 0) state.props.set(name, value);
+  else writeProp(state, name, value);
+}
+
 function deleteProp(state: ObjectState, recorded: Stored): void {
   const index = indexIn(state, recorded);
   if (index >= 0) {
@@ -84,11 +90,13 @@ function writePrivate(state: ObjectState, name: string | undefined, value: Store
   state.privates.set(name.startsWith('#') ? name : `#${name}`, value);
 }
 
-/** Sets an entry, or deletes it when there is no `entry`. */
-function changeEntry(state: ObjectState, recorded: Stored, entry?: [Stored, Stored]): void {
-  state.entries ??= new Map();
-  const key = entryKey(recorded);
-  const present = state.entries.has(key);
+/** The entry under a key, after noting what a change to it leaves unknown. */
+function entryToChange(
+  state: ObjectState,
+  recorded: Stored,
+  key: unknown,
+): [Stored, Stored] | undefined {
+  const entry = state.entries?.get(key);
   if (
     typeof recorded === 'object' &&
     recorded &&
@@ -96,15 +104,28 @@ function changeEntry(state: ObjectState, recorded: Stored, entry?: [Stored, Stor
     recorded.type !== 'symbol'
   ) {
     // Two long strings that start alike may or may not be one key.
-    if (present || recorded.type !== 'string') state.unknown ??= UNKNOWN_KEY;
+    if (entry || recorded.type !== 'string') state.unknown ??= UNKNOWN_KEY;
   }
-  if (state.cut && state.size >= 0) {
-    // A key that the snapshot lacks may be among those it left out.
-    if (!present) state.size = -1;
-    else if (!entry) state.size--;
-  }
-  if (entry) state.entries.set(key, entry);
-  else state.entries.delete(key);
+  // A key that the snapshot lacks may be among those it left out.
+  if (state.cut && !entry) state.size = -1;
+  return entry;
+}
+
+/** A map or set holds `-0` as `0`. */
+const asKey = (value: Stored) => (value === 0 ? 0 : value);
+
+function setEntry(state: ObjectState, recorded: Stored, value: Stored): void {
+  const key = entryKey(recorded);
+  const entry = entryToChange(state, recorded, key);
+  state.entries ??= new Map();
+  if (entry) entry[1] = value;
+  else state.entries.set(key, [recorded, value]);
+}
+
+function deleteEntry(state: ObjectState, recorded: Stored): void {
+  const key = entryKey(recorded);
+  if (entryToChange(state, recorded, key) && state.cut && state.size >= 0) state.size--;
+  state.entries?.delete(key);
 }
 
 /** For an `Object` event that names none. */
@@ -167,20 +188,17 @@ function applyOp(state: ObjectState, op: number, block: Block, first: number, co
       if (count >= 3 && hasItems(state)) splice(state, block, at, end);
       break;
     case Op.MapSet:
-      for (; at + 1 < end; at += 2) {
-        const key = block.valueAt(at);
-        changeEntry(state, key, [key === 0 ? 0 : key, block.valueAt(at + 1)]);
-      }
+      for (; at + 1 < end; at += 2)
+        setEntry(state, asKey(block.valueAt(at)), block.valueAt(at + 1));
       break;
     case Op.SetAdd:
       for (; at < end; at++) {
-        const value = block.valueAt(at);
-        const member = value === 0 ? 0 : value;
-        changeEntry(state, member, [member, member]);
+        const member = asKey(block.valueAt(at));
+        setEntry(state, member, member);
       }
       break;
     case Op.DeleteEntry:
-      if (at < end) changeEntry(state, block.valueAt(at));
+      if (at < end) deleteEntry(state, block.valueAt(at));
       break;
     case Op.Stale:
       state.unknown = unknownFor(at < end ? words[at] : 0);
@@ -231,10 +249,10 @@ export function applyEvent(
       if (count > 0) setItem(itemsOf(state), slots[code], block.valueAt(at), EMPTY);
       break;
     case SiteKind.PropWrite:
-      if (count > 1) writeProp(state, program.site(code).property, block.valueAt(at + 1));
+      if (count > 1) writeNamed(state, program.propertyAt(code), block.valueAt(at + 1));
       break;
     case SiteKind.PrivateWrite:
-      if (count > 1) writePrivate(state, program.site(code).property, block.valueAt(at + 1));
+      if (count > 1) writePrivate(state, program.propertyAt(code), block.valueAt(at + 1));
       break;
     case SiteKind.KeyedWrite:
       if (count > 2) writeProp(state, block.valueAt(at + 1), block.valueAt(at + 2));

@@ -24,7 +24,7 @@ import {
 } from './object-state.js';
 import type { TracedFunction } from './program-types.js';
 import { LARGE_CONTAINER, type Origin, ReadAhead } from './read-ahead.js';
-import { hasType, MALFORMED, type Stored } from './stored.js';
+import { hasType, MALFORMED, Reference, type Stored } from './stored.js';
 
 /** By `ObjectKind`. */
 const KINDS: ViewKind[] = [
@@ -242,7 +242,7 @@ export class HeapView implements ObjectView {
     if (state.unknown) return state.unknown;
     if (typeof key === 'object' && key && key.type !== 'object' && key.type !== 'symbol')
       return LONG_KEY;
-    const entry = state.entries?.get(entryKey(isObject(key) ? { type: 'ref', id: key.id } : key));
+    const entry = state.entries?.get(entryKey(isObject(key) ? new Reference(key.id) : key));
     return entry ? this.#datum(entry[1]) : (state.cut ?? ABSENT);
   }
 }

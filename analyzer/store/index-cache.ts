@@ -1,30 +1,30 @@
 // Keeps the index of a big trace on disk, under a name made from the trace's content.
 //
-// An entry is a checksum of the rest, the length of a serialised `Saved`, then that, then the annex.
+// An entry is the annex, then a serialised `Saved`, the length of that, and a checksum of it all.
 // A note, named after the file's size and times, gives the name without a read of the whole trace.
 
-import { closeSync, readFileSync, readSync } from 'node:fs';
+import { closeSync, fstatSync, readFileSync, readSync, writeFileSync } from 'node:fs';
 import { deserialize, serialize } from 'node:v8';
 import { crc32 } from 'node:zlib';
-import { type Annex, FileAnnex, type MemoryAnnex } from './annex.js';
-import { attempt, type CacheFolder } from './cache-folder.js';
+import { type Annex, AnnexWriter, FileAnnex, type Spill } from './annex.js';
+import { attempt, type CacheFolder, type Draft } from './cache-folder.js';
 import type { CopyData } from './heap-checkpoints.js';
 import type { Layout, TraceFile } from './trace-file.js';
 import type { TraceIndex } from './trace-index.js';
 
 /** Raise this when the layout or the meaning of anything that is stored changes. */
-const LAYOUT = 5;
+const LAYOUT = 7;
 /** A trace with fewer blocks and less source is indexed in about the time that Node takes to start. */
 const MIN_BLOCKS = 64;
 const MIN_SOURCE = 2 ** 19;
-const HEADER_BYTES = 8;
+const FOOTER_BYTES = 8;
 const WINDOW_BYTES = 2 ** 18;
 const DIGEST = /^[0-9a-f]{64}$/;
 
-export interface Indexes<Bulk = Annex> {
+export interface Indexes {
   index: TraceIndex;
   copies: CopyData[];
-  annex: Bulk;
+  annex: Annex;
 }
 
 interface Saved extends Omit<Indexes, 'annex'> {
@@ -41,24 +41,65 @@ function entryName(digest: string): string {
 /** Leaves `fd` to the annex. */
 function readEntry(fd: number, name: string): (Saved & Indexes) | undefined {
   const window = Buffer.allocUnsafe(WINDOW_BYTES);
-  if (readSync(fd, window, 0, HEADER_BYTES, 0) < HEADER_BYTES) return undefined;
-  const [expected, length] = [window.readUInt32LE(0), window.readUInt32LE(4)];
+  const footerStart = fstatSync(fd).size - FOOTER_BYTES;
+  if (footerStart < 0) return undefined;
+  readSync(fd, window, 0, FOOTER_BYTES, footerStart);
+  const [length, expected] = [window.readUInt32LE(0), window.readUInt32LE(4)];
   let checksum = crc32(name);
-  for (let at = 4, count = readSync(fd, window, 0, WINDOW_BYTES, at); count > 0; ) {
+  for (let at = 0, end = footerStart + 4; at < end; at += WINDOW_BYTES) {
+    const count = readSync(fd, window, 0, Math.min(WINDOW_BYTES, end - at), at);
     checksum = crc32(window.subarray(0, count), checksum);
-    at += count;
-    count = readSync(fd, window, 0, WINDOW_BYTES, at);
   }
   if (checksum !== expected) return undefined;
   const data = Buffer.allocUnsafe(length);
-  readSync(fd, data, 0, length, HEADER_BYTES);
-  return { ...deserialize(data), annex: new FileAnnex(fd, HEADER_BYTES + length) };
+  readSync(fd, data, 0, length, footerStart - length);
+  return { ...deserialize(data), annex: new FileAnnex(fd) };
+}
+
+function word(number: number): Buffer {
+  const bytes = Buffer.alloc(4);
+  bytes.writeUInt32LE(number);
+  return bytes;
+}
+
+class EntryWriter extends FileAnnex implements Spill {
+  readonly #draft: Draft;
+  #checksum: number;
+
+  constructor(draft: Draft, name: string) {
+    super(draft.fd);
+    this.#draft = draft;
+    this.#checksum = crc32(name);
+  }
+
+  append(bytes: Uint8Array): boolean {
+    // zlib takes an empty buffer as a request for the initial checksum.
+    if (bytes.length > 0) this.#checksum = crc32(bytes, this.#checksum);
+    return attempt(() => writeFileSync(this.#draft.fd, bytes) ?? true) ?? false;
+  }
+
+  finish(saved: Saved | undefined): void {
+    const data = saved && attempt(() => serialize(saved));
+    const isWritten =
+      data &&
+      this.append(data) &&
+      this.append(word(data.length)) &&
+      this.append(word(this.#checksum));
+    if (isWritten) this.#draft.keep();
+    this.#draft.drop();
+  }
+
+  override close(): void {
+    super.close();
+    this.#draft.drop();
+  }
 }
 
 export class IndexCache {
   readonly #folder: CacheFolder;
   readonly #file: TraceFile;
   readonly #note: string;
+  #entry: EntryWriter | undefined;
 
   constructor(folder: CacheFolder, file: TraceFile) {
     this.#folder = folder;
@@ -85,7 +126,7 @@ export class IndexCache {
   loadByContent(): Indexes | undefined {
     if (!this.#isWorthIt) return undefined;
     const { reader, digest } = this.#file;
-    if (!reader.damage) this.#folder.write(this.#note, [Buffer.from(digest)]);
+    if (!reader.damage) this.#folder.writeText(this.#note, digest);
     return this.#load(digest);
   }
 
@@ -98,21 +139,15 @@ export class IndexCache {
     return entry;
   }
 
-  save({ index, copies, annex }: Indexes<MemoryAnnex>): void {
-    const { layout } = this.#file;
-    const saved: Saved = { layout, index, copies };
-    const data = this.#isWorthIt && attempt(() => serialize(saved));
-    if (!data) return;
-    const name = entryName(layout.digest);
-    const header = Buffer.alloc(HEADER_BYTES);
-    header.writeUInt32LE(data.length, 4);
-    // zlib takes an empty buffer as a request for the initial checksum.
-    const parts = [data, ...annex.parts].filter(({ length }) => length > 0);
-    const checked = [header.subarray(4), ...parts];
-    header.writeUInt32LE(
-      checked.reduce((sum, part) => crc32(part, sum), crc32(name)),
-      0,
-    );
-    this.#folder.write(name, [header, ...parts]);
+  /** An annex for a new index, which `save` puts in the cache with it. */
+  newAnnex(): AnnexWriter {
+    const name = entryName(this.#file.digest);
+    const draft = this.#isWorthIt ? this.#folder.draft(name) : undefined;
+    this.#entry = draft && new EntryWriter(draft, name);
+    return new AnnexWriter(this.#entry);
+  }
+
+  save(index: TraceIndex, copies: CopyData[], annex: AnnexWriter): void {
+    this.#entry?.finish(annex.flush() ? { layout: this.#file.layout, index, copies } : undefined);
   }
 }

@@ -1,11 +1,11 @@
 // Rows of a key, a time and a value. They are written in the order of time, and found by key.
 
-import type { Annex, MemoryAnnex } from './annex.js';
+import type { Annex, AnnexWriter } from './annex.js';
 import { NumberList } from './number-list.js';
 import { Table, type TableData, TableWriter } from './table.js';
 
 /** Small enough to sort between two frames of a progress bar. */
-const SEGMENT_ROWS = 2 ** 19;
+const SEGMENT_ROWS = 2 ** 18;
 
 /** A stretch of the log. Its table's keys are `key * span + time - firstTime`. */
 interface Segment<Rows> {
@@ -17,14 +17,14 @@ interface Segment<Rows> {
 export type KeyedLogData = Segment<TableData>[];
 
 export class KeyedLogWriter {
-  readonly #annex: MemoryAnnex;
+  readonly #annex: AnnexWriter;
   readonly #segments: KeyedLogData = [];
   /** Each key with its row number below it, so that a plain sort keeps the order of time. */
   readonly #order = new NumberList();
   readonly #times = new NumberList();
   readonly #values = new NumberList();
 
-  constructor(annex: MemoryAnnex) {
+  constructor(annex: AnnexWriter) {
     this.#annex = annex;
   }
 
@@ -59,9 +59,6 @@ export class KeyedLogWriter {
 }
 
 export class KeyedLog {
-  /** Of the row that was found last. */
-  time = 0;
-  value = 0;
   readonly #segments: Segment<Table>[];
 
   constructor(data: KeyedLogData, annex: Annex) {
@@ -71,48 +68,31 @@ export class KeyedLog {
     }));
   }
 
-  /** Finds the key's first row from `time` on. */
-  findFrom(key: number, time: number): boolean {
-    for (const segment of this.#segments) {
-      const { firstTime, span, table } = segment;
+  /** Shows `visitor` the key's rows from `time` on, for as long as it returns true. */
+  visit(key: number, time: number, visitor: (time: number, value: number) => boolean): void {
+    for (const { firstTime, span, table } of this.#segments) {
       if (firstTime + span <= time) continue;
-      const row = table.rowFrom(key * span + Math.max(0, time - firstTime));
-      if (this.#take(segment, row, key)) return true;
-    }
-    return false;
-  }
-
-  /** Finds the key's last row up to `time`, unless that comes before `earliest`. */
-  findUpTo(key: number, time: number, earliest: number): boolean {
-    for (let i = this.#segments.length - 1; i >= 0; i--) {
-      const segment = this.#segments[i];
-      const { firstTime, span, table } = segment;
-      if (firstTime + span <= earliest) break;
-      if (firstTime > time) continue;
-      const row = table.rowFrom(key * span + Math.min(span, time - firstTime + 1)) - 1;
-      if (this.#take(segment, row, key)) return this.time >= earliest;
-    }
-    return false;
-  }
-
-  /** Visits the key's rows in the order of time. */
-  each(key: number, visit: (time: number, value: number) => void): void {
-    for (const segment of this.#segments) {
-      for (
-        let row = segment.table.rowFrom(key * segment.span);
-        this.#take(segment, row, key);
-        row++
-      ) {
-        visit(this.time, this.value);
+      let row = table.rowFrom(key * span + Math.max(0, time - firstTime));
+      for (; row < table.rows; row++) {
+        const elapsed = table.keyAt(row) - key * span;
+        if (elapsed >= span) break;
+        if (!visitor(firstTime + elapsed, table.valueAt(row))) return;
       }
     }
   }
 
-  #take({ firstTime, span, table }: Segment<Table>, row: number, key: number): boolean {
-    const time = row >= 0 && row < table.rows ? table.keyAt(row) - key * span : -1;
-    if (time < 0 || time >= span) return false;
-    this.time = firstTime + time;
-    this.value = table.valueAt(row);
-    return true;
+  /** The key's last row from `earliest` up to `time`. */
+  last(key: number, earliest: number, time: number): { time: number; value: number } | undefined {
+    for (let i = this.#segments.length - 1; i >= 0; i--) {
+      const { firstTime, span, table } = this.#segments[i];
+      if (firstTime + span <= earliest) break;
+      if (firstTime > time) continue;
+      const row = table.rowFrom(key * span + Math.min(span, time - firstTime + 1)) - 1;
+      const elapsed = row < 0 ? -1 : table.keyAt(row) - key * span;
+      if (elapsed < 0) continue;
+      if (firstTime + elapsed < earliest) break;
+      return { time: firstTime + elapsed, value: table.valueAt(row) };
+    }
+    return undefined;
   }
 }

@@ -1,5 +1,5 @@
 import { setImmediate } from 'node:timers/promises';
-import { MemoryAnnex } from './annex.js';
+import { AnnexWriter } from './annex.js';
 import { Blocks } from './blocks.js';
 import { CacheFolder } from './cache-folder.js';
 import { CheckpointBuilder } from './checkpoint-builder.js';
@@ -49,14 +49,20 @@ function* indexing(
   blocks: Blocks,
   cache: IndexCache | undefined,
 ): Generator<number, Indexes> {
-  const annex = new MemoryAnnex();
-  const builder = new CheckpointBuilder(program, blocks, annex);
-  const pass = buildIndex(program, blocks, annex, (...indexed) => builder.add(...indexed));
-  const index = yield* scaled(pass, RECORDS_DONE, INDEX_DONE);
-  endAtDamage(file, blocks, index);
-  const copies = yield* scaled(builder.finish(new Touches(index.touches, annex)), INDEX_DONE, 1);
-  cache?.save({ index, copies, annex });
-  return { index, copies, annex };
+  const annex = cache?.newAnnex() ?? new AnnexWriter();
+  try {
+    const builder = new CheckpointBuilder(program, blocks, annex);
+    const pass = buildIndex(program, blocks, annex, (...indexed) => builder.add(...indexed));
+    const index = yield* scaled(pass, RECORDS_DONE, INDEX_DONE);
+    endAtDamage(file, blocks, index);
+    const copies = yield* scaled(builder.finish(new Touches(index.touches, annex)), INDEX_DONE, 1);
+    cache?.save(index, copies, annex);
+    return { index, copies, annex };
+  } catch (error) {
+    annex.close();
+    blocks.close();
+    throw error;
+  }
 }
 
 /** Yields the share of the work that is done. */

@@ -33,6 +33,7 @@ export class TracedProgram implements Program {
   readonly #units: Unit[] = [];
   readonly #filesByPath = new Map<string, EmbeddedFile[]>();
   readonly #resolved = new Map<Scope, Map<string, Variable | undefined>>();
+  readonly #properties: (string | undefined)[];
   #variableNames: Set<string> | undefined;
 
   constructor(units: LoadedUnit[], cwd: string) {
@@ -49,6 +50,7 @@ export class TracedProgram implements Program {
       for (const fn of unit.functions) this.functions.push(fn);
     }
     this.siteLimit = siteLimit;
+    this.#properties = new Array(siteLimit);
     this.codes = new CodeTable(this.#units, siteLimit);
   }
 
@@ -91,6 +93,12 @@ export class TracedProgram implements Program {
   site(code: number): Site {
     const unit = this.unitOf(code);
     return unit.site(code - unit.base);
+  }
+
+  /** What the write at this site assigns. Each is asked for millions of times. */
+  propertyAt(code: number): string {
+    this.#properties[code] ??= this.site(code).property ?? '';
+    return this.#properties[code];
   }
 
   resolve(site: Site, name: string): Variable | undefined {

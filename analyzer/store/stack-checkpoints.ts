@@ -1,7 +1,7 @@
 // The call stack as it is when a block starts. Each checkpoint holds only the frames that have
 // changed since the one before.
 
-import { type Annex, type MemoryAnnex, readDoubles } from './annex.js';
+import { type Annex, type AnnexWriter, readDoubles } from './annex.js';
 import type { Machine } from './machine.js';
 import { lowerBound, NumberList } from './number-list.js';
 
@@ -22,14 +22,14 @@ export interface StackCheckpoints {
 }
 
 export class StackCheckpointBuilder {
-  readonly #annex: MemoryAnnex;
+  readonly #annex: AnnexWriter;
   readonly #blocks = new NumberList();
   readonly #fields = new NumberList();
   #credit = FREE_CELLS;
   /** The least depth since the last checkpoint. */
   #lowWater = 0;
 
-  constructor(annex: MemoryAnnex) {
+  constructor(annex: AnnexWriter) {
     this.#annex = annex;
   }
 

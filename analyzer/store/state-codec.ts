@@ -3,13 +3,15 @@
 
 import type { SymbolDatum, UnknownDatum } from '../values/datum.js';
 import { entryKey, initialState, type ObjectState, type PropKey } from './object-state.js';
-import { CONSTANT_VALUES, type Stored } from './stored.js';
+import { CONSTANT_VALUES, Reference, type Stored } from './stored.js';
 
 /** A value is a number whose low bits are one of these. Some are followed by more. */
 const Tag = { Integer: 0, Reference: 1, Constant: 2, Other: 3 } as const;
 const Other = { Double: 0, Latin1: 1, Utf16: 2, BigInt: 3, Symbol: 4, Cut: 5, Name: 6 } as const;
-const TAGS = 4;
-const OTHERS = 8;
+const TAG_BITS = 2;
+const TAGS = 1 << TAG_BITS;
+const OTHER_BITS = 3;
+const OTHERS = 1 << OTHER_BITS;
 /** The parts of a state that it may lack, in the order in which they are written. */
 const Has = {
   Head: 1,
@@ -28,10 +30,12 @@ const MAX_NAMES = 2 ** 14;
 const MAX_NAME_LENGTH = 64;
 const NOT_LATIN1 = /[\u0100-\uffff]/;
 
+const double = new Float64Array(1);
+const doubleBytes = new Uint8Array(double.buffer);
 const constantNumbers = new Map(CONSTANT_VALUES.map((value, number) => [value, number]));
 
 export class StatePacker {
-  /** Keys and class names, which states give by their number. */
+  /** The first short strings that were met, which states give by their number. */
   readonly names: string[] = [];
   readonly #nameNumbers = new Map<string, number>();
   #bytes = Buffer.alloc(1024);
@@ -55,7 +59,7 @@ export class StatePacker {
       (items?.sparse ? Has.Sparse : 0);
     this.#length = 0;
     this.#number(has);
-    this.#name(state.className);
+    this.#value(state.className);
     this.#value(state.prototype);
     if (hasHead) this.#values([state.kind, state.size, state.detail]);
     if (has & Has.Doubt) this.#values([state.unknown, state.cut]);
@@ -76,7 +80,7 @@ export class StatePacker {
   #pairs(pairs: ReadonlyMap<PropKey, Stored>): void {
     this.#number(pairs.size);
     for (const [key, value] of pairs) {
-      this.#name(key);
+      this.#value(key);
       this.#value(value);
     }
   }
@@ -90,24 +94,15 @@ export class StatePacker {
     for (let i = from; i < values.length; i++) this.#value(values[i]);
   }
 
-  #name(name: PropKey): void {
-    let number = typeof name === 'string' ? this.#nameNumbers.get(name) : undefined;
-    const isShort = typeof name === 'string' && name.length <= MAX_NAME_LENGTH;
-    if (number === undefined && isShort && this.names.length < MAX_NAMES) {
-      number = this.names.push(name) - 1;
-      this.#nameNumbers.set(name, number);
-    }
-    if (number === undefined) this.#value(name);
-    else this.#other(Other.Name, number);
-  }
-
   #value(value: Stored): void {
     if (typeof value === 'number') {
       if ((value | 0) === value && !Object.is(value, -0)) {
         this.#number((((value << 1) ^ (value >> 31)) >>> 0) * TAGS + Tag.Integer);
       } else {
         this.#other(Other.Double, 0);
-        this.#length = this.#withRoom(8).writeDoubleLE(value, this.#length);
+        double[0] = value;
+        const bytes = this.#withRoom(8);
+        for (let i = 0; i < 8; i++) bytes[this.#length++] = doubleBytes[i];
       }
     } else if (typeof value === 'string') this.#string(value);
     else if (typeof value === 'bigint') {
@@ -130,7 +125,21 @@ export class StatePacker {
     this.#number(number * TAGS + Tag.Constant);
   }
 
+  #numberOfName(text: string): number | undefined {
+    if (text.length > MAX_NAME_LENGTH) return undefined;
+    const known = this.#nameNumbers.get(text);
+    if (known !== undefined || this.names.length === MAX_NAMES) return known;
+    this.#nameNumbers.set(text, this.names.length);
+    return this.names.push(text) - 1;
+  }
+
   #string(text: string): void {
+    const number = this.#numberOfName(text);
+    if (number === undefined) this.#characters(text);
+    else this.#other(Other.Name, number);
+  }
+
+  #characters(text: string): void {
     const isWide = NOT_LATIN1.test(text);
     const size = text.length * (isWide ? 2 : 1);
     this.#other(isWide ? Other.Utf16 : Other.Latin1, size);
@@ -164,6 +173,8 @@ export class StatePacker {
 export class StateUnpacker {
   readonly #names: readonly string[];
   #bytes: Uint8Array = new Uint8Array(0);
+  /** The same bytes, once a string has needed them so. */
+  #buffer: Buffer | undefined;
   #at = 0;
 
   constructor(names: readonly string[]) {
@@ -172,6 +183,7 @@ export class StateUnpacker {
 
   unpack(bytes: Uint8Array): ObjectState {
     this.#bytes = bytes;
+    this.#buffer = undefined;
     this.#at = 0;
     const has = this.#number();
     const state = initialState(0);
@@ -214,8 +226,9 @@ export class StateUnpacker {
   }
 
   #list<Value extends Stored>(): Value[] {
-    const values: Value[] = [];
-    for (let left = this.#number(); left > 0; left--) values.push(this.#value());
+    // Filled with something other than a number, so that the list never changes its kind.
+    const values = new Array(this.#number()).fill(undefined);
+    for (let i = 0; i < values.length; i++) values[i] = this.#value();
     return values;
   }
 
@@ -223,11 +236,11 @@ export class StateUnpacker {
   #value<Value extends Stored = Stored>(): Value {
     const number = this.#number();
     const tag = number & (TAGS - 1);
-    const rest = (number - tag) / TAGS;
+    const rest = number < 2 ** 30 ? number >> TAG_BITS : (number - tag) / TAGS;
     if (tag === Tag.Integer) return ((rest >>> 1) ^ -(rest & 1)) as Value;
-    if (tag === Tag.Reference) return { type: 'ref', id: rest | 0 } as Value;
+    if (tag === Tag.Reference) return new Reference(rest | 0) as Value;
     if (tag === Tag.Constant) return CONSTANT_VALUES[rest] as Value;
-    return this.#other(rest % OTHERS, Math.floor(rest / OTHERS)) as Value;
+    return this.#other(rest & (OTHERS - 1), rest >>> OTHER_BITS) as Value;
   }
 
   #other(kind: number, number: number): Stored {
@@ -235,7 +248,8 @@ export class StateUnpacker {
       case Other.Name:
         return this.#names[number];
       case Other.Double:
-        return this.#take(8).readDoubleLE(0);
+        for (let i = 0; i < 8; i++) doubleBytes[i] = this.#bytes[this.#at++];
+        return double[0];
       case Other.BigInt:
         return BigInt(this.#value<string>());
       case Other.Symbol:
@@ -243,20 +257,25 @@ export class StateUnpacker {
       case Other.Cut:
         return { type: 'string', text: this.#value(), length: this.#value() };
       default:
-        return this.#take(number).toString(kind === Other.Utf16 ? 'utf16le' : 'latin1');
+        return this.#characters(number, kind === Other.Utf16 ? 'utf16le' : 'latin1');
     }
   }
 
-  #take(size: number): Buffer {
+  #characters(size: number, encoding: BufferEncoding): string {
+    const { buffer, byteOffset, length } = this.#bytes;
+    this.#buffer ??= Buffer.from(buffer, byteOffset, length);
     this.#at += size;
-    return Buffer.from(this.#bytes.buffer, this.#bytes.byteOffset + this.#at - size, size);
+    return this.#buffer.toString(encoding, this.#at - size, this.#at);
   }
 
   #number(): number {
     const bytes = this.#bytes;
     let at = this.#at;
     let number = bytes[at] & 0x7f;
-    for (let unit = 0x80; bytes[at++] > 0x7f; unit *= 0x80) number += (bytes[at] & 0x7f) * unit;
+    // Shifts are quicker for as long as the number is a small integer.
+    for (let shift = 7; bytes[at++] > 0x7f; shift += 7) {
+      number += shift < 28 ? (bytes[at] & 0x7f) << shift : (bytes[at] & 0x7f) * 2 ** shift;
+    }
     this.#at = at;
     return number;
   }

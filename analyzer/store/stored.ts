@@ -3,7 +3,14 @@
 import { Unknown, Word } from '../../recorder/format/events.js';
 import { type Scalar, type UnknownDatum, unknown } from '../values/datum.js';
 
-export type Stored = Scalar | { type: 'ref'; id: number } | { type: 'empty' };
+/** Not a literal: once many had outlived a collection, V8 would make all the rest in old space. */
+export class Reference {
+  readonly type = 'ref';
+
+  constructor(readonly id: number) {}
+}
+
+export type Stored = Scalar | Reference | { type: 'empty' };
 
 export const EMPTY: Stored = { type: 'empty' };
 export const NOT_RECORDED = unknown('not recorded');

@@ -1,24 +1,26 @@
 // Pairs of whole numbers sorted by key, kept in the annex in pages.
 
-import { type Annex, type MemoryAnnex, readDoubles } from './annex.js';
+import type { Annex, AnnexWriter } from './annex.js';
 import { lowerBound, NumberList } from './number-list.js';
 import { RecentCache } from './recent-cache.js';
 
 const PAGE_BITS = 10;
 const PAGE_ROWS = 1 << PAGE_BITS;
-const CACHED_PAGES = 512;
+const CACHED_PAGES = 1024;
 /** Each number is stored as its distance from the least in its page, in the first type that fits. */
 const TYPES = [Uint8Array, Uint16Array, Uint32Array, Float64Array];
 
 export interface TableData {
   rows: number;
-  /** For each page: its first key, and where its description is. */
+  /** For each page: its first key, and the descriptions of its keys and of its values. */
   firstKeys: Float64Array;
-  pages: Float64Array;
+  columns: Float64Array;
 }
 
-/** Returns the least number, the type and the offset, which describe a column of a page. */
-function addColumn(annex: MemoryAnnex, numbers: Float64Array): number[] {
+/** The numbers that describe a column of a page: its least number, its type and its offset. */
+const DESCRIPTION = 3;
+
+function addColumn(annex: AnnexWriter, numbers: Float64Array): number[] {
   let least = numbers[0];
   let most = least;
   for (let row = 1; row < numbers.length; row++) {
@@ -31,14 +33,14 @@ function addColumn(annex: MemoryAnnex, numbers: Float64Array): number[] {
 }
 
 export class TableWriter {
-  readonly #annex: MemoryAnnex;
+  readonly #annex: AnnexWriter;
   readonly #keys = new NumberList();
   readonly #values = new NumberList();
   readonly #firstKeys = new NumberList();
-  readonly #pages = new NumberList();
+  readonly #columns = new NumberList();
   #rows = 0;
 
-  constructor(annex: MemoryAnnex) {
+  constructor(annex: AnnexWriter) {
     this.#annex = annex;
   }
 
@@ -51,23 +53,34 @@ export class TableWriter {
   }
 
   #endPage(): void {
-    const columns = [this.#keys, this.#values].flatMap((list) =>
-      addColumn(this.#annex, list.view()),
-    );
-    this.#pages.push(this.#annex.add(Float64Array.from(columns)));
+    for (const list of [this.#keys, this.#values]) {
+      for (const number of addColumn(this.#annex, list.view())) this.#columns.push(number);
+    }
     this.#keys.length = this.#values.length = 0;
   }
 
   finish(): TableData {
     if (this.#keys.length > 0) this.#endPage();
-    return { rows: this.#rows, firstKeys: this.#firstKeys.toArray(), pages: this.#pages.toArray() };
+    return {
+      rows: this.#rows,
+      firstKeys: this.#firstKeys.toArray(),
+      columns: this.#columns.toArray(),
+    };
   }
 }
 
-interface Page {
-  keys: Float64Array;
-  values: Float64Array;
+interface Column {
+  least: number;
+  distances: Uint32Array | Float64Array;
 }
+
+interface Page {
+  keys: Column;
+  values: Column;
+}
+
+const numberAt = ({ least, distances }: Column, row: number) =>
+  least + distances[row & (PAGE_ROWS - 1)];
 
 export class Table {
   readonly rows: number;
@@ -84,15 +97,17 @@ export class Table {
   /** The first row whose key is at least `key`, or else `rows`. */
   rowFrom(key: number): number {
     const page = lowerBound(this.#data.firstKeys, key) - 1;
-    return page < 0 ? 0 : page * PAGE_ROWS + lowerBound(this.#page(page).keys, key);
+    if (page < 0) return 0;
+    const { least, distances } = this.#page(page).keys;
+    return page * PAGE_ROWS + lowerBound(distances, key - least);
   }
 
   keyAt(row: number): number {
-    return this.#page(row >>> PAGE_BITS).keys[row & (PAGE_ROWS - 1)];
+    return numberAt(this.#page(row >>> PAGE_BITS).keys, row);
   }
 
   valueAt(row: number): number {
-    return this.#page(row >>> PAGE_BITS).values[row & (PAGE_ROWS - 1)];
+    return numberAt(this.#page(row >>> PAGE_BITS).values, row);
   }
 
   get(key: number): number | undefined {
@@ -104,18 +119,19 @@ export class Table {
     let page = this.#pages.get(number);
     if (page) return page;
     const rows = Math.min(PAGE_ROWS, this.rows - number * PAGE_ROWS);
-    const columns = readDoubles(this.#annex, this.#data.pages[number], 6);
-    page = { keys: this.#column(columns, rows), values: this.#column(columns.subarray(3), rows) };
+    page = { keys: this.#column(2 * number, rows), values: this.#column(2 * number + 1, rows) };
     this.#pages.set(number, page);
     return page;
   }
 
-  #column([least, type, offset]: Float64Array, rows: number): Float64Array {
+  #column(index: number, rows: number): Column {
+    const [least, type, offset] = this.#data.columns.subarray(index * DESCRIPTION);
     const Type = TYPES[type];
     const { buffer, byteOffset } = this.#annex.read(offset, rows * Type.BYTES_PER_ELEMENT);
-    const numbers = new Float64Array(new Type(buffer as ArrayBuffer, byteOffset, rows));
-    for (let row = 0; row < rows; row++) numbers[row] += least;
-    return numbers;
+    const stored = new Type(buffer as ArrayBuffer, byteOffset, rows);
+    // With two types and not four, the code that reads them stays quick.
+    const isWide = stored instanceof Uint32Array || stored instanceof Float64Array;
+    return { least, distances: isWide ? stored : new Uint32Array(stored) };
   }
 }
 
@@ -127,7 +143,7 @@ export class RisingTableWriter {
   readonly #strayValues = new NumberList();
   #highest = Number.NEGATIVE_INFINITY;
 
-  constructor(annex: MemoryAnnex) {
+  constructor(annex: AnnexWriter) {
     this.#rising = new TableWriter(annex);
     this.#strays = new TableWriter(annex);
   }

@@ -1,7 +1,7 @@
 // Which blocks hold events about an object or scope.
 
 import { LAST_ID } from '../../recorder/format/events.js';
-import type { Annex, MemoryAnnex } from './annex.js';
+import type { Annex, AnnexWriter } from './annex.js';
 import { BlockSets, BlockSetsWriter } from './block-sets.js';
 import type { KeyedLogData } from './keyed-log.js';
 import { lowerBound, NumberList } from './number-list.js';
@@ -28,7 +28,7 @@ export class TouchBuilder {
   readonly #later: BlockSetsWriter;
   #highest = 0;
 
-  constructor(annex: MemoryAnnex) {
+  constructor(annex: AnnexWriter) {
     this.#later = new BlockSetsWriter(annex);
   }
 
@@ -77,6 +77,13 @@ export class Touches {
   next(id: number, block: number): number {
     if (block >= this.#highestId.length) return MAX_BLOCKS;
     return this.isBornFrom(id, block) ? this.birthBlock(id) : this.#later.next(id, block);
+  }
+
+  /** Tells whether a block is about any of these counted ids. */
+  union(ids: number[]): (block: number) => boolean {
+    const births = new Set(ids.map((id) => this.birthBlock(id)));
+    const isLater = this.#later.union(ids, this.#highestId.length);
+    return (block) => births.has(block) || isLater(block);
   }
 
   /** Every block from `first` to `last` that may be about `id`. */

@@ -2,7 +2,7 @@
 
 import { COUNT_BITS, LONG_COUNT, Op } from '../../recorder/format/events.js';
 import { SiteKind } from '../../recorder/format/unit.js';
-import type { MemoryAnnex } from './annex.js';
+import type { AnnexWriter } from './annex.js';
 import { Block } from './block.js';
 import { spareWords } from './block-memory.js';
 import { BlockSetsWriter } from './block-sets.js';
@@ -51,7 +51,7 @@ export interface TraceIndex {
 class Indexer {
   readonly #codes: CodeTable;
   readonly #machine: Machine;
-  readonly #annex: MemoryAnnex;
+  readonly #annex: AnnexWriter;
   /** By code: 1 for throws, catches, calls of functions that can suspend, and what is heard. */
   readonly #stops: Uint8Array;
   readonly #firstSteps = new NumberList();
@@ -70,7 +70,7 @@ class Indexer {
   #calls = 0;
   damage: TraceIndex['damage'];
 
-  constructor(program: TracedProgram, annex: MemoryAnnex) {
+  constructor(program: TracedProgram, annex: AnnexWriter) {
     this.#codes = program.codes;
     this.#annex = annex;
     this.#hits = new Float64Array(program.siteLimit);
@@ -196,7 +196,7 @@ class Indexer {
 export function* buildIndex(
   program: TracedProgram,
   blocks: Blocks,
-  annex: MemoryAnnex,
+  annex: AnnexWriter,
   indexed: (block: Block, events: HeapEvents, touches: BlockTouches) => void,
 ): Generator<number, TraceIndex> {
   const indexer = new Indexer(program, annex);

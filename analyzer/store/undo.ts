@@ -18,6 +18,15 @@ function undoEntry<Key, Value>(map: Map<Key, Value> | undefined, key: Key): Undo
   return () => map.set(key, old);
 }
 
+function undoMember({ entries }: ObjectState, key: unknown): Undo | undefined {
+  const entry = entries?.get(key);
+  if (!entry) return undoEntry(entries, key);
+  const [, old] = entry;
+  return () => {
+    entry[1] = old;
+  };
+}
+
 /** For a write to one item, or for items added at the end. */
 function undoItems({ items }: ObjectState, index: number): Undo | undefined {
   if (!items || items.sparse) return undefined;
@@ -52,7 +61,7 @@ function undoContents(
   if (kind === SiteKind.KeyedWrite && count === 3) return undoWrite(state, block.valueAt(second));
   if (code === Op.Items && count === 3) return undoItems(state, block.words[second] >>> 0);
   const isEntry = (code === Op.MapSet && count === 3) || (code === Op.SetAdd && count === 2);
-  return isEntry ? undoEntry(state.entries, entryKey(block.valueAt(second))) : undefined;
+  return isEntry ? undoMember(state, entryKey(block.valueAt(second))) : undefined;
 }
 
 /** What takes back the event at `offset`, which is about to be applied; if it is a simple one. */

@@ -15,8 +15,8 @@ const random = seededRandom(1);
 const cursor = trace.cursor();
 
 /** Milliseconds that a seek and then `work` take, at random steps. */
-function sampled(work) {
-  return Array.from({ length: SAMPLES }, () => {
+function sampled(work, length = SAMPLES) {
+  return Array.from({ length }, () => {
     const start = performance.now();
     cursor.seek(random.below(trace.steps));
     work();
@@ -55,11 +55,15 @@ function conditionalQuery(lines, wanted) {
   }
 }
 
-const text = sampled(() => {
+function stateAsText() {
   cursor.stack();
   cursor.asyncStack();
   for (const { value } of cursor.variables()) inspectValue(value);
-});
+}
+
+// Listed apart, since most of its time goes to compiling the code that it runs.
+const [first] = sampled(stateAsText, 1);
+const text = sampled(stateAsText);
 const json = sampled(() => {
   cursor.stack();
   cursor.asyncStack();
@@ -77,4 +81,4 @@ const breakpoint = sampled(() => {
   else cursor.findPrevious(filter);
 });
 const query = conditionalQuery(lines, trace.steps / STEPS_A_HIT);
-console.log(JSON.stringify({ steps: trace.steps, text, json, breakpoint, query }));
+console.log(JSON.stringify({ steps: trace.steps, first, text, json, breakpoint, query }));

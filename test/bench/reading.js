@@ -1,8 +1,8 @@
 // How fast big traces open and answer. Each figure comes from a fresh process.
 //
-//   node test/bench/reading.js [--tenth | --full] [workload...]
+//   node test/bench/reading.js [--tenth | --full] [--all | workload...]
 //
-// ROUNDS sets how many runs each median is taken from.
+// Without names it measures acorn and sorts. ROUNDS sets how many runs each median is taken from.
 
 import assert from 'node:assert/strict';
 import { rmSync, statSync } from 'node:fs';
@@ -28,6 +28,8 @@ const WORKLOADS = {
   sorts: ['sorts.cjs', 14],
   deep: ['deep.cjs', 2250],
   scattered: ['scattered.cjs', 10_000_000],
+  particles: ['particles.cjs', 248],
+  counts: ['counts.cjs', 12_400_000],
   marked: ['marked.mjs', 380],
   TypeScript: ['typescript.cjs', 2],
   orders: ['orders.mjs', 1_540_000],
@@ -36,6 +38,7 @@ const SEEKS = fileURLToPath(new URL('reading-seeks.js', import.meta.url));
 
 const args = process.argv.slice(2);
 const chosen = args.filter((arg) => !arg.startsWith('--'));
+const byDefault = args.includes('--all') ? Object.keys(WORKLOADS) : ['acorn', 'sorts'];
 const shares = args.includes('--tenth') ? [0.1] : args.includes('--full') ? [1] : [0.1, 1];
 const spread = (times) => `${median(times).toFixed(0)} / ${Math.max(...times).toFixed(0)}`;
 
@@ -89,7 +92,9 @@ async function measure(name, share) {
     reader.emptyCache();
     return ['info', trace];
   });
-  const { steps, text, json, breakpoint, query } = JSON.parse(reader.run([SEEKS, trace]).stdout);
+  const { steps, first, text, json, breakpoint, query } = JSON.parse(
+    reader.run([SEEKS, trace]).stdout,
+  );
   const stepFor = (round) => String(Math.floor((steps * (round + 1)) / (ROUNDS + 1)));
   const cells = [
     name,
@@ -98,6 +103,7 @@ async function measure(name, share) {
     firstOpen,
     await reader.timeFirstScreen(trace, stepFor),
     reader.time((round) => ['state', trace, '--at', stepFor(round)]),
+    `${first.toFixed(0)} ms`,
     spread(text),
     spread(json),
     spread(breakpoint),
@@ -119,6 +125,7 @@ const row = table(
     'First open',
     'Later, to the first screen',
     'Later, `rtrace state`',
+    'First state in a process',
     'State as text',
     'State as JSON',
     'Breakpoint',
@@ -126,6 +133,6 @@ const row = table(
     'Memory',
   ],
 );
-for (const name of chosen.length > 0 ? chosen : Object.keys(WORKLOADS)) {
+for (const name of chosen.length > 0 ? chosen : byDefault) {
   for (const share of shares) row(await measure(name, share));
 }

@@ -1,6 +1,6 @@
 import assert from 'node:assert/strict';
 import { test } from 'node:test';
-import { MemoryAnnex } from '../../../dist/analyzer/store/annex.js';
+import { AnnexWriter } from '../../../dist/analyzer/store/annex.js';
 import { Blocks } from '../../../dist/analyzer/store/blocks.js';
 import { Copier } from '../../../dist/analyzer/store/copier.js';
 import { HeapCheckpoints } from '../../../dist/analyzer/store/heap-checkpoints.js';
@@ -31,8 +31,8 @@ test('copies equal a replay from the start, through idle spells and however tigh
   const states = new Map(
     [0, 1, 2, 3, 4, 5].map((i) => [lists.item(i).id, initialState(lists.item(i).id)]),
   );
-  const annex = new MemoryAnnex();
-  const copiers = [undefined, 1000, 400].map(
+  const annex = new AnnexWriter();
+  const copiers = [undefined, 3000, 1000].map(
     (room) => new Copier(program, annex, blocks.count, room),
   );
   for (const copier of copiers) for (const id of states.keys()) copier.follow(id);

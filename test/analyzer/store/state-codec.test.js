@@ -2,7 +2,7 @@ import assert from 'node:assert/strict';
 import { test } from 'node:test';
 import { entryKey, initialState } from '../../../dist/analyzer/store/object-state.js';
 import { StatePacker, StateUnpacker } from '../../../dist/analyzer/store/state-codec.js';
-import { CONSTANT_VALUES, OVER_BUDGET } from '../../../dist/analyzer/store/stored.js';
+import { CONSTANT_VALUES, OVER_BUDGET, Reference } from '../../../dist/analyzer/store/stored.js';
 import { seededRandom } from '../../helpers/random.js';
 
 const TEXTS = ['', 'key', 'é\0ÿ', '漢字', '\ud800 alone', 'long '.repeat(400)];
@@ -18,7 +18,7 @@ const VALUES = [
   ...SYMBOLS,
   ...CONSTANT_VALUES,
   -(10n ** 30n),
-  { type: 'ref', id: 2 ** 29 - 1 },
+  new Reference(2 ** 29 - 1),
   { type: 'string', text: '漢', length: 2 ** 29 },
 ];
 

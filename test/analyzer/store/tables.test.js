@@ -1,10 +1,10 @@
 // The paged structures of the index, against plain arrays and maps.
 
 import assert from 'node:assert/strict';
-import { openSync, writeFileSync } from 'node:fs';
+import { openSync, writeSync } from 'node:fs';
 import { join } from 'node:path';
 import { test } from 'node:test';
-import { FileAnnex, MemoryAnnex } from '../../../dist/analyzer/store/annex.js';
+import { AnnexWriter, FileAnnex } from '../../../dist/analyzer/store/annex.js';
 import { BlockSets, BlockSetsWriter } from '../../../dist/analyzer/store/block-sets.js';
 import { KeyedLog, KeyedLogWriter } from '../../../dist/analyzer/store/keyed-log.js';
 import { MAX_BLOCKS } from '../../../dist/analyzer/store/position.js';
@@ -12,28 +12,34 @@ import { lookUpIn, RisingTableWriter } from '../../../dist/analyzer/store/table.
 import { tempFolder } from '../../helpers/cli.js';
 import { seededRandom } from '../../helpers/random.js';
 
-/** The annex as it is in memory, and as it is read back from the middle of a file. */
-function bothForms(annex) {
-  const path = join(tempFolder(), 'annex');
-  writeFileSync(path, Buffer.concat([Buffer.from('odd'), ...annex.parts]));
-  return [annex, new FileAnnex(openSync(path, 'r'), 3)];
+/** Annexes that stay in memory, that go to a file, and whose disk fills up on the way. */
+function* annexes() {
+  yield new AnnexWriter();
+  for (let room of [Number.POSITIVE_INFINITY, 30_000]) {
+    const fd = openSync(join(tempFolder(), 'annex'), 'w+');
+    const append = (bytes) => {
+      writeSync(fd, bytes.subarray(0, room));
+      room -= bytes.length;
+      return room >= 0;
+    };
+    yield new AnnexWriter(Object.assign(new FileAnnex(fd), { append }));
+  }
 }
 
 test('a table gives the first value of each key, whatever their order and range', () => {
   const random = seededRandom(1);
-  const memory = new MemoryAnnex();
-  const writer = new RisingTableWriter(memory);
-  const expected = new Map();
-  for (let row = 0, highest = -50; row < 20_000; row++) {
-    const spread = 10 ** (Math.floor(row / 2500) + 1);
-    highest += random.below(Math.min(spread, 1e6));
-    const key = random.below(10) === 0 ? highest - random.below(1000) : highest;
-    const value = random.below(spread) * (row > 17_000 ? 1e6 : 1);
-    writer.add(key, value);
-    if (!expected.has(key)) expected.set(key, value);
-  }
-  const data = writer.finish();
-  for (const annex of bothForms(memory)) {
+  for (const annex of annexes()) {
+    const writer = new RisingTableWriter(annex);
+    const expected = new Map();
+    for (let row = 0, highest = -50; row < 20_000; row++) {
+      const spread = 10 ** (Math.floor(row / 2500) + 1);
+      highest += random.below(Math.min(spread, 1e6));
+      const key = random.below(10) === 0 ? highest - random.below(1000) : highest;
+      const value = random.below(spread) * (row > 17_000 ? 1e6 : 1);
+      writer.add(key, value);
+      if (!expected.has(key)) expected.set(key, value);
+    }
+    const data = writer.finish();
     const lookUp = lookUpIn(data, annex);
     for (const key of expected.keys()) {
       assert.deepEqual([lookUp(key), lookUp(key + 1)], [expected.get(key), expected.get(key + 1)]);
@@ -43,33 +49,29 @@ test('a table gives the first value of each key, whatever their order and range'
 
 test('a log of several segments finds the rows of a key on both sides of a time', () => {
   const random = seededRandom(2);
-  const memory = new MemoryAnnex();
-  const writer = new KeyedLogWriter(memory);
-  const keys = [1, 2, 77, 2 ** 30];
-  const rows = [];
-  for (let time = 0; time < 1200; time++) {
-    for (let filler = 0; filler < 1000; filler++) writer.add(100 + filler, time, 0);
-    for (const key of keys.filter(() => random.below(40) === 0)) {
-      rows.push({ key, time, value: random.below(2 ** 30) * 1000 });
-      writer.add(key, time, rows.at(-1).value);
+  for (const annex of annexes()) {
+    const writer = new KeyedLogWriter(annex);
+    const keys = [1, 2, 77, 2 ** 30];
+    const rows = [];
+    for (let time = 0; time < 1200; time++) {
+      for (let filler = 0; filler < 500; filler++) writer.add(100 + filler, time, 0);
+      for (const key of keys.filter(() => random.below(40) === 0)) {
+        rows.push({ key, time, value: random.below(2 ** 30) * 1000 });
+        writer.add(key, time, rows.at(-1).value);
+      }
     }
-  }
-  const data = writer.finish();
-  assert.ok(data.length > 2);
-  for (const annex of bothForms(memory)) {
+    const data = writer.finish();
+    assert.ok(data.length > 2);
     const log = new KeyedLog(data, annex);
-    const found = (key, isFound) =>
-      isFound ? { key, time: log.time, value: log.value } : undefined;
     for (let round = 0; round < 2000; round++) {
       const [key, time] = [random.pick([...keys, 3]), random.below(1300)];
       const earliest = time - random.below(100);
-      const own = rows.filter((row) => row.key === key);
+      const own = rows.filter((row) => row.key === key).map(({ key: _, ...row }) => row);
+      const visited = [];
+      log.visit(key, time, (at, value) => visited.push({ time: at, value }) < 3);
+      assert.deepEqual(visited, own.filter((row) => row.time >= time).slice(0, 3));
       assert.deepEqual(
-        found(key, log.findFrom(key, time)),
-        own.find((row) => row.time >= time),
-      );
-      assert.deepEqual(
-        found(key, log.findUpTo(key, time, earliest)),
+        log.last(key, earliest, time),
         own.findLast((row) => row.time <= time && row.time >= earliest),
       );
     }
@@ -78,13 +80,17 @@ test('a log of several segments finds the rows of a key on both sides of a time'
 
 test('block sets hold exactly the blocks that were added', () => {
   const random = seededRandom(3);
-  const annex = new MemoryAnnex();
+  const annex = new AnnexWriter();
   const writer = new BlockSetsWriter(annex);
   const blocks = Array.from({ length: 200 }, (_, block) => {
     const keys = new Set();
     for (let left = random.below(100); left > 0; left--) {
       const key = random.below(2000);
       assert.equal(writer.add(key, block), !keys.has(key));
+      keys.add(key);
+    }
+    for (let key = 1000; key < 1040 && block % 7 === 0; key++) {
+      writer.add(key, block);
       keys.add(key);
     }
     return keys;
