@@ -82,21 +82,21 @@ export class Search {
     const { where, condition } = this.query;
     const { from = this.store.firstStep, to = this.store.steps - 1 } = this.options;
     if (this.store.steps === 0) return;
-    let candidates: Stream<Hit>;
+    const passes = ({ step, environment }: Hit): boolean => {
+      if (step < from || step > to) return false;
+      const verdict = condition ? condition.test(environment) : true;
+      if (typeof verdict !== 'boolean') this.unevaluated.add(step, verdict.reason);
+      return verdict === true;
+    };
     if (this.place) {
       const counts = [condition, ...this.prints].some((part) => part?.names.has('$hit'));
-      candidates = this.stepHits(this.place, counts ? this.store.firstStep : from, to);
-    } else if (this.watch) candidates = this.watchHits(this.watch);
-    else candidates = this.outputHits(where.kind === 'output' ? where.pattern : undefined);
-
-    for (const hit of candidates) {
-      if (typeof hit === 'number') yield hit;
-      else if (hit.step >= from && hit.step <= to) {
-        const verdict = condition ? condition.test(hit.environment) : true;
-        if (verdict === true) yield hit;
-        else if (verdict !== false) this.unevaluated.add(hit.step, verdict.reason);
-      }
+      yield* this.stepHits(this.place, counts ? this.store.firstStep : from, to, passes);
+      return;
     }
+    const candidates = this.watch
+      ? this.watchHits(this.watch, to)
+      : this.outputHits(where.kind === 'output' ? where.pattern : undefined);
+    for (const hit of candidates) if (typeof hit === 'number' || passes(hit)) yield hit;
   }
 
   *matches(): Stream<Match> {
@@ -142,18 +142,30 @@ export class Search {
     ].filter((note): note is string => Boolean(note));
   }
 
-  private *stepHits({ filter, accepts }: Place, from: number, to: number): Stream<Hit> {
+  private *stepHits(
+    { filter, accepts }: Place,
+    from: number,
+    to: number,
+    passes: (hit: Hit) => boolean,
+  ): Stream<Hit> {
     const cursor = this.store.cursor(from > this.store.firstStep ? from - 1 : undefined);
     const environment = new StepEnvironment(cursor);
     const details = () => stepDetails(cursor);
-    for (let seen = 1; cursor.findNext(filter, to); seen++) {
-      if (seen % BATCH === 0) yield cursor.step / this.store.steps;
+    const hitHere = (): Hit | undefined => {
       const verdict = accepts ? accepts(cursor) : true;
       if (verdict === true) {
         environment.hit = ++this.hitCount;
-        yield { step: cursor.step, environment, details };
-      } else if (verdict !== false) this.unevaluated.add(cursor.step, verdict.reason);
+        const hit = { step: cursor.step, environment, details };
+        return passes(hit) ? hit : undefined;
+      }
+      if (verdict !== false) this.unevaluated.add(cursor.step, verdict.reason);
       else if (isObject(cursor.value)) this.classesSeen.add(cursor.value.className);
+      return undefined;
+    };
+    for (let seen = 1; cursor.findNext(filter, to); seen++) {
+      if (seen % BATCH === 0) yield cursor.step / this.store.steps;
+      const hit = hitHere();
+      if (hit) yield hit;
     }
   }
 
@@ -185,8 +197,11 @@ export class Search {
     }
   }
 
-  private *watchHits(watch: Watch): Stream<Hit> {
-    for (const change of watch.changes()) {
+  private *watchHits(watch: Watch, to: number): Stream<Hit> {
+    // A statement that has begun by then may make its change after its calls have returned.
+    const scout = this.store.cursor(to);
+    const end = scout.findNext({ maxDepth: 1 }) && scout.kind === 'line' ? scout.step : undefined;
+    for (const change of watch.changes(end)) {
       if (typeof change === 'number') {
         yield change;
         continue;

@@ -8,6 +8,7 @@ import {
   REF_TAG,
   Unknown,
 } from '../../recorder/format/events.js';
+import { recycle } from './block-memory.js';
 import type { CodeTable } from './code-table.js';
 import { constant, MALFORMED, OVER_BUDGET, Reference, type Stored } from './stored.js';
 import { TargetIndex } from './target-index.js';
@@ -40,6 +41,12 @@ export class Block {
   targets(codes: CodeTable): TargetIndex {
     this.#targets ??= new TargetIndex(this.words, codes);
     return this.#targets;
+  }
+
+  /** Nobody may read the block after this. */
+  recycle(): void {
+    recycle(this.words);
+    this.#targets?.recycle();
   }
 
   /** The code of the event whose header is at `offset`. */

@@ -1,6 +1,6 @@
 import { UserError } from '../user-error.js';
 import { Block, immediate, isLiteral } from './block.js';
-import { recycle, spareWords } from './block-memory.js';
+import { spareWords } from './block-memory.js';
 import { decodeBlock, wordCount } from './chunk-body.js';
 import { Damage } from './damage.js';
 import { DecodeAhead, type Route } from './decode-ahead.js';
@@ -77,7 +77,7 @@ export class Blocks {
       return this.get(number);
     }
     const oldest = loans.length >= MAX_LOANS ? loans.shift() : undefined;
-    if (oldest?.isReturned) recycle(oldest.block.words.buffer);
+    if (oldest?.isReturned) oldest.block.recycle();
     const block = this.#reread(number, route);
     loans.push({ block, isReturned: false });
     return block;

@@ -89,7 +89,7 @@ export class CheckpointBuilder {
     this.#passedId = highestId;
     // The block that has waited is in old space, and would take every string read from it there.
     this.#copier.add(new Block(block.number, block.words), events);
-    for (const { buffer } of [block.words, events.offsets, events.ids]) recycle(buffer);
+    for (const words of [block.words, events.offsets, events.ids]) recycle(words);
   }
 
   /** Yields the share that is done. */
@@ -115,7 +115,7 @@ export class CheckpointBuilder {
     for (let number = route(-1); number >= 0; number = route(number)) {
       const block = this.#blocks.read(number, route);
       copier.add(block);
-      recycle(block.words.buffer);
+      block.recycle();
       yield (number + 1) / count;
     }
     return copier.finish();

@@ -20,9 +20,12 @@ const OBJECT_WEIGHT = 64;
 /** Versions by the low bits of their ids. One that is quick to make again is kept only there. */
 const RECENT_SLOTS = 1024;
 const QUICK_WORDS = 256;
+/** Reading a copy of this weight takes about as long as replaying a block. */
+const BLOCK_WEIGHT = 16_384;
 const NOT_LOOKED_UP = -2;
-/** An object of this weight keeps a journal of its latest writes. */
+/** An object of this weight keeps a journal of its latest writes, once it has been read backward. */
 const JOURNAL_WEIGHT = 4096;
+const JOURNAL_BLOCKS = 8;
 const JOURNAL_LENGTH = 1024;
 const JOURNAL_ENTRY_WEIGHT = 32;
 
@@ -41,6 +44,8 @@ interface Version {
   next: number;
   /** That event's number in its block's `TargetIndex`. */
   event: number;
+  /** The last block in which to keep a journal, which would only slow a pass that goes forward. */
+  journalUntil: number;
   /** The latest events applied, without a gap. */
   journal: JournalEntry[] | undefined;
   /** A second version, so that comparing two moments does not rebuild at each turn. */
@@ -160,6 +165,7 @@ export class Heap {
       next: 0,
       event: NOT_LOOKED_UP,
       journal: undefined,
+      journalUntil: first ? blockOf(at) + JOURNAL_BLOCKS : -1,
       other,
       // A search looks at millions of objects just after they are made, and never again.
       leeway: !first && this.#touches.isBornFrom(id, blockOf(at) - 1) ? QUICK_WORDS : -1,
@@ -178,7 +184,9 @@ export class Heap {
   }
 
   #skipToCheckpoint(version: Version, at: number): void {
-    const nextBlock = blockOf(version.next) + 1;
+    // A copy must save more blocks than it is worth.
+    const nextBlock =
+      blockOf(version.next) + 1 + Math.floor(weightOf(version.state) / BLOCK_WEIGHT);
     if (blockOf(at) <= nextBlock) return;
     const copy = this.#checkpoints.find(version.id, nextBlock, blockOf(at));
     if (!copy) return;
@@ -209,7 +217,8 @@ export class Heap {
     const limit = number < blockOf(at) ? block.words.length : lowWord(at);
     let event = version.event === NOT_LOOKED_UP ? targets.first(version.id) : version.event;
     let words = 0;
-    const keepsJournal = weight >= JOURNAL_WEIGHT && number >= blockOf(at) - 1;
+    const keepsJournal =
+      weight >= JOURNAL_WEIGHT && number >= blockOf(at) - 1 && number <= version.journalUntil;
     for (; event >= 0 && targets.offsetOf(event) < limit; event = targets.after(event)) {
       const offset = targets.offsetOf(event);
       const undo = keepsJournal ? undoFor(state, this.program, block, offset) : undefined;

@@ -1,6 +1,7 @@
 // A block's events by the object or scope that they are about.
 
 import { COUNT_BITS, LONG_COUNT } from '../../recorder/format/events.js';
+import { recycle, spareWords } from './block-memory.js';
 import type { CodeTable } from './code-table.js';
 
 // Local copies fold into the optimized loops.
@@ -70,7 +71,7 @@ export class TargetIndex {
     const { count, offsets, ids } = heapEventsIn(words, codes);
     const mask = 0x7fffffff >> Math.clz32(count | 1);
     const chains = count * 3;
-    const numbers = new Int32Array(chains + mask + 1).fill(-1, chains);
+    const numbers = spareWords(chains + mask + 1).fill(-1, chains);
     for (let event = count - 1; event >= 0; event--) {
       const chain = chains + (ids[event] & mask);
       numbers[event * 3] = offsets[event];
@@ -81,6 +82,10 @@ export class TargetIndex {
     this.#numbers = numbers;
     this.#chains = chains;
     this.#mask = mask;
+  }
+
+  recycle(): void {
+    recycle(this.#numbers);
   }
 
   /** The first event about `id`, or -1. */

@@ -119,8 +119,8 @@ export class Watch {
     return [...(this.subjects.cut ? [objects] : []), ...(this.droppedSome ? [instances] : [])];
   }
 
-  /** In the order in which they happened. Can be read once. */
-  *changes(): Stream<ValueChange> {
+  /** In the order in which they happened, at least up to the step `end`. Can be read once. */
+  *changes(end = Number.POSITIVE_INFINITY): Stream<ValueChange> {
     const { cursor, store, anchor } = this;
     if (store.steps === 0) return;
     cursor.observer = {
@@ -139,7 +139,7 @@ export class Watch {
     if (store.firstStep > 0) this.takeUpEarlierVariables();
     const interest = this.interest();
     let skipsFrom = 0;
-    for (let reportsFrom = 0, more = true; more; ) {
+    for (let reportsFrom = 0, more = true; more && cursor.step <= end; ) {
       if (cursor.kind === 'call') this.onCall();
       if (this.found.length > 0) yield* this.takeFound();
       if (cursor.leaves && cursor.kind !== 'suspend') this.onFrameEnd(cursor.frameId);
