@@ -14,10 +14,16 @@ async function generate(bundle, format) {
     format,
     strict: false,
     comments: false,
-    minify: { compress: false, mangle: false, codegen: { removeWhitespace: true } },
+    // Short names save a tenth of the start-up. To profile the recorder, turn `mangle` off.
+    minify: { compress: false, mangle: { toplevel: true }, codegen: { removeWhitespace: true } },
   });
   // The only line breaks left are inside template literals.
-  const code = output[0].code.trim().replaceAll('\n', '\\n');
+  const line = output[0].code.trim().replaceAll('\n', '\\n');
+  // One character outside ASCII would make V8 hold all of the text at twice the size.
+  const code = line.replace(
+    /[^\0-\x7f]/g,
+    (unit) => `\\u${unit.charCodeAt(0).toString(16).padStart(4, '0')}`,
+  );
   // On one marked line, none of our code can head Node's report of the program's uncaught error.
   return `${HIDE_LINE_COMMENT}${format === 'cjs' ? `'use strict';${OLD_NODE_GUARD}` : ''}${code}`;
 }

@@ -1,5 +1,5 @@
 // The bulk of an index: pieces of bytes, known by their offsets. A cached index leaves them on disk
-// until they are asked for, so opening it takes no longer for a longer trace.
+// until they are asked for, so a longer trace needs hardly more memory.
 
 import { closeSync, readSync } from 'node:fs';
 import { UserError } from '../user-error.js';
