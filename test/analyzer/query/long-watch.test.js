@@ -38,3 +38,17 @@ test('a variable that changes in every block has each of its changes once', () =
   assert.deepEqual(valuesOf('watch busy if $new !== $hit - 1', '$new'), []);
   assert.deepEqual(valuesOf(`watch busy if $hit > ${turns}`, '$new'), [turns]);
 });
+
+test('a watch that ends at a step keeps the change of a statement that is still in its call', () => {
+  const short = openSource(`let total = 0;
+    const slowly = (n) => { let sum = 0; for (let i = 0; i < n; i++) sum += 1; return sum; };
+    total = slowly(3);
+    total = slowly(5);
+    total = slowly(7);`).store;
+  const [, second] = new Search(short, 'slowly');
+  const changes = new Search(short, 'watch total', { to: second.step.step, print: ['$new'] });
+  assert.deepEqual(
+    Array.from(changes, ({ values }) => values[0]),
+    [0, 3, 5],
+  );
+});
