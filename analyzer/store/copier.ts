@@ -6,17 +6,16 @@
 
 import type { AnnexWriter } from './annex.js';
 import type { Block } from './block.js';
+import { Followed, type Keeper } from './followed.js';
 import { type CopyData, CopyWriter } from './heap-checkpoints.js';
-import { applyEvent } from './heap-events.js';
-import { IdMap } from './id-map.js';
 import { initialState, type ObjectState, weightOf } from './object-state.js';
 import type { TracedProgram } from './program.js';
-import { type HeapEvents, heapEventsIn } from './target-index.js';
+import { heapEventsIn } from './target-index.js';
 
 /** Blocks that change an object between two of its copies, at the least. */
 export const MIN_INTERVAL = 8;
-/** A larger object is copied less often: once for this much of its weight. */
-const WEIGHT_A_BLOCK = 8192;
+/** A larger object is copied less often: it waits a block for each so many values. */
+const VALUES_A_BLOCK = 8192;
 const SWEEP_BLOCKS = 24;
 /** A sweep passes over an object of more weight, unless it is idle. */
 const SWEPT_WEIGHT = 256;
@@ -30,6 +29,18 @@ const ROOM_A_BLOCK = 32 * 2 ** 10;
 const SWEEPS_SHARE = 1 / 2;
 /** What a copy is charged besides its bytes, for its row in the log and the time that it takes. */
 const COPY_BYTES = 16;
+/** Before an object's first event, and while it is idle. */
+const ASLEEP = -1;
+
+/** Keys do not count, since copies share them. */
+function valuesIn({ props, items, entries }: ObjectState): number {
+  return (
+    (items?.dense.length ?? 0) +
+    (items?.sparse?.size ?? 0) +
+    (props?.size ?? 0) +
+    (entries?.size ?? 0)
+  );
+}
 
 /** Spreads some room over a trace's blocks. */
 class Allowance {
@@ -54,31 +65,29 @@ class Allowance {
   }
 }
 
-interface Followed {
-  id: number;
-  /** Undefined before its first event, and while it is idle. */
-  state: ObjectState | undefined;
-  changedIn: number;
-  copiedIn: number;
-  /** Those that have changed it. */
-  blocksSinceCopy: number;
-  /** Of its last copy, or -1. */
-  place: number;
-}
-
-export class Copier {
+export class Copier implements Keeper {
   readonly #program: TracedProgram;
   readonly #writer: CopyWriter;
-  readonly #followed = new IdMap<Followed>();
+  readonly #followed: Followed;
   readonly #forBusy: Allowance;
   readonly #forSweeps: Allowance;
-  /** Those with a state. */
-  #awake: Followed[] = [];
+  // For each followed object:
+  readonly #ids: number[] = [];
+  /** The block of its last copy or of its waking, or `ASLEEP`. */
+  readonly #copiedIn: number[] = [];
+  /** Those that have changed it. */
+  readonly #blocksSinceCopy: number[] = [];
+  /** Of its last copy, or -1. */
+  readonly #places: number[] = [];
+  #awake: number[] = [];
+  /** Those that this block changed, and that enough blocks have changed since their copies. */
+  readonly #ripe: number[] = [];
   #lastBlock = -1;
   #lastSweep = 0;
 
   constructor(program: TracedProgram, annex: AnnexWriter, blocks: number, room = ROOM) {
     this.#program = program;
+    this.#followed = new Followed(program, this);
     this.#writer = new CopyWriter(annex);
     const aBlock = Math.min(ROOM_A_BLOCK, room / blocks);
     this.#forBusy = new Allowance(aBlock, blocks);
@@ -90,20 +99,16 @@ export class Copier {
   }
 
   follows(id: number): boolean {
-    return this.#followed.get(id) !== undefined;
+    return this.#followed.indexOf(id) !== undefined;
   }
 
   /** From now on, every block that is about `id` must be added, in order. */
   follow(id: number): void {
-    const object = {
-      id,
-      state: undefined,
-      changedIn: -1,
-      copiedIn: 0,
-      blocksSinceCopy: 0,
-      place: -1,
-    };
-    this.#followed.add(id, object);
+    this.#followed.add(id, undefined);
+    this.#ids.push(id);
+    this.#copiedIn.push(ASLEEP);
+    this.#blocksSinceCopy.push(0);
+    this.#places.push(-1);
   }
 
   add(block: Block, events = heapEventsIn(block.words, this.#program.codes)): void {
@@ -111,61 +116,57 @@ export class Copier {
     this.#forBusy.earn(number - this.#lastBlock);
     this.#forSweeps.earn(number - this.#lastBlock);
     this.#lastBlock = number;
-    for (const object of this.#applyBlock(block, events)) {
-      if (object.state && this.#isDue(object, object.state)) {
-        this.#copy(object, object.state, this.#forBusy);
-      }
+    this.#followed.apply(block, events, 0, events.count);
+    for (const index of this.#ripe.splice(0)) {
+      const state = this.#followed.stateOf(index);
+      if (this.#isDue(index, state)) this.#copy(index, state, this.#forBusy);
     }
     if (number >= this.#lastSweep + SWEEP_BLOCKS * this.#forSweeps.delay) this.#sweep();
   }
 
-  /** Returns the objects that it changed and that enough blocks have changed since their copies. */
-  #applyBlock(block: Block, { count, offsets, ids }: HeapEvents): Followed[] {
-    const { number } = block;
-    const enough = MIN_INTERVAL * this.#forBusy.delay;
-    const changed: Followed[] = [];
-    for (let event = 0; event < count; event++) {
-      const object = this.#followed.get(ids[event]);
-      if (object === undefined) continue;
-      applyEvent(object.state ?? this.#wake(object), this.#program, block, offsets[event]);
-      if (object.changedIn !== number && ++object.blocksSinceCopy >= enough) changed.push(object);
-      object.changedIn = number;
+  changed(index: number): void {
+    if (this.#copiedIn[index] === ASLEEP) {
+      this.#copiedIn[index] = this.#lastBlock;
+      this.#awake.push(index);
     }
-    return changed;
+    if (++this.#blocksSinceCopy[index] >= MIN_INTERVAL * this.#forBusy.delay)
+      this.#ripe.push(index);
   }
 
-  #isDue({ blocksSinceCopy, copiedIn }: Followed, state: ObjectState): boolean {
-    const weight = weightOf(state);
-    return weight <= SWEPT_WEIGHT
-      ? blocksSinceCopy * BUSY_ONE_IN >= this.#lastBlock - copiedIn
-      : blocksSinceCopy >= (weight / WEIGHT_A_BLOCK) * this.#forBusy.delay;
+  wake(index: number): ObjectState {
+    const place = this.#places[index];
+    return place < 0 ? initialState(this.#ids[index]) : this.#writer.stateAt(place);
   }
 
-  #wake(object: Followed): ObjectState {
-    object.state = object.place < 0 ? initialState(object.id) : this.#writer.stateAt(object.place);
-    object.copiedIn = this.#lastBlock;
-    this.#awake.push(object);
-    return object.state;
+  #isDue(index: number, state: ObjectState): boolean {
+    const blocks = this.#blocksSinceCopy[index];
+    return weightOf(state) <= SWEPT_WEIGHT
+      ? blocks * BUSY_ONE_IN >= this.#lastBlock - this.#copiedIn[index]
+      : blocks >= (valuesIn(state) / VALUES_A_BLOCK) * this.#forBusy.delay;
   }
 
-  #copy(object: Followed, state: ObjectState, allowance: Allowance): void {
-    object.place = this.#writer.add(object.id, this.#lastBlock + 1, state);
-    object.copiedIn = this.#lastBlock;
-    object.blocksSinceCopy = 0;
-    allowance.spend(this.#writer.size + COPY_BYTES);
+  #copy(index: number, state: ObjectState, allowance: Allowance): void {
+    const before = this.#writer.bytes;
+    this.#places[index] = this.#writer.add(this.#ids[index], this.#lastBlock + 1, state);
+    this.#copiedIn[index] = this.#lastBlock;
+    this.#blocksSinceCopy[index] = 0;
+    allowance.spend(this.#writer.bytes - before + COPY_BYTES);
   }
 
   #sweep(): void {
+    const followed = this.#followed;
     this.#lastSweep = this.#lastBlock;
     const idleSince = this.#lastBlock - IDLE_BLOCKS * this.#forSweeps.delay;
-    this.#awake = this.#awake.filter((object) => {
-      const { state, blocksSinceCopy, changedIn } = object;
-      const isIdle = changedIn < idleSince;
-      if (state && blocksSinceCopy > 0 && (isIdle || weightOf(state) <= SWEPT_WEIGHT)) {
-        this.#copy(object, state, this.#forSweeps);
+    this.#awake = this.#awake.filter((index) => {
+      const isIdle = followed.changedIn[index] < idleSince;
+      if (this.#blocksSinceCopy[index] > 0) {
+        const state = followed.stateOf(index);
+        if (isIdle || weightOf(state) <= SWEPT_WEIGHT) this.#copy(index, state, this.#forSweeps);
       }
-      if (isIdle) object.state = undefined;
-      return !isIdle;
+      if (!isIdle) return true;
+      followed.putToSleep(index);
+      this.#copiedIn[index] = ASLEEP;
+      return false;
     });
   }
 

@@ -24,25 +24,30 @@ function bytesAt(annex: Annex, place: number): Uint8Array {
 }
 
 export class CopyWriter {
-  /** The size of the last copy. */
-  size = 0;
   readonly #annex: AnnexWriter;
   readonly #log: KeyedLogWriter;
-  readonly #packer = new StatePacker();
-  readonly #unpacker = new StateUnpacker(this.#packer.names);
+  readonly #packer: StatePacker;
+  readonly #unpacker: StateUnpacker;
 
   constructor(annex: AnnexWriter) {
     this.#annex = annex;
     this.#log = new KeyedLogWriter(annex);
+    this.#packer = new StatePacker(annex);
+    this.#unpacker = new StateUnpacker(this.#packer.names, annex);
+  }
+
+  /** Of all copies so far. */
+  get bytes(): number {
+    return this.#packer.total;
   }
 
   /** Blocks must not fall. Returns the copy's place. */
   add(id: number, block: number, state: ObjectState): number {
     const bytes = this.#packer.pack(state);
     let offset = this.#annex.addBytes(bytes);
-    this.size = bytes.length;
-    if (this.size >= LARGE) offset = this.#annex.add(Float64Array.of(offset, this.size));
-    const place = offset * SIZES + Math.min(this.size, LARGE);
+    const size = bytes.length;
+    if (size >= LARGE) offset = this.#annex.add(Float64Array.of(offset, size));
+    const place = offset * SIZES + Math.min(size, LARGE);
     this.#log.add(id, block, place);
     return place;
   }
@@ -65,7 +70,7 @@ export class HeapCheckpoints {
     this.#annex = annex;
     this.#sets = sets.map(({ log, names }) => ({
       log: new KeyedLog(log, annex),
-      unpacker: new StateUnpacker(names),
+      unpacker: new StateUnpacker(names, annex),
     }));
   }
 

@@ -5,8 +5,9 @@ import { SiteKind } from '../../recorder/format/unit.js';
 import { arrayIndex, type Key } from '../values/datum.js';
 import { type Block, shownText } from './block.js';
 import { CallFlag, idOf, OP_CLASS } from './code-table.js';
+import { Dictionary } from './dictionary.js';
 import { type ItemList, newItemList, setItem, spliceItems, truncateItems } from './item-list.js';
-import { entryKey, hasItems, missingItem, type ObjectState, type PropKey } from './object-state.js';
+import { hasItems, missingItem, type ObjectState, type PropKey } from './object-state.js';
 import type { TracedProgram } from './program.js';
 import { EMPTY, hasType, type Stored, UNKNOWN_KEY, unknownFor } from './stored.js';
 
@@ -57,9 +58,9 @@ function writeProp(state: ObjectState, recorded: Stored, value: Stored, hidden =
   }
   const key = keyIn(state, recorded);
   if (key === undefined) return;
-  state.props ??= new Map();
-  state.props.set(key, value);
-  if (typeof key === 'string' && arrayIndex(key) >= 0) state.hasIndexKeys = true;
+  state.props ??= new Dictionary();
+  const isNew = state.props.set(key, value);
+  if (isNew && typeof key === 'string' && arrayIndex(key) >= 0) state.hasIndexKeys = true;
   if (hidden) {
     state.hidden ??= new Set();
     state.hidden.add(key);
@@ -67,7 +68,7 @@ function writeProp(state: ObjectState, recorded: Stored, value: Stored, hidden =
 }
 
 /** The commonest write of all. */
-function writeNamed(state: ObjectState, name: string, value: Stored): void {
+export function writeNamed(state: ObjectState, name: string, value: Stored): void {
   if (state.props !== undefined && arrayIndex(name) < 0) state.props.set(name, value);
   else writeProp(state, name, value);
 }
@@ -90,42 +91,28 @@ function writePrivate(state: ObjectState, name: string | undefined, value: Store
   state.privates.set(name.startsWith('#') ? name : `#${name}`, value);
 }
 
-/** The entry under a key, after noting what a change to it leaves unknown. */
-function entryToChange(
-  state: ObjectState,
-  recorded: Stored,
-  key: unknown,
-): [Stored, Stored] | undefined {
-  const entry = state.entries?.get(key);
-  if (
-    typeof recorded === 'object' &&
-    recorded &&
-    recorded.type !== 'ref' &&
-    recorded.type !== 'symbol'
-  ) {
+/** Notes what a change under a key leaves unknown. */
+function noteEntryChange(state: ObjectState, key: Stored, wasThere: boolean): void {
+  if (typeof key === 'object' && key && key.type !== 'ref' && key.type !== 'symbol') {
     // Two long strings that start alike may or may not be one key.
-    if (entry || recorded.type !== 'string') state.unknown ??= UNKNOWN_KEY;
+    if (wasThere || key.type !== 'string') state.unknown ??= UNKNOWN_KEY;
   }
   // A key that the snapshot lacks may be among those it left out.
-  if (state.cut && !entry) state.size = -1;
-  return entry;
+  if (state.cut && !wasThere) state.size = -1;
 }
 
 /** A map or set holds `-0` as `0`. */
 const asKey = (value: Stored) => (value === 0 ? 0 : value);
 
-function setEntry(state: ObjectState, recorded: Stored, value: Stored): void {
-  const key = entryKey(recorded);
-  const entry = entryToChange(state, recorded, key);
-  state.entries ??= new Map();
-  if (entry) entry[1] = value;
-  else state.entries.set(key, [recorded, value]);
+function setEntry(state: ObjectState, key: Stored, value: Stored): void {
+  state.entries ??= new Dictionary();
+  noteEntryChange(state, key, !state.entries.set(key, value));
 }
 
-function deleteEntry(state: ObjectState, recorded: Stored): void {
-  const key = entryKey(recorded);
-  if (entryToChange(state, recorded, key) && state.cut && state.size >= 0) state.size--;
-  state.entries?.delete(key);
+function deleteEntry(state: ObjectState, key: Stored): void {
+  const wasThere = state.entries?.delete(key) ?? false;
+  noteEntryChange(state, key, wasThere);
+  if (wasThere && state.cut && state.size >= 0) state.size--;
 }
 
 /** For an `Object` event that names none. */

@@ -12,16 +12,10 @@ import {
   unknown,
   type ViewKind,
 } from '../values/datum.js';
+import type { Dictionary } from './dictionary.js';
 import type { Heap } from './heap.js';
 import { denseLength, getItem } from './item-list.js';
-import {
-  entryKey,
-  hasItems,
-  missingItem,
-  type ObjectState,
-  type PropKey,
-  weightOf,
-} from './object-state.js';
+import { hasItems, missingItem, type ObjectState, type PropKey, weightOf } from './object-state.js';
 import type { TracedFunction } from './program-types.js';
 import { LARGE_CONTAINER, type Origin, ReadAhead } from './read-ahead.js';
 import { hasType, MALFORMED, Reference, type Stored } from './stored.js';
@@ -47,19 +41,26 @@ const MAX_PROTOTYPES = 1000;
 const BEHIND_PROXY = unknown('behind a proxy');
 const LONG_KEY = unknown('the key was not recorded whole');
 
+type Pair = [PropKey, Stored];
+
 /** Integer keys rising, then names and then symbols in the order of their creation. */
-function orderedKeys(props: Map<PropKey, Stored>, hasIndexKeys: boolean, limit: number): PropKey[] {
+function ordered(props: Dictionary<PropKey>, hasIndexKeys: boolean, limit: number): Pair[] {
   const indexes: number[] = [];
-  const names: PropKey[] = [];
-  const symbols: PropKey[] = [];
-  for (const key of props.keys()) {
-    if (typeof key === 'number') symbols.push(key);
-    else if (arrayIndex(key) >= 0) indexes.push(Number(key));
-    else if (names.length < limit) names.push(key);
-    else if (!hasIndexKeys) break;
-  }
-  const first: PropKey[] = Array.from(Float64Array.from(indexes).sort().slice(0, limit), String);
-  return first.concat(names, symbols).slice(0, limit);
+  const names: Pair[] = [];
+  const symbols: Pair[] = [];
+  props.visit((key, value) => {
+    if (typeof key === 'number') symbols.push([key, value]);
+    else if (hasIndexKeys && arrayIndex(key) >= 0) indexes.push(Number(key));
+    else if (names.length < limit) names.push([key, value]);
+    else return hasIndexKeys;
+    return true;
+  });
+  if (indexes.length === 0 && symbols.length === 0) return names;
+  const lowest = Array.from(Float64Array.from(indexes).sort().slice(0, limit), String);
+  return lowest
+    .map((key): Pair => [key, props.get(key)])
+    .concat(names, symbols)
+    .slice(0, limit);
 }
 
 export class HeapView implements ObjectView {
@@ -157,9 +158,8 @@ export class HeapView implements ObjectView {
       if (index >= 0) return this.item(index);
     }
     const name = typeof key === 'string' ? key : key.serial;
-    const value = state.props?.get(name);
-    if (value !== undefined || state.props?.has(name)) return this.#child(value);
-    return state.cut ?? ABSENT;
+    const at = state.props?.find(name) ?? -1;
+    return at < 0 ? (state.cut ?? ABSENT) : this.#child(state.props?.pairs[at]);
   }
 
   get(key: Key): Datum | Absent {
@@ -212,10 +212,10 @@ export class HeapView implements ObjectView {
   properties(limit = Number.POSITIVE_INFINITY): Property[] {
     const { unknown: reason, props, hasIndexKeys, hidden, symbols, privates } = this.#state;
     if (reason) return [];
-    const properties = (props ? orderedKeys(props, hasIndexKeys, limit) : []).map(
-      (key): Property => ({
+    const properties = (props ? ordered(props, hasIndexKeys, limit) : []).map(
+      ([key, value]): Property => ({
         key: typeof key === 'string' ? key : (symbols?.get(key) ?? ''),
-        value: this.#datum(props?.get(key)),
+        value: this.#datum(value),
         visibility: hidden?.has(key) ? 'hidden' : 'enumerable',
       }),
     );
@@ -229,11 +229,10 @@ export class HeapView implements ObjectView {
   entries(limit = Number.POSITIVE_INFINITY): [Datum, Datum][] {
     const state = this.#state;
     const entries: [Datum, Datum][] = [];
-    if (state.unknown || !state.entries) return entries;
-    for (const [key, value] of state.entries.values()) {
-      if (entries.length >= limit) break;
-      entries.push([this.#datum(key), this.#datum(value)]);
-    }
+    if (state.unknown || limit <= 0) return entries;
+    state.entries?.visit(
+      (key, value) => entries.push([this.#datum(key), this.#datum(value)]) < limit,
+    );
     return entries;
   }
 
@@ -242,7 +241,7 @@ export class HeapView implements ObjectView {
     if (state.unknown) return state.unknown;
     if (typeof key === 'object' && key && key.type !== 'object' && key.type !== 'symbol')
       return LONG_KEY;
-    const entry = state.entries?.get(entryKey(isObject(key) ? new Reference(key.id) : key));
-    return entry ? this.#datum(entry[1]) : (state.cut ?? ABSENT);
+    const at = state.entries?.find(isObject(key) ? new Reference(key.id) : key) ?? -1;
+    return at < 0 ? (state.cut ?? ABSENT) : this.#datum(state.entries?.pairs[at]);
   }
 }

@@ -2,6 +2,7 @@
 
 import { ABSENT, type Absent, type Datum, type ObjectView } from '../values/datum.js';
 import type { Blocks } from './blocks.js';
+import { Follower } from './follower.js';
 import type { HeapCheckpoints } from './heap-checkpoints.js';
 import { applyEvent } from './heap-events.js';
 import { HeapView } from './heap-view.js';
@@ -69,11 +70,20 @@ function rewind(version: Version, journal: JournalEntry[], at: number): void {
   }
 }
 
+function startOver(version: Version): void {
+  version.state = initialState(version.id);
+  version.last = -1;
+  version.next = 0;
+  version.event = NOT_LOOKED_UP;
+  version.journal = undefined;
+}
+
 export class Heap {
   readonly program: TracedProgram;
   readonly #blocks: Blocks;
   readonly #touches: Touches;
   readonly #checkpoints: HeapCheckpoints;
+  readonly #follower: Follower;
   readonly #cache = new RecentCache<Version>(
     CACHED_WEIGHT,
     ({ state, journal, other }) =>
@@ -94,6 +104,7 @@ export class Heap {
     this.#blocks = blocks;
     this.#touches = touches;
     this.#checkpoints = checkpoints;
+    this.#follower = new Follower(program, blocks);
   }
 
   view(id: number, at: number, origin?: Origin): ObjectView {
@@ -111,18 +122,24 @@ export class Heap {
     return this.#blocks.misses;
   }
 
-  /** With the events before `at` applied. The next call about the same id may change it. */
+  /** With the events before `at` applied. The next call with another position may change it. */
   stateAt(id: number, at: number): ObjectState {
     const recent = this.#recent[id & (RECENT_SLOTS - 1)];
     if (recent?.id === id && recent.last < at && at <= recent.next) return recent.state;
+    const followed = this.#follower.stateAt(id, at);
+    if (followed) return followed;
     const isQuick = recent?.id === id && recent.leeway >= 0 && recent.last < at;
     const version = isQuick ? recent : this.#versionBefore(id, at);
     this.#recent[id & (RECENT_SLOTS - 1)] = version;
-    if (version.next < at) {
-      this.#skipToCheckpoint(version, at);
-      while (this.#findNextEvent(version, at)) this.#applyBlock(version, at);
+    if (version.next >= at) return version.state;
+    const { last } = version;
+    this.#skipToCheckpoint(version, at);
+    while (this.#findNextEvent(version, at)) this.#applyBlock(version, at);
+    const { state } = version;
+    if (version.leeway < 0 && version.last > last && this.#follower.adopts(id, at, state)) {
+      startOver(version);
     }
-    return version.state;
+    return state;
   }
 
   /** As `stateAt` for each id, but reads each block once for them all. */

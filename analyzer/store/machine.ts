@@ -37,6 +37,7 @@ export const THROW_CLASS = OP_CLASS + Op.Throw;
 const TASK_CLASS = OP_CLASS + Op.Task;
 /** Far beyond any stack that Node can have. */
 const MAX_STACK_CELLS = 2 ** 24;
+const LAST_ORIGIN = 2 ** 30;
 const NOTHING_HEARD = new Uint8Array(CLASS_COUNT);
 // Local copies fold into the optimized loop; imported bindings are loaded on each use.
 const CODE_SHIFT = COUNT_BITS;
@@ -83,9 +84,13 @@ export class Machine {
   maxDepth = 0;
   lowWater = 0;
   #task = 0;
+  /** By code, `#origin` plus the offset of its latest event. Less for one of another block. */
+  readonly #latest: Int32Array;
+  #origin = 1;
 
   constructor(codes: CodeTable) {
     this.#codes = codes;
+    this.#latest = new Int32Array(codes.classes.length);
   }
 
   get position(): number {
@@ -116,7 +121,19 @@ export class Machine {
     return this.depth > 0 ? this.field(this.depth, Field.Step) : Math.max(this.step, 0);
   }
 
+  /** The offset of the last event in this block that has been run and has one of the codes, or -1. */
+  latestOf(codes: readonly number[]): number {
+    let latest = this.#origin - 1;
+    for (let i = 0; i < codes.length; i++) latest = Math.max(latest, this.#latest[codes[i]]);
+    return latest - this.#origin;
+  }
+
   enter(block: Block): void {
+    this.#origin += this.block.words.length;
+    if (this.#origin + block.words.length > LAST_ORIGIN) {
+      this.#latest.fill(0);
+      this.#origin = 1;
+    }
     this.block = block;
     this.at = 0;
   }
@@ -152,7 +169,8 @@ export class Machine {
     for (let at = this.at | 0; at < end; ) {
       if (step + 1 < last && barriers !== undefined && this.#canSprint(stopDepth)) {
         const descent = stopDepth === 0 ? depth : depth - stopDepth - 1;
-        sprint(words, at, moves, barriers, Math.min(last - step - 1, end) | 0, descent);
+        const most = Math.min(last - step - 1, end) | 0;
+        sprint(words, at, moves, barriers, most, descent, this.#latest, this.#origin);
         if (this.#catchUp(at)) at = lastSprint.at;
         else barriers = undefined;
         ({ stack, bases, depth, step } = this);
@@ -168,6 +186,7 @@ export class Machine {
       if (count < 0 || count > end - at) throw new BlockDamage('an event is cut', start);
       at = (at + count) | 0;
       const eventClass = code < classes.length ? classes[code] : MISSING;
+      if (eventClass !== MISSING) this.#latest[code] = this.#origin + start;
 
       if (eventClass <= Resume || eventClass === THROW) {
         let leaves = false;

@@ -1,7 +1,8 @@
-// An object or a scope instance at one moment. Plain data, so that checkpoints can serialise it.
+// An object or a scope instance at one moment.
 
 import { GLOBAL_ID, LAST_ID, ObjectKind } from '../../recorder/format/events.js';
 import type { SymbolDatum, UnknownDatum } from '../values/datum.js';
+import type { Dictionary } from './dictionary.js';
 import type { ItemList } from './item-list.js';
 import { EMPTY, NOT_RECORDED, OVER_BUDGET, type Stored } from './stored.js';
 
@@ -17,7 +18,7 @@ export interface ObjectState {
   size: number;
   unknown: UnknownDatum | undefined;
   cut: UnknownDatum | undefined;
-  props: Map<PropKey, Stored> | undefined;
+  props: Dictionary<PropKey> | undefined;
   /** False when no key of `props` is an integer, so that they are in JavaScript's order already. */
   hasIndexKeys: boolean;
   hidden: Set<PropKey> | undefined;
@@ -25,8 +26,8 @@ export interface ObjectState {
   privates: Map<string, Stored> | undefined;
   /** An array's items, or a scope's slots. */
   items: ItemList | undefined;
-  /** By `entryKey`. */
-  entries: Map<unknown, [Stored, Stored]> | undefined;
+  /** A set's members are their own values. */
+  entries: Dictionary | undefined;
   /** For a scope: the code of the event that made it, and its parent's id. */
   scopeSite: number;
   parent: number;
@@ -67,14 +68,5 @@ export function missingItem(state: ObjectState): Stored {
 /** Roughly, the values that it holds. */
 export function weightOf({ props, items, entries, privates }: ObjectState): number {
   const itemCount = items ? items.dense.length + 4 * (items.sparse?.size ?? 0) : 0;
-  return itemCount + 4 * ((props?.size ?? 0) + (privates?.size ?? 0)) + 8 * (entries?.size ?? 0);
-}
-
-/** A key for a JavaScript `Map` that is equal for recorded keys that look the same. */
-export function entryKey(key: Stored): unknown {
-  if (typeof key === 'string') return key.startsWith('\0') ? `\0${key}` : key;
-  if (typeof key !== 'object' || key === null) return key;
-  if (key.type === 'ref') return `\0r${key.id}`;
-  if (key.type === 'symbol') return `\0y${key.serial}`;
-  return key.type === 'string' ? `\0s${key.length},${key.text}` : '\0?';
+  return itemCount + 4 * ((props?.size ?? 0) + (privates?.size ?? 0) + (entries?.size ?? 0));
 }

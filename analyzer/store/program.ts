@@ -34,6 +34,8 @@ export class TracedProgram implements Program {
   readonly #filesByPath = new Map<string, EmbeddedFile[]>();
   readonly #resolved = new Map<Scope, Map<string, Variable | undefined>>();
   readonly #properties: (string | undefined)[];
+  readonly #propertySites: Int32Array;
+  readonly #sitesByProperty = new Map<string, number>();
   #variableNames: Set<string> | undefined;
 
   constructor(units: LoadedUnit[], cwd: string) {
@@ -51,6 +53,7 @@ export class TracedProgram implements Program {
     }
     this.siteLimit = siteLimit;
     this.#properties = new Array(siteLimit);
+    this.#propertySites = new Int32Array(siteLimit);
     this.codes = new CodeTable(this.#units, siteLimit);
   }
 
@@ -99,6 +102,16 @@ export class TracedProgram implements Program {
   propertyAt(code: number): string {
     this.#properties[code] ??= this.site(code).property ?? '';
     return this.#properties[code];
+  }
+
+  /** One code for all the sites that assign the same property as this one. */
+  propertySite(code: number): number {
+    if (this.#propertySites[code] === 0) {
+      const name = this.propertyAt(code);
+      this.#propertySites[code] = this.#sitesByProperty.get(name) ?? code;
+      this.#sitesByProperty.set(name, this.#propertySites[code]);
+    }
+    return this.#propertySites[code];
   }
 
   resolve(site: Site, name: string): Variable | undefined {

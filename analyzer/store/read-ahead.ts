@@ -29,8 +29,8 @@ function referencesIn({ items, entries, props, privates }: ObjectState): number[
   };
   items?.dense.forEach(add);
   items?.sparse?.forEach(add);
-  for (const entry of entries?.values() ?? []) entry.forEach(add);
-  props?.forEach(add);
+  entries?.pairs.forEach(add);
+  props?.pairs.forEach(add);
   privates?.forEach(add);
   return ids;
 }

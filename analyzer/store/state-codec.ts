@@ -2,7 +2,9 @@
 // and V8's serializer spends many times as long on each, in many times the room.
 
 import type { SymbolDatum, UnknownDatum } from '../values/datum.js';
-import { entryKey, initialState, type ObjectState, type PropKey } from './object-state.js';
+import type { Annex, AnnexWriter } from './annex.js';
+import { Dictionary } from './dictionary.js';
+import { initialState, type ObjectState, type PropKey } from './object-state.js';
 import { CONSTANT_VALUES, Reference, type Stored } from './stored.js';
 
 /** A value is a number whose low bits are one of these. Some are followed by more. */
@@ -28,6 +30,8 @@ const Has = {
 } as const;
 const MAX_NAMES = 2 ** 14;
 const MAX_NAME_LENGTH = 64;
+/** A dictionary's keys are written once, in pages of this many, which its later copies point to. */
+const PAGE_KEYS = 1024;
 const NOT_LATIN1 = /[\u0100-\uffff]/;
 
 const double = new Float64Array(1);
@@ -38,8 +42,15 @@ export class StatePacker {
   /** The first short strings that were met, which states give by their number. */
   readonly names: string[] = [];
   readonly #nameNumbers = new Map<string, number>();
+  /** Written so far, in states and in pages of keys. */
+  total = 0;
+  readonly #annex: AnnexWriter;
   #bytes = Buffer.alloc(1024);
   #length = 0;
+
+  constructor(annex: AnnexWriter) {
+    this.#annex = annex;
+  }
 
   /** The next call overwrites the result. */
   pack(state: ObjectState): Uint8Array {
@@ -64,17 +75,46 @@ export class StatePacker {
     if (hasHead) this.#values([state.kind, state.size, state.detail]);
     if (has & Has.Doubt) this.#values([state.unknown, state.cut]);
     if (state.scopeSite) this.#values([state.scopeSite, state.parent]);
-    if (props) this.#pairs(props);
+    if (props) this.#dictionary(props);
     if (items) this.#list(items.dense, items.head);
     if (items?.sparse) this.#pairs(items.sparse);
-    if (entries) {
-      this.#number(entries.size);
-      for (const entry of entries.values()) this.#values(entry);
-    }
+    if (entries) this.#dictionary(entries);
     if (hidden) this.#list([...hidden]);
     if (symbols) this.#pairs(symbols);
     if (privates) this.#pairs(privates);
+    this.total += this.#length;
     return new Uint8Array(this.#bytes.buffer, 0, this.#length);
+  }
+
+  #dictionary(dictionary: Dictionary): void {
+    const { pairs, size } = dictionary;
+    const pages = Math.floor(pairs.length / 2 / PAGE_KEYS);
+    this.#number(pairs.length / 2);
+    this.#number(pairs.length / 2 - size);
+    for (let page = 0; page < pages; page++) {
+      dictionary.keyPages ??= [];
+      const { keyPages } = dictionary;
+      if (keyPages.length === 2 * page) keyPages.push(...this.#writePage(pairs, page));
+      this.#number(keyPages[2 * page]);
+      this.#number(keyPages[2 * page + 1]);
+    }
+    const paged = 2 * pages * PAGE_KEYS;
+    for (let at = 1; at < paged; at += 2) this.#value(pairs[at]);
+    this.#values(pairs, paged);
+  }
+
+  /** Returns its offset and length in the annex. */
+  #writePage(pairs: Stored[], page: number): number[] {
+    const start = this.#length;
+    for (let place = page * PAGE_KEYS; place < (page + 1) * PAGE_KEYS; place++) {
+      const key = pairs[2 * place];
+      if (typeof key === 'string') this.#characters(key);
+      else this.#value(key);
+    }
+    const bytes = this.#bytes.subarray(start, this.#length);
+    this.#length = start;
+    this.total += bytes.length;
+    return [this.#annex.addBytes(bytes), bytes.length];
   }
 
   #pairs(pairs: ReadonlyMap<PropKey, Stored>): void {
@@ -172,19 +212,28 @@ export class StatePacker {
 
 export class StateUnpacker {
   readonly #names: readonly string[];
+  readonly #annex: Annex;
   #bytes: Uint8Array = new Uint8Array(0);
   /** The same bytes, once a string has needed them so. */
   #buffer: Buffer | undefined;
+  /** The same again as text, for a page of keys. Cutting it up is quicker than decoding each. */
+  #text: string | undefined;
   #at = 0;
+  #pageReader: StateUnpacker | undefined;
 
-  constructor(names: readonly string[]) {
+  constructor(names: readonly string[], annex: Annex) {
     this.#names = names;
+    this.#annex = annex;
   }
 
-  unpack(bytes: Uint8Array): ObjectState {
+  #start(bytes: Uint8Array): void {
     this.#bytes = bytes;
     this.#buffer = undefined;
     this.#at = 0;
+  }
+
+  unpack(bytes: Uint8Array): ObjectState {
+    this.#start(bytes);
     const has = this.#number();
     const state = initialState(0);
     state.className = this.#value();
@@ -201,22 +250,39 @@ export class StateUnpacker {
       state.scopeSite = this.#value();
       state.parent = this.#value();
     }
-    if (has & Has.Props) state.props = this.#pairs();
+    if (has & Has.Props) state.props = this.#dictionary();
     if (has & Has.Items) {
       const dense = this.#list();
       state.items = { dense, head: 0, sparse: has & Has.Sparse ? this.#pairs() : undefined };
     }
-    if (has & Has.Entries) {
-      state.entries = new Map();
-      for (let left = this.#number(); left > 0; left--) {
-        const key = this.#value();
-        state.entries.set(entryKey(key), [key, this.#value()]);
-      }
-    }
+    if (has & Has.Entries) state.entries = this.#dictionary();
     if (has & Has.Hidden) state.hidden = new Set(this.#list<PropKey>());
     if (has & Has.Symbols) state.symbols = this.#pairs<number, SymbolDatum>();
     if (has & Has.Privates) state.privates = this.#pairs();
     return state;
+  }
+
+  #dictionary<Key extends Stored>(): Dictionary<Key> {
+    const places = this.#number();
+    const pairs: Stored[] = new Array(2 * places).fill(undefined);
+    const dictionary = new Dictionary<Key>(pairs, places - this.#number());
+    const paged = 2 * (places - (places % PAGE_KEYS));
+    for (let at = 0; at < paged; at += 2 * PAGE_KEYS) {
+      const [offset, length] = [this.#number(), this.#number()];
+      dictionary.keyPages ??= [];
+      dictionary.keyPages.push(offset, length);
+      this.#pageReader ??= new StateUnpacker(this.#names, this.#annex);
+      this.#pageReader.#readPage(this.#annex.read(offset, length), pairs, at);
+    }
+    for (let at = 1; at < paged; at += 2) pairs[at] = this.#value();
+    for (let at = paged; at < pairs.length; at++) pairs[at] = this.#value();
+    return dictionary;
+  }
+
+  #readPage(bytes: Uint8Array, pairs: Stored[], from: number): void {
+    this.#start(bytes);
+    this.#text = Buffer.from(bytes.buffer, bytes.byteOffset, bytes.length).toString('latin1');
+    for (let at = from; at < from + 2 * PAGE_KEYS; at += 2) pairs[at] = this.#value();
   }
 
   #pairs<Key extends PropKey, Value extends Stored>(): Map<Key, Value> {
@@ -262,9 +328,12 @@ export class StateUnpacker {
   }
 
   #characters(size: number, encoding: BufferEncoding): string {
+    this.#at += size;
+    if (this.#text !== undefined && encoding === 'latin1') {
+      return this.#text.slice(this.#at - size, this.#at);
+    }
     const { buffer, byteOffset, length } = this.#bytes;
     this.#buffer ??= Buffer.from(buffer, byteOffset, length);
-    this.#at += size;
     return this.#buffer.toString(encoding, this.#at - size, this.#at);
   }
 

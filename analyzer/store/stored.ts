@@ -13,6 +13,8 @@ export class Reference {
 export type Stored = Scalar | Reference | { type: 'empty' };
 
 export const EMPTY: Stored = { type: 'empty' };
+/** In a `Dictionary`, the value of a key that is gone. */
+export const DELETED: Stored = { type: 'empty' };
 export const NOT_RECORDED = unknown('not recorded');
 export const OVER_BUDGET = unknown('over the capture budget');
 export const UNSEEN_ERROR = unknown('no traced code saw this error');
@@ -38,7 +40,12 @@ const CONSTANTS = new Map<number, Stored>([
 ]);
 
 /** Every stored value that holds nothing from the trace is one of these. */
-export const CONSTANT_VALUES: readonly Stored[] = [...CONSTANTS.values(), UNKNOWN_KEY, MALFORMED];
+export const CONSTANT_VALUES: readonly Stored[] = [
+  ...CONSTANTS.values(),
+  UNKNOWN_KEY,
+  MALFORMED,
+  DELETED,
+];
 
 export function constant(word: number): Stored {
   return CONSTANTS.has(word) ? CONSTANTS.get(word) : NOT_RECORDED;

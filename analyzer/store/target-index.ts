@@ -61,52 +61,63 @@ export function heapEventsIn(words: Int32Array, codes: CodeTable): HeapEvents {
 }
 
 /** Events are numbered in the block's order, and chained by the low bits of their ids. */
-export class TargetIndex {
-  /** For each event its offset, its id and the next in its chain; then the first of each chain. */
-  readonly #numbers: Int32Array;
-  readonly #chains: number;
+export class TargetIndex implements HeapEvents {
+  readonly count: number;
+  readonly offsets: Int32Array;
+  readonly ids: Int32Array;
+  /** For each event the next in its chain; then the first of each chain. */
+  readonly #links: Int32Array;
   readonly #mask: number;
+  #isChained = false;
 
   constructor(words: Int32Array, codes: CodeTable) {
     const { count, offsets, ids } = heapEventsIn(words, codes);
-    const mask = 0x7fffffff >> Math.clz32(count | 1);
-    const chains = count * 3;
-    const numbers = spareWords(chains + mask + 1).fill(-1, chains);
+    this.count = count;
+    this.#mask = 0x7fffffff >> Math.clz32(count | 1);
+    const numbers = spareWords(count * 3 + this.#mask + 1);
+    numbers.set(offsets.subarray(0, count));
+    numbers.set(ids.subarray(0, count), count);
+    this.offsets = numbers.subarray(0, count);
+    this.ids = numbers.subarray(count, 2 * count);
+    this.#links = numbers.subarray(2 * count);
+  }
+
+  #chain(): void {
+    const { count, ids } = this;
+    const links = this.#links.fill(-1, count);
+    const mask = this.#mask;
     for (let event = count - 1; event >= 0; event--) {
-      const chain = chains + (ids[event] & mask);
-      numbers[event * 3] = offsets[event];
-      numbers[event * 3 + 1] = ids[event];
-      numbers[event * 3 + 2] = numbers[chain];
-      numbers[chain] = event;
+      const chain = count + (ids[event] & mask);
+      links[event] = links[chain];
+      links[chain] = event;
     }
-    this.#numbers = numbers;
-    this.#chains = chains;
-    this.#mask = mask;
+    this.#isChained = true;
   }
 
   recycle(): void {
-    recycle(this.#numbers);
+    recycle(this.offsets);
   }
 
   /** The first event about `id`, or -1. */
   first(id: number): number {
-    return this.#about(id, this.#numbers[this.#chains + (id & this.#mask)]);
+    if (!this.#isChained) this.#chain();
+    return this.#about(id, this.#links[this.count + (id & this.#mask)]);
   }
 
   /** The next event with the same target, or -1. */
   after(event: number): number {
-    return this.#about(this.#numbers[event * 3 + 1], this.#numbers[event * 3 + 2]);
+    if (!this.#isChained) this.#chain();
+    return this.#about(this.ids[event], this.#links[event]);
   }
 
   /** Where its header is. */
   offsetOf(event: number): number {
-    return this.#numbers[event * 3];
+    return this.offsets[event];
   }
 
   #about(id: number, from: number): number {
-    const numbers = this.#numbers;
     let event = from;
-    while (event >= 0 && numbers[event * 3 + 1] !== id) event = numbers[event * 3 + 2];
+    while (event >= 0 && this.ids[event] !== id) event = this.#links[event];
     return event;
   }
 }

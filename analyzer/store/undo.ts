@@ -3,28 +3,24 @@
 import { Op } from '../../recorder/format/events.js';
 import { SiteKind } from '../../recorder/format/unit.js';
 import type { Block } from './block.js';
+import type { Dictionary } from './dictionary.js';
 import { indexIn, propertyKey } from './heap-events.js';
 import { denseLength } from './item-list.js';
-import { entryKey, type ObjectState } from './object-state.js';
+import type { ObjectState } from './object-state.js';
 import type { TracedProgram } from './program.js';
 import type { Stored } from './stored.js';
 
 export type Undo = () => void;
 
-function undoEntry<Key, Value>(map: Map<Key, Value> | undefined, key: Key): Undo | undefined {
-  if (!map) return undefined;
-  if (!map.has(key)) return () => map.delete(key);
-  const old = map.get(key) as Value;
-  return () => map.set(key, old);
-}
-
-function undoMember({ entries }: ObjectState, key: unknown): Undo | undefined {
-  const entry = entries?.get(key);
-  if (!entry) return undoEntry(entries, key);
-  const [, old] = entry;
-  return () => {
-    entry[1] = old;
-  };
+function undoEntry<Key extends Stored>(
+  dictionary: Dictionary<Key> | undefined,
+  key: Key,
+): Undo | undefined {
+  if (!dictionary) return undefined;
+  const at = dictionary.find(key);
+  if (at < 0) return () => dictionary.delete(key);
+  const old = dictionary.pairs[at];
+  return () => dictionary.set(key, old);
 }
 
 /** For a write to one item, or for items added at the end. */
@@ -61,7 +57,7 @@ function undoContents(
   if (kind === SiteKind.KeyedWrite && count === 3) return undoWrite(state, block.valueAt(second));
   if (code === Op.Items && count === 3) return undoItems(state, block.words[second] >>> 0);
   const isEntry = (code === Op.MapSet && count === 3) || (code === Op.SetAdd && count === 2);
-  return isEntry ? undoMember(state, entryKey(block.valueAt(second))) : undefined;
+  return isEntry ? undoEntry(state.entries, block.valueAt(second)) : undefined;
 }
 
 /** What takes back the event at `offset`, which is about to be applied; if it is a simple one. */

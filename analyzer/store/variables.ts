@@ -3,11 +3,11 @@
 import { GLOBAL_ID } from '../../recorder/format/events.js';
 import { ABSENT, type Absent, type Datum, unknown } from '../values/datum.js';
 import { frameSite } from './frames.js';
-import { getItem } from './item-list.js';
 import { Field, type Machine } from './machine.js';
 import type { Scope, Site, Variable } from './program-types.js';
 import type { Reading } from './reading.js';
-import { EMPTY, NOT_RECORDED } from './stored.js';
+import { ScopeShortcut } from './scope-shortcut.js';
+import { NOT_RECORDED } from './stored.js';
 import type { Binding, NamedValue } from './types.js';
 import { bindsThis } from './unit.js';
 
@@ -17,10 +17,12 @@ const UNRELIABLE = unknown('assigned where the recorder cannot see');
 export class VariableReader {
   readonly #reading: Reading;
   readonly #machine: Machine;
+  readonly #shortcut: ScopeShortcut;
 
   constructor(reading: Reading, machine: Machine) {
     this.#reading = reading;
     this.#machine = machine;
+    this.#shortcut = new ScopeShortcut(reading, machine);
   }
 
   /** The id of the frame or scope instance that holds `variable` for the frame at `depth`. */
@@ -37,12 +39,12 @@ export class VariableReader {
   }
 
   #instanceOf(scope: Scope, depth: number): number {
-    const { program, heap } = this.#reading;
+    let likely: Scope | undefined = frameSite(this.#reading, this.#machine, depth).scope;
     for (let id = this.#machine.field(depth, Field.InnerScope); id > 0; ) {
-      const { scopeSite, parent } = heap.stateAt(id, this.#machine.position);
-      if (scopeSite === 0) break;
-      const unit = program.unitOf(scopeSite);
-      if (unit.scopeMadeAt(scopeSite - unit.base) === scope) return id;
+      const { scope: found, parent } = this.#shortcut.linkOf(id, likely);
+      if (found === scope) return id;
+      if (!found) break;
+      likely = found.parent;
       // A parent is older than its child, so a forged chain cannot loop.
       id = parent < id ? parent : 0;
     }
@@ -76,10 +78,7 @@ export class VariableReader {
     let value: Datum | Absent;
     if (variable.scope.holder.storage === 'frame') {
       value = reading.datumOfCell(this.#machine.slot(depth, variable.slot), at);
-    } else {
-      const { items } = reading.heap.stateAt(owner, at);
-      value = reading.heap.datum(items ? getItem(items, variable.slot, EMPTY) : EMPTY, at);
-    }
+    } else value = reading.heap.datum(this.#shortcut.read(variable, owner), at);
     return value === ABSENT && variable.kind === 'var' ? undefined : value;
   }
 

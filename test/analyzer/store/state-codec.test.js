@@ -1,6 +1,8 @@
 import assert from 'node:assert/strict';
 import { test } from 'node:test';
-import { entryKey, initialState } from '../../../dist/analyzer/store/object-state.js';
+import { AnnexWriter } from '../../../dist/analyzer/store/annex.js';
+import { Dictionary } from '../../../dist/analyzer/store/dictionary.js';
+import { initialState } from '../../../dist/analyzer/store/object-state.js';
 import { StatePacker, StateUnpacker } from '../../../dist/analyzer/store/state-codec.js';
 import { CONSTANT_VALUES, OVER_BUDGET, Reference } from '../../../dist/analyzer/store/stored.js';
 import { seededRandom } from '../../helpers/random.js';
@@ -22,6 +24,20 @@ const VALUES = [
   { type: 'string', text: '漢', length: 2 ** 29 },
 ];
 
+function dictionaryOf(entries) {
+  const dictionary = new Dictionary();
+  for (const [key, value] of entries) dictionary.set(key, value);
+  return dictionary;
+}
+
+function codec() {
+  const annex = new AnnexWriter();
+  const packer = new StatePacker(annex);
+  const unpacker = new StateUnpacker(packer.names, annex);
+  const roundTrip = (state) => assert.deepEqual(unpacker.unpack(packer.pack(state)), state);
+  return { packer, roundTrip };
+}
+
 function randomState(random) {
   const perhaps = (make) => (random.below(2) === 0 ? make() : undefined);
   const list = (make) => Array.from({ length: random.below(6) }, make);
@@ -36,7 +52,7 @@ function randomState(random) {
     size: random.pick([0, -1, 2 ** 32 - 1]),
     unknown: perhaps(() => OVER_BUDGET),
     cut: perhaps(() => OVER_BUDGET),
-    props: perhaps(() => new Map(list(() => [key(), value()]))),
+    props: perhaps(() => dictionaryOf(list(() => [key(), value()]))),
     hasIndexKeys: random.below(2) === 0,
     hidden: perhaps(() => new Set(list(key))),
     symbols: perhaps(() => new Map(list(() => [7, random.pick(SYMBOLS)]))),
@@ -46,7 +62,7 @@ function randomState(random) {
       head: 0,
       sparse: perhaps(() => new Map(list(() => [2 ** 32 - 2 - random.below(9), value()]))),
     })),
-    entries: perhaps(() => new Map(list(value).map((of) => [entryKey(of), [of, value()]]))),
+    entries: perhaps(() => dictionaryOf(list(() => [value(), value()]))),
     scopeSite,
     parent: scopeSite && random.below(1000),
   };
@@ -54,12 +70,29 @@ function randomState(random) {
 
 test('every field of a state comes back from its bytes, also once the table of names is full', () => {
   const random = seededRandom(1);
-  const packer = new StatePacker();
-  const unpacker = new StateUnpacker(packer.names);
-  const roundTrip = (state) => assert.deepEqual(unpacker.unpack(packer.pack(state)), state);
+  const { roundTrip } = codec();
   assert.deepEqual(Object.keys(randomState(random)), Object.keys(initialState(0)));
   for (let round = 0; round < 1000; round++) roundTrip(randomState(random));
-  const props = new Map(Array.from({ length: 20_000 }, (_, i) => [`key ${i}`, i]));
+  const props = dictionaryOf(Array.from({ length: 20_000 }, (_, i) => [i, `value ${i}`]));
   roundTrip({ ...initialState(0), props });
   for (let round = 0; round < 200; round++) roundTrip(randomState(random));
+});
+
+test('later copies of a large map share its keys, through growth, deletion and compaction', () => {
+  const { packer, roundTrip } = codec();
+  const named = (from, length) => Array.from({ length }, (_, i) => [`the key é ${from + i}`, 1]);
+  const entries = dictionaryOf([...VALUES.map((key) => [key, 0]), ...named(0, 10_000)]);
+  const bytesOfCopy = () => {
+    const before = packer.total;
+    roundTrip({ ...initialState(0), entries });
+    return packer.total - before;
+  };
+  const first = bytesOfCopy();
+  entries.delete('the key é 5');
+  for (const [key] of named(9000, 1300)) entries.set(key, 2);
+  assert.ok(bytesOfCopy() < first / 4);
+  for (const [key] of named(0, 8000)) entries.delete(key);
+  entries.set('the key é 5', 3);
+  bytesOfCopy();
+  assert.equal(entries.pairs.length, 2 * entries.size);
 });
