@@ -75,7 +75,7 @@ function* opening(reader: RecordReader, useCache: boolean): Generator<number, Tr
     yield* scaled(file.read(), 0, RECORDS_DONE);
     cached = cache?.loadByContent();
   }
-  const program = new TracedProgram(file.units, file.run.cwd);
+  const program = new TracedProgram(file.units, file.run.cwd, file.related.length > 0);
   const blocks = new Blocks(file);
   if (cached) endAtDamage(file, blocks, cached.index);
   const indexes = cached ?? (yield* indexing(file, program, blocks, cache));

@@ -4,7 +4,7 @@ import { inspect } from 'node:util';
 import { errorText } from './contents.js';
 import { type Datum, isObject } from './datum.js';
 import { formatScalar, MAX_STRING_LENGTH } from './scalar-text.js';
-import { type Limits, StandIns, unmark } from './stand-in.js';
+import { bareFunctionText, type Limits, StandIns, unmark } from './stand-in.js';
 import { escapeControl, escapeLines, shorten } from './text.js';
 
 export interface FormatOptions {
@@ -25,6 +25,8 @@ const MAX_VALUES = 20_000;
 const ITEM_WIDTH = 3;
 
 function inspected(datum: Datum, depth: number, limits: Limits, layout: object): string {
+  const bare = isObject(datum) && bareFunctionText(datum);
+  if (bare) return bare;
   const levels = Math.min(depth, MAX_DEPTH);
   return unmark(
     inspect(new StandIns(limits).of(datum, levels), {

@@ -24,6 +24,7 @@ const MARKED_KEY = new RegExp(`'${PRIVATE_MARK}([^'\\n]*)':|'${NOTE_MARK}':\\s+`
 
 /** Finishes what `util.inspect` made of a stand-in. */
 export function unmark(text: string): string {
+  if (!text.includes(PRIVATE_MARK) && !text.includes(NOTE_MARK)) return text;
   return text.replace(MARKED_KEY, (_, name) => (name === undefined ? '' : `#${name}:`));
 }
 
@@ -103,7 +104,7 @@ export class StandIns {
       case 'set':
         return new Set();
       case 'function':
-        return named(functionLike(object), nameOf(object));
+        return named(MAKE_FUNCTION[functionType(object)](), nameOf(object));
       case 'class': {
         const parent = object.prototype;
         const target = named(class {}, nameOf(object));
@@ -186,12 +187,17 @@ export class StandIns {
 
   #addProperties(object: ObjectView, target: object, depth: number, room: number): void {
     const properties = shownProperties(object, room + 1);
+    const isPlain = object.kind === 'plain';
     for (const { key, value, visibility } of properties.slice(0, room)) {
       if (visibility === 'hidden' && key === 'message') continue;
       let name: PropertyKey =
         typeof key === 'string' ? key : Symbol(escapeControl(key.description ?? ''));
       if (visibility === 'private') name = PRIVATE_MARK + String(name).slice(1);
-      define(target, name, this.of(value, depth - 1), visibility !== 'hidden');
+      const shown = this.of(value, depth - 1);
+      // Assigning is several times as quick, where it can meet no setter.
+      if (isPlain && visibility !== 'hidden' && name !== '__proto__') {
+        (target as Record<PropertyKey, unknown>)[name] = shown;
+      } else define(target, name, shown, visibility !== 'hidden');
     }
     // An untraced function's properties are never recorded, and a list shows its own gaps.
     const needsNote =
@@ -215,12 +221,24 @@ export class StandIns {
   }
 }
 
-function functionLike({ className, tracedFunction }: ObjectView): object {
+function functionType({ className, tracedFunction }: ObjectView) {
   const isAsync = tracedFunction?.async ?? className.startsWith('Async');
-  if (tracedFunction?.generator ?? className.endsWith('GeneratorFunction')) {
-    return isAsync ? async function* () {} : function* () {};
-  }
-  return isAsync ? async () => {} : () => {};
+  const isGenerator = tracedFunction?.generator ?? className.endsWith('GeneratorFunction');
+  return `${isAsync ? 'Async' : ''}${isGenerator ? 'Generator' : ''}Function` as const;
+}
+
+const MAKE_FUNCTION = {
+  Function: () => () => {},
+  AsyncFunction: () => async () => {},
+  GeneratorFunction: () => function* () {},
+  AsyncGeneratorFunction: () => async function* () {},
+};
+
+/** What Node prints for a function with no properties, of which a big file has thousands in scope. */
+export function bareFunctionText(object: ObjectView): string | undefined {
+  if (object.kind !== 'function' || shownProperties(object, 1).length > 0) return undefined;
+  const name = escapeControl(nameOf(object));
+  return `[${functionType(object)}${name === '' ? ' (anonymous)' : `: ${name}`}]`;
 }
 
 /** A map or set that holds only its first entries, shown with its real size. */

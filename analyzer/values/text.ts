@@ -1,6 +1,8 @@
 // Recorded text stays text: nothing in a trace may move a terminal's cursor or reorder a line.
 
 const CONTROL = /[\p{Cc}\p{Cs}\u2028\u2029\u202a-\u202e\u2066-\u2069]/gu;
+/** Of those, the ones below U+0100 but for the line feed; or any character from there on. */
+const PERHAPS_CONTROL = /[^\n -~\xa0-\xff]/;
 const NAMED: Record<string, string> = { '\n': '\\n', '\r': '\\r', '\t': '\\t' };
 
 function escaped(character: string): string {
@@ -16,7 +18,7 @@ export function escapeControl(text: string): string {
 
 /** As `escapeControl`, but line feeds stay. */
 export function escapeLines(text: string): string {
-  return text.split('\n').map(escapeControl).join('\n');
+  return PERHAPS_CONTROL.test(text) ? text.split('\n').map(escapeControl).join('\n') : text;
 }
 
 /** JSON that is safe to show: `JSON.stringify` lets C1 and direction controls through. */

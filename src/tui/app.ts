@@ -1,5 +1,6 @@
 // The loop behind every screen: keys in, one frame out, and long work in slices between them.
 
+import { setImmediate } from 'node:timers/promises';
 import { runInSlices, type SliceOptions, type Task } from '../../analyzer/query/task.js';
 import { Screen } from './terminal/screen.js';
 import { clip, type Line, span, wrap } from './text/line.js';
@@ -102,6 +103,8 @@ export class App {
     const stop = new AbortController();
     const onProgress = () => this.#closing.signal.aborted && stop.abort();
     const work = async () => {
+      // It may be asked for while a frame is being made, which must not wait for it.
+      await setImmediate();
       await runInSlices(task, { signal: stop.signal, onProgress });
       if (!this.#busy) this.#draw();
     };

@@ -82,6 +82,7 @@ export class Timeline {
     const hit = new Set<number>();
     const { breakpoints } = this.run.engine;
     for (const [index, { from, to }] of this.#stretches.entries()) {
+      yield 0;
       for (const met of breakpoints.encounters('forward', from - 1, to)) {
         yield 0;
         if (typeof met === 'number' || met.every(({ unevaluated }) => unevaluated)) continue;

@@ -15,8 +15,8 @@ const random = seededRandom(1);
 const cursor = trace.cursor();
 
 /** Milliseconds that a seek and then `work` take, at random steps. */
-function sampled(work, length = SAMPLES) {
-  return Array.from({ length }, () => {
+function sampled(work) {
+  return Array.from({ length: SAMPLES }, () => {
     const start = performance.now();
     cursor.seek(random.below(trace.steps));
     work();
@@ -35,10 +35,10 @@ function reachOf(filter) {
 }
 
 /**
- * Of the lines that are hit all through the trace, the one whose hits are nearest `wanted`, with a
- * condition that reads one of its variables and never holds.
+ * Of the lines that are hit all through the trace, the one whose hits are nearest `wanted`, and one of
+ * its variables.
  */
-function conditionalQuery(lines, wanted) {
+function lineToQuery(lines, wanted) {
   const byLine = new Map();
   for (const site of lines) {
     const place = `${site.file.path}:${site.line}`;
@@ -51,7 +51,7 @@ function conditionalQuery(lines, wanted) {
   for (const { place, sites, hits } of candidates.sort((a, b) => a.distance - b.distance)) {
     if (reachOf({ sites }) < MIN_REACH) continue;
     const variable = cursor.variables().find(({ name }) => name !== 'this');
-    if (variable) return { hits, text: `${place} if ${variable.name} === -7` };
+    if (variable) return { hits, place, variable: variable.name };
   }
 }
 
@@ -61,8 +61,6 @@ function stateAsText() {
   for (const { value } of cursor.variables()) inspectValue(value);
 }
 
-// Listed apart, since most of its time goes to compiling the code that it runs.
-const [first] = sampled(stateAsText, 1);
 const text = sampled(stateAsText);
 const json = sampled(() => {
   cursor.stack();
@@ -80,5 +78,5 @@ const breakpoint = sampled(() => {
   if (random.below(2) === 0) cursor.findNext(filter);
   else cursor.findPrevious(filter);
 });
-const query = conditionalQuery(lines, trace.steps / STEPS_A_HIT);
-console.log(JSON.stringify({ steps: trace.steps, first, text, json, breakpoint, query }));
+const query = lineToQuery(lines, trace.steps / STEPS_A_HIT);
+console.log(JSON.stringify({ steps: trace.steps, text, json, breakpoint, query }));

@@ -22,17 +22,17 @@ import {
 } from './workbench.js';
 
 const ROUNDS = Number(process.env.ROUNDS ?? 3);
-/** Each size makes about 100 million steps. */
+/** Each size makes about 100 million steps. Then what a condition can read of an object. */
 const WORKLOADS = {
-  acorn: ['acorn.cjs', 10],
-  sorts: ['sorts.cjs', 14],
+  acorn: ['acorn.cjs', 10, 'this.pos'],
+  sorts: ['sorts.cjs', 14, 'items[low]'],
   deep: ['deep.cjs', 2250],
-  scattered: ['scattered.cjs', 10_000_000],
-  particles: ['particles.cjs', 248],
-  counts: ['counts.cjs', 12_400_000],
+  scattered: ['scattered.cjs', 10_000_000, 'account.balance'],
+  particles: ['particles.cjs', 248, 'particle.y'],
+  counts: ['counts.cjs', 12_400_000, 'counts.get(word)'],
   marked: ['marked.mjs', 380],
   TypeScript: ['typescript.cjs', 2],
-  orders: ['orders.mjs', 1_540_000],
+  orders: ['orders.mjs', 1_540_000, 'lines.length'],
 };
 const SEEKS = fileURLToPath(new URL('reading-seeks.js', import.meta.url));
 
@@ -80,7 +80,7 @@ class Reader {
 }
 
 async function measure(name, share) {
-  const [file, size] = WORKLOADS[name];
+  const [file, size, member] = WORKLOADS[name];
   const { trace, status, stderr } = recordFile(file, {
     args: [String(Math.ceil(size * share))],
     env: { RTRACE_INCLUDE: TRACED_PACKAGES },
@@ -92,10 +92,10 @@ async function measure(name, share) {
     reader.emptyCache();
     return ['info', trace];
   });
-  const { steps, first, text, json, breakpoint, query } = JSON.parse(
-    reader.run([SEEKS, trace]).stdout,
-  );
+  const { steps, text, json, breakpoint, query } = JSON.parse(reader.run([SEEKS, trace]).stdout);
   const stepFor = (round) => String(Math.floor((steps * (round + 1)) / (ROUNDS + 1)));
+  const timeQuery = (operand) =>
+    reader.time(() => ['query', trace, `${query.place} if ${operand} === -7`, '--count']);
   const cells = [
     name,
     millions(steps),
@@ -103,11 +103,11 @@ async function measure(name, share) {
     firstOpen,
     await reader.timeFirstScreen(trace, stepFor),
     reader.time((round) => ['state', trace, '--at', stepFor(round)]),
-    `${first.toFixed(0)} ms`,
-    spread(text),
+    `${spread(text)} (${Math.max(...text.slice(1)).toFixed(0)})`,
     spread(json),
     spread(breakpoint),
-    `${reader.time(() => ['query', trace, query.text, '--count'])}, ${millions(query.hits)}`,
+    `${timeQuery(query.variable)}, ${millions(query.hits)}`,
+    member ? timeQuery(member) : '',
     `${reader.megabytes.toFixed(0)} MB`,
   ];
   rmSync(trace);
@@ -125,11 +125,11 @@ const row = table(
     'First open',
     'Later, to the first screen',
     'Later, `rtrace state`',
-    'First state in a process',
-    'State as text',
+    'State as text (worst after the first)',
     'State as JSON',
     'Breakpoint',
-    'Conditional query, and its hits',
+    'Query on a variable, and its hits',
+    'Query on an object',
     'Memory',
   ],
 );

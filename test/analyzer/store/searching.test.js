@@ -51,6 +51,14 @@ test('variables of modules, closures and interleaved tasks are right at every hi
   assert.equal(check(variables, VARIABLES), 4000 + 4 * 2499);
 });
 
+test('so are the parameters that a closure has just captured', () => {
+  const { store } = openSource(`
+    function outer(a, b, c) { if (a % 2) b++; ${pause('[a, b, c].join()')} }
+    for (let i = 0; i < 300; i++) outer(i, i / 2, ...(i % 3 ? ['c' + i] : []));
+  `);
+  assert.equal(check(store, '[a, b, c].join()'), 300);
+});
+
 test('they are right when a search reads them only now and then, or jumps back', () => {
   const random = seededRandom(1);
   assert.ok(check(variables, VARIABLES, () => random.below(60) === 0) > 128);

@@ -236,3 +236,15 @@ test("the manual's examples are what the commands print", () => {
     assert.equal(rtrace(command.split(' '), { cwd: join(sample.trace, '..') }).stdout, output);
   }
 });
+
+test('a name that only another process has is refused with a pointer to the other traces', () => {
+  const parent = recordSource(
+    `import { execFileSync } from 'node:child_process';
+    execFileSync(process.execPath, [...process.execArgv, 'child.mjs']);`,
+    { files: { 'child.mjs': 'function work() {}\nwork();' } },
+  );
+  for (const place of ['work', 'child.mjs:2']) {
+    assertRefused(rtrace(['query', parent.trace, place]), /Other processes of the run have traces/);
+    assert.doesNotMatch(rtrace(['query', trace, place]).stderr, /Other processes/);
+  }
+});
