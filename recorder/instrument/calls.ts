@@ -16,11 +16,11 @@ import {
 } from './ast.js';
 import { privateKind } from './classes.js';
 import {
+  rewriteArgument,
   rewriteAssigned,
   rewriteChildren,
   rewriteExpression,
   rewriteInPlace,
-  rewriteKept,
 } from './expressions.js';
 import { isRewritten, rewriteGuarded } from './guards.js';
 import { stringLiteral } from './output.js';
@@ -311,7 +311,7 @@ class ProbedCall {
 }
 
 /** Odd when code runs between the `callee` probe and the call itself; `last` then marks the end. */
-function callToken(rw: Rewriter, args: Argument[]): number {
+export function callToken(rw: Rewriter, args: Argument[]): number {
   return rw.serial() * 2 + Number(args.some(({ expression }) => runsCode(expression)));
 }
 
@@ -347,7 +347,7 @@ export function rewriteArguments(
       return;
     }
     rw.before(expression, probe);
-    rewriteKept(rw, expression);
+    rewriteArgument(rw, expression);
     if (hands) rw.after(expression, ')');
   });
 }

@@ -7,12 +7,14 @@ import { MAX_FRESH_PROPERTIES } from './generated-code.js';
 import { isRewritten, rewriteGuarded } from './guards.js';
 import { rewriteDelete } from './property-writes.js';
 import { $, type Rewriter } from './rewriter.js';
+import { rewriteTagged } from './special-calls.js';
 import { rewriteSuspension } from './suspensions.js';
 
 /** About how many brackets deep an expression's parts stand, once it has its probes. */
 const BRACKETS_ADDED = new Map<string, number>([
   ['CallExpression', 4],
   ['OptionalChainingExpression', 4],
+  ['TaggedTemplateExpression', 4],
   ['NewExpression', 3],
   ['AssignmentExpression', 2],
   ['AwaitExpression', 3],
@@ -75,8 +77,7 @@ function rewriteByType(rw: Rewriter, node: Node, unused: boolean): void {
       rewriteLiteral(rw, node, false);
       break;
     case 'TaggedTemplateExpression':
-      rewriteInPlace(rw, node.tag);
-      rewriteChildren(rw, node.template);
+      rewriteTagged(rw, node, node.tag, node.template);
       break;
     default:
       if (node.type === 'UnaryExpression' && node.operator === 'delete') rewriteDelete(rw, node);

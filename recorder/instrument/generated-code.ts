@@ -15,8 +15,11 @@ export const HIDE_LINE_COMMENT = '/*node-do-not-add-exception-line*/';
 /** A traced function or class ends with a comment of this and a site number, then its brace. */
 export const MARKER_START = `/*${PREFIX}0x`;
 
+/** Stands before that in a class that extends another and has no constructor of its own. */
+export const HEIR_MARKER = `/*${PREFIX}heir*/`;
+
 const { apply } = Reflect;
-const { charCodeAt } = String.prototype;
+const { charCodeAt, endsWith } = String.prototype;
 
 const digitValue = (code: number): number => (code < 97 ? code - 48 : code - 87);
 
@@ -54,6 +57,12 @@ export function markedSite(text: string): number {
     site = site * 16 + digitValue(apply(charCodeAt, text, [digits + i]));
   }
   return site;
+}
+
+/** For the text of a traced function. */
+export function inheritsConstructor(text: string): boolean {
+  const end = text.length - '*/}'.length - SITE_DIGITS - MARKER_START.length;
+  return apply(endsWith, text, [HEIR_MARKER, end]);
 }
 
 /** What the `check` probe asks of a value. */

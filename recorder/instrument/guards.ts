@@ -9,7 +9,7 @@ import { Requirement } from './generated-code.js';
 import { stringLiteral } from './output.js';
 import { lastPosition, quote } from './quotes.js';
 import { $, type Rewriter } from './rewriter.js';
-import { isEval } from './special-calls.js';
+import { isEval, isProbedTag } from './special-calls.js';
 
 export type IterationContext =
   | 'for-of'
@@ -48,6 +48,8 @@ export function isRewritten(rw: Rewriter, node: Node | null | undefined): boolea
       return (
         isProbed(rw, node) || (rw.values && (node.callee.type === 'Super' || isEval(node.callee)))
       );
+    case 'TaggedTemplateExpression':
+      return isProbedTag(rw, node.tag) || isRewritten(rw, node.tag);
     case 'UnaryExpression':
       return node.operator === 'delete' || isRewritten(rw, node.argument);
     default:
@@ -128,7 +130,7 @@ function objectCheck(
 /** Undefined where V8's message does not quote the operand. */
 function iterationCheck(rw: Rewriter, operand: Node, context: IterationContext): Check | undefined {
   const { source } = rw;
-  const callee = 'callee' in operand ? operand.callee : undefined;
+  const callee = 'callee' in operand ? operand.callee : 'tag' in operand ? operand.tag : undefined;
   const isNamed = /^(Identifier|MemberExpression|AwaitExpression|YieldExpression)$/.test(
     operand.type,
   );

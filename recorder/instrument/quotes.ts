@@ -128,6 +128,8 @@ export function lastPosition(source: ParsedSource, outer: Node): number {
         : memberPosition(source, node, false);
     case 'CallExpression':
       return callPosition(source, node.callee, source.nextToken(source.end(node.callee)));
+    case 'TaggedTemplateExpression':
+      return source.start(node.template);
     case 'AssignmentExpression':
       return source.nextToken(source.end(node.left));
     default:

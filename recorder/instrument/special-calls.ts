@@ -1,10 +1,17 @@
-// Calls that must stay as they are written: `super()`, direct `eval` and `assert.ok`.
+// Calls that must stay as they are written: `super()`, template tags, direct `eval` and `assert.ok`.
 
-import { type Call, contains, type Node, unparenthesized } from './ast.js';
-import { rewriteArguments } from './calls.js';
-import { rewriteAssigned } from './expressions.js';
+import { type Call, childrenOf, contains, type Node, unparenthesized } from './ast.js';
+import { callToken, rewriteArguments, rewriteProperty } from './calls.js';
+import {
+  rewriteAssigned,
+  rewriteChildren,
+  rewriteExpression,
+  rewriteInPlace,
+} from './expressions.js';
+import { isRewritten } from './guards.js';
+import { stringLiteral } from './output.js';
 import type { ParsedSource } from './parse.js';
-import { callPosition } from './quotes.js';
+import { callPosition, quote } from './quotes.js';
 import { $, type Rewriter } from './rewriter.js';
 import type { Scope } from './scope.js';
 
@@ -28,8 +35,67 @@ export function rewriteSuperCall(rw: Rewriter, node: Call): void {
   const self = rw.scope.lookup('this');
   const logs = rw.tracks(self);
   if (logs) rw.before(node, `${rw.writeProbe(self, node)}${$}built(`);
-  rewriteArguments(rw, node.arguments);
+  const token = rw.values ? callToken(rw, node.arguments) : undefined;
+  if (rw.values) rw.before(node, `${$}done(${token},(${$}inheriting(${token},new.target),`);
+  rewriteArguments(rw, node.arguments, token, rw.source.start(node));
+  if (rw.values) rw.after(node, '))');
   if (logs) rw.after(node, '))');
+}
+
+/** `a,["b","c"]` for the tag `a.b.c`. Empty where reading the tag twice could run code. */
+function tagPath(rw: Rewriter, tag: Node): string {
+  const names: string[] = [];
+  let root = unparenthesized(tag);
+  while (root.type === 'MemberExpression' && root.property.type === 'Identifier') {
+    names.unshift(stringLiteral(root.property.value));
+    root = root.object;
+  }
+  const variable = root.type === 'Identifier' ? rw.scope.lookup(root.value) : undefined;
+  const isPlain = root.type === 'ThisExpression' || (variable && variable.kind !== 'global');
+  return isPlain ? `${rw.source.textOf(root)},[${names}]` : '';
+}
+
+export function isProbedTag(rw: Rewriter, tag: Node): boolean {
+  const isRaw = tag.type === 'MemberExpression' && rw.source.textOf(tag) === 'String.raw';
+  return rw.values && !isRaw;
+}
+
+export function rewriteTagged(rw: Rewriter, node: Node, tag: Node, template: Node): void {
+  if (!isProbedTag(rw, tag)) {
+    rewriteTag(rw, tag);
+    rewriteChildren(rw, template);
+    return;
+  }
+  const args = childrenOf(template).flatMap((expression) =>
+    expression ? [{ spread: null, expression }] : [],
+  );
+  const token = callToken(rw, args);
+  // After a comma, V8 would place a failure in the tag at the template.
+  rw.before(node, `${$}done(${token},${$}tagging(${token},${tagPath(rw, tag)})??`);
+  rewriteTag(rw, tag);
+  rewriteArguments(rw, args, token);
+  rw.after(node, ')');
+}
+
+/** V8 would quote the probes in a tag that is not a function. */
+function rewriteTag(rw: Rewriter, tag: Node): void {
+  const inner = unparenthesized(tag);
+  const keepsReceiver = /^(OptionalChaining|SuperProp)Expression$/.test(inner.type);
+  if (keepsReceiver || !isRewritten(rw, inner)) {
+    rewriteInPlace(rw, tag);
+    return;
+  }
+  rw.releasingTemps(() => {
+    const receiver = inner.type === 'MemberExpression' ? rw.holdTemp() : '';
+    rw.before(tag, `${$}asTag(`);
+    if (inner.type === 'MemberExpression') {
+      rw.before(inner.object, `(${receiver}=`);
+      rewriteAssigned(rw, inner.object);
+      rw.after(inner.object, ')');
+      rewriteProperty(rw, inner, true);
+    } else rewriteExpression(rw, inner);
+    rw.after(tag, `,${stringLiteral(quote(tag))},${receiver})`);
+  });
 }
 
 /** Evaluated code is untraced, and can reach every object in scope. */

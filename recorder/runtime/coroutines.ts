@@ -7,11 +7,12 @@ import { encode } from './encode.js';
 import { continueFlight, type Flight, land, passingFlight } from './exceptions.js';
 import { checkStackRoom, enterFrame, exitFrame, leaveFrame, unwindTo } from './frames.js';
 import { newId } from './identity.js';
-import { type PendingCall, resumeCalls, suspendCalls } from './pending-calls.js';
+import { type PendingCall, resumeCalls, runningRole, suspendCalls } from './pending-calls.js';
 import { isGeneratorObject, type List, list } from './primordials.js';
 import { unmute } from './redaction.js';
+import { Role } from './roles.js';
 import { THROWING, UNSEEN } from './sentinels.js';
-import { settle } from './sharing.js';
+import { expose, settle } from './sharing.js';
 import { DEPTH, FOREIGN_DEPTH, state } from './state.js';
 import { emit, header, host, position } from './stream.js';
 
@@ -27,6 +28,8 @@ export class Coroutine {
   calls: List<PendingCall> | undefined;
   /** The frame whose `yield*` or `for await` is running this one. */
   delegator: Coroutine | undefined;
+  /** A library called it, and so gets what it returns after an `await`. */
+  servesLibrary = false;
   /** Its `catch` has seen an error go out. */
   hasFailed = false;
   /** A generator that `return()` has resumed. */
@@ -63,6 +66,7 @@ export function start(
   const frame = new Coroutine(own, flags);
   linkDelegator(frame);
   if (frame.delegator) wake(frame.delegator);
+  frame.servesLibrary = state[DEPTH] === state[FOREIGN_DEPTH] && runningRole() === Role.Library;
   frame.depth = enterFrame(site, own, parent, values, values.length);
   return frame;
 }
@@ -158,6 +162,7 @@ export function wakeToEnd(frame: Coroutine): void {
 export function finish(site: number, frame: Coroutine, result: unknown): void {
   wakeToEnd(frame);
   const wasClosed = result === THROWING && !frame.hasFailed;
+  if (frame.servesLibrary && result !== THROWING) expose(result);
   leaveFrame(site, frame.depth, wasClosed ? UNSEEN : result);
   if (frame.flags & FrameFlag.Async) {
     if (frame.hasFailed) land();

@@ -68,6 +68,15 @@ let thrown: LastThrow | undefined;
 /** A failed assertion that has been made, and is about to be thrown by untraced code. */
 let assertion: { error: object; at: number } | undefined;
 
+/** The object of the latest `throw` statement, until it is caught or leaves traced code. */
+let thrownObject: object | undefined;
+
+export function takeThrownObject(): object | undefined {
+  const taken = thrownObject;
+  thrownObject = undefined;
+  return taken;
+}
+
 export const lastThrow = (): LastThrow | undefined => thrown;
 
 /** A `throw` statement. */
@@ -77,6 +86,7 @@ export function raise(site: number, error: unknown): unknown {
   raising.raised = true;
   raising.heldAt = state[DEPTH];
   flight = raising;
+  thrownObject = host.values && isObject(error) ? error : undefined;
   thrown = { site: site >>> 4, isOf: (other) => raising.isOf(other) };
   return error;
 }
@@ -146,7 +156,7 @@ export function logThrow(error: unknown, endsFrame: boolean): Flight {
 
 /** The exception has been caught, by a `catch` or by an async function's promise. */
 export function land(): void {
-  flight = undefined;
+  flight = thrownObject = undefined;
 }
 
 /** The exception that is in flight while other code runs, as when it closes a generator. */

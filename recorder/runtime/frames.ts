@@ -3,7 +3,14 @@
 import { COUNT_BITS } from '../format/events.js';
 import { encodeShared } from './capture.js';
 import { encode } from './encode.js';
-import { continueFlight, type Flight, hold, land, logThrow } from './exceptions.js';
+import {
+  continueFlight,
+  type Flight,
+  hold,
+  land,
+  logThrow,
+  takeThrownObject,
+} from './exceptions.js';
 import { forgetReceiver } from './identity.js';
 import { runningRole } from './pending-calls.js';
 import { type AnyFunction, apply, captureStackTrace, isObject, type List } from './primordials.js';
@@ -91,6 +98,8 @@ export function exitFrame(site: number, value: unknown): void {
 }
 
 function becomeIdle(): void {
+  // Whoever catches it now is untraced.
+  expose(takeThrownObject());
   loosenWatches();
   forgetReceiver();
   whenIdle?.();
@@ -104,6 +113,7 @@ export function leaveFrame(site: number, depth: number, result: unknown): void {
   else {
     logThrow(UNSEEN, true);
     if (state[DEPTH] === 0) becomeIdle();
+    else if (runningRole() === Role.Library) expose(takeThrownObject());
   }
 }
 

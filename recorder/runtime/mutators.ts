@@ -24,10 +24,11 @@ import {
 } from './primordials.js';
 import { typedLength } from './reading.js';
 import { unlessRedacted } from './redaction.js';
+import { THROWING } from './sentinels.js';
 import { noteWrite, observeCollection } from './sharing.js';
 import { emitValues } from './snapshot.js';
 import { blockNumber, emit, header } from './stream.js';
-import { refreshAliases, refreshBytes } from './views.js';
+import { checkSize, refreshAliases, refreshBytes } from './views.js';
 import { redefined, refresh, remove, reread, wordIfRecorded } from './writes.js';
 
 type Args = Readonly<List<unknown>>;
@@ -66,9 +67,17 @@ function follow(
   measure: (self: unknown) => number = () => 0,
 ): void {
   if (!real) return;
+  const changesArgument = real === Object.assign || real === Object.defineProperties;
   standIns.set(real, function (this: unknown, ...args: unknown[]) {
     const before = measure(this);
-    const result = apply(real, this, args);
+    let result: unknown = THROWING;
+    // A `catch` would move the line that Node prints for an uncaught error.
+    try {
+      result = apply(real, this, args);
+    } finally {
+      // It may have failed half-way, as `shift` does on a sealed array.
+      if (result === THROWING) refresh(changesArgument ? args[0] : this);
+    }
     log(this, args, result, before);
     return result;
   });
@@ -171,6 +180,13 @@ follow(typed.set, (self, args) => {
   const count = isTypedArray(source) ? typedLength(source) : plainLength(source);
   logTypedRange(self, start, count < 0 ? -1 : start + count);
 });
+
+for (const name of ['resize', 'transfer', 'transferToFixedLength']) {
+  follow(Reflect.get(ArrayBuffer.prototype, name), (self) => {
+    refresh(self);
+    checkSize(self);
+  });
+}
 
 const dataBuffer = getter<ArrayBuffer>(DataView.prototype, 'buffer');
 const dataOffset = getter<number>(DataView.prototype, 'byteOffset');

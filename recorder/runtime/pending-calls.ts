@@ -4,13 +4,14 @@ import { checkBindings } from './bindings.js';
 import { encodeShared } from './capture.js';
 import { earn } from './credit.js';
 import { encode } from './encode.js';
-import { forgetReceiver } from './identity.js';
+import { forgetReceiver, isRecorded, stampOf } from './identity.js';
 import { standIns } from './mutators.js';
 import { type AnyFunction, bindTo, isObject, type List, list, SafeWeakMap } from './primordials.js';
 import { markDirect, Role, roleOf } from './roles.js';
 import { handedOver, timerStarted } from './scheduling.js';
 import { expose, lend, settle, takeBack } from './sharing.js';
 import { CALL_TOKEN, DEPTH, FOREIGN_DEPTH, state } from './state.js';
+import { refreshAliases } from './views.js';
 import { Sharing, watches } from './watch-list.js';
 import { refresh } from './writes.js';
 
@@ -24,6 +25,8 @@ export class PendingCall {
   receiver: unknown;
   /** The arguments are evaluated, so a frame entered now was called by the callee. */
   isRunning = false;
+  /** It is a timer that will give its other arguments to a library's function. */
+  relays = false;
   /** `FOREIGN_DEPTH` as it was before. */
   outerDepth = 0;
   readonly args = list<object>();
@@ -58,17 +61,26 @@ export function beginCall(token: number, target: AnyFunction, receiver: unknown)
       return forwardedStandIn(target, receiver as object);
     if (inner === Role.Direct && role === Role.Forwards) return target;
     // The true receiver is among the arguments, which only a watch can follow.
-    if (role === Role.Forwards) role = inner === Role.ChangesReceiver ? Role.Core : inner;
+    if (inner === Role.Forwards) role = Role.Library;
+    else if (role === Role.Forwards) role = inner === Role.ChangesReceiver ? Role.Core : inner;
     else if (inner !== Role.Direct) role = Role.Library;
   }
-  if (role === Role.Direct) return target;
+  if (role !== Role.Direct) follow(token, role, receiver);
+  return target;
+}
 
+/** Starts following a call that is made as written, so that no stand-in can take its place. */
+export function beginInPlace(token: number, role: number, receiver: unknown): void {
+  if (isUntraced(role)) follow(token, role, receiver);
+}
+
+function follow(token: number, role: number, receiver: unknown): void {
   if (size === stack.length) stack[size] = new PendingCall();
   const call = stack[size];
   call.token = token;
   call.role = role;
   call.receiver = receiver;
-  call.isRunning = false;
+  call.isRunning = call.relays = false;
   enlist(call);
   if (isUntraced(role)) {
     // The callee may be the garbage collector.
@@ -77,7 +89,6 @@ export function beginCall(token: number, target: AnyFunction, receiver: unknown)
     if (typeof receiver === 'object' && receiver !== null) hand(call, receiver);
   }
   if ((token & 1) === 0) run(call);
-  return target;
 }
 
 function enlist(call: PendingCall): void {
@@ -101,7 +112,7 @@ function forwardedStandIn(forwarder: AnyFunction, real: object): AnyFunction {
 }
 
 function hand(call: PendingCall, value: object): void {
-  if (call.role === Role.Library) expose(value);
+  if (call.role === Role.Library || call.relays) expose(value);
   else lend(value, call.lent);
 }
 
@@ -116,6 +127,7 @@ export function passArgument(value: unknown, isLast: boolean): void {
   if (typeof value === 'function') {
     passCallback(value);
     if (call.role === Role.HigherOrder && canChangeObjects(roleOf(value))) treatAsLibrary(call);
+    else if (call.role === Role.Timer) call.relays ||= roleOf(value) === Role.Library;
   } else if (isObject(value)) {
     call.args[call.args.length] = value;
     if (isUntraced(call.role)) hand(call, value);
@@ -158,9 +170,16 @@ function finish(call: PendingCall): void {
     if (role === Role.Library) checkBindings();
     if (lent.length > 0) takeBack(lent);
     // The check of the whole list may not have reached a large argument.
-    for (let i = 0; i < args.length; i++) if (watches.has(args[i])) encode(args[i]);
+    for (let i = 0; i < args.length; i++) if (watches.has(args[i])) recover(args[i]);
   }
   if (args.length > 0) args.length = 0;
+}
+
+/** Logs an argument that became unknown during its call, if that is affordable. */
+function recover(argument: object): void {
+  if (isRecorded(stampOf(argument))) return;
+  encode(argument);
+  refreshAliases(argument, 0, Infinity);
 }
 
 /** An exception has ended the calls that frames at `depth` and deeper were making. */

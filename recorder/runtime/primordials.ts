@@ -20,12 +20,13 @@ export const { getOwnPropertyDescriptor, hasOwn, is, keys, setPrototypeOf } = Ob
 export const { isArray } = Array;
 export const { max, min, trunc } = Math;
 export const { load, store, wait } = Atomics;
-export const { isProxy, isGeneratorObject, isTypedArray } = types;
+export const { isProxy, isGeneratorObject, isTypedArray, isArrayBuffer } = types;
 export const { captureStackTrace } = Error;
 export const toText = String;
 export const OriginalTypeError = TypeError;
 export const OriginalWeakRef = WeakRef;
 export const ObjectPrototype: object = Object.prototype;
+export const FunctionPrototype: object = Function.prototype;
 export const TypedArrayPrototype = getPrototypeOf(Uint8Array.prototype) as object;
 export const theGlobal: object = globalThis;
 const { uptime } = process;
@@ -41,7 +42,11 @@ export const invoke = uncurry(call) as (
   self: unknown,
   ...args: unknown[]
 ) => unknown;
-export const bindTo = uncurry(bind) as (target: AnyFunction, self: unknown) => AnyFunction;
+export const bindTo = uncurry(bind) as (
+  target: AnyFunction,
+  self: unknown,
+  ...args: unknown[]
+) => AnyFunction;
 export const sourceText = uncurry(Function.prototype.toString) as (target: object) => string;
 export const isEnumerable = uncurry(Object.prototype.propertyIsEnumerable);
 export const charCodeAt = uncurry(String.prototype.charCodeAt);

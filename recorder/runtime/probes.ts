@@ -25,17 +25,21 @@ import { createHotProbes } from './hot-probes.js';
 import { newId } from './identity.js';
 import { withholdText } from './literals.js';
 import { grown } from './long-strings.js';
-import { beginCall } from './pending-calls.js';
+import { beginCall, beginInPlace } from './pending-calls.js';
 import {
   type AnyFunction,
+  bindTo,
   defineProperty,
+  inheritedValue,
   invoke,
   isArray,
+  isObject,
+  type List,
   OriginalWeakRef,
   theGlobal,
 } from './primordials.js';
 import { mute, secret, unmute } from './redaction.js';
-import { Role, roleOf } from './roles.js';
+import { baseRole, Homegrown, Role, roleOf } from './roles.js';
 import { EMPTY, THROWING, UNSEEN } from './sentinels.js';
 import { expose, observeCollection, settle } from './sharing.js';
 import { emit, host } from './stream.js';
@@ -59,6 +63,7 @@ function putChecked(site: number, target: unknown, key: unknown, value: unknown)
 
 export function createProbes(ring: Int32Array) {
   const hot = createHotProbes(ring);
+  const isHomegrown = Homegrown.has;
   return {
     ...hot,
     throwing: THROWING,
@@ -125,6 +130,28 @@ export function createProbes(ring: Int32Array) {
       if (target === OriginalWeakRef) observeCollection();
       if (host.values && roleOf(creator) >= Role.Core) beginCall(token, creator, undefined);
       return target;
+    },
+
+    /** Before `super()`. `heir` is `new.target`. */
+    inheriting(token: number, heir: object): void {
+      if (!isHomegrown(heir)) beginInPlace(token, baseRole(heir), undefined);
+    },
+
+    /** Before a tagged template. A tag that `path` does not lead to is taken for a library's. */
+    tagging(token: number, root?: unknown, path?: Readonly<List<string>>): void {
+      let owner: unknown;
+      let tag = root;
+      for (let i = 0; path && i < path.length; i++) {
+        owner = tag;
+        tag = isObject(owner) ? inheritedValue(owner, path[i]) : undefined;
+      }
+      beginInPlace(token, typeof tag === 'function' ? roleOf(tag) : Role.Library, owner);
+    },
+
+    asTag(target: unknown, quotation: string, receiver?: unknown): unknown {
+      if (typeof target !== 'function') return failingCallee(quotation, 'function');
+      // Binding the tag itself would read its `name` and `length`.
+      return receiver === undefined ? target : bindTo(invoke, undefined, target, receiver);
     },
 
     /** `super()` has returned, and an untraced constructor may have added to the object. */

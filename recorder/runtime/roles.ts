@@ -2,12 +2,14 @@
 
 import { Buffer } from 'node:buffer';
 import { builtinModules } from 'node:module';
-import { markedSite } from '../instrument/generated-code.js';
+import { inheritsConstructor, markedSite } from '../instrument/generated-code.js';
 import { Adopter } from './identity.js';
 import { eachOwnFunction, isIntrinsicFunction } from './intrinsics.js';
 import { standIns } from './mutators.js';
 import {
   endsWith,
+  FunctionPrototype,
+  getPrototypeOf,
   isExtensible,
   isObject,
   isProxy,
@@ -145,7 +147,7 @@ function classify(target: object): number {
   if (standIns.has(target)) return Role.StandIn;
   if (isProxy(target)) return Role.Library;
   const text = sourceText(target);
-  if (markedSite(text) !== 0) return Role.Direct;
+  if (markedSite(text) !== 0) return inheritsConstructor(text) ? parentRole(target) : Role.Direct;
   if (endsWith(text, '{ [native code] }') && isIntrinsicFunction(target)) return Role.Direct;
   if (startsWith(text, 'function require(path)')) return Role.Require;
   return coreRoleOf(target) ?? Role.Library;
@@ -158,6 +160,42 @@ export function roleOf(target: object): number {
   if (role === Role.Direct) markDirect(target);
   else if (known === undefined) roles.set(target, role);
   return role;
+}
+
+function parentRole(heir: object): number {
+  const parent = getPrototypeOf(heir);
+  return typeof parent === 'function' && parent !== FunctionPrototype
+    ? roleOf(parent)
+    : Role.Direct;
+}
+
+/** A class of which no ancestor is a library's or Node's. */
+export class Homegrown extends Adopter {
+  #homegrown: true;
+
+  constructor(target: object) {
+    super(target);
+    this.#homegrown = true;
+  }
+
+  static has(target: object): boolean {
+    return #homegrown in target;
+  }
+}
+
+/** The role of the nearest untraced class, from `heir` up: its constructor gets what `super` does. */
+export function baseRole(heir: object): number {
+  for (
+    let base: unknown = heir;
+    typeof base === 'function' && base !== FunctionPrototype;
+    base = getPrototypeOf(base)
+  ) {
+    // A proxy is a library's, so none of its traps is run here.
+    const role = roleOf(base);
+    if (role !== Role.Direct) return role;
+  }
+  if (isExtensible(heir)) new Homegrown(heir);
+  return Role.Direct;
 }
 
 export function markDirect(target: object): void {

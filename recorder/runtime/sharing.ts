@@ -3,10 +3,11 @@
 import { ObjectKind, Unknown } from '../format/events.js';
 import { encodeShared, forget, recordAgain } from './capture.js';
 import { balance, earn, spend } from './credit.js';
+import { encode } from './encode.js';
 import { Condition, isRecorded, setCondition, stampOf } from './identity.js';
 import { isObject, type List, list, min } from './primordials.js';
 import { read, reading } from './reading.js';
-import { refreshAliases } from './views.js';
+import { checkSize, hasRecordedViews, refreshAliases } from './views.js';
 import { newestWatch, Sharing, Watch, watches } from './watch-list.js';
 
 /** One check of the list may use this share of the credit, so that it lasts over many calls. */
@@ -37,6 +38,8 @@ export function expose(root: unknown): void {
 
 /** Watches `root` until `takeBack`, if that is affordable, and adds what it watched to `lent`. */
 export function lend(root: object, lent: List<object>): void {
+  // What Node writes through a view that was made for the call shows in the recorded ones.
+  if (stampOf(root) === 0 && hasRecordedViews(root)) encode(root);
   if (isRecorded(stampOf(root)) && spend(4)) share(root, Sharing.Lent, MAX_LENT_OBJECTS, lent);
 }
 
@@ -128,6 +131,7 @@ export function settle(): void {
     changed[i] = undefined;
     recordAgain(target);
     refreshAliases(target, 0, Infinity);
+    checkSize(target);
     exposeContents(target);
   }
 }

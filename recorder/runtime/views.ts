@@ -3,6 +3,7 @@
 import { Op, Unknown } from '../format/events.js';
 import {
   getter,
+  isArrayBuffer,
   isTypedArray,
   type List,
   list,
@@ -36,6 +37,8 @@ const MAX_LISTED_VIEWS = 4096;
 
 const offsetOf = getter<number>(TypedArrayPrototype, 'byteOffset');
 const byteLengthOf = getter<number>(TypedArrayPrototype, 'byteLength');
+const bufferSizeOf = getter<number>(ArrayBuffer.prototype, 'byteLength');
+const isResizable = getter<boolean>(ArrayBuffer.prototype, 'resizable');
 const typeNameOf = getter<string>(TypedArrayPrototype, Symbol.toStringTag);
 const constructors = new SafeMap<string, ViewConstructor>();
 for (const name of Object.getOwnPropertyNames(globalThis)) {
@@ -69,13 +72,17 @@ export function noteView(target: object, word: number): void {
   views.set(target, view);
 }
 
-function giveUpOn(siblings: List<View>, test: (view: View, index: number) => boolean): void {
+function giveUpOn(
+  siblings: List<View>,
+  test: (view: View, index: number) => boolean,
+  reason: number = Unknown.OverBudget,
+): void {
   let kept = 0;
   for (let i = 0; i < siblings.length; i++) {
     const view = siblings[i];
     view.isListed = !test(view, i);
     if (view.isListed) siblings[kept++] = view;
-    else emit(header(Op.Stale, 2), view.word, Unknown.OverBudget);
+    else emit(header(Op.Stale, 2), view.word, reason);
   }
   siblings.length = kept;
 }
@@ -83,9 +90,28 @@ function giveUpOn(siblings: List<View>, test: (view: View, index: number) => boo
 /** Items `from` to `to` of `target` have changed: logs the same bytes in its other views. */
 export function refreshAliases(target: object, from: number, to: number): void {
   const own = views.get(target);
-  if (!own || (own.isListed && own.siblings.length === 1) || !isTypedArray(target)) return;
-  const start = own.offset + from * own.itemBytes;
-  refreshBytes(bufferOf(target), start, own.offset + min(to, own.length) * own.itemBytes, own);
+  if (own?.isListed && own.siblings.length === 1) return;
+  const length = isTypedArray(target) ? typedLength(target) : 0;
+  if (length === 0) return;
+  // It need not be listed: the view in `bytes.subarray(4).fill(0)` is never recorded.
+  const offset = offsetOf(target);
+  const itemBytes = byteLengthOf(target) / length;
+  const end = offset + min(to, length) * itemBytes;
+  refreshBytes(bufferOf(target), offset + from * itemBytes, end, own);
+}
+
+/** Whether `target` is a buffer or a typed array over memory that a recorded view shows. */
+export function hasRecordedViews(target: object): boolean {
+  if (isTypedArray(target)) return viewsOfBuffer.has(bufferOf(target));
+  return viewsOfBuffer.has(target);
+}
+
+/** `target` has changed. If it is a buffer that can have another size now, its views are unknown. */
+export function checkSize(target: unknown): void {
+  if (!isArrayBuffer(target)) return;
+  const siblings = viewsOfBuffer.get(target);
+  if (!siblings || (bufferSizeOf(target) > 0 && !isResizable(target))) return;
+  giveUpOn(siblings, () => true, Unknown.NotRecorded);
 }
 
 export function refreshBytes(

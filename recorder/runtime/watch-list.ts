@@ -71,7 +71,8 @@ export class Watch {
     const { items, props, hidden } = reading;
     copy[0] = reading.size;
     copy[1] = reading.detail;
-    let at = 2;
+    copy[2] = reading.lineage;
+    let at = 3;
     for (let i = 0; i < reading.itemCount; i++) copy[at++] = token(items[i]);
     for (let i = 0; i < reading.propCount; i++) copy[at++] = token(props[i]);
     for (let i = 0; i < reading.hiddenCount; i++) copy[at++] = token(hidden[i]);
@@ -83,9 +84,10 @@ export class Watch {
   matchesReading(): boolean {
     const copy = this.#copy;
     const { items, props, hidden, itemCount, propCount, hiddenCount } = reading;
-    if (copy?.length !== 2 + itemCount + propCount + hiddenCount) return false;
+    if (copy?.length !== 3 + itemCount + propCount + hiddenCount) return false;
     if (copy[0] !== reading.size || !is(copy[1], reading.detail)) return false;
-    let at = 2;
+    if (copy[2] !== reading.lineage) return false;
+    let at = 3;
     for (let i = 0; i < itemCount; i++) if (!is(copy[at++], token(items[i]))) return false;
     for (let i = 0; i < propCount; i++) if (!is(copy[at++], token(props[i]))) return false;
     for (let i = 0; i < hiddenCount; i++) if (!is(copy[at++], token(hidden[i]))) return false;

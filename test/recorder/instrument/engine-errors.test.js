@@ -1,4 +1,5 @@
 // Probes stand where V8 quotes source text or takes a position. Plain Node is the answer key.
+// biome-ignore-all lint/suspicious/noTemplateCurlyInString: the strings are programs
 
 import assert from 'node:assert/strict';
 import { test } from 'node:test';
@@ -26,6 +27,24 @@ const NOT_CALLABLE = [
   ],
   ...['a\n  .q()\n  .z(1)', 'a.z(n++, f())', '({ m() { super.x(); } }).m()', 'u.x()', 'missing()'],
   ...['new a.b', 'new a.b(1)', 'new (a.q())()', 'new f', 'new u', '(await a).c()', 'new (await a)'],
+];
+
+const IN_PLACE = [
+  ...['n`x`', 'a.z`${a}`', 'u.z`x`', 'missing`x`', 'a.q()`x`', 'a.q`${a}`.c()', 'f`${n, a}`.x'],
+  ...['a.q`x`.z.y', 'new f`x`', 'late`x`; let late', '(() => u.x)`${f()}`', 'f`x``y`'],
+  ...[
+    'a.q().z`x`',
+    '(a.q()[f()])`x`',
+    'f().z`x`',
+
+    'new (a.q().z`x`)',
+    'new f`x``y`',
+  ],
+  '(() => ({ u, m() { this.u.x; } }))().m`x`',
+  ...['for (t of a.q`x`);', '[...a.q`${a}`]', 'const [x] = a.q`x`', 'const { x } = f`x`'],
+  ...['super(...u)', 'super(...a)', 'super(...f())', 'super(a.z.y)', 'super(a); super(a)'].map(
+    (call) => `new (class extends Object { constructor() { ${call}; } })`,
+  ),
 ];
 
 const NOT_ITERABLE = [
@@ -119,6 +138,7 @@ async function attempt(run) {
 
 const kinds = {
   NOT_CALLABLE,
+  IN_PLACE,
   NOT_ITERABLE,
   NOT_DESTRUCTURABLE,
   FAILED_READS,
