@@ -44,6 +44,8 @@ export function linkErrorHeader(error: object, units: UnitRegistry): string | un
   const message = isNativeError(error) ? ownValue(error, 'message') : undefined;
   const match = typeof message === 'string' ? exec(LINK_ERROR, message) : null;
   if (match === null || ownValue(error, 'code') !== undefined) return undefined;
+  // Linking comes before any of the modules runs.
+  units.catchUp?.();
   const header = units.firstFromLatest((unit) => headerIn(unit, match[1], match[2]));
   if (header !== undefined) givenHeader.set(error, true);
   return header;

@@ -92,6 +92,8 @@ export class LoadedUnit {
 export class UnitRegistry {
   readonly #byName = table<LoadedUnit>();
   readonly #all: LoadedUnit[] = [];
+  /** Adds the units that Node's loader thread has loaded since a module last ran. */
+  catchUp: (() => void) | undefined;
 
   add(unit: Unit): void {
     const loaded = new LoadedUnit(unit, this.#byName[unit.file.name]);

@@ -56,7 +56,8 @@ export function prepareLoaderThread(
     recording.installProbes();
     const { port1, port2: port } = new threads.MessageChannel();
     const data: LoaderThreadData = { address, sitesUsed, port };
-    recording.moduleWatchers.push(() => receive(port1));
+    recording.units.catchUp = () => receive(port1);
+    recording.moduleWatchers.push(recording.units.catchUp);
     register(url, { data, transferList: [port] });
   }
 

@@ -77,6 +77,17 @@ console.log(Colour[new Box(Colour.Green).colour], legacy, new Error().stack.spli
   assert.deepEqual(tracedNames(trace), ['a.mts', 'effect.mts', 'legacy.cts', 'main.mjs']);
 });
 
+test('a type imported without `type` fails as a missing export, at its line', () => {
+  const line = "import { Id } from './types.mts'; console.log(1);";
+  const folder = tempFolder({ 'main.mts': line, 'types.mts': 'export type Id = string;' });
+  const { stderr, status } = recordIn(folder, ['main.mts']);
+  assert.equal(status, 1);
+  assert.match(
+    stderr,
+    /main\.mts:1\n.*\n +\^+\nSyntaxError: .* does not provide an export named 'Id'/,
+  );
+});
+
 const LOOSE = `function one() { return 1 } one();
 const f = () => { return (1 + 2) }; f()
 for (let i = 0; i < 2; i++) { if (i) { break } else { continue } } f();
