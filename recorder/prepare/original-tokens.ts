@@ -54,6 +54,18 @@ export class OriginalTokens {
     return { start: first === from ? start : this.#starts[first], end: this.#ends[last] };
   }
 
+  /** For a range whose end the map does not give: a pair of braces, or its line's statement. */
+  likelyEnd(start: number): number {
+    if (this.#starts.length === 0) return start;
+    const first = lastAtMost(this.#starts, start);
+    let last = this.#closers.get(first) ?? first;
+    for (const token of this.#textOf(first) === '{' ? [] : this.#siblings(first)) {
+      last = this.#closers.get(token) ?? token;
+      if (this.#textOf(token) === ';') break;
+    }
+    return Math.max(start, this.#ends[last]);
+  }
+
   #textOf(token: number): string {
     return this.text.slice(this.#starts[token] ?? 0, this.#ends[token] ?? 0);
   }

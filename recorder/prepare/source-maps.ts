@@ -76,8 +76,7 @@ function originalRange(
       return { source, ...tokens.complete(originalStart, known, rest, isStatement) };
     }
   }
-  const lineEnd = text.indexOf('\n', originalStart);
-  return { source, start: originalStart, end: lineEnd < 0 ? text.length : lineEnd };
+  return { source, start: originalStart, end: tokens.likelyEnd(originalStart) };
 }
 
 /** esbuild, and so tsx, wraps a function as `__name(fn, "name")`, which hides its name from us. */

@@ -122,6 +122,15 @@ test('with an enum in the file, statements have the ranges that they have as Jav
   for (const line of compiled.slice(plain.length, -3)) assert.match(line, /^:13 /);
 });
 
+test("an enum's own statements end with the enum, whatever follows on its line", () => {
+  const source = 'function f() { enum E { A } return E.A } // note';
+  const { trace } = recordIn(tempFolder({ 'a.mts': source }), ['a.mts']);
+  assert.deepEqual(
+    new Set(statements(trace, 'a.mts')),
+    new Set(['a.mts:1 enum E { A }', 'a.mts:1 { A }', 'a.mts:1 return E.A']),
+  );
+});
+
 test('where Node strips types itself, nothing changes', {
   skip: !process.features.typescript,
 }, () => {
