@@ -4,7 +4,13 @@ import { COUNT_BITS } from '../format/events.js';
 import { FrameFlag } from '../instrument/generated-code.js';
 import { retryBindings } from './bindings.js';
 import { encode } from './encode.js';
-import { continueFlight, type Flight, land, passingFlight } from './exceptions.js';
+import {
+  continueFlight,
+  type Flight,
+  land,
+  passingFlight,
+  takeThrownObject,
+} from './exceptions.js';
 import { checkStackRoom, enterFrame, exitFrame, leaveFrame, unwindTo } from './frames.js';
 import { newId } from './identity.js';
 import { type PendingCall, resumeCalls, runningRole, suspendCalls } from './pending-calls.js';
@@ -163,6 +169,8 @@ export function finish(site: number, frame: Coroutine, result: unknown): void {
   wakeToEnd(frame);
   const wasClosed = result === THROWING && !frame.hasFailed;
   if (frame.servesLibrary && result !== THROWING) expose(result);
+  // A rejection goes to traced code far more often than not, and watching each would cost credit.
+  if (frame.hasFailed && frame.flags & FrameFlag.Async && !frame.servesLibrary) takeThrownObject();
   leaveFrame(site, frame.depth, wasClosed ? UNSEEN : result);
   if (frame.flags & FrameFlag.Async) {
     if (frame.hasFailed) land();

@@ -3,7 +3,6 @@
 import { executionAsyncResource } from 'node:async_hooks';
 import { Op } from '../format/events.js';
 import { markedSite } from '../instrument/generated-code.js';
-import { isRecorded, stampOf } from './identity.js';
 import { standIns } from './mutators.js';
 import {
   type AnyFunction,
@@ -14,8 +13,6 @@ import {
   SafeWeakMap,
   sourceText,
 } from './primordials.js';
-import { Role, roleOf } from './roles.js';
-import { expose, loosenWatches } from './sharing.js';
 import { emit, header, position } from './stream.js';
 
 let lastTicket = 0;
@@ -31,22 +28,10 @@ function newTicket(): number {
   return lastTicket;
 }
 
-/** As for `promise.then(library.touch)`. */
-function exposeTo(callback: object, args: unknown[]): void {
-  for (let i = 0; i < args.length; i++) {
-    const value = args[i];
-    if (!isObject(value) || !isRecorded(stampOf(value))) continue;
-    if (roleOf(callback) !== Role.Library) return;
-    expose(value);
-    loosenWatches();
-  }
-}
-
 /** The callback runs at the bottom of its stack, where one more frame of ours disturbs least. */
 function withTicket(callback: unknown, ticket: number): unknown {
   if (typeof callback !== 'function') return callback;
   return function (this: unknown, ...args: unknown[]) {
-    if (args.length > 0) exposeTo(callback, args);
     runningTicket = ticket;
     runningSince = position();
     return apply(callback, this, args);

@@ -102,8 +102,18 @@ export function refreshAliases(target: object, from: number, to: number): void {
 
 /** Whether `target` is a buffer or a typed array over memory that a recorded view shows. */
 export function hasRecordedViews(target: object): boolean {
-  if (isTypedArray(target)) return viewsOfBuffer.has(bufferOf(target));
-  return viewsOfBuffer.has(target);
+  if (!isTypedArray(target)) return viewsOfBuffer.has(target);
+  // Small `Buffer`s are cut from one pool, so sharing a buffer is not enough.
+  const siblings = viewsOfBuffer.get(bufferOf(target));
+  const start = offsetOf(target);
+  const end = start + byteLengthOf(target);
+  for (let i = 0; siblings && i < siblings.length; i++)
+    if (covers(siblings[i], start, end)) return true;
+  return false;
+}
+
+function covers({ offset, length, itemBytes }: View, start: number, end: number): boolean {
+  return offset < end && offset + length * itemBytes > start;
 }
 
 /** `target` has changed. If it is a buffer that can have another size now, its views are unknown. */
@@ -122,8 +132,7 @@ export function refreshBytes(
 ): void {
   const siblings = viewsOfBuffer.get(buffer);
   if (!siblings) return;
-  const overlaps = (view: View) =>
-    view !== except && view.offset < end && view.offset + view.length * view.itemBytes > start;
+  const overlaps = (view: View) => view !== except && covers(view, start, end);
   let count = 0;
   for (let i = 0; i < siblings.length; i++) if (overlaps(siblings[i])) count++;
   if (count > MAX_FOLLOWED_VIEWS) giveUpOn(siblings, overlaps);

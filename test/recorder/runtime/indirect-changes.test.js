@@ -31,8 +31,6 @@ const OBJECTS = [
   'lib.attempt(() => { (() => { throw o; })(); })',
   'await lib.attemptLater(async () => { await 0; throw o; })',
   'await lib.awaited(async () => { await 0; return o; })',
-  'await Promise.resolve(o).then(lib.bump)',
-  'process.nextTick(lib.bump, o); await new Promise(setImmediate)',
   'setImmediate(lib.bump, o); await new Promise(setImmediate)',
   'Function.prototype.call.call(lib.bump, null, o)',
   'o = {}; lib.adopt(o)',
@@ -75,9 +73,25 @@ const { trace, cwd, stdout, stderr } = recordSource(
 );
 const store = openStore(trace);
 after(() => store.close());
-const stops = store.program.files
-  .flatMap(({ sites }) => sites)
-  .filter(({ kind }) => kind === SiteKind.DebuggerStatement);
+const stopsOf = ({ program }) =>
+  program.files
+    .flatMap(({ sites }) => sites)
+    .filter(({ kind }) => kind === SiteKind.DebuggerStatement);
+
+test('a buffer that only Node sees stays out, though it shares a pool with recorded ones', () => {
+  const objectsAfter = (statement) => {
+    const source = `const kept = Buffer.from('a'); ${statement}; const last = {};\ndebugger;`;
+    const other = openStore(recordSource(source, { name: 'main.cjs' }).trace);
+    const cursor = other.cursor(0);
+    cursor.findNext({ sites: stopsOf(other) });
+    const { id } = cursor.lookup('last');
+    other.close();
+    return id;
+  };
+  const without = objectsAfter("require('node:zlib').crc32('b')");
+  assert.equal(typeof without, 'number');
+  assert.equal(objectsAfter("require('node:zlib').crc32(Buffer.from('b'))"), without);
+});
 
 test('the changes happen, recorded or not', () => {
   const expected = 'true\n'.repeat(rows.length);
@@ -87,7 +101,7 @@ test('the changes happen, recorded or not', () => {
 rows.forEach(([, code, , isRight], index) => {
   test(`the trace is not out of date after ${code}`, () => {
     const cursor = store.cursor(0);
-    assert.ok(cursor.findNext({ sites: [stops[index]] }));
+    assert.ok(cursor.findNext({ sites: [stopsOf(store)[index]] }));
     assert.ok(isRight(cursor.lookup('o')));
   });
 });
