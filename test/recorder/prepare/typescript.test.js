@@ -77,6 +77,17 @@ console.log(Colour[new Box(Colour.Green).colour], legacy, new Error().stack.spli
   assert.deepEqual(tracedNames(trace), ['a.mts', 'effect.mts', 'legacy.cts', 'main.mjs']);
 });
 
+test('a type imported without `type` fails as a missing export, at its line', () => {
+  const line = "import { Id } from './types.mts'; console.log(1);";
+  const folder = tempFolder({ 'main.mts': line, 'types.mts': 'export type Id = string;' });
+  const { stderr, status } = recordIn(folder, ['main.mts']);
+  assert.equal(status, 1);
+  assert.match(
+    stderr,
+    /main\.mts:1\n.*\n +\^+\nSyntaxError: .* does not provide an export named 'Id'/,
+  );
+});
+
 const LOOSE = `function one() { return 1 } one();
 const f = () => { return (1 + 2) }; f()
 for (let i = 0; i < 2; i++) { if (i) { break } else { continue } } f();
@@ -109,6 +120,15 @@ test('with an enum in the file, statements have the ranges that they have as Jav
     typed.map((text, i) => `:${14 + i} ${text}`),
   );
   for (const line of compiled.slice(plain.length, -3)) assert.match(line, /^:13 /);
+});
+
+test("an enum's own statements end with the enum, whatever follows on its line", () => {
+  const source = 'function f() { enum E { A } return E.A } // note';
+  const { trace } = recordIn(tempFolder({ 'a.mts': source }), ['a.mts']);
+  assert.deepEqual(
+    new Set(statements(trace, 'a.mts')),
+    new Set(['a.mts:1 enum E { A }', 'a.mts:1 { A }', 'a.mts:1 return E.A']),
+  );
 });
 
 test('where Node strips types itself, nothing changes', {
