@@ -1,6 +1,6 @@
 // What each event does to the object or scope that it is about.
 
-import { ObjectKind, Op } from '../../recorder/format/events.js';
+import { MAX_LENGTH_WITH_NAMES, ObjectKind, Op } from '../../recorder/format/events.js';
 import { SiteKind } from '../../recorder/format/unit.js';
 import { arrayIndex, type Key } from '../values/datum.js';
 import { type Block, shownText } from './block.js';
@@ -126,6 +126,9 @@ function restart(state: ObjectState, block: Block, at: number, count: number): v
   state.prototype = count > 3 ? block.valueAt(at + 3) : undefined;
   state.size = count > 4 ? block.words[at + 4] >>> 0 : 0;
   state.detail = count > 5 ? block.valueAt(at + 5) : undefined;
+  state.lacksNames =
+    state.kind === ObjectKind.TypedArray ||
+    (state.kind === ObjectKind.Array && state.size > MAX_LENGTH_WITH_NAMES);
   state.unknown = state.cut = undefined;
   state.props = state.hidden = state.symbols = state.items = state.entries = undefined;
 }

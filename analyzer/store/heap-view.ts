@@ -118,6 +118,10 @@ export class HeapView implements ObjectView {
     return this.#state.cut?.reason;
   }
 
+  get lacksNames(): boolean {
+    return this.#state.lacksNames;
+  }
+
   get size(): number | undefined {
     const state = this.#state;
     if (state.unknown) return undefined;

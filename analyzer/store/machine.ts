@@ -38,6 +38,7 @@ const TASK_CLASS = OP_CLASS + Op.Task;
 /** Far beyond any stack that Node can have. */
 const MAX_STACK_CELLS = 2 ** 24;
 const LAST_ORIGIN = 2 ** 30;
+const NOT_NOTED = new Int32Array(0);
 const NOTHING_HEARD = new Uint8Array(CLASS_COUNT);
 // Local copies fold into the optimized loop; imported bindings are loaded on each use.
 const CODE_SHIFT = COUNT_BITS;
@@ -85,12 +86,12 @@ export class Machine {
   lowWater = 0;
   #task = 0;
   /** By code, `#origin` plus the offset of its latest event. Less for one of another block. */
-  readonly #latest: Int32Array;
-  #origin = 1;
+  #latest = NOT_NOTED;
+  /** 0 while events are not being noted. */
+  #origin = 0;
 
   constructor(codes: CodeTable) {
     this.#codes = codes;
-    this.#latest = new Int32Array(codes.classes.length);
   }
 
   get position(): number {
@@ -121,6 +122,12 @@ export class Machine {
     return this.depth > 0 ? this.field(this.depth, Field.Step) : Math.max(this.step, 0);
   }
 
+  /** True if `latestOf` can be asked. It costs a little at each event, and begins with the next block. */
+  notesEvents(): boolean {
+    if (this.#latest === NOT_NOTED) this.#latest = new Int32Array(this.#codes.classes.length);
+    return this.#origin !== 0;
+  }
+
   /** The offset of the last event in this block that has been run and has one of the codes, or -1. */
   latestOf(codes: readonly number[]): number {
     let latest = this.#origin - 1;
@@ -129,7 +136,7 @@ export class Machine {
   }
 
   enter(block: Block): void {
-    this.#origin += this.block.words.length;
+    if (this.#latest !== NOT_NOTED) this.#origin += this.block.words.length + 1;
     if (this.#origin + block.words.length > LAST_ORIGIN) {
       this.#latest.fill(0);
       this.#origin = 1;
@@ -186,7 +193,7 @@ export class Machine {
       if (count < 0 || count > end - at) throw new BlockDamage('an event is cut', start);
       at = (at + count) | 0;
       const eventClass = code < classes.length ? classes[code] : MISSING;
-      if (eventClass !== MISSING) this.#latest[code] = this.#origin + start;
+      if (this.#origin !== 0 && eventClass !== MISSING) this.#latest[code] = this.#origin + start;
 
       if (eventClass <= Resume || eventClass === THROW) {
         let leaves = false;

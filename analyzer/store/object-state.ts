@@ -21,6 +21,8 @@ export interface ObjectState {
   props: Dictionary<PropKey> | undefined;
   /** False when no key of `props` is an integer, so that they are in JavaScript's order already. */
   hasIndexKeys: boolean;
+  /** Its snapshot had items alone. */
+  lacksNames: boolean;
   hidden: Set<PropKey> | undefined;
   symbols: Map<number, SymbolDatum> | undefined;
   privates: Map<string, Stored> | undefined;
@@ -46,6 +48,7 @@ export function initialState(id: number): ObjectState {
     cut: isGlobal ? NOT_RECORDED : undefined,
     props: undefined,
     hasIndexKeys: false,
+    lacksNames: false,
     hidden: undefined,
     symbols: undefined,
     privates: undefined,

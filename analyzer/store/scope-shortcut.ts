@@ -54,15 +54,15 @@ export class ScopeShortcut {
   read(variable: Variable, owner: number): Stored {
     const tracked = this.#track(variable);
     const { block } = this.#machine;
-    if (!tracked.writers) return this.#fromHeap(variable, owner);
+    if (!tracked.writers || !this.#machine.notesEvents()) return this.fromHeap(variable, owner);
     const offset = this.#machine.latestOf(tracked.writers);
     if (offset >= 0) {
       return this.#targetAt(block, offset) === owner
         ? this.#written(block, offset, variable.slot)
-        : this.#fromHeap(variable, owner);
+        : this.fromHeap(variable, owner);
     }
     if (tracked.owner !== owner || !this.#catchUp(tracked, tracked.writers, variable.slot)) {
-      tracked.value = this.#fromHeap(variable, owner);
+      tracked.value = this.fromHeap(variable, owner);
     }
     tracked.owner = owner;
     tracked.block = block.number;
@@ -90,7 +90,8 @@ export class ScopeShortcut {
     return tracked;
   }
 
-  #fromHeap({ slot }: Variable, owner: number): Stored {
+  /** As `read`, for a variable that may not be read again. */
+  fromHeap({ slot }: Variable, owner: number): Stored {
     const { items } = this.#reading.heap.stateAt(owner, this.#machine.position);
     return items ? getItem(items, slot, EMPTY) : EMPTY;
   }
@@ -151,7 +152,10 @@ export class ScopeShortcut {
   linkOf(id: number, likely: Scope | undefined): Link {
     const known = this.#links[id & (LINKS - 1)];
     if (known?.id === id) return known;
-    const link = this.#justMade(id, likely) ?? this.#linkFromHeap(id);
+    // New ones are not kept, since they would soon have driven out the old.
+    const made = this.#justMade(id, likely);
+    if (made) return made;
+    const link = this.#linkFromHeap(id);
     if (link.scope) this.#links[id & (LINKS - 1)] = link;
     return link;
   }
@@ -162,7 +166,7 @@ export class ScopeShortcut {
     const makers = scope && this.#makers.get(scope);
     if (scope && !makers && ++this.#unknownLinks > PATIENCE) this.#makersOf(scope);
     const { block } = this.#machine;
-    const offset = makers ? this.#machine.latestOf(makers) : -1;
+    const offset = makers && this.#machine.notesEvents() ? this.#machine.latestOf(makers) : -1;
     if (offset < 0 || this.#targetAt(block, offset) !== id) return undefined;
     const { classes, callFlags } = this.#reading.program.codes;
     const code = block.codeAt(offset);

@@ -41,8 +41,8 @@ let nextStamp = 1;
 
 /**
  * Runs from `from`, for at most `most` steps and `descent` frames down, up to before an event whose
- * code is nonzero in `stops`. It changes nothing but `lastSprint`, and `latest`: there each event's
- * code gets `origin` plus its offset.
+ * code is nonzero in `stops`. It changes nothing but `lastSprint`, and `latest`: there, unless
+ * `origin` is 0, each event's code gets `origin` plus its offset.
  */
 export function sprint(
   words: Int32Array,
@@ -90,7 +90,7 @@ export function sprint(
     const cell = (to + (how & 0xfffe)) | 0;
     notes[cell] = (stampAtZero + at) | 0;
     notes[(cell + 1) | 0] = stepped;
-    latest[code] = (origin + at) | 0;
+    if (origin !== 0) latest[code] = (origin + at) | 0;
     row = to;
     steps = stepped;
     at = next;

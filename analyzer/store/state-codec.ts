@@ -5,6 +5,7 @@ import type { SymbolDatum, UnknownDatum } from '../values/datum.js';
 import type { Annex, AnnexWriter } from './annex.js';
 import { Dictionary } from './dictionary.js';
 import { initialState, type ObjectState, type PropKey } from './object-state.js';
+import { RecentCache } from './recent-cache.js';
 import { CONSTANT_VALUES, Reference, type Stored } from './stored.js';
 
 /** A value is a number whose low bits are one of these. Some are followed by more. */
@@ -27,11 +28,15 @@ const Has = {
   Symbols: 256,
   Privates: 512,
   Sparse: 1024,
+  NoNames: 2048,
 } as const;
 const MAX_NAMES = 2 ** 14;
 const MAX_NAME_LENGTH = 64;
 /** A dictionary's keys are written once, in pages of this many, which its later copies point to. */
 const PAGE_KEYS = 1024;
+const CACHED_PAGE_BYTES = 32 * 2 ** 20;
+/** What a key takes in memory, besides its characters. */
+const KEY_BYTES = 32;
 const NOT_LATIN1 = /[\u0100-\uffff]/;
 
 const double = new Float64Array(1);
@@ -64,6 +69,7 @@ export class StatePacker {
       (items ? Has.Items : 0) |
       (entries ? Has.Entries : 0) |
       (state.hasIndexKeys ? Has.IndexKeys : 0) |
+      (state.lacksNames ? Has.NoNames : 0) |
       (hidden ? Has.Hidden : 0) |
       (symbols ? Has.Symbols : 0) |
       (privates ? Has.Privates : 0) |
@@ -219,7 +225,7 @@ export class StateUnpacker {
   /** The same again as text, for a page of keys. Cutting it up is quicker than decoding each. */
   #text: string | undefined;
   #at = 0;
-  #pageReader: StateUnpacker | undefined;
+  #pages: RecentCache<{ keys: Stored[]; length: number }> | undefined;
 
   constructor(names: readonly string[], annex: Annex) {
     this.#names = names;
@@ -239,6 +245,7 @@ export class StateUnpacker {
     state.className = this.#value();
     state.prototype = this.#value();
     state.hasIndexKeys = (has & Has.IndexKeys) !== 0;
+    state.lacksNames = (has & Has.NoNames) !== 0;
     if (has & Has.Head) {
       state.kind = this.#value();
       state.size = this.#value();
@@ -271,18 +278,29 @@ export class StateUnpacker {
       const [offset, length] = [this.#number(), this.#number()];
       dictionary.keyPages ??= [];
       dictionary.keyPages.push(offset, length);
-      this.#pageReader ??= new StateUnpacker(this.#names, this.#annex);
-      this.#pageReader.#readPage(this.#annex.read(offset, length), pairs, at);
+      const keys = this.#keysAt(offset, length);
+      for (let place = 0; place < PAGE_KEYS; place++) pairs[at + 2 * place] = keys[place];
     }
     for (let at = 1; at < paged; at += 2) pairs[at] = this.#value();
     for (let at = paged; at < pairs.length; at++) pairs[at] = this.#value();
     return dictionary;
   }
 
-  #readPage(bytes: Uint8Array, pairs: Stored[], from: number): void {
-    this.#start(bytes);
-    this.#text = Buffer.from(bytes.buffer, bytes.byteOffset, bytes.length).toString('latin1');
-    for (let at = from; at < from + 2 * PAGE_KEYS; at += 2) pairs[at] = this.#value();
+  #keysAt(offset: number, length: number): Stored[] {
+    this.#pages ??= new RecentCache(
+      CACHED_PAGE_BYTES,
+      ({ length }) => length + PAGE_KEYS * KEY_BYTES,
+    );
+    const known = this.#pages.get(offset);
+    if (known) return known.keys;
+    const bytes = this.#annex.read(offset, length);
+    const reader = new StateUnpacker(this.#names, this.#annex);
+    reader.#start(bytes);
+    reader.#text = Buffer.from(bytes.buffer, bytes.byteOffset, length).toString('latin1');
+    const keys: Stored[] = new Array(PAGE_KEYS).fill(undefined);
+    for (let place = 0; place < PAGE_KEYS; place++) keys[place] = reader.#value();
+    this.#pages.set(offset, { keys, length });
+    return keys;
   }
 
   #pairs<Key extends PropKey, Value extends Stored>(): Map<Key, Value> {

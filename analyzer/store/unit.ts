@@ -30,6 +30,8 @@ export class Unit {
   #loops: Loop[] | undefined;
   #sitesByFunction: Groups | undefined;
   #sitesByStart: Groups | undefined;
+  #sitesByVariable: Groups | undefined;
+  readonly #variableIndexes = new Map<Variable, number>();
   #variablesByScope: Groups | undefined;
 
   constructor(
@@ -82,7 +84,9 @@ export class Unit {
   variable(index: number): Variable {
     const { variables, texts } = this.table;
     const row = index * VARIABLE.count;
-    this.#variables[index] ??= {
+    const known = this.#variables[index];
+    if (known) return known;
+    const variable = {
       name: texts[variables[row + VARIABLE.name]],
       kind: texts[variables[row + VARIABLE.kind]] as Variable['kind'],
       scope: this.scope(variables[row + VARIABLE.scope]),
@@ -90,7 +94,9 @@ export class Unit {
       visibleFrom: this.base + variables[row + VARIABLE.visibleFrom],
       unreliable: variables[row + VARIABLE.unreliable] === 1,
     };
-    return this.#variables[index];
+    this.#variables[index] = variable;
+    this.#variableIndexes.set(variable, index);
+    return variable;
   }
 
   get variableNames(): string[] {
@@ -154,13 +160,16 @@ export class Unit {
 
   /** The sites that assign any of these variables. */
   writersOf(variables: readonly Variable[]): Site[] {
-    const wanted = new Set<Variable | undefined>(variables);
-    const sites = [];
-    for (let i = 0; i < this.siteCount; i++) {
-      if (!writesVariable(this.siteField(i, SITE.kind))) continue;
-      if (wanted.has(this.#variables[this.siteField(i, SITE.detail)])) sites.push(this.site(i));
-    }
-    return sites;
+    const none = this.#variables.length;
+    const groupOf = (index: number) =>
+      writesVariable(this.siteField(index, SITE.kind)) ? this.siteField(index, SITE.detail) : none;
+    const groups = this.#sitesByVariable ?? new Groups(this.siteCount, none + 1, groupOf);
+    this.#sitesByVariable = groups;
+    return [...new Set(variables)]
+      .flatMap((variable) => this.#variableIndexes.get(variable) ?? [])
+      .flatMap((variable) => groups.members(variable))
+      .sort((a, b) => a - b)
+      .map((index) => this.site(index));
   }
 
   /** The index of the function that runs a site. */

@@ -69,7 +69,7 @@ export class VariableReader {
     return inFrame && depth === 0 ? ABSENT : this.#valueIn(variable, owner, depth);
   }
 
-  #valueIn(variable: Variable, owner: number, depth: number): Datum | Absent {
+  #valueIn(variable: Variable, owner: number, depth: number, isOneOfAll = false): Datum | Absent {
     const reading = this.#reading;
     const at = this.#machine.position;
     if (variable.unreliable) return UNRELIABLE;
@@ -78,7 +78,8 @@ export class VariableReader {
     let value: Datum | Absent;
     if (variable.scope.holder.storage === 'frame') {
       value = reading.datumOfCell(this.#machine.slot(depth, variable.slot), at);
-    } else value = reading.heap.datum(this.#shortcut.read(variable, owner), at);
+    } else if (isOneOfAll) value = reading.heap.datum(this.#shortcut.fromHeap(variable, owner), at);
+    else value = reading.heap.datum(this.#shortcut.read(variable, owner), at);
     return value === ABSENT && variable.kind === 'var' ? undefined : value;
   }
 
@@ -88,6 +89,7 @@ export class VariableReader {
     variable: Variable,
     depth: number,
     owner = this.ownerOf(variable, depth),
+    isOneOfAll = false,
   ): Datum | Absent {
     if (variable.scope.fn === site.fn) {
       // Its own function has not reached the declaration, or has not entered the scope yet.
@@ -95,7 +97,7 @@ export class VariableReader {
       if (owner === NO_OWNER && this.#reading.file.run.values && !variable.unreliable)
         return ABSENT;
     }
-    return this.#valueIn(variable, owner, depth);
+    return this.#valueIn(variable, owner, depth, isOneOfAll);
   }
 
   all(depth: number): NamedValue[] {
@@ -103,12 +105,14 @@ export class VariableReader {
     const seen = new Set<string>();
     const found: NamedValue[] = [];
     for (let scope: Scope | undefined = site.scope; scope; scope = scope.parent) {
+      let scopeOwner: number | undefined;
       for (const variable of scope.variables) {
         const { name } = variable;
         if (seen.has(name)) continue;
         seen.add(name);
-        const owner = this.ownerOf(variable, depth);
-        const value = this.valueAt(site, variable, depth, owner);
+        if (variable.kind !== 'global') scopeOwner ??= this.ownerOf(variable, depth);
+        const owner = variable.kind === 'global' ? GLOBAL_ID : (scopeOwner ?? NO_OWNER);
+        const value = this.valueAt(site, variable, depth, owner, true);
         if (value === ABSENT || (variable.kind === 'global' && value === NOT_RECORDED)) continue;
         found.push({ name, variable, owner, value, origin: originOf(variable, site) });
       }

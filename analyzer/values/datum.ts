@@ -73,6 +73,8 @@ export interface ObjectView {
   readonly unknown: string | undefined;
   /** Why some contents are missing, if so. Then a lookup that finds nothing is unknown. */
   readonly cut: string | undefined;
+  /** A list that may have named properties which were not recorded. */
+  readonly lacksNames?: boolean;
   /** An array's length, a map's or set's size, or a buffer's bytes. Undefined when not known. */
   readonly size: number | undefined;
   /** A function's or error's name, a date's time, a RegExp's literal, or a boxed primitive. */

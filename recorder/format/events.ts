@@ -134,3 +134,6 @@ export const ObjectKind = {
   /** As `Function`. */
   Class: 13,
 } as const;
+
+/** Listing an array's named properties lists every index too, so a longer one's snapshot lacks them. */
+export const MAX_LENGTH_WITH_NAMES = 256;

@@ -1,7 +1,7 @@
 // Reads an object's contents without running any of the program's code.
 
 import { types } from 'node:util';
-import { ObjectKind, Unknown } from '../format/events.js';
+import { MAX_LENGTH_WITH_NAMES, ObjectKind, Unknown } from '../format/events.js';
 import { markedSite } from '../instrument/generated-code.js';
 import { affordableItems } from './credit.js';
 import { type Lineage, lineageOf } from './lineage.js';
@@ -76,8 +76,6 @@ const UNBOXERS = [
 
 const NAMESPACE = { ...lineageOf(null), className: 'Module' };
 const MODULE_KEYS = ['id', 'filename', 'exports'];
-/** Listing an array's named properties lists every index too, so only short arrays get it. */
-const MAX_LENGTH_WITH_NAMES = 256;
 const environment = process.env;
 /** An object with this key may be a copy of the environment. */
 const environmentKey = 'PATH' in environment ? 'PATH' : Object.keys(environment)[0];

@@ -1,6 +1,6 @@
 // Logs lists of values, and whole objects from a `reading`.
 
-import { ObjectKind, Op, Word } from '../format/events.js';
+import { MAX_LENGTH_WITH_NAMES, ObjectKind, Op, Word } from '../format/events.js';
 import { encode } from './encode.js';
 import { encodeName } from './literals.js';
 import { type List, min } from './primordials.js';
@@ -56,7 +56,8 @@ function emitObject(target: number, prototype: number): void {
     (isArray
       ? lineage.className === 'Array'
       : kind === ObjectKind.Plain && lineage.className === 'Object');
-  if (detail === undefined && size === (isArray ? itemCount : 0)) {
+  // A long array's size tells the reader that its names were not looked for.
+  if (detail === undefined && size === (isArray ? itemCount : 0) && size <= MAX_LENGTH_WITH_NAMES) {
     if (hasUsualClass) emit(header(Op.Object, isArray ? 2 : 1), target, kind);
     else emit(header(Op.Object, 4), target, kind, encodeName(lineage.className), prototype);
     return;

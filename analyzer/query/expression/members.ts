@@ -104,13 +104,21 @@ function inheritedBuiltIn(run: Run, object: ObjectView, name: string): Lookup {
   return unknown(`the built-in members of a ${className} are not recorded`);
 }
 
+const UNRECORDED_NAME = unknown('the named properties of a long or typed array are not recorded');
+
+const mayHave = (object: ObjectView, key: Key) =>
+  object.lacksNames === true && typeof key === 'string' && !(Number(key) >= 0);
+
 function objectProperty(run: Run, object: ObjectView, key: MemberKey): Lookup {
   if (typeof key === 'number' && isList(object)) return object.item(key);
   if (key === 'length' && isList(object)) return sizeOf(object);
   if (object.kind === 'proxy') complete(object);
   const value = object.get(propertyKey(key));
   if (typeof key !== 'string') return value;
-  if (value === ABSENT) return inheritedBuiltIn(run, object, key);
+  if (value === ABSENT) {
+    const member = inheritedBuiltIn(run, object, key);
+    return member === ABSENT && mayHave(object, key) ? UNRECORDED_NAME : member;
+  }
   if (typeof value !== 'object' || value?.type !== 'unknown') return value;
   // An array or a map that was cut short still has its size and its methods.
   const hasBuiltIns = object.unknown === undefined && object.kind !== 'plain';
@@ -161,9 +169,14 @@ export function hasOwn(run: Run, target: Datum, key: Datum): boolean {
   const object = known(target);
   if (!isObject(object)) return fail('only objects have properties to test');
   if (object.kind === 'proxy') complete(object);
-  return isPresent(object.own(propertyKey(toKey(run, key))));
+  const name = propertyKey(toKey(run, key));
+  const value = object.own(name);
+  return isPresent(value === ABSENT && mayHave(object, name) ? UNRECORDED_NAME : value);
 }
 
 export function hasProperty(run: Run, target: Datum, key: Datum): boolean {
-  return hasOwn(run, target, key) || isPresent(lookUp(run, target, toKey(run, key)));
+  const isDoubtful = isObject(target) && mayHave(target, propertyKey(toKey(run, key)));
+  return (
+    (!isDoubtful && hasOwn(run, target, key)) || isPresent(lookUp(run, target, toKey(run, key)))
+  );
 }

@@ -28,6 +28,10 @@ const cyclic = { name: 'loop' }; cyclic.self = cyclic;
 
 const { store } = openSource(`${VALUES}
 const long = 'ab'.repeat(1e6), proxy = new Proxy({ a: 1 }, {}), url = new URL('file:///a');
+const many = Function('return Object.assign(new Array(300).fill(1), { total: 300 })')();
+const grown = [];
+while (grown.length < 300) grown.push(1);
+many.later = 2;
 debugger;`);
 const cursor = store.cursor(store.steps - 2);
 const engine = new Function('text', `'use strict'; ${VALUES} return eval(text);`);
@@ -131,11 +135,23 @@ test('what the trace does not hold is unknown, never guessed', () => {
     'proxy.a',
     'url.href + 1',
     'process.pid',
+    'many.total',
+    '"total" in many',
+    'Object.hasOwn(many, "total")',
+    'bytes.total',
     'Math.random()',
     'Date.now()',
   ]) {
     assert.equal(evaluateAt(cursor, text)?.type, 'unknown', text);
   }
+});
+
+test('a long array whose names were not recorded answers the rest', () => {
+  const text = '[many.later, many[300], many["301"], "map" in many, many.includes(1), grown.total]';
+  assert.equal(
+    formatValue(evaluateAt(cursor, text)),
+    '[ 2, undefined, undefined, true, true, undefined ]',
+  );
 });
 
 test('the start of a long string answers what it can', () => {

@@ -54,6 +54,7 @@ function randomState(random) {
     cut: perhaps(() => OVER_BUDGET),
     props: perhaps(() => dictionaryOf(list(() => [key(), value()]))),
     hasIndexKeys: random.below(2) === 0,
+    lacksNames: random.below(2) === 0,
     hidden: perhaps(() => new Set(list(key))),
     symbols: perhaps(() => new Map(list(() => [7, random.pick(SYMBOLS)]))),
     privates: perhaps(() => new Map(list(() => [`#${key()}`, value()]))),
