@@ -9,7 +9,6 @@ import type { Machine } from './machine.js';
 import type { Scope, Variable } from './program-types.js';
 import type { Reading } from './reading.js';
 import { EMPTY, type Stored } from './stored.js';
-import { heapEventsIn } from './target-index.js';
 
 /** Reads of a variable at different steps, after which it is worth finding the sites that write it. */
 const PATIENCE = 64;
@@ -106,7 +105,7 @@ export class ScopeShortcut {
     while (number >= tracked.block && !tracked.hasWriter(number));
     if (number < tracked.block) return true;
     const block = blocks.peek(number);
-    const { count, offsets, ids } = heapEventsIn(block.words, program.codes);
+    const { count, offsets, ids } = block.targets(program.codes);
     for (let event = count - 1; event >= 0; event--) {
       if (ids[event] !== tracked.owner || !writers.includes(block.codeAt(offsets[event]))) continue;
       tracked.value = this.#written(block, offsets[event], slot);
