@@ -1,13 +1,13 @@
 // The objects that a watched expression depends on, and what a write to one does to its value.
 
-import type { Expression as Syntax } from 'acorn';
-import type { Change, Cursor } from '../../store/types.js';
+import type { Cursor, ObjectChange, PropertyChange } from '../../store/types.js';
 import { ABSENT, type Datum, isObject, type ObjectView } from '../../values/datum.js';
 import { isFailure, type Lookup } from '../expression/certainty.js';
-import { compileNode, type Environment, type Expression } from '../expression/compile.js';
+import type { Environment, Expression } from '../expression/compile.js';
 import { isPath, unwrapped } from '../origin/syntax.js';
 import { Contents, isSameResult, token } from './contents.js';
 import { MultiMap } from './multi-map.js';
+import { type ObjectReads, Reads } from './reads.js';
 
 /**
  * The expression with fixed values for its variables. Variables that hold the same objects, as a
@@ -19,10 +19,10 @@ export interface Subject {
   users: number;
   /** As it was after its last change. */
   value: Lookup;
-  /** Objects on the way to the value, as `cart` is in `cart.items`. */
-  holders: number[];
-  /** Objects whose contents count. */
-  roots: number[];
+  /** By id, the objects that gave it, as `cart` does in `cart.items`. */
+  reads: ReadonlyMap<number, ObjectReads>;
+  /** The object that a path leads to, whose contents count too. */
+  root: number | undefined;
 }
 
 export interface Difference {
@@ -37,15 +37,13 @@ export interface Difference {
 const IDLE_CONTENTS = 8;
 const REMEMBERED_VALUES = 10_000;
 
-const recorded = (values: readonly Lookup[]) => values.filter(isObject).filter(({ id }) => id >= 0);
+const NOTHING_READ = new Map<number, ObjectReads>();
 
 export class Subjects {
   /** Some value held more objects than are watched. */
   cut = false;
-  /** For `a.b.c`: `a.b` and `a`. Undefined when the expression is no such path. */
-  readonly prefixes: Expression[] | undefined;
-  /** For `a.b.c`: b and c, the only properties of a holder that matter. */
-  private readonly keys: Set<unknown> | undefined;
+  /** Whether the expression is like `a`, like `a.b[c]`, or neither. */
+  readonly form: 'name' | 'path' | 'computed';
   private readonly byKey = new Map<string, Subject>();
   private readonly remembered = new Map<string, Lookup>();
   private readonly byHolder = new MultiMap<number, Subject>();
@@ -59,17 +57,8 @@ export class Subjects {
     private readonly expression: Expression,
     private readonly names: readonly string[],
   ) {
-    if (!isPath(expression.node)) return;
-    const keys: (string | undefined)[] = [];
-    this.prefixes = [];
-    for (let node = unwrapped(expression.node); node.type === 'MemberExpression'; ) {
-      const { computed, property } = node;
-      const isNamed = !computed && property.type === 'Identifier' && property.name !== 'length';
-      keys.push(isNamed ? property.name : undefined);
-      node = unwrapped(node.object);
-      this.prefixes.push(compileNode(node as Syntax, expression.source));
-    }
-    if (!keys.includes(undefined)) this.keys = new Set(keys);
+    const isMember = unwrapped(expression.node).type === 'MemberExpression';
+    this.form = !isPath(expression.node) ? 'computed' : isMember ? 'path' : 'name';
   }
 
   get isEmpty(): boolean {
@@ -85,20 +74,23 @@ export class Subjects {
     return this.rootsAround.has(id) || this.byHolder.has(id);
   }
 
-  private environmentOf(values: readonly Datum[]): Environment {
+  private environmentOf(values: readonly Datum[], reads?: Reads): Environment {
     return {
       variable: (name) => {
         const index = this.names.indexOf(name);
         const value = index < 0 ? ABSENT : values[index];
-        return isObject(value) ? this.cursor.object(value.id) : value;
+        if (!isObject(value)) return value;
+        const object = this.cursor.object(value.id);
+        return reads ? reads.noting(object) : object;
       },
     };
   }
 
   /** Absent where JavaScript would throw. */
-  evaluate(values: readonly Datum[]): Lookup {
-    if (this.prefixes?.length === 0 && !isObject(values[0])) return values[0];
-    const result = this.expression.evaluate(this.environmentOf(values));
+  evaluate(values: readonly Datum[], reads?: Reads): Lookup {
+    if (this.form === 'name' && !isObject(values[0])) return values[0];
+    const result = this.expression.evaluate(this.environmentOf(values, reads));
+    if (isObject(result) && result.id >= 0) return this.cursor.object(result.id);
     return isFailure(result) ? ABSENT : result;
   }
 
@@ -110,7 +102,7 @@ export class Subjects {
       subject.users++;
       return { subject, isFamiliar: true };
     }
-    subject = { key, values, users: 1, value: ABSENT, holders: [], roots: [] };
+    subject = { key, values, users: 1, value: ABSENT, reads: NOTHING_READ, root: undefined };
     this.byKey.set(key, subject);
     this.refresh(subject);
     const isFamiliar =
@@ -121,63 +113,57 @@ export class Subjects {
   release(subject: Subject): void {
     if (--subject.users > 0) return;
     this.byKey.delete(subject.key);
-    this.dependOn(subject, [], []);
+    this.dependOn(subject, NOTHING_READ, undefined);
     if (this.remembered.size >= REMEMBERED_VALUES) this.remembered.clear();
     this.remembered.set(subject.key, subject.value);
   }
 
-  concerns(change: Change & { object: ObjectView }): boolean {
+  concerns(change: PropertyChange | ObjectChange): boolean {
     const { id } = change.object;
     if (this.rootsAround.has(id)) return true;
-    if (!this.byHolder.has(id)) return false;
-    return (
-      change.type !== 'property' || change.key === undefined || (this.keys?.has(change.key) ?? true)
-    );
+    for (const { reads } of this.byHolder.get(id)) if (reads.get(id)?.mayFeel(change)) return true;
+    return false;
   }
 
   /** What a finished write to `object`, of the objects in `written`, did to the watched values. */
   differences(object: ObjectView, written: readonly Datum[]): Difference[] {
     const differences: Difference[] = [];
-    const reevaluate = (subject: Subject) => {
+    for (const subject of this.byHolder.get(object.id)) {
       const previous = subject.value;
       const value = this.refresh(subject);
       if (value !== ABSENT && !isSameResult(previous, value)) differences.push({ previous, value });
-    };
-    for (const subject of this.byHolder.get(object.id)) reevaluate(subject);
+    }
     for (const root of this.rootsAround.get(object.id)) {
       const path = this.contents.get(root)?.update(this.cursor, object, written);
       this.cut ||= this.contents.get(root)?.cut === true;
       const subjects = path === undefined ? [] : this.byRoot.get(root);
-      if (!this.prefixes) subjects.forEach(reevaluate);
-      else if (subjects.length > 0) {
-        const value = this.cursor.object(root);
-        const inside = path ? { path, value: object } : undefined;
-        differences.push({ previous: subjects[0].value, value, inside });
-        for (const subject of subjects) subject.value = value;
-      }
+      if (subjects.length === 0) continue;
+      const value = this.cursor.object(root);
+      const inside = path ? { path, value: object } : undefined;
+      differences.push({ previous: subjects[0].value, value, inside });
+      for (const subject of subjects) subject.value = value;
     }
     return differences;
   }
 
   private refresh(subject: Subject): Lookup {
-    const value = this.evaluate(subject.values);
-    const environment = this.environmentOf(subject.values);
-    const holders = this.prefixes?.map((prefix) => prefix.evaluate(environment)) ?? [];
-    this.dependOn(subject, holders, this.prefixes ? [value] : this.names.map(environment.variable));
+    const reads = new Reads();
+    const value = this.evaluate(subject.values, reads);
+    reads.isOver = true;
+    const isRoot = this.form !== 'computed' && isObject(value) && value.id >= 0;
+    this.dependOn(subject, reads.byId, isRoot ? value : undefined);
     if (!isSameResult(subject.value, value)) subject.value = value;
     return value;
   }
 
-  private dependOn(subject: Subject, holders: Lookup[], roots: Lookup[]): void {
-    const formerHolders = subject.holders;
-    subject.holders = recorded(holders).map(({ id }) => id);
-    for (const id of formerHolders)
-      if (!subject.holders.includes(id)) this.byHolder.remove(id, subject);
-    for (const id of subject.holders) this.byHolder.add(id, subject);
-
-    const formerRoots = subject.roots;
-
-    subject.roots = recorded(roots).map((root) => {
+  private dependOn(subject: Subject, reads: Subject['reads'], root: ObjectView | undefined): void {
+    const { reads: formerReads, root: formerRoot } = subject;
+    for (const id of formerReads.keys()) if (!reads.has(id)) this.byHolder.remove(id, subject);
+    for (const id of reads.keys()) if (!formerReads.has(id)) this.byHolder.add(id, subject);
+    subject.reads = reads;
+    subject.root = root?.id;
+    if (subject.root === formerRoot) return;
+    if (root) {
       const { id } = root;
       this.byRoot.add(id, subject);
       this.idleRoots.delete(id);
@@ -185,12 +171,10 @@ export class Subjects {
         this.contents.get(id) ?? new Contents(root, (inner) => this.rootsAround.add(inner, id));
       this.contents.set(id, contents);
       this.cut ||= contents.cut;
-      return id;
-    });
-    for (const id of formerRoots) {
-      if (!subject.roots.includes(id)) this.byRoot.remove(id, subject);
-      if (!this.byRoot.has(id)) this.retire(id);
     }
+    if (formerRoot === undefined) return;
+    this.byRoot.remove(formerRoot, subject);
+    if (!this.byRoot.has(formerRoot)) this.retire(formerRoot);
   }
 
   private retire(root: number): void {

@@ -286,7 +286,7 @@ export class Watch {
     instance.value = value;
     if (value === ABSENT || isSameResult(previous, value)) return undefined;
     // Passing an object on changes nothing in it, and a property that it lacks is no value yet.
-    const isNothingNew = acquired?.isFamiliar || (value === undefined && subjects.prefixes?.length);
+    const isNothingNew = acquired?.isFamiliar || (value === undefined && subjects.form === 'path');
     return previous === ABSENT && isNothingNew ? undefined : { previous, value };
   }
 

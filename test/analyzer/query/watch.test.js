@@ -172,3 +172,85 @@ test('the changes of random programs are those that the programs saw themselves'
     );
   }
 });
+
+test('an expression changes when anything that it read does, as the program itself saw', () => {
+  const expressions = [
+    'list[2]',
+    'list.length',
+    'list[list.length - 1]',
+    'list.reduce((sum, item) => sum + item, 0)',
+    'list[child.a]',
+    'list[4] === undefined',
+    'bytes[1]',
+    'map.size',
+    "map.get('a')",
+    'map.get(child)',
+    'map.has(undefined)',
+    '[...map.values()].join()',
+    'set.has(1)',
+    'set.size',
+    'child.b',
+    "'a' in child",
+    'Object.keys(child).length',
+    'child.next?.a',
+    'wide.map((item) => item.a).join()',
+  ];
+  const { pick, below } = seededRandom(5);
+  const statement = () => {
+    const key = pick(["'a'", "'b'", 1, 'child', 'undefined']);
+    const record = pick(['child', 'base', 'other', `wide[${pick([0, 10_500])}]`]);
+    const value = below(4);
+    return pick([
+      `list.push(${value})`,
+      'list.pop()',
+      'list.shift()',
+      `list.fill(${value}, 1, 3)`,
+      `list[${below(6)}] = ${value}`,
+      `list['${below(3)}'] = ${value}`,
+      `list.length = ${below(6)}`,
+      `bytes[${below(3)}] = ${value}`,
+      `bytes.fill(${value})`,
+      `map.set(${key}, ${value})`,
+      `map.set(${key}, ${value})`,
+      `map.delete(${key})`,
+      `set.add(${value})`,
+      `set.delete(${value})`,
+      `${pick(['map', 'set'])}.clear()`,
+      `${record}.${pick(['a', 'b'])} = ${value}`,
+      `${record}['${pick(['a', 'b'])}'] = ${value}`,
+      `delete ${record}.${pick(['a', 'b'])}`,
+      `child.next = ${record}`,
+      `Object.setPrototypeOf(child, ${pick(['base', 'other'])})`,
+    ]);
+  };
+  const see = `console.log(JSON.stringify([${expressions.map((text) => `String(${text})`)}]));`;
+  const { store, stdout } = openSource(
+    [
+      `const list = [1], bytes = new Uint8Array(3), map = new Map(), set = new Set(), base = { b: 1 }, other = {}, child = Object.create(base), wide = Array.from({ length: 11_000 }, () => ({ a: 0 })); const see = () => { ${see} }; see();`,
+      ...Array.from({ length: 300 }, () => `${statement()}; see();`),
+    ].join('\n'),
+  );
+  const seen = stdout.trim().split('\n').map(JSON.parse);
+  for (const [column, text] of expressions.entries()) {
+    const expected = seen.flatMap((row, i) =>
+      i > 0 && row[column] !== seen[i - 1][column] ? i + 1 : [],
+    );
+    const lines = changes(store, text).map(({ step }) => step.line);
+    assert.ok(expected.length > 0, text);
+    assert.deepEqual(
+      lines.filter((line) => line > 1),
+      expected,
+      text,
+    );
+  }
+});
+
+test('a private field is followed', () => {
+  const { store } = openSource(`class Counter {
+    #count = 0;
+    other = 0;
+    add(amount) { this.other++; this.#count += amount; this.#count += amount; }
+  }
+  new Counter().add(2);`);
+  assert.deepEqual(history(store, 'this.#count').slice(-2), ['4: 2', '4: 4']);
+});
