@@ -5,6 +5,7 @@ import type { Cursor, TraceStore } from '../store/types.js';
 
 /** Answers are remembered at every so many generations, which bounds a walk up a long chain. */
 const CACHE_SPACING = 16;
+const SLICE_BITS = 14;
 
 export class Call<Note> {
   readonly id: number;
@@ -57,11 +58,19 @@ export class Ancestry<Note = never> {
   readonly #suspended = new Map<number, Call<Note>>();
   /** By the step that scheduled a callback. */
   readonly #schedulers = new Map<number, Call<Note>>();
+  readonly #visitsLines: boolean;
   #leaving = false;
+  #step = -1;
+  /** Line steps that the last move passed over. */
+  passed = 0;
 
-  /** With `callbacks`, a timer or promise callback descends from the call that scheduled it. */
-  constructor(store: TraceStore, { callbacks = false } = {}) {
+  /**
+   * With `callbacks`, a timer or promise callback descends from the call that scheduled it. Without
+   * `lines`, line steps may be passed over.
+   */
+  constructor(store: TraceStore, { callbacks = false, lines = false } = {}) {
     this.cursor = store.cursor();
+    this.#visitsLines = lines;
     this.#highest = new Int32Array(store.program.functions.length).fill(-1);
     if (!callbacks) return;
     this.cursor.observer = {
@@ -75,20 +84,33 @@ export class Ancestry<Note = never> {
   /** Moves to the next step, and returns the call that takes it. */
   next(): Call<Note> | undefined {
     const { cursor } = this;
-    if (!cursor.next()) return undefined;
+    const taken = this.#visitsLines ? Number(cursor.next()) : cursor.hop();
+    if (taken === 0) return undefined;
     const stack = this.#stack;
+    const { kind, step } = cursor;
+    const hasJumped = step !== this.#step + taken;
+    this.#step = step;
+    this.passed = taken - 1;
     if (this.#leaving) this.#pop();
-    const { kind, frameId } = cursor;
-    if (stack.length === 0 || stack[stack.length - 1].id !== frameId) {
-      const enters = kind === 'call' || kind === 'resume';
+    const enters = kind === 'call' || kind === 'resume';
+    if (
+      enters ||
+      stack.length === 0 ||
+      (hasJumped && stack[stack.length - 1].id !== cursor.frameId)
+    ) {
       if (stack.length !== cursor.depth - 1 || !enters) this.#adoptStack(enters ? 1 : 0);
-      if (kind === 'call') this.#call(frameId, cursor.fn);
-      else if (enters) this.#resume(frameId, cursor.fn);
+      if (kind === 'call') this.#call(step, cursor.fn);
+      else if (enters) this.#resume(cursor.frameId, cursor.fn);
     }
     const top = stack[stack.length - 1];
     this.#leaving = cursor.leaves;
-    if (kind === 'suspend') this.#suspended.set(frameId, top);
+    if (kind === 'suspend') this.#suspended.set(top.id, top);
     return top;
+  }
+
+  /** Whether it is time to report progress. */
+  get isDue(): boolean {
+    return this.#step >>> SLICE_BITS !== (this.#step - this.passed - 1) >>> SLICE_BITS;
   }
 
   /** The call under the one on top: its caller, or the call that resumed it. */

@@ -1,6 +1,6 @@
 // Equal values get equal 53-bit numbers, so that millions of argument lists can be compared.
 
-import type { Observer } from '../store/types.js';
+import type { Interest, Observer } from '../store/types.js';
 import { ABSENT, type Datum, keyText, type ObjectView } from '../values/datum.js';
 
 /** Stands for a value that is not known whole, or is too large to read. It equals nothing. */
@@ -46,6 +46,12 @@ export class Fingerprints {
   readonly observer: Observer = {
     property: ({ object }) => this.#changed(object.id),
     object: ({ object }) => this.#changed(object.id),
+  };
+
+  /** The objects that the observer must hear of. */
+  readonly interest: Omit<Interest, 'sites'> = {
+    hasObject: (id) => this.#objects.has(id),
+    hasObjects: () => this.#objects.size > 0,
   };
 
   constructor(credit: number) {

@@ -1,5 +1,6 @@
 // Calls, steps and time for each function, caller and line.
 
+import { runToEnd, type Task } from '../query/task.js';
 import type { Site, TracedFunction } from '../store/program-types.js';
 import type { TraceStore } from '../store/types.js';
 import { Ancestry, type Call } from './ancestry.js';
@@ -102,11 +103,13 @@ class Profiler {
     this.#lineOfSite = Array.from({ length: program.siteLimit });
   }
 
-  run(store: TraceStore, byLine: boolean): void {
-    const ancestry = new Ancestry(store);
+  *run(store: TraceStore, byLine: boolean): Task<void> {
+    const ancestry = new Ancestry(store, { lines: byLine });
     const { cursor } = ancestry;
     const stack = this.#stack;
     for (let call = ancestry.next(); call; call = ancestry.next()) {
+      if (ancestry.isDue) yield cursor.step / store.steps;
+      this.#steps += ancestry.passed;
       const enters = stack.length === 0 || stack[stack.length - 1].id !== call.id;
       if (enters || byLine) this.#charge(cursor.time);
       if (enters) this.#enter(call, cursor.kind === 'call');
@@ -259,12 +262,12 @@ function sorted<Row>(
 }
 
 /** A suspended frame costs nothing. Time in untraced code goes to the traced frame that called it. */
-export function profileOf(
+export function* profileInSlices(
   store: TraceStore,
   { lines = false, sort = ['self'] }: ProfileOptions = {},
-): Profile {
+): Task<Profile> {
   const profiler = new Profiler(store);
-  profiler.run(store, lines);
+  yield* profiler.run(store, lines);
   const profile = profiler.result(store);
   const edges = (costs: FunctionCost['callers']) =>
     new Map(sorted(costs, sort, ([{ site }, cost]) => ({ ...cost, site })));
@@ -275,4 +278,8 @@ export function profileOf(
     ),
     lines: sorted(profile.lines, sort, (cost) => ({ ...cost, calls: cost.hits })),
   };
+}
+
+export function profileOf(store: TraceStore, options?: ProfileOptions): Profile {
+  return runToEnd(profileInSlices(store, options));
 }

@@ -3,7 +3,7 @@ import { Block, immediate, isLiteral } from './block.js';
 import { spareWords } from './block-memory.js';
 import { decodeBlock, wordCount } from './chunk-body.js';
 import { Damage } from './damage.js';
-import { DecodeAhead, type Route } from './decode-ahead.js';
+import { DecodeAhead, onward, type Route } from './decode-ahead.js';
 import { blockOf, lowWord } from './position.js';
 import { RecentCache } from './recent-cache.js';
 import type { Stored } from './stored.js';
@@ -13,8 +13,6 @@ const CACHED_WORDS = 8 * 2 ** 20;
 const BLOCK_OVERHEAD_WORDS = 256;
 /** Borrowed blocks that `get` can still find, as for a string that a frame got a little earlier. */
 const MAX_LOANS = 8;
-
-const onward: Route = (block) => block + 1;
 
 interface Loan {
   block: Block;

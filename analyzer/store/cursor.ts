@@ -131,6 +131,16 @@ export class TraceCursor implements Cursor {
     return true;
   }
 
+  hop(): number {
+    const machine = this.#machine;
+    const { step } = machine;
+    const last = this.#reading.steps - 1;
+    if (step < 0 || step === last) return Number(this.next());
+    machine.listener = this.#reporter;
+    while (!machine.advanceToTurn(last)) this.#reading.enterNextBlock(machine);
+    return machine.step - step;
+  }
+
   skim(interest: Interest): boolean {
     const machine = this.#machine;
     const reading = this.#reading;

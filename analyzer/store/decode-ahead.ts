@@ -23,6 +23,8 @@ const MAX_STRAYS = 16;
 /** The block that a pass will read after this one, or any number that is no block. */
 export type Route = (block: number) => number;
 
+export const onward: Route = (block) => block + 1;
+
 export interface DecoderData {
   path: string;
   blocks: ChunkPlace[][];

@@ -150,6 +150,11 @@ export class Machine {
     return this.runTo(0, undefined, 0);
   }
 
+  /** As `advance`, but passes over the line steps before `goal`: too few, as a rule, to sprint. */
+  advanceToTurn(goal: number): boolean {
+    return this.runTo(goal, this.#codes.turns, 0, false);
+  }
+
   /** Runs to a step of this block, unless it is there already. */
   skipTo(step: number): void {
     if (this.step < step) this.runTo(step, undefined, 0);
@@ -159,7 +164,7 @@ export class Machine {
    * As `advance`, but goes on to the step `goal`, or to an earlier one whose code is nonzero in
    * `stops` or whose depth is at most `stopDepth`. `stops` must have the listener's events too.
    */
-  runTo(goal: number, stops: Uint8Array | undefined, stopDepth: number): boolean {
+  runTo(goal: number, stops: Uint8Array | undefined, stopDepth: number, sprints = true): boolean {
     if (this.leaves) {
       this.leaves = false;
       this.depth--;
@@ -171,6 +176,7 @@ export class Machine {
     const firstCell = cell(number, 0);
     let last = goal;
     let barriers = stops ?? (this.listener === undefined ? noStops : undefined);
+    if (!sprints) barriers = undefined;
     let { stack, bases, depth, step } = this;
     let base = bases[depth];
     for (let at = this.at | 0; at < end; ) {

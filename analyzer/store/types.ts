@@ -185,6 +185,11 @@ export interface Cursor {
 
   /** At the last step: reports what followed it to the observer, stays, and returns false. */
   next(): boolean;
+  /**
+   * As `next`, but may pass over line steps, and returns how many steps it took. An observer must be
+   * done with a change when it returns.
+   */
+  hop(): number;
   /** As `next`, but may go on up to a step of interest, or the first after something is reported. */
   skim(interest: Interest): boolean;
   /** Throws a `UserError` when there is no such step. */

@@ -67,7 +67,7 @@ function changedPaths(store: TraceStore, loops: Loop[], assigned: Set<string>): 
   };
 
   let rows = 0;
-  for (const run of iterationsOf(cursor, store, loops)) {
+  for (const run of iterationsOf(cursor, store, loops, prints.interest)) {
     if (run.isOver) continue;
     if (rows++ === ROWS_SAMPLED) break;
     if (!watched) {

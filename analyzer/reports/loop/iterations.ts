@@ -3,11 +3,13 @@
 import type { Environment } from '../../query/expression/compile.js';
 import { StepEnvironment } from '../../query/scope.js';
 import type { Loop, Site } from '../../store/program-types.js';
-import type { Cursor, TraceStore, VariableChange } from '../../store/types.js';
+import type { Cursor, Interest, TraceStore, VariableChange } from '../../store/types.js';
 import { ABSENT, type Absent, type Datum, isObject } from '../../values/datum.js';
 import { isInside, type LoopShape, shapeOf } from './find-loop.js';
 
 export type LoopExit = 'break' | 'return' | 'throw';
+
+const NO_OBJECTS = { hasObject: () => false, hasObjects: () => false };
 
 /** The counters of the loops around `loop`, outermost first. */
 export function outerCounters(loop: Loop): string[] {
@@ -94,12 +96,14 @@ function exitAt(cursor: Cursor, inside: boolean, throwing: boolean): LoopExit {
 
 /**
  * Yields a run each time that it has a row, with the cursor at that row's step, and once more with
- * `isOver`. Runs interleave when the loop's function recurses or awaits.
+ * `isOver`. Runs interleave when the loop's function recurses or awaits. The cursor's observer
+ * hears of changes to the `objects`.
  */
 export function* iterationsOf(
   cursor: Cursor,
   store: TraceStore,
   loops: Loop[],
+  objects: Omit<Interest, 'sites'> = NO_OBJECTS,
 ): Generator<LoopRun> {
   const shapes = new Map<Site, LoopShape>(loops.map((loop) => [loop.site, shapeOf(loop)]));
   const starts = { sites: [...shapes.keys()] };
@@ -111,7 +115,10 @@ export function* iterationsOf(
     variable: (change) => running.get(change.frameId)?.noteWrite(change),
   };
 
-  while (running.size > 0 ? cursor.next() : cursor.findNext(starts)) {
+  const interest = { ...objects, sites: loops.flatMap(({ site }) => site.fn.sites) };
+  const goOn = () => (running.has(cursor.frameId) ? cursor.next() : cursor.skim(interest));
+
+  while (running.size > 0 ? goOn() : cursor.findNext(starts)) {
     const { frameId, kind } = cursor;
     const run = running.get(frameId);
     if (run) {

@@ -35,6 +35,7 @@ function confine(cursor: Cursor, ranges: StepRange[]): Cursor {
       cursor.seek(current.from);
       return true;
     },
+    hop: () => Number(cursor.next()),
     skim: () => cursor.next(),
     findNext(filter: StepFilter, bound = last): boolean {
       if (isBefore()) return findNext(filter, Math.min(bound, last));

@@ -6,9 +6,6 @@ import type { TraceStore } from '../../store/types.js';
 import { Ancestry, type Call } from '../ancestry.js';
 import { isStackOverflow } from './overflow.js';
 
-/** Progress is reported when the step number has none of these bits. */
-export const SLICE_MASK = 2 ** 14 - 1;
-
 export interface Cycles {
   /** For each function, those on its ways back to itself: itself first, then in call order. */
   members: Map<TracedFunction, Set<TracedFunction>>;
@@ -53,7 +50,7 @@ export function* findCycles(store: TraceStore): Task<Cycles> {
     ) {
       cycles.overflowStep = step;
     }
-    if ((step & SLICE_MASK) === 0) yield step / store.steps;
+    if (ancestry.isDue) yield step / store.steps;
   }
   return cycles;
 }

@@ -5,7 +5,7 @@ import type { Site, TracedFunction } from '../../store/program-types.js';
 import type { Cursor, TraceStore } from '../../store/types.js';
 import { Ancestry, type Call } from '../ancestry.js';
 import { Fingerprints } from '../fingerprint.js';
-import { findCycles, SLICE_MASK } from './cycles.js';
+import { findCycles } from './cycles.js';
 import { describeOverflow, type Overflow } from './overflow.js';
 import { type Repeat, Repeats } from './repeats.js';
 
@@ -159,7 +159,7 @@ function* measure(
       const caller = call.parent?.note;
       if (caller?.tally.cycle.has(call.fn)) noteRecursed(caller);
     } else if (cursor.leaves && call.note) noteLeaving(call.note, cursor);
-    if ((step & SLICE_MASK) === 0) yield step / store.steps;
+    if (ancestry.isDue) yield step / store.steps;
   }
 }
 

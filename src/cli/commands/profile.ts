@@ -6,7 +6,7 @@ import {
   type FunctionCost,
   type LineCost,
   type Profile,
-  profileOf,
+  profileInSlices,
   SORT_KEYS,
   type SortKey,
 } from '../../../analyzer/reports/profile.js';
@@ -15,6 +15,7 @@ import { escapeControl, formatCount, plural, shorten } from '../../../analyzer/v
 import { openForCommand } from '../open.js';
 import { examples, jsonOption, limitOption, withTrace } from '../options.js';
 import { type ListingOptions, noteCut, print, printJson, rowLimit } from '../output.js';
+import { runWithProgress } from '../progress.js';
 import { printAligned } from '../tables.js';
 
 const DEFAULT_ROWS = 30;
@@ -104,7 +105,7 @@ function profile(path: string, options: Options): void {
   const wanted = names.flatMap((name) =>
     typeof name === 'string' ? store.program.functionsNamed(name) : [],
   );
-  const whole = profileOf(store, options);
+  const whole = runWithProgress('Profiling', profileInSlices(store, options));
   const keeps = (fn: TracedFunction) => wanted.length === 0 || wanted.includes(fn);
   const functions = whole.functions.filter(({ fn }) => keeps(fn));
   const lines = whole.lines.filter(({ site }) => keeps(site.fn));

@@ -1,7 +1,7 @@
 import type { Command } from 'commander';
 import { recursionRecord, recursionReport } from '../../../analyzer/reports/json.js';
 import { briefError, briefValue, entryLabel, safeName } from '../../../analyzer/reports/labels.js';
-import { summarizeRecursion } from '../../../analyzer/reports/recursion/summary.js';
+import { summarizeRecursionInSlices } from '../../../analyzer/reports/recursion/summary.js';
 import {
   describedFunctions,
   recursionLines,
@@ -14,6 +14,7 @@ import { colour } from '../colour.js';
 import { openForCommand } from '../open.js';
 import { examples, jsonOption, limitOption, withTrace } from '../options.js';
 import { outputWidth, print, printJson, rowLimit, warn } from '../output.js';
+import { runWithProgress } from '../progress.js';
 import { cellWidth, printTable, type TableOptions, tableFormatOption } from '../tables.js';
 
 const DEFAULT_FUNCTIONS = 8;
@@ -24,7 +25,7 @@ interface Options extends TableOptions {
 }
 
 function printSummary(store: TraceStore, options: Options): void {
-  const summary = summarizeRecursion(store);
+  const summary = runWithProgress('Following the calls', summarizeRecursionInSlices(store));
   const limit = rowLimit(options, DEFAULT_FUNCTIONS);
   const left = (options.json ? summary.functions : describedFunctions(summary)).length - limit;
   const note = `${plural(left, 'more function')} recursed. Use --limit N or --limit all for more.`;

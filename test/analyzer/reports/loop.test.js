@@ -203,3 +203,16 @@ test('of an instance too wide for a cell, the column is the field that changes',
   assert.deepEqual(Object.keys(values), ['item', 'queue.#items']);
   assert.deepEqual(values['queue.#items'].items, [1, 2]);
 });
+
+test('what a long call changes far inside it is a column, and what it leaves is none', () => {
+  const source = `const tally = { calls: 0 }, rules = { turns: 60_000 };
+    function spin(turns) { for (let i = 0; i < turns; i++); }
+    function work(into, { turns }) { spin(turns); into.calls++; spin(turns); }
+    for (let round = 0; round < 3; round++) {
+      work(tally, rules);
+    }`;
+  assert.deepEqual(rowsOf(source, 4), [
+    { tally: { calls: 0 } },
+    ...[0, 1, 2].map((round) => ({ round, tally: { calls: round + 1 } })),
+  ]);
+});

@@ -59,3 +59,12 @@ test('sorting on several keys', () => {
   );
   assertRefused(rtrace(['profile', trace.path, '--sort', 'size']), /Give keys from: self, total/);
 });
+
+test('a function that runs through many blocks without a call has all its steps', () => {
+  const turns = 200_000;
+  const long = traceOf(`function spin() { for (let i = 0; i < ${turns}; i++); }\nspin();`);
+  const report = rtraceJson(['profile', long.path]);
+  // The call, the loop's start, a step for each turn, and the return.
+  assert.equal(named(report, 'spin').selfSteps, turns + 3);
+  assert.equal(report.steps, rtraceJson(['info', long.path]).steps);
+});
