@@ -6,6 +6,7 @@
 
 import type { AnnexWriter } from './annex.js';
 import type { Block } from './block.js';
+import { isHuge } from './first-members.js';
 import { Followed, type Keeper } from './followed.js';
 import { type CopyData, CopyWriter } from './heap-checkpoints.js';
 import { initialState, type ObjectState, weightOf } from './object-state.js';
@@ -27,6 +28,7 @@ const BUSY_ONE_IN = 4;
 const ROOM = 256 * 2 ** 20;
 const ROOM_A_BLOCK = 32 * 2 ** 10;
 const SWEEPS_SHARE = 1 / 2;
+const GLIMPSES_SHARE = 1 / 4;
 /** What a copy is charged besides its bytes, for its row in the log and the time that it takes. */
 const COPY_BYTES = 16;
 /** Before an object's first event, and while it is idle. */
@@ -71,6 +73,7 @@ export class Copier implements Keeper {
   readonly #followed: Followed;
   readonly #forBusy: Allowance;
   readonly #forSweeps: Allowance;
+  readonly #forGlimpses: Allowance;
   // For each followed object:
   readonly #ids: number[] = [];
   /** The block of its last copy or of its waking, or `ASLEEP`. */
@@ -79,6 +82,7 @@ export class Copier implements Keeper {
   readonly #blocksSinceCopy: number[] = [];
   /** Of its last copy, or -1. */
   readonly #places: number[] = [];
+  readonly #wasHuge: boolean[] = [];
   #awake: number[] = [];
   /** Those that this block changed, and that enough blocks have changed since their copies. */
   readonly #ripe: number[] = [];
@@ -92,6 +96,7 @@ export class Copier implements Keeper {
     const aBlock = Math.min(ROOM_A_BLOCK, room / blocks);
     this.#forBusy = new Allowance(aBlock, blocks);
     this.#forSweeps = new Allowance(aBlock * SWEEPS_SHARE, blocks);
+    this.#forGlimpses = new Allowance(aBlock * GLIMPSES_SHARE, blocks);
   }
 
   get size(): number {
@@ -109,16 +114,20 @@ export class Copier implements Keeper {
     this.#copiedIn.push(ASLEEP);
     this.#blocksSinceCopy.push(0);
     this.#places.push(-1);
+    this.#wasHuge.push(false);
   }
 
   add(block: Block, events = heapEventsIn(block.words, this.#program.codes)): void {
     const { number } = block;
     this.#forBusy.earn(number - this.#lastBlock);
     this.#forSweeps.earn(number - this.#lastBlock);
+    this.#forGlimpses.earn(number - this.#lastBlock);
     this.#lastBlock = number;
     this.#followed.apply(block, events, 0, events.count);
+    this.#writer.glimpses.endBlock(number);
     for (const index of this.#ripe.splice(0)) {
       const state = this.#followed.stateOf(index);
+      this.#wasHuge[index] = isHuge(state);
       if (this.#isDue(index, state)) this.#copy(index, state, this.#forBusy);
     }
     if (number >= this.#lastSweep + SWEEP_BLOCKS * this.#forSweeps.delay) this.#sweep();
@@ -131,6 +140,10 @@ export class Copier implements Keeper {
     }
     if (++this.#blocksSinceCopy[index] >= MIN_INTERVAL * this.#forBusy.delay)
       this.#ripe.push(index);
+    if (!this.#wasHuge[index] || this.#forGlimpses.delay > 1) return;
+    const state = this.#followed.stateOf(index);
+    if (!isHuge(state)) return;
+    this.#forGlimpses.spend(this.#writer.glimpses.begin(this.#ids[index], state));
   }
 
   wake(index: number): ObjectState {

@@ -56,6 +56,8 @@ export class Dictionary<Key extends Stored = Stored> {
   size: number;
   /** Where copies have put the first keys. See state-codec.ts. */
   keyPages: number[] | undefined = undefined;
+  /** While it is set, takes what `set` and `delete` return. See glimpses.ts. */
+  outcomes: boolean[] | undefined = undefined;
   /** Each is 0, or a place plus 1 in the bits that choose a slot, under the rest of its hash. */
   #slots: Int32Array | undefined = undefined;
 
@@ -120,6 +122,7 @@ export class Dictionary<Key extends Stored = Stored> {
     const at = this.find(key);
     if (at >= 0) this.pairs[at] = value;
     else this.#append(key, value);
+    this.outcomes?.push(at < 0);
     return at < 0;
   }
 
@@ -139,6 +142,7 @@ export class Dictionary<Key extends Stored = Stored> {
   /** True if the key was there. */
   delete(key: Key): boolean {
     const at = this.find(key);
+    this.outcomes?.push(at >= 0);
     if (at < 0) return false;
     this.pairs[at] = DELETED;
     this.size--;

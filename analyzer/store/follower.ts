@@ -38,6 +38,10 @@ export class Follower {
     this.#blocks = blocks;
   }
 
+  follows(id: number): boolean {
+    return this.#followed?.indexOf(id) !== undefined;
+  }
+
   /** Undefined unless the object is followed. A call about any object may change the result. */
   stateAt(id: number, at: number): ObjectState | undefined {
     const index = this.#followed?.indexOf(id);

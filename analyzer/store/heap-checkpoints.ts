@@ -1,6 +1,7 @@
 // Copies of the objects that change in many blocks, so that none is rebuilt from far back.
 
 import { type Annex, type AnnexWriter, readDoubles } from './annex.js';
+import { type GlimpseData, GlimpseWriter } from './glimpses.js';
 import { KeyedLog, type KeyedLogData, KeyedLogWriter } from './keyed-log.js';
 import type { ObjectState } from './object-state.js';
 import { StatePacker, StateUnpacker } from './state-codec.js';
@@ -12,6 +13,7 @@ const LARGE = SIZES - 1;
 export interface CopyData {
   /** By id and block, the place of the object as it is when that block starts. */
   log: KeyedLogData;
+  glimpses: GlimpseData;
   names: string[];
 }
 
@@ -24,6 +26,7 @@ function bytesAt(annex: Annex, place: number): Uint8Array {
 }
 
 export class CopyWriter {
+  readonly glimpses: GlimpseWriter;
   readonly #annex: AnnexWriter;
   readonly #log: KeyedLogWriter;
   readonly #packer: StatePacker;
@@ -34,6 +37,7 @@ export class CopyWriter {
     this.#log = new KeyedLogWriter(annex);
     this.#packer = new StatePacker(annex);
     this.#unpacker = new StateUnpacker(this.#packer.names, annex);
+    this.glimpses = new GlimpseWriter(annex, this.#packer);
   }
 
   /** Of all copies so far. */
@@ -57,7 +61,7 @@ export class CopyWriter {
   }
 
   finish(): CopyData {
-    return { log: this.#log.finish(), names: this.#packer.names };
+    return { log: this.#log.finish(), glimpses: this.glimpses.finish(), names: this.#packer.names };
   }
 }
 

@@ -13,6 +13,7 @@ import {
   type ViewKind,
 } from '../values/datum.js';
 import type { Dictionary } from './dictionary.js';
+import { FirstEntries, FirstProps } from './first-members.js';
 import type { Heap } from './heap.js';
 import { denseLength, getItem } from './item-list.js';
 import { hasItems, missingItem, type ObjectState, type PropKey, weightOf } from './object-state.js';
@@ -63,6 +64,11 @@ function ordered(props: Dictionary<PropKey>, hasIndexKeys: boolean, limit: numbe
     .slice(0, limit);
 }
 
+function showsFirstProps({ props, hasIndexKeys }: ObjectState, count: number): boolean {
+  if (!(props instanceof FirstProps)) return true;
+  return props.size >= count && (props.indexLimit > 0 || !hasIndexKeys);
+}
+
 export class HeapView implements ObjectView {
   readonly type = 'object';
   readonly id: number;
@@ -70,6 +76,7 @@ export class HeapView implements ObjectView {
   readonly #at: number;
   readonly #origin: Origin | undefined;
   #readAhead: ReadAhead | undefined;
+  #triesGlimpse = true;
 
   constructor(heap: Heap, id: number, at: number, origin?: Origin) {
     this.id = id;
@@ -78,7 +85,13 @@ export class HeapView implements ObjectView {
     this.#origin = origin;
   }
 
+  /** It may lack all but the first items or entries. */
   get #state(): ObjectState {
+    return (this.#triesGlimpse && this.#heap.glimpseAt(this.id, this.#at)) || this.#whole;
+  }
+
+  get #whole(): ObjectState {
+    this.#triesGlimpse = false;
     const origin = this.#origin;
     return origin
       ? origin.readAhead.stateOf(this.id, origin)
@@ -87,7 +100,7 @@ export class HeapView implements ObjectView {
 
   #child(value: Stored): Datum | Absent {
     if (!hasType(value, 'ref')) return this.#heap.datum(value, this.#at);
-    if (!this.#readAhead && weightOf(this.#state) >= LARGE_CONTAINER) {
+    if (!this.#readAhead && (this.#triesGlimpse || weightOf(this.#whole) >= LARGE_CONTAINER)) {
       this.#readAhead = new ReadAhead(this.#heap, this.id, this.#at);
     }
     const outer = this.#origin && { ...this.#origin, level: this.#origin.level + 1 };
@@ -162,8 +175,10 @@ export class HeapView implements ObjectView {
       if (index >= 0) return this.item(index);
     }
     const name = typeof key === 'string' ? key : key.serial;
-    const at = state.props?.find(name) ?? -1;
-    return at < 0 ? (state.cut ?? ABSENT) : this.#child(state.props?.pairs[at]);
+    const mayLack = state.props instanceof FirstProps && state.props.find(name) < 0;
+    const { props } = mayLack ? this.#whole : state;
+    const at = props?.find(name) ?? -1;
+    return at < 0 ? (state.cut ?? ABSENT) : this.#child(props?.pairs[at]);
   }
 
   get(key: Key): Datum | Absent {
@@ -187,7 +202,9 @@ export class HeapView implements ObjectView {
     if (state.unknown) return state.unknown;
     if (!hasItems(state) || index !== index >>> 0 || index >= state.size) return ABSENT;
     const missing = missingItem(state);
-    return this.#child(state.items ? getItem(state.items, index, missing) : missing);
+    const { items } =
+      state.items?.isPartial && index >= denseLength(state.items) ? this.#whole : state;
+    return this.#child(items ? getItem(items, index, missing) : missing);
   }
 
   nextIndex(index: number): number {
@@ -198,6 +215,7 @@ export class HeapView implements ObjectView {
       if (!hasType(items.dense[items.head + at], 'empty')) return at;
     }
     if (at < size && this.item(at) !== ABSENT) return at;
+    if (at < size && items?.isPartial) return this.nextIndex(at);
     if (!hasType(missingItem(state), 'empty')) return at < size ? this.#afterHoles(at, size) : size;
     let next = size;
     for (const [written, value] of items?.sparse ?? []) {
@@ -214,7 +232,8 @@ export class HeapView implements ObjectView {
   }
 
   properties(limit = Number.POSITIVE_INFINITY): Property[] {
-    const { unknown: reason, props, hasIndexKeys, hidden, symbols, privates } = this.#state;
+    const state = showsFirstProps(this.#state, limit) ? this.#state : this.#whole;
+    const { unknown: reason, props, hasIndexKeys, hidden, symbols, privates } = state;
     if (reason) return [];
     const properties = (props ? ordered(props, hasIndexKeys, limit) : []).map(
       ([key, value]): Property => ({
@@ -234,9 +253,13 @@ export class HeapView implements ObjectView {
     const state = this.#state;
     const entries: [Datum, Datum][] = [];
     if (state.unknown || limit <= 0) return entries;
-    state.entries?.visit(
-      (key, value) => entries.push([this.#datum(key), this.#datum(value)]) < limit,
-    );
+    const add = (key: Stored, value: Stored) =>
+      entries.push([this.#datum(key), this.#datum(value)]) < limit;
+    state.entries?.visit(add);
+    if (entries.length < limit && state.entries instanceof FirstEntries) {
+      entries.length = 0;
+      this.#whole.entries?.visit(add);
+    }
     return entries;
   }
 
@@ -245,7 +268,10 @@ export class HeapView implements ObjectView {
     if (state.unknown) return state.unknown;
     if (typeof key === 'object' && key && key.type !== 'object' && key.type !== 'symbol')
       return LONG_KEY;
-    const at = state.entries?.find(isObject(key) ? new Reference(key.id) : key) ?? -1;
-    return at < 0 ? (state.cut ?? ABSENT) : this.#datum(state.entries?.pairs[at]);
+    const stored = isObject(key) ? new Reference(key.id) : key;
+    const mayLack = state.entries instanceof FirstEntries && state.entries.find(stored) < 0;
+    const { entries } = mayLack ? this.#whole : state;
+    const at = entries?.find(stored) ?? -1;
+    return at < 0 ? (state.cut ?? ABSENT) : this.#datum(entries?.pairs[at]);
   }
 }

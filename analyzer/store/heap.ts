@@ -3,6 +3,7 @@
 import { ABSENT, type Absent, type Datum, type ObjectView } from '../values/datum.js';
 import type { Blocks } from './blocks.js';
 import { Follower } from './follower.js';
+import type { Glimpses } from './glimpses.js';
 import type { HeapCheckpoints } from './heap-checkpoints.js';
 import { applyEvent } from './heap-events.js';
 import { HeapView } from './heap-view.js';
@@ -24,6 +25,8 @@ const QUICK_WORDS = 256;
 /** Reading a copy of this weight takes about as long as replaying a block. */
 const BLOCK_WEIGHT = 16_384;
 const NOT_LOOKED_UP = -2;
+/** A version that is at most this many blocks behind is as quick as a glimpse. */
+const NEAR_BLOCKS = 2;
 /** An object of this weight keeps a journal of its latest writes, once it has been read backward. */
 const JOURNAL_WEIGHT = 4096;
 const JOURNAL_BLOCKS = 8;
@@ -83,6 +86,7 @@ export class Heap {
   readonly #blocks: Blocks;
   readonly #touches: Touches;
   readonly #checkpoints: HeapCheckpoints;
+  readonly #glimpses: Glimpses;
   readonly #follower: Follower;
   readonly #cache = new RecentCache<Version>(
     CACHED_WEIGHT,
@@ -99,11 +103,13 @@ export class Heap {
     blocks: Blocks,
     touches: Touches,
     checkpoints: HeapCheckpoints,
+    glimpses: Glimpses,
   ) {
     this.program = program;
     this.#blocks = blocks;
     this.#touches = touches;
     this.#checkpoints = checkpoints;
+    this.#glimpses = glimpses;
     this.#follower = new Follower(program, blocks);
   }
 
@@ -140,6 +146,14 @@ export class Heap {
       startOver(version);
     }
     return state;
+  }
+
+  /** As `stateAt`, but perhaps with only the first members. Undefined if the whole is as quick. */
+  glimpseAt(id: number, at: number): ObjectState | undefined {
+    if (!this.#glimpses.has(id) || this.#follower.follows(id)) return undefined;
+    const whole = this.#cache.get(id);
+    const isNear = whole && whole.last < at && blockOf(at) - blockOf(whole.next) <= NEAR_BLOCKS;
+    return isNear ? undefined : this.#glimpses.stateAt(id, at);
   }
 
   /** As `stateAt` for each id, but reads each block once for them all. */

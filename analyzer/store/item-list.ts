@@ -13,10 +13,12 @@ export interface ItemList {
   dense: Stored[];
   head: number;
   sparse: Map<number, Stored> | undefined;
+  /** It has only the first items of its array, and takes in no later ones. */
+  isPartial: boolean;
 }
 
 export function newItemList(): ItemList {
-  return { dense: [], head: 0, sparse: undefined };
+  return { dense: [], head: 0, sparse: undefined, isPartial: false };
 }
 
 export function denseLength(list: ItemList): number {
@@ -32,6 +34,7 @@ export function getItem(list: ItemList, index: number, missing: Stored): Stored 
 export function setItem(list: ItemList, index: number, value: Stored, missing: Stored): void {
   const length = denseLength(list);
   if (index < length) list.dense[list.head + index] = value;
+  else if (list.isPartial) return;
   else if (index - length > MAX_GAP) {
     list.sparse ??= new Map();
     list.sparse.set(index, value);

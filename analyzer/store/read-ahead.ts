@@ -58,7 +58,11 @@ export class ReadAhead {
   }
 
   #readBatch({ member, level }: Origin): void {
-    const members = referencesIn(this.#heap.stateAt(this.#container, this.#at));
+    const glimpse = this.#heap.glimpseAt(this.#container, this.#at);
+    let members = glimpse ? referencesIn(glimpse) : [];
+    if (!members.includes(member)) {
+      members = referencesIn(this.#heap.stateAt(this.#container, this.#at));
+    }
     const first = Math.max(0, members.indexOf(member));
     let states = this.#heap.statesAt(members.slice(first, first + this.#batch), this.#at);
     for (let below = 0; below < level; below++) {

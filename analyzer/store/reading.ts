@@ -6,6 +6,7 @@ import { BlockSets } from './block-sets.js';
 import type { Blocks } from './blocks.js';
 import { onward, type Route } from './decode-ahead.js';
 import { type Flights, readFlights } from './exceptions.js';
+import { Glimpses } from './glimpses.js';
 import { Heap } from './heap.js';
 import { HeapCheckpoints } from './heap-checkpoints.js';
 import type { Indexes } from './index-cache.js';
@@ -46,7 +47,9 @@ export class Reading {
     this.blocks = blocks;
     this.index = index;
     this.touches = new Touches(index.touches, annex);
-    this.heap = new Heap(program, blocks, this.touches, new HeapCheckpoints(copies, annex));
+    const checkpoints = new HeapCheckpoints(copies, annex);
+    const glimpses = new Glimpses(program, blocks, this.touches, copies, annex);
+    this.heap = new Heap(program, blocks, this.touches, checkpoints, glimpses);
     this.steps = index.firstSteps[blocks.count];
     this.callStepOf = lookUpIn(index.callSteps, annex);
     this.schedulerOf = lookUpIn(index.tickets, annex);

@@ -1,12 +1,14 @@
 // An object's state as bytes, for the copies in an index. A trace can need millions of small ones,
 // and V8's serializer spends many times as long on each, in many times the room.
 
+import { ObjectKind } from '../../recorder/format/events.js';
 import type { SymbolDatum, UnknownDatum } from '../values/datum.js';
 import type { Annex, AnnexWriter } from './annex.js';
 import { Dictionary } from './dictionary.js';
+import { newItemList } from './item-list.js';
 import { initialState, type ObjectState, type PropKey } from './object-state.js';
 import { RecentCache } from './recent-cache.js';
-import { CONSTANT_VALUES, Reference, type Stored } from './stored.js';
+import { CONSTANT_VALUES, DELETED, Reference, type Stored } from './stored.js';
 
 /** A value is a number whose low bits are one of these. Some are followed by more. */
 const Tag = { Integer: 0, Reference: 1, Constant: 2, Other: 3 } as const;
@@ -84,7 +86,7 @@ export class StatePacker {
     if (props) this.#dictionary(props);
     if (items) this.#list(items.dense, items.head);
     if (items?.sparse) this.#pairs(items.sparse);
-    if (entries) this.#dictionary(entries);
+    if (entries) this.#dictionary(entries, state.kind === ObjectKind.Set);
     if (hidden) this.#list([...hidden]);
     if (symbols) this.#pairs(symbols);
     if (privates) this.#pairs(privates);
@@ -92,7 +94,8 @@ export class StatePacker {
     return new Uint8Array(this.#bytes.buffer, 0, this.#length);
   }
 
-  #dictionary(dictionary: Dictionary): void {
+  /** The values of a set are its keys, so it needs only the places of those that were deleted. */
+  #dictionary(dictionary: Dictionary, isSet = false): void {
     const { pairs, size } = dictionary;
     const pages = Math.floor(pairs.length / 2 / PAGE_KEYS);
     this.#number(pairs.length / 2);
@@ -105,8 +108,11 @@ export class StatePacker {
       this.#number(keyPages[2 * page + 1]);
     }
     const paged = 2 * pages * PAGE_KEYS;
-    for (let at = 1; at < paged; at += 2) this.#value(pairs[at]);
-    this.#values(pairs, paged);
+    for (let at = paged; at < pairs.length; at += 2) this.#value(pairs[at]);
+    if (!isSet) for (let at = 1; at < pairs.length; at += 2) this.#value(pairs[at]);
+    else if (size < pairs.length / 2) {
+      for (let at = 1; at < pairs.length; at += 2) if (pairs[at] === DELETED) this.#number(at);
+    }
   }
 
   /** Returns its offset and length in the annex. */
@@ -259,17 +265,18 @@ export class StateUnpacker {
     }
     if (has & Has.Props) state.props = this.#dictionary();
     if (has & Has.Items) {
-      const dense = this.#list();
-      state.items = { dense, head: 0, sparse: has & Has.Sparse ? this.#pairs() : undefined };
+      state.items = newItemList();
+      state.items.dense = this.#list();
+      if (has & Has.Sparse) state.items.sparse = this.#pairs();
     }
-    if (has & Has.Entries) state.entries = this.#dictionary();
+    if (has & Has.Entries) state.entries = this.#dictionary(state.kind === ObjectKind.Set);
     if (has & Has.Hidden) state.hidden = new Set(this.#list<PropKey>());
     if (has & Has.Symbols) state.symbols = this.#pairs<number, SymbolDatum>();
     if (has & Has.Privates) state.privates = this.#pairs();
     return state;
   }
 
-  #dictionary<Key extends Stored>(): Dictionary<Key> {
+  #dictionary<Key extends Stored>(isSet = false): Dictionary<Key> {
     const places = this.#number();
     const pairs: Stored[] = new Array(2 * places).fill(undefined);
     const dictionary = new Dictionary<Key>(pairs, places - this.#number());
@@ -281,8 +288,11 @@ export class StateUnpacker {
       const keys = this.#keysAt(offset, length);
       for (let place = 0; place < PAGE_KEYS; place++) pairs[at + 2 * place] = keys[place];
     }
-    for (let at = 1; at < paged; at += 2) pairs[at] = this.#value();
-    for (let at = paged; at < pairs.length; at++) pairs[at] = this.#value();
+    for (let at = paged; at < pairs.length; at += 2) pairs[at] = this.#value();
+    for (let at = 1; at < pairs.length; at += 2) pairs[at] = isSet ? pairs[at - 1] : this.#value();
+    for (let left = isSet ? places - dictionary.size : 0; left > 0; left--) {
+      pairs[this.#number()] = DELETED;
+    }
     return dictionary;
   }
 

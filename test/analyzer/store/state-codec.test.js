@@ -5,6 +5,7 @@ import { Dictionary } from '../../../dist/analyzer/store/dictionary.js';
 import { initialState } from '../../../dist/analyzer/store/object-state.js';
 import { StatePacker, StateUnpacker } from '../../../dist/analyzer/store/state-codec.js';
 import { CONSTANT_VALUES, OVER_BUDGET, Reference } from '../../../dist/analyzer/store/stored.js';
+import { ObjectKind } from '../../../dist/recorder/format/events.js';
 import { seededRandom } from '../../helpers/random.js';
 
 const TEXTS = ['', 'key', 'é\0ÿ', '漢字', '\ud800 alone', 'long '.repeat(400)];
@@ -44,8 +45,11 @@ function randomState(random) {
   const value = () => random.pick(VALUES);
   const key = () => random.pick([...TEXTS, 7, `name ${random.below(1e6)}`]);
   const scopeSite = random.pick([0, 2 ** 27 - 1]);
+  const kind = random.below(14);
+  const member = () => Array(2).fill(random.pick([...TEXTS, 7, null]));
+  const entry = kind === ObjectKind.Set ? member : () => [value(), value()];
   return {
-    kind: random.below(14),
+    kind,
     className: random.pick(TEXTS),
     prototype: value(),
     detail: perhaps(value),
@@ -61,9 +65,10 @@ function randomState(random) {
     items: perhaps(() => ({
       dense: list(value),
       head: 0,
+      isPartial: false,
       sparse: perhaps(() => new Map(list(() => [2 ** 32 - 2 - random.below(9), value()]))),
     })),
-    entries: perhaps(() => dictionaryOf(list(() => [value(), value()]))),
+    entries: perhaps(() => dictionaryOf(list(entry))),
     scopeSite,
     parent: scopeSite && random.below(1000),
   };
