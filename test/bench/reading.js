@@ -30,6 +30,8 @@ const WORKLOADS = {
   scattered: ['scattered.cjs', 10_000_000, 'account.balance'],
   particles: ['particles.cjs', 248, 'particle.y'],
   counts: ['counts.cjs', 12_400_000, 'counts.get(word)'],
+  tree: ['tree.cjs', 640_000, 'root.key'],
+  hoard: ['hoard.cjs', 11_700_000, 'items.length'],
   marked: ['marked.mjs', 380],
   TypeScript: ['typescript.cjs', 2],
   orders: ['orders.mjs', 1_540_000, 'lines.length'],

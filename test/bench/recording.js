@@ -193,15 +193,16 @@ function startup() {
   );
 }
 
+function addedMemory(args) {
+  const peak = (mode) => peakMegabytes(run(mode, [...REPORT_PEAK, ...args]));
+  run('on', smallest(args));
+  return `${(peak('on') - peak('plain')).toFixed(0)} MB`;
+}
+
 function memory() {
   const row = table("Peak memory above the program's own", ['Workload', 'A tenth', 'Whole']);
-  const peak = (mode, args) => peakMegabytes(run(mode, [...REPORT_PEAK, ...args]));
-  const added = (args) => {
-    run('on', smallest(args));
-    return `${(peak('on', args) - peak('plain', args)).toFixed(0)} MB`;
-  };
   for (const [name, args] of Object.entries({ ...REAL, ...KERNELS }))
-    row([name, added(tenth(args)), added(args)]);
+    row([name, addedMemory(tenth(args)), addedMemory(args)]);
 }
 
 function growth() {
@@ -210,10 +211,12 @@ function growth() {
     '100,000',
     '1,000,000',
     'Ratio',
+    'Added memory',
   ]);
   for (const name of ['array', 'string', 'untraced', 'list', 'tasks']) {
     const [small, large] = [1e5, 1e6].map((size) => time(['on'], ['growth.cjs', name, size])[0]);
-    row([name, seconds(small), seconds(large), times(large / small)]);
+    const memory = addedMemory(['growth.cjs', name, 1e6]);
+    row([name, seconds(small), seconds(large), times(large / small), memory]);
   }
 }
 
