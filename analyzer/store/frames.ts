@@ -40,6 +40,13 @@ export function frameId({ program, callStepOf }: Reading, machine: Machine, dept
   return called !== undefined && called < enteredAt ? called : enteredAt;
 }
 
+function lastStepClass({ program }: Reading, machine: Machine, depth: number, site: Site): number {
+  const step = machine.field(depth, Field.Step);
+  if (step === machine.stoppedAt) return machine.eventClass;
+  const hasJustEntered = step === machine.field(depth, Field.EnteredAt);
+  return hasJustEntered ? program.codes.classes[machine.field(depth, Field.Entry)] : site.kind;
+}
+
 export function frameAt(reading: Reading, machine: Machine, depth: number): Frame {
   const site = frameSite(reading, machine, depth);
   const step = machine.field(depth, Field.Step);
@@ -50,7 +57,7 @@ export function frameAt(reading: Reading, machine: Machine, depth: number): Fram
     fn: reading.program.site(machine.field(depth, Field.Entry)).fn,
     depth,
     step,
-    kind: stepKind(step === machine.step ? machine.eventClass : site.kind),
+    kind: stepKind(lastStepClass(reading, machine, depth, site)),
     site,
     enteredAt: machine.field(depth, Field.EnteredAt),
     scheduled:

@@ -68,6 +68,8 @@ export class Machine {
   /** The next word to read. */
   at = 0;
   step = -1;
+  /** The last step at which it stopped. A listener can hear of events after a later one. */
+  stoppedAt = -1;
   depth = 0;
   /** The top frame is popped when the machine moves on. */
   leaves = false;
@@ -223,6 +225,7 @@ export class Machine {
         if (step >= last || depth <= stopDepth || (stops !== undefined && stops[code] !== 0)) {
           this.#describe(code, operands, at);
           this.eventClass = eventClass;
+          this.stoppedAt = step;
           this.leaves = leaves;
           return true;
         }
@@ -383,6 +386,7 @@ export class Machine {
     }
     this.#task = task;
     this.step = step;
+    this.stoppedAt = -1;
     this.leaves = false;
   }
 }

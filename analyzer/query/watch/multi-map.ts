@@ -1,29 +1,25 @@
-const NONE: readonly never[] = [];
+const NONE: ReadonlySet<never> = new Set();
 
-/** A map from a key to a few items. Lists are replaced, so the map may change while one is walked. */
+/** A map from a key to some items. One may be removed while they are walked. */
 export class MultiMap<Key, Item> {
-  private readonly lists = new Map<Key, readonly Item[]>();
+  private readonly sets = new Map<Key, Set<Item>>();
 
   has(key: Key): boolean {
-    return this.lists.has(key);
+    return this.sets.has(key);
   }
 
-  get(key: Key): readonly Item[] {
-    return this.lists.get(key) ?? NONE;
+  get(key: Key): ReadonlySet<Item> {
+    return this.sets.get(key) ?? NONE;
   }
 
   add(key: Key, item: Item): void {
-    const items = this.lists.get(key);
-    if (!items?.includes(item)) this.lists.set(key, items ? [...items, item] : [item]);
+    const items = this.sets.get(key);
+    if (items) items.add(item);
+    else this.sets.set(key, new Set<Item>().add(item));
   }
 
   remove(key: Key, item: Item): void {
-    const items = this.get(key);
-    if (items.length > 1)
-      this.lists.set(
-        key,
-        items.filter((other) => other !== item),
-      );
-    else if (items[0] === item) this.lists.delete(key);
+    const items = this.sets.get(key);
+    if (items?.delete(item) && items.size === 0) this.sets.delete(key);
   }
 }

@@ -136,7 +136,7 @@ export class Subjects {
     for (const root of this.rootsAround.get(object.id)) {
       const path = this.contents.get(root)?.update(this.cursor, object, written);
       this.cut ||= this.contents.get(root)?.cut === true;
-      const subjects = path === undefined ? [] : this.byRoot.get(root);
+      const subjects = path === undefined ? [] : [...this.byRoot.get(root)];
       if (subjects.length === 0) continue;
       const value = this.cursor.object(root);
       const inside = path ? { path, value: object } : undefined;

@@ -61,6 +61,7 @@ interface Instance {
 const STEPS_BETWEEN_REPORTS = 1024;
 /** Closures keep variables alive for a time that is not recorded, so the oldest are dropped. */
 const INSTANCE_LIMIT = 50_000;
+const DROPPED_TOGETHER = 1000;
 /** Far more than any program declares, so that a binding's key is one exact number. */
 const VARIABLES_OF_A_NAME = 2 ** 21;
 
@@ -264,7 +265,7 @@ export class Watch {
     const key = this.keyOf(binding);
     if (this.names.length > 1 || !this.byBinding.has(key)) this.addInstance(binding, key);
     const affected = this.byBinding.get(key);
-    if (affected.length === 0) return;
+    if (affected.size === 0) return;
     // Earlier writes to objects belong to the value that is being replaced.
     if (this.written.size > 0) this.lookAtWritten();
     for (const instance of affected) {
@@ -317,10 +318,13 @@ export class Watch {
       if (binding.variable.scope.holder.storage === 'frame')
         this.byFrame.add(binding.owner, instance);
     }
-    if (this.instances.size <= INSTANCE_LIMIT) return;
-    const [oldest] = this.instances.values();
-    this.droppedSome ||= oldest.subject !== undefined;
-    this.drop(oldest);
+    if (this.instances.size <= INSTANCE_LIMIT + DROPPED_TOGETHER) return;
+    // Several at once, since finding the oldest passes over all that were dropped before.
+    for (const oldest of this.instances.values()) {
+      if (this.instances.size <= INSTANCE_LIMIT) break;
+      this.droppedSome ||= oldest.subject !== undefined;
+      this.drop(oldest);
+    }
   }
 
   private onFrameEnd(frameId: number): void {

@@ -254,3 +254,21 @@ test('a private field is followed', () => {
   new Counter().add(2);`);
   assert.deepEqual(history(store, 'this.#count').slice(-2), ['4: 2', '4: 4']);
 });
+
+test("a change's step is of the kind that the trace has there", () => {
+  const { store } = openSource(`let a = 1;
+    let b = 2;
+    let total = 0;
+    function add(amount = (total += 1)) { a++; b++; total += amount; }
+    add();
+    try { a++; null.x; } catch { b++; total = 9; }
+    await 0;
+    a++;
+    total = 10;`);
+  const steps = changes(store, 'total').map(({ step }) => step);
+  assert.equal(steps.length, 5);
+  assert.deepEqual(
+    steps.map(({ kind }) => kind),
+    steps.map(({ step }) => store.describe(step).kind),
+  );
+});
