@@ -56,15 +56,20 @@ function remove(engine: Debugger, breakpoints: Breakpoint[]): Reply {
 
 /** Those at a line, in a file, or set with this very query. */
 function placedAt(engine: Debugger, place: string): Breakpoint[] {
+  // `catch`, and `call` or `return` without a name, stop all over the program and are in no one file.
+  const hasOwnPlace = ({ kind, place }: Breakpoint) =>
+    kind !== 'debugger' && kind !== 'catch' && place !== kind;
   const all = engine.breakpoints.list();
   const named = all.filter((breakpoint) => breakpoint.place === place);
   if (named.length > 0) return named;
   const [, tail, line] = /^(.*?)(?::(\d+))?$/s.exec(place) ?? [];
   const files = tail ? engine.store.program.filesNamed(tail) : [engine.selected.frame.site.file];
   const found = all.filter(
-    ({ kind, sites }) =>
-      kind !== 'debugger' &&
-      sites.some((site) => files.includes(site.file) && (!line || site.line === Number(line))),
+    (breakpoint) =>
+      hasOwnPlace(breakpoint) &&
+      breakpoint.sites.some(
+        (site) => files.includes(site.file) && (!line || site.line === Number(line)),
+      ),
   );
   if (found.length > 0) return found;
   throw new UserError(`There is no breakpoint at ${place}. \`info breakpoints\` lists them.`);

@@ -56,6 +56,13 @@ test('temporary, disabled and cleared breakpoints', () => {
   assert.equal(run('clear'), 'Deleted breakpoint 4.');
 });
 
+test('clearing a file leaves the breakpoints that are in no one file', () => {
+  const { run } = start(openSample('scheduler').store);
+  run('catch catch', 'b return', 'b return Job.run', 'b scheduler.js:24');
+  assert.equal(run('clear scheduler.js'), 'Deleted breakpoints 3 and 4.');
+  assert.equal(run('clear catch'), 'Deleted breakpoint 1.');
+});
+
 test('frames: up, down, finish and next from a caller', () => {
   const { run } = start(factorial);
   assert.equal(run('advance 5', 'up 2', 'p n'), 'n = 3');
