@@ -57,7 +57,7 @@ export function define(command: Command): void {
     .usage('[options] [trace] FILE:LINE [EXPRESSION...]')
     .argument('[arguments...]', 'the trace (default: "trace.rtr"), the loop, and any columns')
     .option(
-      '--print <expression>',
+      '-p, --print <expression>',
       'a column, in place of those found by itself; repeatable',
       collect,
     )

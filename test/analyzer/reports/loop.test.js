@@ -140,7 +140,7 @@ test('recorded text stays text in CSV and Markdown', () => {
     '2',
     '--format',
     'csv',
-    '--print',
+    '-p',
     'text',
     '--print',
     '-n',
