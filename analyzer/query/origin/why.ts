@@ -7,7 +7,7 @@ import type { Cursor, TraceStore } from '../../store/types.js';
 import { UserError } from '../../user-error.js';
 import { type Datum, isObject, isUnknown, sameDatum } from '../../values/datum.js';
 import { formatValue } from '../../values/format.js';
-import { shorten } from '../../values/text.js';
+import { plural, shorten } from '../../values/text.js';
 import { isRecorded } from '../expression/certainty.js';
 import { truthy } from '../expression/coerce.js';
 import { compileExpression } from '../expression/compile.js';
@@ -273,7 +273,7 @@ export function* findOrigin(store: TraceStore, options: OriginOptions): Task<Ori
   const visited = new Set<string>();
   let lead = first;
   let ending = lost(
-    `The trail goes on past ${limit} links. Ask again at the last one, or raise --limit.`,
+    `The trail goes on past ${plural(limit, 'link')}. Ask again at the last one, or raise --limit.`,
   );
   while (trail.links.length < limit) {
     yield 1 - lead.at.step / (step + 1);
