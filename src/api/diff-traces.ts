@@ -1,10 +1,13 @@
 import { SIDES } from '../../analyzer/diff/both.js';
 import { compareProcesses } from '../../analyzer/diff/processes.js';
 import type { DiffOptions, TraceDiff } from '../../analyzer/diff/types.js';
+import { listOption } from './options.js';
 import { openTrace, StoredTrace } from './trace.js';
 import type { Trace } from './types.js';
 
-export interface DiffTracesOptions extends Pick<DiffOptions, 'ignore' | 'strict' | 'fn'> {
+export interface DiffTracesOptions extends Pick<DiffOptions, 'strict' | 'fn'> {
+  /** Names of variables, properties and functions, and paths or globs of files, to set aside. */
+  ignore?: string | readonly string[];
   /** A second good run: what differs between the two good runs is noise. */
   baseline?: Trace | string | URL;
 }
@@ -22,7 +25,8 @@ export function diffTraces(
     return StoredTrace.storeOf(openedHere[0]);
   };
   try {
-    const { ignore, strict, fn } = options;
+    const { strict, fn } = options;
+    const ignore = listOption('ignore', options.ignore);
     const baseline = options.baseline === undefined ? undefined : storeOf(options.baseline);
     const given = { good: storeOf(good), bad: storeOf(bad) };
     const { diff, stores } = compareProcesses(given, { ignore, strict, fn, baseline });

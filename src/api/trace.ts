@@ -24,6 +24,7 @@ import type { TraceStore } from '../../analyzer/store/types.js';
 import { UserError } from '../../analyzer/user-error.js';
 import { changeJson, matchJson, originJson } from '../cli/answer-json.js';
 import { stateJson } from '../cli/state.js';
+import { listOption, sortOption } from './options.js';
 import { StepList } from './steps.js';
 import type { Trace } from './types.js';
 
@@ -102,12 +103,16 @@ export class StoredTrace extends StepList implements Trace {
   }
 
   state(...[at, options]: Parameters<Trace['state']>) {
+    if (typeof at !== 'number' && typeof at !== 'string') {
+      throw new UserError("state takes a step: a number, 'end' or 'error'.");
+    }
     return stateJson(this.#store.cursor(this.#store.resolveStep(at)), options);
   }
 
-  query(...[query, { print = [], limit } = {}]: Parameters<Trace['query']>) {
+  query(...[query, options = {}]: Parameters<Trace['query']>) {
+    const print = listOption('print', options.print);
     const search = new Search(this.#store, query, { print });
-    const matches = take(search, (match) => matchJson(match, print), limit);
+    const matches = take(search, (match) => matchJson(match, print), options.limit);
     return Object.defineProperty(matches, 'notes', { value: search.notes() }) as ReturnType<
       Trace['query']
     >;
@@ -146,12 +151,13 @@ export class StoredTrace extends StepList implements Trace {
   }
 
   loop(...[place, { print, limit } = {}]: Parameters<Trace['loop']>) {
-    const { columns, rows } = loopTable(this.#store, place, print);
+    const { columns, rows } = loopTable(this.#store, place, listOption('print', print));
     return take(rows, (row) => iterationRecord(columns, row), limit);
   }
 
   profile(...[options]: Parameters<Trace['profile']>) {
-    return profileReport(profileOf(this.#store, options), options);
+    const sort = sortOption(options?.sort);
+    return profileReport(profileOf(this.#store, { ...options, sort }), options);
   }
 
   explain(...[options]: Parameters<Trace['explain']>) {

@@ -57,6 +57,10 @@ export interface Origin {
   /** Null when the trail was lost. */
   origin: Step | null;
   conclusion: string;
+  /** What the last link's statement read. */
+  inputs: Record<string, Value>;
+  /** Without an expression: the others that could be followed. */
+  alternatives: string[];
 }
 
 /** A recorded run, or a part of one. Methods throw an error that gives the cause and the remedy. */
@@ -64,19 +68,24 @@ export interface Trace extends Steps {
   readonly path: string;
   /** The file holds the run to its end, undamaged. */
   readonly complete: boolean;
-  readonly ending: { kind: 'exit' | 'error' | 'interrupted' | 'limit'; code?: number };
+  readonly ending: {
+    kind: 'exit' | 'error' | 'interrupted' | 'limit';
+    code?: number;
+    signal?: string;
+    reason?: string;
+  };
 
   steps(criteria?: StepCriteria): Steps;
   state(at: StepName, options?: { depth?: number }): State;
   /** `notes` tells of steps at which the condition could not be evaluated. */
   query(
     query: string,
-    options?: Limited & { print?: string[] },
+    options?: Limited & { print?: string | string[] },
   ): (Step & { values: Record<string, Value> })[] & { readonly notes: string[] };
   history(
     expression: string,
     options?: Limited & { at?: StepName },
-  ): (Step & { source: string; value: Value; previous?: Value })[];
+  ): (Step & { source: string; value: Value; previous?: Value; path?: string })[];
   why(expression?: string, options?: { at?: StepName }): Origin;
 
   calls(
@@ -85,9 +94,9 @@ export interface Trace extends Steps {
   ): CallRecord[];
   recursion(): RecursionReport;
   recursionTable(name: string, options?: Limited): RecursionRecord[];
-  loop(place: string, options?: Limited & { print?: string[] }): IterationRecord[];
+  loop(place: string, options?: Limited & { print?: string | string[] }): IterationRecord[];
   profile(options?: {
-    sort?: SortKey[];
+    sort?: SortKey | SortKey[];
     lines?: boolean;
     callers?: boolean;
     callees?: boolean;

@@ -63,6 +63,22 @@ test('errors give the cause and the remedy', async () => {
     /--import rtrace\/record/,
   );
   await assert.rejects(capture(1), TypeError);
+  assert.throws(() => trace.state(), /takes a step/);
+  assert.throws(() => trace.profile({ sort: ['speed'] }), /sorted by "speed". Use self, /);
+  assert.throws(() => trace.query('fib', { print: 1 }), /print takes a string/);
+});
+
+test('one string stands for a list of one', () => {
+  assert.deepEqual(trace.query('fib', { print: 'n' }), trace.query('fib', { print: ['n'] }));
+  assert.deepEqual(trace.profile({ sort: 'calls' }), trace.profile({ sort: ['calls'] }));
+  const [good, bad] = [1, 2].map((n) =>
+    traceOf(`let count = 0;\nfor (const n of [${n}]) count = n;`),
+  );
+  assert.deepEqual(good.loop('2', { print: 'count' }), good.loop('2', { print: ['count'] }));
+  assert.deepEqual(
+    diffTraces(good, bad, { ignore: 'count' }),
+    diffTraces(good, bad, { ignore: ['count'] }),
+  );
 });
 
 test('toPlain gives the value back, or refuses', () => {
@@ -150,6 +166,7 @@ test('the types hold for a user', () => {
       const { result, trace } = await capture(async () => 1);
       const figures: (number | undefined)[] = [result, trace.recursion().functions[0].maxDepth];
       const opened: Trace = openTrace('x.rtr');
+      const rest = [opened.why().inputs, opened.history('n')[0].path, opened.ending.signal];
       // @ts-expect-error A step is a number, end or error.
       opened.state('start');`,
   });
