@@ -100,6 +100,8 @@ export interface Loop {
 }
 
 export interface Program {
+  /** To end a message that something was not found: a pointer to the run's other traces, or ''. */
+  readonly elsewhere: string;
   readonly files: readonly SourceFile[];
   readonly functions: readonly TracedFunction[];
   readonly loops: readonly Loop[];

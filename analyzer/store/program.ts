@@ -39,10 +39,10 @@ export class TracedProgram implements Program {
   readonly #propertySites: Int32Array;
   readonly #sitesByProperty = new Map<string, number>();
   #variableNames: Set<string> | undefined;
-  readonly #elsewhere: string;
+  readonly elsewhere: string;
 
   constructor(units: LoadedUnit[], cwd: string, hasRelated = false) {
-    this.#elsewhere = hasRelated ? ELSEWHERE : '';
+    this.elsewhere = hasRelated ? ELSEWHERE : '';
     let siteLimit = FIRST_SITE;
     // A unit whose codes overlap an earlier one's is left out.
     for (const { base, table } of units.toSorted((a, b) => a.base - b.base)) {
@@ -158,7 +158,7 @@ export class TracedProgram implements Program {
       nearTails.length > 0
         ? `Did you mean ${someOf(nearTails, 'or')}?`
         : didYouMean(wanted, paths, traced);
-    throw new UserError(`This trace has no file ${tail}. ${hint}${this.#elsewhere}`);
+    throw new UserError(`This trace has no file ${tail}. ${hint}${this.elsewhere}`);
   }
 
   functionsNamed(name: string): TracedFunction[] {
@@ -166,6 +166,6 @@ export class TracedProgram implements Program {
     if (found.length > 0) return found;
     const names = this.functions.map((fn) => fn.name);
     const hint = didYouMean(name, names, '`rtrace profile` lists those that ran.');
-    throw new UserError(`This trace has no function ${name}. ${hint}${this.#elsewhere}`);
+    throw new UserError(`This trace has no function ${name}. ${hint}${this.elsewhere}`);
   }
 }

@@ -103,7 +103,7 @@ export class Store implements TraceStore {
     }
     if (this.failure) return this.failure.step;
     throw new UserError(
-      'No exception ended this run, so it has no step `error`. Use `end`, or list exceptions with `rtrace query throw`.',
+      `No exception ended this run, so it has no step \`error\`. Use \`end\`, or list exceptions with \`rtrace query throw\`.${this.program.elsewhere}`,
     );
   }
 

@@ -50,7 +50,6 @@ function list(search: Search, options: Options): number {
     }
   }
   printListing(rows(), options, String);
-  if (found === 0 && !options.json) warn('No step matches.');
   return found;
 }
 
@@ -70,6 +69,7 @@ function query(first: string | undefined, second: string | undefined, options: O
     : list(search, options);
   if (options.count && options.json) printJson({ count, unevaluated: search.unevaluated.count });
   else if (options.count) print(String(count));
+  else if (count === 0 && !options.json) warn(`No step matches.${trace.program.elsewhere}`);
   for (const note of search.notes()) warn(note);
   if (count === 0) process.exitCode = ExitCode.Negative;
 }

@@ -247,4 +247,6 @@ test('a name that only another process has is refused with a pointer to the othe
     assertRefused(rtrace(['query', parent.trace, place]), /Other processes of the run have traces/);
     assert.doesNotMatch(rtrace(['query', trace, place]).stderr, /Other processes/);
   }
+  assertRefused(rtrace(['log', parent.trace, '--to', 'error']), /Other processes/);
+  assert.match(rtrace(['query', parent.trace, 'throw']).stderr, /No step matches. Other processes/);
 });
