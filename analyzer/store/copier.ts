@@ -141,9 +141,9 @@ export class Copier implements Keeper {
     if (++this.#blocksSinceCopy[index] >= MIN_INTERVAL * this.#forBusy.delay)
       this.#ripe.push(index);
     if (!this.#wasHuge[index] || this.#forGlimpses.delay > 1) return;
-    const state = this.#followed.stateOf(index);
-    if (!isHuge(state)) return;
-    this.#forGlimpses.spend(this.#writer.glimpses.begin(this.#ids[index], state));
+    const stateNow = () => this.#followed.stateOf(index);
+    if (!isHuge(stateNow())) return;
+    this.#forGlimpses.spend(this.#writer.glimpses.begin(this.#ids[index], stateNow));
   }
 
   wake(index: number): ObjectState {

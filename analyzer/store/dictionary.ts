@@ -58,6 +58,8 @@ export class Dictionary<Key extends Stored = Stored> {
   keyPages: number[] | undefined = undefined;
   /** While it is set, takes what `set` and `delete` return. See glimpses.ts. */
   outcomes: boolean[] | undefined = undefined;
+  /** A change before this place in `pairs` makes it 0. See settled-members.ts. */
+  guarded = 0;
   /** Each is 0, or a place plus 1 in the bits that choose a slot, under the rest of its hash. */
   #slots: Int32Array | undefined = undefined;
 
@@ -120,10 +122,15 @@ export class Dictionary<Key extends Stored = Stored> {
   /** True if the key is new. */
   set(key: Key, value: Stored): boolean {
     const at = this.find(key);
-    if (at >= 0) this.pairs[at] = value;
+    if (at >= 0) this.#replace(at, value);
     else this.#append(key, value);
     this.outcomes?.push(at < 0);
     return at < 0;
+  }
+
+  #replace(at: number, value: Stored): void {
+    if (at < this.guarded) this.guarded = 0;
+    this.pairs[at] = value;
   }
 
   #append(key: Key, value: Stored): void {
@@ -144,7 +151,7 @@ export class Dictionary<Key extends Stored = Stored> {
     const at = this.find(key);
     this.outcomes?.push(at >= 0);
     if (at < 0) return false;
-    this.pairs[at] = DELETED;
+    this.#replace(at, DELETED);
     this.size--;
     return true;
   }

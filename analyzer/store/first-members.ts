@@ -2,7 +2,7 @@
 
 import { arrayIndex } from '../values/datum.js';
 import { Dictionary } from './dictionary.js';
-import { getItem } from './item-list.js';
+import { getItem, newItemList } from './item-list.js';
 import { hasItems, missingItem, type ObjectState, type PropKey, weightOf } from './object-state.js';
 import { DELETED, type Stored } from './stored.js';
 
@@ -41,7 +41,7 @@ export function withFirstMembers(whole: ObjectState): { state: ObjectState; inde
   if (items) {
     const length = Math.min(MEMBERS, whole.size);
     const dense = Array.from({ length }, (_, index) => getItem(items, index, missingItem(whole)));
-    state.items = { dense, head: 0, sparse: undefined, isPartial: true };
+    state.items = { ...newItemList(), dense };
   }
   if (entries) {
     const pairs: Stored[] = [];

@@ -8,14 +8,25 @@ import type { Dictionary } from './dictionary.js';
 import { FirstEntries, FirstProps, withFirstMembers } from './first-members.js';
 import { applyEvent } from './heap-events.js';
 import { KeyedLog, type KeyedLogData, KeyedLogWriter } from './keyed-log.js';
-import type { ObjectState } from './object-state.js';
+import { type ObjectState, weightOf } from './object-state.js';
 import { blockOf, position } from './position.js';
 import type { TracedProgram } from './program.js';
+import { RecentCache } from './recent-cache.js';
+import { isSettled, settle } from './settled-members.js';
 import { type StatePacker, StateUnpacker } from './state-codec.js';
 import type { Touches } from './touches.js';
 
-/** A row leads to the offset and length of a state, two numbers for its members, and the outcomes. */
-const ROW_NUMBERS = 6;
+/** A row leads to these numbers. The state, the outcomes and the settled members are pieces. */
+const Row = { State: 0, Entries: 2, IndexLimit: 3, Outcomes: 4, Settled: 6, Count: 8 } as const;
+/** In the units of `weightOf`. */
+const CACHED_WEIGHT = 8 * 2 ** 20;
+
+/** In blocks. */
+const FIRST_WAIT = 16;
+
+/** An offset and a length in the annex. */
+type Piece = [number, number];
+const NO_PIECE: Piece = [0, 0];
 
 export interface GlimpseData {
   ids: number[];
@@ -28,12 +39,21 @@ function asBits(outcomes: boolean[]): Uint8Array {
   return bits;
 }
 
+interface Begun {
+  id: number;
+  numbers: number[];
+  /** As they were when the block began, which may have emptied the object since. */
+  entries: Dictionary | undefined;
+  stateNow(): ObjectState;
+}
+
 export class GlimpseWriter {
   readonly #annex: AnnexWriter;
   readonly #packer: StatePacker;
   readonly #log: KeyedLogWriter;
   readonly #ids = new Set<number>();
-  readonly #begun: { id: number; numbers: number[]; entries: Dictionary | undefined }[] = [];
+  readonly #begun: Begun[] = [];
+  readonly #settled = new Map<number, { piece: Piece; block: number; wait: number }>();
 
   constructor(annex: AnnexWriter, packer: StatePacker) {
     this.#annex = annex;
@@ -41,22 +61,40 @@ export class GlimpseWriter {
     this.#log = new KeyedLogWriter(annex);
   }
 
+  #write(bytes: Uint8Array): Piece {
+    return [this.#annex.addBytes(bytes), bytes.length];
+  }
+
+  /** Members that keep changing are written at ever longer intervals. */
+  #settle(id: number, whole: ObjectState, block: number): void {
+    const last = this.#settled.get(id);
+    if (last && block < last.block + last.wait) return;
+    const members = settle(whole);
+    if (!members) return;
+    const piece = this.#write(this.#packer.pack(members));
+    this.#settled.set(id, { piece, block, wait: last ? 2 * last.wait : FIRST_WAIT });
+  }
+
   /** Before the block's first event about the object. Returns the bytes that it took. */
-  begin(id: number, whole: ObjectState): number {
+  begin(id: number, stateNow: () => ObjectState): number {
+    const whole = stateNow();
     const { entries } = whole;
     const { state, indexLimit } = withFirstMembers(whole);
-    const bytes = this.#packer.pack(state);
-    const numbers = [this.#annex.addBytes(bytes), bytes.length, entries?.size ?? 0, indexLimit];
+    const [offset, length] = this.#write(this.#packer.pack(state));
     if (entries) entries.outcomes = [];
-    this.#begun.push({ id, numbers, entries });
-    return bytes.length;
+    const numbers = [offset, length, entries?.size ?? 0, indexLimit];
+    this.#begun.push({ id, numbers, entries, stateNow });
+    return length;
   }
 
   endBlock(block: number): void {
-    for (const { id, numbers, entries } of this.#begun.splice(0)) {
-      const bits = asBits(entries?.outcomes ?? []);
+    for (const { id, numbers, entries, stateNow } of this.#begun.splice(0)) {
+      const outcomes = this.#write(asBits(entries?.outcomes ?? []));
       if (entries) entries.outcomes = undefined;
-      const row = Float64Array.of(...numbers, this.#annex.addBytes(bits), bits.length);
+      const whole = stateNow();
+      const settled = isSettled(whole) ? this.#settled.get(id)?.piece : undefined;
+      if (!settled) this.#settle(id, whole, block);
+      const row = Float64Array.of(...numbers, ...outcomes, ...(settled ?? NO_PIECE));
       this.#log.add(id, block, this.#annex.add(row));
       this.#ids.add(id);
     }
@@ -75,6 +113,7 @@ interface Glimpse {
   event: number;
   last: number;
   until: number;
+  row: Float64Array;
 }
 
 export class Glimpses {
@@ -84,6 +123,8 @@ export class Glimpses {
   readonly #annex: Annex;
   readonly #sources = new Map<number, { log: KeyedLog; unpacker: StateUnpacker }>();
   readonly #latest = new Map<number, Glimpse>();
+  /** By their offset. */
+  readonly #settled = new RecentCache<ObjectState>(CACHED_WEIGHT, weightOf);
 
   constructor(
     program: TracedProgram,
@@ -123,25 +164,41 @@ export class Glimpses {
     return glimpse.state;
   }
 
+  /** The first `SETTLED_MEMBERS` of one part of the object, if they are known to hold at `at`. */
+  settledAt(id: number, at: number): ObjectState | undefined {
+    const row = this.stateAt(id, at) && this.#latest.get(id)?.row;
+    if (!row || row[Row.Settled + 1] === 0) return undefined;
+    const known = this.#settled.get(row[Row.Settled]);
+    if (known) return known;
+    const state = this.#sources.get(id)?.unpacker.unpack(this.#piece(row, Row.Settled));
+    if (state) this.#settled.set(row[Row.Settled], state);
+    return state;
+  }
+
+  #piece(row: Float64Array, field: number): Uint8Array {
+    return this.#annex.read(row[field], row[field + 1]);
+  }
+
   #load(id: number, at: number): Glimpse | undefined {
     const source = this.#sources.get(id);
-    const row = source?.log.last(id, 0, blockOf(at));
-    if (!source || !row) return undefined;
-    const block = row.time;
+    const found = source?.log.last(id, 0, blockOf(at));
+    if (!source || !found) return undefined;
+    const block = found.time;
     const until = position(this.#touches.next(id, block + 1), 0);
     if (at > until) return undefined;
-    const annex = this.#annex;
-    const [offset, length, size, indexLimit, bitsAt, bytes] = readDoubles(
-      annex,
-      row.value,
-      ROW_NUMBERS,
-    );
-    const state = source.unpacker.unpack(annex.read(offset, length));
-    if (state.items) state.items.isPartial = true;
-    if (indexLimit >= 0) state.props &&= new FirstProps(state.props.pairs, indexLimit);
-    state.entries &&= new FirstEntries(state.entries.pairs, size, annex.read(bitsAt, bytes));
+    const row = readDoubles(this.#annex, found.value, Row.Count);
+    const state = source.unpacker.unpack(this.#piece(row, Row.State));
+    const { items, props, entries } = state;
+    if (items) items.isPartial = true;
+    if (props && row[Row.IndexLimit] >= 0) {
+      state.props = new FirstProps(props.pairs, row[Row.IndexLimit]);
+    }
+    if (entries) {
+      const outcomes = this.#piece(row, Row.Outcomes);
+      state.entries = new FirstEntries(entries.pairs, row[Row.Entries], outcomes);
+    }
     const event = this.#blocks.peek(block).targets(this.#program.codes).first(id);
-    const glimpse = { state, block, event, last: position(block, 0) - 1, until };
+    const glimpse = { state, block, event, last: position(block, 0) - 1, until, row };
     this.#latest.set(id, glimpse);
     return glimpse;
   }

@@ -19,6 +19,7 @@ import { denseLength, getItem } from './item-list.js';
 import { hasItems, missingItem, type ObjectState, type PropKey, weightOf } from './object-state.js';
 import type { TracedFunction } from './program-types.js';
 import { LARGE_CONTAINER, type Origin, ReadAhead } from './read-ahead.js';
+import { SETTLED_MEMBERS } from './settled-members.js';
 import { hasType, MALFORMED, Reference, type Stored } from './stored.js';
 
 /** By `ObjectKind`. */
@@ -77,6 +78,8 @@ export class HeapView implements ObjectView {
   readonly #origin: Origin | undefined;
   #readAhead: ReadAhead | undefined;
   #triesGlimpse = true;
+  /** Once they have been needed. */
+  #settledItems: Stored[] | undefined;
 
   constructor(heap: Heap, id: number, at: number, origin?: Origin) {
     this.id = id;
@@ -96,6 +99,11 @@ export class HeapView implements ObjectView {
     return origin
       ? origin.readAhead.stateOf(this.id, origin)
       : this.#heap.stateAt(this.id, this.#at);
+  }
+
+  /** For a reader that needs the first `count` members, and found too few in a glimpse. */
+  #settled(count: number): ObjectState | undefined {
+    return count <= SETTLED_MEMBERS ? this.#heap.settledAt(this.id, this.#at) : undefined;
   }
 
   #child(value: Stored): Datum | Absent {
@@ -198,24 +206,34 @@ export class HeapView implements ObjectView {
   }
 
   item(index: number): Datum | Absent {
-    const state = this.#state;
+    if (index !== index >>> 0) return this.#state.unknown ?? ABSENT;
+    const settled = this.#settledItems;
+    if (settled && index < settled.length) return this.#child(settled[index]);
+    let state = this.#state;
     if (state.unknown) return state.unknown;
-    if (!hasItems(state) || index !== index >>> 0 || index >= state.size) return ABSENT;
+    if (!hasItems(state) || index >= state.size) return ABSENT;
+    if (state.items?.isPartial && index >= denseLength(state.items)) {
+      const dense = this.#settled(index + 1)?.items?.dense;
+      this.#settledItems ??= dense;
+      if (dense) return this.#child(dense[index]);
+      state = this.#whole;
+    }
     const missing = missingItem(state);
-    const { items } =
-      state.items?.isPartial && index >= denseLength(state.items) ? this.#whole : state;
-    return this.#child(items ? getItem(items, index, missing) : missing);
+    return this.#child(state.items ? getItem(state.items, index, missing) : missing);
   }
 
   nextIndex(index: number): number {
-    const state = this.#state;
+    return this.#nextIndexIn(this.#state, index);
+  }
+
+  #nextIndexIn(state: ObjectState, index: number): number {
     const { items, size } = state;
     let at = index;
     for (; items && at < denseLength(items); at++) {
       if (!hasType(items.dense[items.head + at], 'empty')) return at;
     }
     if (at < size && this.item(at) !== ABSENT) return at;
-    if (at < size && items?.isPartial) return this.nextIndex(at);
+    if (at < size && items?.isPartial) return this.#nextIndexIn(this.#whole, at);
     if (!hasType(missingItem(state), 'empty')) return at < size ? this.#afterHoles(at, size) : size;
     let next = size;
     for (const [written, value] of items?.sparse ?? []) {
@@ -232,9 +250,12 @@ export class HeapView implements ObjectView {
   }
 
   properties(limit = Number.POSITIVE_INFINITY): Property[] {
-    const state = showsFirstProps(this.#state, limit) ? this.#state : this.#whole;
-    const { unknown: reason, props, hasIndexKeys, hidden, symbols, privates } = state;
+    const state = this.#state;
+    const { unknown: reason, hasIndexKeys, hidden, symbols, privates } = state;
     if (reason) return [];
+    const props = showsFirstProps(state, limit)
+      ? state.props
+      : (this.#settled(limit)?.props ?? this.#whole.props);
     const properties = (props ? ordered(props, hasIndexKeys, limit) : []).map(
       ([key, value]): Property => ({
         key: typeof key === 'string' ? key : (symbols?.get(key) ?? ''),
@@ -258,7 +279,7 @@ export class HeapView implements ObjectView {
     state.entries?.visit(add);
     if (entries.length < limit && state.entries instanceof FirstEntries) {
       entries.length = 0;
-      this.#whole.entries?.visit(add);
+      (this.#settled(limit)?.entries ?? this.#whole.entries)?.visit(add);
     }
     return entries;
   }

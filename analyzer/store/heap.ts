@@ -156,6 +156,11 @@ export class Heap {
     return isNear ? undefined : this.#glimpses.stateAt(id, at);
   }
 
+  /** Many more of the first members than a glimpse has, if they are known without the whole. */
+  settledAt(id: number, at: number): ObjectState | undefined {
+    return this.#glimpses.settledAt(id, at);
+  }
+
   /** As `stateAt` for each id, but reads each block once for them all. */
   statesAt(ids: Iterable<number>, at: number): ObjectState[] {
     const versions = [...new Set(ids)].map((id) => this.#versionBefore(id, at));

@@ -13,7 +13,7 @@ import type { Layout, TraceFile } from './trace-file.js';
 import type { TraceIndex } from './trace-index.js';
 
 /** Raise this when the layout or the meaning of anything that is stored changes. */
-const LAYOUT = 10;
+const LAYOUT = 11;
 /** A trace with fewer blocks and less source is indexed in about the time that Node takes to start. */
 const MIN_BLOCKS = 64;
 const MIN_SOURCE = 2 ** 19;

@@ -15,10 +15,12 @@ export interface ItemList {
   sparse: Map<number, Stored> | undefined;
   /** It has only the first items of its array, and takes in no later ones. */
   isPartial: boolean;
+  /** A change below this index makes it 0. See settled-members.ts. */
+  guarded: number;
 }
 
 export function newItemList(): ItemList {
-  return { dense: [], head: 0, sparse: undefined, isPartial: false };
+  return { dense: [], head: 0, sparse: undefined, isPartial: false, guarded: 0 };
 }
 
 export function denseLength(list: ItemList): number {
@@ -32,6 +34,7 @@ export function getItem(list: ItemList, index: number, missing: Stored): Stored 
 }
 
 export function setItem(list: ItemList, index: number, value: Stored, missing: Stored): void {
+  if (index < list.guarded) list.guarded = 0;
   const length = denseLength(list);
   if (index < length) list.dense[list.head + index] = value;
   else if (list.isPartial) return;
@@ -47,6 +50,7 @@ export function setItem(list: ItemList, index: number, value: Stored, missing: S
 }
 
 export function truncateItems(list: ItemList, length: number, oldLength: number): void {
+  if (length < list.guarded) list.guarded = 0;
   if (length < denseLength(list)) list.dense.length = list.head + length;
   const { sparse } = list;
   if (!sparse) return;
@@ -61,6 +65,7 @@ export function spliceItems(
   inserted: Stored[],
   missing: Stored,
 ): void {
+  if (start < list.guarded) list.guarded = 0;
   if (list.sparse) {
     const moved = new Map<number, Stored>();
     for (const [index, value] of list.sparse) {

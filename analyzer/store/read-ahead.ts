@@ -57,12 +57,18 @@ export class ReadAhead {
     return state;
   }
 
-  #readBatch({ member, level }: Origin): void {
-    const glimpse = this.#heap.glimpseAt(this.#container, this.#at);
-    let members = glimpse ? referencesIn(glimpse) : [];
-    if (!members.includes(member)) {
-      members = referencesIn(this.#heap.stateAt(this.#container, this.#at));
+  /** From the least of the container that has this one. */
+  #membersWith(member: number): number[] {
+    for (const part of ['glimpseAt', 'settledAt'] as const) {
+      const state = this.#heap[part](this.#container, this.#at);
+      const members = state ? referencesIn(state) : [];
+      if (members.includes(member)) return members;
     }
+    return referencesIn(this.#heap.stateAt(this.#container, this.#at));
+  }
+
+  #readBatch({ member, level }: Origin): void {
+    const members = this.#membersWith(member);
     const first = Math.max(0, members.indexOf(member));
     let states = this.#heap.statesAt(members.slice(first, first + this.#batch), this.#at);
     for (let below = 0; below < level; below++) {

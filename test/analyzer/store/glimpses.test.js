@@ -120,3 +120,38 @@ test('members past the first are right too', () => {
     assert.equal(evaluateAt(cursor, FAR), cursor.lookup('far'), `step ${cursor.step}`);
   }
 });
+
+test('the many members that JSON shows come from one copy, until one of them changes', () => {
+  const [COUNT, SHOWN] = [900_000, 250_000];
+  const { store } = openSource(`
+    const list = [], map = new Map(), record = {};
+    let mark = 0;
+    for (let i = 0; i < ${COUNT}; i++) {
+      list.push(i);
+      if (i % 2) map.set(i, i);
+      if (i % 2) record['k' + i] = i;
+      if (i === 750_000) { mark = -1; list[1001] = record.k1001 = mark; map.set(1001, mark); }
+      if (i % 50_000 === 1 && i > 600_000) debugger;
+    }`);
+  const sites = store.program.files[0].sitesOfKind(SiteKind.DebuggerStatement);
+  const cursor = store.cursor(store.steps - 1);
+  const wholes = mock.method(Heap.prototype, 'stateAt');
+  const neededWholes = [];
+  while (cursor.findPrevious({ sites })) {
+    const [list, map, record] = ['list', 'map', 'record'].map((name) => cursor.lookup(name));
+    const expected = (i) => (i === 1001 && cursor.lookup('mark')) || i;
+    wholes.mock.resetCalls();
+    const [entries, props] = [map.entries(SHOWN), record.properties(SHOWN)];
+    for (const place of [0, 500, 1001, SHOWN - 1]) {
+      const odd = 2 * place + 1;
+      assert.equal(list.item(place), expected(place));
+      assert.deepEqual(entries[place], [odd, expected(odd)]);
+      assert.deepEqual([props[place].key, props[place].value], [`k${odd}`, expected(odd)]);
+    }
+    const ids = [list.id, map.id, record.id];
+    neededWholes.unshift(wholes.mock.calls.some((call) => ids.includes(call.arguments[0])));
+  }
+  wholes.mock.restore();
+  // The fourth pause comes just after the change.
+  assert.deepEqual(neededWholes, [false, false, false, true, false, false]);
+});

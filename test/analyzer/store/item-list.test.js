@@ -18,6 +18,8 @@ test('an item list follows a real array through far writes, truncation, shifts a
     const array = [];
     for (let turn = 0; turn < 150; turn++) {
       const action = random.below(10);
+      list.guarded = random.below(array.length + 1);
+      const guardedItems = array.slice(0, list.guarded);
       if (action < 5) {
         const index = random.below(array.length + (action === 0 ? 200 : 2));
         array[index] = turn;
@@ -33,6 +35,7 @@ test('an item list follows a real array through far writes, truncation, shifts a
         array.splice(start, removed, ...inserted);
         spliceItems(list, start, removed, inserted, HOLE);
       }
+      if (list.guarded > 0) assert.deepEqual(array.slice(0, list.guarded), guardedItems);
       const indexes = Array.from({ length: array.length + 3 }, (_, i) => i);
       assert.deepEqual(
         indexes.map((i) => getItem(list, i, HOLE)),

@@ -66,6 +66,7 @@ function randomState(random) {
       dense: list(value),
       head: 0,
       isPartial: false,
+      guarded: 0,
       sparse: perhaps(() => new Map(list(() => [2 ** 32 - 2 - random.below(9), value()]))),
     })),
     entries: perhaps(() => dictionaryOf(list(entry))),

@@ -1,0 +1,50 @@
+// Most containers of millions only grow. Their first members, as many as JSON shows, are written
+// once and then guarded: they hold for every glimpse until one of them changes.
+
+import { Dictionary } from './dictionary.js';
+import { getItem, newItemList } from './item-list.js';
+import { hasItems, initialState, missingItem, type ObjectState } from './object-state.js';
+import { DELETED, type Stored } from './stored.js';
+
+export const SETTLED_MEMBERS = 2 ** 18;
+
+/** The part of a state that has enough members, if one does. */
+function largePart(state: ObjectState): 'items' | 'entries' | 'props' | undefined {
+  if (hasItems(state)) return state.items && state.size >= SETTLED_MEMBERS ? 'items' : undefined;
+  if (state.entries) return state.entries.size >= SETTLED_MEMBERS ? 'entries' : undefined;
+  return !state.hasIndexKeys && !state.symbols && (state.props?.size ?? 0) >= SETTLED_MEMBERS
+    ? 'props'
+    : undefined;
+}
+
+export function isSettled(state: ObjectState): boolean {
+  const part = largePart(state);
+  return part !== undefined && (state[part]?.guarded ?? 0) > 0;
+}
+
+function guardFirst<Key extends Stored>(dictionary: Dictionary<Key>): Dictionary<Key> {
+  const { pairs } = dictionary;
+  const first: Stored[] = [];
+  let at = 0;
+  for (; first.length < 2 * SETTLED_MEMBERS; at += 2) {
+    if (pairs[at + 1] !== DELETED) first.push(pairs[at], pairs[at + 1]);
+  }
+  dictionary.guarded = at;
+  return new Dictionary(first);
+}
+
+/** Starts to guard the first members, if there are enough, and returns a state of just those. */
+export function settle(whole: ObjectState): ObjectState | undefined {
+  const part = largePart(whole);
+  const { kind, items, entries, props } = whole;
+  const state = { ...initialState(0), kind };
+  if (part === 'entries' && entries) state.entries = guardFirst(entries);
+  else if (part === 'props' && props) state.props = guardFirst(props);
+  else if (part === 'items' && items) {
+    const missing = missingItem(whole);
+    state.items = newItemList();
+    for (let i = 0; i < SETTLED_MEMBERS; i++) state.items.dense.push(getItem(items, i, missing));
+    items.guarded = SETTLED_MEMBERS;
+  }
+  return part && state;
+}
