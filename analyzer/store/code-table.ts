@@ -18,9 +18,6 @@ const FIRST_OPERAND = -1;
 // A local copy folds into the optimized loops.
 const REFERENCE = REF_TAG;
 
-const { Call, Return, Catch, Suspend, Resume } = SiteKind;
-const TURNS = [Call, Return, Catch, Suspend, Resume, OP_CLASS + Op.Throw];
-
 /** By class, what an event does in a sprint. */
 const MOVES = new Int32Array(CLASS_COUNT).fill(move(Cell.Unused));
 MOVES.fill(move(Cell.Step, true), SiteKind.Statement, SiteKind.Catch + 1);
@@ -46,7 +43,6 @@ export class CodeTable {
   mostSlots = 0;
   /** All zero, for a run that stops at no code. */
   readonly noStops: Uint8Array;
-  #turns: Uint8Array | undefined;
 
   constructor(units: Unit[], siteLimit: number) {
     this.classes = new Uint8Array(siteLimit).fill(NO_SITE);
@@ -101,12 +97,6 @@ export class CodeTable {
       this.targets[code] = target;
       this.hasTarget[code] = target === 0 ? 0 : 1;
     }
-  }
-
-  /** 1 for the steps that are not line steps. */
-  get turns(): Uint8Array {
-    this.#turns ??= this.classes.map((eventClass) => Number(TURNS.includes(eventClass)));
-    return this.#turns;
   }
 
   /** The id of the object or scope that an event is about, or 0. Its operands start at `at`. */

@@ -1,6 +1,7 @@
 import { SiteKind } from '../../recorder/format/unit.js';
 import { UserError } from '../user-error.js';
 import { ABSENT, type Absent, type Datum, type ObjectView } from '../values/datum.js';
+import { onward } from './decode-ahead.js';
 import { isRaised, thrownValue } from './exceptions.js';
 import { describeFrame, frameAt, frameId, frameSite, stepKind } from './frames.js';
 import { Field, type Machine, THROW_CLASS } from './machine.js';
@@ -44,6 +45,8 @@ export class TraceCursor implements Cursor {
   readonly #variables: VariableReader;
   #reporter: Reporter | undefined;
   #skimmer: Skimmer | undefined;
+  /** By code, 1 for the steps that are not line steps. */
+  #turns: Uint8Array | undefined;
   /** What follows the last step has been reported. */
   #drained = false;
   /** For looking elsewhere without moving. */
@@ -137,7 +140,13 @@ export class TraceCursor implements Cursor {
     const last = this.#reading.steps - 1;
     if (step < 0 || step === last) return Number(this.next());
     machine.listener = this.#reporter;
-    while (!machine.advanceToTurn(last)) this.#reading.enterNextBlock(machine);
+    this.#turns ??= this.#reading.program.codes.classes.map((kind) =>
+      Number(stepKind(kind) !== 'line'),
+    );
+    // The line steps between two others are too few, as a rule, to sprint over.
+    while (!machine.runTo(last, this.#turns, 0, false)) {
+      this.#reading.startBlock(machine, machine.block.number + 1, onward);
+    }
     return machine.step - step;
   }
 

@@ -2,7 +2,7 @@
 
 import { arrayIndex } from '../values/datum.js';
 import { Dictionary } from './dictionary.js';
-import { getItem, newItemList } from './item-list.js';
+import { getItem, type ItemList, newItemList } from './item-list.js';
 import { hasItems, missingItem, type ObjectState, type PropKey, weightOf } from './object-state.js';
 import { DELETED, type Stored } from './stored.js';
 
@@ -17,6 +17,20 @@ export function isHuge(state: ObjectState): boolean {
   const isScope = state.items !== undefined && !hasItems(state);
   const oddKeys = (state.hidden?.size ?? 0) + (state.symbols?.size ?? 0);
   return weightOf(state) >= HUGE && !isScope && oddKeys <= MEMBERS;
+}
+
+export function firstItems(items: ItemList, length: number, missing: Stored): ItemList {
+  const dense = Array.from({ length }, (_, index) => getItem(items, index, missing));
+  return { ...newItemList(), dense };
+}
+
+export function firstEntries<Key extends Stored>(
+  whole: Dictionary<Key>,
+  count: number,
+): Dictionary<Key> {
+  const pairs: Stored[] = [];
+  whole.visit((key, value) => pairs.push(key, value) < 2 * count);
+  return new Dictionary(pairs);
 }
 
 /** Keys and values, and the integer key below which none is missing. */
@@ -38,16 +52,8 @@ function firstProps(props: Dictionary<PropKey>, hasIndexKeys: boolean): [Stored[
 export function withFirstMembers(whole: ObjectState): { state: ObjectState; indexLimit: number } {
   const { items, entries, props } = whole;
   const state = { ...whole };
-  if (items) {
-    const length = Math.min(MEMBERS, whole.size);
-    const dense = Array.from({ length }, (_, index) => getItem(items, index, missingItem(whole)));
-    state.items = { ...newItemList(), dense };
-  }
-  if (entries) {
-    const pairs: Stored[] = [];
-    entries.visit((key, value) => pairs.push(key, value) < 2 * MEMBERS);
-    state.entries = new Dictionary(pairs);
-  }
+  state.items = items && firstItems(items, Math.min(MEMBERS, whole.size), missingItem(whole));
+  state.entries = entries && firstEntries(entries, MEMBERS);
   if (!props || props.size <= MEMBERS) return { state, indexLimit: -1 };
   const [pairs, indexLimit] = firstProps(props, whole.hasIndexKeys);
   state.props = new Dictionary(pairs);

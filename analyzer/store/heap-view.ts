@@ -70,6 +70,17 @@ function showsFirstProps({ props, hasIndexKeys }: ObjectState, count: number): b
   return props.size >= count && (props.indexLimit > 0 || !hasIndexKeys);
 }
 
+/** `ObjectView.get`, by way of `own` and `prototype`. */
+export function getThroughPrototypes(start: ObjectView, key: Key): Datum | Absent {
+  let object: ObjectView | null | undefined = start;
+  for (let links = 0; object && links < MAX_PROTOTYPES; links++) {
+    const value = object.own(key);
+    if (value !== ABSENT) return value;
+    object = object.prototype;
+  }
+  return object ? MALFORMED : ABSENT;
+}
+
 export class HeapView implements ObjectView {
   readonly type = 'object';
   readonly id: number;
@@ -190,13 +201,7 @@ export class HeapView implements ObjectView {
   }
 
   get(key: Key): Datum | Absent {
-    let object: ObjectView | null | undefined = this;
-    for (let links = 0; object && links < MAX_PROTOTYPES; links++) {
-      const value = object.own(key);
-      if (value !== ABSENT) return value;
-      object = object.prototype;
-    }
-    return object ? MALFORMED : ABSENT;
+    return getThroughPrototypes(this, key);
   }
 
   privateField(name: string): Datum | Absent {

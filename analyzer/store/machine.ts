@@ -152,11 +152,6 @@ export class Machine {
     return this.runTo(0, undefined, 0);
   }
 
-  /** As `advance`, but passes over the line steps before `goal`: too few, as a rule, to sprint. */
-  advanceToTurn(goal: number): boolean {
-    return this.runTo(goal, this.#codes.turns, 0, false);
-  }
-
   /** Runs to a step of this block, unless it is there already. */
   skipTo(step: number): void {
     if (this.step < step) this.runTo(step, undefined, 0);
@@ -164,7 +159,8 @@ export class Machine {
 
   /**
    * As `advance`, but goes on to the step `goal`, or to an earlier one whose code is nonzero in
-   * `stops` or whose depth is at most `stopDepth`. `stops` must have the listener's events too.
+   * `stops` or whose depth is at most `stopDepth`. If it `sprints`, `stops` must have the
+   * listener's events too.
    */
   runTo(goal: number, stops: Uint8Array | undefined, stopDepth: number, sprints = true): boolean {
     if (this.leaves) {

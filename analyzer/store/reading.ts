@@ -4,7 +4,7 @@ import { ABSENT, type Absent, type Datum } from '../values/datum.js';
 import type { Annex } from './annex.js';
 import { BlockSets } from './block-sets.js';
 import type { Blocks } from './blocks.js';
-import { onward, type Route } from './decode-ahead.js';
+import type { Route } from './decode-ahead.js';
 import { type Flights, readFlights } from './exceptions.js';
 import { Glimpses } from './glimpses.js';
 import { Heap } from './heap.js';
@@ -99,11 +99,6 @@ export class Reading {
       machine.runTo(Number.POSITIVE_INFINITY, undefined, 0);
       this.#enter(machine, machine.block.number + 1, route);
     }
-  }
-
-  /** For a machine at the end of its block. It only borrows the next. */
-  enterNextBlock(machine: Machine): void {
-    this.#enter(machine, machine.block.number + 1, onward);
   }
 
   #enter(machine: Machine, block: number, route: Route | undefined): void {

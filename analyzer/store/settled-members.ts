@@ -1,10 +1,10 @@
 // Most containers of millions only grow. Their first members, as many as JSON shows, are written
 // once and then guarded: they hold for every glimpse until one of them changes.
 
-import { Dictionary } from './dictionary.js';
-import { getItem, newItemList } from './item-list.js';
+import type { Dictionary } from './dictionary.js';
+import { firstEntries, firstItems } from './first-members.js';
 import { hasItems, initialState, missingItem, type ObjectState } from './object-state.js';
-import { DELETED, type Stored } from './stored.js';
+import type { Stored } from './stored.js';
 
 export const SETTLED_MEMBERS = 2 ** 18;
 
@@ -23,14 +23,9 @@ export function isSettled(state: ObjectState): boolean {
 }
 
 function guardFirst<Key extends Stored>(dictionary: Dictionary<Key>): Dictionary<Key> {
-  const { pairs } = dictionary;
-  const first: Stored[] = [];
-  let at = 0;
-  for (; first.length < 2 * SETTLED_MEMBERS; at += 2) {
-    if (pairs[at + 1] !== DELETED) first.push(pairs[at], pairs[at + 1]);
-  }
-  dictionary.guarded = at;
-  return new Dictionary(first);
+  const first = firstEntries(dictionary, SETTLED_MEMBERS);
+  dictionary.guarded = dictionary.find(first.pairs.at(-2) as Key) + 1;
+  return first;
 }
 
 /** Starts to guard the first members, if there are enough, and returns a state of just those. */
@@ -41,9 +36,7 @@ export function settle(whole: ObjectState): ObjectState | undefined {
   if (part === 'entries' && entries) state.entries = guardFirst(entries);
   else if (part === 'props' && props) state.props = guardFirst(props);
   else if (part === 'items' && items) {
-    const missing = missingItem(whole);
-    state.items = newItemList();
-    for (let i = 0; i < SETTLED_MEMBERS; i++) state.items.dense.push(getItem(items, i, missing));
+    state.items = firstItems(items, SETTLED_MEMBERS, missingItem(whole));
     items.guarded = SETTLED_MEMBERS;
   }
   return part && state;

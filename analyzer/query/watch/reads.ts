@@ -1,6 +1,7 @@
 // What one evaluation read of recorded objects, and so which writes can change its result.
 
 import { Op } from '../../../recorder/format/events.js';
+import { getThroughPrototypes } from '../../store/heap-view.js';
 import type { ObjectChange, PropertyChange } from '../../store/types.js';
 import {
   ABSENT,
@@ -164,14 +165,7 @@ class NotingView implements ObjectView {
   }
 
   get(key: Key): Datum | Absent {
-    const seen = new Set<number>();
-    let object: ObjectView | null | undefined = this;
-    for (; object && !seen.has(object.id); object = object.prototype) {
-      const value = object.own(key);
-      if (value !== ABSENT) return value;
-      seen.add(object.id);
-    }
-    return this.#view.get(key);
+    return getThroughPrototypes(this, key);
   }
 
   item(index: number): Datum | Absent {
