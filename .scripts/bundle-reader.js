@@ -6,7 +6,7 @@ import { join } from 'node:path';
 import { rolldown } from 'rolldown';
 import { cheapBuiltins } from './cheap-builtins.js';
 
-const ENTRIES = ['src/cli/main', 'src/index', 'analyzer/store/decoder-thread'];
+const ENTRIES = ['src/cli/main', 'src/index', 'analyzer/events/decoder-thread'];
 /** As deep as the modules that find files by their own URL. */
 const PARTS = 'bundle/parts';
 const MARK = '// Bundled.';

@@ -1,7 +1,7 @@
 // Where this copy of the recorder is, and which build it is. This file lies beside the entry
 // points, so that its URL has the same folder once it is bundled into them.
 
-import { fileURLToPath, join, parseJson, readBytes, statSync, utf8Of } from './session/builtins.js';
+import { fileURLToPath, join, parseJson, readBytes, statSync, utf8Of } from './base/builtins.js';
 
 /** The built `recorder` folder, with a trailing separator. */
 export const RECORDER_FOLDER = fileURLToPath(new URL('.', import.meta.url));

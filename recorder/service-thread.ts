@@ -2,6 +2,7 @@
 // instruments files for them. It works while they are blocked, so a kill loses very little.
 
 import type { MessagePort } from 'node:worker_threads';
+import { closeSync, errorMessage, threads } from './base/builtins.js';
 import { RecordType } from './format/records.js';
 import {
   type Argument,
@@ -11,7 +12,6 @@ import {
   Status,
 } from './service/protocol.js';
 import { ServedTrace } from './service/served-trace.js';
-import { closeSync, errorMessage, threads } from './session/builtins.js';
 import { openTraceFile } from './writer/trace-file.js';
 
 const BUSY_POLL_MS = 1;

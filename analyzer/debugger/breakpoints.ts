@@ -1,16 +1,16 @@
 // Numbered breakpoints, and the search for their hits in both directions.
 
 import { SiteKind } from '../../recorder/format/unit.js';
+import { lowerBound } from '../base/number-list.js';
+import type { Stream, Task } from '../base/task.js';
+import { usageError } from '../base/user-error.js';
+import type { Site, SourceFile } from '../program/types.js';
 import { compileExpression, type Expression } from '../query/expression/compile.js';
 import { parseQuery, type Query } from '../query/parse-query.js';
 import { matchesFilter, type Place } from '../query/place.js';
 import { StepEnvironment } from '../query/scope.js';
 import { type Match, Search } from '../query/search.js';
-import type { Stream, Task } from '../query/task.js';
-import { lowerBound } from '../store/number-list.js';
-import type { Site, SourceFile } from '../store/program-types.js';
-import type { Cursor, StepFilter, TraceStore } from '../store/types.js';
-import { UserError } from '../user-error.js';
+import type { Cursor, StepFilter, TraceStore } from '../replay/types.js';
 import { type Direction, scanSteps } from './scan.js';
 
 /** Stands for every `debugger` statement. */
@@ -88,7 +88,7 @@ export class QueryBreakpoint implements Breakpoint {
     const checked = new Search(this.store, query, { file: this.file });
     const place = this.fixed ?? checked.place;
     const counts = condition?.names.has('$hit');
-    if (counts && this.fixed) throw new UserError('$hit cannot count debugger statements.');
+    if (counts && this.fixed) throw usageError('$hit cannot count debugger statements.');
     this.query = query;
     this.sites = place?.filter.sites ?? [];
     this.direct = counts ? undefined : place;
@@ -174,7 +174,7 @@ export class Breakpoints {
   get(number: number): QueryBreakpoint {
     const breakpoint = this.byNumber.get(number);
     if (breakpoint) return breakpoint;
-    throw new UserError(`There is no breakpoint ${number}. \`info breakpoints\` lists them.`);
+    throw usageError(`There is no breakpoint ${number}. \`info breakpoints\` lists them.`);
   }
 
   remove(number: number): void {

@@ -1,17 +1,17 @@
 // The debugger's state: a position, a chosen frame, breakpoints, displays, skips and bookmarks.
 // A movement is a task that changes nothing until it ends, so it can be dropped at any yield.
 
+import { didYouMean } from '../base/suggest.js';
+import type { Task } from '../base/task.js';
+import { usageError } from '../base/user-error.js';
 import { compileExpression, type Expression } from '../query/expression/compile.js';
 import { findOrigin, type Origin } from '../query/origin/why.js';
 import { parseQuery } from '../query/parse-query.js';
 import { checkNames, evaluateAt, evaluateOrRefuse } from '../query/scope.js';
 import { type Named, parametersOf, stepDetails } from '../query/step-details.js';
-import type { Task } from '../query/task.js';
 import { Unevaluated } from '../query/unevaluated.js';
 import { type ValueChange, Watch } from '../query/watch/watch.js';
-import type { Cursor, TraceStore } from '../store/types.js';
-import { didYouMean } from '../suggest.js';
-import { UserError } from '../user-error.js';
+import type { Cursor, TraceStore } from '../replay/types.js';
 import type { Datum } from '../values/datum.js';
 import { formatValue } from '../values/format.js';
 import { type Breakpoint, Breakpoints, QueryBreakpoint } from './breakpoints.js';
@@ -144,7 +144,7 @@ export class Debugger {
     if (idle !== undefined) {
       const paths = this.store.program.files.map(({ path }) => path);
       const remedy = didYouMean(idle, paths, '`info files` lists them.');
-      throw new UserError(`No traced file matches ${idle}. ${remedy}`);
+      throw usageError(`No traced file matches ${idle}. ${remedy}`);
     }
     this.movement.skip(patterns);
     this.patterns = patterns;
@@ -178,7 +178,7 @@ export class Debugger {
   /** Goes back to where it stood before the last movement. */
   undo(): Stop {
     const step = this.visited.pop();
-    if (step === undefined) throw new UserError('There is no movement to undo.');
+    if (step === undefined) throw usageError('There is no movement to undo.');
     this.cursor.seek(step);
     this.selectedIndex = 0;
     return this.here();
@@ -233,7 +233,7 @@ export class Debugger {
       return this.arrive(journey);
     const where = direction === 'forward' ? 'after' : 'before';
     const notes = [journey.unevaluated.describe(), ...goal.notes].filter(Boolean);
-    throw new UserError(
+    throw usageError(
       [`${goal.place} is not reached ${where} step ${this.step}.`, ...notes].join(' '),
     );
   }
@@ -262,7 +262,7 @@ export class Debugger {
     }
     if (!nearest) {
       const where = sign > 0 ? 'does not change after' : 'did not change before';
-      throw new UserError(`${expression} ${where} step ${this.step}.`);
+      throw usageError(`${expression} ${where} step ${this.step}.`);
     }
     return { ...this.goto(nearest.step.step), change: nearest };
   }

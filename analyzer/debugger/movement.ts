@@ -1,11 +1,11 @@
 // Where step, next, finish and until lead, in both directions, if no breakpoint is in the way.
 
 import { SiteKind } from '../../recorder/format/unit.js';
-import { fileMatcher } from '../file-glob.js';
+import { fileMatcher } from '../base/file-glob.js';
+import type { Task } from '../base/task.js';
+import type { SourceFile } from '../program/types.js';
 import { isLineSite } from '../query/place.js';
-import type { Task } from '../query/task.js';
-import type { SourceFile } from '../store/program-types.js';
-import type { Cursor, Frame, StepFilter, TraceStore } from '../store/types.js';
+import type { Cursor, Frame, StepFilter, TraceStore } from '../replay/types.js';
 import { type Direction, findStep } from './scan.js';
 
 /** A frame at a step: `level` 0 is the top of the stack. */

@@ -1,11 +1,11 @@
 // What debugger commands answer. src/cli/reply-text.ts turns it into lines.
 
+import type { SourceFile } from '../program/types.js';
 import type { Origin } from '../query/origin/why.js';
 import type { Match } from '../query/search.js';
 import type { Named, StepDetails } from '../query/step-details.js';
 import type { ValueChange } from '../query/watch/watch.js';
-import type { SourceFile } from '../store/program-types.js';
-import type { Frame, Output, Step } from '../store/types.js';
+import type { Frame, Output, Step } from '../replay/types.js';
 import type { Breakpoint, Finding } from './breakpoints.js';
 import type { FramePosition } from './movement.js';
 

@@ -1,6 +1,6 @@
+import type { Stream, Task } from '../base/task.js';
 import { matchesFilter } from '../query/place.js';
-import type { Stream, Task } from '../query/task.js';
-import type { Cursor, StepFilter, TraceStore } from '../store/types.js';
+import type { Cursor, StepFilter, TraceStore } from '../replay/types.js';
 
 export type Direction = 'forward' | 'backward';
 

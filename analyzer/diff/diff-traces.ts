@@ -1,10 +1,10 @@
 // Compares two runs: source/ matches their code, align/ their steps, compare/ their values, cause/
 // follows each difference back to its root, and report/ puts the result into words.
 
-import { Store } from '../store/store.js';
-import type { TraceStore } from '../store/types.js';
-import { UserError } from '../user-error.js';
-import { escapeControl } from '../values/text.js';
+import { escapeControl } from '../base/text.js';
+import { usageError } from '../base/user-error.js';
+import { Store } from '../replay/store.js';
+import type { TraceStore } from '../replay/types.js';
 import { align } from './align/align.js';
 import { Lockstep } from './align/common-start.js';
 import { both, SIDES } from './both.js';
@@ -31,7 +31,7 @@ export interface CompareOptions extends DiffOptions {
 function placesOf(stores: Both<TraceStore>): Places {
   for (const side of SIDES) {
     if (stores[side].steps > 0) continue;
-    throw new UserError(
+    throw usageError(
       `${stores[side].path} holds no steps. \`rtrace info\` says what was recorded.`,
     );
   }
@@ -65,7 +65,7 @@ function learnFrom(good: TraceStore, baseline: TraceStore, ignored: Ignored): Se
   const stores = { good, bad: baseline };
   const places = placesOf(stores);
   if (!places.related) {
-    throw new UserError(
+    throw usageError(
       `${baseline.path} is a run of another program. Give a second good run as the baseline.`,
     );
   }

@@ -1,13 +1,13 @@
 // A run can have several processes, as `node --test` has one for each file. They are paired by
 // their commands, and the report is about the pair that is likeliest to hold the fault.
 
-import { readRelated, standsForRun } from '../reports/parts/processes.js';
-import { recordedTests } from '../reports/parts/tests.js';
-import { openStore } from '../store/open.js';
-import { shownPath } from '../store/source-file.js';
-import type { TraceStore } from '../store/types.js';
-import { listOf } from '../suggest.js';
-import { plural } from '../values/text.js';
+import { listOf } from '../base/suggest.js';
+import { plural } from '../base/text.js';
+import { shownPath } from '../program/source-file.js';
+import { openStore } from '../replay/open.js';
+import type { TraceStore } from '../replay/types.js';
+import { readRelated, standsForRun } from '../run/processes.js';
+import { recordedTests } from '../run/tests.js';
 import { both, SIDES } from './both.js';
 import { isIgnorable } from './cause/ignore.js';
 import { type CompareOptions, compareRuns } from './diff-traces.js';

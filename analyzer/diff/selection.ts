@@ -1,10 +1,10 @@
 // Narrows a comparison to the calls of one function, or to one call in each trace.
 
-import type { TracedFunction } from '../store/program-types.js';
-import { Store } from '../store/store.js';
-import type { Cursor, TraceStore } from '../store/types.js';
-import { UserError } from '../user-error.js';
-import { plural } from '../values/text.js';
+import { plural } from '../base/text.js';
+import { usageError } from '../base/user-error.js';
+import type { TracedFunction } from '../program/types.js';
+import { Store } from '../replay/store.js';
+import type { Cursor, TraceStore } from '../replay/types.js';
 import type { Selection } from './align/align.js';
 import { both, otherSide, SIDES } from './both.js';
 import type { Places } from './source/places.js';
@@ -22,7 +22,7 @@ export function nthCall(store: TraceStore, name: string, number: number): number
   for (let count = 0; count < number; count++) {
     if (cursor.findNext(filter)) continue;
     const remedy = count > 0 ? `Give a number from 1 to ${count}.` : 'Give a function that ran.';
-    throw new UserError(`${store.path} has ${plural(count, 'call')} of ${name}. ${remedy}`);
+    throw usageError(`${store.path} has ${plural(count, 'call')} of ${name}. ${remedy}`);
   }
   return cursor.step;
 }
@@ -35,7 +35,7 @@ function selectCalls(
   const frames = both((side) => stores[side].cursor(steps[side]).frame());
   if (places.partner('good', frames.good.fn) !== frames.bad.fn) {
     const [good, bad] = SIDES.map((side) => `step ${steps[side]} is in ${frames[side].fn.name}`);
-    throw new UserError(
+    throw usageError(
       `The calls are of different functions: ${good} and ${bad}. Give two calls of one.`,
     );
   }
@@ -69,9 +69,7 @@ function selectFunction(stores: Both<TraceStore>, places: Places, name: string):
   if (named.good.length + named.bad.length === 0) throw refusal;
   const firsts = both((side) => atFirstCall(stores[side], named[side])?.step);
   if (firsts.good === undefined && firsts.bad === undefined) {
-    throw new UserError(
-      `Neither run calls ${name}. \`rtrace profile\` lists the functions that ran.`,
-    );
+    throw usageError(`Neither run calls ${name}. \`rtrace profile\` lists the functions that ran.`);
   }
   return both((side) => {
     const fns = new Set(named[side]);

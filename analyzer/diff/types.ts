@@ -1,6 +1,6 @@
 // What comparing two runs gives. `TraceDiff` is plain data, and is what `rtrace diff --json` prints.
 
-import type { Step } from '../store/types.js';
+import type { Step } from '../replay/types.js';
 
 export type Side = 'good' | 'bad';
 export type Both<T> = Record<Side, T>;

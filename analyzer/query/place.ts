@@ -1,10 +1,10 @@
 // The WHERE of a query, resolved to the sites of one trace.
 
 import { SiteKind } from '../../recorder/format/unit.js';
-import type { Site, SourceFile } from '../store/program-types.js';
-import type { Cursor, StepFilter, TraceStore } from '../store/types.js';
-import { listOf } from '../suggest.js';
-import { UserError } from '../user-error.js';
+import { listOf } from '../base/suggest.js';
+import { usageError } from '../base/user-error.js';
+import type { Site, SourceFile } from '../program/types.js';
+import type { Cursor, StepFilter, TraceStore } from '../replay/types.js';
 import { type Datum, isObject, type UnknownDatum, unknown } from '../values/datum.js';
 import { known } from './expression/certainty.js';
 import { lineage } from './expression/coerce.js';
@@ -67,7 +67,7 @@ function lineSites(files: readonly SourceFile[], line: number): Site[] {
     nearest.length === 0
       ? 'The file has no statements.'
       : `The nearest ${nearest.length > 1 ? 'lines with code are' : 'line with code is'} ${listOf(nearest, 'and')}.`;
-  throw new UserError(`${problem} ${remedy}`);
+  throw usageError(`${problem} ${remedy}`);
 }
 
 /** Of the statements on a line, the last that starts by `column`. */
@@ -108,7 +108,7 @@ export function resolvePlace(store: TraceStore, where: StepWhere, here?: SourceF
     const files = where.file === undefined ? only && [only] : program.filesNamed(where.file);
     if (!files) {
       const example = `${program.files[0]?.path ?? 'app.js'}:${where.line}`;
-      throw new UserError(`Name the file before the line, as in ${example}.`);
+      throw usageError(`Name the file before the line, as in ${example}.`);
     }
     const sites = atColumn(lineSites(files, where.line), where.column);
     return { filter: { sites }, scopes: sites };

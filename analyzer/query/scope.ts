@@ -1,10 +1,10 @@
 // The names that an expression can use at a step.
 
 import { GLOBAL_ID } from '../../recorder/format/events.js';
-import type { Scope, Site } from '../store/program-types.js';
-import type { Cursor, TraceStore } from '../store/types.js';
-import { didYouMean } from '../suggest.js';
-import { UserError } from '../user-error.js';
+import { didYouMean } from '../base/suggest.js';
+import { usageError } from '../base/user-error.js';
+import type { Scope, Site } from '../program/types.js';
+import type { Cursor, TraceStore } from '../replay/types.js';
 import { ABSENT, type Datum } from '../values/datum.js';
 import { EvaluationFailure, failure, type Lookup } from './expression/certainty.js';
 import { compileExpression, type Environment, type Expression } from './expression/compile.js';
@@ -98,12 +98,12 @@ export function checkNames(
   const elsewhere = store.program.variableNames.has(missing)
     ? otherwise
     : didYouMean(missing, store.program.variableNames, otherwise);
-  throw new UserError(`${problem} ${didYouMean(missing, candidates, elsewhere)}`);
+  throw usageError(`${problem} ${didYouMean(missing, candidates, elsewhere)}`);
 }
 
 export function requireValues(store: TraceStore): void {
   if (store.run.values) return;
-  throw new UserError('This trace holds no values. Record it again without --no-values.');
+  throw usageError('This trace holds no values. Record it again without --no-values.');
 }
 
 /** The value of an expression in a frame, or an unknown that says why there is none. */
@@ -123,9 +123,7 @@ export function evaluateOrRefuse(
   if (!(value instanceof EvaluationFailure)) return value;
   const place = { sites: [cursor.frame(level).site], text: `step ${cursor.step}` };
   checkNames(store, expression, place);
-  throw new UserError(
-    `Cannot evaluate ${expression.text} at step ${cursor.step}: ${value.reason}.`,
-  );
+  throw usageError(`Cannot evaluate ${expression.text} at step ${cursor.step}: ${value.reason}.`);
 }
 
 /** The last step up to `last` at which all the variables in an expression are in scope. */

@@ -1,9 +1,10 @@
 // Runs a query over a trace.
 
-import { programOutput } from '../store/program-output.js';
-import type { SourceFile } from '../store/program-types.js';
-import type { Output, TraceStore } from '../store/types.js';
-import { didYouMean } from '../suggest.js';
+import { didYouMean } from '../base/suggest.js';
+import { type Stream, type Task, withoutProgress } from '../base/task.js';
+import type { SourceFile } from '../program/types.js';
+import { programOutput } from '../replay/program-output.js';
+import type { Output, TraceStore } from '../replay/types.js';
 import { ABSENT, type Datum, isObject, isUnknown } from '../values/datum.js';
 import { withRegExp } from './expression/bounded-regexp.js';
 import type { Lookup } from './expression/certainty.js';
@@ -12,7 +13,6 @@ import { parseQuery, type Query } from './parse-query.js';
 import { type Place, resolvePlace } from './place.js';
 import { checkNames, requireValues, StepEnvironment } from './scope.js';
 import { type StepDetails, stepDetails } from './step-details.js';
-import { type Stream, type Task, withoutProgress } from './task.js';
 import { Unevaluated } from './unevaluated.js';
 import { type ValueChange, Watch } from './watch/watch.js';
 

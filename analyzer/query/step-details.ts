@@ -1,4 +1,4 @@
-import type { Cursor, Step } from '../store/types.js';
+import type { Cursor, Step } from '../replay/types.js';
 import type { Datum } from '../values/datum.js';
 
 export interface Named {

@@ -1,5 +1,5 @@
-import { UserError } from '../user-error.js';
-import { escapeControl } from '../values/text.js';
+import { escapeControl } from '../base/text.js';
+import { UserError } from '../base/user-error.js';
 
 const CONTEXT = 60;
 
@@ -13,7 +13,9 @@ export class QuerySyntaxError extends UserError {
     const before = (from > 0 ? '…' : '') + escapeControl(text.slice(from, offset));
     const quote = before + escapeControl(text.slice(offset, offset + CONTEXT));
     const caret = `${' '.repeat(before.length)}^`;
-    super(`Syntax error at column ${offset + 1}: ${problem}.\n  ${quote}\n  ${caret}`);
+    super('usage', {
+      text: `Syntax error at column ${offset + 1}: ${problem}.\n  ${quote}\n  ${caret}`,
+    });
     this.column = offset + 1;
   }
 }

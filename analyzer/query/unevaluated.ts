@@ -1,4 +1,4 @@
-import { plural } from '../values/text.js';
+import { plural } from '../base/text.js';
 
 const REASONS_KEPT = 5;
 

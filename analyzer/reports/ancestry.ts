@@ -1,7 +1,7 @@
 // Who called whom, followed across awaits and yields, where the stack no longer says.
 
-import type { TracedFunction } from '../store/program-types.js';
-import type { Cursor, TraceStore } from '../store/types.js';
+import type { TracedFunction } from '../program/types.js';
+import type { Cursor, TraceStore } from '../replay/types.js';
 
 /** Answers are remembered at every so many generations, which bounds a walk up a long chain. */
 const CACHE_SPACING = 16;

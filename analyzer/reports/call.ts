@@ -1,8 +1,8 @@
 // One call: its arguments as they were on entry, and its result as it was on return.
 
 import { SiteKind } from '../../recorder/format/unit.js';
-import type { Program, TracedFunction } from '../store/program-types.js';
-import type { Cursor, StepFilter, TraceStore } from '../store/types.js';
+import type { Program, TracedFunction } from '../program/types.js';
+import type { Cursor, StepFilter, TraceStore } from '../replay/types.js';
 import { type Datum, isObject } from '../values/datum.js';
 
 export interface CallEntry {

@@ -1,9 +1,9 @@
 // The run as a flame chart, in the file formats of speedscope and Perfetto.
 
 import { basename } from 'node:path';
-import type { TracedFunction } from '../store/program-types.js';
-import type { TraceStore } from '../store/types.js';
-import { safeJson } from '../values/text.js';
+import { safeJson } from '../base/text.js';
+import type { TracedFunction } from '../program/types.js';
+import type { TraceStore } from '../replay/types.js';
 
 export interface ExportOptions {
   unit: 'time' | 'steps';

@@ -1,6 +1,6 @@
 // Equal values get equal 53-bit numbers, so that millions of argument lists can be compared.
 
-import type { Interest, Observer } from '../store/types.js';
+import type { Interest, Observer } from '../replay/types.js';
 import { ABSENT, type Datum, keyText, type ObjectView } from '../values/datum.js';
 
 /** Stands for a value that is not known whole, or is too large to read. It equals nothing. */

@@ -2,8 +2,8 @@
 // and a second cursor runs ahead for the results that a batch still lacks.
 
 import { SiteKind } from '../../recorder/format/unit.js';
-import type { TracedFunction } from '../store/program-types.js';
-import type { Cursor, TraceStore } from '../store/types.js';
+import type { TracedFunction } from '../program/types.js';
+import type { Cursor, TraceStore } from '../replay/types.js';
 import { type CallEnd, endAt } from './call.js';
 
 const FIRST_BATCH = 512;

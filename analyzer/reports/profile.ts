@@ -1,8 +1,8 @@
 // Calls, steps and time for each function, caller and line.
 
-import { runToEnd, type Task } from '../query/task.js';
-import type { Site, TracedFunction } from '../store/program-types.js';
-import type { TraceStore } from '../store/types.js';
+import { runToEnd, type Task } from '../base/task.js';
+import type { Site, TracedFunction } from '../program/types.js';
+import type { TraceStore } from '../replay/types.js';
 import { Ancestry, type Call } from './ancestry.js';
 
 export interface Cost {

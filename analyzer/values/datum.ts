@@ -1,6 +1,6 @@
 // Recorded values as the analyzer hands them out: primitives as themselves, the rest tagged.
 
-import type { TracedFunction } from '../store/program-types.js';
+import type { TracedFunction } from '../program/types.js';
 
 export type Primitive = undefined | null | boolean | number | string | bigint;
 

@@ -1,11 +1,11 @@
 // Recorded values as Node prints them. All results have control characters escaped.
 
 import { inspect } from 'node:util';
+import { escapeControl, escapeLines, shorten } from '../base/text.js';
 import { errorText } from './contents.js';
 import { type Datum, isObject } from './datum.js';
 import { formatScalar, MAX_STRING_LENGTH } from './scalar-text.js';
 import { bareFunctionText, type Limits, StandIns, unmark } from './stand-in.js';
-import { escapeControl, escapeLines, shorten } from './text.js';
 
 export interface FormatOptions {
   /** Levels of nesting to open below the value itself. The default is 2, as in Node. */

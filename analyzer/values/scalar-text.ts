@@ -1,6 +1,6 @@
 import { inspect } from 'node:util';
+import { escapeControl } from '../base/text.js';
 import { keyText, type Scalar } from './datum.js';
-import { escapeControl } from './text.js';
 
 /** As in `util.inspect`. */
 export const MAX_STRING_LENGTH = 10_000;

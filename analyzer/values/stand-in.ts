@@ -3,10 +3,10 @@
 // and our own functions, and its symbols are fresh, so a trace cannot supply an inspect hook.
 
 import { type InspectOptions, inspect } from 'node:util';
+import { escapeControl } from '../base/text.js';
 import { errorText, isUnrecordedItem, objectText, shownProperties } from './contents.js';
 import { ABSENT, type Datum, isObject, type ObjectView, unknown } from './datum.js';
 import { formatScalar } from './scalar-text.js';
-import { escapeControl } from './text.js';
 
 export interface Limits {
   /** Items, entries or properties of one object. */

@@ -1,13 +1,13 @@
 // CommonJS, and the file that `require(esm)` names. Working in `_compile` keeps the real `require`,
 // comes after any transpiler's hook, and lets Node find named exports in the original text.
 
-import { rememberTail } from '../disguise/stack-traces.js';
+import { isAbsolute } from '../base/builtins.js';
+import { Module, namesTypeScriptByUrl, stripsTypes } from '../base/node-features.js';
+import { apply } from '../base/primordials.js';
+import { wrapMethod } from '../base/wrap.js';
 import type { SourceFile } from '../prepare/prepared.js';
-import { apply } from '../runtime/primordials.js';
-import { isAbsolute } from '../session/builtins.js';
-import type { Loader } from '../session/loader.js';
-import { Module, namesTypeScriptByUrl, stripsTypes } from '../session/node-features.js';
-import { wrapMethod } from '../session/wrap.js';
+import { rememberTail } from '../transparency/stack-traces.js';
+import type { Loader } from './loader.js';
 import { hookModuleHandler } from './mjs-handler.js';
 import { declaredFormat, hasTypeScriptName, isTextOnDisk, parseFormat } from './source-file.js';
 

@@ -5,9 +5,6 @@
 // thread is used only where that cannot work: for TypeScript, beside other tools' hooks, and on
 // later versions, which read in other ways.
 
-import { sitesBelow } from '../disguise/stack-traces.js';
-import type { SourceFile } from '../prepare/prepared.js';
-import { apply, min } from '../runtime/primordials.js';
 import {
   Buffer,
   Bytes,
@@ -17,11 +14,14 @@ import {
   fileURLToPath,
   NativeUrl,
   readBytes,
-} from '../session/builtins.js';
-import type { Loader } from '../session/loader.js';
+} from '../base/builtins.js';
+import { apply, min } from '../base/primordials.js';
+import { type AnyFunction, wrapMethod } from '../base/wrap.js';
+import type { SourceFile } from '../prepare/prepared.js';
 import type { Recording } from '../session/recording.js';
-import { type AnyFunction, wrapMethod } from '../session/wrap.js';
+import { sitesBelow } from '../transparency/stack-traces.js';
 import type { CompileWatcher } from './commonjs.js';
+import type { Loader } from './loader.js';
 import { declaredFormat, hasTypeScriptName, textOf } from './source-file.js';
 
 const fs = process.getBuiltinModule('node:fs');

@@ -1,12 +1,12 @@
 // ES modules, where Node has a sound `module.registerHooks`.
 
 import type { LoadFnOutput, LoadHookContext, LoadHookSync } from 'node:module';
-import { startsWith } from '../runtime/primordials.js';
-import { fileURLToPath } from '../session/builtins.js';
-import type { Loader } from '../session/loader.js';
-import { Module } from '../session/node-features.js';
-import { afterMethod } from '../session/wrap.js';
+import { fileURLToPath } from '../base/builtins.js';
+import { Module } from '../base/node-features.js';
+import { startsWith } from '../base/primordials.js';
+import { afterMethod } from '../base/wrap.js';
 import { afterFailedLoad, afterLoad } from './load-result.js';
+import type { Loader } from './loader.js';
 import { hasTypeScriptName, isTextOnDisk } from './source-file.js';
 
 /** Such a load ends in `_compile`, after any transpiler that hooks `require`. */

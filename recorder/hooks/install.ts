@@ -1,11 +1,11 @@
+import { hasSoundSyncHooks } from '../base/node-features.js';
 import type { ServiceClient } from '../service/client.js';
 import type { ServiceAddress } from '../service/protocol.js';
-import { Loader } from '../session/loader.js';
-import { hasSoundSyncHooks } from '../session/node-features.js';
 import type { Recording } from '../session/recording.js';
 import { hookCommonJs } from './commonjs.js';
 import { hookModuleReads } from './esm-reads.js';
 import { hookModulesInThread } from './esm-sync.js';
+import { Loader } from './loader.js';
 import { prepareLoaderThread } from './loader-thread-client.js';
 
 export function installHooks(

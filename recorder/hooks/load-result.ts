@@ -1,9 +1,9 @@
 // What our `load` hook makes of the next hook's result, in whichever thread it runs.
 
 import type { LoadFnOutput } from 'node:module';
-import { errorCode, fileURLToPath, readBytes } from '../session/builtins.js';
-import type { Loader } from '../session/loader.js';
-import { packageOf } from '../session/selection.js';
+import { errorCode, fileURLToPath, readBytes } from '../base/builtins.js';
+import type { Loader } from './loader.js';
+import { packageOf } from './selection.js';
 import { declaredFormat, parseFormat, textOf } from './source-file.js';
 
 /** Without a source, Node takes a file to `_compile`, where it has the real `require`. */

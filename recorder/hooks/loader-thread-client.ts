@@ -1,14 +1,14 @@
 // Puts our hook into Node's loader thread, and takes in what it loads.
 
 import type { MessagePort } from 'node:worker_threads';
+import { threads } from '../base/builtins.js';
+import { Module, readsModulesThroughFs } from '../base/node-features.js';
+import { afterMethod } from '../base/wrap.js';
 import { RECORDER_URL } from '../installation.js';
 import type { ServiceAddress } from '../service/protocol.js';
-import { threads } from '../session/builtins.js';
-import type { Unit } from '../session/loader.js';
-import { Module, readsModulesThroughFs } from '../session/node-features.js';
 import type { Recording } from '../session/recording.js';
-import type { LeftOut } from '../session/selection.js';
-import { afterMethod } from '../session/wrap.js';
+import type { Unit } from './loader.js';
+import type { LeftOut } from './selection.js';
 import { hasTypeScriptName } from './source-file.js';
 
 export interface LoaderThreadData {

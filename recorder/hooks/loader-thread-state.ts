@@ -1,11 +1,11 @@
 // What the registrations of loader-thread.ts share. Each is a separate instance of that module.
 
+import type { Settings } from '../base/settings.js';
 import { installRuntime } from '../runtime/install.js';
-import { STOPPED } from '../runtime/ring-layout.js';
 import { ServiceClient } from '../service/client.js';
-import { Loader } from '../session/loader.js';
-import type { Settings } from '../session/settings.js';
+import { STOPPED } from '../writer/ring-layout.js';
 import { newTraceMemory } from '../writer/trace-writer.js';
+import { Loader } from './loader.js';
 import type { LoaderThreadData, LoaderThreadMessage } from './loader-thread-client.js';
 
 export const shared: { loader?: Loader; latest?: string } = {};

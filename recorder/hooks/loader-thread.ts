@@ -1,7 +1,7 @@
 // The hook that runs in Node's loader thread.
 
 import type { InitializeHook, LoadFnOutput, LoadHook } from 'node:module';
-import { fileURLToPath } from '../session/builtins.js';
+import { fileURLToPath } from '../base/builtins.js';
 import { afterFailedLoad, afterLoad } from './load-result.js';
 import type { LoaderThreadData } from './loader-thread-client.js';
 import { connect, shared } from './loader-thread-state.js';

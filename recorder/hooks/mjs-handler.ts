@@ -1,9 +1,9 @@
 // Early in Node 20.19, `require` gives `.mjs` a handler that never reaches `_compile`. Replacing it
 // would show in stack traces, so looking up the handlers arms a hook on the next read.
 
-import { sitesBelow } from '../disguise/stack-traces.js';
-import { apply, endsWith } from '../runtime/primordials.js';
-import { Module } from '../session/node-features.js';
+import { Module } from '../base/node-features.js';
+import { apply, endsWith } from '../base/primordials.js';
+import { sitesBelow } from '../transparency/stack-traces.js';
 
 const fs = process.getBuiltinModule('node:fs');
 

@@ -1,7 +1,5 @@
 // What the hooks know about a file from its name and bytes.
 
-import type { SourceFile } from '../prepare/prepared.js';
-import { slice } from '../runtime/primordials.js';
 import {
   Bytes,
   basename,
@@ -12,7 +10,9 @@ import {
   readBytes,
   table,
   utf8Of,
-} from '../session/builtins.js';
+} from '../base/builtins.js';
+import { slice } from '../base/primordials.js';
+import type { SourceFile } from '../prepare/prepared.js';
 
 const { isView } = ArrayBuffer;
 const BYTE_ORDER_MARK = '\uFEFF';

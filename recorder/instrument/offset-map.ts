@@ -4,8 +4,8 @@
 //
 // It is read in the program's thread, and so uses no built-in that the program could have replaced.
 
-import { Words } from '../session/builtins.js';
-import { lastAtMost } from '../session/lines.js';
+import { Words } from '../base/builtins.js';
+import { lastAtMost } from '../base/lines.js';
 
 /** Each offset as its distance from the one before, seven bits to a byte. */
 export function packOffsets(pairs: readonly number[]): Uint8Array {

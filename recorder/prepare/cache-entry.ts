@@ -5,8 +5,6 @@
 // the sections, each starting on a multiple of four bytes. Those from `Code` on are most of it,
 // and are needed only until the code has become a string.
 
-import { BUILD } from '../installation.js';
-import { min, slice } from '../runtime/primordials.js';
 import {
   Bytes,
   closeSync,
@@ -21,9 +19,11 @@ import {
   statSync,
   utf8Of,
   Words,
-} from '../session/builtins.js';
-import { stripsTypes } from '../session/node-features.js';
-import type { Settings } from '../session/settings.js';
+} from '../base/builtins.js';
+import { stripsTypes } from '../base/node-features.js';
+import { min, slice } from '../base/primordials.js';
+import type { Settings } from '../base/settings.js';
+import { BUILD } from '../installation.js';
 import type { Prepared, SourceFile } from './prepared.js';
 
 export const Section = {

@@ -4,7 +4,7 @@ import { mkdirSync, readdirSync, renameSync, rmSync, statSync, writeFileSync } f
 import { join } from 'node:path';
 import { threadId } from 'node:worker_threads';
 import { crc32 } from 'node:zlib';
-import type { Settings } from '../session/settings.js';
+import type { Settings } from '../base/settings.js';
 import { entryOf, type Facts, fileStamp, padded, SECTION_COUNT, Section } from './cache-entry.js';
 import type { Prepared, SourceFile } from './prepared.js';
 

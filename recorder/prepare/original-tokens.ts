@@ -2,7 +2,7 @@
 // end of a range is found among the tokens of the original text.
 
 import jsTokens from 'js-tokens';
-import { lastAtMost } from '../session/lines.js';
+import { lastAtMost } from '../base/lines.js';
 
 /** The most tokens of a type, which the compiled text lacks, that are passed over. */
 const TYPE_REACH = 40;

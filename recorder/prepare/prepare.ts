@@ -1,11 +1,11 @@
 // From a loaded file to code and a Unit body. This runs in the service thread, on a cache miss.
 
 import { Packr } from 'msgpackr/pack';
+import { errorMessage } from '../base/builtins.js';
+import type { Settings } from '../base/settings.js';
 import { MAX_BODY_BYTES } from '../format/records.js';
 import { instrument } from '../instrument/instrument.js';
 import { NotInstrumentable } from '../instrument/result.js';
-import { errorMessage } from '../session/builtins.js';
-import type { Settings } from '../session/settings.js';
 import { brotli } from '../writer/chunk-body.js';
 import { writeCached } from './cache-writer.js';
 import type { Prepared, Refusal, SourceFile } from './prepared.js';

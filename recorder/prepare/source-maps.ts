@@ -3,8 +3,8 @@
 import { readFileSync, statSync } from 'node:fs';
 import { fileURLToPath, pathToFileURL } from 'node:url';
 import { AnyMap, decodedMappings, type TraceMap } from '@jridgewell/trace-mapping';
+import { Lines, lastAtMost } from '../base/lines.js';
 import { SiteKind, type SourceEntry, type UnitTable } from '../format/unit.js';
-import { Lines, lastAtMost } from '../session/lines.js';
 import { OriginalTokens } from './original-tokens.js';
 import type { SourceFile } from './prepared.js';
 

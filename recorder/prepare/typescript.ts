@@ -2,7 +2,7 @@
 
 import Module from 'node:module';
 import { transformSync } from '@swc/core';
-import { stripsTypes } from '../session/node-features.js';
+import { stripsTypes } from '../base/node-features.js';
 import type { SourceFile } from './prepared.js';
 import { validFormat } from './syntax.js';
 

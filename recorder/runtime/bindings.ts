@@ -1,9 +1,9 @@
 // Imported bindings are live, so they are read again when the exporting module assigns one.
 
 import { types } from 'node:util';
+import { is, isObject, type List, list, ownKeys, ownValue, SafeMap } from '../base/primordials.js';
 import { encodeShared } from './capture.js';
 import { spend } from './credit.js';
-import { is, isObject, type List, list, ownKeys, ownValue, SafeMap } from './primordials.js';
 import { EMPTY } from './sentinels.js';
 import { emit } from './stream.js';
 import { Sharing } from './watch-list.js';

@@ -1,11 +1,11 @@
 // Gives objects their identity and snapshot when first seen, with all that is new below them.
 
 import { types } from 'node:util';
+import { getPrototypeOf, isArray, isProxy, list, max, theGlobal } from '../base/primordials.js';
 import { ObjectKind, Op, Unknown, Word } from '../format/events.js';
 import { earn, spend } from './credit.js';
 import { encode } from './encode.js';
 import { Condition, identify, isRecorded, setCondition, stampOf, wordOf } from './identity.js';
-import { getPrototypeOf, isArray, isProxy, list, max, theGlobal } from './primordials.js';
 import { read, reading } from './reading.js';
 import { emitSnapshot } from './snapshot.js';
 import { emit, header, host, stopped } from './stream.js';

@@ -1,5 +1,6 @@
 // Frames that can leave the stack and come back: async functions, generators and module bodies.
 
+import { isGeneratorObject, type List, list } from '../base/primordials.js';
 import { COUNT_BITS } from '../format/events.js';
 import { FrameFlag } from '../instrument/generated-code.js';
 import { retryBindings } from './bindings.js';
@@ -14,7 +15,6 @@ import {
 import { checkStackRoom, enterFrame, exitFrame, leaveFrame, unwindTo } from './frames.js';
 import { newId } from './identity.js';
 import { type PendingCall, resumeCalls, runningRole, suspendCalls } from './pending-calls.js';
-import { isGeneratorObject, type List, list } from './primordials.js';
 import { unmute } from './redaction.js';
 import { Role } from './roles.js';
 import { THROWING, UNSEEN } from './sentinels.js';

@@ -2,7 +2,7 @@
 // A run starts with enough for any small program and earns more as it logs, so this work stays a
 // fixed share of a long run. What cannot be paid for is marked unknown.
 
-import { min } from './primordials.js';
+import { min } from '../base/primordials.js';
 import { position } from './stream.js';
 
 const STARTING_CREDIT = 2_000_000;

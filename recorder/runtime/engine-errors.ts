@@ -1,6 +1,5 @@
 // The TypeErrors that V8 would word from the program's own text; see instrument/quotes.ts.
 
-import { Requirement } from '../instrument/generated-code.js';
 import {
   type AnyFunction,
   captureStackTrace,
@@ -13,7 +12,8 @@ import {
   OriginalTypeError,
   SafeWeakMap,
   slice,
-} from './primordials.js';
+} from '../base/primordials.js';
+import { Requirement } from '../instrument/generated-code.js';
 
 const { iterator, asyncIterator } = Symbol;
 const OriginalProxy = Proxy;

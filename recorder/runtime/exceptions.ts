@@ -2,10 +2,6 @@
 // or its own end, and unless traced code threw it, only a `catch` sees the error itself. Until
 // then the steps carry `Pending`, and a `ThrowResolved` event fills it in.
 
-import { Op, ThrowFlag, Unknown, Word } from '../format/events.js';
-import { encode } from './encode.js';
-import type { LastThrow } from './host.js';
-import { abandonCalls, runningRole } from './pending-calls.js';
 import {
   getPrototypeOf,
   hasOwn,
@@ -14,7 +10,11 @@ import {
   isProxy,
   ownValue,
   SafeWeakMap,
-} from './primordials.js';
+} from '../base/primordials.js';
+import { Op, ThrowFlag, Unknown, Word } from '../format/events.js';
+import { encode } from './encode.js';
+import type { LastThrow } from './host.js';
+import { abandonCalls, runningRole } from './pending-calls.js';
 import { unmute } from './redaction.js';
 import { Role } from './roles.js';
 import { UNSEEN } from './sentinels.js';

@@ -1,5 +1,12 @@
 // The uncommon ways into and out of a frame, and the probes of `catch` and `finally`.
 
+import {
+  type AnyFunction,
+  apply,
+  captureStackTrace,
+  isObject,
+  type List,
+} from '../base/primordials.js';
 import { COUNT_BITS } from '../format/events.js';
 import { encodeShared } from './capture.js';
 import { encode } from './encode.js';
@@ -13,7 +20,6 @@ import {
 } from './exceptions.js';
 import { forgetReceiver } from './identity.js';
 import { runningRole } from './pending-calls.js';
-import { type AnyFunction, apply, captureStackTrace, isObject, type List } from './primordials.js';
 import { Role } from './roles.js';
 import { emitTask, ticketFor } from './scheduling.js';
 import { THROWING, UNSEEN } from './sentinels.js';

@@ -1,12 +1,12 @@
 // Object and array literals, logged as they are made. Their properties are known to be plain data,
 // so none of the care in reading.ts is needed, and that is most of a snapshot's cost.
 
+import { isExtensible, isObject, isProxy, keys } from '../base/primordials.js';
 import { ObjectKind, Op, Unknown } from '../format/events.js';
 import { MAX_FRESH_PROPERTIES } from '../instrument/generated-code.js';
 import { encode } from './encode.js';
 import { newId, Stamped, stampOf } from './identity.js';
 import { encodeName } from './literals.js';
-import { isExtensible, isObject, isProxy, keys } from './primordials.js';
 import { emitValues } from './snapshot.js';
 import { blockNumber, emit, emitAll, header, host } from './stream.js';
 

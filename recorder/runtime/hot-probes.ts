@@ -1,13 +1,13 @@
 // The probes that run for nearly every step. They are closures over constants, and small, so that
 // V8 inlines them into the program's code with the ring's address folded in.
 
+import { type AnyFunction, isArray, isObject } from '../base/primordials.js';
 import { encode as encodeValue } from './encode.js';
 import { failingCallee } from './engine-errors.js';
 import { checkStackRoom, enterFrame, leaveFrame } from './frames.js';
 import { newId, receiver, Stamped } from './identity.js';
 import { encodeName } from './literals.js';
 import { beginCall, endCall, passArgument, passCallback } from './pending-calls.js';
-import { type AnyFunction, isArray, isObject } from './primordials.js';
 import { Direct } from './roles.js';
 import { THROWING } from './sentinels.js';
 import { state as sharedState } from './state.js';

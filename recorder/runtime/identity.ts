@@ -1,8 +1,8 @@
 // An object's identity is a private field added to it, which no reflection can see. The stamp is
 // its value word with the two tag bits replaced by a `Condition`.
 
+import { isExtensible, SafeWeakMap, theGlobal } from '../base/primordials.js';
 import { GLOBAL_ID, LAST_ID, REF_TAG } from '../format/events.js';
-import { isExtensible, SafeWeakMap, theGlobal } from './primordials.js';
 import { LAST_WORD, state } from './state.js';
 import { host } from './stream.js';
 

@@ -1,4 +1,5 @@
 import { runInThisContext } from 'node:vm';
+import { list, slice } from '../base/primordials.js';
 import { Op } from '../format/events.js';
 import { PREFIX } from '../instrument/generated-code.js';
 import { encode } from './encode.js';
@@ -6,7 +7,6 @@ import { errorFormatted, lastThrow, reachedEventLoop } from './exceptions.js';
 import { flushWhenIdle, forgetStackRoom } from './frames.js';
 import type { Runtime, RuntimeHost } from './host.js';
 import { encodeName, forgetLiterals, openLiterals, writeString } from './literals.js';
-import { list, slice } from './primordials.js';
 import { createProbes } from './probes.js';
 import { redacting, redactNames, withoutSecrets } from './redaction.js';
 import { blockNumber, emit, emitAll, header, openStream } from './stream.js';

@@ -1,8 +1,6 @@
 // The language's own constructors, prototypes and functions.
 
 import { Buffer } from 'node:buffer';
-import { ObjectKind } from '../format/events.js';
-import { neverStamp } from './identity.js';
 import {
   getOwnPropertyDescriptor,
   getPrototypeOf,
@@ -12,7 +10,9 @@ import {
   SafeMap,
   SafeWeakMap,
   TypedArrayPrototype,
-} from './primordials.js';
+} from '../base/primordials.js';
+import { ObjectKind } from '../format/events.js';
+import { neverStamp } from './identity.js';
 
 /** The kind of object that each built-in prototype suggests. */
 export const intrinsicKinds = new SafeMap<object, number>();

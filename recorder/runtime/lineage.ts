@@ -1,8 +1,6 @@
 // What a prototype chain says about the objects that inherit from it.
 
 import { Module } from 'node:module';
-import { markedSite } from '../instrument/generated-code.js';
-import { intrinsicKinds } from './intrinsics.js';
 import {
   getOwnPropertyDescriptor,
   getPrototypeOf,
@@ -12,7 +10,9 @@ import {
   ownValue,
   SafeWeakMap,
   sourceText,
-} from './primordials.js';
+} from '../base/primordials.js';
+import { markedSite } from '../instrument/generated-code.js';
+import { intrinsicKinds } from './intrinsics.js';
 
 export interface Lineage {
   /** As Node prints it. */

@@ -1,8 +1,6 @@
 // Strings, doubles, bigints and symbols. Each is logged as an event of its own, and the word for
 // it points there. These never end the block, so the caller's event lands in the same one.
 
-import { FIRST_LITERAL, Op, Unknown, Word } from '../format/events.js';
-import { startOf } from './long-strings.js';
 import {
   charCodeAt,
   fill,
@@ -13,9 +11,11 @@ import {
   SafeWeakMap,
   toText,
   ucs2Write,
-} from './primordials.js';
+} from '../base/primordials.js';
+import { FIRST_LITERAL, Op, Unknown, Word } from '../format/events.js';
+import { CURSOR } from '../writer/ring-layout.js';
+import { startOf } from './long-strings.js';
 import { isSecret, redacting } from './redaction.js';
-import { CURSOR } from './ring-layout.js';
 import { sentinelWords } from './sentinels.js';
 import { begin, blockEnd, blockStart, header, host, words } from './stream.js';
 

@@ -1,7 +1,7 @@
 // The start of a string that is over the budget. A string built with `+` is copied whole when any
 // of it is first read, which would make `text += piece` in a loop quadratic.
 
-import { min, now, slice } from './primordials.js';
+import { min, now, slice } from '../base/primordials.js';
 import { host } from './stream.js';
 
 /** Characters kept of a string that is over the budget. */

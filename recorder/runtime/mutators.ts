@@ -1,9 +1,6 @@
 // Stand-ins for the built-ins that change an object by a little. Each calls the real one and logs
 // just the change, so that `push` does not cost a copy of the array.
 
-import { Op } from '../format/events.js';
-import { encode } from './encode.js';
-import { Condition, Stamped, stampOf } from './identity.js';
 import {
   type AnyFunction,
   apply,
@@ -21,7 +18,10 @@ import {
   SafeWeakMap,
   TypedArrayPrototype,
   trunc,
-} from './primordials.js';
+} from '../base/primordials.js';
+import { Op } from '../format/events.js';
+import { encode } from './encode.js';
+import { Condition, Stamped, stampOf } from './identity.js';
 import { typedLength } from './reading.js';
 import { unlessRedacted } from './redaction.js';
 import { THROWING } from './sentinels.js';

@@ -1,12 +1,19 @@
 // Follows calls into built-ins and untraced code, from the callee's lookup to the result.
 
+import {
+  type AnyFunction,
+  bindTo,
+  isObject,
+  type List,
+  list,
+  SafeWeakMap,
+} from '../base/primordials.js';
 import { checkBindings } from './bindings.js';
 import { encodeShared } from './capture.js';
 import { earn } from './credit.js';
 import { encode } from './encode.js';
 import { forgetReceiver, isRecorded, stampOf } from './identity.js';
 import { standIns } from './mutators.js';
-import { type AnyFunction, bindTo, isObject, type List, list, SafeWeakMap } from './primordials.js';
 import { markDirect, Role, roleOf } from './roles.js';
 import { handedOver, timerStarted } from './scheduling.js';
 import { expose, lend, settle, takeBack } from './sharing.js';

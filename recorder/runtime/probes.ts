@@ -1,5 +1,17 @@
 // Every name that instrumented code uses, less its prefix.
 
+import {
+  type AnyFunction,
+  bindTo,
+  defineProperty,
+  inheritedValue,
+  invoke,
+  isArray,
+  isObject,
+  type List,
+  OriginalWeakRef,
+  theGlobal,
+} from '../base/primordials.js';
 import { addBinding, exportAssigned } from './bindings.js';
 import { recordAgain } from './capture.js';
 import {
@@ -26,18 +38,6 @@ import { newId } from './identity.js';
 import { withholdText } from './literals.js';
 import { grown } from './long-strings.js';
 import { beginCall, beginInPlace } from './pending-calls.js';
-import {
-  type AnyFunction,
-  bindTo,
-  defineProperty,
-  inheritedValue,
-  invoke,
-  isArray,
-  isObject,
-  type List,
-  OriginalWeakRef,
-  theGlobal,
-} from './primordials.js';
 import { mute, secret, unmute } from './redaction.js';
 import { baseRole, Homegrown, Role, roleOf } from './roles.js';
 import { EMPTY, THROWING, UNSEEN } from './sentinels.js';

@@ -1,10 +1,6 @@
 // Reads an object's contents without running any of the program's code.
 
 import { types } from 'node:util';
-import { MAX_LENGTH_WITH_NAMES, ObjectKind, Unknown } from '../format/events.js';
-import { markedSite } from '../instrument/generated-code.js';
-import { affordableItems } from './credit.js';
-import { type Lineage, lineageOf } from './lineage.js';
 import {
   getOwnPropertyDescriptor,
   getOwnPropertyNames,
@@ -28,7 +24,11 @@ import {
   TypedArrayPrototype,
   theGlobal,
   uncurry,
-} from './primordials.js';
+} from '../base/primordials.js';
+import { MAX_LENGTH_WITH_NAMES, ObjectKind, Unknown } from '../format/events.js';
+import { markedSite } from '../instrument/generated-code.js';
+import { affordableItems } from './credit.js';
+import { type Lineage, lineageOf } from './lineage.js';
 import { unlessRedacted } from './redaction.js';
 import { ACCESSOR, EMPTY, ENVIRONMENT, UNSEEN } from './sentinels.js';
 import { host } from './stream.js';

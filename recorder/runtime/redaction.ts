@@ -1,6 +1,6 @@
 // Keeps the values of chosen names out of the trace, and their copies under other names.
 
-import { indexOf, isObject, list, SafeMap, slice } from './primordials.js';
+import { indexOf, isObject, list, SafeMap, slice } from '../base/primordials.js';
 import { REDACTED } from './sentinels.js';
 
 /** Shorter strings would match too much else. */

@@ -2,10 +2,6 @@
 
 import { Buffer } from 'node:buffer';
 import { builtinModules } from 'node:module';
-import { inheritsConstructor, markedSite } from '../instrument/generated-code.js';
-import { Adopter } from './identity.js';
-import { eachOwnFunction, isIntrinsicFunction } from './intrinsics.js';
-import { standIns } from './mutators.js';
 import {
   endsWith,
   FunctionPrototype,
@@ -20,7 +16,11 @@ import {
   sourceText,
   startsWith,
   TypedArrayPrototype,
-} from './primordials.js';
+} from '../base/primordials.js';
+import { inheritsConstructor, markedSite } from '../instrument/generated-code.js';
+import { Adopter } from './identity.js';
+import { eachOwnFunction, isIntrinsicFunction } from './intrinsics.js';
+import { standIns } from './mutators.js';
 
 export const Role = {
   /** Traced, or changes nothing. */

@@ -1,9 +1,6 @@
 // Links a callback that the event loop runs to the statement that scheduled it.
 
 import { executionAsyncResource } from 'node:async_hooks';
-import { Op } from '../format/events.js';
-import { markedSite } from '../instrument/generated-code.js';
-import { standIns } from './mutators.js';
 import {
   type AnyFunction,
   apply,
@@ -12,7 +9,10 @@ import {
   SafeMap,
   SafeWeakMap,
   sourceText,
-} from './primordials.js';
+} from '../base/primordials.js';
+import { Op } from '../format/events.js';
+import { markedSite } from '../instrument/generated-code.js';
+import { standIns } from './mutators.js';
 import { emit, header, position } from './stream.js';
 
 let lastTicket = 0;

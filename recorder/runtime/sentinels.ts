@@ -1,7 +1,7 @@
 // Values that no program has, which stand for a constant word.
 
+import { SafeMap } from '../base/primordials.js';
 import { Unknown, Word } from '../format/events.js';
-import { SafeMap } from './primordials.js';
 
 /** A frame's result until it returns. */
 export const THROWING = Symbol('throwing');

@@ -1,11 +1,11 @@
 // Finds what untraced code did to the objects that it can reach.
 
+import { isObject, type List, list, min } from '../base/primordials.js';
 import { ObjectKind, Unknown } from '../format/events.js';
 import { encodeShared, forget, recordAgain } from './capture.js';
 import { balance, earn, spend } from './credit.js';
 import { encode } from './encode.js';
 import { Condition, isRecorded, setCondition, stampOf } from './identity.js';
-import { isObject, type List, list, min } from './primordials.js';
 import { read, reading } from './reading.js';
 import { checkSize, hasRecordedViews, refreshAliases } from './views.js';
 import { newestWatch, Sharing, Watch, watches } from './watch-list.js';

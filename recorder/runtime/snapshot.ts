@@ -1,9 +1,9 @@
 // Logs lists of values, and whole objects from a `reading`.
 
+import { type List, min } from '../base/primordials.js';
 import { MAX_LENGTH_WITH_NAMES, ObjectKind, Op, Word } from '../format/events.js';
 import { encode } from './encode.js';
 import { encodeName } from './literals.js';
-import { type List, min } from './primordials.js';
 import { reading } from './reading.js';
 import { emit, emitAll, header, isBlockFull } from './stream.js';
 

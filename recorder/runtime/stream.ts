@@ -1,8 +1,7 @@
 // Appends events to the ring and moves from block to block.
 
+import { type List, load, store, wait } from '../base/primordials.js';
 import { COUNT_BITS, LONG_COUNT } from '../format/events.js';
-import type { RuntimeHost } from './host.js';
-import { type List, load, store, wait } from './primordials.js';
 import {
   BLOCK_WORDS,
   CONSUMED,
@@ -14,7 +13,8 @@ import {
   SLOTS,
   STOPPED,
   slotWords,
-} from './ring-layout.js';
+} from '../writer/ring-layout.js';
+import type { RuntimeHost } from './host.js';
 
 export let host: RuntimeHost;
 export let words: Int32Array;

@@ -1,6 +1,5 @@
 // Typed arrays over one buffer: a write through one of them changes the others.
 
-import { Op, Unknown } from '../format/events.js';
 import {
   getter,
   isArrayBuffer,
@@ -13,7 +12,8 @@ import {
   SafeWeakMap,
   TypedArrayPrototype,
   trunc,
-} from './primordials.js';
+} from '../base/primordials.js';
+import { Op, Unknown } from '../format/events.js';
 import { bufferOf, typedLength } from './reading.js';
 import { emitValues } from './snapshot.js';
 import { emit, header } from './stream.js';

@@ -1,7 +1,6 @@
 // Objects that untraced code can reach, most recently used first, each with a copy of its
 // contents to compare against. Neither the list nor the copies keep an object alive for long.
 
-import { stampOf, wordOf } from './identity.js';
 import {
   deref,
   is,
@@ -10,7 +9,8 @@ import {
   list,
   OriginalWeakRef,
   SafeWeakMap,
-} from './primordials.js';
+} from '../base/primordials.js';
+import { stampOf, wordOf } from './identity.js';
 import { reading } from './reading.js';
 
 export const Sharing = {

@@ -1,10 +1,5 @@
 // Property writes whose effect has to be read back from the object.
 
-import { Op, Word } from '../format/events.js';
-import { recordAgain, recordAgainIfAffordable } from './capture.js';
-import { encode } from './encode.js';
-import { Condition, isRecorded, setCondition, stampOf, wordOf } from './identity.js';
-import { forgetLineage } from './lineage.js';
 import {
   getOwnPropertyDescriptor,
   hasOwn,
@@ -17,7 +12,12 @@ import {
   type List,
   ObjectPrototype,
   toText,
-} from './primordials.js';
+} from '../base/primordials.js';
+import { Op, Word } from '../format/events.js';
+import { recordAgain, recordAgainIfAffordable } from './capture.js';
+import { encode } from './encode.js';
+import { Condition, isRecorded, setCondition, stampOf, wordOf } from './identity.js';
+import { forgetLineage } from './lineage.js';
 import { typedLength } from './reading.js';
 import { unlessRedacted } from './redaction.js';
 import { ACCESSOR, UNSEEN } from './sentinels.js';

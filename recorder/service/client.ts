@@ -1,8 +1,6 @@
 // A recording thread's side of the service thread.
 
 import type { BroadcastChannel, MessagePort } from 'node:worker_threads';
-import { RECORDER_FOLDER } from '../installation.js';
-import { load, store, wait } from '../runtime/primordials.js';
 import {
   add,
   compareExchange,
@@ -11,9 +9,11 @@ import {
   notify,
   setProperty,
   threads,
-} from '../session/builtins.js';
-import type { Run } from '../session/run.js';
-import type { Settings } from '../session/settings.js';
+} from '../base/builtins.js';
+import { load, store, wait } from '../base/primordials.js';
+import type { RunIdentity } from '../base/run.js';
+import type { Settings } from '../base/settings.js';
+import { RECORDER_FOLDER } from '../installation.js';
 import { Flag, type TraceMemory } from '../writer/trace-writer.js';
 import {
   type Argument,
@@ -29,7 +29,7 @@ const STACK_MB = 256;
 const START_TIMEOUT_MICROSECONDS = 30e6;
 const POLL_MS = 250;
 
-export function newAddress(run: Run, settings: Settings): ServiceAddress {
+export function newAddress(run: RunIdentity, settings: Settings): ServiceAddress {
   const control = new Int32Array(new SharedArrayBuffer(16));
   return { channel: `rtrace:${run.id}:${threads.threadId}`, control, run, settings };
 }

@@ -1,9 +1,9 @@
 // How recording threads talk to the service thread. There is one of those in a process.
 
+import type { RunIdentity } from '../base/run.js';
+import type { Settings } from '../base/settings.js';
 import type { EndHead, RunHead } from '../format/records.js';
 import type { Prepared, Refusal, SourceFile } from '../prepare/prepared.js';
-import type { Run } from '../session/run.js';
-import type { Settings } from '../session/settings.js';
 import type { TraceMemory } from '../writer/trace-writer.js';
 
 /** Indexes in `ServiceAddress.control`. */
@@ -25,7 +25,7 @@ export interface ServiceAddress {
   /** The name of the BroadcastChannel for requests. */
   channel: string;
   control: Int32Array;
-  run: Run;
+  run: RunIdentity;
   settings: Settings;
 }
 

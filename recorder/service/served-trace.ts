@@ -1,6 +1,6 @@
 // The service thread's work for one trace: note the time, and write events out.
 
-import type { Run } from '../session/run.js';
+import type { RunIdentity } from '../base/run.js';
 import { compressFast } from '../writer/chunk-body.js';
 import { Flag, type Sample, type TraceMemory, TraceWriter } from '../writer/trace-writer.js';
 
@@ -17,7 +17,7 @@ export class ServedTrace {
   #movedAt = 0;
   #drainedAt = -Infinity;
 
-  constructor(memory: TraceMemory, run: Run, maxBytes: number) {
+  constructor(memory: TraceMemory, run: RunIdentity, maxBytes: number) {
     this.writer = new TraceWriter(memory, run, maxBytes, compressFast);
     this.#flags = memory.flags;
   }

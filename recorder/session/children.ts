@@ -1,13 +1,13 @@
 // Workers and child processes.
 
 import type { Worker } from 'node:worker_threads';
-import { callUnseen } from '../disguise/stack-traces.js';
+import { defineHidden, deleteProperty, includes, resolve } from '../base/builtins.js';
+import { startsWith } from '../base/primordials.js';
+import { STACK_FLAG } from '../base/settings.js';
 import { IMPORT_PRELOAD, RECORDER_FOLDER, RECORDER_URL, REQUIRE_PRELOAD } from '../installation.js';
-import { startsWith } from '../runtime/primordials.js';
 import type { ServiceClient } from '../service/client.js';
-import { defineHidden, deleteProperty, includes, resolve } from './builtins.js';
+import { callUnseen } from '../transparency/stack-traces.js';
 import type { Recording } from './recording.js';
-import { STACK_FLAG } from './settings.js';
 
 const { subscribe } = process.getBuiltinModule('node:diagnostics_channel');
 const PACKAGE_PRELOAD = 'rtrace/record';

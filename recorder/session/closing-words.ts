@@ -1,12 +1,18 @@
 // What the recorder says when a process ends.
 
+import { fstatSync, statSync, table } from '../base/builtins.js';
+import {
+  leaveNote,
+  printToStderr,
+  type RunIdentity,
+  reportProblem,
+  shownPath,
+} from '../base/run.js';
+import { formatBytes } from '../base/settings.js';
 import type { EndHead } from '../format/records.js';
+import type { LeftOut } from '../hooks/selection.js';
 import { hasMainTrace, sideTraces } from '../writer/trace-file.js';
-import { fstatSync, statSync, table } from './builtins.js';
 import type { Recording } from './recording.js';
-import { leaveNote, printToStderr, type Run, reportProblem, shownPath } from './run.js';
-import type { LeftOut } from './selection.js';
-import { formatBytes } from './settings.js';
 
 /** Packages that run project files themselves, out of sight of Node's loader. */
 const RUNNERS = table<string>();
@@ -16,7 +22,7 @@ RUNNERS['vite-node'] = 'vite-node';
 
 export const NOTHING_TRACED = 'no project code was traced, so there is no trace';
 
-export function traceWritten(run: Run, bytes: number): string {
+export function traceWritten(run: RunIdentity, bytes: number): string {
   const name = shownPath(run, run.out);
   const command = name === 'trace.rtr' ? 'rtrace replay' : `rtrace replay ${name}`;
   const others = sideTraces(run.out, run.id).length;
@@ -33,7 +39,7 @@ function runnerProblem(files: LeftOut[]): string | undefined {
   return undefined;
 }
 
-function whyNothingTraced(run: Run, files: LeftOut[]): string | undefined {
+function whyNothingTraced(run: RunIdentity, files: LeftOut[]): string | undefined {
   for (let i = 0; i < files.length; i++) {
     const { path, reason } = files[i];
     if (files[i].package === undefined) return `${shownPath(run, path)} ran untouched: ${reason}.`;
@@ -54,7 +60,12 @@ function stderrIsTerminal(): boolean {
 }
 
 /** `first` says that this process speaks for the whole run. */
-export function sayClosingWords(run: Run, recording: Recording, first: boolean, ending: EndHead) {
+export function sayClosingWords(
+  run: RunIdentity,
+  recording: Recording,
+  first: boolean,
+  ending: EndHead,
+) {
   const files = recording.filesLeftOut;
   const runner = runnerProblem(files);
   if (runner !== undefined && (first || run.notes !== undefined)) reportProblem(run, runner);

@@ -1,19 +1,19 @@
 // Notices how the thread ends, without a listener that the program could count or remove.
 // There is no signal handler: one would make an endless loop immune to Ctrl-C.
 
+import { defineHidden, threads } from '../base/builtins.js';
+import { apply, getPrototypeOf } from '../base/primordials.js';
+import { beforeMethod, resembling } from '../base/wrap.js';
+import type { EndHead } from '../format/records.js';
+import type { LastThrow } from '../runtime/host.js';
+import { DEPTH, state } from '../runtime/state.js';
 import {
   type Crash,
   printHeaderOfThrow,
   printUncaughtHeader,
-} from '../disguise/uncaught-header.js';
-import { reportUnsettledAwait } from '../disguise/unsettled-await.js';
-import type { EndHead } from '../format/records.js';
-import type { LastThrow } from '../runtime/host.js';
-import { apply, getPrototypeOf } from '../runtime/primordials.js';
-import { DEPTH, state } from '../runtime/state.js';
-import { defineHidden, threads } from './builtins.js';
+} from '../transparency/uncaught-header.js';
+import { reportUnsettledAwait } from '../transparency/unsettled-await.js';
 import type { Recording } from './recording.js';
-import { beforeMethod, resembling } from './wrap.js';
 
 const internals = process as unknown as { _exiting: boolean; _fatalException: unknown };
 const { _fatalException } = internals;

@@ -1,12 +1,5 @@
 // Records what the program writes to stdout and stderr, at the step that writes it.
 
-import { callUnseen } from '../disguise/stack-traces.js';
-import {
-  apply,
-  defineProperty,
-  getOwnPropertyDescriptor,
-  getPrototypeOf,
-} from '../runtime/primordials.js';
 import {
   Buffer,
   Bytes,
@@ -15,9 +8,16 @@ import {
   isUint8Array,
   writeSync as nodeWriteSync,
   setProperty,
-} from './builtins.js';
+} from '../base/builtins.js';
+import {
+  apply,
+  defineProperty,
+  getOwnPropertyDescriptor,
+  getPrototypeOf,
+} from '../base/primordials.js';
+import { type AnyFunction, resembling } from '../base/wrap.js';
+import { callUnseen } from '../transparency/stack-traces.js';
 import type { Recording } from './recording.js';
-import { type AnyFunction, resembling } from './wrap.js';
 
 type Fd = 1 | 2;
 

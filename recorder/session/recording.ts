@@ -1,21 +1,21 @@
 // The trace of one thread, from the first traced file to the End record.
 
-import { UnitRegistry } from '../disguise/units.js';
+import { errorMessage, microseconds, now, pid, table, threads } from '../base/builtins.js';
+import { load } from '../base/primordials.js';
+import { reportProblem, shareRun } from '../base/run.js';
 import { type EndHead, RecordType, type RunHead, type UnitHead } from '../format/records.js';
+import type { LoaderHost, Unit } from '../hooks/loader.js';
+import type { LeftOut } from '../hooks/selection.js';
 import { VERSION } from '../installation.js';
 import type { ModuleBody, Runtime } from '../runtime/host.js';
 import { installRuntime } from '../runtime/install.js';
-import { load } from '../runtime/primordials.js';
-import { CONSUMED, PUBLISHED, SLOTS } from '../runtime/ring-layout.js';
 import type { ServiceClient } from '../service/client.js';
 import { type ServiceAddress, Status } from '../service/protocol.js';
+import { UnitRegistry } from '../transparency/units.js';
 import { storeUncompressed } from '../writer/chunk-body.js';
+import { CONSUMED, PUBLISHED, SLOTS } from '../writer/ring-layout.js';
 import { openTraceFile } from '../writer/trace-file.js';
 import { newTraceMemory, type TraceMemory, TraceWriter } from '../writer/trace-writer.js';
-import { errorMessage, microseconds, now, pid, table, threads } from './builtins.js';
-import type { LoaderHost, Unit } from './loader.js';
-import { reportProblem, shareRun } from './run.js';
-import type { LeftOut } from './selection.js';
 
 /** A run this short is written as it is, rather than wait for the service thread to start. */
 const MOST_UNCOMPRESSED_WORDS = 4096;

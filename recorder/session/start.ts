@@ -1,12 +1,17 @@
 // Sets up recording in this thread.
 
-import { restoreFunctionText } from '../disguise/function-text.js';
-import { restoreStackTraces } from '../disguise/stack-traces.js';
-import { restoreTestLocations } from '../disguise/test-locations.js';
+import { errorMessage, threads } from '../base/builtins.js';
+import { findRecorder, publishRecorder } from '../base/handle.js';
+import { isLoaderThread } from '../base/node-features.js';
+import { joinRun, printToStderr } from '../base/run.js';
+import { readSettings } from '../base/settings.js';
 import { installHooks } from '../hooks/install.js';
+import { markTests } from '../runners/node-tests.js';
 import { newAddress, ServiceClient } from '../service/client.js';
 import type { ServiceAddress } from '../service/protocol.js';
-import { errorMessage, threads } from './builtins.js';
+import { restoreFunctionText } from '../transparency/function-text.js';
+import { restoreStackTraces } from '../transparency/stack-traces.js';
+import { restoreTestLocations } from '../transparency/test-locations.js';
 import {
   hideStackFlag,
   keepPreloadResolvable,
@@ -15,13 +20,8 @@ import {
 } from './children.js';
 import { sayClosingWords } from './closing-words.js';
 import { watchEndings } from './endings.js';
-import { findRecorder, publishRecorder } from './handle.js';
-import { isLoaderThread } from './node-features.js';
-import { markTests } from './node-tests.js';
 import { recordOutput } from './output.js';
 import { Recording } from './recording.js';
-import { joinRun, printToStderr } from './run.js';
-import { readSettings } from './settings.js';
 
 /** The key under which workers inherit the `ServiceAddress`. */
 const ADDRESS_KEY = 'rtrace.service.v1';

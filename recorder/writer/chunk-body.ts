@@ -1,8 +1,8 @@
 // The body of a chunk: events as brotli data.
 
+import { Bytes, ceil, copyInto } from '../base/builtins.js';
+import { min } from '../base/primordials.js';
 import { packEvents } from '../format/packed-events.js';
-import { min } from '../runtime/primordials.js';
-import { Bytes, ceil, copyInto } from '../session/builtins.js';
 
 const { brotliCompressSync, constants } = process.getBuiltinModule('node:zlib');
 

@@ -1,16 +1,5 @@
 // Chooses and creates the file for a trace, and links the traces of one run.
 
-import { encodeHeader, encodeRecord } from '../format/encode.js';
-import { type EndHead, RecordType, type RunHead } from '../format/records.js';
-import {
-  apply,
-  charCodeAt,
-  endsWith,
-  indexOf,
-  min,
-  slice,
-  startsWith,
-} from '../runtime/primordials.js';
 import {
   Bytes,
   basename,
@@ -35,8 +24,19 @@ import {
   unlinkSync,
   utf8Of,
   writeSync,
-} from '../session/builtins.js';
-import { type Run, reportProblem, shownPath } from '../session/run.js';
+} from '../base/builtins.js';
+import {
+  apply,
+  charCodeAt,
+  endsWith,
+  indexOf,
+  min,
+  slice,
+  startsWith,
+} from '../base/primordials.js';
+import { type RunIdentity, reportProblem, shownPath } from '../base/run.js';
+import { encodeHeader, encodeRecord } from '../format/encode.js';
+import { type EndHead, RecordType, type RunHead } from '../format/records.js';
 
 export interface TraceFile {
   fd: number;
@@ -109,7 +109,7 @@ function peekPath(path: string): Peeked | undefined {
 }
 
 /** Whether some process of the run has created its main trace. */
-export function hasMainTrace(run: Run): boolean {
+export function hasMainTrace(run: RunIdentity): boolean {
   try {
     return (
       peekPath(run.out)?.runId === run.id || peekPath(taggedPath(run.out, 'old'))?.runId === run.id
@@ -140,7 +140,7 @@ export function sideTraces(out: string, runId: string): string[] {
 }
 
 /** For a parent that saw the process `pid` die: the process itself could not say so. */
-export function noteSignal(run: Run, pid: number, signal: string): void {
+export function noteSignal(run: RunIdentity, pid: number, signal: string): void {
   try {
     const trace = peekPath(run.out);
     if (trace?.runId !== run.id || trace.pid !== pid || trace.ended) return;
@@ -216,13 +216,13 @@ function writeStart(fd: number, { pid, ...rest }: RunHead): void {
   for (let done = 0; done < bytes.length; ) done += writeSync(fd, bytes, done);
 }
 
-function refuseToReplace(run: Run, path: string): never {
+function refuseToReplace(run: RunIdentity, path: string): never {
   throw new CannotRecord(
     `${shownPath(run, path)} is not a trace, so it is left alone. Move it, or set RTRACE_OUT to another file.`,
   );
 }
 
-function replaceMainTrace(run: Run, earlier: Peeked | undefined, head: RunHead): TraceFile {
+function replaceMainTrace(run: RunIdentity, earlier: Peeked | undefined, head: RunHead): TraceFile {
   if (earlier !== undefined) {
     const old = taggedPath(run.out, 'old');
     const oldest = peekPath(old);
@@ -237,7 +237,7 @@ function replaceMainTrace(run: Run, earlier: Peeked | undefined, head: RunHead):
   return create(run.out, head);
 }
 
-function createSideTrace(run: Run, head: RunHead): TraceFile {
+function createSideTrace(run: RunIdentity, head: RunHead): TraceFile {
   const tag = head.thread === 0 ? `${head.pid}` : `${head.pid}-w${head.thread}`;
   // Process ids come round again, and in a container they do so on every run.
   for (let attempt = 1; ; attempt++) {
@@ -250,12 +250,12 @@ function createSideTrace(run: Run, head: RunHead): TraceFile {
   }
 }
 
-function link(run: Run, side: TraceFile): void {
+function link(run: RunIdentity, side: TraceFile): void {
   writeSync(side.fd, encodeRecord(RecordType.Related, { path: basename(run.out) }));
   appendTo(run.out, RecordType.Related, { path: basename(side.path) });
 }
 
-function claim(run: Run, head: RunHead): TraceFile {
+function claim(run: RunIdentity, head: RunHead): TraceFile {
   const earlier = peekPath(run.out);
   if (earlier?.isTrace === false) refuseToReplace(run, run.out);
   const live = earlier !== undefined && isBeingWritten(earlier, head.pid);
@@ -274,7 +274,7 @@ function claim(run: Run, head: RunHead): TraceFile {
 }
 
 /** Creates the file and writes its Run record. Throws only `CannotRecord`. */
-export function openTraceFile(run: Run, head: RunHead): TraceFile {
+export function openTraceFile(run: RunIdentity, head: RunHead): TraceFile {
   try {
     const stats = statSync(run.out, { throwIfNoEntry: false });
     if (stats?.isCharacterDevice()) {

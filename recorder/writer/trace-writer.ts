@@ -1,20 +1,6 @@
 // Appends records to one trace. A recording thread and the service thread each have a writer over
 // the same shared memory and file descriptor, and take turns.
 
-import { encodeRecord } from '../format/encode.js';
-import { COUNT_BITS, LONG_COUNT } from '../format/events.js';
-import { type Budgets, type ChunkHead, type EndHead, RecordType } from '../format/records.js';
-import { load, store, wait } from '../runtime/primordials.js';
-import {
-  CONSUMED,
-  CURSOR,
-  FIRST_SLOT,
-  PUBLISHED,
-  ringWords,
-  SLOT_ENDS,
-  SLOTS,
-  STOPPED,
-} from '../runtime/ring-layout.js';
 import {
   compareExchange,
   errorCode,
@@ -26,10 +12,24 @@ import {
   Shared,
   Words,
   writeSync,
-} from '../session/builtins.js';
-import { type Run, reportProblem, shownPath } from '../session/run.js';
-import { formatBytes } from '../session/settings.js';
+} from '../base/builtins.js';
+import { load, store, wait } from '../base/primordials.js';
+import { type RunIdentity, reportProblem, shownPath } from '../base/run.js';
+import { formatBytes } from '../base/settings.js';
+import { encodeRecord } from '../format/encode.js';
+import { COUNT_BITS, LONG_COUNT } from '../format/events.js';
+import { type Budgets, type ChunkHead, type EndHead, RecordType } from '../format/records.js';
 import { type Compressor, encodeChunkBody } from './chunk-body.js';
+import {
+  CONSUMED,
+  CURSOR,
+  FIRST_SLOT,
+  PUBLISHED,
+  ringWords,
+  SLOT_ENDS,
+  SLOTS,
+  STOPPED,
+} from './ring-layout.js';
 
 export interface TraceMemory {
   ring: Int32Array;
@@ -94,11 +94,11 @@ export class TraceWriter {
   readonly #flags: Int32Array;
   readonly #amounts: Float64Array;
   readonly #slotWords: number;
-  readonly #run: Run;
+  readonly #run: RunIdentity;
   readonly #maxBytes: number;
   readonly #compress: Compressor;
 
-  constructor(memory: TraceMemory, run: Run, maxBytes: number, compress: Compressor) {
+  constructor(memory: TraceMemory, run: RunIdentity, maxBytes: number, compress: Compressor) {
     this.#ring = memory.ring;
     this.#flags = memory.flags;
     this.#amounts = memory.amounts;

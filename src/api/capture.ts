@@ -1,9 +1,9 @@
 import { types } from 'node:util';
-import { narrowToCapture } from '../../analyzer/reports/parts/captures.js';
-import { openStore } from '../../analyzer/store/open.js';
-import { UserError } from '../../analyzer/user-error.js';
+import { usageError } from '../../analyzer/base/user-error.js';
+import { openStore } from '../../analyzer/replay/open.js';
+import { narrowToCapture } from '../../analyzer/run/captures.js';
+import { findRecorder } from '../../recorder/base/handle.js';
 import { MarkName } from '../../recorder/format/marks.js';
-import { findRecorder } from '../../recorder/session/handle.js';
 import { StoredTrace } from './trace.js';
 import type { Trace } from './types.js';
 
@@ -30,7 +30,7 @@ export async function capture<Result>(action: () => Result): Promise<Captured<Aw
   }
   const recorder = findRecorder();
   if (!recorder) {
-    throw new UserError(
+    throw usageError(
       'capture needs the recorder. Run Node with `--import rtrace/record`, as in `node --import rtrace/record --test`.',
     );
   }
@@ -55,7 +55,7 @@ export async function capture<Result>(action: () => Result): Promise<Captured<Aw
   const trace = new StoredTrace(() => {
     const path = recorder.flush();
     if (path === undefined) {
-      throw new UserError(
+      throw usageError(
         'Nothing has been recorded. Check RTRACE_OUT, RTRACE_INCLUDE and RTRACE_EXCLUDE.',
       );
     }

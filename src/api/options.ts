@@ -1,18 +1,18 @@
+import { usageError } from '../../analyzer/base/user-error.js';
 import { SORT_KEYS, type SortKey } from '../../analyzer/reports/profile.js';
-import { UserError } from '../../analyzer/user-error.js';
 
 /** An option that takes a list of strings. One string stands for a list of one. */
 export function listOption(name: string, given: unknown): string[] | undefined {
   if (given === undefined) return undefined;
   const list = [given].flat();
   if (list.every((item) => typeof item === 'string')) return list;
-  throw new UserError(`The option ${name} takes a string or an array of strings.`);
+  throw usageError(`The option ${name} takes a string or an array of strings.`);
 }
 
 export function sortOption(given: unknown): SortKey[] | undefined {
   return listOption('sort', given)?.map((word) => {
     const key = SORT_KEYS.find((known) => known === word);
     if (key) return key;
-    throw new UserError(`A profile cannot be sorted by "${word}". Use ${SORT_KEYS.join(', ')}.`);
+    throw usageError(`A profile cannot be sorted by "${word}". Use ${SORT_KEYS.join(', ')}.`);
   });
 }

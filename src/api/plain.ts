@@ -1,4 +1,4 @@
-import { UserError } from '../../analyzer/user-error.js';
+import { usageError } from '../../analyzer/base/user-error.js';
 import type { Value } from '../../analyzer/values/json.js';
 
 /**
@@ -8,7 +8,7 @@ import type { Value } from '../../analyzer/values/json.js';
 export function toPlain(value: Value): unknown {
   if (typeof value !== 'object' || value === null) return value;
   if ('truncated' in value) {
-    throw new UserError(
+    throw usageError(
       'This value is cut short, or contains itself. Ask for a part of it, or for more depth.',
     );
   }
@@ -33,9 +33,7 @@ export function toPlain(value: Value): unknown {
     default: {
       const what =
         value.type === 'unknown' ? `unknown (${value.reason})` : `a recorded ${value.type}`;
-      throw new UserError(
-        `This value is ${what}, and has no plain form. Compare its fields instead.`,
-      );
+      throw usageError(`This value is ${what}, and has no plain form. Compare its fields instead.`);
     }
   }
 }

@@ -1,13 +1,13 @@
 // A lazy, filtered list of steps.
 
-import { briefValue, safeName } from '../../analyzer/reports/labels.js';
-import { stepCount } from '../../analyzer/reports/parts/narrow.js';
-import { tableLines } from '../../analyzer/reports/table.js';
-import type { Cursor, NamedValue, TraceStore } from '../../analyzer/store/types.js';
-import { UserError } from '../../analyzer/user-error.js';
+import { escapeControl } from '../../analyzer/base/text.js';
+import { usageError } from '../../analyzer/base/user-error.js';
+import type { Cursor, NamedValue, TraceStore } from '../../analyzer/replay/types.js';
+import { stepCount } from '../../analyzer/run/narrow.js';
 import { formatValue } from '../../analyzer/values/format.js';
 import { toValues, type Value } from '../../analyzer/values/json.js';
-import { escapeControl } from '../../analyzer/values/text.js';
+import { briefValue, safeName } from '../text/labels.js';
+import { tableLines } from '../text/table.js';
 import type { StepCriteria, Steps, TraceStep } from './types.js';
 
 const PRINTED_ROWS = 200;
@@ -42,8 +42,7 @@ function stepAt(cursor: Cursor, reader: Cursor): TraceStep {
 
 function testFor(store: TraceStore, criteria: StepCriteria): (cursor: Cursor) => boolean {
   const stray = Object.keys(criteria).find((key) => !CRITERIA.includes(key));
-  if (stray)
-    throw new UserError(`Steps cannot be chosen by "${stray}". Use ${CRITERIA.join(', ')}.`);
+  if (stray) throw usageError(`Steps cannot be chosen by "${stray}". Use ${CRITERIA.join(', ')}.`);
   const { function: name, file, line, kind } = criteria;
   const functions = name === undefined ? undefined : store.program.functionsNamed(name);
   const files = file === undefined ? undefined : store.program.filesNamed(file);

@@ -1,11 +1,20 @@
 import { fileURLToPath } from 'node:url';
+import { withoutProgress } from '../../analyzer/base/task.js';
+import { usageError } from '../../analyzer/base/user-error.js';
 import { compileExpression } from '../../analyzer/query/expression/compile.js';
 import { stepToAskAt, why } from '../../analyzer/query/origin/why.js';
 import { Search } from '../../analyzer/query/search.js';
-import { withoutProgress } from '../../analyzer/query/task.js';
 import { Watch } from '../../analyzer/query/watch/watch.js';
+import { openStore } from '../../analyzer/replay/open.js';
+import type { TraceStore } from '../../analyzer/replay/types.js';
 import { callRows } from '../../analyzer/reports/calls/call-rows.js';
 import { explain } from '../../analyzer/reports/explain/explain.js';
+import { loopTable } from '../../analyzer/reports/loop/loop-table.js';
+import { profileOf } from '../../analyzer/reports/profile.js';
+import { summarizeRecursion } from '../../analyzer/reports/recursion/summary.js';
+import { recursionRows } from '../../analyzer/reports/recursion/table.js';
+import { narrowToTest, testsShown } from '../../analyzer/run/select-test.js';
+import { changeJson, matchJson, originJson } from '../operations/answer-json.js';
 import {
   callRecord,
   iterationRecord,
@@ -13,17 +22,8 @@ import {
   recursionRecord,
   recursionReport,
   testRecord,
-} from '../../analyzer/reports/json.js';
-import { loopTable } from '../../analyzer/reports/loop/loop-table.js';
-import { narrowToTest, testsShown } from '../../analyzer/reports/parts/select-test.js';
-import { profileOf } from '../../analyzer/reports/profile.js';
-import { summarizeRecursion } from '../../analyzer/reports/recursion/summary.js';
-import { recursionRows } from '../../analyzer/reports/recursion/table.js';
-import { openStore } from '../../analyzer/store/open.js';
-import type { TraceStore } from '../../analyzer/store/types.js';
-import { UserError } from '../../analyzer/user-error.js';
-import { changeJson, matchJson, originJson } from '../cli/answer-json.js';
-import { stateJson } from '../cli/state.js';
+} from '../operations/report-json.js';
+import { stateJson } from '../operations/state.js';
 import { listOption, sortOption } from './options.js';
 import { StepList } from './steps.js';
 import type { Trace } from './types.js';
@@ -53,7 +53,7 @@ class Source {
   }
 
   get store(): TraceStore {
-    if (this.#closed) throw new UserError('This trace is closed. Open it again with openTrace.');
+    if (this.#closed) throw usageError('This trace is closed. Open it again with openTrace.');
     if (!this.#store) {
       this.#store = this.#open();
       unreachable.register(this, this.#store, this);
@@ -79,7 +79,7 @@ export class StoredTrace extends StepList implements Trace {
 
   static storeOf(trace: Trace): TraceStore {
     if (trace instanceof StoredTrace) return trace.#store;
-    throw new UserError('That is not a trace. Give a path, or what openTrace or capture returned.');
+    throw usageError('That is not a trace. Give a path, or what openTrace or capture returned.');
   }
 
   get #store(): TraceStore {
@@ -104,7 +104,7 @@ export class StoredTrace extends StepList implements Trace {
 
   state(...[at, options]: Parameters<Trace['state']>) {
     if (typeof at !== 'number' && typeof at !== 'string') {
-      throw new UserError("state takes a step: a number, 'end' or 'error'.");
+      throw usageError("state takes a step: a number, 'end' or 'error'.");
     }
     return stateJson(this.#store.cursor(this.#store.resolveStep(at)), options);
   }

@@ -1,3 +1,6 @@
+import type { Step, StepKind } from '../../analyzer/replay/types.js';
+import type { SortKey } from '../../analyzer/reports/profile.js';
+import type { Value } from '../../analyzer/values/json.js';
 import type {
   CallRecord,
   IterationRecord,
@@ -5,10 +8,7 @@ import type {
   RecursionRecord,
   RecursionReport,
   TestRecord,
-} from '../../analyzer/reports/json.js';
-import type { SortKey } from '../../analyzer/reports/profile.js';
-import type { Step, StepKind } from '../../analyzer/store/types.js';
-import type { Value } from '../../analyzer/values/json.js';
+} from '../operations/report-json.js';
 
 export type StepName = number | 'end' | 'error';
 

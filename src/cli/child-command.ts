@@ -6,8 +6,8 @@ import { createRequire } from 'node:module';
 import { constants } from 'node:os';
 import { basename, resolve } from 'node:path';
 import { isatty } from 'node:tty';
-import { errorCode, UserError } from '../../analyzer/user-error.js';
-import { STACK_FLAG } from '../../recorder/session/settings.js';
+import { errorCode, usageError } from '../../analyzer/base/user-error.js';
+import { STACK_FLAG } from '../../recorder/base/settings.js';
 
 export interface Outcome {
   pid: number;
@@ -53,7 +53,7 @@ export function commandLineOf(words: string[]): string[] {
   const isCommand = !namedAsScript && process.argv.at(-words.length - 1) === '--';
   if (!isCommand && first !== 'node' && isScript(first))
     return [process.execPath, ...nodeFlags(), ...words];
-  if (namedAsScript) throw new UserError(`There is no file ${first}. Check the path.`);
+  if (namedAsScript) throw usageError(`There is no file ${first}. Check the path.`);
   return basename(first) === 'node' ? [first, ...nodeFlags(), ...words.slice(1)] : words;
 }
 
@@ -75,7 +75,7 @@ export function runCommand([file, ...args]: string[], env: NodeJS.ProcessEnv): P
         errorCode(error) === 'ENOENT'
           ? `There is no script or command named ${file}`
           : `Cannot run ${file} (${errorCode(error)})`;
-      fail(new UserError(`${cause}. Give a script, or a command after --.`));
+      fail(usageError(`${cause}. Give a script, or a command after --.`));
     });
     child.on('exit', (code, signal) => {
       for (const name of signals) process.off(name, passOn);

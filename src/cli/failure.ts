@@ -1,5 +1,5 @@
-import { failedElsewhere } from '../../analyzer/reports/parts/select-test.js';
-import type { TraceStore } from '../../analyzer/store/types.js';
+import type { TraceStore } from '../../analyzer/replay/types.js';
+import { failedElsewhere } from '../../analyzer/run/select-test.js';
 import { openForCommand } from './open.js';
 import { warn } from './output.js';
 

@@ -1,7 +1,7 @@
 #!/usr/bin/env node
 
 import { CommanderError } from 'commander';
-import { errorCode, UserError } from '../../analyzer/user-error.js';
+import { errorCode, problemText, UserError } from '../text/problems.js';
 import { ExitCode } from './exit-code.js';
 import { flush, warn } from './output.js';
 import { run } from './program.js';
@@ -18,7 +18,7 @@ function usageMessage(error: CommanderError): string {
 function report(error: unknown): void {
   if (error instanceof CommanderError && error.exitCode === 0) return;
   process.exitCode = ExitCode.Trouble;
-  if (error instanceof UserError) warn(error.message);
+  if (error instanceof UserError) warn(problemText(error));
   else if (!(error instanceof CommanderError)) {
     warn(`This is a fault in rtrace itself.\n${error instanceof Error ? error.stack : error}`);
   } else if (error.code !== 'commander.help') warn(usageMessage(error));

@@ -1,6 +1,6 @@
-import { narrowToTest } from '../../analyzer/reports/parts/select-test.js';
-import { openStore } from '../../analyzer/store/open.js';
-import type { TraceStore } from '../../analyzer/store/types.js';
+import { openStore } from '../../analyzer/replay/open.js';
+import type { TraceStore } from '../../analyzer/replay/types.js';
+import { narrowToTest } from '../../analyzer/run/select-test.js';
 import { warn } from './output.js';
 import { withProgress } from './progress.js';
 

@@ -2,8 +2,8 @@
 
 import { existsSync } from 'node:fs';
 import { type Command, InvalidArgumentError, Option } from 'commander';
-import type { TraceStore } from '../../analyzer/store/types.js';
-import { UserError } from '../../analyzer/user-error.js';
+import { usageError } from '../../analyzer/base/user-error.js';
+import type { TraceStore } from '../../analyzer/replay/types.js';
 
 export const DEFAULT_TRACE = 'trace.rtr';
 
@@ -49,7 +49,7 @@ export function withTrace(command: Command, { step, name }: Operands = {}): Comm
       /^[\p{ID_Start}$_][\p{ID_Continue}$.#]*$/u.test(word) && !/\.(rtr|[cm]?[jt]s)$/.test(word);
     const option = /^(\d+|end|error)$/.test(word) ? step : isName && name;
     if (!option || existsSync(word)) return word;
-    throw new UserError(
+    throw usageError(
       `There is no trace at ${word}. Did you mean \`rtrace ${command.name()} ${option} ${word}\`?`,
     );
   };
@@ -60,7 +60,7 @@ export function withTrace(command: Command, { step, name }: Operands = {}): Comm
 export function stepRange(trace: TraceStore, options: { from?: string; to?: string }) {
   const from = trace.resolveStep(options.from ?? trace.firstStep);
   const to = trace.resolveStep(options.to ?? 'end');
-  if (from > to) throw new UserError(`--from ${from} comes after --to ${to}. Swap them.`);
+  if (from > to) throw usageError(`--from ${from} comes after --to ${to}. Swap them.`);
   return { from, to };
 }
 

@@ -3,8 +3,8 @@
 
 import { writeSync } from 'node:fs';
 import { isatty } from 'node:tty';
-import { errorCode, UserError } from '../../analyzer/user-error.js';
-import { escapeLines, plural, safeJson } from '../../analyzer/values/text.js';
+import { escapeLines, plural, safeJson } from '../../analyzer/base/text.js';
+import { errorCode, usageError } from '../../analyzer/base/user-error.js';
 
 const STDOUT = 1;
 const STDERR = 2;
@@ -36,7 +36,7 @@ export function flush(): void {
   } catch (error) {
     const code = errorCode(error);
     if (code === 'EPIPE' || code === 'ECONNRESET') process.exit();
-    throw new UserError(`Cannot write the output (${code}). Send it somewhere else.`);
+    throw usageError(`Cannot write the output (${code}). Send it somewhere else.`);
   }
 }
 

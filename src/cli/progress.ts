@@ -1,7 +1,7 @@
 import { writeSync } from 'node:fs';
 import { isatty } from 'node:tty';
-import { type Stream, type Task, withoutProgress } from '../../analyzer/query/task.js';
-import { escapeControl, shorten } from '../../analyzer/values/text.js';
+import { type Stream, type Task, withoutProgress } from '../../analyzer/base/task.js';
+import { escapeControl, shorten } from '../../analyzer/base/text.js';
 
 const STDERR = 2;
 /** Quicker work shows nothing. */

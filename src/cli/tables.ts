@@ -1,8 +1,8 @@
 // Prints a listing as a table in any format, or as JSON Lines.
 
 import { Option } from 'commander';
-import { TABLE_FORMATS, type TableFormat, tableLines } from '../../analyzer/reports/table.js';
-import { colour } from './colour.js';
+import { colour } from '../text/colour.js';
+import { TABLE_FORMATS, type TableFormat, tableLines } from '../text/table.js';
 import { type ListingOptions, noteCut, outputWidth, print, printJson, rowLimit } from './output.js';
 
 const DEFAULT_ROWS = 200;

@@ -1,5 +1,6 @@
 // The screen of `rtrace diff -i`.
 
+import { formatCount } from '../../analyzer/base/text.js';
 import { both, SIDES } from '../../analyzer/diff/both.js';
 import type {
   Both,
@@ -9,9 +10,7 @@ import type {
   Side,
   TraceDiff,
 } from '../../analyzer/diff/types.js';
-import type { TraceStore } from '../../analyzer/store/types.js';
-
-import { formatCount } from '../../analyzer/values/text.js';
+import type { TraceStore } from '../../analyzer/replay/types.js';
 import { App } from './app.js';
 import type { Action, Actions, Sign } from './key-table.js';
 import { type Area, above, beside, paneArea } from './layout.js';

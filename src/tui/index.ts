@@ -1,7 +1,7 @@
 // The terminal screens. Each resolves when the user quits.
 
 import type { Both, Comparison } from '../../analyzer/diff/types.js';
-import type { TraceStore } from '../../analyzer/store/types.js';
+import type { TraceStore } from '../../analyzer/replay/types.js';
 import type { ReplayOptions } from './replay-screen.js';
 
 // React picks its build when it is first loaded, and the development one leaks on every render.

@@ -1,11 +1,11 @@
 // The keys that move through a run, for the replay and for the leading side of the diff.
 
+import type { Task } from '../../analyzer/base/task.js';
+import { plural } from '../../analyzer/base/text.js';
 import type { Motion } from '../../analyzer/debugger/debugger.js';
 import type { Stop } from '../../analyzer/debugger/reply.js';
 import type { Direction } from '../../analyzer/debugger/scan.js';
-import type { Task } from '../../analyzer/query/task.js';
-import { plural } from '../../analyzer/values/text.js';
-import { stopRemarks } from '../cli/reply-text.js';
+import { stopRemarks } from '../repl/reply-text.js';
 import type { Action, Actions, Sign } from './key-table.js';
 import type { PaneView } from './pane-view.js';
 import type { SourcePane } from './panes/source.js';

@@ -1,6 +1,6 @@
 // What the replay and the diff have in common: panes with a focus, keys, a message and a footer.
 
-import { UserError } from '../../analyzer/user-error.js';
+import { problemText, UserError } from '../text/problems.js';
 import { type App, Stopped, type View } from './app.js';
 import {
   type Action,
@@ -114,7 +114,7 @@ export abstract class PaneView implements View {
       await work();
     } catch (error) {
       if (error instanceof Stopped) this.say('Stopped.', theme.warning);
-      else if (error instanceof UserError) this.say(error.message, theme.warning);
+      else if (error instanceof UserError) this.say(problemText(error), theme.warning);
       else throw error;
     }
   }

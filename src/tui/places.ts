@@ -1,6 +1,6 @@
-import type { SourceFile } from '../../analyzer/store/program-types.js';
-import type { TraceStore } from '../../analyzer/store/types.js';
-import { plural } from '../../analyzer/values/text.js';
+import { plural } from '../../analyzer/base/text.js';
+import type { SourceFile } from '../../analyzer/program/types.js';
+import type { TraceStore } from '../../analyzer/replay/types.js';
 import type { Choice } from './widgets/picker.js';
 
 /** Every file, and then every function, those that ran first. */

@@ -1,8 +1,8 @@
 // What a frame's last statements wrote, to be shown beside their lines.
 
+import type { Site } from '../../analyzer/program/types.js';
 import { accessorFor } from '../../analyzer/query/watch/contents.js';
-import type { Site } from '../../analyzer/store/program-types.js';
-import type { Binding, Change, Cursor, Frame, NamedValue } from '../../analyzer/store/types.js';
+import type { Binding, Change, Cursor, Frame, NamedValue } from '../../analyzer/replay/types.js';
 import { type Datum, isObject, keyText } from '../../analyzer/values/datum.js';
 
 /** How many steps back a write still counts as recent. */

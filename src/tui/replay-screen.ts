@@ -1,12 +1,12 @@
 // Opens a trace on the screen, and from there the other traces of its run.
 
 import { basename, resolve } from 'node:path';
-import { failedElsewhere, narrowToTest } from '../../analyzer/reports/parts/select-test.js';
-import { openStoreInSlices } from '../../analyzer/store/open.js';
-import { RecordReader } from '../../analyzer/store/record-reader.js';
-import { shownPath } from '../../analyzer/store/source-file.js';
-import { TraceFile } from '../../analyzer/store/trace-file.js';
-import { UserError } from '../../analyzer/user-error.js';
+import { UserError } from '../../analyzer/base/user-error.js';
+import { RecordReader } from '../../analyzer/file/record-reader.js';
+import { TraceFile } from '../../analyzer/file/trace-file.js';
+import { shownPath } from '../../analyzer/program/source-file.js';
+import { openStoreInSlices } from '../../analyzer/replay/open.js';
+import { failedElsewhere, narrowToTest } from '../../analyzer/run/select-test.js';
 import { App } from './app.js';
 import { ReplayView } from './replay-view.js';
 import { Run } from './run.js';

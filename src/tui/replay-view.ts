@@ -3,8 +3,8 @@
 import { basename } from 'node:path';
 import type { FramePosition } from '../../analyzer/debugger/movement.js';
 import type { Reply } from '../../analyzer/debugger/reply.js';
-import { Session } from '../../analyzer/debugger/session.js';
-import { replyLines } from '../cli/reply-text.js';
+import { replyLines } from '../repl/reply-text.js';
+import { Session } from '../repl/session.js';
 import type { App } from './app.js';
 import type { Actions, Sign } from './key-table.js';
 import { type Area, above, beside, paneArea } from './layout.js';

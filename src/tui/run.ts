@@ -2,7 +2,7 @@
 
 import { Debugger } from '../../analyzer/debugger/debugger.js';
 import type { StackEntry } from '../../analyzer/debugger/reply.js';
-import type { Cursor, NamedValue, TraceStore } from '../../analyzer/store/types.js';
+import type { Cursor, NamedValue, TraceStore } from '../../analyzer/replay/types.js';
 import { type RecentWrite, recentWrites } from './recent-writes.js';
 
 /** The chosen frame at one step. A new object means that the user has moved. */

@@ -1,8 +1,8 @@
 // The present step and the run's ending, in words.
 
-import { errorLine, moduleEdge } from '../../analyzer/reports/labels.js';
-import type { TraceStore } from '../../analyzer/store/types.js';
-import { parameterText, resultText } from '../cli/answer-text.js';
+import type { TraceStore } from '../../analyzer/replay/types.js';
+import { parameterText, resultText } from '../text/answers.js';
+import { errorLine, moduleEdge } from '../text/labels.js';
 import type { Run } from './run.js';
 import { highlight } from './text/highlight.js';
 import { clipStart, type Line, span } from './text/line.js';

@@ -1,8 +1,8 @@
 // The whole run in two rows: its stack depth, and under that the position and the marks.
 
-import type { Task } from '../../analyzer/query/task.js';
-import { lowerBound } from '../../analyzer/store/number-list.js';
-import type { TraceStore } from '../../analyzer/store/types.js';
+import { lowerBound } from '../../analyzer/base/number-list.js';
+import type { Task } from '../../analyzer/base/task.js';
+import type { TraceStore } from '../../analyzer/replay/types.js';
 import type { App } from './app.js';
 import type { Run } from './run.js';
 import { type Line, span } from './text/line.js';

@@ -11,7 +11,7 @@ import { join, resolve } from 'node:path';
 import { parseArgs } from 'node:util';
 import { runInNewContext } from 'node:vm';
 import { diffTraces } from '../../dist/analyzer/diff/diff-traces.js';
-import { openStore } from '../../dist/analyzer/store/open.js';
+import { openStore } from '../../dist/analyzer/replay/open.js';
 import { node, PRELOAD, rtrace, tempFolder } from '../helpers/cli.js';
 import { plantByEdit, plantBySwitch, possibleFaults, SWITCHES } from '../helpers/faults.js';
 import { seededRandom } from '../helpers/random.js';

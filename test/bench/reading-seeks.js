@@ -1,6 +1,6 @@
 // Times seeks in one trace, in a process of its own, and prints the figures as JSON.
 
-import { openStore } from '../../dist/analyzer/store/open.js';
+import { openStore } from '../../dist/analyzer/replay/open.js';
 import { inspectValue } from '../../dist/analyzer/values/format.js';
 import { toValues } from '../../dist/analyzer/values/json.js';
 import { SiteKind } from '../../dist/recorder/format/unit.js';

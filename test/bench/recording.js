@@ -8,7 +8,7 @@ import { spawnSync } from 'node:child_process';
 import fs from 'node:fs';
 import path from 'node:path';
 import { fileURLToPath, pathToFileURL } from 'node:url';
-import { openStore } from '../../dist/analyzer/store/open.js';
+import { openStore } from '../../dist/analyzer/replay/open.js';
 import {
   folder,
   median,

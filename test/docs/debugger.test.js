@@ -1,5 +1,5 @@
 import { test } from 'node:test';
-import { COMMAND_GROUPS, synopsis } from '../../dist/analyzer/debugger/commands/table.js';
+import { COMMAND_GROUPS, synopsis } from '../../dist/src/repl/commands/table.js';
 import { assertCurrent, withPresentOutput } from '../helpers/doc-examples.js';
 
 const code = (text) => `\`${text.replaceAll('|', '\\|')}\``;

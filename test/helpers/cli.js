@@ -6,6 +6,17 @@ import { mkdirSync, mkdtempSync, realpathSync, rmSync, writeFileSync } from 'nod
 import { tmpdir } from 'node:os';
 import { dirname, join } from 'node:path';
 import { fileURLToPath, pathToFileURL } from 'node:url';
+import { problemText, UserError } from '../../dist/src/text/problems.js';
+
+// A test that calls the analyzer directly sees its errors as the command line words them.
+Object.defineProperty(UserError.prototype, 'message', {
+  get() {
+    return problemText(this);
+  },
+  set(value) {
+    Object.defineProperty(this, 'message', { value });
+  },
+});
 
 export const ROOT = fileURLToPath(new URL('../../', import.meta.url));
 export const CLI = join(ROOT, 'dist/src/cli/main.js');

@@ -1,6 +1,6 @@
 // Records a program and opens its trace.
 
-import { openStore } from '../../dist/analyzer/store/open.js';
+import { openStore } from '../../dist/analyzer/replay/open.js';
 import { recordFile, recordSource } from './cli.js';
 
 const opened = (run) => ({ ...run, store: openStore(run.trace, { cache: false }) });

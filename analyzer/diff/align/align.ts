@@ -1,6 +1,6 @@
 // Aligns two runs frame by frame, from where they stop keeping step.
 
-import type { TraceStore } from '../../store/types.js';
+import type { TraceStore } from '../../replay/types.js';
 import { both, ensure, otherSide, SIDES } from '../both.js';
 import { Matching } from '../sequence.js';
 import type { Places } from '../source/places.js';

@@ -11,9 +11,9 @@ import {
   Word,
 } from '../../../recorder/format/events.js';
 import { SiteKind } from '../../../recorder/format/unit.js';
-import { THROW_CLASS } from '../../store/machine.js';
-import type { Reading } from '../../store/reading.js';
-import { hasType } from '../../store/stored.js';
+import { THROW_CLASS } from '../../events/machine.js';
+import { hasType } from '../../events/stored.js';
+import type { TraceContext } from '../../replay/trace-context.js';
 import type { NoiseFilter } from '../cause/noise.js';
 import { ObjectPairs } from '../compare/object-pairs.js';
 import type { Tally } from '../compare/tally.js';
@@ -58,7 +58,7 @@ const OBJECT_SIZE = 4;
 export class Lockstep {
   readonly #good: EventReader;
   readonly #bad: EventReader;
-  readonly #readings: Both<Reading>;
+  readonly #readings: Both<TraceContext>;
   readonly #places: Places;
   readonly #tallies: Both<Tally>;
   /** Gets the objects that were first seen where nothing was in doubt. */
@@ -84,7 +84,7 @@ export class Lockstep {
   readonly #newestAt = new Int32Array(4);
 
   constructor(
-    readings: Both<Reading>,
+    readings: Both<TraceContext>,
     places: Places,
     settled: ObjectPairs,
     tallies: Both<Tally>,

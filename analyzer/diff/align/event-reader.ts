@@ -2,10 +2,10 @@
 
 import { COUNT_BITS, LONG_COUNT, Op } from '../../../recorder/format/events.js';
 import { SiteKind } from '../../../recorder/format/unit.js';
-import { Block } from '../../store/block.js';
-import type { Blocks } from '../../store/blocks.js';
-import { THROW_CLASS } from '../../store/machine.js';
-import type { Reading } from '../../store/reading.js';
+import { Block } from '../../events/block.js';
+import type { Blocks } from '../../events/blocks.js';
+import { THROW_CLASS } from '../../events/machine.js';
+import type { TraceContext } from '../../replay/trace-context.js';
 
 export class EventReader {
   block = new Block(-1, new Int32Array(0));
@@ -19,7 +19,7 @@ export class EventReader {
   readonly #blocks: Blocks;
   readonly #classes: Uint8Array;
 
-  constructor({ blocks, program }: Reading) {
+  constructor({ blocks, program }: TraceContext) {
     this.#blocks = blocks;
     this.#classes = program.codes.classes;
   }

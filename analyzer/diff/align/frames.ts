@@ -4,8 +4,8 @@
 // frames part, the one that is further back runs on until it catches up: this finds where they meet
 // again in one pass, with no search.
 
-import { contains } from '../../query/origin/syntax.js';
-import type { Site } from '../../store/program-types.js';
+import type { Site } from '../../program/types.js';
+import { contains } from '../../syntax/nodes.js';
 import { both, SIDES } from '../both.js';
 import { equalPairs, fillGaps } from '../sequence.js';
 import type { Places } from '../source/places.js';

@@ -1,7 +1,7 @@
 // The path of a run from some step on, as linked lists in typed arrays: one list for each frame,
 // which goes on across its pauses. A list holds statements, each followed by its parts.
 
-import type { Cursor, TraceStore } from '../../store/types.js';
+import type { Cursor, TraceStore } from '../../replay/types.js';
 import { type Datum, isObject } from '../../values/datum.js';
 import type { Places } from '../source/places.js';
 import type { Side } from '../types.js';

@@ -4,16 +4,21 @@ import type { AnyNode } from 'acorn';
 import { GLOBAL_ID } from '../../../recorder/format/events.js';
 import type { Expression } from '../../query/expression/compile.js';
 import { compileRecorded } from '../../query/origin/reads.js';
-import { isPath, unwrapped } from '../../query/origin/syntax.js';
 import { StepEnvironment } from '../../query/scope.js';
-import type { Binding, Cursor, TraceStore } from '../../store/types.js';
+import type { Binding, Cursor, TraceStore } from '../../replay/types.js';
+import { isPath, unwrapped } from '../../syntax/nodes.js';
+import {
+  calleeName,
+  type Invocation,
+  type Piece,
+  type Read,
+} from '../../syntax/statement-facts.js';
 import { ABSENT, isObject, isUnknown, type ObjectView, unknown } from '../../values/datum.js';
 import { both } from '../both.js';
 import { type Held, isHidden, type Leaf, topLeaf, type ValueComparer } from '../compare/values.js';
 import type { Both, Side } from '../types.js';
 import { noiseOfCall, noiseOfRead } from './noise.js';
 import { isReal, merge, NO_ORIGIN, type Origin } from './origin.js';
-import { calleeName, type Invocation, type Piece, type Read } from './syntax.js';
 import type { Taints } from './taints.js';
 
 /** A frame in both runs: the one at `level` at these steps. */

@@ -1,8 +1,8 @@
 // What the user has asked to set aside: by name, or by showing a second good run.
 
-import { fileMatcher } from '../../file-glob.js';
-import type { Program, Site, SourceFile } from '../../store/program-types.js';
-import { UserError } from '../../user-error.js';
+import { fileMatcher } from '../../base/file-glob.js';
+import { usageError } from '../../base/user-error.js';
+import type { Program, Site, SourceFile } from '../../program/types.js';
 import { SIDES } from '../both.js';
 import { keysOf } from '../compare/values.js';
 import type { Both } from '../types.js';
@@ -36,7 +36,7 @@ export class Ignored {
     for (const pattern of patterns) {
       for (const file of filesMatching(pattern, files)) this.#files.add(file);
       if (isIgnorable(pattern, files)) continue;
-      throw new UserError(
+      throw usageError(
         `Nothing to ignore is named ${pattern}. Give a variable, property, function or file of the traced code.`,
       );
     }

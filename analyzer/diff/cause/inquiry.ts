@@ -1,21 +1,21 @@
 // What the parts of one comparison share, and the steps that they all take to explain a difference.
 
-import type { Site, Variable } from '../../store/program-types.js';
-import type { TraceStore } from '../../store/types.js';
+import type { Site, Variable } from '../../program/types.js';
+import type { TraceStore } from '../../replay/types.js';
+import { textSite } from '../../syntax/outline.js';
+import type { Piece } from '../../syntax/statement-facts.js';
+import { tokensIn } from '../../syntax/tokens.js';
 import type { Alignment } from '../align/alignment.js';
 import { both } from '../both.js';
 import type { ObjectPairs } from '../compare/object-pairs.js';
 import { type Leaf, ValueComparer } from '../compare/values.js';
-import { textSite } from '../source/outline.js';
 import type { Place, Places } from '../source/places.js';
-import { tokensIn } from '../source/tokens.js';
 import type { Both, Side } from '../types.js';
 import { type Evidence, type Input, type Vantage, Witness } from './evidence.js';
 import { type Case, Judge, type Rules } from './judge.js';
 import { Ledger } from './ledger.js';
 import { merge, type Origin } from './origin.js';
 import { Repeats } from './repeats.js';
-import type { Piece } from './syntax.js';
 import { Taints } from './taints.js';
 
 const MAX_RESULTS = 8;

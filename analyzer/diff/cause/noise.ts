@@ -1,6 +1,6 @@
 // Knows the values that differ between any two runs: by where they come from, and by their look.
 
-import type { TraceStore } from '../../store/types.js';
+import type { TraceStore } from '../../replay/types.js';
 import { isObject } from '../../values/datum.js';
 import { both, SIDES } from '../both.js';
 import { type Held, knownText, type Leaf } from '../compare/values.js';

@@ -1,8 +1,8 @@
 // For each variable and property, the origin of the last difference that was written to it. This
 // only says where a difference came from: whether there still is one is read from the runs.
 
-import type { Variable } from '../../store/program-types.js';
-import type { Binding, Change } from '../../store/types.js';
+import type { Variable } from '../../program/types.js';
+import type { Binding, Change } from '../../replay/types.js';
 import { isObject, keyText } from '../../values/datum.js';
 import { both, ensure } from '../both.js';
 import type { ObjectPairs } from '../compare/object-pairs.js';

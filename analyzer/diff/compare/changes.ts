@@ -1,7 +1,7 @@
 // Compares the changes that one statement made in each run.
 
 import { ObjectKind, Op } from '../../../recorder/format/events.js';
-import type { Change, ObjectChange, PropertyChange, VariableChange } from '../../store/types.js';
+import type { Change, ObjectChange, PropertyChange, VariableChange } from '../../replay/types.js';
 import { ABSENT, isObject, keyText, type ObjectView } from '../../values/datum.js';
 import { both, ensure, otherSide, SIDES } from '../both.js';
 import { Matching } from '../sequence.js';

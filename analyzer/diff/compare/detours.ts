@@ -1,14 +1,14 @@
 // Explains the steps that only one run takes, and follows what they changed.
 
 import { SiteKind } from '../../../recorder/format/unit.js';
-import { unwrapped } from '../../query/origin/syntax.js';
-import type { Site } from '../../store/program-types.js';
+import type { Site } from '../../program/types.js';
+import { unwrapped } from '../../syntax/nodes.js';
+import { pieceAt } from '../../syntax/statement-facts.js';
 import type { Parting } from '../align/alignment.js';
 import { Key, NONE } from '../align/tape.js';
 import { both, SIDES } from '../both.js';
 import type { Inquiry } from '../cause/inquiry.js';
 import { type Finding, isReal, merge, NO_ORIGIN, type Origin, RootKind } from '../cause/origin.js';
-import { pieceAt } from '../cause/syntax.js';
 import type { Both, DifferenceKind, Side } from '../types.js';
 import type { Stretch } from './run-reader.js';
 

@@ -1,13 +1,13 @@
 // Compares what a statement that both runs execute wrote: to variables, objects and the output.
 
-import { contains } from '../../query/origin/syntax.js';
-import type { Change, Output } from '../../store/types.js';
+import type { Change, Output } from '../../replay/types.js';
+import { contains } from '../../syntax/nodes.js';
+import { statementAround } from '../../syntax/outline.js';
+import { type Piece, pieceAt } from '../../syntax/statement-facts.js';
 import { both, ensure, SIDES } from '../both.js';
 import { type Evidence, noEvidence } from '../cause/evidence.js';
 import type { Inquiry } from '../cause/inquiry.js';
 import { type Finding, merge, NO_ORIGIN } from '../cause/origin.js';
-import { type Piece, pieceAt } from '../cause/syntax.js';
-import { statementAround } from '../source/outline.js';
 import type { Both } from '../types.js';
 import { ChangeComparer, type Mismatch, type ViewOf } from './changes.js';
 import type { Stretch } from './run-reader.js';

@@ -2,7 +2,7 @@
 // next such step. Two stretches that start at partner steps hold what is to be compared.
 
 import { Op } from '../../../recorder/format/events.js';
-import type { Change, Cursor, Moment, Output, StepKind, TraceStore } from '../../store/types.js';
+import type { Change, Cursor, Moment, Output, StepKind, TraceStore } from '../../replay/types.js';
 import { ABSENT, type Datum } from '../../values/datum.js';
 import type { Alignment, Parting } from '../align/alignment.js';
 import type { Side } from '../types.js';

@@ -1,15 +1,15 @@
 // Compares what two partner steps carry: arguments, and what is returned, thrown or awaited.
 
-import type { Site, TracedFunction } from '../../store/program-types.js';
-import type { StepKind } from '../../store/types.js';
+import { shorten } from '../../base/text.js';
+import type { Site, TracedFunction } from '../../program/types.js';
+import type { StepKind } from '../../replay/types.js';
+import { calleeName, type Piece, pieceAt, switchedDefault } from '../../syntax/statement-facts.js';
 import { isObject } from '../../values/datum.js';
-import { shorten } from '../../values/text.js';
 import { both, ensure } from '../both.js';
 import { type Evidence, noEvidence } from '../cause/evidence.js';
 import type { Inquiry } from '../cause/inquiry.js';
 import { noiseOfCall } from '../cause/noise.js';
 import { type Finding, merge, NO_ORIGIN, type Origin, RootKind } from '../cause/origin.js';
-import { calleeName, type Piece, pieceAt, switchedDefault } from '../cause/syntax.js';
 import type { Place } from '../source/places.js';
 import type { Both } from '../types.js';
 import type { Stretch } from './run-reader.js';

@@ -1,8 +1,8 @@
 // Totals of the compared steps of one run.
 
 import { createHash } from 'node:crypto';
-import type { Program } from '../../store/program-types.js';
-import type { Cursor, Output, StepKind } from '../../store/types.js';
+import type { Program } from '../../program/types.js';
+import type { Cursor, Output, StepKind } from '../../replay/types.js';
 
 export class Tally {
   /** By site code. */

@@ -1,6 +1,6 @@
 // Compares two values by content, and says where in them they differ.
 
-import type { Program } from '../../store/program-types.js';
+import type { Program } from '../../program/types.js';
 import {
   ABSENT,
   type Absent,

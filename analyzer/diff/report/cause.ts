@@ -1,16 +1,16 @@
 // All that is shown of the cause: its source, what it read and gave, and the stack.
 
+import { escapeControl } from '../../base/text.js';
+import type { Site } from '../../program/types.js';
 import { statementReads } from '../../query/origin/reads.js';
-import { describeFrame } from '../../store/frames.js';
-import type { Site } from '../../store/program-types.js';
+import { describeFrame } from '../../replay/frames.js';
+import { ownRanges } from '../../syntax/outline.js';
+import { tokensIn } from '../../syntax/tokens.js';
 import { ABSENT, isObject, isUnknown } from '../../values/datum.js';
-import { escapeControl } from '../../values/text.js';
 import { both, SIDES } from '../both.js';
 import type { Inquiry } from '../cause/inquiry.js';
 import type { Finding } from '../cause/origin.js';
 import { type Held, topLeaf } from '../compare/values.js';
-import { ownRanges } from '../source/outline.js';
-import { tokensIn } from '../source/tokens.js';
 import type { Both, Cause, ComparedValue, Difference } from '../types.js';
 import { describeLeaf, valueText } from './values.js';
 import type { Narrator } from './wording.js';

@@ -1,8 +1,8 @@
 // A test of node:test that passes in one run and fails in the other.
 
-import { failureIn, recordedTests } from '../../reports/parts/tests.js';
-import type { TraceStore } from '../../store/types.js';
-import { escapeControl, shorten } from '../../values/text.js';
+import { escapeControl, shorten } from '../../base/text.js';
+import type { TraceStore } from '../../replay/types.js';
+import { failureIn, recordedTests } from '../../run/tests.js';
 import { both, otherSide } from '../both.js';
 import type { Both, OutcomeDifference } from '../types.js';
 import { VALUE_WIDTH } from './values.js';

@@ -1,8 +1,8 @@
 // How the runs ended differently, and which root that goes back to.
 
 import { stripVTControlCharacters } from 'node:util';
-import { errorLine } from '../../reports/labels.js';
-import type { TraceStore } from '../../store/types.js';
+import { errorLine } from '../../../src/text/labels.js';
+import type { TraceStore } from '../../replay/types.js';
 import { isUnknown } from '../../values/datum.js';
 import { formatValue } from '../../values/format.js';
 import { both, SIDES } from '../both.js';

@@ -1,11 +1,11 @@
 // The runs as wholes: lines that ran in only one, and changes in calls and recursion depth.
 
 import { SiteKind } from '../../../recorder/format/unit.js';
-import type { Site } from '../../store/program-types.js';
+import type { Site } from '../../program/types.js';
+import { outlineOf } from '../../syntax/outline.js';
 import { both, ensure, otherSide, SIDES } from '../both.js';
 import type { Inquiry } from '../cause/inquiry.js';
 import type { Tally } from '../compare/tally.js';
-import { outlineOf } from '../source/outline.js';
 import type { Both, FunctionChange, LineRange, Side, TraceDiff } from '../types.js';
 
 const isLine = ({ kind }: Site) => kind !== SiteKind.Call && kind < SiteKind.LoopNext;

@@ -1,9 +1,9 @@
 // Two values that differ, as short texts that show the difference.
 
-import { errorLine } from '../../reports/labels.js';
+import { errorLine } from '../../../src/text/labels.js';
+import { escapeControl, shorten } from '../../base/text.js';
 import { ABSENT, isObject } from '../../values/datum.js';
 import { formatValue } from '../../values/format.js';
-import { escapeControl, shorten } from '../../values/text.js';
 import { both } from '../both.js';
 import { accessText, type Held, keysOf, knownText, type Leaf, WHOLE } from '../compare/values.js';
 import type { Both, ComparedValue } from '../types.js';

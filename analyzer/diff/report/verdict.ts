@@ -1,8 +1,8 @@
 // Turns what a comparison found into its result.
 
-import type { Site } from '../../store/program-types.js';
-import { NOT_RECORDED } from '../../store/stored.js';
-import { formatCount, plural } from '../../values/text.js';
+import { formatCount, plural } from '../../base/text.js';
+import { NOT_RECORDED } from '../../events/stored.js';
+import type { Site } from '../../program/types.js';
 import { MAX_PARTED_STEPS } from '../align/align.js';
 import { both, SIDES } from '../both.js';
 import type { Inquiry } from '../cause/inquiry.js';

@@ -1,19 +1,19 @@
 // One line for each difference.
 
 import { SiteKind } from '../../../recorder/format/unit.js';
-import { nodesAround } from '../../query/origin/source-tree.js';
-import { contains } from '../../query/origin/syntax.js';
-import { errorLine } from '../../reports/labels.js';
-import type { Loop, Site } from '../../store/program-types.js';
-import type { Cursor } from '../../store/types.js';
-import { escapeControl, formatCount, plural, shorten } from '../../values/text.js';
+import { errorLine } from '../../../src/text/labels.js';
+import { escapeControl, formatCount, plural, shorten } from '../../base/text.js';
+import type { Loop, Site } from '../../program/types.js';
+import type { Cursor } from '../../replay/types.js';
+import { contains } from '../../syntax/nodes.js';
+import { outlineOf } from '../../syntax/outline.js';
+import { nodesAround } from '../../syntax/source-tree.js';
 import type { Parting } from '../align/alignment.js';
 import { NONE } from '../align/tape.js';
 import { both, SIDES } from '../both.js';
 import type { Inquiry } from '../cause/inquiry.js';
 import type { Judge } from '../cause/judge.js';
 import type { Detail, Finding } from '../cause/origin.js';
-import { outlineOf } from '../source/outline.js';
 import type { Both, ComparedValue, Side } from '../types.js';
 import { describeLeaf, differingLines, VALUE_WIDTH } from './values.js';
 

@@ -1,12 +1,12 @@
 // Finds which files, functions and statements of two programs are the same, edited or not.
 
 import { SiteKind } from '../../../recorder/format/unit.js';
-import type { Program, Site, SourceFile, TracedFunction } from '../../store/program-types.js';
+import type { Program, Site, SourceFile, TracedFunction } from '../../program/types.js';
+import { outlineOf, ownTokens } from '../../syntax/outline.js';
+import { similarity, wordsOf } from '../../syntax/tokens.js';
 import { both, ensure } from '../both.js';
 import { bestPairs, equalPairs, fillGaps, Matching, type Pair } from '../sequence.js';
 import type { Both } from '../types.js';
-import { outlineOf, ownTokens } from './outline.js';
-import { similarity, wordsOf } from './tokens.js';
 
 /** How alike two things must be, from 0 to 1, to pass for versions of one. */
 const ALIKE = { sameName: 0.2, otherName: 0.5, statement: 0.45 };

@@ -1,11 +1,11 @@
 // Gives each statement an identity that both runs share, however the source was edited or moved.
 
 import { SiteKind } from '../../../recorder/format/unit.js';
-import type { Program, Site, SourceFile, TracedFunction } from '../../store/program-types.js';
+import type { Program, Site, SourceFile, TracedFunction } from '../../program/types.js';
+import { outlineOf, ownTokens, statementAround } from '../../syntax/outline.js';
 import { both, otherSide, SIDES } from '../both.js';
 import type { Pair } from '../sequence.js';
 import type { Both, Side } from '../types.js';
-import { outlineOf, ownTokens, statementAround } from './outline.js';
 import { isUnchanged, pairFiles, pairFunctions, pairStatements } from './pairing.js';
 
 /** A statement, a loop's next test, or a function's call or return, in one source or in both. */

@@ -1,5 +1,7 @@
 // A failed assertion's error has what it was given and what it expected.
 
+import { shorten } from '../../base/text.js';
+import { unwrapped } from '../../syntax/nodes.js';
 import {
   ABSENT,
   type Datum,
@@ -8,11 +10,9 @@ import {
   type ObjectView,
   sameDatum,
 } from '../../values/datum.js';
-import { shorten } from '../../values/text.js';
 import type { Lookup } from '../expression/certainty.js';
 import { isList } from '../expression/coerce.js';
 import { contentOf, isLiteral, nameOf, partOfLiteral, type Slot } from './properties.js';
-import { unwrapped } from './syntax.js';
 import type { Lead } from './trail.js';
 
 const MEMBERS_COMPARED = 100_000;

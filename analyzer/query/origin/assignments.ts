@@ -2,14 +2,14 @@
 
 import type { AnyNode } from 'acorn';
 import { SiteKind } from '../../../recorder/format/unit.js';
-import type { PropertyChange, VariableChange } from '../../store/types.js';
+import type { PropertyChange, VariableChange } from '../../replay/types.js';
+import { childrenOf, unwrapped } from '../../syntax/nodes.js';
+import { nodesAround } from '../../syntax/source-tree.js';
 import { type Datum, isObject, sameDatum } from '../../values/datum.js';
 import { followParameter } from './calls.js';
 import { Execution, memberOf } from './execution.js';
 import { followYield } from './promises.js';
 import { followItem, followSlot, partOfLiteral } from './properties.js';
-import { nodesAround } from './source-tree.js';
-import { childrenOf, unwrapped } from './syntax.js';
 import { arose, type Lead, lost, type Next, type Trail } from './trail.js';
 
 /** The way from the root of a pattern to one of its targets. */

@@ -2,7 +2,9 @@
 
 import type { AnyNode, Function as FunctionSyntax } from 'acorn';
 import { SiteKind } from '../../../recorder/format/unit.js';
-import type { Cursor, VariableChange } from '../../store/types.js';
+import type { Cursor, VariableChange } from '../../replay/types.js';
+import { childrenOf, isFunction } from '../../syntax/nodes.js';
+import { nodesAround } from '../../syntax/source-tree.js';
 import { isObject, sameDatum } from '../../values/datum.js';
 import { followSelection, isNamed, select } from './assignments.js';
 import {
@@ -15,8 +17,6 @@ import {
 } from './execution.js';
 import { followResolve, followScheduled, followThen } from './promises.js';
 import { followEqualPart, followItem, followSlot } from './properties.js';
-import { nodesAround } from './source-tree.js';
-import { childrenOf, isFunction } from './syntax.js';
 import { arose, type Lead, lost, type Next, type Trail } from './trail.js';
 
 /** `end` is at a return step. */

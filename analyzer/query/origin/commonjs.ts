@@ -1,9 +1,9 @@
 import { dirname, resolve } from 'node:path';
-import type { Site, SourceFile } from '../../store/program-types.js';
-import type { TraceStore } from '../../store/types.js';
+import type { Site, SourceFile } from '../../program/types.js';
+import type { TraceStore } from '../../replay/types.js';
+import { contains } from '../../syntax/nodes.js';
 import { type Datum, isObject, unknown } from '../../values/datum.js';
 import { isLineSite } from '../place.js';
-import { contains } from './syntax.js';
 
 const ENDINGS = ['', '.js', '.ts', '/index.js'];
 const SEARCHED_STEPS = 100_000;

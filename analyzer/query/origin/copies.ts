@@ -1,10 +1,10 @@
 // Rest patterns and built-ins such as `slice` copy values without a recorded write for each.
 
+import { pathsRead } from '../../syntax/nodes.js';
 import { type Datum, isObject, type ObjectView, sameDatum } from '../../values/datum.js';
 import { isCallable } from '../expression/coerce.js';
 import { slotsOf } from '../watch/contents.js';
 import type { Execution } from './execution.js';
-import { pathsRead } from './syntax.js';
 import type { Trail } from './trail.js';
 
 export interface Original {

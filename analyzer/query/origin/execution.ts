@@ -1,16 +1,16 @@
 // One run of one statement: the values of its parts, and the calls that it made.
 
 import type { AnyNode, CallExpression, NewExpression } from 'acorn';
-import type { Site, TracedFunction } from '../../store/program-types.js';
-import type { Change, Cursor, TraceStore } from '../../store/types.js';
+import type { Site, TracedFunction } from '../../program/types.js';
+import type { Change, Cursor, TraceStore } from '../../replay/types.js';
+import { isLoopUpdate } from '../../syntax/loop-update.js';
+import { contains, evaluatedNodes, unwrapped } from '../../syntax/nodes.js';
 import { ABSENT, type Datum, isObject, sameDatum, unknown } from '../../values/datum.js';
 import type { Lookup } from '../expression/certainty.js';
 import { compileExpression, type Environment } from '../expression/compile.js';
 import { StepEnvironment } from '../scope.js';
-import { isLoopUpdate } from '../watch/loop-update.js';
 import { exportsOf } from './commonjs.js';
 import { compileRecorded, syntaxAt } from './reads.js';
-import { contains, evaluatedNodes, unwrapped } from './syntax.js';
 
 export type CallSyntax = CallExpression | NewExpression;
 

@@ -1,10 +1,10 @@
 // A computation is where a value arises, unless it only carried on from a bad operand.
 
 import type { AnyNode } from 'acorn';
+import { unwrapped } from '../../syntax/nodes.js';
 import { type Datum, isObject, isUnknown } from '../../values/datum.js';
 import { isCallable } from '../expression/coerce.js';
 import { isSuspect } from './culprit.js';
-import { unwrapped } from './syntax.js';
 import type { Lead, Trail } from './trail.js';
 
 const isNotANumber = (value: Datum) =>

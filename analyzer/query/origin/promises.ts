@@ -2,11 +2,11 @@
 
 import type { AnyNode } from 'acorn';
 import { SiteKind } from '../../../recorder/format/unit.js';
+import { contains, isFunction, unwrapped } from '../../syntax/nodes.js';
 import { isUnknown, sameDatum } from '../../values/datum.js';
 import { isLineSite } from '../place.js';
 import { type CallSyntax, calleeName, Execution, isCallSyntax, receiverOf } from './execution.js';
 import { followEqualPart } from './properties.js';
-import { contains, isFunction, unwrapped } from './syntax.js';
 import type { Lead, Next, Trail } from './trail.js';
 
 const SEARCHED_STEPS = 1000;

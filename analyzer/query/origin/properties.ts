@@ -3,7 +3,9 @@
 import type { AnyNode, ArrayExpression, ObjectExpression } from 'acorn';
 import { Op } from '../../../recorder/format/events.js';
 import { SiteKind } from '../../../recorder/format/unit.js';
-import type { Change, ObjectChange } from '../../store/types.js';
+import type { Change, ObjectChange } from '../../replay/types.js';
+import { isPath, pathsRead, unwrapped } from '../../syntax/nodes.js';
+import { nodesAround } from '../../syntax/source-tree.js';
 import {
   ABSENT,
   arrayIndex,
@@ -29,8 +31,6 @@ import {
   isCallSyntax,
   memberOf,
 } from './execution.js';
-import { nodesAround } from './source-tree.js';
-import { isPath, pathsRead, unwrapped } from './syntax.js';
 import { arose, type Lead, lost, type Next, type Trail } from './trail.js';
 
 /** A property, an item or a map's entry. */

@@ -2,16 +2,16 @@
 
 import type { AnyNode, Expression as Syntax } from 'acorn';
 import { SiteKind } from '../../../recorder/format/unit.js';
-import type { Site } from '../../store/program-types.js';
-import type { Cursor } from '../../store/types.js';
+import type { Site } from '../../program/types.js';
+import type { Cursor } from '../../replay/types.js';
+import { headOf, pathsRead } from '../../syntax/nodes.js';
+import { nodesAround } from '../../syntax/source-tree.js';
 import { type Datum, isObject } from '../../values/datum.js';
 import { isFailure } from '../expression/certainty.js';
 import { isCallable } from '../expression/coerce.js';
 import { compileNode, type Expression, type ResultSource } from '../expression/compile.js';
 import { isBuiltInName, StepEnvironment } from '../scope.js';
 import { QuerySyntaxError } from '../syntax-error.js';
-import { nodesAround } from './source-tree.js';
-import { headOf, pathsRead } from './syntax.js';
 
 export interface Read {
   /** As written, such as `item.price`. */

@@ -1,7 +1,7 @@
 // The links that `why` finds, and the state of the search between them.
 
 import type { AnyNode } from 'acorn';
-import type { Cursor, Step, TraceStore } from '../../store/types.js';
+import type { Cursor, Step, TraceStore } from '../../replay/types.js';
 import type { Datum } from '../../values/datum.js';
 import type { Execution, Place } from './execution.js';
 

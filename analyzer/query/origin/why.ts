@@ -3,17 +3,18 @@
 
 import type { AnyNode } from 'acorn';
 import { SiteKind } from '../../../recorder/format/unit.js';
-import type { Cursor, TraceStore } from '../../store/types.js';
-import { UserError } from '../../user-error.js';
+import { runToEnd, type Task } from '../../base/task.js';
+import { plural, shorten } from '../../base/text.js';
+import { usageError } from '../../base/user-error.js';
+import type { Cursor, TraceStore } from '../../replay/types.js';
+import { unwrapped } from '../../syntax/nodes.js';
 import { type Datum, isObject, isUnknown, sameDatum } from '../../values/datum.js';
 import { formatValue } from '../../values/format.js';
-import { plural, shorten } from '../../values/text.js';
 import { isRecorded } from '../expression/certainty.js';
 import { truthy } from '../expression/coerce.js';
 import { compileExpression } from '../expression/compile.js';
 import { evaluateOrRefuse, lastStepWith, requireValues } from '../scope.js';
 import { parametersOf } from '../step-details.js';
-import { runToEnd, type Task } from '../task.js';
 import { differingPart } from './assertions.js';
 import { followThrow, followWrite } from './assignments.js';
 import { followCall, followReturn } from './calls.js';
@@ -23,7 +24,6 @@ import { followOperand } from './operands.js';
 import { followYield } from './promises.js';
 import { followSlot, nameOf } from './properties.js';
 import { type Read, statementReads } from './reads.js';
-import { unwrapped } from './syntax.js';
 import { arose, type Ending, type Lead, type Link, lost, type Next, Trail } from './trail.js';
 
 export interface Origin {
@@ -225,7 +225,7 @@ function firstLead(
 ): [Lead, string[]] {
   const cursor = store.cursor(step);
   if (expression === undefined && isUnplaced(store, cursor)) {
-    throw new UserError(
+    throw usageError(
       `No traced statement threw the error; step ${step} is only the last before it. Name a value to follow.`,
     );
   }
@@ -249,7 +249,7 @@ function firstLead(
     return firstLead(store, { step, expression: '$error' });
   const names = cursor.variables(level).filter(({ name }) => name !== 'this');
   const example = names.length > 0 ? `, such as ${names[0].name}` : '';
-  throw new UserError(
+  throw usageError(
     `Step ${step} reads nothing to follow. Name a variable or a property${example}.`,
   );
 }
@@ -317,9 +317,7 @@ export function stepToAskAt(trace: TraceStore, expression: string | undefined): 
   const last = trace.resolveStep(trace.failure ? 'error' : 'end');
   if (expression !== undefined) return lastStepWith(trace, compileExpression(expression), last);
   if (trace.failure) return last;
-  throw new UserError(
-    'No exception ended this run. Name a value, as in `rtrace why total --at 120`.',
-  );
+  throw usageError('No exception ended this run. Name a value, as in `rtrace why total --at 120`.');
 }
 
 /** `findOrigin`, run to its end. */

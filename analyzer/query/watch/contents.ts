@@ -1,6 +1,6 @@
 // The objects inside a watched value, so that a change through any alias is noticed.
 
-import type { Cursor } from '../../store/types.js';
+import type { Cursor } from '../../replay/types.js';
 import {
   ABSENT,
   arrayIndex,

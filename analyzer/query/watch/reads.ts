@@ -1,8 +1,8 @@
 // What one evaluation read of recorded objects, and so which writes can change its result.
 
 import { Op } from '../../../recorder/format/events.js';
-import { getThroughPrototypes } from '../../store/heap-view.js';
-import type { ObjectChange, PropertyChange } from '../../store/types.js';
+import { getThroughPrototypes } from '../../heap/heap-view.js';
+import type { ObjectChange, PropertyChange } from '../../replay/types.js';
 import {
   ABSENT,
   type Absent,

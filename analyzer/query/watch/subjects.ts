@@ -1,12 +1,12 @@
 // The objects that a watched expression depends on, and what a write to one does to its value.
 
-import type { Cursor, ObjectChange, PropertyChange } from '../../store/types.js';
+import { MultiMap } from '../../base/multi-map.js';
+import type { Cursor, ObjectChange, PropertyChange } from '../../replay/types.js';
+import { isPath, unwrapped } from '../../syntax/nodes.js';
 import { ABSENT, type Datum, isObject, type ObjectView } from '../../values/datum.js';
 import { isFailure, type Lookup } from '../expression/certainty.js';
 import type { Environment, Expression } from '../expression/compile.js';
-import { isPath, unwrapped } from '../origin/syntax.js';
 import { Contents, isSameResult, token } from './contents.js';
-import { MultiMap } from './multi-map.js';
 import { type ObjectReads, Reads } from './reads.js';
 
 /**

@@ -5,8 +5,12 @@
 
 import { GLOBAL_ID } from '../../../recorder/format/events.js';
 import { SiteKind } from '../../../recorder/format/unit.js';
-import { describeFrame } from '../../store/frames.js';
-import type { Site, TracedFunction, Variable } from '../../store/program-types.js';
+import { MultiMap } from '../../base/multi-map.js';
+import type { Stream } from '../../base/task.js';
+import { formatCount } from '../../base/text.js';
+import { usageError } from '../../base/user-error.js';
+import type { Site, TracedFunction, Variable } from '../../program/types.js';
+import { describeFrame } from '../../replay/frames.js';
 import type {
   Binding,
   Change,
@@ -15,18 +19,14 @@ import type {
   PropertyChange,
   Step,
   TraceStore,
-} from '../../store/types.js';
-import { UserError } from '../../user-error.js';
+} from '../../replay/types.js';
+import { isLoopUpdate } from '../../syntax/loop-update.js';
 import { ABSENT, type Datum, isObject, type ObjectView } from '../../values/datum.js';
-import { formatCount } from '../../values/text.js';
 import type { Lookup } from '../expression/certainty.js';
 import type { Expression } from '../expression/compile.js';
 import { checkNames, requireValues } from '../scope.js';
 import type { Named } from '../step-details.js';
-import type { Stream } from '../task.js';
 import { isSameResult, OBJECT_LIMIT } from './contents.js';
-import { isLoopUpdate } from './loop-update.js';
-import { MultiMap } from './multi-map.js';
 import { type Difference, type Subject, Subjects } from './subjects.js';
 
 /** The statement behind a write. */
@@ -104,9 +104,7 @@ export class Watch {
       at ? bindingOf(name) : store.program.variableNames.has(name),
     );
     if (this.names.length === 0) {
-      throw new UserError(
-        `${expression.text} names no variable. Try one like total or cart.items.`,
-      );
+      throw usageError(`${expression.text} names no variable. Try one like total or cart.items.`);
     }
     this.cursor = cursor;
     this.anchor = at && this.names.flatMap((name) => bindingOf(name) ?? []);

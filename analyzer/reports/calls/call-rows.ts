@@ -1,7 +1,7 @@
 // Calls in the order in which they start or end, each with its place in the tree.
 
-import type { Cursor, Step, TraceStore } from '../../store/types.js';
-import { UserError } from '../../user-error.js';
+import { usageError } from '../../base/user-error.js';
+import type { Cursor, Step, TraceStore } from '../../replay/types.js';
 import type { Datum } from '../../values/datum.js';
 import { Ancestry, type Call } from '../ancestry.js';
 import { type CallEnd, type CallEntry, endAt, entryAt } from '../call.js';
@@ -50,7 +50,7 @@ class RowMaker {
 
   constructor(store: TraceStore, { pattern, depth }: CallsOptions) {
     if (pattern?.includes('(') && !store.run.values) {
-      throw new UserError('This trace has no values to match. Give only the name of the function.');
+      throw usageError('This trace has no values to match. Give only the name of the function.');
     }
     this.#selects = pattern === undefined ? undefined : compilePattern(store.program, pattern);
     this.#depth = depth ?? Number.POSITIVE_INFINITY;

@@ -1,6 +1,6 @@
 // The call tree one level at a time, for browsing.
 
-import type { Cursor, TraceStore } from '../../store/types.js';
+import type { Cursor, TraceStore } from '../../replay/types.js';
 import { type CallEnd, type CallEntry, endAt, entryAt, entrySteps } from '../call.js';
 
 export interface CallNode extends CallEntry {

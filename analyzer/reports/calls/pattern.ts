@@ -2,12 +2,12 @@
 
 import type { ObjectExpression } from 'acorn';
 import { type AnyNode, parseExpressionAt } from 'acorn';
-import type { Program } from '../../store/program-types.js';
-import type { Cursor } from '../../store/types.js';
-import { UserError } from '../../user-error.js';
+import { plural } from '../../base/text.js';
+import { usageError } from '../../base/user-error.js';
+import type { Program } from '../../program/types.js';
+import type { Cursor } from '../../replay/types.js';
+import { argumentList, restItems, type Shape, signatureOf } from '../../syntax/signature.js';
 import { ABSENT, type Absent, type Datum, isObject } from '../../values/datum.js';
-import { plural } from '../../values/text.js';
-import { argumentList, restItems, type Shape, signatureOf } from '../signature.js';
 
 type Matcher = (value: Datum | Absent) => boolean;
 
@@ -18,7 +18,7 @@ const NAMED_VALUES = new Map<string, Datum>([
 ]);
 
 function refuse(pattern: string, cause: string): never {
-  throw new UserError(
+  throw usageError(
     `Cannot read the pattern ${pattern}: ${cause}. Give literals, or _ for any value, as in path(_, "b").`,
   );
 }
@@ -153,7 +153,7 @@ export function compilePattern(program: Program, text: string): (cursor: Cursor)
       fn.parameters.map((parameter) => parameter.name),
       String,
     );
-    throw new UserError(
+    throw usageError(
       `${name}(${names}) has ${plural(signatureOf(fn).length, 'parameter')}, and the pattern has ${nodes.length}. Leave some out.`,
     );
   }

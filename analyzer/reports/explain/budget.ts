@@ -1,7 +1,7 @@
 // Fits sections of facts into a number of characters, the most useful facts first.
 
-import { safeJson, shorten } from '../../values/text.js';
-import { codeBlock } from '../markdown.js';
+import { codeBlock } from '../../../src/text/markdown.js';
+import { safeJson, shorten } from '../../base/text.js';
 
 export const DEFAULT_BUDGET = 8000;
 export const LEAST_BUDGET = 100;

@@ -2,21 +2,21 @@
 
 import { stripVTControlCharacters } from 'node:util';
 import { SiteKind } from '../../../recorder/format/unit.js';
+import { briefError, placeOf, shellWord } from '../../../src/text/labels.js';
+import { overflowLines } from '../../../src/text/reports/recursion.js';
+import { escapeLines, formatCount, plural, shorten } from '../../base/text.js';
+import { usageError } from '../../base/user-error.js';
+import type { Site } from '../../program/types.js';
 import { isUnplaced } from '../../query/origin/why.js';
-import { openStore } from '../../store/open.js';
-import { programOutput } from '../../store/program-output.js';
-import type { Site } from '../../store/program-types.js';
-import type { TraceStore } from '../../store/types.js';
-import { UserError } from '../../user-error.js';
+import { openStore } from '../../replay/open.js';
+import { programOutput } from '../../replay/program-output.js';
+import type { TraceStore } from '../../replay/types.js';
+import { partOf } from '../../run/narrow.js';
+import { type LocatedTest, narrowToTests, testsShown } from '../../run/select-test.js';
+import { NAME_SEPARATOR, recordedTests } from '../../run/tests.js';
 import { errorText } from '../../values/contents.js';
 import { type Datum, isObject } from '../../values/datum.js';
-import { escapeLines, formatCount, plural, shorten } from '../../values/text.js';
-import { briefError, placeOf, shellWord } from '../labels.js';
-import { partOf } from '../parts/narrow.js';
-import { type LocatedTest, narrowToTests, testsShown } from '../parts/select-test.js';
-import { NAME_SEPARATOR, recordedTests } from '../parts/tests.js';
 import { describeOverflow, isStackOverflow } from '../recursion/overflow.js';
-import { overflowLines } from '../recursion/summary-text.js';
 import {
   DEFAULT_BUDGET,
   type Facts,
@@ -235,7 +235,7 @@ export function explain(
   { budget = DEFAULT_BUDGET, format = 'markdown' }: ExplainOptions = {},
 ): string {
   if (!(budget >= LEAST_BUDGET)) {
-    throw new UserError(
+    throw usageError(
       `A budget of ${budget} characters holds nothing. Give at least ${LEAST_BUDGET}.`,
     );
   }

@@ -1,13 +1,13 @@
 // The way to a step, walked backward, with finished calls, loops and recursion folded.
 
-import type { Loop, TracedFunction } from '../../store/program-types.js';
-import { stepLog } from '../../store/step-log.js';
-import type { Cursor, TraceStore } from '../../store/types.js';
-import { plural } from '../../values/text.js';
+import { callLabel, entryLabel, placeOf, safeName } from '../../../src/text/labels.js';
+import { plural } from '../../base/text.js';
+import type { Loop, TracedFunction } from '../../program/types.js';
+import type { Cursor, TraceStore } from '../../replay/types.js';
+import { partOf } from '../../run/narrow.js';
+import { rangeIndex } from '../../run/ranges.js';
 import { endAt, entryOf } from '../call.js';
-import { callLabel, entryLabel, placeOf, safeName } from '../labels.js';
-import { partOf } from '../parts/narrow.js';
-import { rangeIndex } from '../parts/ranges.js';
+import { stepLog } from '../step-log.js';
 import type { Item } from './budget.js';
 import { assignments, foldItem, oneLine, printedValues, where } from './wording.js';
 

@@ -1,14 +1,14 @@
 // What stood at the failing step: its statement, its stack, and where its values came from.
 
+import { briefValue, linkWords, safeName, sourceOf } from '../../../src/text/labels.js';
+import { escapeControl, plural, shorten } from '../../base/text.js';
+import { UserError } from '../../base/user-error.js';
+import type { Site, TracedFunction } from '../../program/types.js';
 import { statementReads } from '../../query/origin/reads.js';
 import { why } from '../../query/origin/why.js';
-import { describeFrame } from '../../store/frames.js';
-import type { Site, TracedFunction } from '../../store/program-types.js';
-import type { Cursor, Frame, NamedValue, TraceStore } from '../../store/types.js';
-import { UserError } from '../../user-error.js';
+import { describeFrame } from '../../replay/frames.js';
+import type { Cursor, Frame, NamedValue, TraceStore } from '../../replay/types.js';
 import { ABSENT, type Datum, isObject } from '../../values/datum.js';
-import { escapeControl, plural, shorten } from '../../values/text.js';
-import { briefValue, linkWords, safeName, sourceOf } from '../labels.js';
 import type { Item } from './budget.js';
 import { assignments, foldItem, oneLine, printedValues, textItem, where } from './wording.js';
 

@@ -1,9 +1,9 @@
 // Pieces that the sections of an explanation share.
 
-import type { Step } from '../../store/types.js';
+import { briefValue, safeName } from '../../../src/text/labels.js';
+import { escapeControl, shorten } from '../../base/text.js';
+import type { Step } from '../../replay/types.js';
 import { type Datum, isUnknown } from '../../values/datum.js';
-import { escapeControl, shorten } from '../../values/text.js';
-import { briefValue, safeName } from '../labels.js';
 import type { Item } from './budget.js';
 
 const MOST_VALUES = 8;

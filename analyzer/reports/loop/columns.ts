@@ -1,11 +1,11 @@
 // Finds what a loop changes: what it assigns, and what is seen to differ between its first rows.
 
+import { briefValue } from '../../../src/text/labels.js';
+import type { Loop } from '../../program/types.js';
 import type { Environment } from '../../query/expression/compile.js';
-import type { Loop } from '../../store/program-types.js';
-import type { TraceStore } from '../../store/types.js';
+import type { TraceStore } from '../../replay/types.js';
 import { ABSENT, type Absent, type Datum, isObject, sameDatum } from '../../values/datum.js';
 import { Fingerprints, INCOMPARABLE } from '../fingerprint.js';
-import { briefValue } from '../labels.js';
 import { shapeOf } from './find-loop.js';
 import { iterationsOf, type LoopRun, outerCounters } from './iterations.js';
 

@@ -1,9 +1,9 @@
 // Walks a trace, and stops before each run of a loop and after each of its iterations.
 
+import type { Loop, Site } from '../../program/types.js';
 import type { Environment } from '../../query/expression/compile.js';
 import { StepEnvironment } from '../../query/scope.js';
-import type { Loop, Site } from '../../store/program-types.js';
-import type { Cursor, Interest, TraceStore, VariableChange } from '../../store/types.js';
+import type { Cursor, Interest, TraceStore, VariableChange } from '../../replay/types.js';
 import { ABSENT, type Absent, type Datum, isObject } from '../../values/datum.js';
 import { isInside, type LoopShape, shapeOf } from './find-loop.js';
 

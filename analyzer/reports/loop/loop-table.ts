@@ -1,9 +1,9 @@
 // A row for each iteration of a loop.
 
+import type { Loop } from '../../program/types.js';
 import { compileExpression, type Environment } from '../../query/expression/compile.js';
 import { checkNames } from '../../query/scope.js';
-import type { Loop } from '../../store/program-types.js';
-import type { Step, TraceStore } from '../../store/types.js';
+import type { Step, TraceStore } from '../../replay/types.js';
 import { ABSENT, type Absent, type Datum, isUnknown } from '../../values/datum.js';
 import { findColumns, readPath } from './columns.js';
 import { findLoop, isInside, shapeOf } from './find-loop.js';

@@ -1,8 +1,8 @@
 // Finds the functions that recurse: those that ran under themselves, and those in between.
 
-import type { Task } from '../../query/task.js';
-import type { TracedFunction } from '../../store/program-types.js';
-import type { TraceStore } from '../../store/types.js';
+import type { Task } from '../../base/task.js';
+import type { TracedFunction } from '../../program/types.js';
+import type { TraceStore } from '../../replay/types.js';
 import { Ancestry, type Call } from '../ancestry.js';
 import { isStackOverflow } from './overflow.js';
 

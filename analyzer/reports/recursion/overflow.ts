@@ -1,7 +1,7 @@
 // What filled the stack, and how its arguments moved on the way down.
 
-import type { TracedFunction } from '../../store/program-types.js';
-import type { Cursor, Frame, TraceStore } from '../../store/types.js';
+import type { TracedFunction } from '../../program/types.js';
+import type { Cursor, Frame, TraceStore } from '../../replay/types.js';
 import { type Datum, isObject, isUnknown, sameDatum } from '../../values/datum.js';
 import { type CallEntry, entryAt } from '../call.js';
 

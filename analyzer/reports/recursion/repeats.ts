@@ -1,6 +1,6 @@
 // Counts the calls of one function whose arguments equal those of an earlier call.
 
-import type { Cursor } from '../../store/types.js';
+import type { Cursor } from '../../replay/types.js';
 import { ABSENT, isObject } from '../../values/datum.js';
 import { type Fingerprints, INCOMPARABLE, mix } from '../fingerprint.js';
 

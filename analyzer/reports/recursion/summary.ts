@@ -1,8 +1,8 @@
 // How each recursive function recursed.
 
-import { runToEnd, type Task } from '../../query/task.js';
-import type { Site, TracedFunction } from '../../store/program-types.js';
-import type { Cursor, TraceStore } from '../../store/types.js';
+import { runToEnd, type Task } from '../../base/task.js';
+import type { Site, TracedFunction } from '../../program/types.js';
+import type { Cursor, TraceStore } from '../../replay/types.js';
 import { Ancestry, type Call } from '../ancestry.js';
 import { Fingerprints } from '../fingerprint.js';
 import { findCycles } from './cycles.js';

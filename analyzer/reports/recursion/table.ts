@@ -1,7 +1,7 @@
 // A row for each call of one function.
 
-import type { TracedFunction } from '../../store/program-types.js';
-import type { Step, TraceStore } from '../../store/types.js';
+import type { TracedFunction } from '../../program/types.js';
+import type { Step, TraceStore } from '../../replay/types.js';
 import { Ancestry, type Call } from '../ancestry.js';
 import { type CallEnd, type CallEntry, entryAt } from '../call.js';
 import { Lookahead } from '../lookahead.js';

@@ -1,18 +1,18 @@
 import { type Command, Option } from 'commander';
+import { usageError } from '../../../analyzer/base/user-error.js';
+import type { TraceStore } from '../../../analyzer/replay/types.js';
 import { type CallRow, callRows } from '../../../analyzer/reports/calls/call-rows.js';
-import { dotLines, foldNote, mermaidLines } from '../../../analyzer/reports/calls/diagrams.js';
+import { callRecord } from '../../operations/report-json.js';
+import { colour } from '../../text/colour.js';
+import { endLabel } from '../../text/labels.js';
+import { dotLines, foldNote, mermaidLines } from '../../text/reports/call-diagrams.js';
 import {
   type Outline,
   type OutlineNode,
   outlineOf,
   rowLabel,
   walkOutline,
-} from '../../../analyzer/reports/calls/outline.js';
-import { callRecord } from '../../../analyzer/reports/json.js';
-import { endLabel } from '../../../analyzer/reports/labels.js';
-import type { TraceStore } from '../../../analyzer/store/types.js';
-import { UserError } from '../../../analyzer/user-error.js';
-import { colour } from '../colour.js';
+} from '../../text/reports/call-outline.js';
 import { openForCommand } from '../open.js';
 import { examples, jsonOption, limitOption, traceAndOperand, wholeNumber } from '../options.js';
 import {
@@ -113,7 +113,7 @@ function printCalls(store: TraceStore, rows: Iterable<CallRow>, options: Options
 function calls(first: string | undefined, second: string | undefined, options: Options): void {
   const [path, pattern] = traceAndOperand(first, second);
   if (options.postOrder && options.format !== 'text') {
-    throw new UserError('A diagram has no order of lines. Leave out --post-order or --format.');
+    throw usageError('A diagram has no order of lines. Leave out --post-order or --format.');
   }
   const store = openForCommand(path, options);
   let found = false;

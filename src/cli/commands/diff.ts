@@ -1,13 +1,13 @@
 import { existsSync } from 'node:fs';
 import { isatty } from 'node:tty';
 import { type Command, InvalidArgumentError, Option } from 'commander';
+import { usageError } from '../../../analyzer/base/user-error.js';
 import { both } from '../../../analyzer/diff/both.js';
 import { compareProcesses } from '../../../analyzer/diff/processes.js';
 import { nthCall } from '../../../analyzer/diff/selection.js';
 import type { Both } from '../../../analyzer/diff/types.js';
-import type { TraceStore } from '../../../analyzer/store/types.js';
-import { UserError } from '../../../analyzer/user-error.js';
-import { diffReport } from '../diff-report.js';
+import type { TraceStore } from '../../../analyzer/replay/types.js';
+import { diffReport } from '../../text/diff/report.js';
 import { ExitCode } from '../exit-code.js';
 import { openForCommand } from '../open.js';
 import {
@@ -54,7 +54,7 @@ function pathsFrom(
   if (options.calls || options.at) return { good: bad, bad };
   const good = `${bad.replace(/\.rtr$/, '')}.old.rtr`;
   if (existsSync(bad) && !existsSync(good)) {
-    throw new UserError(
+    throw usageError(
       `There is no earlier trace ${good} to compare ${bad} with. Record again, or give two traces.`,
     );
   }
@@ -68,7 +68,7 @@ function chosenSteps(
   if (at) return both((side) => stores[side].resolveStep(at[side]));
   if (!calls) return undefined;
   if (fn === undefined)
-    throw new UserError('--calls counts the calls of one function. Name it with --fn.');
+    throw usageError('--calls counts the calls of one function. Name it with --fn.');
   return both((side) => nthCall(stores[side], fn, calls[side]));
 }
 
@@ -78,7 +78,7 @@ async function diff(
   options: Options,
 ): Promise<void> {
   if (options.interactive && !(isatty(0) && isatty(1))) {
-    throw new UserError('-i needs a terminal. Leave it out for the report as text.');
+    throw usageError('-i needs a terminal. Leave it out for the report as text.');
   }
   const paths = pathsFrom(first, second, options);
   const good = openForCommand(paths.good, options);

@@ -1,7 +1,7 @@
 import type { Command } from 'commander';
-import { type DumpedEvent, type DumpedRecord, RawTrace } from '../../../analyzer/store/raw.js';
-import { escapeControl, plural, safeJson, shorten } from '../../../analyzer/values/text.js';
-import { colour } from '../colour.js';
+import { escapeControl, plural, safeJson, shorten } from '../../../analyzer/base/text.js';
+import { type DumpedEvent, type DumpedRecord, RawTrace } from '../../../analyzer/events/raw.js';
+import { colour } from '../../text/colour.js';
 import { examples, jsonOption, limitOption, withTrace } from '../options.js';
 import { type ListingOptions, noteCut, print, rowLimit, warn, write } from '../output.js';
 

@@ -1,13 +1,13 @@
 import { closeSync, existsSync, openSync, readSync, statSync, writeFileSync } from 'node:fs';
 import { type Command, Option } from 'commander';
+import { escapeControl, plural } from '../../../analyzer/base/text.js';
+import { errorCode, usageError } from '../../../analyzer/base/user-error.js';
 import {
   type ExportOptions,
   fitExport,
   perfettoFile,
   speedscopeFile,
 } from '../../../analyzer/reports/export.js';
-import { errorCode, UserError } from '../../../analyzer/user-error.js';
-import { escapeControl, plural } from '../../../analyzer/values/text.js';
 import { MAGIC } from '../../../recorder/format/records.js';
 import { openForCommand } from '../open.js';
 import { examples, jsonOption, wholeNumberOrAll, withTrace } from '../options.js';
@@ -41,7 +41,7 @@ function isTrace(path: string): boolean {
 
 function writePieces(path: string, pieces: Iterable<string>): void {
   try {
-    if (isTrace(path)) throw new UserError(`${path} is a trace. Give -o another name.`);
+    if (isTrace(path)) throw usageError(`${path} is a trace. Give -o another name.`);
     const fd = openSync(path, 'w');
     let pending = '';
     for (const piece of pieces) {
@@ -55,7 +55,7 @@ function writePieces(path: string, pieces: Iterable<string>): void {
   } catch (error) {
     const code = errorCode(error);
     if (code === undefined) throw error;
-    throw new UserError(`Cannot write ${path} (${code}). Give -o another path.`);
+    throw usageError(`Cannot write ${path} (${code}). Give -o another path.`);
   }
 }
 

@@ -1,9 +1,9 @@
 import type { Command } from 'commander';
+import { usageError } from '../../../analyzer/base/user-error.js';
 import { compileExpression } from '../../../analyzer/query/expression/compile.js';
 import { Watch } from '../../../analyzer/query/watch/watch.js';
-import { UserError } from '../../../analyzer/user-error.js';
-import { changeJson } from '../answer-json.js';
-import { changeLine } from '../answer-text.js';
+import { changeJson } from '../../operations/answer-json.js';
+import { changeLine } from '../../text/answers.js';
 import { openForCommand } from '../open.js';
 import {
   examples,
@@ -26,9 +26,9 @@ interface Options extends ListingOptions {
 function history(first: string | undefined, second: string | undefined, options: Options): void {
   const [path, text] = traceAndOperand(first, second);
   if (text === undefined)
-    throw new UserError('Give a variable or a property, as in `rtrace history total`.');
+    throw usageError('Give a variable or a property, as in `rtrace history total`.');
   if (options.frame !== undefined && options.at === undefined) {
-    throw new UserError('--frame needs --at, to say whose stack it counts in.');
+    throw usageError('--frame needs --at, to say whose stack it counts in.');
   }
   const expression = compileExpression(text);
   const trace = openForCommand(path, options);

@@ -1,17 +1,17 @@
 import type { Command } from 'commander';
-import { testRecord } from '../../../analyzer/reports/json.js';
-import { errorLine } from '../../../analyzer/reports/labels.js';
-import { stepCount } from '../../../analyzer/reports/parts/narrow.js';
-import { testsShown } from '../../../analyzer/reports/parts/select-test.js';
-import { shownPath } from '../../../analyzer/store/source-file.js';
-import type { TraceStore } from '../../../analyzer/store/types.js';
+import { escapeControl, formatCount, plural } from '../../../analyzer/base/text.js';
+import { shownPath } from '../../../analyzer/program/source-file.js';
+import type { TraceStore } from '../../../analyzer/replay/types.js';
+import { stepCount } from '../../../analyzer/run/narrow.js';
+import { testsShown } from '../../../analyzer/run/select-test.js';
 import { toValue } from '../../../analyzer/values/json.js';
-import { escapeControl, formatCount, plural } from '../../../analyzer/values/text.js';
-import { colour } from '../colour.js';
+import { testRecord } from '../../operations/report-json.js';
+import { colour } from '../../text/colour.js';
+import { errorLine } from '../../text/labels.js';
+import { testListing } from '../../text/tests.js';
 import { openForCommand } from '../open.js';
 import { examples, jsonOption, withTrace } from '../options.js';
 import { print, printJson } from '../output.js';
-import { testListing } from '../test-listing.js';
 
 const LISTED = 20;
 const ERROR_WIDTH = 300;

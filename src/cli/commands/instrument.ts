@@ -1,15 +1,15 @@
 import { readFileSync } from 'node:fs';
 import { resolve } from 'node:path';
 import type { Command } from 'commander';
-import { errorCode, UserError } from '../../../analyzer/user-error.js';
-import { escapeControl } from '../../../analyzer/values/text.js';
+import { escapeControl } from '../../../analyzer/base/text.js';
+import { errorCode, usageError } from '../../../analyzer/base/user-error.js';
+import { newRun } from '../../../recorder/base/run.js';
+import { readSettings } from '../../../recorder/base/settings.js';
 import { FIRST_SITE } from '../../../recorder/format/events.js';
 import { declaredFormat, hasTypeScriptName, textOf } from '../../../recorder/hooks/source-file.js';
 import { relocate } from '../../../recorder/instrument/generated-code.js';
 import { isRefusal } from '../../../recorder/prepare/prepared.js';
 import { newAddress, ServiceClient } from '../../../recorder/service/client.js';
-import { newRun } from '../../../recorder/session/run.js';
-import { readSettings } from '../../../recorder/session/settings.js';
 import { newTraceMemory } from '../../../recorder/writer/trace-writer.js';
 import { collect, examples } from '../options.js';
 import { write } from '../output.js';
@@ -19,7 +19,7 @@ function readSource(file: string): string {
     return textOf(readFileSync(file));
   } catch (error) {
     const cause = errorCode(error) === 'ENOENT' ? 'There is no file' : 'Cannot read';
-    throw new UserError(`${cause} ${file}. Give a JavaScript or TypeScript file.`);
+    throw usageError(`${cause} ${file}. Give a JavaScript or TypeScript file.`);
   }
 }
 
@@ -37,7 +37,7 @@ function instrument(file: string, options: { values: boolean; redact?: string[] 
   const source = { path, name: path, text, format, typescript: hasTypeScriptName(path) };
   const prepared = service.call('prepare', source);
   if (prepared === undefined) throw new Error('The instrumenting thread did not start.');
-  if (isRefusal(prepared)) throw new UserError(`${file} would run untouched: ${prepared.refused}.`);
+  if (isRefusal(prepared)) throw usageError(`${file} would run untouched: ${prepared.refused}.`);
 
   relocate(prepared.code, prepared.relocations, FIRST_SITE);
   const code = textOf(prepared.code);

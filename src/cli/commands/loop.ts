@@ -1,9 +1,9 @@
 import type { Command } from 'commander';
-import { iterationRecord } from '../../../analyzer/reports/json.js';
-import { briefValue, placeOf, safeName, sourceOf } from '../../../analyzer/reports/labels.js';
+import { usageError } from '../../../analyzer/base/user-error.js';
 import { type LoopRow, loopTable } from '../../../analyzer/reports/loop/loop-table.js';
-import { UserError } from '../../../analyzer/user-error.js';
 import { ABSENT } from '../../../analyzer/values/datum.js';
+import { iterationRecord } from '../../operations/report-json.js';
+import { briefValue, placeOf, safeName, sourceOf } from '../../text/labels.js';
 import { openForCommand } from '../open.js';
 import { collect, DEFAULT_TRACE, examples, jsonOption, limitOption } from '../options.js';
 import { outputWidth, print, warn } from '../output.js';
@@ -21,7 +21,7 @@ function loop(words: string[], options: Options): void {
     words.length > 0 && !PLACE.test(words[0]) && (words.length > 1 || words[0].endsWith('.rtr'));
   const [path, place, ...expressions] = namesTrace ? words : [DEFAULT_TRACE, ...words];
   if (place === undefined) {
-    throw new UserError("Give the loop's file and line, as in `rtrace loop sort.js:12`.");
+    throw usageError("Give the loop's file and line, as in `rtrace loop sort.js:12`.");
   }
   const store = openForCommand(path, options);
   const table = loopTable(store, place, [...expressions, ...(options.print ?? [])]);

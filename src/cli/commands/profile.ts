@@ -1,6 +1,6 @@
 import { type Command, InvalidArgumentError } from 'commander';
-import { profileReport } from '../../../analyzer/reports/json.js';
-import { placeOf, safeName } from '../../../analyzer/reports/labels.js';
+import { escapeControl, formatCount, plural, shorten } from '../../../analyzer/base/text.js';
+import type { TracedFunction } from '../../../analyzer/program/types.js';
 import {
   type Cost,
   type FunctionCost,
@@ -10,8 +10,8 @@ import {
   SORT_KEYS,
   type SortKey,
 } from '../../../analyzer/reports/profile.js';
-import type { TracedFunction } from '../../../analyzer/store/program-types.js';
-import { escapeControl, formatCount, plural, shorten } from '../../../analyzer/values/text.js';
+import { profileReport } from '../../operations/report-json.js';
+import { placeOf, safeName } from '../../text/labels.js';
 import { openForCommand } from '../open.js';
 import { examples, jsonOption, limitOption, withTrace } from '../options.js';
 import { type ListingOptions, noteCut, print, printJson, rowLimit } from '../output.js';

@@ -1,8 +1,8 @@
 import type { Command } from 'commander';
+import { usageError } from '../../../analyzer/base/user-error.js';
 import { Search } from '../../../analyzer/query/search.js';
-import { UserError } from '../../../analyzer/user-error.js';
-import { matchJson } from '../answer-json.js';
-import { matchLine } from '../answer-text.js';
+import { matchJson } from '../../operations/answer-json.js';
+import { matchLine } from '../../text/answers.js';
 import { ExitCode } from '../exit-code.js';
 import { openForCommand } from '../open.js';
 import {
@@ -56,7 +56,7 @@ function list(search: Search, options: Options): number {
 function query(first: string | undefined, second: string | undefined, options: Options): void {
   const [path, text] = traceAndOperand(first, second);
   if (text === undefined) {
-    throw new UserError(
+    throw usageError(
       "Give a query, as in `rtrace query 'fib if n < 2'`. `rtrace query --help` has more.",
     );
   }

@@ -2,21 +2,21 @@ import { existsSync, mkdtempSync, readFileSync, rmSync, statSync } from 'node:fs
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import type { Command } from 'commander';
-import { UserError } from '../../../analyzer/user-error.js';
+import { usageError } from '../../../analyzer/base/user-error.js';
+import {
+  type Note,
+  newRun,
+  parseNotes,
+  RUN_VARIABLE,
+  type RunIdentity,
+} from '../../../recorder/base/run.js';
+import { BadSetting, readSettings, type Settings } from '../../../recorder/base/settings.js';
 import { REQUIRE_PRELOAD } from '../../../recorder/installation.js';
 import {
   defaultHint,
   NOTHING_TRACED,
   traceWritten,
 } from '../../../recorder/session/closing-words.js';
-import {
-  type Note,
-  newRun,
-  parseNotes,
-  RUN_VARIABLE,
-  type Run,
-} from '../../../recorder/session/run.js';
-import { BadSetting, readSettings, type Settings } from '../../../recorder/session/settings.js';
 import { hasMainTrace, noteSignal } from '../../../recorder/writer/trace-file.js';
 import { commandLineOf, endLike, runCommand } from '../child-command.js';
 import { collect, examples } from '../options.js';
@@ -65,7 +65,7 @@ function environmentFor(options: Options): { env: NodeJS.ProcessEnv; settings: S
     if (!(error instanceof BadSetting)) throw error;
     const [flag, value] = flags[error.variable];
     const named = value === undefined ? error.message : error.message.replace(error.variable, flag);
-    throw new UserError(`${named}.`);
+    throw usageError(`${named}.`);
   }
 }
 
@@ -78,11 +78,11 @@ function makeNotesFolder(): string | undefined {
   }
 }
 
-function readNotes({ notes }: Run): Note[] {
+function readNotes({ notes }: RunIdentity): Note[] {
   return notes !== undefined && existsSync(notes) ? parseNotes(readFileSync(notes, 'utf8')) : [];
 }
 
-function report(run: Run): void {
+function report(run: RunIdentity): void {
   const notes = readNotes(run);
   const problems = new Set(notes.filter(({ kind }) => kind === 'problem').map(({ text }) => text));
   for (const problem of problems) warn(problem);
@@ -98,7 +98,7 @@ async function record(words: string[], options: Options): Promise<void> {
   const { env, settings } = environmentFor(options);
   const commandLine = commandLineOf(words);
   const folder = makeNotesFolder();
-  const run: Run = { ...newRun(settings.out), notes: folder && join(folder, 'notes') };
+  const run: RunIdentity = { ...newRun(settings.out), notes: folder && join(folder, 'notes') };
   const removeNotes = () => folder && rmSync(folder, { recursive: true, force: true });
   const outcome = await runCommand(commandLine, { ...env, [RUN_VARIABLE]: JSON.stringify(run) })
     .then((ended) => {

@@ -1,16 +1,13 @@
 import type { Command } from 'commander';
-import { recursionRecord, recursionReport } from '../../../analyzer/reports/json.js';
-import { briefError, briefValue, entryLabel, safeName } from '../../../analyzer/reports/labels.js';
+import { plural } from '../../../analyzer/base/text.js';
+import { usageError } from '../../../analyzer/base/user-error.js';
+import type { TraceStore } from '../../../analyzer/replay/types.js';
 import { summarizeRecursionInSlices } from '../../../analyzer/reports/recursion/summary.js';
-import {
-  describedFunctions,
-  recursionLines,
-} from '../../../analyzer/reports/recursion/summary-text.js';
 import { type RecursionRow, recursionRows } from '../../../analyzer/reports/recursion/table.js';
-import type { TraceStore } from '../../../analyzer/store/types.js';
-import { UserError } from '../../../analyzer/user-error.js';
-import { plural } from '../../../analyzer/values/text.js';
-import { colour } from '../colour.js';
+import { recursionRecord, recursionReport } from '../../operations/report-json.js';
+import { colour } from '../../text/colour.js';
+import { briefError, briefValue, entryLabel, safeName } from '../../text/labels.js';
+import { describedFunctions, recursionLines } from '../../text/reports/recursion.js';
 import { openForCommand } from '../open.js';
 import { examples, jsonOption, limitOption, withTrace } from '../options.js';
 import { outputWidth, print, printJson, rowLimit, warn } from '../output.js';
@@ -79,7 +76,7 @@ function printCalls(store: TraceStore, name: string, options: Options): void {
 
 function recursion(path: string, options: Options): void {
   if (options.table === undefined && options.format !== 'text') {
-    throw new UserError(`Only a table comes as ${options.format}. Add --table FUNCTION.`);
+    throw usageError(`Only a table comes as ${options.format}. Add --table FUNCTION.`);
   }
   const store = openForCommand(path, options);
   if (options.table === undefined) printSummary(store, options);

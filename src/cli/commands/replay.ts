@@ -1,19 +1,19 @@
 import { createInterface } from 'node:readline';
 import { isatty } from 'node:tty';
 import type { Command } from 'commander';
+import { runToEnd } from '../../../analyzer/base/task.js';
+import { escapeControl } from '../../../analyzer/base/text.js';
 import { Debugger } from '../../../analyzer/debugger/debugger.js';
 import type { Reply } from '../../../analyzer/debugger/reply.js';
-import { Session } from '../../../analyzer/debugger/session.js';
-import { runToEnd } from '../../../analyzer/query/task.js';
-import { escapeControl } from '../../../analyzer/values/text.js';
-import { colour } from '../colour.js';
+import { replyJson } from '../../repl/reply-json.js';
+import { replyLines } from '../../repl/reply-text.js';
+import { Session } from '../../repl/session.js';
+import { colour } from '../../text/colour.js';
 import { ExitCode } from '../exit-code.js';
 import { openAtFailure } from '../failure.js';
 import { openForCommand } from '../open.js';
 import { collect, examples, jsonOption, withTrace } from '../options.js';
 import { flush, outputWidth, print, printJson, warn } from '../output.js';
-import { replyJson } from '../reply-json.js';
-import { replyLines } from '../reply-text.js';
 
 interface Options {
   at?: string;

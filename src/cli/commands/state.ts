@@ -1,17 +1,17 @@
 import type { Command } from 'commander';
-import { moduleEdge } from '../../../analyzer/reports/labels.js';
-import { describeFrame } from '../../../analyzer/store/frames.js';
-import type { AsyncSegment, Cursor, Frame, TraceStore } from '../../../analyzer/store/types.js';
+import { escapeControl, formatCount, plural, shorten } from '../../../analyzer/base/text.js';
+import { describeFrame } from '../../../analyzer/replay/frames.js';
+import type { AsyncSegment, Cursor, Frame, TraceStore } from '../../../analyzer/replay/types.js';
 import { DEFAULT_JSON_DEPTH, DEFAULT_MAX_VALUES } from '../../../analyzer/values/json.js';
-import { escapeControl, formatCount, plural, shorten } from '../../../analyzer/values/text.js';
-import { sourceText } from '../answer-text.js';
-import { colour } from '../colour.js';
+import { stateJson, variablesAt } from '../../operations/state.js';
+import { sourceText } from '../../text/answers.js';
+import { colour } from '../../text/colour.js';
+import { moduleEdge } from '../../text/labels.js';
+import { printVariables } from '../../text/variables.js';
 import { openAtFailure } from '../failure.js';
 import { openForCommand } from '../open.js';
 import { examples, jsonOption, wholeNumber, wholeNumberOrAll, withTrace } from '../options.js';
 import { outputWidth, print, printJson } from '../output.js';
-import { stateJson, variablesAt } from '../state.js';
-import { printVariables } from '../variable-listing.js';
 
 /** Of a deeper stack, text shows this many frames from the top and from the bottom. */
 const TOP_FRAMES = 20;

@@ -1,7 +1,7 @@
 import type { Command } from 'commander';
 import { DEFAULT_LINK_LIMIT, findOrigin, stepToAskAt } from '../../../analyzer/query/origin/why.js';
-import { originJson } from '../answer-json.js';
-import { originLines } from '../answer-text.js';
+import { originJson } from '../../operations/answer-json.js';
+import { originLines } from '../../text/answers.js';
 import { openAtFailure } from '../failure.js';
 import { openForCommand } from '../open.js';
 import {

@@ -1,10 +1,10 @@
-import type { Task } from '../../../analyzer/query/task.js';
+import type { Task } from '../../../analyzer/base/task.js';
 import {
   type CallNode,
   childCalls,
   earlierCalls,
 } from '../../../analyzer/reports/calls/call-tree.js';
-import { callLabel } from '../../../analyzer/reports/labels.js';
+import { callLabel } from '../../text/labels.js';
 import type { App } from '../app.js';
 import type { Actions, Sign } from '../key-table.js';
 import type { Run, Spot } from '../run.js';

@@ -1,6 +1,6 @@
 // Which values the variables pane marks: those that just changed, or that differ between two runs.
 
-import type { Binding, NamedValue } from '../../../analyzer/store/types.js';
+import type { Binding, NamedValue } from '../../../analyzer/replay/types.js';
 import {
   ABSENT,
   type Absent,

@@ -1,5 +1,5 @@
-import { programOutput } from '../../../analyzer/store/program-output.js';
-import type { Output } from '../../../analyzer/store/types.js';
+import { programOutput } from '../../../analyzer/replay/program-output.js';
+import type { Output } from '../../../analyzer/replay/types.js';
 import type { Actions, Sign } from '../key-table.js';
 import type { Run } from '../run.js';
 import { type Line, type Span, span } from '../text/line.js';

@@ -1,5 +1,5 @@
 import { summarizeRecursionInSlices } from '../../../analyzer/reports/recursion/summary.js';
-import { recursionLines } from '../../../analyzer/reports/recursion/summary-text.js';
+import { recursionLines } from '../../text/reports/recursion.js';
 import type { App } from '../app.js';
 import type { Actions } from '../key-table.js';
 import type { Run } from '../run.js';

@@ -1,4 +1,4 @@
-import type { Site, SourceFile } from '../../../analyzer/store/program-types.js';
+import type { Site, SourceFile } from '../../../analyzer/program/types.js';
 import { isObject } from '../../../analyzer/values/datum.js';
 
 import { SiteKind } from '../../../recorder/format/unit.js';

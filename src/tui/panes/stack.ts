@@ -1,9 +1,9 @@
+import { formatCount } from '../../../analyzer/base/text.js';
 import type { StackEntry } from '../../../analyzer/debugger/reply.js';
-import { argumentList } from '../../../analyzer/reports/signature.js';
-import type { TracedFunction } from '../../../analyzer/store/program-types.js';
+import type { TracedFunction } from '../../../analyzer/program/types.js';
+import { argumentList } from '../../../analyzer/syntax/signature.js';
 import type { Datum } from '../../../analyzer/values/datum.js';
 import { formatValue } from '../../../analyzer/values/format.js';
-import { formatCount } from '../../../analyzer/values/text.js';
 import type { Actions } from '../key-table.js';
 import type { Run, Spot } from '../run.js';
 import { clipStart, type Line, span, spread, textWidth } from '../text/line.js';

@@ -1,7 +1,6 @@
 // The members of a recorded object, as rows of a tree.
 
 import { accessorFor } from '../../../analyzer/query/watch/contents.js';
-import { errorLine } from '../../../analyzer/reports/labels.js';
 import {
   ABSENT,
   type Absent,
@@ -11,6 +10,7 @@ import {
   type ObjectView,
 } from '../../../analyzer/values/datum.js';
 import { formatValue } from '../../../analyzer/values/format.js';
+import { errorLine } from '../../text/labels.js';
 
 const KEY_CELLS = 30;
 

@@ -1,5 +1,5 @@
 import { evaluateAt } from '../../../analyzer/query/scope.js';
-import type { NamedValue } from '../../../analyzer/store/types.js';
+import type { NamedValue } from '../../../analyzer/replay/types.js';
 import { ABSENT, type Datum, isObject, isUnknown } from '../../../analyzer/values/datum.js';
 
 import type { Actions } from '../key-table.js';

@@ -1,7 +1,7 @@
 // Lines of the text commands as rows of a pane.
 
-import type { ReportLine } from '../../../analyzer/reports/recursion/summary-text.js';
-import type { Program } from '../../../analyzer/store/program-types.js';
+import type { Program } from '../../../analyzer/program/types.js';
+import type { ReportLine } from '../../text/reports/recursion.js';
 import type { StepRow } from '../panes/steps.js';
 import { highlight } from './highlight.js';
 import { type Line, span, wrap } from './line.js';

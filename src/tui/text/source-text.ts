@@ -1,7 +1,7 @@
 // A source file as the screen reads it. Only what is looked at is tokenized, so a file of many
 // megabytes, or one line of that length, opens as fast as a short one.
 
-import type { Site, SourceFile } from '../../../analyzer/store/program-types.js';
+import type { Site, SourceFile } from '../../../analyzer/program/types.js';
 import { SiteKind } from '../../../recorder/format/unit.js';
 import { type Mark, styledRuns, tokenMarks } from './highlight.js';
 import { type Line, type Span, span, textWidth } from './line.js';

@@ -1,6 +1,6 @@
 // Styles are SGR parameters. Nothing is told by colour alone.
 
-import { HUES, has256Colours, rainbow, useColour } from '../../cli/colour.js';
+import { HUES, has256Colours, rainbow, useColour } from '../../text/colour.js';
 
 export type Style = string;
 

@@ -2,8 +2,8 @@
 
 import assert from 'node:assert/strict';
 import { test } from 'node:test';
+import { runInSlices, runToEnd } from '../../../dist/analyzer/base/task.js';
 import { Debugger } from '../../../dist/analyzer/debugger/debugger.js';
-import { runInSlices, runToEnd } from '../../../dist/analyzer/query/task.js';
 import { formatValue } from '../../../dist/analyzer/values/format.js';
 import { seededRandom } from '../../helpers/random.js';
 import { openSample } from '../../helpers/stores.js';

@@ -1,11 +1,11 @@
 import assert from 'node:assert/strict';
 import { test } from 'node:test';
-import { COMMANDS, findCommand } from '../../../dist/analyzer/debugger/commands/table.js';
+import { runToEnd } from '../../../dist/analyzer/base/task.js';
 import { Debugger } from '../../../dist/analyzer/debugger/debugger.js';
-import { Session } from '../../../dist/analyzer/debugger/session.js';
-import { runToEnd } from '../../../dist/analyzer/query/task.js';
-import { replyJson } from '../../../dist/src/cli/reply-json.js';
-import { replyLines } from '../../../dist/src/cli/reply-text.js';
+import { COMMANDS, findCommand } from '../../../dist/src/repl/commands/table.js';
+import { replyJson } from '../../../dist/src/repl/reply-json.js';
+import { replyLines } from '../../../dist/src/repl/reply-text.js';
+import { Session } from '../../../dist/src/repl/session.js';
 import { seededRandom } from '../../helpers/random.js';
 import { openSample, openSource } from '../../helpers/stores.js';
 

@@ -1,7 +1,7 @@
 import assert from 'node:assert/strict';
 import { test } from 'node:test';
+import { runToEnd } from '../../../dist/analyzer/base/task.js';
 import { Search } from '../../../dist/analyzer/query/search.js';
-import { runToEnd } from '../../../dist/analyzer/query/task.js';
 import { lineOf, openSample, openSource } from '../../helpers/stores.js';
 
 const fibonacci = openSample('fibonacci', { args: ['10'] }).store;

@@ -1,9 +1,9 @@
 import assert from 'node:assert/strict';
 import { test } from 'node:test';
+import { withoutProgress } from '../../../dist/analyzer/base/task.js';
 import { compileExpression } from '../../../dist/analyzer/query/expression/compile.js';
 import { evaluateAt } from '../../../dist/analyzer/query/scope.js';
 import { Search } from '../../../dist/analyzer/query/search.js';
-import { withoutProgress } from '../../../dist/analyzer/query/task.js';
 import { Watch } from '../../../dist/analyzer/query/watch/watch.js';
 import { formatValue } from '../../../dist/analyzer/values/format.js';
 import { seededRandom } from '../../helpers/random.js';

@@ -1,7 +1,7 @@
 import assert from 'node:assert/strict';
 import { test } from 'node:test';
+import { openStore } from '../../../dist/analyzer/replay/open.js';
 import { childCalls, earlierCalls } from '../../../dist/analyzer/reports/calls/call-tree.js';
-import { openStore } from '../../../dist/analyzer/store/open.js';
 import { assertRefused, CLI, node, rtrace } from '../../helpers/cli.js';
 import { FIBONACCI, fibonacci, linesOf, traceOf } from '../../helpers/reports.js';
 

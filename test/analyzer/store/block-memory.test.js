@@ -1,6 +1,6 @@
 import assert from 'node:assert/strict';
 import { test } from 'node:test';
-import { openStore } from '../../../dist/analyzer/store/open.js';
+import { openStore } from '../../../dist/analyzer/replay/open.js';
 import { recordSource } from '../../helpers/cli.js';
 
 const ROUNDS = 60;

@@ -1,14 +1,14 @@
 import assert from 'node:assert/strict';
 import { test } from 'node:test';
-import { AnnexWriter } from '../../../dist/analyzer/store/annex.js';
-import { Blocks } from '../../../dist/analyzer/store/blocks.js';
-import { Copier } from '../../../dist/analyzer/store/copier.js';
-import { HeapCheckpoints } from '../../../dist/analyzer/store/heap-checkpoints.js';
-import { applyEvent } from '../../../dist/analyzer/store/heap-events.js';
-import { initialState } from '../../../dist/analyzer/store/object-state.js';
-import { TracedProgram } from '../../../dist/analyzer/store/program.js';
-import { RecordReader } from '../../../dist/analyzer/store/record-reader.js';
-import { TraceFile } from '../../../dist/analyzer/store/trace-file.js';
+import { Blocks } from '../../../dist/analyzer/events/blocks.js';
+import { RecordReader } from '../../../dist/analyzer/file/record-reader.js';
+import { TraceFile } from '../../../dist/analyzer/file/trace-file.js';
+import { HeapCheckpoints } from '../../../dist/analyzer/heap/heap-checkpoints.js';
+import { applyEvent } from '../../../dist/analyzer/heap/heap-events.js';
+import { initialState } from '../../../dist/analyzer/heap/object-state.js';
+import { Copier } from '../../../dist/analyzer/heap/snapshot-writer.js';
+import { AnnexWriter } from '../../../dist/analyzer/index/index-blobs.js';
+import { TracedProgram } from '../../../dist/analyzer/program/program.js';
 import { openSource } from '../../helpers/stores.js';
 
 // Each list grows for a while, lies idle for over a hundred blocks, and grows again.

@@ -1,10 +1,10 @@
 import assert from 'node:assert/strict';
 import { readFileSync, truncateSync } from 'node:fs';
 import { test } from 'node:test';
-import { openStore } from '../../../dist/analyzer/store/open.js';
-import { RawTrace } from '../../../dist/analyzer/store/raw.js';
-import { stepLog } from '../../../dist/analyzer/store/step-log.js';
-import { UserError } from '../../../dist/analyzer/user-error.js';
+import { UserError } from '../../../dist/analyzer/base/user-error.js';
+import { RawTrace } from '../../../dist/analyzer/events/raw.js';
+import { openStore } from '../../../dist/analyzer/replay/open.js';
+import { stepLog } from '../../../dist/analyzer/reports/step-log.js';
 import { formatValue, inspectValue } from '../../../dist/analyzer/values/format.js';
 import { toValues } from '../../../dist/analyzer/values/json.js';
 import { Op } from '../../../dist/recorder/format/events.js';

@@ -1,10 +1,10 @@
 import assert from 'node:assert/strict';
 import { test } from 'node:test';
 import { setTimeout } from 'node:timers/promises';
-import { decodeBlock, wordCount } from '../../../dist/analyzer/store/chunk-body.js';
-import { DecodeAhead } from '../../../dist/analyzer/store/decode-ahead.js';
-import { RecordReader } from '../../../dist/analyzer/store/record-reader.js';
-import { TraceFile } from '../../../dist/analyzer/store/trace-file.js';
+import { DecodeAhead } from '../../../dist/analyzer/events/decode-ahead.js';
+import { decodeBlock, wordCount } from '../../../dist/analyzer/file/chunk-body.js';
+import { RecordReader } from '../../../dist/analyzer/file/record-reader.js';
+import { TraceFile } from '../../../dist/analyzer/file/trace-file.js';
 import { recordSource } from '../../helpers/cli.js';
 import { seededRandom } from '../../helpers/random.js';
 

@@ -1,7 +1,7 @@
 import assert from 'node:assert/strict';
 import { test } from 'node:test';
-import { Dictionary } from '../../../dist/analyzer/store/dictionary.js';
-import { Reference } from '../../../dist/analyzer/store/stored.js';
+import { Reference } from '../../../dist/analyzer/events/stored.js';
+import { Dictionary } from '../../../dist/analyzer/heap/dictionary.js';
 import { seededRandom } from '../../helpers/random.js';
 
 const ODD_KEYS = [undefined, null, true, 'true', Number.NaN, 'NaN', 0, -0, 0.5, 1n, '1', '', '\0'];

@@ -3,7 +3,7 @@
 import assert from 'node:assert/strict';
 import { join } from 'node:path';
 import { test } from 'node:test';
-import { openStore } from '../../../dist/analyzer/store/open.js';
+import { openStore } from '../../../dist/analyzer/replay/open.js';
 import { ROOT, rtrace, tempFolder } from '../../helpers/cli.js';
 import { lineOf } from '../../helpers/stores.js';
 

@@ -1,7 +1,7 @@
 import assert from 'node:assert/strict';
 import { readFileSync } from 'node:fs';
 import { test } from 'node:test';
-import { openStore } from '../../../dist/analyzer/store/open.js';
+import { openStore } from '../../../dist/analyzer/replay/open.js';
 import { ABSENT, isObject } from '../../../dist/analyzer/values/datum.js';
 import { Op, Unknown, Word } from '../../../dist/recorder/format/events.js';
 import { RecordType } from '../../../dist/recorder/format/records.js';

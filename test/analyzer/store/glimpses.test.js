@@ -4,8 +4,8 @@
 import assert from 'node:assert/strict';
 import { mock, test } from 'node:test';
 import { inspect } from 'node:util';
+import { Heap } from '../../../dist/analyzer/heap/heap.js';
 import { evaluateAt } from '../../../dist/analyzer/query/scope.js';
-import { Heap } from '../../../dist/analyzer/store/heap.js';
 import { SiteKind } from '../../../dist/recorder/format/unit.js';
 import { seededRandom } from '../../helpers/random.js';
 import { openSource } from '../../helpers/stores.js';

@@ -6,7 +6,7 @@ import {
   setItem,
   spliceItems,
   truncateItems,
-} from '../../../dist/analyzer/store/item-list.js';
+} from '../../../dist/analyzer/heap/item-list.js';
 import { seededRandom } from '../../helpers/random.js';
 
 const HOLE = 'hole';

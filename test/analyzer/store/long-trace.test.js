@@ -4,7 +4,7 @@ import assert from 'node:assert/strict';
 import { chmodSync, readdirSync, readFileSync, statSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { test } from 'node:test';
-import { openStore, openStoreInSlices } from '../../../dist/analyzer/store/open.js';
+import { openStore, openStoreInSlices } from '../../../dist/analyzer/replay/open.js';
 import { ABSENT } from '../../../dist/analyzer/values/datum.js';
 import { SiteKind } from '../../../dist/recorder/format/unit.js';
 import { tempFolder } from '../../helpers/cli.js';

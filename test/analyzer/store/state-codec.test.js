@@ -1,10 +1,10 @@
 import assert from 'node:assert/strict';
 import { test } from 'node:test';
-import { AnnexWriter } from '../../../dist/analyzer/store/annex.js';
-import { Dictionary } from '../../../dist/analyzer/store/dictionary.js';
-import { initialState } from '../../../dist/analyzer/store/object-state.js';
-import { StatePacker, StateUnpacker } from '../../../dist/analyzer/store/state-codec.js';
-import { CONSTANT_VALUES, OVER_BUDGET, Reference } from '../../../dist/analyzer/store/stored.js';
+import { CONSTANT_VALUES, OVER_BUDGET, Reference } from '../../../dist/analyzer/events/stored.js';
+import { Dictionary } from '../../../dist/analyzer/heap/dictionary.js';
+import { initialState } from '../../../dist/analyzer/heap/object-state.js';
+import { StatePacker, StateUnpacker } from '../../../dist/analyzer/heap/state-codec.js';
+import { AnnexWriter } from '../../../dist/analyzer/index/index-blobs.js';
 import { ObjectKind } from '../../../dist/recorder/format/events.js';
 import { seededRandom } from '../../helpers/random.js';
 

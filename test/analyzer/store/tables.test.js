@@ -4,11 +4,11 @@ import assert from 'node:assert/strict';
 import { openSync, writeSync } from 'node:fs';
 import { join } from 'node:path';
 import { test } from 'node:test';
-import { AnnexWriter, FileAnnex } from '../../../dist/analyzer/store/annex.js';
-import { BlockSets, BlockSetsWriter } from '../../../dist/analyzer/store/block-sets.js';
-import { KeyedLog, KeyedLogWriter } from '../../../dist/analyzer/store/keyed-log.js';
-import { MAX_BLOCKS } from '../../../dist/analyzer/store/position.js';
-import { lookUpIn, RisingTableWriter } from '../../../dist/analyzer/store/table.js';
+import { MAX_BLOCKS } from '../../../dist/analyzer/file/position.js';
+import { BlockSets, BlockSetsWriter } from '../../../dist/analyzer/index/block-sets.js';
+import { AnnexWriter, FileAnnex } from '../../../dist/analyzer/index/index-blobs.js';
+import { KeyedLog, KeyedLogWriter } from '../../../dist/analyzer/index/keyed-log.js';
+import { lookUpIn, RisingTableWriter } from '../../../dist/analyzer/index/table.js';
 import { tempFolder } from '../../helpers/cli.js';
 import { seededRandom } from '../../helpers/random.js';
 

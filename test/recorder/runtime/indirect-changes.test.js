@@ -4,7 +4,7 @@
 
 import assert from 'node:assert/strict';
 import { after, test } from 'node:test';
-import { openStore } from '../../../dist/analyzer/store/open.js';
+import { openStore } from '../../../dist/analyzer/replay/open.js';
 import { SiteKind } from '../../../dist/recorder/format/unit.js';
 import { node, recordSource } from '../../helpers/cli.js';
 

@@ -4,7 +4,7 @@ import assert from 'node:assert/strict';
 import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { test } from 'node:test';
-import { openStore } from '../../../dist/analyzer/store/open.js';
+import { openStore } from '../../../dist/analyzer/replay/open.js';
 import { ABSENT } from '../../../dist/analyzer/values/datum.js';
 import { SiteKind } from '../../../dist/recorder/format/unit.js';
 import { node, ROOT, recordFile, tempFolder } from '../../helpers/cli.js';

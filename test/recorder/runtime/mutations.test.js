@@ -4,7 +4,7 @@
 import assert from 'node:assert/strict';
 import { join } from 'node:path';
 import { test } from 'node:test';
-import { openStore } from '../../../dist/analyzer/store/open.js';
+import { openStore } from '../../../dist/analyzer/replay/open.js';
 import { SiteKind } from '../../../dist/recorder/format/unit.js';
 import { node, ROOT, recordSource } from '../../helpers/cli.js';
 import { seededRandom } from '../../helpers/random.js';

@@ -2,7 +2,7 @@
 
 import assert from 'node:assert/strict';
 import { test } from 'node:test';
-import { openStore } from '../../../dist/analyzer/store/open.js';
+import { openStore } from '../../../dist/analyzer/replay/open.js';
 import { recordSource } from '../../helpers/cli.js';
 
 /** Each step as `depth kind detail`, without the module's own call and return. */

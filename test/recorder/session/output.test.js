@@ -34,7 +34,7 @@ test('each way of writing is recorded once, at its statement', () => {
 });
 
 test('code in the process can flush the trace and learn its path', () => {
-  const handle = pathToFileURL(join(ROOT, 'dist/recorder/session/handle.js'));
+  const handle = pathToFileURL(join(ROOT, 'dist/recorder/base/handle.js'));
   const folder = tempFolder({
     'main.mjs': `
       import { copyFileSync } from 'node:fs';

@@ -1,7 +1,7 @@
 import assert from 'node:assert/strict';
 import { test } from 'node:test';
-import { Selection } from '../../../dist/recorder/session/selection.js';
-import { BadSetting, readSettings } from '../../../dist/recorder/session/settings.js';
+import { BadSetting, readSettings } from '../../../dist/recorder/base/settings.js';
+import { Selection } from '../../../dist/recorder/hooks/selection.js';
 
 const FILES = [
   'app.js',

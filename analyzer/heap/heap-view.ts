@@ -1,0 +1,303 @@
+import { ObjectKind } from '../../recorder/format/events.js';
+import { SiteKind } from '../../recorder/format/unit.js';
+import { hasType, MALFORMED, Reference, type Stored } from '../events/stored.js';
+import type { TracedFunction } from '../program/types.js';
+import {
+  ABSENT,
+  type Absent,
+  arrayIndex,
+  type Datum,
+  isObject,
+  type Key,
+  type ObjectView,
+  type Property,
+  unknown,
+  type ViewKind,
+} from '../values/datum.js';
+import type { Dictionary } from './dictionary.js';
+import { FirstEntries, FirstProps } from './first-members.js';
+import type { Heap } from './heap.js';
+import { denseLength, getItem } from './item-list.js';
+import { hasItems, missingItem, type ObjectState, type PropKey, weightOf } from './object-state.js';
+import { LARGE_CONTAINER, type Origin, ReadAhead } from './read-ahead.js';
+import { SETTLED_MEMBERS } from './settled-members.js';
+
+/** By `ObjectKind`. */
+const KINDS: ViewKind[] = [
+  'plain',
+  'array',
+  'function',
+  'map',
+  'set',
+  'typed-array',
+  'date',
+  'regexp',
+  'error',
+  'proxy',
+  'boxed',
+  'opaque',
+  'array-buffer',
+  'class',
+];
+const MAX_PROTOTYPES = 1000;
+const BEHIND_PROXY = unknown('behind a proxy');
+const LONG_KEY = unknown('the key was not recorded whole');
+
+type Pair = [PropKey, Stored];
+
+/** Integer keys rising, then names and then symbols in the order of their creation. */
+function ordered(props: Dictionary<PropKey>, hasIndexKeys: boolean, limit: number): Pair[] {
+  const indexes: number[] = [];
+  const names: Pair[] = [];
+  const symbols: Pair[] = [];
+  props.visit((key, value) => {
+    if (typeof key === 'number') symbols.push([key, value]);
+    else if (hasIndexKeys && arrayIndex(key) >= 0) indexes.push(Number(key));
+    else if (names.length < limit) names.push([key, value]);
+    else return hasIndexKeys;
+    return true;
+  });
+  if (indexes.length === 0 && symbols.length === 0) return names;
+  const lowest = Array.from(Float64Array.from(indexes).sort().slice(0, limit), String);
+  return lowest
+    .map((key): Pair => [key, props.get(key)])
+    .concat(names, symbols)
+    .slice(0, limit);
+}
+
+function showsFirstProps({ props, hasIndexKeys }: ObjectState, count: number): boolean {
+  if (!(props instanceof FirstProps)) return true;
+  return props.size >= count && (props.indexLimit > 0 || !hasIndexKeys);
+}
+
+/** `ObjectView.get`, by way of `own` and `prototype`. */
+export function getThroughPrototypes(start: ObjectView, key: Key): Datum | Absent {
+  let object: ObjectView | null | undefined = start;
+  for (let links = 0; object && links < MAX_PROTOTYPES; links++) {
+    const value = object.own(key);
+    if (value !== ABSENT) return value;
+    object = object.prototype;
+  }
+  return object ? MALFORMED : ABSENT;
+}
+
+export class HeapView implements ObjectView {
+  readonly type = 'object';
+  readonly id: number;
+  readonly #heap: Heap;
+  readonly #at: number;
+  readonly #origin: Origin | undefined;
+  #readAhead: ReadAhead | undefined;
+  #triesGlimpse = true;
+  /** Once they have been needed. */
+  #settledItems: Stored[] | undefined;
+
+  constructor(heap: Heap, id: number, at: number, origin?: Origin) {
+    this.id = id;
+    this.#heap = heap;
+    this.#at = at;
+    this.#origin = origin;
+  }
+
+  /** It may lack all but the first items or entries. */
+  get #state(): ObjectState {
+    return (this.#triesGlimpse && this.#heap.glimpseAt(this.id, this.#at)) || this.#whole;
+  }
+
+  get #whole(): ObjectState {
+    this.#triesGlimpse = false;
+    const origin = this.#origin;
+    return origin
+      ? origin.readAhead.stateOf(this.id, origin)
+      : this.#heap.stateAt(this.id, this.#at);
+  }
+
+  /** For a reader that needs the first `count` members, and found too few in a glimpse. */
+  #settled(count: number): ObjectState | undefined {
+    return count <= SETTLED_MEMBERS ? this.#heap.settledAt(this.id, this.#at) : undefined;
+  }
+
+  #child(value: Stored): Datum | Absent {
+    if (!hasType(value, 'ref')) return this.#heap.datum(value, this.#at);
+    if (!this.#readAhead && (this.#triesGlimpse || weightOf(this.#whole) >= LARGE_CONTAINER)) {
+      this.#readAhead = new ReadAhead(this.#heap, this.id, this.#at);
+    }
+    const outer = this.#origin && { ...this.#origin, level: this.#origin.level + 1 };
+    const origin = this.#readAhead
+      ? { readAhead: this.#readAhead, member: value.id, level: 0 }
+      : outer;
+    return this.#heap.view(value.id, this.#at, origin);
+  }
+
+  #datum(value: Stored): Datum {
+    const datum = this.#child(value);
+    return datum === ABSENT ? MALFORMED : datum;
+  }
+
+  get kind(): ViewKind {
+    return KINDS[this.#state.kind] ?? 'opaque';
+  }
+
+  get className(): string {
+    return this.#state.className;
+  }
+
+  get unknown(): string | undefined {
+    return this.#state.unknown?.reason;
+  }
+
+  get cut(): string | undefined {
+    return this.#state.cut?.reason;
+  }
+
+  get lacksNames(): boolean {
+    return this.#state.lacksNames;
+  }
+
+  get size(): number | undefined {
+    const state = this.#state;
+    if (state.unknown) return undefined;
+    if (hasItems(state) || state.kind === ObjectKind.ArrayBuffer) return state.size;
+    if (state.kind !== ObjectKind.Map && state.kind !== ObjectKind.Set) return undefined;
+    if (!state.cut) return state.entries?.size ?? 0;
+    return state.size >= 0 ? state.size : undefined;
+  }
+
+  get detail(): Datum {
+    const state = this.#state;
+    return state.kind === ObjectKind.Date && state.unknown
+      ? state.unknown
+      : this.#datum(state.detail);
+  }
+
+  get prototype(): ObjectView | null | undefined {
+    const prototype = this.#datum(this.#state.prototype);
+    return prototype === null || isObject(prototype) ? prototype : undefined;
+  }
+
+  get tracedFunction(): TracedFunction | undefined {
+    const { kind, size } = this.#state;
+    const { program } = this.#heap;
+    const callable = kind === ObjectKind.Function || kind === ObjectKind.Class;
+    return callable && program.codes.classes[size] === SiteKind.Call
+      ? program.site(size).fn
+      : undefined;
+  }
+
+  own(key: Key): Datum | Absent {
+    const state = this.#state;
+    if (state.unknown) return state.unknown;
+    if (state.kind === ObjectKind.Proxy) return BEHIND_PROXY;
+    if (typeof key === 'string' && hasItems(state)) {
+      if (key === 'length') return state.size;
+      const index = arrayIndex(key);
+      if (index >= 0) return this.item(index);
+    }
+    const name = typeof key === 'string' ? key : key.serial;
+    const mayLack = state.props instanceof FirstProps && state.props.find(name) < 0;
+    const { props } = mayLack ? this.#whole : state;
+    const at = props?.find(name) ?? -1;
+    return at < 0 ? (state.cut ?? ABSENT) : this.#child(props?.pairs[at]);
+  }
+
+  get(key: Key): Datum | Absent {
+    return getThroughPrototypes(this, key);
+  }
+
+  privateField(name: string): Datum | Absent {
+    const { privates, unknown: reason } = this.#state;
+    // Only the class's own code can change a private field, so it outlasts a stale snapshot.
+    return privates?.has(name) ? this.#datum(privates.get(name)) : (reason ?? ABSENT);
+  }
+
+  item(index: number): Datum | Absent {
+    if (index !== index >>> 0) return this.#state.unknown ?? ABSENT;
+    const settled = this.#settledItems;
+    if (settled && index < settled.length) return this.#child(settled[index]);
+    let state = this.#state;
+    if (state.unknown) return state.unknown;
+    if (!hasItems(state) || index >= state.size) return ABSENT;
+    if (state.items?.isPartial && index >= denseLength(state.items)) {
+      const dense = this.#settled(index + 1)?.items?.dense;
+      this.#settledItems ??= dense;
+      if (dense) return this.#child(dense[index]);
+      state = this.#whole;
+    }
+    const missing = missingItem(state);
+    return this.#child(state.items ? getItem(state.items, index, missing) : missing);
+  }
+
+  nextIndex(index: number): number {
+    return this.#nextIndexIn(this.#state, index);
+  }
+
+  #nextIndexIn(state: ObjectState, index: number): number {
+    const { items, size } = state;
+    let at = index;
+    for (; items && at < denseLength(items); at++) {
+      if (!hasType(items.dense[items.head + at], 'empty')) return at;
+    }
+    if (at < size && this.item(at) !== ABSENT) return at;
+    if (at < size && items?.isPartial) return this.#nextIndexIn(this.#whole, at);
+    if (!hasType(missingItem(state), 'empty')) return at < size ? this.#afterHoles(at, size) : size;
+    let next = size;
+    for (const [written, value] of items?.sparse ?? []) {
+      if (written >= at && written < next && !hasType(value, 'empty')) next = written;
+    }
+    return next;
+  }
+
+  /** Where unwritten items are unknown rather than holes, every hole was recorded one by one. */
+  #afterHoles(index: number, size: number): number {
+    let at = index;
+    while (at < size && this.item(at) === ABSENT) at++;
+    return at;
+  }
+
+  properties(limit = Number.POSITIVE_INFINITY): Property[] {
+    const state = this.#state;
+    const { unknown: reason, hasIndexKeys, hidden, symbols, privates } = state;
+    if (reason) return [];
+    const props = showsFirstProps(state, limit)
+      ? state.props
+      : (this.#settled(limit)?.props ?? this.#whole.props);
+    const properties = (props ? ordered(props, hasIndexKeys, limit) : []).map(
+      ([key, value]): Property => ({
+        key: typeof key === 'string' ? key : (symbols?.get(key) ?? ''),
+        value: this.#datum(value),
+        visibility: hidden?.has(key) ? 'hidden' : 'enumerable',
+      }),
+    );
+    for (const [key, value] of privates ?? []) {
+      if (properties.length >= limit) break;
+      properties.push({ key, value: this.#datum(value), visibility: 'private' });
+    }
+    return properties;
+  }
+
+  entries(limit = Number.POSITIVE_INFINITY): [Datum, Datum][] {
+    const state = this.#state;
+    const entries: [Datum, Datum][] = [];
+    if (state.unknown || limit <= 0) return entries;
+    const add = (key: Stored, value: Stored) =>
+      entries.push([this.#datum(key), this.#datum(value)]) < limit;
+    state.entries?.visit(add);
+    if (entries.length < limit && state.entries instanceof FirstEntries) {
+      entries.length = 0;
+      (this.#settled(limit)?.entries ?? this.#whole.entries)?.visit(add);
+    }
+    return entries;
+  }
+
+  entry(key: Datum): Datum | Absent {
+    const state = this.#state;
+    if (state.unknown) return state.unknown;
+    if (typeof key === 'object' && key && key.type !== 'object' && key.type !== 'symbol')
+      return LONG_KEY;
+    const stored = isObject(key) ? new Reference(key.id) : key;
+    const mayLack = state.entries instanceof FirstEntries && state.entries.find(stored) < 0;
+    const { entries } = mayLack ? this.#whole : state;
+    const at = entries?.find(stored) ?? -1;
+    return at < 0 ? (state.cut ?? ABSENT) : this.#datum(entries?.pairs[at]);
+  }
+}

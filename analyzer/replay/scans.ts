@@ -1,0 +1,203 @@
+// Lists what happened between steps, visiting only the blocks that can hold it.
+
+import { GLOBAL_ID, Op } from '../../recorder/format/events.js';
+import { SiteKind } from '../../recorder/format/unit.js';
+import type { Machine } from '../events/machine.js';
+import { ABSENT } from '../values/datum.js';
+import { TraceCursor } from './cursor.js';
+import { Reporter } from './observing.js';
+import type { TraceContext } from './trace-context.js';
+import type {
+  Binding,
+  Change,
+  Mark,
+  Moment,
+  Observer,
+  Output,
+  Span,
+  VariableChange,
+} from './types.js';
+import { NO_OWNER } from './variables.js';
+
+interface Scan<Item> {
+  /** By code: nonzero for the events that may be wanted. */
+  codes: Uint8Array;
+  mayHold(block: number): boolean;
+  observe(add: (item: Item) => void): Observer;
+  accepts?(machine: Machine): boolean;
+}
+
+function inSpan(after: number, { from = 0, to = Number.POSITIVE_INFINITY }: Span): boolean {
+  // What precedes the first step counts with it.
+  return Math.max(after, 0) >= from && Math.max(after, 0) <= to;
+}
+
+function* scan<Item extends Moment>(
+  reading: TraceContext,
+  span: Span,
+  plan: Scan<Item>,
+): Generator<Item> {
+  const { from = 0, to = Number.POSITIVE_INFINITY, reverse = false } = span;
+  const first = from > 0 ? reading.blockOfStep(from) : 0;
+  const last = Math.min(reading.blockOfStep(to + 1), reading.blocks.count - 1);
+  const machine = reading.newMachine();
+  let items: Item[] = [];
+  const reporter = new Reporter(
+    reading,
+    machine,
+    plan.observe((item) => items.push(item)),
+    () => inSpan(machine.step, span) && (plan.accepts?.(machine) ?? true),
+  );
+  for (let i = 0; i <= last - first; i++) {
+    const block = reverse ? last - i : first + i;
+    if (!plan.mayHold(block)) continue;
+    reading.startBlock(machine, block);
+    machine.listener = reporter;
+    while (machine.step <= to && machine.runTo(to + 1, plan.codes, 0));
+    machine.listener = undefined;
+    yield* reverse ? items.reverse() : items;
+    items = [];
+  }
+}
+
+function eventsWith(
+  reading: TraceContext,
+  wanted: number[],
+): Pick<Scan<never>, 'codes' | 'mayHold'> {
+  const codes = new Uint8Array(reading.program.siteLimit);
+  for (const code of wanted) codes[code] = 1;
+  return { codes, mayHold: reading.blocksWith(wanted) };
+}
+
+export function marksIn(reading: TraceContext, span: Span): Iterable<Mark> {
+  return scan<Mark>(reading, span, {
+    ...eventsWith(reading, [Op.Mark]),
+    observe: (mark) => ({ mark }),
+  });
+}
+
+export function* outputIn(reading: TraceContext, span: Span): Generator<Output> {
+  const pieces = scan<Output & { continues: boolean }>(reading, span, {
+    ...eventsWith(reading, [Op.Output]),
+    observe: (add) => ({ output: (output, continues) => add({ ...output, continues }) }),
+  });
+  let whole: Output | undefined;
+  let open = false;
+  for (const { continues, ...piece } of pieces) {
+    if (whole && (span.reverse ? continues : open) && whole.after === piece.after) {
+      whole.text = span.reverse ? piece.text + whole.text : whole.text + piece.text;
+    } else {
+      if (whole) yield whole;
+      whole = piece;
+    }
+    open = continues;
+  }
+  if (whole) yield whole;
+}
+
+function targetOf({ program }: TraceContext, { code, block, operands, count }: Machine): number {
+  return program.codes.targetOf(code, block.words, operands, count);
+}
+
+export function objectChanges(reading: TraceContext, id: number, span: Span): Iterable<Change> {
+  return scan<Change>(reading, span, {
+    codes: reading.program.codes.hasTarget,
+    mayHold: (block) => reading.touches.next(id, block) === block,
+    observe: (add) => ({ property: add, object: add }),
+    accepts: (machine) => targetOf(reading, machine) === id,
+  });
+}
+
+function* globalChanges(
+  reading: TraceContext,
+  { variable }: Binding,
+  span: Span,
+): Generator<Change> {
+  for (const change of objectChanges(reading, GLOBAL_ID, span)) {
+    if (change.type !== 'property' || change.key !== variable.name) continue;
+    const { step, after, site, frameId, value } = change;
+    yield { type: 'variable', step, after, site, frameId, variable, owner: GLOBAL_ID, value };
+  }
+}
+
+/** The call step that made the frame or scope instance, if a call did. */
+function callOf(reading: TraceContext, { variable, owner }: Binding): TraceCursor | undefined {
+  const { scope } = variable;
+  if (scope !== scope.fn.scope || scope.storage === 'module') return undefined;
+  const cursor = new TraceCursor(reading);
+  if (scope.storage === 'frame') {
+    cursor.seek(owner);
+    return cursor;
+  }
+  const block = reading.touches.birthBlock(owner);
+  const machine = reading.newMachine();
+  if (block >= reading.blocks.count) return undefined;
+  for (reading.startBlock(machine, block); machine.advance(); ) {
+    if (machine.eventClass !== SiteKind.Call || targetOf(reading, machine) !== owner) continue;
+    cursor.seek(machine.step);
+    return cursor;
+  }
+  return undefined;
+}
+
+function parameterBinding(call: TraceCursor, binding: Binding): VariableChange | undefined {
+  const { variable, owner } = binding;
+  const value = call.read(binding);
+  if (value === ABSENT) return undefined;
+  const { step, site } = call;
+  return { type: 'variable', step, after: step - 1, site, frameId: step, variable, owner, value };
+}
+
+function writesOf(
+  reading: TraceContext,
+  { variable, owner }: Binding,
+  span: Span,
+): Iterable<Change> {
+  const { program, index, touches } = reading;
+  const { holder } = variable.scope;
+  const observe = (add: (change: Change) => void) => ({ variable: add });
+  const writesIt = ({ code }: Machine) => program.site(code).variable === variable;
+  const writers = program.writersOf([variable]).map(({ code }) => code);
+  const { codes, mayHold: hasWriter } = eventsWith(reading, writers);
+  if (holder.storage !== 'frame') {
+    return scan(reading, span, {
+      codes,
+      mayHold: (block) => touches.next(owner, block) === block && hasWriter(block),
+      observe,
+      accepts: (machine) => targetOf(reading, machine) === owner && writesIt(machine),
+    });
+  }
+  const call = new TraceCursor(reading);
+  call.seek(owner);
+  const { depth } = call;
+  const from = Math.max(span.from ?? 0, owner);
+  const to = Math.min(span.to ?? reading.steps, call.leaveStep() ?? reading.steps);
+  return scan(
+    reading,
+    { ...span, from, to },
+    {
+      codes,
+      mayHold: (block) => index.lowWaters[block] <= depth && hasWriter(block),
+      observe,
+      accepts: (machine) => machine.depth === depth && writesIt(machine),
+    },
+  );
+}
+
+export function* variableChanges(
+  reading: TraceContext,
+  binding: Binding,
+  span: Span,
+): Generator<Change> {
+  if (binding.owner === NO_OWNER || !reading.file.run.values) return;
+  if (binding.variable.kind === 'global') {
+    yield* globalChanges(reading, binding, span);
+    return;
+  }
+  const { kind } = binding.variable;
+  const call = kind === 'param' || kind === 'this' ? callOf(reading, binding) : undefined;
+  const bound = call && inSpan(call.step - 1, span) ? parameterBinding(call, binding) : undefined;
+  if (bound && !span.reverse) yield bound;
+  yield* writesOf(reading, binding, span);
+  if (bound && span.reverse) yield bound;
+}

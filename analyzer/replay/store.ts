@@ -1,0 +1,139 @@
+import { dirname, join } from 'node:path';
+import type { EndHead, RunHead, UntracedHead } from '../../recorder/format/records.js';
+import { usageError } from '../base/user-error.js';
+import type { Program, Site } from '../program/types.js';
+import { checkStep, TraceCursor } from './cursor.js';
+import { findFailure } from './failure.js';
+import { marksIn, objectChanges, outputIn, variableChanges } from './scans.js';
+import { timeline } from './timeline.js';
+import type { TraceContext } from './trace-context.js';
+import type {
+  Binding,
+  Change,
+  Cursor,
+  Failure,
+  Mark,
+  Output,
+  Span,
+  Step,
+  TimelineSpan,
+  TraceStore,
+} from './types.js';
+
+export class Store implements TraceStore {
+  readonly path: string;
+  readonly formatVersion: number;
+  readonly bytes: number;
+  readonly run: RunHead;
+  readonly program: Program;
+  readonly untraced: readonly UntracedHead[];
+  readonly related: readonly string[];
+  readonly ending: EndHead;
+  readonly complete: boolean;
+  readonly damage: string | undefined;
+  readonly firstStep = 0;
+  readonly steps: number;
+  readonly calls: number;
+  readonly maxDepth: number;
+  readonly durationMs: number;
+  readonly #reading: TraceContext;
+  readonly #describer: Cursor;
+  #failure: { found: Failure | undefined } | undefined;
+
+  constructor(reading: TraceContext) {
+    const { file, index } = reading;
+    const { reader, ending } = file;
+    this.#reading = reading;
+    this.#describer = new TraceCursor(reading);
+    this.path = reader.path;
+    this.formatVersion = reader.formatVersion;
+    this.bytes = reader.size;
+    this.run = file.run;
+    this.program = reading.program;
+    this.untraced = file.untraced;
+    this.related = [...new Set(file.related)].map((path) => join(dirname(reader.path), path));
+    this.ending = ending ?? { kind: 'interrupted' };
+    // After a signal the footer comes from outside, and the last moments may be missing.
+    const whole =
+      ending && ending.kind !== 'limit' && !(ending.kind === 'interrupted' && ending.signal);
+    this.complete = whole === true && reader.damage === undefined;
+    this.steps = reading.steps;
+    this.calls = index.calls;
+    this.maxDepth = index.maxDepths.reduce((most, depth) => Math.max(most, depth), 0);
+    this.durationMs = file.clock.endMs;
+    const readable =
+      this.steps > 0 ? `Steps 0 to ${this.steps - 1} can be read.` : 'No step can be read.';
+    this.damage = reader.damage && `${reader.damage} ${readable}`;
+  }
+
+  /** The blocks of events behind a store, unless it is a view of a part of one. */
+  static readingOf(store: TraceStore): TraceContext | undefined {
+    return #reading in store ? store.#reading : undefined;
+  }
+
+  get failure(): Failure | undefined {
+    this.#failure ??= { found: findFailure(this.#reading, this) };
+    return this.#failure.found;
+  }
+
+  cursor(step?: number): Cursor {
+    const cursor = new TraceCursor(this.#reading);
+    if (step !== undefined) cursor.seek(step);
+    return cursor;
+  }
+
+  describe(step: number): Step {
+    this.#describer.seek(step);
+    return this.#describer.describe();
+  }
+
+  resolveStep(step: string | number): number {
+    const number = typeof step === 'number' ? step : this.#parseStep(step.trim());
+    checkStep(this.#reading, number);
+    return number;
+  }
+
+  #parseStep(text: string): number {
+    if (/^-?\d[\d,_]*$/.test(text)) return Number(text.replace(/[,_]/g, ''));
+    if (text === 'end' || this.steps === 0) return this.steps - 1;
+    if (text !== 'error') {
+      throw usageError(
+        `'${text}' is not a step. Give a number from 0 to ${this.steps - 1}, \`end\` or \`error\`.`,
+      );
+    }
+    if (this.failure) return this.failure.step;
+    throw usageError(
+      `No exception ended this run, so it has no step \`error\`. Use \`end\`, or list exceptions with \`rtrace query throw\`.${this.program.elsewhere}`,
+    );
+  }
+
+  hits(site: Site): number {
+    return this.#reading.index.hits[site.code];
+  }
+
+  blockStart(step: number): number {
+    return this.#reading.index.firstSteps[this.#reading.blockOfStep(step)];
+  }
+
+  timeline(count: number): TimelineSpan[] {
+    return timeline(this.#reading, count);
+  }
+
+  changes(target: Binding | number, span: Span = {}): Iterable<Change> {
+    return typeof target === 'number'
+      ? objectChanges(this.#reading, target, span)
+      : variableChanges(this.#reading, target, span);
+  }
+
+  output(span: Span = {}): Iterable<Output> {
+    return outputIn(this.#reading, span);
+  }
+
+  marks(span: Span = {}): Iterable<Mark> {
+    return marksIn(this.#reading, span);
+  }
+
+  close(): void {
+    this.#reading.close();
+  }
+}

@@ -1,0 +1,120 @@
+// What all cursors over one trace share.
+
+import { lowerBound } from '../base/number-list.js';
+import type { Blocks } from '../events/blocks.js';
+import type { Route } from '../events/decode-ahead.js';
+import { Machine } from '../events/machine.js';
+import { NOT_RECORDED } from '../events/stored.js';
+import type { TraceFile } from '../file/trace-file.js';
+import { Glimpses } from '../heap/container-previews.js';
+import { Heap } from '../heap/heap.js';
+import { HeapCheckpoints } from '../heap/heap-checkpoints.js';
+import { BlockSets } from '../index/block-sets.js';
+import { type Flights, readFlights } from '../index/exceptions.js';
+import type { Annex } from '../index/index-blobs.js';
+import { checkpointFor, restore } from '../index/stack-checkpoints.js';
+import { lookUpIn } from '../index/table.js';
+import { Touches } from '../index/touches.js';
+import type { TraceIndex } from '../index/trace-index.js';
+import type { TracedProgram } from '../program/program.js';
+import { ABSENT, type Absent, type Datum } from '../values/datum.js';
+import type { Indexes } from './index-cache.js';
+
+export class TraceContext {
+  readonly file: TraceFile;
+  readonly program: TracedProgram;
+  readonly blocks: Blocks;
+  readonly index: TraceIndex;
+  readonly touches: Touches;
+  readonly heap: Heap;
+  readonly steps: number;
+  /** By the scope of a frame that can suspend. */
+  readonly callStepOf: (scope: number) => number | undefined;
+  /** The step that gave out a ticket. */
+  readonly schedulerOf: (ticket: number) => number | undefined;
+  readonly #annex: Annex;
+  readonly #codeBlocks: BlockSets;
+  #flights: Flights | undefined;
+
+  constructor(
+    file: TraceFile,
+    program: TracedProgram,
+    blocks: Blocks,
+    { index, copies, annex }: Indexes,
+  ) {
+    this.file = file;
+    this.program = program;
+    this.blocks = blocks;
+    this.index = index;
+    this.touches = new Touches(index.touches, annex);
+    const checkpoints = new HeapCheckpoints(copies, annex);
+    const glimpses = new Glimpses(program, blocks, this.touches, copies, annex);
+    this.heap = new Heap(program, blocks, this.touches, checkpoints, glimpses);
+    this.steps = index.firstSteps[blocks.count];
+    this.callStepOf = lookUpIn(index.callSteps, annex);
+    this.schedulerOf = lookUpIn(index.tickets, annex);
+    this.#annex = annex;
+    this.#codeBlocks = new BlockSets(index.codeBlocks, annex);
+  }
+
+  get flights(): Flights {
+    this.#flights ??= readFlights(this.index.flights, this.#annex);
+    return this.#flights;
+  }
+
+  /** Tells whether a block has an event with one of these codes. */
+  blocksWith(codes: readonly number[]): (block: number) => boolean {
+    const { hits } = this.index;
+    return this.#codeBlocks.union(
+      codes.filter((code) => hits[code] > 0),
+      this.blocks.count,
+    );
+  }
+
+  close(): void {
+    this.blocks.close();
+    this.#annex.close?.();
+  }
+
+  newMachine(): Machine {
+    return new Machine(this.program.codes);
+  }
+
+  blockOfStep(step: number): number {
+    return lowerBound(this.index.firstSteps, step + 1) - 1;
+  }
+
+  /** Silently puts `machine` at the start of a block. A search, with its `route`, only borrows it. */
+  startBlock(machine: Machine, block: number, route?: Route): void {
+    const { stacks, firstSteps } = this.index;
+    const checkpoint = checkpointFor(stacks, block);
+    const from = stacks.blocks[checkpoint];
+    const here = machine.block.number;
+    const isAtDoor = here >= 0 && here + 1 === from && machine.step + 1 === firstSteps[from];
+    if (here >= block || (here < from && !isAtDoor)) {
+      restore(machine, stacks, this.#annex, checkpoint, firstSteps[from] - 1);
+      this.#enter(machine, from, route);
+    }
+    while (machine.block.number < block) {
+      machine.runTo(Number.POSITIVE_INFINITY, undefined, 0);
+      this.#enter(machine, machine.block.number + 1, route);
+    }
+  }
+
+  #enter(machine: Machine, block: number, route: Route | undefined): void {
+    const left = machine.block;
+    machine.enter(route ? this.blocks.borrow(block, route) : this.blocks.get(block));
+    this.blocks.giveBack(left);
+  }
+
+  /** A cell's value, with an object as it is at the position `at`. */
+  datumOfCell(cell: number, at: number): Datum | Absent {
+    return this.heap.datum(this.blocks.decodeCell(cell), at);
+  }
+
+  /** As `datumOfCell`, where a value is due. */
+  valueOfCell(cell: number, at: number): Datum {
+    const datum = this.datumOfCell(cell, at);
+    return datum === ABSENT ? NOT_RECORDED : datum;
+  }
+}

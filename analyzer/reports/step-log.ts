@@ -1,0 +1,256 @@
+// A row for each step, with what its statement changed.
+
+import { GLOBAL_ID } from '../../recorder/format/events.js';
+import { SiteKind } from '../../recorder/format/unit.js';
+import type { Site, TracedFunction } from '../program/types.js';
+import type { Cursor, Observer, Step, TraceStore } from '../replay/types.js';
+import {
+  ABSENT,
+  type Absent,
+  arrayIndex,
+  type Datum,
+  isObject,
+  type Key,
+  keyText,
+} from '../values/datum.js';
+
+/** A row waits this many steps for its statement's calls to return. Then a scout runs ahead. */
+const PATIENCE = 20_000;
+const MAX_SOURCE = 200;
+const MAX_CHANGES = 100;
+const NAME = String.raw`[\p{ID_Start}$_][\p{ID_Continue}$]*`;
+const LINK = String.raw`\??\.(#?${NAME})|\[(${NAME}|\d+)\]`;
+const PATHS = new RegExp(`(${NAME})((?:${LINK})*)`, 'gu');
+const LINKS = new RegExp(LINK, 'gu');
+const PLAIN_NAME = new RegExp(`^#?${NAME}$`, 'u');
+
+export interface LogRow<Shown> {
+  step: Step;
+  /** The first line of the statement. */
+  source: string;
+  /** Variables and properties with their new values; a call's parameters; `$return`; `$error`. */
+  changed: Map<string, Shown>;
+  output: string;
+}
+
+export interface LogOptions<Shown> {
+  from: number;
+  to: number;
+  /** Only steps in these functions. */
+  functions?: ReadonlySet<TracedFunction>;
+  /** Called in the order of the run, which is the cheap order in which to read objects. */
+  show(value: Datum): Shown;
+}
+
+export function firstLine({ file, start, end }: Site): string {
+  const text = file.text.slice(start, Math.min(end, start + MAX_SOURCE));
+  return text.split(/[\n\r\u2028\u2029]/, 1)[0].trimEnd();
+}
+
+/** The name under which a step's own value is shown, if it has one. */
+export function stepValueName({ kind, site }: Cursor): string | undefined {
+  if (kind === 'return') return '$return';
+  if (kind === 'throw' || kind === 'catch') return '$error';
+  if (kind === 'suspend') return `$${site.pause}`;
+  return kind === 'resume' ? '$resume' : undefined;
+}
+
+function member(path: string, key: Key | undefined): string {
+  if (typeof key !== 'string') return `${path}[${key ? keyText(key) : '?'}]`;
+  if (PLAIN_NAME.test(key)) return `${path}.${key}`;
+  return `${path}[${arrayIndex(key) >= 0 ? key : JSON.stringify(key)}]`;
+}
+
+/** A path such as `cart.items[2]` that the source at `site` uses and that leads to the object. */
+function pathTo(cursor: Cursor, site: Site, id: number): string | undefined {
+  const text = site.file.text.slice(site.start, Math.min(site.end, site.start + MAX_SOURCE));
+  for (const [, name, links] of text.matchAll(PATHS)) {
+    let path = name;
+    let value: Datum | Absent = cursor.lookup(name);
+    for (const [, property, subscript] of links.matchAll(LINKS)) {
+      if (!isObject(value) || value.id === id) break;
+      const key = property ?? (/^\d/.test(subscript) ? subscript : cursor.lookup(subscript));
+      if (typeof key !== 'string' && typeof key !== 'number') break;
+      value = property?.startsWith('#') ? value.privateField(property) : value.own(String(key));
+      path = member(path, String(key));
+    }
+    if (isObject(value) && value.id === id) return path;
+  }
+  return id === GLOBAL_ID ? 'globalThis' : undefined;
+}
+
+const loopUpdates = new WeakMap<Site, boolean>();
+
+/** Whether a write is in the head of a `for` loop, and so in none of the statements of its body. */
+function isLoopUpdate(write: Site): boolean {
+  const { loop, fn, start } = write;
+  if (loop?.kind !== 'for') return false;
+  const holdsIt = (site: Site) =>
+    site.loop === loop &&
+    site.kind <= SiteKind.ReturnStatement &&
+    site.start <= start &&
+    start < site.end;
+  const isUpdate = loopUpdates.get(write) ?? !fn.sites.some(holdsIt);
+  loopUpdates.set(write, isUpdate);
+  return isUpdate;
+}
+
+/** Fills in the row of the statement that is running. */
+class ChangeCollector<Shown> implements Observer {
+  readonly #cursor: Cursor;
+  readonly #rowNow: () => LogRow<Shown> | undefined;
+  readonly #show: (value: Datum) => Shown;
+  /** Objects that built-ins changed. One change takes several events, so they are read later. */
+  readonly #touched = new Map<number, { row: LogRow<Shown>; path?: string; value: Datum }>();
+
+  /** Writes that may belong to the next step: a loop's update, or a `catch` clause's parameter. */
+  #early: { row: LogRow<Shown> | undefined; name: string; value: Datum }[] = [];
+
+  constructor(
+    cursor: Cursor,
+    rowNow: () => LogRow<Shown> | undefined,
+    show: (value: Datum) => Shown,
+  ) {
+    this.#cursor = cursor;
+    this.#rowNow = rowNow;
+    this.#show = show;
+  }
+
+  #note(row: LogRow<Shown>, name: string, value: Datum): void {
+    if (row.changed.size < MAX_CHANGES || row.changed.has(name))
+      row.changed.set(name, this.#show(value));
+  }
+
+  variable: Observer['variable'] = ({ variable, value, site }) => {
+    const row = this.#rowNow();
+    if (variable.kind === 'catch' || (site && isLoopUpdate(site))) {
+      this.#early.push({ row, name: variable.name, value });
+    } else if (row) this.#note(row, variable.name, value);
+  };
+
+  property: Observer['property'] = ({ object, key, value, site }) => {
+    const row = this.#rowNow();
+    if (!row || !site) return;
+    const path = pathTo(this.#cursor, site, object.id) ?? `(${object.className || 'Object'})`;
+    this.#note(row, member(path, key), value);
+  };
+
+  object: Observer['object'] = ({ object, site }) => {
+    const row = this.#rowNow();
+    if (!row || !site) return;
+    const known = this.#touched.get(object.id);
+    if (known) known.value = object;
+    else if (this.#touched.size < MAX_CHANGES) {
+      this.#touched.set(object.id, {
+        row,
+        path: pathTo(this.#cursor, site, object.id),
+        value: object,
+      });
+    }
+  };
+
+  output: Observer['output'] = ({ text }) => {
+    const row = this.#rowNow();
+    if (row) row.output += text;
+  };
+
+  /** Files the writes that led up to the cursor's step. `row` is that step's, if it is listed. */
+  arrive(row: LogRow<Shown> | undefined): void {
+    if (this.#early.length === 0) return;
+    const { kind } = this.#cursor.site;
+    const claims = kind === SiteKind.LoopNext || kind === SiteKind.Catch;
+    for (const write of this.#early) {
+      const owner = claims ? row : write.row;
+      if (owner) this.#note(owner, write.name, write.value);
+    }
+    this.#early = [];
+  }
+
+  /** Moves the cursor one step on. */
+  next(): boolean {
+    const moved = this.#cursor.next();
+    if (this.#touched.size === 0) return moved;
+    for (const { row, path, value } of this.#touched.values())
+      if (path) this.#note(row, path, value);
+    this.#touched.clear();
+    return moved;
+  }
+}
+
+function newRow<Shown>(cursor: Cursor, show: (value: Datum) => Shown): LogRow<Shown> {
+  const { kind, fn, site } = cursor;
+  const changed = new Map<string, Shown>();
+  const isModule = fn.kind === 'module';
+  const valueName = stepValueName(cursor);
+  if (valueName && !(isModule && kind === 'return')) changed.set(valueName, show(cursor.value));
+  for (const { name } of kind === 'call' ? fn.parameters : []) {
+    const value = cursor.lookup(name);
+    if (value !== ABSENT) changed.set(name, show(value));
+  }
+  const source = isModule && (kind === 'call' || kind === 'return') ? '' : firstLine(site);
+  return { step: cursor.describe(), source, changed, output: '' };
+}
+
+/** Adds what a row's statement does after step `now`, skipping over the calls that it makes. */
+function finishRow<Shown>(
+  scout: Cursor,
+  row: LogRow<Shown>,
+  now: number,
+  show: (value: Datum) => Shown,
+): void {
+  const { depth } = row.step;
+  const collector = new ChangeCollector(
+    scout,
+    () => (scout.depth === depth ? row : undefined),
+    show,
+  );
+  scout.observer = collector;
+  scout.seek(now);
+  do {
+    if (scout.depth === depth) continue;
+    const leaves = scout.leaveStep(scout.depth - depth - 1);
+    if (leaves === undefined) return;
+    scout.seek(leaves);
+  } while (collector.next() && scout.depth > depth);
+  collector.arrive(undefined);
+}
+
+export function* stepLog<Shown>(
+  trace: TraceStore,
+  options: LogOptions<Shown>,
+): Generator<LogRow<Shown>> {
+  const { from, to, functions, show } = options;
+  const cursor = trace.cursor(from);
+  const scout = trace.cursor();
+  const filter = { sites: [...(functions ?? [])].flatMap((fn) => fn.sites), throws: true };
+  /** By depth: the rows whose statements are still running. */
+  const running: (LogRow<Shown> | undefined)[] = [];
+  const collector = new ChangeCollector(cursor, () => running[cursor.depth], show);
+  cursor.observer = collector;
+  let waiting: LogRow<Shown>[] = [];
+  let next = 0;
+
+  for (let more = true; more; ) {
+    running.length = Math.min(running.length, cursor.depth);
+    const wanted = !functions || functions.has(cursor.fn);
+    const row = wanted ? newRow(cursor, show) : undefined;
+    collector.arrive(row);
+    if (row) waiting.push(row);
+    if (row && !cursor.leaves) running[cursor.depth] = row;
+    for (; next < waiting.length; next++) {
+      const row = waiting[next];
+      if (running[row.step.depth] === row) {
+        if (cursor.step < to && cursor.step - row.step.step < PATIENCE) break;
+        finishRow(scout, row, cursor.step, show);
+        running[row.step.depth] = undefined;
+      }
+      yield row;
+    }
+    if (next === waiting.length || next > PATIENCE) {
+      waiting = waiting.slice(next);
+      next = 0;
+    }
+    if (cursor.step >= to) return;
+    more = wanted || waiting.length > 0 ? collector.next() : cursor.findNext(filter, to);
+  }
+}

@@ -1,0 +1,265 @@
+// What the source of a statement says about where its results can come from.
+
+import type { AnyNode, CallExpression, ConditionalExpression, NewExpression, Pattern } from 'acorn';
+import { SiteKind } from '../../recorder/format/unit.js';
+import type { Site, TracedFunction } from '../program/types.js';
+import { syntaxAt } from '../query/origin/reads.js';
+import { arrayIndex } from '../values/datum.js';
+import { contains, evaluatedNodes, isPath, pathsRead, unwrapped } from './nodes.js';
+import { statementAround } from './outline.js';
+import { nodesAround } from './source-tree.js';
+
+export type Invocation = CallExpression | NewExpression;
+
+export interface Read {
+  node: AnyNode;
+  text: string;
+  /** The condition that it is part of, if that chooses between alternatives. */
+  selector: AnyNode | undefined;
+  /** What may look inside the value: a call, a spread, a pattern, a template or a loop. */
+  consumer: AnyNode | undefined;
+}
+
+export interface Facts {
+  reads: Read[];
+  calls: { node: Invocation; selects: boolean }[];
+  /** It does arithmetic on several things that it reads. */
+  computes: boolean;
+  /** It awaits or yields. */
+  pauses: boolean;
+  usesMeta: boolean;
+}
+
+const ARITHMETIC = /^([-+*/%]|\*\*|<<|>>>?)=?$/;
+
+/** A piece of a statement. The same object always stands for the same piece. */
+export class Piece {
+  readonly site: Site;
+  readonly nodes: AnyNode[];
+  readonly #narrower = new Map<AnyNode, Piece>();
+  #facts: Facts | undefined;
+
+  constructor(site: Site, nodes: AnyNode[]) {
+    this.site = site;
+    this.nodes = nodes;
+  }
+
+  textOf({ start, end }: AnyNode): string {
+    return this.site.file.text.slice(start, end);
+  }
+
+  get facts(): Facts {
+    this.#facts ??= this.#findFacts();
+    return this.#facts;
+  }
+
+  #within(node: AnyNode | null | undefined): Piece {
+    if (!node) return this;
+    const piece = this.#narrower.get(node) ?? new Piece(this.site, [node]);
+    this.#narrower.set(node, piece);
+    return piece;
+  }
+
+  /** What makes the part of an object or array literal that `keys` lead to. */
+  member(keys: string[]): Piece {
+    let node = this.nodes.length === 1 ? resultOf(this.nodes[0]) : undefined;
+    let found: AnyNode | undefined;
+    for (const key of keys) {
+      node = node && memberOf(unwrapped(node), key);
+      found = node ?? found;
+    }
+    return this.#within(found);
+  }
+
+  /** What makes an argument, if only one call here can be to `fn`. An index of -1 means `this`. */
+  argument(fn: TracedFunction, index: number): Piece {
+    const name = fn.name.split('.').at(fn.name.endsWith('.constructor') ? -2 : -1);
+    const calls = this.facts.calls.filter(({ node }) => calleeName(node) === name);
+    if (calls.length !== 1) return this;
+    const [{ node }] = calls;
+    const callee = unwrapped(node.callee);
+    if (index < 0) return callee.type === 'MemberExpression' ? this.#within(callee.object) : this;
+    const isPlain =
+      hasPlainParameters(fn) && node.arguments.every((a) => a.type !== 'SpreadElement');
+    return isPlain ? this.#within(node.arguments[index]) : this;
+  }
+
+  /** The text of the object whose property this piece assigns. */
+  get target(): string | undefined {
+    const [node] = this.nodes;
+    let left: AnyNode | undefined;
+    if (node?.type === 'AssignmentExpression') left = unwrapped(node.left);
+    else if (node?.type === 'UpdateExpression') left = unwrapped(node.argument);
+    else if (node?.type === 'PropertyDefinition') return 'this';
+    return left?.type === 'MemberExpression' ? this.textOf(left.object) : undefined;
+  }
+
+  #findFacts(): Facts {
+    const nodes = evaluatedNodes(this.nodes);
+    const selectors = nodes.flatMap((node) => this.#selectorOf(node) ?? []);
+    const consumers = nodes.filter(looksInside);
+    const isLoop =
+      this.site.loop?.next === this.site || /^for\b[^;]*\b(of|in)\b/.test(this.site.text);
+    // Children come before their parents, so the first that fits is the innermost.
+    const around = (list: AnyNode[], inner: AnyNode) => list.find((node) => contains(node, inner));
+    return {
+      reads: pathsRead(this.nodes).map((node) => ({
+        node,
+        text: this.textOf(node),
+        selector: around(selectors, node),
+        consumer: around(consumers, node) ?? (isLoop ? node : undefined),
+      })),
+      calls: nodes
+        .filter((node) => node.type === 'CallExpression' || node.type === 'NewExpression')
+        .map((node) => ({ node, selects: around(selectors, node) !== undefined })),
+      computes: nodes.some(
+        (node) =>
+          'left' in node &&
+          'operator' in node &&
+          ARITHMETIC.test(node.operator) &&
+          this.#names([node]).length > 1,
+      ),
+      pauses: nodes.some(({ type }) => type === 'AwaitExpression' || type === 'YieldExpression'),
+      usesMeta: nodes.some((node) => node.type === 'MetaProperty' && node.meta.name === 'import'),
+    };
+  }
+
+  /**
+   * The test of a `?:`, `&&` or `||` that picks between two computations. One that only converts
+   * what it tests or gives it a default, as in `env.N ? Number(env.N) : 10`, picks nothing.
+   */
+  #selectorOf(node: AnyNode): AnyNode | undefined {
+    let test: AnyNode;
+    let arms: AnyNode[];
+    if (node.type === 'ConditionalExpression') {
+      [test, arms] = [node.test, [node.consequent, node.alternate]];
+      if (this.#declaresFlag(node)) return undefined;
+    } else if (node.type === 'LogicalExpression') {
+      [test, arms] = [node.left, [node.right]];
+      const isTest = node.operator === '&&' || /^(Binary|Unary)/.test(node.left.type);
+      const isDefault = pathsRead(arms).length === 0 || (!isTest && isPath(node.right));
+      if (isDefault) return undefined;
+    } else return undefined;
+    const tested = this.#names([test]);
+    const used = this.#names(arms);
+    if (node.type === 'LogicalExpression')
+      return used.some((text) => tested.includes(text)) ? undefined : node;
+    return used.length > 0 && used.every((text) => tested.includes(text)) ? undefined : test;
+  }
+
+  /** What the nodes read, apart from built-ins. */
+  #names(nodes: AnyNode[]): string[] {
+    return pathsRead(nodes)
+      .map((path) => this.textOf(path))
+      .filter((text) => !(text in globalThis));
+  }
+
+  /** As in a module's `const DEBUG = env.DEBUG ? 1 : 0`. */
+  #declaresFlag(node: ConditionalExpression): boolean {
+    const [whole] = this.nodes;
+    const isFlag = (arm: AnyNode) => /^(true|false|0|1)$/.test(this.textOf(arm));
+    const isDeclared =
+      whole.type === 'VariableDeclarator' && whole.init === node && this.site.fn.kind === 'module';
+    return isDeclared && isFlag(node.consequent) && isFlag(node.alternate);
+  }
+}
+
+function looksInside(node: AnyNode): boolean {
+  if (node.type === 'VariableDeclarator') return node.id.type !== 'Identifier';
+  if (node.type === 'AssignmentExpression') return node.left.type.endsWith('Pattern');
+  if (node.type === 'BinaryExpression') return node.operator !== '===' && node.operator !== '!==';
+  return /^(Call|New|Yield)Expression$|^SpreadElement$|^TemplateLiteral$/.test(node.type);
+}
+
+function resultOf(node: AnyNode): AnyNode | undefined {
+  switch (node.type) {
+    case 'VariableDeclarator':
+      return node.id.type === 'Identifier' ? (node.init ?? undefined) : undefined;
+    case 'AssignmentExpression':
+      return node.operator === '=' ? node.right : undefined;
+    case 'ReturnStatement':
+      return node.argument ?? undefined;
+    default:
+      return node;
+  }
+}
+
+function memberOf(literal: AnyNode, key: string): AnyNode | undefined {
+  if (literal.type === 'ArrayExpression') {
+    const isPlain = literal.elements.every((element) => element?.type !== 'SpreadElement');
+    return (isPlain && literal.elements[arrayIndex(key)]) || undefined;
+  }
+  if (literal.type !== 'ObjectExpression') return undefined;
+  for (const property of literal.properties.toReversed()) {
+    if (property.type !== 'Property' || property.computed) return undefined;
+    const name = property.key.type === 'Identifier' ? property.key.name : undefined;
+    if ((name ?? (property.key.type === 'Literal' && String(property.key.value))) === key) {
+      return property.value;
+    }
+  }
+  return undefined;
+}
+
+const parameters = new WeakMap<Site, Pattern[] | undefined>();
+
+function parametersOf({ site }: TracedFunction): Pattern[] | undefined {
+  if (!parameters.has(site)) {
+    const [node] = nodesAround(site.file, site);
+    const fn = node?.type === 'MethodDefinition' || node?.type === 'Property' ? node.value : node;
+    parameters.set(site, fn && 'params' in fn ? fn.params : undefined);
+  }
+  return parameters.get(site);
+}
+
+function hasPlainParameters(fn: TracedFunction): boolean {
+  const isPlain = (param: Pattern) =>
+    (param.type === 'AssignmentPattern' ? param.left : param).type === 'Identifier';
+  return parametersOf(fn)?.every(isPlain) ?? false;
+}
+
+export function calleeName({ callee }: Invocation): string | undefined {
+  const node = unwrapped(callee);
+  const name = node.type === 'MemberExpression' && !node.computed ? node.property : node;
+  if (name.type === 'PrivateIdentifier') return `#${name.name}`;
+  return name.type === 'Identifier' ? name.name : undefined;
+}
+
+const defaults = new WeakMap<AnyNode, Piece>();
+
+/** A parameter's default value, if that chooses between alternatives. */
+export function switchedDefault(fn: TracedFunction, name: string): Piece | undefined {
+  for (const param of parametersOf(fn) ?? []) {
+    if (
+      param.type !== 'AssignmentPattern' ||
+      param.left.type !== 'Identifier' ||
+      param.left.name !== name
+    )
+      continue;
+    const piece = defaults.get(param) ?? new Piece(fn.site, [param.right]);
+    defaults.set(param, piece);
+    if (piece.facts.reads.some(({ selector }) => selector)) return piece;
+  }
+  return undefined;
+}
+
+const WRITERS = /^(VariableDeclarator|(Assignment|Update)Expression|PropertyDefinition)$/;
+const pieces = new WeakMap<Site, Piece>();
+
+function findNodes(site: Site): AnyNode[] {
+  if (site.kind <= SiteKind.Catch) return syntaxAt(site) ?? [];
+  const statement = statementAround(site);
+  const isPause = site.kind === SiteKind.Suspend || site.kind === SiteKind.Resume;
+  const writer = nodesAround(site.file, site).find(
+    (node) =>
+      WRITERS.test(node.type) && (statement.fn.site === statement || contains(statement, node)),
+  );
+  const isLoopVariable = writer?.type === 'VariableDeclarator' && !writer.init;
+  return writer && !isPause && !isLoopVariable ? [writer] : (syntaxAt(statement) ?? []);
+}
+
+/** For a write, the assignment. For any other site, what runs in its statement's own step. */
+export function pieceAt(site: Site): Piece {
+  const piece = pieces.get(site) ?? new Piece(site, findNodes(site));
+  pieces.set(site, piece);
+  return piece;
+}

@@ -1,0 +1,115 @@
+// Decides what runs in place of a loaded file. It needs nothing of the recording thread but a
+// shared counter, so Node's loader thread can use it too.
+
+import { add, giveBack, table, utf8Of } from '../base/builtins.js';
+import { load } from '../base/primordials.js';
+import { FIRST_SITE, LAST_SITE } from '../format/events.js';
+import { relocate } from '../instrument/generated-code.js';
+import { readCached } from '../prepare/cache-entry.js';
+import { isRefusal, type Prepared, type Refusal, type SourceFile } from '../prepare/prepared.js';
+import type { ServiceClient } from '../service/client.js';
+import type { ServiceAddress } from '../service/protocol.js';
+import { type LeftOut, packageOf, Selection } from './selection.js';
+
+export type Format = Prepared['format'];
+
+/** One load of a traced file. */
+export interface Unit {
+  file: SourceFile;
+  base: number;
+  /** What runs. */
+  code: string;
+  prepared: Omit<Prepared, 'format' | 'code' | 'relocations'>;
+}
+
+export interface LoaderHost {
+  /** False once the recording has ended: from then on files run untouched. */
+  isRecording(): boolean;
+  /** Called before the service thread is needed. */
+  willTrace(): void;
+  traced(unit: Unit): void;
+  leftOut(file: LeftOut): void;
+}
+
+export interface Replacement {
+  format: Format;
+  /** Makes the code to run. Not called if Node is going to load the file again another way. */
+  take(): string;
+}
+
+export class Loader {
+  readonly #address: ServiceAddress;
+  readonly #service: ServiceClient;
+  readonly #host: LoaderHost;
+  readonly #selection: Selection;
+  readonly #sitesUsed: Int32Array;
+  readonly #latestCode = table<string>();
+
+  constructor(
+    address: ServiceAddress,
+    service: ServiceClient,
+    sitesUsed: Int32Array,
+    host: LoaderHost,
+  ) {
+    const { settings, run } = address;
+    this.#address = address;
+    this.#service = service;
+    this.#host = host;
+    this.#selection = new Selection(settings.include, settings.exclude, run.root);
+    this.#sitesUsed = sitesUsed;
+  }
+
+  /** Whether the file is to be traced. If not, that is noted. */
+  selects(path: string): boolean {
+    const decision = this.#selection.decide(path);
+    if (typeof decision === 'object') this.#host.leftOut(decision);
+    return decision === 'trace' && this.#host.isRecording();
+  }
+
+  /** Whether the text is our own work, on its way from one hook to another. */
+  hasMade(path: string, text: string): boolean {
+    return this.#latestCode[path] === text;
+  }
+
+  #prepare(file: SourceFile): Prepared | Refusal {
+    this.#host.willTrace();
+    return (
+      readCached(file, this.#address.settings) ??
+      this.#service.call('prepare', file) ?? { refused: "the recorder's thread is not running" }
+    );
+  }
+
+  /** Undefined leaves the file to Node. */
+  replace(file: SourceFile): Replacement | undefined {
+    const selected = this.selects(file.path);
+    // Leaving a file out must not stop a program that runs only with our TypeScript support.
+    if (!selected && (!file.typescript || packageOf(file.path))) return undefined;
+
+    const prepared = this.#prepare(file);
+    if (isRefusal(prepared)) {
+      const { refused, fallback } = prepared;
+      if (selected) this.#host.leftOut({ path: file.path, reason: refused, refused: true });
+      return fallback && { format: fallback.format, take: () => fallback.script };
+    }
+    const take = selected ? () => this.#place(file, prepared) : () => prepared.script;
+    return { format: prepared.format, take };
+  }
+
+  #place(file: SourceFile, prepared: Prepared): string {
+    const sites = prepared.ranges.length / 2;
+    if (FIRST_SITE + load(this.#sitesUsed, 0) + sites > LAST_SITE) {
+      this.#host.leftOut({ path: file.path, reason: 'the trace has no site numbers left' });
+      return file.typescript ? prepared.script : file.text;
+    }
+    const base = FIRST_SITE + add(this.#sitesUsed, 0, sites);
+    relocate(prepared.code, prepared.relocations, base);
+    const comment = file.shownName ? `\n\n//# sourceURL=${file.shownName}` : '';
+    const code = utf8Of(prepared.code) + comment;
+    giveBack(prepared.code);
+    const { offsetMap, script, scriptMap, ranges, body, bodySize } = prepared;
+    const kept = { offsetMap, script, scriptMap, ranges, body, bodySize };
+    this.#host.traced({ file, base, code, prepared: kept });
+    this.#latestCode[file.path] = code;
+    return code;
+  }
+}

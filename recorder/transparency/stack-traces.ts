@@ -1,0 +1,223 @@
+// Makes stack traces read as they would without the recorder.
+//
+// Node asks `Error.prepareStackTrace` to format every stack. That becomes an accessor, which gives
+// the program back what it assigned, and gives Node a wrapper that restores the original places.
+
+import { assignOwn, deleteProperty, NativeError, table } from '../base/builtins.js';
+import {
+  apply,
+  captureStackTrace,
+  defineProperty,
+  deref,
+  getOwnPropertyDescriptor,
+  isArray,
+  isObject,
+  isProxy,
+  OriginalWeakRef,
+  ownValue,
+  SafeWeakMap,
+  startsWith,
+} from '../base/primordials.js';
+import { type AnyFunction, resembling } from '../base/wrap.js';
+import { RECORDER_URL, REQUIRE_PRELOAD } from '../installation.js';
+import type { Recording } from '../session/recording.js';
+import { restoreQuotation } from './assert-quotation.js';
+import { isRestored, restoreSite } from './call-sites.js';
+import { linkErrorHeader } from './link-errors.js';
+import type { UnitRegistry } from './units.js';
+
+type Site = NodeJS.CallSite;
+
+/** An object whose `stack` is to be V8's own list of sites. */
+let wantsRawSites: object | undefined;
+let accessor: PropertyDescriptor | undefined;
+
+/** The program may have made it an accessor, or frozen `Error`. */
+function changeableLimit(): number | undefined {
+  const limit = getOwnPropertyDescriptor(NativeError, 'stackTraceLimit');
+  return limit?.writable && typeof limit.value === 'number' ? limit.value : undefined;
+}
+
+function captureSites(fn: AnyFunction, count: number | undefined): unknown {
+  const holder: { stack?: unknown } = {};
+  const limit = count === undefined ? undefined : changeableLimit();
+  // The program may have put a property of its own in place of our accessor.
+  const found = getOwnPropertyDescriptor(NativeError, 'prepareStackTrace');
+  const isReplaced = found?.get !== accessor?.get;
+  if (isReplaced && accessor) defineProperty(NativeError, 'prepareStackTrace', accessor);
+  wantsRawSites = holder;
+  if (limit !== undefined) NativeError.stackTraceLimit = count ?? limit;
+  try {
+    captureStackTrace(holder, fn);
+    return holder.stack;
+  } finally {
+    wantsRawSites = undefined;
+    if (isReplaced && found) defineProperty(NativeError, 'prepareStackTrace', found);
+    else if (isReplaced) deleteProperty(NativeError, 'prepareStackTrace');
+    if (limit !== undefined) NativeError.stackTraceLimit = limit;
+  }
+}
+
+/** The sites below the call of `fn`, as V8 gives them: `count`, or as many as an error would have. */
+export function sitesBelow(fn: AnyFunction, count?: number): Site[] {
+  const sites = captureSites(fn, count);
+  return isArray(sites) ? sites : [];
+}
+
+/** Calls one of Node's functions so that the wrapper's frames push none out of an error's stack. */
+export function callUnseen<Result>(fn: AnyFunction, receiver: unknown, args: unknown[]): Result {
+  const limit = changeableLimit();
+  if (!limit) return apply(fn, receiver, args);
+  NativeError.stackTraceLimit = limit + 2;
+  try {
+    return apply(fn, receiver, args);
+  } finally {
+    NativeError.stackTraceLimit = limit;
+  }
+}
+
+/**
+ * For a CommonJS file, the sites from our `_compile` down, when it last ran. Sites hold
+ * their receivers, which must not be kept alive.
+ */
+const tails = table<WeakRef<Site[]>>();
+let latestModule = '';
+
+/** Called by our `_compile`. An error's stack may be formatted long after the module has loaded. */
+export function rememberTail(path: string): void {
+  latestModule = path;
+  tails[path] = new OriginalWeakRef(sitesBelow(rememberTail));
+}
+
+/** The place where the engine would say that an error was made, if that is in traced code. */
+export interface ErrorOrigin {
+  name: string;
+  line: number;
+  column: number;
+}
+
+const origins = new SafeWeakMap<object, ErrorOrigin>();
+
+/** Known once the error's stack has been formatted. The place is in the instrumented code. */
+export const originOf = (error: object): ErrorOrigin | undefined => origins.get(error);
+
+function isOurs(site: Site): boolean {
+  const name = site.getFileName() ?? '';
+  return startsWith(name, RECORDER_URL) || name === REQUIRE_PRELOAD;
+}
+
+function noteOrigin(error: object, sites: Site[], units: UnitRegistry): void {
+  if (!isObject(error) || isProxy(error)) return;
+  for (let i = 0; i < sites.length; i++) {
+    const line = sites[i].getLineNumber();
+    // Built-in functions have no line.
+    if (line === null || isOurs(sites[i])) continue;
+    const name = sites[i].getFileName() ?? '';
+    const origin: ErrorOrigin = { name, line, column: sites[i].getColumnNumber() ?? 1 };
+    const unit = units.named(name);
+    if (unit === undefined) return;
+    origins.set(error, origin);
+    restoreQuotation(error, unit.script, () => unit.scriptOffset(line, origin.column));
+    return;
+  }
+}
+
+/** Whether the site is Node's own `_compile`, called by ours. */
+function isWrappedCompile(sites: Site[], index: number): boolean {
+  const site = sites[index];
+  if (site.getFileName() !== 'node:internal/modules/cjs/loader') return false;
+  if (index + 1 < sites.length) return isOurs(sites[index + 1]);
+  return site.getTypeName() === 'Module' && site.getMethodName() === null;
+}
+
+/** Brings back the oldest frames, which ours pushed past `Error.stackTraceLimit`. */
+function withLostTail(sites: Site[]): Site[] {
+  if (sites.length !== ownValue(NativeError, 'stackTraceLimit')) return sites;
+  let compile = sites.length - 1;
+  while (compile > 0 && !isWrappedCompile(sites, compile)) compile--;
+  if (compile <= 0) return sites;
+  // Above `_compile` is the module's code, or else Node's, which failed before running any.
+  const name = sites[compile - 1].getFileName() ?? '';
+  const kept = tails[startsWith(name, 'node:') ? latestModule : name];
+  const tail = kept && (deref(kept) as Site[] | undefined);
+  if (tail === undefined) return sites;
+  const all: Site[] = [];
+  for (let i = 0; i <= compile; i++) all[i] = sites[i];
+  for (let i = 0; i < tail.length; i++) all[compile + 1 + i] = tail[i];
+  return all;
+}
+
+function restoreSites(sites: Site[], units: UnitRegistry): Site[] {
+  const all = withLostTail(sites);
+  const restored: Site[] = [];
+  for (let i = 0; i < all.length && restored.length < sites.length; i++) {
+    if (isOurs(all[i])) continue;
+    const method = isWrappedCompile(all, i) ? '_compile' : undefined;
+    restored[restored.length] = restoreSite(all[i], units, method);
+  }
+  return restored;
+}
+
+export function restoreStackTraces(recording: Recording): void {
+  const { units } = recording;
+  const wrappers = new SafeWeakMap<object, AnyFunction>();
+  const wrapped = new SafeWeakMap<object, unknown>();
+  /** The error being formatted. A formatter may pass it on to the one that it replaced. */
+  let formatting: object | undefined;
+
+  function wrap(format: AnyFunction): AnyFunction {
+    function prepareStackTrace(this: unknown, error: object, sites: Site[]): unknown {
+      if (error === wantsRawSites) return sites;
+      if (error === formatting || !isFromEngine(sites)) return apply(format, this, [error, sites]);
+      noteOrigin(error, sites, units);
+      recording.runtime?.errorFormatted(error);
+      const restored = restoreSites(sites, units);
+      const outer = formatting;
+      formatting = error;
+      try {
+        const stack = apply(format, this, [error, restored]);
+        const header = typeof stack === 'string' ? linkErrorHeader(error, units) : undefined;
+        return header === undefined ? stack : header + stack;
+      } finally {
+        formatting = outer;
+      }
+    }
+    wrappers.set(format, resembling(format, prepareStackTrace));
+    wrapped.set(prepareStackTrace, format);
+    return prepareStackTrace;
+  }
+
+  let assigned: unknown = NativeError.prepareStackTrace;
+  const fallback = wrap(assigned as AnyFunction);
+  let formatter = fallback;
+  accessor = {
+    configurable: true,
+    enumerable: false,
+    get: () => (isEngineFormatting() ? formatter : assigned),
+    set(this: object, value: unknown) {
+      if (this !== NativeError) {
+        assignOwn(this, 'prepareStackTrace', value);
+        return;
+      }
+      // A formatter that saves and restores this property has been given our wrapper.
+      assigned = wrapped.get(value as object) ?? value;
+      formatter =
+        typeof assigned === 'function' ? (wrappers.get(assigned) ?? wrap(assigned)) : fallback;
+    },
+  };
+  defineProperty(NativeError, 'prepareStackTrace', accessor);
+}
+
+/** While V8 is having one stack formatted, it makes a plain string of any other. */
+function isEngineFormatting(): boolean {
+  return wantsRawSites !== undefined || !isArray(captureSites(isEngineFormatting, 0));
+}
+
+/** A program can call the formatter itself, with anything. */
+function isFromEngine(sites: unknown): boolean {
+  if (!isArray(sites)) return false;
+  for (let i = 0; i < sites.length; i++) {
+    if (typeof sites[i]?.getFileName !== 'function' || isRestored(sites[i])) return false;
+  }
+  return true;
+}

@@ -1,0 +1,3 @@
+// What can be wrong with a question about the debugger.
+
+export const DEBUGGER_PROBLEMS = {};

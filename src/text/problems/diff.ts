@@ -1,0 +1,3 @@
+// What can be wrong with a question about comparing two runs.
+
+export const DIFF_PROBLEMS = {};

@@ -1,0 +1,3 @@
+// What can be wrong with a question about queries, expressions and `why`.
+
+export const QUERY_PROBLEMS = {};

@@ -1,0 +1,3 @@
+// What can be wrong with a question about the reports.
+
+export const REPORT_PROBLEMS = {};
