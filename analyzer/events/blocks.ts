@@ -1,5 +1,4 @@
 import { RecentCache } from '../base/recent-cache.js';
-import { usageError } from '../base/user-error.js';
 import { decodeBlock, wordCount } from '../file/chunk-body.js';
 import { Damage } from '../file/damage.js';
 import { blockOf, lowWord } from '../file/position.js';
@@ -93,7 +92,7 @@ export class Blocks {
       return this.read(number, route);
     } catch (error) {
       if (!(error instanceof Damage)) throw error;
-      throw usageError(`${this.#file.reader.path} changed while it was open. Open it again.`);
+      throw this.#file.reader.unusable('changed');
     }
   }
 

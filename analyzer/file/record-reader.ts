@@ -4,7 +4,7 @@ import { closeSync, constants, fstatSync, openSync, readSync } from 'node:fs';
 import { brotliDecompressSync, crc32 } from 'node:zlib';
 import { FORMAT_VERSION, MAGIC, MAX_BODY_BYTES } from '../../recorder/format/records.js';
 import { formatCount } from '../base/text.js';
-import { errorCode, usageError } from '../base/user-error.js';
+import { errorCode, type Problems, UserError } from '../base/user-error.js';
 import { check, Damage, isMap } from './damage.js';
 import { unpackPlain } from './msgpack.js';
 
@@ -14,7 +14,6 @@ const MAX_HEAD_BYTES = 1 << 24;
 const HEADER_START = Buffer.from([0x92, 0xa0 | MAGIC.length, ...Buffer.from(MAGIC)]);
 const ARRAY_OF_FOUR = 0x94;
 const WRONG_CHECKSUM = 'its checksum is wrong';
-const HOW_TO_RECORD = 'Make one with `rtrace record app.js`.';
 
 export interface BodyPlace {
   bodyOffset: number;
@@ -38,11 +37,7 @@ function openFile(path: string): number {
     // Without O_NONBLOCK, opening a named pipe would wait for ever.
     return openSync(path, constants.O_RDONLY | (constants.O_NONBLOCK ?? 0));
   } catch (error) {
-    const code = errorCode(error);
-    if (code === 'ENOENT' || code === 'ENOTDIR') {
-      throw usageError(`There is no trace at ${path}. ${HOW_TO_RECORD}`);
-    }
-    throw usageError(`Cannot open ${path} (${code}). Check the path and its permissions.`);
+    throw new UserError('cannot-open', { path, code: errorCode(error) });
   }
 }
 
@@ -80,10 +75,7 @@ export class RecordReader {
     this.#fd = openFile(path);
     try {
       const stats = fstatSync(this.#fd);
-      if (!stats.isFile()) {
-        const what = stats.isDirectory() ? 'a folder' : 'not a regular file';
-        throw usageError(`${path} is ${what}. Give the path of a .rtr file.`);
-      }
+      if (!stats.isFile()) throw this.unusable(stats.isDirectory() ? 'folder' : 'special');
       this.size = stats.size;
       this.stamp = [stats.dev, stats.ino, stats.size, stats.mtimeMs, stats.ctimeMs].join('-');
       this.formatVersion = this.#header();
@@ -93,20 +85,20 @@ export class RecordReader {
     }
   }
 
+  unusable(reason: Problems['unusable-trace']['reason']): UserError {
+    return new UserError('unusable-trace', { path: this.path, reason });
+  }
+
   #header(): number {
-    if (this.size === 0) throw usageError(`${this.path} is empty. Record the run again.`);
+    if (this.size === 0) throw this.unusable('empty');
     let version = 0;
     try {
       if (this.#take(HEADER_START.length).equals(HEADER_START)) version = this.#integer();
     } catch (error) {
       if (!(error instanceof Damage)) throw error;
     }
-    if (version === 0) throw usageError(`${this.path} is not a trace. ${HOW_TO_RECORD}`);
-    if (version > FORMAT_VERSION) {
-      throw usageError(
-        `${this.path} has format version ${version}, and this rtrace reads up to version ${FORMAT_VERSION}. Upgrade rtrace to open it.`,
-      );
-    }
+    if (version === 0) throw this.unusable('foreign');
+    if (version > FORMAT_VERSION) throw new UserError('newer-format', { path: this.path, version });
     return version;
   }
 
@@ -200,7 +192,7 @@ export class RecordReader {
   }
 
   #read(offset: number, length: number, memory: Buffer<ArrayBuffer>): Buffer<ArrayBuffer> {
-    if (this.#fd < 0) throw usageError(`${this.path} has been closed. Open it again.`);
+    if (this.#fd < 0) throw this.unusable('closed');
     const bytes = length <= memory.length ? memory.subarray(0, length) : Buffer.allocUnsafe(length);
     for (let done = 0; done < length; ) {
       const count = readSync(this.#fd, bytes, done, length - done, offset + done);

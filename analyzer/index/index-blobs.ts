@@ -4,7 +4,7 @@
 import { closeSync, readSync } from 'node:fs';
 import { lowerBound } from '../base/number-list.js';
 import { RecentCache } from '../base/recent-cache.js';
-import { usageError } from '../base/user-error.js';
+import { UserError } from '../base/user-error.js';
 
 const SLAB_BYTES = 2 ** 20;
 const PAGE_BYTES = 2 ** 15;
@@ -121,7 +121,7 @@ export class FileAnnex implements Annex {
   }
 
   #fromFile(offset: number, length: number): Uint8Array {
-    if (this.#fd < 0) throw usageError('The trace has been closed. Open it again.');
+    if (this.#fd < 0) throw new UserError('unusable-trace', { reason: 'closed' });
     const bytes = new Uint8Array(length);
     return bytes.subarray(0, readSync(this.#fd, bytes, 0, length, offset));
   }

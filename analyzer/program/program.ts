@@ -1,21 +1,11 @@
 import { resolve } from 'node:path';
 import { FIRST_SITE, LAST_ID } from '../../recorder/format/events.js';
-import { didYouMean, listOf } from '../base/suggest.js';
-import { usageError } from '../base/user-error.js';
+import { UserError } from '../base/user-error.js';
 import type { LoadedUnit } from '../file/trace-file.js';
 import { CodeTable } from './code-table.js';
 import { EmbeddedFile } from './source-file.js';
 import type { Loop, Program, Scope, Site, SourceFile, TracedFunction, Variable } from './types.js';
 import { bindsThis, Unit } from './unit.js';
-
-const MAX_LISTED = 8;
-const ELSEWHERE =
-  ' Other processes of the run have traces of their own, which `rtrace info` lists.';
-
-function someOf(names: string[], conjunction: 'and' | 'or'): string {
-  const more = names.length - MAX_LISTED;
-  return listOf(more > 0 ? [...names.slice(0, MAX_LISTED), `${more} more`] : names, conjunction);
-}
 
 const slashed = (path: string) => path.replaceAll('\\', '/');
 
@@ -31,10 +21,9 @@ export class TracedProgram implements Program {
   readonly #propertySites: Int32Array;
   readonly #sitesByProperty = new Map<string, number>();
   #variableNames: Set<string> | undefined;
-  readonly elsewhere: string;
+  readonly elsewhere = '';
 
-  constructor(units: LoadedUnit[], cwd: string, hasRelated = false) {
-    this.elsewhere = hasRelated ? ELSEWHERE : '';
+  constructor(units: LoadedUnit[], cwd: string) {
     let siteLimit = FIRST_SITE;
     // A unit whose codes overlap an earlier one's is left out.
     for (const { base, table } of units.toSorted((a, b) => a.base - b.base)) {
@@ -137,27 +126,14 @@ export class TracedProgram implements Program {
       const files = this.files.filter(test);
       const paths = [...new Set(files.map((file) => file.path))];
       if (paths.length === 1) return files;
-      if (paths.length > 1) {
-        throw usageError(`${tail} could be ${someOf(paths, 'or')}. Give more of the path.`);
-      }
+      if (paths.length > 1) throw new UserError('ambiguous-file', { name: tail, known: paths });
     }
-    const paths = this.files.map((file) => file.path);
-    const nearTails = paths.filter((path) =>
-      didYouMean(wanted, [slashed(path).split('/').pop() ?? '']),
-    );
-    const traced = paths.length > 0 ? `It has ${someOf(paths, 'and')}.` : 'It has no files.';
-    const hint =
-      nearTails.length > 0
-        ? `Did you mean ${someOf(nearTails, 'or')}?`
-        : didYouMean(wanted, paths, traced);
-    throw usageError(`This trace has no file ${tail}. ${hint}${this.elsewhere}`);
+    throw new UserError('no-such-file', { name: tail, known: this.files.map(({ path }) => path) });
   }
 
   functionsNamed(name: string): TracedFunction[] {
     const found = this.functions.filter((fn) => fn.name === name || fn.name.endsWith(`.${name}`));
     if (found.length > 0) return found;
-    const names = this.functions.map((fn) => fn.name);
-    const hint = didYouMean(name, names, '`rtrace profile` lists those that ran.');
-    throw usageError(`This trace has no function ${name}. ${hint}${this.elsewhere}`);
+    throw new UserError('no-such-function', { name, known: this.functions.map((fn) => fn.name) });
   }
 }

@@ -100,7 +100,7 @@ export interface Loop {
 }
 
 export interface Program {
-  /** To end a message that something was not found: a pointer to the run's other traces, or ''. */
+  /** @deprecated Always empty. */
   readonly elsewhere: string;
   readonly files: readonly SourceFile[];
   readonly functions: readonly TracedFunction[];

@@ -1,5 +1,5 @@
 import { SiteKind } from '../../recorder/format/unit.js';
-import { usageError } from '../base/user-error.js';
+import { UserError } from '../base/user-error.js';
 import { onward } from '../events/decode-ahead.js';
 import { Field, type Machine, THROW_CLASS } from '../events/machine.js';
 import { NOT_RECORDED } from '../events/stored.js';
@@ -29,11 +29,9 @@ import { VariableReader } from './variables.js';
 const MAX_SEGMENTS = 32;
 
 export function checkStep({ steps, file }: TraceContext, step: number): void {
-  if (steps === 0) {
-    throw usageError(`${file.reader.path} holds no steps. \`rtrace info\` says what was recorded.`);
-  }
+  if (steps === 0) throw new UserError('no-steps', { path: file.reader.path });
   if (!(Number.isInteger(step) && step >= 0 && step < steps)) {
-    throw usageError(`There is no step ${step}. Give one from 0 to ${steps - 1}, or \`end\`.`);
+    throw new UserError('no-such-step', { step, steps });
   }
 }
 
@@ -259,7 +257,7 @@ export class TraceCursor implements Cursor {
   #depthAt(level: number): number {
     const { depth } = this.#machine;
     if (level >= 0 && level < depth) return depth - level;
-    throw usageError(`There is no frame ${level}. Give one from 0 to ${depth - 1}.`);
+    throw new UserError('no-such-frame', { level, depth });
   }
 
   #functionAt(depth: number): TracedFunction {

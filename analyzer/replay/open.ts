@@ -1,5 +1,5 @@
-import { setImmediate } from 'node:timers/promises';
 import { CacheFolder } from '../base/cache-folder.js';
+import { runInSlices, type SliceOptions, type Task } from '../base/task.js';
 import { Blocks } from '../events/blocks.js';
 import { Damage } from '../file/damage.js';
 import { RecordReader } from '../file/record-reader.js';
@@ -17,13 +17,8 @@ import type { OpenOptions, TraceStore } from './types.js';
 /** Shares of the work that are done after checking the records, and after the first pass. */
 const RECORDS_DONE = 0.03;
 const INDEX_DONE = 0.85;
-const SLICE_MS = 15;
 
-function* scaled<Result>(
-  work: Generator<number, Result>,
-  from: number,
-  to: number,
-): Generator<number, Result> {
+function* scaled<Result>(work: Task<Result>, from: number, to: number): Task<Result> {
   for (;;) {
     const { done, value } = work.next();
     if (done) return value;
@@ -48,8 +43,9 @@ function* indexing(
   program: TracedProgram,
   blocks: Blocks,
   cache: IndexCache | undefined,
-): Generator<number, Indexes> {
+): Task<Indexes> {
   const annex = cache?.newAnnex() ?? new AnnexWriter();
+  let indexes: Indexes | undefined;
   try {
     const builder = new CheckpointBuilder(program, blocks, annex);
     const pass = buildIndex(program, blocks, annex, (...indexed) => builder.add(...indexed));
@@ -57,16 +53,17 @@ function* indexing(
     endAtDamage(file, blocks, index);
     const copies = yield* scaled(builder.finish(new Touches(index.touches, annex)), INDEX_DONE, 1);
     cache?.save(index, copies, annex);
-    return { index, copies, annex };
-  } catch (error) {
-    annex.close();
-    blocks.close();
-    throw error;
+    indexes = { index, copies, annex };
+    return indexes;
+  } finally {
+    if (!indexes) {
+      annex.close();
+      blocks.close();
+    }
   }
 }
 
-/** Yields the share of the work that is done. */
-function* opening(reader: RecordReader, useCache: boolean): Generator<number, TraceStore> {
+function* loading(reader: RecordReader, useCache: boolean): Task<TraceStore> {
   const folder = useCache ? CacheFolder.find() : undefined;
   const file = new TraceFile(reader);
   const cache = folder && new IndexCache(folder, file);
@@ -75,21 +72,22 @@ function* opening(reader: RecordReader, useCache: boolean): Generator<number, Tr
     yield* scaled(file.read(), 0, RECORDS_DONE);
     cached = cache?.loadByContent();
   }
-  const program = new TracedProgram(file.units, file.run.cwd, file.related.length > 0);
+  const program = new TracedProgram(file.units, file.run.cwd);
   const blocks = new Blocks(file);
   if (cached) endAtDamage(file, blocks, cached.index);
   const indexes = cached ?? (yield* indexing(file, program, blocks, cache));
   return new Store(new TraceContext(file, program, blocks, indexes));
 }
 
-/** Closes the file if the work fails, or is abandoned through `throw`. */
-function* openingPath(path: string, useCache: boolean): Generator<number, TraceStore> {
+/** Closes the file if the work fails or is abandoned. */
+export function* opening(path: string, { cache = true }: OpenOptions = {}): Task<TraceStore> {
   const reader = new RecordReader(path);
+  let store: TraceStore | undefined;
   try {
-    return yield* opening(reader, useCache);
-  } catch (error) {
-    reader.close();
-    throw error;
+    store = yield* loading(reader, cache);
+    return store;
+  } finally {
+    if (!store) reader.close();
   }
 }
 
@@ -98,7 +96,7 @@ export function openStore(
   path: string,
   { onProgress, cache = true }: OpenOptions = {},
 ): TraceStore {
-  for (const work = openingPath(path, cache); ; ) {
+  for (const work = opening(path, { cache }); ; ) {
     const { done, value } = work.next();
     if (done) return value;
     onProgress?.(value);
@@ -106,16 +104,9 @@ export function openStore(
 }
 
 /** As `openStore`, but lets the event loop run meanwhile. Rejects with the signal's reason. */
-export async function openStoreInSlices(
+export function openStoreInSlices(
   path: string,
-  { onProgress, signal, cache = true }: OpenOptions & { signal?: AbortSignal } = {},
+  options: OpenOptions & SliceOptions = {},
 ): Promise<TraceStore> {
-  for (let work = openingPath(path, cache), sliceEnd = performance.now() + SLICE_MS; ; ) {
-    const { done, value } = signal?.aborted ? work.throw(signal.reason) : work.next();
-    if (done) return value;
-    if (performance.now() < sliceEnd) continue;
-    onProgress?.(value);
-    await setImmediate();
-    sliceEnd = performance.now() + SLICE_MS;
-  }
+  return runInSlices(opening(path, options), options);
 }

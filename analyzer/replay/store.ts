@@ -1,6 +1,6 @@
 import { dirname, join } from 'node:path';
 import type { EndHead, RunHead, UntracedHead } from '../../recorder/format/records.js';
-import { usageError } from '../base/user-error.js';
+import { UserError } from '../base/user-error.js';
 import type { Program, Site } from '../program/types.js';
 import { checkStep, TraceCursor } from './cursor.js';
 import { findFailure } from './failure.js';
@@ -96,15 +96,9 @@ export class Store implements TraceStore {
   #parseStep(text: string): number {
     if (/^-?\d[\d,_]*$/.test(text)) return Number(text.replace(/[,_]/g, ''));
     if (text === 'end' || this.steps === 0) return this.steps - 1;
-    if (text !== 'error') {
-      throw usageError(
-        `'${text}' is not a step. Give a number from 0 to ${this.steps - 1}, \`end\` or \`error\`.`,
-      );
-    }
+    if (text !== 'error') throw new UserError('no-such-step', { step: text, steps: this.steps });
     if (this.failure) return this.failure.step;
-    throw usageError(
-      `No exception ended this run, so it has no step \`error\`. Use \`end\`, or list exceptions with \`rtrace query throw\`.${this.program.elsewhere}`,
-    );
+    throw new UserError('no-error-step', {});
   }
 
   hits(site: Site): number {
