@@ -4,7 +4,15 @@ export const MAGIC = 'rtrace';
 export const FORMAT_VERSION = 1;
 
 /** After the header, each record is the msgpack array `[type, checksum, head, body]`. */
-export const RecordType = { Run: 1, Unit: 2, Untraced: 3, Chunk: 4, Related: 5, End: 6 } as const;
+export const RecordType = {
+  Run: 1,
+  Unit: 2,
+  Untraced: 3,
+  Chunk: 4,
+  Related: 5,
+  End: 6,
+  Command: 7,
+} as const;
 
 /** No record's body may be larger than this, packed or unpacked. */
 export const MAX_BODY_BYTES = 256 * 2 ** 20;
@@ -69,4 +77,12 @@ export interface EndHead {
   code?: number;
   signal?: string;
   reason?: string;
+}
+
+/** What `rtrace record` ran, and how that ended. Only a run's main trace has one. */
+export interface CommandHead {
+  /** The words as the user gave them. */
+  argv: string[];
+  code?: number;
+  signal?: string;
 }

@@ -10,13 +10,13 @@ import {
   errorMessage,
   exec,
   fileFlags,
-  fstatSync,
+  fillFrom,
   join,
   mkdirSync,
   now,
   openSync,
+  readBytes,
   readdirSync,
-  readRange,
   renameSync,
   rmdirSync,
   sleep,
@@ -36,7 +36,7 @@ import {
 } from '../base/primordials.js';
 import { type RunIdentity, reportProblem, shownPath } from '../base/run.js';
 import { encodeHeader, encodeRecord } from '../format/encode.js';
-import { type EndHead, RecordType, type RunHead } from '../format/records.js';
+import { type CommandHead, type EndHead, RecordType, type RunHead } from '../format/records.js';
 
 export interface TraceFile {
   fd: number;
@@ -52,8 +52,10 @@ const HEADER = encodeHeader();
 const SIDE_TAG = /^\d+(?:-w\d+)?(?:-\d+)?\.rtr$/;
 const OWNER_ONLY = 0o600;
 const STALE_LOCK_MS = 2000;
-/** Enough to reach the first fields of the Run record, or the whole of an End record. */
+/** Enough to reach the first fields of the Run record. */
 const PEEK_BYTES = 320;
+const RECORD_START = 0x94;
+const UINT32 = 0xce;
 
 /** `trace.rtr` with the tag `old` is `trace.old.rtr`. */
 export function taggedPath(out: string, tag: string): string {
@@ -62,11 +64,10 @@ export function taggedPath(out: string, tag: string): string {
 
 /** The little that can be learnt of a file without a msgpack decoder. */
 interface Peeked {
+  path: string;
   isTrace: boolean;
-
   runId: string;
   pid: number;
-  ended: boolean;
 }
 
 function find(bytes: Uint8Array, text: string): number {
@@ -78,10 +79,16 @@ function find(bytes: Uint8Array, text: string): number {
   return -1;
 }
 
-function peek(fd: number): Peeked {
-  const { size } = fstatSync(fd);
-  const start = readRange(fd, 0, PEEK_BYTES);
-  const end = readRange(fd, size > PEEK_BYTES ? size - PEEK_BYTES : 0, PEEK_BYTES);
+const uint32At = (bytes: Uint8Array, at: number): number =>
+  bytes[at] * 2 ** 24 + ((bytes[at + 1] << 16) | (bytes[at + 2] << 8) | bytes[at + 3]);
+
+function peek(path: string): Peeked | undefined {
+  const stats = statSync(path, { throwIfNoEntry: false });
+  if (stats === undefined) return undefined;
+  if (!stats.isFile()) return { path, isTrace: false, runId: '', pid: 0 };
+  // An empty file, as mktemp makes, holds nothing to lose.
+  if (stats.size === 0) return undefined;
+  const start = readBytes(path, PEEK_BYTES);
   // All but the last byte of the header, which is the format's version.
   let isTrace = true;
   for (let i = 0; i < HEADER.length - 1; i++) isTrace &&= start[i] === HEADER[i];
@@ -89,35 +96,43 @@ function peek(fd: number): Peeked {
   const id = find(start, '\xa3run');
   const runId = id < 0 ? '' : utf8Of(start, id + 1, min(start.length, id + 1 + (start[id] & 31)));
   const at = find(start, '\xa3pid');
-  let pid = at < 0 ? 0 : start[at];
-  if (pid >= 128) pid = (start[at + 2] << 16) | (start[at + 3] << 8) | start[at + 4];
-  return { isTrace, runId, pid, ended: find(end, '\xa4kind') >= 0 };
+  const pid = at < 0 ? 0 : start[at] === UINT32 ? uint32At(start, at + 1) : start[at];
+  return { path, isTrace, runId, pid };
 }
 
-function peekPath(path: string): Peeked | undefined {
-  const stats = statSync(path, { throwIfNoEntry: false });
-  if (stats === undefined) return undefined;
-  if (!stats.isFile()) return { isTrace: false, runId: '', pid: 0, ended: true };
-  // An empty file, as mktemp makes, holds nothing to lose.
-  if (stats.size === 0) return undefined;
+/** Any number of records can follow an End, so this steps through them all by their lengths. */
+function hasEnded({ path }: Peeked): boolean {
   const fd = openSync(path, 'r');
+  const bytes = new Bytes(12);
   try {
-    return peek(fd);
+    for (let at = HEADER.length; fillFrom(fd, at, bytes).length === bytes.length; ) {
+      if (bytes[0] !== RECORD_START) break;
+      if (bytes[1] === RecordType.End) return true;
+      at += bytes[2] === UINT32 ? 7 : 3;
+      // The head and the body: each is a tag, a 32-bit length and that many bytes.
+      for (let part = 0; part < 2; part++) {
+        fillFrom(fd, at, bytes);
+        at += 5 + uint32At(bytes, 1);
+      }
+    }
+    return false;
   } finally {
     closeSync(fd);
   }
 }
 
-/** Whether some process of the run has created its main trace. */
-export function hasMainTrace(run: RunIdentity): boolean {
+/** The run's main trace, if it has one. A later recording may have made it the old trace. */
+export function mainTrace(run: RunIdentity): Peeked | undefined {
   try {
-    return (
-      peekPath(run.out)?.runId === run.id || peekPath(taggedPath(run.out, 'old'))?.runId === run.id
-    );
+    const latest = peek(run.out);
+    const trace = latest?.runId === run.id ? latest : peek(taggedPath(run.out, 'old'));
+    return trace?.runId === run.id ? trace : undefined;
   } catch {
-    return false;
+    return undefined;
   }
 }
+
+export const hasMainTrace = (run: RunIdentity): boolean => mainTrace(run) !== undefined;
 
 /** The traces of a run's other processes and workers that still have the names we gave them. */
 export function sideTraces(out: string, runId: string): string[] {
@@ -129,7 +144,7 @@ export function sideTraces(out: string, runId: string): string[] {
       if (!startsWith(names[i], prefix) || !exec(SIDE_TAG, slice(names[i], prefix.length)))
         continue;
       const path = join(dirname(out), names[i]);
-      const trace = peekPath(path);
+      const trace = peek(path);
       if (trace?.isTrace && trace.runId === runId && !isBeingWritten(trace, 0))
         found[found.length] = path;
     }
@@ -139,15 +154,19 @@ export function sideTraces(out: string, runId: string): string[] {
   return found;
 }
 
-/** For a parent that saw the process `pid` die: the process itself could not say so. */
-export function noteSignal(run: RunIdentity, pid: number, signal: string): void {
+/** Says in the main trace how the command ended. It ran as the process `pid`. */
+export function noteCommand(run: RunIdentity, pid: number, command: CommandHead): void {
+  const trace = mainTrace(run);
+  if (trace === undefined) return;
   try {
-    const trace = peekPath(run.out);
-    if (trace?.runId !== run.id || trace.pid !== pid || trace.ended) return;
-    const end: EndHead = { kind: 'interrupted', signal };
-    appendTo(run.out, RecordType.End, end);
+    // A process that a signal kills cannot say so itself.
+    if (command.signal && trace.pid === pid && !hasEnded(trace)) {
+      const end: EndHead = { kind: 'interrupted', signal: command.signal };
+      appendTo(trace.path, RecordType.End, end);
+    }
+    appendTo(trace.path, RecordType.Command, command);
   } catch {
-    // Without an End record the trace still reads as interrupted.
+    // The trace can be read without them.
   }
 }
 
@@ -161,9 +180,9 @@ function appendTo(path: string, type: number, head: object): void {
 }
 
 function isBeingWritten(trace: Peeked, ownPid: number): boolean {
-  if (trace.ended || trace.pid <= 0 || trace.pid === ownPid) return false;
+  if (trace.pid <= 0 || trace.pid === ownPid) return false;
   try {
-    return apply(kill, process, [trace.pid, 0]);
+    return apply(kill, process, [trace.pid, 0]) && !hasEnded(trace);
   } catch {
     return false;
   }
@@ -225,7 +244,7 @@ function refuseToReplace(run: RunIdentity, path: string): never {
 function replaceMainTrace(run: RunIdentity, earlier: Peeked | undefined, head: RunHead): TraceFile {
   if (earlier !== undefined) {
     const old = taggedPath(run.out, 'old');
-    const oldest = peekPath(old);
+    const oldest = peek(old);
     if (oldest?.isTrace === false) refuseToReplace(run, old);
     // Nothing will link to these any more, and a test suite leaves one for each of its files.
     const orphans = oldest?.runId ? sideTraces(run.out, oldest.runId) : [];
@@ -256,7 +275,7 @@ function link(run: RunIdentity, side: TraceFile): void {
 }
 
 function claim(run: RunIdentity, head: RunHead): TraceFile {
-  const earlier = peekPath(run.out);
+  const earlier = peek(run.out);
   if (earlier?.isTrace === false) refuseToReplace(run, run.out);
   const live = earlier !== undefined && isBeingWritten(earlier, head.pid);
   // A child that was given an empty environment knows its run only by its parent.

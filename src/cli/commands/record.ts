@@ -17,7 +17,7 @@ import {
   NOTHING_TRACED,
   traceWritten,
 } from '../../../recorder/session/closing-words.js';
-import { hasMainTrace, noteSignal } from '../../../recorder/writer/trace-file.js';
+import { hasMainTrace, noteCommand } from '../../../recorder/writer/trace-file.js';
 import { commandLineOf, endLike, runCommand } from '../child-command.js';
 import { collect, examples } from '../options.js';
 import { warn } from '../output.js';
@@ -102,7 +102,8 @@ async function record(words: string[], options: Options): Promise<void> {
   const removeNotes = () => folder && rmSync(folder, { recursive: true, force: true });
   const outcome = await runCommand(commandLine, { ...env, [RUN_VARIABLE]: JSON.stringify(run) })
     .then((ended) => {
-      if (ended.signal) noteSignal(run, ended.pid, ended.signal);
+      const { pid, code, signal } = ended;
+      noteCommand(run, pid, { argv: words, code: code ?? undefined, signal: signal ?? undefined });
       report(run);
       return ended;
     })

@@ -1,7 +1,9 @@
 import assert from 'node:assert/strict';
-import { readdirSync, readFileSync, statSync } from 'node:fs';
+import { readdirSync, readFileSync, statSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { test } from 'node:test';
+import { encodeHeader, encodeRecord } from '../../../dist/recorder/format/encode.js';
+import { RecordType } from '../../../dist/recorder/format/records.js';
 import { node, tempFolder } from '../../helpers/cli.js';
 import {
   PRELOAD_PATH,
@@ -87,4 +89,18 @@ test('a second recording leaves a running one its file', async () => {
   assert.deepEqual(tracedNames(join(cwd, 'trace.rtr')), ['waits.cjs']);
   assert.deepEqual(tracedNames(join(cwd, `trace.${second.pid}.rtr`)), ['a.cjs']);
   assert.equal(readRecords(join(cwd, 'trace.rtr')).end.kind, 'exit');
+});
+
+test('an ended trace is replaced, whatever follows its End and whoever has its process id now', () => {
+  const cwd = tempFolder(FILES);
+  const records = [
+    encodeHeader(),
+    encodeRecord(RecordType.Run, { run: 'earlier', pid: process.pid }),
+    encodeRecord(RecordType.Chunk, {}, new Uint8Array(70_000)),
+    encodeRecord(RecordType.End, { kind: 'exit', code: 0 }),
+    encodeRecord(RecordType.Command, { argv: ['long'.repeat(500)], code: 0 }),
+  ];
+  writeFileSync(join(cwd, 'trace.rtr'), Buffer.concat(records));
+  assert.equal(record(cwd, ['a.cjs']).stderr, '');
+  assert.deepEqual(tracesIn(cwd), ['trace.old.rtr', 'trace.rtr']);
 });

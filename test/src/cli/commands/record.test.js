@@ -2,8 +2,14 @@ import assert from 'node:assert/strict';
 import { existsSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { test } from 'node:test';
+import { unpack, unpackMultiple } from 'msgpackr';
 import { assertRefused, CLI, node, ROOT, rtrace, tempFolder } from '../../../helpers/cli.js';
 import { readRecords, startUntilOutput, tracedNames } from '../../../helpers/recorder.js';
+
+const commandsIn = (trace) =>
+  [...unpackMultiple(readFileSync(trace))]
+    .filter(([type]) => type === 7)
+    .map(([, , head]) => unpack(head));
 
 test('a script gets its own arguments and exit code, and a plain start-up', () => {
   const cwd = tempFolder({
@@ -110,6 +116,20 @@ test('a signal reaches the program, ends us too, and is noted in the trace', asy
     kind: 'interrupted',
     signal: 'SIGTERM',
   });
+});
+
+test("the command's own ending is in the main trace", () => {
+  const cwd = tempFolder({ 'a.js': '' });
+  for (const [last, ending] of [
+    ['exit 0', { code: 0 }],
+    ['exit 4', { code: 4 }],
+    ['kill $$', { signal: 'SIGTERM' }],
+  ]) {
+    const argv = ['sh', '-c', `"$0" a.js; ${last}`, process.execPath];
+    rtrace(['record', '--', ...argv], { cwd });
+    assert.deepEqual(commandsIn(join(cwd, 'trace.rtr')), [{ argv, ...ending }]);
+    assert.deepEqual(readRecords(join(cwd, 'trace.rtr')).end, { kind: 'exit', code: 0 });
+  }
 });
 
 test('bad input is refused', () => {
