@@ -2,12 +2,12 @@
 
 import { compileExpression, compileNode, type Expression } from './expression/compile.js';
 import { parseLeadingExpression } from './expression/parse.js';
+import { type LinePlace, parseLinePlace } from './place.js';
 import { QuerySyntaxError } from './syntax-error.js';
 
 export type Where =
   | { kind: 'any' }
-  /** Without a file, the line is in the file that the debugger stands in. */
-  | { kind: 'line'; file?: string; line: number; column?: number }
+  | ({ kind: 'line' } & LinePlace)
   /** Without a name, every function or every exception. */
   | { kind: 'call' | 'return' | 'throw' | 'catch'; name?: string }
   | { kind: 'watch'; expression: Expression }
@@ -49,15 +49,8 @@ function parseOutput(text: string, start: number): [Where, number] {
 function parsePlace(text: string, start: number, end: number): Where {
   const place = text.slice(start, end).trim();
   if (place === '*' || place === '') return { kind: 'any' };
-  const [, file, line, column] = /^(?:(.*?):)?(\d+)(?::(\d+))?$/s.exec(place) ?? [];
-  if (line) {
-    return {
-      kind: 'line',
-      file: file || undefined,
-      line: +line,
-      column: column ? +column : undefined,
-    };
-  }
+  const line = parseLinePlace(place);
+  if (line) return { kind: 'line', ...line };
   if (/\.[cm]?[jt]sx?(:\S*)?$/.test(place)) {
     const colon = place.lastIndexOf(':');
     const example = `${colon < 0 ? place : place.slice(0, colon)}:12`;

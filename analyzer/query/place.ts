@@ -2,9 +2,10 @@
 
 import { SiteKind } from '../../recorder/format/unit.js';
 import { listOf } from '../base/suggest.js';
-import { usageError } from '../base/user-error.js';
-import type { Site, SourceFile } from '../program/types.js';
+import { UserError, usageError } from '../base/user-error.js';
+import type { Program, Site, SourceFile } from '../program/types.js';
 import type { Cursor, StepFilter, TraceStore } from '../replay/types.js';
+import { isLineSite } from '../syntax/sites.js';
 import { type Datum, isObject, type UnknownDatum, unknown } from '../values/datum.js';
 import { known } from './expression/certainty.js';
 import { lineage } from './expression/coerce.js';
@@ -20,14 +21,7 @@ export interface Place {
   accepts?(cursor: Cursor): boolean | UnknownDatum;
 }
 
-const LINE_KINDS: readonly number[] = [
-  SiteKind.Statement,
-  SiteKind.ReturnStatement,
-  SiteKind.DebuggerStatement,
-  SiteKind.LoopNext,
-];
-
-export const isLineSite = ({ kind }: Site) => LINE_KINDS.includes(kind);
+export { isLineSite };
 
 export const EVERY_STEP: StepFilter = { maxDepth: 2 ** 30 };
 
@@ -42,6 +36,28 @@ export function matchesFilter(cursor: Cursor, filter: StepFilter): boolean {
     codesOf.set(filter, codes);
   }
   return codes.has(cursor.code);
+}
+
+export interface LinePlace {
+  /** Without a file, the line is in the file that the debugger stands in, or in the only one. */
+  file?: string;
+  line: number;
+  column?: number;
+}
+
+/** Reads `[FILE:]LINE[:COLUMN]`. Two numbers are a line and a column. */
+export function parseLinePlace(text: string): LinePlace | undefined {
+  const [, file, line, column] = /^(?:(.*?):)??(\d+)(?::(\d+))?$/s.exec(text) ?? [];
+  if (!line) return undefined;
+  return { file: file || undefined, line: +line, column: column ? +column : undefined };
+}
+
+/** Several only when the file was loaded more than once. `here` is what a bare line number means. */
+export function filesAt(program: Program, { file, line }: LinePlace, here?: SourceFile) {
+  if (file !== undefined) return program.filesNamed(file);
+  if (here) return [here];
+  if (program.files.length === 1) return program.files;
+  throw new UserError('line-without-file', { line, example: program.files[0]?.path });
 }
 
 function lineSites(files: readonly SourceFile[], line: number): Site[] {
@@ -104,13 +120,7 @@ export function resolvePlace(store: TraceStore, where: StepWhere, here?: SourceF
   const { program } = store;
   if (where.kind === 'any') return { filter: EVERY_STEP };
   if (where.kind === 'line') {
-    const only = here ?? (program.files.length === 1 ? program.files[0] : undefined);
-    const files = where.file === undefined ? only && [only] : program.filesNamed(where.file);
-    if (!files) {
-      const example = `${program.files[0]?.path ?? 'app.js'}:${where.line}`;
-      throw usageError(`Name the file before the line, as in ${example}.`);
-    }
-    const sites = atColumn(lineSites(files, where.line), where.column);
+    const sites = atColumn(lineSites(filesAt(program, where, here), where.line), where.column);
     return { filter: { sites }, scopes: sites };
   }
 

@@ -1,6 +1,13 @@
 // Questions about syntax trees.
 
-import type { AnyNode, Expression } from 'acorn';
+import type {
+  AnyNode,
+  ArrayExpression,
+  CallExpression,
+  Expression,
+  NewExpression,
+  ObjectExpression,
+} from 'acorn';
 
 export interface Range {
   start: number;
@@ -26,6 +33,28 @@ export function unwrapped(node: AnyNode): AnyNode {
 
 export const isFunction = ({ type }: AnyNode) =>
   /^(ArrowFunctionExpression|Function(Expression|Declaration))$/.test(type);
+
+export const isLiteral = (node: AnyNode): node is ObjectExpression | ArrayExpression =>
+  node.type === 'ObjectExpression' || node.type === 'ArrayExpression';
+
+export type CallSyntax = CallExpression | NewExpression;
+
+export const isCallSyntax = (node: AnyNode): node is CallSyntax =>
+  node.type === 'CallExpression' || node.type === 'NewExpression';
+
+/** The name after the last dot of what is called. */
+export function calleeName({ callee }: CallSyntax): string | undefined {
+  const node = unwrapped(callee);
+  if (node.type === 'Super') return 'super';
+  const last = node.type === 'MemberExpression' && !node.computed ? node.property : node;
+  if (last.type === 'PrivateIdentifier') return `#${last.name}`;
+  return last.type === 'Identifier' ? last.name : undefined;
+}
+
+export function receiverOf({ callee }: CallSyntax): AnyNode | undefined {
+  const node = unwrapped(callee);
+  return node.type === 'MemberExpression' ? node.object : undefined;
+}
 
 /** The parts of a statement that run in its own step, leaving out the statements inside it. */
 export function headOf(node: AnyNode): AnyNode[] {

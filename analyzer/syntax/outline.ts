@@ -1,8 +1,9 @@
 // A function as a list of statements, in the order in which control can reach them.
 
+import { firstIndexWhere } from '../../recorder/format/search.js';
 import { SiteKind } from '../../recorder/format/unit.js';
-import { ensure } from '../diff/both.js';
 import type { Loop, Site, SourceFile, TracedFunction } from '../program/types.js';
+import { memoize } from './memoize.js';
 import { contains, type Range } from './nodes.js';
 import { tokensIn } from './tokens.js';
 
@@ -44,9 +45,7 @@ interface Nesting {
   outer: Map<Site, Site>;
 }
 
-const nestings = new WeakMap<SourceFile, Nesting>();
-
-function nest(file: SourceFile): Nesting {
+const nestingOf = memoize((file: SourceFile) => {
   const sites = file.sites
     .filter(ownsText)
     .sort((a, b) => a.start - b.start || b.end - a.end || a.code - b.code);
@@ -56,31 +55,22 @@ function nest(file: SourceFile): Nesting {
     while (open.length > 0 && !contains(open[open.length - 1], site)) open.pop();
     const outer = open.at(-1);
     if (outer) {
-      ensure(nesting.inner, outer, () => []).push(site);
+      const siblings = nesting.inner.get(outer) ?? [];
+      siblings.push(site);
+      nesting.inner.set(outer, siblings);
       nesting.outer.set(site, outer);
     }
     open.push(site);
   }
   return nesting;
-}
-
-function nestingOf(file: SourceFile): Nesting {
-  const nesting = nestings.get(file) ?? nest(file);
-  nestings.set(file, nesting);
-  return nesting;
-}
+});
 
 /** The statement that a write or a pause is part of. A statement is its own. */
 export function statementAround(site: Site): Site {
   if (isStatement(site)) return site;
   const { sites, outer } = nestingOf(site.file);
-  let low = 0;
-  for (let high = sites.length; low < high; ) {
-    const middle = (low + high) >> 1;
-    if (sites[middle].start <= site.start) low = middle + 1;
-    else high = middle;
-  }
-  let around: Site | undefined = sites[low - 1];
+  const after = firstIndexWhere(sites.length, (at) => sites[at].start > site.start);
+  let around: Site | undefined = sites[after - 1];
   while (around && !(around.fn === site.fn && contains(around, site))) around = outer.get(around);
   return around ?? site.fn.site;
 }

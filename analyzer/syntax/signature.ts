@@ -5,6 +5,8 @@ import type { AnyNode } from 'acorn';
 import { escapeControl } from '../base/text.js';
 import type { TracedFunction } from '../program/types.js';
 import { ABSENT, type Datum, isObject } from '../values/datum.js';
+import { memoize } from './memoize.js';
+import { leadingText } from './sites.js';
 import { nodesAround } from './source-tree.js';
 
 const HEAD_LENGTH = 1000;
@@ -45,7 +47,7 @@ function shapeOf(node: AnyNode | null, text: string, names: string[]): Shape {
 
 /** Only the list is parsed, since a whole file can take seconds. */
 function writtenShapes({ site, parameters }: TracedFunction): Shape[] | undefined {
-  const head = site.file.text.slice(site.start, Math.min(site.end, site.start + HEAD_LENGTH));
+  const head = leadingText(site, HEAD_LENGTH);
   const open = head.indexOf('(');
   if (open < 0 || BARE_ARROW.test(head) || /^\([\w$\s,]*\)/.test(head.slice(open)))
     return undefined;
@@ -60,17 +62,12 @@ function writtenShapes({ site, parameters }: TracedFunction): Shape[] | undefine
   return undefined;
 }
 
-const signatures = new WeakMap<TracedFunction, Shape[]>();
-
 /** One shape for each parameter as written. */
-export function signatureOf(fn: TracedFunction): Shape[] {
-  let shapes = signatures.get(fn);
-  shapes ??=
+export const signatureOf = memoize(
+  (fn: TracedFunction): Shape[] =>
     (fn.parameters.length > 0 && writtenShapes(fn)) ||
-    fn.parameters.map((_, place): Shape => ({ type: 'name', place }));
-  signatures.set(fn, shapes);
-  return shapes;
-}
+    fn.parameters.map((_, place) => ({ type: 'name', place })),
+);
 
 /** The items that `...rest` gathered. */
 export function restItems(list: Datum, limit: number): Datum[] | undefined {

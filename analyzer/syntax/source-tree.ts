@@ -2,7 +2,10 @@
 
 import { tsPlugin } from '@sveltejs/acorn-typescript';
 import { type AnyNode, type Options, Parser } from 'acorn';
-import { childrenOf, contains, type Range } from './nodes.js';
+import { SiteKind } from '../../recorder/format/unit.js';
+import type { Site } from '../program/types.js';
+import { memoize } from './memoize.js';
+import { childrenOf, contains, headOf, type Range } from './nodes.js';
 
 interface SourceText {
   readonly path: string;
@@ -12,9 +15,7 @@ interface SourceText {
 /** Parsing takes about 0.2 s and 30 MB a megabyte. */
 const LENGTH_LIMIT = 16_000_000;
 
-const trees = new WeakMap<SourceText, AnyNode | undefined>();
-
-function parse({ path, text }: SourceText): AnyNode | undefined {
+const treeOf = memoize(({ path, text }: SourceText): AnyNode | undefined => {
   if (text.length > LENGTH_LIMIT) return undefined;
   const isTyped = /\.[cm]?tsx?$/.test(path);
   const jsx = path.endsWith('x');
@@ -37,18 +38,24 @@ function parse({ path, text }: SourceText): AnyNode | undefined {
     }
   }
   return undefined;
-}
+});
 
 /** The nodes around a range, the innermost first. Empty when the source cannot be parsed. */
 export function nodesAround(source: SourceText, range: Range): AnyNode[] {
-  if (!trees.has(source)) trees.set(source, parse(source));
   const around: AnyNode[] = [];
-  for (
-    let node = trees.get(source);
-    node;
-    node = childrenOf(node).find((c) => contains(c, range))
-  ) {
+  for (let node = treeOf(source); node; node = childrenOf(node).find((c) => contains(c, range))) {
     around.push(node);
   }
   return around.reverse();
+}
+
+/** The syntax that runs in a site's step. Undefined when the source cannot be parsed. */
+export function syntaxAt(site: Site): AnyNode[] | undefined {
+  const around = nodesAround(site.file, site);
+  if (around.length === 0) return undefined;
+  if (site.kind === SiteKind.Call || site.kind === SiteKind.Return) return [];
+  // A statement without a semicolon has the range of its expression, and either will do.
+  const [node] = around;
+  const isLaterPass = site.kind === SiteKind.LoopNext && node.type === 'ForStatement';
+  return isLaterPass ? [] : headOf(node);
 }

@@ -1,15 +1,24 @@
 // What the source of a statement says about where its results can come from.
 
-import type { AnyNode, CallExpression, ConditionalExpression, NewExpression, Pattern } from 'acorn';
+import type { AnyNode, ConditionalExpression, Pattern } from 'acorn';
 import { SiteKind } from '../../recorder/format/unit.js';
 import type { Site, TracedFunction } from '../program/types.js';
-import { syntaxAt } from '../query/origin/reads.js';
 import { arrayIndex } from '../values/datum.js';
-import { contains, evaluatedNodes, isPath, pathsRead, unwrapped } from './nodes.js';
+import { memoize } from './memoize.js';
+import {
+  type CallSyntax,
+  calleeName,
+  contains,
+  evaluatedNodes,
+  isCallSyntax,
+  isPath,
+  pathsRead,
+  unwrapped,
+} from './nodes.js';
 import { statementAround } from './outline.js';
-import { nodesAround } from './source-tree.js';
+import { nodesAround, syntaxAt } from './source-tree.js';
 
-export type Invocation = CallExpression | NewExpression;
+export { type CallSyntax as Invocation, calleeName };
 
 export interface Read {
   node: AnyNode;
@@ -22,7 +31,7 @@ export interface Read {
 
 export interface Facts {
   reads: Read[];
-  calls: { node: Invocation; selects: boolean }[];
+  calls: { node: CallSyntax; selects: boolean }[];
   /** It does arithmetic on several things that it reads. */
   computes: boolean;
   /** It awaits or yields. */
@@ -110,7 +119,7 @@ export class Piece {
         consumer: around(consumers, node) ?? (isLoop ? node : undefined),
       })),
       calls: nodes
-        .filter((node) => node.type === 'CallExpression' || node.type === 'NewExpression')
+        .filter(isCallSyntax)
         .map((node) => ({ node, selects: around(selectors, node) !== undefined })),
       computes: nodes.some(
         (node) =>
@@ -200,28 +209,16 @@ function memberOf(literal: AnyNode, key: string): AnyNode | undefined {
   return undefined;
 }
 
-const parameters = new WeakMap<Site, Pattern[] | undefined>();
-
-function parametersOf({ site }: TracedFunction): Pattern[] | undefined {
-  if (!parameters.has(site)) {
-    const [node] = nodesAround(site.file, site);
-    const fn = node?.type === 'MethodDefinition' || node?.type === 'Property' ? node.value : node;
-    parameters.set(site, fn && 'params' in fn ? fn.params : undefined);
-  }
-  return parameters.get(site);
-}
+const parametersOf = memoize(({ site }: TracedFunction): Pattern[] | undefined => {
+  const [node] = nodesAround(site.file, site);
+  const fn = node?.type === 'MethodDefinition' || node?.type === 'Property' ? node.value : node;
+  return fn && 'params' in fn ? fn.params : undefined;
+});
 
 function hasPlainParameters(fn: TracedFunction): boolean {
   const isPlain = (param: Pattern) =>
     (param.type === 'AssignmentPattern' ? param.left : param).type === 'Identifier';
   return parametersOf(fn)?.every(isPlain) ?? false;
-}
-
-export function calleeName({ callee }: Invocation): string | undefined {
-  const node = unwrapped(callee);
-  const name = node.type === 'MemberExpression' && !node.computed ? node.property : node;
-  if (name.type === 'PrivateIdentifier') return `#${name.name}`;
-  return name.type === 'Identifier' ? name.name : undefined;
 }
 
 const defaults = new WeakMap<AnyNode, Piece>();
@@ -243,7 +240,6 @@ export function switchedDefault(fn: TracedFunction, name: string): Piece | undef
 }
 
 const WRITERS = /^(VariableDeclarator|(Assignment|Update)Expression|PropertyDefinition)$/;
-const pieces = new WeakMap<Site, Piece>();
 
 function findNodes(site: Site): AnyNode[] {
   if (site.kind <= SiteKind.Catch) return syntaxAt(site) ?? [];
@@ -258,8 +254,4 @@ function findNodes(site: Site): AnyNode[] {
 }
 
 /** For a write, the assignment. For any other site, what runs in its statement's own step. */
-export function pieceAt(site: Site): Piece {
-  const piece = pieces.get(site) ?? new Piece(site, findNodes(site));
-  pieces.set(site, piece);
-  return piece;
-}
+export const pieceAt = memoize((site: Site) => new Piece(site, findNodes(site)));

@@ -1,7 +1,9 @@
 // Source as tokens, without what a formatter may change: space, comments, quotes and semicolons.
 
 import jsTokens from 'js-tokens';
+import { firstIndexWhere } from '../../recorder/format/search.js';
 import type { SourceFile } from '../program/types.js';
+import { memoize } from './memoize.js';
 import type { Range } from './nodes.js';
 
 interface Tokens {
@@ -11,9 +13,8 @@ interface Tokens {
 
 const LAYOUT = /Comment$|^WhiteSpace$|^LineTerminator/;
 const CLOSERS = new Set([')', ']', '}']);
-const cache = new WeakMap<SourceFile, Tokens>();
 
-function tokenize(text: string): Tokens {
+const tokensOf = memoize(({ text }: SourceFile): Tokens => {
   const texts: string[] = [];
   const starts: number[] = [];
   const drop = (index: number) => {
@@ -40,30 +41,15 @@ function tokenize(text: string): Tokens {
     if (!(error instanceof RangeError)) throw error;
   }
   return { texts, starts };
-}
-
-function tokensOf(file: SourceFile): Tokens {
-  const tokens = cache.get(file) ?? tokenize(file.text);
-  cache.set(file, tokens);
-  return tokens;
-}
-
-function firstFrom(starts: number[], offset: number): number {
-  let low = 0;
-  for (let high = starts.length; low < high; ) {
-    const middle = (low + high) >> 1;
-    if (starts[middle] < offset) low = middle + 1;
-    else high = middle;
-  }
-  return low;
-}
+});
 
 /** The tokens in `ranges` with their offsets. Braces are left out, since bodies may lack them. */
 export function tokensIn(file: SourceFile, ranges: Range[]): Tokens {
   const { texts, starts } = tokensOf(file);
   const found: Tokens = { texts: [], starts: [] };
   for (const { start, end } of ranges) {
-    for (let at = firstFrom(starts, start); starts[at] < end; at++) {
+    const first = firstIndexWhere(starts.length, (at) => starts[at] >= start);
+    for (let at = first; starts[at] < end; at++) {
       if (texts[at] === '{' || texts[at] === '}') continue;
       found.texts.push(texts[at]);
       found.starts.push(starts[at]);

@@ -1,7 +1,7 @@
 // A failed assertion's error has what it was given and what it expected.
 
 import { shorten } from '../../base/text.js';
-import { unwrapped } from '../../syntax/nodes.js';
+import { isLiteral, unwrapped } from '../../syntax/nodes.js';
 import {
   ABSENT,
   type Datum,
@@ -12,7 +12,7 @@ import {
 } from '../../values/datum.js';
 import type { Lookup } from '../expression/certainty.js';
 import { isList } from '../expression/coerce.js';
-import { contentOf, isLiteral, nameOf, partOfLiteral, type Slot } from './properties.js';
+import { contentOf, nameOf, partOfLiteral, type Slot } from './properties.js';
 import type { Lead } from './trail.js';
 
 const MEMBERS_COMPARED = 100_000;

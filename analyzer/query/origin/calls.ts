@@ -3,18 +3,18 @@
 import type { AnyNode, Function as FunctionSyntax } from 'acorn';
 import { SiteKind } from '../../../recorder/format/unit.js';
 import type { Cursor, VariableChange } from '../../replay/types.js';
-import { childrenOf, isFunction } from '../../syntax/nodes.js';
-import { nodesAround } from '../../syntax/source-tree.js';
-import { isObject, sameDatum } from '../../values/datum.js';
-import { followSelection, isNamed, select } from './assignments.js';
 import {
   type CallSyntax,
   calleeName,
-  Execution,
-  goToEnd,
+  childrenOf,
   isCallSyntax,
+  isFunction,
   receiverOf,
-} from './execution.js';
+} from '../../syntax/nodes.js';
+import { nodesAround } from '../../syntax/source-tree.js';
+import { isObject, sameDatum } from '../../values/datum.js';
+import { followSelection, isNamed, select } from './assignments.js';
+import { Execution, goToEnd } from './execution.js';
 import { followResolve, followScheduled, followThen } from './promises.js';
 import { followEqualPart, followItem, followSlot } from './properties.js';
 import { arose, type Lead, lost, type Next, type Trail } from './trail.js';

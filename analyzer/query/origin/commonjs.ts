@@ -2,8 +2,8 @@ import { dirname, resolve } from 'node:path';
 import type { Site, SourceFile } from '../../program/types.js';
 import type { TraceStore } from '../../replay/types.js';
 import { contains } from '../../syntax/nodes.js';
+import { isLineSite } from '../../syntax/sites.js';
 import { type Datum, isObject, unknown } from '../../values/datum.js';
-import { isLineSite } from '../place.js';
 
 const ENDINGS = ['', '.js', '.ts', '/index.js'];
 const SEARCHED_STEPS = 100_000;

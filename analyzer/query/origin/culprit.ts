@@ -2,14 +2,20 @@
 
 import type { AnyNode } from 'acorn';
 import type { Cursor } from '../../replay/types.js';
-import { evaluatedNodes, isFunction, pathsRead, unwrapped } from '../../syntax/nodes.js';
+import {
+  evaluatedNodes,
+  isCallSyntax,
+  isFunction,
+  isLiteral,
+  pathsRead,
+  unwrapped,
+} from '../../syntax/nodes.js';
 import { nodesAround } from '../../syntax/source-tree.js';
 import { ABSENT, type Datum, isObject, isUnknown, sameDatum } from '../../values/datum.js';
 import { isCallable } from '../expression/coerce.js';
 import { isBuiltInName } from '../scope.js';
 import { actualOf } from './assertions.js';
-import { type Execution, isCallSyntax } from './execution.js';
-import { isLiteral } from './properties.js';
+import type { Execution } from './execution.js';
 
 export const isSuspect = (value: Datum) => value == null || Number.isNaN(value);
 

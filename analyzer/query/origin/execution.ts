@@ -1,18 +1,25 @@
 // One run of one statement: the values of its parts, and the calls that it made.
 
-import type { AnyNode, CallExpression, NewExpression } from 'acorn';
+import type { AnyNode } from 'acorn';
 import type { Site, TracedFunction } from '../../program/types.js';
 import type { Change, Cursor, TraceStore } from '../../replay/types.js';
-import { isLoopUpdate } from '../../syntax/loop-update.js';
-import { contains, evaluatedNodes, unwrapped } from '../../syntax/nodes.js';
+import { isLoopUpdate } from '../../syntax/loops.js';
+import {
+  type CallSyntax,
+  calleeName,
+  contains,
+  evaluatedNodes,
+  isCallSyntax,
+  receiverOf,
+  unwrapped,
+} from '../../syntax/nodes.js';
+import { syntaxAt } from '../../syntax/source-tree.js';
 import { ABSENT, type Datum, isObject, sameDatum, unknown } from '../../values/datum.js';
 import type { Lookup } from '../expression/certainty.js';
 import { compileExpression, type Environment } from '../expression/compile.js';
 import { StepEnvironment } from '../scope.js';
 import { exportsOf } from './commonjs.js';
-import { compileRecorded, syntaxAt } from './reads.js';
-
-export type CallSyntax = CallExpression | NewExpression;
+import { compileRecorded } from './reads.js';
 
 /** A call of a traced function. */
 export interface Invocation {
@@ -33,28 +40,11 @@ export type Place = Pick<Site, 'file' | 'line' | 'column'>;
 const CALL_LIMIT = 10_000;
 const MEMBER = compileExpression('object[key]');
 
-export const isCallSyntax = (node: AnyNode): node is CallSyntax =>
-  node.type === 'CallExpression' || node.type === 'NewExpression';
-
 export function memberOf(object: Datum, key: Datum): Datum {
   const isPrivate = isObject(object) && typeof key === 'string' && key.startsWith('#');
   const field = isPrivate ? object.privateField(key) : ABSENT;
   if (field !== ABSENT) return field;
   return MEMBER.evaluate({ variable: (name) => (name === 'key' ? key : object) });
-}
-
-/** The name after the last dot of what is called. */
-export function calleeName({ callee }: CallSyntax): string | undefined {
-  const node = unwrapped(callee);
-  if (node.type === 'Super') return 'super';
-  const last = node.type === 'MemberExpression' && !node.computed ? node.property : node;
-  if (last.type === 'PrivateIdentifier') return `#${last.name}`;
-  return last.type === 'Identifier' ? last.name : undefined;
-}
-
-export function receiverOf({ callee }: CallSyntax): AnyNode | undefined {
-  const node = unwrapped(callee);
-  return node.type === 'MemberExpression' ? node.object : undefined;
 }
 
 /** Moves from any step of a frame back to the `line` step of the statement that it is in. */

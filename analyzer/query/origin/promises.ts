@@ -2,10 +2,18 @@
 
 import type { AnyNode } from 'acorn';
 import { SiteKind } from '../../../recorder/format/unit.js';
-import { contains, isFunction, unwrapped } from '../../syntax/nodes.js';
+import {
+  type CallSyntax,
+  calleeName,
+  contains,
+  isCallSyntax,
+  isFunction,
+  receiverOf,
+  unwrapped,
+} from '../../syntax/nodes.js';
+import { isLineSite } from '../../syntax/sites.js';
 import { isUnknown, sameDatum } from '../../values/datum.js';
-import { isLineSite } from '../place.js';
-import { type CallSyntax, calleeName, Execution, isCallSyntax, receiverOf } from './execution.js';
+import { Execution } from './execution.js';
 import { followEqualPart } from './properties.js';
 import type { Lead, Next, Trail } from './trail.js';
 

@@ -4,7 +4,16 @@ import type { AnyNode, ArrayExpression, ObjectExpression } from 'acorn';
 import { Op } from '../../../recorder/format/events.js';
 import { SiteKind } from '../../../recorder/format/unit.js';
 import type { Change, ObjectChange } from '../../replay/types.js';
-import { isPath, pathsRead, unwrapped } from '../../syntax/nodes.js';
+import {
+  type CallSyntax,
+  calleeName,
+  isCallSyntax,
+  isLiteral,
+  isPath,
+  pathsRead,
+  unwrapped,
+} from '../../syntax/nodes.js';
+import { accessorFor } from '../../syntax/paths.js';
 import { nodesAround } from '../../syntax/source-tree.js';
 import {
   ABSENT,
@@ -19,18 +28,10 @@ import {
 import { formatValue } from '../../values/format.js';
 import { isSymbol, type Lookup } from '../expression/certainty.js';
 import { isList, lineage } from '../expression/coerce.js';
-import { accessorFor } from '../watch/contents.js';
 import { followWrite } from './assignments.js';
 import { followReturn } from './calls.js';
 import { findOriginal } from './copies.js';
-import {
-  type CallSyntax,
-  calleeName,
-  Execution,
-  goToEnd,
-  isCallSyntax,
-  memberOf,
-} from './execution.js';
+import { Execution, goToEnd, memberOf } from './execution.js';
 import { arose, type Lead, lost, type Next, type Trail } from './trail.js';
 
 /** A property, an item or a map's entry. */
@@ -260,9 +261,6 @@ function followField(trail: Trail, { at, value }: Lead, slot: Slot): Next | unde
 
 /** A value that cannot be compared: it is not known, or it is a literal evaluated again. */
 const isOpen = (value: Datum) => isUnknown(value) || (isObject(value) && value.id < 0);
-
-export const isLiteral = (node: AnyNode): node is ObjectExpression | ArrayExpression =>
-  node.type === 'ObjectExpression' || node.type === 'ArrayExpression';
 
 /** The syntax in a literal that gives a key its value; or a spread, `from` which it was copied. */
 export function partOfLiteral(

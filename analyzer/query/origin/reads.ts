@@ -1,11 +1,11 @@
 // What a statement reads, and the values of that at a step.
 
 import type { AnyNode, Expression as Syntax } from 'acorn';
-import { SiteKind } from '../../../recorder/format/unit.js';
 import type { Site } from '../../program/types.js';
 import type { Cursor } from '../../replay/types.js';
-import { headOf, pathsRead } from '../../syntax/nodes.js';
-import { nodesAround } from '../../syntax/source-tree.js';
+import { memoize } from '../../syntax/memoize.js';
+import { pathsRead } from '../../syntax/nodes.js';
+import { syntaxAt } from '../../syntax/source-tree.js';
 import { type Datum, isObject } from '../../values/datum.js';
 import { isFailure } from '../expression/certainty.js';
 import { isCallable } from '../expression/coerce.js';
@@ -33,29 +33,13 @@ export function compileRecorded(
   }
 }
 
-/** The syntax that runs in a site's step. Undefined when the source cannot be parsed. */
-export function syntaxAt(site: Site): AnyNode[] | undefined {
-  const around = nodesAround(site.file, site);
-  if (around.length === 0) return undefined;
-  if (site.kind === SiteKind.Call || site.kind === SiteKind.Return) return [];
-  // A statement without a semicolon has the range of its expression, and either will do.
-  const [node] = around;
-  const isLaterPass = site.kind === SiteKind.LoopNext && node.type.startsWith('For');
-  return isLaterPass && node.type === 'ForStatement' ? [] : headOf(node);
-}
-
-const pathsAt = new WeakMap<Site, Expression[] | undefined>();
-
 /** The variables and properties that a site's statement reads, compiled, in the order written. */
-function expressionsRead(site: Site): Expression[] | undefined {
-  if (!pathsAt.has(site)) {
-    const syntax = syntaxAt(site);
-    const paths =
-      syntax && pathsRead(syntax).flatMap((node) => compileRecorded(node, site.file.text) ?? []);
-    pathsAt.set(site, paths && [...new Map(paths.map((path) => [path.text, path])).values()]);
-  }
-  return pathsAt.get(site);
-}
+const expressionsRead = memoize((site: Site) => {
+  const syntax = syntaxAt(site);
+  const paths =
+    syntax && pathsRead(syntax).flatMap((node) => compileRecorded(node, site.file.text) ?? []);
+  return paths && [...new Map(paths.map((path) => [path.text, path])).values()];
+});
 
 /** The longest start of a path that has a value: `rates` for `rates.base`, if that would throw. */
 function readPath(path: Expression, environment: StepEnvironment): Read | undefined {

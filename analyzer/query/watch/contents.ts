@@ -1,12 +1,12 @@
 // The objects inside a watched value, so that a change through any alias is noticed.
 
 import type { Cursor } from '../../replay/types.js';
+import { accessorFor } from '../../syntax/paths.js';
 import {
   ABSENT,
   arrayIndex,
   type Datum,
   isObject,
-  keyText,
   type ObjectView,
   sameDatum,
 } from '../../values/datum.js';
@@ -20,10 +20,7 @@ const COMPARED_SLOTS = 256;
 /** How to reach a value from its holder, as in `.price` or `[2]`. */
 type Slot = [accessor: string, value: Datum];
 
-export function accessorFor(key: string): string {
-  if (/^#?[A-Za-z_$][\w$]*$/.test(key)) return `.${key}`;
-  return arrayIndex(key) >= 0 ? `[${key}]` : `[${JSON.stringify(key)}]`;
-}
+export { accessorFor };
 
 export function token(datum: Datum): string {
   if (typeof datum !== 'object' || datum === null) {
@@ -54,7 +51,7 @@ export function slotsOf(object: ObjectView, limit: number): Slot[] {
     }
   }
   for (const { key, value } of object.properties(limit)) {
-    slots.push([accessorFor(keyText(key)), value]);
+    slots.push([accessorFor(key), value]);
   }
   return slots;
 }

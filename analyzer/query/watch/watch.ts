@@ -20,7 +20,7 @@ import type {
   Step,
   TraceStore,
 } from '../../replay/types.js';
-import { isLoopUpdate } from '../../syntax/loop-update.js';
+import { isLoopUpdate } from '../../syntax/loops.js';
 import { ABSENT, type Datum, isObject, type ObjectView } from '../../values/datum.js';
 import type { Lookup } from '../expression/certainty.js';
 import type { Expression } from '../expression/compile.js';
