@@ -9,11 +9,11 @@ import { ABSENT, type Datum, isObject, isUnknown } from '../values/datum.js';
 import { withRegExp } from './expression/bounded-regexp.js';
 import type { Lookup } from './expression/certainty.js';
 import { compileExpression, type Environment, type Expression } from './expression/compile.js';
+import { Unevaluated } from './notes.js';
 import { parseQuery, type Query } from './parse-query.js';
 import { type Place, resolvePlace } from './place.js';
 import { checkNames, requireValues, StepEnvironment } from './scope.js';
 import { type StepDetails, stepDetails } from './step-details.js';
-import { Unevaluated } from './unevaluated.js';
 import { type ValueChange, Watch } from './watch/watch.js';
 
 export interface SearchOptions {

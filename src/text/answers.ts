@@ -2,6 +2,7 @@
 
 import { listOf } from '../../analyzer/base/suggest.js';
 import { escapeControl, shorten } from '../../analyzer/base/text.js';
+import type { QueryNote } from '../../analyzer/query/notes.js';
 import type { Origin } from '../../analyzer/query/origin/why.js';
 import type { Match } from '../../analyzer/query/search.js';
 import type { ValueChange } from '../../analyzer/query/watch/watch.js';
@@ -128,3 +129,5 @@ export function originLines(origin: Origin, folds = true): TextLine[] {
   }
   return lines;
 }
+
+export const noteText = (note: QueryNote): string => note;
