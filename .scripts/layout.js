@@ -12,9 +12,9 @@ import { importsOf, packageOf } from './imports.js';
 const ORDER = {
   src: '. cli tui|api repl operations text',
   analyzer:
-    'diff|reports|debugger query run syntax replay heap index events program file values base',
-  recorder:
-    '. session hooks|runners transparency runtime service prepare instrument writer installation base format',
+    'debugger diff|reports query run syntax replay heap index events values program file base',
+  recorder: `. session hooks runners transparency probes untraced capture realm stream service prepare
+    instrument writer installation base format`,
 };
 
 /** What may be imported from another root. The first line that fits the importer counts. */
