@@ -35,10 +35,13 @@ export function tempFolder(files = {}) {
   return folder;
 }
 
-/** The environment for a child: ours without the test runner's and rtrace's own variables. */
+/**
+ * The environment for a child: ours without the test runner's and rtrace's own variables, and
+ * without extra certificates, which no child needs and which Node would parse at every start.
+ */
 export function childEnv(extra = {}) {
   const kept = Object.entries(process.env).filter(
-    ([name]) => !/^(RTRACE_|NODE_TEST_CONTEXT$|FORCE_COLOR$)/.test(name),
+    ([name]) => !/^(RTRACE_|NODE_TEST_CONTEXT$|NODE_EXTRA_CA_CERTS$|FORCE_COLOR$)/.test(name),
   );
   return { ...Object.fromEntries(kept), XDG_CACHE_HOME: join(scratch, 'cache'), ...extra };
 }

@@ -5,6 +5,7 @@ import { execFile } from 'node:child_process';
 import { writeFileSync } from 'node:fs';
 import { join, resolve } from 'node:path';
 import { fileURLToPath, pathToFileURL } from 'node:url';
+import PQueue from 'p-queue';
 import { childEnv, ROOT, tempFolder } from '../helpers/cli.js';
 
 const FIXTURES = join(ROOT, 'test/fixtures/format-1');
@@ -76,26 +77,31 @@ const API = {
   exports: (_, __, api) => Object.fromEntries(Object.keys(api).map((name) => [name, true])),
 };
 
+const queue = new PQueue({ concurrency: 2 });
+
 function rtrace(root, args) {
   const options = { cwd: FIXTURES, env: childEnv(), maxBuffer: 2 ** 26 };
-  return new Promise((done) => {
-    const command = [join(root, 'dist/src/cli/main.js'), ...args];
-    execFile(process.execPath, command, options, (error, stdout) =>
-      done({ status: error?.code ?? 0, stdout }),
-    );
-  });
+  const run = () =>
+    new Promise((done) => {
+      const command = [join(root, 'dist/src/cli/main.js'), ...args];
+      execFile(process.execPath, command, options, (error, stdout) =>
+        done({ status: error?.code ?? 0, stdout }),
+      );
+    });
+  return queue.add(run);
 }
 
 async function commandAnswers(root) {
   const answers = {};
   const ask = async (name, args) => {
+    answers[name] = undefined; // Keeps the order of asking.
     const { status, stdout } = await rtrace(root, args);
     const lines = stdout.split('\n').filter(Boolean);
     answers[name] = { status, json: JSON.parse(args.includes('-') ? stdout : `[${lines}]`) };
   };
-  for (const args of COMMANDS) {
-    await ask(args.join(' '), args.includes('-') ? args : [...args, '--json']);
-  }
+  await Promise.all(
+    COMMANDS.map((args) => ask(args.join(' '), args.includes('-') ? args : [...args, '--json'])),
+  );
   await ask('export', ['export', GOOD, '--output', join(tempFolder(), 'chart.json'), '--json']);
   for (const [key, value] of Object.entries(answers.export.json[0])) {
     if (String(value).includes('chart.json')) answers.export.json[0][key] = 'chart.json';
