@@ -1,10 +1,9 @@
 // Replaces the recorder's entry points in dist/ with bundles. Loading its many modules one by one
 // would be most of the time that recording adds to a program's start-up.
 
-import { readFileSync, writeFileSync } from 'node:fs';
-import { rolldown } from 'rolldown';
+import { writeFileSync } from 'node:fs';
 import { HIDE_LINE_COMMENT } from '../dist/recorder/instrument/generated-code.js';
-import { cheapBuiltins } from './cheap-builtins.js';
+import { bundler } from './bundler.js';
 
 /** NODE_OPTIONS reaches every Node that a command starts, and one that is too old must still run. */
 const OLD_NODE_GUARD = 'if(!process.getBuiltinModule)return;';
@@ -28,21 +27,22 @@ async function generate(bundle, format) {
   return `${HIDE_LINE_COMMENT}${format === 'cjs' ? `'use strict';${OLD_NODE_GUARD}` : ''}${code}`;
 }
 
+const PRELOAD = 'dist/recorder/record';
+const SERVICE = 'dist/recorder/service-thread.js';
+const INSTRUMENTER = 'dist/recorder/prepare/prepare.js';
+
 async function replace(input, formatsByFile) {
-  if (readFileSync(input, 'utf8').startsWith(HIDE_LINE_COMMENT)) return;
-  const bundle = await rolldown({
-    input,
-    platform: 'node',
-    plugins: [cheapBuiltins],
-    // The instrumenter is loaded only when the cache misses.
-    external: (id) => id.endsWith('/prepare/prepare.js'),
-  });
+  // The instrumenter is loaded only when the cache misses.
+  const bundle = await bundler({ input }, (id) => id.endsWith('/prepare/prepare.js'));
   for (const [file, format] of Object.entries(formatsByFile)) {
     writeFileSync(file, await generate(bundle, format));
   }
 }
 
-const PRELOAD = 'dist/recorder/record';
-const SERVICE = 'dist/recorder/service-thread.js';
-await replace(`${PRELOAD}.js`, { [`${PRELOAD}.cjs`]: 'cjs', [`${PRELOAD}.js`]: 'esm' });
-await replace(SERVICE, { [SERVICE]: 'esm' });
+export async function bundleRecorder() {
+  await replace(`${PRELOAD}.js`, { [`${PRELOAD}.cjs`]: 'cjs', [`${PRELOAD}.js`]: 'esm' });
+  await replace(SERVICE, { [SERVICE]: 'esm' });
+  // The installation is found by that module's own URL, which is a folder higher.
+  const bundle = await bundler({ input: INSTRUMENTER }, (id) => id.endsWith('/installation.js'));
+  await bundle.write({ file: INSTRUMENTER, comments: false });
+}

@@ -13,7 +13,8 @@ export function importsOf(file) {
   const found = new Set();
   const visit = (node) => {
     if (typeof node !== 'object' || node === null) return;
-    const name = (node.callee?.name === 'require' ? node.arguments[0] : node.source)?.value;
+    const source = node.callee?.name === 'require' ? node.arguments[0] : node.source;
+    const name = source?.quasis?.length === 1 ? source.quasis[0].value.cooked : source?.value;
     if (typeof name === 'string') {
       found.add(name.startsWith('.') ? `./${posix.join(posix.dirname(file), name)}` : name);
     }

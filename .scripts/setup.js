@@ -59,6 +59,7 @@ function build() {
   const hash = createHash('sha256');
   for (const file of [
     'tsconfig.json',
+    'package.json',
     'package-lock.json',
     ...filesUnder('.scripts'),
     ...sources,
@@ -66,7 +67,9 @@ function build() {
     hash.update(`${file}\0`).update(fs.readFileSync(file));
   }
   const digest = hash.digest('hex');
-  const isBuilt = [STAMP, 'dist/bundle', ...outputs].every((file) => fs.existsSync(file));
+  const isBuilt = [STAMP, 'dist/bundle', 'dist/.npmignore', ...outputs].every((file) =>
+    fs.existsSync(file),
+  );
   // Running `tsc` alone afterwards undoes the bundling.
   const isCurrent = () => fs.statSync(STAMP).mtimeMs >= fs.statSync(PRELOAD).mtimeMs;
   if (isBuilt && fs.readFileSync(STAMP, 'utf8') === digest && isCurrent()) return;
