@@ -3,7 +3,7 @@
 import { SiteKind } from '../../recorder/format/unit.js';
 import { lowerBound } from '../base/number-list.js';
 import type { Stream, Task } from '../base/task.js';
-import { usageError } from '../base/user-error.js';
+import { UserError } from '../base/user-error.js';
 import type { Site, SourceFile } from '../program/types.js';
 import { compileExpression, type Expression } from '../query/expression/compile.js';
 import { parseQuery, type Query } from '../query/parse-query.js';
@@ -52,7 +52,7 @@ export class QueryBreakpoint implements Breakpoint {
   ignore = 0;
   hits = 0;
   commands: readonly string[] = [];
-  /** Set when each step can be judged by itself. Otherwise the whole run is searched, once. */
+  /** Set when a step alone tells whether it is a hit. Otherwise the whole run is searched, once. */
   direct: Place | undefined;
   sites: readonly Site[] = [];
   notes: string[] = [];
@@ -88,14 +88,14 @@ export class QueryBreakpoint implements Breakpoint {
     const checked = new Search(this.store, query, { file: this.file });
     const place = this.fixed ?? checked.place;
     const counts = condition?.names.has('$hit');
-    if (counts && this.fixed) throw usageError('$hit cannot count debugger statements.');
+    if (counts && this.fixed) throw new UserError('uncounted-breakpoint', {});
     this.query = query;
     this.sites = place?.filter.sites ?? [];
     this.direct = counts ? undefined : place;
     this.listed = undefined;
   }
 
-  /** Judges the cursor's step, for a breakpoint that is `direct`. */
+  /** Tests the cursor's step, for a breakpoint that is `direct`. */
   meet(cursor: Cursor, environment: StepEnvironment): Encounter | undefined {
     const { direct } = this;
     if (!direct || !matchesFilter(cursor, direct.filter)) return undefined;
@@ -174,7 +174,7 @@ export class Breakpoints {
   get(number: number): QueryBreakpoint {
     const breakpoint = this.byNumber.get(number);
     if (breakpoint) return breakpoint;
-    throw usageError(`There is no breakpoint ${number}. \`info breakpoints\` lists them.`);
+    throw new UserError('no-such-breakpoint', { number });
   }
 
   remove(number: number): void {
@@ -199,9 +199,18 @@ export class Breakpoints {
     return existing.length > 0 ? undefined : this.add(String(line), { file });
   }
 
+  /** Whether an enabled breakpoint has a hit from step `from` to step `to`. */
+  *isHitWithin(from: number, to: number): Task<boolean> {
+    for (const met of this.encounters('forward', from - 1, to)) {
+      if (typeof met !== 'number' && met.some(({ unevaluated }) => !unevaluated)) return true;
+      yield 0;
+    }
+    return false;
+  }
+
   /**
-   * What the breakpoints meet after step `from` up to step `to`, in the order
-   * of travel. It changes no counts, and so serves a timeline too.
+   * The encounters after step `from` up to step `to`, grouped by step and in the order of travel.
+   * It changes no hit counts.
    */
   *encounters(
     direction: Direction,
@@ -243,7 +252,7 @@ export class Breakpoints {
     to: number,
   ): Stream<Encounter[]> {
     if (breakpoints.length === 0) return;
-    // A screen may run two searches at once, so the cursor is lent, not shared.
+    // A screen may run two searches at once, so each takes the cursor for itself.
     const cursor = this.idleCursor ?? this.store.cursor();
     this.idleCursor = undefined;
     const environment = new StepEnvironment(cursor);

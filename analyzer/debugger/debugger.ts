@@ -1,23 +1,25 @@
 // The debugger's state: a position, a chosen frame, breakpoints, displays, skips and bookmarks.
 // A movement is a task that changes nothing until it ends, so it can be dropped at any yield.
 
-import { didYouMean } from '../base/suggest.js';
 import type { Task } from '../base/task.js';
-import { usageError } from '../base/user-error.js';
+import { UserError } from '../base/user-error.js';
 import { compileExpression, type Expression } from '../query/expression/compile.js';
 import { findOrigin, type Origin } from '../query/origin/why.js';
 import { parseQuery } from '../query/parse-query.js';
 import { checkNames, evaluateAt, evaluateOrRefuse } from '../query/scope.js';
+import { Search } from '../query/search.js';
 import { type Named, parametersOf, stepDetails } from '../query/step-details.js';
 import { Unevaluated } from '../query/unevaluated.js';
 import { type ValueChange, Watch } from '../query/watch/watch.js';
-import type { Cursor, TraceStore } from '../replay/types.js';
+import type { Cursor, NamedValue, TraceStore } from '../replay/types.js';
 import type { Datum } from '../values/datum.js';
 import { formatValue } from '../values/format.js';
 import { type Breakpoint, Breakpoints, QueryBreakpoint } from './breakpoints.js';
+import type { FrameValues } from './contrast.js';
 import { type FramePosition, Movement } from './movement.js';
-import type { StackEntry, Stop } from './reply.js';
+import { recentWrites } from './recent-writes.js';
 import type { Direction } from './scan.js';
+import type { FrameState, StackEntry, Stop } from './types.js';
 
 export type Motion = 'step' | 'next' | 'finish' | 'until' | 'continue';
 
@@ -26,17 +28,25 @@ export interface Display {
   readonly expression: Expression;
 }
 
-/** A movement so far. */
-interface Journey {
+/** A movement that has not been applied yet. */
+interface PendingMove {
   step: number;
   reason: Stop['reason'];
+  /** The breakpoints that stop it at `step`. */
   stoppers: QueryBreakpoint[];
+  /** How often it hit each breakpoint. */
   passed: Map<Breakpoint, number>;
   unevaluated: Unevaluated;
 }
 
 const UNDO_LIMIT = 1000;
+/** The number of the hidden breakpoint that `runTo` runs to. */
 const GOAL = -1;
+
+function resultName({ kind, fn }: Cursor): string | undefined {
+  if (kind === 'throw' || kind === 'catch') return '$error';
+  return kind === 'return' && fn.kind !== 'module' ? '$return' : undefined;
+}
 
 export class Debugger {
   /** At the present step. Read it freely, but move only through the debugger. */
@@ -46,6 +56,8 @@ export class Debugger {
   displays: readonly Display[] = [];
   private readonly movement: Movement;
   private readonly earlierStacks: Cursor;
+  private readonly writesCursor: Cursor;
+  private lastState: FrameState | undefined;
   private readonly shown = new WeakMap<Display, string>();
   private readonly visited: number[] = [];
   private patterns: readonly string[] = [];
@@ -59,6 +71,7 @@ export class Debugger {
   ) {
     this.cursor = store.cursor(store.resolveStep(at));
     this.earlierStacks = store.cursor();
+    this.writesCursor = store.cursor();
     this.breakpoints = new Breakpoints(store);
     this.movement = new Movement(store);
   }
@@ -99,7 +112,7 @@ export class Debugger {
   }
 
   /** A cursor and a level that read a frame's variables. Good until the next call. */
-  scope({ step, level }: FramePosition = this.selected): { cursor: Cursor; level: number } {
+  private scope({ step, level }: FramePosition = this.selected): { cursor: Cursor; level: number } {
     if (step === this.step) return { cursor: this.cursor, level };
     if (this.earlierStacks.step !== step) this.earlierStacks.seek(step);
     return { cursor: this.earlierStacks, level };
@@ -108,6 +121,36 @@ export class Debugger {
   parameters(position: FramePosition = this.selected): Named[] {
     const { cursor, level } = this.scope(position);
     return parametersOf(cursor, level);
+  }
+
+  /** Every name in scope, innermost first. An undefined `this` is left out. */
+  variables(position: FramePosition = this.selected): NamedValue[] {
+    const { cursor, level } = this.scope(position);
+    const variables = cursor.variables(level);
+    return variables.filter(({ name, value }) => name !== 'this' || value !== undefined);
+  }
+
+  get state(): FrameState {
+    const { step, cursor, lastState, selected: entry } = this;
+    if (lastState?.step === step && lastState.entry.index === entry.index) return lastState;
+    const { values } = this.store.run;
+    const variables = values ? this.variables(entry) : [];
+    const writes = values ? recentWrites(this.writesCursor, entry.frame) : [];
+    const name = values && entry.index === 0 ? resultName(cursor) : undefined;
+    const result = name ? { name, value: cursor.value } : undefined;
+    this.lastState = { step, entry, variables, writes, result };
+    return this.lastState;
+  }
+
+  /** The state with the values of the displays, for comparing with another time or run. */
+  frameValues(): FrameValues {
+    const { state } = this;
+    const { cursor, level } = this.scope();
+    const named = new Map<string, Datum>();
+    for (const { expression } of this.displays)
+      named.set(expression.text, evaluateAt(cursor, expression, level));
+    if (state.result) named.set(state.result.name, state.result.value);
+    return { state, named };
   }
 
   addDisplay(text: string): Display {
@@ -140,17 +183,15 @@ export class Debugger {
   }
 
   set skips(patterns: readonly string[]) {
-    const idle = patterns.find((pattern) => this.movement.filesMatching(pattern).length === 0);
-    if (idle !== undefined) {
-      const paths = this.store.program.files.map(({ path }) => path);
-      const remedy = didYouMean(idle, paths, '`info files` lists them.');
-      throw usageError(`No traced file matches ${idle}. ${remedy}`);
-    }
+    const unmatched = patterns.find((pattern) => this.movement.filesMatching(pattern).length === 0);
+    const paths = this.store.program.files.map(({ path }) => path);
+    if (unmatched !== undefined)
+      throw new UserError('nothing-to-skip', { pattern: unmatched, paths });
     this.movement.skip(patterns);
     this.patterns = patterns;
   }
 
-  /** Where the debugger stands. */
+  /** The present step. */
   here(reason: Stop['reason'] = 'arrived'): Stop {
     const { cursor, store } = this;
     return {
@@ -175,10 +216,10 @@ export class Debugger {
     return this.visited.length > 0;
   }
 
-  /** Goes back to where it stood before the last movement. */
+  /** Goes back to where it was before the last movement. */
   undo(): Stop {
     const step = this.visited.pop();
-    if (step === undefined) throw usageError('There is no movement to undo.');
+    if (step === undefined) throw new UserError('nothing-to-undo', {});
     this.cursor.seek(step);
     this.selectedIndex = 0;
     return this.here();
@@ -197,25 +238,25 @@ export class Debugger {
     direction: Direction = 'forward',
     { count = 1, line }: { count?: number; line?: number } = {},
   ): Task<Stop> {
-    const journey = this.newJourney();
+    const move = this.startMove();
     const { selected, cursor } = this;
-    // A frame of an earlier stack is not there to step in.
+    // A frame of an earlier stack has ended or is suspended, so step in the outermost live one.
     let level = selected.step === this.step ? selected.level : cursor.depth - 1;
-    // Steps are counted first and travelled once, which is far quicker for a large count.
-    const [legs, stride] = motion === 'step' ? [1, count] : [count, 1];
-    for (let done = 0; done < legs; done++, level = 0) {
-      const { step } = journey;
+    // `step` covers its whole count in one search, which is far quicker for a large count.
+    const [rounds, stride] = motion === 'step' ? [1, count] : [count, 1];
+    for (let done = 0; done < rounds; done++, level = 0) {
+      const { step } = move;
       const destination = yield* this.destination(motion, { step, level }, direction, {
         line,
         stride,
       });
-      yield* this.travel(journey, direction, destination);
-      if (motion === 'continue' && journey.reason === 'arrived') journey.reason = 'error';
+      yield* this.travel(move, direction, destination);
+      if (motion === 'continue' && move.reason === 'arrived') move.reason = 'error';
       const goesOn = motion === 'continue' ? 'breakpoint' : 'arrived';
-      if (journey.reason !== goesOn) break;
-      if (legs > 1) yield done / legs;
+      if (move.reason !== goesOn) break;
+      if (rounds > 1) yield done / rounds;
     }
-    return this.arrive(journey);
+    return this.arrive(move);
   }
 
   /** Runs to the nearest hit of a query, such as a line. With no hit that way, it stays. */
@@ -226,16 +267,12 @@ export class Debugger {
     { breakpoints = true } = {},
   ): Task<Stop> {
     const goal = new QueryBreakpoint(this.store, GOAL, parseQuery(query), true, file);
-    const journey = this.newJourney();
+    const move = this.startMove();
     const others = breakpoints ? this.breakpoints.enabled() : [];
-    yield* this.travel(journey, direction, undefined, [...others, goal]);
-    if (journey.reason === 'breakpoint' || journey.reason === 'arrived')
-      return this.arrive(journey);
-    const where = direction === 'forward' ? 'after' : 'before';
-    const notes = [journey.unevaluated.describe(), ...goal.notes].filter(Boolean);
-    throw usageError(
-      [`${goal.place} is not reached ${where} step ${this.step}.`, ...notes].join(' '),
-    );
+    yield* this.travel(move, direction, undefined, [...others, goal]);
+    if (move.reason === 'breakpoint' || move.reason === 'arrived') return this.arrive(move);
+    const notes = [move.unevaluated.describe() ?? [], goal.notes].flat();
+    throw new UserError('not-reached', { place: goal.place, direction, step: this.step, notes });
   }
 
   /** Each change of an expression, in the variables that its names mean in the chosen frame. */
@@ -260,16 +297,18 @@ export class Debugger {
       if (sign * step > sign * this.step) nearest = change;
       if (sign > 0 ? nearest : change.shownAt > this.step) break;
     }
-    if (!nearest) {
-      const where = sign > 0 ? 'does not change after' : 'did not change before';
-      throw usageError(`${expression} ${where} step ${this.step}.`);
-    }
+    if (!nearest) throw new UserError('no-change', { expression, direction, step: this.step });
     return { ...this.goto(nearest.step.step), change: nearest };
   }
 
-  /** Its value in the chosen frame. Throws a `UserError` where JavaScript would throw. */
-  evaluate(expression: string): Datum {
-    const { cursor, level } = this.scope();
+  /** A query over the whole run, where a bare line number is in the chosen frame's file. */
+  search(query: string): Search {
+    return new Search(this.store, query, { file: this.selected.frame.site.file });
+  }
+
+  /** Throws a `UserError` where JavaScript would throw. */
+  evaluate(expression: string, at: FramePosition = this.selected): Datum {
+    const { cursor, level } = this.scope(at);
     return evaluateOrRefuse(this.store, cursor, compileExpression(expression), level);
   }
 
@@ -279,7 +318,7 @@ export class Debugger {
     return findOrigin(this.store, { step, level, expression });
   }
 
-  private newJourney(): Journey {
+  private startMove(): PendingMove {
     const unevaluated = new Unevaluated();
     return { step: this.step, reason: 'arrived', stoppers: [], passed: new Map(), unevaluated };
   }
@@ -299,9 +338,9 @@ export class Debugger {
     return failure.step > position.step === (direction === 'forward') ? failure.step : undefined;
   }
 
-  /** Takes the journey to `destination`, or to the edge of the run, or to a breakpoint before it. */
+  /** Extends the move to `destination`, or else the run's edge, or to a breakpoint before it. */
   private *travel(
-    journey: Journey,
+    move: PendingMove,
     direction: Direction,
     destination: number | undefined,
     active = this.breakpoints.enabled(),
@@ -311,32 +350,33 @@ export class Debugger {
         ? [this.store.steps - 1, 'end' as const]
         : [this.store.firstStep, 'start' as const];
     const to = destination ?? edge;
-    const spent = (breakpoint: Breakpoint) => journey.passed.get(breakpoint) ?? 0;
-    journey.stoppers = [];
-    for (const met of this.breakpoints.encounters(direction, journey.step, to, active)) {
+    const hits = (breakpoint: Breakpoint) => move.passed.get(breakpoint) ?? 0;
+    move.stoppers = [];
+    for (const met of this.breakpoints.encounters(direction, move.step, to, active)) {
       if (typeof met === 'number') {
         yield met;
         continue;
       }
       for (const { step, breakpoint, unevaluated } of met) {
-        if (unevaluated !== undefined) journey.unevaluated.add(step, unevaluated);
-        else if (!breakpoint.temporary || spent(breakpoint) <= breakpoint.ignore) {
-          journey.passed.set(breakpoint, spent(breakpoint) + 1);
-          if (spent(breakpoint) > breakpoint.ignore)
-            journey.stoppers.push(breakpoint as QueryBreakpoint);
+        if (unevaluated !== undefined) move.unevaluated.add(step, unevaluated);
+        else if (!breakpoint.temporary || hits(breakpoint) <= breakpoint.ignore) {
+          move.passed.set(breakpoint, hits(breakpoint) + 1);
+          if (hits(breakpoint) > breakpoint.ignore)
+            move.stoppers.push(breakpoint as QueryBreakpoint);
         }
       }
-      if (journey.stoppers.length === 0) continue;
-      journey.step = met[0].step;
-      journey.stoppers = journey.stoppers.filter(({ number }) => number !== GOAL);
-      journey.reason = journey.stoppers.length > 0 ? 'breakpoint' : 'arrived';
+      if (move.stoppers.length === 0) continue;
+      move.step = met[0].step;
+      move.stoppers = move.stoppers.filter(({ number }) => number !== GOAL);
+      move.reason = move.stoppers.length > 0 ? 'breakpoint' : 'arrived';
       return;
     }
-    journey.step = to;
-    journey.reason = destination === undefined ? atEdge : 'arrived';
+    move.step = to;
+    move.reason = destination === undefined ? atEdge : 'arrived';
   }
 
-  private arrive({ step, reason, stoppers, passed, unevaluated }: Journey): Stop {
+  /** Applies a move: the position, the hit counts, and the end of temporary breakpoints. */
+  private arrive({ step, reason, stoppers, passed, unevaluated }: PendingMove): Stop {
     const notes = [unevaluated.describe() ?? []].flat();
     for (const breakpoint of this.breakpoints.list() as QueryBreakpoint[]) {
       notes.push(...breakpoint.notes.splice(0));

@@ -4,8 +4,8 @@ import { SiteKind } from '../../recorder/format/unit.js';
 import { fileMatcher } from '../base/file-glob.js';
 import type { Task } from '../base/task.js';
 import type { SourceFile } from '../program/types.js';
-import { isLineSite } from '../query/place.js';
 import type { Cursor, Frame, StepFilter, TraceStore } from '../replay/types.js';
+import { isLineSite } from '../syntax/sites.js';
 import { type Direction, findStep } from './scan.js';
 
 /** A frame at a step: `level` 0 is the top of the stack. */
@@ -102,7 +102,7 @@ export class Movement {
     // A frame that is never resumed ends at its suspend step.
     if (cursor.step !== start) return cursor.step;
     if (direction === 'forward' && (level > 0 || !cursor.leaves)) return undefined;
-    if (direction === 'forward' && (yield* this.goToAwaiter())) {
+    if (direction === 'forward' && (yield* this.seekAwaiter())) {
       return (yield* this.nextFromHere(0, direction)) ?? cursor.step;
     }
     cursor.seek(start);
@@ -111,7 +111,7 @@ export class Movement {
   }
 
   /** From the end of an async function that had been resumed: to where its caller resumes. */
-  private *goToAwaiter(): Task<boolean> {
+  private *seekAwaiter(): Task<boolean> {
     const { cursor, store } = this;
     const { step } = cursor;
     const { fn, id, enteredAt } = cursor.frame();
@@ -137,7 +137,7 @@ export class Movement {
     }
     const end = yield* this.endOf(level);
     if (end !== step) return end;
-    if (yield* this.goToAwaiter()) return yield* this.endOf(0);
+    if (yield* this.seekAwaiter()) return yield* this.endOf(0);
     cursor.seek(step);
     return cursor.depth > 1 ? yield* this.endOf(1) : undefined;
   }

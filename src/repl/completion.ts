@@ -1,6 +1,5 @@
-import { UserError } from '../../analyzer/base/user-error.js';
-import type { Debugger } from '../../analyzer/debugger/debugger.js';
-import { isObject } from '../../analyzer/values/datum.js';
+import { type Debugger, propertyNames } from '../../analyzer/debugger/index.js';
+import { UserError } from '../text/problems.js';
 import { type Operand, splitWord } from './commands/command.js';
 import { stepNames } from './commands/moving.js';
 import { COMMANDS, findCommand } from './commands/table.js';
@@ -12,18 +11,10 @@ const QUERY_WORDS = ['return', 'throw', 'catch', 'watch', 'output'];
 /** Variables, or after a dot, properties. */
 function expressionWords(engine: Debugger, word: string): string[] {
   const dot = word.lastIndexOf('.');
-  if (dot < 0) {
-    const { cursor, level } = engine.scope();
-    return cursor.variables(level).map(({ name }) => name);
-  }
+  if (dot < 0) return engine.variables().map(({ name }) => name);
   const holder = word.slice(0, dot);
   const object = engine.evaluate(holder.replace(/\?$/, ''));
-  if (!isObject(object)) return [];
-  const keys = object
-    .properties(10_000)
-    .flatMap(({ key }) => (typeof key === 'string' ? [key] : []));
-  if (object.size !== undefined) keys.push(/array$/.test(object.kind) ? 'length' : 'size');
-  return keys.map((key) => `${holder}.${key}`);
+  return propertyNames(object).map((key) => `${holder}.${key}`);
 }
 
 function operandWords(

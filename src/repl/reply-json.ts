@@ -1,10 +1,9 @@
 // The debugger's replies for `rtrace replay --json`.
 
-import type { Breakpoint } from '../../analyzer/debugger/breakpoints.js';
-import type { FrameLine, Reply } from '../../analyzer/debugger/reply.js';
-import { describeFrame } from '../../analyzer/replay/frames.js';
+import { type Breakpoint, describeFrame } from '../../analyzer/debugger/index.js';
 import { toValue, toValues } from '../../analyzer/values/json.js';
 import { changeJson, matchJson, originJson } from '../operations/answer-json.js';
+import type { FrameLine, Reply } from './reply.js';
 import { replyLines } from './reply-text.js';
 
 function breakpointJson({

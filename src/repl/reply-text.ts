@@ -1,11 +1,11 @@
 // The debugger's replies as lines of text, for `rtrace replay -x` and for the screen.
 
-import { escapeControl, escapeLines, plural, shorten } from '../../analyzer/base/text.js';
-import type { Breakpoint } from '../../analyzer/debugger/breakpoints.js';
-import type { FrameLine, Reply, Stop } from '../../analyzer/debugger/reply.js';
-import { describeFrame } from '../../analyzer/replay/frames.js';
-import type { Step } from '../../analyzer/replay/types.js';
-import { inspectValue } from '../../analyzer/values/format.js';
+import {
+  type Breakpoint,
+  describeFrame,
+  type Step,
+  type Stop,
+} from '../../analyzer/debugger/index.js';
 import {
   brief,
   changeLine,
@@ -21,7 +21,10 @@ import {
   whereabouts,
 } from '../text/answers.js';
 import { moduleEdge } from '../text/labels.js';
+import { escapeControl, escapeLines, plural, shorten } from '../text/strings.js';
+import { inspectValue } from '../text/values.js';
 import { describeBreakpoint } from './commands/stopping.js';
+import type { FrameLine, Reply } from './reply.js';
 
 const LISTED_WIDTH = 200;
 

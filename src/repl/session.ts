@@ -1,13 +1,11 @@
 // The debugger as a command language, for `replay -x`, piped input and the screen's `:` line.
 
-import type { Task } from '../../analyzer/base/task.js';
-import type { Debugger } from '../../analyzer/debugger/debugger.js';
-import type { Reply } from '../../analyzer/debugger/reply.js';
-import type { SourceFile } from '../../analyzer/program/types.js';
+import type { Debugger, SourceFile, Task } from '../../analyzer/debugger/index.js';
 import { problemText, UserError, usageError } from '../text/problems.js';
 import { splitWord } from './commands/command.js';
 import { findCommand } from './commands/table.js';
 import { complete } from './completion.js';
+import type { Reply } from './reply.js';
 
 /** These take the rest of the line, `;;` and all. */
 const DEFINES = /^\s*(alias|commands)\s/;

@@ -1,7 +1,7 @@
 // The loop behind every screen: keys in, one frame out, and long work in slices between them.
 
 import { setImmediate } from 'node:timers/promises';
-import { runInSlices, type SliceOptions, type Task } from '../../analyzer/base/task.js';
+import { runInSlices, type SliceOptions, type Task } from '../../analyzer/debugger/index.js';
 import { Screen } from './terminal/screen.js';
 import { clip, type Line, span, wrap } from './text/line.js';
 import { theme } from './text/theme.js';

@@ -1,30 +1,29 @@
 // The screen of `rtrace diff -i`.
 
-import { formatCount } from '../../analyzer/base/text.js';
-import { both, SIDES } from '../../analyzer/diff/both.js';
-import type {
-  Both,
-  Cause,
-  Comparison,
-  Difference,
-  Side,
-  TraceDiff,
-} from '../../analyzer/diff/types.js';
-import type { TraceStore } from '../../analyzer/replay/types.js';
+import { againstRun, Debugger } from '../../analyzer/debugger/index.js';
+import {
+  type Both,
+  both,
+  type Cause,
+  type Comparison,
+  type Difference,
+  SIDES,
+  type Side,
+  type TraceDiff,
+} from '../operations/diff.js';
+import { formatCount } from '../text/strings.js';
 import { App } from './app.js';
 import type { Action, Actions, Sign } from './key-table.js';
 import { type Area, above, beside, paneArea } from './layout.js';
 import { Lockstep } from './lockstep.js';
 import { moveActions } from './moves.js';
 import { PaneView } from './pane-view.js';
-import { againstRun } from './panes/contrast.js';
 import { OutputPane } from './panes/output.js';
 import type { Pane } from './panes/pane.js';
 import { SourcePane } from './panes/source.js';
 import { StackPane } from './panes/stack.js';
 import { StepsPane } from './panes/steps.js';
 import { VariablesPane } from './panes/variables.js';
-import { Run } from './run.js';
 import { describeStep, placeWords, stepWords } from './step-text.js';
 import { highlight } from './text/highlight.js';
 import { fitted, type Line, plainText, restyle, span } from './text/line.js';
@@ -88,27 +87,33 @@ class DiffView extends PaneView {
   #placed = false;
   #undone = false;
 
-  constructor(app: App, stores: Both<TraceStore>, comparison: Comparison) {
+  constructor(app: App, comparison: Comparison) {
     super(app);
-    const { diff } = comparison;
+    const { diff, stores } = comparison;
     const start = diff.cause ?? diff.differences[0];
-    const runs = both((side) => new Run(stores[side], start?.at[side] ?? stores[side].firstStep));
+    const runs = both(
+      (side) => new Debugger(stores[side], start?.at[side] ?? stores[side].firstStep),
+    );
     this.#diff = diff;
     this.#pair = new Lockstep(runs, comparison);
     this.#columns = both((side) => {
-      const run = runs[side];
-      const variables = new VariablesPane(run);
-      const tabs = [variables, new StackPane(run), new OutputPane(run, (text) => this.say(text))];
+      const engine = runs[side];
+      const variables = new VariablesPane(engine);
+      const tabs = [
+        variables,
+        new StackPane(engine),
+        new OutputPane(engine, (text) => this.say(text)),
+      ];
       return {
-        source: new SourcePane(run, `${side}: `),
+        source: new SourcePane(engine, `${side}: `),
         variables,
         tabs,
-        timeline: new Timeline(app, run),
+        timeline: new Timeline(app, engine),
       };
     });
     const { good, bad } = this.#columns;
-    good.variables.contrastWith(() => againstRun(good.variables.roots, bad.variables.roots));
-    bad.variables.contrastWith(() => againstRun(bad.variables.roots, good.variables.roots));
+    good.variables.contrastWith(() => againstRun(good.variables.values, bad.variables.values));
+    bad.variables.contrastWith(() => againstRun(bad.variables.values, good.variables.values));
     this.focus = bad.source;
     this.#list.show([
       ...diff.differences.map((difference) => ({
@@ -169,7 +174,7 @@ class DiffView extends PaneView {
       },
       frame: (sign, count) => {
         moves.frame?.(sign, count);
-        pair.runs[pair.follower].engine.select(pair.runs[pair.leader].engine.selected.index);
+        pair.runs[pair.follower].select(pair.runs[pair.leader].selected.index);
       },
       undo: pair.canUndo
         ? () => {
@@ -233,12 +238,12 @@ class DiffView extends PaneView {
   protected status(width: number): Line {
     const half = Math.floor((width + 1) / 2);
     const [good, bad] = SIDES.map((side) => {
-      const run = this.#pair.runs[side];
+      const engine = this.#pair.runs[side];
       const role = side === this.#pair.leader ? ' leads' : '';
       return fitted(
         [
           span(
-            ` ${side}${role}  ${stepWords(run)}  ${placeWords(run, half >> 2)}  ${run.spot.entry.frame.fn.name}`,
+            ` ${side}${role}  ${stepWords(engine)}  ${placeWords(engine, half >> 2)}  ${engine.state.entry.frame.fn.name}`,
           ),
         ],
         side === 'good' ? half : width - half,
@@ -290,6 +295,6 @@ class DiffView extends PaneView {
   }
 }
 
-export function showDiff(stores: Both<TraceStore>, comparison: Comparison): Promise<void> {
-  return App.run(async (app) => new DiffView(app, stores, comparison));
+export function showDiff(comparison: Comparison): Promise<void> {
+  return App.run(async (app) => new DiffView(app, comparison));
 }

@@ -1,7 +1,7 @@
 // The terminal screens. Each resolves when the user quits.
 
-import type { Both, Comparison } from '../../analyzer/diff/types.js';
-import type { TraceStore } from '../../analyzer/replay/types.js';
+import type { TraceStore } from '../../analyzer/debugger/index.js';
+import type { Both, Comparison } from '../operations/diff.js';
 import type { ReplayOptions } from './replay-screen.js';
 
 // React picks its build when it is first loaded, and the development one leaks on every render.
@@ -13,6 +13,6 @@ export async function replayScreen(path: string, options: ReplayOptions): Promis
   await (await import('./replay-screen.js')).showReplay(path, options);
 }
 
-export async function diffScreen(stores: Both<TraceStore>, comparison: Comparison): Promise<void> {
-  await (await import('./diff-view.js')).showDiff(stores, comparison);
+export async function diffScreen(_stores: Both<TraceStore>, comparison: Comparison): Promise<void> {
+  await (await import('./diff-view.js')).showDiff(comparison);
 }

@@ -1,9 +1,8 @@
 // Two runs kept side by side. One leads, and the other goes to the step that matches.
 
-import { otherSide, SIDES } from '../../analyzer/diff/both.js';
-import type { Both, Comparison, Side } from '../../analyzer/diff/types.js';
+import type { Debugger } from '../../analyzer/debugger/index.js';
+import { type Both, type Comparison, otherSide, SIDES, type Side } from '../operations/diff.js';
 import type { Sign } from './key-table.js';
-import type { Run } from './run.js';
 
 const UNDO_LIMIT = 1000;
 
@@ -12,7 +11,7 @@ export class Lockstep {
   readonly #visited: Both<number>[] = [];
 
   constructor(
-    readonly runs: Both<Run>,
+    readonly runs: Both<Debugger>,
     private readonly comparison: Comparison,
   ) {}
 
@@ -21,7 +20,7 @@ export class Lockstep {
   }
 
   get position(): Both<number> {
-    return { good: this.runs.good.engine.step, bad: this.runs.bad.engine.step };
+    return { good: this.runs.good.step, bad: this.runs.bad.step };
   }
 
   get canUndo(): boolean {
@@ -35,13 +34,14 @@ export class Lockstep {
   }
 
   goto(at: Both<number>): void {
-    for (const side of SIDES) this.runs[side].engine.goto(at[side]);
+    for (const side of SIDES) this.runs[side].goto(at[side]);
   }
 
   /** Brings the follower to where the leader is. */
   follow(): void {
     const { step } = this.comparison.counterpart(this.leader, this.position[this.leader]);
-    const { engine, store } = this.runs[this.follower];
+    const engine = this.runs[this.follower];
+    const { store } = engine;
     engine.goto(Math.max(store.firstStep, Math.min(store.steps - 1, step)));
   }
 
@@ -58,13 +58,13 @@ export class Lockstep {
         ? this.isAlone(follower, followed + 1) && !this.isAlone(leader, led + 1)
         : this.isAlone(follower, followed) && followed > this.runs[follower].store.firstStep;
     if (followerMoves) {
-      this.runs[follower].engine.goto(followed + sign);
+      this.runs[follower].goto(followed + sign);
       return true;
     }
     if (led + sign < firstStep || led + sign >= steps) return false;
     const leavesPair = sign < 0 && !this.isAlone(leader) && this.isAlone(follower, followed - 1);
-    this.runs[leader].engine.goto(led + sign);
-    if (leavesPair) this.runs[follower].engine.goto(followed - 1);
+    this.runs[leader].goto(led + sign);
+    if (leavesPair) this.runs[follower].goto(followed - 1);
     else this.follow();
     return true;
   }

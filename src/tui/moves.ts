@@ -1,15 +1,11 @@
 // The keys that move through a run, for the replay and for the leading side of the diff.
 
-import type { Task } from '../../analyzer/base/task.js';
-import { plural } from '../../analyzer/base/text.js';
-import type { Motion } from '../../analyzer/debugger/debugger.js';
-import type { Stop } from '../../analyzer/debugger/reply.js';
-import type { Direction } from '../../analyzer/debugger/scan.js';
+import type { Debugger, Direction, Motion, Stop, Task } from '../../analyzer/debugger/index.js';
 import { stopRemarks } from '../repl/reply-text.js';
+import { plural } from '../text/strings.js';
 import type { Action, Actions, Sign } from './key-table.js';
 import type { PaneView } from './pane-view.js';
 import type { SourcePane } from './panes/source.js';
-import type { Run } from './run.js';
 import { theme } from './text/theme.js';
 
 export const directionOf = (sign: Sign): Direction => (sign > 0 ? 'forward' : 'backward');
@@ -24,7 +20,8 @@ export async function travel(view: PaneView, task: Task<Stop>): Promise<void> {
   sayStop(view, await view.app.perform('Searching', task));
 }
 
-export function moveActions(view: PaneView, { engine, store }: Run, source: SourcePane): Actions {
+export function moveActions(view: PaneView, engine: Debugger, source: SourcePane): Actions {
+  const { store } = engine;
   const moving =
     (motion: Motion): Action =>
     (sign, count) =>

@@ -1,6 +1,5 @@
-import { plural } from '../../analyzer/base/text.js';
-import type { SourceFile } from '../../analyzer/program/types.js';
-import type { TraceStore } from '../../analyzer/replay/types.js';
+import type { SourceFile, TraceStore } from '../../analyzer/debugger/index.js';
+import { plural } from '../text/strings.js';
 import type { Choice } from './widgets/picker.js';
 
 /** Every file, and then every function, those that ran first. */

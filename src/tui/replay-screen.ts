@@ -1,15 +1,15 @@
 // Opens a trace on the screen, and from there the other traces of its run.
 
 import { basename, resolve } from 'node:path';
-import { UserError } from '../../analyzer/base/user-error.js';
+import { Debugger } from '../../analyzer/debugger/index.js';
 import { RecordReader } from '../../analyzer/file/record-reader.js';
 import { TraceFile } from '../../analyzer/file/trace-file.js';
 import { shownPath } from '../../analyzer/program/source-file.js';
 import { openStoreInSlices } from '../../analyzer/replay/open.js';
 import { failedElsewhere, narrowToTest } from '../../analyzer/run/select-test.js';
+import { UserError } from '../text/problems.js';
 import { App } from './app.js';
 import { ReplayView } from './replay-view.js';
-import { Run } from './run.js';
 import type { Choice } from './widgets/picker.js';
 
 const COMMAND_CHARACTERS = 200;
@@ -57,9 +57,9 @@ class Processes {
       store.close();
       return this.open(holder);
     }
-    const run = new Run(store, at ?? (store.failure ? 'error' : store.firstStep));
+    const engine = new Debugger(store, at ?? (store.failure ? 'error' : store.firstStep));
     const isAlone = this.#known.size === 0 && store.related.length === 0;
-    const view = new ReplayView(this.app, run, isAlone ? undefined : () => this.#choices());
+    const view = new ReplayView(this.app, engine, isAlone ? undefined : () => this.#choices());
     this.#known.set(resolve(store.path), view);
     for (const other of store.related)
       this.#known.set(resolve(other), this.#known.get(resolve(other)));

@@ -1,8 +1,8 @@
 // The screen of `rtrace replay`.
 
 import { basename } from 'node:path';
-import type { FramePosition } from '../../analyzer/debugger/movement.js';
-import type { Reply } from '../../analyzer/debugger/reply.js';
+import type { Debugger, FramePosition } from '../../analyzer/debugger/index.js';
+import type { Reply } from '../repl/reply.js';
 import { replyLines } from '../repl/reply-text.js';
 import { Session } from '../repl/session.js';
 import type { App } from './app.js';
@@ -19,7 +19,6 @@ import { StackPane } from './panes/stack.js';
 import { StepsPane } from './panes/steps.js';
 import { VariablesPane } from './panes/variables.js';
 import { codeChoices } from './places.js';
-import type { Run } from './run.js';
 import { cutSentence, describeStep, endingWords, placeWords, stepWords } from './step-text.js';
 import { clipStart, type Line, restyle, span, spread } from './text/line.js';
 import { reportRows } from './text/report-rows.js';
@@ -38,7 +37,6 @@ const LISTS = new Set<Reply['type']>(['matches', 'history', 'origin']);
 export class ReplayView extends PaneView {
   protected readonly screen = 'replay';
   protected focus: Pane;
-  readonly #run: Run;
   readonly #session: Session;
   readonly #source: SourcePane;
   readonly #variables: VariablesPane;
@@ -55,22 +53,21 @@ export class ReplayView extends PaneView {
   /** `processes` lists the traces of the same run. */
   constructor(
     app: App,
-    run: Run,
+    private readonly engine: Debugger,
     private readonly processes: (() => Choice[]) | undefined,
   ) {
     super(app);
-    this.#run = run;
-    this.#session = new Session(run.engine, { listedRows: LISTED_ROWS });
-    this.#source = new SourcePane(run);
-    this.#variables = new VariablesPane(run);
-    this.#stack = new StackPane(run);
-    this.#tab = new OutputPane(run, (text) => this.say(text));
-    this.#tabs = [this.#tab, new CallsPane(app, run), new RecursionPane(app, run)];
-    this.#timeline = new Timeline(app, run);
+    this.#session = new Session(engine, { listedRows: LISTED_ROWS });
+    this.#source = new SourcePane(engine);
+    this.#variables = new VariablesPane(engine);
+    this.#stack = new StackPane(engine);
+    this.#tab = new OutputPane(engine, (text) => this.say(text));
+    this.#tabs = [this.#tab, new CallsPane(app, engine), new RecursionPane(app, engine)];
+    this.#timeline = new Timeline(app, engine);
     this.focus = this.#source;
-    const cut = cutSentence(run.store);
-    if (cut && run.engine.step < run.store.steps - 1) this.remark(cut, theme.warning);
-    else if (run.engine.step === run.store.firstStep) {
+    const cut = cutSentence(engine.store);
+    if (cut && engine.step < engine.store.steps - 1) this.remark(cut, theme.warning);
+    else if (engine.step === engine.store.firstStep) {
       this.say('s steps forward and S steps back: a capital runs any move backward.');
     }
   }
@@ -92,7 +89,8 @@ export class ReplayView extends PaneView {
   }
 
   protected actions(): Actions {
-    const { engine, store } = this.#run;
+    const { engine } = this;
+    const { store } = engine;
     const row = this.focus === this.#variables ? this.#variables.chosen : undefined;
     const expression = row?.expression;
     const ask = (command: string) => () =>
@@ -112,7 +110,7 @@ export class ReplayView extends PaneView {
         expression || this.#isFollowing ? (sign) => this.#goToChange(expression, sign) : undefined,
     };
     return {
-      ...moveActions(this, this.#run, this.#source),
+      ...moveActions(this, engine, this.#source),
       ...(store.run.values ? withValues : {}),
       command: () => this.#prompt(''),
       open: () => {
@@ -157,8 +155,9 @@ export class ReplayView extends PaneView {
   }
 
   protected describe(): Line[] {
-    const { engine, store } = this.#run;
-    const step = describeStep(this.#run);
+    const { engine } = this;
+    const { store } = engine;
+    const step = describeStep(engine);
     const cut = engine.step === store.steps - 1 && cutSentence(store);
     const asks =
       engine.step === store.failure?.step && store.run.values && this.focus === this.#source;
@@ -172,21 +171,21 @@ export class ReplayView extends PaneView {
   }
 
   protected status(width: number): Line {
-    const run = this.#run;
-    const { kind, fn } = run.spot.entry.frame;
-    const left = ` ${stepWords(run)}  ${run.spot.entry.index > 0 ? 'caller' : kind}  ${placeWords(run, Math.floor(width / 3))}  ${fn.name}`;
-    const name = clipStart(basename(run.store.path), width >> 2);
-    const ending = endingWords(run.store);
+    const { engine } = this;
+    const { kind, fn } = engine.state.entry.frame;
+    const left = ` ${stepWords(engine)}  ${engine.state.entry.index > 0 ? 'caller' : kind}  ${placeWords(engine, Math.floor(width / 3))}  ${fn.name}`;
+    const name = clipStart(basename(engine.store.path), width >> 2);
+    const ending = endingWords(engine.store);
     const right = ending && width < WIDE ? ending : [name, ending].filter(Boolean).join(': ');
     return restyle(spread([span(left)], [span(`${right} `)], width), theme.bar);
   }
 
   get #isFollowing(): boolean {
-    return this.#followed?.step === this.#run.engine.step && this.#variables.isChoiceKept;
+    return this.#followed?.step === this.engine.step && this.#variables.isChoiceKept;
   }
 
   async #goToChange(chosen: string | undefined, sign: Sign): Promise<void> {
-    const { engine } = this.#run;
+    const { engine } = this;
     const followed = this.#isFollowing ? this.#followed : undefined;
     const { expression, at } = followed ?? { expression: chosen ?? '', at: engine.selected };
     this.#variables.keepChoice();
@@ -219,7 +218,8 @@ export class ReplayView extends PaneView {
   }
 
   #answer(title: string, replies: Reply[]): void {
-    const { engine, store } = this.#run;
+    const { engine } = this;
+    const { store } = engine;
     const whole = this.app.width;
     const width = Math.floor(whole >= WIDE ? whole * SOURCE_SHARE : whole) - 2;
     const lines = replies.flatMap((reply) => replyLines(reply, width));

@@ -1,9 +1,8 @@
 // The present step and the run's ending, in words.
 
-import type { TraceStore } from '../../analyzer/replay/types.js';
+import type { Debugger, TraceStore } from '../../analyzer/debugger/index.js';
 import { parameterText, resultText } from '../text/answers.js';
 import { errorLine, moduleEdge } from '../text/labels.js';
-import type { Run } from './run.js';
 import { highlight } from './text/highlight.js';
 import { clipStart, type Line, span } from './text/line.js';
 import { baseName } from './text/report-rows.js';
@@ -26,25 +25,25 @@ export function cutSentence({ ending, complete, damage }: TraceStore): string | 
   return `The trace is cut short: the process was killed ${ending.signal ? `by ${ending.signal}` : 'or is still running'}.`;
 }
 
-export function stepWords({ engine, store }: Run): string {
-  return `step ${engine.step}/${store.steps - 1}`;
+export function stepWords({ step, store }: Debugger): string {
+  return `step ${step}/${store.steps - 1}`;
 }
 
 /** `sort.js:12`, with as much of the path as fits. */
-export function placeWords({ spot }: Run, width: number): string {
-  const { file, line } = spot.entry.frame.site;
+export function placeWords({ state }: Debugger, width: number): string {
+  const { file, line } = state.entry.frame.site;
   const whole = `${file.path}:${line}`;
   return clipStart(whole.length > width ? baseName(whole) : whole, width);
 }
 
 /** What happens at this step, where the source does not show it. */
-export function describeStep({ engine, store, spot }: Run): Line | undefined {
-  const { cursor } = engine;
+export function describeStep(engine: Debugger): Line | undefined {
+  const { cursor, store, state } = engine;
   const { kind, fn } = cursor;
   const { values } = store.run;
-  if (spot.entry.index > 0) {
-    const when = spot.entry.step === spot.step ? '' : `, as it stood at step ${spot.entry.step}`;
-    return [span(`Looking at the caller ${spot.entry.frame.fn.name}${when}. d goes back down.`)];
+  if (state.entry.index > 0) {
+    const when = state.entry.step === state.step ? '' : `, as it stood at step ${state.entry.step}`;
+    return [span(`Looking at the caller ${state.entry.frame.fn.name}${when}. d goes back down.`)];
   }
   if (store.failure?.step === cursor.step) {
     return [

@@ -1,56 +1,57 @@
 // The whole run in two rows: its stack depth, and under that the position and the marks.
 
-import { lowerBound } from '../../analyzer/base/number-list.js';
-import type { Task } from '../../analyzer/base/task.js';
-import type { TraceStore } from '../../analyzer/replay/types.js';
+import type { Debugger, Task, TraceStore } from '../../analyzer/debugger/index.js';
 import type { App } from './app.js';
-import type { Run } from './run.js';
 import { type Line, span } from './text/line.js';
 import { depthStyle, theme } from './text/theme.js';
 
 const BARS = '▁▂▃▄▅▆▇█';
 
-type Stretch = ReturnType<TraceStore['timeline']>[number];
+type Interval = ReturnType<TraceStore['timeline']>[number];
 
 export class Timeline {
   #width = 0;
-  #stretches: Stretch[] = [];
-  /** The stretches in which a breakpoint is hit. */
+  #intervals: Interval[] = [];
+  /** The intervals in which a breakpoint is hit. */
   #hit = new Set<number>();
   #searchedFor = '';
   #cancel: (() => void) | undefined;
 
   constructor(
     private readonly app: App,
-    private readonly run: Run,
+    private readonly engine: Debugger,
   ) {}
 
   /** `differences` are steps to mark as well. */
   draw(width: number, differences: readonly number[] = []): [bars: Line, marks: Line] {
-    const { store, engine } = this.run;
-    if (width !== this.#width) this.#stretches = store.timeline(width);
+    const { engine } = this;
+    const { store } = engine;
+    if (width !== this.#width) this.#intervals = store.timeline(width);
     this.#width = width;
     this.#searchBreakpoints();
-    const stretches = this.#stretches;
-    const ends = stretches.slice(0, -1).map(({ to }) => to);
-    const stretchOf = (step: number) => lowerBound(ends, step);
-    const now = stretchOf(engine.step);
-    const differing = new Set(differences.map(stretchOf));
+    const intervals = this.#intervals;
+    const intervalOf = (step: number) =>
+      Math.max(
+        0,
+        intervals.findLastIndex(({ from }) => from <= step),
+      );
+    const now = intervalOf(engine.step);
+    const differing = new Set(differences.map(intervalOf));
     const markOf = (index: number) => {
       if (index === now) return span('▲', theme.position);
       if (differing.has(index)) return span('≠', theme.warning);
-      if (stretches[index].throws) return span('✗', theme.error);
+      if (intervals[index].throws) return span('✗', theme.error);
       return this.#hit.has(index) ? span('●', theme.breakpoint) : undefined;
     };
     // A short run's steps are each several cells wide.
     const cells = Array.from({ length: width }, (_, x) =>
-      Math.floor((x * stretches.length) / width),
+      Math.floor((x * intervals.length) / width),
     );
     const bars = cells.map((index) => {
-      const level = this.#level(stretches[index].maxDepth);
+      const level = this.#level(intervals[index].maxDepth);
       return span(
         BARS[level],
-        index > now ? theme.faint : depthStyle(1 + Math.min(level, stretches[index].maxDepth - 1)),
+        index > now ? theme.faint : depthStyle(1 + Math.min(level, intervals[index].maxDepth - 1)),
       );
     });
     const marks = cells.map(
@@ -60,13 +61,13 @@ export class Timeline {
   }
 
   #level(depth: number): number {
-    const { maxDepth } = this.run.store;
+    const { maxDepth } = this.engine.store;
     const top = BARS.length - 1;
     return Math.max(0, Math.min(top, Math.ceil(((depth - 1) / Math.max(3, maxDepth - 1)) * top)));
   }
 
   #searchBreakpoints(): void {
-    const enabled = this.run.engine.breakpoints.list().filter((breakpoint) => breakpoint.enabled);
+    const enabled = this.engine.breakpoints.list().filter((breakpoint) => breakpoint.enabled);
     const wanted = JSON.stringify([
       this.#width,
       enabled.map(({ number, condition }) => [number, condition]),
@@ -80,15 +81,10 @@ export class Timeline {
 
   *#findHits(): Task<void> {
     const hit = new Set<number>();
-    const { breakpoints } = this.run.engine;
-    for (const [index, { from, to }] of this.#stretches.entries()) {
+    const { breakpoints } = this.engine;
+    for (const [index, { from, to }] of this.#intervals.entries()) {
       yield 0;
-      for (const met of breakpoints.encounters('forward', from - 1, to)) {
-        yield 0;
-        if (typeof met === 'number' || met.every(({ unevaluated }) => unevaluated)) continue;
-        hit.add(index);
-        break;
-      }
+      if (yield* breakpoints.isHitWithin(from, to)) hit.add(index);
     }
     this.#hit = hit;
   }

@@ -1,14 +1,13 @@
 import { createInterface } from 'node:readline';
 import { isatty } from 'node:tty';
 import type { Command } from 'commander';
-import { runToEnd } from '../../../analyzer/base/task.js';
-import { escapeControl } from '../../../analyzer/base/text.js';
-import { Debugger } from '../../../analyzer/debugger/debugger.js';
-import type { Reply } from '../../../analyzer/debugger/reply.js';
+import { Debugger, runToEnd } from '../../../analyzer/debugger/index.js';
+import type { Reply } from '../../repl/reply.js';
 import { replyJson } from '../../repl/reply-json.js';
 import { replyLines } from '../../repl/reply-text.js';
 import { Session } from '../../repl/session.js';
 import { colour } from '../../text/colour.js';
+import { escapeControl } from '../../text/strings.js';
 import { ExitCode } from '../exit-code.js';
 import { openAtFailure } from '../failure.js';
 import { openForCommand } from '../open.js';

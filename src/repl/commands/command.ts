@@ -1,6 +1,6 @@
-import type { Task } from '../../../analyzer/base/task.js';
-import { usageError } from '../../../analyzer/base/user-error.js';
-import type { Reply } from '../../../analyzer/debugger/reply.js';
+import type { Task } from '../../../analyzer/debugger/index.js';
+import { usageError } from '../../text/problems.js';
+import type { Reply } from '../reply.js';
 import type { Session } from '../session.js';
 
 /** What a command's operand names, for completion. */

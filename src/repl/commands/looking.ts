@@ -1,15 +1,16 @@
-import { didYouMean, listOf } from '../../../analyzer/base/suggest.js';
-import { gather } from '../../../analyzer/base/task.js';
-import { usageError } from '../../../analyzer/base/user-error.js';
-import type { Debugger } from '../../../analyzer/debugger/debugger.js';
-import type { FrameLine, Reply, StackEntry } from '../../../analyzer/debugger/reply.js';
-import type { SourceFile } from '../../../analyzer/program/types.js';
-import { isLineSite } from '../../../analyzer/query/place.js';
-import { Search } from '../../../analyzer/query/search.js';
-import type { Named } from '../../../analyzer/query/step-details.js';
-import { programOutput } from '../../../analyzer/replay/program-output.js';
-import type { NamedValue } from '../../../analyzer/replay/types.js';
-import { isObject } from '../../../analyzer/values/datum.js';
+import {
+  type Debugger,
+  gather,
+  isObject,
+  lastWrites,
+  type Named,
+  type SourceFile,
+  type StackEntry,
+  statementCoverage,
+} from '../../../analyzer/debugger/index.js';
+import { usageError } from '../../text/problems.js';
+import { didYouMean, listOf } from '../../text/strings.js';
+import type { FrameLine, Reply } from '../reply.js';
 import type { Session } from '../session.js';
 import { type Command, type CommandGroup, message, required, wholeNumber } from './command.js';
 import { listBookmarks, listSkips, stopReply } from './moving.js';
@@ -58,15 +59,9 @@ const valuesOr = (values: Named[], otherwise: string): Reply =>
   values.length > 0 ? { type: 'values', values } : message(otherwise);
 
 function variables(engine: Debugger, all: boolean): Reply {
-  const { cursor, level } = engine.scope();
-  const { fn } = cursor.frame(level);
-  const isOwn = ({ variable }: NamedValue) => all || variable.scope.fn === fn;
-  const isIdle = ({ name, value }: NamedValue) => name === 'this' && value === undefined;
-  const values = cursor.variables(level).filter((named) => isOwn(named) && !isIdle(named));
-  return valuesOr(
-    values.map(({ name, value }) => ({ name, value })),
-    'No variables.',
-  );
+  const { fn } = engine.selected.frame;
+  const values = engine.variables().filter(({ variable }) => all || variable.scope.fn === fn);
+  return valuesOr(values, 'No variables.');
 }
 
 const args = (engine: Debugger) => valuesOr(engine.parameters(), 'No parameters.');
@@ -133,10 +128,9 @@ function list(session: Session, operand: string): Reply {
 }
 
 function listFiles({ store }: Debugger): Reply {
-  const rows = store.program.files.map(({ path, sites }) => {
-    const statements = sites.filter(isLineSite);
-    const ran = statements.filter((site) => store.hits(site) > 0);
-    return `${path}: ${ran.length} of ${statements.length} statements ran`;
+  const rows = store.program.files.map((file) => {
+    const { ran, all } = statementCoverage(store, file);
+    return `${file.path}: ${ran} of ${all} statements ran`;
   });
   return { type: 'lines', lines: rows };
 }
@@ -284,17 +278,9 @@ export const LOOKING: CommandGroup = {
       usage: '[COUNT]',
       summary: "Show the program's last writes before this step",
       run({ engine }, operand) {
-        const limit = wholeNumber(operand, 20);
-        const writes = [];
-        for (const write of programOutput(engine.store, { to: engine.step, reverse: true })) {
-          if (write.after < engine.step && writes.push(write) > limit) break;
-        }
-        if (writes.length === 0) return message('Nothing has been written yet.');
-        return {
-          type: 'output',
-          writes: writes.slice(0, limit).reverse(),
-          cut: writes.length > limit,
-        };
+        const { writes, cut } = lastWrites(engine, wholeNumber(operand, 20));
+        if (writes.length === 0 && !cut) return message('Nothing has been written yet.');
+        return { type: 'output', writes, cut };
       },
     },
     {
@@ -329,7 +315,7 @@ export const ASKING: CommandGroup = {
       summary: 'List the matches of a query',
       *run({ engine, listedRows }, operand) {
         const query = required(operand, 'a query', 'query fib if n < 2');
-        const search = new Search(engine.store, query, { file: engine.selected.frame.site.file });
+        const search = engine.search(query);
         const { items, cut } = yield* gather(search.matches(), listedRows);
         return [{ type: 'matches', query, matches: items, cut }, ...search.notes().map(message)];
       },

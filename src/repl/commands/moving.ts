@@ -1,9 +1,7 @@
-import { didYouMean } from '../../../analyzer/base/suggest.js';
-import type { Task } from '../../../analyzer/base/task.js';
-import { usageError } from '../../../analyzer/base/user-error.js';
-import type { Debugger } from '../../../analyzer/debugger/debugger.js';
-import type { Reply, Stop } from '../../../analyzer/debugger/reply.js';
-import type { Direction } from '../../../analyzer/debugger/scan.js';
+import type { Debugger, Direction, Stop, Task } from '../../../analyzer/debugger/index.js';
+import { usageError } from '../../text/problems.js';
+import { didYouMean } from '../../text/strings.js';
+import type { Reply } from '../reply.js';
 import { type Command, type CommandGroup, message, required, wholeNumber } from './command.js';
 
 export const stopReply = (stop: Stop): Reply => ({ type: 'stop', ...stop });

@@ -1,9 +1,11 @@
-import { listOf } from '../../../analyzer/base/suggest.js';
-import { plural } from '../../../analyzer/base/text.js';
-import { usageError } from '../../../analyzer/base/user-error.js';
-import { type Breakpoint, DEBUGGER_STATEMENTS } from '../../../analyzer/debugger/breakpoints.js';
-import type { Debugger } from '../../../analyzer/debugger/debugger.js';
-import type { Reply } from '../../../analyzer/debugger/reply.js';
+import {
+  type Breakpoint,
+  DEBUGGER_STATEMENTS,
+  type Debugger,
+} from '../../../analyzer/debugger/index.js';
+import { usageError } from '../../text/problems.js';
+import { listOf, plural } from '../../text/strings.js';
+import type { Reply } from '../reply.js';
 import {
   type Command,
   type CommandGroup,

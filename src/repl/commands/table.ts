@@ -1,8 +1,8 @@
 // The one table behind parsing, help, completion and the reference in docs/debugger.md.
 
-import { didYouMean, listOf } from '../../../analyzer/base/suggest.js';
-import { usageError } from '../../../analyzer/base/user-error.js';
-import type { Reply } from '../../../analyzer/debugger/reply.js';
+import { usageError } from '../../text/problems.js';
+import { didYouMean, listOf } from '../../text/strings.js';
+import type { Reply } from '../reply.js';
 import { type Command, type CommandGroup, message, required, splitWord } from './command.js';
 import { ASKING, LOOKING } from './looking.js';
 import { MOVING } from './moving.js';

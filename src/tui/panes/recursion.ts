@@ -1,8 +1,8 @@
+import type { Debugger } from '../../../analyzer/debugger/index.js';
 import { summarizeRecursionInSlices } from '../../../analyzer/reports/recursion/summary.js';
 import { recursionLines } from '../../text/reports/recursion.js';
 import type { App } from '../app.js';
 import type { Actions } from '../key-table.js';
-import type { Run } from '../run.js';
 import { reportRows } from '../text/report-rows.js';
 import { StepsPane } from './steps.js';
 
@@ -14,7 +14,7 @@ export class RecursionPane extends StepsPane {
 
   constructor(
     private readonly app: App,
-    private readonly run: Run,
+    private readonly engine: Debugger,
   ) {
     super('recursion', 'Recursion', 'Reading the whole run…');
   }
@@ -28,7 +28,8 @@ export class RecursionPane extends StepsPane {
   }
 
   async #summarize(): Promise<void> {
-    const { store, engine } = this.run;
+    const { engine } = this;
+    const { store } = engine;
     this.#tried = true;
     try {
       const summary = await this.app.perform(

@@ -1,17 +1,20 @@
-import type { Site, SourceFile } from '../../../analyzer/program/types.js';
-import { isObject } from '../../../analyzer/values/datum.js';
-
-import { SiteKind } from '../../../recorder/format/unit.js';
+import {
+  currentRange,
+  type Debugger,
+  type FrameState,
+  isObject,
+  lineCoverage,
+  type RecentWrite,
+  type SourceFile,
+} from '../../../analyzer/debugger/index.js';
+import { preview } from '../../text/values.js';
 import type { Actions, Sign } from '../key-table.js';
-import type { RecentWrite } from '../recent-writes.js';
-import type { Run, Spot } from '../run.js';
 import type { Mark } from '../text/highlight.js';
 import { clip, type Line, lineWidth, sliceLine, span } from '../text/line.js';
 import { SourceText } from '../text/source-text.js';
 import { theme } from '../text/theme.js';
 import { Scroller } from '../widgets/scroller.js';
 import { type Pane, SIDEWAYS_CELLS } from './pane.js';
-import { preview } from './value-tree.js';
 
 const MARGIN_ROWS = 3;
 /** Characters kept in view before a place that is far along its line. */
@@ -30,22 +33,10 @@ function shortCount(count: number | undefined): string {
   return power < 1 ? `${count}×` : `${Math.floor(count / 1000 ** power)}${' kMGT'[power]}`;
 }
 
-/** The part of the source to mark for a frame, within one line. */
-function currentRange(site: Site): { start: number; end: number } {
-  const { file, start, end, line, column } = site;
-  const lineEnd = start - column + 1 + file.line(line).length;
-  // The statements inside a compound one have steps of their own.
-  const inner = SourceText.of(file)
-    .sitesIn(start + 1, Math.min(end, lineEnd))
-    .find(({ fn }) => fn === site.fn);
-  const text = file.text.slice(start, inner?.start ?? Math.min(end, lineEnd));
-  return { start, end: start + Math.max(1, text.trimEnd().length) };
-}
-
 export class SourcePane implements Pane {
   readonly name = 'source';
   readonly #scroller = new Scroller();
-  #followed: Spot | undefined;
+  #followed: FrameState | undefined;
   #file: SourceFile;
   readonly #notes = new Map<string, string>();
   #left = 0;
@@ -54,10 +45,10 @@ export class SourcePane implements Pane {
   #pattern: RegExp | undefined;
 
   constructor(
-    private readonly run: Run,
+    private readonly engine: Debugger,
     private readonly label = '',
   ) {
-    this.#file = run.engine.cursor.site.file;
+    this.#file = engine.cursor.site.file;
   }
 
   get title(): string {
@@ -70,17 +61,17 @@ export class SourcePane implements Pane {
 
   /** The user's place, which goes to the current line at each move. */
   get cursor(): { file: SourceFile; line: number } {
-    const { spot } = this.run;
-    if (spot !== this.#followed) {
-      this.#followed = spot;
-      this.show(spot.entry.frame.site.file, spot.entry.frame.site.start);
+    const { state } = this.engine;
+    if (state !== this.#followed) {
+      this.#followed = state;
+      this.show(state.entry.frame.site.file, state.entry.frame.site.start);
     }
     return { file: this.#file, line: this.#scroller.index + 1 };
   }
 
   show(file: SourceFile, offset: number): void {
     if (file !== this.#file) this.#scroller.top = Number.NEGATIVE_INFINITY;
-    this.#followed = this.run.spot;
+    this.#followed = this.engine.state;
     this.#file = file;
     this.#left = 0;
     this.#point = offset;
@@ -127,7 +118,7 @@ export class SourcePane implements Pane {
   draw(width: number, height: number, focused: boolean): Line[] {
     const { file } = this.cursor;
     const breakpoints = new Map<number, boolean>();
-    for (const { sites, enabled } of this.run.engine.breakpoints.list()) {
+    for (const { sites, enabled } of this.engine.breakpoints.list()) {
       for (const site of sites)
         if (site.file === file)
           breakpoints.set(site.line, enabled || breakpoints.get(site.line) === true);
@@ -136,7 +127,7 @@ export class SourcePane implements Pane {
       const line = index + 1;
       const start = SourceText.of(file).lineStart(line);
       const end = start + file.line(line).length;
-      const hits = this.#hits(start, end);
+      const { hits, neverRan } = lineCoverage(this.engine.store, file, start, end);
       const gutter = this.#gutter(
         line,
         width < COUNTS_FROM ? undefined : shortCount(hits).padStart(5),
@@ -144,27 +135,9 @@ export class SourcePane implements Pane {
         focused,
       );
       const room = width - lineWidth(gutter);
-      const code = this.#code(
-        start,
-        end,
-        room,
-        hits === 0 || (hits === undefined && this.#isDead(start, end)),
-      );
+      const code = this.#code(start, end, room, neverRan);
       return [...gutter, ...code, ...this.#values(line, room - lineWidth(code))];
     });
-  }
-
-  /** How often the line's first statement that ran did, or undefined when none starts on it. */
-  #hits(start: number, end: number): number | undefined {
-    const { store } = this.run;
-    const sites = SourceText.of(this.#file).sitesIn(start, end);
-    const first = sites.find((site) => store.hits(site) > 0) ?? sites[0];
-    return first && store.hits(first);
-  }
-
-  #isDead(start: number, end: number): boolean {
-    const around = SourceText.of(this.#file).siteAround(start);
-    return around !== undefined && end > start && this.run.store.hits(around) === 0;
   }
 
   #gutter(
@@ -173,7 +146,7 @@ export class SourcePane implements Pane {
     breakpoint: boolean | undefined,
     focused: boolean,
   ): Line {
-    const { site } = this.run.spot.entry.frame;
+    const { site } = this.engine.state.entry.frame;
     const isCurrent = site.file === this.#file && site.line === line;
     const isCursor = focused && line === this.#scroller.index + 1;
     const number = String(line).padStart(Math.max(2, String(this.#file.lineCount).length));
@@ -185,7 +158,7 @@ export class SourcePane implements Pane {
     ];
   }
 
-  #code(start: number, end: number, width: number, dead: boolean): Line {
+  #code(start: number, end: number, width: number, neverRan: boolean): Line {
     const source = SourceText.of(this.#file);
     const point = this.#point ?? -1;
     const isFar =
@@ -195,14 +168,12 @@ export class SourcePane implements Pane {
     const lead = Math.max(LEAD_IN, Math.min(width >> 1, width - (end - point) - 1));
     const from = isFar ? Math.max(start, point - lead) : start;
     const to = Math.min(end, from + (this.#left + width) * CHARACTERS_A_CELL);
-    const marks: Mark[] = dead ? [{ start, end, style: theme.faint }] : [];
-    const { frame, index } = this.run.spot.entry;
+    const marks: Mark[] = neverRan ? [{ start, end, style: theme.faint }] : [];
+    const { frame, index } = this.engine.state.entry;
     const { site } = frame;
-    const isModuleEdge =
-      frame.fn.kind === 'module' && (site.kind === SiteKind.Call || site.kind === SiteKind.Return);
-    if (site.file === this.#file && site.start >= start && site.start < end && !isModuleEdge) {
-      marks.push({ ...currentRange(site), style: index === 0 ? theme.statement : theme.callSite });
-    }
+    const isHere = site.file === this.#file && site.start >= start && site.start < end;
+    const range = isHere && currentRange(site);
+    if (range) marks.push({ ...range, style: index === 0 ? theme.statement : theme.callSite });
     for (const match of this.#pattern
       ? this.#file.text.slice(from, to).matchAll(this.#pattern)
       : []) {
@@ -220,7 +191,7 @@ export class SourcePane implements Pane {
   /** What this line has just set. */
   #values(line: number, width: number): Line {
     if (width < LEAST_NOTE_CELLS) return [];
-    const notes = this.run.spot.writes
+    const notes = this.engine.state.writes
       .filter(({ site }) => site.file === this.#file && site.line === line)
       .slice(-width)
       .map((write) => span(this.#noteText(write, width), write.latest ? theme.changed : theme.note))

@@ -1,11 +1,7 @@
-import { formatCount } from '../../../analyzer/base/text.js';
-import type { StackEntry } from '../../../analyzer/debugger/reply.js';
-import type { TracedFunction } from '../../../analyzer/program/types.js';
-import { argumentList } from '../../../analyzer/syntax/signature.js';
-import type { Datum } from '../../../analyzer/values/datum.js';
-import { formatValue } from '../../../analyzer/values/format.js';
+import type { Debugger, FrameState, StackEntry } from '../../../analyzer/debugger/index.js';
+import { formatCount } from '../../text/strings.js';
+import { argumentText } from '../../text/values.js';
 import type { Actions } from '../key-table.js';
-import type { Run, Spot } from '../run.js';
 import { clipStart, type Line, span, spread, textWidth } from '../text/line.js';
 import { baseName } from '../text/report-rows.js';
 import { depthStyle, theme } from '../text/theme.js';
@@ -14,7 +10,6 @@ import { ListPane } from './pane.js';
 /** Mutual recursion through at most this many functions folds. */
 const LONGEST_CYCLE = 8;
 const LEAST_FOLDED = 4;
-const LEAST_VALUE_CELLS = 10;
 /** Frames kept at the inner end of a fold. */
 const KEPT = 3;
 
@@ -67,35 +62,18 @@ function foldedRows(entries: StackEntry[], chosen: number): Row[] {
   return rows;
 }
 
-/** Objects and strings share the room that the short values leave. */
-function argumentText(fn: TracedFunction, args: Datum[], room: number): string {
-  const isLong = (value: Datum) =>
-    typeof value === 'string' || (typeof value === 'object' && value !== null);
-  const taken = args.reduce<number>(
-    (sum, value) => sum + 2 + (isLong(value) ? 0 : String(value).length),
-    -2,
-  );
-  const width = Math.max(
-    LEAST_VALUE_CELLS,
-    Math.floor((room - taken) / Math.max(1, args.filter(isLong).length)),
-  );
-  const show = (value: Datum) =>
-    formatValue(value, { depth: 1, width: isLong(value) ? width : 24 });
-  return `(${argumentList(fn, args, show)})`;
-}
-
 export class StackPane extends ListPane {
   readonly name = 'stack';
   readonly title = 'Stack';
   protected readonly empty = '';
-  #built: { spot: Spot; rows: Row[] } | undefined;
+  #built: { state: FrameState; rows: Row[] } | undefined;
 
-  constructor(private readonly run: Run) {
+  constructor(private readonly engine: Debugger) {
     super();
   }
 
   override get note(): string {
-    const { depth } = this.run.engine.cursor;
+    const { depth } = this.engine.cursor;
     return depth > Math.min(this.count, this.scroller.height)
       ? `depth ${formatCount(depth)}`
       : super.note;
@@ -106,7 +84,7 @@ export class StackPane extends ListPane {
   }
 
   override actions(): Actions {
-    const { engine } = this.run;
+    const { engine } = this;
     const move = (frames: number) => engine.select(engine.selected.index + frames);
     return {
       ...super.actions(),
@@ -119,18 +97,19 @@ export class StackPane extends ListPane {
 
   protected override select(index: number): void {
     const row = this.#rows[index];
-    if (row.type !== 'fold') this.run.engine.select(row.entry.index);
+    if (row.type !== 'fold') this.engine.select(row.entry.index);
   }
 
   get #rows(): Row[] {
-    const { spot, engine } = this.run;
-    if (this.#built?.spot === spot) return this.#built.rows;
-    const chosen = spot.entry.index;
+    const { engine } = this;
+    const { state } = engine;
+    if (this.#built?.state === state) return this.#built.rows;
+    const chosen = state.entry.index;
     const rows = foldedRows(engine.stack(), chosen);
     this.scroller.index = rows.findIndex(
       (row) => row.type === 'frame' && row.entry.index === chosen,
     );
-    this.#built = { spot, rows };
+    this.#built = { state, rows };
     return rows;
   }
 
@@ -144,14 +123,15 @@ export class StackPane extends ListPane {
       return [span(`  ── ${link}${entry.inferred ? ' (inferred)' : ''}`, theme.faint)];
     }
     const { fn, site, depth } = entry.frame;
-    const { engine, store, spot } = this.run;
+    const { engine } = this;
+    const { store, state } = engine;
     const file = baseName(site.file.path);
-    const isShownAbove = site.file === spot.entry.frame.site.file && width < 40;
+    const isShownAbove = site.file === state.entry.frame.site.file && width < 40;
     const place = clipStart(`${isShownAbove ? '' : file}:${site.line}`, width >> 1);
     const hasArguments = store.run.values && fn.kind !== 'module';
     const args = hasArguments ? engine.parameters(entry).map(({ value }) => value) : [];
     const call = [
-      span(entry.index === spot.entry.index ? '► ' : '  ', theme.position),
+      span(entry.index === state.entry.index ? '► ' : '  ', theme.position),
       span(fn.name, depthStyle(depth)),
       span(hasArguments ? argumentText(fn, args, width - textWidth(fn.name + place) - 5) : ''),
     ];

@@ -1,4 +1,4 @@
-import { shorten } from '../../../analyzer/base/text.js';
+import { shorten } from '../../text/strings.js';
 import type { Actions, PaneName, Sign } from '../key-table.js';
 import { type Line, span } from '../text/line.js';
 import { theme } from '../text/theme.js';

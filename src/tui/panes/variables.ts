@@ -1,15 +1,22 @@
-import { evaluateAt } from '../../../analyzer/query/scope.js';
-import type { NamedValue } from '../../../analyzer/replay/types.js';
-import { ABSENT, type Datum, isObject, isUnknown } from '../../../analyzer/values/datum.js';
-
+import {
+  ABSENT,
+  type Contrast,
+  type Counterpart,
+  type Datum,
+  type Debugger,
+  type FrameValues,
+  isObject,
+  isUnknown,
+  members,
+  type NamedValue,
+  sinceLastMove,
+} from '../../../analyzer/debugger/index.js';
+import { preview } from '../../text/values.js';
 import type { Actions } from '../key-table.js';
-import type { Run, Spot } from '../run.js';
 import { highlight } from '../text/highlight.js';
 import { type Line, span, textWidth } from '../text/line.js';
 import { theme } from '../text/theme.js';
-import { type Contrast, type Earlier, type Roots, sinceLastMove } from './contrast.js';
 import { ListPane } from './pane.js';
-import { members, preview } from './value-tree.js';
 
 const PAGE = 100;
 const DEEPEST = 100;
@@ -27,7 +34,7 @@ export interface VariableRow {
   expression?: string | undefined;
   /** The number of the display that it shows. */
   display?: number;
-  earlier?(): Earlier;
+  earlier?(): Counterpart;
 }
 
 export class VariablesPane extends ListPane {
@@ -36,15 +43,15 @@ export class VariablesPane extends ListPane {
   #contrast: (() => Contrast) | undefined;
   /** How many members each open row shows. */
   readonly #open = new Map<string, number>();
-  #roots: Roots | undefined;
-  #before: Roots | undefined;
+  #values: FrameValues | undefined;
+  #before: FrameValues | undefined;
   #displays: unknown;
   #built: { rows: VariableRow[]; contrast: Contrast } | undefined;
   #chosenPath: string | undefined;
   /** The user has not moved the cursor since `keepChoice`. */
   isChoiceKept = false;
 
-  constructor(private readonly run: Run) {
+  constructor(private readonly engine: Debugger) {
     super();
   }
 
@@ -52,23 +59,15 @@ export class VariablesPane extends ListPane {
     return this.#rows[this.scroller.index];
   }
 
-  get roots(): Roots {
-    const { spot, engine } = this.run;
-    if (this.#roots?.spot === spot && this.#displays === engine.displays) return this.#roots;
-    if (this.#roots?.spot !== spot) this.#before = this.#roots;
-    const { cursor, level } = engine.scope(spot.entry);
-    const named = new Map(
-      engine.displays.map(({ expression }) => [
-        expression.text,
-        evaluateAt(cursor, expression, level),
-      ]),
-    );
-    const special = this.#specialName(spot);
-    if (special) named.set(special, cursor.value);
+  get values(): FrameValues {
+    const { engine } = this;
+    const { state } = engine;
+    if (this.#values?.state === state && this.#displays === engine.displays) return this.#values;
+    if (this.#values?.state !== state) this.#before = this.#values;
     this.#displays = engine.displays;
-    this.#roots = { spot, named };
+    this.#values = engine.frameValues();
     this.refresh();
-    return this.#roots;
+    return this.#values;
   }
 
   /** Makes the cursor return to this row whenever it is there. */
@@ -91,7 +90,7 @@ export class VariablesPane extends ListPane {
   }
 
   protected get empty(): string {
-    return this.run.store.run.values ? 'None yet.' : 'This trace was recorded without values.';
+    return this.engine.store.run.values ? 'None yet.' : 'This trace was recorded without values.';
   }
 
   override actions(): Actions {
@@ -135,25 +134,18 @@ export class VariablesPane extends ListPane {
     const text = preview(row.value, Math.max(12, width - textWidth(head) - 4));
     const style = changed ? theme.changed : isUnknown(row.value) ? theme.faint : undefined;
     return [
-      span(changed && contrast ? contrast.mark : ' ', theme.strong),
+      span(changed ? (this.#contrast ? '≠' : '*') : ' ', theme.strong),
       span(head, changed ? theme.strong : theme.plain),
       span(' = ', theme.faint),
       ...(style ? [span(text, style)] : highlight(text)),
     ];
   }
 
-  #specialName({ entry }: Spot): string | undefined {
-    if (entry.index > 0 || !this.run.store.run.values) return undefined;
-    const { kind, fn } = entry.frame;
-    if (kind === 'throw' || kind === 'catch') return '$error';
-    return kind === 'return' && fn.kind !== 'module' ? '$return' : undefined;
-  }
-
   get #rows(): VariableRow[] {
-    const { roots } = this;
+    const { values } = this;
     if (this.#built) return this.#built.rows;
-    const contrast = this.#contrast?.() ?? sinceLastMove(roots, this.#before);
-    const rows = this.#build(roots, contrast);
+    const contrast = this.#contrast?.() ?? sinceLastMove(values, this.#before);
+    const rows = this.#build(values, contrast);
     this.#built = { rows, contrast };
     const kept = rows.findIndex(({ path }) => path === this.#chosenPath);
     this.scroller.index =
@@ -166,7 +158,7 @@ export class VariablesPane extends ListPane {
     return rows;
   }
 
-  #build({ spot, named }: Roots, contrast: Contrast): VariableRow[] {
+  #build({ state, named }: FrameValues, contrast: Contrast): VariableRow[] {
     const rows: VariableRow[] = [];
     const heading = (label: string) =>
       rows.push({ path: `#${label}`, depth: 0, label, kind: 'heading' });
@@ -197,15 +189,12 @@ export class VariablesPane extends ListPane {
       });
     };
 
-    const { displays } = this.run.engine;
+    const { displays } = this.engine;
     if (displays.length > 0) heading('Watch');
     for (const { number, expression } of displays) addNamed(expression.text, `#${number}`, number);
-    const special = this.#specialName(spot);
+    const special = state.result?.name;
     const isDeclaration = ({ variable }: NamedValue) => DECLARATIONS.has(variable.kind);
-    const shown = spot.variables.filter(
-      (variable) =>
-        !isDeclaration(variable) && !(variable.name === 'this' && variable.value === undefined),
-    );
+    const shown = state.variables.filter((variable) => !isDeclaration(variable));
     const locals = shown.filter(({ origin }) => origin === 'local');
     if (displays.length > 0 && (special || locals.length > 0)) heading('Local');
     if (special) addNamed(special, special);
@@ -216,7 +205,7 @@ export class VariablesPane extends ListPane {
       for (const variable of section) addVariable(variable);
     }
 
-    const declared = spot.variables.filter(isDeclaration);
+    const declared = state.variables.filter(isDeclaration);
     const path = '#declared';
     if (declared.length > 0)
       rows.push({
@@ -236,7 +225,7 @@ export class VariablesPane extends ListPane {
     const depth = row.depth + 1;
     const found = members(row.value, limit + 1);
     for (const member of found.slice(0, limit)) {
-      const earlier = (): Earlier => {
+      const earlier = (): Counterpart => {
         const parent = row.earlier?.()?.value;
         return isObject(parent) ? { value: member.read(parent) } : undefined;
       };

@@ -1,7 +1,7 @@
 // A row of the screen as styled spans, measured in terminal cells.
 
 import stringWidth from 'string-width';
-import { escapeControl } from '../../../analyzer/base/text.js';
+import { escapeControl } from '../../text/strings.js';
 import { type Style, theme } from './theme.js';
 
 export interface Span {

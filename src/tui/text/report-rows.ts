@@ -1,6 +1,6 @@
 // Lines of the text commands as rows of a pane.
 
-import type { Program } from '../../../analyzer/program/types.js';
+import type { Program } from '../../../analyzer/debugger/index.js';
 import type { ReportLine } from '../../text/reports/recursion.js';
 import type { StepRow } from '../panes/steps.js';
 import { highlight } from './highlight.js';

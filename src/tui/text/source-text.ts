@@ -1,8 +1,7 @@
 // A source file as the screen reads it. Only what is looked at is tokenized, so a file of many
 // megabytes, or one line of that length, opens as fast as a short one.
 
-import type { Site, SourceFile } from '../../../analyzer/program/types.js';
-import { SiteKind } from '../../../recorder/format/unit.js';
+import { type SourceFile, statementBefore } from '../../../analyzer/debugger/index.js';
 import { type Mark, styledRuns, tokenMarks } from './highlight.js';
 import { type Line, type Span, span, textWidth } from './line.js';
 
@@ -26,9 +25,6 @@ export function expandTabs(runs: Line): Line {
   return line;
 }
 
-const isShown = ({ kind, fn }: Site) =>
-  kind === SiteKind.Call ? fn.kind !== 'module' : kind <= SiteKind.DebuggerStatement;
-
 export class SourceText {
   static readonly #all = new WeakMap<SourceFile, SourceText>();
   readonly #pages = new Map<number, Mark[]>();
@@ -45,16 +41,6 @@ export class SourceText {
     return Math.min(this.file.lineStart(line), this.file.text.length);
   }
 
-  /** The statements and functions that start in a range of offsets. */
-  sitesIn(start: number, end: number): Site[] {
-    return this.file.sitesStartingIn(start, end).filter(isShown);
-  }
-
-  /** The innermost statement or function that starts before an offset and runs on past it. */
-  siteAround(offset: number): Site | undefined {
-    return this.#lastSiteBefore(offset, ({ end }) => end > offset);
-  }
-
   /** A range within one line, in syntax colours and then in `marks`. */
   styled(start: number, end: number, marks: Mark[]): Line {
     const tokens: Mark[] = [];
@@ -65,19 +51,11 @@ export class SourceText {
     return expandTabs(styledRuns(this.file.text.slice(start, end), [...tokens, ...marks], start));
   }
 
-  #lastSiteBefore(offset: number, test: (site: Site) => boolean): Site | undefined {
-    for (let end = offset; end > Math.max(0, offset - LOOK_BACK); end -= PAGE) {
-      const site = this.sitesIn(end - PAGE, end).findLast(test);
-      if (site) return site;
-    }
-    return undefined;
-  }
-
   #page(page: number): Mark[] {
     const cached = this.#pages.get(page);
     if (cached) return cached;
     const start = page * PAGE;
-    const statement = this.#lastSiteBefore(start + 1, () => true)?.start ?? 0;
+    const statement = statementBefore(this.file, start + 1)?.start ?? 0;
     const from = start - statement <= LOOK_BACK ? statement : start;
     const marks = tokenMarks(this.file.text.slice(from, start + 2 * PAGE), from).filter(
       (mark) => mark.end > start && mark.start < start + PAGE,

@@ -1,5 +1,5 @@
 import fuzzysort from 'fuzzysort';
-import { formatCount } from '../../../analyzer/base/text.js';
+import { formatCount } from '../../text/strings.js';
 import { padRows, rule } from '../layout.js';
 import { styledRuns } from '../text/highlight.js';
 import { clipStart, type Line, restyle, span, spread } from '../text/line.js';

@@ -1,6 +1,6 @@
-// The members of a recorded object, as rows of a tree.
+// The members of a recorded object, for a tree of variables.
 
-import { accessorFor } from '../../../analyzer/query/watch/contents.js';
+import { accessorFor } from '../syntax/paths.js';
 import {
   ABSENT,
   type Absent,
@@ -8,11 +8,10 @@ import {
   isObject,
   keyText,
   type ObjectView,
-} from '../../../analyzer/values/datum.js';
-import { formatValue } from '../../../analyzer/values/format.js';
-import { errorLine } from '../../text/labels.js';
+} from '../values/datum.js';
+import { formatValue } from '../values/format.js';
 
-const KEY_CELLS = 30;
+const KEY_WIDTH = 30;
 
 export interface Member {
   label: string;
@@ -21,13 +20,6 @@ export interface Member {
   expression(object: string): string | undefined;
   /** The same member of the object at another time. */
   read(object: ObjectView): Datum | Absent;
-}
-
-/** A value on one row. An error leads with its message, which is what there is room for. */
-export function preview(value: Datum, width: number): string {
-  return isObject(value) && value.kind === 'error'
-    ? errorLine(value, width)
-    : formatValue(value, { width });
 }
 
 function* items(object: ObjectView): Generator<Member> {
@@ -52,7 +44,7 @@ function entries(object: ObjectView, limit: number): Member[] {
       ? JSON.stringify(key)
       : 'null';
     return {
-      label: isMap ? formatValue(key, { depth: 0, width: KEY_CELLS }) : String(index),
+      label: isMap ? formatValue(key, { depth: 0, width: KEY_WIDTH }) : String(index),
       value,
       expression: (parent) =>
         isMap && literal !== 'null' ? `${parent}.get(${literal})` : undefined,
@@ -78,4 +70,14 @@ export function members(value: Datum, limit: number): Member[] {
     for (const item of items(value)) if (found.push(item) === limit) return found;
   }
   return found.concat(entries(value, limit), properties(value, limit)).slice(0, limit);
+}
+
+/** What can follow a dot after the value. */
+export function propertyNames(value: Datum): string[] {
+  if (!isObject(value)) return [];
+  const keys = value
+    .properties(10_000)
+    .flatMap(({ key }) => (typeof key === 'string' ? [key] : []));
+  if (value.size !== undefined) keys.push(/array$/.test(value.kind) ? 'length' : 'size');
+  return keys;
 }

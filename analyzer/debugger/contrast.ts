@@ -1,6 +1,6 @@
-// Which values the variables pane marks: those that just changed, or that differ between two runs.
+// Which of a frame's values to mark: those that just changed, or that differ between two runs.
 
-import type { Binding, NamedValue } from '../../../analyzer/replay/types.js';
+import type { Binding, NamedValue } from '../replay/types.js';
 import {
   ABSENT,
   type Absent,
@@ -10,26 +10,25 @@ import {
   keyText,
   type ObjectView,
   sameDatum,
-} from '../../../analyzer/values/datum.js';
-import type { Spot } from '../run.js';
+} from '../values/datum.js';
+import type { FrameState } from './types.js';
 
 /** Members looked at in one comparison, nearest first. It runs for each row at each key. */
 const COMPARED_MEMBERS = 128;
 
-/** What a value is held against: nothing, no value, or a value. */
-export type Earlier = { value: Datum | Absent } | undefined;
+/** What a value is compared with: ABSENT if it is new, and undefined if there is no comparison. */
+export type Counterpart = { value: Datum | Absent } | undefined;
 
-/** Everything at the top of the tree at one spot. */
-export interface Roots {
-  spot: Spot;
-  /** Watch expressions, and the step's own value. */
+/** The roots of a tree of variables. */
+export interface FrameValues {
+  state: FrameState;
+  /** The displays, and `$return` or `$error`. */
   named: Map<string, Datum>;
 }
 
 export interface Contrast {
-  mark: string;
-  variable(variable: NamedValue): Earlier;
-  named(name: string): Earlier;
+  variable(variable: NamedValue): Counterpart;
+  named(name: string): Counterpart;
   differs(value: Datum, other: Datum): boolean;
 }
 
@@ -50,20 +49,25 @@ function readContents(object: ObjectView): Datum[] {
   return contents;
 }
 
-// What one frame read serves the next as the earlier state. The store holds one state of an object
-// at a time, and would rebuild a large one each time that we turned from the new to the old.
-const contentsRead = new WeakMap<Roots, Map<number, Datum[]>>();
+// Contents are kept to serve as the earlier state after the next move. The store holds one state of
+// an object at a time, and would rebuild a large one at each switch between the new and the old.
+const contentsRead = new WeakMap<FrameValues, Map<number, Datum[]>>();
 
-function contentsAt(roots: Roots, object: ObjectView): Datum[] {
+function contentsAt(values: FrameValues, object: ObjectView): Datum[] {
   if (object.id < 0) return readContents(object);
-  const known = contentsRead.get(roots) ?? new Map<number, Datum[]>();
+  const known = contentsRead.get(values) ?? new Map<number, Datum[]>();
   const contents = known.get(object.id) ?? readContents(object);
-  contentsRead.set(roots, known.set(object.id, contents));
+  contentsRead.set(values, known.set(object.id, contents));
   return contents;
 }
 
 /** Compares by content. What is not known counts as no difference. */
-function contentsDiffer(own: Roots, value: Datum, other: Roots, otherValue: Datum): boolean {
+function contentsDiffer(
+  own: FrameValues,
+  value: Datum,
+  other: FrameValues,
+  otherValue: Datum,
+): boolean {
   const pending: [Datum, Datum][] = [[value, otherValue]];
   let budget = COMPARED_MEMBERS;
   for (const [a, b] of pending) {
@@ -84,30 +88,29 @@ function contentsDiffer(own: Roots, value: Datum, other: Roots, otherValue: Datu
 
 const sameBinding = (a: Binding, b: Binding) => a.variable === b.variable && a.owner === b.owner;
 
-const namedIn = (roots: Roots | undefined) => (name: string) =>
-  roots?.named.has(name) ? { value: roots.named.get(name) } : undefined;
+const namedIn = (values: FrameValues | undefined) => (name: string) =>
+  values?.named.has(name) ? { value: values.named.get(name) } : undefined;
 
-/** Marks what differs from the spot that the user came from. */
-export function sinceLastMove(own: Roots, before: Roots | undefined): Contrast {
-  const now = own.spot;
-  const sameFrame = before?.spot.entry.frame.id === now.entry.frame.id;
+/** Marks what differs from the step that the user came from. */
+export function sinceLastMove(own: FrameValues, before: FrameValues | undefined): Contrast {
+  const now = own.state;
+  const sameFrame = before?.state.entry.frame.id === now.entry.frame.id;
   const wasJustSet = (named: NamedValue) =>
     now.entry.index === 0 &&
     now.writes.some(({ binding, latest }) => latest && binding && sameBinding(binding, named));
   // Looking at another frame changes nothing.
-  const hasMoved = before?.spot.step !== now.step;
+  const hasMoved = before?.state.step !== now.step;
   return {
-    mark: '*',
     named: (name) => (hasMoved ? namedIn(before)(name) : undefined),
     variable: (named) => {
       if (!hasMoved) return undefined;
-      const old = before?.spot.variables.find(({ variable }) => variable === named.variable);
+      const old = before?.state.variables.find(({ variable }) => variable === named.variable);
       if (old && (sameFrame || sameBinding(old, named))) return old;
-      const isNew = sameFrame ? before.spot.step < now.step : wasJustSet(named);
+      const isNew = sameFrame ? before.state.step < now.step : wasJustSet(named);
       return isNew ? { value: ABSENT } : undefined;
     },
     differs: (value, other) => {
-      // An object that a watch expression makes is new each time.
+      // An object that a display's expression makes is new each time.
       const isMade = isObject(value) && value.id < 0;
       return (
         (!isMade && !sameDatum(value, other)) ||
@@ -118,11 +121,10 @@ export function sinceLastMove(own: Roots, before: Roots | undefined): Contrast {
 }
 
 /** Marks the values that the other run holds differently under the same name. */
-export function againstRun(own: Roots, other: Roots): Contrast {
+export function againstRun(own: FrameValues, other: FrameValues): Contrast {
   return {
-    mark: '≠',
     named: namedIn(other),
-    variable: ({ name }) => other.spot.variables.find((variable) => variable.name === name),
+    variable: ({ name }) => other.state.variables.find((variable) => variable.name === name),
     differs: (value, theirs) => contentsDiffer(own, value, other, theirs),
   };
 }

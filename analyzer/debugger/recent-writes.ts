@@ -1,9 +1,9 @@
 // What a frame's last statements wrote, to be shown beside their lines.
 
-import type { Site } from '../../analyzer/program/types.js';
-import { accessorFor } from '../../analyzer/query/watch/contents.js';
-import type { Binding, Change, Cursor, Frame, NamedValue } from '../../analyzer/replay/types.js';
-import { type Datum, isObject, keyText } from '../../analyzer/values/datum.js';
+import type { Site } from '../program/types.js';
+import type { Binding, Change, Cursor, Frame } from '../replay/types.js';
+import { accessorFor, pathToObject } from '../syntax/paths.js';
+import type { Datum } from '../values/datum.js';
 
 /** How many steps back a write still counts as recent. */
 const WINDOW = 1000;
@@ -21,20 +21,10 @@ export interface RecentWrite {
   binding?: Binding;
 }
 
-/** The variable that holds an object, if the statement's first line names it. */
-function holderName(variables: NamedValue[], id: number, site: Site): string | undefined {
-  const words = site.file.text
-    .slice(site.start, Math.min(site.end, site.start + 200))
-    .split(/[^\w$]+/);
-  return variables.find(
-    ({ name, value }) => isObject(value) && value.id === id && words.includes(name),
-  )?.name;
-}
-
 function describe(
   change: Change,
   site: Site,
-  variables: NamedValue[],
+  cursor: Cursor,
 ): Pick<RecentWrite, 'name' | 'value' | 'binding'> | undefined {
   if (change.type === 'variable') {
     const { variable, value } = change;
@@ -42,14 +32,14 @@ function describe(
       ? undefined
       : { name: variable.name, value, binding: change };
   }
-  const holder = holderName(variables, change.object.id, site);
+  const holder = pathToObject(cursor, site, change.object.id);
   if (change.type === 'object') return holder ? { name: holder, value: change.object } : undefined;
   if (change.key === undefined) return undefined;
-  return { name: (holder ?? '…') + accessorFor(keyText(change.key)), value: change.value };
+  return { name: (holder ?? '…') + accessorFor(change.key), value: change.value };
 }
 
 /** The last write of each name, oldest first. It moves `cursor`. */
-export function recentWrites(cursor: Cursor, frame: Frame, variables: NamedValue[]): RecentWrite[] {
+export function recentWrites(cursor: Cursor, frame: Frame): RecentWrite[] {
   const found = new Map<unknown, Change>();
   const note = (key: unknown, change: Change) => {
     if (change.frameId !== frame.id) return;
@@ -83,7 +73,7 @@ export function recentWrites(cursor: Cursor, frame: Frame, variables: NamedValue
   }
   for (const change of found.values()) {
     const { site } = change;
-    const write = site && describe(change, site, variables);
+    const write = site && describe(change, site, cursor);
     if (!write) continue;
     writes.delete(write.name);
     writes.set(write.name, {
