@@ -1,16 +1,19 @@
 // Replaces a function of Node's with one that looks the same.
 
-import { lendText } from '../transparency/function-text.js';
 import {
   apply,
   defineProperty,
   getOwnPropertyDescriptor,
   ownKeys,
+  SafeWeakMap,
   setPrototypeOf,
 } from './primordials.js';
 
 // biome-ignore lint/complexity/noBannedTypes: wrappers pass on whatever they are given.
 export type AnyFunction = Function;
+
+/** The function that each wrapper replaces, whose source text it is to show. */
+export const originals = new SafeWeakMap<object, object>();
 
 /** Gives `wrapper` the name, length, other properties and source text of `original`. */
 export function resembling<Wrapper extends AnyFunction>(
@@ -26,7 +29,7 @@ export function resembling<Wrapper extends AnyFunction>(
       defineProperty(wrapper, key, descriptor);
     }
   }
-  lendText(original, wrapper);
+  originals.set(wrapper, original);
   return wrapper;
 }
 

@@ -18,10 +18,9 @@ import {
 import { apply, min } from '../base/primordials.js';
 import { type AnyFunction, wrapMethod } from '../base/wrap.js';
 import type { SourceFile } from '../prepare/prepared.js';
-import type { Recording } from '../session/recording.js';
 import { sitesBelow } from '../transparency/stack-traces.js';
 import type { CompileWatcher } from './commonjs.js';
-import type { Loader } from './loader.js';
+import type { HookHost, Loader } from './loader.js';
 import { declaredFormat, hasTypeScriptName, textOf } from './source-file.js';
 
 const fs = process.getBuiltinModule('node:fs');
@@ -37,7 +36,7 @@ function isCalledByLoader(fn: AnyFunction, depth: number): boolean {
 
 export function hookModuleReads(
   loader: Loader,
-  recording: Recording,
+  recording: HookHost,
   needsLoaderThread: () => void,
 ): CompileWatcher {
   function noticeTypeScript(file: SourceFile): void {

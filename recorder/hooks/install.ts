@@ -1,17 +1,16 @@
 import { hasSoundSyncHooks } from '../base/node-features.js';
 import type { ServiceClient } from '../service/client.js';
 import type { ServiceAddress } from '../service/protocol.js';
-import type { Recording } from '../session/recording.js';
 import { hookCommonJs } from './commonjs.js';
 import { hookModuleReads } from './esm-reads.js';
 import { hookModulesInThread } from './esm-sync.js';
-import { Loader } from './loader.js';
+import { type HookHost, Loader } from './loader.js';
 import { prepareLoaderThread } from './loader-thread-client.js';
 
 export function installHooks(
   address: ServiceAddress,
   service: ServiceClient,
-  recording: Recording,
+  recording: HookHost,
 ): void {
   const sitesUsed = new Int32Array(new SharedArrayBuffer(4));
   const loader = new Loader(address, service, sitesUsed, recording);

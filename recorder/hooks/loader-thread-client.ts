@@ -5,9 +5,9 @@ import { threads } from '../base/builtins.js';
 import { Module, readsModulesThroughFs } from '../base/node-features.js';
 import { afterMethod } from '../base/wrap.js';
 import { RECORDER_URL } from '../installation.js';
+import type { Unit } from '../prepare/prepared.js';
 import type { ServiceAddress } from '../service/protocol.js';
-import type { Recording } from '../session/recording.js';
-import type { Unit } from './loader.js';
+import type { HookHost } from './loader.js';
 import type { LeftOut } from './selection.js';
 import { hasTypeScriptName } from './source-file.js';
 
@@ -32,7 +32,7 @@ function hasOtherPreloads(): boolean {
 export function prepareLoaderThread(
   address: ServiceAddress,
   sitesUsed: Int32Array,
-  recording: Recording,
+  recording: HookHost,
 ): () => void {
   const { register } = Module;
   let registrations = 0;

@@ -1,7 +1,7 @@
 // What the registrations of loader-thread.ts share. Each is a separate instance of that module.
 
 import type { Settings } from '../base/settings.js';
-import { installRuntime } from '../runtime/install.js';
+import { installRuntime } from '../probes/install.js';
 import { ServiceClient } from '../service/client.js';
 import { STOPPED } from '../writer/ring-layout.js';
 import { newTraceMemory } from '../writer/trace-writer.js';

@@ -6,21 +6,19 @@ import { load } from '../base/primordials.js';
 import { FIRST_SITE, LAST_SITE } from '../format/events.js';
 import { relocate } from '../instrument/generated-code.js';
 import { readCached } from '../prepare/cache-entry.js';
-import { isRefusal, type Prepared, type Refusal, type SourceFile } from '../prepare/prepared.js';
+import {
+  isRefusal,
+  type Prepared,
+  type Refusal,
+  type SourceFile,
+  type Unit,
+} from '../prepare/prepared.js';
 import type { ServiceClient } from '../service/client.js';
 import type { ServiceAddress } from '../service/protocol.js';
+import type { UnitRegistry } from '../transparency/units.js';
 import { type LeftOut, packageOf, Selection } from './selection.js';
 
 export type Format = Prepared['format'];
-
-/** One load of a traced file. */
-export interface Unit {
-  file: SourceFile;
-  base: number;
-  /** What runs. */
-  code: string;
-  prepared: Omit<Prepared, 'format' | 'code' | 'relocations'>;
-}
 
 export interface LoaderHost {
   /** False once the recording has ended: from then on files run untouched. */
@@ -29,6 +27,15 @@ export interface LoaderHost {
   willTrace(): void;
   traced(unit: Unit): void;
   leftOut(file: LeftOut): void;
+}
+
+/** What the hooks need of the recording in the program's own thread. */
+export interface HookHost extends LoaderHost {
+  readonly units: UnitRegistry;
+  /** Run before each traced module body. */
+  readonly moduleWatchers: (() => void)[];
+  startService(): void;
+  installProbes(): void;
 }
 
 export interface Replacement {

@@ -29,6 +29,15 @@ export interface Prepared {
   bodySize: number;
 }
 
+/** One load of a traced file. */
+export interface Unit {
+  file: SourceFile;
+  base: number;
+  /** What runs. */
+  code: string;
+  prepared: Omit<Prepared, 'format' | 'code' | 'relocations'>;
+}
+
 export interface Refusal {
   /** Why the file runs untraced. */
   refused: string;

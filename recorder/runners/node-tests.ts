@@ -5,6 +5,7 @@
 // wrapper shows in a stack trace.
 
 import { assignOwn, deleteProperty } from '../base/builtins.js';
+import type { RecorderHandle } from '../base/handle.js';
 import {
   apply,
   defineProperty,
@@ -20,7 +21,6 @@ import {
 import { wrapMethod } from '../base/wrap.js';
 import { MarkName, type TestOutcome } from '../format/marks.js';
 import { markedSite } from '../instrument/generated-code.js';
-import type { Recording } from '../session/recording.js';
 
 interface NodeTest {
   name: string;
@@ -63,7 +63,7 @@ function errorOf({ error }: NodeTest): unknown {
   return wraps ? ownValue(error, 'cause') : error;
 }
 
-export function markTests(recording: Recording, withValues: boolean): void {
+export function markTests({ mark, values: withValues }: RecorderHandle): void {
   const serials = new SafeWeakMap<NodeTest, number>();
   let started = 0;
 
@@ -83,17 +83,15 @@ export function markTests(recording: Recording, withValues: boolean): void {
     values[2] = parent;
     values[3] = typeof fn === 'function' && !isProxy(fn) ? markedSite(sourceText(fn)) : 0;
     for (let at = test; at.parent; at = at.parent) values[3 + count--] = at.name;
-    const { probes } = recording;
-    if (probes) apply(probes.mark, probes, values);
+    apply(mark, undefined, values);
   }
 
   function end(test: NodeTest): void {
     const serial = serials.get(test);
     if (serial === undefined) return;
     const outcome = outcomeOf(test);
-    if (test.error === null || !withValues)
-      recording.probes?.mark(MarkName.TestEnd, serial, outcome);
-    else recording.probes?.mark(MarkName.TestEnd, serial, outcome, errorOf(test));
+    if (test.error === null || !withValues) mark(MarkName.TestEnd, serial, outcome);
+    else mark(MarkName.TestEnd, serial, outcome, errorOf(test));
   }
 
   awaitTestClass((prototype) => {

@@ -5,8 +5,8 @@ import { defineHidden, threads } from '../base/builtins.js';
 import { apply, getPrototypeOf } from '../base/primordials.js';
 import { beforeMethod, resembling } from '../base/wrap.js';
 import type { EndHead } from '../format/records.js';
-import type { LastThrow } from '../runtime/host.js';
-import { DEPTH, state } from '../runtime/state.js';
+import type { LastThrow } from '../probes/exceptions.js';
+import { DEPTH, state } from '../stream/state.js';
 import {
   type Crash,
   printHeaderOfThrow,
@@ -58,7 +58,7 @@ class Endings {
       this.#afterExitEvent(args[1]);
     } else if (args[0] === 'beforeExit' && !hadListeners && threads.isMainThread) {
       // A listener might have found more work.
-      reportUnsettledAwait(this.#recording);
+      reportUnsettledAwait(this.#recording.units);
     }
   }
 
@@ -69,7 +69,7 @@ class Endings {
     this.exit(HANDLER_FAILED);
     const thrown = this.#recording.probes?.lastThrow();
     if (thrown && thrown !== offered.throwBefore && threads.isMainThread) {
-      printHeaderOfThrow(this.#recording, thrown);
+      printHeaderOfThrow(this.#recording.units, thrown);
     }
   }
 
@@ -92,7 +92,8 @@ class Endings {
     this.exit(exitCodeOr(code));
     // Packages such as ts-node take over the report of an uncaught error.
     const nodeReports = threads.isMainThread && internals._fatalException === _fatalException;
-    if (reported && nodeReports) printUncaughtHeader(this.#recording, reported);
+    const { units, probes } = this.#recording;
+    if (reported && nodeReports) printUncaughtHeader(units, reported, probes?.lastThrow());
   }
 
   #end(code: number): void {

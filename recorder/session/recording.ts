@@ -4,13 +4,14 @@ import { errorMessage, microseconds, now, pid, table, threads } from '../base/bu
 import { load } from '../base/primordials.js';
 import { reportProblem, shareRun } from '../base/run.js';
 import { type EndHead, RecordType, type RunHead, type UnitHead } from '../format/records.js';
-import type { LoaderHost, Unit } from '../hooks/loader.js';
+import type { HookHost } from '../hooks/loader.js';
 import type { LeftOut } from '../hooks/selection.js';
 import { VERSION } from '../installation.js';
-import type { ModuleBody, Runtime } from '../runtime/host.js';
-import { installRuntime } from '../runtime/install.js';
+import type { Unit } from '../prepare/prepared.js';
+import { installRuntime, type Runtime } from '../probes/install.js';
 import type { ServiceClient } from '../service/client.js';
 import { type ServiceAddress, Status } from '../service/protocol.js';
+import type { ModuleBody } from '../stream/host.js';
 import { UnitRegistry } from '../transparency/units.js';
 import { storeUncompressed } from '../writer/chunk-body.js';
 import { CONSUMED, PUBLISHED, SLOTS } from '../writer/ring-layout.js';
@@ -27,11 +28,10 @@ interface Pending {
   body?: Uint8Array;
 }
 
-export class Recording implements LoaderHost {
+export class Recording implements HookHost {
   readonly units = new UnitRegistry();
   /** In the order of loading, and each once. */
   readonly filesLeftOut: LeftOut[] = [];
-  /** Run before each traced module body. */
   readonly moduleWatchers: (() => void)[] = [];
   readonly #address: ServiceAddress;
   readonly #service: ServiceClient;

@@ -1,8 +1,9 @@
 // Sets up recording in this thread.
 
 import { errorMessage, threads } from '../base/builtins.js';
-import { findRecorder, publishRecorder } from '../base/handle.js';
+import { findRecorder, publishRecorder, type RecorderHandle } from '../base/handle.js';
 import { isLoaderThread } from '../base/node-features.js';
+import { apply } from '../base/primordials.js';
 import { joinRun, printToStderr } from '../base/run.js';
 import { readSettings } from '../base/settings.js';
 import { installHooks } from '../hooks/install.js';
@@ -41,21 +42,24 @@ function start(): void {
   const service = new ServiceClient(address);
   const recording = new Recording(address, service, isRoot);
 
-  publishRecorder({
+  const handle: RecorderHandle = {
     values: address.settings.values,
     flush() {
       recording.open();
       recording.flush();
       return recording.path;
     },
-    mark: (name, ...values) => recording.probes?.mark(name, ...values),
-  });
+    mark(...args) {
+      if (recording.probes) apply(recording.probes.mark, undefined, args);
+    },
+  };
+  publishRecorder(handle);
   installHooks(address, service, recording);
-  restoreStackTraces(recording);
+  restoreStackTraces(recording.units, (error) => recording.runtime?.errorFormatted(error));
   restoreTestLocations(recording.units);
   restoreFunctionText(recording.units);
   recordOutput(recording);
-  markTests(recording, address.settings.values);
+  markTests(handle);
   watchWorkers(recording, service);
   hideStackFlag();
   keepPreloadResolvable();

@@ -20,7 +20,6 @@ import {
 } from '../base/primordials.js';
 import { type AnyFunction, resembling } from '../base/wrap.js';
 import { RECORDER_URL, REQUIRE_PRELOAD } from '../installation.js';
-import type { Recording } from '../session/recording.js';
 import { restoreQuotation } from './assert-quotation.js';
 import { isRestored, restoreSite } from './call-sites.js';
 import { linkErrorHeader } from './link-errors.js';
@@ -158,8 +157,7 @@ function restoreSites(sites: Site[], units: UnitRegistry): Site[] {
   return restored;
 }
 
-export function restoreStackTraces(recording: Recording): void {
-  const { units } = recording;
+export function restoreStackTraces(units: UnitRegistry, onFormat: (error: object) => void): void {
   const wrappers = new SafeWeakMap<object, AnyFunction>();
   const wrapped = new SafeWeakMap<object, unknown>();
   /** The error being formatted. A formatter may pass it on to the one that it replaced. */
@@ -170,7 +168,7 @@ export function restoreStackTraces(recording: Recording): void {
       if (error === wantsRawSites) return sites;
       if (error === formatting || !isFromEngine(sites)) return apply(format, this, [error, sites]);
       noteOrigin(error, sites, units);
-      recording.runtime?.errorFormatted(error);
+      onFormat(error);
       const restored = restoreSites(sites, units);
       const outer = formatting;
       formatting = error;

@@ -4,11 +4,11 @@
 import { exec, isNativeError, setProperty } from '../base/builtins.js';
 import { getPrototypeOf, hasOwn, ownValue, slice } from '../base/primordials.js';
 import { printToStderr } from '../base/run.js';
-import type { LastThrow } from '../runtime/host.js';
-import type { Recording } from '../session/recording.js';
+import type { LastThrow } from '../probes/exceptions.js';
 import { hasLinkErrorHeader } from './link-errors.js';
 import { mappedSourceHeader } from './source-header.js';
 import { originOf } from './stack-traces.js';
+import type { UnitRegistry } from './units.js';
 
 export interface Crash {
   error: unknown;
@@ -31,19 +31,22 @@ function isThrownByEngine(error: Error, codeAtOrigin: string): boolean {
   return prototype === SyntaxErrorPrototype && exec(SYNTAX_ERROR_OF_CALLER, message) !== null;
 }
 
-function headerOfThrow(recording: Recording, { site }: LastThrow): string | undefined {
-  const unit = recording.units.withSite(site);
+function headerOfThrow(units: UnitRegistry, { site }: LastThrow): string | undefined {
+  const unit = units.withSite(site);
   return unit && mappedSourceHeader(unit, unit.siteStart(site));
 }
 
-function hiddenHeader(recording: Recording, { error, fromPromise }: Crash): string | undefined {
-  const thrown = recording.probes?.lastThrow();
-  if (thrown?.isOf(error) && !fromPromise) return headerOfThrow(recording, thrown);
+function hiddenHeader(
+  units: UnitRegistry,
+  { error, fromPromise }: Crash,
+  thrown?: LastThrow,
+): string | undefined {
+  if (thrown?.isOf(error) && !fromPromise) return headerOfThrow(units, thrown);
   if (!isNativeError(error)) return undefined;
   // Node is about to read the stack too. Formatting it tells us where the error was made.
   error.stack;
   const origin = originOf(error);
-  const unit = recording.units.named(origin?.name);
+  const unit = units.named(origin?.name);
   if (origin === undefined || unit === undefined || !unit.hidesLine(origin.line)) return undefined;
   const offset = unit.scriptOffset(origin.line, origin.column);
   const isAtOrigin =
@@ -64,15 +67,15 @@ function withholdNodesHeader(error: Error): void {
   }
 }
 
-export function printUncaughtHeader(recording: Recording, crash: Crash): void {
-  const text = hiddenHeader(recording, crash);
+export function printUncaughtHeader(units: UnitRegistry, crash: Crash, thrown?: LastThrow): void {
+  const text = hiddenHeader(units, crash, thrown);
   const { error } = crash;
   if (isNativeError(error) && (text || hasLinkErrorHeader(error))) withholdNodesHeader(error);
   if (text) printToStderr(isNativeError(error) ? `${text}\n` : `\n${text}`);
 }
 
 /** For an error that we cannot see, thrown by a handler of uncaught errors. */
-export function printHeaderOfThrow(recording: Recording, thrown: LastThrow): void {
-  const text = headerOfThrow(recording, thrown);
+export function printHeaderOfThrow(units: UnitRegistry, thrown: LastThrow): void {
+  const text = headerOfThrow(units, thrown);
   if (text !== undefined) printToStderr(`${text}\n`);
 }

@@ -3,10 +3,10 @@
 import { includes, table } from '../base/builtins.js';
 import { Lines, lastAtMost, type Position } from '../base/lines.js';
 import { slice } from '../base/primordials.js';
-import type { Unit } from '../hooks/loader.js';
 import { HIDE_LINE_COMMENT } from '../instrument/generated-code.js';
 import { OffsetMap } from '../instrument/offset-map.js';
-import type { ModuleBody } from '../runtime/host.js';
+import type { Unit } from '../prepare/prepared.js';
+import type { ModuleBody } from '../stream/host.js';
 
 export class LoadedUnit {
   /** The script's name in V8. */

@@ -5,9 +5,8 @@ import { statSync } from '../base/builtins.js';
 import { reportsUnsettledAwait } from '../base/node-features.js';
 import { printToStderr } from '../base/run.js';
 import { COUNT_BITS } from '../format/events.js';
-import type { Recording } from '../session/recording.js';
 import { sourceHeader } from './source-header.js';
-import type { LoadedUnit } from './units.js';
+import type { LoadedUnit, UnitRegistry } from './units.js';
 
 const UNSETTLED_AWAIT = 13;
 const entryPath = process.argv[1];
@@ -24,7 +23,7 @@ function isEntry(unit: LoadedUnit): boolean {
 }
 
 /** For a main thread that has run out of work for good. */
-export function reportUnsettledAwait({ units }: Recording): void {
+export function reportUnsettledAwait(units: UnitRegistry): void {
   if (!reportsUnsettledAwait || process.exitCode) return;
   if (!units.firstFromLatest((unit) => isWaiting(unit) || undefined)) return;
   const entry = units.firstFromLatest((unit) => (isEntry(unit) ? unit : undefined));

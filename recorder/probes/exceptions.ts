@@ -11,15 +11,14 @@ import {
   ownValue,
   SafeWeakMap,
 } from '../base/primordials.js';
+import { encode } from '../capture/encode.js';
+import { unmute } from '../capture/redaction.js';
+import { UNSEEN } from '../capture/sentinels.js';
 import { Op, ThrowFlag, Unknown, Word } from '../format/events.js';
-import { encode } from './encode.js';
-import type { LastThrow } from './host.js';
-import { abandonCalls, runningRole } from './pending-calls.js';
-import { unmute } from './redaction.js';
-import { Role } from './roles.js';
-import { UNSEEN } from './sentinels.js';
-import { DEPTH, state } from './state.js';
-import { emit, header, host, position } from './stream.js';
+import { DEPTH, state } from '../stream/state.js';
+import { emit, header, host, position } from '../stream/stream.js';
+import { abandonCalls, runningRole } from '../untraced/pending-calls.js';
+import { Role } from '../untraced/roles.js';
 
 const ENGINE_ERRORS: object[] = [TypeError, RangeError, ReferenceError, SyntaxError].map(
   ({ prototype }) => prototype,
@@ -61,6 +60,13 @@ export class Flight {
     if (!host.values) return Unknown.NotRecorded;
     return this.isKnown ? this.word || encode(this.primitive) : Word.Pending;
   }
+}
+
+/** The last `throw` statement that traced code ran. */
+export interface LastThrow {
+  /** The statement's site. */
+  site: number;
+  isOf(error: unknown): boolean;
 }
 
 let flight: Flight | undefined;

@@ -3,8 +3,9 @@
 
 import { isExtensible, SafeWeakMap, theGlobal } from '../base/primordials.js';
 import { GLOBAL_ID, LAST_ID, REF_TAG } from '../format/events.js';
-import { LAST_WORD, state } from './state.js';
-import { host } from './stream.js';
+import { intrinsicPrototypes } from '../realm/intrinsics.js';
+import { LAST_WORD, state } from '../stream/state.js';
+import { host } from '../stream/stream.js';
 
 export const Condition = {
   /** Has a property that a sloppy write would leave unchanged without an error. */
@@ -60,9 +61,8 @@ const sideTable = new SafeWeakMap<object, number>();
 state[LAST_WORD] = (GLOBAL_ID << 2) | REF_TAG;
 sideTable.set(theGlobal, (GLOBAL_ID << 2) | Condition.Unrecorded);
 
-export function neverStamp(target: object): void {
-  sideTable.set(target, 0);
-}
+// A new field on one of these turns off V8's fast paths for the whole program.
+for (let i = 0; i < intrinsicPrototypes.length; i++) sideTable.set(intrinsicPrototypes[i], 0);
 
 export function newId(): number {
   if (state[LAST_WORD] >= LAST_ID * 4) host.idsExhausted();

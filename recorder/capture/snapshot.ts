@@ -2,10 +2,10 @@
 
 import { type List, min } from '../base/primordials.js';
 import { MAX_LENGTH_WITH_NAMES, ObjectKind, Op, Word } from '../format/events.js';
+import { emit, emitAll, header, isBlockFull } from '../stream/stream.js';
+import { reading } from './contents.js';
 import { encode } from './encode.js';
 import { encodeName } from './literals.js';
-import { reading } from './reading.js';
-import { emit, emitAll, header, isBlockFull } from './stream.js';
 
 const PIECE = 256;
 const operands = new Int32Array(PIECE + 4);

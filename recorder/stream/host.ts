@@ -26,22 +26,3 @@ export interface RuntimeHost {
   /** Called before the program can see an error that a probe caught. */
   errorSeen?(error: unknown): void;
 }
-
-/** The last `throw` statement that traced code ran. */
-export interface LastThrow {
-  /** The statement's site. */
-  site: number;
-  isOf(error: unknown): boolean;
-}
-
-export interface Runtime {
-  output(fd: 1 | 2, text: string): void;
-  mark(name: string, ...values: unknown[]): void;
-  /** `error` reached the event loop. `fatal` says that it ends the run. */
-  uncaught(error: unknown, fatal: boolean): void;
-  /** Tells the runtime that a throw it could not see may have been of `error`. */
-  errorFormatted(error: object): void;
-  lastThrow(): LastThrow | undefined;
-  /** From now on, calls `flush` whenever the stack empties: nothing else will save the events. */
-  flushWhenIdle(flush: () => void): void;
-}

@@ -17,9 +17,9 @@ import {
   startsWith,
   TypedArrayPrototype,
 } from '../base/primordials.js';
+import { Adopter } from '../capture/identity.js';
 import { inheritsConstructor, markedSite } from '../instrument/generated-code.js';
-import { Adopter } from './identity.js';
-import { eachOwnFunction, isIntrinsicFunction } from './intrinsics.js';
+import { eachOwnFunction, isIntrinsicFunction } from '../realm/intrinsics.js';
 import { standIns } from './mutators.js';
 
 export const Role = {

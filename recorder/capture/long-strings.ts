@@ -2,7 +2,7 @@
 // of it is first read, which would make `text += piece` in a loop quadratic.
 
 import { min, now, slice } from '../base/primordials.js';
-import { host } from './stream.js';
+import { host } from '../stream/stream.js';
 
 /** Characters kept of a string that is over the budget. */
 const CUT_STRING = 120;

@@ -19,16 +19,16 @@ import {
   TypedArrayPrototype,
   trunc,
 } from '../base/primordials.js';
+import { checkSize, refreshAliases, refreshBytes } from '../capture/buffer-views.js';
+import { typedLength } from '../capture/contents.js';
+import { encode } from '../capture/encode.js';
+import { Condition, Stamped, stampOf } from '../capture/identity.js';
+import { unlessRedacted } from '../capture/redaction.js';
+import { THROWING } from '../capture/sentinels.js';
+import { emitValues } from '../capture/snapshot.js';
 import { Op } from '../format/events.js';
-import { encode } from './encode.js';
-import { Condition, Stamped, stampOf } from './identity.js';
-import { typedLength } from './reading.js';
-import { unlessRedacted } from './redaction.js';
-import { THROWING } from './sentinels.js';
+import { blockNumber, emit, header } from '../stream/stream.js';
 import { noteWrite, observeCollection } from './sharing.js';
-import { emitValues } from './snapshot.js';
-import { blockNumber, emit, header } from './stream.js';
-import { checkSize, refreshAliases, refreshBytes } from './views.js';
 import { redefined, refresh, remove, reread, wordIfRecorded } from './writes.js';
 
 type Args = Readonly<List<unknown>>;

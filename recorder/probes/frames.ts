@@ -7,9 +7,18 @@ import {
   isObject,
   type List,
 } from '../base/primordials.js';
+import { encodeShared } from '../capture/capture.js';
+import { encode } from '../capture/encode.js';
+import { forgetReceiver } from '../capture/identity.js';
+import { THROWING, UNSEEN } from '../capture/sentinels.js';
+import { Sharing } from '../capture/watch-list.js';
 import { COUNT_BITS } from '../format/events.js';
-import { encodeShared } from './capture.js';
-import { encode } from './encode.js';
+import { CHECKED_DEPTH, DEPTH, FOREIGN_DEPTH, state } from '../stream/state.js';
+import { blockNumber, emit, emitAll, host } from '../stream/stream.js';
+import { runningRole } from '../untraced/pending-calls.js';
+import { Role } from '../untraced/roles.js';
+import { emitTask, ticketFor } from '../untraced/scheduling.js';
+import { expose, loosenWatches, settle } from '../untraced/sharing.js';
 import {
   continueFlight,
   type Flight,
@@ -18,15 +27,6 @@ import {
   logThrow,
   takeThrownObject,
 } from './exceptions.js';
-import { forgetReceiver } from './identity.js';
-import { runningRole } from './pending-calls.js';
-import { Role } from './roles.js';
-import { emitTask, ticketFor } from './scheduling.js';
-import { THROWING, UNSEEN } from './sentinels.js';
-import { expose, loosenWatches, settle } from './sharing.js';
-import { CHECKED_DEPTH, DEPTH, FOREIGN_DEPTH, state } from './state.js';
-import { blockNumber, emit, emitAll, host } from './stream.js';
-import { Sharing } from './watch-list.js';
 
 /** Stacks shallower than this are not checked for room. */
 const SHALLOW_DEPTH = 200;

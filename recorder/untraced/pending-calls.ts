@@ -8,18 +8,18 @@ import {
   list,
   SafeWeakMap,
 } from '../base/primordials.js';
-import { checkBindings } from './bindings.js';
-import { encodeShared } from './capture.js';
-import { earn } from './credit.js';
-import { encode } from './encode.js';
-import { forgetReceiver, isRecorded, stampOf } from './identity.js';
+import { earn } from '../capture/budgets.js';
+import { refreshAliases } from '../capture/buffer-views.js';
+import { encodeShared } from '../capture/capture.js';
+import { encode } from '../capture/encode.js';
+import { forgetReceiver, isRecorded, stampOf } from '../capture/identity.js';
+import { Sharing, watches } from '../capture/watch-list.js';
+import { CALL_TOKEN, DEPTH, FOREIGN_DEPTH, state } from '../stream/state.js';
+import { checkBindings } from './import-bindings.js';
 import { standIns } from './mutators.js';
 import { markDirect, Role, roleOf } from './roles.js';
 import { handedOver, timerStarted } from './scheduling.js';
 import { expose, lend, settle, takeBack } from './sharing.js';
-import { CALL_TOKEN, DEPTH, FOREIGN_DEPTH, state } from './state.js';
-import { refreshAliases } from './views.js';
-import { Sharing, watches } from './watch-list.js';
 import { refresh } from './writes.js';
 
 /** Credit for each untraced call, so that small arguments can be checked however long the run. */

@@ -12,8 +12,8 @@ import {
 } from '../base/primordials.js';
 import { Op } from '../format/events.js';
 import { markedSite } from '../instrument/generated-code.js';
+import { emit, header, position } from '../stream/stream.js';
 import { standIns } from './mutators.js';
-import { emit, header, position } from './stream.js';
 
 let lastTicket = 0;
 let runningTicket = 0;

@@ -10,8 +10,8 @@ import {
   OriginalWeakRef,
   SafeWeakMap,
 } from '../base/primordials.js';
+import { reading } from './contents.js';
 import { stampOf, wordOf } from './identity.js';
-import { reading } from './reading.js';
 
 export const Sharing = {
   Private: 0,

@@ -1,14 +1,14 @@
 // Finds what untraced code did to the objects that it can reach.
 
 import { isObject, type List, list, min } from '../base/primordials.js';
+import { balance, earn, spend } from '../capture/budgets.js';
+import { checkSize, hasRecordedViews, refreshAliases } from '../capture/buffer-views.js';
+import { encodeShared, forget, recordAgain } from '../capture/capture.js';
+import { read, reading } from '../capture/contents.js';
+import { encode } from '../capture/encode.js';
+import { Condition, isRecorded, setCondition, stampOf } from '../capture/identity.js';
+import { newestWatch, Sharing, Watch, watches } from '../capture/watch-list.js';
 import { ObjectKind, Unknown } from '../format/events.js';
-import { encodeShared, forget, recordAgain } from './capture.js';
-import { balance, earn, spend } from './credit.js';
-import { encode } from './encode.js';
-import { Condition, isRecorded, setCondition, stampOf } from './identity.js';
-import { read, reading } from './reading.js';
-import { checkSize, hasRecordedViews, refreshAliases } from './views.js';
-import { newestWatch, Sharing, Watch, watches } from './watch-list.js';
 
 /** One check of the list may use this share of the credit, so that it lasts over many calls. */
 const SHARE_OF_CREDIT = 1 / 32;

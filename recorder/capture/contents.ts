@@ -27,11 +27,11 @@ import {
 } from '../base/primordials.js';
 import { MAX_LENGTH_WITH_NAMES, ObjectKind, Unknown } from '../format/events.js';
 import { markedSite } from '../instrument/generated-code.js';
-import { affordableItems } from './credit.js';
-import { type Lineage, lineageOf } from './lineage.js';
+import { type Lineage, lineageOf } from '../realm/prototype-chain.js';
+import { host } from '../stream/stream.js';
+import { affordableItems } from './budgets.js';
 import { unlessRedacted } from './redaction.js';
 import { ACCESSOR, EMPTY, ENVIRONMENT, UNSEEN } from './sentinels.js';
-import { host } from './stream.js';
 
 const { isMap, isSet, isDate, isRegExp, isNativeError, isAnyArrayBuffer, isBoxedPrimitive } = types;
 const { isSharedArrayBuffer, isPromise, isModuleNamespaceObject, isWeakMap, isWeakSet } = types;

@@ -1,19 +1,32 @@
 import { runInThisContext } from 'node:vm';
 import { list, slice } from '../base/primordials.js';
+import { encode } from '../capture/encode.js';
+import { encodeName, forgetLiterals, openLiterals, writeString } from '../capture/literals.js';
+import { redacting, redactNames, withoutSecrets } from '../capture/redaction.js';
 import { Op } from '../format/events.js';
 import { PREFIX } from '../instrument/generated-code.js';
-import { encode } from './encode.js';
-import { errorFormatted, lastThrow, reachedEventLoop } from './exceptions.js';
+import type { RuntimeHost } from '../stream/host.js';
+import { blockNumber, emit, emitAll, header, openStream } from '../stream/stream.js';
+import { checkEveryWrite } from '../untraced/writes.js';
+import { errorFormatted, type LastThrow, lastThrow, reachedEventLoop } from './exceptions.js';
 import { flushWhenIdle, forgetStackRoom } from './frames.js';
-import type { Runtime, RuntimeHost } from './host.js';
-import { encodeName, forgetLiterals, openLiterals, writeString } from './literals.js';
 import { createProbes } from './probes.js';
-import { redacting, redactNames, withoutSecrets } from './redaction.js';
-import { blockNumber, emit, emitAll, header, openStream } from './stream.js';
-import { checkEveryWrite } from './writes.js';
 
 /** Characters of output in one event. */
 const OUTPUT_PIECE = 8192;
+
+/** What the rest of the recorder can log and ask, once the probes are installed. */
+export interface Runtime {
+  output(fd: 1 | 2, text: string): void;
+  mark(name: string, ...values: unknown[]): void;
+  /** `error` reached the event loop. `fatal` says that it ends the run. */
+  uncaught(error: unknown, fatal: boolean): void;
+  /** Tells the runtime that a throw it could not see may have been of `error`. */
+  errorFormatted(error: object): void;
+  lastThrow(): LastThrow | undefined;
+  /** From now on, calls `flush` whenever the stack empties: nothing else will save the events. */
+  flushWhenIdle(flush: () => void): void;
+}
 
 /** Defines the probes for this thread. Call it once, before the program's code runs. */
 export function installRuntime(host: RuntimeHost): Runtime {

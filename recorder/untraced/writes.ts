@@ -13,20 +13,20 @@ import {
   ObjectPrototype,
   toText,
 } from '../base/primordials.js';
+import { refreshAliases } from '../capture/buffer-views.js';
+import { recordAgain, recordAgainIfAffordable } from '../capture/capture.js';
+import { typedLength } from '../capture/contents.js';
+import { encode } from '../capture/encode.js';
+import { Condition, isRecorded, setCondition, stampOf, wordOf } from '../capture/identity.js';
+import { unlessRedacted } from '../capture/redaction.js';
+import { ACCESSOR, UNSEEN } from '../capture/sentinels.js';
+import { encodeKey } from '../capture/snapshot.js';
+import { watches } from '../capture/watch-list.js';
 import { Op, Word } from '../format/events.js';
-import { recordAgain, recordAgainIfAffordable } from './capture.js';
-import { encode } from './encode.js';
-import { Condition, isRecorded, setCondition, stampOf, wordOf } from './identity.js';
-import { forgetLineage } from './lineage.js';
-import { typedLength } from './reading.js';
-import { unlessRedacted } from './redaction.js';
-import { ACCESSOR, UNSEEN } from './sentinels.js';
+import { forgetLineage } from '../realm/prototype-chain.js';
+import { SLOPPY_MASK, STRICT_MASK, state } from '../stream/state.js';
+import { emit, header, host } from '../stream/stream.js';
 import { noteWrite, settle } from './sharing.js';
-import { encodeKey } from './snapshot.js';
-import { SLOPPY_MASK, STRICT_MASK, state } from './state.js';
-import { emit, header, host } from './stream.js';
-import { refreshAliases } from './views.js';
-import { watches } from './watch-list.js';
 
 const environment = process.env;
 const LAST_SMALL_INDEX = 2 ** 30 - 1;

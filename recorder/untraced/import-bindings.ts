@@ -2,11 +2,11 @@
 
 import { types } from 'node:util';
 import { is, isObject, type List, list, ownKeys, ownValue, SafeMap } from '../base/primordials.js';
-import { encodeShared } from './capture.js';
-import { spend } from './credit.js';
-import { EMPTY } from './sentinels.js';
-import { emit } from './stream.js';
-import { Sharing } from './watch-list.js';
+import { spend } from '../capture/budgets.js';
+import { encodeShared } from '../capture/capture.js';
+import { EMPTY } from '../capture/sentinels.js';
+import { Sharing } from '../capture/watch-list.js';
+import { emit } from '../stream/stream.js';
 import { reread } from './writes.js';
 
 const { isModuleNamespaceObject } = types;

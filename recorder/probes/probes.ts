@@ -12,8 +12,21 @@ import {
   OriginalWeakRef,
   theGlobal,
 } from '../base/primordials.js';
-import { addBinding, exportAssigned } from './bindings.js';
-import { recordAgain } from './capture.js';
+import { recordAgain } from '../capture/capture.js';
+import { encode } from '../capture/encode.js';
+import { freshArray, freshObject, withholdArray } from '../capture/fresh-objects.js';
+import { newId } from '../capture/identity.js';
+import { withholdText } from '../capture/literals.js';
+import { grown } from '../capture/long-strings.js';
+import { mute, secret, unmute } from '../capture/redaction.js';
+import { EMPTY, THROWING, UNSEEN } from '../capture/sentinels.js';
+import { check, failingCallee, isConstructor } from '../realm/engine-errors.js';
+import { emit, host } from '../stream/stream.js';
+import { addBinding, exportAssigned } from '../untraced/import-bindings.js';
+import { beginCall, beginInPlace } from '../untraced/pending-calls.js';
+import { baseRole, Homegrown, Role, roleOf } from '../untraced/roles.js';
+import { expose, observeCollection, settle } from '../untraced/sharing.js';
+import { field, putPath, putPrivate, refresh, remove, reread } from '../untraced/writes.js';
 import {
   type Coroutine,
   delegate,
@@ -28,22 +41,9 @@ import {
   waker,
   wakeToEnd,
 } from './coroutines.js';
-import { encode } from './encode.js';
-import { check, failingCallee, isConstructor } from './engine-errors.js';
 import { continueFlight, type Flight, logThrow, passingFlight, raise } from './exceptions.js';
 import { caught, cleaningUp, escaping, rethrow } from './frames.js';
-import { freshArray, freshObject, withholdArray } from './fresh-objects.js';
 import { createHotProbes } from './hot-probes.js';
-import { newId } from './identity.js';
-import { withholdText } from './literals.js';
-import { grown } from './long-strings.js';
-import { beginCall, beginInPlace } from './pending-calls.js';
-import { mute, secret, unmute } from './redaction.js';
-import { baseRole, Homegrown, Role, roleOf } from './roles.js';
-import { EMPTY, THROWING, UNSEEN } from './sentinels.js';
-import { expose, observeCollection, settle } from './sharing.js';
-import { emit, host } from './stream.js';
-import { field, putPath, putPrivate, refresh, remove, reread } from './writes.js';
 
 /** What a frame's code holds: its depth, or its coroutine if it can suspend. */
 type Frame = number | Coroutine;

@@ -14,9 +14,9 @@ import {
   trunc,
 } from '../base/primordials.js';
 import { Op, Unknown } from '../format/events.js';
-import { bufferOf, typedLength } from './reading.js';
+import { emit, header } from '../stream/stream.js';
+import { bufferOf, typedLength } from './contents.js';
 import { emitValues } from './snapshot.js';
-import { emit, header } from './stream.js';
 
 type ViewConstructor = new (buffer: ArrayBufferLike, offset: number, length: number) => Uint8Array;
 

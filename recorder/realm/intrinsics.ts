@@ -12,17 +12,16 @@ import {
   TypedArrayPrototype,
 } from '../base/primordials.js';
 import { ObjectKind } from '../format/events.js';
-import { neverStamp } from './identity.js';
 
 /** The kind of object that each built-in prototype suggests. */
 export const intrinsicKinds = new SafeMap<object, number>();
+export const intrinsicPrototypes = list<object>();
 /** Every object that holds built-in functions. */
 const holders = list<object>();
 
 function addPrototype(prototype: object, kind: number): void {
   intrinsicKinds.set(prototype, kind);
-  // A new field on one of these turns off V8's fast paths for the whole program.
-  neverStamp(prototype);
+  intrinsicPrototypes[intrinsicPrototypes.length] = prototype;
   holders[holders.length] = prototype;
 }
 

@@ -13,11 +13,11 @@ import {
   ucs2Write,
 } from '../base/primordials.js';
 import { FIRST_LITERAL, Op, Unknown, Word } from '../format/events.js';
+import { begin, blockEnd, blockStart, header, host, words } from '../stream/stream.js';
 import { CURSOR } from '../writer/ring-layout.js';
 import { startOf } from './long-strings.js';
 import { isSecret, redacting } from './redaction.js';
 import { sentinelWords } from './sentinels.js';
-import { begin, blockEnd, blockStart, header, host, words } from './stream.js';
 
 const CACHE_SIZE = 1024;
 /** Up to this length a loop beats a call into Node. */

@@ -3,7 +3,7 @@
 // fixed share of a long run. What cannot be paid for is marked unknown.
 
 import { min } from '../base/primordials.js';
-import { position } from './stream.js';
+import { position } from '../stream/stream.js';
 
 const STARTING_CREDIT = 2_000_000;
 const WORDS_PER_CREDIT = 16;

@@ -2,17 +2,17 @@
 // V8 inlines them into the program's code with the ring's address folded in.
 
 import { type AnyFunction, isArray, isObject } from '../base/primordials.js';
-import { encode as encodeValue } from './encode.js';
-import { failingCallee } from './engine-errors.js';
+import { encode as encodeValue } from '../capture/encode.js';
+import { newId, receiver, Stamped } from '../capture/identity.js';
+import { encodeName } from '../capture/literals.js';
+import { THROWING } from '../capture/sentinels.js';
+import { failingCallee } from '../realm/engine-errors.js';
+import { state as sharedState } from '../stream/state.js';
+import { blockNumber, host, nextBlock } from '../stream/stream.js';
+import { beginCall, endCall, passArgument, passCallback } from '../untraced/pending-calls.js';
+import { Direct } from '../untraced/roles.js';
+import { reread } from '../untraced/writes.js';
 import { checkStackRoom, enterFrame, leaveFrame } from './frames.js';
-import { newId, receiver, Stamped } from './identity.js';
-import { encodeName } from './literals.js';
-import { beginCall, endCall, passArgument, passCallback } from './pending-calls.js';
-import { Direct } from './roles.js';
-import { THROWING } from './sentinels.js';
-import { state as sharedState } from './state.js';
-import { blockNumber, host, nextBlock } from './stream.js';
-import { reread } from './writes.js';
 
 // Indices are written out, since an imported constant is a load and a check here:
 // ring[0] is CURSOR and ring[1] LIMIT; state[0..5] are as in state.ts.

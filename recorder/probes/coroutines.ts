@@ -1,10 +1,23 @@
 // Frames that can leave the stack and come back: async functions, generators and module bodies.
 
 import { isGeneratorObject, type List, list } from '../base/primordials.js';
+import { encode } from '../capture/encode.js';
+import { newId } from '../capture/identity.js';
+import { unmute } from '../capture/redaction.js';
+import { THROWING, UNSEEN } from '../capture/sentinels.js';
 import { COUNT_BITS } from '../format/events.js';
 import { FrameFlag } from '../instrument/generated-code.js';
-import { retryBindings } from './bindings.js';
-import { encode } from './encode.js';
+import { DEPTH, FOREIGN_DEPTH, state } from '../stream/state.js';
+import { emit, header, host, position } from '../stream/stream.js';
+import { retryBindings } from '../untraced/import-bindings.js';
+import {
+  type PendingCall,
+  resumeCalls,
+  runningRole,
+  suspendCalls,
+} from '../untraced/pending-calls.js';
+import { Role } from '../untraced/roles.js';
+import { expose, settle } from '../untraced/sharing.js';
 import {
   continueFlight,
   type Flight,
@@ -13,14 +26,6 @@ import {
   takeThrownObject,
 } from './exceptions.js';
 import { checkStackRoom, enterFrame, exitFrame, leaveFrame, unwindTo } from './frames.js';
-import { newId } from './identity.js';
-import { type PendingCall, resumeCalls, runningRole, suspendCalls } from './pending-calls.js';
-import { unmute } from './redaction.js';
-import { Role } from './roles.js';
-import { THROWING, UNSEEN } from './sentinels.js';
-import { expose, settle } from './sharing.js';
-import { DEPTH, FOREIGN_DEPTH, state } from './state.js';
-import { emit, header, host, position } from './stream.js';
 
 const NO_VALUES: unknown[] = [];
 const dispose: symbol = Symbol.dispose;

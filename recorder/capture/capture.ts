@@ -3,13 +3,13 @@
 import { types } from 'node:util';
 import { getPrototypeOf, isArray, isProxy, list, max, theGlobal } from '../base/primordials.js';
 import { ObjectKind, Op, Unknown, Word } from '../format/events.js';
-import { earn, spend } from './credit.js';
+import { emit, header, host, stopped } from '../stream/stream.js';
+import { earn, spend } from './budgets.js';
+import { noteView } from './buffer-views.js';
+import { read, reading } from './contents.js';
 import { encode } from './encode.js';
 import { Condition, identify, isRecorded, setCondition, stampOf, wordOf } from './identity.js';
-import { read, reading } from './reading.js';
 import { emitSnapshot } from './snapshot.js';
-import { emit, header, host, stopped } from './stream.js';
-import { noteView } from './views.js';
 import { Sharing, Watch, watches } from './watch-list.js';
 
 const { isRegExp } = types;

@@ -4,11 +4,11 @@
 import { isExtensible, isObject, isProxy, keys } from '../base/primordials.js';
 import { ObjectKind, Op, Unknown } from '../format/events.js';
 import { MAX_FRESH_PROPERTIES } from '../instrument/generated-code.js';
+import { blockNumber, emit, emitAll, header, host } from '../stream/stream.js';
 import { encode } from './encode.js';
 import { newId, Stamped, stampOf } from './identity.js';
 import { encodeName } from './literals.js';
 import { emitValues } from './snapshot.js';
-import { blockNumber, emit, emitAll, header, host } from './stream.js';
 
 const operands = new Int32Array(2 * MAX_FRESH_PROPERTIES + 1);
 /** A longer array, as spreading can make, goes by the general path and its budgets. */
