@@ -6,6 +6,7 @@ import type { Stream, Task } from '../base/task.js';
 import { UserError } from '../base/user-error.js';
 import type { Site, SourceFile } from '../program/types.js';
 import { compileExpression, type Expression } from '../query/expression/compile.js';
+import type { QueryNote } from '../query/notes.js';
 import { parseQuery, type Query } from '../query/parse-query.js';
 import { matchesFilter, type Place } from '../query/place.js';
 import { StepEnvironment } from '../query/scope.js';
@@ -55,7 +56,7 @@ export class QueryBreakpoint implements Breakpoint {
   /** Set when a step alone tells whether it is a hit. Otherwise the whole run is searched, once. */
   direct: Place | undefined;
   sites: readonly Site[] = [];
-  notes: string[] = [];
+  notes: QueryNote[] = [];
   private listed: Float64Array | undefined;
   private findings = new Map<number, Finding[]>();
 

@@ -4,12 +4,12 @@
 import type { Task } from '../base/task.js';
 import { UserError } from '../base/user-error.js';
 import { compileExpression, type Expression } from '../query/expression/compile.js';
+import { Unevaluated } from '../query/notes.js';
 import { findOrigin, type Origin } from '../query/origin/why.js';
 import { parseQuery } from '../query/parse-query.js';
 import { checkNames, evaluateAt, evaluateOrRefuse } from '../query/scope.js';
 import { Search } from '../query/search.js';
 import { type Named, parametersOf, stepDetails } from '../query/step-details.js';
-import { Unevaluated } from '../query/unevaluated.js';
 import { type ValueChange, Watch } from '../query/watch/watch.js';
 import type { Cursor, NamedValue, TraceStore } from '../replay/types.js';
 import type { Datum } from '../values/datum.js';
@@ -271,7 +271,7 @@ export class Debugger {
     const others = breakpoints ? this.breakpoints.enabled() : [];
     yield* this.travel(move, direction, undefined, [...others, goal]);
     if (move.reason === 'breakpoint' || move.reason === 'arrived') return this.arrive(move);
-    const notes = [move.unevaluated.describe() ?? [], goal.notes].flat();
+    const notes = [...move.unevaluated.notes(), ...goal.notes];
     throw new UserError('not-reached', { place: goal.place, direction, step: this.step, notes });
   }
 
@@ -377,7 +377,7 @@ export class Debugger {
 
   /** Applies a move: the position, the hit counts, and the end of temporary breakpoints. */
   private arrive({ step, reason, stoppers, passed, unevaluated }: PendingMove): Stop {
-    const notes = [unevaluated.describe() ?? []].flat();
+    const notes = unevaluated.notes();
     for (const breakpoint of this.breakpoints.list() as QueryBreakpoint[]) {
       notes.push(...breakpoint.notes.splice(0));
       const hits = passed.get(breakpoint) ?? 0;

@@ -1,5 +1,6 @@
 // What the debugger answers with.
 
+import type { QueryNote } from '../query/notes.js';
 import type { Named, StepDetails } from '../query/step-details.js';
 import type { ValueChange } from '../query/watch/watch.js';
 import type { Frame, NamedValue } from '../replay/types.js';
@@ -30,8 +31,8 @@ export interface Stop extends StepDetails {
   /** The change that the movement was looking for. */
   change?: ValueChange;
   displays: (Named & { number: number; changed: boolean })[];
-  /** Sentences that the user must see, such as conditions that could not be evaluated. */
-  notes: string[];
+  /** What the user must be told, such as conditions that could not be evaluated. */
+  notes: QueryNote[];
 }
 
 /** The chosen frame at one step. The debugger gives the same object until the user moves. */

@@ -3,6 +3,7 @@
 import { type Breakpoint, describeFrame } from '../../analyzer/debugger/index.js';
 import { toValue, toValues } from '../../analyzer/values/json.js';
 import { changeJson, matchJson, originJson } from '../operations/answer-json.js';
+import { noteText } from '../text/answers.js';
 import type { FrameLine, Reply } from './reply.js';
 import { replyLines } from './reply-text.js';
 
@@ -34,7 +35,7 @@ export function replyJson(reply: Reply): object {
         breakpoints: reply.breakpoints.map(({ breakpoint }) => breakpoint.number),
         value: reply.result && toValue(reply.result.value),
         displays: toValues(reply.displays),
-        notes: reply.notes,
+        notes: reply.notes.map((note) => noteText(note)),
       };
     case 'frame':
       return { type, ...frameJson(reply.entry) };

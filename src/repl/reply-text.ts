@@ -13,6 +13,7 @@ import {
   location,
   matchLine,
   named,
+  noteText,
   originLines,
   parameterText,
   resultText,
@@ -51,7 +52,7 @@ export function stopRemarks({ reason, isWhole, breakpoints, change, notes }: Sto
       }),
     ]),
     ...(change ? [changeText(change)] : []),
-    ...notes.map(escapeControl),
+    ...notes.map((note) => escapeControl(noteText(note))),
     ...[
       isCut ? 'The recording was cut here, before the run ended.' : (REASONS[reason] ?? []),
     ].flat(),

@@ -2,7 +2,9 @@
 
 import type { Debugger, SourceFile, Task } from '../../analyzer/debugger/index.js';
 import { problemText, UserError, usageError } from '../text/problems.js';
+import { COMMAND_TERMS, type Terms } from '../text/terms.js';
 import { splitWord } from './commands/command.js';
+import { ASKING } from './commands/looking.js';
 import { findCommand } from './commands/table.js';
 import { complete } from './completion.js';
 import type { Reply } from './reply.js';
@@ -10,6 +12,15 @@ import type { Reply } from './reply.js';
 /** These take the rest of the line, `;;` and all. */
 const DEFINES = /^\s*(alias|commands)\s/;
 const EXPANSION_LIMIT = 1000;
+
+/** A remedy names the debugger's own command where it has one, and else the command line's. */
+export const REPL_TERMS: Terms = {
+  ...COMMAND_TERMS,
+  ask: (question, operand, options) =>
+    !options && ASKING.commands.some(({ name }) => name === question)
+      ? `\`${[question, operand].join(' ').trimEnd()}\``
+      : COMMAND_TERMS.ask(question, operand, options),
+};
 
 export class Session {
   readonly aliases = new Map<string, string>();
@@ -56,7 +67,7 @@ export class Session {
         }
       } catch (error) {
         if (!(error instanceof UserError)) throw error;
-        answer({ type: 'error', text: problemText(error) });
+        answer({ type: 'error', text: problemText(error, REPL_TERMS) });
         break;
       }
       if (pending.length > 0) yield this.engine.step / this.engine.store.steps;

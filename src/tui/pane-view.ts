@@ -1,5 +1,6 @@
 // What the replay and the diff have in common: panes with a focus, keys, a message and a footer.
 
+import { REPL_TERMS } from '../repl/session.js';
 import { problemText, UserError } from '../text/problems.js';
 import { type App, Stopped, type View } from './app.js';
 import {
@@ -114,7 +115,7 @@ export abstract class PaneView implements View {
       await work();
     } catch (error) {
       if (error instanceof Stopped) this.say('Stopped.', theme.warning);
-      else if (error instanceof UserError) this.say(problemText(error), theme.warning);
+      else if (error instanceof UserError) this.say(problemText(error, REPL_TERMS), theme.warning);
       else throw error;
     }
   }

@@ -6,8 +6,10 @@ import {
   type Named,
   type SourceFile,
   type StackEntry,
+  type Stop,
   statementCoverage,
 } from '../../../analyzer/debugger/index.js';
+import { noteText } from '../../text/answers.js';
 import { usageError } from '../../text/problems.js';
 import { didYouMean, listOf } from '../../text/strings.js';
 import type { FrameLine, Reply } from '../reply.js';
@@ -304,6 +306,8 @@ export const LOOKING: CommandGroup = {
   ],
 };
 
+const noted = (notes: Stop['notes']) => notes.map((note) => message(noteText(note)));
+
 export const ASKING: CommandGroup = {
   title: 'Asking about the whole run',
   commands: [
@@ -317,7 +321,7 @@ export const ASKING: CommandGroup = {
         const query = required(operand, 'a query', 'query fib if n < 2');
         const search = engine.search(query);
         const { items, cut } = yield* gather(search.matches(), listedRows);
-        return [{ type: 'matches', query, matches: items, cut }, ...search.notes().map(message)];
+        return [{ type: 'matches', query, matches: items, cut }, ...noted(search.notes())];
       },
     },
     {
@@ -329,7 +333,7 @@ export const ASKING: CommandGroup = {
         const expression = required(operand, 'a variable', 'history total');
         const watch = engine.history(expression);
         const { items, cut } = yield* gather(watch.changes(), listedRows);
-        return [{ type: 'history', expression, changes: items, cut }, ...watch.notes.map(message)];
+        return [{ type: 'history', expression, changes: items, cut }, ...noted(watch.notes)];
       },
     },
     {
