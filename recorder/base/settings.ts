@@ -1,5 +1,6 @@
 // The RTRACE_* variables. `rtrace record` sets them from its flags, and the preload reads them.
 
+import { cacheFolder, OFF } from '../format/cache.js';
 import type { Budgets } from '../format/records.js';
 
 export interface Settings {
@@ -36,7 +37,6 @@ const SMALLEST_TRACE = 1024;
 /** The ring's slots grow with the string budget. */
 const LONGEST_STRING = 1_000_000;
 const LARGEST_COUNT = 100_000_000;
-const OFF = ['off', 'false', 'no', '0'];
 const ON = ['on', 'true', 'yes', '1'];
 
 export function formatBytes(bytes: number): string {
@@ -84,15 +84,6 @@ function switchedOn(env: Environment, variable: string): boolean {
   throw new BadSetting(variable, text, 'on or off');
 }
 
-function cacheFolder(env: Environment): string {
-  const { join, resolve } = process.getBuiltinModule('node:path');
-  if (env.RTRACE_CACHE) {
-    return OFF.includes(env.RTRACE_CACHE) ? '' : resolve(env.RTRACE_CACHE, 'code');
-  }
-  const root = env.XDG_CACHE_HOME || env.LOCALAPPDATA || (env.HOME && join(env.HOME, '.cache'));
-  return root ? resolve(root, 'rtrace', 'code') : '';
-}
-
 export function readSettings(env: Environment): Settings {
   return {
     out: env.RTRACE_OUT || 'trace.rtr',
@@ -106,6 +97,6 @@ export function readSettings(env: Environment): Settings {
       items: count(env, 'RTRACE_MAX_ITEMS', 1_000_000, LARGEST_COUNT),
       objects: count(env, 'RTRACE_MAX_OBJECTS', 100_000, LARGEST_COUNT),
     },
-    cache: cacheFolder(env),
+    cache: cacheFolder(env, 'code'),
   };
 }
