@@ -10,7 +10,7 @@ import { readRelated, standsForRun } from '../run/processes.js';
 import { recordedTests } from '../run/tests.js';
 import { both, SIDES } from './both.js';
 import { isIgnorable } from './cause/ignore.js';
-import { type CompareOptions, compareRuns } from './diff-traces.js';
+import { type CompareOptions, compareTraces } from './compare-traces.js';
 import type { Both, Comparison } from './types.js';
 
 const NAMES_LISTED = 5;
@@ -105,12 +105,12 @@ function skippedNote(pairs: Both<Process>[]): string[] {
   return [`${plural(pairs.length, 'other process', 'other processes')} ran as well.${also}`];
 }
 
-/** As `compareRuns`, but over every process of each run if the traces stand for whole runs. */
+/** As `compareTraces`, but over every process of each run if the traces stand for whole runs. */
 export function compareProcesses(
   given: Both<TraceStore>,
   options: CompareOptions = {},
 ): RunComparison {
-  const asGiven = () => ({ ...compareRuns(given.good, given.bad, options), stores: given });
+  const asGiven = () => ({ ...compareTraces(given.good, given.bad, options), stores: given });
   const isWhole = SIDES.every((side) => standsForRun(given[side]));
   const hasOthers = SIDES.some((side) => given[side].related.length > 0);
   if (!isWhole || !hasOthers || options.steps || given.good === given.bad) return asGiven();
@@ -146,7 +146,7 @@ export function compareProcesses(
       ),
     };
     try {
-      return { ...compareRuns(stores.good, stores.bad, own), stores };
+      return { ...compareTraces(stores.good, stores.bad, own), stores };
     } catch (error) {
       release(stores.good, stores.bad);
       throw error;

@@ -1,6 +1,7 @@
 // Pairs the items of two lists.
 
 import { diffArrays } from 'diff';
+import { firstIndexWhere } from '../../recorder/format/search.js';
 import { ensure } from './both.js';
 
 /** An index in the good list and one in the bad list. */
@@ -24,12 +25,7 @@ function anchors<T>(good: T[], bad: T[]): Pair[] {
   for (const [item, g] of once(good)) {
     const b = inBad.get(item) ?? -1;
     if (g < 0 || b < 0) continue;
-    let low = 0;
-    for (let high = tails.length; low < high; ) {
-      const middle = (low + high) >> 1;
-      if (pairs[tails[middle]][1] < b) low = middle + 1;
-      else high = middle;
-    }
+    const low = firstIndexWhere(tails.length, (at) => pairs[tails[at]][1] >= b);
     before.push(low > 0 ? tails[low - 1] : -1);
     tails[low] = pairs.push([g, b]) - 1;
   }
@@ -66,7 +62,7 @@ export function equalPairs<T>(good: T[], bad: T[]): Pair[] {
   return pairs;
 }
 
-/** Adds what `pairGap` finds in each stretch that `pairs` leave open on both sides. */
+/** Adds what `pairGap` finds in each gap that `pairs` leave open on both sides. */
 export function fillGaps<T>(
   good: T[],
   bad: T[],

@@ -96,7 +96,7 @@ export interface DiffOptions {
 
 export interface Counterpart {
   step: number;
-  /** False when the step ran in one run only: then `step` is where the other run last kept up. */
+  /** False when the step ran in one run only: then `step` is the other run's latest paired step. */
   exact: boolean;
 }
 

@@ -10,7 +10,7 @@ import { existsSync, mkdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { join, resolve } from 'node:path';
 import { parseArgs } from 'node:util';
 import { runInNewContext } from 'node:vm';
-import { diffTraces } from '../../dist/analyzer/diff/diff-traces.js';
+import { diffTraces } from '../../dist/analyzer/diff/compare-traces.js';
 import { openStore } from '../../dist/analyzer/replay/open.js';
 import { node, PRELOAD, rtrace, tempFolder } from '../helpers/cli.js';
 import { plantByEdit, plantBySwitch, possibleFaults, SWITCHES } from '../helpers/faults.js';

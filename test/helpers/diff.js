@@ -1,7 +1,7 @@
 // Records two runs, each in a folder of its own, and compares them.
 
 import assert from 'node:assert/strict';
-import { compareRuns } from '../../dist/analyzer/diff/diff-traces.js';
+import { compareRuns } from '../../dist/analyzer/diff/compare-traces.js';
 import { lineOf, openSource } from './stores.js';
 
 /** `bad` is a second source, or the environment for a second run of `good`. */

@@ -1,4 +1,4 @@
-// Aligns two runs frame by frame, from where they stop keeping step.
+// Aligns two runs frame by frame, from the end of their common start.
 
 import type { TraceStore } from '../../replay/types.js';
 import { both, ensure, otherSide, SIDES } from '../both.js';
@@ -7,10 +7,10 @@ import type { Places } from '../source/places.js';
 import type { Both, Side } from '../types.js';
 import { Alignment } from './alignment.js';
 import { FrameAligner } from './frames.js';
-import { NONE, type Selector, Tape, UNSET } from './tape.js';
+import { NONE, type Selector, StepTree, UNSET } from './step-tree.js';
 
-/** Steps aligned in each run after the two first part. Each takes 14 bytes. */
-export const MAX_PARTED_STEPS = 30_000_000;
+/** Steps aligned in each run after the common start. Each takes 14 bytes. */
+export const MAX_ALIGNED_STEPS = 30_000_000;
 
 /** The calls to compare in one run, and the steps that they lie in. */
 export interface Selection {
@@ -28,14 +28,14 @@ interface Candidate {
 
 /** Pairs callbacks by what scheduled them and by their arguments, never by when they ran. */
 function alignTasks(alignment: Alignment, aligner: FrameAligner, isCut: Both<boolean>): void {
-  const { tapes } = alignment;
+  const { trees } = alignment;
   const tasks = both((side) =>
-    tapes[side].tasks.map(
+    trees[side].tasks.map(
       ({ step, parent }): Candidate => ({
         step,
         parent,
-        key: tapes[side].key(step),
-        hash: tapes[side].hash(step),
+        key: trees[side].key(step),
+        hash: trees[side].hash(step),
       }),
     ),
   );
@@ -79,16 +79,16 @@ function alignTasks(alignment: Alignment, aligner: FrameAligner, isCut: Both<boo
   for (const side of SIDES) {
     for (const { step, parent } of tasks[side].filter(isOpen(side))) {
       const inherited = parent === NONE ? NONE : alignment.partner(side, parent);
-      const parting = alignment.parting(inherited)
+      const divergence = alignment.divergence(inherited)
         ? inherited
         : loneCall(alignment, side, step, isCut);
-      aligner.passOver(side, step, parting);
+      aligner.passOver(side, step, divergence);
     }
   }
 }
 
 function loneCall(alignment: Alignment, side: Side, step: number, isCut: Both<boolean>): number {
-  return alignment.addParting({
+  return alignment.addDivergence({
     type: isCut[otherSide(side)] ? 'cut' : 'task',
     next: both((each) => (each === side ? step : NONE)),
   });
@@ -96,7 +96,7 @@ function loneCall(alignment: Alignment, side: Side, step: number, isCut: Both<bo
 
 function alignSelected(alignment: Alignment, aligner: FrameAligner, isCut: Both<boolean>): void {
   const calls = both((side) =>
-    alignment.tapes[side].selected.map((step) => ({ step, key: alignment.tapes[side].key(step) })),
+    alignment.trees[side].selected.map((step) => ({ step, key: alignment.trees[side].key(step) })),
   );
   const matching = new Matching(calls.good, calls.bad).byKey(({ key }) => key);
   for (const [good, bad] of matching.pairs) aligner.alignCalls(good.step, bad.step);
@@ -115,20 +115,20 @@ export function align(
   selections?: Both<Selection>,
 ): Alignment {
   const ends = both((side) => selections?.[side].end ?? stores[side].steps);
-  const tapes = both((side) => {
+  const trees = both((side) => {
     const from = selections?.[side].from ?? common;
-    const tape = new Tape(from, Math.min(ends[side], from + MAX_PARTED_STEPS));
-    return tape.read(stores[side], places, side, selections?.[side].selects);
+    const tree = new StepTree(from, Math.min(ends[side], from + MAX_ALIGNED_STEPS));
+    return tree.read(stores[side], places, side, selections?.[side].selects);
   });
-  const isCut = both((side) => !stores[side].complete || tapes[side].end < ends[side]);
-  const alignment = new Alignment(common, tapes);
+  const isCut = both((side) => !stores[side].complete || trees[side].end < ends[side]);
+  const alignment = new Alignment(common, trees);
   const aligner = new FrameAligner(alignment, places, isCut);
 
-  for (const [frame, item] of tapes.good.continued) {
-    aligner.alignRest(item, tapes.bad.continued.get(frame) ?? NONE);
+  for (const [frame, item] of trees.good.continued) {
+    aligner.alignRest(item, trees.bad.continued.get(frame) ?? NONE);
   }
-  for (const [frame, item] of tapes.bad.continued) {
-    if (!tapes.good.continued.has(frame)) aligner.alignRest(NONE, item);
+  for (const [frame, item] of trees.bad.continued) {
+    if (!trees.good.continued.has(frame)) aligner.alignRest(NONE, item);
   }
   alignSelected(alignment, aligner, isCut);
   alignTasks(alignment, aligner, isCut);

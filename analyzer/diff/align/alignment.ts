@@ -2,10 +2,10 @@
 
 import { otherSide } from '../both.js';
 import type { Both, Counterpart, Side } from '../types.js';
-import { OUTSIDE, type Tape } from './tape.js';
+import { OUTSIDE, type StepTree } from './step-tree.js';
 
 /** A point where the runs go different ways. It owns the steps that only one run then takes. */
-export interface Parting {
+export interface Divergence {
   /**
    * `branch`: different statements follow. `parts`: one statement makes different calls or pauses.
    * `edit`: a statement that one source lacks. `task`: a callback or resumption of one run only.
@@ -18,41 +18,41 @@ export interface Parting {
   calls?: Both<number>;
 }
 
-const FIRST_PARTING = OUTSIDE - 1;
+const FIRST_DIVERGENCE = OUTSIDE - 1;
 
 export class Alignment {
-  readonly partings: Parting[] = [];
+  readonly divergences: Divergence[] = [];
 
-  /** The runs keep step with each other before the step `common`. */
+  /** Before the step `common`, each step is paired with the step of the same number. */
   constructor(
     readonly common: number,
-    readonly tapes: Both<Tape>,
+    readonly trees: Both<StepTree>,
   ) {}
 
-  /** Returns the number that stands in `Tape.partners` for the new parting's steps. */
-  addParting(parting: Parting): number {
-    return FIRST_PARTING - (this.partings.push(parting) - 1);
+  /** Returns the number that stands in `StepTree.partners` for the new divergence's steps. */
+  addDivergence(divergence: Divergence): number {
+    return FIRST_DIVERGENCE - (this.divergences.push(divergence) - 1);
   }
 
-  /** The parting behind a negative result of `partner`, unless the step is left out. */
-  parting(code: number): Parting | undefined {
-    return code <= FIRST_PARTING ? this.partings[FIRST_PARTING - code] : undefined;
+  /** The divergence behind a negative result of `partner`, unless the step is left out. */
+  divergence(code: number): Divergence | undefined {
+    return code <= FIRST_DIVERGENCE ? this.divergences[FIRST_DIVERGENCE - code] : undefined;
   }
 
   /** The other run's step, or a negative number. */
   partner(side: Side, step: number): number {
     if (step < this.common) return step;
-    const { from, end, partners } = side === 'good' ? this.tapes.good : this.tapes.bad;
+    const { from, end, partners } = side === 'good' ? this.trees.good : this.trees.bad;
     return step >= from && step < end ? partners[step - from] : OUTSIDE;
   }
 
   counterpart(side: Side, step: number): Counterpart {
-    const first = this.common > 0 ? 0 : this.tapes[side].from;
-    for (let at = Math.min(step, this.tapes[side].end - 1); at >= first; at--) {
+    const first = this.common > 0 ? 0 : this.trees[side].from;
+    for (let at = Math.min(step, this.trees[side].end - 1); at >= first; at--) {
       const partner = this.partner(side, at);
       if (partner >= 0) return { step: partner, exact: at === step };
     }
-    const { from, end } = this.tapes[otherSide(side)];
+    const { from, end } = this.trees[otherSide(side)];
     return { step: Math.min(from, end - 1), exact: false };
   }
 }

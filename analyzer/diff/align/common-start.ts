@@ -1,5 +1,5 @@
-// Runs two traces side by side for as long as they take the same path. Most of that is the same
-// event for event, and is settled here on the raw words. What is not is listed for a closer look.
+// Reads two traces side by side for as long as they take the same path. Most events are equal, which
+// a comparison of their raw words proves quickly. The rest are listed, to be compared value by value.
 
 import {
   FIRST_LITERAL,
@@ -21,8 +21,8 @@ import type { Places } from '../source/places.js';
 import type { Both } from '../types.js';
 import { EventReader } from './event-reader.js';
 
-/** Steps to compare in full, from `from` up to before `to`. */
-export interface Doubt {
+/** Steps whose raw words did not prove them equal, from `from` up to before `to`. */
+export interface UnverifiedRange {
   from: number;
   to: number;
   /** The highest object id in each run before these steps. */
@@ -32,18 +32,18 @@ export interface Doubt {
 /** The steps that both runs begin with. */
 export interface CommonStart {
   length: number;
-  doubts: Doubt[];
+  unverified: UnverifiedRange[];
   /** The highest object ids at `length`. */
   newest: Both<number>;
 }
 
-/** Steps that agreed one by one are aligned again this far back, now that their arguments count. */
-const SECOND_LOOK = 50_000;
-/** The steps between two points that the second look can start from. */
-const WAYPOINT_STEPS = 20_000;
-/** Closer doubts are joined, as seeking costs about as much as comparing this many steps. */
+/** The last steps are left to the aligner, which pairs calls better: by their arguments, not their order. */
+const REALIGNED_STEPS = 50_000;
+/** The steps between two points at which the common start can end. */
+const CHECKPOINT_STEPS = 20_000;
+/** Closer ranges are joined, as seeking costs about as much as comparing this many steps. */
 const NEAR = 24;
-/** Past this many, readings of the clock are no longer passed on to be counted as noise. */
+/** Past this many, traces of the clock are no longer passed on to be counted as noise. */
 const COUNTED_CLOCK_READINGS = 1000;
 
 /** For each `Op`, a bit for each operand that is a number rather than a value. */
@@ -55,70 +55,70 @@ PLAIN[Op.Schedule] = PLAIN[Op.Task] = PLAIN[Op.Throw] = 0b11;
 PLAIN[Op.ThrowResolved] = 0b101;
 const OBJECT_SIZE = 4;
 
-export class Lockstep {
+export class CommonStartFinder {
   readonly #good: EventReader;
   readonly #bad: EventReader;
-  readonly #readings: Both<TraceContext>;
+  readonly #traces: Both<TraceContext>;
   readonly #places: Places;
   readonly #tallies: Both<Tally>;
-  /** Gets the objects that were first seen where nothing was in doubt. */
+  /** Gets the objects that were first seen outside the unverified ranges. */
   readonly #settled: ObjectPairs;
   readonly #pairs = new ObjectPairs();
   /** Good ids that were paired since the last step. */
   readonly #fresh: number[] = [];
   /** By the good run's site code: the bad run's code that is known to mean the same. */
-  readonly #twins: Int32Array;
-  readonly #doubts: Doubt[] = [];
-  /** The highest ids at every `WAYPOINT_STEPS`th step. */
-  readonly #waypoints: Both<number>[] = [];
-  /** Kinds of unknown value that a doubt has passed on, so that the verdict can name them. */
+  readonly #sameSites: Int32Array;
+  readonly #unverified: UnverifiedRange[] = [];
+  /** The highest ids at every `CHECKPOINT_STEPS`th step. */
+  readonly #checkpoints: Both<number>[] = [];
+  /** Kinds of unknown value met so far. The first of each is compared in full, so that the result names it. */
   readonly #unknowns = new Set<number>();
   readonly #noise: NoiseFilter | undefined;
   #clockReadings = 0;
   #step = -1;
   #depth = 0;
-  #inDoubt = true;
+  #isUnverified = true;
   #goodNewest = 0;
   #badNewest = 0;
   /** The highest ids at the last step and at the one before it. */
   readonly #newestAt = new Int32Array(4);
 
   constructor(
-    readings: Both<TraceContext>,
+    traces: Both<TraceContext>,
     places: Places,
     settled: ObjectPairs,
     tallies: Both<Tally>,
     noise: NoiseFilter | undefined,
   ) {
     this.#noise = noise;
-    this.#good = new EventReader(readings.good);
-    this.#bad = new EventReader(readings.bad);
-    this.#readings = readings;
+    this.#good = new EventReader(traces.good);
+    this.#bad = new EventReader(traces.bad);
+    this.#traces = traces;
     this.#places = places;
     this.#settled = settled;
     this.#tallies = tallies;
-    this.#twins = new Int32Array(readings.good.program.siteLimit);
+    this.#sameSites = new Int32Array(traces.good.program.siteLimit);
   }
 
   run(): CommonStart {
-    this.#keepStep();
-    const latest = Math.max(0, this.#step - SECOND_LOOK);
-    const waypoint = Math.floor(latest / WAYPOINT_STEPS);
-    const length = waypoint * WAYPOINT_STEPS;
-    const newest = this.#waypoints[waypoint] ?? { good: 0, bad: 0 };
+    this.#readTogether();
+    const latest = Math.max(0, this.#step - REALIGNED_STEPS);
+    const checkpoint = Math.floor(latest / CHECKPOINT_STEPS);
+    const length = checkpoint * CHECKPOINT_STEPS;
+    const newest = this.#checkpoints[checkpoint] ?? { good: 0, bad: 0 };
     for (let id = newest.good + 1; id <= this.#goodNewest; id++) this.#settled.unpair(id);
     for (const tally of Object.values(this.#tallies)) tally.counted = this.#step + 1;
-    const doubts = this.#doubts.filter(({ from }) => from < length);
-    for (const doubt of doubts) doubt.to = Math.min(doubt.to, length);
-    return { length, doubts, newest };
+    const unverified = this.#unverified.filter(({ from }) => from < length);
+    for (const range of unverified) range.to = Math.min(range.to, length);
+    return { length, unverified, newest };
   }
 
-  #keepStep(): void {
+  #readTogether(): void {
     const good = this.#good;
     const bad = this.#bad;
     while (good.next() && bad.next()) {
       if (good.isStep !== bad.isStep) {
-        this.#inDoubt = true;
+        this.#isUnverified = true;
         const behind = good.isStep ? bad : good;
         while (!behind.isStep) if (behind.code === Op.Task || !behind.next()) return;
       }
@@ -127,18 +127,18 @@ export class Lockstep {
       } else if (!this.#sameCode() || !this.#sameOperands() || good.code === Op.Output) {
         // Another callback is next in each run.
         if (good.code === Op.Task || bad.code === Op.Task) return;
-        this.#inDoubt = true;
+        this.#isUnverified = true;
       }
     }
   }
 
-  /** Returns false where the paths part. */
+  /** Returns false where the paths diverge. */
   #takeStep(): boolean {
     const good = this.#good;
     const bad = this.#bad;
     const kind = good.eventClass;
     let leaves = kind === SiteKind.Return || kind === SiteKind.Suspend;
-    let isPlain = this.#twins[good.code] === bad.code;
+    let isPlain = this.#sameSites[good.code] === bad.code;
     if (kind === THROW_CLASS) {
       const ends = good.words[good.operands] & ThrowFlag.EndsFrame;
       if (bad.eventClass !== kind || ends !== (bad.words[bad.operands] & ThrowFlag.EndsFrame))
@@ -155,15 +155,15 @@ export class Lockstep {
       isPlain = this.#sameCode();
     }
     const enters = kind === SiteKind.Call || kind === SiteKind.Resume;
-    const wasInDoubt = this.#inDoubt;
-    this.#inDoubt = false;
+    const wasUnverified = this.#isUnverified;
+    this.#isUnverified = false;
     const agrees = (good.count === 0 && bad.count === 0) || this.#sameOperands();
     if (!agrees && kind === SiteKind.Resume) {
       if (!this.#pairs.arePaired(good.words[good.operands] >> 2, bad.words[bad.operands] >> 2))
         return false;
     } else if (!agrees && enters && this.#depth === 0) return false;
-    this.#endStretch(wasInDoubt || this.#inDoubt || !agrees || !isPlain);
-    this.#inDoubt = false;
+    this.#endStep(wasUnverified || this.#isUnverified || !agrees || !isPlain);
+    this.#isUnverified = false;
 
     if (enters) this.#depth++;
     this.#tallies.good.countEvent(good.code, this.#depth, enters, leaves);
@@ -172,28 +172,28 @@ export class Lockstep {
     return true;
   }
 
-  /** A doubt takes in the step before and the step after, for what led to it and what it passes on. */
-  #endStretch(isInDoubt: boolean): void {
+  /** A range includes the step before and the step after, for what led to it and what it passes on. */
+  #endStep(isUnverified: boolean): void {
     const newestAt = this.#newestAt;
     const step = this.#step++;
-    if (isInDoubt) {
+    if (isUnverified) {
       const from = Math.max(0, step - 1);
-      const last = this.#doubts.at(-1);
+      const last = this.#unverified.at(-1);
       if (last && from - last.to < NEAR + this.#depth) last.to = step + 2;
       else
-        this.#doubts.push({
+        this.#unverified.push({
           from,
           to: step + 2,
           newest: { good: newestAt[2], bad: newestAt[3] },
         });
     }
     if (this.#fresh.length > 0) {
-      if (!isInDoubt)
+      if (!isUnverified)
         for (const id of this.#fresh) this.#settled.pair(id, this.#pairs.partner('good', id));
       this.#fresh.length = 0;
     }
-    if (this.#step % WAYPOINT_STEPS === 0)
-      this.#waypoints.push({ good: this.#goodNewest, bad: this.#badNewest });
+    if (this.#step % CHECKPOINT_STEPS === 0)
+      this.#checkpoints.push({ good: this.#goodNewest, bad: this.#badNewest });
     newestAt[2] = newestAt[0];
     newestAt[3] = newestAt[1];
     newestAt[0] = this.#goodNewest;
@@ -206,19 +206,19 @@ export class Lockstep {
 
   /** Whether two codes are one `Op`, or sites that do the same in a statement that was not edited. */
   #sameSite(good: number, bad: number): boolean {
-    if (this.#twins[good] === bad) return true;
-    const { good: goodRun, bad: badRun } = this.#readings;
-    const kind = goodRun.program.codes.classes[good];
-    if (kind === undefined || kind !== badRun.program.codes.classes[bad]) return false;
+    if (this.#sameSites[good] === bad) return true;
+    const { good: goodTrace, bad: badTrace } = this.#traces;
+    const kind = goodTrace.program.codes.classes[good];
+    if (kind === undefined || kind !== badTrace.program.codes.classes[bad]) return false;
     if (kind > SiteKind.Class) return good === bad;
-    const [g, b] = [goodRun.program.site(good), badRun.program.site(bad)];
+    const [g, b] = [goodTrace.program.site(good), badTrace.program.site(bad)];
     const place = this.#places.of('good', g);
     const isSame =
       place === this.#places.of('bad', b) &&
       !place.edited &&
       g.variable?.name === b.variable?.name &&
       g.property === b.property;
-    if (isSame) this.#twins[good] = bad;
+    if (isSame) this.#sameSites[good] = bad;
     return isSame;
   }
 
@@ -259,7 +259,7 @@ export class Lockstep {
     if (bad > this.#badNewest) this.#badNewest = bad;
     if (isFree) this.#pairs.pair(good, bad);
     if (isFree && areNew) this.#fresh.push(good);
-    else this.#inDoubt = true;
+    else this.#isUnverified = true;
     return isFree;
   }
 
@@ -293,6 +293,6 @@ export class Lockstep {
   #noteUnknown(word: number): void {
     if (this.#unknowns.has(word)) return;
     this.#unknowns.add(word);
-    this.#inDoubt = true;
+    this.#isUnverified = true;
   }
 }

@@ -6,7 +6,7 @@ import type { Program, Site, SourceFile } from '../../program/types.js';
 import { SIDES } from '../both.js';
 import { keysOf } from '../compare/values.js';
 import type { Both } from '../types.js';
-import type { Finding } from './origin.js';
+import type { Finding } from './roots.js';
 
 /** The names in a finding: its variable, and the properties on the way to its leaf. */
 function namesOf({ detail }: Finding): string[] {

@@ -2,24 +2,17 @@
 
 import { type Held, knownText, type Leaf } from '../compare/values.js';
 import type { Both } from '../types.js';
-import type { Evidence, Input } from './evidence.js';
+import type { Evidence, Input } from './input-collector.js';
 import { baselineKey, type Ignored } from './ignore.js';
-import type { Ledger } from './ledger.js';
+import type { DifferenceLog } from './difference-log.js';
 import type { NoiseFilter } from './noise.js';
-import {
-  type Finding,
-  isNoise,
-  isReal,
-  merge,
-  NO_ORIGIN,
-  type Origin,
-  RootKind,
-} from './origin.js';
-import { pairKey, type Taints } from './taints.js';
+import { type Finding, isNoise, isReal, merge, NO_ROOTS, type Roots, RootKind } from './roots.js';
+import { pairKey, type RootMap } from './root-map.js';
 
+/** A difference to judge. */
 export interface Case {
   finding: Finding;
-  /** The values that differ. A parting has none. */
+  /** The values that differ. A divergence has none. */
   leaf?: Leaf;
   /** The code that made them differs between the sources. */
   edited: boolean;
@@ -44,59 +37,59 @@ function isDistinct(value: Held): boolean {
 }
 
 const typeOf = (value: Held) => (knownText(value) === undefined ? typeof value : 'string');
-const originsOf = (inputs: Input[]) => inputs.map(({ origin }) => origin).reduce(merge, NO_ORIGIN);
+const rootsOfAll = (inputs: Input[]) => inputs.map(({ roots }) => roots).reduce(merge, NO_ROOTS);
 
 export class Judge {
   /** The latest edited statement that ran, in case what it did differently was not recorded. */
   lastEdited: () => Finding | undefined = () => undefined;
-  /** The latest statement that may have followed a setting, and was let off because of noise. */
-  excused = NO_ORIGIN;
-  readonly #ledger: Ledger;
-  readonly #taints: Taints;
+  /** The latest statement that may have depended on a setting, but was put down to noise that it read. */
+  excused = NO_ROOTS;
+  readonly #log: DifferenceLog;
+  readonly #rootMap: RootMap;
   readonly #rules: Rules;
   #serial = 0;
 
-  constructor(ledger: Ledger, taints: Taints, rules: Rules) {
-    this.#ledger = ledger;
-    this.#taints = taints;
+  constructor(log: DifferenceLog, rootMap: RootMap, rules: Rules) {
+    this.#log = log;
+    this.#rootMap = rootMap;
     this.#rules = rules;
   }
 
-  /** Finds a difference's origin and records it. */
-  rule(subject: Case): Origin {
-    return this.record(subject.finding, this.#originOf(subject), subject.leaf);
+  /** Finds a difference's roots and records it. */
+  rule(subject: Case): Roots {
+    return this.record(subject.finding, this.#rootsOf(subject), subject.leaf);
   }
 
-  /** Records a difference whose origin is known. Returns the origin to pass on. */
-  record(finding: Finding, given: Origin, leaf?: Leaf): Origin {
+  /** Records a difference whose roots are known. Returns the roots to pass on. */
+  record(finding: Finding, given: Roots, leaf?: Leaf): Roots {
     const { noise, ignored, learned, learning } = this.#rules;
-    let origin = given.length > 0 ? given : this.root(finding, RootKind.Outside);
-    const isOwn = origin[0].finding === finding;
-    const word = isNoise(origin) ? undefined : ignored.covers(finding);
-    const asked = word === undefined ? NO_ORIGIN : this.#noise(finding, `--ignore ${word}`);
-    if (asked.length > 0 && (isOwn || origin[0].kind >= RootKind.Setting)) origin = asked;
+    let roots = given.length > 0 ? given : this.root(finding, RootKind.Outside);
+    const isOwn = roots[0].finding === finding;
+    const word = isNoise(roots) ? undefined : ignored.covers(finding);
+    const asked = word === undefined ? NO_ROOTS : this.#noise(finding, `--ignore ${word}`);
+    if (asked.length > 0 && (isOwn || roots[0].kind >= RootKind.Setting)) roots = asked;
     else if (isOwn && !finding.place.edited && learned?.has(baselineKey(finding))) {
-      origin = this.#noise(finding, 'differs in the baseline too');
+      roots = this.#noise(finding, 'differs in the baseline too');
     }
-    if (isReal(origin)) learning?.add(baselineKey(finding));
-    this.#ledger.add(finding, asked.length > 0 ? asked : origin);
+    if (isReal(roots)) learning?.add(baselineKey(finding));
+    this.#log.add(finding, asked.length > 0 ? asked : roots);
     if (leaf) {
-      this.#taints.setLeaf(leaf, origin);
-      if (isNoise(origin)) noise?.learn(leaf, origin[0].reason ?? '');
+      this.#rootMap.setLeaf(leaf, roots);
+      if (isNoise(roots)) noise?.learn(leaf, roots[0].reason ?? '');
     }
-    return origin;
+    return roots;
   }
 
-  root(finding: Finding, kind: number): Origin {
+  root(finding: Finding, kind: number): Roots {
     return [{ kind, finding, serial: this.#serial++ }];
   }
 
-  #noise(finding: Finding, reason: string): Origin {
+  #noise(finding: Finding, reason: string): Roots {
     return [{ kind: RootKind.Noise, finding, reason, serial: this.#serial++ }];
   }
 
-  /** An origin for what is no difference in behaviour, unless nothing is to be set aside. */
-  harmless(finding: Finding, reason: string): Origin {
+  /** Roots for a difference that changes no behaviour: it is noise, unless the comparison is strict. */
+  harmless(finding: Finding, reason: string): Roots {
     return this.#rules.noise ? this.#noise(finding, reason) : this.root(finding, RootKind.Suspect);
   }
 
@@ -116,15 +109,15 @@ export class Judge {
     return this.#rules.noise?.reasonFor(leaf) !== undefined;
   }
 
-  /** An origin for values that are noise whatever made them. */
-  noiseByLook(finding: Finding, leaf: Leaf): Origin | undefined {
+  /** Roots for values that look like noise, such as two timestamps, whatever made them. */
+  noiseByLook(finding: Finding, leaf: Leaf): Roots | undefined {
     const reason = this.#rules.noise?.reasonFor(leaf);
     if (reason === undefined) return undefined;
-    const known = this.#taints.ofValues(leaf);
+    const known = this.#rootMap.ofValues(leaf);
     return isNoise(known) ? known : this.#noise(finding, reason);
   }
 
-  #originOf(subject: Case): Origin {
+  #rootsOf(subject: Case): Roots {
     const { finding, leaf, edited } = subject;
     const look = leaf && this.noiseByLook(finding, leaf);
     if (look && !edited) return look;
@@ -135,17 +128,17 @@ export class Judge {
     const key = leaf && pairKey(leaf);
     if (leaf && key !== undefined && (isDistinct(leaf.good) || isDistinct(leaf.bad))) {
       const copied = inputs.filter((input) => input.leaf && pairKey(input.leaf) === key);
-      const origin = copied.length > 0 ? originsOf(copied) : NO_ORIGIN;
-      if (origin.length > 0) return origin;
+      const roots = copied.length > 0 ? rootsOfAll(copied) : NO_ROOTS;
+      if (roots.length > 0) return roots;
     } else if (key !== undefined) {
       // Of all that lies inside the objects read, the same pair of values is the one that was used.
       const copied = inputs.filter((input) => input.leaf && pairKey(input.leaf) === key);
       if (copied.length > 0) inputs = [...copied, ...inputs.filter(({ isDeep }) => !isDeep)];
     }
 
-    const inherited = originsOf(inputs);
+    const inherited = rootsOfAll(inputs);
     const decides = (input: Input) => !leaf || input.selects;
-    const isOfKind = (kind: number) => (input: Input) => input.origin[0]?.kind === kind;
+    const isOfKind = (kind: number) => (input: Input) => input.roots[0]?.kind === kind;
     const setting = inputs.find((input) => decides(input) && isOfKind(RootKind.Setting)(input));
     const switched = setting !== undefined;
     finding.switchAt = setting?.at ?? evidence.settingAt;
@@ -166,7 +159,7 @@ export class Judge {
       const isText = leaf !== undefined && knownText(leaf.bad) !== undefined;
       if (isText) return this.#noiseMade(leaf, evidence, inputs) ? noise : own(RootKind.Code);
       const isDirect =
-        evidence.noise || inputs.some((input) => isNoise(input.origin) && !input.isDeep);
+        evidence.noise || inputs.some((input) => isNoise(input.roots) && !input.isDeep);
       if (!isDirect || (leaf && this.#rules.noise?.areOtherTimes(leaf))) return own(RootKind.Code);
       if (edited || switched) return own(RootKind.Suspect);
       this.excused = this.root(finding, RootKind.Suspect);
@@ -183,41 +176,42 @@ export class Judge {
     return this.#unexplained(subject, evidence);
   }
 
-  #noiseIn({ finding }: Case, evidence: Evidence, inputs: Input[]): Origin {
-    if (!this.#rules.noise) return NO_ORIGIN;
-    const passedOn = inputs.find(({ origin }) => isNoise(origin))?.origin;
+  #noiseIn({ finding }: Case, evidence: Evidence, inputs: Input[]): Roots {
+    if (!this.#rules.noise) return NO_ROOTS;
+    const passedOn = inputs.find(({ roots }) => isNoise(roots))?.roots;
     if (evidence.noise) return this.#noise(finding, evidence.noise);
     if (passedOn) return passedOn;
     // An input may be noise that no traced statement wrote, such as a field of a library's object.
-    for (const { leaf, origin } of inputs) {
-      const reason = leaf && origin.length === 0 ? this.#rules.noise.reasonFor(leaf) : undefined;
+    for (const { leaf, roots } of inputs) {
+      const reason = leaf && roots.length === 0 ? this.#rules.noise.reasonFor(leaf) : undefined;
       if (reason) return this.#noise(finding, reason);
     }
-    return NO_ORIGIN;
+    return NO_ROOTS;
   }
 
   #noiseMade(leaf: Leaf, evidence: Evidence, inputs: Input[]): boolean {
-    const noisy = inputs.filter(({ origin }) => isNoise(origin));
+    const noisy = inputs.filter(({ roots }) => isNoise(roots));
     const leaves = noisy.flatMap((input) => input.leaf ?? []);
     const anyNumber = evidence.noise !== undefined || noisy.some(({ isDeep }) => !isDeep);
     return this.#rules.noise?.explainsText(leaf, leaves, anyNumber) ?? false;
   }
 
-  /** With nothing else to blame, an edited statement that ran. */
-  suspect(): Origin {
-    const edit = this.#ledger.lastReal.length === 0 ? this.lastEdited() : undefined;
-    return edit ? this.record(edit, this.root(edit, RootKind.Suspect)) : NO_ORIGIN;
+  /** If no real difference has been found yet, records the last edited statement that ran as a root. */
+  suspect(): Roots {
+    const edit = this.#log.lastReal.length === 0 ? this.lastEdited() : undefined;
+    return edit ? this.record(edit, this.root(edit, RootKind.Suspect)) : NO_ROOTS;
   }
 
   /** The same code gave another result, and no input is known to be the reason. */
-  #unexplained({ finding, leaf }: Case, evidence: Evidence): Origin {
-    const seen = leaf ? this.#taints.ofValues(leaf) : NO_ORIGIN;
+  #unexplained({ finding, leaf }: Case, evidence: Evidence): Roots {
+    const seen = leaf ? this.#rootMap.ofValues(leaf) : NO_ROOTS;
     if (seen.length > 0) return seen;
     if (evidence.noise) return this.root(finding, RootKind.Outside);
-    const { recent } = this.#ledger;
+    const { recent } = this.#log;
     const earlier = merge(recent, this.suspect());
-    const isNews = evidence.isOpen && evidence.inputs.length === 0;
-    if (earlier.length > 0 && (!isNews || earlier[0].kind === RootKind.Order)) return earlier;
+    const isFromOutside = evidence.isOpen && evidence.inputs.length === 0;
+    if (earlier.length > 0 && (!isFromOutside || earlier[0].kind === RootKind.Order))
+      return earlier;
     return merge(earlier, this.root(finding, RootKind.Outside));
   }
 }

@@ -176,12 +176,12 @@ export class NoiseFilter {
 
   /** Two texts with their noise marked as such, so that what else differs can be shown. */
   withoutNoise(texts: Both<string>): Both<string> {
-    const { words, isAllNoise } = this.#sift(texts, () => undefined);
+    const { words, isAllNoise } = this.#maskBoth(texts, () => undefined);
     return isAllNoise ? texts : both((side) => words[side].join('').replaceAll(MASK, '<noise>'));
   }
 
   /** Masks the noise in two texts, up to the first difference that is something else. */
-  #sift(texts: Both<string>, otherwise: Explainer, isCut = false) {
+  #maskBoth(texts: Both<string>, otherwise: Explainer, isCut = false) {
     let reason: string | undefined;
     const note = (why: string) => {
       reason ??= why;
@@ -207,7 +207,7 @@ export class NoiseFilter {
     const texts = textsOf(leaf);
     if (!texts) return undefined;
     const isCut = SIDES.some((side) => typeof leaf[side] === 'object' && !isObject(leaf[side]));
-    const { reason, isAllNoise } = this.#sift(texts, otherwise, isCut);
+    const { reason, isAllNoise } = this.#maskBoth(texts, otherwise, isCut);
     return isAllNoise ? reason : undefined;
   }
 }

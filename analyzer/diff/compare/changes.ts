@@ -8,7 +8,7 @@ import { Matching } from '../sequence.js';
 import type { Places } from '../source/places.js';
 import type { Both, Side } from '../types.js';
 import type { ObjectPairs } from './object-pairs.js';
-import type { Stretch } from './run-reader.js';
+import type { Segment } from './segment-reader.js';
 import { entryKey, type Held, type Leaf, topLeaf, type ValueComparer, WHOLE } from './values.js';
 
 /** Changes that do not agree. A run that made no such change has none. */
@@ -19,11 +19,11 @@ export interface Mismatch extends Both<Change | undefined> {
   isRecheck?: boolean;
 }
 
-/** An object as a run has it at the end of the stretch, if that is at hand. */
+/** An object as a run has it at the end of the segment, if that is at hand. */
 export type ViewOf = (side: Side, id: number) => ObjectView | undefined;
 
-const WRITTEN = { adopt: true, budget: 200 };
-const CHANGED = { adopt: true, reopen: 'top', budget: 1_000_000 } as const;
+const WRITTEN = { pairNew: true, budget: 200 };
+const CHANGED = { pairNew: true, reopen: 'top', budget: 1_000_000 } as const;
 /** Written when a scope is entered, so they come and go with edits that change nothing. */
 const DECLARED = new Set(['function', 'class', 'import']);
 
@@ -47,7 +47,7 @@ export class ChangeComparer {
   }
 
   /** The usual case, settled without reading the heap: event by event, they are the same. */
-  agree(good: Stretch, bad: Stretch): boolean {
+  agree(good: Segment, bad: Segment): boolean {
     const count = good.changes.length;
     if (count !== bad.changes.length) return false;
     this.#goodNewest = good.newestBefore;
@@ -81,7 +81,7 @@ export class ChangeComparer {
     return g.length === b.length && g.every((operand, index) => this.#same(operand, b[index]));
   }
 
-  /** New objects are taken for each other, since their own events are in the same stretch. */
+  /** New objects are taken for each other, since their own events are in the same segment. */
   #same(good: Held, bad: Held): boolean {
     if (this.#values.agree(good, bad)) return true;
     if (!isObject(good) || !isObject(bad)) return false;
@@ -93,9 +93,9 @@ export class ChangeComparer {
   }
 
   /** Lazy, since the objects of one mismatch must be settled before the next is looked for. */
-  *mismatches(stretches: Both<Stretch>, viewOf: ViewOf): Generator<Mismatch> {
-    const all = both((side) => stretches[side].changes);
-    yield* this.#objects(stretches, viewOf);
+  *mismatches(segments: Both<Segment>, viewOf: ViewOf): Generator<Mismatch> {
+    const all = both((side) => segments[side].changes);
+    yield* this.#objects(segments, viewOf);
     yield* this.#variables(both((side) => all[side].filter(isVariable)));
     yield* this.#properties(both((side) => all[side].filter(isProperty)));
   }
@@ -144,11 +144,11 @@ export class ChangeComparer {
   }
 
   /** Changes that built-ins and untraced code made to objects that were there before. */
-  *#objects(stretches: Both<Stretch>, viewOf: ViewOf): Generator<Mismatch> {
+  *#objects(segments: Both<Segment>, viewOf: ViewOf): Generator<Mismatch> {
     const events = both((side) => {
       const byObject = new Map<number, ObjectChange[]>();
-      for (const change of stretches[side].changes) {
-        if (change.type !== 'object' || change.object.id > stretches[side].newestBefore) continue;
+      for (const change of segments[side].changes) {
+        if (change.type !== 'object' || change.object.id > segments[side].newestBefore) continue;
         if (change.op !== Op.Stale) ensure(byObject, change.object.id, () => []).push(change);
       }
       return [...byObject.values()];

@@ -5,12 +5,12 @@ import { contains } from '../../syntax/nodes.js';
 import { statementAround } from '../../syntax/outline.js';
 import { type Piece, pieceAt } from '../../syntax/statement-facts.js';
 import { both, ensure, SIDES } from '../both.js';
-import { type Evidence, noEvidence } from '../cause/evidence.js';
-import type { Inquiry } from '../cause/inquiry.js';
-import { type Finding, merge, NO_ORIGIN } from '../cause/origin.js';
+import { type Evidence, noEvidence } from '../cause/input-collector.js';
+import type { DiffContext } from '../context.js';
+import { type Finding, merge, NO_ROOTS } from '../cause/roots.js';
 import type { Both } from '../types.js';
 import { ChangeComparer, type Mismatch, type ViewOf } from './changes.js';
-import type { Stretch } from './run-reader.js';
+import type { Segment } from './segment-reader.js';
 import { keysOf, topLeaf } from './values.js';
 
 function scalarsDiffer(good: Change | undefined, bad: Change): boolean {
@@ -19,39 +19,39 @@ function scalarsDiffer(good: Change | undefined, bad: Change): boolean {
 }
 
 export class Effects {
-  readonly #inquiry: Inquiry;
+  readonly #context: DiffContext;
   readonly #changes: ChangeComparer;
-  readonly #viewOf: (stretches: Both<Stretch>) => ViewOf;
+  readonly #viewOf: (segments: Both<Segment>) => ViewOf;
 
-  constructor(inquiry: Inquiry, viewOf: (stretches: Both<Stretch>) => ViewOf) {
-    this.#inquiry = inquiry;
-    this.#changes = new ChangeComparer(inquiry.pairs, inquiry.values, inquiry.places);
+  constructor(context: DiffContext, viewOf: (segments: Both<Segment>) => ViewOf) {
+    this.#context = context;
+    this.#changes = new ChangeComparer(context.pairs, context.values, context.places);
     this.#viewOf = viewOf;
   }
 
-  compareChanges(good: Stretch, bad: Stretch): void {
+  compareChanges(good: Segment, bad: Segment): void {
     if (this.#changes.agree(good, bad)) return;
-    const inquiry = this.#inquiry;
+    const context = this.#context;
     const site = bad.changes.at(-1)?.site;
-    const settled = site && inquiry.repeats.settled(inquiry.places.of('bad', site));
+    const settled = site && context.repeats.settled(context.places.of('bad', site));
     if (settled) {
       const differs = bad.changes.some((change, at) => scalarsDiffer(good.changes[at], change));
-      if (differs) inquiry.ledger.repeat(settled.finding, settled.origin);
+      if (differs) context.log.repeat(settled.finding, settled.roots);
       return;
     }
-    const stretches = { good, bad };
-    const gathered = new Map<Piece, Evidence>();
+    const segments = { good, bad };
+    const collected = new Map<Piece, Evidence>();
     const evidence = (piece: Piece) =>
-      ensure(gathered, piece, () => this.#evidence(piece, stretches));
-    for (const mismatch of this.#changes.mismatches(stretches, this.#viewOf(stretches))) {
-      this.#explain(mismatch, stretches, evidence);
+      ensure(collected, piece, () => this.#evidence(piece, segments));
+    for (const mismatch of this.#changes.mismatches(segments, this.#viewOf(segments))) {
+      this.#explain(mismatch, segments, evidence);
     }
   }
 
-  #evidence(piece: Piece, { good, bad }: Both<Stretch>): Evidence {
+  #evidence(piece: Piece, { good, bad }: Both<Segment>): Evidence {
     const level = bad.leaves ? 1 : 0;
     if (bad.step < 0) return noEvidence();
-    return this.#inquiry.evidence(
+    return this.#context.evidence(
       piece,
       { good: good.step, bad: bad.step, level },
       bad.depth - level,
@@ -60,30 +60,30 @@ export class Effects {
 
   #explain(
     mismatch: Mismatch,
-    stretches: Both<Stretch>,
+    segments: Both<Segment>,
     evidence: (piece: Piece) => Evidence,
   ): void {
-    const inquiry = this.#inquiry;
+    const context = this.#context;
     const side = mismatch.bad ? 'bad' : 'good';
     const change = mismatch[side];
     if (!change?.site) return;
     const isLone = !mismatch.good || !mismatch.bad;
-    if (isLone && SIDES.some((each) => stretches[each].detour)) {
+    if (isLone && SIDES.some((each) => segments[each].unpaired)) {
       // The other run may have made the same change after a statement of its own.
-      const results = inquiry.results[stretches.bad.depth - (stretches.bad.leaves ? 1 : 0)] ?? [];
-      const origin = results.map((result) => result.origin).reduce(merge, NO_ORIGIN);
-      inquiry.taints.addChange(side, change, origin);
+      const results = context.results[segments.bad.depth - (segments.bad.leaves ? 1 : 0)] ?? [];
+      const roots = results.map((result) => result.roots).reduce(merge, NO_ROOTS);
+      context.rootMap.addChange(side, change, roots);
       return;
     }
-    const place = inquiry.places.of(side, change.site);
-    const steps = both((each) => this.#stepOf(mismatch[each], stretches[each]));
+    const place = context.places.of(side, change.site);
+    const steps = both((each) => this.#stepOf(mismatch[each], segments[each]));
     const wholes = both((each) => {
       const site = mismatch[each]?.site ?? place[each];
       return site && pieceAt(site);
     });
     const [whole] = [wholes.bad, wholes.good].filter((piece) => piece !== undefined);
     for (const leaf of mismatch.leaves) {
-      if (mismatch.isRecheck && inquiry.taints.ofLeaf(leaf).length > 0) continue;
+      if (mismatch.isRecheck && context.rootMap.ofLeaf(leaf).length > 0) continue;
       const keys = keysOf(leaf).slice(change.type === 'property' ? 1 : 0);
       const pieces = both((each) =>
         change.type === 'object' ? wholes[each] : wholes[each]?.member(keys),
@@ -91,26 +91,26 @@ export class Effects {
       const label = this.#labelOf(change, whole, () => evidence(whole));
       const detail = { type: 'values', label, leaf } as const;
       const finding: Finding = { kind: 'value', place, steps, at: steps, detail };
-      const edited = inquiry.isEdited(place, pieces);
-      const origin = inquiry.rule({
+      const edited = context.isEdited(place, pieces);
+      const roots = context.rule({
         finding,
         leaf,
         edited,
         evidence: () => evidence(pieces.bad ?? whole),
       });
-      if (isLone) inquiry.taints.addChange(side, change, origin);
+      if (isLone) context.rootMap.addChange(side, change, roots);
       else if (change.type === 'variable' && !leaf.parent)
-        inquiry.taints.setVariable(change, origin);
+        context.rootMap.setVariable(change, roots);
     }
   }
 
   /** A `for` loop's update runs after the body's last step, and is shown at the next test. */
-  #stepOf(change: Change | undefined, stretch: Stretch): number {
-    if (!change?.site) return Math.max(stretch.runningStep, 0);
+  #stepOf(change: Change | undefined, segment: Segment): number {
+    if (!change?.site) return Math.max(segment.runningStep, 0);
     const { site } = change;
     const { loop } = site;
     const isInHead = loop?.kind === 'for' && statementAround(site) === loop.site;
-    return isInHead && !contains(loop.next, site) ? stretch.end : change.step;
+    return isInHead && !contains(loop.next, site) ? segment.end : change.step;
   }
 
   #labelOf(change: Change, piece: Piece, evidence: () => Evidence): string {
@@ -119,22 +119,22 @@ export class Effects {
     return written ?? evidence().names.get(change.object.id) ?? `(${change.object.className})`;
   }
 
-  compareOutputs(good: Stretch, bad: Stretch): void {
-    const inquiry = this.#inquiry;
-    const stretches = { good, bad };
+  compareOutputs(good: Segment, bad: Segment): void {
+    const context = this.#context;
+    const segments = { good, bad };
     for (const stream of ['stdout', 'stderr'] as const) {
       const written = (outputs: readonly Output[]) =>
         outputs.filter((each) => each.stream === stream);
       const texts = both((side) =>
-        written(stretches[side].outputs)
+        written(segments[side].outputs)
           .map(({ text }) => text)
           .join(''),
       );
       if (texts.good === texts.bad || bad.runningStep < 0) continue;
-      const place = inquiry.place('bad', bad.runningCode);
-      const steps = both((side) => stretches[side].runningStep);
-      const piece = pieceAt(inquiry.site('bad', bad.runningCode));
-      inquiry.rule({
+      const place = context.place('bad', bad.runningCode);
+      const steps = both((side) => segments[side].runningStep);
+      const piece = pieceAt(context.site('bad', bad.runningCode));
+      context.rule({
         finding: {
           kind: 'output',
           place,
@@ -144,7 +144,7 @@ export class Effects {
         },
         leaf: topLeaf(texts.good, texts.bad),
         edited: place.edited,
-        evidence: () => this.#evidence(piece, stretches),
+        evidence: () => this.#evidence(piece, segments),
       });
     }
   }

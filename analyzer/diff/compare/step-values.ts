@@ -6,16 +6,16 @@ import type { StepKind } from '../../replay/types.js';
 import { calleeName, type Piece, pieceAt, switchedDefault } from '../../syntax/statement-facts.js';
 import { isObject } from '../../values/datum.js';
 import { both, ensure } from '../both.js';
-import { type Evidence, noEvidence } from '../cause/evidence.js';
-import type { Inquiry } from '../cause/inquiry.js';
+import { type Evidence, noEvidence } from '../cause/input-collector.js';
+import type { DiffContext } from '../context.js';
 import { noiseOfCall } from '../cause/noise.js';
-import { type Finding, merge, NO_ORIGIN, type Origin, RootKind } from '../cause/origin.js';
+import { type Finding, merge, NO_ROOTS, type Roots, RootKind } from '../cause/roots.js';
 import type { Place } from '../source/places.js';
 import type { Both } from '../types.js';
-import type { Stretch } from './run-reader.js';
+import type { Segment } from './segment-reader.js';
 import { keysOf, type Leaf, topLeaf } from './values.js';
 
-const PASSED = { adopt: true, budget: 200 };
+const PASSED = { pairNew: true, budget: 200 };
 
 function labelOf(kind: StepKind, { text }: Site): string {
   if (kind !== 'suspend' && kind !== 'resume') return kind === 'return' ? '$return' : '$error';
@@ -24,45 +24,45 @@ function labelOf(kind: StepKind, { text }: Site): string {
 }
 
 export class StepValues {
-  readonly #inquiry: Inquiry;
+  readonly #context: DiffContext;
   readonly #selected: Set<number>;
   readonly #schedulerNoise = new Map<TracedFunction, string>();
 
-  constructor(inquiry: Inquiry) {
-    this.#inquiry = inquiry;
-    this.#selected = new Set(inquiry.alignment.tapes.bad.selected);
+  constructor(context: DiffContext) {
+    this.#context = context;
+    this.#selected = new Set(context.alignment.trees.bad.selected);
   }
 
-  compare(good: Stretch, bad: Stretch): void {
-    const { values, repeats, ledger } = this.#inquiry;
+  compare(good: Segment, bad: Segment): void {
+    const { values, repeats, log } = this.#context;
     let agree = good.values.length === bad.values.length;
     for (let at = 0; agree && at < bad.values.length; at++) {
       agree = values.agree(good.values[at], bad.values[at]);
     }
-    if (agree && !(bad.kind === 'call' && this.#inquiry.place('bad', bad.code).edited)) return;
+    if (agree && !(bad.kind === 'call' && this.#context.place('bad', bad.code).edited)) return;
     const code = bad.sourceStep < 0 ? bad.code : bad.sourceCode;
-    const settled = repeats.settled(this.#inquiry.place('bad', code));
+    const settled = repeats.settled(this.#context.place('bad', code));
     if (!settled) {
       if (bad.kind === 'call') this.#compareArguments({ good, bad });
       else this.#compareValue({ good, bad });
     } else if (bad.values.some((b, at) => !isObject(b) && !values.agree(good.values[at], b))) {
-      ledger.repeat(settled.finding, settled.origin);
-      if (bad.leaves) this.#inquiry.addResult(bad.depth - 1, settled.origin);
+      log.repeat(settled.finding, settled.roots);
+      if (bad.leaves) this.#context.addResult(bad.depth - 1, settled.roots);
     }
   }
 
-  #compareValue(stretches: Both<Stretch>): void {
-    const inquiry = this.#inquiry;
-    const { good, bad } = stretches;
-    const leaves = inquiry.values.differences(topLeaf(good.values[0], bad.values[0]), PASSED);
-    const place = inquiry.place('bad', bad.code);
+  #compareValue(segments: Both<Segment>): void {
+    const context = this.#context;
+    const { good, bad } = segments;
+    const leaves = context.values.differences(topLeaf(good.values[0], bad.values[0]), PASSED);
+    const place = context.place('bad', bad.code);
     const at = { good: good.step, bad: bad.step };
-    const isOneStatement = inquiry.place('good', good.code) === place;
+    const isOneStatement = context.place('good', good.code) === place;
     const isOwnStep = bad.kind === 'resume' || bad.kind === 'catch';
-    const steps = isOwnStep ? at : both((side) => stretches[side].sourceStep);
-    const label = labelOf(bad.kind, inquiry.site('bad', bad.code));
+    const steps = isOwnStep ? at : both((side) => segments[side].sourceStep);
+    const label = labelOf(bad.kind, context.site('bad', bad.code));
     const kind = label === '$error' ? 'exception' : 'value';
-    const evidence = this.#gatherer(at, 0, bad.depth);
+    const evidence = this.#collector(at, 0, bad.depth);
     for (const leaf of leaves) {
       const finding: Finding = {
         kind,
@@ -71,52 +71,48 @@ export class StepValues {
         at: steps,
         detail: { type: 'values', label, leaf },
       };
-      let origin: Origin;
+      let roots: Roots;
       // What an await or a catch receives was made elsewhere, perhaps by traced code.
-      const sent = isOwnStep ? inquiry.taints.ofValues(leaf) : NO_ORIGIN;
+      const sent = isOwnStep ? context.rootMap.ofValues(leaf) : NO_ROOTS;
       if (sent.length > 0) {
-        origin = inquiry.judge.record(finding, sent, leaf);
-        inquiry.repeats.note(finding, origin, false);
+        roots = context.judge.record(finding, sent, leaf);
+        context.repeats.note(finding, roots, false);
       } else if (isOneStatement) {
         const pieces = both((side) =>
-          pieceAt(inquiry.site(side, stretches[side].code)).member(keysOf(leaf)),
+          pieceAt(context.site(side, segments[side].code)).member(keysOf(leaf)),
         );
-        const edited = inquiry.isEdited(place, pieces);
-        origin = inquiry.rule({ finding, leaf, edited, evidence: () => evidence(pieces.bad) });
+        const edited = context.isEdited(place, pieces);
+        roots = context.rule({ finding, leaf, edited, evidence: () => evidence(pieces.bad) });
       } else {
-        // The frames ended at different statements, which their parting has explained.
-        const results = (inquiry.results[bad.depth] ?? []).map((result) => result.origin);
-        const known = results.reduce(merge, NO_ORIGIN);
-        origin = inquiry.judge.record(
-          finding,
-          known.length > 0 ? known : inquiry.ledger.recent,
-          leaf,
-        );
-        inquiry.repeats.note(finding, origin, false);
+        // The frames ended at different statements, which their divergence has explained.
+        const results = (context.results[bad.depth] ?? []).map((result) => result.roots);
+        const known = results.reduce(merge, NO_ROOTS);
+        roots = context.judge.record(finding, known.length > 0 ? known : context.log.recent, leaf);
+        context.repeats.note(finding, roots, false);
       }
-      inquiry.addResult(bad.leaves ? bad.depth - 1 : bad.depth, origin, leaf);
+      context.addResult(bad.leaves ? bad.depth - 1 : bad.depth, roots, leaf);
     }
   }
 
-  #gatherer(at: Both<number>, level: number, depth: number): (piece: Piece) => Evidence {
-    const gathered = new Map<Piece, Evidence>();
+  #collector(at: Both<number>, level: number, depth: number): (piece: Piece) => Evidence {
+    const collected = new Map<Piece, Evidence>();
     return (piece) =>
-      ensure(gathered, piece, () => this.#inquiry.evidence(piece, { ...at, level }, depth));
+      ensure(collected, piece, () => this.#context.evidence(piece, { ...at, level }, depth));
   }
 
-  #compareArguments(stretches: Both<Stretch>): void {
-    const inquiry = this.#inquiry;
-    const { good, bad } = stretches;
-    const fns = both((side) => inquiry.site(side, stretches[side].code).fn);
+  #compareArguments(segments: Both<Segment>): void {
+    const context = this.#context;
+    const { good, bad } = segments;
+    const fns = both((side) => context.site(side, segments[side].code).fn);
     const names = both((side) => [...fns[side].parameters.map(({ name }) => name), 'this']);
-    const head = inquiry.place('bad', bad.code);
+    const head = context.place('bad', bad.code);
     const at = { good: good.step, bad: bad.step };
     const isSelected = this.#selected.has(bad.step);
     const hasCaller = bad.depth > 1 && good.depth > 1 && !isSelected;
-    const caller = hasCaller ? inquiry.place('bad', bad.sourceCode) : undefined;
+    const caller = hasCaller ? context.place('bad', bad.sourceCode) : undefined;
     const place: Place = caller && (caller.edited || !head.edited) ? caller : head;
-    const steps = place === head ? at : both((side) => stretches[side].sourceStep);
-    const evidence = this.#gatherer(at, 1, bad.depth - 1);
+    const steps = place === head ? at : both((side) => segments[side].sourceStep);
+    const evidence = this.#collector(at, 1, bad.depth - 1);
 
     for (const [index, name] of names.bad.entries()) {
       let partner = names.good.indexOf(name);
@@ -125,22 +121,22 @@ export class StepValues {
         partner = index;
       if (partner < 0) continue;
       const top = topLeaf(good.values[partner], bad.values[index]);
-      for (const leaf of inquiry.values.differences(top, PASSED)) {
+      for (const leaf of context.values.differences(top, PASSED)) {
         const detail = { type: 'values', label: name, callee: fns.bad.name, leaf } as const;
         const finding: Finding = { kind: 'value', place, steps, at: steps, detail };
         const fallback = switchedDefault(fns.bad, name);
-        let origin: Origin;
-        if (isSelected) origin = this.#input(finding, leaf);
+        let roots: Roots;
+        if (isSelected) roots = this.#input(finding, leaf);
         else if (fallback) {
           const own = { ...finding, place: head, steps: at, at };
-          origin = inquiry.rule({
+          roots = context.rule({
             finding: own,
             leaf,
             edited: head.edited,
-            evidence: () => inquiry.evidence(fallback, { ...at, level: 0 }, bad.depth),
+            evidence: () => context.evidence(fallback, { ...at, level: 0 }, bad.depth),
           });
         } else if (!caller) {
-          origin = inquiry.rule({
+          roots = context.rule({
             finding,
             leaf,
             edited: head.edited,
@@ -149,29 +145,29 @@ export class StepValues {
         } else {
           const indexes = name === 'this' ? { good: -1, bad: -1 } : { good: partner, bad: index };
           const pieces = both((side) =>
-            pieceAt(inquiry.site(side, stretches[side].sourceCode))
+            pieceAt(context.site(side, segments[side].sourceCode))
               .argument(fns[side], indexes[side])
               .member(keysOf(leaf)),
           );
-          const edited = place === head || inquiry.isEdited(place, pieces);
-          origin = inquiry.rule({ finding, leaf, edited, evidence: () => evidence(pieces.bad) });
+          const edited = place === head || context.isEdited(place, pieces);
+          roots = context.rule({ finding, leaf, edited, evidence: () => evidence(pieces.bad) });
         }
         const variable = fns.bad.parameters[index] ?? fns.bad.scope.variables[0];
-        if (!leaf.parent && variable) inquiry.taintParameter(variable, bad.step, origin);
+        if (!leaf.parent && variable) context.setParameterRoots(variable, bad.step, roots);
       }
     }
   }
 
-  #input(finding: Finding, leaf: Leaf): Origin {
-    const { judge } = this.#inquiry;
+  #input(finding: Finding, leaf: Leaf): Roots {
+    const { judge } = this.#context;
     const look = judge.noiseByLook(finding, leaf);
     return judge.record(finding, look ?? judge.root(finding, RootKind.Input), leaf);
   }
 
   /** A callback's arguments come from untraced code, such as `randomBytes` or `mkdtemp`. */
-  #ofTask({ step, code }: Stretch): Evidence {
-    const store = this.#inquiry.stores.bad;
-    const noise = ensure(this.#schedulerNoise, this.#inquiry.site('bad', code).fn, () => {
+  #ofTask({ step, code }: Segment): Evidence {
+    const store = this.#context.stores.bad;
+    const noise = ensure(this.#schedulerNoise, this.#context.site('bad', code).fn, () => {
       const scheduled = store.cursor(step).frame().scheduled?.step;
       const calls =
         scheduled === undefined ? [] : pieceAt(store.cursor(scheduled).site).facts.calls;

@@ -17,9 +17,10 @@ import type { Places } from '../source/places.js';
 import type { Both } from '../types.js';
 import type { ObjectPairs } from './object-pairs.js';
 
+/** What a variable or property holds, if it exists. */
 export type Held = Datum | Absent;
 
-/** A pair of values at one place inside two values. */
+/** The two values found by one path of keys, one in each run. `parent` leads back to the top. */
 export interface Leaf extends Both<Held> {
   /** Undefined at the top. */
   parent: Leaf | undefined;
@@ -68,12 +69,12 @@ export function knownText(value: Held): string | undefined {
 const HANDLE =
   /^(Timeout|Immediate|Server|(TLS)?Socket|IncomingMessage|ServerResponse|ClientRequest|Agent|ChildProcess|FileHandle|(Read|Write)Stream|(Readable|Writable)State|Worker|MessagePort|Stats|process|Module|(Test|Suite)Context|Performance\w*)$/;
 
-export interface Depth {
+export interface CompareDepth {
   /** Look inside objects that are paired: at the top only, or everywhere. */
   reopen?: 'top' | 'all';
   /** Pair the objects that are met for the first time. */
-  adopt?: boolean;
-  /** The most values to look at, apart from those in objects that are being adopted. */
+  pairNew?: boolean;
+  /** The most values to look at, apart from those in objects that are being paired. */
   budget: number;
 }
 
@@ -123,7 +124,7 @@ export class ValueComparer {
   }
 
   /** The places at which they differ, the shallowest first. */
-  differences(top: Leaf, depth: Depth): Leaf[] {
+  differences(top: Leaf, depth: CompareDepth): Leaf[] {
     const leaves: Leaf[] = [];
     const queue = [top];
     const opened = new Set<number>();
@@ -141,15 +142,15 @@ export class ValueComparer {
         leaves.push(leaf);
         continue;
       }
-      const adopts = depth.adopt === true && this.#pairs.areFree(good.id, bad.id);
-      if (adopts) this.#pairs.pair(good.id, bad.id);
+      const isNewPair = depth.pairNew === true && this.#pairs.areFree(good.id, bad.id);
+      if (isNewPair) this.#pairs.pair(good.id, bad.id);
       else if (budget <= 0) continue;
       opened.add(bad.id);
-      const visited = this.#open(leaf, good, bad, adopts ? Infinity : budget, (child) => {
+      const visited = this.#open(leaf, good, bad, isNewPair ? Infinity : budget, (child) => {
         if (child.key === WHOLE) leaves.push(child);
         else if (isObject(child.good) || !this.agree(child.good, child.bad)) queue.push(child);
       });
-      if (!adopts) budget -= 1 + visited;
+      if (!isNewPair) budget -= 1 + visited;
     }
     return leaves;
   }

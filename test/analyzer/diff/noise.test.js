@@ -1,6 +1,6 @@
 import assert from 'node:assert/strict';
 import { test } from 'node:test';
-import { diffTraces } from '../../../dist/analyzer/diff/diff-traces.js';
+import { diffTraces } from '../../../dist/analyzer/diff/compare-traces.js';
 import { GOOD_RUNS } from '../../fixtures/diff/good-runs.js';
 import { assertCause, comparePrograms, edited, summaries } from '../../helpers/diff.js';
 import { openSource } from '../../helpers/stores.js';

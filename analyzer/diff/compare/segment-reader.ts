@@ -1,26 +1,26 @@
-// Reads a run one stretch at a time: a step that both runs take, and all that follows it up to the
-// next such step. Two stretches that start at partner steps hold what is to be compared.
+// Reads a run one segment at a time: a step that both runs take, and all that follows it up to the
+// next such step. Two segments that start at partner steps hold what is to be compared.
 
 import { Op } from '../../../recorder/format/events.js';
 import type { Change, Cursor, Moment, Output, StepKind, TraceStore } from '../../replay/types.js';
 import { ABSENT, type Datum } from '../../values/datum.js';
-import type { Alignment, Parting } from '../align/alignment.js';
+import type { Alignment, Divergence } from '../align/alignment.js';
 import type { Side } from '../types.js';
 import type { ObjectPairs } from './object-pairs.js';
 import type { Tally } from './tally.js';
 
-/** What only this run did in a stretch. */
-export interface Detour {
+/** What only this run did in a segment. */
+export interface UnpairedSteps {
   /** In the order met, each with whether it paused a frame or scheduled a callback. */
-  partings: Map<Parting, { reschedules: boolean }>;
-  /** The last change of each place that outlives the detour. */
-  changes: Map<unknown, { change: Change; parting: Parting }>;
-  outputs: { output: Output; code: number; parting: Parting }[];
+  divergences: Map<Divergence, { reschedules: boolean }>;
+  /** The last change of each place that outlives these steps. */
+  changes: Map<unknown, { change: Change; divergence: Divergence }>;
+  outputs: { output: Output; code: number; divergence: Divergence }[];
   /** Exceptions that start here, with the site of the statement. */
-  throws: { step: number; code: number; parting: Parting }[];
+  throws: { step: number; code: number; divergence: Divergence }[];
 }
 
-export interface Stretch {
+export interface Segment {
   /** -1 for what comes before the first step that the runs share. */
   step: number;
   kind: StepKind;
@@ -39,24 +39,24 @@ export interface Stretch {
   /** Made by statements that both runs execute. */
   changes: readonly Change[];
   outputs: readonly Output[];
-  detour: Detour | undefined;
-  /** Objects with a higher id are first seen in this stretch. */
+  unpaired: UnpairedSteps | undefined;
+  /** Objects with a higher id are first seen in this segment. */
   newestBefore: number;
-  /** The step at which the next stretch starts. */
+  /** The step at which the next segment starts. */
   end: number;
 }
 
 /** Until a snapshot shows how far the ids have got, no object counts as new. */
 const UNKNOWN_ID = 2 ** 29;
 const NOTHING: readonly never[] = [];
-/** Of a detour's outputs and exceptions, these many are enough to tell the story. */
-const MAX_DETOUR_EVENTS = 1000;
+/** The most outputs, and the most exceptions, that are kept of one segment's unpaired steps. */
+const MAX_UNPAIRED_EVENTS = 1000;
 
-export class RunReader {
+export class SegmentReader {
   readonly cursor: Cursor;
   readonly tally: Tally;
   /** Written with no traced frame on the stack, as by a test runner. */
-  readonly strayOutputs: Output[] = [];
+  readonly untracedOutputs: Output[] = [];
   done = false;
   readonly #side: Side;
   readonly #alignment: Alignment;
@@ -68,7 +68,7 @@ export class RunReader {
   readonly #codes: number[] = [0];
   #changes: Change[] | undefined;
   #outputs: Output[] | undefined;
-  #detour: Detour | undefined;
+  #unpaired: UnpairedSteps | undefined;
   #newest = 0;
 
   constructor(
@@ -83,16 +83,16 @@ export class RunReader {
     this.#alignment = alignment;
     this.#pairs = pairs;
     this.#hasValues = hasValues;
-    this.#end = alignment.tapes[side].end;
+    this.#end = alignment.trees[side].end;
     this.tally = tally;
     this.cursor = store.cursor();
-    const change = hasValues ? (heard: Change) => this.#hear(heard) : undefined;
+    const change = hasValues ? (made: Change) => this.#onChange(made) : undefined;
     this.cursor.observer = {
       variable: change,
       property: change,
       object: change,
-      output: (output) => this.#hearOutput(output),
-      schedule: (_, moment) => this.#noteRescheduling(this.#partingOf(moment)),
+      output: (output) => this.#onOutput(output),
+      schedule: (_, moment) => this.#noteRescheduling(this.#divergenceOf(moment)),
     };
   }
 
@@ -107,9 +107,9 @@ export class RunReader {
     }
   }
 
-  /** The stretch before the first step that the runs share. */
-  readOpening(): Stretch {
-    const start = this.#alignment.tapes[this.#side].from;
+  /** The segment before the first step that the runs share. */
+  readOpening(): Segment {
+    const start = this.#alignment.trees[this.#side].from;
     this.done = start >= this.#end;
     if (!this.done) {
       this.seek(start, start === 0 ? 0 : UNKNOWN_ID);
@@ -128,13 +128,13 @@ export class RunReader {
       runningCode: 0,
       changes: NOTHING,
       outputs: NOTHING,
-      detour: undefined,
+      unpaired: undefined,
       newestBefore: 0,
       end: 0,
     });
   }
 
-  read(): Stretch {
+  read(): Segment {
     const { cursor } = this;
     const { step, kind, depth, leaves } = cursor;
     const source = kind === 'call' ? depth - 1 : depth;
@@ -142,7 +142,7 @@ export class RunReader {
     const sourceCode = this.#codes[source];
     this.#note(kind);
     const running = leaves ? depth - 1 : depth;
-    const stretch: Stretch = {
+    const segment: Segment = {
       step,
       kind,
       depth,
@@ -155,12 +155,12 @@ export class RunReader {
       runningCode: this.#codes[running],
       changes: NOTHING,
       outputs: NOTHING,
-      detour: undefined,
+      unpaired: undefined,
       newestBefore: this.#newest,
       end: 0,
     };
     this.#readOn();
-    return this.#finish(stretch);
+    return this.#finish(segment);
   }
 
   #values(kind: StepKind): Datum[] {
@@ -191,46 +191,46 @@ export class RunReader {
   #passOver(): boolean {
     const partner = this.#alignment.partner(this.#side, this.cursor.step);
     if (partner >= 0) return true;
-    const parting = this.#alignment.parting(partner);
-    if (parting) {
+    const divergence = this.#alignment.divergence(partner);
+    if (divergence) {
       const { kind, step, depth } = this.cursor;
-      const { partings, throws } = this.#currentDetour();
-      if (kind === 'throw' && this.cursor.raised && throws.length < MAX_DETOUR_EVENTS) {
-        throws.push({ step, code: this.#codes[depth], parting });
+      const { divergences, throws } = this.#currentUnpaired();
+      if (kind === 'throw' && this.cursor.raised && throws.length < MAX_UNPAIRED_EVENTS) {
+        throws.push({ step, code: this.#codes[depth], divergence });
       }
-      if (!partings.has(parting)) partings.set(parting, { reschedules: false });
-      if (kind === 'suspend') this.#noteRescheduling(parting);
+      if (!divergences.has(divergence)) divergences.set(divergence, { reschedules: false });
+      if (kind === 'suspend') this.#noteRescheduling(divergence);
       this.#note(kind);
     }
     return false;
   }
 
-  #finish(stretch: Stretch): Stretch {
-    stretch.changes = this.#changes ?? NOTHING;
-    stretch.outputs = this.#outputs ?? NOTHING;
-    stretch.detour = this.#detour;
-    stretch.end = this.cursor.step;
+  #finish(segment: Segment): Segment {
+    segment.changes = this.#changes ?? NOTHING;
+    segment.outputs = this.#outputs ?? NOTHING;
+    segment.unpaired = this.#unpaired;
+    segment.end = this.cursor.step;
     this.#changes = undefined;
     this.#outputs = undefined;
-    this.#detour = undefined;
-    return stretch;
+    this.#unpaired = undefined;
+    return segment;
   }
 
-  #currentDetour(): Detour {
-    this.#detour ??= { partings: new Map(), changes: new Map(), outputs: [], throws: [] };
-    return this.#detour;
+  #currentUnpaired(): UnpairedSteps {
+    this.#unpaired ??= { divergences: new Map(), changes: new Map(), outputs: [], throws: [] };
+    return this.#unpaired;
   }
 
-  #partingOf({ step }: Moment): Parting | undefined {
-    return this.#alignment.parting(this.#alignment.partner(this.#side, step));
+  #divergenceOf({ step }: Moment): Divergence | undefined {
+    return this.#alignment.divergence(this.#alignment.partner(this.#side, step));
   }
 
-  #noteRescheduling(parting: Parting | undefined): void {
-    const met = parting && this.#detour?.partings.get(parting);
+  #noteRescheduling(divergence: Divergence | undefined): void {
+    const met = divergence && this.#unpaired?.divergences.get(divergence);
     if (met) met.reschedules = true;
   }
 
-  #hear(change: Change): void {
+  #onChange(change: Change): void {
     if (change.type === 'object' && change.op === Op.Object) {
       const { id } = change.object;
       if (id > this.#newest || this.#newest === UNKNOWN_ID) this.#newest = id;
@@ -241,9 +241,9 @@ export class RunReader {
       else this.#changes = [change];
       return;
     }
-    const parting = this.#partingOf(change);
-    const place = parting && this.#lastingPlace(change);
-    if (parting && place) this.#currentDetour().changes.set(place, { change, parting });
+    const divergence = this.#divergenceOf(change);
+    const place = divergence && this.#lastingPlace(change);
+    if (divergence && place) this.#currentUnpaired().changes.set(place, { change, divergence });
   }
 
   /** A key for what a change alters, if the other run has it too. */
@@ -260,17 +260,21 @@ export class RunReader {
       : id;
   }
 
-  #hearOutput(output: Output): void {
+  #onOutput(output: Output): void {
     const isShared = this.#alignment.partner(this.#side, output.step) >= 0;
-    const parting = this.#partingOf(output);
-    if (!isShared && !parting) return;
+    const divergence = this.#divergenceOf(output);
+    if (!isShared && !divergence) return;
     this.tally.countOutput(output);
-    if (this.cursor.depth === 0) this.strayOutputs.push(output);
+    if (this.cursor.depth === 0) this.untracedOutputs.push(output);
     else if (isShared) {
       this.#outputs ??= [];
       this.#outputs.push(output);
-    } else if (parting && this.#currentDetour().outputs.length < MAX_DETOUR_EVENTS) {
-      this.#currentDetour().outputs.push({ output, code: this.#codes[this.cursor.depth], parting });
+    } else if (divergence && this.#currentUnpaired().outputs.length < MAX_UNPAIRED_EVENTS) {
+      this.#currentUnpaired().outputs.push({
+        output,
+        code: this.#codes[this.cursor.depth],
+        divergence,
+      });
     }
   }
 }

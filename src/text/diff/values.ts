@@ -1,12 +1,12 @@
 // Two values that differ, as short texts that show the difference.
 
-import { errorLine } from '../../../src/text/labels.js';
-import { escapeControl, shorten } from '../../base/text.js';
-import { ABSENT, isObject } from '../../values/datum.js';
-import { formatValue } from '../../values/format.js';
-import { both } from '../both.js';
-import { accessText, type Held, keysOf, knownText, type Leaf, WHOLE } from '../compare/values.js';
-import type { Both, ComparedValue } from '../types.js';
+import { errorLine } from '../labels.js';
+import { escapeControl, shorten } from '../../../analyzer/base/text.js';
+import { ABSENT, isObject } from '../../../analyzer/values/datum.js';
+import { formatValue } from '../../../analyzer/values/format.js';
+import { both } from '../../../analyzer/diff/both.js';
+import { accessText, type Held, keysOf, knownText, type Leaf, WHOLE } from '../../../analyzer/diff/compare/values.js';
+import type { Both, ComparedValue } from '../../../analyzer/diff/types.js';
 
 export const VALUE_WIDTH = 60;
 const CONTEXT = 20;

@@ -8,14 +8,14 @@ import type { Cursor } from '../../replay/types.js';
 import { contains } from '../../syntax/nodes.js';
 import { outlineOf } from '../../syntax/outline.js';
 import { nodesAround } from '../../syntax/source-tree.js';
-import type { Parting } from '../align/alignment.js';
-import { NONE } from '../align/tape.js';
+import type { Divergence } from '../align/alignment.js';
+import { NONE } from '../align/step-tree.js';
 import { both, SIDES } from '../both.js';
-import type { Inquiry } from '../cause/inquiry.js';
+import type { DiffContext } from '../context.js';
 import type { Judge } from '../cause/judge.js';
-import type { Detail, Finding } from '../cause/origin.js';
+import type { Detail, Finding } from '../cause/roots.js';
 import type { Both, ComparedValue, Side } from '../types.js';
-import { describeLeaf, differingLines, VALUE_WIDTH } from './values.js';
+import { describeLeaf, differingLines, VALUE_WIDTH } from '../../../src/text/diff/values.js';
 
 /** The statements that counting iterations may visit in one report. A loop gets half of what is left. */
 const COUNTING_BUDGET = 8_000_000;
@@ -39,14 +39,14 @@ const ofValue = (value: ComparedValue): Wording => ({
   gave: [value],
 });
 
-export class Narrator {
+export class Describer {
   readonly #cursors: Both<Cursor>;
   readonly #judge: Judge;
   #budget = COUNTING_BUDGET;
 
-  constructor(inquiry: Inquiry) {
-    this.#judge = inquiry.judge;
-    this.#cursors = both((side) => inquiry.stores[side].cursor());
+  constructor(context: DiffContext) {
+    this.#judge = context.judge;
+    this.#cursors = both((side) => context.stores[side].cursor());
   }
 
   /** A cursor at a step, which is good until the next call for that run. */
@@ -79,8 +79,8 @@ export class Narrator {
             : `${bad} runs before ${good}, not after`,
         );
       }
-      case 'parting':
-        return this.#parting(finding, detail.parting, side);
+      case 'divergence':
+        return this.#divergence(finding, detail.divergence, side);
     }
   }
 
@@ -100,8 +100,8 @@ export class Narrator {
     return `${escapeControl(fn.name)} (line ${site.line})`;
   }
 
-  #parting(finding: Finding, parting: Parting, side: Side): Wording {
-    const { type, next, calls } = parting;
+  #divergence(finding: Finding, divergence: Divergence, side: Side): Wording {
+    const { type, next, calls } = divergence;
     const site = finding.place[side] as Site;
     if (type === 'edit') {
       const [line] = site.text.split('\n');
@@ -127,7 +127,7 @@ export class Narrator {
     }
     const counted = finding.kind === 'count' ? this.#iterations(finding) : undefined;
     if (counted) return counted;
-    const tested = type === 'branch' ? this.#condition(finding, parting) : undefined;
+    const tested = type === 'branch' ? this.#condition(finding, divergence) : undefined;
     if (tested) return ofValue(tested);
     const doings = both((each) => this.#doing(each, next[each], type));
     const throwers = SIDES.filter((each) => doings[each].startsWith('throws'));
@@ -138,7 +138,7 @@ export class Narrator {
     return { summary, gave: [compared('then', doings)] };
   }
 
-  #doing(side: Side, step: number, type: Parting['type']): string {
+  #doing(side: Side, step: number, type: Divergence['type']): string {
     if (step === NONE) return type === 'parts' ? 'does not' : 'goes on';
     const { kind, fn, site, value } = this.at(side, step);
     switch (kind) {
@@ -158,7 +158,7 @@ export class Narrator {
   }
 
   /** An `if` was true in the run whose next statement lies in its body. */
-  #condition({ place }: Finding, { next }: Parting): ComparedValue | undefined {
+  #condition({ place }: Finding, { next }: Divergence): ComparedValue | undefined {
     let test = '';
     const truths = both((side) => {
       const site = place[side];

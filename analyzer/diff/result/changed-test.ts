@@ -5,7 +5,7 @@ import type { TraceStore } from '../../replay/types.js';
 import { failureIn, recordedTests } from '../../run/tests.js';
 import { both, otherSide } from '../both.js';
 import type { Both, OutcomeDifference } from '../types.js';
-import { VALUE_WIDTH } from './values.js';
+import { VALUE_WIDTH } from '../../../src/text/diff/values.js';
 
 export interface ChangedTest {
   difference: OutcomeDifference;

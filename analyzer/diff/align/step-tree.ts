@@ -1,12 +1,13 @@
-// The path of a run from some step on, as linked lists in typed arrays: one list for each frame,
-// which goes on across its pauses. A list holds statements, each followed by its parts.
+// The steps of a run from some step on, as a tree in typed arrays. Each frame has a linked list of
+// items, which goes on across its pauses: its statements, each followed by its parts. A part is a
+// call, a pause, a resumption or a throw that happens while the statement runs.
 
 import type { Cursor, TraceStore } from '../../replay/types.js';
 import { type Datum, isObject } from '../../values/datum.js';
 import type { Places } from '../source/places.js';
 import type { Side } from '../types.js';
 
-/** A statement's key is its place's id. Parts have negative keys. */
+/** Steps with equal keys can be paired. A statement's key is its place's id; a part's is negative. */
 export const Key = {
   /** A throw that ends the frame, which comes after every statement. */
   EndingThrow: 2 ** 31 - 1,
@@ -18,12 +19,12 @@ export const Key = {
 } as const;
 
 export const NONE = -1;
-/** In `Tape.partners`: not aligned yet, and left out of the comparison. */
+/** In `StepTree.partners`: not aligned yet, and left out of the comparison. */
 export const UNSET = -1;
 export const OUTSIDE = -2;
 
 /** A call that no traced frame made. */
-export interface Task {
+export interface TaskCall {
   step: number;
   /** The step that scheduled it, or `NONE`. */
   parent: number;
@@ -70,14 +71,14 @@ function hashArguments(cursor: Cursor): number {
   return (hash ^ (hash >>> 16)) & 0xffff;
 }
 
-export class Tape {
+export class StepTree {
   readonly from: number;
   readonly end: number;
-  /** For each step: the other run's step, `UNSET`, `OUTSIDE`, or a parting as the aligner codes it. */
+  /** For each step: the other run's step, `UNSET`, `OUTSIDE`, or the code of a divergence. */
   readonly partners: Int32Array;
   /** The first item of each frame that began before `from`, by the frame's id. */
   readonly continued = new Map<number, number>();
-  readonly tasks: Task[] = [];
+  readonly tasks: TaskCall[] = [];
   /** The calls that the selector chose. */
   readonly selected: number[] = [];
   readonly #keys: Int32Array;

@@ -4,13 +4,17 @@ import { SiteKind } from '../../../recorder/format/unit.js';
 import type { Site } from '../../program/types.js';
 import { outlineOf } from '../../syntax/outline.js';
 import { both, ensure, otherSide, SIDES } from '../both.js';
-import type { Inquiry } from '../cause/inquiry.js';
+import type { DiffContext } from '../context.js';
 import type { Tally } from '../compare/tally.js';
 import type { Both, FunctionChange, LineRange, Side, TraceDiff } from '../types.js';
 
 const isLine = ({ kind }: Site) => kind !== SiteKind.Call && kind < SiteKind.LoopNext;
 
-function linesOnlyIn({ stores, places }: Inquiry, tallies: Both<Tally>, side: Side): LineRange[] {
+function linesOnlyIn(
+  { stores, places }: DiffContext,
+  tallies: Both<Tally>,
+  side: Side,
+): LineRange[] {
   const other = otherSide(side);
   /** For each file, the lines where a statement ran, and whether it ran here alone. */
   const files = new Map<string, Map<number, boolean>>();
@@ -39,7 +43,7 @@ function linesOnlyIn({ stores, places }: Inquiry, tallies: Both<Tally>, side: Si
   });
 }
 
-function functionChanges({ stores, places }: Inquiry, tallies: Both<Tally>): FunctionChange[] {
+function functionChanges({ stores, places }: DiffContext, tallies: Both<Tally>): FunctionChange[] {
   const changes: FunctionChange[] = [];
   for (const side of SIDES) {
     for (const fn of stores[side].program.functions) {
@@ -63,10 +67,10 @@ function functionChanges({ stores, places }: Inquiry, tallies: Both<Tally>): Fun
   return changes.sort((a, b) => size(b) - size(a));
 }
 
-export function summarize(inquiry: Inquiry, tallies: Both<Tally>): TraceDiff['summary'] {
+export function summarize(context: DiffContext, tallies: Both<Tally>): TraceDiff['summary'] {
   return {
-    linesOnlyIn: both((side) => linesOnlyIn(inquiry, tallies, side)),
-    functions: functionChanges(inquiry, tallies),
+    linesOnlyIn: both((side) => linesOnlyIn(context, tallies, side)),
+    functions: functionChanges(context, tallies),
   };
 }
 

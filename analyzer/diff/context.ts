@@ -1,34 +1,39 @@
-// What the parts of one comparison share, and the steps that they all take to explain a difference.
+// The state that the passes of one comparison share, and their common ways to explain a difference.
 
-import type { Site, Variable } from '../../program/types.js';
-import type { TraceStore } from '../../replay/types.js';
-import { textSite } from '../../syntax/outline.js';
-import type { Piece } from '../../syntax/statement-facts.js';
-import { tokensIn } from '../../syntax/tokens.js';
-import type { Alignment } from '../align/alignment.js';
-import { both } from '../both.js';
-import type { ObjectPairs } from '../compare/object-pairs.js';
-import { type Leaf, ValueComparer } from '../compare/values.js';
-import type { Place, Places } from '../source/places.js';
-import type { Both, Side } from '../types.js';
-import { type Evidence, type Input, type Vantage, Witness } from './evidence.js';
-import { type Case, Judge, type Rules } from './judge.js';
-import { Ledger } from './ledger.js';
-import { merge, type Origin } from './origin.js';
-import { Repeats } from './repeats.js';
-import { Taints } from './taints.js';
+import type { Site, Variable } from '../program/types.js';
+import type { TraceStore } from '../replay/types.js';
+import { textSite } from '../syntax/outline.js';
+import type { Piece } from '../syntax/statement-facts.js';
+import { tokensIn } from '../syntax/tokens.js';
+import type { Alignment } from './align/alignment.js';
+import { both } from './both.js';
+import type { ObjectPairs } from './compare/object-pairs.js';
+import { type Leaf, ValueComparer } from './compare/values.js';
+import type { Place, Places } from './source/places.js';
+import type { Both, Side } from './types.js';
+import {
+  type Evidence,
+  type Input,
+  type FramePair,
+  InputCollector,
+} from './cause/input-collector.js';
+import { type Case, Judge, type Rules } from './cause/judge.js';
+import { DifferenceLog } from './cause/difference-log.js';
+import { merge, type Roots } from './cause/roots.js';
+import { Repeats } from './cause/repeats.js';
+import { RootMap } from './cause/root-map.js';
 
 const MAX_RESULTS = 8;
 
-export class Inquiry {
-  readonly ledger = new Ledger();
-  readonly repeats = new Repeats(this.ledger);
+export class DiffContext {
+  readonly log = new DifferenceLog();
+  readonly repeats = new Repeats(this.log);
   readonly values: ValueComparer;
-  readonly taints: Taints;
+  readonly rootMap: RootMap;
   readonly judge: Judge;
   /** By the bad run's depth: what differed in the calls that the running statement has made. */
   readonly results: (Input[] | undefined)[] = [];
-  readonly #witness: Witness;
+  readonly #collector: InputCollector;
 
   constructor(
     readonly stores: Both<TraceStore>,
@@ -39,13 +44,13 @@ export class Inquiry {
   ) {
     const programs = both((side) => stores[side].program);
     this.values = new ValueComparer(programs, places, this.pairs);
-    this.taints = new Taints(places, this.pairs);
-    this.judge = new Judge(this.ledger, this.taints, rules);
+    this.rootMap = new RootMap(places, this.pairs);
+    this.judge = new Judge(this.log, this.rootMap, rules);
     // With a comparer of its own, so that what it cannot read is not reported as left out.
-    this.#witness = new Witness(
+    this.#collector = new InputCollector(
       stores,
       new ValueComparer(programs, places, this.pairs),
-      this.taints,
+      this.rootMap,
     );
   }
 
@@ -57,18 +62,18 @@ export class Inquiry {
     return this.places.get(this.places.idOf(side, code));
   }
 
-  addResult(depth: number, origin: Origin, leaf?: Leaf): void {
-    if (origin.length === 0) return;
+  addResult(depth: number, roots: Roots, leaf?: Leaf): void {
+    if (roots.length === 0) return;
     const results = this.results[depth] ?? [];
     this.results[depth] = results;
     const oldest = results.length < MAX_RESULTS ? undefined : results.pop();
-    const merged = oldest ? merge(origin, oldest.origin) : origin;
-    results.push({ origin: merged, leaf, isDeep: leaf?.parent !== undefined, selects: false });
+    const merged = oldest ? merge(roots, oldest.roots) : roots;
+    results.push({ roots: merged, leaf, isDeep: leaf?.parent !== undefined, selects: false });
   }
 
   /** What differed among the inputs of a piece that the frame at `depth` is running. */
-  evidence(piece: Piece, vantage: Vantage, depth: number): Evidence {
-    const evidence = this.#witness.gather(piece, vantage);
+  evidence(piece: Piece, frames: FramePair, depth: number): Evidence {
+    const evidence = this.#collector.collect(piece, frames);
     const { calls, pauses } = piece.facts;
     // With no call in sight, a getter or an iterator may still have run.
     if (calls.length > 0 || pauses || evidence.inputs.length === 0) {
@@ -79,12 +84,12 @@ export class Inquiry {
     return evidence;
   }
 
-  taintParameter(variable: Variable, call: number, origin: Origin): void {
+  setParameterRoots(variable: Variable, call: number, roots: Roots): void {
     const isInFrame = variable.scope.holder.storage === 'frame';
     const binding = isInFrame
       ? { variable, owner: call }
-      : this.#witness.binding(variable.name, call);
-    if (binding) this.taints.setVariable(binding, origin);
+      : this.#collector.binding(variable.name, call);
+    if (binding) this.rootMap.setVariable(binding, roots);
   }
 
   /** Whether the edit of a statement touches these pieces of it. */
@@ -99,9 +104,9 @@ export class Inquiry {
     return good !== bad;
   }
 
-  rule(subject: Case): Origin {
+  rule(subject: Case): Roots {
     let mayChange = subject.edited;
-    const origin = this.judge.rule({
+    const roots = this.judge.rule({
       ...subject,
       evidence: () => {
         const evidence = subject.evidence();
@@ -109,7 +114,7 @@ export class Inquiry {
         return evidence;
       },
     });
-    this.repeats.note(subject.finding, origin, mayChange);
-    return origin;
+    this.repeats.note(subject.finding, roots, mayChange);
+    return roots;
   }
 }

@@ -6,19 +6,19 @@ import { usageError } from '../base/user-error.js';
 import { Store } from '../replay/store.js';
 import type { TraceStore } from '../replay/types.js';
 import { align } from './align/align.js';
-import { Lockstep } from './align/common-start.js';
+import { CommonStartFinder } from './align/common-start.js';
 import { both, SIDES } from './both.js';
 import { Ignored } from './cause/ignore.js';
-import { Inquiry } from './cause/inquiry.js';
+import { DiffContext } from './context.js';
 import type { Rules } from './cause/judge.js';
 import { NoiseFilter } from './cause/noise.js';
 import { ObjectPairs } from './compare/object-pairs.js';
 import { Tally } from './compare/tally.js';
 import { Walk } from './compare/walk.js';
-import { findChangedTest } from './report/changed-test.js';
-import { endingSteps } from './report/outcome.js';
-import { emptySummary } from './report/summary.js';
-import { conclude } from './report/verdict.js';
+import { findChangedTest } from './result/changed-test.js';
+import { endingSteps } from './result/outcome.js';
+import { emptySummary } from './result/summary.js';
+import { conclude } from './result/conclude.js';
 import { select } from './selection.js';
 import { Places } from './source/places.js';
 import type { Both, Comparison, DiffOptions, TraceDiff } from './types.js';
@@ -38,7 +38,7 @@ function placesOf(stores: Both<TraceStore>): Places {
   return new Places(both((side) => stores[side].program));
 }
 
-function inquire(
+function runPasses(
   stores: Both<TraceStore>,
   places: Places,
   options: DiffOptions,
@@ -51,14 +51,14 @@ function inquire(
   const { good, bad } = both((side) => Store.readingOf(stores[side]));
   const start =
     good && bad && !selections
-      ? new Lockstep({ good, bad }, places, pairs, tallies, noise).run()
+      ? new CommonStartFinder({ good, bad }, places, pairs, tallies, noise).run()
       : undefined;
   const alignment = align(stores, places, start?.length ?? 0, selections);
-  const inquiry = new Inquiry(stores, places, alignment, pairs, { ...rules, noise });
+  const context = new DiffContext(stores, places, alignment, pairs, { ...rules, noise });
   const test = selections ? undefined : findChangedTest(stores);
-  const walk = new Walk(inquiry, tallies, endingSteps(inquiry, test));
+  const walk = new Walk(context, tallies, endingSteps(context, test));
   walk.run(start);
-  return { inquiry, walk, extent: { isNarrowed: selections !== undefined, test } };
+  return { context, walk, scope: { isNarrowed: selections !== undefined, test } };
 }
 
 function learnFrom(good: TraceStore, baseline: TraceStore, ignored: Ignored): Set<string> {
@@ -70,7 +70,7 @@ function learnFrom(good: TraceStore, baseline: TraceStore, ignored: Ignored): Se
     );
   }
   const learning = new Set<string>();
-  inquire(stores, places, {}, { ignored, learned: undefined, learning });
+  runPasses(stores, places, {}, { ignored, learned: undefined, learning });
   return learning;
 }
 
@@ -100,7 +100,7 @@ function unrelated(stores: Both<TraceStore>): Comparison {
 }
 
 /** The differences between two runs, with a map between their steps. */
-export function compareRuns(
+export function compareTraces(
   good: TraceStore,
   bad: TraceStore,
   options: CompareOptions = {},
@@ -113,18 +113,18 @@ export function compareRuns(
     both((side) => stores[side].program),
   );
   const learned = options.baseline && learnFrom(good, options.baseline, ignored);
-  const { inquiry, walk, extent } = inquire(stores, places, options, {
+  const { context, walk, scope } = runPasses(stores, places, options, {
     ignored,
     learned,
     learning: undefined,
   });
-  const { alignment } = inquiry;
+  const { alignment } = context;
   return {
-    diff: conclude(inquiry, walk, extent),
+    diff: conclude(context, walk, scope),
     counterpart: (side, step) => alignment.counterpart(side, step),
   };
 }
 
 export function diffTraces(good: TraceStore, bad: TraceStore, options?: CompareOptions): TraceDiff {
-  return compareRuns(good, bad, options).diff;
+  return compareTraces(good, bad, options).diff;
 }

@@ -18,21 +18,23 @@ import { both } from '../both.js';
 import { type Held, isHidden, type Leaf, topLeaf, type ValueComparer } from '../compare/values.js';
 import type { Both, Side } from '../types.js';
 import { noiseOfCall, noiseOfRead } from './noise.js';
-import { isReal, merge, NO_ORIGIN, type Origin } from './origin.js';
-import type { Taints } from './taints.js';
+import { isReal, merge, NO_ROOTS, type Roots } from './roots.js';
+import type { RootMap } from './root-map.js';
 
-/** A frame in both runs: the one at `level` at these steps. */
-export interface Vantage extends Both<number> {
+/** A frame in each run: the one `level` frames below the top of the stack at these steps. */
+export interface FramePair extends Both<number> {
   level: number;
 }
 
+/** Something that a statement read, and that differs between the runs. */
 export interface Input {
   /** Empty when the values differ and nothing says why. */
-  origin: Origin;
+  roots: Roots;
   /** Undefined when the values could not be read. */
   leaf: Leaf | undefined;
   /** It lies inside an object that the statement may or may not have looked into. */
   isDeep: boolean;
+  /** It is read by a condition that chooses between alternatives. */
   selects: boolean;
   /** Where in the source it is read. */
   at?: number;
@@ -45,6 +47,7 @@ export interface Evidence {
   /** What it does with the environment or the command line, which a trace does not hold. */
   setting: 'reads' | 'selects' | undefined;
   settingAt?: number;
+  /** It does arithmetic. */
   computes?: boolean;
   /** It gets something from untraced code that is not one of the language's built-ins. */
   isOpen: boolean;
@@ -56,8 +59,8 @@ export function noEvidence(): Evidence {
   return { inputs: [], noise: undefined, setting: undefined, isOpen: false, names: new Map() };
 }
 
-/** A value on the way along a path, with where it was found. */
-interface Link {
+/** One of the values along a path such as `a.b.c`, with where it was found. */
+interface PathValue {
   value: Held;
   binding?: Binding;
   holder?: ObjectView;
@@ -82,30 +85,30 @@ function noteSetting(evidence: Evidence, { selector, node }: Read): void {
   evidence.settingAt = node.start;
 }
 
-export class Witness {
+export class InputCollector {
   readonly #cursors: Both<Cursor>;
   readonly #values: ValueComparer;
-  readonly #taints: Taints;
+  readonly #rootMap: RootMap;
   readonly #compiled = new Map<AnyNode, Expression | undefined>();
   #backwardSeeks = 0;
   #level = 0;
 
-  constructor(stores: Both<TraceStore>, values: ValueComparer, taints: Taints) {
+  constructor(stores: Both<TraceStore>, values: ValueComparer, rootMap: RootMap) {
     this.#cursors = both((side) => stores[side].cursor());
     this.#values = values;
-    this.#taints = taints;
+    this.#rootMap = rootMap;
   }
 
   /** `piece` is from the bad run's source. */
-  gather(piece: Piece, vantage: Vantage): Evidence {
+  collect(piece: Piece, frames: FramePair): Evidence {
     const evidence = noEvidence();
     const { good, bad } = this.#cursors;
-    bad.seek(vantage.bad);
-    if (vantage.level >= bad.depth) return evidence;
-    const canGo = vantage.good >= good.step || this.#backwardSeeks++ < MAX_BACKWARD_SEEKS;
-    if (canGo) good.seek(vantage.good);
-    const seesGood = canGo && vantage.level < good.depth;
-    this.#level = vantage.level;
+    bad.seek(frames.bad);
+    if (frames.level >= bad.depth) return evidence;
+    const canGo = frames.good >= good.step || this.#backwardSeeks++ < MAX_BACKWARD_SEEKS;
+    if (canGo) good.seek(frames.good);
+    const seesGood = canGo && frames.level < good.depth;
+    this.#level = frames.level;
 
     const { reads, calls, usesMeta, computes } = piece.facts;
     evidence.computes = computes;
@@ -143,7 +146,7 @@ export class Witness {
   }
 
   /** The values along a path, up to its end or to where it can go no further. */
-  #follow(side: Side, piece: Piece, wrapped: AnyNode): Link[] {
+  #follow(side: Side, piece: Piece, wrapped: AnyNode): PathValue[] {
     const cursor = this.#cursors[side];
     const node = unwrapped(wrapped);
     if (node.type !== 'MemberExpression') {
@@ -155,36 +158,36 @@ export class Witness {
       const value = holder.own(key);
       return [{ value: value === ABSENT ? NOT_READ : value, holder, key }];
     }
-    const links = this.#follow(side, piece, node.object);
-    const holder = links[links.length - 1].value;
+    const path = this.#follow(side, piece, node.object);
+    const holder = path[path.length - 1].value;
     const { property } = node;
     let key: Held = NOT_READ;
     if (property.type === 'PrivateIdentifier') key = `#${property.name}`;
     else if (!node.computed && property.type === 'Identifier') key = property.name;
     else key = this.#evaluate(side, piece, property);
     if (isUnknown(holder))
-      return [...links, { value: holder, key: typeof key === 'string' ? key : '' }];
-    if (!isObject(holder) || (typeof key !== 'string' && typeof key !== 'number')) return links;
+      return [...path, { value: holder, key: typeof key === 'string' ? key : '' }];
+    if (!isObject(holder) || (typeof key !== 'string' && typeof key !== 'number')) return path;
     const name = String(key);
     let value =
       property.type === 'PrivateIdentifier' ? holder.privateField(name) : holder.get(name);
     if (value === ABSENT && name === 'size') value = holder.size;
     if (value === ABSENT && holder.id === GLOBAL_ID) value = NOT_READ;
-    return [...links, { value, holder, key: name }];
+    return [...path, { value, holder, key: name }];
   }
 
   /** Returns whether the callee may look inside its arguments without our seeing it. */
   #examineCall(piece: Piece, node: Invocation, evidence: Evidence): boolean {
-    const links = isPath(node.callee) ? this.#follow('bad', piece, node.callee) : [];
-    const callee = links.at(-1)?.value;
+    const path = isPath(node.callee) ? this.#follow('bad', piece, node.callee) : [];
+    const callee = path.at(-1)?.value;
     if (isObject(callee) && callee.tracedFunction) return false;
     const written = calleeName(node) ?? '';
     const own = isObject(callee) && typeof callee.detail === 'string' ? callee.detail : '';
     const isNoisy = (name: string) => name !== 'Date' || node.arguments.length === 0;
     const names = [written, own, ...(written === 'bigint' ? ['hrtime'] : [])].filter(isNoisy);
     for (const name of names) evidence.noise ??= noiseOfCall(name);
-    const [first] = links;
-    const receiver = links.at(-2)?.value;
+    const [first] = path;
+    const receiver = path.at(-2)?.value;
     const isGlobal = first !== undefined && !first.binding;
     if (isGlobal) evidence.isOpen ||= IMPURE_GLOBALS.test(first.key) || GLOBAL_FLAG.test(first.key);
     else if (isObject(receiver))
@@ -193,12 +196,12 @@ export class Witness {
     return !STORES_ONLY.test(written);
   }
 
-  #originOf(link: Link): Origin {
-    if (link.binding) return this.#taints.ofVariable(link.binding);
-    if (!link.holder) return NO_ORIGIN;
-    const origin = this.#taints.ofProperty(link.holder.id, link.key);
-    const isSize = link.key === 'length' || link.key === 'size';
-    return origin.length === 0 && isSize ? this.#taints.ofObject(link.holder.id) : origin;
+  #rootsOf(part: PathValue): Roots {
+    if (part.binding) return this.#rootMap.ofVariable(part.binding);
+    if (!part.holder) return NO_ROOTS;
+    const roots = this.#rootMap.ofProperty(part.holder.id, part.key);
+    const isSize = part.key === 'length' || part.key === 'size';
+    return roots.length === 0 && isSize ? this.#rootMap.ofObject(part.holder.id) : roots;
   }
 
   #examineRead(
@@ -208,14 +211,14 @@ export class Witness {
     seesGood: boolean,
     evidence: Evidence,
   ): void {
-    const links = this.#follow('bad', piece, read.node);
-    const last = links[links.length - 1];
+    const path = this.#follow('bad', piece, read.node);
+    const last = path[path.length - 1];
     const selects = read.selector !== undefined;
     if (isObject(last.value)) evidence.names.set(last.value.id, read.text);
-    const isForeign = isUnknown(last.value) || (last.holder && this.#isNodes(last.holder));
-    if (isForeign) evidence.noise ??= links.map(({ key }) => noiseOfRead(key)).find(Boolean);
-    const isRecordedName = links[0].binding || !isUnknown(links[0].value);
-    const isOwnGlobal = isUnknown(last.value) && this.#isOwnGlobal(links);
+    const isForeign = isUnknown(last.value) || (last.holder && this.#belongsToNode(last.holder));
+    if (isForeign) evidence.noise ??= path.map(({ key }) => noiseOfRead(key)).find(Boolean);
+    const isRecordedName = path[0].binding || !isUnknown(path[0].value);
+    const isOwnGlobal = isUnknown(last.value) && this.#isOwnGlobal(path);
     if (isOwnGlobal || (isUnknown(last.value) && this.#isSetting(read, last))) {
       noteSetting(evidence, read);
     } else if (isRecordedName && isUnknown(last.value)) evidence.isOpen = true;
@@ -223,46 +226,41 @@ export class Witness {
     const others = seesGood ? this.#follow('good', piece, read.node) : [];
     const other = others.at(-1)?.value;
     // A name that only the bad source has is no difference in itself.
-    if (seesGood && links[0].binding && !others[0].binding) return;
+    if (seesGood && path[0].binding && !others[0].binding) return;
     if (!seesGood || isHidden(last.value) || isHidden(other)) {
       const inside =
-        isDeep && isObject(last.value) ? this.#taints.ofObject(last.value.id) : NO_ORIGIN;
-      const origin = links.map((link) => this.#originOf(link)).reduce(merge, inside);
-      if (origin.length > 0) evidence.inputs.push({ origin, leaf: undefined, isDeep, selects });
+        isDeep && isObject(last.value) ? this.#rootMap.ofObject(last.value.id) : NO_ROOTS;
+      const roots = path.map((part) => this.#rootsOf(part)).reduce(merge, inside);
+      if (roots.length > 0) evidence.inputs.push({ roots, leaf: undefined, isDeep, selects });
       return;
     }
     // The path may have led to another object on the way, or through a key that differs.
-    let origin = NO_ORIGIN;
-    for (const [index, link] of links.entries()) {
+    let roots = NO_ROOTS;
+    for (const [index, part] of path.entries()) {
       const counterpart = others[Math.min(index, others.length - 1)].value;
-      if (!this.#values.agree(counterpart, link.value))
-        origin = merge(this.#originOf(link), origin);
+      if (!this.#values.agree(counterpart, part.value)) roots = merge(this.#rootsOf(part), roots);
     }
     const leaves = this.#values.differences(topLeaf(other, last.value), isDeep ? DEEP : SHALLOW);
     for (const leaf of leaves) {
-      let found = merge(this.#taints.ofLeaf(leaf), origin);
-      if (found.length === 0) found = this.#taints.ofValues(leaf);
+      let found = merge(this.#rootMap.ofLeaf(leaf), roots);
+      if (found.length === 0) found = this.#rootMap.ofValues(leaf);
       if (found.length === 0 && SETTING.test(read.text)) {
         noteSetting(evidence, read);
       } else
         evidence.inputs.push({
-          origin: found,
+          roots: found,
           leaf,
           isDeep: leaf.parent !== undefined,
           selects,
           at: read.node.start,
         });
     }
-    if (!isObject(last.value) || (!isDeep && origin.length === 0)) return;
+    if (!isObject(last.value) || (!isDeep && roots.length === 0)) return;
     // What differs may lie beyond the part that was looked at.
-    const rest = merge(origin, isDeep ? this.#taints.ofObject(last.value.id) : NO_ORIGIN);
+    const rest = merge(roots, isDeep ? this.#rootMap.ofObject(last.value.id) : NO_ROOTS);
     const isLarge = (last.value.size ?? 0) > DEEP.budget / 10;
-    if (
-      rest.length > 0 &&
-      (isLarge || origin.length > 0) &&
-      (leaves.length === 0 || isReal(rest))
-    ) {
-      evidence.inputs.push({ origin: rest, leaf: undefined, isDeep: true, selects });
+    if (rest.length > 0 && (isLarge || roots.length > 0) && (leaves.length === 0 || isReal(rest))) {
+      evidence.inputs.push({ roots: rest, leaf: undefined, isDeep: true, selects });
     }
   }
 
@@ -281,27 +279,27 @@ export class Witness {
       if (local.origin !== 'local') continue;
       const top = topLeaf(good.lookup(local.name, this.#level), local.value);
       for (const leaf of this.#values.differences(top, NEARBY)) {
-        const origin = merge(this.#taints.ofLeaf(leaf), this.#taints.ofVariable(local));
-        evidence.inputs.push({ origin, leaf, isDeep: true, selects: false });
+        const roots = merge(this.#rootMap.ofLeaf(leaf), this.#rootMap.ofVariable(local));
+        evidence.inputs.push({ roots, leaf, isDeep: true, selects: false });
       }
     }
   }
 
-  #isNodes(object: ObjectView): boolean {
+  #belongsToNode(object: ObjectView): boolean {
     return object.kind === 'error' || this.#values.isHandle(object);
   }
 
-  #isSetting(read: Read, { value }: Link): boolean {
+  #isSetting(read: Read, { value }: PathValue): boolean {
     return SETTING.test(read.text) || (isUnknown(value) && /environment/.test(value.reason));
   }
 
   /** A global that the language does not have, which untraced code must have set. */
-  #isOwnGlobal(links: Link[]): boolean {
-    const link = links.find(({ holder }) => holder?.id === GLOBAL_ID);
+  #isOwnGlobal(path: PathValue[]): boolean {
+    const part = path.find(({ holder }) => holder?.id === GLOBAL_ID);
     return (
-      link !== undefined &&
-      !(link.key in globalThis) &&
-      (link !== links[0] || GLOBAL_FLAG.test(link.key))
+      part !== undefined &&
+      !(part.key in globalThis) &&
+      (part !== path[0] || GLOBAL_FLAG.test(part.key))
     );
   }
 }

@@ -1,7 +1,7 @@
 // Differences and what they go back to. A difference that earlier ones do not explain is a root,
 // and every later one carries the roots of the differing values that its statement read.
 
-import type { Parting } from '../align/alignment.js';
+import type { Divergence } from '../align/alignment.js';
 import type { Leaf } from '../compare/values.js';
 import type { Place } from '../source/places.js';
 import type { Both, DifferenceKind } from '../types.js';
@@ -24,7 +24,7 @@ export const RootKind = {
 
 export type Detail =
   | { type: 'values'; label: string; leaf: Leaf; callee?: string }
-  | { type: 'parting'; parting: Parting }
+  | { type: 'divergence'; divergence: Divergence }
   | { type: 'output'; stream: 'stdout' | 'stderr'; texts: Both<string | undefined> }
   | { type: 'order' }
   | { type: 'throw' }
@@ -51,33 +51,33 @@ export interface Root {
   reason?: string;
 }
 
-/** Likeliest first. Noise is in it only when nothing else is. */
-export type Origin = readonly Root[];
+/** What a difference goes back to, the likeliest first. Noise is in it only when nothing else is. */
+export type Roots = readonly Root[];
 
-export const NO_ORIGIN: Origin = [];
+export const NO_ROOTS: Roots = [];
 const MAX_ROOTS = 6;
 
-export function isNoise(origin: Origin): boolean {
-  return origin.length > 0 && origin[0].kind === RootKind.Noise;
+export function isNoise(roots: Roots): boolean {
+  return roots.length > 0 && roots[0].kind === RootKind.Noise;
 }
 
-export function isReal(origin: Origin): boolean {
-  return origin.length > 0 && origin[0].kind !== RootKind.Noise;
+export function isReal(roots: Roots): boolean {
+  return roots.length > 0 && roots[0].kind !== RootKind.Noise;
 }
 
 export function byLikelihood(a: Root, b: Root): number {
   return a.kind - b.kind || a.serial - b.serial;
 }
 
-export function merge(a: Origin, b: Origin): Origin {
+export function merge(a: Roots, b: Roots): Roots {
   if (a === b || b.length === 0 || (isNoise(b) && a.length > 0)) return a;
   if (a.length === 0 || isNoise(a)) return b;
-  const roots: Root[] = [];
+  const merged: Root[] = [];
   for (const root of [...a, ...b].sort(byLikelihood)) {
-    const isRepeat = roots.some(({ finding }) => finding.place === root.finding.place);
-    if (!isRepeat && roots.length < MAX_ROOTS) roots.push(root);
+    const isRepeat = merged.some(({ finding }) => finding.place === root.finding.place);
+    if (!isRepeat && merged.length < MAX_ROOTS) merged.push(root);
   }
-  const isSame = (origin: Origin) =>
-    origin.length === roots.length && origin.every((root, index) => root === roots[index]);
-  return [a, b].find(isSame) ?? roots;
+  const isSame = (roots: Roots) =>
+    roots.length === merged.length && roots.every((root, index) => root === merged[index]);
+  return [a, b].find(isSame) ?? merged;
 }

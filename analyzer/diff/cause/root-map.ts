@@ -1,4 +1,4 @@
-// For each variable and property, the origin of the last difference that was written to it. This
+// For each variable and property, the roots of the last difference that was written to it. This
 // only says where a difference came from: whether there still is one is read from the runs.
 
 import type { Variable } from '../../program/types.js';
@@ -9,7 +9,7 @@ import type { ObjectPairs } from '../compare/object-pairs.js';
 import { type Held, knownText, type Leaf, WHOLE } from '../compare/values.js';
 import type { Places } from '../source/places.js';
 import type { Side } from '../types.js';
-import { merge, NO_ORIGIN, type Origin } from './origin.js';
+import { merge, NO_ROOTS, type Roots } from './roots.js';
 
 const MAX_ENTRIES = 200_000;
 const REMEMBERED_CHARACTERS = 80;
@@ -46,13 +46,13 @@ export function pairKey({ good, bad }: Pick<Leaf, Side>): string | undefined {
   return g === undefined || b === undefined ? undefined : `${g}\0${b}`;
 }
 
-export class Taints {
+export class RootMap {
   readonly #places: Places;
   readonly #pairs: ObjectPairs;
   readonly #names = both(() => new Map<Variable, string>());
-  readonly #origins = new RecentMap<string, Origin>();
+  readonly #roots = new RecentMap<string, Roots>();
   /** By the pair of values, to follow a difference through code that is not traced. */
-  readonly #byValues = new RecentMap<string, Origin>();
+  readonly #byValues = new RecentMap<string, Roots>();
 
   constructor(places: Places, pairs: ObjectPairs) {
     this.#places = places;
@@ -66,71 +66,71 @@ export class Taints {
     return `${name}:${owner}`;
   }
 
-  #get(key: string): Origin {
-    return this.#origins.get(key) ?? NO_ORIGIN;
+  #get(key: string): Roots {
+    return this.#roots.get(key) ?? NO_ROOTS;
   }
 
   /** Bindings and object ids are the bad run's, here and below. */
-  ofVariable({ variable, owner }: Binding): Origin {
+  ofVariable({ variable, owner }: Binding): Roots {
     const exact = this.#get(this.#variableKey('bad', variable, owner));
     return merge(exact, this.#get(this.#variableKey('bad', variable, ANY_OWNER)));
   }
 
-  ofProperty(object: number, key: string): Origin {
+  ofProperty(object: number, key: string): Roots {
     return merge(this.#get(`${object} ${key}`), this.#get(`${object} ${WHOLE}`));
   }
 
-  /** The nearest origin on the way from a leaf up to the top. */
-  ofLeaf(leaf: Leaf): Origin {
+  /** The nearest roots on the way from a leaf up to the top. */
+  ofLeaf(leaf: Leaf): Roots {
     for (let at = leaf; at.parent; at = at.parent) {
       const holder = at.parent.bad;
       if (!isObject(holder)) continue;
-      const origin = this.ofProperty(holder.id, at.key);
-      if (origin.length > 0) return origin;
+      const roots = this.ofProperty(holder.id, at.key);
+      if (roots.length > 0) return roots;
       if (at.key === WHOLE && this.ofObject(holder.id).length > 0) return this.ofObject(holder.id);
     }
-    return NO_ORIGIN;
+    return NO_ROOTS;
   }
 
   /** Of any difference that was written to it. */
-  ofObject(object: number): Origin {
+  ofObject(object: number): Roots {
     return this.#get(`${object}`);
   }
 
-  ofValues(leaf: Leaf): Origin {
+  ofValues(leaf: Leaf): Roots {
     const key = pairKey(leaf);
-    return (key === undefined ? undefined : this.#byValues.get(key)) ?? NO_ORIGIN;
+    return (key === undefined ? undefined : this.#byValues.get(key)) ?? NO_ROOTS;
   }
 
-  setVariable({ variable, owner }: Binding, origin: Origin): void {
-    this.#origins.set(this.#variableKey('bad', variable, owner), origin);
+  setVariable({ variable, owner }: Binding, roots: Roots): void {
+    this.#roots.set(this.#variableKey('bad', variable, owner), roots);
   }
 
-  setLeaf(leaf: Leaf, origin: Origin): void {
+  setLeaf(leaf: Leaf, roots: Roots): void {
     const key = pairKey(leaf);
-    if (key !== undefined) this.#byValues.set(key, origin);
+    if (key !== undefined) this.#byValues.set(key, roots);
     const holder = leaf.parent?.bad;
     if (!isObject(holder)) return;
-    if (leaf.key === WHOLE) this.#add(`${holder.id} ${WHOLE}`, origin);
-    else this.#origins.set(`${holder.id} ${leaf.key}`, origin);
-    this.#add(`${holder.id}`, origin);
+    if (leaf.key === WHOLE) this.#add(`${holder.id} ${WHOLE}`, roots);
+    else this.#roots.set(`${holder.id} ${leaf.key}`, roots);
+    this.#add(`${holder.id}`, roots);
   }
 
   /** A change that only one run made. What the place held before may still matter. */
-  addChange(side: Side, change: Change, origin: Origin): void {
+  addChange(side: Side, change: Change, roots: Roots): void {
     if (change.type === 'variable') {
       const owner = side === 'bad' ? change.owner : ANY_OWNER;
-      this.#add(this.#variableKey(side, change.variable, owner), origin);
+      this.#add(this.#variableKey(side, change.variable, owner), roots);
       return;
     }
     const id = side === 'bad' ? change.object.id : this.#pairs.partner(side, change.object.id);
     const key =
       change.type === 'property' && change.key !== undefined ? keyText(change.key) : WHOLE;
-    this.#add(`${id} ${key}`, origin);
-    this.#add(`${id}`, origin);
+    this.#add(`${id} ${key}`, roots);
+    this.#add(`${id}`, roots);
   }
 
-  #add(key: string, origin: Origin): void {
-    this.#origins.set(key, merge(origin, this.#get(key)));
+  #add(key: string, roots: Roots): void {
+    this.#roots.set(key, merge(roots, this.#get(key)));
   }
 }

@@ -8,12 +8,12 @@ import { ownRanges } from '../../syntax/outline.js';
 import { tokensIn } from '../../syntax/tokens.js';
 import { ABSENT, isObject, isUnknown } from '../../values/datum.js';
 import { both, SIDES } from '../both.js';
-import type { Inquiry } from '../cause/inquiry.js';
-import type { Finding } from '../cause/origin.js';
+import type { DiffContext } from '../context.js';
+import type { Finding } from '../cause/roots.js';
 import { type Held, topLeaf } from '../compare/values.js';
 import type { Both, Cause, ComparedValue, Difference } from '../types.js';
-import { describeLeaf, valueText } from './values.js';
-import type { Narrator } from './wording.js';
+import { describeLeaf, valueText } from '../../../src/text/diff/values.js';
+import type { Describer } from './describe.js';
 
 const MAX_FRAMES = 50;
 const MAX_LINES = 40;
@@ -51,10 +51,14 @@ function exactLines(sites: Both<Site | undefined>, { place, switchAt }: Finding)
   });
 }
 
-function valuesRead(inquiry: Inquiry, narrator: Narrator, { steps }: Finding): ComparedValue[] {
+function valuesRead(
+  context: DiffContext,
+  describer: Describer,
+  { steps }: Finding,
+): ComparedValue[] {
   const reads = both((side) => {
     const step = steps[side];
-    const found = step === undefined ? [] : (statementReads(narrator.at(side, step)) ?? []);
+    const found = step === undefined ? [] : (statementReads(describer.at(side, step)) ?? []);
     return new Map<string, Held>(found.map(({ text, value }) => [text, value]));
   });
   const expressions = new Set([...reads.bad.keys(), ...reads.good.keys()]);
@@ -63,7 +67,7 @@ function valuesRead(inquiry: Inquiry, narrator: Narrator, { steps }: Finding): C
     if (SIDES.every((side) => values[side] === ABSENT || isUnknown(values[side]))) return [];
     const inBoth = SIDES.every((side) => values[side] !== ABSENT);
     const top = topLeaf(values.good, values.bad);
-    const [leaf] = inBoth ? inquiry.values.differences(top, { reopen: 'all', budget: 2000 }) : [];
+    const [leaf] = inBoth ? context.values.differences(top, { reopen: 'all', budget: 2000 }) : [];
     const expression = text.replace(/\s+/g, ' ');
     if (leaf && (text !== 'this' || !isObject(values.bad))) return [describeLeaf(expression, leaf)];
     return [
@@ -77,8 +81,8 @@ function valuesRead(inquiry: Inquiry, narrator: Narrator, { steps }: Finding): C
 }
 
 export function detailCause(
-  inquiry: Inquiry,
-  narrator: Narrator,
+  context: DiffContext,
+  describer: Describer,
   finding: Finding,
   difference: Difference,
 ): Cause {
@@ -87,17 +91,17 @@ export function detailCause(
     const step = steps[side];
     return step === undefined
       ? undefined
-      : inquiry.places.of(side, narrator.at(side, step).site)[side];
+      : context.places.of(side, describer.at(side, step).site)[side];
   });
   return {
     ...difference,
     edited: place.edited || !(place.good && place.bad),
     line: exactLines(sites, finding),
     source: both((side) => (sites[side] ? sourceLines(sites[side]) : [])),
-    read: valuesRead(inquiry, narrator, finding),
-    gave: narrator.describe(finding).gave,
+    read: valuesRead(context, describer, finding),
+    gave: describer.describe(finding).gave,
     stack: both((side) => {
-      const cursor = narrator.at(side, at[side]);
+      const cursor = describer.at(side, at[side]);
       const earlier =
         cursor.depth < MAX_FRAMES ? cursor.asyncStack(4).flatMap(({ frames }) => frames) : [];
       return [...cursor.stack(MAX_FRAMES), ...earlier].slice(0, MAX_FRAMES).map(describeFrame);

@@ -1,0 +1,170 @@
+// Explains the steps that only one run takes, and follows what they changed.
+
+import { SiteKind } from '../../../recorder/format/unit.js';
+import type { Site } from '../../program/types.js';
+import { unwrapped } from '../../syntax/nodes.js';
+import { pieceAt } from '../../syntax/statement-facts.js';
+import type { Divergence } from '../align/alignment.js';
+import { Key, NONE } from '../align/step-tree.js';
+import { both, SIDES } from '../both.js';
+import type { DiffContext } from '../context.js';
+import { type Finding, isReal, merge, NO_ROOTS, type Roots, RootKind } from '../cause/roots.js';
+import type { Both, DifferenceKind, Side } from '../types.js';
+import type { Segment } from './segment-reader.js';
+
+/** Whether a statement only gives a name to a function or class. */
+function onlyDefines(site: Site): boolean {
+  let [node] = pieceAt(site).nodes;
+  if (node?.type === 'VariableDeclaration' && node.declarations.length === 1) {
+    node = node.declarations[0].init ?? node;
+  }
+  if (node?.type === 'ExpressionStatement') node = node.expression;
+  if (node?.type === 'AssignmentExpression' && !site.fn.scope.parent) node = node.right;
+  return node !== undefined && /^(Class|(Arrow)?FunctionExpression)/.test(unwrapped(node).type);
+}
+
+function isLoopTest(site: Site): boolean {
+  return site.kind === SiteKind.LoopNext || site.fn.sites.some(({ loop }) => loop?.site === site);
+}
+
+export class DivergenceExplainer {
+  /** The roots of the divergences that paused a frame or scheduled a callback. */
+  rescheduling = NO_ROOTS;
+  readonly #context: DiffContext;
+  readonly #roots = new Map<Divergence, Roots>();
+  readonly #loopTests = new Map<Site, boolean>();
+
+  constructor(context: DiffContext) {
+    this.#context = context;
+  }
+
+  /** The roots of a step that only one run takes. */
+  rootsOf(side: Side, step: number): Roots | undefined {
+    const { alignment } = this.#context;
+    const divergence = alignment.divergence(alignment.partner(side, step));
+    return divergence && this.#roots.get(divergence);
+  }
+
+  /** Returns the roots of all the divergences in the two segments. */
+  explain(segments: Both<Segment>): Roots {
+    let all = NO_ROOTS;
+    let previous = NO_ROOTS;
+    for (const side of ['bad', 'good'] as const) {
+      for (const [divergence, { reschedules }] of segments[side].unpaired?.divergences ?? []) {
+        previous =
+          this.#roots.get(divergence) ?? this.#explainDivergence(divergence, segments, previous);
+        this.#roots.set(divergence, previous);
+        if (reschedules && isReal(previous)) this.rescheduling = merge(this.rescheduling, previous);
+        all = merge(all, previous);
+      }
+    }
+    for (const side of SIDES) this.#followUnpaired(side, segments);
+    return all;
+  }
+
+  #explainDivergence(divergence: Divergence, segments: Both<Segment>, previous: Roots): Roots {
+    const context = this.#context;
+    const { type } = divergence;
+    const { good, bad } = segments;
+    if (type === 'cut') return NO_ROOTS;
+    // An exception also ends the callers that it passes through, which is no new difference.
+    if ((type === 'exception' || type === 'task') && previous.length > 0) return previous;
+    if (type === 'edit' || type === 'task' || bad.runningStep < 0)
+      return this.#explainLone(divergence, segments);
+
+    const site = context.site('bad', bad.runningCode);
+    const place = context.places.of('bad', site);
+    const steps = { good: good.runningStep, bad: bad.runningStep };
+    const kind = this.#kindOf(divergence, site);
+    const finding: Finding = {
+      kind,
+      place,
+      steps,
+      at: steps,
+      detail: { type: 'divergence', divergence },
+    };
+    const settled = context.repeats.settled(place);
+    if (settled) return context.judge.record(finding, settled.roots);
+    const level = bad.leaves ? 1 : 0;
+    const frames = { good: good.step, bad: bad.step, level };
+    const evidence = () => context.evidence(pieceAt(site), frames, bad.depth - level);
+    return context.rule({ finding, edited: place.edited, evidence });
+  }
+
+  #kindOf({ type, calls }: Divergence, site: Site): DifferenceKind {
+    if (type === 'exception') return type;
+    if (calls) return calls.good > 0 && calls.bad > 0 ? 'count' : 'branch';
+    const isLoop = this.#loopTests.get(site) ?? isLoopTest(site);
+    this.#loopTests.set(site, isLoop);
+    return isLoop && type === 'branch' ? 'count' : 'branch';
+  }
+
+  /** A statement that only one source has, or a callback that only one run got. */
+  #explainLone(divergence: Divergence, segments: Both<Segment>): Roots {
+    const { alignment, places, judge, log, stores } = this.#context;
+    const side = divergence.next.bad === NONE ? 'good' : 'bad';
+    const step = divergence.next[side];
+    const key = alignment.trees[side].key(step);
+    const isPlace = key <= Key.Call || (key > 0 && key !== Key.EndingThrow);
+    const place = isPlace
+      ? places.get(key > 0 ? key : Key.Call - key)
+      : places.of(side, stores[side].cursor(step).site);
+    const isEdit = divergence.type === 'edit';
+    const finding: Finding = {
+      kind: 'branch',
+      place,
+      steps: both((each) => (each === side ? step : undefined)),
+      at: both((each) => {
+        if (each === side) return step;
+        const { end, step: last } = segments[each];
+        return isEdit && end > last ? Math.min(end, stores[each].steps - 1) : Math.max(last, 0);
+      }),
+      detail: { type: 'divergence', divergence },
+    };
+    if (isEdit && onlyDefines(place[side] as Site)) {
+      return judge.record(finding, judge.harmless(finding, 'a definition that one source lacks'));
+    }
+    if (isEdit || !(place.good && place.bad)) {
+      return judge.record(finding, judge.root(finding, isEdit ? RootKind.Code : RootKind.Suspect));
+    }
+    if (log.lastReal.length > 0) return judge.record(finding, log.recent);
+    // With no other difference to blame it is timing, as with a timer that fires once more.
+    finding.kind = 'order';
+    return judge.record(finding, merge(judge.suspect(), judge.root(finding, RootKind.Order)));
+  }
+
+  #followUnpaired(side: Side, segments: Both<Segment>): void {
+    const context = this.#context;
+    const { unpaired } = segments[side];
+    if (!unpaired) return;
+    const rootsOf = (divergence: Divergence) => this.#roots.get(divergence) ?? NO_ROOTS;
+    const where = (step: number) => ({
+      steps: both((each) => (each === side ? step : undefined)),
+      at: both((each) => (each === side ? step : Math.max(segments[each].step, 0))),
+    });
+    for (const { change, divergence } of unpaired.changes.values()) {
+      context.rootMap.addChange(side, change, rootsOf(divergence));
+    }
+    for (const { step, code, divergence } of unpaired.throws) {
+      if (divergence.type === 'exception' || divergence.type === 'cut') continue;
+      const place = context.place(side, code);
+      const finding: Finding = {
+        kind: 'exception',
+        place,
+        ...where(step),
+        detail: { type: 'throw' },
+      };
+      context.judge.record(finding, rootsOf(divergence));
+    }
+    for (const { output, code, divergence } of unpaired.outputs) {
+      if (divergence.type === 'cut') continue;
+      const texts = both((each) => (each === side ? output.text : undefined));
+      const detail = { type: 'output', stream: output.stream, texts } as const;
+      const place = context.place(side, code);
+      context.judge.record(
+        { kind: 'output', place, ...where(output.step), detail },
+        rootsOf(divergence),
+      );
+    }
+  }
+}
