@@ -6,6 +6,10 @@ export function both<T>(make: (side: Side) => T): Both<T> {
   return { good: make('good'), bad: make('bad') };
 }
 
+export function mapBoth<T, U>({ good, bad }: Both<T>, change: (item: T) => U): Both<U> {
+  return { good: change(good), bad: change(bad) };
+}
+
 export function otherSide(side: Side): Side {
   return side === 'good' ? 'bad' : 'good';
 }

@@ -1,44 +1,48 @@
-// Compares two runs: source/ matches their code, align/ their steps, compare/ their values, cause/
-// follows each difference back to its root, and report/ puts the result into words.
+// Compares two traces: source/ matches their code, align/ their steps, compare/ their values, cause/
+// follows each difference back to its root, and result/ chooses what to report.
 
-import { escapeControl } from '../base/text.js';
-import { usageError } from '../base/user-error.js';
+import type { Task } from '../base/task.js';
+import { UserError } from '../base/user-error.js';
 import { Store } from '../replay/store.js';
 import type { TraceStore } from '../replay/types.js';
 import { align } from './align/align.js';
 import { CommonStartFinder } from './align/common-start.js';
-import { both, SIDES } from './both.js';
+import { both } from './both.js';
 import { Ignored } from './cause/ignore.js';
-import { DiffContext } from './context.js';
 import type { Rules } from './cause/judge.js';
 import { NoiseFilter } from './cause/noise.js';
 import { ObjectPairs } from './compare/object-pairs.js';
 import { Tally } from './compare/tally.js';
 import { Walk } from './compare/walk.js';
+import { DiffContext } from './context.js';
+import { progressBetween } from './progress.js';
 import { findChangedTest } from './result/changed-test.js';
+import { conclude } from './result/conclude.js';
 import { endingSteps } from './result/outcome.js';
 import { emptySummary } from './result/summary.js';
-import { conclude } from './result/conclude.js';
+import type { DiffResult } from './result/types.js';
 import { select } from './selection.js';
 import { Places } from './source/places.js';
-import type { Both, Comparison, DiffOptions, TraceDiff } from './types.js';
+import type { Both, Counterpart, DiffOptions, Side } from './types.js';
 
 export interface CompareOptions extends DiffOptions {
   /** A second good run: what differs between the two good runs is noise. */
   baseline?: TraceStore;
 }
 
+export interface TraceComparison {
+  result: DiffResult;
+  /** The step of the other run that goes with `step` of the run `side`. */
+  counterpart(side: Side, step: number): Counterpart;
+}
+
 function placesOf(stores: Both<TraceStore>): Places {
-  for (const side of SIDES) {
-    if (stores[side].steps > 0) continue;
-    throw usageError(
-      `${stores[side].path} holds no steps. \`rtrace info\` says what was recorded.`,
-    );
-  }
+  for (const { steps, path } of [stores.good, stores.bad])
+    if (steps === 0) throw new UserError('nothing-to-compare', { path });
   return new Places(both((side) => stores[side].program));
 }
 
-function runPasses(
+function* runPasses(
   stores: Both<TraceStore>,
   places: Places,
   options: DiffOptions,
@@ -49,47 +53,45 @@ function runPasses(
   const pairs = new ObjectPairs();
   const tallies = both((side) => new Tally(stores[side].program));
   const { good, bad } = both((side) => Store.readingOf(stores[side]));
-  const start =
+  const finder =
     good && bad && !selections
-      ? new CommonStartFinder({ good, bad }, places, pairs, tallies, noise).run()
+      ? new CommonStartFinder({ good, bad }, places, pairs, tallies, noise)
       : undefined;
-  const alignment = align(stores, places, start?.length ?? 0, selections);
+  const start = finder && (yield* progressBetween(0, 0.1, finder.run(stores.bad.steps)));
+  const aligning = align(stores, places, start?.length ?? 0, selections);
+  const alignment = yield* progressBetween(0.1, 0.4, aligning);
   const context = new DiffContext(stores, places, alignment, pairs, { ...rules, noise });
   const test = selections ? undefined : findChangedTest(stores);
   const walk = new Walk(context, tallies, endingSteps(context, test));
-  walk.run(start);
+  yield* progressBetween(0.4, 1, walk.run(start));
   return { context, walk, scope: { isNarrowed: selections !== undefined, test } };
 }
 
-function learnFrom(good: TraceStore, baseline: TraceStore, ignored: Ignored): Set<string> {
+/** The `baselineKey` of each difference between two good runs. */
+function* learnFrom(good: TraceStore, baseline: TraceStore, ignored: Ignored): Task<Set<string>> {
   const stores = { good, bad: baseline };
   const places = placesOf(stores);
-  if (!places.related) {
-    throw usageError(
-      `${baseline.path} is a run of another program. Give a second good run as the baseline.`,
-    );
-  }
+  if (!places.related) throw new UserError('unrelated-baseline', { path: baseline.path });
   const learning = new Set<string>();
-  runPasses(stores, places, {}, { ignored, learned: undefined, learning });
+  yield* runPasses(stores, places, {}, { ignored, learned: undefined, learning });
   return learning;
 }
 
-function unrelated(stores: Both<TraceStore>): Comparison {
+function unrelated(stores: Both<TraceStore>): TraceComparison {
   const firsts = both((side) => {
     const cursor = stores[side].cursor();
     cursor.next();
     return cursor.describe();
   });
-  const [good, bad] = SIDES.map((side) => escapeControl(firsts[side].file));
-  const summary = `different programs: ${good} and ${bad} have no code in common`;
+  const description = { type: 'unrelated', files: both((side) => firsts[side].file) } as const;
   const at = both((side) => firsts[side].step);
   return {
-    diff: {
+    result: {
       traces: both((side) => stores[side].path),
       identical: false,
       complete: false,
       cause: null,
-      differences: [{ kind: 'branch', ...firsts, summary, count: 1, at }],
+      differences: [{ kind: 'branch', ...firsts, description, count: 1, at }],
       outcome: [],
       noise: [],
       notCompared: [],
@@ -99,32 +101,23 @@ function unrelated(stores: Both<TraceStore>): Comparison {
   };
 }
 
-/** The differences between two runs, with a map between their steps. */
-export function compareTraces(
-  good: TraceStore,
-  bad: TraceStore,
+/** The differences between two traces, with a map between their steps. */
+export function* compareTraces(
+  stores: Both<TraceStore>,
   options: CompareOptions = {},
-): Comparison {
-  const stores = { good, bad };
+): Task<TraceComparison> {
   const places = placesOf(stores);
   if (!places.related) return unrelated(stores);
-  const ignored = new Ignored(
-    options.ignore ?? [],
-    both((side) => stores[side].program),
-  );
-  const learned = options.baseline && learnFrom(good, options.baseline, ignored);
-  const { context, walk, scope } = runPasses(stores, places, options, {
-    ignored,
-    learned,
-    learning: undefined,
-  });
+  const programs = both((side) => stores[side].program);
+  const ignored = new Ignored(options.ignore ?? [], programs);
+  const { baseline } = options;
+  const learned =
+    baseline && (yield* progressBetween(0, 0.5, learnFrom(stores.good, baseline, ignored)));
+  const passes = runPasses(stores, places, options, { ignored, learned, learning: undefined });
+  const { context, walk, scope } = yield* progressBetween(baseline ? 0.5 : 0, 1, passes);
   const { alignment } = context;
   return {
-    diff: conclude(context, walk, scope),
+    result: conclude(context, walk, scope),
     counterpart: (side, step) => alignment.counterpart(side, step),
   };
-}
-
-export function diffTraces(good: TraceStore, bad: TraceStore, options?: CompareOptions): TraceDiff {
-  return compareTraces(good, bad, options).diff;
 }

@@ -7,21 +7,21 @@ import type { Piece } from '../syntax/statement-facts.js';
 import { tokensIn } from '../syntax/tokens.js';
 import type { Alignment } from './align/alignment.js';
 import { both } from './both.js';
+import { DifferenceLog } from './cause/difference-log.js';
+import {
+  type Evidence,
+  type FramePair,
+  type Input,
+  InputCollector,
+} from './cause/input-collector.js';
+import { type Case, Judge, type Rules } from './cause/judge.js';
+import { Repeats } from './cause/repeats.js';
+import { RootMap } from './cause/root-map.js';
+import { merge, type Roots } from './cause/roots.js';
 import type { ObjectPairs } from './compare/object-pairs.js';
 import { type Leaf, ValueComparer } from './compare/values.js';
 import type { Place, Places } from './source/places.js';
 import type { Both, Side } from './types.js';
-import {
-  type Evidence,
-  type Input,
-  type FramePair,
-  InputCollector,
-} from './cause/input-collector.js';
-import { type Case, Judge, type Rules } from './cause/judge.js';
-import { DifferenceLog } from './cause/difference-log.js';
-import { merge, type Roots } from './cause/roots.js';
-import { Repeats } from './cause/repeats.js';
-import { RootMap } from './cause/root-map.js';
 
 const MAX_RESULTS = 8;
 

@@ -1,8 +1,7 @@
 // A run can have several processes, as `node --test` has one for each file. They are paired by
 // their commands, and the report is about the pair that is likeliest to hold the fault.
 
-import { listOf } from '../base/suggest.js';
-import { plural } from '../base/text.js';
+import { runToEnd } from '../base/task.js';
 import { shownPath } from '../program/source-file.js';
 import { openStore } from '../replay/open.js';
 import type { TraceStore } from '../replay/types.js';
@@ -10,20 +9,17 @@ import { readRelated, standsForRun } from '../run/processes.js';
 import { recordedTests } from '../run/tests.js';
 import { both, SIDES } from './both.js';
 import { isIgnorable } from './cause/ignore.js';
-import { type CompareOptions, compareTraces } from './compare-traces.js';
-import type { Both, Comparison } from './types.js';
+import { type CompareOptions, compareTraces, type TraceComparison } from './compare-traces.js';
+import type { Gap, ProcessName } from './result/types.js';
+import type { Both } from './types.js';
 
-const NAMES_LISTED = 5;
-
-export interface RunComparison extends Comparison {
+export interface RunComparison extends TraceComparison {
   /** The pair that the comparison is about. A store that was not given is the caller's to close. */
   stores: Both<TraceStore>;
 }
 
-interface Process {
-  path: string;
+interface Process extends ProcessName {
   script: string;
-  command: string;
   startedAt: number;
   /** How it and its tests ended. */
   outcome: string;
@@ -36,12 +32,12 @@ interface Process {
 function describe(store: TraceStore, { fn, ignore = [] }: CompareOptions): Process {
   const { path, run, ending, program } = store;
   const [script = '', ...args] = run.argv.slice(1).map((word) => shownPath(word, run.cwd));
-  const name = run.thread ? `a worker of ${script}` : script;
   const tests = recordedTests(store).filter(({ outcome }) => outcome === 'failed');
   return {
-    path,
-    script: name,
-    command: [name, ...args].join(' '),
+    trace: path,
+    script,
+    isWorker: Boolean(run.thread),
+    command: [script, ...args].join(' '),
     startedAt: run.startedAt,
     outcome: JSON.stringify([ending.kind, ending.code, tests.map((test) => test.name)]),
     isWanted: program.functions.some(
@@ -62,8 +58,8 @@ function pairUp(all: Both<Process[]>): { pairs: Both<Process>[]; alone: Both<Pro
   const left = both((side) => new Set(all[side]));
   const pairs: Both<Process>[] = [];
   const rules: ((good: Process, bad: Process) => boolean)[] = [
-    (good, bad) => good.command === bad.command,
-    (good, bad) => good.script === bad.script,
+    (good, bad) => good.isWorker === bad.isWorker && good.command === bad.command,
+    (good, bad) => good.isWorker === bad.isWorker && good.script === bad.script,
     (good, bad) => good === all.good[0] && bad === all.bad[0],
   ];
   for (const matches of rules) {
@@ -81,28 +77,20 @@ function pairUp(all: Both<Process[]>): { pairs: Both<Process>[]; alone: Both<Pro
 
 const endsDifferently = ({ good, bad }: Both<Process>) => good.outcome !== bad.outcome;
 
-function namesOf(processes: Process[]): string {
-  const names = processes.slice(0, NAMES_LISTED).map(({ command, path }) => `${command} (${path})`);
-  const more = processes.length - names.length;
-  return listOf(more > 0 ? [...names, `${more} more`] : names, 'and');
+/** The processes that a report leaves out. */
+function gapsOf(stores: Both<TraceStore>, all: Both<Process[]>, alone: Both<Process[]>): Gap[] {
+  const gaps: Gap[] = [];
+  for (const side of SIDES) {
+    const count = stores[side].related.length + 1 - all[side].length;
+    if (alone[side].length > 0) gaps.push({ type: 'lone-processes', side, processes: alone[side] });
+    if (count > 0) gaps.push({ type: 'missing-traces', side, count });
+  }
+  return gaps;
 }
 
-/** Sentences on the processes that a report leaves out. */
-function gapsOf(stores: Both<TraceStore>, all: Both<Process[]>, alone: Both<Process[]>): string[] {
-  return SIDES.flatMap((side) => {
-    const lost = stores[side].related.length + 1 - all[side].length;
-    return [
-      ...(alone[side].length > 0 ? [`Only the ${side} run ran ${namesOf(alone[side])}.`] : []),
-      ...(lost > 0 ? [`${plural(lost, 'other trace')} of the ${side} run could not be read.`] : []),
-    ];
-  });
-}
-
-function skippedNote(pairs: Both<Process>[]): string[] {
-  if (pairs.length === 0) return [];
+function skippedNote(pairs: Both<Process>[]): Gap[] {
   const changed = pairs.filter(endsDifferently).map(({ bad }) => bad);
-  const also = changed.length > 0 ? ` The outcome also changed in ${namesOf(changed)}.` : '';
-  return [`${plural(pairs.length, 'other process', 'other processes')} ran as well.${also}`];
+  return pairs.length === 0 ? [] : [{ type: 'skipped-processes', count: pairs.length, changed }];
 }
 
 /** As `compareTraces`, but over every process of each run if the traces stand for whole runs. */
@@ -110,10 +98,11 @@ export function compareProcesses(
   given: Both<TraceStore>,
   options: CompareOptions = {},
 ): RunComparison {
-  const asGiven = () => ({ ...compareTraces(given.good, given.bad, options), stores: given });
+  const asGiven = () => ({ ...runToEnd(compareTraces(given, options)), stores: given });
   const isWhole = SIDES.every((side) => standsForRun(given[side]));
   const hasOthers = SIDES.some((side) => given[side].related.length > 0);
-  if (!isWhole || !hasOthers || options.steps || given.good === given.bad) return asGiven();
+  if (!isWhole || !hasOthers || options.at || options.calls || given.good === given.bad)
+    return asGiven();
 
   const all = both((side) => processesOf(given[side], options));
   const paired = pairUp(all);
@@ -134,11 +123,11 @@ export function compareProcesses(
   };
 
   function comparePair(pair: Both<Process>): RunComparison {
-    const stores = both((side) => open(pair[side].path));
+    const stores = both((side) => open(pair[side].trace));
     const second = baselines.find(({ bad }) => bad === pair.good)?.good;
     const own = {
       ...options,
-      baseline: second && open(second.path),
+      baseline: second && open(second.trace),
       // A pattern that no process knows stays, to be refused.
       ignore: options.ignore?.filter(
         (pattern) =>
@@ -146,7 +135,7 @@ export function compareProcesses(
       ),
     };
     try {
-      return { ...compareTraces(stores.good, stores.bad, own), stores };
+      return { ...runToEnd(compareTraces(stores, own)), stores };
     } catch (error) {
       release(stores.good, stores.bad);
       throw error;
@@ -158,16 +147,21 @@ export function compareProcesses(
   const gaps = gapsOf(given, all, paired.alone);
   let chosen = comparePair(pairs[0]);
   let compared = 1;
-  for (; compared < pairs.length && chosen.diff.identical; compared++) {
+  for (; compared < pairs.length && chosen.result.identical; compared++) {
     const next = comparePair(pairs[compared]);
-    const isReported = !next.diff.identical;
-    const { stores, diff } = isReported ? chosen : next;
-    if (!diff.complete) gaps.push(...diff.notCompared.map((note) => `${stores.bad.path}: ${note}`));
+    const isReported = !next.result.identical;
+    const { stores, result: diff } = isReported ? chosen : next;
+    if (!diff.complete)
+      gaps.push(
+        ...diff.notCompared.map(
+          (gap): Gap => ({ type: 'in-other-process', trace: stores.bad.path, gap }),
+        ),
+      );
     release(stores.good, stores.bad);
     if (isReported) chosen = next;
   }
-  const { diff } = chosen;
+  const { result: diff } = chosen;
   const notCompared = [...diff.notCompared, ...gaps, ...skippedNote(pairs.slice(compared))];
   const complete = diff.complete && notCompared.length === diff.notCompared.length;
-  return { ...chosen, diff: { ...diff, complete, notCompared } };
+  return { ...chosen, result: { ...diff, complete, notCompared } };
 }

@@ -1,14 +1,13 @@
 // Narrows a comparison to the calls of one function, or to one call in each trace.
 
-import { plural } from '../base/text.js';
-import { usageError } from '../base/user-error.js';
+import { UserError } from '../base/user-error.js';
 import type { TracedFunction } from '../program/types.js';
 import { Store } from '../replay/store.js';
 import type { Cursor, TraceStore } from '../replay/types.js';
 import type { Selection } from './align/align.js';
 import { both, otherSide, SIDES } from './both.js';
 import type { Places } from './source/places.js';
-import type { Both, DiffOptions } from './types.js';
+import type { Both, DiffOptions, Side } from './types.js';
 
 function atFirstCall(store: TraceStore, fns: TracedFunction[]): Cursor | undefined {
   const cursor = store.cursor();
@@ -16,13 +15,12 @@ function atFirstCall(store: TraceStore, fns: TracedFunction[]): Cursor | undefin
 }
 
 /** The step of a function's call with this number, counted from 1. */
-export function nthCall(store: TraceStore, name: string, number: number): number {
+function nthCall(store: TraceStore, name: string, number: number): number {
   const filter = { sites: store.program.functionsNamed(name).map(({ site }) => site) };
   const cursor = store.cursor();
   for (let count = 0; count < number; count++) {
-    if (cursor.findNext(filter)) continue;
-    const remedy = count > 0 ? `Give a number from 1 to ${count}.` : 'Give a function that ran.';
-    throw usageError(`${store.path} has ${plural(count, 'call')} of ${name}. ${remedy}`);
+    if (!cursor.findNext(filter))
+      throw new UserError('too-few-calls', { path: store.path, name, count });
   }
   return cursor.step;
 }
@@ -34,10 +32,7 @@ function selectCalls(
 ): Both<Selection> {
   const frames = both((side) => stores[side].cursor(steps[side]).frame());
   if (places.partner('good', frames.good.fn) !== frames.bad.fn) {
-    const [good, bad] = SIDES.map((side) => `step ${steps[side]} is in ${frames[side].fn.name}`);
-    throw usageError(
-      `The calls are of different functions: ${good} and ${bad}. Give two calls of one.`,
-    );
+    throw new UserError('unrelated-calls', { steps, names: both((side) => frames[side].fn.name) });
   }
   return both((side) => {
     const { id, fn } = frames[side];
@@ -69,7 +64,7 @@ function selectFunction(stores: Both<TraceStore>, places: Places, name: string):
   if (named.good.length + named.bad.length === 0) throw refusal;
   const firsts = both((side) => atFirstCall(stores[side], named[side])?.step);
   if (firsts.good === undefined && firsts.bad === undefined) {
-    throw usageError(`Neither run calls ${name}. \`rtrace profile\` lists the functions that ran.`);
+    throw new UserError('called-in-neither', { name });
   }
   return both((side) => {
     const fns = new Set(named[side]);
@@ -81,9 +76,14 @@ function selectFunction(stores: Both<TraceStore>, places: Places, name: string):
 export function select(
   stores: Both<TraceStore>,
   places: Places,
-  { fn, steps }: DiffOptions,
+  { fn, calls, at }: DiffOptions,
 ): Both<Selection> | undefined {
-  if (steps) return selectCalls(stores, places, steps);
+  const selectAt = (stepOf: (side: Side) => number) => selectCalls(stores, places, both(stepOf));
+  if (at) return selectAt((side) => stores[side].resolveStep(at[side]));
+  if (calls) {
+    if (fn === undefined) throw new UserError('calls-without-function', {});
+    return selectAt((side) => nthCall(stores[side], fn, calls[side]));
+  }
   if (fn !== undefined) return selectFunction(stores, places, fn);
   if (SIDES.every((side) => Store.readingOf(stores[side]))) return undefined;
   // Of a part of a run, such as one test, the outermost calls are compared.

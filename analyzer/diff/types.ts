@@ -90,8 +90,10 @@ export interface DiffOptions {
   strict?: boolean;
   /** Compare only the calls of this function, with all that they run. */
   fn?: string;
+  /** With `fn`, compare only these two of its calls, counted from 1. */
+  calls?: Both<number>;
   /** Compare only one call in each trace: the innermost that is running at this step. */
-  steps?: Both<number>;
+  at?: Both<string>;
 }
 
 export interface Counterpart {

@@ -1,6 +1,7 @@
 import { SIDES } from '../../analyzer/diff/both.js';
 import { compareProcesses } from '../../analyzer/diff/processes.js';
-import type { DiffOptions, TraceDiff } from '../../analyzer/diff/types.js';
+import type { DiffOptions } from '../../analyzer/diff/types.js';
+import { diffJson, type TraceDiff } from '../text/diff/json.js';
 import { listOption } from './options.js';
 import { openTrace, StoredTrace } from './trace.js';
 import type { Trace } from './types.js';
@@ -29,7 +30,8 @@ export function diffTraces(
     const ignore = listOption('ignore', options.ignore);
     const baseline = options.baseline === undefined ? undefined : storeOf(options.baseline);
     const given = { good: storeOf(good), bad: storeOf(bad) };
-    const { diff, stores } = compareProcesses(given, { ignore, strict, fn, baseline });
+    const { result, stores } = compareProcesses(given, { ignore, strict, fn, baseline });
+    const diff = diffJson(result);
     for (const side of SIDES) if (stores[side] !== given[side]) stores[side].close();
     return diff;
   } finally {

@@ -1,8 +1,15 @@
 // Records two runs, each in a folder of its own, and compares them.
 
 import assert from 'node:assert/strict';
-import { compareRuns } from '../../dist/analyzer/diff/compare-traces.js';
+import { runToEnd } from '../../dist/analyzer/base/task.js';
+import { compareTraces } from '../../dist/analyzer/diff/compare-traces.js';
+import { diffJson } from '../../dist/src/text/diff/json.js';
 import { lineOf, openSource } from './stores.js';
+
+/** The JSON for two open traces. */
+export function diffTraces(good, bad, options) {
+  return diffJson(runToEnd(compareTraces({ good, bad }, options)).result);
+}
 
 /** `bad` is a second source, or the environment for a second run of `good`. */
 export function comparePrograms(good, bad, { record, ...options } = {}) {
@@ -14,8 +21,8 @@ export function comparePrograms(good, bad, { record, ...options } = {}) {
       : openSource(good, { ...record, env: { ...record?.env, ...bad } }),
   };
   const stores = { good: runs.good.store, bad: runs.bad.store };
-  const comparison = compareRuns(stores.good, stores.bad, options);
-  return { ...comparison.diff, counterpart: comparison.counterpart, runs, stores };
+  const { result, counterpart } = runToEnd(compareTraces(stores, options));
+  return { ...diffJson(result), counterpart, runs, stores };
 }
 
 /** `source` with `from` replaced, which it must hold. */

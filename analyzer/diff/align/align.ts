@@ -1,7 +1,9 @@
 // Aligns two runs frame by frame, from the end of their common start.
 
+import type { Task } from '../../base/task.js';
 import type { TraceStore } from '../../replay/types.js';
 import { both, ensure, otherSide, SIDES } from '../both.js';
+import { progressBetween } from '../progress.js';
 import { Matching } from '../sequence.js';
 import type { Places } from '../source/places.js';
 import type { Both, Side } from '../types.js';
@@ -108,18 +110,21 @@ function alignSelected(alignment: Alignment, aligner: FrameAligner, isCut: Both<
 }
 
 /** The first `common` steps of the runs are each other's partners. */
-export function align(
+export function* align(
   stores: Both<TraceStore>,
   places: Places,
   common: number,
   selections?: Both<Selection>,
-): Alignment {
+): Task<Alignment> {
   const ends = both((side) => selections?.[side].end ?? stores[side].steps);
   const trees = both((side) => {
     const from = selections?.[side].from ?? common;
-    const tree = new StepTree(from, Math.min(ends[side], from + MAX_ALIGNED_STEPS));
-    return tree.read(stores[side], places, side, selections?.[side].selects);
+    return new StepTree(from, Math.min(ends[side], from + MAX_ALIGNED_STEPS));
   });
+  for (const [index, side] of SIDES.entries()) {
+    const reading = trees[side].read(stores[side], places, side, selections?.[side].selects);
+    yield* progressBetween(index / 2, (index + 1) / 2, reading);
+  }
   const isCut = both((side) => !stores[side].complete || trees[side].end < ends[side]);
   const alignment = new Alignment(common, trees);
   const aligner = new FrameAligner(alignment, places, isCut);

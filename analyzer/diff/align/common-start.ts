@@ -11,12 +11,14 @@ import {
   Word,
 } from '../../../recorder/format/events.js';
 import { SiteKind } from '../../../recorder/format/unit.js';
+import type { Task } from '../../base/task.js';
 import { THROW_CLASS } from '../../events/machine.js';
 import { hasType } from '../../events/stored.js';
 import type { TraceContext } from '../../replay/trace-context.js';
 import type { NoiseFilter } from '../cause/noise.js';
 import { ObjectPairs } from '../compare/object-pairs.js';
 import type { Tally } from '../compare/tally.js';
+import { PROGRESS_STEPS } from '../progress.js';
 import type { Places } from '../source/places.js';
 import type { Both } from '../types.js';
 import { EventReader } from './event-reader.js';
@@ -100,8 +102,8 @@ export class CommonStartFinder {
     this.#sameSites = new Int32Array(traces.good.program.siteLimit);
   }
 
-  run(): CommonStart {
-    this.#readTogether();
+  *run(steps: number): Task<CommonStart> {
+    while (this.#readTogether(this.#step + PROGRESS_STEPS)) yield this.#step / steps;
     const latest = Math.max(0, this.#step - REALIGNED_STEPS);
     const checkpoint = Math.floor(latest / CHECKPOINT_STEPS);
     const length = checkpoint * CHECKPOINT_STEPS;
@@ -113,23 +115,26 @@ export class CommonStartFinder {
     return { length, unverified, newest };
   }
 
-  #readTogether(): void {
+  /** Returns true at the step `until`, and false where the paths diverge or a trace ends. */
+  #readTogether(until: number): boolean {
     const good = this.#good;
     const bad = this.#bad;
     while (good.next() && bad.next()) {
       if (good.isStep !== bad.isStep) {
         this.#isUnverified = true;
         const behind = good.isStep ? bad : good;
-        while (!behind.isStep) if (behind.code === Op.Task || !behind.next()) return;
+        while (!behind.isStep) if (behind.code === Op.Task || !behind.next()) return false;
       }
       if (good.isStep) {
-        if (!this.#takeStep()) return;
+        if (!this.#takeStep()) return false;
+        if (this.#step === until) return true;
       } else if (!this.#sameCode() || !this.#sameOperands() || good.code === Op.Output) {
         // Another callback is next in each run.
-        if (good.code === Op.Task || bad.code === Op.Task) return;
+        if (good.code === Op.Task || bad.code === Op.Task) return false;
         this.#isUnverified = true;
       }
     }
+    return false;
   }
 
   /** Returns false where the paths diverge. */

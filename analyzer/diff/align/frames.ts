@@ -6,6 +6,7 @@
 
 import type { Site } from '../../program/types.js';
 import { contains } from '../../syntax/nodes.js';
+import { isJump } from '../../syntax/sites.js';
 import { both, SIDES } from '../both.js';
 import { equalPairs, fillGaps } from '../sequence.js';
 import type { Places } from '../source/places.js';
@@ -13,7 +14,6 @@ import type { Both, Side } from '../types.js';
 import type { Alignment, Divergence } from './alignment.js';
 import { Key, NONE, type StepTree } from './step-tree.js';
 
-const JUMP = /^(return|break|continue|throw)\b/;
 const NO_DIVERGENCE = 0;
 
 /** The statements that only one source has, as they are being passed over. */
@@ -203,11 +203,11 @@ export class FrameAligner {
         const isInside = edit && site && site.file === edit.site.file && contains(edit.site, site);
         const hasStopped = at.good === NONE || at.bad === NONE;
         if (edit && (isInside || this.#throwing())) {
-          edit.steers = !site || !isLone || JUMP.test(site.text) || this.#throwing();
+          edit.steers = !site || !isLone || isJump(site) || this.#throwing();
         } else if (isLone && site && !hasStopped && !this.#throwing()) {
           const next = both((each) => (each === side ? step : NONE));
           divergence = this.#alignment.addDivergence({ type: 'edit', next });
-          edit = { site, steers: JUMP.test(site.text) };
+          edit = { site, steers: isJump(site) };
         } else {
           divergence = this.#newDivergence();
           edit = undefined;

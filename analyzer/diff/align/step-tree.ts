@@ -2,8 +2,10 @@
 // items, which goes on across its pauses: its statements, each followed by its parts. A part is a
 // call, a pause, a resumption or a throw that happens while the statement runs.
 
+import type { Task } from '../../base/task.js';
 import type { Cursor, TraceStore } from '../../replay/types.js';
 import { type Datum, isObject } from '../../values/datum.js';
+import { PROGRESS_STEPS } from '../progress.js';
 import type { Places } from '../source/places.js';
 import type { Side } from '../types.js';
 
@@ -122,9 +124,9 @@ export class StepTree {
   }
 
   /** With a selector, only the calls that it picks are taken in, with all that they lead to. */
-  read(store: TraceStore, places: Places, side: Side, selector?: Selector): this {
+  *read(store: TraceStore, places: Places, side: Side, selector?: Selector): Task<void> {
     const { from, end, partners } = this;
-    if (from === end) return this;
+    if (from === end) return;
     const cursor = store.cursor(from);
     // By depth, and by id for frames that are paused: the frame's id, and its last item so far.
     const frames = [
@@ -159,6 +161,7 @@ export class StepTree {
     };
 
     for (let step = from; step < end; step++) {
+      if (step % PROGRESS_STEPS === 0) yield (step - from) / (end - from);
       // A view of a part of a run skips steps.
       if (step > cursor.step) cursor.next();
       if (step !== cursor.step) {
@@ -184,6 +187,5 @@ export class StepTree {
       }
       if (lasts[depth] === OUTSIDE) partners[step - from] = OUTSIDE;
     }
-    return this;
   }
 }

@@ -3,7 +3,7 @@
 import { ensure } from '../both.js';
 import type { Place } from '../source/places.js';
 import type { DifferenceKind } from '../types.js';
-import { type Finding, isNoise, isReal, merge, NO_ROOTS, type Roots, RootKind } from './roots.js';
+import { type Finding, isNoise, isReal, merge, NO_ROOTS, RootKind, type Roots } from './roots.js';
 
 export interface LogEntry {
   finding: Finding;

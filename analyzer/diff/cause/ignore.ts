@@ -1,7 +1,7 @@
 // What the user has asked to set aside: by name, or by showing a second good run.
 
 import { fileMatcher } from '../../base/file-glob.js';
-import { usageError } from '../../base/user-error.js';
+import { UserError } from '../../base/user-error.js';
 import type { Program, Site, SourceFile } from '../../program/types.js';
 import { SIDES } from '../both.js';
 import { keysOf } from '../compare/values.js';
@@ -35,10 +35,7 @@ export class Ignored {
     this.#files = new Set();
     for (const pattern of patterns) {
       for (const file of filesMatching(pattern, files)) this.#files.add(file);
-      if (isIgnorable(pattern, files)) continue;
-      throw usageError(
-        `Nothing to ignore is named ${pattern}. Give a variable, property, function or file of the traced code.`,
-      );
+      if (!isIgnorable(pattern, files)) throw new UserError('nothing-to-ignore', { pattern });
     }
   }
 

@@ -6,20 +6,15 @@ import type { Expression } from '../../query/expression/compile.js';
 import { compileRecorded } from '../../query/origin/reads.js';
 import { StepEnvironment } from '../../query/scope.js';
 import type { Binding, Cursor, TraceStore } from '../../replay/types.js';
-import { isPath, unwrapped } from '../../syntax/nodes.js';
-import {
-  calleeName,
-  type Invocation,
-  type Piece,
-  type Read,
-} from '../../syntax/statement-facts.js';
+import { type CallSyntax, calleeName, isPath, unwrapped } from '../../syntax/nodes.js';
+import type { Piece, Read } from '../../syntax/statement-facts.js';
 import { ABSENT, isObject, isUnknown, type ObjectView, unknown } from '../../values/datum.js';
 import { both } from '../both.js';
 import { type Held, isHidden, type Leaf, topLeaf, type ValueComparer } from '../compare/values.js';
 import type { Both, Side } from '../types.js';
-import { noiseOfCall, noiseOfRead } from './noise.js';
-import { isReal, merge, NO_ROOTS, type Roots } from './roots.js';
+import { type NoiseReason, noiseOfCall, noiseOfRead } from './noise.js';
 import type { RootMap } from './root-map.js';
+import { isReal, merge, NO_ROOTS, type Roots } from './roots.js';
 
 /** A frame in each run: the one `level` frames below the top of the stack at these steps. */
 export interface FramePair extends Both<number> {
@@ -43,7 +38,7 @@ export interface Input {
 export interface Evidence {
   inputs: Input[];
   /** The source of noise that the statement calls or reads. */
-  noise: string | undefined;
+  noise: NoiseReason | undefined;
   /** What it does with the environment or the command line, which a trace does not hold. */
   setting: 'reads' | 'selects' | undefined;
   settingAt?: number;
@@ -177,7 +172,7 @@ export class InputCollector {
   }
 
   /** Returns whether the callee may look inside its arguments without our seeing it. */
-  #examineCall(piece: Piece, node: Invocation, evidence: Evidence): boolean {
+  #examineCall(piece: Piece, node: CallSyntax, evidence: Evidence): boolean {
     const path = isPath(node.callee) ? this.#follow('bad', piece, node.callee) : [];
     const callee = path.at(-1)?.value;
     if (isObject(callee) && callee.tracedFunction) return false;

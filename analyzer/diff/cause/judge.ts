@@ -2,12 +2,12 @@
 
 import { type Held, knownText, type Leaf } from '../compare/values.js';
 import type { Both } from '../types.js';
-import type { Evidence, Input } from './input-collector.js';
-import { baselineKey, type Ignored } from './ignore.js';
 import type { DifferenceLog } from './difference-log.js';
-import type { NoiseFilter } from './noise.js';
-import { type Finding, isNoise, isReal, merge, NO_ROOTS, type Roots, RootKind } from './roots.js';
+import { baselineKey, type Ignored } from './ignore.js';
+import type { Evidence, Input } from './input-collector.js';
+import type { NoiseFilter, NoiseReason } from './noise.js';
 import { pairKey, type RootMap } from './root-map.js';
+import { type Finding, isNoise, isReal, merge, NO_ROOTS, RootKind, type Roots } from './roots.js';
 
 /** A difference to judge. */
 export interface Case {
@@ -66,16 +66,16 @@ export class Judge {
     let roots = given.length > 0 ? given : this.root(finding, RootKind.Outside);
     const isOwn = roots[0].finding === finding;
     const word = isNoise(roots) ? undefined : ignored.covers(finding);
-    const asked = word === undefined ? NO_ROOTS : this.#noise(finding, `--ignore ${word}`);
+    const asked = word === undefined ? NO_ROOTS : this.#noise(finding, { ignored: word });
     if (asked.length > 0 && (isOwn || roots[0].kind >= RootKind.Setting)) roots = asked;
     else if (isOwn && !finding.place.edited && learned?.has(baselineKey(finding))) {
-      roots = this.#noise(finding, 'differs in the baseline too');
+      roots = this.#noise(finding, 'baseline');
     }
     if (isReal(roots)) learning?.add(baselineKey(finding));
     this.#log.add(finding, asked.length > 0 ? asked : roots);
     if (leaf) {
       this.#rootMap.setLeaf(leaf, roots);
-      if (isNoise(roots)) noise?.learn(leaf, roots[0].reason ?? '');
+      if (roots[0].reason) noise?.learn(leaf, roots[0].reason);
     }
     return roots;
   }
@@ -84,12 +84,12 @@ export class Judge {
     return [{ kind, finding, serial: this.#serial++ }];
   }
 
-  #noise(finding: Finding, reason: string): Roots {
+  #noise(finding: Finding, reason: NoiseReason): Roots {
     return [{ kind: RootKind.Noise, finding, reason, serial: this.#serial++ }];
   }
 
   /** Roots for a difference that changes no behaviour: it is noise, unless the comparison is strict. */
-  harmless(finding: Finding, reason: string): Roots {
+  harmless(finding: Finding, reason: NoiseReason): Roots {
     return this.#rules.noise ? this.#noise(finding, reason) : this.root(finding, RootKind.Suspect);
   }
 

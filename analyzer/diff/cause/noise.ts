@@ -6,41 +6,43 @@ import { both, SIDES } from '../both.js';
 import { type Held, knownText, type Leaf } from '../compare/values.js';
 import type { Both, Side } from '../types.js';
 
-const CLOCK = 'the clock';
-const RANDOM = 'random numbers';
-const PROCESS = 'the process';
-const PATH = 'paths';
-const PORT = 'ports';
+export type NoiseReason =
+  | ('clock' | 'random' | 'process' | 'path' | 'port')
+  /** It differs between the two good runs as well. */
+  | 'baseline'
+  /** A function or class that only one source defines. */
+  | 'definition'
+  | { ignored: string };
 
 /** Names of untraced functions. */
-const NOISY_CALLS: [RegExp, string][] = [
-  [/^(now|Date|hrtime(Bigint)?|uptime|timeEnd|timeLog|(cpu|memory|resource)Usage)$/, CLOCK],
-  [/random|^(generateKey|uuid|nanoid|cuid|ulid|v[1467]$)/i, RANDOM],
-  [/^(tmpdir|mkdtemp|cwd$|homedir)/, PATH],
-  [/^address$/, PORT],
-  [/^(freemem|loadavg|hostname|executionAsyncId)$/, PROCESS],
+const NOISY_CALLS: [RegExp, NoiseReason][] = [
+  [/^(now|Date|hrtime(Bigint)?|uptime|timeEnd|timeLog|(cpu|memory|resource)Usage)$/, 'clock'],
+  [/random|^(generateKey|uuid|nanoid|cuid|ulid|v[1467]$)/i, 'random'],
+  [/^(tmpdir|mkdtemp|cwd$|homedir)/, 'path'],
+  [/^address$/, 'port'],
+  [/^(freemem|loadavg|hostname|executionAsyncId)$/, 'process'],
 ];
 
 /** Names of properties and globals that the trace does not hold, or that are Node's own. */
-const NOISY_READS: [RegExp, string][] = [
-  [/^(timeOrigin|(a|m|c|birth)time(Ms)?|duration|startTime)$/, CLOCK],
-  [/^(pid|ppid|threadId|ino|fd)$/, PROCESS],
-  [/^(__dirname|__filename|execPath|stack|import\.meta)$/, PATH],
-  [/^(local|remote)Port$/, PORT],
+const NOISY_READS: [RegExp, NoiseReason][] = [
+  [/^(timeOrigin|(a|m|c|birth)time(Ms)?|duration|startTime)$/, 'clock'],
+  [/^(pid|ppid|threadId|ino|fd)$/, 'process'],
+  [/^(__dirname|__filename|execPath|stack|import\.meta)$/, 'path'],
+  [/^(local|remote)Port$/, 'port'],
 ];
 
-const reasonIn = (table: [RegExp, string][]) => (name: string) =>
+const reasonIn = (table: [RegExp, NoiseReason][]) => (name: string) =>
   table.find(([pattern]) => pattern.test(name))?.[1];
 
 export const noiseOfCall = reasonIn(NOISY_CALLS);
 export const noiseOfRead = reasonIn(NOISY_READS);
 
-const NOISY_TEXT: [RegExp, string][] = [
-  [/\b[\da-f]{8}(-[\da-f]{4}){3}-[\da-f]{12}\b/gi, RANDOM],
-  [/(?<=\/tmp\/|\/var\/folders\/[^/]+\/[^/]+\/T\/|\\Temp\\)[\w.-]+/g, PATH],
-  [/(?<=(localhost|127\.0\.0\.1|\[::1?\]):)[3-6]\d{4}\b/g, PORT],
-  [/(?<=^\s+at .*:)\d+:\d+(?=\)?$)/gm, PATH],
-  [/(?<=duration_ms:? )[\d.]+|\b\d+\.\d{3,} ?(?=ms\b)/g, CLOCK],
+const NOISY_TEXT: [RegExp, NoiseReason][] = [
+  [/\b[\da-f]{8}(-[\da-f]{4}){3}-[\da-f]{12}\b/gi, 'random'],
+  [/(?<=\/tmp\/|\/var\/folders\/[^/]+\/[^/]+\/T\/|\\Temp\\)[\w.-]+/g, 'path'],
+  [/(?<=(localhost|127\.0\.0\.1|\[::1?\]):)[3-6]\d{4}\b/g, 'port'],
+  [/(?<=^\s+at .*:)\d+:\d+(?=\)?$)/gm, 'path'],
+  [/(?<=duration_ms:? )[\d.]+|\b\d+\.\d{3,} ?(?=ms\b)/g, 'clock'],
 ];
 const MOMENT = /\d{4}-\d\d-\d\dT[\d:.]+Z|\w{3}, \d\d \w{3} \d{4} [\d:]{8} GMT|\b1\d{9}(\d{3})?\b/g;
 const WORD = /[\p{L}\p{N}]+/gu;
@@ -73,14 +75,14 @@ function textsOf(leaf: Leaf): Both<string> | undefined {
 }
 
 /** Says why two words differ, if it can. */
-type Explainer = (good: string, bad: string) => string | undefined;
+type Explainer = (good: string, bad: string) => NoiseReason | undefined;
 
 export class NoiseFilter {
   readonly #stores: Both<TraceStore>;
   /** Pairs of words that noise has made differ, with the reason. */
-  readonly #words = new Map<string, string>();
+  readonly #words = new Map<string, NoiseReason>();
 
-  #lastBuffer: { leaf: Leaf; reason: string | undefined } | undefined;
+  #lastBuffer: { leaf: Leaf; reason: NoiseReason | undefined } | undefined;
 
   constructor(stores: Both<TraceStore>) {
     this.#stores = stores;
@@ -109,7 +111,7 @@ export class NoiseFilter {
   }
 
   /** Why two values look like noise whatever made them, if they do. */
-  reasonFor(leaf: Leaf): string | undefined {
+  reasonFor(leaf: Leaf): NoiseReason | undefined {
     const { good, bad } = leaf;
     const buffer = bufferAround(leaf);
     if (buffer) {
@@ -119,11 +121,11 @@ export class NoiseFilter {
       return this.#lastBuffer.reason;
     }
     if (isObject(good) && isObject(bad) && good.kind === 'date') {
-      return this.areNow(Number(good.detail), Number(bad.detail)) ? CLOCK : undefined;
+      return this.areNow(Number(good.detail), Number(bad.detail)) ? 'clock' : undefined;
     }
     if (typeof good === 'number' && typeof bad === 'number') {
-      if (good === this.#stores.good.run.pid && bad === this.#stores.bad.run.pid) return PROCESS;
-      return this.areNow(good, bad) || this.areNow(good * 1000, bad * 1000) ? CLOCK : undefined;
+      if (good === this.#stores.good.run.pid && bad === this.#stores.bad.run.pid) return 'process';
+      return this.areNow(good, bad) || this.areNow(good * 1000, bad * 1000) ? 'clock' : undefined;
     }
     return this.#reasonForText(leaf, () => undefined);
   }
@@ -134,7 +136,7 @@ export class NoiseFilter {
     const hasDigit = (word: string) => /\d/.test(word);
     const reason = this.#reasonForText(leaf, (good, bad) =>
       known.has(`${good} ${bad}`) || (anyNumber && hasDigit(good) && hasDigit(bad))
-        ? RANDOM
+        ? 'random'
         : undefined,
     );
     if (reason !== undefined || !anyNumber) return reason !== undefined;
@@ -145,7 +147,7 @@ export class NoiseFilter {
   }
 
   /** From now on, these values are noise in any text too. */
-  learn(leaf: Leaf, reason: string): void {
+  learn(leaf: Leaf, reason: NoiseReason): void {
     if (this.#words.size > MAX_KNOWN_WORDS) this.#words.clear();
     for (const pair of this.#wordPairs(leaf)) {
       if (pair.length > 2 * DISTINCT_LENGTH) this.#words.set(pair, reason);
@@ -159,18 +161,18 @@ export class NoiseFilter {
     return good.flatMap((word, index) => (word === bad[index] ? [] : `${word} ${bad[index]}`));
   }
 
-  #mask(side: Side, text: string, note: (reason: string) => string): string {
+  #mask(side: Side, text: string, note: (reason: NoiseReason) => string): string {
     const { cwd, argv } = this.#stores[side].run;
     let masked = text;
     for (const path of [argv[1], cwd]) {
       if (path?.length > 1 && /[\\/]/.test(path))
-        masked = masked.replaceAll(path, () => note(PATH));
+        masked = masked.replaceAll(path, () => note('path'));
     }
     for (const [pattern, reason] of NOISY_TEXT)
       masked = masked.replace(pattern, () => note(reason));
     return masked.replace(MOMENT, (moment) => {
       const time = /^\d+$/.test(moment) ? Number(moment.padEnd(13, '0')) : Date.parse(moment);
-      return this.#isNow(side, time) ? note(CLOCK) : moment;
+      return this.#isNow(side, time) ? note('clock') : moment;
     });
   }
 
@@ -182,8 +184,8 @@ export class NoiseFilter {
 
   /** Masks the noise in two texts, up to the first difference that is something else. */
   #maskBoth(texts: Both<string>, otherwise: Explainer, isCut = false) {
-    let reason: string | undefined;
-    const note = (why: string) => {
+    let reason: NoiseReason | undefined;
+    const note = (why: NoiseReason) => {
       reason ??= why;
       return MASK;
     };
@@ -196,14 +198,15 @@ export class NoiseFilter {
     for (; at < count; at++) {
       if (good[at] === bad[at]) continue;
       const pair = `${good[at]} ${bad[at]}`;
-      const why = pair === pids ? PROCESS : (this.#words.get(pair) ?? otherwise(good[at], bad[at]));
+      const why =
+        pair === pids ? 'process' : (this.#words.get(pair) ?? otherwise(good[at], bad[at]));
       if (why === undefined) break;
       good[at] = bad[at] = note(why);
     }
     return { words, reason, isAllNoise: at >= count && (isCut || good.length === bad.length) };
   }
 
-  #reasonForText(leaf: Leaf, otherwise: Explainer): string | undefined {
+  #reasonForText(leaf: Leaf, otherwise: Explainer): NoiseReason | undefined {
     const texts = textsOf(leaf);
     if (!texts) return undefined;
     const isCut = SIDES.some((side) => typeof leaf[side] === 'object' && !isObject(leaf[side]));

@@ -2,9 +2,10 @@
 // and every later one carries the roots of the differing values that its statement read.
 
 import type { Divergence } from '../align/alignment.js';
-import type { Leaf } from '../compare/values.js';
+import type { Description } from '../result/types.js';
 import type { Place } from '../source/places.js';
 import type { Both, DifferenceKind } from '../types.js';
+import type { NoiseReason } from './noise.js';
 
 /** From the likeliest cause to the least likely. */
 export const RootKind = {
@@ -22,13 +23,12 @@ export const RootKind = {
   Noise: 6,
 } as const;
 
+/** A description, or what one is made from if the finding is reported. */
 export type Detail =
-  | { type: 'values'; label: string; leaf: Leaf; callee?: string }
+  | Extract<Description, { type: 'values' | 'output' | 'outcome' | 'last-edit' }>
   | { type: 'divergence'; divergence: Divergence }
-  | { type: 'output'; stream: 'stdout' | 'stderr'; texts: Both<string | undefined> }
   | { type: 'order' }
-  | { type: 'throw' }
-  | { type: 'note'; text: string };
+  | { type: 'throw' };
 
 /** One occurrence of a difference. */
 export interface Finding {
@@ -48,7 +48,7 @@ export interface Root {
   /** Rises with the moment at which it showed, which for a caller is after its callee. */
   serial: number;
   /** For noise, where it comes from. */
-  reason?: string;
+  reason?: NoiseReason;
 }
 
 /** What a difference goes back to, the likeliest first. Noise is in it only when nothing else is. */

@@ -2,13 +2,14 @@
 
 import { SiteKind } from '../../../recorder/format/unit.js';
 import type { Site } from '../../program/types.js';
+import { memoize } from '../../syntax/memoize.js';
 import { unwrapped } from '../../syntax/nodes.js';
 import { pieceAt } from '../../syntax/statement-facts.js';
 import type { Divergence } from '../align/alignment.js';
 import { Key, NONE } from '../align/step-tree.js';
 import { both, SIDES } from '../both.js';
+import { type Finding, isReal, merge, NO_ROOTS, RootKind, type Roots } from '../cause/roots.js';
 import type { DiffContext } from '../context.js';
-import { type Finding, isReal, merge, NO_ROOTS, type Roots, RootKind } from '../cause/roots.js';
 import type { Both, DifferenceKind, Side } from '../types.js';
 import type { Segment } from './segment-reader.js';
 
@@ -23,16 +24,16 @@ function onlyDefines(site: Site): boolean {
   return node !== undefined && /^(Class|(Arrow)?FunctionExpression)/.test(unwrapped(node).type);
 }
 
-function isLoopTest(site: Site): boolean {
-  return site.kind === SiteKind.LoopNext || site.fn.sites.some(({ loop }) => loop?.site === site);
-}
+const isLoopTest = memoize(
+  (site: Site) =>
+    site.kind === SiteKind.LoopNext || site.fn.sites.some(({ loop }) => loop?.site === site),
+);
 
 export class DivergenceExplainer {
   /** The roots of the divergences that paused a frame or scheduled a callback. */
   rescheduling = NO_ROOTS;
   readonly #context: DiffContext;
   readonly #roots = new Map<Divergence, Roots>();
-  readonly #loopTests = new Map<Site, boolean>();
 
   constructor(context: DiffContext) {
     this.#context = context;
@@ -94,9 +95,7 @@ export class DivergenceExplainer {
   #kindOf({ type, calls }: Divergence, site: Site): DifferenceKind {
     if (type === 'exception') return type;
     if (calls) return calls.good > 0 && calls.bad > 0 ? 'count' : 'branch';
-    const isLoop = this.#loopTests.get(site) ?? isLoopTest(site);
-    this.#loopTests.set(site, isLoop);
-    return isLoop && type === 'branch' ? 'count' : 'branch';
+    return type === 'branch' && isLoopTest(site) ? 'count' : 'branch';
   }
 
   /** A statement that only one source has, or a callback that only one run got. */
@@ -122,7 +121,7 @@ export class DivergenceExplainer {
       detail: { type: 'divergence', divergence },
     };
     if (isEdit && onlyDefines(place[side] as Site)) {
-      return judge.record(finding, judge.harmless(finding, 'a definition that one source lacks'));
+      return judge.record(finding, judge.harmless(finding, 'definition'));
     }
     if (isEdit || !(place.good && place.bad)) {
       return judge.record(finding, judge.root(finding, isEdit ? RootKind.Code : RootKind.Suspect));

@@ -1,13 +1,14 @@
 // Compares what a statement that both runs execute wrote: to variables, objects and the output.
 
 import type { Change, Output } from '../../replay/types.js';
+import { memoize } from '../../syntax/memoize.js';
 import { contains } from '../../syntax/nodes.js';
 import { statementAround } from '../../syntax/outline.js';
 import { type Piece, pieceAt } from '../../syntax/statement-facts.js';
-import { both, ensure, SIDES } from '../both.js';
+import { both, SIDES } from '../both.js';
 import { type Evidence, noEvidence } from '../cause/input-collector.js';
-import type { DiffContext } from '../context.js';
 import { type Finding, merge, NO_ROOTS } from '../cause/roots.js';
+import type { DiffContext } from '../context.js';
 import type { Both } from '../types.js';
 import { ChangeComparer, type Mismatch, type ViewOf } from './changes.js';
 import type { Segment } from './segment-reader.js';
@@ -40,9 +41,7 @@ export class Effects {
       return;
     }
     const segments = { good, bad };
-    const collected = new Map<Piece, Evidence>();
-    const evidence = (piece: Piece) =>
-      ensure(collected, piece, () => this.#evidence(piece, segments));
+    const evidence = memoize((piece: Piece) => this.#evidence(piece, segments));
     for (const mismatch of this.#changes.mismatches(segments, this.#viewOf(segments))) {
       this.#explain(mismatch, segments, evidence);
     }

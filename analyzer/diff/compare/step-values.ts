@@ -3,13 +3,15 @@
 import { shorten } from '../../base/text.js';
 import type { Site, TracedFunction } from '../../program/types.js';
 import type { StepKind } from '../../replay/types.js';
-import { calleeName, type Piece, pieceAt, switchedDefault } from '../../syntax/statement-facts.js';
+import { memoize } from '../../syntax/memoize.js';
+import { calleeName } from '../../syntax/nodes.js';
+import { type Piece, pieceAt, switchedDefault } from '../../syntax/statement-facts.js';
 import { isObject } from '../../values/datum.js';
 import { both, ensure } from '../both.js';
 import { type Evidence, noEvidence } from '../cause/input-collector.js';
+import { type NoiseReason, noiseOfCall } from '../cause/noise.js';
+import { type Finding, merge, NO_ROOTS, RootKind, type Roots } from '../cause/roots.js';
 import type { DiffContext } from '../context.js';
-import { noiseOfCall } from '../cause/noise.js';
-import { type Finding, merge, NO_ROOTS, type Roots, RootKind } from '../cause/roots.js';
 import type { Place } from '../source/places.js';
 import type { Both } from '../types.js';
 import type { Segment } from './segment-reader.js';
@@ -26,7 +28,7 @@ function labelOf(kind: StepKind, { text }: Site): string {
 export class StepValues {
   readonly #context: DiffContext;
   readonly #selected: Set<number>;
-  readonly #schedulerNoise = new Map<TracedFunction, string>();
+  readonly #schedulerNoise = new Map<TracedFunction, NoiseReason | null>();
 
   constructor(context: DiffContext) {
     this.#context = context;
@@ -95,9 +97,7 @@ export class StepValues {
   }
 
   #collector(at: Both<number>, level: number, depth: number): (piece: Piece) => Evidence {
-    const collected = new Map<Piece, Evidence>();
-    return (piece) =>
-      ensure(collected, piece, () => this.#context.evidence(piece, { ...at, level }, depth));
+    return memoize((piece) => this.#context.evidence(piece, { ...at, level }, depth));
   }
 
   #compareArguments(segments: Both<Segment>): void {
@@ -171,8 +171,8 @@ export class StepValues {
       const scheduled = store.cursor(step).frame().scheduled?.step;
       const calls =
         scheduled === undefined ? [] : pieceAt(store.cursor(scheduled).site).facts.calls;
-      return calls.map(({ node }) => noiseOfCall(calleeName(node) ?? '')).find(Boolean) ?? '';
+      return calls.map(({ node }) => noiseOfCall(calleeName(node) ?? '')).find(Boolean) ?? null;
     });
-    return { ...noEvidence(), isOpen: true, noise: noise || undefined };
+    return { ...noEvidence(), isOpen: true, noise: noise ?? undefined };
   }
 }

@@ -1,19 +1,21 @@
 // Goes through the bad run once, with the good run beside it, and compares each pair of segments.
 
+import type { Task } from '../../base/task.js';
 import type { CommonStart, UnverifiedRange } from '../align/common-start.js';
 import { both, SIDES } from '../both.js';
+import { type Finding, merge, NO_ROOTS, RootKind, type Roots } from '../cause/roots.js';
 import type { DiffContext } from '../context.js';
-import { type Finding, merge, NO_ROOTS, type Roots, RootKind } from '../cause/roots.js';
 import type { Both, Side } from '../types.js';
 import { DivergenceExplainer } from './divergences.js';
 import { Effects } from './effects.js';
-import { SegmentReader, type Segment } from './segment-reader.js';
+import { type Segment, SegmentReader } from './segment-reader.js';
 import { StepValues } from './step-values.js';
 import { Tally } from './tally.js';
 import { topLeaf } from './values.js';
 
 /** Where tasks are reordered, this many good segments are kept for later. Others are read again. */
 const MAX_WAITING = 300_000;
+const PROGRESS_SEGMENTS = 256;
 const WHOLE_VALUE = { reopen: 'all', budget: 1_000_000 } as const;
 
 export class Walk {
@@ -48,13 +50,18 @@ export class Walk {
     judge.lastEdited = () => this.#editedFinding();
   }
 
-  run(start: CommonStart | undefined): void {
+  *run(start: CommonStart | undefined): Task<void> {
     const { good, bad } = this.readers;
     const { alignment } = this.#context;
+    const { end } = alignment.trees.bad;
+    let count = 0;
     if (start && start.length > 0) {
       for (const range of start.unverified) {
         this.#skipTo(range);
-        while (bad.cursor.step < range.to && !bad.done) this.#compare(good.read(), bad.read());
+        while (bad.cursor.step < range.to && !bad.done) {
+          this.#compare(good.read(), bad.read());
+          if (++count % PROGRESS_SEGMENTS === 0) yield bad.cursor.step / end;
+        }
       }
       this.#skipTo({ from: start.length, newest: start.newest });
     } else this.#compare(good.readOpening(), bad.readOpening());
@@ -63,6 +70,7 @@ export class Walk {
       const partner = alignment.partner('bad', segment.step);
       const isNext = !good.done && good.cursor.step === partner;
       this.#compare(isNext ? good.read() : this.#readOutOfOrder(partner, segment), segment);
+      if (++count % PROGRESS_SEGMENTS === 0) yield segment.step / end;
     }
   }
 
@@ -142,9 +150,7 @@ export class Walk {
     const segments = this.#lastEdited;
     if (!segments) return undefined;
     const steps = both((side) => segments[side].step);
-    const text =
-      'no recorded value differs here, but it is the last edit to run before the runs differ';
     const place = this.#context.place('bad', segments.bad.code);
-    return { kind: 'value', place, steps, at: steps, detail: { type: 'note', text } };
+    return { kind: 'value', place, steps, at: steps, detail: { type: 'last-edit' } };
   }
 }

@@ -1,6 +1,5 @@
 // All that is shown of the cause: its source, what it read and gave, and the stack.
 
-import { escapeControl } from '../../base/text.js';
 import type { Site } from '../../program/types.js';
 import { statementReads } from '../../query/origin/reads.js';
 import { describeFrame } from '../../replay/frames.js';
@@ -8,18 +7,18 @@ import { ownRanges } from '../../syntax/outline.js';
 import { tokensIn } from '../../syntax/tokens.js';
 import { ABSENT, isObject, isUnknown } from '../../values/datum.js';
 import { both, SIDES } from '../both.js';
-import type { DiffContext } from '../context.js';
 import type { Finding } from '../cause/roots.js';
 import { type Held, topLeaf } from '../compare/values.js';
-import type { Both, Cause, ComparedValue, Difference } from '../types.js';
-import { describeLeaf, valueText } from '../../../src/text/diff/values.js';
+import type { DiffContext } from '../context.js';
+import type { Both } from '../types.js';
 import type { Describer } from './describe.js';
+import type { CauseSource, FoundCause, FoundDifference, ValueRead } from './types.js';
 
 const MAX_FRAMES = 50;
 const MAX_LINES = 40;
 const MAX_READS = 20;
 
-function sourceLines(site: Site): Cause['source']['bad'] {
+function sourceLines(site: Site): CauseSource['source']['bad'] {
   const { file } = site;
   const { starts, texts } = tokensIn(file, ownRanges(site));
   const lines = new Set([site.line]);
@@ -31,7 +30,10 @@ function sourceLines(site: Site): Cause['source']['bad'] {
 }
 
 /** The line of the first token that the edit changed, or of the setting that was tested. */
-function exactLines(sites: Both<Site | undefined>, { place, switchAt }: Finding): Cause['line'] {
+function exactLines(
+  sites: Both<Site | undefined>,
+  { place, switchAt }: Finding,
+): CauseSource['line'] {
   const { good, bad } = sites;
   if (!place.edited || !good || !bad) {
     const isInside =
@@ -51,32 +53,21 @@ function exactLines(sites: Both<Site | undefined>, { place, switchAt }: Finding)
   });
 }
 
-function valuesRead(
-  context: DiffContext,
-  describer: Describer,
-  { steps }: Finding,
-): ComparedValue[] {
+function valuesRead(context: DiffContext, describer: Describer, { steps }: Finding): ValueRead[] {
   const reads = both((side) => {
     const step = steps[side];
     const found = step === undefined ? [] : (statementReads(describer.at(side, step)) ?? []);
     return new Map<string, Held>(found.map(({ text, value }) => [text, value]));
   });
   const expressions = new Set([...reads.bad.keys(), ...reads.good.keys()]);
-  return [...expressions].slice(0, MAX_READS).flatMap((text): ComparedValue[] => {
+  return [...expressions].slice(0, MAX_READS).flatMap((text): ValueRead[] => {
     const values = both((side): Held => (reads[side].has(text) ? reads[side].get(text) : ABSENT));
     if (SIDES.every((side) => values[side] === ABSENT || isUnknown(values[side]))) return [];
     const inBoth = SIDES.every((side) => values[side] !== ABSENT);
     const top = topLeaf(values.good, values.bad);
     const [leaf] = inBoth ? context.values.differences(top, { reopen: 'all', budget: 2000 }) : [];
-    const expression = text.replace(/\s+/g, ' ');
-    if (leaf && (text !== 'this' || !isObject(values.bad))) return [describeLeaf(expression, leaf)];
-    return [
-      {
-        expression: escapeControl(expression),
-        ...both((side) => valueText(values[side])),
-        differs: false,
-      },
-    ];
+    const isShown = text !== 'this' || !isObject(values.bad);
+    return [{ expression: text, ...values, leaf: isShown ? leaf : undefined }];
   });
 }
 
@@ -84,8 +75,8 @@ export function detailCause(
   context: DiffContext,
   describer: Describer,
   finding: Finding,
-  difference: Difference,
-): Cause {
+  difference: FoundDifference,
+): FoundCause {
   const { steps, at, place } = finding;
   const sites = both((side) => {
     const step = steps[side];
@@ -99,7 +90,6 @@ export function detailCause(
     line: exactLines(sites, finding),
     source: both((side) => (sites[side] ? sourceLines(sites[side]) : [])),
     read: valuesRead(context, describer, finding),
-    gave: describer.describe(finding).gave,
     stack: both((side) => {
       const cursor = describer.at(side, at[side]);
       const earlier =

@@ -1,14 +1,13 @@
 // A test of node:test that passes in one run and fails in the other.
 
-import { escapeControl, shorten } from '../../base/text.js';
 import type { TraceStore } from '../../replay/types.js';
 import { failureIn, recordedTests } from '../../run/tests.js';
 import { both, otherSide } from '../both.js';
-import type { Both, OutcomeDifference } from '../types.js';
-import { VALUE_WIDTH } from '../../../src/text/diff/values.js';
+import type { Both } from '../types.js';
+import type { Outcome } from './types.js';
 
 export interface ChangedTest {
-  difference: OutcomeDifference;
+  outcome: Outcome;
   /** Where it failed, in the run in which it did. */
   steps: Both<number | undefined>;
 }
@@ -23,13 +22,9 @@ export function findChangedTest(stores: Both<TraceStore>): ChangedTest | undefin
       ({ name, outcome, ranges }) => outcome === 'failed' && ranges.length > 0 && names.has(name),
     );
     if (!test) continue;
-    const name = shorten(escapeControl(test.name), VALUE_WIDTH);
     const { step } = failureIn(stores[failing], test.ranges, test.error);
     return {
-      difference: {
-        what: 'test',
-        ...both((side) => `${side === failing ? 'failed' : 'passed'}: ${name}`),
-      },
+      outcome: { what: 'test', name: test.name, failsIn: failing },
       steps: both((side) => (side === failing ? step : undefined)),
     };
   }

@@ -1,22 +1,22 @@
 // Turns what a comparison found into its result.
 
-import { formatCount, plural } from '../../base/text.js';
 import { NOT_RECORDED } from '../../events/stored.js';
 import type { Site } from '../../program/types.js';
 import { MAX_ALIGNED_STEPS } from '../align/align.js';
 import { both, SIDES } from '../both.js';
-import type { DiffContext } from '../context.js';
-import { type LogEntry, entryKey } from '../cause/difference-log.js';
+import { entryKey, type LogEntry } from '../cause/difference-log.js';
+import type { NoiseReason } from '../cause/noise.js';
 import { byLikelihood, type Finding, type Root, RootKind } from '../cause/roots.js';
 import type { Walk } from '../compare/walk.js';
-import type { Difference, Noise, TraceDiff } from '../types.js';
+import type { DiffContext } from '../context.js';
 import { detailCause } from './cause.js';
-import { type OutcomeScope, findOutcomes, type Outcome } from './outcome.js';
-import { emptySummary, summarize } from './summary.js';
 import { Describer } from './describe.js';
+import { findOutcomes, type OutcomeScope, type RootedOutcome } from './outcome.js';
+import { emptySummary, summarize } from './summary.js';
+import type { DiffResult, FoundDifference, Gap, Noise } from './types.js';
 
 /** The root of the outcome that matters most, or else the likeliest root of all. */
-function chooseCause(outcomes: Outcome[], entries: LogEntry[]): Root | undefined {
+function chooseCause(outcomes: RootedOutcome[], entries: LogEntry[]): Root | undefined {
   const [likeliest] = entries.map(({ roots }) => roots[0]).sort(byLikelihood);
   const reached = outcomes.flatMap(({ roots }) => roots.slice(0, 1));
   const root = reached.find(({ kind }) => kind !== RootKind.Noise) ?? reached[0];
@@ -31,54 +31,44 @@ function chooseCause(outcomes: Outcome[], entries: LogEntry[]): Root | undefined
 }
 
 /** A difference for an outcome that no traced statement accounts for. */
-function atTheEnd({ stores, places, judge }: DiffContext, { difference }: Outcome): Root {
+function atTheEnd({ stores, places, judge }: DiffContext, { outcome }: RootedOutcome): Root {
   const steps = both((side) => stores[side].failure?.step ?? stores[side].steps - 1);
-  const { what, good, bad } = difference;
+  const { what } = outcome;
   const finding: Finding = {
     kind: what === 'stdout' || what === 'stderr' ? 'output' : 'exception',
     place: places.of('bad', stores.bad.cursor(steps.bad).site),
     steps,
     at: steps,
-    detail: { type: 'note', text: `${what}: ${good ?? '(none)'} → ${bad ?? '(none)'}` },
+    detail: { type: 'outcome', outcome },
   };
   return judge.root(finding, RootKind.Outside)[0];
 }
 
 function noiseOf({ finding, roots, count }: LogEntry): Noise {
   const { file, line } = (finding.place.bad ?? finding.place.good) as Site;
-  return { reason: roots[0].reason ?? '', file: file.path, line, count };
+  return { reason: roots[0].reason as NoiseReason, file: file.path, line, count };
 }
 
-function gapsIn({ stores, alignment }: DiffContext): string[] {
-  const notes: string[] = [];
+function gapsIn({ stores, alignment }: DiffContext): Gap[] {
+  const gaps: Gap[] = [];
   for (const side of SIDES) {
     const { complete, steps, run } = stores[side];
     const { from, end } = alignment.trees[side];
-    if (!complete) {
-      notes.push(
-        `The ${side} trace is cut after ${plural(steps, 'step')}, so the rest of the runs was not compared.`,
-      );
-    }
-    if (end - from === MAX_ALIGNED_STEPS && end < steps) {
-      notes.push(
-        `The ${side} run was compared up to step ${end - 1}, ${formatCount(MAX_ALIGNED_STEPS)} steps after the runs part. Narrow it with --fn.`,
-      );
-    }
-    if (!run.values)
-      notes.push(`The ${side} trace has no values, so only paths and output were compared.`);
+    if (!complete) gaps.push({ type: 'cut', side, steps });
+    if (end - from === MAX_ALIGNED_STEPS && end < steps)
+      gaps.push({ type: 'too-long', side, lastStep: end - 1, limit: MAX_ALIGNED_STEPS });
+    if (!run.values) gaps.push({ type: 'no-values', side });
   }
-  return notes;
+  return gaps;
 }
 
-function unknownsIn({ values: { unknowns } }: DiffContext): string[] {
+function unknownsIn({ values: { unknowns } }: DiffContext): Gap[] {
   // That reason stands for what is never recorded, such as the insides of a promise.
-  const reasons = [...unknowns].filter((reason) => reason !== NOT_RECORDED.reason).join('; ');
-  return reasons !== ''
-    ? [`Values that a trace does not hold were not compared (${reasons}).`]
-    : [];
+  const reasons = [...unknowns].filter((reason) => reason !== NOT_RECORDED.reason);
+  return reasons.length > 0 ? [{ type: 'unknown-values', reasons }] : [];
 }
 
-export function conclude(context: DiffContext, walk: Walk, scope: OutcomeScope): TraceDiff {
+export function conclude(context: DiffContext, walk: Walk, scope: OutcomeScope): DiffResult {
   const { log, stores } = context;
   const gaps = gapsIn(context);
   const notCompared = [...gaps, ...unknownsIn(context)];
@@ -110,19 +100,14 @@ export function conclude(context: DiffContext, walk: Walk, scope: OutcomeScope):
   }
 
   const describer = new Describer(context);
-  const differences = new Map<Finding, Difference>();
+  const differences = new Map<Finding, FoundDifference>();
   for (const { finding, count } of entries.values()) {
     const { kind, steps, at } = finding;
     const described = both((side) =>
       steps[side] === undefined ? null : describer.at(side, steps[side]).describe(),
     );
-    differences.set(finding, {
-      kind,
-      ...described,
-      summary: describer.describe(finding).summary,
-      count,
-      at,
-    });
+    const description = describer.describe(finding);
+    differences.set(finding, { kind, ...described, description, count, at });
   }
   const cause = root && differences.get(root.finding);
   const hasSummary = cause && SIDES.every((side) => stores[side].complete);
@@ -132,7 +117,7 @@ export function conclude(context: DiffContext, walk: Walk, scope: OutcomeScope):
     complete: gaps.length === 0,
     cause: cause ? detailCause(context, describer, root.finding, cause) : null,
     differences: [...differences.values()],
-    outcome: outcomes.map(({ difference }) => difference),
+    outcome: outcomes.map(({ outcome }) => outcome),
     noise: [...log.noise.values()].map(noiseOf),
     notCompared,
     summary: hasSummary

@@ -2,11 +2,8 @@
 
 import { stripVTControlCharacters } from 'node:util';
 import { errorLine } from '../../../src/text/labels.js';
-import type { TraceStore } from '../../replay/types.js';
-import { isUnknown } from '../../values/datum.js';
-import { formatValue } from '../../values/format.js';
-import { both, SIDES } from '../both.js';
-import type { DiffContext } from '../context.js';
+import { ABSENT, isUnknown } from '../../values/datum.js';
+import { both, mapBoth, SIDES } from '../both.js';
 import type { LogEntry } from '../cause/difference-log.js';
 import {
   type Finding,
@@ -14,17 +11,19 @@ import {
   isReal,
   merge,
   NO_ROOTS,
-  type Roots,
   RootKind,
+  type Roots,
 } from '../cause/roots.js';
-import { topLeaf } from '../compare/values.js';
+import { type Held, topLeaf } from '../compare/values.js';
 import type { Walk } from '../compare/walk.js';
-import type { Both, OutcomeDifference, Side } from '../types.js';
+import type { DiffContext } from '../context.js';
+import type { Both, Side } from '../types.js';
 import type { ChangedTest } from './changed-test.js';
-import { differingLines, VALUE_WIDTH } from '../../../src/text/diff/values.js';
+import { actionOf } from './describe.js';
+import type { Exit, Outcome } from './types.js';
 
-export interface Outcome {
-  difference: OutcomeDifference;
+export interface RootedOutcome {
+  outcome: Outcome;
   roots: Roots;
 }
 
@@ -38,6 +37,8 @@ export interface OutcomeScope {
 /** As test runners print them: `(24ms)`, `(1.5s)`, `duration_ms: 0.4`, `time=3ms`. */
 const DURATION = / ?\([\d.]+ ?(?:ms|s|m)\)|(?<=duration_ms:? )[\d.]+|\b[\d.]+ ?ms\b/g;
 
+/** Errors are compared by this many characters, which is as many as are shown. */
+const ERROR_WIDTH = 120;
 const STREAMS = ['stdout', 'stderr'] as const;
 
 /** The last steps of the selected calls that are paired. */
@@ -63,55 +64,55 @@ function rootsOfSteps(walk: Walk, steps: Both<number | undefined>): Roots {
   return roots.reduce(merge);
 }
 
-function results(context: DiffContext, walk: Walk): Outcome[] {
+function results(context: DiffContext, walk: Walk): RootedOutcome[] {
   for (const steps of selectedEnds(context)) {
     const roots = rootsOfSteps(walk, steps);
     if (!isReal(roots)) continue;
-    const texts = both((side) => {
-      const { kind, value, leaves } = context.stores[side].cursor(steps[side]);
-      if (!leaves || kind === 'suspend') return null;
-      return kind === 'throw'
-        ? `throws ${errorLine(value, VALUE_WIDTH)}`
-        : formatValue(value, { width: VALUE_WIDTH });
+    const ends = both((side) => {
+      const cursor = context.stores[side].cursor(steps[side]);
+      return cursor.leaves && cursor.kind !== 'suspend' ? actionOf(cursor) : undefined;
     });
-    return [{ difference: { what: 'result', ...texts }, roots }];
+    return [{ outcome: { what: 'result', ends }, roots }];
   }
   return [];
 }
 
-function endingText({ ending }: TraceStore): string | undefined {
-  if (ending.signal) return `killed by ${ending.signal}`;
-  return ending.code === undefined || ending.kind === 'limit'
-    ? undefined
-    : `exit code ${ending.code}`;
+/** The outcome of two processes or commands that are both known to have exited, and differently. */
+export function differingExits(exits: Both<Exit | undefined>): Outcome | undefined {
+  const { good, bad } = exits;
+  if (!good || !bad) return undefined;
+  const [first, second] = [good, bad].map(({ signal, code }) => signal || code);
+  const isKnown = first !== undefined && second !== undefined;
+  return isKnown && first !== second ? { what: 'ending', exits: { good, bad } } : undefined;
 }
 
-function endings(context: DiffContext, walk: Walk, test: ChangedTest | undefined): Outcome[] {
+function endings(context: DiffContext, walk: Walk, test: ChangedTest | undefined): RootedOutcome[] {
   const { stores, log } = context;
   const failures = both((side) => stores[side].failure);
-  const errors = both((side) =>
-    failures[side] ? errorLine(failures[side].error, 2 * VALUE_WIDTH) : null,
-  );
+  const errors = both((side): Held => (failures[side] ? failures[side].error : ABSENT));
+  const texts = mapBoth(errors, (error) => error !== ABSENT && errorLine(error, ERROR_WIDTH));
   const found = rootsOfSteps(
     walk,
     both((side) => failures[side]?.step),
   );
   const roots = found.length > 0 ? found : log.recent;
-  const outcomes: Outcome[] = [];
+  const outcomes: RootedOutcome[] = [];
   const isKnown = (side: Side) => failures[side] !== undefined || stores[side].complete;
-  const isOnlyNoise = isNoise(found) && errors.good !== null && errors.bad !== null;
-  const isUnrecorded =
-    SIDES.every((side) => failures[side]) && SIDES.some((side) => isUnknown(failures[side]?.error));
+  const bothFailed = SIDES.every((side) => failures[side]);
+  const isOnlyNoise = bothFailed && isNoise(found);
+  const isUnrecorded = bothFailed && SIDES.some((side) => isUnknown(failures[side]?.error));
   // Where tests failed in both runs, the two errors may be those of different tests.
   const areApart = test !== undefined && SIDES.every((side) => failures[side]?.uncaught === false);
   const areComparable = SIDES.every(isKnown) && !isUnrecorded && !areApart;
-  if (errors.good !== errors.bad && areComparable && !isOnlyNoise) {
-    outcomes.push({ difference: { what: 'error', ...errors }, roots });
+  if (texts.good !== texts.bad && areComparable && !isOnlyNoise) {
+    outcomes.push({ outcome: { what: 'error', errors }, roots });
   }
-  const { good, bad } = both((side) => endingText(stores[side]));
-  if (good !== undefined && bad !== undefined && good !== bad) {
-    outcomes.push({ difference: { what: 'ending', good, bad }, roots });
-  }
+  const outcome = differingExits(
+    mapBoth(stores, ({ ending }) =>
+      ending.kind === 'limit' && !ending.signal ? undefined : ending,
+    ),
+  );
+  if (outcome) outcomes.push({ outcome, roots });
   return outcomes;
 }
 
@@ -147,7 +148,11 @@ function withoutReordered(entries: LogEntry[]): LogEntry[] {
 }
 
 /** What was written with no traced code running, such as a test runner's report. */
-function untracedOutput(context: DiffContext, walk: Walk, stream: 'stdout' | 'stderr'): Outcome[] {
+function untracedOutput(
+  context: DiffContext,
+  walk: Walk,
+  stream: 'stdout' | 'stderr',
+): RootedOutcome[] {
   const texts = both((side) =>
     walk.readers[side].untracedOutputs
       .flatMap((output) => (output.stream === stream ? output.text : []))
@@ -168,13 +173,11 @@ function untracedOutput(context: DiffContext, walk: Walk, stream: 'stdout' | 'st
   const at = lines.bad.findIndex(differs);
   const roots = context.log.recent;
   if (at < 0 || isNoise(roots)) return [];
-  return [
-    { difference: { what: stream, ...differingLines(both((side) => lines[side][at])) }, roots },
-  ];
+  return [{ outcome: { what: stream, texts: both((side) => lines[side][at]) }, roots }];
 }
 
-function outputs(context: DiffContext, walk: Walk): Outcome[] {
-  return STREAMS.flatMap((stream): Outcome[] => {
+function outputs(context: DiffContext, walk: Walk): RootedOutcome[] {
+  return STREAMS.flatMap((stream): RootedOutcome[] => {
     const { good, bad } = walk.readers;
     if (good.tally.digest(stream) === bad.tally.digest(stream)) return [];
     const entries = withoutReordered(
@@ -191,12 +194,8 @@ function outputs(context: DiffContext, walk: Walk): Outcome[] {
         .map(({ finding }) => textsOf(finding)?.[side])
         .find((text) => text !== undefined),
     );
-    return [
-      {
-        difference: { what: stream, ...differingLines(context.judge.withoutNoise(texts)) },
-        roots: chosen.roots,
-      },
-    ];
+    const outcome = { what: stream, texts: context.judge.withoutNoise(texts) };
+    return [{ outcome, roots: chosen.roots }];
   });
 }
 
@@ -205,13 +204,9 @@ export function findOutcomes(
   context: DiffContext,
   walk: Walk,
   { isNarrowed, test }: OutcomeScope,
-): Outcome[] {
+): RootedOutcome[] {
   const ends = isNarrowed ? results(context, walk) : endings(context, walk, test);
   const found = test ? rootsOfSteps(walk, test.steps) : NO_ROOTS;
   const roots = found.length > 0 ? found : context.log.recent;
-  return [
-    ...(test ? [{ difference: test.difference, roots }] : []),
-    ...ends,
-    ...outputs(context, walk),
-  ];
+  return [...(test ? [{ outcome: test.outcome, roots }] : []), ...ends, ...outputs(context, walk)];
 }

@@ -4,9 +4,10 @@ import { SiteKind } from '../../../recorder/format/unit.js';
 import type { Site } from '../../program/types.js';
 import { outlineOf } from '../../syntax/outline.js';
 import { both, ensure, otherSide, SIDES } from '../both.js';
-import type { DiffContext } from '../context.js';
 import type { Tally } from '../compare/tally.js';
-import type { Both, FunctionChange, LineRange, Side, TraceDiff } from '../types.js';
+import type { DiffContext } from '../context.js';
+import type { Both, Side } from '../types.js';
+import type { FunctionChange, LineRange, Overview } from './types.js';
 
 const isLine = ({ kind }: Site) => kind !== SiteKind.Call && kind < SiteKind.LoopNext;
 
@@ -67,13 +68,13 @@ function functionChanges({ stores, places }: DiffContext, tallies: Both<Tally>):
   return changes.sort((a, b) => size(b) - size(a));
 }
 
-export function summarize(context: DiffContext, tallies: Both<Tally>): TraceDiff['summary'] {
+export function summarize(context: DiffContext, tallies: Both<Tally>): Overview['summary'] {
   return {
     linesOnlyIn: both((side) => linesOnlyIn(context, tallies, side)),
     functions: functionChanges(context, tallies),
   };
 }
 
-export function emptySummary(): TraceDiff['summary'] {
+export function emptySummary(): Overview['summary'] {
   return { linesOnlyIn: { good: [], bad: [] }, functions: [] };
 }

@@ -2,9 +2,10 @@
 
 import { SiteKind } from '../../../recorder/format/unit.js';
 import type { Program, Site, SourceFile, TracedFunction } from '../../program/types.js';
+import { memoize } from '../../syntax/memoize.js';
 import { outlineOf, ownTokens } from '../../syntax/outline.js';
 import { similarity, wordsOf } from '../../syntax/tokens.js';
-import { both, ensure } from '../both.js';
+import { both } from '../both.js';
 import { bestPairs, equalPairs, fillGaps, Matching, type Pair } from '../sequence.js';
 import type { Both } from '../types.js';
 
@@ -16,10 +17,10 @@ const FEW_WORDS = 6;
 const baseName = ({ path }: SourceFile) => path.split(/[\\/]/).at(-1);
 
 export function pairFiles(programs: Both<Program>): [SourceFile, SourceFile][] {
-  const words = new Map<SourceFile, string[]>();
+  const words = memoize(wordsOf);
   const alike = (good: SourceFile, bad: SourceFile) => {
     if (good.text === bad.text) return 1;
-    const [a, b] = [good, bad].map((file) => ensure(words, file, () => wordsOf(file)));
+    const [a, b] = [good, bad].map(words);
     const isTiny = Math.max(a.length, b.length) < FEW_WORDS && baseName(good) === baseName(bad);
     return Math.max(similarity(a, b), isTiny ? ALIKE.sameName : 0);
   };
@@ -49,8 +50,7 @@ export function pairFunctions(
   programs: Both<Program>,
   files: [SourceFile, SourceFile][],
 ): [TracedFunction, TracedFunction][] {
-  const cache = new Map<TracedFunction, string[]>();
-  const tokens = (fn: TracedFunction) => ensure(cache, fn, () => outlineOf(fn).flatMap(ownTokens));
+  const tokens = memoize((fn: TracedFunction) => outlineOf(fn).flatMap(ownTokens));
   const signature = (fn: TracedFunction) => `${nameOf(fn)}\0${tokens(fn).join(' ')}`;
   const alike = (good: TracedFunction, bad: TracedFunction) =>
     similarity(tokens(good), tokens(bad));
@@ -97,8 +97,7 @@ export function isUnchanged(
 }
 
 export function pairStatements(good: Site[], bad: Site[]): Pair[] {
-  const cache = new Map<Site, string[]>();
-  const tokens = (site: Site) => ensure(cache, site, () => ownTokens(site));
+  const tokens = memoize(ownTokens);
   const key = (site: Site) =>
     site.kind === SiteKind.Call ? '' : `${roleOf(site)} ${tokens(site).join(' ')}`;
   return fillGaps(good, bad, equalPairs(good.map(key), bad.map(key)), (goodGap, badGap) => {

@@ -2,11 +2,9 @@ import { existsSync } from 'node:fs';
 import { isatty } from 'node:tty';
 import { type Command, InvalidArgumentError, Option } from 'commander';
 import { usageError } from '../../../analyzer/base/user-error.js';
-import { both } from '../../../analyzer/diff/both.js';
 import { compareProcesses } from '../../../analyzer/diff/processes.js';
-import { nthCall } from '../../../analyzer/diff/selection.js';
 import type { Both } from '../../../analyzer/diff/types.js';
-import type { TraceStore } from '../../../analyzer/replay/types.js';
+import { diffJson } from '../../text/diff/json.js';
 import { diffReport } from '../../text/diff/report.js';
 import { ExitCode } from '../exit-code.js';
 import { openForCommand } from '../open.js';
@@ -61,17 +59,6 @@ function pathsFrom(
   return existsSync(bad) ? { good, bad } : { good: bad, bad };
 }
 
-function chosenSteps(
-  stores: Both<TraceStore>,
-  { calls, at, fn }: Options,
-): Both<number> | undefined {
-  if (at) return both((side) => stores[side].resolveStep(at[side]));
-  if (!calls) return undefined;
-  if (fn === undefined)
-    throw usageError('--calls counts the calls of one function. Name it with --fn.');
-  return both((side) => nthCall(stores[side], fn, calls[side]));
-}
-
 async function diff(
   first: string | undefined,
   second: string | undefined,
@@ -91,14 +78,15 @@ async function diff(
       ignore: options.ignore?.flatMap((list) => list.split(/,(?![^{]*\})/)),
       strict: options.strict,
       fn: options.fn,
-      steps: chosenSteps({ good, bad }, options),
+      calls: options.calls,
+      at: options.at,
     },
   );
-  const result = comparison.diff;
+  const result = diffJson(comparison.result);
   process.exitCode = result.identical ? ExitCode.Done : ExitCode.Negative;
   if (options.interactive) {
     const { diffScreen } = await import('../../tui/index.js');
-    await diffScreen(comparison.stores, comparison);
+    await diffScreen(comparison.stores, { ...comparison, diff: result });
   } else if (options.json) {
     printJson({ ...result, differences: result.differences.slice(0, options.limit) });
     if (options.limit !== undefined && options.limit < result.differences.length)

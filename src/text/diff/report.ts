@@ -2,19 +2,14 @@
 
 import { escapeControl, formatCount, plural, shorten } from '../../../analyzer/base/text.js';
 import { both, ensure, SIDES } from '../../../analyzer/diff/both.js';
-import type {
-  Both,
-  Cause,
-  ComparedValue,
-  Difference,
-  LineRange,
-  Side,
-  TraceDiff,
-} from '../../../analyzer/diff/types.js';
+import type { LineRange } from '../../../analyzer/diff/result/types.js';
+import type { Both, Side } from '../../../analyzer/diff/types.js';
 import type { Step } from '../../../analyzer/replay/types.js';
 import { location } from '../answers.js';
 import { colour } from '../colour.js';
 import { shellWord } from '../labels.js';
+import type { Cause, Difference, TraceDiff } from './json.js';
+import type { ComparedValue } from './values.js';
 
 export interface ReportOptions {
   /** Rows in each list. */

@@ -1,12 +1,26 @@
 // Two values that differ, as short texts that show the difference.
 
-import { errorLine } from '../labels.js';
 import { escapeControl, shorten } from '../../../analyzer/base/text.js';
+import { both, mapBoth } from '../../../analyzer/diff/both.js';
+import {
+  accessText,
+  type Held,
+  keysOf,
+  knownText,
+  type Leaf,
+  WHOLE,
+} from '../../../analyzer/diff/compare/values.js';
+import type { ValueRead } from '../../../analyzer/diff/result/types.js';
+import type { Both } from '../../../analyzer/diff/types.js';
 import { ABSENT, isObject } from '../../../analyzer/values/datum.js';
 import { formatValue } from '../../../analyzer/values/format.js';
-import { both } from '../../../analyzer/diff/both.js';
-import { accessText, type Held, keysOf, knownText, type Leaf, WHOLE } from '../../../analyzer/diff/compare/values.js';
-import type { Both, ComparedValue } from '../../../analyzer/diff/types.js';
+import { errorLine } from '../labels.js';
+
+/** An expression with its value in each run, as text. Null where a run has none. */
+export interface ComparedValue extends Both<string | null> {
+  expression: string;
+  differs: boolean;
+}
 
 export const VALUE_WIDTH = 60;
 const CONTEXT = 20;
@@ -35,7 +49,7 @@ export function differingLines(texts: Both<string | undefined>): Both<string | n
   );
 }
 
-export function valueText(value: Held): string | null {
+function valueText(value: Held): string | null {
   if (value === ABSENT) return null;
   const isError = isObject(value) && value.kind === 'error';
   return isError
@@ -47,11 +61,11 @@ export function valueText(value: Held): string | null {
 export function describeLeaf(label: string, leaf: Leaf): ComparedValue {
   const { good, bad } = leaf;
   let expression = escapeControl(label + keysOf(leaf).map(accessText).join(''));
-  let texts = both((side) => valueText(leaf[side]));
-  const strings = both((side) => knownText(leaf[side]));
+  let texts = mapBoth(leaf, valueText);
+  const strings = mapBoth(leaf, knownText);
   if (strings.good !== undefined && strings.bad !== undefined) {
     const shown = fromDifference({ good: strings.good, bad: strings.bad });
-    if (shown.good !== strings.good) texts = both((side) => valueText(shown[side]));
+    if (shown.good !== strings.good) texts = mapBoth(shown, valueText);
     if (texts.good === texts.bad) {
       expression += '.length';
       texts = both((side) => String((leaf[side] as { length: number }).length));
@@ -71,4 +85,10 @@ export function describeLeaf(label: string, leaf: Leaf): ComparedValue {
   if (leaf.key === WHOLE && !isObject(good) && !isObject(bad))
     expression = `a key of ${expression}`;
   return { expression, ...texts, differs: true };
+}
+
+export function describeRead(read: ValueRead): ComparedValue {
+  const expression = read.expression.replace(/\s+/g, ' ');
+  if (read.leaf) return describeLeaf(expression, read.leaf);
+  return { expression: escapeControl(expression), ...mapBoth(read, valueText), differs: false };
 }

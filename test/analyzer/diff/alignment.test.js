@@ -1,8 +1,7 @@
 import assert from 'node:assert/strict';
 import { test } from 'node:test';
-import { diffTraces } from '../../../dist/analyzer/diff/compare-traces.js';
 import { equalPairs } from '../../../dist/analyzer/diff/sequence.js';
-import { assertCause, comparePrograms, edited, summaries } from '../../helpers/diff.js';
+import { assertCause, comparePrograms, diffTraces, edited, summaries } from '../../helpers/diff.js';
 import { seededRandom } from '../../helpers/random.js';
 import { lineOf, openSource } from '../../helpers/stores.js';
 

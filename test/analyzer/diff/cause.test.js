@@ -2,8 +2,7 @@ import assert from 'node:assert/strict';
 import { readFileSync } from 'node:fs';
 import { createRequire } from 'node:module';
 import { test } from 'node:test';
-import { diffTraces } from '../../../dist/analyzer/diff/compare-traces.js';
-import { assertCause, comparePrograms, edited, summaries } from '../../helpers/diff.js';
+import { assertCause, comparePrograms, diffTraces, edited, summaries } from '../../helpers/diff.js';
 import { SWITCHES } from '../../helpers/faults.js';
 import { lineOf, openSource } from '../../helpers/stores.js';
 

@@ -1,8 +1,7 @@
 import assert from 'node:assert/strict';
 import { test } from 'node:test';
-import { diffTraces } from '../../../dist/analyzer/diff/compare-traces.js';
 import { GOOD_RUNS } from '../../fixtures/diff/good-runs.js';
-import { assertCause, comparePrograms, edited, summaries } from '../../helpers/diff.js';
+import { assertCause, comparePrograms, diffTraces, edited, summaries } from '../../helpers/diff.js';
 import { openSource } from '../../helpers/stores.js';
 
 for (const [name, source] of Object.entries(GOOD_RUNS)) {
