@@ -5,7 +5,7 @@ import { lowerBound } from '../base/number-list.js';
 import type { Stream, Task } from '../base/task.js';
 import { UserError } from '../base/user-error.js';
 import type { Site, SourceFile } from '../program/types.js';
-import { compileExpression, type Expression } from '../query/expression/compile.js';
+import { compileExpression } from '../query/expression/compile.js';
 import type { QueryNote } from '../query/notes.js';
 import { parseQuery, type Query } from '../query/parse-query.js';
 import { matchesFilter, type Place } from '../query/place.js';
@@ -16,25 +16,6 @@ import { type Direction, scanSteps } from './scan.js';
 
 /** Stands for every `debugger` statement. */
 export const DEBUGGER_STATEMENTS = 0;
-
-export interface Breakpoint {
-  readonly number: number;
-  readonly kind: Query['where']['kind'] | 'debugger';
-  /** The WHERE of its query. */
-  readonly place: string;
-  readonly condition: string | undefined;
-  /** Where it can stop, for a gutter. Empty for `*`, `throw`, `watch` and `output`. */
-  readonly sites: readonly Site[];
-  /** It is deleted when it first stops. */
-  readonly temporary: boolean;
-  enabled: boolean;
-  /** Hits to pass before it stops again. */
-  ignore: number;
-  /** How often moving has reached it with its condition true, ignored hits included. */
-  hits: number;
-  /** Debugger commands to run when it stops. */
-  commands: readonly string[];
-}
 
 /** One breakpoint at one step: a hit, or a condition that had no answer. */
 export interface Encounter {
@@ -48,13 +29,17 @@ export type Finding = Pick<Match, 'change' | 'output'>;
 
 const FINDINGS_KEPT = 100_000;
 
-export class QueryBreakpoint implements Breakpoint {
+export class Breakpoint {
   enabled = true;
+  /** Hits to pass before it stops again. */
   ignore = 0;
+  /** How often moving has reached it with its condition true, ignored hits included. */
   hits = 0;
+  /** Debugger commands to run when it stops. */
   commands: readonly string[] = [];
   /** Set when a step alone tells whether it is a hit. Otherwise the whole run is searched, once. */
   direct: Place | undefined;
+  /** Where it can stop, for a gutter. Empty for `*`, `throw`, `watch` and `output`. */
   sites: readonly Site[] = [];
   notes: QueryNote[] = [];
   private listed: Float64Array | undefined;
@@ -64,17 +49,20 @@ export class QueryBreakpoint implements Breakpoint {
     private readonly store: TraceStore,
     readonly number: number,
     private query: Query,
+    /** It is deleted when it first stops. */
     readonly temporary: boolean,
     private readonly file?: SourceFile,
+    /** The place of `debugger` statements, which no query names. */
     private readonly fixed?: Place,
   ) {
-    this.setCondition(query.condition);
+    this.setQuery(query);
   }
 
-  get kind(): Breakpoint['kind'] {
+  get kind(): Query['where']['kind'] | 'debugger' {
     return this.fixed ? 'debugger' : this.query.where.kind;
   }
 
+  /** The WHERE of its query. */
   get place(): string {
     const [site] = this.sites;
     return this.kind === 'line' ? `${site.file.path}:${site.line}` : this.query.place;
@@ -84,11 +72,15 @@ export class QueryBreakpoint implements Breakpoint {
     return this.query.condition?.text;
   }
 
-  setCondition(condition: Expression | undefined): void {
-    const query = { ...this.query, condition };
+  /** Without a condition, it stops every time. */
+  setCondition(text?: string): void {
+    this.setQuery({ ...this.query, condition: text ? compileExpression(text) : undefined });
+  }
+
+  private setQuery(query: Query): void {
     const checked = new Search(this.store, query, { file: this.file });
     const place = this.fixed ?? checked.place;
-    const counts = condition?.names.has('$hit');
+    const counts = query.condition?.names.has('$hit');
     if (counts && this.fixed) throw new UserError('uncounted-breakpoint', {});
     this.query = query;
     this.sites = place?.filter.sites ?? [];
@@ -137,7 +129,7 @@ export class QueryBreakpoint implements Breakpoint {
 }
 
 export class Breakpoints {
-  private readonly byNumber = new Map<number, QueryBreakpoint>();
+  private readonly byNumber = new Map<number, Breakpoint>();
   private lastNumber = 0;
   private idleCursor: Cursor | undefined;
   private union: { members: unknown[]; filter: StepFilter } | undefined;
@@ -150,14 +142,14 @@ export class Breakpoints {
     const query: Query = { where: { kind: 'any' }, place: 'debugger statements' };
     const number = DEBUGGER_STATEMENTS;
     const place = { filter: { sites } };
-    this.byNumber.set(number, new QueryBreakpoint(store, number, query, false, undefined, place));
+    this.byNumber.set(number, new Breakpoint(store, number, query, false, undefined, place));
   }
 
   list(): Breakpoint[] {
     return [...this.byNumber.values()];
   }
 
-  enabled(): QueryBreakpoint[] {
+  enabled(): Breakpoint[] {
     return [...this.byNumber.values()].filter(({ enabled }) => enabled);
   }
 
@@ -167,12 +159,12 @@ export class Breakpoints {
     { temporary = false, file }: { temporary?: boolean; file?: SourceFile } = {},
   ): Breakpoint {
     const number = this.lastNumber + 1;
-    const breakpoint = new QueryBreakpoint(this.store, number, parseQuery(query), temporary, file);
+    const breakpoint = new Breakpoint(this.store, number, parseQuery(query), temporary, file);
     this.byNumber.set(++this.lastNumber, breakpoint);
     return breakpoint;
   }
 
-  get(number: number): QueryBreakpoint {
+  get(number: number): Breakpoint {
     const breakpoint = this.byNumber.get(number);
     if (breakpoint) return breakpoint;
     throw new UserError('no-such-breakpoint', { number });
@@ -180,11 +172,6 @@ export class Breakpoints {
 
   remove(number: number): void {
     this.byNumber.delete(this.get(number).number);
-  }
-
-  /** Without a condition, it stops every time. */
-  setCondition(number: number, condition?: string): void {
-    this.get(number).setCondition(condition ? compileExpression(condition) : undefined);
   }
 
   /** The line breakpoints in a file, or on one of its lines. */
@@ -247,7 +234,7 @@ export class Breakpoints {
   }
 
   private *directEncounters(
-    breakpoints: QueryBreakpoint[],
+    breakpoints: Breakpoint[],
     direction: Direction,
     from: number,
     to: number,
@@ -279,7 +266,7 @@ export class Breakpoints {
   }
 
   /** The store compiles a filter once, so this one is kept while the breakpoints stay the same. */
-  private filterFor(breakpoints: QueryBreakpoint[]): StepFilter {
+  private filterFor(breakpoints: Breakpoint[]): StepFilter {
     const members = breakpoints.map(({ direct }) => direct);
     const { union } = this;
     const isSame =

@@ -14,7 +14,7 @@ import { type ValueChange, Watch } from '../query/watch/watch.js';
 import type { Cursor, NamedValue, TraceStore } from '../replay/types.js';
 import type { Datum } from '../values/datum.js';
 import { formatValue } from '../values/format.js';
-import { type Breakpoint, Breakpoints, QueryBreakpoint } from './breakpoints.js';
+import { Breakpoint, Breakpoints } from './breakpoints.js';
 import type { FrameValues } from './contrast.js';
 import { type FramePosition, Movement } from './movement.js';
 import { recentWrites } from './recent-writes.js';
@@ -33,7 +33,7 @@ interface PendingMove {
   step: number;
   reason: Stop['reason'];
   /** The breakpoints that stop it at `step`. */
-  stoppers: QueryBreakpoint[];
+  stoppers: Breakpoint[];
   /** How often it hit each breakpoint. */
   passed: Map<Breakpoint, number>;
   unevaluated: Unevaluated;
@@ -60,7 +60,6 @@ export class Debugger {
   private lastState: FrameState | undefined;
   private readonly shown = new WeakMap<Display, string>();
   private readonly visited: number[] = [];
-  private patterns: readonly string[] = [];
   private selectedIndex = 0;
   private lastDisplay = 0;
 
@@ -179,16 +178,11 @@ export class Debugger {
 
   /** Globs for the files that `step` and `next` never stop in. Breakpoints there still stop. */
   get skips(): readonly string[] {
-    return this.patterns;
+    return this.movement.skips;
   }
 
   set skips(patterns: readonly string[]) {
-    const unmatched = patterns.find((pattern) => this.movement.filesMatching(pattern).length === 0);
-    const paths = this.store.program.files.map(({ path }) => path);
-    if (unmatched !== undefined)
-      throw new UserError('nothing-to-skip', { pattern: unmatched, paths });
     this.movement.skip(patterns);
-    this.patterns = patterns;
   }
 
   /** The present step. */
@@ -266,7 +260,7 @@ export class Debugger {
     file = this.selected.frame.site.file,
     { breakpoints = true } = {},
   ): Task<Stop> {
-    const goal = new QueryBreakpoint(this.store, GOAL, parseQuery(query), true, file);
+    const goal = new Breakpoint(this.store, GOAL, parseQuery(query), true, file);
     const move = this.startMove();
     const others = breakpoints ? this.breakpoints.enabled() : [];
     yield* this.travel(move, direction, undefined, [...others, goal]);
@@ -361,8 +355,7 @@ export class Debugger {
         if (unevaluated !== undefined) move.unevaluated.add(step, unevaluated);
         else if (!breakpoint.temporary || hits(breakpoint) <= breakpoint.ignore) {
           move.passed.set(breakpoint, hits(breakpoint) + 1);
-          if (hits(breakpoint) > breakpoint.ignore)
-            move.stoppers.push(breakpoint as QueryBreakpoint);
+          if (hits(breakpoint) > breakpoint.ignore) move.stoppers.push(breakpoint);
         }
       }
       if (move.stoppers.length === 0) continue;
@@ -378,7 +371,7 @@ export class Debugger {
   /** Applies a move: the position, the hit counts, and the end of temporary breakpoints. */
   private arrive({ step, reason, stoppers, passed, unevaluated }: PendingMove): Stop {
     const notes = unevaluated.notes();
-    for (const breakpoint of this.breakpoints.list() as QueryBreakpoint[]) {
+    for (const breakpoint of this.breakpoints.list()) {
       notes.push(...breakpoint.notes.splice(0));
       const hits = passed.get(breakpoint) ?? 0;
       if (breakpoint.temporary && hits > breakpoint.ignore)

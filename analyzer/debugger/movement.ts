@@ -3,6 +3,7 @@
 import { SiteKind } from '../../recorder/format/unit.js';
 import { fileMatcher } from '../base/file-glob.js';
 import type { Task } from '../base/task.js';
+import { UserError } from '../base/user-error.js';
 import type { SourceFile } from '../program/types.js';
 import type { Cursor, Frame, StepFilter, TraceStore } from '../replay/types.js';
 import { isLineSite } from '../syntax/sites.js';
@@ -18,6 +19,7 @@ export interface FramePosition {
 type Destination = Task<number | undefined>;
 
 export class Movement {
+  skips: readonly string[] = [];
   private readonly cursor: Cursor;
   private readonly depthFilters = new Map<number, StepFilter>();
   private skipped = new Set<SourceFile>();
@@ -27,13 +29,16 @@ export class Movement {
     this.cursor = store.cursor();
   }
 
-  filesMatching(pattern: string): SourceFile[] {
-    return this.store.program.files.filter(fileMatcher(pattern));
-  }
-
   skip(patterns: readonly string[]): void {
-    this.skipped = new Set(patterns.flatMap((pattern) => this.filesMatching(pattern)));
-    const files = this.store.program.files.filter((file) => !this.skipped.has(file));
+    const all = this.store.program.files;
+    const matching = (pattern: string) => {
+      const found = all.filter(fileMatcher(pattern));
+      if (found.length > 0) return found;
+      throw new UserError('nothing-to-skip', { pattern, paths: all.map(({ path }) => path) });
+    };
+    this.skipped = new Set(patterns.flatMap(matching));
+    this.skips = patterns;
+    const files = all.filter((file) => !this.skipped.has(file));
     const sites = () => files.flatMap((file) => file.sites);
     this.unskipped = this.skipped.size > 0 ? { sites: sites(), throws: true } : undefined;
   }

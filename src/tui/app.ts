@@ -7,7 +7,7 @@ import { clip, type Line, span, wrap } from './text/line.js';
 import { theme } from './text/theme.js';
 
 /** Work that ends sooner than this shows no progress. */
-const PATIENCE_MS = 100;
+const PROGRESS_DELAY_MS = 100;
 const PROGRESS_BAR = 20;
 const SMALLEST = { width: 40, height: 12 };
 
@@ -83,11 +83,11 @@ export class App {
     work: (options: SliceOptions) => Promise<Result>,
   ): Promise<Result> {
     const stop = new AbortController();
-    let nextDraw = performance.now() + PATIENCE_MS;
+    let nextDraw = performance.now() + PROGRESS_DELAY_MS;
     const onProgress = (share: number) => {
       if (this.#closing.signal.aborted || this.#takeEscape()) stop.abort(new Stopped());
       if (performance.now() < nextDraw) return;
-      nextDraw = performance.now() + PATIENCE_MS;
+      nextDraw = performance.now() + PROGRESS_DELAY_MS;
       this.#progress = { label, share };
       this.#draw();
     };
@@ -114,7 +114,7 @@ export class App {
     return () => stop.abort();
   }
 
-  /** Whether the user asks for the work in hand to stop: with Esc, or by quitting while it shows. */
+  /** Whether the user asks for the running work to stop: with Esc, or by quitting while it shows. */
   #takeEscape(): boolean {
     const keys = this.#typedAhead;
     if (!this.#progress) return false;

@@ -83,7 +83,7 @@ class DiffView extends PaneView {
   readonly #columns: Both<Column>;
   readonly #list = new StepsPane('results', 'Differences', 'The runs do not differ.');
   #tab = 0;
-  /** The key in hand has placed both runs itself. */
+  /** The present key has moved both runs itself, so the follower need not follow. */
   #placed = false;
   #undone = false;
 

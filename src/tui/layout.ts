@@ -5,8 +5,8 @@ import { clipStart, fitted, type Line, lineWidth, type Span, span } from './text
 import { theme } from './text/theme.js';
 
 /**
- * Draws exactly `height` rows of at most `width` cells. A long message borrows `lent` rows, and
- * takes them from the lowest panes so that the others hold still.
+ * Draws exactly `height` rows of at most `width` cells. `lent` rows have gone to a long message.
+ * They are taken from the lowest panes, so that the others do not move.
  */
 export type Area = (width: number, height: number, lent?: number) => Line[];
 

@@ -46,7 +46,7 @@ export class Lockstep {
   }
 
   /**
-   * One step through both runs, which leaves out no step of either: where they part, first those
+   * One step through both runs, which leaves out no step of either: where they diverge, first those
    * that only the leader has, and then the follower's. Returns false at the edge.
    */
   step(sign: Sign): boolean {
@@ -69,7 +69,7 @@ export class Lockstep {
     return true;
   }
 
-  /** Notes a position that a key has left. */
+  /** Keeps the position from before a key for `undo`, if the key moved either run. */
   remember(left: Both<number>): void {
     const { good, bad } = this.position;
     if ((good !== left.good || bad !== left.bad) && this.#visited.push(left) > UNDO_LIMIT)

@@ -69,7 +69,7 @@ export abstract class PaneView implements View {
   protected abstract layout(width: number): Area;
   /** The rows between the panes and the message. */
   protected abstract overview(width: number): Line[];
-  /** The message when no key has left one. */
+  /** What the message rows show when the last key had nothing to say. */
   protected abstract describe(): Line[];
   protected abstract status(width: number): Line;
 

@@ -137,7 +137,7 @@ export const STOPPING: CommandGroup = {
       summary: "Set a breakpoint's condition, or remove it",
       run({ engine }, operand) {
         const [breakpoint, condition] = withNumber(engine, operand, 'condition 1 n > 3');
-        engine.breakpoints.setCondition(breakpoint.number, condition);
+        breakpoint.setCondition(condition);
         return message(describeBreakpoint(breakpoint));
       },
     },

@@ -34,7 +34,7 @@ export interface VariableRow {
   expression?: string | undefined;
   /** The number of the display that it shows. */
   display?: number;
-  earlier?(): Counterpart;
+  counterpart?(): Counterpart;
 }
 
 export class VariablesPane extends ListPane {
@@ -127,9 +127,10 @@ export class VariablesPane extends ListPane {
         : ' ';
     if (row.kind !== 'value') return [span(` ${indent}${arrow} ${row.label}`, theme.faint)];
     const contrast = this.#built?.contrast;
-    const earlier = row.earlier?.();
+    const counterpart = row.counterpart?.();
     const changed =
-      earlier && (earlier.value === ABSENT || contrast?.differs(row.value, earlier.value));
+      counterpart &&
+      (counterpart.value === ABSENT || contrast?.differs(row.value, counterpart.value));
     const head = `${indent}${arrow} ${row.label}`;
     const text = preview(row.value, Math.max(12, width - textWidth(head) - 4));
     const style = changed ? theme.changed : isUnknown(row.value) ? theme.faint : undefined;
@@ -162,32 +163,24 @@ export class VariablesPane extends ListPane {
     const rows: VariableRow[] = [];
     const heading = (label: string) =>
       rows.push({ path: `#${label}`, depth: 0, label, kind: 'heading' });
-    const addNamed = (name: string, path: string, display?: number) => {
-      const earlier = () => contrast.named(name);
+    const addRoot = (name: string, rest: Partial<VariableRow>) =>
       this.#add(rows, {
-        path,
+        path: name,
         depth: 0,
         label: name,
         kind: 'value',
-        value: named.get(name),
         expression: name,
+        ...rest,
+      });
+    const addNamed = (name: string, path: string, display?: number) =>
+      addRoot(name, {
+        path,
         display,
-        earlier,
+        value: named.get(name),
+        counterpart: () => contrast.named(name),
       });
-    };
-    const addVariable = (variable: NamedValue, depth = 0) => {
-      const { name, value } = variable;
-      const earlier = () => contrast.variable(variable);
-      this.#add(rows, {
-        path: name,
-        depth,
-        label: name,
-        kind: 'value',
-        value,
-        expression: name,
-        earlier,
-      });
-    };
+    const addVariable = (own: NamedValue, depth = 0) =>
+      addRoot(own.name, { depth, value: own.value, counterpart: () => contrast.variable(own) });
 
     const { displays } = this.engine;
     if (displays.length > 0) heading('Watch');
@@ -225,8 +218,8 @@ export class VariablesPane extends ListPane {
     const depth = row.depth + 1;
     const found = members(row.value, limit + 1);
     for (const member of found.slice(0, limit)) {
-      const earlier = (): Counterpart => {
-        const parent = row.earlier?.()?.value;
+      const counterpart = (): Counterpart => {
+        const parent = row.counterpart?.()?.value;
         return isObject(parent) ? { value: member.read(parent) } : undefined;
       };
       const { label, value } = member;
@@ -238,19 +231,13 @@ export class VariablesPane extends ListPane {
         kind: 'value',
         value,
         expression,
-        earlier,
+        counterpart,
       });
     }
     const cut = isObject(row.value) ? row.value.cut : undefined;
-    if (found.length > limit)
-      rows.push({ path: `${row.path}\0\0`, depth, label: '… more', kind: 'more' });
-    else if (cut)
-      rows.push({
-        path: `${row.path}\0\0`,
-        depth,
-        label: `  … the rest is unknown: ${cut}`,
-        kind: 'heading',
-      });
+    const last = { path: `${row.path}\0\0`, depth };
+    if (found.length > limit) rows.push({ ...last, label: '… more', kind: 'more' });
+    else if (cut) rows.push({ ...last, label: `  … the rest is unknown: ${cut}`, kind: 'heading' });
   }
 
   #canOpen({ kind, value, depth }: VariableRow): boolean {
