@@ -1,3 +1,5 @@
+import { firstIndexWhere } from '../../recorder/format/search.js';
+
 /** A growing list of numbers outside the JavaScript heap. */
 export class NumberList {
   #values = new Float64Array(64);
@@ -25,12 +27,5 @@ export class NumberList {
 
 /** The index of the first number that is at least `value`, or else the length. */
 export function lowerBound(sorted: ArrayLike<number>, value: number): number {
-  let low = 0;
-  let high = sorted.length;
-  while (low < high) {
-    const middle = (low + high) >>> 1;
-    if (sorted[middle] < value) low = middle + 1;
-    else high = middle;
-  }
-  return low;
+  return firstIndexWhere(sorted.length, (index) => sorted[index] >= value);
 }

@@ -2,19 +2,19 @@
  * Keeps what was used lately, up to a total weight. It has two generations and drops the older
  * whole, so that a hit costs one map lookup and no bookkeeping.
  */
-export class RecentCache<Value> {
+export class RecentCache<Value, Key = number> {
   readonly #generationWeight: number;
   readonly #weigh: (value: Value) => number;
-  #young = new Map<number, Value>();
-  #old = new Map<number, Value>();
+  #young = new Map<Key, Value>();
+  #old = new Map<Key, Value>();
   #weight = 0;
 
-  constructor(maxWeight: number, weigh: (value: Value) => number) {
+  constructor(maxWeight: number, weigh: (value: Value) => number = () => 1) {
     this.#generationWeight = maxWeight / 2;
     this.#weigh = weigh;
   }
 
-  get(key: number): Value | undefined {
+  get(key: Key): Value | undefined {
     let value = this.#young.get(key);
     if (value === undefined) {
       value = this.#old.get(key);
@@ -23,7 +23,7 @@ export class RecentCache<Value> {
     return value;
   }
 
-  set(key: number, value: Value): void {
+  set(key: Key, value: Value): void {
     if (this.#weight > this.#generationWeight) {
       this.#old = this.#young;
       this.#young = new Map();

@@ -3,7 +3,9 @@
 // is to note where it lies in a cell of its frame's row. `Machine` then reads the last notes of
 // the frames that are still on the stack. Calls that came and went cost nothing more.
 
-import { COUNT_BITS, LONG_COUNT } from '../../recorder/format/events.js';
+import { COUNT_BITS, LONG_COUNT, Op } from '../../recorder/format/events.js';
+import { SiteKind } from '../../recorder/format/unit.js';
+import { CLASS_COUNT, type CodeTable, NO_SITE, OP_CLASS } from '../program/code-table.js';
 
 /** A row's cells. Each is two numbers: its event's stamp, and the steps up to that event. */
 export const Cell = { Unused: 0, Entry: 2, Step: 4, Position: 6, Scope: 8, Slots: 10 } as const;
@@ -22,12 +24,36 @@ export const lastSprint: Readonly<typeof outcome & { notes: Int32Array }> = Obje
 });
 
 /** What an event does, as one number. `cell` is in the row that is on top after it. */
-export function move(cell: number, isStep = false, frames = 0): number {
+function move(cell: number, isStep = false, frames = 0): number {
   return ((frames * ROW) << 16) | cell | Number(isStep);
 }
 
 /** For an event that only `Machine` can run: it leads 2 ** 15 numbers down, below any row. */
-export const NO_MOVE = 1 << 31;
+const NO_MOVE = 1 << 31;
+
+/** By class. */
+const MOVES = new Int32Array(CLASS_COUNT).fill(move(Cell.Unused));
+MOVES.fill(move(Cell.Step, true), SiteKind.Statement, SiteKind.Catch + 1);
+MOVES[SiteKind.Call] = MOVES[SiteKind.Resume] = move(Cell.Entry, true, 1);
+MOVES[SiteKind.Return] = MOVES[SiteKind.Suspend] = move(Cell.Unused, true, -1);
+MOVES[SiteKind.Position] = move(Cell.Position);
+MOVES[SiteKind.EnterScope] = move(Cell.Scope);
+MOVES[OP_CLASS + Op.Throw] = MOVES[OP_CLASS + Op.Task] = MOVES[NO_SITE] = NO_MOVE;
+const knownMoves = new WeakMap<CodeTable, Int32Array>();
+
+/** The move of each code. */
+export function movesOf(codes: CodeTable): Int32Array {
+  const known = knownMoves.get(codes);
+  if (known) return known;
+  const { classes, slots } = codes;
+  const moves = new Int32Array(classes.length);
+  for (let code = 0; code < moves.length; code++) {
+    if (classes[code] !== SiteKind.FrameWrite) moves[code] = MOVES[classes[code]];
+    else moves[code] = slots[code] < ROW_SLOTS ? move(Cell.Slots + 2 * slots[code]) : NO_MOVE;
+  }
+  knownMoves.set(codes, moves);
+  return moves;
+}
 
 // Local copies fold into the optimized loop; imported bindings are loaded on each use.
 const CODE_SHIFT = COUNT_BITS;

@@ -22,7 +22,16 @@ import {
   OP_CLASS,
 } from '../program/code-table.js';
 import { Block } from './block.js';
-import { Cell, FIRST_ROW, lastSprint, REACH, ROW, ROW_SLOTS, sprint } from './fast-forward.js';
+import {
+  Cell,
+  FIRST_ROW,
+  lastSprint,
+  movesOf,
+  REACH,
+  ROW,
+  ROW_SLOTS,
+  sprint,
+} from './fast-forward.js';
 
 /** A frame is these fields, then one cell for each of its slots. */
 export const Field = {
@@ -71,6 +80,7 @@ export interface Listener {
 
 export class Machine {
   readonly #codes: CodeTable;
+  readonly #moves: Int32Array;
   block = new Block(-1, new Int32Array(0));
   /** The next word to read. */
   at = 0;
@@ -101,6 +111,7 @@ export class Machine {
 
   constructor(codes: CodeTable) {
     this.#codes = codes;
+    this.#moves = movesOf(codes);
   }
 
   get position(): number {
@@ -110,6 +121,11 @@ export class Machine {
   /** An operand of the last step or heard event. One that is left out was not recorded. */
   operand(index: number): number {
     return index < this.count ? this.block.words[this.operands + index] : Unknown.NotRecorded;
+  }
+
+  /** The id of the object or scope that the last step or heard event is about, or 0. */
+  get target(): number {
+    return this.#codes.targetOf(this.code, this.block.words, this.operands, this.count);
   }
 
   operandCell(index: number): number {
@@ -175,7 +191,7 @@ export class Machine {
       this.depth--;
     }
     const { words, number } = this.block;
-    const { classes, slots, moves, noStops } = this.#codes;
+    const { classes, slots, noStops } = this.#codes;
     const heard = this.listener === undefined ? NOTHING_HEARD : this.listener.classes;
     const end = words.length | 0;
     const firstCell = cell(number, 0);
@@ -188,7 +204,7 @@ export class Machine {
       if (step + 1 < last && barriers !== undefined && this.#canSprint(stopDepth)) {
         const descent = stopDepth === 0 ? depth : depth - stopDepth - 1;
         const most = Math.min(last - step - 1, end) | 0;
-        sprint(words, at, moves, barriers, most, descent, this.#latest, this.#origin);
+        sprint(words, at, this.#moves, barriers, most, descent, this.#latest, this.#origin);
         if (this.#catchUp(at)) at = lastSprint.at;
         else barriers = undefined;
         ({ stack, bases, depth, step } = this);

@@ -1,11 +1,9 @@
 // Exceptions across the whole run. A flight is one exception's way up a stack: its throw steps
 // share a serial.
 
-import { ThrowFlag, Word } from '../../recorder/format/events.js';
+import { ThrowFlag } from '../../recorder/format/events.js';
 import { lowerBound, NumberList } from '../base/number-list.js';
 import type { Machine } from '../events/machine.js';
-import type { TraceContext } from '../replay/trace-context.js';
-import type { Datum } from '../values/datum.js';
 import { type Annex, type AnnexWriter, readDoubles } from './index-blobs.js';
 
 export const Flag = { Raised: 1, Caught: 2 } as const;
@@ -36,6 +34,12 @@ export function readFlights({ rows, offsets, uncaught }: FlightData, annex: Anne
   return { serials, steps, flags, errors, seenAt, exits, uncaught };
 }
 
+/** The row of the path with this serial, or -1. */
+export function rowOf(serials: Float64Array, serial: number): number {
+  const row = lowerBound(serials, serial);
+  return serials[row] === serial ? row : -1;
+}
+
 export class FlightBuilder {
   readonly #serials = new NumberList();
   readonly #steps = new NumberList();
@@ -47,16 +51,11 @@ export class FlightBuilder {
   #lastSerial = Number.NEGATIVE_INFINITY;
   #passing = 0;
 
-  #rowOf(serial: number): number {
-    const serials = this.#serials.view();
-    const row = lowerBound(serials, serial);
-    return serials[row] === serial ? row : -1;
-  }
-
   addThrow(machine: Machine): void {
     this.#passing = machine.operand(1);
     if (this.#passing > this.#lastSerial) this.#addFlight(machine);
-    const row = machine.leaves && machine.depth === 1 ? this.#rowOf(this.#passing) : -1;
+    if (!machine.leaves || machine.depth !== 1) return;
+    const row = rowOf(this.#serials.view(), this.#passing);
     if (row >= 0) this.#exits.view()[row] = machine.step;
   }
 
@@ -71,12 +70,12 @@ export class FlightBuilder {
   }
 
   addCatch(): void {
-    const row = this.#rowOf(this.#passing);
+    const row = rowOf(this.#serials.view(), this.#passing);
     if (row >= 0) this.#flags.view()[row] |= Flag.Caught;
   }
 
   addResolution(machine: Machine): void {
-    const row = this.#rowOf(machine.operand(0));
+    const row = rowOf(this.#serials.view(), machine.operand(0));
     if (row < 0) return;
     const flags = this.#flags.view();
     flags[row] = (flags[row] & Flag.Caught) | (machine.operand(2) === 1 ? Flag.Raised : 0);
@@ -97,30 +96,4 @@ export class FlightBuilder {
     const offsets = [...columns, this.#exits].map((column) => annex.add(column.view()));
     return { rows: this.#serials.length, offsets, uncaught: this.#uncaught };
   }
-}
-
-export function errorOf(reading: TraceContext, row: number): Datum {
-  const { errors, seenAt } = reading.flights;
-  return reading.valueOfCell(errors[row], seenAt[row]);
-}
-
-function flightAt(reading: TraceContext, machine: Machine): number {
-  const { serials } = reading.flights;
-  const row = lowerBound(serials, machine.operand(1));
-  return serials[row] === machine.operand(1) ? row : -1;
-}
-
-/** The error at the throw step that `machine` is on. */
-export function thrownValue(reading: TraceContext, machine: Machine): Datum {
-  const row = machine.operand(2) === Word.Pending ? flightAt(reading, machine) : -1;
-  return row < 0
-    ? reading.valueOfCell(machine.operandCell(2), machine.position)
-    : errorOf(reading, row);
-}
-
-export function isRaised(reading: TraceContext, machine: Machine): boolean {
-  const { steps, flags } = reading.flights;
-  const row = flightAt(reading, machine);
-  if (steps[row] === machine.step) return (flags[row] & Flag.Raised) !== 0;
-  return (machine.operand(0) & ThrowFlag.Raised) !== 0;
 }

@@ -86,7 +86,7 @@ export class Table {
   readonly rows: number;
   readonly #data: TableData;
   readonly #annex: Annex;
-  readonly #pages = new RecentCache<Page>(CACHED_PAGES, () => 1);
+  readonly #pages = new RecentCache<Page>(CACHED_PAGES);
 
   constructor(data: TableData, annex: Annex) {
     this.rows = data.rows;

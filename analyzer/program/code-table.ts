@@ -2,7 +2,6 @@
 
 import { FIRST_SITE, Op, REF_TAG } from '../../recorder/format/events.js';
 import { SiteKind } from '../../recorder/format/unit.js';
-import { Cell, move, NO_MOVE, ROW_SLOTS } from '../events/fast-forward.js';
 import { FUNCTION, SCOPE, SITE, VARIABLE } from '../file/unit-columns.js';
 import { type Unit, writesVariable } from './unit.js';
 
@@ -18,15 +17,6 @@ const FIRST_OPERAND = -1;
 // A local copy folds into the optimized loops.
 const REFERENCE = REF_TAG;
 
-/** By class, what an event does in a sprint. */
-const MOVES = new Int32Array(CLASS_COUNT).fill(move(Cell.Unused));
-MOVES.fill(move(Cell.Step, true), SiteKind.Statement, SiteKind.Catch + 1);
-MOVES[SiteKind.Call] = MOVES[SiteKind.Resume] = move(Cell.Entry, true, 1);
-MOVES[SiteKind.Return] = MOVES[SiteKind.Suspend] = move(Cell.Unused, true, -1);
-MOVES[SiteKind.Position] = move(Cell.Position);
-MOVES[SiteKind.EnterScope] = move(Cell.Scope);
-MOVES[OP_CLASS + Op.Throw] = MOVES[OP_CLASS + Op.Task] = MOVES[NO_SITE] = NO_MOVE;
-
 export class CodeTable {
   readonly classes: Uint8Array;
   readonly units: Int32Array;
@@ -38,7 +28,6 @@ export class CodeTable {
   readonly targets: Int32Array;
   /** 1 where `targets` is not 0. */
   readonly hasTarget: Uint8Array;
-  readonly moves: Int32Array;
   /** In any frame. */
   mostSlots = 0;
   /** All zero, for a run that stops at no code. */
@@ -52,11 +41,7 @@ export class CodeTable {
     this.callFlags = new Uint8Array(siteLimit);
     this.targets = new Int32Array(siteLimit).fill(FIRST_OPERAND, Op.Object, Op.Cut + 1);
     this.hasTarget = new Uint8Array(siteLimit).fill(1, Op.Object, Op.Cut + 1);
-    this.moves = new Int32Array(siteLimit).fill(NO_MOVE);
-    for (let op = 0; op < FIRST_SITE; op++) {
-      this.classes[op] = OP_CLASS + op;
-      this.moves[op] = MOVES[OP_CLASS + op];
-    }
+    for (let op = 0; op < FIRST_SITE; op++) this.classes[op] = OP_CLASS + op;
     for (const [index, unit] of units.entries()) this.#addUnit(unit, index);
   }
 
@@ -75,7 +60,6 @@ export class CodeTable {
       const kind = sites[row + SITE.kind];
       const detail = sites[row + SITE.detail];
       this.classes[code] = kind <= SiteKind.Class ? kind : FUTURE_SITE;
-      this.moves[code] = MOVES[this.classes[code]];
       let target = kind >= SiteKind.ScopeWrite && kind <= SiteKind.EnterScope ? FIRST_OPERAND : 0;
       if (kind === SiteKind.Call) {
         const scope = functions[detail * FUNCTION.count + FUNCTION.scope];
@@ -87,16 +71,19 @@ export class CodeTable {
           (functions[detail * FUNCTION.count + FUNCTION.hasParent] ? CallFlag.HasParent : 0);
         if (this.callFlags[code] & CallFlag.OwnScope) target = FIRST_OPERAND;
       } else if (writesVariable(kind)) {
-        const slot = Math.max(0, variables[detail * VARIABLE.count + VARIABLE.slot]);
-        this.slots[code] = slot;
+        this.slots[code] = Math.max(0, variables[detail * VARIABLE.count + VARIABLE.slot]);
         if (kind === SiteKind.ModuleWrite) target = moduleId;
-        else if (kind === SiteKind.FrameWrite) {
-          this.moves[code] = slot < ROW_SLOTS ? move(Cell.Slots + 2 * slot) : NO_MOVE;
-        }
       } else if (kind === SiteKind.Resume) target = FIRST_OPERAND;
       this.targets[code] = target;
       this.hasTarget[code] = target === 0 ? 0 : 1;
     }
+  }
+
+  /** By code, 1 for these and 0 for the rest. */
+  flagsFor(codes: readonly number[]): Uint8Array {
+    const flags = new Uint8Array(this.classes.length);
+    for (const code of codes) flags[code] = 1;
+    return flags;
   }
 
   /** The id of the object or scope that an event is about, or 0. Its operands start at `at`. */

@@ -4,7 +4,6 @@ import { onward } from '../events/decode-ahead.js';
 import { Field, type Machine, THROW_CLASS } from '../events/machine.js';
 import { NOT_RECORDED } from '../events/stored.js';
 import { blockOf } from '../file/position.js';
-import { isRaised, thrownValue } from '../index/exceptions.js';
 import type { Site, TracedFunction } from '../program/types.js';
 import { ABSENT, type Absent, type Datum, type ObjectView } from '../values/datum.js';
 import { Skimmer } from './filtered-replay.js';
@@ -88,13 +87,13 @@ export class TraceCursor implements Cursor {
   }
 
   get raised(): boolean {
-    return this.#machine.eventClass === THROW_CLASS && isRaised(this.#reading, this.#machine);
+    return this.#machine.eventClass === THROW_CLASS && this.#reading.isRaised(this.#machine);
   }
 
   get value(): Datum {
     const machine = this.#machine;
     const { eventClass } = machine;
-    if (eventClass === THROW_CLASS) return thrownValue(this.#reading, machine);
+    if (eventClass === THROW_CLASS) return this.#reading.thrownValue(machine);
     if (eventClass < SiteKind.Return) return undefined;
     const operand = eventClass === SiteKind.Resume ? 2 : 0;
     return this.#reading.valueOfCell(machine.operandCell(operand), machine.position);
@@ -159,11 +158,8 @@ export class TraceCursor implements Cursor {
     if (machine.runTo(reading.steps - 1, skimmer.stops, 0)) return true;
     machine.listener = undefined;
     const here = machine.block.number;
-    reading.startBlock(
-      machine,
-      skimmer.hasReported ? here + 1 : skimmer.route(here),
-      skimmer.route,
-    );
+    const block = skimmer.hasReported ? here + 1 : skimmer.route(here);
+    reading.startBlock(machine, block, skimmer.route);
     return this.next();
   }
 
@@ -374,10 +370,8 @@ export class TraceCursor implements Cursor {
 
   binding(name: string, level = 0): Binding | undefined {
     const depth = this.#depthAt(level);
-    const variable = this.#reading.program.resolve(
-      frameSite(this.#reading, this.#machine, depth),
-      name,
-    );
+    const site = frameSite(this.#reading, this.#machine, depth);
+    const variable = this.#reading.program.resolve(site, name);
     return variable && { variable, owner: this.#variables.ownerOf(variable, depth) };
   }
 

@@ -2,7 +2,7 @@
 
 import { MarkName } from '../../recorder/format/marks.js';
 import { lowWord } from '../file/position.js';
-import { errorOf, Flag, type Flights } from '../index/exceptions.js';
+import { Flag, type Flights } from '../index/exceptions.js';
 import { idOf } from '../program/code-table.js';
 import { type Datum, isObject, isUnknown, sameDatum } from '../values/datum.js';
 import type { TraceContext } from './trace-context.js';
@@ -36,7 +36,7 @@ function firstFlightOf(reading: TraceContext, error: Datum): number {
   if (isObject(error)) return flights.errors.findIndex((cell) => idOf(lowWord(cell)) === error.id);
   if (isUnknown(error)) return lastEscaped(flights);
   return flights.flags.findLastIndex(
-    (flags, row) => flags & Flag.Raised && sameDatum(errorOf(reading, row), error),
+    (flags, row) => flags & Flag.Raised && sameDatum(reading.errorOf(row), error),
   );
 }
 
@@ -62,7 +62,7 @@ function ofFailedTask(reading: TraceContext, store: TraceStore): number {
     if (exits[row] < 0) continue;
     if (left-- === 0) break;
     if (store.describe(store.cursor(exits[row]).frameId).depth > 1) continue;
-    const error = errorOf(reading, row);
+    const error = reading.errorOf(row);
     if (isObject(error)) return firstFlightOf(reading, error);
     return flags.findLastIndex((flag, earlier) => earlier <= row && flag & Flag.Raised);
   }
@@ -79,13 +79,13 @@ export function findFailure(reading: TraceContext, store: TraceStore): Failure |
     if (row < 0) row = ofFailedTask(reading, store);
     if (row < 0) row = lastEscaped(flights);
     if (row < 0) return undefined;
-    return { step: flights.steps[row], error: errorOf(reading, row), uncaught: false };
+    return { step: flights.steps[row], error: reading.errorOf(row), uncaught: false };
   }
   const error = reading.valueOfCell(uncaught.error, uncaught.seenAt);
   let row = firstFlightOf(reading, error);
   if (row < 0) {
     const last = lastEscaped(flights);
-    if (last >= 0 && isUnknown(errorOf(reading, last))) row = last;
+    if (last >= 0 && isUnknown(reading.errorOf(last))) row = last;
   }
   const [firstSeen] = row < 0 && isObject(error) ? store.changes(error.id) : [];
   const step = row >= 0 ? flights.steps[row] : firstSeen?.step;

@@ -21,17 +21,15 @@ export class Skimmer implements Listener {
   readonly #hasStop: (block: number) => boolean;
 
   constructor(reading: TraceContext, machine: Machine, observer: Observer, interest: Interest) {
-    const { siteLimit, codes } = reading.program;
+    const { codes } = reading.program;
     const wanted = [Op.Throw, ...interest.sites.map(({ code }) => code)];
-    const stops = new Uint8Array(siteLimit);
-    for (const code of wanted) stops[code] = 1;
     this.interest = interest;
     this.#reading = reading;
     this.#machine = machine;
     this.#reporter = new Reporter(reading, machine, observer);
     this.classes = this.#reporter.classes;
-    this.#stops = stops;
-    this.#stopsWithObjects = stops.map(
+    this.#stops = codes.flagsFor(wanted);
+    this.#stopsWithObjects = this.#stops.map(
       (stop, code) => stop | (isAboutObject(codes.classes[code]) ? codes.hasTarget[code] : 0),
     );
     this.#hasStop = reading.blocksWith(wanted);
@@ -50,9 +48,10 @@ export class Skimmer implements Listener {
   };
 
   heard(eventClass: number): boolean {
-    const { code, block, operands, count } = this.#machine;
-    const id = this.#reading.program.codes.targetOf(code, block.words, operands, count);
-    const isWanted = isAboutObject(eventClass) ? this.interest.hasObject(id) : this.#stops[code];
+    const { code, target } = this.#machine;
+    const isWanted = isAboutObject(eventClass)
+      ? this.interest.hasObject(target)
+      : this.#stops[code];
     if (!isWanted) return false;
     this.#reporter.heard(eventClass);
     this.hasReported = true;

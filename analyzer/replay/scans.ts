@@ -64,9 +64,7 @@ function eventsWith(
   reading: TraceContext,
   wanted: number[],
 ): Pick<Scan<never>, 'codes' | 'mayHold'> {
-  const codes = new Uint8Array(reading.program.siteLimit);
-  for (const code of wanted) codes[code] = 1;
-  return { codes, mayHold: reading.blocksWith(wanted) };
+  return { codes: reading.program.codes.flagsFor(wanted), mayHold: reading.blocksWith(wanted) };
 }
 
 export function marksIn(reading: TraceContext, span: Span): Iterable<Mark> {
@@ -95,16 +93,12 @@ export function* outputIn(reading: TraceContext, span: Span): Generator<Output> 
   if (whole) yield whole;
 }
 
-function targetOf({ program }: TraceContext, { code, block, operands, count }: Machine): number {
-  return program.codes.targetOf(code, block.words, operands, count);
-}
-
 export function objectChanges(reading: TraceContext, id: number, span: Span): Iterable<Change> {
   return scan<Change>(reading, span, {
     codes: reading.program.codes.hasTarget,
     mayHold: (block) => reading.touches.next(id, block) === block,
     observe: (add) => ({ property: add, object: add }),
-    accepts: (machine) => targetOf(reading, machine) === id,
+    accepts: (machine) => machine.target === id,
   });
 }
 
@@ -133,7 +127,7 @@ function callOf(reading: TraceContext, { variable, owner }: Binding): TraceCurso
   const machine = reading.newMachine();
   if (block >= reading.blocks.count) return undefined;
   for (reading.startBlock(machine, block); machine.advance(); ) {
-    if (machine.eventClass !== SiteKind.Call || targetOf(reading, machine) !== owner) continue;
+    if (machine.eventClass !== SiteKind.Call || machine.target !== owner) continue;
     cursor.seek(machine.step);
     return cursor;
   }
@@ -164,7 +158,7 @@ function writesOf(
       codes,
       mayHold: (block) => touches.next(owner, block) === block && hasWriter(block),
       observe,
-      accepts: (machine) => targetOf(reading, machine) === owner && writesIt(machine),
+      accepts: (machine) => machine.target === owner && writesIt(machine),
     });
   }
   const call = new TraceCursor(reading);

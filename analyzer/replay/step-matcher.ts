@@ -27,9 +27,7 @@ class FilterMatcher implements StepMatcher {
     const { classes } = reading.program.codes;
     this.#codes = sites.map(({ code }) => code).filter((code) => classes[code] <= SiteKind.Resume);
     if (throws) this.#codes.push(Op.Throw);
-    if (this.#codes.length === 0) return;
-    this.#wanted = new Uint8Array(reading.program.siteLimit);
-    for (const code of this.#codes) this.#wanted[code] = 1;
+    if (this.#codes.length > 0) this.#wanted = reading.program.codes.flagsFor(this.#codes);
   }
 
   mayMatch(block: number): boolean {

@@ -1,5 +1,6 @@
 // What all cursors over one trace share.
 
+import { ThrowFlag, Word } from '../../recorder/format/events.js';
 import { lowerBound } from '../base/number-list.js';
 import type { Blocks } from '../events/blocks.js';
 import type { Route } from '../events/decode-ahead.js';
@@ -10,7 +11,7 @@ import { Glimpses } from '../heap/container-previews.js';
 import { Heap } from '../heap/heap.js';
 import { HeapCheckpoints } from '../heap/heap-checkpoints.js';
 import { BlockSets } from '../index/block-sets.js';
-import { type Flights, readFlights } from '../index/exceptions.js';
+import { Flag, type Flights, readFlights, rowOf } from '../index/exceptions.js';
 import type { Annex } from '../index/index-blobs.js';
 import { checkpointFor, restore } from '../index/stack-checkpoints.js';
 import { lookUpIn } from '../index/table.js';
@@ -60,6 +61,26 @@ export class TraceContext {
   get flights(): Flights {
     this.#flights ??= readFlights(this.index.flights, this.#annex);
     return this.#flights;
+  }
+
+  /** What was thrown, for a row of `flights`. */
+  errorOf(row: number): Datum {
+    return this.valueOfCell(this.flights.errors[row], this.flights.seenAt[row]);
+  }
+
+  /** The error at the throw step that `machine` is on. The recorder may have seen it only later. */
+  thrownValue(machine: Machine): Datum {
+    const isPending = machine.operand(2) === Word.Pending;
+    const row = isPending ? rowOf(this.flights.serials, machine.operand(1)) : -1;
+    return row < 0 ? this.valueOfCell(machine.operandCell(2), machine.position) : this.errorOf(row);
+  }
+
+  /** Whether the exception starts at the throw step that `machine` is on. */
+  isRaised(machine: Machine): boolean {
+    const { serials, steps, flags } = this.flights;
+    const row = rowOf(serials, machine.operand(1));
+    if (steps[row] === machine.step) return (flags[row] & Flag.Raised) !== 0;
+    return (machine.operand(0) & ThrowFlag.Raised) !== 0;
   }
 
   /** Tells whether a block has an event with one of these codes. */
