@@ -10,7 +10,7 @@ import type { Stored } from './stored.js';
 
 const CACHED_WORDS = 8 * 2 ** 20;
 const BLOCK_OVERHEAD_WORDS = 256;
-/** Borrowed blocks that `get` can still find, as for a string that a frame got a little earlier. */
+/** Borrowed blocks are kept a while, since a frame's strings may lie in an earlier block. */
 const MAX_LOANS = 8;
 
 interface Loan {

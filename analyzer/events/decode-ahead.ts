@@ -1,5 +1,5 @@
-// Decoding is most of the cost of a pass over a trace. Once blocks are being read as foreseen, other
-// threads decode ahead. This one joins in rather than wait, and decodes whatever they fail to.
+// Decoding is most of the cost of a pass over a trace. Once blocks are read in a predictable order,
+// other threads decode ahead. The main thread helps rather than wait, and redoes what they fail at.
 
 import { availableParallelism } from 'node:os';
 import { Worker } from 'node:worker_threads';
@@ -13,12 +13,12 @@ import { Counter, type Decode, DecodeRing, SLOTS, State } from './decode-ring.js
 const THREAD = new URL('../../analyzer/events/decoder-thread.js', import.meta.url);
 /** More would wait for the thread that uses the blocks. */
 const MAX_THREADS = 3;
-const PATIENCE_MS = 2000;
-/** Blocks read as foreseen before threads are started, and blocks that a trace must have. */
+const TIMEOUT_MS = 2000;
+/** Blocks read in the predicted order before threads start, and blocks that a trace must have. */
 const STARTING_STREAK = 16;
 const MIN_BLOCKS = 128;
 /** Reads of other blocks, as for an old object, that do not end a streak. */
-const MAX_STRAYS = 16;
+const MAX_DETOURS = 16;
 
 /** The block that a pass will read after this one, or any number that is no block. */
 export type Route = (block: number) => number;
@@ -42,7 +42,7 @@ export class DecodeAhead {
   #lastOrdered = -1;
   #expected = 0;
   #streak = 0;
-  #strays = 0;
+  #detours = 0;
 
   constructor(file: TraceFile, threads = Math.min(MAX_THREADS, availableParallelism() - 1)) {
     this.#file = file;
@@ -54,9 +54,9 @@ export class DecodeAhead {
   take(block: number, route: Route): Int32Array | undefined {
     if (this.#threadCount === 0) return undefined;
     if (block === this.#expected || this.#slots.has(block)) this.#streak++;
-    else if (this.#streak > 1 && ++this.#strays <= MAX_STRAYS) return undefined;
+    else if (this.#streak > 1 && ++this.#detours <= MAX_DETOURS) return undefined;
     else this.#streak = 0;
-    this.#strays = 0;
+    this.#detours = 0;
     this.#expected = route(block);
     if (this.#ring?.memory[Counter.Ended] === this.#threadCount) this.stop();
     if (this.#streak >= STARTING_STREAK) this.#ring ??= this.#start();
@@ -109,7 +109,7 @@ export class DecodeAhead {
   #collect(ring: DecodeRing, slot: number): Int32Array | undefined {
     if (ring.change(slot, State.Ordered, State.Free)) return undefined;
     while (ring.stateOf(slot) === State.Busy) {
-      if (ring.work(this.#decode) || ring.waitFor(slot, PATIENCE_MS)) continue;
+      if (ring.work(this.#decode) || ring.waitFor(slot, TIMEOUT_MS)) continue;
       this.stop();
       this.#threadCount = 0;
       return undefined;

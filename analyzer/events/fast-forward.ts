@@ -1,43 +1,46 @@
-// The inner loop of every search and seek. Which event comes next is as hard to predict as the
-// traced program's own branches, so this loop does not ask: it does the same for each one, which
-// is to note where it lies in a cell of its frame's row. `Machine` then reads the last notes of
-// the frames that are still on the stack. Calls that came and went cost nothing more.
+// The inner loop of every search and seek. Branching on each event's kind is slow, since kinds are
+// as hard to predict as the traced program's own branches. So every event is treated alike: its
+// offset is noted in a table that has a row for each stack depth. Afterwards `Machine` reads the
+// rows of the frames that are still on the stack, so calls that came and went cost nothing more.
 
 import { COUNT_BITS, LONG_COUNT, Op } from '../../recorder/format/events.js';
 import { SiteKind } from '../../recorder/format/unit.js';
 import { CLASS_COUNT, type CodeTable, NO_SITE, OP_CLASS } from '../program/code-table.js';
 
-/** A row's cells. Each is two numbers: its event's stamp, and the steps up to that event. */
-export const Cell = { Unused: 0, Entry: 2, Step: 4, Position: 6, Scope: 8, Slots: 10 } as const;
-/** Not a power of two, which would put the same cell of every row in one line of the cache. */
+/** Places in a row. A note is two numbers: a stamp (offset + `stampAtZero`) and a step count. */
+export const Note = { Unused: 0, Entry: 2, Step: 4, Position: 6, Scope: 8, Slots: 10 } as const;
+/** Not a power of two, which would put the same note of every row in one CPU cache line. */
 export const ROW = 136;
-export const ROW_SLOTS = (ROW - Cell.Slots) / 2;
-/** A sprint ends before it is this many frames above or below where it began. */
+export const ROW_SLOTS = (ROW - Note.Slots) / 2;
+/** A fast-forward ends before it is this many frames above or below where it began. */
 export const REACH = 96;
 export const FIRST_ROW = REACH * ROW;
 
 const notes = new Int32Array((2 * REACH + 1) * ROW);
-/** What the last sprint did. Depths count from the one at which it began. */
+/** What the last fast-forward did. Depths count from the one at which it began. */
 const outcome = { at: 0, steps: 0, depth: 0, lowest: 0, highest: 0, stampAtZero: 0 };
-export const lastSprint: Readonly<typeof outcome & { notes: Int32Array }> = Object.assign(outcome, {
-  notes,
-});
+export const lastForward: Readonly<typeof outcome & { notes: Int32Array }> = Object.assign(
+  outcome,
+  {
+    notes,
+  },
+);
 
-/** What an event does, as one number. `cell` is in the row that is on top after it. */
-function move(cell: number, isStep = false, frames = 0): number {
-  return ((frames * ROW) << 16) | cell | Number(isStep);
+/** What an event does, as one number. `note` is in the row that is on top after it. */
+function move(note: number, isStep = false, frames = 0): number {
+  return ((frames * ROW) << 16) | note | Number(isStep);
 }
 
 /** For an event that only `Machine` can run: it leads 2 ** 15 numbers down, below any row. */
 const NO_MOVE = 1 << 31;
 
 /** By class. */
-const MOVES = new Int32Array(CLASS_COUNT).fill(move(Cell.Unused));
-MOVES.fill(move(Cell.Step, true), SiteKind.Statement, SiteKind.Catch + 1);
-MOVES[SiteKind.Call] = MOVES[SiteKind.Resume] = move(Cell.Entry, true, 1);
-MOVES[SiteKind.Return] = MOVES[SiteKind.Suspend] = move(Cell.Unused, true, -1);
-MOVES[SiteKind.Position] = move(Cell.Position);
-MOVES[SiteKind.EnterScope] = move(Cell.Scope);
+const MOVES = new Int32Array(CLASS_COUNT).fill(move(Note.Unused));
+MOVES.fill(move(Note.Step, true), SiteKind.Statement, SiteKind.Catch + 1);
+MOVES[SiteKind.Call] = MOVES[SiteKind.Resume] = move(Note.Entry, true, 1);
+MOVES[SiteKind.Return] = MOVES[SiteKind.Suspend] = move(Note.Unused, true, -1);
+MOVES[SiteKind.Position] = move(Note.Position);
+MOVES[SiteKind.EnterScope] = move(Note.Scope);
 MOVES[OP_CLASS + Op.Throw] = MOVES[OP_CLASS + Op.Task] = MOVES[NO_SITE] = NO_MOVE;
 const knownMoves = new WeakMap<CodeTable, Int32Array>();
 
@@ -49,7 +52,7 @@ export function movesOf(codes: CodeTable): Int32Array {
   const moves = new Int32Array(classes.length);
   for (let code = 0; code < moves.length; code++) {
     if (classes[code] !== SiteKind.FrameWrite) moves[code] = MOVES[classes[code]];
-    else moves[code] = slots[code] < ROW_SLOTS ? move(Cell.Slots + 2 * slots[code]) : NO_MOVE;
+    else moves[code] = slots[code] < ROW_SLOTS ? move(Note.Slots + 2 * slots[code]) : NO_MOVE;
   }
   knownMoves.set(codes, moves);
   return moves;
@@ -62,15 +65,15 @@ const START = FIRST_ROW;
 const CEILING = 2 * FIRST_ROW;
 const LAST_STAMP = 2 ** 30;
 
-/** Stamps rise from one sprint to the next, so that no row ever needs to be cleared. */
+/** Stamps rise from one fast-forward to the next, so that no row ever needs to be cleared. */
 let nextStamp = 1;
 
 /**
  * Runs from `from`, for at most `most` steps and `descent` frames down, up to before an event whose
- * code is nonzero in `stops`. It changes nothing but `lastSprint`, and `latest`: there, unless
- * `origin` is 0, each event's code gets `origin` plus its offset.
+ * code is nonzero in `stops`. It changes nothing but `lastForward`, and `latest`: there, unless
+ * `blockBase` is 0, each event's code gets `blockBase` plus its offset.
  */
-export function sprint(
+export function fastForward(
   words: Int32Array,
   from: number,
   moves: Int32Array,
@@ -78,7 +81,7 @@ export function sprint(
   most: number,
   descent: number,
   latest: Int32Array,
-  origin: number,
+  blockBase: number,
 ): void {
   const end = words.length | 0;
   if (nextStamp + end > LAST_STAMP) {
@@ -113,10 +116,10 @@ export function sprint(
       if (to > CEILING) break;
       high = to;
     }
-    const cell = (to + (how & 0xfffe)) | 0;
-    notes[cell] = (stampAtZero + at) | 0;
-    notes[(cell + 1) | 0] = stepped;
-    if (origin !== 0) latest[code] = (origin + at) | 0;
+    const note = (to + (how & 0xfffe)) | 0;
+    notes[note] = (stampAtZero + at) | 0;
+    notes[(note + 1) | 0] = stepped;
+    if (blockBase !== 0) latest[code] = (blockBase + at) | 0;
     row = to;
     steps = stepped;
     at = next;

@@ -1,6 +1,6 @@
 // Runs events and keeps the call stack. Every pass over a trace goes through `runTo`, so the
 // stack is one array of numbers, values stay undecoded, and a step allocates nothing. It takes
-// events one by one only near a stop, and leaves the stretches between to sprint.ts.
+// events one by one only near a stop, and leaves the stretches between to fast-forward.ts.
 
 import {
   COUNT_BITS,
@@ -23,14 +23,14 @@ import {
 } from '../program/code-table.js';
 import { Block } from './block.js';
 import {
-  Cell,
   FIRST_ROW,
-  lastSprint,
+  fastForward,
+  lastForward,
   movesOf,
+  Note,
   REACH,
   ROW,
   ROW_SLOTS,
-  sprint,
 } from './fast-forward.js';
 
 /** A frame is these fields, then one cell for each of its slots. */
@@ -53,7 +53,7 @@ export const THROW_CLASS = OP_CLASS + Op.Throw;
 const TASK_CLASS = OP_CLASS + Op.Task;
 /** Far beyond any stack that Node can have. */
 const MAX_STACK_CELLS = 2 ** 24;
-const LAST_ORIGIN = 2 ** 30;
+const LAST_BLOCK_BASE = 2 ** 30;
 const NOT_NOTED = new Int32Array(0);
 const NOTHING_HEARD = new Uint8Array(CLASS_COUNT);
 // Local copies fold into the optimized loop; imported bindings are loaded on each use.
@@ -63,7 +63,7 @@ const THROW = THROW_CLASS;
 const MISSING = NO_SITE;
 const EMPTY_SLOT = Word.Empty;
 const LEFT_OUT = Unknown.NotRecorded;
-const { notes } = lastSprint;
+const { notes } = lastForward;
 const { Call, LoopNext, Return, Suspend, Resume, Position, FrameWrite, EnterScope } = SiteKind;
 const { Entry, EnteredAt, Site, Step, OwnScope, InnerScope, Task, Slots } = Field;
 const { OwnScope: HAS_OWN_SCOPE, HeapScope: HAS_HEAP_SCOPE, HasParent: HAS_PARENT } = CallFlag;
@@ -104,10 +104,10 @@ export class Machine {
   maxDepth = 0;
   lowWater = 0;
   #task = 0;
-  /** By code, `#origin` plus the offset of its latest event. Less for one of another block. */
+  /** By code, `#blockBase` plus the offset of its latest event. Less for one of another block. */
   #latest = NOT_NOTED;
   /** 0 while events are not being noted. */
-  #origin = 0;
+  #blockBase = 0;
 
   constructor(codes: CodeTable) {
     this.#codes = codes;
@@ -150,21 +150,21 @@ export class Machine {
   /** True if `latestOf` can be asked. It costs a little at each event, and begins with the next block. */
   notesEvents(): boolean {
     if (this.#latest === NOT_NOTED) this.#latest = new Int32Array(this.#codes.classes.length);
-    return this.#origin !== 0;
+    return this.#blockBase !== 0;
   }
 
   /** The offset of the last event in this block that has been run and has one of the codes, or -1. */
   latestOf(codes: readonly number[]): number {
-    let latest = this.#origin - 1;
+    let latest = this.#blockBase - 1;
     for (let i = 0; i < codes.length; i++) latest = Math.max(latest, this.#latest[codes[i]]);
-    return latest - this.#origin;
+    return latest - this.#blockBase;
   }
 
   enter(block: Block): void {
-    if (this.#latest !== NOT_NOTED) this.#origin += this.block.words.length + 1;
-    if (this.#origin + block.words.length > LAST_ORIGIN) {
+    if (this.#latest !== NOT_NOTED) this.#blockBase += this.block.words.length + 1;
+    if (this.#blockBase + block.words.length > LAST_BLOCK_BASE) {
       this.#latest.fill(0);
-      this.#origin = 1;
+      this.#blockBase = 1;
     }
     this.block = block;
     this.at = 0;
@@ -182,10 +182,15 @@ export class Machine {
 
   /**
    * As `advance`, but goes on to the step `goal`, or to an earlier one whose code is nonzero in
-   * `stops` or whose depth is at most `stopDepth`. If it `sprints`, `stops` must have the
-   * listener's events too.
+   * `stops` or whose depth is at most `stopDepth`. If it `fastForwards`, `stops` must
+   * have the listener's events too.
    */
-  runTo(goal: number, stops: Uint8Array | undefined, stopDepth: number, sprints = true): boolean {
+  runTo(
+    goal: number,
+    stops: Uint8Array | undefined,
+    stopDepth: number,
+    fastForwards = true,
+  ): boolean {
     if (this.leaves) {
       this.leaves = false;
       this.depth--;
@@ -196,17 +201,26 @@ export class Machine {
     const end = words.length | 0;
     const firstCell = cell(number, 0);
     let last = goal;
-    let barriers = stops ?? (this.listener === undefined ? noStops : undefined);
-    if (!sprints) barriers = undefined;
+    let forwardStops = stops ?? (this.listener === undefined ? noStops : undefined);
+    if (!fastForwards) forwardStops = undefined;
     let { stack, bases, depth, step } = this;
     let base = bases[depth];
     for (let at = this.at | 0; at < end; ) {
-      if (step + 1 < last && barriers !== undefined && this.#canSprint(stopDepth)) {
+      if (step + 1 < last && forwardStops !== undefined && this.#canFastForward(stopDepth)) {
         const descent = stopDepth === 0 ? depth : depth - stopDepth - 1;
         const most = Math.min(last - step - 1, end) | 0;
-        sprint(words, at, this.#moves, barriers, most, descent, this.#latest, this.#origin);
-        if (this.#catchUp(at)) at = lastSprint.at;
-        else barriers = undefined;
+        fastForward(
+          words,
+          at,
+          this.#moves,
+          forwardStops,
+          most,
+          descent,
+          this.#latest,
+          this.#blockBase,
+        );
+        if (this.#catchUp(at)) at = lastForward.at;
+        else forwardStops = undefined;
         ({ stack, bases, depth, step } = this);
         base = bases[depth];
         if (at === end) break;
@@ -220,7 +234,8 @@ export class Machine {
       if (count < 0 || count > end - at) throw new BlockDamage('an event is cut', start);
       at = (at + count) | 0;
       const eventClass = code < classes.length ? classes[code] : MISSING;
-      if (this.#origin !== 0 && eventClass !== MISSING) this.#latest[code] = this.#origin + start;
+      if (this.#blockBase !== 0 && eventClass !== MISSING)
+        this.#latest[code] = this.#blockBase + start;
 
       if (eventClass <= Resume || eventClass === THROW) {
         let leaves = false;
@@ -275,20 +290,20 @@ export class Machine {
     return false;
   }
 
-  #canSprint(stopDepth: number): boolean {
+  #canFastForward(stopDepth: number): boolean {
     const mostCells = this.bases[this.depth + 1] + REACH * (Slots + this.#codes.mostSlots);
     const isAboveStop = stopDepth === 0 || this.depth > stopDepth;
     return isAboveStop && this.#task === 0 && mostCells <= MAX_STACK_CELLS;
   }
 
-  /** Takes the effects of the sprint from `from`. False, with none taken, if it went over damage. */
+  /** Applies the last fast-forward to the stack. False, with nothing applied, if it met damage. */
   #catchUp(from: number): boolean {
-    const { at, steps, depth, lowest, highest, stampAtZero } = lastSprint;
+    const { at, steps, depth, lowest, highest, stampAtZero } = lastForward;
     if (at === from) return true;
     const { block, step } = this;
     const bottom = this.depth + lowest;
     let row = FIRST_ROW + lowest * ROW;
-    const steppedAtBottom = notes[row + Cell.Step] >= stampAtZero + from;
+    const steppedAtBottom = notes[row + Note.Step] >= stampAtZero + from;
     if (bottom === 0 && steppedAtBottom) return false;
     if (steps > 0) {
       this.minDepth = Math.min(this.minDepth, steppedAtBottom ? bottom : bottom + 1);
@@ -299,8 +314,8 @@ export class Machine {
     if (bottom > 0) this.#readNotes(row, from);
     for (let frames = depth - lowest; frames > 0; frames--) {
       row += ROW;
-      const start = notes[row + Cell.Entry] - stampAtZero;
-      const enteredAt = step + notes[row + Cell.Entry + 1];
+      const start = notes[row + Note.Entry] - stampAtZero;
+      const enteredAt = step + notes[row + Note.Entry + 1];
       const operands = block.operandsAt(start);
       const end = operands + block.countAt(start);
       const base = this.#push(block.codeAt(start), start, operands, end, enteredAt);
@@ -311,20 +326,20 @@ export class Machine {
     return true;
   }
 
-  /** Gives the top frame what the events from `from` on did to it. Earlier notes are another's. */
+  /** Updates the top frame from its row. Notes older than `from` were left by an earlier frame. */
   #readNotes(row: number, from: number): void {
     const { stack, block } = this;
-    const { stampAtZero } = lastSprint;
+    const { stampAtZero } = lastForward;
     const base = this.bases[this.depth];
-    const stepped = notes[row + Cell.Step] - stampAtZero;
-    const moved = Math.max(stepped, notes[row + Cell.Position] - stampAtZero);
-    const scoped = notes[row + Cell.Scope] - stampAtZero;
-    if (stepped >= from) stack[base + Step] = this.step + notes[row + Cell.Step + 1];
+    const stepped = notes[row + Note.Step] - stampAtZero;
+    const moved = Math.max(stepped, notes[row + Note.Position] - stampAtZero);
+    const scoped = notes[row + Note.Scope] - stampAtZero;
+    if (stepped >= from) stack[base + Step] = this.step + notes[row + Note.Step + 1];
     if (moved >= from) stack[base + Site] = block.codeAt(moved);
     if (scoped >= from) stack[base + InnerScope] = idOf(block.firstOperandAt(scoped));
     const slots = Math.min(this.bases[this.depth + 1] - base - Slots, ROW_SLOTS);
     for (let slot = 0; slot < slots; slot++) {
-      const written = notes[row + Cell.Slots + 2 * slot] - stampAtZero;
+      const written = notes[row + Note.Slots + 2 * slot] - stampAtZero;
       if (written < from) continue;
       stack[base + Slots + slot] = cell(block.number, block.firstOperandAt(written));
     }

@@ -3,7 +3,7 @@
 import { Unknown, Word } from '../../recorder/format/events.js';
 import { type Scalar, type UnknownDatum, unknown } from '../values/datum.js';
 
-/** Not a literal: once many had outlived a collection, V8 would make all the rest in old space. */
+/** A class, since V8 makes object literals in old space once many have outlived a collection. */
 export class Reference {
   readonly type = 'ref';
 

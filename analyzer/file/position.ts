@@ -18,7 +18,7 @@ export function lowWord(packed: number): number {
   return packed | 0;
 }
 
-/** A value word, not yet decoded, with the block that its literal would lie in. */
+/** A cell is a value word, not yet decoded, with the block that its literal would lie in. */
 export function cell(block: number, word: number): number {
   return block * BLOCK_SPAN + (word >>> 0);
 }

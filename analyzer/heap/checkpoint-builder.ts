@@ -1,6 +1,6 @@
-// Chooses the objects to copy. Decoding is most of the cost of a pass, so this runs a few blocks
-// behind the indexer, far enough to see which new objects go on changing. Only those that became
-// busy later need their blocks decoded again.
+// Chooses the objects that get checkpoints: those that many blocks change. It shares the indexer's
+// decoded blocks but runs a few behind, far enough to see which new objects go on changing. Only
+// objects that became busy later than that need their blocks decoded a second time.
 
 import { GLOBAL_ID, LAST_ID } from '../../recorder/format/events.js';
 import { ID_GROUP } from '../base/id-map.js';
@@ -8,11 +8,11 @@ import { Block } from '../events/block.js';
 import { recycle } from '../events/block-memory.js';
 import type { Blocks } from '../events/blocks.js';
 import type { HeapEvents } from '../events/target-index.js';
-import type { AnnexWriter } from '../index/index-blobs.js';
+import type { BlobWriter } from '../index/index-blobs.js';
 import type { BlockTouches, Touches } from '../index/touches.js';
 import type { TracedProgram } from '../program/program.js';
-import type { CopyData } from './heap-checkpoints.js';
-import { Copier, MIN_INTERVAL } from './snapshot-writer.js';
+import type { CheckpointData } from './heap-checkpoints.js';
+import { MIN_INTERVAL, SnapshotWriter } from './snapshot-writer.js';
 
 /** A trace with fewer blocks replays any object quickly enough. */
 const MIN_BLOCKS = 32;
@@ -20,8 +20,8 @@ const LAG_WORDS = 4 * 2 ** 20;
 const MAX_LAG_BLOCKS = 256;
 /** Later blocks, within the lag, that must change a new object for it to be followed. */
 const EARLY_CHANGES = 2;
-/** Objects made together tend to be used alike. In a group of ids, a few followed bring in the rest. */
-const LEADERS = 6;
+/** Objects made together are used alike: once this many of an id group are followed, all are. */
+const MIN_FOLLOWED_IN_GROUP = 6;
 const MAX_OBJECTS = 2 ** 17;
 const COUNTERS = 2 ** 22;
 const MAX_COUNT = 255;
@@ -29,25 +29,25 @@ const MAX_COUNT = 255;
 export class CheckpointBuilder {
   readonly #program: TracedProgram;
   readonly #blocks: Blocks;
-  readonly #annex: AnnexWriter;
-  readonly #copier: Copier;
-  /** Blocks that the indexer has seen and the copier has not. */
+  readonly #blobs: BlobWriter;
+  readonly #writer: SnapshotWriter;
+  /** Blocks that the indexer has seen and the writer has not. */
   readonly #waiting: { block: Block; events: HeapEvents; highestId: number }[] = [];
   #waitingWords = 0;
-  /** Ids up to this were first seen in blocks that the copier has had. */
+  /** Ids up to this were first seen in blocks that the writer has had. */
   #passedId = 0;
-  /** By the low bits of an id, the later blocks that changed it. Sharing one only overstates that. */
+  /** By an id's low bits, how many later blocks changed it. A collision only overstates that. */
   readonly #changes: Uint8Array | undefined;
-  /** Ids that may have become busy after the copier had passed them. */
+  /** Ids that may have become busy after the writer had passed them. */
   readonly #candidates = new Set<number>();
 
-  constructor(program: TracedProgram, blocks: Blocks, annex: AnnexWriter) {
+  constructor(program: TracedProgram, blocks: Blocks, blobs: BlobWriter) {
     this.#program = program;
     this.#blocks = blocks;
-    this.#annex = annex;
+    this.#blobs = blobs;
     this.#changes = blocks.count >= MIN_BLOCKS ? new Uint8Array(COUNTERS) : undefined;
-    this.#copier = new Copier(program, annex, blocks.count);
-    for (const id of [GLOBAL_ID, ...program.moduleIds]) this.#copier.follow(id);
+    this.#writer = new SnapshotWriter(program, blobs, blocks.count);
+    for (const id of [GLOBAL_ID, ...program.moduleIds]) this.#writer.follow(id);
   }
 
   /** Takes the block and its events for good. */
@@ -60,11 +60,11 @@ export class CheckpointBuilder {
   }
 
   #noteChange(id: number, counters: Uint8Array): void {
-    const copier = this.#copier;
-    if (copier.follows(id)) return;
+    const writer = this.#writer;
+    if (writer.follows(id)) return;
     const changes = Math.min(MAX_COUNT, counters[id & (COUNTERS - 1)] + 1);
     counters[id & (COUNTERS - 1)] = changes;
-    if (id > this.#passedId && id <= LAST_ID && copier.size < MAX_OBJECTS) {
+    if (id > this.#passedId && id <= LAST_ID && writer.size < MAX_OBJECTS) {
       if (changes >= EARLY_CHANGES) this.#followEarly(id);
     } else if (changes % MIN_INTERVAL === 0 || changes === MAX_COUNT) {
       // The last places are kept for the busiest.
@@ -74,39 +74,39 @@ export class CheckpointBuilder {
   }
 
   #followEarly(id: number): void {
-    const copier = this.#copier;
-    copier.follow(id);
+    const writer = this.#writer;
+    writer.follow(id);
     const others = Array.from({ length: ID_GROUP }, (_, i) => id - (id % ID_GROUP) + i).filter(
-      (other) => !copier.follows(other),
+      (other) => !writer.follows(other),
     );
-    if (ID_GROUP - others.length < LEADERS) return;
-    for (const other of others) if (other > this.#passedId) copier.follow(other);
+    if (ID_GROUP - others.length < MIN_FOLLOWED_IN_GROUP) return;
+    for (const other of others) if (other > this.#passedId) writer.follow(other);
   }
 
   #passOn(): void {
     const [{ block, events, highestId }] = this.#waiting.splice(0, 1);
     this.#waitingWords -= block.words.length;
     this.#passedId = highestId;
-    // The block that has waited is in old space, and would take every string read from it there.
-    this.#copier.add(new Block(block.number, block.words), events);
+    // A new `Block`, since the old one is in V8's old space and would keep its strings alive.
+    this.#writer.add(new Block(block.number, block.words), events);
     for (const words of [block.words, events.offsets, events.ids]) recycle(words);
   }
 
   /** Yields the share that is done. */
-  *finish(touches: Touches): Generator<number, CopyData[]> {
+  *finish(touches: Touches): Generator<number, CheckpointData[]> {
     for (; this.#waiting.length > 0; yield 0) this.#passOn();
-    return [this.#copier.finish(), yield* this.#copyLateObjects(touches)];
+    return [this.#writer.finish(), yield* this.#copyLateObjects(touches)];
   }
 
-  *#copyLateObjects(touches: Touches): Generator<number, CopyData> {
+  *#copyLateObjects(touches: Touches): Generator<number, CheckpointData> {
     const { count } = this.#blocks;
     const changesOf = (id: number) => this.#changes?.[id & (COUNTERS - 1)] ?? 0;
     const busy = [...this.#candidates]
-      .filter((id) => !this.#copier.follows(id))
+      .filter((id) => !this.#writer.follows(id))
       .sort((a, b) => changesOf(b) - changesOf(a))
       .slice(0, MAX_OBJECTS);
-    const copier = new Copier(this.#program, this.#annex, count);
-    for (const id of busy) copier.follow(id);
+    const writer = new SnapshotWriter(this.#program, this.#blobs, count);
+    for (const id of busy) writer.follow(id);
     const isWanted = touches.union(busy);
     const route = (from: number) => {
       for (let block = from + 1; block < count; block++) if (isWanted(block)) return block;
@@ -114,10 +114,10 @@ export class CheckpointBuilder {
     };
     for (let number = route(-1); number >= 0; number = route(number)) {
       const block = this.#blocks.read(number, route);
-      copier.add(block);
+      writer.add(block);
       block.recycle();
       yield (number + 1) / count;
     }
-    return copier.finish();
+    return writer.finish();
   }
 }

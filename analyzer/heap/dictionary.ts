@@ -1,8 +1,8 @@
 // An object's properties, or the entries of a map or set, in the order of their making.
 //
-// A `Map` of 100,000 strings waits for memory five times at each lookup, and cannot be filled without
-// as many lookups. This waits twice, needs no index until it is searched, and never moves a key
-// between two compactions, so that copies can share their keys.
+// A `Map` of 100,000 strings misses the CPU cache five times a lookup, and needs a lookup to add a
+// key. This misses twice, needs no index until it is searched, and never moves a key between two
+// compactions, so that checkpoints can share their keys.
 
 import { DELETED, type Stored } from '../events/stored.js';
 
@@ -38,7 +38,7 @@ function hashOf(key: Stored): number {
   return key.type === 'string' ? mix(hashText(key.text), key.length) : SEED;
 }
 
-/** Whether two recorded keys look the same. All that say nothing of themselves do. */
+/** Whether two recorded keys look the same. All unknown and redacted ones do. */
 function isSameKey(a: Stored, b: Stored): boolean {
   if (a === b) return true;
   if (typeof a !== 'object' || typeof b !== 'object' || a === null || b === null) {
@@ -56,9 +56,9 @@ export class Dictionary<Key extends Stored = Stored> {
   size: number;
   /** Where copies have put the first keys. See state-codec.ts. */
   keyPages: number[] | undefined = undefined;
-  /** While it is set, takes what `set` and `delete` return. See glimpses.ts. */
+  /** While it is set, collects what `set` and `delete` return. See container-previews.ts. */
   outcomes: boolean[] | undefined = undefined;
-  /** A change before this place in `pairs` makes it 0. See settled-members.ts. */
+  /** How much of `pairs` is watched: a change there resets this to 0. See stable-members.ts. */
   guarded = 0;
   /** Each is 0, or a place plus 1 in the bits that choose a slot, under the rest of its hash. */
   #slots: Int32Array | undefined = undefined;

@@ -1,4 +1,4 @@
-// The first members of a huge container, in forms that take its events as the whole would.
+// What a preview holds: a huge container's first members, in forms that its events can update.
 
 import { DELETED, type Stored } from '../events/stored.js';
 import { arrayIndex } from '../values/datum.js';
@@ -76,7 +76,7 @@ export class FirstProps extends Dictionary<PropKey> {
   }
 }
 
-/** Only the whole knows whether a key is new, so the outcome of each write comes with the glimpse. */
+/** A part of a map cannot tell whether a key is new, so the index keeps a bit for each write. */
 export class FirstEntries extends Dictionary {
   readonly #bits: Uint8Array;
   #used = 0;

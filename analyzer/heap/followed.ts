@@ -1,8 +1,7 @@
 // Objects that are kept up to date together, by one walk over each block's events.
 //
-// To change a state is to wait for memory four times, and among many objects most events only write
-// a property again. So the last value for each of a few properties is held back in flat arrays,
-// until the state is needed.
+// Changing a state misses the CPU cache four times, and most events only overwrite a property. So
+// the last values of a few properties are held in flat arrays, and applied when the state is read.
 
 import { SiteKind } from '../../recorder/format/unit.js';
 import { IdMap } from '../base/id-map.js';
@@ -17,28 +16,28 @@ import type { ObjectState } from './object-state.js';
 const HELD = 4;
 const { PropWrite } = SiteKind;
 
-export interface Keeper {
-  /** Gives a state to an object that has none. */
-  wake(index: number): ObjectState;
+export interface StateSource {
+  /** The state of an object that was added without one, or unloaded. */
+  load(index: number): ObjectState;
   /** Hears of the first change to an object in each block. */
   changed(index: number): void;
 }
 
 /** Objects have an index, which counts from 0 in the order in which they were added. */
-export class Followed {
+export class FollowedObjects {
   /** The last block that changed each, or -1. */
   readonly changedIn: number[] = [];
   readonly #program: TracedProgram;
-  readonly #keeper: Keeper;
+  readonly #source: StateSource;
   readonly #indexes = new IdMap<number>();
   readonly #states: (ObjectState | undefined)[] = [];
   /** The codes of the writes that are held, oldest first and then zeros, and their values. */
   #codes = new Int32Array(HELD * 64);
   readonly #values: Stored[] = [];
 
-  constructor(program: TracedProgram, keeper: Keeper) {
+  constructor(program: TracedProgram, source: StateSource) {
     this.#program = program;
-    this.#keeper = keeper;
+    this.#source = source;
   }
 
   get size(): number {
@@ -62,7 +61,7 @@ export class Followed {
 
   /** With all its events so far. */
   stateOf(index: number): ObjectState {
-    this.#states[index] ??= this.#keeper.wake(index);
+    this.#states[index] ??= this.#source.load(index);
     const state = this.#states[index];
     const codes = this.#codes;
     for (let at = index * HELD; at < (index + 1) * HELD && codes[at] !== 0; at++) {
@@ -72,8 +71,8 @@ export class Followed {
     return state;
   }
 
-  /** Lets go of a state, which the keeper must have seen since it last changed. */
-  putToSleep(index: number): void {
+  /** Lets go of a state, which the source must have saved since it last changed. */
+  unload(index: number): void {
     this.#states[index] = undefined;
     this.#values.fill(undefined, index * HELD, (index + 1) * HELD);
   }
@@ -87,7 +86,7 @@ export class Followed {
       if (index === undefined) continue;
       if (changedIn[index] !== block.number) {
         changedIn[index] = block.number;
-        this.#keeper.changed(index);
+        this.#source.changed(index);
       }
       const offset = offsets[event];
       const code = block.codeAt(offset);

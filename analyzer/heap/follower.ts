@@ -1,11 +1,11 @@
-// A search that reads many objects would rebuild each from blocks that it has already passed. Once
-// it shows itself, by moving steadily forward, its objects are carried along with it.
+// A search that reads many objects would rebuild each from blocks that it has already passed. So
+// once reads are seen to move steadily forward, their objects are all kept up to date as it goes.
 
 import type { Block } from '../events/block.js';
 import type { Blocks } from '../events/blocks.js';
 import { blockOf, lowWord } from '../file/position.js';
 import type { TracedProgram } from '../program/program.js';
-import { Followed, type Keeper } from './followed.js';
+import { FollowedObjects, type StateSource } from './followed.js';
 import { initialState, type ObjectState, weightOf } from './object-state.js';
 
 /** A streak is this many rebuildings at rising positions, over this many blocks or more. */
@@ -19,12 +19,12 @@ const MAX_OBJECTS = 2 ** 18;
 const MAX_WEIGHT = 8 * 2 ** 20;
 
 /** Every object comes with its state, and keeps it. */
-const NO_KEEPER: Keeper = { wake: () => initialState(0), changed() {} };
+const NO_SOURCE: StateSource = { load: () => initialState(0), changed() {} };
 
 export class Follower {
   readonly #program: TracedProgram;
   readonly #blocks: Blocks;
-  #followed: Followed | undefined;
+  #followed: FollowedObjects | undefined;
   #weight = 0;
   /** The followed objects have all events before this, and no other. */
   #position = 0;
@@ -68,7 +68,7 @@ export class Follower {
     if (this.#streak < STREAK || blocks < STREAK_BLOCKS) return;
     const isDense = this.#streak >= blocks * MIN_REBUILDINGS;
     this.#stop(at);
-    if (isDense) this.#followed = new Followed(this.#program, NO_KEEPER);
+    if (isDense) this.#followed = new FollowedObjects(this.#program, NO_SOURCE);
   }
 
   #stop(at: number): void {
@@ -101,7 +101,7 @@ export class Follower {
     return true;
   }
 
-  #pass(block: Block, limit: number, followed: Followed | undefined): void {
+  #pass(block: Block, limit: number, followed: FollowedObjects | undefined): void {
     const events = block.targets(this.#program.codes);
     let end = this.#passed;
     while (end < events.count && events.offsets[end] < limit) end++;

@@ -1,3 +1,5 @@
+// An object at one position, read from its preview where that is enough, and else rebuilt whole.
+
 import { ObjectKind } from '../../recorder/format/events.js';
 import { SiteKind } from '../../recorder/format/unit.js';
 import { hasType, MALFORMED, Reference, type Stored } from '../events/stored.js';
@@ -19,8 +21,8 @@ import { FirstEntries, FirstProps } from './first-members.js';
 import type { Heap } from './heap.js';
 import { denseLength, getItem } from './item-list.js';
 import { hasItems, missingItem, type ObjectState, type PropKey, weightOf } from './object-state.js';
-import { LARGE_CONTAINER, type Origin, ReadAhead } from './read-ahead.js';
-import { SETTLED_MEMBERS } from './settled-members.js';
+import { LARGE_CONTAINER, type MemberPath, ReadAhead } from './read-ahead.js';
+import { STABLE_MEMBERS } from './stable-members.js';
 
 /** By `ObjectKind`. */
 const KINDS: ViewKind[] = [
@@ -86,47 +88,45 @@ export class HeapView implements ObjectView {
   readonly id: number;
   readonly #heap: Heap;
   readonly #at: number;
-  readonly #origin: Origin | undefined;
+  readonly #path: MemberPath | undefined;
   #readAhead: ReadAhead | undefined;
-  #triesGlimpse = true;
+  #triesPreview = true;
   /** Once they have been needed. */
-  #settledItems: Stored[] | undefined;
+  #stableItems: Stored[] | undefined;
 
-  constructor(heap: Heap, id: number, at: number, origin?: Origin) {
+  constructor(heap: Heap, id: number, at: number, path?: MemberPath) {
     this.id = id;
     this.#heap = heap;
     this.#at = at;
-    this.#origin = origin;
+    this.#path = path;
   }
 
   /** It may lack all but the first items or entries. */
   get #state(): ObjectState {
-    return (this.#triesGlimpse && this.#heap.glimpseAt(this.id, this.#at)) || this.#whole;
+    return (this.#triesPreview && this.#heap.previewAt(this.id, this.#at)) || this.#whole;
   }
 
   get #whole(): ObjectState {
-    this.#triesGlimpse = false;
-    const origin = this.#origin;
-    return origin
-      ? origin.readAhead.stateOf(this.id, origin)
-      : this.#heap.stateAt(this.id, this.#at);
+    this.#triesPreview = false;
+    const path = this.#path;
+    return path ? path.readAhead.stateOf(this.id, path) : this.#heap.stateAt(this.id, this.#at);
   }
 
-  /** For a reader that needs the first `count` members, and found too few in a glimpse. */
-  #settled(count: number): ObjectState | undefined {
-    return count <= SETTLED_MEMBERS ? this.#heap.settledAt(this.id, this.#at) : undefined;
+  /** For a reader that needs the first `count` members, and found too few in a preview. */
+  #stable(count: number): ObjectState | undefined {
+    return count <= STABLE_MEMBERS ? this.#heap.stableAt(this.id, this.#at) : undefined;
   }
 
   #child(value: Stored): Datum | Absent {
     if (!hasType(value, 'ref')) return this.#heap.datum(value, this.#at);
-    if (!this.#readAhead && (this.#triesGlimpse || weightOf(this.#whole) >= LARGE_CONTAINER)) {
+    if (!this.#readAhead && (this.#triesPreview || weightOf(this.#whole) >= LARGE_CONTAINER)) {
       this.#readAhead = new ReadAhead(this.#heap, this.id, this.#at);
     }
-    const outer = this.#origin && { ...this.#origin, level: this.#origin.level + 1 };
-    const origin = this.#readAhead
+    const outer = this.#path && { ...this.#path, level: this.#path.level + 1 };
+    const path = this.#readAhead
       ? { readAhead: this.#readAhead, member: value.id, level: 0 }
       : outer;
-    return this.#heap.view(value.id, this.#at, origin);
+    return this.#heap.view(value.id, this.#at, path);
   }
 
   #datum(value: Stored): Datum {
@@ -212,14 +212,14 @@ export class HeapView implements ObjectView {
 
   item(index: number): Datum | Absent {
     if (index !== index >>> 0) return this.#state.unknown ?? ABSENT;
-    const settled = this.#settledItems;
-    if (settled && index < settled.length) return this.#child(settled[index]);
+    const stable = this.#stableItems;
+    if (stable && index < stable.length) return this.#child(stable[index]);
     let state = this.#state;
     if (state.unknown) return state.unknown;
     if (!hasItems(state) || index >= state.size) return ABSENT;
     if (state.items?.isPartial && index >= denseLength(state.items)) {
-      const dense = this.#settled(index + 1)?.items?.dense;
-      this.#settledItems ??= dense;
+      const dense = this.#stable(index + 1)?.items?.dense;
+      this.#stableItems ??= dense;
       if (dense) return this.#child(dense[index]);
       state = this.#whole;
     }
@@ -260,7 +260,7 @@ export class HeapView implements ObjectView {
     if (reason) return [];
     const props = showsFirstProps(state, limit)
       ? state.props
-      : (this.#settled(limit)?.props ?? this.#whole.props);
+      : (this.#stable(limit)?.props ?? this.#whole.props);
     const properties = (props ? ordered(props, hasIndexKeys, limit) : []).map(
       ([key, value]): Property => ({
         key: typeof key === 'string' ? key : (symbols?.get(key) ?? ''),
@@ -284,7 +284,7 @@ export class HeapView implements ObjectView {
     state.entries?.visit(add);
     if (entries.length < limit && state.entries instanceof FirstEntries) {
       entries.length = 0;
-      (this.#settled(limit)?.entries ?? this.#whole.entries)?.visit(add);
+      (this.#stable(limit)?.entries ?? this.#whole.entries)?.visit(add);
     }
     return entries;
   }

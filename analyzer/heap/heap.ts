@@ -7,13 +7,13 @@ import { blockOf, lowWord, position } from '../file/position.js';
 import type { Touches } from '../index/touches.js';
 import type { TracedProgram } from '../program/program.js';
 import { ABSENT, type Absent, type Datum, type ObjectView } from '../values/datum.js';
-import type { Glimpses } from './container-previews.js';
+import type { ContainerPreviews } from './container-previews.js';
 import { Follower } from './follower.js';
 import type { HeapCheckpoints } from './heap-checkpoints.js';
 import { applyEvent } from './heap-events.js';
 import { HeapView } from './heap-view.js';
 import { initialState, type ObjectState, weightOf } from './object-state.js';
-import type { Origin } from './read-ahead.js';
+import type { MemberPath } from './read-ahead.js';
 import { type Undo, undoFor } from './undo.js';
 
 /** In the units of `weightOf`, which are about 8 bytes. */
@@ -25,7 +25,7 @@ const QUICK_WORDS = 256;
 /** Reading a copy of this weight takes about as long as replaying a block. */
 const BLOCK_WEIGHT = 16_384;
 const NOT_LOOKED_UP = -2;
-/** A version that is at most this many blocks behind is as quick as a glimpse. */
+/** A version that is at most this many blocks behind is as quick as a preview. */
 const NEAR_BLOCKS = 2;
 /** An object of this weight keeps a journal of its latest writes, once it has been read backward. */
 const JOURNAL_WEIGHT = 4096;
@@ -54,8 +54,8 @@ interface Version {
   journal: JournalEntry[] | undefined;
   /** A second version, so that comparing two moments does not rebuild at each turn. */
   other: Version | undefined;
-  /** Words of events that it can take and still be quick to make again. Below 0, it is cached. */
-  leeway: number;
+  /** One made from few words of events is quick to make again. Below 0, it is in the cache. */
+  wordsUntilCached: number;
 }
 
 function record(version: Version, entry: JournalEntry): void {
@@ -86,7 +86,7 @@ export class Heap {
   readonly #blocks: Blocks;
   readonly #touches: Touches;
   readonly #checkpoints: HeapCheckpoints;
-  readonly #glimpses: Glimpses;
+  readonly #previews: ContainerPreviews;
   readonly #follower: Follower;
   readonly #cache = new RecentCache<Version>(
     CACHED_WEIGHT,
@@ -103,18 +103,18 @@ export class Heap {
     blocks: Blocks,
     touches: Touches,
     checkpoints: HeapCheckpoints,
-    glimpses: Glimpses,
+    previews: ContainerPreviews,
   ) {
     this.program = program;
     this.#blocks = blocks;
     this.#touches = touches;
     this.#checkpoints = checkpoints;
-    this.#glimpses = glimpses;
+    this.#previews = previews;
     this.#follower = new Follower(program, blocks);
   }
 
-  view(id: number, at: number, origin?: Origin): ObjectView {
-    return new HeapView(this, id, at, origin);
+  view(id: number, at: number, path?: MemberPath): ObjectView {
+    return new HeapView(this, id, at, path);
   }
 
   datum(value: Stored, at: number): Datum | Absent {
@@ -134,7 +134,7 @@ export class Heap {
     if (recent?.id === id && recent.last < at && at <= recent.next) return recent.state;
     const followed = this.#follower.stateAt(id, at);
     if (followed) return followed;
-    const isQuick = recent?.id === id && recent.leeway >= 0 && recent.last < at;
+    const isQuick = recent?.id === id && recent.wordsUntilCached >= 0 && recent.last < at;
     const version = isQuick ? recent : this.#versionBefore(id, at);
     this.#recent[id & (RECENT_SLOTS - 1)] = version;
     if (version.next >= at) return version.state;
@@ -142,23 +142,27 @@ export class Heap {
     this.#skipToCheckpoint(version, at);
     while (this.#findNextEvent(version, at)) this.#applyBlock(version, at);
     const { state } = version;
-    if (version.leeway < 0 && version.last > last && this.#follower.adopts(id, at, state)) {
+    if (
+      version.wordsUntilCached < 0 &&
+      version.last > last &&
+      this.#follower.adopts(id, at, state)
+    ) {
       startOver(version);
     }
     return state;
   }
 
   /** As `stateAt`, but perhaps with only the first members. Undefined if the whole is as quick. */
-  glimpseAt(id: number, at: number): ObjectState | undefined {
-    if (!this.#glimpses.has(id) || this.#follower.follows(id)) return undefined;
+  previewAt(id: number, at: number): ObjectState | undefined {
+    if (!this.#previews.has(id) || this.#follower.follows(id)) return undefined;
     const whole = this.#cache.get(id);
     const isNear = whole && whole.last < at && blockOf(at) - blockOf(whole.next) <= NEAR_BLOCKS;
-    return isNear ? undefined : this.#glimpses.stateAt(id, at);
+    return isNear ? undefined : this.#previews.stateAt(id, at);
   }
 
-  /** Many more of the first members than a glimpse has, if they are known without the whole. */
-  settledAt(id: number, at: number): ObjectState | undefined {
-    return this.#glimpses.settledAt(id, at);
+  /** Many more of the first members than a preview has, if they are known without the whole. */
+  stableAt(id: number, at: number): ObjectState | undefined {
+    return this.#previews.stableAt(id, at);
   }
 
   /** As `stateAt` for each id, but reads each block once for them all. */
@@ -204,18 +208,18 @@ export class Heap {
       journalUntil: first ? blockOf(at) + JOURNAL_BLOCKS : -1,
       other,
       // A search looks at millions of objects just after they are made, and never again.
-      leeway: !first && this.#touches.isBornFrom(id, blockOf(at) - 1) ? QUICK_WORDS : -1,
+      wordsUntilCached: !first && this.#touches.isBornFrom(id, blockOf(at) - 1) ? QUICK_WORDS : -1,
     };
-    if (version.leeway < 0) this.#cache.set(id, version);
+    if (version.wordsUntilCached < 0) this.#cache.set(id, version);
     return version;
   }
 
   /** Accounts for a version that has taken some words of events, and has gained weight. */
   #noteWork(version: Version, words: number, weight: number): void {
-    if (version.leeway < 0) this.#cache.addWeight(weight);
+    if (version.wordsUntilCached < 0) this.#cache.addWeight(weight);
     else {
-      version.leeway -= words;
-      if (version.leeway < 0) this.#cache.set(version.id, version);
+      version.wordsUntilCached -= words;
+      if (version.wordsUntilCached < 0) this.#cache.set(version.id, version);
     }
   }
 

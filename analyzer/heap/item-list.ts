@@ -15,7 +15,7 @@ export interface ItemList {
   sparse: Map<number, Stored> | undefined;
   /** It has only the first items of its array, and takes in no later ones. */
   isPartial: boolean;
-  /** A change below this index makes it 0. See settled-members.ts. */
+  /** The first items that are watched: a change to one resets this to 0. See stable-members.ts. */
   guarded: number;
 }
 

@@ -1,5 +1,5 @@
-// Whoever reads some members of a large container will read the next ones. Rebuilt one by one,
-// members whose events lie all over the trace would decode the same blocks again and again.
+// After some members of a large container are read, the next ones usually are. They are rebuilt in
+// batches, since one by one they would decode the same blocks again and again.
 
 import { hasType, type Stored } from '../events/stored.js';
 import type { Heap } from './heap.js';
@@ -8,15 +8,15 @@ import type { ObjectState } from './object-state.js';
 /** In the units of `weightOf`. */
 export const LARGE_CONTAINER = 256;
 /** Blocks that members may take from the file, one by one, before a batch is worth it. */
-const PATIENCE = 32;
+const MISSES_BEFORE_BATCH = 32;
 const FIRST_BATCH = 128;
 const BATCH_GROWTH = 16;
 /** Well within the heap's cache. */
 const MAX_BATCH = 32_768;
 const MAX_LEVEL = 3;
 
-/** How an object was reached: `level` links below a `member` of a large container. */
-export interface Origin {
+/** How an object was reached: `level` references below a `member` of a large container. */
+export interface MemberPath {
   readAhead: ReadAhead;
   member: number;
   level: number;
@@ -48,18 +48,18 @@ export class ReadAhead {
     this.#at = at;
   }
 
-  stateOf(id: number, origin: Origin): ObjectState {
+  stateOf(id: number, path: MemberPath): ObjectState {
     const heap = this.#heap;
     const before = heap.misses;
     const state = heap.stateAt(id, this.#at);
     this.#misses += heap.misses - before;
-    if (this.#misses > PATIENCE && origin.level <= MAX_LEVEL) this.#readBatch(origin);
+    if (this.#misses > MISSES_BEFORE_BATCH && path.level <= MAX_LEVEL) this.#readBatch(path);
     return state;
   }
 
-  /** From the least of the container that has this one. */
+  /** The members of the smallest known part of the container that has this one. */
   #membersWith(member: number): number[] {
-    for (const part of ['glimpseAt', 'settledAt'] as const) {
+    for (const part of ['previewAt', 'stableAt'] as const) {
       const state = this.#heap[part](this.#container, this.#at);
       const members = state ? referencesIn(state) : [];
       if (members.includes(member)) return members;
@@ -67,7 +67,7 @@ export class ReadAhead {
     return referencesIn(this.#heap.stateAt(this.#container, this.#at));
   }
 
-  #readBatch({ member, level }: Origin): void {
+  #readBatch({ member, level }: MemberPath): void {
     const members = this.#membersWith(member);
     const first = Math.max(0, members.indexOf(member));
     let states = this.#heap.statesAt(members.slice(first, first + this.#batch), this.#at);

@@ -1,16 +1,16 @@
-// Follows chosen objects through blocks, from their first event, and copies them now and then.
+// Keeps chosen objects up to date while indexing, and decides when to save a checkpoint of each.
 //
-// To read an object is to replay the blocks that changed it since its last copy. So one that many
-// blocks change is copied after a few of them. Objects that seldom change would each need only a
-// few blocks, but all different ones. Those are copied together, in sweeps, to need the same blocks.
+// Reading an object replays the blocks that changed it since its last copy, so a busy object is
+// copied after a few such blocks. Quiet objects need few blocks each, but all different ones. They
+// are copied together in periodic sweeps, so that reading many of them needs the same few blocks.
 
 import type { Block } from '../events/block.js';
 import { heapEventsIn } from '../events/target-index.js';
-import type { AnnexWriter } from '../index/index-blobs.js';
+import type { BlobWriter } from '../index/index-blobs.js';
 import type { TracedProgram } from '../program/program.js';
 import { isHuge } from './first-members.js';
-import { Followed, type Keeper } from './followed.js';
-import { type CopyData, CopyWriter } from './heap-checkpoints.js';
+import { FollowedObjects, type StateSource } from './followed.js';
+import { type CheckpointData, CheckpointLog } from './heap-checkpoints.js';
 import { initialState, type ObjectState, weightOf } from './object-state.js';
 
 /** Blocks that change an object between two of its copies, at the least. */
@@ -25,14 +25,14 @@ const IDLE_BLOCKS = 64;
 /** A small object that changes in fewer blocks than one in this many is left to the sweeps. */
 const BUSY_ONE_IN = 4;
 /** What the copies of busy objects should take: in all, and for each block. */
-const ROOM = 256 * 2 ** 20;
-const ROOM_A_BLOCK = 32 * 2 ** 10;
+const BUDGET = 256 * 2 ** 20;
+const BUDGET_A_BLOCK = 32 * 2 ** 10;
 const SWEEPS_SHARE = 1 / 2;
-const GLIMPSES_SHARE = 1 / 4;
+const PREVIEWS_SHARE = 1 / 4;
 /** What a copy is charged besides its bytes, for its row in the log and the time that it takes. */
 const COPY_BYTES = 16;
 /** Before an object's first event, and while it is idle. */
-const ASLEEP = -1;
+const UNLOADED = -1;
 
 /** Keys do not count, since copies share them. */
 function valuesIn({ props, items, entries }: ObjectState): number {
@@ -44,12 +44,12 @@ function valuesIn({ props, items, entries }: ObjectState): number {
   );
 }
 
-/** Spreads some room over a trace's blocks. */
+/** Spreads a budget of bytes over a trace's blocks. */
 class Allowance {
   readonly #aBlock: number;
   readonly #slack: number;
   #overdraft = 0;
-  /** How many times as long as usual to wait between copies, to stay within the room. */
+  /** How many times as long as usual to wait between copies, to stay within the budget. */
   delay = 1;
 
   constructor(aBlock: number, blocks: number) {
@@ -67,36 +67,36 @@ class Allowance {
   }
 }
 
-export class Copier implements Keeper {
+export class SnapshotWriter implements StateSource {
   readonly #program: TracedProgram;
-  readonly #writer: CopyWriter;
-  readonly #followed: Followed;
+  readonly #log: CheckpointLog;
+  readonly #followed: FollowedObjects;
   readonly #forBusy: Allowance;
   readonly #forSweeps: Allowance;
-  readonly #forGlimpses: Allowance;
+  readonly #forPreviews: Allowance;
   // For each followed object:
   readonly #ids: number[] = [];
-  /** The block of its last copy or of its waking, or `ASLEEP`. */
+  /** The block of its last copy or of its loading, or `UNLOADED`. */
   readonly #copiedIn: number[] = [];
-  /** Those that have changed it. */
+  /** Counts only blocks that changed it. */
   readonly #blocksSinceCopy: number[] = [];
   /** Of its last copy, or -1. */
   readonly #places: number[] = [];
   readonly #wasHuge: boolean[] = [];
-  #awake: number[] = [];
+  #loaded: number[] = [];
   /** Those that this block changed, and that enough blocks have changed since their copies. */
-  readonly #ripe: number[] = [];
+  readonly #mayBeDue: number[] = [];
   #lastBlock = -1;
   #lastSweep = 0;
 
-  constructor(program: TracedProgram, annex: AnnexWriter, blocks: number, room = ROOM) {
+  constructor(program: TracedProgram, blobs: BlobWriter, blocks: number, budget = BUDGET) {
     this.#program = program;
-    this.#followed = new Followed(program, this);
-    this.#writer = new CopyWriter(annex);
-    const aBlock = Math.min(ROOM_A_BLOCK, room / blocks);
+    this.#followed = new FollowedObjects(program, this);
+    this.#log = new CheckpointLog(blobs);
+    const aBlock = Math.min(BUDGET_A_BLOCK, budget / blocks);
     this.#forBusy = new Allowance(aBlock, blocks);
     this.#forSweeps = new Allowance(aBlock * SWEEPS_SHARE, blocks);
-    this.#forGlimpses = new Allowance(aBlock * GLIMPSES_SHARE, blocks);
+    this.#forPreviews = new Allowance(aBlock * PREVIEWS_SHARE, blocks);
   }
 
   get size(): number {
@@ -111,7 +111,7 @@ export class Copier implements Keeper {
   follow(id: number): void {
     this.#followed.add(id, undefined);
     this.#ids.push(id);
-    this.#copiedIn.push(ASLEEP);
+    this.#copiedIn.push(UNLOADED);
     this.#blocksSinceCopy.push(0);
     this.#places.push(-1);
     this.#wasHuge.push(false);
@@ -121,11 +121,11 @@ export class Copier implements Keeper {
     const { number } = block;
     this.#forBusy.earn(number - this.#lastBlock);
     this.#forSweeps.earn(number - this.#lastBlock);
-    this.#forGlimpses.earn(number - this.#lastBlock);
+    this.#forPreviews.earn(number - this.#lastBlock);
     this.#lastBlock = number;
     this.#followed.apply(block, events, 0, events.count);
-    this.#writer.glimpses.endBlock(number);
-    for (const index of this.#ripe.splice(0)) {
+    this.#log.previews.endBlock(number);
+    for (const index of this.#mayBeDue.splice(0)) {
       const state = this.#followed.stateOf(index);
       this.#wasHuge[index] = isHuge(state);
       if (this.#isDue(index, state)) this.#copy(index, state, this.#forBusy);
@@ -134,21 +134,21 @@ export class Copier implements Keeper {
   }
 
   changed(index: number): void {
-    if (this.#copiedIn[index] === ASLEEP) {
+    if (this.#copiedIn[index] === UNLOADED) {
       this.#copiedIn[index] = this.#lastBlock;
-      this.#awake.push(index);
+      this.#loaded.push(index);
     }
     if (++this.#blocksSinceCopy[index] >= MIN_INTERVAL * this.#forBusy.delay)
-      this.#ripe.push(index);
-    if (!this.#wasHuge[index] || this.#forGlimpses.delay > 1) return;
+      this.#mayBeDue.push(index);
+    if (!this.#wasHuge[index] || this.#forPreviews.delay > 1) return;
     const stateNow = () => this.#followed.stateOf(index);
     if (!isHuge(stateNow())) return;
-    this.#forGlimpses.spend(this.#writer.glimpses.begin(this.#ids[index], stateNow));
+    this.#forPreviews.spend(this.#log.previews.begin(this.#ids[index], stateNow));
   }
 
-  wake(index: number): ObjectState {
+  load(index: number): ObjectState {
     const place = this.#places[index];
-    return place < 0 ? initialState(this.#ids[index]) : this.#writer.stateAt(place);
+    return place < 0 ? initialState(this.#ids[index]) : this.#log.stateAt(place);
   }
 
   #isDue(index: number, state: ObjectState): boolean {
@@ -159,31 +159,31 @@ export class Copier implements Keeper {
   }
 
   #copy(index: number, state: ObjectState, allowance: Allowance): void {
-    const before = this.#writer.bytes;
-    this.#places[index] = this.#writer.add(this.#ids[index], this.#lastBlock + 1, state);
+    const before = this.#log.bytes;
+    this.#places[index] = this.#log.add(this.#ids[index], this.#lastBlock + 1, state);
     this.#copiedIn[index] = this.#lastBlock;
     this.#blocksSinceCopy[index] = 0;
-    allowance.spend(this.#writer.bytes - before + COPY_BYTES);
+    allowance.spend(this.#log.bytes - before + COPY_BYTES);
   }
 
   #sweep(): void {
     const followed = this.#followed;
     this.#lastSweep = this.#lastBlock;
     const idleSince = this.#lastBlock - IDLE_BLOCKS * this.#forSweeps.delay;
-    this.#awake = this.#awake.filter((index) => {
+    this.#loaded = this.#loaded.filter((index) => {
       const isIdle = followed.changedIn[index] < idleSince;
       if (this.#blocksSinceCopy[index] > 0) {
         const state = followed.stateOf(index);
         if (isIdle || weightOf(state) <= SWEPT_WEIGHT) this.#copy(index, state, this.#forSweeps);
       }
       if (!isIdle) return true;
-      followed.putToSleep(index);
-      this.#copiedIn[index] = ASLEEP;
+      followed.unload(index);
+      this.#copiedIn[index] = UNLOADED;
       return false;
     });
   }
 
-  finish(): CopyData {
-    return this.#writer.finish();
+  finish(): CheckpointData {
+    return this.#log.finish();
   }
 }

@@ -4,7 +4,7 @@
 import { ObjectKind } from '../../recorder/format/events.js';
 import { RecentCache } from '../base/recent-cache.js';
 import { CONSTANT_VALUES, DELETED, Reference, type Stored } from '../events/stored.js';
-import type { Annex, AnnexWriter } from '../index/index-blobs.js';
+import type { Blobs, BlobWriter } from '../index/index-blobs.js';
 import type { SymbolDatum, UnknownDatum } from '../values/datum.js';
 import { Dictionary } from './dictionary.js';
 import { newItemList } from './item-list.js';
@@ -20,7 +20,7 @@ const OTHERS = 1 << OTHER_BITS;
 /** The parts of a state that it may lack, in the order in which they are written. */
 const Has = {
   Head: 1,
-  Doubt: 2,
+  Unknown: 2,
   Scope: 4,
   Props: 8,
   Items: 16,
@@ -51,12 +51,12 @@ export class StatePacker {
   readonly #nameNumbers = new Map<string, number>();
   /** Written so far, in states and in pages of keys. */
   total = 0;
-  readonly #annex: AnnexWriter;
+  readonly #blobs: BlobWriter;
   #bytes = Buffer.alloc(1024);
   #length = 0;
 
-  constructor(annex: AnnexWriter) {
-    this.#annex = annex;
+  constructor(blobs: BlobWriter) {
+    this.#blobs = blobs;
   }
 
   /** The next call overwrites the result. */
@@ -65,7 +65,7 @@ export class StatePacker {
     const hasHead = state.kind !== 0 || state.size !== 0 || state.detail !== undefined;
     const has =
       (hasHead ? Has.Head : 0) |
-      (state.unknown || state.cut ? Has.Doubt : 0) |
+      (state.unknown || state.cut ? Has.Unknown : 0) |
       (state.scopeSite ? Has.Scope : 0) |
       (props ? Has.Props : 0) |
       (items ? Has.Items : 0) |
@@ -81,7 +81,7 @@ export class StatePacker {
     this.#value(state.className);
     this.#value(state.prototype);
     if (hasHead) this.#values([state.kind, state.size, state.detail]);
-    if (has & Has.Doubt) this.#values([state.unknown, state.cut]);
+    if (has & Has.Unknown) this.#values([state.unknown, state.cut]);
     if (state.scopeSite) this.#values([state.scopeSite, state.parent]);
     if (props) this.#dictionary(props);
     if (items) this.#list(items.dense, items.head);
@@ -115,7 +115,7 @@ export class StatePacker {
     }
   }
 
-  /** Returns its offset and length in the annex. */
+  /** Returns its blob's offset and length. */
   #writePage(pairs: Stored[], page: number): number[] {
     const start = this.#length;
     for (let place = page * PAGE_KEYS; place < (page + 1) * PAGE_KEYS; place++) {
@@ -126,7 +126,7 @@ export class StatePacker {
     const bytes = this.#bytes.subarray(start, this.#length);
     this.#length = start;
     this.total += bytes.length;
-    return [this.#annex.addBytes(bytes), bytes.length];
+    return [this.#blobs.addBytes(bytes), bytes.length];
   }
 
   #pairs(pairs: ReadonlyMap<PropKey, Stored>): void {
@@ -224,7 +224,7 @@ export class StatePacker {
 
 export class StateUnpacker {
   readonly #names: readonly string[];
-  readonly #annex: Annex;
+  readonly #blobs: Blobs;
   #bytes: Uint8Array = new Uint8Array(0);
   /** The same bytes, once a string has needed them so. */
   #buffer: Buffer | undefined;
@@ -233,9 +233,9 @@ export class StateUnpacker {
   #at = 0;
   #pages: RecentCache<{ keys: Stored[]; length: number }> | undefined;
 
-  constructor(names: readonly string[], annex: Annex) {
+  constructor(names: readonly string[], blobs: Blobs) {
     this.#names = names;
-    this.#annex = annex;
+    this.#blobs = blobs;
   }
 
   #start(bytes: Uint8Array): void {
@@ -257,8 +257,8 @@ export class StateUnpacker {
       state.size = this.#value();
       state.detail = this.#value();
     }
-    state.unknown = has & Has.Doubt ? this.#value<UnknownDatum>() : undefined;
-    state.cut = has & Has.Doubt ? this.#value<UnknownDatum>() : undefined;
+    state.unknown = has & Has.Unknown ? this.#value<UnknownDatum>() : undefined;
+    state.cut = has & Has.Unknown ? this.#value<UnknownDatum>() : undefined;
     if (has & Has.Scope) {
       state.scopeSite = this.#value();
       state.parent = this.#value();
@@ -303,8 +303,8 @@ export class StateUnpacker {
     );
     const known = this.#pages.get(offset);
     if (known) return known.keys;
-    const bytes = this.#annex.read(offset, length);
-    const reader = new StateUnpacker(this.#names, this.#annex);
+    const bytes = this.#blobs.read(offset, length);
+    const reader = new StateUnpacker(this.#names, this.#blobs);
     reader.#start(bytes);
     reader.#text = Buffer.from(bytes.buffer, bytes.byteOffset, length).toString('latin1');
     const keys: Stored[] = new Array(PAGE_KEYS).fill(undefined);

@@ -5,7 +5,7 @@
 // a bit for each of some keys, and a bit for each of the blocks in which those occur.
 
 import { MAX_BLOCKS } from '../file/position.js';
-import type { Annex, AnnexWriter } from './index-blobs.js';
+import type { Blobs, BlobWriter } from './index-blobs.js';
 import { KeyedLog, type KeyedLogData, KeyedLogWriter } from './keyed-log.js';
 
 const GROUP_BITS = 4;
@@ -26,8 +26,8 @@ export class BlockSetsWriter {
   #lastGroup = -1;
   #lastStart = 0;
 
-  constructor(annex: AnnexWriter) {
-    this.#log = new KeyedLogWriter(annex);
+  constructor(blobs: BlobWriter) {
+    this.#log = new KeyedLogWriter(blobs);
   }
 
   /** Blocks must not fall. Returns false if the key had that block already. */
@@ -86,8 +86,8 @@ export class BlockSetsWriter {
 export class BlockSets {
   readonly #log: KeyedLog;
 
-  constructor(data: KeyedLogData, annex: Annex) {
-    this.#log = new KeyedLog(data, annex);
+  constructor(data: KeyedLogData, blobs: Blobs) {
+    this.#log = new KeyedLog(data, blobs);
   }
 
   /** The key's first block from `block` on, or else `MAX_BLOCKS`. */

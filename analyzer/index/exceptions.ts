@@ -1,15 +1,15 @@
-// Exceptions across the whole run. A flight is one exception's way up a stack: its throw steps
-// share a serial.
+// The run's exceptions. An exception path is one exception's way up a stack, from where it is
+// raised to where it is caught or leaves. Its throw steps share a serial number.
 
 import { ThrowFlag } from '../../recorder/format/events.js';
 import { lowerBound, NumberList } from '../base/number-list.js';
 import type { Machine } from '../events/machine.js';
-import { type Annex, type AnnexWriter, readDoubles } from './index-blobs.js';
+import { type Blobs, type BlobWriter, readDoubles } from './index-blobs.js';
 
-export const Flag = { Raised: 1, Caught: 2 } as const;
+export const PathFlag = { Raised: 1, Caught: 2 } as const;
 
-/** Columns, with a row for each flight in the order of their serials and first steps. */
-export interface Flights {
+/** Columns, with a row for each path in the order of their serials and first steps. */
+export interface ExceptionPaths {
   serials: Float64Array;
   steps: Float64Array;
   flags: Float64Array;
@@ -21,15 +21,18 @@ export interface Flights {
   uncaught: { error: number; seenAt: number; step: number } | undefined;
 }
 
-export interface FlightData extends Pick<Flights, 'uncaught'> {
+export interface ExceptionPathData extends Pick<ExceptionPaths, 'uncaught'> {
   rows: number;
-  /** Of the columns in the annex, in the order of `Flights`. */
+  /** Of the columns' blobs, in the order of `ExceptionPaths`. */
   offsets: number[];
 }
 
-export function readFlights({ rows, offsets, uncaught }: FlightData, annex: Annex): Flights {
+export function readExceptionPaths(
+  { rows, offsets, uncaught }: ExceptionPathData,
+  blobs: Blobs,
+): ExceptionPaths {
   const [serials, steps, flags, errors, seenAt, exits] = offsets.map((at) =>
-    readDoubles(annex, at, rows),
+    readDoubles(blobs, at, rows),
   );
   return { serials, steps, flags, errors, seenAt, exits, uncaught };
 }
@@ -40,45 +43,45 @@ export function rowOf(serials: Float64Array, serial: number): number {
   return serials[row] === serial ? row : -1;
 }
 
-export class FlightBuilder {
+export class ExceptionPathBuilder {
   readonly #serials = new NumberList();
   readonly #steps = new NumberList();
   readonly #flags = new NumberList();
   readonly #errors = new NumberList();
   readonly #seenAt = new NumberList();
   readonly #exits = new NumberList();
-  #uncaught: Flights['uncaught'];
+  #uncaught: ExceptionPaths['uncaught'];
   #lastSerial = Number.NEGATIVE_INFINITY;
-  #passing = 0;
+  #currentSerial = 0;
 
   addThrow(machine: Machine): void {
-    this.#passing = machine.operand(1);
-    if (this.#passing > this.#lastSerial) this.#addFlight(machine);
+    this.#currentSerial = machine.operand(1);
+    if (this.#currentSerial > this.#lastSerial) this.#addPath(machine);
     if (!machine.leaves || machine.depth !== 1) return;
-    const row = rowOf(this.#serials.view(), this.#passing);
+    const row = rowOf(this.#serials.view(), this.#currentSerial);
     if (row >= 0) this.#exits.view()[row] = machine.step;
   }
 
-  #addFlight(machine: Machine): void {
+  #addPath(machine: Machine): void {
     this.#exits.push(-1);
-    this.#lastSerial = this.#passing;
-    this.#serials.push(this.#passing);
+    this.#lastSerial = this.#currentSerial;
+    this.#serials.push(this.#currentSerial);
     this.#steps.push(machine.step);
-    this.#flags.push(machine.operand(0) & ThrowFlag.Raised ? Flag.Raised : 0);
+    this.#flags.push(machine.operand(0) & ThrowFlag.Raised ? PathFlag.Raised : 0);
     this.#errors.push(machine.operandCell(2));
     this.#seenAt.push(machine.position);
   }
 
   addCatch(): void {
-    const row = rowOf(this.#serials.view(), this.#passing);
-    if (row >= 0) this.#flags.view()[row] |= Flag.Caught;
+    const row = rowOf(this.#serials.view(), this.#currentSerial);
+    if (row >= 0) this.#flags.view()[row] |= PathFlag.Caught;
   }
 
   addResolution(machine: Machine): void {
     const row = rowOf(this.#serials.view(), machine.operand(0));
     if (row < 0) return;
     const flags = this.#flags.view();
-    flags[row] = (flags[row] & Flag.Caught) | (machine.operand(2) === 1 ? Flag.Raised : 0);
+    flags[row] = (flags[row] & PathFlag.Caught) | (machine.operand(2) === 1 ? PathFlag.Raised : 0);
     this.#errors.view()[row] = machine.operandCell(1);
     this.#seenAt.view()[row] = machine.position;
   }
@@ -91,9 +94,9 @@ export class FlightBuilder {
     };
   }
 
-  finish(annex: AnnexWriter): FlightData {
+  finish(blobs: BlobWriter): ExceptionPathData {
     const columns = [this.#serials, this.#steps, this.#flags, this.#errors, this.#seenAt];
-    const offsets = [...columns, this.#exits].map((column) => annex.add(column.view()));
+    const offsets = [...columns, this.#exits].map((column) => blobs.add(column.view()));
     return { rows: this.#serials.length, offsets, uncaught: this.#uncaught };
   }
 }

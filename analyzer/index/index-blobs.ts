@@ -1,4 +1,4 @@
-// The bulk of an index: pieces of bytes, known by their offsets. A cached index leaves them on disk
+// The bulk of an index: blobs of bytes, known by their offsets. A cached index leaves them on disk
 // until they are asked for, so a longer trace needs hardly more memory.
 
 import { closeSync, readSync } from 'node:fs';
@@ -8,43 +8,43 @@ import { UserError } from '../base/user-error.js';
 
 const SLAB_BYTES = 2 ** 20;
 const PAGE_BYTES = 2 ** 15;
-/** A piece up to this size is read with its page, which is longer by as much. */
+/** A blob up to this size is read with its page, which is longer by as much. */
 const SMALL_BYTES = 2 ** 12;
 const CACHED_BYTES = 16 * 2 ** 20;
 
-export interface Annex {
-  /** Within one piece. The bytes must not be changed, and are aligned if `offset` is. */
+export interface Blobs {
+  /** Within one blob. The bytes must not be changed, and are aligned if `offset` is. */
   read(offset: number, length: number): Uint8Array;
   close?(): void;
 }
 
 const aligned = (size: number) => Math.ceil(size / 8) * 8;
 
-export function readDoubles(annex: Annex, offset: number, count: number): Float64Array {
-  const { buffer, byteOffset } = annex.read(offset, count * 8);
+export function readDoubles(blobs: Blobs, offset: number, count: number): Float64Array {
+  const { buffer, byteOffset } = blobs.read(offset, count * 8);
   return new Float64Array(buffer, byteOffset, count);
 }
 
-/** Where an annex goes as it is written, so that it need not stay in memory. */
-export interface Spill extends Annex {
+/** Where blobs go as they are written, so that they need not stay in memory. */
+export interface BlobSink extends Blobs {
   /** False if the bytes could not be written. No more are offered then. */
   append(bytes: Uint8Array): boolean;
 }
 
-export class AnnexWriter implements Annex {
-  readonly #spill: Spill | undefined;
-  /** The bytes before this are in the spill, and the rest in slabs. */
-  #spilled = 0;
+export class BlobWriter implements Blobs {
+  readonly #sink: BlobSink | undefined;
+  /** The bytes before this are in the sink, and the rest in slabs. */
+  #flushed = 0;
   readonly #slabs: Uint8Array[] = [new Uint8Array(0)];
   readonly #starts = [0];
   /** Of the last slab. */
   #used = 0;
 
-  constructor(spill?: Spill) {
-    this.#spill = spill;
+  constructor(sink?: BlobSink) {
+    this.#sink = sink;
   }
 
-  /** Copies in a piece that has no number wider than a byte, and returns its offset. */
+  /** Copies in a blob that has no number wider than a byte, and returns its offset. */
   addBytes(bytes: Uint8Array): number {
     if (this.#used + bytes.length > this.#slabs[this.#slabs.length - 1].length) {
       this.#beginSlab(bytes.length);
@@ -66,9 +66,9 @@ export class AnnexWriter implements Annex {
     const start = this.#starts[last] + aligned(this.#used);
     // Most traces are small, and so are their first slabs.
     const size = Math.max(aligned(least), Math.min(SLAB_BYTES, Math.max(SMALL_BYTES, start)));
-    if (last === 0 && this.#spill?.append(slab.subarray(0, aligned(this.#used)))) {
+    if (last === 0 && this.#sink?.append(slab.subarray(0, aligned(this.#used)))) {
       this.#slabs[0] = slab.length >= size ? slab : new Uint8Array(size);
-      this.#starts[0] = this.#spilled = start;
+      this.#starts[0] = this.#flushed = start;
     } else {
       this.#slabs.push(new Uint8Array(size));
       this.#starts.push(start);
@@ -76,14 +76,14 @@ export class AnnexWriter implements Annex {
     this.#used = 0;
   }
 
-  /** Spills what is left. False if some of the annex is only in memory. */
+  /** Gives the sink what is left. False if some blobs are only in memory. */
   flush(): boolean {
     this.#beginSlab(0);
     return this.#slabs.length === 1;
   }
 
   read(offset: number, length: number): Uint8Array {
-    if (this.#spill && offset < this.#spilled) return this.#spill.read(offset, length);
+    if (this.#sink && offset < this.#flushed) return this.#sink.read(offset, length);
     const slab = lowerBound(this.#starts, offset + 1) - 1;
     const at = offset - this.#starts[slab];
     // A copy, since the slab may be used again.
@@ -91,15 +91,15 @@ export class AnnexWriter implements Annex {
   }
 
   close(): void {
-    this.#spill?.close?.();
+    this.#sink?.close?.();
   }
 }
 
-export class FileAnnex implements Annex {
+export class BlobFile implements Blobs {
   #fd: number;
   readonly #pages = new RecentCache<Uint8Array>(CACHED_BYTES, ({ length }) => length);
 
-  /** Takes over the descriptor of a file that starts with the annex, and may still be growing. */
+  /** Takes over the descriptor of a file that starts with blobs, and may still be growing. */
   constructor(fd: number) {
     this.#fd = fd;
   }

@@ -1,7 +1,7 @@
 // Rows of a key, a time and a value. They are written in the order of time, and found by key.
 
 import { NumberList } from '../base/number-list.js';
-import type { Annex, AnnexWriter } from './index-blobs.js';
+import type { Blobs, BlobWriter } from './index-blobs.js';
 import { Table, type TableData, TableWriter } from './table.js';
 
 /** Small enough to sort between two frames of a progress bar. */
@@ -17,15 +17,15 @@ interface Segment<Rows> {
 export type KeyedLogData = Segment<TableData>[];
 
 export class KeyedLogWriter {
-  readonly #annex: AnnexWriter;
+  readonly #blobs: BlobWriter;
   readonly #segments: KeyedLogData = [];
   /** Each key with its row number below it, so that a plain sort keeps the order of time. */
   readonly #order = new NumberList();
   readonly #times = new NumberList();
   readonly #values = new NumberList();
 
-  constructor(annex: AnnexWriter) {
-    this.#annex = annex;
+  constructor(blobs: BlobWriter) {
+    this.#blobs = blobs;
   }
 
   /** `key` is below 2 ** 31, and `time` below 2 ** 22. */
@@ -42,7 +42,7 @@ export class KeyedLogWriter {
     const values = this.#values.view();
     const firstTime = times[0];
     const span = times[times.length - 1] - firstTime + 1;
-    const table = new TableWriter(this.#annex);
+    const table = new TableWriter(this.#blobs);
     for (let i = 0; i < order.length; i++) {
       const key = Math.floor(order[i] / SEGMENT_ROWS);
       const row = order[i] - key * SEGMENT_ROWS;
@@ -61,10 +61,10 @@ export class KeyedLogWriter {
 export class KeyedLog {
   readonly #segments: Segment<Table>[];
 
-  constructor(data: KeyedLogData, annex: Annex) {
+  constructor(data: KeyedLogData, blobs: Blobs) {
     this.#segments = data.map((segment) => ({
       ...segment,
-      table: new Table(segment.table, annex),
+      table: new Table(segment.table, blobs),
     }));
   }
 

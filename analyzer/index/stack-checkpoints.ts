@@ -3,7 +3,7 @@
 
 import { lowerBound, NumberList } from '../base/number-list.js';
 import type { Machine } from '../events/machine.js';
-import { type Annex, type AnnexWriter, readDoubles } from './index-blobs.js';
+import { type Blobs, type BlobWriter, readDoubles } from './index-blobs.js';
 
 /**
  * Checkpoints may use this many cells, and more with each block. When deep recursion has used that
@@ -22,15 +22,15 @@ export interface StackCheckpoints {
 }
 
 export class StackCheckpointBuilder {
-  readonly #annex: AnnexWriter;
+  readonly #blobs: BlobWriter;
   readonly #blocks = new NumberList();
   readonly #fields = new NumberList();
-  #credit = FREE_CELLS;
+  #budget = FREE_CELLS;
   /** The least depth since the last checkpoint. */
   #lowWater = 0;
 
-  constructor(annex: AnnexWriter) {
-    this.#annex = annex;
+  constructor(blobs: BlobWriter) {
+    this.#blobs = blobs;
   }
 
   /** `machine` is about to enter `block`, and has the `lowWater` of the block before. */
@@ -39,12 +39,12 @@ export class StackCheckpointBuilder {
     // The frame that was on top at the lowest point may have changed too.
     const shared = bases[Math.max(1, this.#lowWater)];
     const top = bases[depth + 1];
-    this.#credit += CELLS_A_BLOCK;
-    if (top - shared > this.#credit) return;
-    this.#credit -= top - shared;
+    this.#budget += CELLS_A_BLOCK;
+    if (top - shared > this.#budget) return;
+    this.#budget -= top - shared;
     this.#lowWater = depth;
     this.#blocks.push(block);
-    const offset = this.#annex.add(stack.subarray(shared, top));
+    const offset = this.#blobs.add(stack.subarray(shared, top));
     for (const field of [task, shared, top, offset]) this.#fields.push(field);
   }
 
@@ -62,7 +62,7 @@ export function checkpointFor({ blocks }: StackCheckpoints, block: number): numb
 export function restore(
   machine: Machine,
   { fields }: StackCheckpoints,
-  annex: Annex,
+  blobs: Blobs,
   checkpoint: number,
   step: number,
 ): void {
@@ -72,7 +72,7 @@ export function restore(
     for (let missing = top, at = own; missing > 0; at -= Field.Count) {
       const shared = fields[at + Field.Shared];
       if (shared >= missing) continue;
-      stack.set(readDoubles(annex, fields[at + Field.Offset], missing - shared), shared);
+      stack.set(readDoubles(blobs, fields[at + Field.Offset], missing - shared), shared);
       missing = shared;
     }
   });

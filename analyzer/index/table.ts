@@ -1,8 +1,8 @@
-// Pairs of whole numbers sorted by key, kept in the annex in pages.
+// Pairs of whole numbers sorted by key, kept in pages among the index's blobs.
 
 import { lowerBound, NumberList } from '../base/number-list.js';
 import { RecentCache } from '../base/recent-cache.js';
-import type { Annex, AnnexWriter } from './index-blobs.js';
+import type { Blobs, BlobWriter } from './index-blobs.js';
 
 const PAGE_BITS = 10;
 const PAGE_ROWS = 1 << PAGE_BITS;
@@ -20,7 +20,7 @@ export interface TableData {
 /** The numbers that describe a column of a page: its least number, its type and its offset. */
 const DESCRIPTION = 3;
 
-function addColumn(annex: AnnexWriter, numbers: Float64Array): number[] {
+function addColumn(blobs: BlobWriter, numbers: Float64Array): number[] {
   let least = numbers[0];
   let most = least;
   for (let row = 1; row < numbers.length; row++) {
@@ -29,19 +29,19 @@ function addColumn(annex: AnnexWriter, numbers: Float64Array): number[] {
   }
   for (let row = 0; row < numbers.length; row++) numbers[row] -= least;
   const type = TYPES.findIndex((Type) => most - least < 256 ** Type.BYTES_PER_ELEMENT);
-  return [least, type, annex.add(new TYPES[type](numbers))];
+  return [least, type, blobs.add(new TYPES[type](numbers))];
 }
 
 export class TableWriter {
-  readonly #annex: AnnexWriter;
+  readonly #blobs: BlobWriter;
   readonly #keys = new NumberList();
   readonly #values = new NumberList();
   readonly #firstKeys = new NumberList();
   readonly #columns = new NumberList();
   #rows = 0;
 
-  constructor(annex: AnnexWriter) {
-    this.#annex = annex;
+  constructor(blobs: BlobWriter) {
+    this.#blobs = blobs;
   }
 
   /** Keys must not fall. */
@@ -54,7 +54,7 @@ export class TableWriter {
 
   #endPage(): void {
     for (const list of [this.#keys, this.#values]) {
-      for (const number of addColumn(this.#annex, list.view())) this.#columns.push(number);
+      for (const number of addColumn(this.#blobs, list.view())) this.#columns.push(number);
     }
     this.#keys.length = this.#values.length = 0;
   }
@@ -85,13 +85,13 @@ const numberAt = ({ least, distances }: Column, row: number) =>
 export class Table {
   readonly rows: number;
   readonly #data: TableData;
-  readonly #annex: Annex;
+  readonly #blobs: Blobs;
   readonly #pages = new RecentCache<Page>(CACHED_PAGES);
 
-  constructor(data: TableData, annex: Annex) {
+  constructor(data: TableData, blobs: Blobs) {
     this.rows = data.rows;
     this.#data = data;
-    this.#annex = annex;
+    this.#blobs = blobs;
   }
 
   /** The first row whose key is at least `key`, or else `rows`. */
@@ -127,7 +127,7 @@ export class Table {
   #column(index: number, rows: number): Column {
     const [least, type, offset] = this.#data.columns.subarray(index * DESCRIPTION);
     const Type = TYPES[type];
-    const { buffer, byteOffset } = this.#annex.read(offset, rows * Type.BYTES_PER_ELEMENT);
+    const { buffer, byteOffset } = this.#blobs.read(offset, rows * Type.BYTES_PER_ELEMENT);
     const stored = new Type(buffer as ArrayBuffer, byteOffset, rows);
     // With two types and not four, the code that reads them stays quick.
     const isWide = stored instanceof Uint32Array || stored instanceof Float64Array;
@@ -138,14 +138,14 @@ export class Table {
 /** For keys that nearly always rise, as ids and tickets do. The first value of a key is kept. */
 export class RisingTableWriter {
   readonly #rising: TableWriter;
-  readonly #strays: TableWriter;
-  readonly #strayKeys = new NumberList();
-  readonly #strayValues = new NumberList();
+  readonly #outOfOrder: TableWriter;
+  readonly #lateKeys = new NumberList();
+  readonly #lateValues = new NumberList();
   #highest = Number.NEGATIVE_INFINITY;
 
-  constructor(annex: AnnexWriter) {
-    this.#rising = new TableWriter(annex);
-    this.#strays = new TableWriter(annex);
+  constructor(blobs: BlobWriter) {
+    this.#rising = new TableWriter(blobs);
+    this.#outOfOrder = new TableWriter(blobs);
   }
 
   add(key: number, value: number): void {
@@ -153,24 +153,24 @@ export class RisingTableWriter {
       this.#highest = key;
       this.#rising.add(key, value);
     } else if (key < this.#highest) {
-      this.#strayKeys.push(key);
-      this.#strayValues.push(value);
+      this.#lateKeys.push(key);
+      this.#lateValues.push(value);
     }
   }
 
   /** Tables to look in, in order. */
   finish(): TableData[] {
-    const keys = this.#strayKeys.view();
-    const values = this.#strayValues.view();
+    const keys = this.#lateKeys.view();
+    const values = this.#lateValues.view();
     const order = new Uint32Array(keys.length).map((_, row) => row);
     for (const row of order.sort((a, b) => keys[a] - keys[b] || a - b)) {
-      this.#strays.add(keys[row], values[row]);
+      this.#outOfOrder.add(keys[row], values[row]);
     }
-    return [this.#rising.finish(), this.#strays.finish()];
+    return [this.#rising.finish(), this.#outOfOrder.finish()];
   }
 }
 
-export function lookUpIn(data: TableData[], annex: Annex): (key: number) => number | undefined {
-  const [rising, strays] = data.map((table) => new Table(table, annex));
-  return (key) => rising.get(key) ?? strays.get(key);
+export function lookUpIn(data: TableData[], blobs: Blobs): (key: number) => number | undefined {
+  const [rising, outOfOrder] = data.map((table) => new Table(table, blobs));
+  return (key) => rising.get(key) ?? outOfOrder.get(key);
 }

@@ -1,11 +1,11 @@
-// Which blocks hold events about an object or scope.
+// Which blocks "touch" an object or scope: hold an event about it.
 
 import { LAST_ID } from '../../recorder/format/events.js';
 import { lowerBound, NumberList } from '../base/number-list.js';
 import type { HeapEvents } from '../events/target-index.js';
 import { MAX_BLOCKS } from '../file/position.js';
 import { BlockSets, BlockSetsWriter } from './block-sets.js';
-import type { Annex, AnnexWriter } from './index-blobs.js';
+import type { Blobs, BlobWriter } from './index-blobs.js';
 import type { KeyedLogData } from './keyed-log.js';
 
 export interface BlockTouches {
@@ -28,8 +28,8 @@ export class TouchBuilder {
   readonly #later: BlockSetsWriter;
   #highest = 0;
 
-  constructor(annex: AnnexWriter) {
-    this.#later = new BlockSetsWriter(annex);
+  constructor(blobs: BlobWriter) {
+    this.#later = new BlockSetsWriter(blobs);
   }
 
   addBlock({ count, ids }: HeapEvents): BlockTouches {
@@ -57,9 +57,9 @@ export class Touches {
   readonly #highestId: Float64Array;
   readonly #later: BlockSets;
 
-  constructor({ highestId, later }: TouchData, annex: Annex) {
+  constructor({ highestId, later }: TouchData, blobs: Blobs) {
     this.#highestId = highestId;
-    this.#later = new BlockSets(later, annex);
+    this.#later = new BlockSets(later, blobs);
   }
 
   /** No earlier block is about this counted id. */

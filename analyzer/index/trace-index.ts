@@ -12,8 +12,8 @@ import { BlockDamage } from '../file/damage.js';
 import { CLASS_COUNT, type CodeTable, OP_CLASS } from '../program/code-table.js';
 import type { TracedProgram } from '../program/program.js';
 import { BlockSetsWriter } from './block-sets.js';
-import { FlightBuilder, type FlightData } from './exceptions.js';
-import type { AnnexWriter } from './index-blobs.js';
+import { ExceptionPathBuilder, type ExceptionPathData } from './exceptions.js';
+import type { BlobWriter } from './index-blobs.js';
 import type { KeyedLogData } from './keyed-log.js';
 import { StackCheckpointBuilder, type StackCheckpoints } from './stack-checkpoints.js';
 import { RisingTableWriter, type TableData } from './table.js';
@@ -25,7 +25,7 @@ const NO_DEPTH = 2 ** 29;
 const CODE_SHIFT = COUNT_BITS;
 const LONG = LONG_COUNT;
 
-/** Plain data, which the cache can keep. Whatever grows faster than the blocks is in the annex. */
+/** Plain data, which the cache can keep. Whatever grows faster than the blocks is in the blobs. */
 export interface TraceIndex {
   /** For each block, and after the last. */
   firstSteps: Float64Array;
@@ -44,14 +44,14 @@ export interface TraceIndex {
   callSteps: TableData[];
   /** From a ticket to the step that scheduled it. */
   tickets: TableData[];
-  flights: FlightData;
+  exceptions: ExceptionPathData;
   damage: { block: number; words: number; problem: string } | undefined;
 }
 
 class Indexer {
   readonly #codes: CodeTable;
   readonly #machine: Machine;
-  readonly #annex: AnnexWriter;
+  readonly #blobs: BlobWriter;
   /** By code: 1 for throws, catches, calls of functions that can suspend, and what is heard. */
   readonly #stops: Uint8Array;
   readonly #firstSteps = new NumberList();
@@ -66,21 +66,21 @@ class Indexer {
   readonly #touches: TouchBuilder;
   readonly #callSteps: RisingTableWriter;
   readonly #tickets: RisingTableWriter;
-  readonly #flights = new FlightBuilder();
+  readonly #exceptions = new ExceptionPathBuilder();
   #calls = 0;
   damage: TraceIndex['damage'];
 
-  constructor(program: TracedProgram, annex: AnnexWriter) {
+  constructor(program: TracedProgram, blobs: BlobWriter) {
     this.#codes = program.codes;
-    this.#annex = annex;
+    this.#blobs = blobs;
     this.#hits = new Float64Array(program.siteLimit);
     this.#blockHits = new Int32Array(program.siteLimit);
     this.#blockCodes = new Int32Array(program.siteLimit + 1);
-    this.#codeBlocks = new BlockSetsWriter(annex);
-    this.#stacks = new StackCheckpointBuilder(annex);
-    this.#touches = new TouchBuilder(annex);
-    this.#callSteps = new RisingTableWriter(annex);
-    this.#tickets = new RisingTableWriter(annex);
+    this.#codeBlocks = new BlockSetsWriter(blobs);
+    this.#stacks = new StackCheckpointBuilder(blobs);
+    this.#touches = new TouchBuilder(blobs);
+    this.#callSteps = new RisingTableWriter(blobs);
+    this.#tickets = new RisingTableWriter(blobs);
     const classes = new Uint8Array(CLASS_COUNT);
     for (const op of [Op.Schedule, Op.ThrowResolved, Op.Uncaught]) classes[OP_CLASS + op] = 1;
     this.#stops = program.codes.classes.map(
@@ -95,8 +95,8 @@ class Indexer {
 
   #heard(): void {
     const machine = this.#machine;
-    if (machine.code === Op.Uncaught) this.#flights.addUncaught(machine);
-    else if (machine.code === Op.ThrowResolved) this.#flights.addResolution(machine);
+    if (machine.code === Op.Uncaught) this.#exceptions.addUncaught(machine);
+    else if (machine.code === Op.ThrowResolved) this.#exceptions.addResolution(machine);
     else if (machine.depth > 0) this.#tickets.add(machine.operand(0), machine.statementStep);
   }
 
@@ -129,8 +129,8 @@ class Indexer {
     const machine = this.#machine;
     while (machine.runTo(Number.POSITIVE_INFINITY, this.#stops, 0)) {
       const { depth, eventClass } = machine;
-      if (eventClass === THROW_CLASS) this.#flights.addThrow(machine);
-      else if (eventClass === SiteKind.Catch) this.#flights.addCatch();
+      if (eventClass === THROW_CLASS) this.#exceptions.addThrow(machine);
+      else if (eventClass === SiteKind.Catch) this.#exceptions.addCatch();
       else if (eventClass === SiteKind.Call) {
         this.#callSteps.add(machine.field(depth, Field.OwnScope), machine.step);
       }
@@ -186,7 +186,7 @@ class Indexer {
       touches: this.#touches.finish(),
       callSteps: this.#callSteps.finish(),
       tickets: this.#tickets.finish(),
-      flights: this.#flights.finish(this.#annex),
+      exceptions: this.#exceptions.finish(this.#blobs),
       damage: this.damage,
     };
   }
@@ -196,10 +196,10 @@ class Indexer {
 export function* buildIndex(
   program: TracedProgram,
   blocks: Blocks,
-  annex: AnnexWriter,
+  blobs: BlobWriter,
   indexed: (block: Block, events: HeapEvents, touches: BlockTouches) => void,
 ): Generator<number, TraceIndex> {
-  const indexer = new Indexer(program, annex);
+  const indexer = new Indexer(program, blobs);
   for (let number = 0; number < blocks.count && !indexer.damage; number++) {
     let block: Block;
     try {

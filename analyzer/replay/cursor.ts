@@ -1,3 +1,5 @@
+// A `Cursor` is a `Machine` that the index can move to any step. types.ts describes each member.
+
 import { SiteKind } from '../../recorder/format/unit.js';
 import { UserError } from '../base/user-error.js';
 import { onward } from '../events/decode-ahead.js';
@@ -6,9 +8,9 @@ import { NOT_RECORDED } from '../events/stored.js';
 import { blockOf } from '../file/position.js';
 import type { Site, TracedFunction } from '../program/types.js';
 import { ABSENT, type Absent, type Datum, type ObjectView } from '../values/datum.js';
-import { Skimmer } from './filtered-replay.js';
+import { FilteredReplay } from './filtered-replay.js';
 import { describeFrame, frameAt, frameId, frameSite, stepKind } from './frames.js';
-import { Reporter } from './observing.js';
+import { ObserverAdapter } from './observing.js';
 import { leavingMatcher, matcherFor, type StepMatcher } from './step-matcher.js';
 import type { TraceContext } from './trace-context.js';
 import type {
@@ -35,23 +37,23 @@ export function checkStep({ steps, file }: TraceContext, step: number): void {
 }
 
 export class TraceCursor implements Cursor {
-  readonly #reading: TraceContext;
+  readonly #context: TraceContext;
   readonly #machine: Machine;
   readonly #variables: VariableReader;
-  #reporter: Reporter | undefined;
-  #skimmer: Skimmer | undefined;
+  #adapter: ObserverAdapter | undefined;
+  #filtered: FilteredReplay | undefined;
   /** By code, 1 for the steps that are not line steps. */
-  #turns: Uint8Array | undefined;
+  #nonLineSteps: Uint8Array | undefined;
   /** What follows the last step has been reported. */
   #drained = false;
   /** For looking elsewhere without moving. */
-  #scout: TraceCursor | undefined;
+  #sideCursor: TraceCursor | undefined;
   #lastSearch: { filter: StepFilter; matcher: StepMatcher } | undefined;
 
-  constructor(reading: TraceContext) {
-    this.#reading = reading;
-    this.#machine = reading.newMachine();
-    this.#variables = new VariableReader(reading, this.#machine);
+  constructor(context: TraceContext) {
+    this.#context = context;
+    this.#machine = context.newMachine();
+    this.#variables = new VariableReader(context, this.#machine);
   }
 
   get step(): number {
@@ -67,7 +69,7 @@ export class TraceCursor implements Cursor {
   }
 
   get site(): Site {
-    return frameSite(this.#reading, this.#machine, this.#machine.depth);
+    return frameSite(this.#context, this.#machine, this.#machine.depth);
   }
 
   get code(): number {
@@ -79,7 +81,7 @@ export class TraceCursor implements Cursor {
   }
 
   get frameId(): number {
-    return frameId(this.#reading, this.#machine, this.#machine.depth);
+    return frameId(this.#context, this.#machine, this.#machine.depth);
   }
 
   get leaves(): boolean {
@@ -87,36 +89,36 @@ export class TraceCursor implements Cursor {
   }
 
   get raised(): boolean {
-    return this.#machine.eventClass === THROW_CLASS && this.#reading.isRaised(this.#machine);
+    return this.#machine.eventClass === THROW_CLASS && this.#context.isRaised(this.#machine);
   }
 
   get value(): Datum {
     const machine = this.#machine;
     const { eventClass } = machine;
-    if (eventClass === THROW_CLASS) return this.#reading.thrownValue(machine);
+    if (eventClass === THROW_CLASS) return this.#context.thrownValue(machine);
     if (eventClass < SiteKind.Return) return undefined;
     const operand = eventClass === SiteKind.Resume ? 2 : 0;
-    return this.#reading.valueOfCell(machine.operandCell(operand), machine.position);
+    return this.#context.valueOfCell(machine.operandCell(operand), machine.position);
   }
 
   get time(): number {
-    return this.#reading.file.clock.timeMs(this.#machine.block.number, this.#machine.at);
+    return this.#context.file.clock.timeMs(this.#machine.block.number, this.#machine.at);
   }
 
   get observer(): Observer | undefined {
-    return this.#reporter?.observer;
+    return this.#adapter?.observer;
   }
 
   set observer(observer: Observer | undefined) {
-    this.#reporter = observer && new Reporter(this.#reading, this.#machine, observer);
-    this.#skimmer = undefined;
+    this.#adapter = observer && new ObserverAdapter(this.#context, this.#machine, observer);
+    this.#filtered = undefined;
   }
 
   next(): boolean {
     const machine = this.#machine;
-    const { blocks, steps } = this.#reading;
-    if (machine.step === steps - 1 && (this.#drained || !this.#reporter)) return false;
-    machine.listener = this.#reporter;
+    const { blocks, steps } = this.#context;
+    if (machine.step === steps - 1 && (this.#drained || !this.#adapter)) return false;
+    machine.listener = this.#adapter;
     while (!machine.advance()) {
       if (machine.block.number + 1 >= blocks.count) {
         machine.listener = undefined;
@@ -132,63 +134,63 @@ export class TraceCursor implements Cursor {
   hop(): number {
     const machine = this.#machine;
     const { step } = machine;
-    const last = this.#reading.steps - 1;
+    const last = this.#context.steps - 1;
     if (step < 0 || step === last) return Number(this.next());
-    machine.listener = this.#reporter;
-    this.#turns ??= this.#reading.program.codes.classes.map((kind) =>
+    machine.listener = this.#adapter;
+    this.#nonLineSteps ??= this.#context.program.codes.classes.map((kind) =>
       Number(stepKind(kind) !== 'line'),
     );
-    // The line steps between two others are too few, as a rule, to sprint over.
-    while (!machine.runTo(last, this.#turns, 0, false)) {
-      this.#reading.startBlock(machine, machine.block.number + 1, onward);
+    // The line steps between two others are too few, as a rule, to fast-forward over.
+    while (!machine.runTo(last, this.#nonLineSteps, 0, false)) {
+      this.#context.startBlock(machine, machine.block.number + 1, onward);
     }
     return machine.step - step;
   }
 
   skim(interest: Interest): boolean {
     const machine = this.#machine;
-    const reading = this.#reading;
-    if (machine.step < 0 || machine.step === reading.steps - 1) return this.next();
-    if (this.#skimmer?.interest !== interest) {
-      this.#skimmer = new Skimmer(reading, machine, this.observer ?? {}, interest);
+    const context = this.#context;
+    if (machine.step < 0 || machine.step === context.steps - 1) return this.next();
+    if (this.#filtered?.interest !== interest) {
+      this.#filtered = new FilteredReplay(context, machine, this.observer ?? {}, interest);
     }
-    const skimmer = this.#skimmer;
-    skimmer.hasReported = false;
-    machine.listener = skimmer;
-    if (machine.runTo(reading.steps - 1, skimmer.stops, 0)) return true;
+    const filtered = this.#filtered;
+    filtered.hasReported = false;
+    machine.listener = filtered;
+    if (machine.runTo(context.steps - 1, filtered.stops, 0)) return true;
     machine.listener = undefined;
     const here = machine.block.number;
-    const block = skimmer.hasReported ? here + 1 : skimmer.route(here);
-    reading.startBlock(machine, block, skimmer.route);
+    const block = filtered.hasReported ? here + 1 : filtered.route(here);
+    context.startBlock(machine, block, filtered.route);
     return this.next();
   }
 
   seek(step: number): void {
     const machine = this.#machine;
-    checkStep(this.#reading, step);
+    checkStep(this.#context, step);
     this.#drained = false;
     machine.listener = undefined;
-    if (step >= machine.step && step < this.#reading.index.firstSteps[machine.block.number + 1]) {
+    if (step >= machine.step && step < this.#context.index.firstSteps[machine.block.number + 1]) {
       machine.skipTo(step);
     } else this.#replayTo(step);
   }
 
   #replayTo(step: number): void {
     const machine = this.#machine;
-    this.#reading.startBlock(machine, this.#reading.blockOfStep(step));
+    this.#context.startBlock(machine, this.#context.blockOfStep(step));
     machine.skipTo(step);
   }
 
   findNext(filter: StepFilter, last = Number.POSITIVE_INFINITY): boolean {
-    const origin = this.step;
+    const start = this.step;
     if (this.#search(this.#matcherFor(filter), last)) return true;
-    this.#returnTo(origin);
+    this.#returnTo(start);
     return false;
   }
 
   #matcherFor(filter: StepFilter): StepMatcher {
     if (this.#lastSearch?.filter !== filter) {
-      this.#lastSearch = { filter, matcher: matcherFor(this.#reading, filter) };
+      this.#lastSearch = { filter, matcher: matcherFor(this.#context, filter) };
     }
     return this.#lastSearch.matcher;
   }
@@ -196,9 +198,9 @@ export class TraceCursor implements Cursor {
   /** On failure the machine is anywhere. */
   #search(matcher: StepMatcher, bound: number): boolean {
     const machine = this.#machine;
-    const reading = this.#reading;
-    const { firstSteps } = reading.index;
-    const last = Math.min(bound, reading.steps - 1);
+    const context = this.#context;
+    const { firstSteps } = context.index;
+    const last = Math.min(bound, context.steps - 1);
     machine.listener = undefined;
     this.#drained = false;
     const here = machine.block.number;
@@ -209,7 +211,7 @@ export class TraceCursor implements Cursor {
   }
 
   #searchBlocksAfter(here: number, matcher: StepMatcher, last: number): boolean {
-    const { firstSteps } = this.#reading.index;
+    const { firstSteps } = this.#context.index;
     const route = (from: number) => {
       for (let block = from + 1; firstSteps[block] <= last; block++) {
         if (firstSteps[block] < firstSteps[block + 1] && matcher.mayMatch(block)) return block;
@@ -217,7 +219,7 @@ export class TraceCursor implements Cursor {
       return -1;
     };
     for (let block = route(here); block >= 0; block = route(block)) {
-      this.#reading.startBlock(this.#machine, block, route);
+      this.#context.startBlock(this.#machine, block, route);
       if (matcher.runToMatch(this.#machine, Math.min(last, firstSteps[block + 1] - 1))) return true;
     }
     return false;
@@ -225,15 +227,15 @@ export class TraceCursor implements Cursor {
 
   #returnTo(step: number): void {
     if (step >= 0) this.seek(step);
-    else if (this.step >= 0) this.#reading.startBlock(this.#machine, 0);
+    else if (this.step >= 0) this.#context.startBlock(this.#machine, 0);
   }
 
   findPrevious(filter: StepFilter, first = 0): boolean {
     const machine = this.#machine;
-    const reading = this.#reading;
-    const { firstSteps } = reading.index;
+    const context = this.#context;
+    const { firstSteps } = context.index;
     const matcher = this.#matcherFor(filter);
-    const origin = machine.step;
+    const start = machine.step;
     let found = -1;
     machine.listener = undefined;
     for (
@@ -241,12 +243,12 @@ export class TraceCursor implements Cursor {
       found < 0 && block >= 0 && firstSteps[block + 1] > first;
       block--
     ) {
-      const end = Math.min(origin, firstSteps[block + 1]) - 1;
+      const end = Math.min(start, firstSteps[block + 1]) - 1;
       if (end < firstSteps[block] || !matcher.mayMatch(block)) continue;
-      reading.startBlock(machine, block);
+      context.startBlock(machine, block);
       while (matcher.runToMatch(machine, end)) if (machine.step >= first) found = machine.step;
     }
-    this.#returnTo(found < 0 ? origin : found);
+    this.#returnTo(found < 0 ? start : found);
     return found >= 0;
   }
 
@@ -257,7 +259,7 @@ export class TraceCursor implements Cursor {
   }
 
   #functionAt(depth: number): TracedFunction {
-    return this.#reading.program.site(this.#machine.field(depth, Field.Entry)).fn;
+    return this.#context.program.site(this.#machine.field(depth, Field.Entry)).fn;
   }
 
   describe(level = 0): Step {
@@ -265,17 +267,17 @@ export class TraceCursor implements Cursor {
   }
 
   frame(level = 0): Frame {
-    return frameAt(this.#reading, this.#machine, this.#depthAt(level));
+    return frameAt(this.#context, this.#machine, this.#depthAt(level));
   }
 
   stack(limit = Number.POSITIVE_INFINITY): Frame[] {
     return Array.from({ length: Math.min(limit, this.depth) }, (_, level) => this.frame(level));
   }
 
-  #scoutAt(step: number): TraceCursor {
-    this.#scout ??= new TraceCursor(this.#reading);
-    this.#scout.seek(step);
-    return this.#scout;
+  #sideCursorAt(step: number): TraceCursor {
+    this.#sideCursor ??= new TraceCursor(this.#context);
+    this.#sideCursor.seek(step);
+    return this.#sideCursor;
   }
 
   asyncStack(maxSegments = MAX_SEGMENTS): AsyncSegment[] {
@@ -285,7 +287,7 @@ export class TraceCursor implements Cursor {
       const resumed = root.id !== root.enteredAt;
       const step = resumed ? root.id : root.scheduled?.step;
       if (step === undefined || step >= root.enteredAt) break;
-      const stack = this.#scoutAt(step).stack();
+      const stack = this.#sideCursorAt(step).stack();
       const firstLevel = resumed ? 1 : 0;
       if (stack.length > firstLevel) {
         const inferred = !resumed && root.scheduled?.inferred === true;
@@ -300,32 +302,32 @@ export class TraceCursor implements Cursor {
   leaveStep(level = 0): number | undefined {
     const depth = this.#depthAt(level);
     if (level === 0 && this.leaves) return this.step;
-    return this.#scoutAt(this.step).#runUntilLeaving(depth);
+    return this.#sideCursorAt(this.step).#runUntilLeaving(depth);
   }
 
   #runUntilLeaving(depth: number): number | undefined {
-    const found = this.#search(leavingMatcher(this.#reading, depth), Number.POSITIVE_INFINITY);
+    const found = this.#search(leavingMatcher(this.#context, depth), Number.POSITIVE_INFINITY);
     return found ? this.step : undefined;
   }
 
   /** The positions at which the frame with this scope was put on the stack, within a block. */
   #entriesIn(scope: number, block: number): number[] {
-    const { heap, program } = this.#reading;
+    const { heap, program } = this.#context;
     return heap
       .eventsIn(scope, block)
       .filter(({ code }) => program.codes.classes[code] <= SiteKind.Resume)
       .map(({ at }) => at);
   }
 
-  /** Moves the scout to the step whose event starts at a position. */
-  #scoutAtEvent(at: number): TraceCursor {
-    const scout = this.#scoutAt(this.#reading.index.firstSteps[blockOf(at)]);
-    while (scout.#machine.position <= at && scout.#machine.advance());
-    return scout;
+  /** Moves the side cursor to the step whose event starts at a position. */
+  #sideCursorAtEvent(at: number): TraceCursor {
+    const side = this.#sideCursorAt(this.#context.index.firstSteps[blockOf(at)]);
+    while (side.#machine.position <= at && side.#machine.advance());
+    return side;
   }
 
   nextResume(level = 0): number | undefined {
-    const { touches, blocks } = this.#reading;
+    const { touches, blocks } = this.#context;
     const { position, block } = this.#machine;
     const scope = this.#machine.field(this.#depthAt(level), Field.OwnScope);
     if (scope === 0) return undefined;
@@ -335,7 +337,7 @@ export class TraceCursor implements Cursor {
       at = touches.next(scope, at + 1)
     ) {
       const resume = this.#entriesIn(scope, at).find((entry) => entry >= position);
-      if (resume !== undefined) return this.#scoutAtEvent(resume).step;
+      if (resume !== undefined) return this.#sideCursorAtEvent(resume).step;
     }
     return undefined;
   }
@@ -346,13 +348,13 @@ export class TraceCursor implements Cursor {
     if (id === enteredAt) return undefined;
     const scope = this.#machine.field(depth, Field.OwnScope);
     let entries: number[] = [];
-    for (const at of this.#reading.touches.blocks(scope, 0, block.number).reverse()) {
+    for (const at of this.#context.touches.blocks(scope, 0, block.number).reverse()) {
       entries = this.#entriesIn(scope, at)
         .filter((entry) => entry < position)
         .concat(entries);
       if (entries.length < 2) continue;
-      const scout = this.#scoutAtEvent(entries[entries.length - 2]);
-      return scout.#runUntilLeaving(scout.depth);
+      const side = this.#sideCursorAtEvent(entries[entries.length - 2]);
+      return side.#runUntilLeaving(side.depth);
     }
     return undefined;
   }
@@ -363,15 +365,15 @@ export class TraceCursor implements Cursor {
 
   lookup(name: string, level = 0): Datum | Absent {
     const depth = this.#depthAt(level);
-    const site = frameSite(this.#reading, this.#machine, depth);
-    const variable = this.#reading.program.resolve(site, name);
+    const site = frameSite(this.#context, this.#machine, depth);
+    const variable = this.#context.program.resolve(site, name);
     return variable ? this.#variables.valueAt(site, variable, depth) : ABSENT;
   }
 
   binding(name: string, level = 0): Binding | undefined {
     const depth = this.#depthAt(level);
-    const site = frameSite(this.#reading, this.#machine, depth);
-    const variable = this.#reading.program.resolve(site, name);
+    const site = frameSite(this.#context, this.#machine, depth);
+    const variable = this.#context.program.resolve(site, name);
     return variable && { variable, owner: this.#variables.ownerOf(variable, depth) };
   }
 
@@ -381,7 +383,7 @@ export class TraceCursor implements Cursor {
 
   parameters(level = 0): Datum[] {
     const depth = this.#depthAt(level);
-    const site = frameSite(this.#reading, this.#machine, depth);
+    const site = frameSite(this.#context, this.#machine, depth);
     return this.#functionAt(depth).parameters.map((variable) => {
       const value = this.#variables.valueAt(site, variable, depth);
       return value === ABSENT ? NOT_RECORDED : value;
@@ -389,6 +391,6 @@ export class TraceCursor implements Cursor {
   }
 
   object(id: number): ObjectView {
-    return this.#reading.heap.view(id, this.#machine.position);
+    return this.#context.heap.view(id, this.#machine.position);
   }
 }

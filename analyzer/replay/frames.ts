@@ -56,17 +56,17 @@ function lastStepClass(
   return hasJustEntered ? program.codes.classes[machine.field(depth, Field.Entry)] : site.kind;
 }
 
-export function frameAt(reading: TraceContext, machine: Machine, depth: number): Frame {
-  const site = frameSite(reading, machine, depth);
+export function frameAt(context: TraceContext, machine: Machine, depth: number): Frame {
+  const site = frameSite(context, machine, depth);
   const step = machine.field(depth, Field.Step);
   const task = machine.field(depth, Field.Task);
-  const scheduledAt = task > 0 ? reading.schedulerOf(Math.floor(task / 2)) : undefined;
+  const scheduledAt = task > 0 ? context.schedulerOf(Math.floor(task / 2)) : undefined;
   return {
-    id: frameId(reading, machine, depth),
-    fn: reading.program.site(machine.field(depth, Field.Entry)).fn,
+    id: frameId(context, machine, depth),
+    fn: context.program.site(machine.field(depth, Field.Entry)).fn,
     depth,
     step,
-    kind: stepKind(lastStepClass(reading, machine, depth, site)),
+    kind: stepKind(lastStepClass(context, machine, depth, site)),
     site,
     enteredAt: machine.field(depth, Field.EnteredAt),
     scheduled:

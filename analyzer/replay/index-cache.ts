@@ -1,6 +1,6 @@
 // Keeps the index of a big trace on disk, under a name made from the trace's content.
 //
-// An entry is the annex, then a serialised `Saved`, the length of that, and a checksum of it all.
+// An entry is the index's blobs, then a serialised `Saved`, its length, and a checksum of it all.
 // A note, named after the file's size and times, gives the name without a read of the whole trace.
 
 import { closeSync, fstatSync, readFileSync, readSync, writeFileSync } from 'node:fs';
@@ -8,12 +8,12 @@ import { deserialize, serialize } from 'node:v8';
 import { crc32 } from 'node:zlib';
 import { attempt, type CacheFolder, type Draft } from '../base/cache-folder.js';
 import type { Layout, TraceFile } from '../file/trace-file.js';
-import type { CopyData } from '../heap/heap-checkpoints.js';
-import { type Annex, AnnexWriter, FileAnnex, type Spill } from '../index/index-blobs.js';
+import type { CheckpointData } from '../heap/heap-checkpoints.js';
+import { BlobFile, type BlobSink, type Blobs, BlobWriter } from '../index/index-blobs.js';
 import type { TraceIndex } from '../index/trace-index.js';
 
 /** Raise this when the layout or the meaning of anything that is stored changes. */
-const LAYOUT = 11;
+const LAYOUT = 12;
 /** A trace with fewer blocks and less source is indexed in about the time that Node takes to start. */
 const MIN_BLOCKS = 64;
 const MIN_SOURCE = 2 ** 19;
@@ -23,11 +23,11 @@ const DIGEST = /^[0-9a-f]{64}$/;
 
 export interface Indexes {
   index: TraceIndex;
-  copies: CopyData[];
-  annex: Annex;
+  checkpoints: CheckpointData[];
+  blobs: Blobs;
 }
 
-interface Saved extends Omit<Indexes, 'annex'> {
+interface Saved extends Omit<Indexes, 'blobs'> {
   layout: Layout;
 }
 
@@ -38,7 +38,7 @@ function entryName(digest: string): string {
   return `${digest}-${version}-${LAYOUT}-${process.versions.modules}.index`;
 }
 
-/** Leaves `fd` to the annex. */
+/** On success, the result's `blobs` own `fd`. */
 function readEntry(fd: number, name: string): (Saved & Indexes) | undefined {
   const window = Buffer.allocUnsafe(WINDOW_BYTES);
   const footerStart = fstatSync(fd).size - FOOTER_BYTES;
@@ -53,7 +53,7 @@ function readEntry(fd: number, name: string): (Saved & Indexes) | undefined {
   if (checksum !== expected) return undefined;
   const data = Buffer.allocUnsafe(length);
   readSync(fd, data, 0, length, footerStart - length);
-  return { ...deserialize(data), annex: new FileAnnex(fd) };
+  return { ...deserialize(data), blobs: new BlobFile(fd) };
 }
 
 function word(number: number): Buffer {
@@ -62,7 +62,7 @@ function word(number: number): Buffer {
   return bytes;
 }
 
-class EntryWriter extends FileAnnex implements Spill {
+class EntryWriter extends BlobFile implements BlobSink {
   readonly #draft: Draft;
   #checksum: number;
 
@@ -139,15 +139,17 @@ export class IndexCache {
     return entry;
   }
 
-  /** An annex for a new index, which `save` puts in the cache with it. */
-  newAnnex(): AnnexWriter {
+  /** For the blobs of a new index, which `save` puts in the cache with it. */
+  newBlobWriter(): BlobWriter {
     const name = entryName(this.#file.digest);
     const draft = this.#isWorthIt ? this.#folder.draft(name) : undefined;
     this.#entry = draft && new EntryWriter(draft, name);
-    return new AnnexWriter(this.#entry);
+    return new BlobWriter(this.#entry);
   }
 
-  save(index: TraceIndex, copies: CopyData[], annex: AnnexWriter): void {
-    this.#entry?.finish(annex.flush() ? { layout: this.#file.layout, index, copies } : undefined);
+  save(index: TraceIndex, checkpoints: CheckpointData[], blobs: BlobWriter): void {
+    this.#entry?.finish(
+      blobs.flush() ? { layout: this.#file.layout, index, checkpoints } : undefined,
+    );
   }
 }

@@ -35,21 +35,21 @@ function withUsualOperands(given: (Datum | Absent)[]): (Datum | Absent)[] {
   return [kind, className, prototype, size, detail];
 }
 
-export class Reporter implements Listener {
+export class ObserverAdapter implements Listener {
   readonly classes = new Uint8Array(CLASS_COUNT);
   readonly observer: Observer;
-  readonly #reading: TraceContext;
+  readonly #context: TraceContext;
   readonly #machine: Machine;
   readonly #accepts: (() => boolean) | undefined;
 
   /** `accepts` can turn an event down before anything is made for it. */
   constructor(
-    reading: TraceContext,
+    context: TraceContext,
     machine: Machine,
     observer: Observer,
     accepts?: () => boolean,
   ) {
-    this.#reading = reading;
+    this.#context = context;
     this.#machine = machine;
     this.observer = observer;
     this.#accepts = accepts;
@@ -72,18 +72,18 @@ export class Reporter implements Listener {
   }
 
   #value(index: number): Datum {
-    const value = this.#reading.heap.datum(this.#stored(index), this.#machine.position);
+    const value = this.#context.heap.datum(this.#stored(index), this.#machine.position);
     return value === ABSENT ? NOT_RECORDED : value;
   }
 
   get #frameId(): number {
     const machine = this.#machine;
-    return machine.depth > 0 ? frameId(this.#reading, machine, machine.depth) : -1;
+    return machine.depth > 0 ? frameId(this.#context, machine, machine.depth) : -1;
   }
 
   #variable(kind: number): void {
     const machine = this.#machine;
-    const { program } = this.#reading;
+    const { program } = this.#context;
     const site = program.site(machine.code);
     const index = kind === SiteKind.ScopeWrite ? 1 : 0;
     // Putting a binding back in its dead zone gives it no value.
@@ -108,7 +108,7 @@ export class Reporter implements Listener {
     const machine = this.#machine;
     const id = idOf(machine.operand(0));
     if (id === 0) return;
-    const site = this.#reading.program.site(machine.code);
+    const site = this.#context.program.site(machine.code);
     const keyed = kind === SiteKind.KeyedWrite;
     this.observer.property?.({
       type: 'property',
@@ -116,7 +116,7 @@ export class Reporter implements Listener {
       after: machine.step,
       site,
       frameId: this.#frameId,
-      object: this.#reading.heap.view(id, machine.position),
+      object: this.#context.heap.view(id, machine.position),
       key: keyed ? propertyKey(this.#stored(1)) : site.property,
       value: this.#value(keyed ? 2 : 1),
     });
@@ -124,7 +124,7 @@ export class Reporter implements Listener {
 
   #object(): void {
     const machine = this.#machine;
-    const { heap } = this.#reading;
+    const { heap } = this.#context;
     const { block, code, operands, count, position, depth } = machine;
     const id = idOf(machine.operand(0));
     if (id === 0) return;
@@ -132,7 +132,7 @@ export class Reporter implements Listener {
       type: 'object',
       step: machine.statementStep,
       after: machine.step,
-      site: depth > 0 ? frameSite(this.#reading, machine, depth) : undefined,
+      site: depth > 0 ? frameSite(this.#context, machine, depth) : undefined,
       frameId: this.#frameId,
       object: heap.view(id, position),
       op: code,

@@ -1,3 +1,5 @@
+// Opens a trace: checks its records, then takes its index from the cache or builds it.
+
 import { CacheFolder } from '../base/cache-folder.js';
 import { runInSlices, type SliceOptions, type Task } from '../base/task.js';
 import { Blocks } from '../events/blocks.js';
@@ -5,7 +7,7 @@ import { Damage } from '../file/damage.js';
 import { RecordReader } from '../file/record-reader.js';
 import { TraceFile } from '../file/trace-file.js';
 import { CheckpointBuilder } from '../heap/checkpoint-builder.js';
-import { AnnexWriter } from '../index/index-blobs.js';
+import { BlobWriter } from '../index/index-blobs.js';
 import { Touches } from '../index/touches.js';
 import { buildIndex, type TraceIndex } from '../index/trace-index.js';
 import { TracedProgram } from '../program/program.js';
@@ -44,20 +46,24 @@ function* indexing(
   blocks: Blocks,
   cache: IndexCache | undefined,
 ): Task<Indexes> {
-  const annex = cache?.newAnnex() ?? new AnnexWriter();
+  const blobs = cache?.newBlobWriter() ?? new BlobWriter();
   let indexes: Indexes | undefined;
   try {
-    const builder = new CheckpointBuilder(program, blocks, annex);
-    const pass = buildIndex(program, blocks, annex, (...indexed) => builder.add(...indexed));
+    const builder = new CheckpointBuilder(program, blocks, blobs);
+    const pass = buildIndex(program, blocks, blobs, (...indexed) => builder.add(...indexed));
     const index = yield* scaled(pass, RECORDS_DONE, INDEX_DONE);
     endAtDamage(file, blocks, index);
-    const copies = yield* scaled(builder.finish(new Touches(index.touches, annex)), INDEX_DONE, 1);
-    cache?.save(index, copies, annex);
-    indexes = { index, copies, annex };
+    const checkpoints = yield* scaled(
+      builder.finish(new Touches(index.touches, blobs)),
+      INDEX_DONE,
+      1,
+    );
+    cache?.save(index, checkpoints, blobs);
+    indexes = { index, checkpoints, blobs };
     return indexes;
   } finally {
     if (!indexes) {
-      annex.close();
+      blobs.close();
       blocks.close();
     }
   }

@@ -5,7 +5,7 @@ import { SiteKind } from '../../recorder/format/unit.js';
 import type { Machine } from '../events/machine.js';
 import { ABSENT } from '../values/datum.js';
 import { TraceCursor } from './cursor.js';
-import { Reporter } from './observing.js';
+import { ObserverAdapter } from './observing.js';
 import type { TraceContext } from './trace-context.js';
 import type {
   Binding,
@@ -33,17 +33,17 @@ function inSpan(after: number, { from = 0, to = Number.POSITIVE_INFINITY }: Span
 }
 
 function* scan<Item extends Moment>(
-  reading: TraceContext,
+  context: TraceContext,
   span: Span,
   plan: Scan<Item>,
 ): Generator<Item> {
   const { from = 0, to = Number.POSITIVE_INFINITY, reverse = false } = span;
-  const first = from > 0 ? reading.blockOfStep(from) : 0;
-  const last = Math.min(reading.blockOfStep(to + 1), reading.blocks.count - 1);
-  const machine = reading.newMachine();
+  const first = from > 0 ? context.blockOfStep(from) : 0;
+  const last = Math.min(context.blockOfStep(to + 1), context.blocks.count - 1);
+  const machine = context.newMachine();
   let items: Item[] = [];
-  const reporter = new Reporter(
-    reading,
+  const adapter = new ObserverAdapter(
+    context,
     machine,
     plan.observe((item) => items.push(item)),
     () => inSpan(machine.step, span) && (plan.accepts?.(machine) ?? true),
@@ -51,8 +51,8 @@ function* scan<Item extends Moment>(
   for (let i = 0; i <= last - first; i++) {
     const block = reverse ? last - i : first + i;
     if (!plan.mayHold(block)) continue;
-    reading.startBlock(machine, block);
-    machine.listener = reporter;
+    context.startBlock(machine, block);
+    machine.listener = adapter;
     while (machine.step <= to && machine.runTo(to + 1, plan.codes, 0));
     machine.listener = undefined;
     yield* reverse ? items.reverse() : items;
@@ -61,22 +61,22 @@ function* scan<Item extends Moment>(
 }
 
 function eventsWith(
-  reading: TraceContext,
+  context: TraceContext,
   wanted: number[],
 ): Pick<Scan<never>, 'codes' | 'mayHold'> {
-  return { codes: reading.program.codes.flagsFor(wanted), mayHold: reading.blocksWith(wanted) };
+  return { codes: context.program.codes.flagsFor(wanted), mayHold: context.blocksWith(wanted) };
 }
 
-export function marksIn(reading: TraceContext, span: Span): Iterable<Mark> {
-  return scan<Mark>(reading, span, {
-    ...eventsWith(reading, [Op.Mark]),
+export function marksIn(context: TraceContext, span: Span): Iterable<Mark> {
+  return scan<Mark>(context, span, {
+    ...eventsWith(context, [Op.Mark]),
     observe: (mark) => ({ mark }),
   });
 }
 
-export function* outputIn(reading: TraceContext, span: Span): Generator<Output> {
-  const pieces = scan<Output & { continues: boolean }>(reading, span, {
-    ...eventsWith(reading, [Op.Output]),
+export function* outputIn(context: TraceContext, span: Span): Generator<Output> {
+  const pieces = scan<Output & { continues: boolean }>(context, span, {
+    ...eventsWith(context, [Op.Output]),
     observe: (add) => ({ output: (output, continues) => add({ ...output, continues }) }),
   });
   let whole: Output | undefined;
@@ -93,21 +93,21 @@ export function* outputIn(reading: TraceContext, span: Span): Generator<Output> 
   if (whole) yield whole;
 }
 
-export function objectChanges(reading: TraceContext, id: number, span: Span): Iterable<Change> {
-  return scan<Change>(reading, span, {
-    codes: reading.program.codes.hasTarget,
-    mayHold: (block) => reading.touches.next(id, block) === block,
+export function objectChanges(context: TraceContext, id: number, span: Span): Iterable<Change> {
+  return scan<Change>(context, span, {
+    codes: context.program.codes.hasTarget,
+    mayHold: (block) => context.touches.next(id, block) === block,
     observe: (add) => ({ property: add, object: add }),
     accepts: (machine) => machine.target === id,
   });
 }
 
 function* globalChanges(
-  reading: TraceContext,
+  context: TraceContext,
   { variable }: Binding,
   span: Span,
 ): Generator<Change> {
-  for (const change of objectChanges(reading, GLOBAL_ID, span)) {
+  for (const change of objectChanges(context, GLOBAL_ID, span)) {
     if (change.type !== 'property' || change.key !== variable.name) continue;
     const { step, after, site, frameId, value } = change;
     yield { type: 'variable', step, after, site, frameId, variable, owner: GLOBAL_ID, value };
@@ -115,18 +115,18 @@ function* globalChanges(
 }
 
 /** The call step that made the frame or scope instance, if a call did. */
-function callOf(reading: TraceContext, { variable, owner }: Binding): TraceCursor | undefined {
+function callOf(context: TraceContext, { variable, owner }: Binding): TraceCursor | undefined {
   const { scope } = variable;
   if (scope !== scope.fn.scope || scope.storage === 'module') return undefined;
-  const cursor = new TraceCursor(reading);
+  const cursor = new TraceCursor(context);
   if (scope.storage === 'frame') {
     cursor.seek(owner);
     return cursor;
   }
-  const block = reading.touches.birthBlock(owner);
-  const machine = reading.newMachine();
-  if (block >= reading.blocks.count) return undefined;
-  for (reading.startBlock(machine, block); machine.advance(); ) {
+  const block = context.touches.birthBlock(owner);
+  const machine = context.newMachine();
+  if (block >= context.blocks.count) return undefined;
+  for (context.startBlock(machine, block); machine.advance(); ) {
     if (machine.eventClass !== SiteKind.Call || machine.target !== owner) continue;
     cursor.seek(machine.step);
     return cursor;
@@ -143,31 +143,31 @@ function parameterBinding(call: TraceCursor, binding: Binding): VariableChange |
 }
 
 function writesOf(
-  reading: TraceContext,
+  context: TraceContext,
   { variable, owner }: Binding,
   span: Span,
 ): Iterable<Change> {
-  const { program, index, touches } = reading;
+  const { program, index, touches } = context;
   const { holder } = variable.scope;
   const observe = (add: (change: Change) => void) => ({ variable: add });
   const writesIt = ({ code }: Machine) => program.site(code).variable === variable;
   const writers = program.writersOf([variable]).map(({ code }) => code);
-  const { codes, mayHold: hasWriter } = eventsWith(reading, writers);
+  const { codes, mayHold: hasWriter } = eventsWith(context, writers);
   if (holder.storage !== 'frame') {
-    return scan(reading, span, {
+    return scan(context, span, {
       codes,
       mayHold: (block) => touches.next(owner, block) === block && hasWriter(block),
       observe,
       accepts: (machine) => machine.target === owner && writesIt(machine),
     });
   }
-  const call = new TraceCursor(reading);
+  const call = new TraceCursor(context);
   call.seek(owner);
   const { depth } = call;
   const from = Math.max(span.from ?? 0, owner);
-  const to = Math.min(span.to ?? reading.steps, call.leaveStep() ?? reading.steps);
+  const to = Math.min(span.to ?? context.steps, call.leaveStep() ?? context.steps);
   return scan(
-    reading,
+    context,
     { ...span, from, to },
     {
       codes,
@@ -179,19 +179,19 @@ function writesOf(
 }
 
 export function* variableChanges(
-  reading: TraceContext,
+  context: TraceContext,
   binding: Binding,
   span: Span,
 ): Generator<Change> {
-  if (binding.owner === NO_OWNER || !reading.file.run.values) return;
+  if (binding.owner === NO_OWNER || !context.file.run.values) return;
   if (binding.variable.kind === 'global') {
-    yield* globalChanges(reading, binding, span);
+    yield* globalChanges(context, binding, span);
     return;
   }
   const { kind } = binding.variable;
-  const call = kind === 'param' || kind === 'this' ? callOf(reading, binding) : undefined;
+  const call = kind === 'param' || kind === 'this' ? callOf(context, binding) : undefined;
   const bound = call && inSpan(call.step - 1, span) ? parameterBinding(call, binding) : undefined;
   if (bound && !span.reverse) yield bound;
-  yield* writesOf(reading, binding, span);
+  yield* writesOf(context, binding, span);
   if (bound && span.reverse) yield bound;
 }

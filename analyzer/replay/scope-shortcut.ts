@@ -1,5 +1,5 @@
-// A search reads a few variables a million times. To rebuild their scopes it would have to apply
-// every write to every variable there, and most often the one that counts has only just been run.
+// A search may read a few module or closure variables a million times. Rebuilding their scopes
+// would apply every write to every variable there, so each is read from its own latest write.
 
 import { SiteKind } from '../../recorder/format/unit.js';
 import type { Block } from '../events/block.js';
@@ -11,14 +11,14 @@ import type { Scope, Variable } from '../program/types.js';
 import type { TraceContext } from './trace-context.js';
 
 /** Reads of a variable at different steps, after which it is worth finding the sites that write it. */
-const PATIENCE = 64;
+const READS_BEFORE_SHORTCUT = 64;
 const MAX_WRITERS = 64;
 /** Further than this, the heap's copies are the quicker way. */
 const MAX_GAP_BLOCKS = 64;
-const LINKS = 256;
+const KEPT_INSTANCES = 256;
 
 /** What never changes about a scope's instance. */
-export interface Link {
+export interface ScopeInstance {
   id: number;
   scope: Scope | undefined;
   parent: number;
@@ -36,16 +36,16 @@ interface Tracked {
 }
 
 export class ScopeShortcut {
-  readonly #reading: TraceContext;
+  readonly #context: TraceContext;
   readonly #machine: Machine;
   readonly #tracked = new Map<Variable, Tracked>();
   readonly #makers = new Map<Scope, number[]>();
   /** By the low bits of their ids. */
-  readonly #links: (Link | undefined)[] = new Array(LINKS).fill(undefined);
-  #unknownLinks = 0;
+  readonly #instances: (ScopeInstance | undefined)[] = new Array(KEPT_INSTANCES).fill(undefined);
+  #unknownInstances = 0;
 
-  constructor(reading: TraceContext, machine: Machine) {
-    this.#reading = reading;
+  constructor(context: TraceContext, machine: Machine) {
+    this.#context = context;
     this.#machine = machine;
   }
 
@@ -81,8 +81,8 @@ export class ScopeShortcut {
       };
       this.#tracked.set(variable, tracked);
     }
-    if (tracked.reads < PATIENCE && ++tracked.reads === PATIENCE) {
-      const writers = this.#reading.program.writersOf([variable]).map(({ code }) => code);
+    if (tracked.reads < READS_BEFORE_SHORTCUT && ++tracked.reads === READS_BEFORE_SHORTCUT) {
+      const writers = this.#context.program.writersOf([variable]).map(({ code }) => code);
       writers.push(...this.#makersOf(variable.scope.holder));
       if (writers.length <= MAX_WRITERS) tracked.writers = writers;
     }
@@ -91,16 +91,16 @@ export class ScopeShortcut {
 
   /** As `read`, for a variable that may not be read again. */
   fromHeap({ slot }: Variable, owner: number): Stored {
-    const { items } = this.#reading.heap.stateAt(owner, this.#machine.position);
+    const { items } = this.#context.heap.stateAt(owner, this.#machine.position);
     return items ? getItem(items, slot, EMPTY) : EMPTY;
   }
 
   /** Takes the last write before this block. False if that is not quickly found. */
   #catchUp(tracked: Tracked, writers: number[], slot: number): boolean {
-    const { blocks, program } = this.#reading;
+    const { blocks, program } = this.#context;
     let number = this.#machine.block.number;
     if (number < tracked.block || number > tracked.block + MAX_GAP_BLOCKS) return false;
-    tracked.hasWriter ??= this.#reading.blocksWith(writers);
+    tracked.hasWriter ??= this.#context.blocksWith(writers);
     do number--;
     while (number >= tracked.block && !tracked.hasWriter(number));
     if (number < tracked.block) return true;
@@ -115,14 +115,14 @@ export class ScopeShortcut {
   }
 
   #targetAt(block: Block, offset: number): number {
-    const { codes } = this.#reading.program;
+    const { codes } = this.#context.program;
     const [at, count] = [block.operandsAt(offset), block.countAt(offset)];
     return codes.targetOf(block.codeAt(offset), block.words, at, count);
   }
 
   /** What the event at `offset` leaves in the slot. */
   #written(block: Block, offset: number, slot: number): Stored {
-    const { classes, callFlags } = this.#reading.program.codes;
+    const { classes, callFlags } = this.#context.program.codes;
     const code = block.codeAt(offset);
     if (classes[code] === SiteKind.EnterScope) return EMPTY;
     let operand = classes[code] === SiteKind.ModuleWrite ? 0 : 1;
@@ -138,7 +138,7 @@ export class ScopeShortcut {
     let makers = this.#makers.get(scope);
     if (makers) return makers;
     const { fn } = scope;
-    const unit = this.#reading.program.unitOf(fn.site.code);
+    const unit = this.#context.program.unitOf(fn.site.code);
     const makes = ({ kind, code }: { kind: number; code: number }) =>
       (kind === SiteKind.EnterScope || kind === SiteKind.Call) &&
       unit.scopeMadeAt(code - unit.base) === scope;
@@ -148,26 +148,26 @@ export class ScopeShortcut {
   }
 
   /** `likely` is the scope, or one inside the scope, of which `id` is probably an instance. */
-  linkOf(id: number, likely: Scope | undefined): Link {
-    const known = this.#links[id & (LINKS - 1)];
+  instance(id: number, likely: Scope | undefined): ScopeInstance {
+    const known = this.#instances[id & (KEPT_INSTANCES - 1)];
     if (known?.id === id) return known;
     // New ones are not kept, since they would soon have driven out the old.
     const made = this.#justMade(id, likely);
     if (made) return made;
-    const link = this.#linkFromHeap(id);
-    if (link.scope) this.#links[id & (LINKS - 1)] = link;
-    return link;
+    const instance = this.#instanceFromHeap(id);
+    if (instance.scope) this.#instances[id & (KEPT_INSTANCES - 1)] = instance;
+    return instance;
   }
 
-  #justMade(id: number, likely: Scope | undefined): Link | undefined {
+  #justMade(id: number, likely: Scope | undefined): ScopeInstance | undefined {
     let scope = likely;
     while (scope && scope.storage !== 'heap') scope = scope.parent;
     const makers = scope && this.#makers.get(scope);
-    if (scope && !makers && ++this.#unknownLinks > PATIENCE) this.#makersOf(scope);
+    if (scope && !makers && ++this.#unknownInstances > READS_BEFORE_SHORTCUT) this.#makersOf(scope);
     const { block } = this.#machine;
     const offset = makers && this.#machine.notesEvents() ? this.#machine.latestOf(makers) : -1;
     if (offset < 0 || this.#targetAt(block, offset) !== id) return undefined;
-    const { classes, callFlags } = this.#reading.program.codes;
+    const { classes, callFlags } = this.#context.program.codes;
     const code = block.codeAt(offset);
     const hasParent = classes[code] !== SiteKind.Call || callFlags[code] & CallFlag.HasParent;
     const parent =
@@ -175,8 +175,8 @@ export class ScopeShortcut {
     return { id, scope, parent: idOf(parent) };
   }
 
-  #linkFromHeap(id: number): Link {
-    const { program, heap } = this.#reading;
+  #instanceFromHeap(id: number): ScopeInstance {
+    const { program, heap } = this.#context;
     const { scopeSite, parent } = heap.stateAt(id, this.#machine.position);
     const unit = scopeSite === 0 ? undefined : program.unitOf(scopeSite);
     return { id, scope: unit?.scopeMadeAt(scopeSite - unit.base), parent };

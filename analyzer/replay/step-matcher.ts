@@ -13,7 +13,7 @@ export interface StepMatcher {
 }
 
 class FilterMatcher implements StepMatcher {
-  readonly reading: TraceContext;
+  readonly context: TraceContext;
   readonly #codes: number[];
   /** By code. Left out when only the depth matters, since it is as long as the site table. */
   readonly #wanted: Uint8Array | undefined;
@@ -21,18 +21,18 @@ class FilterMatcher implements StepMatcher {
   /** Not made until a search leaves its first block, as most never do. */
   #hasCode: ((block: number) => boolean) | undefined;
 
-  constructor(reading: TraceContext, { sites = [], throws = false, maxDepth = 0 }: StepFilter) {
-    this.reading = reading;
+  constructor(context: TraceContext, { sites = [], throws = false, maxDepth = 0 }: StepFilter) {
+    this.context = context;
     this.#maxDepth = maxDepth;
-    const { classes } = reading.program.codes;
+    const { classes } = context.program.codes;
     this.#codes = sites.map(({ code }) => code).filter((code) => classes[code] <= SiteKind.Resume);
     if (throws) this.#codes.push(Op.Throw);
-    if (this.#codes.length > 0) this.#wanted = reading.program.codes.flagsFor(this.#codes);
+    if (this.#codes.length > 0) this.#wanted = context.program.codes.flagsFor(this.#codes);
   }
 
   mayMatch(block: number): boolean {
-    if (this.reading.index.minDepths[block] <= this.#maxDepth) return true;
-    this.#hasCode ??= this.reading.blocksWith(this.#codes);
+    if (this.context.index.minDepths[block] <= this.#maxDepth) return true;
+    this.#hasCode ??= this.context.blocksWith(this.#codes);
     return this.#hasCode(block);
   }
 
@@ -45,10 +45,10 @@ class FilterMatcher implements StepMatcher {
 
 const compiled = new WeakMap<StepFilter, FilterMatcher>();
 
-export function matcherFor(reading: TraceContext, filter: StepFilter): StepMatcher {
+export function matcherFor(context: TraceContext, filter: StepFilter): StepMatcher {
   let matcher = compiled.get(filter);
-  if (matcher?.reading !== reading) {
-    matcher = new FilterMatcher(reading, filter);
+  if (matcher?.context !== context) {
+    matcher = new FilterMatcher(context, filter);
     compiled.set(filter, matcher);
   }
   return matcher;

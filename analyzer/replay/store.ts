@@ -36,20 +36,20 @@ export class Store implements TraceStore {
   readonly calls: number;
   readonly maxDepth: number;
   readonly durationMs: number;
-  readonly #reading: TraceContext;
+  readonly #context: TraceContext;
   readonly #describer: Cursor;
   #failure: { found: Failure | undefined } | undefined;
 
-  constructor(reading: TraceContext) {
-    const { file, index } = reading;
+  constructor(context: TraceContext) {
+    const { file, index } = context;
     const { reader, ending } = file;
-    this.#reading = reading;
-    this.#describer = new TraceCursor(reading);
+    this.#context = context;
+    this.#describer = new TraceCursor(context);
     this.path = reader.path;
     this.formatVersion = reader.formatVersion;
     this.bytes = reader.size;
     this.run = file.run;
-    this.program = reading.program;
+    this.program = context.program;
     this.untraced = file.untraced;
     this.related = [...new Set(file.related)].map((path) => join(dirname(reader.path), path));
     this.ending = ending ?? { kind: 'interrupted' };
@@ -57,7 +57,7 @@ export class Store implements TraceStore {
     const whole =
       ending && ending.kind !== 'limit' && !(ending.kind === 'interrupted' && ending.signal);
     this.complete = whole === true && reader.damage === undefined;
-    this.steps = reading.steps;
+    this.steps = context.steps;
     this.calls = index.calls;
     this.maxDepth = index.maxDepths.reduce((most, depth) => Math.max(most, depth), 0);
     this.durationMs = file.clock.endMs;
@@ -68,16 +68,16 @@ export class Store implements TraceStore {
 
   /** The blocks of events behind a store, unless it is a view of a part of one. */
   static readingOf(store: TraceStore): TraceContext | undefined {
-    return #reading in store ? store.#reading : undefined;
+    return #context in store ? store.#context : undefined;
   }
 
   get failure(): Failure | undefined {
-    this.#failure ??= { found: findFailure(this.#reading, this) };
+    this.#failure ??= { found: findFailure(this.#context, this) };
     return this.#failure.found;
   }
 
   cursor(step?: number): Cursor {
-    const cursor = new TraceCursor(this.#reading);
+    const cursor = new TraceCursor(this.#context);
     if (step !== undefined) cursor.seek(step);
     return cursor;
   }
@@ -89,7 +89,7 @@ export class Store implements TraceStore {
 
   resolveStep(step: string | number): number {
     const number = typeof step === 'number' ? step : this.#parseStep(step.trim());
-    checkStep(this.#reading, number);
+    checkStep(this.#context, number);
     return number;
   }
 
@@ -102,32 +102,32 @@ export class Store implements TraceStore {
   }
 
   hits(site: Site): number {
-    return this.#reading.index.hits[site.code];
+    return this.#context.index.hits[site.code];
   }
 
   blockStart(step: number): number {
-    return this.#reading.index.firstSteps[this.#reading.blockOfStep(step)];
+    return this.#context.index.firstSteps[this.#context.blockOfStep(step)];
   }
 
   timeline(count: number): TimelineSpan[] {
-    return timeline(this.#reading, count);
+    return timeline(this.#context, count);
   }
 
   changes(target: Binding | number, span: Span = {}): Iterable<Change> {
     return typeof target === 'number'
-      ? objectChanges(this.#reading, target, span)
-      : variableChanges(this.#reading, target, span);
+      ? objectChanges(this.#context, target, span)
+      : variableChanges(this.#context, target, span);
   }
 
   output(span: Span = {}): Iterable<Output> {
-    return outputIn(this.#reading, span);
+    return outputIn(this.#context, span);
   }
 
   marks(span: Span = {}): Iterable<Mark> {
-    return marksIn(this.#reading, span);
+    return marksIn(this.#context, span);
   }
 
   close(): void {
-    this.#reading.close();
+    this.#context.close();
   }
 }

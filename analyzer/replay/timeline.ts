@@ -6,8 +6,8 @@ import type { TimelineSpan } from './types.js';
 /** Past this many blocks, one that lies across two spans counts for both, and is not read. */
 const EXACT_BLOCKS = 128;
 
-export function timeline(reading: TraceContext, wanted: number): TimelineSpan[] {
-  const { steps, index, blocks } = reading;
+export function timeline(context: TraceContext, wanted: number): TimelineSpan[] {
+  const { steps, index, blocks } = context;
   const count = Math.max(0, Math.min(Math.floor(wanted), steps));
   const spans = Array.from({ length: count }, (_, i) => ({
     from: Math.ceil((i * steps) / count),
@@ -20,8 +20,8 @@ export function timeline(reading: TraceContext, wanted: number): TimelineSpan[] 
     if (throws) span.throws = true;
   };
   const spanOf = (step: number) => Math.floor((step * count) / steps);
-  const hasThrow = reading.blocksWith([Op.Throw]);
-  const machine = reading.newMachine();
+  const hasThrow = context.blocksWith([Op.Throw]);
+  const machine = context.newMachine();
   for (let block = 0; count > 0 && block < blocks.count; block++) {
     if (index.firstSteps[block] === index.firstSteps[block + 1]) continue;
     const first = spanOf(index.firstSteps[block]);
@@ -30,7 +30,7 @@ export function timeline(reading: TraceContext, wanted: number): TimelineSpan[] 
       for (let i = first; i <= last; i++) note(spans[i], index.maxDepths[block], hasThrow(block));
       continue;
     }
-    for (reading.startBlock(machine, block); machine.advance(); ) {
+    for (context.startBlock(machine, block); machine.advance(); ) {
       note(spans[spanOf(machine.step)], machine.depth, machine.eventClass === THROW_CLASS);
     }
   }

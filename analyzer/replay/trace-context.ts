@@ -7,12 +7,12 @@ import type { Route } from '../events/decode-ahead.js';
 import { Machine } from '../events/machine.js';
 import { NOT_RECORDED } from '../events/stored.js';
 import type { TraceFile } from '../file/trace-file.js';
-import { Glimpses } from '../heap/container-previews.js';
+import { ContainerPreviews } from '../heap/container-previews.js';
 import { Heap } from '../heap/heap.js';
 import { HeapCheckpoints } from '../heap/heap-checkpoints.js';
 import { BlockSets } from '../index/block-sets.js';
-import { Flag, type Flights, readFlights, rowOf } from '../index/exceptions.js';
-import type { Annex } from '../index/index-blobs.js';
+import { type ExceptionPaths, PathFlag, readExceptionPaths, rowOf } from '../index/exceptions.js';
+import type { Blobs } from '../index/index-blobs.js';
 import { checkpointFor, restore } from '../index/stack-checkpoints.js';
 import { lookUpIn } from '../index/table.js';
 import { Touches } from '../index/touches.js';
@@ -33,53 +33,53 @@ export class TraceContext {
   readonly callStepOf: (scope: number) => number | undefined;
   /** The step that gave out a ticket. */
   readonly schedulerOf: (ticket: number) => number | undefined;
-  readonly #annex: Annex;
+  readonly #blobs: Blobs;
   readonly #codeBlocks: BlockSets;
-  #flights: Flights | undefined;
+  #exceptions: ExceptionPaths | undefined;
 
   constructor(
     file: TraceFile,
     program: TracedProgram,
     blocks: Blocks,
-    { index, copies, annex }: Indexes,
+    { index, checkpoints, blobs }: Indexes,
   ) {
     this.file = file;
     this.program = program;
     this.blocks = blocks;
     this.index = index;
-    this.touches = new Touches(index.touches, annex);
-    const checkpoints = new HeapCheckpoints(copies, annex);
-    const glimpses = new Glimpses(program, blocks, this.touches, copies, annex);
-    this.heap = new Heap(program, blocks, this.touches, checkpoints, glimpses);
+    this.touches = new Touches(index.touches, blobs);
+    const copies = new HeapCheckpoints(checkpoints, blobs);
+    const previews = new ContainerPreviews(program, blocks, this.touches, checkpoints, blobs);
+    this.heap = new Heap(program, blocks, this.touches, copies, previews);
     this.steps = index.firstSteps[blocks.count];
-    this.callStepOf = lookUpIn(index.callSteps, annex);
-    this.schedulerOf = lookUpIn(index.tickets, annex);
-    this.#annex = annex;
-    this.#codeBlocks = new BlockSets(index.codeBlocks, annex);
+    this.callStepOf = lookUpIn(index.callSteps, blobs);
+    this.schedulerOf = lookUpIn(index.tickets, blobs);
+    this.#blobs = blobs;
+    this.#codeBlocks = new BlockSets(index.codeBlocks, blobs);
   }
 
-  get flights(): Flights {
-    this.#flights ??= readFlights(this.index.flights, this.#annex);
-    return this.#flights;
+  get exceptions(): ExceptionPaths {
+    this.#exceptions ??= readExceptionPaths(this.index.exceptions, this.#blobs);
+    return this.#exceptions;
   }
 
-  /** What was thrown, for a row of `flights`. */
+  /** What was thrown, for a row of `exceptions`. */
   errorOf(row: number): Datum {
-    return this.valueOfCell(this.flights.errors[row], this.flights.seenAt[row]);
+    return this.valueOfCell(this.exceptions.errors[row], this.exceptions.seenAt[row]);
   }
 
   /** The error at the throw step that `machine` is on. The recorder may have seen it only later. */
   thrownValue(machine: Machine): Datum {
     const isPending = machine.operand(2) === Word.Pending;
-    const row = isPending ? rowOf(this.flights.serials, machine.operand(1)) : -1;
+    const row = isPending ? rowOf(this.exceptions.serials, machine.operand(1)) : -1;
     return row < 0 ? this.valueOfCell(machine.operandCell(2), machine.position) : this.errorOf(row);
   }
 
   /** Whether the exception starts at the throw step that `machine` is on. */
   isRaised(machine: Machine): boolean {
-    const { serials, steps, flags } = this.flights;
+    const { serials, steps, flags } = this.exceptions;
     const row = rowOf(serials, machine.operand(1));
-    if (steps[row] === machine.step) return (flags[row] & Flag.Raised) !== 0;
+    if (steps[row] === machine.step) return (flags[row] & PathFlag.Raised) !== 0;
     return (machine.operand(0) & ThrowFlag.Raised) !== 0;
   }
 
@@ -94,7 +94,7 @@ export class TraceContext {
 
   close(): void {
     this.blocks.close();
-    this.#annex.close?.();
+    this.#blobs.close?.();
   }
 
   newMachine(): Machine {
@@ -105,15 +105,15 @@ export class TraceContext {
     return lowerBound(this.index.firstSteps, step + 1) - 1;
   }
 
-  /** Silently puts `machine` at the start of a block. A search, with its `route`, only borrows it. */
+  /** Puts `machine` at the start of a block. A search gives its `route`, and only borrows blocks. */
   startBlock(machine: Machine, block: number, route?: Route): void {
     const { stacks, firstSteps } = this.index;
     const checkpoint = checkpointFor(stacks, block);
     const from = stacks.blocks[checkpoint];
     const here = machine.block.number;
-    const isAtDoor = here >= 0 && here + 1 === from && machine.step + 1 === firstSteps[from];
-    if (here >= block || (here < from && !isAtDoor)) {
-      restore(machine, stacks, this.#annex, checkpoint, firstSteps[from] - 1);
+    const isAtCheckpoint = here >= 0 && here + 1 === from && machine.step + 1 === firstSteps[from];
+    if (here >= block || (here < from && !isAtCheckpoint)) {
+      restore(machine, stacks, this.#blobs, checkpoint, firstSteps[from] - 1);
       this.#enter(machine, from, route);
     }
     while (machine.block.number < block) {

@@ -1,4 +1,4 @@
-// What the store offers. `openStore` and `openStoreInSlices` in open.ts give a `TraceStore`.
+// What the store offers. open.ts gives a `TraceStore`.
 
 import type { EndHead, RunHead, UntracedHead } from '../../recorder/format/records.js';
 import type { Program, Site, TracedFunction, Variable } from '../program/types.js';

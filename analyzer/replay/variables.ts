@@ -16,19 +16,19 @@ export const NO_OWNER = -1;
 const UNRELIABLE = unknown('assigned where the recorder cannot see');
 
 export class VariableReader {
-  readonly #reading: TraceContext;
+  readonly #context: TraceContext;
   readonly #machine: Machine;
   readonly #shortcut: ScopeShortcut;
 
-  constructor(reading: TraceContext, machine: Machine) {
-    this.#reading = reading;
+  constructor(context: TraceContext, machine: Machine) {
+    this.#context = context;
     this.#machine = machine;
-    this.#shortcut = new ScopeShortcut(reading, machine);
+    this.#shortcut = new ScopeShortcut(context, machine);
   }
 
   /** The id of the frame or scope instance that holds `variable` for the frame at `depth`. */
   ownerOf(variable: Variable, depth: number): number {
-    const { program } = this.#reading;
+    const { program } = this.#context;
     const { holder } = variable.scope;
     if (variable.kind === 'global') return GLOBAL_ID;
     if (holder.storage === 'heap') return this.#instanceOf(holder, depth);
@@ -40,9 +40,9 @@ export class VariableReader {
   }
 
   #instanceOf(scope: Scope, depth: number): number {
-    let likely: Scope | undefined = frameSite(this.#reading, this.#machine, depth).scope;
+    let likely: Scope | undefined = frameSite(this.#context, this.#machine, depth).scope;
     for (let id = this.#machine.field(depth, Field.InnerScope); id > 0; ) {
-      const { scope: found, parent } = this.#shortcut.linkOf(id, likely);
+      const { scope: found, parent } = this.#shortcut.instance(id, likely);
       if (found === scope) return id;
       if (!found) break;
       likely = found.parent;
@@ -69,16 +69,16 @@ export class VariableReader {
   }
 
   #valueIn(variable: Variable, owner: number, depth: number, isOneOfAll = false): Datum | Absent {
-    const reading = this.#reading;
+    const context = this.#context;
     const at = this.#machine.position;
     if (variable.unreliable) return UNRELIABLE;
-    if (!reading.file.run.values || owner === NO_OWNER) return NOT_RECORDED;
-    if (variable.kind === 'global') return reading.heap.view(GLOBAL_ID, at).own(variable.name);
+    if (!context.file.run.values || owner === NO_OWNER) return NOT_RECORDED;
+    if (variable.kind === 'global') return context.heap.view(GLOBAL_ID, at).own(variable.name);
     let value: Datum | Absent;
     if (variable.scope.holder.storage === 'frame') {
-      value = reading.datumOfCell(this.#machine.slot(depth, variable.slot), at);
-    } else if (isOneOfAll) value = reading.heap.datum(this.#shortcut.fromHeap(variable, owner), at);
-    else value = reading.heap.datum(this.#shortcut.read(variable, owner), at);
+      value = context.datumOfCell(this.#machine.slot(depth, variable.slot), at);
+    } else if (isOneOfAll) value = context.heap.datum(this.#shortcut.fromHeap(variable, owner), at);
+    else value = context.heap.datum(this.#shortcut.read(variable, owner), at);
     return value === ABSENT && variable.kind === 'var' ? undefined : value;
   }
 
@@ -93,14 +93,14 @@ export class VariableReader {
     if (variable.scope.fn === site.fn) {
       // Its own function has not reached the declaration, or has not entered the scope yet.
       if (site.code < variable.visibleFrom) return ABSENT;
-      if (owner === NO_OWNER && this.#reading.file.run.values && !variable.unreliable)
+      if (owner === NO_OWNER && this.#context.file.run.values && !variable.unreliable)
         return ABSENT;
     }
     return this.#valueIn(variable, owner, depth, isOneOfAll);
   }
 
   all(depth: number): NamedValue[] {
-    const site = frameSite(this.#reading, this.#machine, depth);
+    const site = frameSite(this.#context, this.#machine, depth);
     const seen = new Set<string>();
     const found: NamedValue[] = [];
     for (let scope: Scope | undefined = site.scope; scope; scope = scope.parent) {

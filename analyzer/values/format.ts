@@ -79,3 +79,9 @@ export function formatThrown(datum: Datum, width = Number.POSITIVE_INFINITY): st
   if (!isObject(datum) || datum.kind !== 'error') return formatValue(datum, { width });
   return shorten(escapeControl(errorText(datum)), width);
 }
+
+/** As `formatThrown`, with a space for the line breaks of a long message. */
+export function errorLine(error: Datum, width: number): string {
+  const text = formatThrown(error, 2 * width).replace(/(?<!\\)(\\n *)+/g, ' ');
+  return shorten(text.trimEnd(), width);
+}

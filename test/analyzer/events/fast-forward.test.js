@@ -1,4 +1,4 @@
-// A seek or a search sprints over events, and `next` takes them one by one. They must agree.
+// A seek or a search fast-forwards over events, and `next` takes them one by one. They must agree.
 
 import assert from 'node:assert/strict';
 import { test } from 'node:test';

@@ -6,30 +6,30 @@ import { join } from 'node:path';
 import { test } from 'node:test';
 import { MAX_BLOCKS } from '../../../dist/analyzer/file/position.js';
 import { BlockSets, BlockSetsWriter } from '../../../dist/analyzer/index/block-sets.js';
-import { AnnexWriter, FileAnnex } from '../../../dist/analyzer/index/index-blobs.js';
+import { BlobFile, BlobWriter } from '../../../dist/analyzer/index/index-blobs.js';
 import { KeyedLog, KeyedLogWriter } from '../../../dist/analyzer/index/keyed-log.js';
 import { lookUpIn, RisingTableWriter } from '../../../dist/analyzer/index/table.js';
 import { tempFolder } from '../../helpers/cli.js';
 import { seededRandom } from '../../helpers/random.js';
 
-/** Annexes that stay in memory, that go to a file, and whose disk fills up on the way. */
-function* annexes() {
-  yield new AnnexWriter();
+/** Blob writers that stay in memory, that go to a file, and whose disk fills up on the way. */
+function* blobWriters() {
+  yield new BlobWriter();
   for (let room of [Number.POSITIVE_INFINITY, 30_000]) {
-    const fd = openSync(join(tempFolder(), 'annex'), 'w+');
+    const fd = openSync(join(tempFolder(), 'blobs'), 'w+');
     const append = (bytes) => {
       writeSync(fd, bytes.subarray(0, room));
       room -= bytes.length;
       return room >= 0;
     };
-    yield new AnnexWriter(Object.assign(new FileAnnex(fd), { append }));
+    yield new BlobWriter(Object.assign(new BlobFile(fd), { append }));
   }
 }
 
 test('a table gives the first value of each key, whatever their order and range', () => {
   const random = seededRandom(1);
-  for (const annex of annexes()) {
-    const writer = new RisingTableWriter(annex);
+  for (const blobs of blobWriters()) {
+    const writer = new RisingTableWriter(blobs);
     const expected = new Map();
     for (let row = 0, highest = -50; row < 20_000; row++) {
       const spread = 10 ** (Math.floor(row / 2500) + 1);
@@ -40,7 +40,7 @@ test('a table gives the first value of each key, whatever their order and range'
       if (!expected.has(key)) expected.set(key, value);
     }
     const data = writer.finish();
-    const lookUp = lookUpIn(data, annex);
+    const lookUp = lookUpIn(data, blobs);
     for (const key of expected.keys()) {
       assert.deepEqual([lookUp(key), lookUp(key + 1)], [expected.get(key), expected.get(key + 1)]);
     }
@@ -49,8 +49,8 @@ test('a table gives the first value of each key, whatever their order and range'
 
 test('a log of several segments finds the rows of a key on both sides of a time', () => {
   const random = seededRandom(2);
-  for (const annex of annexes()) {
-    const writer = new KeyedLogWriter(annex);
+  for (const blobs of blobWriters()) {
+    const writer = new KeyedLogWriter(blobs);
     const keys = [1, 2, 77, 2 ** 30];
     const rows = [];
     for (let time = 0; time < 1200; time++) {
@@ -62,7 +62,7 @@ test('a log of several segments finds the rows of a key on both sides of a time'
     }
     const data = writer.finish();
     assert.ok(data.length > 2);
-    const log = new KeyedLog(data, annex);
+    const log = new KeyedLog(data, blobs);
     for (let round = 0; round < 2000; round++) {
       const [key, time] = [random.pick([...keys, 3]), random.below(1300)];
       const earliest = time - random.below(100);
@@ -80,8 +80,8 @@ test('a log of several segments finds the rows of a key on both sides of a time'
 
 test('block sets hold exactly the blocks that were added', () => {
   const random = seededRandom(3);
-  const annex = new AnnexWriter();
-  const writer = new BlockSetsWriter(annex);
+  const blobs = new BlobWriter();
+  const writer = new BlockSetsWriter(blobs);
   const blocks = Array.from({ length: 200 }, (_, block) => {
     const keys = new Set();
     for (let left = random.below(100); left > 0; left--) {
@@ -95,7 +95,7 @@ test('block sets hold exactly the blocks that were added', () => {
     }
     return keys;
   });
-  const sets = new BlockSets(writer.finish(), annex);
+  const sets = new BlockSets(writer.finish(), blobs);
   for (let key = 0; key < 2000; key++) {
     const from = random.below(blocks.length);
     const next = blocks.findIndex((keys, block) => block >= from && keys.has(key));

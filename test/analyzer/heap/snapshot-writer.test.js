@@ -6,8 +6,8 @@ import { TraceFile } from '../../../dist/analyzer/file/trace-file.js';
 import { HeapCheckpoints } from '../../../dist/analyzer/heap/heap-checkpoints.js';
 import { applyEvent } from '../../../dist/analyzer/heap/heap-events.js';
 import { initialState } from '../../../dist/analyzer/heap/object-state.js';
-import { Copier } from '../../../dist/analyzer/heap/snapshot-writer.js';
-import { AnnexWriter } from '../../../dist/analyzer/index/index-blobs.js';
+import { SnapshotWriter } from '../../../dist/analyzer/heap/snapshot-writer.js';
+import { BlobWriter } from '../../../dist/analyzer/index/index-blobs.js';
 import { TracedProgram } from '../../../dist/analyzer/program/program.js';
 import { openSource } from '../../helpers/stores.js';
 
@@ -31,17 +31,17 @@ test('copies equal a replay from the start, through idle spells and however tigh
   const states = new Map(
     [0, 1, 2, 3, 4, 5].map((i) => [lists.item(i).id, initialState(lists.item(i).id)]),
   );
-  const annex = new AnnexWriter();
-  const copiers = [undefined, 3000, 1000].map(
-    (room) => new Copier(program, annex, blocks.count, room),
+  const blobs = new BlobWriter();
+  const writers = [undefined, 3000, 1000].map(
+    (room) => new SnapshotWriter(program, blobs, blocks.count, room),
   );
-  for (const copier of copiers) for (const id of states.keys()) copier.follow(id);
+  for (const writer of writers) for (const id of states.keys()) writer.follow(id);
 
   const expected = [];
   for (let number = 0; number < blocks.count; number++) {
     const block = blocks.read(number);
     const targets = block.targets(program.codes);
-    for (const copier of copiers) copier.add(block);
+    for (const writer of writers) writer.add(block);
     for (const [id, state] of states) {
       for (let event = targets.first(id); event >= 0; event = targets.after(event)) {
         applyEvent(state, program, block, targets.offsetOf(event));
@@ -49,8 +49,8 @@ test('copies equal a replay from the start, through idle spells and however tigh
       expected.push({ id, block: number + 1, state: structuredClone(state) });
     }
   }
-  const [all, fewer, fewest] = copiers.map((copier) => {
-    const copies = new HeapCheckpoints([copier.finish()], annex);
+  const [all, fewer, fewest] = writers.map((writer) => {
+    const copies = new HeapCheckpoints([writer.finish()], blobs);
     return expected.filter(({ id, block, state }) => {
       const copy = copies.find(id, block - 1, block);
       if (copy) assert.deepEqual(copy, { block, state });

@@ -4,7 +4,7 @@ import { CONSTANT_VALUES, OVER_BUDGET, Reference } from '../../../dist/analyzer/
 import { Dictionary } from '../../../dist/analyzer/heap/dictionary.js';
 import { initialState } from '../../../dist/analyzer/heap/object-state.js';
 import { StatePacker, StateUnpacker } from '../../../dist/analyzer/heap/state-codec.js';
-import { AnnexWriter } from '../../../dist/analyzer/index/index-blobs.js';
+import { BlobWriter } from '../../../dist/analyzer/index/index-blobs.js';
 import { ObjectKind } from '../../../dist/recorder/format/events.js';
 import { seededRandom } from '../../helpers/random.js';
 
@@ -32,9 +32,9 @@ function dictionaryOf(entries) {
 }
 
 function codec() {
-  const annex = new AnnexWriter();
-  const packer = new StatePacker(annex);
-  const unpacker = new StateUnpacker(packer.names, annex);
+  const blobs = new BlobWriter();
+  const packer = new StatePacker(blobs);
+  const unpacker = new StateUnpacker(packer.names, blobs);
   const roundTrip = (state) => assert.deepEqual(unpacker.unpack(packer.pack(state)), state);
   return { packer, roundTrip };
 }
