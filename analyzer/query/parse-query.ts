@@ -39,9 +39,7 @@ function parseOutput(text: string, start: number): [Where, number] {
     return [{ kind: 'output', pattern: words ? literalFor(words) : undefined }, end];
   }
   const node = parseLeadingExpression(text, start);
-  if (node.type !== 'Literal') {
-    throw new QuerySyntaxError('output takes a /pattern/ or a "text"', text, start);
-  }
+  if (node.type !== 'Literal') throw new QuerySyntaxError('output', text, start);
   const pattern = node.regex ? node.raw : literalFor(String(node.value));
   return [{ kind: 'output', pattern }, node.end];
 }
@@ -53,14 +51,13 @@ function parsePlace(text: string, start: number, end: number): Where {
   if (line) return { kind: 'line', ...line };
   if (/\.[cm]?[jt]sx?(:\S*)?$/.test(place)) {
     const colon = place.lastIndexOf(':');
-    const example = `${colon < 0 ? place : place.slice(0, colon)}:12`;
+    const file = colon < 0 ? place : place.slice(0, colon);
     const at = start + (colon < 0 ? place.length : colon + 1);
-    throw new QuerySyntaxError(`a line number must follow the file, as in ${example}`, text, at);
+    throw new QuerySyntaxError('no-line', text, at, file);
   }
   if (/[=!<>]=|\s[<>=]\s/.test(place)) {
-    const problem = 'a condition must follow a place and "if", as in "* if n > 1"';
     const name = /^\S+\s+(?=[\w$(!])/.exec(place)?.[0] ?? '';
-    throw new QuerySyntaxError(problem, text, start + name.length);
+    throw new QuerySyntaxError('no-place', text, start + name.length);
   }
   return { kind: 'call', name: place };
 }
@@ -76,9 +73,7 @@ function parseWhere(text: string): [Where, number] {
     case 'output':
       return parseOutput(text, after);
     case 'watch': {
-      if (end === after) {
-        throw new QuerySyntaxError('watch needs a variable or a property', text, after);
-      }
+      if (end === after) throw new QuerySyntaxError('watch', text, after);
       const node = parseLeadingExpression(text, after);
       return [{ kind: 'watch', expression: compileNode(node, text) }, node.end];
     }
@@ -90,15 +85,11 @@ function parseWhere(text: string): [Where, number] {
 }
 
 export function parseQuery(text: string): Query {
-  if (text.trim() === '') {
-    throw new QuerySyntaxError('the query is empty; try a function name, FILE:LINE or *', text, 0);
-  }
+  if (text.trim() === '') throw new QuerySyntaxError('empty', text, 0);
   const [where, end] = parseWhere(text);
   const place = text.slice(0, end).trim() || '*';
   const next = text.length - text.slice(end).trimStart().length;
   if (next === text.length) return { where, place };
-  if (conditionStart(text, next) !== next) {
-    throw new QuerySyntaxError('expected "if" or the end of the query', text, next);
-  }
+  if (conditionStart(text, next) !== next) throw new QuerySyntaxError('no-if', text, next);
   return { where, place, condition: compileExpression(text, next + 'if'.length) };
 }

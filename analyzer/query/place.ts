@@ -1,14 +1,14 @@
 // The WHERE of a query, resolved to the sites of one trace.
 
 import { SiteKind } from '../../recorder/format/unit.js';
-import { listOf } from '../base/suggest.js';
-import { UserError, usageError } from '../base/user-error.js';
+import { UserError } from '../base/user-error.js';
 import type { Program, Site, SourceFile } from '../program/types.js';
 import type { Cursor, StepFilter, TraceStore } from '../replay/types.js';
+import { memoize } from '../syntax/memoize.js';
 import { isLineSite } from '../syntax/sites.js';
 import { type Datum, isObject, type UnknownDatum, unknown } from '../values/datum.js';
 import { known } from './expression/certainty.js';
-import { lineage } from './expression/coerce.js';
+import { prototypeChain } from './expression/coerce.js';
 import { descendsFromBuiltIn } from './expression/operators.js';
 import type { Where } from './parse-query.js';
 
@@ -25,17 +25,12 @@ export { isLineSite };
 
 export const EVERY_STEP: StepFilter = { maxDepth: 2 ** 30 };
 
-const codesOf = new WeakMap<StepFilter, Set<number>>();
+const codesOf = memoize(({ sites }: StepFilter) => new Set(sites?.map(({ code }) => code)));
 
 export function matchesFilter(cursor: Cursor, filter: StepFilter): boolean {
   if (cursor.depth <= (filter.maxDepth ?? 0)) return true;
   if (cursor.kind === 'throw') return filter.throws === true;
-  let codes = codesOf.get(filter);
-  if (!codes) {
-    codes = new Set(filter.sites?.map(({ code }) => code));
-    codesOf.set(filter, codes);
-  }
-  return codes.has(cursor.code);
+  return codesOf(filter).has(cursor.code);
 }
 
 export interface LinePlace {
@@ -71,19 +66,12 @@ function lineSites(files: readonly SourceFile[], line: number): Site[] {
 
   const steps = files.flatMap((file) => file.sites.filter(isLineSite));
   const lines = [...new Set(steps.map((site) => site.line))].sort((a, b) => a - b);
-  const nearest = [lines.findLast((other) => other < line), lines.find((other) => other > line)]
-    .filter((other) => other !== undefined)
-    .map(String);
+  const nearest = [
+    lines.findLast((other) => other < line),
+    lines.find((other) => other > line),
+  ].filter((other) => other !== undefined);
   const [{ path, lineCount }] = files;
-  const problem =
-    line > lineCount
-      ? `${path} has no line ${line}.`
-      : `No statement starts on line ${line} of ${path}.`;
-  const remedy =
-    nearest.length === 0
-      ? 'The file has no statements.'
-      : `The nearest ${nearest.length > 1 ? 'lines with code are' : 'line with code is'} ${listOf(nearest, 'and')}.`;
-  throw usageError(`${problem} ${remedy}`);
+  throw new UserError('no-such-line', { path, line, lineCount, nearest });
 }
 
 /** Of the statements on a line, the last that starts by `column`. */
@@ -100,7 +88,8 @@ function isOfClass(error: Datum, name: string): boolean | UnknownDatum {
     if (!isObject(object)) return false;
     const isNamed =
       object.className === name || (object.kind === 'error' && object.detail === name);
-    if (isNamed || lineage(object).some((link) => constructorName(link) === name)) return true;
+    if (isNamed || prototypeChain(object).some((link) => constructorName(link) === name))
+      return true;
     return descendsFromBuiltIn(object, name);
   } catch (thrown) {
     if (thrown instanceof Error) throw thrown;

@@ -1,8 +1,7 @@
 // The names that an expression can use at a step.
 
 import { GLOBAL_ID } from '../../recorder/format/events.js';
-import { didYouMean } from '../base/suggest.js';
-import { usageError } from '../base/user-error.js';
+import { UserError } from '../base/user-error.js';
 import type { Scope, Site } from '../program/types.js';
 import type { Cursor, TraceStore } from '../replay/types.js';
 import { ABSENT, type Datum } from '../values/datum.js';
@@ -90,20 +89,16 @@ export function checkNames(
     : store.program.variableNames;
   const missing = wanted.find((name) => !names.has(name));
   if (missing === undefined) return;
-  const problem = place
-    ? `No variable ${missing} is in scope at ${place.text}.`
-    : `The traced code has no variable ${missing}.`;
-  const candidates = [...names, ...(missing.startsWith('$') ? SPECIAL_NAMES : [])];
-  const otherwise = '`rtrace state --at STEP` lists the variables at a step.';
-  const elsewhere = store.program.variableNames.has(missing)
-    ? otherwise
-    : didYouMean(missing, store.program.variableNames, otherwise);
-  throw usageError(`${problem} ${didYouMean(missing, candidates, elsewhere)}`);
+  throw new UserError('no-such-variable', {
+    name: missing,
+    place: place?.text,
+    inScope: [...names, ...(missing.startsWith('$') ? SPECIAL_NAMES : [])],
+    known: [...store.program.variableNames],
+  });
 }
 
 export function requireValues(store: TraceStore): void {
-  if (store.run.values) return;
-  throw usageError('This trace holds no values. Record it again without --no-values.');
+  if (!store.run.values) throw new UserError('no-values', {});
 }
 
 /** The value of an expression in a frame, or an unknown that says why there is none. */
@@ -123,7 +118,8 @@ export function evaluateOrRefuse(
   if (!(value instanceof EvaluationFailure)) return value;
   const place = { sites: [cursor.frame(level).site], text: `step ${cursor.step}` };
   checkNames(store, expression, place);
-  throw usageError(`Cannot evaluate ${expression.text} at step ${cursor.step}: ${value.reason}.`);
+  const { reason } = value;
+  throw new UserError('cannot-evaluate', { text: expression.text, step: cursor.step, reason });
 }
 
 /** The last step up to `last` at which all the variables in an expression are in scope. */

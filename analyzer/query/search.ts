@@ -199,8 +199,8 @@ export class Search {
 
   private *watchHits(watch: Watch, to: number): Stream<Hit> {
     // A statement that has begun by then may make its change after its calls have returned.
-    const scout = this.store.cursor(to);
-    const end = scout.findNext({ maxDepth: 1 }) && scout.kind === 'line' ? scout.step : undefined;
+    const ahead = this.store.cursor(to);
+    const end = ahead.findNext({ maxDepth: 1 }) && ahead.kind === 'line' ? ahead.step : undefined;
     for (const change of watch.changes(end)) {
       if (typeof change === 'number') {
         yield change;

@@ -1,21 +1,14 @@
-import { escapeControl } from '../base/text.js';
-import { UserError } from '../base/user-error.js';
+import { type Problems, UserError } from '../base/user-error.js';
 
-const CONTEXT = 60;
+export type Mistake = Problems['syntax']['mistake'];
 
-/** A mistake in a query or an expression. The message quotes it with a caret under the column. */
-export class QuerySyntaxError extends UserError {
+/** A mistake at `offset` in the text of a query or an expression. */
+export class QuerySyntaxError extends UserError<'syntax'> {
   /** Counts from 1. */
   readonly column: number;
 
-  constructor(problem: string, text: string, offset: number) {
-    const from = Math.max(0, offset - CONTEXT);
-    const before = (from > 0 ? '…' : '') + escapeControl(text.slice(from, offset));
-    const quote = before + escapeControl(text.slice(offset, offset + CONTEXT));
-    const caret = `${' '.repeat(before.length)}^`;
-    super('usage', {
-      text: `Syntax error at column ${offset + 1}: ${problem}.\n  ${quote}\n  ${caret}`,
-    });
+  constructor(mistake: Mistake, text: string, offset: number, detail = '') {
+    super('syntax', { mistake, text, offset, detail });
     this.column = offset + 1;
   }
 }

@@ -34,6 +34,9 @@ export function unwrapped(node: AnyNode): AnyNode {
 export const isFunction = ({ type }: AnyNode) =>
   /^(ArrowFunctionExpression|Function(Expression|Declaration))$/.test(type);
 
+export const isNamed = (name: string) => (node: AnyNode) =>
+  node.type === 'Identifier' && node.name === name;
+
 export const isLiteral = (node: AnyNode): node is ObjectExpression | ArrayExpression =>
   node.type === 'ObjectExpression' || node.type === 'ArrayExpression';
 

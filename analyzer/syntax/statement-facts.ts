@@ -11,12 +11,13 @@ import {
   contains,
   evaluatedNodes,
   isCallSyntax,
+  isNamed,
   isPath,
   pathsRead,
   unwrapped,
 } from './nodes.js';
 import { statementAround } from './outline.js';
-import { nodesAround, syntaxAt } from './source-tree.js';
+import { nodesAround, parameterSyntax, syntaxAt } from './source-tree.js';
 
 export { type CallSyntax as Invocation, calleeName };
 
@@ -41,7 +42,7 @@ export interface Facts {
 
 const ARITHMETIC = /^([-+*/%]|\*\*|<<|>>>?)=?$/;
 
-/** A piece of a statement. The same object always stands for the same piece. */
+/** A piece of a statement. Pieces are cached, so they compare by identity. */
 export class Piece {
   readonly site: Site;
   readonly nodes: AnyNode[];
@@ -209,29 +210,18 @@ function memberOf(literal: AnyNode, key: string): AnyNode | undefined {
   return undefined;
 }
 
-const parametersOf = memoize(({ site }: TracedFunction): Pattern[] | undefined => {
-  const [node] = nodesAround(site.file, site);
-  const fn = node?.type === 'MethodDefinition' || node?.type === 'Property' ? node.value : node;
-  return fn && 'params' in fn ? fn.params : undefined;
-});
-
 function hasPlainParameters(fn: TracedFunction): boolean {
   const isPlain = (param: Pattern) =>
     (param.type === 'AssignmentPattern' ? param.left : param).type === 'Identifier';
-  return parametersOf(fn)?.every(isPlain) ?? false;
+  return parameterSyntax(fn)?.every(isPlain) ?? false;
 }
 
 const defaults = new WeakMap<AnyNode, Piece>();
 
 /** A parameter's default value, if that chooses between alternatives. */
 export function switchedDefault(fn: TracedFunction, name: string): Piece | undefined {
-  for (const param of parametersOf(fn) ?? []) {
-    if (
-      param.type !== 'AssignmentPattern' ||
-      param.left.type !== 'Identifier' ||
-      param.left.name !== name
-    )
-      continue;
+  for (const param of parameterSyntax(fn) ?? []) {
+    if (param.type !== 'AssignmentPattern' || !isNamed(name)(param.left)) continue;
     const piece = defaults.get(param) ?? new Piece(fn.site, [param.right]);
     defaults.set(param, piece);
     if (piece.facts.reads.some(({ selector }) => selector)) return piece;

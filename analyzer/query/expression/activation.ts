@@ -1,6 +1,6 @@
 import type { Datum } from '../../values/datum.js';
 import type { Lookup } from './certainty.js';
-import type { Run } from './run.js';
+import type { Quota } from './quota.js';
 
 /** The names in scope at one step. */
 export interface Environment {
@@ -9,7 +9,7 @@ export interface Environment {
 
 /** One evaluation, or one call of an arrow within it. */
 export interface Activation {
-  run: Run;
+  quota: Quota;
   environment: Environment;
   /** Those read so far, in the order of `names`. */
   variables: Lookup[];

@@ -10,8 +10,8 @@ import {
   unknown,
 } from '../../values/datum.js';
 import { complete, fail, isCut, known, sizeOf, tagOf, whole } from './certainty.js';
-import { MadeArray } from './made.js';
-import type { Run } from './run.js';
+import type { Quota } from './quota.js';
+import { TempArray } from './temporaries.js';
 
 /** A damaged trace may hold a cycle of prototypes. */
 const PROTOTYPE_LIMIT = 100;
@@ -31,7 +31,7 @@ export function typeOf(datum: Datum): string {
 }
 
 /** The object and its recorded prototypes, nearest first. */
-export function lineage(object: ObjectView): ObjectView[] {
+export function prototypeChain(object: ObjectView): ObjectView[] {
   const chain: ObjectView[] = [];
   let link: ObjectView | null | undefined = object;
   for (; link && chain.length < PROTOTYPE_LIMIT; link = link.prototype) chain.push(link);
@@ -40,7 +40,7 @@ export function lineage(object: ObjectView): ObjectView[] {
 
 /** Gives up where JavaScript would run one of these methods of the program. */
 export function refuseOverride(object: ObjectView, ...names: string[]): void {
-  for (const link of lineage(object)) {
+  for (const link of prototypeChain(object)) {
     if (link.unknown !== undefined || link.kind === 'proxy') complete(link);
     const name = link
       .properties()
@@ -51,13 +51,13 @@ export function refuseOverride(object: ObjectView, ...names: string[]): void {
 }
 
 /** What the object's built-in `toString` gives. */
-export function builtInString(run: Run, object: ObjectView): string {
+export function builtInString(quota: Quota, object: ObjectView): string {
   switch (object.kind) {
     case 'array':
-      return join(run, object, ',');
+      return join(quota, object, ',');
     case 'regexp':
     case 'boxed':
-      return toText(run, object.detail);
+      return toText(quota, object.detail);
     case 'error': {
       const name = object.get('name');
       const message = object.get('message');
@@ -65,7 +65,9 @@ export function builtInString(run: Run, object: ObjectView): string {
         name === ABSENT ? object.detail : name,
         message === ABSENT ? '' : message,
       ];
-      return run.nested(() => parts.map((part) => toText(run, part)).filter(Boolean)).join(': ');
+      return quota
+        .nested(() => parts.map((part) => toText(quota, part)).filter(Boolean))
+        .join(': ');
     }
     case 'map':
       return '[object Map]';
@@ -73,14 +75,14 @@ export function builtInString(run: Run, object: ObjectView): string {
       return '[object Set]';
     case 'plain': {
       // Built-in classes that are recorded as plain objects, such as URL, have their own text.
-      const base = lineage(object).at(-1) as ObjectView;
+      const base = prototypeChain(object).at(-1) as ObjectView;
       if (base.prototype === null) return fail('an object without a prototype has no text');
       if (base !== object || base.className === 'Object') return '[object Object]';
       break;
     }
     case 'typed-array':
-      if (object.className !== 'Buffer') return join(run, object, ',');
-      return Buffer.from(itemsOf(run, object).map((item) => toNumber(run, item))).toString();
+      if (object.className !== 'Buffer') return join(quota, object, ',');
+      return Buffer.from(itemsOf(quota, object).map((item) => toNumber(quota, item))).toString();
   }
   throw unknown(`the text of a ${object.className} is not recorded`);
 }
@@ -92,34 +94,34 @@ const CONVERSIONS = [
   'Symbol(Symbol.toStringTag)',
 ];
 
-export function toPrimitive(run: Run, datum: Datum, prefersNumber = false): Primitive {
+export function toPrimitive(quota: Quota, datum: Datum, prefersNumber = false): Primitive {
   if (typeof datum !== 'object' || datum === null) return datum;
   const object = whole(datum);
   if (!isObject(object)) return fail('a symbol cannot be converted');
   refuseOverride(object, ...CONVERSIONS);
   if (object.kind === 'boxed' || (object.kind === 'date' && prefersNumber)) {
-    return run.nested(() => toPrimitive(run, object.detail));
+    return quota.nested(() => toPrimitive(quota, object.detail));
   }
-  return builtInString(run, object);
+  return builtInString(quota, object);
 }
 
-export const toText = (run: Run, datum: Datum): string => String(toPrimitive(run, datum));
+export const toText = (quota: Quota, datum: Datum): string => String(toPrimitive(quota, datum));
 
-export const toNumber = (run: Run, datum: Datum): number =>
-  typeof datum === 'number' ? datum : Number(toPrimitive(run, datum, true));
+export const toNumber = (quota: Quota, datum: Datum): number =>
+  typeof datum === 'number' ? datum : Number(toPrimitive(quota, datum, true));
 
-export function join(run: Run, list: ObjectView, separator: string): string {
-  const parts = run.nested(() =>
-    Array.from(itemsOf(run, list), (item) => (item == null ? '' : toText(run, item))),
+export function join(quota: Quota, list: ObjectView, separator: string): string {
+  const parts = quota.nested(() =>
+    Array.from(itemsOf(quota, list), (item) => (item == null ? '' : toText(quota, item))),
   );
-  run.spend(parts.reduce((sum, part) => sum + part.length + separator.length, 0));
+  quota.spend(parts.reduce((sum, part) => sum + part.length + separator.length, 0));
   return parts.join(separator);
 }
 
 /** An array's items, with its holes. Single items may be unknown. */
-export function itemsOf(run: Run, list: ObjectView): Datum[] {
+export function itemsOf(quota: Quota, list: ObjectView): Datum[] {
   const length = sizeOf(list);
-  run.spend(length);
+  quota.spend(length);
   const items: Datum[] = new Array(length);
   for (let i = 0; i < length; i++) {
     const item = list.item(i);
@@ -128,40 +130,40 @@ export function itemsOf(run: Run, list: ObjectView): Datum[] {
   return items;
 }
 
-export function entriesOf(run: Run, collection: ObjectView): [Datum, Datum][] {
-  run.spend(sizeOf(complete(collection)));
+export function entriesOf(quota: Quota, collection: ObjectView): [Datum, Datum][] {
+  quota.spend(sizeOf(complete(collection)));
   return collection.entries();
 }
 
-export const pair = ([key, value]: readonly [Datum, Datum]) => new MadeArray([key, value]);
+export const pair = ([key, value]: readonly [Datum, Datum]) => new TempArray([key, value]);
 
 /** What spreading the datum gives. */
-export function iterate(run: Run, datum: Datum): Datum[] {
+export function iterate(quota: Quota, datum: Datum): Datum[] {
   const source = whole(datum);
   if (typeof source === 'string') {
-    run.spend(source.length);
+    quota.spend(source.length);
     return [...source];
   }
   if (!isObject(source)) return fail(`${source === null ? null : typeOf(source)} is not iterable`);
   refuseOverride(source, 'Symbol(Symbol.iterator)');
-  if (isList(source)) return Array.from(itemsOf(run, source));
-  if (source.kind === 'set') return entriesOf(run, source).map(([item]) => item);
-  if (source.kind === 'map') return entriesOf(run, source).map(pair);
+  if (isList(source)) return Array.from(itemsOf(quota, source));
+  if (source.kind === 'set') return entriesOf(quota, source).map(([item]) => item);
+  if (source.kind === 'map') return entriesOf(quota, source).map(pair);
   return fail(`this ${source.className || 'object'} cannot be iterated`);
 }
 
 /** What `Object.entries` gives. */
-export function ownEntries(run: Run, datum: Datum): [string, Datum][] {
+export function ownEntries(quota: Quota, datum: Datum): [string, Datum][] {
   const source = known(datum);
   if (source == null) return fail(`${source} has no properties`);
   if (typeof source === 'string' || isCut(source)) {
-    run.spend(source.length);
-    return Object.entries(toText(run, source));
+    quota.spend(source.length);
+    return Object.entries(toText(quota, source));
   }
   if (!isObject(source)) return [];
-  const entries = isList(complete(source)) ? Object.entries(itemsOf(run, source)) : [];
+  const entries = isList(complete(source)) ? Object.entries(itemsOf(quota, source)) : [];
   for (const { key, value, visibility } of source.properties()) {
-    run.spend(1);
+    quota.spend(1);
     if (visibility === 'enumerable' && typeof key === 'string') entries.push([key, value]);
   }
   return entries;

@@ -9,18 +9,18 @@ import {
   type UnknownDatum,
   unknown,
 } from '../../values/datum.js';
-import { QuerySyntaxError } from '../syntax-error.js';
+import { type Mistake, QuerySyntaxError } from '../syntax-error.js';
 import type { Activation, Code, Environment } from './activation.js';
 import { fail, failure, isFailure, isRecorded, known, type Lookup } from './certainty.js';
 import { guarded, iterate, ownEntries, toPrimitive, toText, truthy, typeOf } from './coerce.js';
 import { GLOBALS, missingName } from './globals.js';
 import { invoke } from './list-methods.js';
-import { Callable, MadeArray, MadeObject, madeRegExp } from './made.js';
 import { getMember, getPrivate, type MemberKey, toKey } from './members.js';
 import { BINARY_OPERATORS, NUMERIC_UNARY_OPERATORS } from './operators.js';
 import { parseExpression } from './parse.js';
 import { bindElements, type PatternCompiler } from './patterns.js';
-import { Run } from './run.js';
+import { Quota } from './quota.js';
+import { Callable, TempArray, TempObject, tempRegExp } from './temporaries.js';
 
 export type { Environment };
 
@@ -45,11 +45,10 @@ const SKIPPED = unknown('skipped');
 const CALLBACK = unknown('it is a function of the program');
 const AWAITED = unknown('what was awaited is not recorded');
 
-const CHANGES = 'an expression cannot change the run';
-const REFUSALS: Record<string, string> = {
-  AssignmentExpression: `${CHANGES}; to compare, write ===`,
-  UpdateExpression: CHANGES,
-  FunctionExpression: 'write a callback as an arrow, such as x => x > 0',
+const REFUSALS: Record<string, Mistake> = {
+  AssignmentExpression: 'assignment',
+  UpdateExpression: 'change',
+  FunctionExpression: 'function',
 };
 
 function attempt<T>(code: Code<T>, activation: Activation): T | UnknownDatum {
@@ -72,9 +71,8 @@ class Compiler implements PatternCompiler {
     private resultOf?: ResultSource,
   ) {}
 
-  refuse(node: ast.Node, problem?: string): never {
-    const reason = problem ?? REFUSALS[node.type] ?? 'this syntax is not available in expressions';
-    throw new QuerySyntaxError(reason, this.text, node.start);
+  refuse(node: ast.Node, mistake = REFUSALS[node.type] ?? 'unavailable'): never {
+    throw new QuerySyntaxError(mistake, this.text, node.start);
   }
 
   value(node: ast.AnyNode): Code {
@@ -96,7 +94,7 @@ class Compiler implements PatternCompiler {
         return this.value(node.expression);
       case 'Literal': {
         const value = node.regex ? undefined : (node.value as Datum);
-        return node.regex ? () => madeRegExp(node.raw ?? '') : () => value;
+        return node.regex ? () => tempRegExp(node.raw ?? '') : () => value;
       }
       case 'Identifier':
         return this.name(node.name);
@@ -106,7 +104,7 @@ class Compiler implements PatternCompiler {
         return this.template(node);
       case 'ArrayExpression': {
         const items = this.list(node.elements);
-        return (at) => new MadeArray(items(at));
+        return (at) => new TempArray(items(at));
       }
       case 'ObjectExpression':
         return this.object(node);
@@ -191,9 +189,9 @@ class Compiler implements PatternCompiler {
     return (at) => {
       let text = quasis[0].value.cooked ?? '';
       parts.forEach((part, i) => {
-        text += toText(at.run, part(at)) + quasis[i + 1].value.cooked;
+        text += toText(at.quota, part(at)) + quasis[i + 1].value.cooked;
       });
-      at.run.spend(text.length);
+      at.quota.spend(text.length);
       return text;
     };
   }
@@ -203,7 +201,7 @@ class Compiler implements PatternCompiler {
       if (node === null) return () => new Array(1);
       const spreads = node.type === 'SpreadElement';
       const value = this.value(spreads ? node.argument : node);
-      return spreads ? (at) => iterate(at.run, value(at)) : (at) => [value(at)];
+      return spreads ? (at) => iterate(at.quota, value(at)) : (at) => [value(at)];
     });
     if (parts.length === 1) return parts[0];
     return (at) => ([] as Datum[]).concat(...parts.map((part) => part(at)));
@@ -212,24 +210,24 @@ class Compiler implements PatternCompiler {
   key(node: ast.Expression | ast.PrivateIdentifier, computed: boolean): Code<MemberKey> {
     if (!computed && node.type === 'Identifier') return () => node.name;
     const key = this.value(node);
-    return (at) => toKey(at.run, key(at));
+    return (at) => toKey(at.quota, key(at));
   }
 
   private object({ properties }: ast.ObjectExpression): Code {
     const parts = properties.map((property): Code<[string, Datum][]> => {
       if (property.type === 'SpreadElement') {
         const source = this.value(property.argument);
-        return (at) => ownEntries(at.run, source(at) ?? 0);
+        return (at) => ownEntries(at.quota, source(at) ?? 0);
       }
       const [key, value] = [this.key(property.key, property.computed), this.value(property.value)];
-      return (at) => [[toText(at.run, key(at)), value(at)]];
+      return (at) => [[toText(at.quota, key(at)), value(at)]];
     });
-    return (at) => new MadeObject(parts.flatMap((part) => part(at)));
+    return (at) => new TempObject(parts.flatMap((part) => part(at)));
   }
 
   private unary(node: ast.UnaryExpression): Code {
     const { operator, argument } = node;
-    if (operator === 'delete') return this.refuse(node, CHANGES);
+    if (operator === 'delete') return this.refuse(node, 'change');
     if (operator === 'typeof' && argument.type === 'Identifier') return this.typeOfName(argument);
     const operand = this.value(argument);
     if (operator === '!') return (at) => !truthy(operand(at));
@@ -237,7 +235,7 @@ class Compiler implements PatternCompiler {
     if (operator === 'void') return (at) => void operand(at);
     const apply = NUMERIC_UNARY_OPERATORS[operator];
     return (at) => {
-      const value = toPrimitive(at.run, operand(at), true);
+      const value = toPrimitive(at.quota, operand(at), true);
       return typeof value === 'bigint'
         ? guarded(() => apply(value as never))
         : apply(Number(value));
@@ -264,7 +262,7 @@ class Compiler implements PatternCompiler {
     }
     const left = this.value(node.left);
     const apply = BINARY_OPERATORS[node.operator];
-    return (at) => apply(at.run, left(at), right(at));
+    return (at) => apply(at.quota, left(at), right(at));
   }
 
   private logical(node: ast.LogicalExpression): Code {
@@ -284,7 +282,7 @@ class Compiler implements PatternCompiler {
       read = (_at, value) => getPrivate(value, `#${property.name}`);
     } else {
       const key = this.key(property, computed);
-      read = (at, value) => getMember(at.run, value, key(at));
+      read = (at, value) => getMember(at.quota, value, key(at));
     }
     return (at) => {
       const value = target(at);
@@ -300,7 +298,7 @@ class Compiler implements PatternCompiler {
     return (at) => {
       const value = callee(at);
       if (value === SKIPPED || (node.optional && value == null)) return SKIPPED;
-      if (value instanceof Callable) return invoke(at.run, value, args(at));
+      if (value instanceof Callable) return invoke(at.quota, value, args(at));
       if (typeOf(value) !== 'function') return fail(`${name} is not a function`);
       return fail(`${name} is a function of the program, and those are never run`);
     };
@@ -310,7 +308,7 @@ class Compiler implements PatternCompiler {
     const [callee, args] = [this.value(node.callee), this.list(node.arguments)];
     return (at) => {
       const type = known(callee(at));
-      if (type instanceof Callable && type.construct) return type.construct(at.run, args(at));
+      if (type instanceof Callable && type.construct) return type.construct(at.quota, args(at));
       return fail('new can make only a Set, Map, Date or RegExp');
     };
   }
@@ -329,12 +327,12 @@ class Compiler implements PatternCompiler {
     this.resultOf = resultOf;
     const cost = this.nodes - nodesBefore;
     return ({ environment, variables, locals }) =>
-      new Callable('', (run, args) => {
-        run.spend(cost);
-        const activation = { run, environment, variables, locals: locals.slice() };
-        run.enter();
+      new Callable('', (quota, args) => {
+        quota.spend(cost);
+        const activation = { quota, environment, variables, locals: locals.slice() };
+        quota.enter();
         bind(activation, args);
-        return run.leave(body(activation));
+        return quota.leave(body(activation));
       });
   }
 
@@ -342,7 +340,7 @@ class Compiler implements PatternCompiler {
     if (body.type !== 'BlockStatement') return body;
     const [first] = body.body;
     if (first?.type === 'ReturnStatement' && first.argument) return first.argument;
-    return this.refuse(body, 'the body of an arrow must be one expression');
+    return this.refuse(body, 'arrow-body');
   }
 }
 
@@ -356,7 +354,7 @@ export function compileNode(
   const value = compiler.value(node);
   const condition = compiler.condition(node);
   const begin = (environment: Environment) => ({
-    run: new Run(),
+    quota: new Quota(),
     environment,
     variables: [],
     locals: [],

@@ -23,17 +23,17 @@ import {
   typeOf,
 } from './coerce.js';
 import { invoke } from './list-methods.js';
+import { getMember, hasOwn } from './members.js';
+import type { Quota } from './quota.js';
 import {
   type Call,
   Callable,
-  MadeArray,
-  MadeCollection,
-  MadeObject,
-  madeDate,
-  madeRegExp,
-} from './made.js';
-import { getMember, hasOwn } from './members.js';
-import type { Run } from './run.js';
+  TempArray,
+  TempCollection,
+  TempObject,
+  tempDate,
+  tempRegExp,
+} from './temporaries.js';
 import { primitives } from './text-methods.js';
 
 function builtIn(
@@ -42,8 +42,8 @@ function builtIn(
 ): [string, Callable] {
   const guard =
     (action: Call): Call =>
-    (run, args) =>
-      guarded(() => action(run, args));
+    (quota, args) =>
+      guarded(() => action(quota, args));
   const members = Object.entries(statics).map(([key, member]): [string, Datum] =>
     typeof member === 'function' ? builtIn(key, { call: member }) : [key, member],
   );
@@ -60,12 +60,12 @@ function builtIn(
 /** A function of the host that takes and gives only primitives. */
 const fromHost =
   (action: (...args: never[]) => unknown): Call =>
-  (run, args) =>
-    Reflect.apply(action, undefined, primitives(run, args)) as Primitive;
+  (quota, args) =>
+    Reflect.apply(action, undefined, primitives(quota, args)) as Primitive;
 
 const numberTest =
   (test: (value: unknown) => boolean): Call =>
-  (_run, [value]) =>
+  (_quota, [value]) =>
     test(known(value));
 
 function hostMembers(holder: object, names: string[]): Record<string, Call | number> {
@@ -75,77 +75,79 @@ function hostMembers(holder: object, names: string[]): Record<string, Call | num
   );
 }
 
-function toJson(run: Run, datum: Datum): unknown {
+function toJson(quota: Quota, datum: Datum): unknown {
   const value = whole(datum);
-  run.spend(typeof value === 'string' ? value.length : 1);
+  quota.spend(typeof value === 'string' ? value.length : 1);
   if (isSymbol(value)) return undefined;
   if (!isObject(value)) return value;
   if (typeOf(value) === 'function') return undefined;
   refuseOverride(value, 'toJSON');
-  if (value.kind === 'date') return new Date(toNumber(run, value));
-  if (value.kind === 'boxed') return toPrimitive(run, value);
-  return run.nested(() => {
-    if (value.kind === 'array') return itemsOf(run, value).map((item) => toJson(run, item));
+  if (value.kind === 'date') return new Date(toNumber(quota, value));
+  if (value.kind === 'boxed') return toPrimitive(quota, value);
+  return quota.nested(() => {
+    if (value.kind === 'array') return itemsOf(quota, value).map((item) => toJson(quota, item));
     if (value.className === 'Buffer')
-      return { type: 'Buffer', data: iterate(run, value).map(whole) };
-    return Object.fromEntries(ownEntries(run, value).map(([k, item]) => [k, toJson(run, item)]));
+      return { type: 'Buffer', data: iterate(quota, value).map(whole) };
+    return Object.fromEntries(
+      ownEntries(quota, value).map(([k, item]) => [k, toJson(quota, item)]),
+    );
   });
 }
 
-function fromJson(run: Run, value: unknown): Datum {
+function fromJson(quota: Quota, value: unknown): Datum {
   if (typeof value !== 'object' || value === null) return value as Primitive;
-  return run.nested(() =>
+  return quota.nested(() =>
     Array.isArray(value)
-      ? new MadeArray(value.map((item) => fromJson(run, item)))
-      : new MadeObject(Object.entries(value).map(([key, item]) => [key, fromJson(run, item)])),
+      ? new TempArray(value.map((item) => fromJson(quota, item)))
+      : new TempObject(Object.entries(value).map(([key, item]) => [key, fromJson(quota, item)])),
   );
 }
 
-function pairsOf(run: Run, source: Datum): [Datum, Datum][] {
-  const entries = source == null ? [] : iterate(run, source);
-  return entries.map((entry) => [getMember(run, entry, 0), getMember(run, entry, 1)]);
+function pairsOf(quota: Quota, source: Datum): [Datum, Datum][] {
+  const entries = source == null ? [] : iterate(quota, source);
+  return entries.map((entry) => [getMember(quota, entry, 0), getMember(quota, entry, 1)]);
 }
 
-function arrayFrom(run: Run, [source, callback]: Datum[]): Datum {
+function arrayFrom(quota: Quota, [source, callback]: Datum[]): Datum {
   let items: Datum[];
-  if (source instanceof MadeObject && source.kind === 'plain') {
-    const length = Math.max(toNumber(run, getMember(run, source, 'length')) || 0, 0);
-    run.spend(length);
-    items = Array.from({ length }, (_, index) => getMember(run, source, index));
+  if (source instanceof TempObject && source.kind === 'plain') {
+    const length = Math.max(toNumber(quota, getMember(quota, source, 'length')) || 0, 0);
+    quota.spend(length);
+    items = Array.from({ length }, (_, index) => getMember(quota, source, index));
   } else {
-    items = iterate(run, source);
+    items = iterate(quota, source);
   }
-  if (callback === undefined) return new MadeArray(items);
-  return new MadeArray(items.map((item, index) => invoke(run, callback, [item, index])));
+  if (callback === undefined) return new TempArray(items);
+  return new TempArray(items.map((item, index) => invoke(quota, callback, [item, index])));
 }
 
-const makeRegExp: Call = (run, [source, flags = '']) =>
-  madeRegExp(String(new RegExp(toText(run, source), toText(run, flags))));
+const makeRegExp: Call = (quota, [source, flags = '']) =>
+  tempRegExp(String(new RegExp(toText(quota, source), toText(quota, flags))));
 
 function isArray(value: Datum): boolean {
   return typeOf(value) === 'object' && isObject(value) && value.kind === 'array';
 }
 
 const OBJECT_STATICS: Record<string, Call> = {
-  entries: (run, [object]) => new MadeArray(ownEntries(run, object).map(pair)),
-  fromEntries: (run, [source]) =>
-    new MadeObject(pairsOf(run, source).map(([key, value]) => [toText(run, key), value])),
-  hasOwn: (run, [object, key]) => hasOwn(run, object, key),
-  is: (_run, [a, b]) =>
+  entries: (quota, [object]) => new TempArray(ownEntries(quota, object).map(pair)),
+  fromEntries: (quota, [source]) =>
+    new TempObject(pairsOf(quota, source).map(([key, value]) => [toText(quota, key), value])),
+  hasOwn: (quota, [object, key]) => hasOwn(quota, object, key),
+  is: (_quota, [a, b]) =>
     typeof a === 'number' && typeof b === 'number' ? Object.is(a, b) : strictlyEqual(a, b),
-  keys: (run, [object]) => new MadeArray(ownEntries(run, object).map(([key]) => key)),
-  values: (run, [object]) => new MadeArray(ownEntries(run, object).map(([, value]) => value)),
+  keys: (quota, [object]) => new TempArray(ownEntries(quota, object).map(([key]) => key)),
+  values: (quota, [object]) => new TempArray(ownEntries(quota, object).map(([, value]) => value)),
 };
 
 const JSON_STATICS: Record<string, Call> = {
-  parse(run, [source]) {
-    const text = toText(run, source);
-    run.spend(text.length);
-    return fromJson(run, JSON.parse(text));
+  parse(quota, [source]) {
+    const text = toText(quota, source);
+    quota.spend(text.length);
+    return fromJson(quota, JSON.parse(text));
   },
-  stringify(run, [value, replacer, indent]) {
+  stringify(quota, [value, replacer, indent]) {
     if (replacer != null) return fail('JSON.stringify takes no replacer in expressions');
-    return JSON.stringify(toJson(run, value), null, toPrimitive(run, indent) as string);
+    return JSON.stringify(toJson(quota, value), null, toPrimitive(quota, indent) as string);
   },
 };
 
@@ -170,26 +172,26 @@ export const GLOBALS: ReadonlyMap<string, Datum> = new Map<string, Datum>([
   ['Infinity', Infinity],
   ...CLASSES.split(/\s+/).map((name) => builtIn(name, {})),
   ...TEXT_FUNCTIONS.map((action) => builtIn(action.name, { call: fromHost(action) })),
-  builtIn('isFinite', { call: (run, [value]) => Number.isFinite(toNumber(run, value)) }),
-  builtIn('isNaN', { call: (run, [value]) => Number.isNaN(toNumber(run, value)) }),
+  builtIn('isFinite', { call: (quota, [value]) => Number.isFinite(toNumber(quota, value)) }),
+  builtIn('isNaN', { call: (quota, [value]) => Number.isNaN(toNumber(quota, value)) }),
   builtIn('Array', {
     statics: {
       from: arrayFrom,
-      isArray: (_run: Run, [value]: Datum[]) => isArray(value),
-      of: (_run: Run, args: Datum[]) => new MadeArray(args),
+      isArray: (_quota: Quota, [value]: Datum[]) => isArray(value),
+      of: (_quota: Quota, args: Datum[]) => new TempArray(args),
     },
   }),
   builtIn('BigInt', { call: fromHost(BigInt) }),
-  builtIn('Boolean', { call: (_run, [value]) => truthy(value) }),
+  builtIn('Boolean', { call: (_quota, [value]) => truthy(value) }),
   builtIn('Date', {
-    construct(run, args) {
+    construct(quota, args) {
       if (args.length !== 1) return fail('new Date takes one argument in expressions');
-      return madeDate(new Date(primitives(run, args)[0] as string).getTime());
+      return tempDate(new Date(primitives(quota, args)[0] as string).getTime());
     },
     statics: hostMembers(Date, ['parse', 'UTC']),
   }),
   builtIn('JSON', { statics: JSON_STATICS }),
-  builtIn('Map', { construct: (run, [from]) => new MadeCollection('map', pairsOf(run, from)) }),
+  builtIn('Map', { construct: (quota, [from]) => new TempCollection('map', pairsOf(quota, from)) }),
   builtIn('Math', {
     statics: hostMembers(
       Math,
@@ -212,18 +214,18 @@ export const GLOBALS: ReadonlyMap<string, Datum> = new Map<string, Datum>([
   builtIn('Object', { statics: OBJECT_STATICS }),
   builtIn('RegExp', { call: makeRegExp, construct: makeRegExp }),
   builtIn('Set', {
-    construct(run, [from]) {
-      const items = from == null ? [] : iterate(run, from);
-      return new MadeCollection(
+    construct(quota, [from]) {
+      const items = from == null ? [] : iterate(quota, from);
+      return new TempCollection(
         'set',
         items.map((item) => [item, item]),
       );
     },
   }),
   builtIn('String', {
-    call(run, args) {
+    call(quota, args) {
       if (args.length === 0) return '';
-      return isSymbol(args[0]) ? keyText(args[0]) : toText(run, args[0]);
+      return isSymbol(args[0]) ? keyText(args[0]) : toText(quota, args[0]);
     },
     statics: hostMembers(String, ['fromCharCode', 'fromCodePoint']),
   }),

@@ -24,10 +24,10 @@ import {
   sizeOf,
   whole,
 } from './certainty.js';
-import { builtInString, guarded, isCallable, isList, lineage, toText } from './coerce.js';
+import { builtInString, guarded, isCallable, isList, prototypeChain, toText } from './coerce.js';
 import { LIST_METHODS, MAP_METHODS, SET_METHODS } from './list-methods.js';
-import { Callable, type Method } from './made.js';
-import type { Run } from './run.js';
+import type { Quota } from './quota.js';
+import { Callable, type Method } from './temporaries.js';
 import {
   callOnCutString,
   DATE_METHODS,
@@ -41,18 +41,18 @@ import {
 /** A number here is an array index. */
 export type MemberKey = Key | number;
 
-export function toKey(run: Run, datum: Datum): MemberKey {
+export function toKey(quota: Quota, datum: Datum): MemberKey {
   if (typeof datum === 'string' || isSymbol(datum)) return datum;
-  return typeof datum === 'number' && datum === datum >>> 0 ? datum : toText(run, datum);
+  return typeof datum === 'number' && datum === datum >>> 0 ? datum : toText(quota, datum);
 }
 
 export const propertyKey = (key: MemberKey): Key => (typeof key === 'number' ? String(key) : key);
 
 const OBJECT_METHODS: Record<string, Method<ObjectView>> = {
-  hasOwnProperty: (run: Run, self: ObjectView, [key]: Datum[]) => hasOwn(run, self, key),
-  toString(run: Run, self: ObjectView, args: Datum[]) {
+  hasOwnProperty: (quota: Quota, self: ObjectView, [key]: Datum[]) => hasOwn(quota, self, key),
+  toString(quota: Quota, self: ObjectView, args: Datum[]) {
     if (args.length > 0) return fail('toString takes no argument here');
-    return builtInString(run, self);
+    return builtInString(quota, self);
   },
 };
 
@@ -78,14 +78,14 @@ function builtIn<Self>(
   prototype: object,
 ): Lookup {
   const method = tables.find((table) => Object.hasOwn(table, key))?.[key];
-  if (method) return new Callable(key, (run, args) => guarded(() => method(run, self, args)));
+  if (method) return new Callable(key, (quota, args) => guarded(() => method(quota, self, args)));
   return key in prototype ? failure(`the built-in ${key} is not available in expressions`) : ABSENT;
 }
 
 /** What a built-in prototype gives, which the trace does not hold. */
-function inheritedBuiltIn(run: Run, object: ObjectView, name: string): Lookup {
+function inheritedBuiltIn(quota: Quota, object: ObjectView, name: string): Lookup {
   const { kind, className } = object;
-  const base = object.prototype ? (lineage(object).at(-1) as ObjectView) : object;
+  const base = object.prototype ? (prototypeChain(object).at(-1) as ObjectView) : object;
   if (base.prototype === null) return ABSENT;
   if (name === 'size' && (kind === 'map' || kind === 'set')) return sizeOf(object);
   if (name === 'byteLength' && kind === 'array-buffer') return sizeOf(object);
@@ -94,7 +94,7 @@ function inheritedBuiltIn(run: Run, object: ObjectView, name: string): Lookup {
   if (name === 'constructor') {
     return new Callable(className, () => fail('functions of the program are never run'));
   }
-  const flag = kind === 'regexp' ? guarded(() => regExpProperty(run, object, name)) : ABSENT;
+  const flag = kind === 'regexp' ? guarded(() => regExpProperty(quota, object, name)) : ABSENT;
   if (flag !== ABSENT) return flag;
   const [methods, prototype] = BUILT_INS[kind] ?? [{}, Object.prototype];
   const member = builtIn(object, name, [methods, OBJECT_METHODS], prototype);
@@ -109,20 +109,20 @@ const UNRECORDED_NAME = unknown('the named properties of a long or typed array a
 const mayHave = (object: ObjectView, key: Key) =>
   object.lacksNames === true && typeof key === 'string' && !(Number(key) >= 0);
 
-function objectProperty(run: Run, object: ObjectView, key: MemberKey): Lookup {
+function objectProperty(quota: Quota, object: ObjectView, key: MemberKey): Lookup {
   if (typeof key === 'number' && isList(object)) return object.item(key);
   if (key === 'length' && isList(object)) return sizeOf(object);
   if (object.kind === 'proxy') complete(object);
   const value = object.get(propertyKey(key));
   if (typeof key !== 'string') return value;
   if (value === ABSENT) {
-    const member = inheritedBuiltIn(run, object, key);
+    const member = inheritedBuiltIn(quota, object, key);
     return member === ABSENT && mayHave(object, key) ? UNRECORDED_NAME : member;
   }
   if (typeof value !== 'object' || value?.type !== 'unknown') return value;
   // An array or a map that was cut short still has its size and its methods.
   const hasBuiltIns = object.unknown === undefined && object.kind !== 'plain';
-  const member = hasBuiltIns ? inheritedBuiltIn(run, object, key) : ABSENT;
+  const member = hasBuiltIns ? inheritedBuiltIn(quota, object, key) : ABSENT;
   return member === ABSENT ? value : member;
 }
 
@@ -136,11 +136,13 @@ function stringProperty(string: string | CutString, key: string | number): Looku
   }
   if (index >= 0) return string.text[index] ?? whole(string);
   if (!Object.hasOwn(STRING_METHODS, name)) return builtIn('', name, [], String.prototype);
-  return new Callable(name, (run, args) => guarded(() => callOnCutString(run, string, name, args)));
+  return new Callable(name, (quota, args) =>
+    guarded(() => callOnCutString(quota, string, name, args)),
+  );
 }
 
-function lookUp(run: Run, target: Datum, key: MemberKey): Lookup {
-  if (isObject(target)) return objectProperty(run, target, key);
+function lookUp(quota: Quota, target: Datum, key: MemberKey): Lookup {
+  if (isObject(target)) return objectProperty(quota, target, key);
   const self = known(target);
   if (self == null) return fail(`cannot read ${keyText(propertyKey(key))} of ${self}`);
   if (typeof key === 'object') return ABSENT;
@@ -154,8 +156,8 @@ function lookUp(run: Run, target: Datum, key: MemberKey): Lookup {
   return builtIn(self, String(key), [{ toString: () => keyText(self) }], Symbol.prototype);
 }
 
-export function getMember(run: Run, target: Datum, key: MemberKey): Datum {
-  const value = lookUp(run, target, key);
+export function getMember(quota: Quota, target: Datum, key: MemberKey): Datum {
+  const value = lookUp(quota, target, key);
   return value === ABSENT ? undefined : value;
 }
 
@@ -165,18 +167,19 @@ export function getPrivate(target: Datum, name: string): Datum {
   return value === ABSENT ? fail(`no private field ${name} is recorded on this value`) : value;
 }
 
-export function hasOwn(run: Run, target: Datum, key: Datum): boolean {
+export function hasOwn(quota: Quota, target: Datum, key: Datum): boolean {
   const object = known(target);
   if (!isObject(object)) return fail('only objects have properties to test');
   if (object.kind === 'proxy') complete(object);
-  const name = propertyKey(toKey(run, key));
+  const name = propertyKey(toKey(quota, key));
   const value = object.own(name);
   return isPresent(value === ABSENT && mayHave(object, name) ? UNRECORDED_NAME : value);
 }
 
-export function hasProperty(run: Run, target: Datum, key: Datum): boolean {
-  const isDoubtful = isObject(target) && mayHave(target, propertyKey(toKey(run, key)));
+export function hasProperty(quota: Quota, target: Datum, key: Datum): boolean {
+  const isDoubtful = isObject(target) && mayHave(target, propertyKey(toKey(quota, key)));
   return (
-    (!isDoubtful && hasOwn(run, target, key)) || isPresent(lookUp(run, target, toKey(run, key)))
+    (!isDoubtful && hasOwn(quota, target, key)) ||
+    isPresent(lookUp(quota, target, toKey(quota, key)))
   );
 }

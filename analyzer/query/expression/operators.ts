@@ -11,12 +11,19 @@ import {
   type ViewKind,
 } from '../../values/datum.js';
 import { complete, fail, isCut, isSymbol, known, strictlyEqual } from './certainty.js';
-import { guarded, isCallable, lineage, refuseOverride, toPrimitive, typeOf } from './coerce.js';
-import { Callable } from './made.js';
+import {
+  guarded,
+  isCallable,
+  prototypeChain,
+  refuseOverride,
+  toPrimitive,
+  typeOf,
+} from './coerce.js';
 import { hasProperty } from './members.js';
-import type { Run } from './run.js';
+import type { Quota } from './quota.js';
+import { Callable } from './temporaries.js';
 
-type Binary = (run: Run, a: Datum, b: Datum) => Datum;
+type Binary = (quota: Quota, a: Datum, b: Datum) => Datum;
 
 const BIGINT_BITS_LIMIT = 100_000;
 
@@ -27,29 +34,29 @@ function arithmetic(
   apply: (a: number, b: number) => number | boolean,
   bitsInResult?: (a: bigint, b: bigint) => number,
 ): Binary {
-  return (run, a, b) => {
+  return (quota, a, b) => {
     if (typeof a === 'number' && typeof b === 'number') return apply(a, b);
-    const left = toPrimitive(run, a, true);
-    const right = toPrimitive(run, b, true);
+    const left = toPrimitive(quota, a, true);
+    const right = toPrimitive(quota, b, true);
     if (bitsInResult && typeof left === 'bigint' && typeof right === 'bigint') {
       const bits = bitsInResult(left, right);
       if (bits > BIGINT_BITS_LIMIT) fail(`a bigint would pass ${BIGINT_BITS_LIMIT} bits`);
-      run.spend(bits);
+      quota.spend(bits);
     }
     return guarded(() => apply(left as number, right as number));
   };
 }
 
-const add: Binary = (run, a, b) => {
+const add: Binary = (quota, a, b) => {
   if (typeof a === 'number' && typeof b === 'number') return a + b;
-  const left = toPrimitive(run, a) as string;
-  const right = toPrimitive(run, b) as string;
+  const left = toPrimitive(quota, a) as string;
+  const right = toPrimitive(quota, b) as string;
   const sum = guarded(() => left + right);
-  if (typeof sum === 'string') run.spend(sum.length);
+  if (typeof sum === 'string') quota.spend(sum.length);
   return sum;
 };
 
-function looselyEqual(run: Run, a: Datum, b: Datum): boolean {
+function looselyEqual(quota: Quota, a: Datum, b: Datum): boolean {
   const [left, right] = [known(a), known(b)];
   if (left == null || right == null) return left == null && right == null;
   const isText = (datum: Datum) => typeof datum === 'string' || isCut(datum);
@@ -60,7 +67,7 @@ function looselyEqual(run: Run, a: Datum, b: Datum): boolean {
     isSymbol(right);
   if (needsNoConversion) return strictlyEqual(left, right);
   // biome-ignore lint/suspicious/noDoubleEquals: this is the operator being interpreted
-  return toPrimitive(run, left) == toPrimitive(run, right);
+  return toPrimitive(quota, left) == toPrimitive(quota, right);
 }
 
 const CLASS_OF_KIND: Partial<Record<ViewKind, string>> = {
@@ -75,7 +82,7 @@ const CLASS_OF_KIND: Partial<Record<ViewKind, string>> = {
 
 /** Built-in prototypes are not recorded, so this goes by the object's kind and class names. */
 export function descendsFromBuiltIn(object: ObjectView, name: string): boolean {
-  const chain = lineage(object);
+  const chain = prototypeChain(object);
   const base = chain.at(-1) as ObjectView;
   if (base.unknown !== undefined || base.kind === 'proxy') complete(base);
   if (base.prototype === null) return false;
@@ -93,7 +100,7 @@ function instanceOf(value: Datum, type: Datum): boolean {
   if (type instanceof Callable) return descendsFromBuiltIn(object, type.name);
   refuseOverride(type as ObjectView, 'Symbol(Symbol.hasInstance)');
   const prototype = (type as ObjectView).own('prototype');
-  const chain = lineage(object);
+  const chain = prototypeChain(object);
   for (const link of chain.slice(1)) {
     const maker = link.own('constructor');
     if (prototype === ABSENT ? sameDatum(maker, type) : sameDatum(link, prototype)) return true;
@@ -107,10 +114,10 @@ function instanceOf(value: Datum, type: Datum): boolean {
 const shiftedBits = (a: bigint, b: bigint) => bitsOf(a) + Math.abs(Number(b));
 
 export const BINARY_OPERATORS: Record<BinaryOperator, Binary> = {
-  '===': (_run, a, b) => strictlyEqual(a, b),
-  '!==': (_run, a, b) => !strictlyEqual(a, b),
+  '===': (_quota, a, b) => strictlyEqual(a, b),
+  '!==': (_quota, a, b) => !strictlyEqual(a, b),
   '==': looselyEqual,
-  '!=': (run, a, b) => !looselyEqual(run, a, b),
+  '!=': (quota, a, b) => !looselyEqual(quota, a, b),
   '<': arithmetic((a, b) => a < b),
   '<=': arithmetic((a, b) => a <= b),
   '>': arithmetic((a, b) => a > b),
@@ -133,8 +140,8 @@ export const BINARY_OPERATORS: Record<BinaryOperator, Binary> = {
   '<<': arithmetic((a, b) => a << b, shiftedBits),
   '>>': arithmetic((a, b) => a >> b, shiftedBits),
   '>>>': arithmetic((a, b) => a >>> b),
-  in: (run, key, object) => hasProperty(run, object, key),
-  instanceof: (_run, value, type) => instanceOf(value, type),
+  in: (quota, key, object) => hasProperty(quota, object, key),
+  instanceof: (_quota, value, type) => instanceOf(value, type),
 };
 
 export const NUMERIC_UNARY_OPERATORS: Record<string, (value: number) => number> = {

@@ -10,20 +10,16 @@ const OPTIONS: Options = { ecmaVersion: 'latest', checkPrivateFields: false, pre
 /** Parses the expression at `start`. Columns in errors count from the start of `text`. */
 export function parseLeadingExpression(text: string, start: number): Expression {
   if (text.length - start > LENGTH_LIMIT) {
-    const problem = `an expression may have ${LENGTH_LIMIT} characters at most`;
-    throw new QuerySyntaxError(problem, text, start + LENGTH_LIMIT);
+    throw new QuerySyntaxError('too-long', text, start + LENGTH_LIMIT, String(LENGTH_LIMIT));
   }
   try {
     return parseExpressionAt(text, start, OPTIONS);
   } catch (error) {
-    if (error instanceof RangeError) throw new QuerySyntaxError('too deeply nested', text, start);
+    if (error instanceof RangeError) throw new QuerySyntaxError('too-deep', text, start);
     if (!(error instanceof SyntaxError)) throw error;
     const at = (error as { pos?: number }).pos ?? start;
-    const problem =
-      at >= text.trimEnd().length
-        ? 'the expression is unfinished'
-        : error.message.replace(/ \(\d+:\d+\)$/, '').replace(/^./, (first) => first.toLowerCase());
-    throw new QuerySyntaxError(problem, text, at);
+    if (at >= text.trimEnd().length) throw new QuerySyntaxError('unfinished', text, at);
+    throw new QuerySyntaxError('javascript', text, at, error.message.replace(/ \(\d+:\d+\)$/, ''));
   }
 }
 
@@ -32,9 +28,5 @@ export function parseExpression(text: string, start = 0): Expression {
   const node = parseLeadingExpression(text, start);
   const rest = text.slice(node.end).trimStart();
   if (rest === '' || rest.trimEnd() === ';') return node;
-  throw new QuerySyntaxError(
-    'unexpected text after the expression',
-    text,
-    text.length - rest.length,
-  );
+  throw new QuerySyntaxError('trailing-text', text, text.length - rest.length);
 }

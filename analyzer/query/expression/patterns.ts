@@ -5,8 +5,8 @@ import type { Datum } from '../../values/datum.js';
 import type { Activation, Code } from './activation.js';
 import { known } from './certainty.js';
 import { iterate } from './coerce.js';
-import { MadeArray } from './made.js';
 import { getMember, type MemberKey } from './members.js';
+import { TempArray } from './temporaries.js';
 
 export interface PatternCompiler {
   /** Gives the name a slot among the activation's locals. */
@@ -26,7 +26,7 @@ export function bindElements(
   const rest = patterns.findIndex((pattern) => pattern?.type === 'RestElement');
   return (at, values) => {
     for (let i = 0; i < binders.length; i++) {
-      binders[i]?.(at, i === rest ? new MadeArray(values.slice(i)) : values[i]);
+      binders[i]?.(at, i === rest ? new TempArray(values.slice(i)) : values[i]);
     }
   };
 }
@@ -47,14 +47,14 @@ function binder(compiler: PatternCompiler, pattern: ast.Pattern): Binder {
     }
     case 'ArrayPattern': {
       const bind = bindElements(compiler, pattern.elements);
-      return (at, value) => bind(at, iterate(at.run, value));
+      return (at, value) => bind(at, iterate(at.quota, value));
     }
     case 'ObjectPattern': {
       const parts = pattern.properties.map((property): Binder => {
         if (property.type === 'RestElement') return compiler.refuse(property);
         const key = compiler.key(property.key, property.computed);
         const bind = binder(compiler, property.value);
-        return (at, value) => bind(at, getMember(at.run, value, key(at)));
+        return (at, value) => bind(at, getMember(at.quota, value, key(at)));
       });
       return (at, value) => {
         for (const part of parts) part(at, value);

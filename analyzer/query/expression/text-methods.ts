@@ -13,11 +13,11 @@ import { withRegExp } from './bounded-regexp.js';
 import { type Lookup, whole } from './certainty.js';
 import { toNumber, toPrimitive, toText } from './coerce.js';
 import { invoke } from './list-methods.js';
-import { Callable, MadeArray, MadeObject, type Method } from './made.js';
-import type { Run } from './run.js';
+import type { Quota } from './quota.js';
+import { Callable, type Method, TempArray, TempObject } from './temporaries.js';
 
-export const primitives = (run: Run, args: Datum[]) =>
-  args.map((arg) => toPrimitive(run, arg, true));
+export const primitives = (quota: Quota, args: Datum[]) =>
+  args.map((arg) => toPrimitive(quota, arg, true));
 
 const callHost = (self: Primitive | Date, name: string, args: unknown[]): Primitive =>
   Reflect.apply(Object(self)[name], self, args);
@@ -27,9 +27,9 @@ function table<Self>(names: string, method: (name: string) => Method<Self>) {
 }
 
 function matchResult(match: RegExpMatchArray | null): Datum {
-  if (match?.index === undefined) return match && new MadeArray([...match]);
-  const groups = match.groups && new MadeObject(Object.entries(match.groups));
-  return new MadeArray(
+  if (match?.index === undefined) return match && new TempArray([...match]);
+  const groups = match.groups && new TempObject(Object.entries(match.groups));
+  return new TempArray(
     [...match],
     Object.entries({ index: match.index, input: match.input, groups }),
   );
@@ -37,35 +37,35 @@ function matchResult(match: RegExpMatchArray | null): Datum {
 
 const isRegExp = (datum: Datum): datum is ObjectView => isObject(datum) && datum.kind === 'regexp';
 
-function matching<T>(run: Run, pattern: Datum, text: string, action: (regexp: RegExp) => T): T {
-  run.spend(text.length);
+function matching<T>(quota: Quota, pattern: Datum, text: string, action: (regexp: RegExp) => T): T {
+  quota.spend(text.length);
   const literal = isRegExp(pattern)
-    ? toText(run, pattern.detail)
-    : String(new RegExp(toText(run, pattern)));
+    ? toText(quota, pattern.detail)
+    : String(new RegExp(toText(quota, pattern)));
   return withRegExp(literal, text, action);
 }
 
 const replace =
   (name: string): Method<string> =>
-  (run, text, [pattern, replacement]) => {
+  (quota, text, [pattern, replacement]) => {
     let replacer: unknown;
     if (replacement instanceof Callable) {
       replacer = (...args: unknown[]) => {
         const plain = args.filter((arg) => typeof arg !== 'object') as Primitive[];
-        const result = toText(run, invoke(run, replacement, plain));
-        run.spend(result.length);
+        const result = toText(quota, invoke(quota, replacement, plain));
+        quota.spend(result.length);
         return result;
       };
     } else {
-      const template = toText(run, replacement);
+      const template = toText(quota, replacement);
       // Each `$'` or `` $` `` can copy the whole text again.
       const longest = template.length * (/\$['`]/.test(template) ? text.length : 1);
-      run.spend((text.length * longest) / 16);
+      quota.spend((text.length * longest) / 16);
       replacer = template;
     }
     return isRegExp(pattern)
-      ? matching(run, pattern, text, (regexp) => callHost(text, name, [regexp, replacer]))
-      : callHost(text, name, [toText(run, pattern), replacer]);
+      ? matching(quota, pattern, text, (regexp) => callHost(text, name, [regexp, replacer]))
+      : callHost(text, name, [toText(quota, pattern), replacer]);
   };
 
 export const STRING_METHODS: Record<string, Method<string>> = {
@@ -73,40 +73,41 @@ export const STRING_METHODS: Record<string, Method<string>> = {
     `at charAt charCodeAt codePointAt concat endsWith includes indexOf lastIndexOf localeCompare
      normalize slice startsWith substr substring toLowerCase toString toUpperCase trim trimEnd
      trimStart valueOf`,
-    (name) => (run, text, args) => {
-      const result = callHost(text, name, primitives(run, args));
-      run.spend(typeof result === 'string' ? result.length : text.length / 16);
+    (name) => (quota, text, args) => {
+      const result = callHost(text, name, primitives(quota, args));
+      quota.spend(typeof result === 'string' ? result.length : text.length / 16);
       return result;
     },
   ),
-  ...table<string>('padEnd padStart repeat', (name) => (run, text, args) => {
-    const count = Math.max(toNumber(run, args[0]) || 0, 0);
-    run.spend(name === 'repeat' ? count * text.length || 0 : count);
-    return callHost(text, name, primitives(run, args));
+  ...table<string>('padEnd padStart repeat', (name) => (quota, text, args) => {
+    const count = Math.max(toNumber(quota, args[0]) || 0, 0);
+    quota.spend(name === 'repeat' ? count * text.length || 0 : count);
+    return callHost(text, name, primitives(quota, args));
   }),
   ...table('replace replaceAll', replace),
-  match: (run, text, [pattern]) =>
-    matchResult(matching(run, pattern, text, (regexp) => text.match(regexp))),
-  matchAll: (run, text, [pattern]) =>
-    new MadeArray(matching(run, pattern, text, (re) => [...text.matchAll(re)]).map(matchResult)),
-  search: (run, text, [pattern]) => matching(run, pattern, text, (regexp) => text.search(regexp)),
-  split(run, text, [separator, limit]) {
-    run.spend(text.length);
-    const split = (by: unknown) => text.split(by as string, toPrimitive(run, limit) as number);
-    return new MadeArray(
+  match: (quota, text, [pattern]) =>
+    matchResult(matching(quota, pattern, text, (regexp) => text.match(regexp))),
+  matchAll: (quota, text, [pattern]) =>
+    new TempArray(matching(quota, pattern, text, (re) => [...text.matchAll(re)]).map(matchResult)),
+  search: (quota, text, [pattern]) =>
+    matching(quota, pattern, text, (regexp) => text.search(regexp)),
+  split(quota, text, [separator, limit]) {
+    quota.spend(text.length);
+    const split = (by: unknown) => text.split(by as string, toPrimitive(quota, limit) as number);
+    return new TempArray(
       isRegExp(separator)
-        ? matching(run, separator, text, split)
-        : split(toPrimitive(run, separator)),
+        ? matching(quota, separator, text, split)
+        : split(toPrimitive(quota, separator)),
     );
   },
 };
 
 /** Answers from the recorded start of a string, where the rest could not change the answer. */
-export function callOnCutString(run: Run, cut: CutString, name: string, args: Datum[]): Datum {
+export function callOnCutString(quota: Quota, cut: CutString, name: string, args: Datum[]): Datum {
   const [first, second] = args;
   const kept = cut.text.length;
   const within = (index: Datum) => typeof index === 'number' && index >= 0 && index < kept;
-  const result = STRING_METHODS[name](run, cut.text, args);
+  const result = STRING_METHODS[name](quota, cut.text, args);
   const isCertain =
     (name === 'includes' && result === true) ||
     (name === 'indexOf' && result !== -1) ||
@@ -116,8 +117,8 @@ export function callOnCutString(run: Run, cut: CutString, name: string, args: Da
   return isCertain ? result : whole(cut);
 }
 
-const onPrimitive = (name: string) => (run: Run, self: Primitive, args: Datum[]) =>
-  callHost(self, name, primitives(run, args));
+const onPrimitive = (name: string) => (quota: Quota, self: Primitive, args: Datum[]) =>
+  callHost(self, name, primitives(quota, args));
 
 export const NUMBER_METHODS = table(
   'toExponential toFixed toPrecision toString valueOf',
@@ -129,22 +130,22 @@ export const OTHER_PRIMITIVE_METHODS = table('toString valueOf', onPrimitive);
 export const DATE_METHODS = table<ObjectView>(
   `getTime getUTCDate getUTCDay getUTCFullYear getUTCHours getUTCMilliseconds getUTCMinutes
    getUTCMonth getUTCSeconds toISOString toJSON toUTCString valueOf`,
-  (name) => (run, date) => callHost(new Date(toNumber(run, date.detail)), name, []),
+  (name) => (quota, date) => callHost(new Date(toNumber(quota, date.detail)), name, []),
 );
 
 export const REGEXP_METHODS: Record<string, Method<ObjectView>> = {
-  exec(run, self, [subject]) {
-    const text = toText(run, subject);
-    return matchResult(matching(run, self, text, (regexp) => regexp.exec(text)));
+  exec(quota, self, [subject]) {
+    const text = toText(quota, subject);
+    return matchResult(matching(quota, self, text, (regexp) => regexp.exec(text)));
   },
-  test(run, self, [subject]) {
-    const text = toText(run, subject);
-    return matching(run, self, text, (regexp) => regexp.test(text));
+  test(quota, self, [subject]) {
+    const text = toText(quota, subject);
+    return matching(quota, self, text, (regexp) => regexp.test(text));
   },
 };
 
-export function regExpProperty(run: Run, self: ObjectView, key: string): Lookup {
+export function regExpProperty(quota: Quota, self: ObjectView, key: string): Lookup {
   const flags = 'dotAll flags global hasIndices ignoreCase multiline source sticky unicode';
   if (!flags.split(' ').includes(key)) return ABSENT;
-  return matching(run, self, '', (regexp) => regexp[key as 'source']);
+  return matching(quota, self, '', (regexp) => regexp[key as 'source']);
 }

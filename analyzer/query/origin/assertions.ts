@@ -1,6 +1,5 @@
-// A failed assertion's error has what it was given and what it expected.
+// Finds where the `actual` and `expected` values of a failed assertion differ.
 
-import { shorten } from '../../base/text.js';
 import { isLiteral, unwrapped } from '../../syntax/nodes.js';
 import {
   ABSENT,
@@ -13,14 +12,14 @@ import {
 import type { Lookup } from '../expression/certainty.js';
 import { isList } from '../expression/coerce.js';
 import { contentOf, nameOf, partOfLiteral, type Slot } from './properties.js';
-import type { Lead } from './trail.js';
+import type { Evaluated } from './trail.js';
 
 const MEMBERS_COMPARED = 100_000;
 const MAX_NESTING = 50;
 
 type Member = Omit<Slot, 'holder'>;
 
-/** The members that lead to where the two differ, and what the actual one has there. */
+/** The members that expr to where the two differ, and what the actual one has there. */
 interface Mismatch {
   path: Member[];
   value: Datum;
@@ -44,7 +43,7 @@ function* keysOf(object: ObjectView): Generator<Pick<Slot, 'key' | 'isEntry'>> {
 }
 
 function firstMismatch(error: Datum): Mismatch | undefined {
-  let credit = MEMBERS_COMPARED;
+  let remaining = MEMBERS_COMPARED;
   const seen = new Set<string>();
 
   function search(actual: Lookup, expected: Lookup, path: Member[]) {
@@ -55,7 +54,7 @@ function firstMismatch(error: Datum): Mismatch | undefined {
     seen.add(pair);
     for (const keys of [keysOf(actual), keysOf(expected)]) {
       for (const key of keys) {
-        if (credit-- <= 0) return undefined;
+        if (remaining-- <= 0) return undefined;
         const found = compare({ ...key, object: actual }, expected, path);
         if (found) return found;
       }
@@ -82,11 +81,11 @@ function firstMismatch(error: Datum): Mismatch | undefined {
 
 /**
  * After a deep comparison has failed, the first part that differs says more than the whole. That
- * part is the lead's own syntax if the comparison was given a literal, and otherwise in `slot`.
+ * part is a piece of syntax if the comparison was given a literal, and otherwise in `slot`.
  */
-export function differingPart(whole: Lead, error: Datum): { lead: Lead; slot?: Slot } {
+export function differingPart(whole: Evaluated, error: Datum): { expr: Evaluated; slot?: Slot } {
   const mismatch = firstMismatch(error);
-  if (!mismatch) return { lead: whole };
+  if (!mismatch) return { expr: whole };
   const { at } = whole;
   let { node } = whole;
   let slot: Slot | undefined;
@@ -94,13 +93,12 @@ export function differingPart(whole: Lead, error: Datum): { lead: Lead; slot?: S
     const literal = unwrapped(node);
     if (!slot && isLiteral(literal)) {
       const part = partOfLiteral(at, literal, member.key);
-      if (!part) return { lead: whole };
+      if (!part) return { expr: whole };
       node = part.node;
       if (!part.from) continue;
     }
-    const text = shorten(at.textOf(node).replace(/\s+/g, ' '), 60);
-    const name = node.type === 'AwaitExpression' ? `(${text})` : text;
+    const name = node.type === 'AwaitExpression' ? `(${at.quote(node)})` : at.quote(node);
     slot = { ...member, holder: slot ? nameOf(slot) : name };
   }
-  return { lead: { at, node, value: mismatch.value }, slot };
+  return { expr: { at, node, value: mismatch.value }, slot };
 }

@@ -3,14 +3,14 @@
 import type { AnyNode } from 'acorn';
 import { SiteKind } from '../../../recorder/format/unit.js';
 import type { PropertyChange, VariableChange } from '../../replay/types.js';
-import { childrenOf, unwrapped } from '../../syntax/nodes.js';
+import { childrenOf, isNamed, unwrapped } from '../../syntax/nodes.js';
 import { nodesAround } from '../../syntax/source-tree.js';
 import { type Datum, isObject, sameDatum } from '../../values/datum.js';
 import { followParameter } from './calls.js';
 import { Execution, memberOf } from './execution.js';
 import { followYield } from './promises.js';
 import { followItem, followSlot, partOfLiteral } from './properties.js';
-import { arose, type Lead, lost, type Next, type Trail } from './trail.js';
+import { arose, type Evaluated, lost, type Next, type Trail } from './trail.js';
 
 /** The way from the root of a pattern to one of its targets. */
 export interface Selection {
@@ -55,18 +55,15 @@ export function select(
   }
 }
 
-export const isNamed = (name: string) => (node: AnyNode) =>
-  node.type === 'Identifier' && node.name === name;
-
-/** Follows the part of `lead.node` that a pattern took. Undefined when its default was used. */
+/** Follows the part of `expr.node` that a pattern took. Undefined when its default was used. */
 export function followSelection(
   trail: Trail,
-  lead: Lead,
+  expr: Evaluated,
   { keys, fallback, isRest }: Selection,
 ): Next | undefined {
   if (isRest) return arose('It was gathered there from the remaining values.');
-  const { at } = lead;
-  let { node } = lead;
+  const { at } = expr;
+  let { node } = expr;
   let rest = keys;
   for (; rest.length > 0; rest = rest.slice(1)) {
     const literal = unwrapped(node);
@@ -82,11 +79,11 @@ export function followSelection(
   const values = [at.valueOf(node)];
   for (const key of rest) values.push(memberOf(values.at(-1), key));
   if (fallback && values.at(-1) === undefined) return undefined;
-  if (rest.length === 0) return { ...lead, node };
+  if (rest.length === 0) return { ...expr, node };
   const object = values.at(-2);
   const holder = [at.textOf(node), ...rest.slice(0, -1).map(String)].join('.');
   if (!isObject(object)) return lost(`It was taken out of ${holder}, whose value is not recorded.`);
-  return followSlot(trail, { ...lead, node }, { object, key: rest.at(-1), holder });
+  return followSlot(trail, { ...expr, node }, { object, key: rest.at(-1), holder });
 }
 
 const WRITERS =
@@ -96,12 +93,12 @@ const WRITERS =
 export function followWrite(
   trail: Trail,
   change: VariableChange | PropertyChange,
-  lead: Lead,
+  expr: Evaluated,
   name: string,
 ): Next {
   const { site, value } = change;
   if (change.type === 'variable' && site?.kind === SiteKind.Call)
-    return followParameter(trail, change, lead);
+    return followParameter(trail, change, expr);
   if (!site || change.frameId === -1) return lost(`Untraced code set ${name}.`);
   const at = new Execution(trail.store, change.step, change.after, { site });
   const around = nodesAround(site.file, site);
@@ -111,7 +108,7 @@ export function followWrite(
     around[index].type === 'VariableDeclarator';
   const writer = around[isLoopHead ? index + 2 : index];
   if (change.type === 'variable' && change.variable.kind === 'import')
-    return followImport(trail, change, lead, writer);
+    return followImport(trail, change, expr, writer);
 
   const target = writer?.type === 'AssignmentExpression' ? unwrapped(writer.left) : undefined;
   const shown = target?.type === 'MemberExpression' ? at.textOf(target) : name;
@@ -124,11 +121,11 @@ export function followWrite(
       ? isNamed(change.variable.name)(node)
       : node.type === 'MemberExpression' &&
         (node === target || sameDatum(at.keyOf(node), change.key));
-  const from = (node: AnyNode): Lead => ({
-    ...lead,
+  const from = (node: AnyNode): Evaluated => ({
+    ...expr,
     at,
     node,
-    value: lead.awaited ? lead.value : value,
+    value: expr.awaited ? expr.value : value,
   });
   const through = (pattern: AnyNode, source: AnyNode) => {
     const selection = select(at, pattern, isTarget) ?? { keys: [] };
@@ -178,7 +175,12 @@ export function followThrow(trail: Trail, step: number, value: Datum): Next {
   return arose('The engine or untraced code raised it there.');
 }
 
-function followImport(trail: Trail, change: VariableChange, lead: Lead, specifier?: AnyNode): Next {
+function followImport(
+  trail: Trail,
+  change: VariableChange,
+  expr: Evaluated,
+  specifier?: AnyNode,
+): Next {
   const { store } = trail;
   const { variable, site, value } = change;
   const importer = store.cursor(Math.max(change.step, 0));
@@ -193,7 +195,7 @@ function followImport(trail: Trail, change: VariableChange, lead: Lead, specifie
     const [write] = binding ? store.changes(binding, { to: change.after, reverse: true }) : [];
     if (write?.type !== 'variable' || !sameDatum(write.value, value)) continue;
     trail.infer(!isObject(value));
-    return followWrite(trail, write, lead, name);
+    return followWrite(trail, write, expr, name);
   }
   return lost('It was exported by an untraced module, or under another name.');
 }

@@ -1,26 +1,25 @@
 // Follows a value into a caller through a parameter, and into a callee through its result.
 
-import type { AnyNode, Function as FunctionSyntax } from 'acorn';
+import type { AnyNode } from 'acorn';
 import { SiteKind } from '../../../recorder/format/unit.js';
 import type { Cursor, VariableChange } from '../../replay/types.js';
 import {
   type CallSyntax,
   calleeName,
-  childrenOf,
   isCallSyntax,
-  isFunction,
+  isNamed,
   receiverOf,
 } from '../../syntax/nodes.js';
-import { nodesAround } from '../../syntax/source-tree.js';
+import { parameterSyntax } from '../../syntax/source-tree.js';
 import { isObject, sameDatum } from '../../values/datum.js';
-import { followSelection, isNamed, select } from './assignments.js';
+import { followSelection, select } from './assignments.js';
 import { Execution, goToEnd } from './execution.js';
 import { followResolve, followScheduled, followThen } from './promises.js';
 import { followEqualPart, followItem, followSlot } from './properties.js';
-import { arose, type Lead, lost, type Next, type Trail } from './trail.js';
+import { arose, type Evaluated, lost, type Next, type Trail } from './trail.js';
 
 /** `end` is at a return step. */
-export function followReturn(trail: Trail, lead: Lead, end: Cursor): Next {
+export function followReturn(trail: Trail, expr: Evaluated, end: Cursor): Next {
   const { site, fn, step, value } = end;
   trail.add('return', end, fn.name, value);
   if (site.kind !== SiteKind.ReturnStatement)
@@ -30,14 +29,14 @@ export function followReturn(trail: Trail, lead: Lead, end: Cursor): Next {
   if (!syntax) return lost(`${site.file.path} could not be parsed, so the trail ends there.`);
   const node = syntax.type === 'ReturnStatement' ? syntax.argument : syntax;
   if (!node) return arose(`${fn.name} returned without a value.`);
-  const awaited = lead.awaited && !sameDatum(value, lead.value);
-  return { at, node, value: awaited ? lead.value : value, awaited };
+  const awaited = expr.awaited && !sameDatum(value, expr.value);
+  return { at, node, value: awaited ? expr.value : value, awaited };
 }
 
 /** Undefined when a built-in or untraced function made the value. */
-export function followCall(trail: Trail, lead: Lead, call: CallSyntax): Next | undefined {
+export function followCall(trail: Trail, expr: Evaluated, call: CallSyntax): Next | undefined {
   const { store } = trail;
-  const { at, value } = lead;
+  const { at, value } = expr;
   const returnsIt = ({ step }: { step: number }) => {
     const end = store.cursor(step);
     return goToEnd(end) && sameDatum(end.value, value);
@@ -46,13 +45,13 @@ export function followCall(trail: Trail, lead: Lead, call: CallSyntax): Next | u
   if (invocation) {
     const { fn, step } = invocation.match;
     if (fn.generator) return arose(`It is the generator that ${fn.name} made.`);
-    if (fn.async && !lead.awaited)
+    if (fn.async && !expr.awaited)
       return arose(`It is the promise that ${fn.name} made: it was not awaited.`);
     const end = store.cursor(step);
     if (!goToEnd(end) || end.kind !== 'return')
       return lost(`The trace has no return from ${fn.name}.`);
     trail.infer(invocation.inferred);
-    return followReturn(trail, lead, end);
+    return followReturn(trail, expr, end);
   }
 
   const name = calleeName(call) ?? '';
@@ -62,30 +61,30 @@ export function followCall(trail: Trail, lead: Lead, call: CallSyntax): Next | u
   if (receiver && isObject(object) && object.id >= 0) {
     if (object.kind === 'map' && name === 'get' && first) {
       const slot = { object, key: at.valueOf(first), isEntry: true, holder: at.textOf(receiver) };
-      return followSlot(trail, lead, slot);
+      return followSlot(trail, expr, slot);
     }
     if (/^(at|find|findLast|pop|shift)$/.test(name) && object.kind === 'array') {
-      if (value !== undefined) return followItem(trail, lead, receiver);
+      if (value !== undefined) return followItem(trail, expr, receiver);
       return arose(`${at.textOf(receiver)}.${name} found no item, so it gave undefined.`);
     }
   }
-  if (lead.awaited) {
-    if (name === 'resolve' && first) return { ...lead, node: first };
+  if (expr.awaited) {
+    if (name === 'resolve' && first) return { ...expr, node: first };
     const before = trail.lastStepAfter(at.step);
-    const end = followThen(trail, lead, call, before);
+    const end = followThen(trail, expr, call, before);
     trail.infer(end !== undefined);
-    if (end) return followReturn(trail, lead, end);
-    if (receiver && /^(catch|finally)$/.test(name)) return { ...lead, node: receiver };
-    return followResolve(trail, lead, call, before);
+    if (end) return followReturn(trail, expr, end);
+    if (receiver && /^(catch|finally)$/.test(name)) return { ...expr, node: receiver };
+    return followResolve(trail, expr, call, before);
   }
   if (!isObject(value)) return undefined;
   const passed = [receiver, ...call.arguments].find(
     (node) => node && sameDatum(at.valueOf(node), value),
   );
-  return passed && { ...lead, node: passed };
+  return passed && { ...expr, node: passed };
 }
 
-export function followParameter(trail: Trail, change: VariableChange, outer: Lead): Next {
+export function followParameter(trail: Trail, change: VariableChange, outer: Evaluated): Next {
   const { store } = trail;
   const { variable, value } = change;
   const { fn } = variable.scope;
@@ -97,14 +96,9 @@ export function followParameter(trail: Trail, change: VariableChange, outer: Lea
     const next = scheduled && followScheduled(trail, { ...outer, value }, scheduled.step, step);
     return next ?? lost(`Untraced code called ${fn.name} with it.`);
   }
-  const around = nodesAround(fn.site.file, fn.site);
-  const syntax = [
-    ...around.slice(0, 1).flatMap((node) => [node, ...childrenOf(node)]),
-    ...around,
-  ].find(isFunction);
-  if (!syntax) return lost(`${fn.site.file.path} could not be parsed, so the trail ends there.`);
+  const params = parameterSyntax(fn);
+  if (!params) return lost(`${fn.site.file.path} could not be parsed, so the trail ends there.`);
 
-  const params = (syntax as FunctionSyntax).params.filter((param) => !isNamed('this')(param));
   const selections = params.map((param) => select(callee, param, isNamed(variable.name)));
   const position = selections.findIndex(Boolean);
   const selection = selections[position] ?? { keys: [] };
@@ -114,7 +108,7 @@ export function followParameter(trail: Trail, change: VariableChange, outer: Lea
   };
 
   const at = new Execution(store, callee.cursor.frame(1).step, step - 1);
-  const lead: Lead = { ...outer, at, value: outer.awaited ? outer.value : value };
+  const expr: Evaluated = { ...outer, at, value: outer.awaited ? outer.value : value };
   const call = at.syntaxOf(step, (node) => {
     const argument = argumentOf(node);
     return argument !== undefined && sameDatum(at.valueOf(argument), value);
@@ -124,32 +118,32 @@ export function followParameter(trail: Trail, change: VariableChange, outer: Lea
   trail.add('argument', at.cursor, fn.name, value, call && at.placeOf(argument ?? call.match));
   if (!call)
     return (
-      followCallback(trail, lead, fn.kind === 'setter') ??
+      followCallback(trail, expr, fn.kind === 'setter') ??
       lost(`A built-in or untraced code called ${fn.name} with it.`)
     );
-  if (position < 0 && call.match.type === 'NewExpression') return { ...lead, node: call.match };
+  if (position < 0 && call.match.type === 'NewExpression') return { ...expr, node: call.match };
 
   const spread = call.match.arguments
     .slice(0, position + 1)
     .find(({ type }) => type === 'SpreadElement');
   if (spread?.type === 'SpreadElement' && !selection.isRest)
-    return followItem(trail, lead, spread.argument);
-  const next = argument && followSelection(trail, { ...lead, node: argument }, selection);
+    return followItem(trail, expr, spread.argument);
+  const next = argument && followSelection(trail, { ...expr, node: argument }, selection);
   if (next) return next;
   if (selection.isRest) return arose('It was gathered there from the remaining arguments.');
   if (variable.kind === 'this') return arose('It was called on no object, so this is undefined.');
   if (!selection.fallback) return arose(`The call passes no argument for ${variable.name}.`);
   trail.add('assignment', callee.cursor, `${variable.name}, by default`, value);
-  return { ...lead, at: callee, node: selection.fallback };
+  return { ...expr, at: callee, node: selection.fallback };
 }
 
 /** A built-in made the call, as `map` does with each item. */
-function followCallback(trail: Trail, lead: Lead, isSetter: boolean): Next | undefined {
-  for (const node of lead.at.nodes()) {
-    if (isSetter && node.type === 'AssignmentExpression') return { ...lead, node: node.right };
+function followCallback(trail: Trail, expr: Evaluated, isSetter: boolean): Next | undefined {
+  for (const node of expr.at.nodes()) {
+    if (isSetter && node.type === 'AssignmentExpression') return { ...expr, node: node.right };
     const receiver = isCallSyntax(node) ? receiverOf(node) : undefined;
-    const next = receiver && followItem(trail, lead, receiver);
+    const next = receiver && followItem(trail, expr, receiver);
     if (next && !('found' in next && !next.found)) return next;
   }
-  return followEqualPart(trail, lead);
+  return followEqualPart(trail, expr);
 }

@@ -1,6 +1,7 @@
 // One run of one statement: the values of its parts, and the calls that it made.
 
 import type { AnyNode } from 'acorn';
+import { shorten } from '../../base/text.js';
 import type { Site, TracedFunction } from '../../program/types.js';
 import type { Change, Cursor, TraceStore } from '../../replay/types.js';
 import { isLoopUpdate } from '../../syntax/loops.js';
@@ -35,7 +36,7 @@ export interface Paired<T> {
   inferred: boolean;
 }
 
-export type Place = Pick<Site, 'file' | 'line' | 'column'>;
+export type Location = Pick<Site, 'file' | 'line' | 'column'>;
 
 const CALL_LIMIT = 10_000;
 const MEMBER = compileExpression('object[key]');
@@ -102,8 +103,13 @@ export class Execution {
     return this.source.slice(node.start, node.end);
   }
 
+  /** Its text on one short line. */
+  quote(node: AnyNode): string {
+    return shorten(this.textOf(node).replace(/\s+/g, ' '), 60);
+  }
+
   /** Where a node is, for a statement of several lines. */
-  placeOf({ start }: AnyNode): Place {
+  placeOf({ start }: AnyNode): Location {
     const { file } = this.site;
     return { file, ...file.locate(start) };
   }
@@ -235,7 +241,7 @@ export class Execution {
   }
 
   /** Whether every call that is written in the statement is made, in order. */
-  private isStraight(): boolean {
+  private isUnconditional(): boolean {
     return !this.nodes().some(({ type }) => /^(Conditional|Logical|Chain)Exp/.test(type));
   }
 
@@ -259,7 +265,7 @@ export class Execution {
     const inOrder = calls[syntax.indexOf(node)];
     if (calls.length === 1 && syntax.length === 1) return { match: calls[0], inferred: false };
     const isInStep =
-      calls.length === syntax.length || (calls.length < syntax.length && this.isStraight());
+      calls.length === syntax.length || (calls.length < syntax.length && this.isUnconditional());
     if (inOrder && isInStep) return { match: inOrder, inferred: false };
     const match = (prefers && calls.findLast(prefers)) ?? calls[0];
     return { match, inferred: calls.length > 1 };
@@ -274,7 +280,7 @@ export class Execution {
     const calls = this.calls().filter(({ fn }) => fn === call.fn);
 
     const inOrder = syntax[Math.min(calls.indexOf(call), syntax.length - 1)];
-    if (this.isStraight()) return { match: inOrder, inferred: false };
+    if (this.isUnconditional()) return { match: inOrder, inferred: false };
     return { match: [inOrder, ...syntax].find(prefers) ?? inOrder, inferred: true };
   }
 }

@@ -1,36 +1,36 @@
-// A computation is where a value arises, unless it only carried on from a bad operand.
+// A computation is where a value arises, unless it only passed on a NaN or an undefined.
 
 import type { AnyNode } from 'acorn';
 import { unwrapped } from '../../syntax/nodes.js';
 import { type Datum, isObject, isUnknown } from '../../values/datum.js';
 import { isCallable } from '../expression/coerce.js';
-import { isSuspect } from './culprit.js';
-import type { Lead, Trail } from './trail.js';
+import { isNullOrNaN } from './candidates.js';
+import type { Evaluated, Trail } from './trail.js';
 
 const isNotANumber = (value: Datum) =>
   Number.isNaN(isObject(value) && value.kind === 'date' ? value.detail : value);
 
-/** Whether `operand` is what spoiled `result`. */
-function spoils(operand: Datum, result: Datum): boolean {
+/** Whether `operand` is the NaN or undefined that shows in `result`. */
+function propagatedTo(operand: Datum, result: Datum): boolean {
   if (isNotANumber(result)) return operand === undefined || isNotANumber(operand);
   if (typeof result !== 'string') return false;
-  const text = isSuspect(operand) ? String(operand) : operand;
+  const text = isNullOrNaN(operand) ? String(operand) : operand;
   return typeof text === 'string' && /undefined|NaN/.test(text) && result.includes(text);
 }
 
 export function followOperand(
   trail: Trail,
-  { at, value }: Lead,
+  { at, value }: Evaluated,
   nodes: AnyNode[],
-): Lead | undefined {
-  const operands = nodes.map((node): Lead => ({ at, node, value: at.valueOf(node) }));
-  const spoiler = operands.find((operand) => spoils(operand.value, value));
-  if (spoiler || !trail.explains || typeof value !== 'boolean') return spoiler;
+): Evaluated | undefined {
+  const operands = nodes.map((node): Evaluated => ({ at, node, value: at.valueOf(node) }));
+  const badOperand = operands.find((operand) => propagatedTo(operand.value, value));
+  if (badOperand || !trail.explains || typeof value !== 'boolean') return badOperand;
 
   // A check that failed says less than the value that it tested.
   const tested = operands.filter(({ node, value }) => {
     const isBuiltIn = isObject(value) && (value.id < 0 || isCallable(value));
     return unwrapped(node).type !== 'Literal' && !isBuiltIn && !isUnknown(value);
   });
-  return tested.find((operand) => isSuspect(operand.value)) ?? tested[0];
+  return tested.find((operand) => isNullOrNaN(operand.value)) ?? tested[0];
 }

@@ -15,18 +15,18 @@ import { isLineSite } from '../../syntax/sites.js';
 import { isUnknown, sameDatum } from '../../values/datum.js';
 import { Execution } from './execution.js';
 import { followEqualPart } from './properties.js';
-import type { Lead, Next, Trail } from './trail.js';
+import type { Evaluated, Next, Trail } from './trail.js';
 
 const SEARCHED_STEPS = 1000;
 
 /** For `new Promise((resolve) => ...)`: the latest `resolve(value)` before step `before`. */
 export function followResolve(
   trail: Trail,
-  lead: Lead,
+  expr: Evaluated,
   call: CallSyntax,
   before: number,
 ): Next | undefined {
-  const { at, value } = lead;
+  const { at, value } = expr;
   const executor = call.arguments[0] && unwrapped(call.arguments[0]);
   const [resolve] = executor && isFunction(executor) && 'params' in executor ? executor.params : [];
   if (calleeName(call) !== 'Promise' || resolve?.type !== 'Identifier') return undefined;
@@ -50,8 +50,8 @@ export function followResolve(
   return undefined;
 }
 
-/** The value that a generator yielded while the statement of `lead` ran. */
-export function followYield(trail: Trail, { at, value }: Lead): Next | undefined {
+/** The value that a generator yielded while the statement ran. */
+export function followYield(trail: Trail, { at, value }: Evaluated): Next | undefined {
   const { store } = trail;
   const sites = store.program.functions
     .filter(({ generator }) => generator)
@@ -78,7 +78,7 @@ export function followYield(trail: Trail, { at, value }: Lead): Next | undefined
 /** A parameter of a callback that the statement at `step` handed to a promise or a timer. */
 export function followScheduled(
   trail: Trail,
-  outer: Lead,
+  outer: Evaluated,
   step: number,
   callStep: number,
 ): Next | undefined {
@@ -93,16 +93,16 @@ export function followScheduled(
   const promise = then && receiverOf(then);
   const isChained = promise && isCallSyntax(promise) && thens.includes(promise);
   trail.infer();
-  const lead = { ...outer, at, awaited: promise !== undefined };
-  const next = promise && !isChained ? { ...lead, node: promise } : followEqualPart(trail, lead);
+  const expr = { ...outer, at, awaited: promise !== undefined };
+  const next = promise && !isChained ? { ...expr, node: promise } : followEqualPart(trail, expr);
   if (next && 'at' in next && next.at === at)
     trail.add('argument', at.cursor, fn.name, outer.value);
   return next;
 }
 
 /** For `promise.then(callback)`: the latest result of the callback that has the value. */
-export function followThen(trail: Trail, lead: Lead, call: CallSyntax, before: number) {
-  const { at, value } = lead;
+export function followThen(trail: Trail, expr: Evaluated, call: CallSyntax, before: number) {
+  const { at, value } = expr;
   const handlers = /^(then|catch)$/.test(calleeName(call) ?? '') ? call.arguments : [];
   const sites = at.site.file.sites.filter(
     (site) =>

@@ -14,7 +14,7 @@ import {
   unwrapped,
 } from '../../syntax/nodes.js';
 import { accessorFor } from '../../syntax/paths.js';
-import { nodesAround } from '../../syntax/source-tree.js';
+import { fieldSyntax } from '../../syntax/source-tree.js';
 import {
   ABSENT,
   arrayIndex,
@@ -27,12 +27,12 @@ import {
 } from '../../values/datum.js';
 import { formatValue } from '../../values/format.js';
 import { isSymbol, type Lookup } from '../expression/certainty.js';
-import { isList, lineage } from '../expression/coerce.js';
+import { isList, prototypeChain } from '../expression/coerce.js';
 import { followWrite } from './assignments.js';
 import { followReturn } from './calls.js';
 import { findOriginal } from './copies.js';
 import { Execution, goToEnd, memberOf } from './execution.js';
-import { arose, type Lead, lost, type Next, type Trail } from './trail.js';
+import { arose, type Evaluated, lost, type Next, type Trail } from './trail.js';
 
 /** A property, an item or a map's entry. */
 export interface Slot {
@@ -96,17 +96,17 @@ function touches(change: ObjectChange, { key, isEntry }: Slot): boolean {
   }
 }
 
-/** Follows the value that `lead` read from a slot. */
-export function followSlot(trail: Trail, lead: Lead, read: Slot): Next {
+/** Follows the value that `expr` read from a slot. */
+export function followSlot(trail: Trail, expr: Evaluated, read: Slot): Next {
   const { store } = trail;
-  const { at, node } = lead;
+  const { at, node } = expr;
   const { key } = read;
   if (!read.isEntry && typeof key !== 'string' && !isSymbol(key))
     return lost('The key is not known.');
-  const holders = read.isEntry ? [read.object] : lineage(read.object);
+  const holders = read.isEntry ? [read.object] : prototypeChain(read.object);
   const owner = holders.find((link) => contentOf(link, read) !== ABSENT);
   const slot = { ...read, object: owner ?? read.object };
-  const value = lead.awaited ? memberOf(slot.object, key) : lead.value;
+  const value = expr.awaited ? memberOf(slot.object, key) : expr.value;
   const isAbsent = !owner && value === undefined;
   const { id } = slot.object;
   if (id < 0) return arose(`It was taken from ${slot.holder}.`);
@@ -117,37 +117,37 @@ export function followSlot(trail: Trail, lead: Lead, read: Slot): Next {
     if (change.type === 'property') {
       const isIt = !slot.isEntry && change.key !== undefined && sameDatum(change.key, slot.key);
       if (!isIt || !at.precedes(change, node, sameDatum(change.value, value))) continue;
-      return followWrite(trail, change, lead, nameOf(slot));
+      return followWrite(trail, change, expr, nameOf(slot));
     }
     if (!touches(change, slot) || !at.precedes(change, node, true)) continue;
 
-    const isFirstSight = !hasEarlierChange(trail, id, change);
-    const before = isFirstSight ? undefined : store.cursor(change.after).object(id);
+    const isFirstSeen = !hasEarlierChange(trail, id, change);
+    const before = isFirstSeen ? undefined : store.cursor(change.after).object(id);
     const former = before ? contentOf(before, slot) : ABSENT;
     settled = change.after;
     if (isAbsent ? former === ABSENT : sameDatum(former, value)) continue;
-    const [moved, twin] = before && !isAbsent ? indexesOf(before, value) : [];
+    const [moved, duplicate] = before && !isAbsent ? indexesOf(before, value) : [];
     if (moved !== undefined && !isInsertion(change, slot)) {
-      trail.infer(twin !== undefined || typeof value !== 'object');
+      trail.infer(duplicate !== undefined || typeof value !== 'object');
       slot.key = String(moved);
       continue;
     }
     const next = store.cursor(Math.min(change.after + 1, store.steps - 1));
     // What a frame resumes with is described just before the frame is back on the stack.
-    const isAwaited = isFirstSight && next.kind === 'resume';
+    const isAwaited = isFirstSeen && next.kind === 'resume';
     if (change.frameId === -1 && !isAwaited) {
       return lost(`Untraced code put it in ${nameOf(slot)}.`);
     }
-    const maker = isAwaited
+    const writer = isAwaited
       ? new Execution(store, next.step, next.step)
       : new Execution(store, change.step, change.after);
-    const made = { ...lead, at: maker };
+    const written = { ...expr, at: writer };
     if (isAbsent) {
-      trail.add('property', maker.cursor, nameOf(slot), value);
+      trail.add('property', writer.cursor, nameOf(slot), value);
       return arose(`${nameOf(slot)} was removed there.`);
     }
     const object = next.object(id);
-    return followPlacement(trail, made, { ...slot, object }, isFirstSight);
+    return followInsertion(trail, written, { ...slot, object }, isFirstSeen);
   }
   if (!isAbsent) return lost(`No write of ${nameOf(slot)} is recorded.`);
   const missing =
@@ -168,22 +168,22 @@ function hasEarlierChange(trail: Trail, id: number, change: Change): boolean {
   return false;
 }
 
-/** The statement of `lead` put the value in the slot, without an assignment. */
-function followPlacement(trail: Trail, lead: Lead, slot: Slot, isFirstSight: boolean): Next {
-  const { at } = lead;
-  const value = lead.awaited ? memberOf(slot.object, slot.key) : lead.value;
+/** The statement of `expr` put the value in the slot, without an assignment. */
+function followInsertion(trail: Trail, expr: Evaluated, slot: Slot, isFirstSeen: boolean): Next {
+  const { at } = expr;
+  const value = expr.awaited ? memberOf(slot.object, slot.key) : expr.value;
   const nodes = at.nodes();
   const all = nodes.filter(isCallSyntax).find((call) => at.textOf(call.callee) === 'Promise.all');
-  const promised = all && slot.object.kind === 'array' && followPromiseAt(trail, lead, all, slot);
+  const promised = all && slot.object.kind === 'array' && followPromiseAt(trail, expr, all, slot);
   if (promised) return promised;
   const literals = nodes.filter(isLiteral).flatMap((literal) => {
     const part = partOfLiteral(at, literal, slot.key);
     const given = part && (part.from ? memberOf(part.from, slot.key) : at.valueOf(part.node));
-    const fits = part && (isOpen(given) || sameDatum(given, value));
+    const fits = part && (isIncomparable(given) || sameDatum(given, value));
     return fits ? [{ ...part, likeness: likeness(at, literal, slot.object) }] : [];
   });
   const best = Math.max(...literals.map((literal) => literal.likeness).slice(0, 10_000));
-  const [part, rival] = literals.filter((literal) => literal.likeness === best);
+  const [part, tied] = literals.filter((literal) => literal.likeness === best);
   const argument = nodes
     .filter(isCallSyntax)
     .filter((call) =>
@@ -192,64 +192,59 @@ function followPlacement(trail: Trail, lead: Lead, slot: Slot, isFirstSight: boo
     .flatMap((call) => call.arguments.toReversed())
     .find((node) => {
       const given = at.valueOf(node);
-      return sameDatum(given, value) || isOpen(given);
+      return sameDatum(given, value) || isIncomparable(given);
     });
 
-  const isBeingMade = isFirstSight || at.site.fn.kind === 'constructor';
-  const field = isBeingMade && !part && !argument ? followField(trail, lead, slot) : undefined;
+  const isBeingMade = isFirstSeen || at.site.fn.kind === 'constructor';
+  const field = isBeingMade && !part && !argument ? followField(trail, expr, slot) : undefined;
   if (field) return field;
-  if (part && (isFirstSight || !argument)) {
-    trail.infer(rival !== undefined);
+  if (part && (isFirstSeen || !argument)) {
+    trail.infer(tied !== undefined);
     trail.add('property', at.cursor, nameOf(slot), value, at.placeOf(part.node));
-    if (!part.from) return { ...lead, node: part.node };
+    if (!part.from) return { ...expr, node: part.node };
     const holder = at.textOf(part.node);
-    return followSlot(trail, { ...lead, node: part.node }, { ...slot, object: part.from, holder });
+    return followSlot(trail, { ...expr, node: part.node }, { ...slot, object: part.from, holder });
   }
   trail.add('property', at.cursor, nameOf(slot), value);
   trail.infer(argument !== undefined && isUnknown(at.valueOf(argument)));
-  if (argument?.type === 'SpreadElement') return followItem(trail, lead, argument.argument);
-  if (argument) return { ...lead, node: argument };
+  if (argument?.type === 'SpreadElement') return followItem(trail, expr, argument.argument);
+  if (argument) return { ...expr, node: argument };
   const original = findOriginal(trail, at, slot.object, (other) =>
     sameDatum(contentOf(other, slot), value),
   );
   if (original) {
     trail.infer();
-    return followSlot(trail, lead, { ...slot, object: original.object, holder: original.name });
+    return followSlot(trail, expr, { ...slot, object: original.object, holder: original.name });
   }
   return (
-    followEqualPart(trail, lead, arrayIndex(String(slot.key)), value) ??
+    followEqualPart(trail, expr, arrayIndex(String(slot.key)), value) ??
     lost(`A built-in or untraced code put it in ${slot.holder} there.`)
   );
 }
 
 /** An item of what `Promise.all` gave came from the promise at the same index. */
-function followPromiseAt(trail: Trail, lead: Lead, all: CallSyntax, slot: Slot): Next | undefined {
-  const { at } = lead;
+function followPromiseAt(
+  trail: Trail,
+  expr: Evaluated,
+  all: CallSyntax,
+  slot: Slot,
+): Next | undefined {
+  const { at } = expr;
   const list = all.arguments[0] && unwrapped(all.arguments[0]);
   const part = list?.type === 'ArrayExpression' ? partOfLiteral(at, list, slot.key) : undefined;
-  if (part) return { ...lead, node: part.node, awaited: true };
+  if (part) return { ...expr, node: part.node, awaited: true };
   const object = list && isPath(list) ? at.valueOf(list) : undefined;
   if (!isObject(object)) return undefined;
   const promises = { object, key: slot.key, holder: at.textOf(list) };
-  return followSlot(trail, { ...lead, node: list, awaited: true }, promises);
+  return followSlot(trail, { ...expr, node: list, awaited: true }, promises);
 }
 
 /** A class's fields are set before the recorder sees the instance, so the source must say where. */
-function followField(trail: Trail, { at, value }: Lead, slot: Slot): Next | undefined {
-  const classNames = lineage(slot.object).map(({ className }) => className);
-  for (const className of classNames.filter((name) => /^[\w$]+$/.test(name) && name !== 'Object')) {
+function followField(trail: Trail, { at, value }: Evaluated, slot: Slot): Next | undefined {
+  const classNames = prototypeChain(slot.object).map(({ className }) => className);
+  for (const className of classNames.filter((name) => name !== 'Object')) {
     for (const file of trail.store.program.files) {
-      const start = file.text.search(
-        new RegExp(`\\bclass\\s+${className.replaceAll('$', '\\$')}\\b`),
-      );
-      const [type] = start < 0 ? [] : nodesAround(file, { start, end: start + 'class'.length });
-      const members =
-        type?.type === 'ClassDeclaration' || type?.type === 'ClassExpression' ? type.body.body : [];
-      const field = members.find(
-        (member) =>
-          member.type === 'PropertyDefinition' &&
-          file.text.slice(member.key.start, member.key.end) === slot.key,
-      );
+      const field = fieldSyntax(file, className, slot.key);
       if (!field) continue;
       trail.infer();
       trail.add('property', at.cursor, nameOf(slot), value, { file, ...file.locate(field.start) });
@@ -259,8 +254,8 @@ function followField(trail: Trail, { at, value }: Lead, slot: Slot): Next | unde
   return undefined;
 }
 
-/** A value that cannot be compared: it is not known, or it is a literal evaluated again. */
-const isOpen = (value: Datum) => isUnknown(value) || (isObject(value) && value.id < 0);
+/** It is not known, or it is a literal that we evaluated again and so has a new identity. */
+const isIncomparable = (value: Datum) => isUnknown(value) || (isObject(value) && value.id < 0);
 
 /** The syntax in a literal that gives a key its value; or a spread, `from` which it was copied. */
 export function partOfLiteral(
@@ -303,17 +298,19 @@ function likeness(
           );
   return parts.reduce((score, [key, node]) => {
     const given = node ? at.valueOf(node) : undefined;
-    return isOpen(given) ? score : score + (sameDatum(given, memberOf(object, key)) ? 1 : -1);
+    return isIncomparable(given)
+      ? score
+      : score + (sameDatum(given, memberOf(object, key)) ? 1 : -1);
   }, 0);
 }
 
 /** The value came out of the list, map or set that `holder` gives, under a key that is not recorded. */
-export function followItem(trail: Trail, lead: Lead, holder: AnyNode): Next {
-  const { at, value } = lead;
+export function followItem(trail: Trail, expr: Evaluated, holder: AnyNode): Next {
+  const { at, value } = expr;
   const literal = unwrapped(holder);
   if (literal.type === 'ArrayExpression') {
     const node = literal.elements.find((item) => item && sameDatum(at.valueOf(item), value));
-    if (node) return { ...lead, node };
+    if (node) return { ...expr, node };
   }
   const isValues =
     isCallSyntax(literal) && /^(values|entries|filter|slice)$/.test(calleeName(literal) ?? '');
@@ -339,7 +336,7 @@ export function followItem(trail: Trail, lead: Lead, holder: AnyNode): Next {
       holder: at.textOf(source),
     };
     if (keys.length > 0 && object.kind !== 'set')
-      return followSlot(trail, { ...lead, node: source }, slot);
+      return followSlot(trail, { ...expr, node: source }, slot);
   }
   return lost(`It is an item of ${at.textOf(holder)}, and the trace does not show which.`);
 }
@@ -347,25 +344,25 @@ export function followItem(trail: Trail, lead: Lead, holder: AnyNode): Next {
 /** As a last resort: a part of the statement, or a result of a call in it, that has the same value. */
 export function followEqualPart(
   trail: Trail,
-  lead: Lead,
+  expr: Evaluated,
   likelyCall = -1,
-  value = lead.value,
+  value = expr.value,
 ): Next | undefined {
-  const { at } = lead;
+  const { at } = expr;
   const calls = at.calls();
   for (const { step } of [calls[likelyCall] ?? [], calls.slice(-SEARCHED_CALLS).reverse()].flat()) {
     const end = trail.store.cursor(step);
     if (!goToEnd(end) || end.kind !== 'return' || end.step > at.until) continue;
     // Any function gives undefined by just ending, so that says nothing.
     if (end.site.kind !== SiteKind.ReturnStatement && step !== calls[likelyCall]?.step) continue;
-    if (!sameDatum(end.value, value) && !sameDatum(end.value, lead.value)) continue;
+    if (!sameDatum(end.value, value) && !sameDatum(end.value, expr.value)) continue;
     trail.infer(!isObject(value));
-    return followReturn(trail, lead, end);
+    return followReturn(trail, expr, end);
   }
   const isName = ({ type }: AnyNode) => type === 'Identifier' || type === 'MemberExpression';
   const node = pathsRead(at.syntax()).find(
-    (part) => part !== lead.node && isName(part) && sameDatum(at.valueOf(part), value),
+    (part) => part !== expr.node && isName(part) && sameDatum(at.valueOf(part), value),
   );
   if (node) trail.infer();
-  return node && { ...lead, node };
+  return node && { ...expr, node };
 }

@@ -3,7 +3,7 @@
 import type { AnyNode } from 'acorn';
 import type { Cursor, Step, TraceStore } from '../../replay/types.js';
 import type { Datum } from '../../values/datum.js';
-import type { Execution, Place } from './execution.js';
+import type { Execution, Location } from './execution.js';
 
 export type LinkKind =
   | 'read'
@@ -31,8 +31,8 @@ export interface Link {
   inferred: boolean;
 }
 
-/** The search is at a piece of syntax that gave `value`. */
-export interface Lead {
+/** Where the search stands: a piece of syntax, which gave `value` in the execution `at`. */
+export interface Evaluated {
   node: AnyNode;
   at: Execution;
   value: Datum;
@@ -46,7 +46,7 @@ export interface Ending {
   found: boolean;
 }
 
-export type Next = Lead | Ending;
+export type Next = Evaluated | Ending;
 
 export const arose = (text: string): Ending => ({ text, found: true });
 export const lost = (text: string): Ending => ({ text, found: false });
@@ -67,7 +67,14 @@ export class Trail {
   }
 
   /** Adds a link at the cursor's step, shown at `site` if that is on another line. */
-  add(kind: LinkKind, cursor: Cursor, name: string, value: Datum, site?: Place, level = 0): void {
+  add(
+    kind: LinkKind,
+    cursor: Cursor,
+    name: string,
+    value: Datum,
+    site?: Location,
+    level = 0,
+  ): void {
     const here = cursor.describe(level);
     const place = site ?? (level === 0 ? cursor : cursor.frame(level)).site;
     const step = site

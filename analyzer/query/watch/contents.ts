@@ -65,7 +65,7 @@ function signatureOf(object: ObjectView, slots: Slot[]): string | undefined {
 /** Objects that an expression made are new each time, so they compare by what they hold. */
 export function isSameResult(a: Lookup, b: Lookup): boolean {
   if (!isObject(a) || !isObject(b) || a.id >= 0 || b.id >= 0) return sameDatum(a, b);
-  const [first, second] = [a, b].map((made) => slotsOf(made, Number.POSITIVE_INFINITY));
+  const [first, second] = [a, b].map((object) => slotsOf(object, Number.POSITIVE_INFINITY));
   return (
     sameDatum(a.detail, b.detail) &&
     first.length === second.length &&

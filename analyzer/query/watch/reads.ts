@@ -33,14 +33,14 @@ export class ObjectReads {
     this.isWhole = !isPrimitive(key) || this.#keys.push(key) > MOST_KEYS;
   }
 
-  mayFeel(change: PropertyChange | ObjectChange): boolean {
+  isAffectedBy(change: PropertyChange | ObjectChange): boolean {
     if (this.isWhole) return true;
     const isToKeyRead =
       change.type === 'property' ? this.#isRead(change.key) : this.#reaches(change);
     return isToKeyRead || (this.size !== ABSENT && this.#mayResize(change));
   }
 
-  /** A key that is not known leaves the whole object in doubt. */
+  /** A key that is not known may be any key. */
   #isRead(key: Datum | Absent): boolean {
     return key === undefined || !isPrimitive(key) || this.#keys.includes(key);
   }
@@ -74,10 +74,10 @@ export class Reads {
   /** A result can hold views, and what is read of them later is no part of the evaluation. */
   isOver = false;
 
-  /** The value, but one that notes what is read of it, and of all that it leads to. */
-  noting<Value>(value: Value): Value | ObjectView {
+  /** Wraps an object so that reads of it, and of the objects reached from it, are noted. */
+  tracked<Value>(value: Value): Value | ObjectView {
     const datum = value as Datum;
-    return isObject(datum) && !this.isOver ? new NotingView(this, datum) : value;
+    return isObject(datum) && !this.isOver ? new TrackedView(this, datum) : value;
   }
 
   of(id: number): ObjectReads {
@@ -89,7 +89,7 @@ export class Reads {
   }
 }
 
-class NotingView implements ObjectView {
+class TrackedView implements ObjectView {
   readonly type = 'object';
   readonly id: number;
   readonly #reads: Reads;
@@ -145,7 +145,7 @@ class NotingView implements ObjectView {
   }
 
   get prototype() {
-    return this.#reads.noting(this.#shape.prototype);
+    return this.#reads.tracked(this.#shape.prototype);
   }
 
   get size(): number | undefined {
@@ -161,7 +161,7 @@ class NotingView implements ObjectView {
     if (readsSize && (key === 'length' || (value === ABSENT && arrayIndex(key) >= 0))) {
       this.#reads.of(this.id).size = this.#view.size;
     }
-    return this.#reads.noting(value);
+    return this.#reads.tracked(value);
   }
 
   get(key: Key): Datum | Absent {
@@ -173,17 +173,17 @@ class NotingView implements ObjectView {
     const value = this.#view.item(index);
     if (!read.isWhole) read.addKey(String(index));
     if (value === ABSENT) read.size = this.#view.size;
-    return this.#reads.noting(value);
+    return this.#reads.tracked(value);
   }
 
   privateField(name: string): Datum | Absent {
     // A write names the field with or without its sign.
     this.#under(name.slice(1));
-    return this.#reads.noting(this.#under(name).privateField(name));
+    return this.#reads.tracked(this.#under(name).privateField(name));
   }
 
   entry(key: Datum): Datum | Absent {
-    return this.#reads.noting(this.#under(key).entry(key));
+    return this.#reads.tracked(this.#under(key).entry(key));
   }
 
   nextIndex(index: number): number {
@@ -193,12 +193,12 @@ class NotingView implements ObjectView {
   properties(limit?: number): Property[] {
     return this.#whole
       .properties(limit)
-      .map((property) => ({ ...property, value: this.#reads.noting(property.value) }));
+      .map((property) => ({ ...property, value: this.#reads.tracked(property.value) }));
   }
 
   entries(limit?: number): [Datum, Datum][] {
     return this.#whole
       .entries(limit)
-      .map(([key, value]) => [this.#reads.noting(key), this.#reads.noting(value)]);
+      .map(([key, value]) => [this.#reads.tracked(key), this.#reads.tracked(value)]);
   }
 }

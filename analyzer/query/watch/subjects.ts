@@ -81,7 +81,7 @@ export class Subjects {
         const value = index < 0 ? ABSENT : values[index];
         if (!isObject(value)) return value;
         const object = this.cursor.object(value.id);
-        return reads ? reads.noting(object) : object;
+        return reads ? reads.tracked(object) : object;
       },
     };
   }
@@ -95,19 +95,19 @@ export class Subjects {
   }
 
   /** The subject for these values, and whether its value is one that was seen there before. */
-  acquire(values: readonly Datum[]): { subject: Subject; isFamiliar: boolean } {
+  acquire(values: readonly Datum[]): { subject: Subject; wasSeen: boolean } {
     const key = values.map(token).join();
     let subject = this.byKey.get(key);
     if (subject) {
       subject.users++;
-      return { subject, isFamiliar: true };
+      return { subject, wasSeen: true };
     }
     subject = { key, values, users: 1, value: ABSENT, reads: NOTHING_READ, root: undefined };
     this.byKey.set(key, subject);
     this.refresh(subject);
-    const isFamiliar =
+    const wasSeen =
       this.remembered.has(key) && isSameResult(this.remembered.get(key), subject.value);
-    return { subject, isFamiliar };
+    return { subject, wasSeen };
   }
 
   release(subject: Subject): void {
@@ -121,7 +121,8 @@ export class Subjects {
   concerns(change: PropertyChange | ObjectChange): boolean {
     const { id } = change.object;
     if (this.rootsAround.has(id)) return true;
-    for (const { reads } of this.byHolder.get(id)) if (reads.get(id)?.mayFeel(change)) return true;
+    for (const { reads } of this.byHolder.get(id))
+      if (reads.get(id)?.isAffectedBy(change)) return true;
     return false;
   }
 
@@ -174,16 +175,16 @@ export class Subjects {
     }
     if (formerRoot === undefined) return;
     this.byRoot.remove(formerRoot, subject);
-    if (!this.byRoot.has(formerRoot)) this.retire(formerRoot);
+    if (!this.byRoot.has(formerRoot)) this.markIdle(formerRoot);
   }
 
-  private retire(root: number): void {
+  private markIdle(root: number): void {
     if (this.idleRoots.add(root).size <= IDLE_CONTENTS) return;
     const [oldest] = this.idleRoots;
     this.forget(oldest);
   }
 
-  /** Before changes are passed over. */
+  /** Call before seeking past changes, which would leave idle contents out of date. */
   forgetIdle(): void {
     for (const root of this.idleRoots) this.forget(root);
   }

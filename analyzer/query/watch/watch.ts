@@ -8,7 +8,7 @@ import { SiteKind } from '../../../recorder/format/unit.js';
 import { MultiMap } from '../../base/multi-map.js';
 import type { Stream } from '../../base/task.js';
 import { formatCount } from '../../base/text.js';
-import { usageError } from '../../base/user-error.js';
+import { UserError } from '../../base/user-error.js';
 import type { Site, TracedFunction, Variable } from '../../program/types.js';
 import { describeFrame } from '../../replay/frames.js';
 import type {
@@ -79,7 +79,7 @@ export class Watch {
   private readonly instances = new Map<string, Instance>();
   private readonly byBinding = new MultiMap<number, Instance>();
   private readonly byFrame = new MultiMap<number, Instance>();
-  /** The instance last made in each frame: the one for a loop's next pass carries on from it. */
+  /** The instance last made in each frame: the next iteration's starts from its value. */
   private readonly latest = new Map<number, Instance>();
   private droppedSome = false;
 
@@ -103,9 +103,7 @@ export class Watch {
     this.names = [...expression.names].filter((name) =>
       at ? bindingOf(name) : store.program.variableNames.has(name),
     );
-    if (this.names.length === 0) {
-      throw usageError(`${expression.text} names no variable. Try one like total or cart.items.`);
-    }
+    if (this.names.length === 0) throw new UserError('nothing-to-watch', { text: expression.text });
     this.cursor = cursor;
     this.anchor = at && this.names.flatMap((name) => bindingOf(name) ?? []);
     this.subjects = new Subjects(cursor, expression, this.names);
@@ -135,7 +133,7 @@ export class Watch {
       },
     };
     cursor.seek(store.firstStep);
-    if (store.firstStep > 0) this.takeUpEarlierVariables();
+    if (store.firstStep > 0) this.addEarlierVariables();
     const interest = this.interest();
     let skipsFrom = 0;
     for (let reportsFrom = 0, more = true; more && cursor.step <= end; ) {
@@ -157,7 +155,7 @@ export class Watch {
         skipsFrom = next + STEPS_BETWEEN_REPORTS;
       }
       more = cursor.skim(interest);
-      if (this.written.size > 0) this.lookAtWritten();
+      if (this.written.size > 0) this.compareWritten();
     }
     yield* this.takeFound();
   }
@@ -180,7 +178,7 @@ export class Watch {
   }
 
   /** In a view of part of a run, the variables may have been set before it began. */
-  private takeUpEarlierVariables(): void {
+  private addEarlierVariables(): void {
     const binding = this.anchor?.[0] ?? this.cursor.binding(this.names[0]);
     if (binding && binding.variable.scope.fn !== this.cursor.fn) this.onVariable(binding);
     this.found = [];
@@ -265,7 +263,7 @@ export class Watch {
     const affected = this.byBinding.get(key);
     if (affected.size === 0) return;
     // Earlier writes to objects belong to the value that is being replaced.
-    if (this.written.size > 0) this.lookAtWritten();
+    if (this.written.size > 0) this.compareWritten();
     for (const instance of affected) {
       const difference = this.reread(instance);
       if (difference) this.found.push([this.causeOf(change), difference]);
@@ -285,7 +283,7 @@ export class Watch {
     instance.value = value;
     if (value === ABSENT || isSameResult(previous, value)) return undefined;
     // Passing an object on changes nothing in it, and a property that it lacks is no value yet.
-    const isNothingNew = acquired?.isFamiliar || (value === undefined && subjects.form === 'path');
+    const isNothingNew = acquired?.wasSeen || (value === undefined && subjects.form === 'path');
     return previous === ABSENT && isNothingNew ? undefined : { previous, value };
   }
 
@@ -302,12 +300,12 @@ export class Watch {
     if (!isWhole || !keys.includes(writtenKey) || this.instances.has(key)) return;
 
     const earlier = this.latest.get(cursor.frameId);
-    const carriesOn = earlier?.bindings.some((binding) => binding.variable === variable);
+    const continues = earlier?.bindings.some((binding) => binding.variable === variable);
     const instance = {
       key,
       bindings,
       subject: undefined,
-      value: earlier && carriesOn ? earlier.value : ABSENT,
+      value: earlier && continues ? earlier.value : ABSENT,
     } as Instance;
     this.instances.set(key, instance);
     this.latest.set(cursor.frameId, instance);
@@ -348,7 +346,7 @@ export class Watch {
   }
 
   /** Runs between statements, because one may describe an object in several events. */
-  private lookAtWritten(): void {
+  private compareWritten(): void {
     const reported: Datum[] = [];
     for (const { cause, object, values } of this.written.values()) {
       for (const difference of this.subjects.differences(object, values)) {

@@ -1,6 +1,7 @@
 import assert from 'node:assert/strict';
 import { test } from 'node:test';
 import { runToEnd } from '../../../dist/analyzer/base/task.js';
+import { parseLinePlace } from '../../../dist/analyzer/query/place.js';
 import { Search } from '../../../dist/analyzer/query/search.js';
 import { lineOf, openSample, openSource } from '../../helpers/stores.js';
 
@@ -74,6 +75,19 @@ test('a column picks one statement of a line, and the first line of a function m
   assert.equal(count(events, `main.mjs:${line}`), 9);
   assert.equal(count(events, `main.mjs:${line}:12`), 3);
   assert.equal(count(fibonacci, 'fibonacci.js:3'), 177);
+});
+
+test('two numbers are a line and a column, and the file may hold colons', () => {
+  assert.equal(count(events, `${lineOf(EVENTS, 'try { fail')}:12`), 3);
+  for (const [text, file, line, column] of [
+    ['2', undefined, 2, undefined],
+    ['2:1', undefined, 2, 1],
+    ['a.js:2', 'a.js', 2, undefined],
+    ['C:\\a.js:2:1', 'C:\\a.js', 2, 1],
+  ]) {
+    assert.deepEqual(parseLinePlace(text), { file, line, column });
+  }
+  assert.equal(parseLinePlace('a.js'), undefined);
 });
 
 test('output matches the statement that wrote the text', () => {

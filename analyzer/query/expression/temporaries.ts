@@ -12,11 +12,11 @@ import {
   type ViewKind,
 } from '../../values/datum.js';
 import { failure, isSymbol, type Lookup, whole } from './certainty.js';
-import type { Run } from './run.js';
+import type { Quota } from './quota.js';
 
 let lastId = 0;
 
-export class MadeObject implements ObjectView {
+export class TempObject implements ObjectView {
   readonly type = 'object';
   readonly id = --lastId;
   readonly unknown = undefined;
@@ -74,11 +74,11 @@ export class MadeObject implements ObjectView {
   }
 }
 
-export const madeDate = (time: number) => new MadeObject(undefined, 'date', 'Date', time);
-export const madeRegExp = (literal: string) =>
-  new MadeObject(undefined, 'regexp', 'RegExp', literal);
+export const tempDate = (time: number) => new TempObject(undefined, 'date', 'Date', time);
+export const tempRegExp = (literal: string) =>
+  new TempObject(undefined, 'regexp', 'RegExp', literal);
 
-export class MadeArray extends MadeObject {
+export class TempArray extends TempObject {
   override readonly size: number;
 
   constructor(
@@ -114,7 +114,7 @@ function identity(datum: Datum): unknown {
   return isSymbol(value) ? `@${value.serial}` : `#${value.id}`;
 }
 
-export class MadeCollection extends MadeObject {
+export class TempCollection extends TempObject {
   override readonly size: number;
   private readonly contents: Map<unknown, [Datum, Datum]>;
 
@@ -134,11 +134,11 @@ export class MadeCollection extends MadeObject {
   }
 }
 
-export type Call = (run: Run, args: Datum[]) => Datum;
-export type Method<Self> = (run: Run, self: Self, args: Datum[]) => Datum;
+export type Call = (quota: Quota, args: Datum[]) => Datum;
+export type Method<Self> = (quota: Quota, self: Self, args: Datum[]) => Datum;
 
 /** An arrow in the expression, or a pure built-in. Functions of the program are never run. */
-export class Callable extends MadeObject {
+export class Callable extends TempObject {
   constructor(
     readonly name: string,
     readonly call: Call,

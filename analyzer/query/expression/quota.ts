@@ -5,7 +5,7 @@ const WORK_LIMIT = 10_000_000;
 const DEPTH_LIMIT = 100;
 
 /** Bounds the work of one evaluation. */
-export class Run {
+export class Quota {
   private work = 0;
   private depth = 0;
 

@@ -5,19 +5,18 @@ import type { Cursor } from '../../replay/types.js';
 import {
   evaluatedNodes,
   isCallSyntax,
-  isFunction,
   isLiteral,
   pathsRead,
   unwrapped,
 } from '../../syntax/nodes.js';
-import { nodesAround } from '../../syntax/source-tree.js';
+import { guardsOf } from '../../syntax/source-tree.js';
 import { ABSENT, type Datum, isObject, isUnknown, sameDatum } from '../../values/datum.js';
 import { isCallable } from '../expression/coerce.js';
 import { isBuiltInName } from '../scope.js';
 import { actualOf } from './assertions.js';
 import type { Execution } from './execution.js';
 
-export const isSuspect = (value: Datum) => value == null || Number.isNaN(value);
+export const isNullOrNaN = (value: Datum) => value == null || Number.isNaN(value);
 
 /** What had to be an object, a function or an iterable for this node not to throw. */
 function operandOf(node: AnyNode): AnyNode | null | undefined {
@@ -58,16 +57,6 @@ function namedByError(at: Execution, message: string): AnyNode | undefined {
   );
 }
 
-/** The tests that led to a `throw` statement, the nearest first. */
-function guardsOf({ site }: Execution): AnyNode[] {
-  const around = nodesAround(site.file, site);
-  const end = around.findIndex(isFunction);
-  return around.slice(0, end < 0 ? undefined : end).flatMap((node) => {
-    if (node.type === 'SwitchStatement') return [node.discriminant];
-    return node.type === 'IfStatement' ? [node.test] : [];
-  });
-}
-
 /** Such as `5` or `{ total: 7 }`: there is nothing behind it. */
 const isConstant = (node: AnyNode) =>
   node.type === 'Literal' ||
@@ -94,7 +83,7 @@ export function candidatesAt(at: Execution, cursor: Cursor): AnyNode[] {
   const syntax = at.syntax();
   const isThrow = cursor.kind === 'throw';
   const isExplicit = syntax[0]?.type === 'ThrowStatement';
-  const roots = isExplicit ? [...guardsOf(at), ...syntax] : syntax;
+  const roots = isExplicit ? [...guardsOf(at.site), ...syntax] : syntax;
   // An error from untraced code, such as a failed assertion, is about what was passed to it.
   const passed =
     isThrow && !isExplicit ? (evaluatedNodes(syntax).findLast(isCallSyntax)?.arguments ?? []) : [];
@@ -111,7 +100,7 @@ export function candidatesAt(at: Execution, cursor: Cursor): AnyNode[] {
     (isThrow ? assertedAt(at, cursor.value) : undefined);
   return [
     ...(named ? [named.type.startsWith('TS') ? unwrapped(named) : named] : []),
-    ...candidates.filter((node) => isSuspect(at.valueOf(node))),
+    ...candidates.filter((node) => isNullOrNaN(at.valueOf(node))),
     ...candidates,
   ];
 }
