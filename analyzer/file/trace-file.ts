@@ -3,13 +3,14 @@
 import { createHash } from 'node:crypto';
 import { FIRST_SITE, LAST_SITE } from '../../recorder/format/events.js';
 import {
+  type CommandHead,
   type EndHead,
   MAX_BODY_BYTES,
   RecordType,
   type RunHead,
   type UntracedHead,
 } from '../../recorder/format/records.js';
-import { usageError } from '../base/user-error.js';
+import { UserError } from '../base/user-error.js';
 import { Clock, type Marks } from './clock.js';
 import { check, isMap, within } from './damage.js';
 import { unpackPlain } from './msgpack.js';
@@ -39,14 +40,16 @@ export interface ChunkPlace extends BodyPlace {
 }
 
 const text = (value: unknown) => (typeof value === 'string' ? value : '');
+const texts = (value: unknown) => (Array.isArray(value) ? value.map(text) : []);
 const number = (value: unknown) => (Number.isFinite(value) ? (value as number) : 0);
 
 function runHead(head: Record<string, unknown>): RunHead {
   const budgets = isMap(head.budgets) ? head.budgets : {};
   return {
+    run: text(head.run),
     recorder: text(head.recorder),
     node: text(head.node),
-    argv: Array.isArray(head.argv) ? head.argv.map(text) : [],
+    argv: texts(head.argv),
     cwd: text(head.cwd),
     pid: number(head.pid),
     thread: number(head.thread),
@@ -68,7 +71,13 @@ function endHead(head: Record<string, unknown>): EndHead {
   return ending;
 }
 
-type SavedField = 'run' | 'ending' | 'units' | 'untraced' | 'related' | 'blocks' | 'digest';
+function commandHead(head: Record<string, unknown>): CommandHead {
+  const { kind, reason, ...ending } = endHead(head);
+  return { argv: texts(head.argv), ...ending };
+}
+
+type SavedField =
+  'run' | 'command' | 'ending' | 'units' | 'untraced' | 'related' | 'blocks' | 'digest';
 
 /** What the walk over an undamaged file found, as plain data. */
 export interface Layout extends Pick<TraceFile, SavedField> {
@@ -83,6 +92,7 @@ export class TraceFile {
   readonly reader: RecordReader;
   run = runHead({});
   ending: EndHead | undefined;
+  command: CommandHead | undefined;
   units: LoadedUnit[] = [];
   untraced: UntracedHead[] = [];
   related: string[] = [];
@@ -103,8 +113,18 @@ export class TraceFile {
   }
 
   get layout(): Layout {
-    const { run, ending, units, untraced, related, blocks, digest } = this;
-    return { run, ending, units, untraced, related, blocks, digest, marks: this.clock.marks };
+    const { run, command, ending, units, untraced, related, blocks, digest } = this;
+    return {
+      run,
+      command,
+      ending,
+      units,
+      untraced,
+      related,
+      blocks,
+      digest,
+      marks: this.clock.marks,
+    };
   }
 
   /** In place of `read`. */
@@ -113,13 +133,13 @@ export class TraceFile {
     this.clock.marks = marks;
   }
 
-  /** Yields the share of the file that is done. */
-  *read(): Generator<number> {
+  /** Yields the share of the file that is done. `headsOnly` passes over site tables and events. */
+  *read({ headsOnly = false } = {}): Generator<number> {
     const { reader } = this;
     const hash = createHash('sha256');
     for (const record of reader.records()) {
       try {
-        this.#add(record);
+        if (!headsOnly || record.bodyLength === 0) this.#add(record);
       } catch (error) {
         reader.noteDamage(record.offset, error);
         break;
@@ -129,8 +149,7 @@ export class TraceFile {
       yield record.offset / reader.size;
     }
     if (!this.#hasRun) {
-      const cause = reader.damage ?? `${reader.path} is cut off after its header.`;
-      throw usageError(`${cause} Nothing in it can be read: record the run again.`);
+      throw new UserError('nothing-readable', { path: reader.path, damage: reader.damage });
     }
     this.digest = hash.digest('hex');
   }
@@ -145,6 +164,7 @@ export class TraceFile {
     else if (type === RecordType.Chunk) this.#addChunk(record);
     else if (type === RecordType.Related) this.related.push(text(head.path));
     else if (type === RecordType.End) this.ending = endHead(head);
+    else if (type === RecordType.Command) this.command = commandHead(head);
     else if (type === RecordType.Untraced) {
       this.untraced.push({ path: text(head.path), reason: text(head.reason) });
     }

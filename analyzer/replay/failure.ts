@@ -70,18 +70,24 @@ function ofFailedTask(context: TraceContext, store: TraceStore): number {
   return -1;
 }
 
+function escapedFailure(context: TraceContext, row: number): Failure | undefined {
+  if (row < 0) return undefined;
+  return { step: context.exceptions.steps[row], error: context.errorOf(row), uncaught: false };
+}
+
+/** For a process that ended well in a run that failed. */
+export function failureOfTask(context: TraceContext, store: TraceStore): Failure | undefined {
+  const row = ofFailedTest(context, store);
+  return escapedFailure(context, row < 0 ? ofFailedTask(context, store) : row);
+}
+
 export function findFailure(context: TraceContext, store: TraceStore): Failure | undefined {
   const { kind, code = 0 } = store.ending;
   const { uncaught } = context.index.exceptions;
   if (context.steps === 0 || !(uncaught || kind === 'error' || code !== 0)) return undefined;
   const { exceptions } = context;
-  if (!uncaught) {
-    let row = ofFailedTest(context, store);
-    if (row < 0) row = ofFailedTask(context, store);
-    if (row < 0) row = lastEscaped(exceptions);
-    if (row < 0) return undefined;
-    return { step: exceptions.steps[row], error: context.errorOf(row), uncaught: false };
-  }
+  if (!uncaught)
+    return failureOfTask(context, store) ?? escapedFailure(context, lastEscaped(exceptions));
   const error = context.valueOfCell(uncaught.error, uncaught.seenAt);
   let row = firstPathOf(context, error);
   if (row < 0) {

@@ -1,7 +1,7 @@
 // Opens a trace: checks its records, then takes its index from the cache or builds it.
 
 import { CacheFolder } from '../base/cache-folder.js';
-import { runInSlices, type SliceOptions, type Task } from '../base/task.js';
+import { runInSlices, type SliceOptions, scaled, type Task } from '../base/task.js';
 import { Blocks } from '../events/blocks.js';
 import { Damage } from '../file/damage.js';
 import { RecordReader } from '../file/record-reader.js';
@@ -19,14 +19,6 @@ import type { OpenOptions, TraceStore } from './types.js';
 /** Shares of the work that are done after checking the records, and after the first pass. */
 const RECORDS_DONE = 0.03;
 const INDEX_DONE = 0.85;
-
-function* scaled<Result>(work: Task<Result>, from: number, to: number): Task<Result> {
-  for (;;) {
-    const { done, value } = work.next();
-    if (done) return value;
-    yield from + value * (to - from);
-  }
-}
 
 function endAtDamage(file: TraceFile, blocks: Blocks, { damage }: TraceIndex): void {
   if (!damage) return;

@@ -1,9 +1,9 @@
 import { dirname, join } from 'node:path';
-import type { EndHead, RunHead, UntracedHead } from '../../recorder/format/records.js';
+import type { CommandHead, EndHead, RunHead, UntracedHead } from '../../recorder/format/records.js';
 import { UserError } from '../base/user-error.js';
 import type { Program, Site } from '../program/types.js';
 import { checkStep, TraceCursor } from './cursor.js';
-import { findFailure } from './failure.js';
+import { failureOfTask, findFailure } from './failure.js';
 import { marksIn, objectChanges, outputIn, variableChanges } from './scans.js';
 import { timeline } from './timeline.js';
 import type { TraceContext } from './trace-context.js';
@@ -29,6 +29,7 @@ export class Store implements TraceStore {
   readonly untraced: readonly UntracedHead[];
   readonly related: readonly string[];
   readonly ending: EndHead;
+  readonly command: CommandHead | undefined;
   readonly complete: boolean;
   readonly damage: string | undefined;
   readonly firstStep = 0;
@@ -50,6 +51,7 @@ export class Store implements TraceStore {
     this.bytes = reader.size;
     this.run = file.run;
     this.program = context.program;
+    this.command = file.command;
     this.untraced = file.untraced;
     this.related = [...new Set(file.related)].map((path) => join(dirname(reader.path), path));
     this.ending = ending ?? { kind: 'interrupted' };
@@ -74,6 +76,10 @@ export class Store implements TraceStore {
   get failure(): Failure | undefined {
     this.#failure ??= { found: findFailure(this.#context, this) };
     return this.#failure.found;
+  }
+
+  assumeFailed(): void {
+    this.#failure = { found: this.failure ?? failureOfTask(this.#context, this) };
   }
 
   cursor(step?: number): Cursor {

@@ -1,6 +1,6 @@
 // What the store offers. open.ts gives a `TraceStore`.
 
-import type { EndHead, RunHead, UntracedHead } from '../../recorder/format/records.js';
+import type { CommandHead, EndHead, RunHead, UntracedHead } from '../../recorder/format/records.js';
 import type { Program, Site, TracedFunction, Variable } from '../program/types.js';
 import type { Absent, Datum, Key, ObjectView } from '../values/datum.js';
 
@@ -252,6 +252,7 @@ export interface TraceStore {
   readonly related: readonly string[];
   /** `interrupted` when there is no footer. */
   readonly ending: EndHead;
+  readonly command: CommandHead | undefined;
   /** It holds the run to its end, undamaged. */
   readonly complete: boolean;
   /** A sentence on where reading stopped, if the file is cut or corrupt. */
@@ -265,6 +266,8 @@ export interface TraceStore {
   /** The exception that ended the run, which the step name `error` stands for. */
   readonly failure: Failure | undefined;
 
+  /** The run failed although this process ended well, so an exception that left a task counts. */
+  assumeFailed(): void;
   /** A new cursor, at `step` or else before the first. */
   cursor(step?: number): Cursor;
   describe(step: number): Step;

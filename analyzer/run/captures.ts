@@ -1,7 +1,7 @@
 // The part of a trace that one call of `capture` marked.
 
 import { MarkName } from '../../recorder/format/marks.js';
-import { usageError } from '../base/user-error.js';
+import { UserError } from '../base/user-error.js';
 import type { Mark, TraceStore } from '../replay/types.js';
 import { unknown } from '../values/datum.js';
 import { narrow } from './narrow.js';
@@ -29,9 +29,5 @@ export function narrowToCapture(store: TraceStore, serial: number, threw: boolea
       });
   }
   store.close();
-  throw usageError(
-    end
-      ? 'The captured call ran no traced code. Name its file or package in RTRACE_INCLUDE.'
-      : 'The recording stopped before the captured call ended. Raise RTRACE_MAX_SIZE, or trace less.',
-  );
+  throw new UserError('nothing-captured', { hasEnded: end !== undefined });
 }

@@ -1,7 +1,7 @@
 // A view of some of a trace's steps, which keep their numbers. Stepping and searching stay inside
 // it. Seeking can go anywhere, so that a value can be followed back to before a test.
 
-import { usageError } from '../base/user-error.js';
+import { UserError } from '../base/user-error.js';
 import type { Site } from '../program/types.js';
 import type { Cursor, Failure, Moment, StepFilter, TraceStore } from '../replay/types.js';
 import { countSteps, covers, rangeIndex, type StepRange } from './ranges.js';
@@ -98,10 +98,11 @@ export function narrow(
     return totals;
   };
   const { path, formatVersion, bytes, run, program, untraced, related, ending } = store;
-  const { complete, damage } = store;
+  const { complete, damage, command } = store;
 
   const view: TraceStore = {
     ...{ path, formatVersion, bytes, run, program, untraced, related, ending, complete, damage },
+    command,
     firstStep,
     steps: last + 1,
     failure,
@@ -114,19 +115,18 @@ export function narrow(
     get durationMs() {
       return store.cursor(last).time - store.cursor(firstStep).time;
     },
+    assumeFailed: () => {},
     cursor,
     describe: (step) => store.describe(step),
     resolveStep(step) {
       if (step === 'end') return last;
       if (step === 'error') {
         if (failure) return failure.step;
-        throw usageError('This part of the run did not fail. Give a step number, or `end`.');
+        throw new UserError('part-did-not-fail', {});
       }
       const resolved = store.resolveStep(step);
       if (resolved >= firstStep && resolved <= last) return resolved;
-      throw usageError(
-        `Step ${resolved} is outside this part of the run. Give one from ${firstStep} to ${last}.`,
-      );
+      throw new UserError('step-outside-part', { step: resolved, first: firstStep, last });
     },
     hits: (site: Site) => surveyed().hits[site.code],
     blockStart: (step) => store.blockStart(step),

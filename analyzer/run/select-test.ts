@@ -1,7 +1,6 @@
 // What `--test NAME` means.
 
-import { didYouMean, listOf } from '../base/suggest.js';
-import { usageError } from '../base/user-error.js';
+import { UserError } from '../base/user-error.js';
 import { openStore } from '../replay/open.js';
 import type { TraceStore } from '../replay/types.js';
 import { narrow, partOf } from './narrow.js';
@@ -9,14 +8,12 @@ import { readRelated, standsForRun } from './processes.js';
 import { unionOf } from './ranges.js';
 import { failureIn, NAME_SEPARATOR, type RecordedTest, recordedTests } from './tests.js';
 
-const NAMES_LISTED = 5;
-
 export interface LocatedTest extends RecordedTest {
   /** The path of the trace that holds it. */
   trace: string;
 }
 
-function testsIn(store: TraceStore): LocatedTest[] {
+export function testsIn(store: TraceStore): LocatedTest[] {
   return recordedTests(store).map((test) => ({ ...test, trace: store.path }));
 }
 
@@ -37,14 +34,8 @@ export function failedElsewhere(store: TraceStore): string | undefined {
   return testsOfRun(store).find(hasFailed)?.trace;
 }
 
-function quoted(tests: LocatedTest[]): string {
-  const names = tests.slice(0, NAMES_LISTED).map(({ name }) => `"${name}"`);
-  if (tests.length > NAMES_LISTED) names.push(`${tests.length - NAMES_LISTED} more`);
-  return listOf(names, 'and');
-}
-
 /** One test, or all the tests of one suite. The closest kind of match wins. */
-function matching(tests: LocatedTest[], wanted: string): LocatedTest[] {
+export function matchingTests(tests: LocatedTest[], wanted: string): LocatedTest[] {
   const inner = `${NAME_SEPARATOR}${wanted}`;
   const kinds: [matches: (name: string) => boolean, isSuite?: true][] = [
     [(name) => name === wanted],
@@ -59,21 +50,15 @@ function matching(tests: LocatedTest[], wanted: string): LocatedTest[] {
     const here = found.filter(({ trace }) => trace === found[0].trace);
     if (isSuite || found.length === 1 || (here.length === 1 && here[0].name === wanted))
       return here;
-    throw usageError(`"${wanted}" matches the tests ${quoted(found)}. Give more of the name.`);
+    throw new UserError('ambiguous-test', { name: wanted, known: found.map(({ name }) => name) });
   }
-  const names = tests.map(({ name }) => name);
-  const remedy = didYouMean(wanted, names, '`rtrace info` lists the tests.');
-  throw usageError(`No test is named "${wanted}". ${remedy}`);
+  throw new UserError('no-such-test', { name: wanted, known: tests.map(({ name }) => name) });
 }
 
 /** `tests` must be from `store`. */
 export function narrowToTests(store: TraceStore, tests: RecordedTest[]): TraceStore {
   const ranges = unionOf(tests.map((test) => test.ranges));
-  if (ranges.length === 0) {
-    throw usageError(
-      `The test "${tests[0].name}" ran no traced code. \`rtrace info\` lists the others.`,
-    );
-  }
+  if (ranges.length === 0) throw new UserError('empty-test', { name: tests[0].name });
   const failed = tests.find(({ outcome, ranges }) => outcome === 'failed' && ranges.length > 0);
   const failure = failed && failureIn(store, failed.ranges, failed.error);
   return narrow(store, ranges, { failure, tests });
@@ -82,12 +67,8 @@ export function narrowToTests(store: TraceStore, tests: RecordedTest[]): TraceSt
 /** A view of the test or suite that `name` means. If another trace holds it, `store` is closed. */
 export function narrowToTest(store: TraceStore, name: string): TraceStore {
   const all = testsOfRun(store);
-  if (all.length === 0) {
-    throw usageError(
-      `${store.path} holds no tests of node:test. Record some with \`rtrace record -- node --test\`.`,
-    );
-  }
-  const tests = matching(all, name);
+  if (all.length === 0) throw new UserError('no-tests', { trace: store.path });
+  const tests = matchingTests(all, name);
   if (tests[0].trace === store.path) return narrowToTests(store, tests);
   store.close();
   const other = openStore(tests[0].trace);

@@ -1,9 +1,9 @@
 import { types } from 'node:util';
-import { usageError } from '../../analyzer/base/user-error.js';
-import { openStore } from '../../analyzer/replay/open.js';
-import { narrowToCapture } from '../../analyzer/run/captures.js';
 import { findRecorder } from '../../recorder/base/handle.js';
 import { MarkName } from '../../recorder/format/marks.js';
+import { openCaptured } from '../operations/run.js';
+import { usageError } from '../text/problems.js';
+import { finish } from './ask.js';
 import { StoredTrace } from './trace.js';
 import type { Trace } from './types.js';
 
@@ -59,7 +59,7 @@ export async function capture<Result>(action: () => Result): Promise<Captured<Aw
         'Nothing has been recorded. Check RTRACE_OUT, RTRACE_INCLUDE and RTRACE_EXCLUDE.',
       );
     }
-    return narrowToCapture(openStore(path, { cache: false }), serial, thrown.length > 0);
+    return finish(() => openCaptured(path, serial, thrown.length > 0));
   });
   return { result, error: thrown[0], trace };
 }

@@ -1,5 +1,5 @@
-import { usageError } from '../../analyzer/base/user-error.js';
 import { SORT_KEYS, type SortKey } from '../../analyzer/reports/profile.js';
+import { usageError } from '../text/problems.js';
 
 /** An option that takes a list of strings. One string stands for a list of one. */
 export function listOption(name: string, given: unknown): string[] | undefined {

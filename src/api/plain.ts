@@ -1,5 +1,5 @@
-import { usageError } from '../../analyzer/base/user-error.js';
-import type { Value } from '../../analyzer/values/json.js';
+import type { Value } from '../operations/answer.js';
+import { usageError } from '../text/problems.js';
 
 /**
  * A recorded value as JavaScript, to compare with `assert.deepEqual`. A class instance becomes a

@@ -1,35 +1,30 @@
 import { fileURLToPath } from 'node:url';
-import { withoutProgress } from '../../analyzer/base/task.js';
-import { usageError } from '../../analyzer/base/user-error.js';
-import { compileExpression } from '../../analyzer/query/expression/compile.js';
-import { stepToAskAt, why } from '../../analyzer/query/origin/why.js';
-import { Search } from '../../analyzer/query/search.js';
-import { Watch } from '../../analyzer/query/watch/watch.js';
-import { openStore } from '../../analyzer/replay/open.js';
-import type { TraceStore } from '../../analyzer/replay/types.js';
 import { callRows } from '../../analyzer/reports/calls/call-rows.js';
 import { explain } from '../../analyzer/reports/explain/explain.js';
 import { loopTable } from '../../analyzer/reports/loop/loop-table.js';
 import { profileOf } from '../../analyzer/reports/profile.js';
 import { summarizeRecursion } from '../../analyzer/reports/recursion/summary.js';
 import { recursionRows } from '../../analyzer/reports/recursion/table.js';
-import { narrowToTest, testsShown } from '../../analyzer/run/select-test.js';
-import { changeJson, matchJson, originJson } from '../operations/answer-json.js';
+import { info, tests } from '../operations/info.js';
+import { history, query } from '../operations/query.js';
 import {
   callRecord,
   iterationRecord,
   profileReport,
   recursionRecord,
   recursionReport,
-  testRecord,
 } from '../operations/report-json.js';
-import { stateJson } from '../operations/state.js';
+import { openRun, type Run } from '../operations/run.js';
+import { state } from '../operations/state.js';
+import { why } from '../operations/why.js';
+import { usageError } from '../text/problems.js';
+import { API, call, finish, take as takeRows } from './ask.js';
 import { listOption, sortOption } from './options.js';
 import { StepList } from './steps.js';
 import type { Trace } from './types.js';
 
 /** A captured trace is seldom closed, and must not hold its file for ever. */
-const unreachable = new FinalizationRegistry<TraceStore>((store) => store.close());
+const unreachable = new FinalizationRegistry<Run>((run) => run.close());
 
 function take<Row, Item>(
   rows: Iterable<Row>,
@@ -42,27 +37,27 @@ function take<Row, Item>(
   return items;
 }
 
-/** A store that is opened when first needed. */
+/** A run that is opened when first needed. */
 class Source {
-  readonly #open: () => TraceStore;
-  #store: TraceStore | undefined;
+  readonly #open: () => Run;
+  #run: Run | undefined;
   #closed = false;
 
-  constructor(open: () => TraceStore) {
+  constructor(open: () => Run) {
     this.#open = open;
   }
 
-  get store(): TraceStore {
+  get run(): Run {
     if (this.#closed) throw usageError('This trace is closed. Open it again with openTrace.');
-    if (!this.#store) {
-      this.#store = this.#open();
-      unreachable.register(this, this.#store, this);
+    if (!this.#run) {
+      this.#run = call(this.#open);
+      unreachable.register(this, this.#run, this);
     }
-    return this.#store;
+    return this.#run;
   }
 
   close(): void {
-    if (!this.#closed) this.#store?.close();
+    if (!this.#closed) this.#run?.close();
     unreachable.unregister(this);
     this.#closed = true;
   }
@@ -71,19 +66,27 @@ class Source {
 export class StoredTrace extends StepList implements Trace {
   readonly #source: Source;
 
-  constructor(open: () => TraceStore) {
+  constructor(open: () => Run) {
     const source = new Source(open);
-    super(() => source.store);
+    super(() => source.run);
     this.#source = source;
   }
 
-  static storeOf(trace: Trace): TraceStore {
-    if (trace instanceof StoredTrace) return trace.#store;
+  static runOf(trace: Trace): Run {
+    if (trace instanceof StoredTrace) return trace.#run;
     throw usageError('That is not a trace. Give a path, or what openTrace or capture returned.');
   }
 
-  get #store(): TraceStore {
-    return this.#source.store;
+  static storeOf(trace: Trace) {
+    return StoredTrace.runOf(trace).store;
+  }
+
+  get #run(): Run {
+    return this.#source.run;
+  }
+
+  get #store() {
+    return this.#run.store;
   }
 
   get path() {
@@ -106,32 +109,27 @@ export class StoredTrace extends StepList implements Trace {
     if (typeof at !== 'number' && typeof at !== 'string') {
       throw usageError("state takes a step: a number, 'end' or 'error'.");
     }
-    return stateJson(this.#store.cursor(this.#store.resolveStep(at)), options);
+    return finish(() => state(this.#run, { ...options, at }, API)).json();
   }
 
-  query(...[query, options = {}]: Parameters<Trace['query']>) {
-    const print = listOption('print', options.print);
-    const search = new Search(this.#store, query, { print });
-    const matches = take(search, (match) => matchJson(match, print), options.limit);
-    return Object.defineProperty(matches, 'notes', { value: search.notes() }) as ReturnType<
-      Trace['query']
-    >;
+  info() {
+    return finish(() => info(this.#run, {}, API)).json();
   }
 
-  history(...[expression, { at, limit } = {}]: Parameters<Trace['history']>) {
-    const step = at === undefined ? undefined : { step: this.#store.resolveStep(at) };
-    const watch = new Watch(this.#store, compileExpression(expression), { at: step });
-    return take(
-      withoutProgress(watch.changes()),
-      (change) => changeJson(change),
-      limit,
-    ) as ReturnType<Trace['history']>;
+  query(...[text, { limit, all, print } = {}]: Parameters<Trace['query']>) {
+    const notes: string[] = [];
+    const frontEnd = { ...API, note: (note: string) => notes.push(note) };
+    const options = { query: text, all, print: listOption('print', print) };
+    const matches = takeRows(() => query(this.#run, options, frontEnd).rows(), limit);
+    return Object.defineProperty(matches, 'notes', { value: notes }) as ReturnType<Trace['query']>;
+  }
+
+  history(...[expression, { limit, all, at } = {}]: Parameters<Trace['history']>) {
+    return takeRows(() => history(this.#run, { expression, all, at }, API).rows(), limit);
   }
 
   why(...[expression, { at } = {}]: Parameters<Trace['why']>) {
-    const store = this.#store;
-    const step = at === undefined ? stepToAskAt(store, expression) : store.resolveStep(at);
-    return originJson(why(store, { step, expression })) as ReturnType<Trace['why']>;
+    return finish(() => why(this.#run, { expression, at }, API)).json();
   }
 
   calls(...[pattern, options = {}]: Parameters<Trace['calls']>) {
@@ -165,11 +163,11 @@ export class StoredTrace extends StepList implements Trace {
   }
 
   tests() {
-    return testsShown(this.#store).map(testRecord);
+    return finish(() => tests(this.#run));
   }
 
   test(name: string): Trace {
-    return opened(narrowToTest(openStore(this.path), name));
+    return opened(this.path, name);
   }
 
   close(): void {
@@ -177,13 +175,13 @@ export class StoredTrace extends StepList implements Trace {
   }
 }
 
-function opened(store: TraceStore): Trace {
-  const trace = new StoredTrace(() => store);
-  StoredTrace.storeOf(trace);
+function opened(path: string, test?: string): Trace {
+  const trace = new StoredTrace(() => finish(() => openRun(path, { test }, API)));
+  StoredTrace.runOf(trace);
   return trace;
 }
 
 /** Opens a trace file. Throws if it is missing, foreign or from a newer rtrace. */
 export function openTrace(path: string | URL = 'trace.rtr'): Trace {
-  return opened(openStore(path instanceof URL ? fileURLToPath(path) : path));
+  return opened(path instanceof URL ? fileURLToPath(path) : path);
 }

@@ -1,40 +1,17 @@
-import type { Step, StepKind } from '../../analyzer/replay/types.js';
 import type { SortKey } from '../../analyzer/reports/profile.js';
-import type { Value } from '../../analyzer/values/json.js';
+import type { InTrace } from '../operations/answer.js';
+import type { ChangeRecord, MatchRecord, OriginRecord } from '../operations/answer-json.js';
+import type { Info, TestRecord } from '../operations/info.js';
 import type {
   CallRecord,
   IterationRecord,
   ProfileReport,
   RecursionRecord,
   RecursionReport,
-  TestRecord,
 } from '../operations/report-json.js';
-
-export type StepName = number | 'end' | 'error';
-
-export interface TraceStep extends Step {
-  /** The function's own variables and parameters. They are read when first asked for. */
-  readonly variables: Record<string, Value>;
-}
-
-export interface State extends Step {
-  /** Every name in scope, the innermost winning. */
-  variables: Record<string, Value>;
-  /** Innermost first. */
-  stack: Step[];
-}
-
-/** A step must meet all that are given. */
-export interface StepCriteria {
-  /** Qualified or bare. */
-  function?: string;
-  /** A tail of the path. */
-  file?: string;
-  line?: number;
-  kind?: StepKind;
-  from?: StepName;
-  to?: StepName;
-}
+import type { Everywhere } from '../operations/run.js';
+import type { State } from '../operations/state.js';
+import type { StepCriteria, StepName, TraceStep } from '../operations/steps.js';
 
 /** Steps that are read as they are iterated. It prints as a table of line, function and variables. */
 export interface Steps extends Iterable<TraceStep> {
@@ -50,19 +27,6 @@ interface Limited {
   limit?: number;
 }
 
-export interface Origin {
-  expression: string;
-  value: Value;
-  links: (Step & { link: string; name: string; source: string; value: Value; inferred: boolean })[];
-  /** Null when the trail was lost. */
-  origin: Step | null;
-  conclusion: string;
-  /** What the last link's statement read. */
-  inputs: Record<string, Value>;
-  /** Without an expression: the others that could be followed. */
-  alternatives: string[];
-}
-
 /** A recorded run, or a part of one. Methods throw an error that gives the cause and the remedy. */
 export interface Trace extends Steps {
   readonly path: string;
@@ -75,18 +39,19 @@ export interface Trace extends Steps {
     reason?: string;
   };
 
+  info(): Info;
   steps(criteria?: StepCriteria): Steps;
   state(at: StepName, options?: { depth?: number }): State;
   /** `notes` tells of steps at which the condition could not be evaluated. */
   query(
     query: string,
-    options?: Limited & { print?: string | string[] },
-  ): (Step & { values: Record<string, Value> })[] & { readonly notes: string[] };
+    options?: Limited & Everywhere & { print?: string | string[] },
+  ): (MatchRecord & InTrace)[] & { readonly notes: string[] };
   history(
     expression: string,
-    options?: Limited & { at?: StepName },
-  ): (Step & { source: string; value: Value; previous?: Value; path?: string })[];
-  why(expression?: string, options?: { at?: StepName }): Origin;
+    options?: Limited & Everywhere & { at?: StepName },
+  ): (ChangeRecord & InTrace)[];
+  why(expression?: string, options?: { at?: StepName }): OriginRecord & InTrace;
 
   calls(
     pattern?: string,

@@ -2,8 +2,8 @@
 
 import { existsSync } from 'node:fs';
 import { type Command, InvalidArgumentError, Option } from 'commander';
-import { usageError } from '../../analyzer/base/user-error.js';
 import type { TraceStore } from '../../analyzer/replay/types.js';
+import { usageError } from '../text/problems.js';
 
 export const DEFAULT_TRACE = 'trace.rtr';
 
@@ -28,6 +28,10 @@ export function collect(value: string, earlier: string[] = []): string[] {
 
 export function jsonOption(description = 'print JSON'): Option {
   return new Option('--json', description);
+}
+
+export function allOption(): Option {
+  return new Option('--all', 'read every process of the run');
 }
 
 export function limitOption(): Option {

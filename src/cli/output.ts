@@ -3,8 +3,8 @@
 
 import { writeSync } from 'node:fs';
 import { isatty } from 'node:tty';
-import { escapeLines, plural, safeJson } from '../../analyzer/base/text.js';
-import { errorCode, usageError } from '../../analyzer/base/user-error.js';
+import { errorCode, usageError } from '../text/problems.js';
+import { escapeLines, plural, safeJson } from '../text/strings.js';
 
 const STDOUT = 1;
 const STDERR = 2;

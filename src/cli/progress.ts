@@ -1,7 +1,7 @@
 import { writeSync } from 'node:fs';
 import { isatty } from 'node:tty';
-import { type Stream, type Task, withoutProgress } from '../../analyzer/base/task.js';
-import { escapeControl, shorten } from '../../analyzer/base/text.js';
+import { type Stream, type Task, withoutProgress } from '../operations/answer.js';
+import { escapeControl, shorten } from '../text/strings.js';
 
 const STDERR = 2;
 /** Quicker work shows nothing. */
@@ -42,7 +42,7 @@ export function runWithProgress<Result>(label: string, task: Task<Result>): Resu
 }
 
 /** The items of a stream, with progress shown while the next one is slow to come. */
-export function* itemsWithProgress<Item extends object>(
+export function* itemsWithProgress<Item extends object | string>(
   label: string,
   stream: Stream<Item>,
 ): Generator<Item> {
@@ -56,7 +56,7 @@ export function* itemsWithProgress<Item extends object>(
   if (!isatty(STDERR)) return yield* withoutProgress(stream);
   for (
     let item = runWithProgress(label, nextItem());
-    item;
+    item !== undefined;
     item = runWithProgress(label, nextItem())
   ) {
     yield item;

@@ -3,8 +3,28 @@
 import type { Origin } from '../../analyzer/query/origin/why.js';
 import type { Match } from '../../analyzer/query/search.js';
 import type { ValueChange } from '../../analyzer/query/watch/watch.js';
+import type { Step } from '../../analyzer/replay/types.js';
 import { ABSENT } from '../../analyzer/values/datum.js';
-import { toValue, toValues, type ValueOptions } from '../../analyzer/values/json.js';
+import { toValue, toValues, type Value, type ValueOptions } from '../../analyzer/values/json.js';
+import { conclusionText } from '../text/why.js';
+
+export { toValue, toValues };
+
+export type MatchRecord = Step & { values: Record<string, Value> };
+export type ChangeRecord = Step & { source: string; value: Value; previous?: Value; path?: string };
+
+export interface OriginRecord {
+  expression: string;
+  value: Value;
+  links: (Step & { link: string; name: string; source: string; value: Value; inferred: boolean })[];
+  /** Null when the trail was lost. */
+  origin: Step | null;
+  conclusion: string;
+  /** What the last link's statement read. */
+  inputs: Record<string, Value>;
+  /** Without an expression: the others that could be followed. */
+  alternatives: string[];
+}
 
 /** A listing repeats its values on every row, so each is smaller than one in `rtrace state`. */
 const ROW_VALUES = 10_000;
@@ -18,7 +38,7 @@ function changedValues({ previous, value, inside }: ValueChange, options?: Value
   };
 }
 
-export function changeJson(change: ValueChange, options?: ValueOptions): object {
+export function changeJson(change: ValueChange, options?: ValueOptions): ChangeRecord {
   const { step, site } = change;
   const source = site.file.line(step.line).trim().slice(0, 500);
   return { ...step, source, ...changedValues(change, options) };
@@ -28,7 +48,7 @@ export function matchJson(
   match: Match,
   prints: readonly string[] = [],
   options?: ValueOptions,
-): object {
+): MatchRecord {
   const { step, values, output, change } = match;
   return {
     ...step,
@@ -41,7 +61,7 @@ export function matchJson(
   };
 }
 
-export function originJson(origin: Origin, options?: ValueOptions): object {
+export function originJson(origin: Origin, options?: ValueOptions): OriginRecord {
   const bounds = { maxValues: ROW_VALUES, ...options };
   const links = origin.links.map(({ step, kind, name, source, value, inferred }) => ({
     ...step,
@@ -56,7 +76,7 @@ export function originJson(origin: Origin, options?: ValueOptions): object {
     value: toValue(origin.value, bounds),
     links,
     origin: origin.found ? origin.links[links.length - 1].step : null,
-    conclusion: origin.conclusion,
+    conclusion: conclusionText(origin),
     inputs: toValues(
       origin.inputs.map(({ text, value }) => ({ name: text, value })),
       bounds,

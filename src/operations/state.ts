@@ -1,24 +1,38 @@
-// The state at a step, for `rtrace state` and the API.
-
 import { describeFrame } from '../../analyzer/replay/frames.js';
-import type { Cursor } from '../../analyzer/replay/types.js';
+import type { Cursor, Step } from '../../analyzer/replay/types.js';
 import { stepValueName } from '../../analyzer/reports/step-log.js';
-import { toValues } from '../../analyzer/values/json.js';
-import type { Shown } from '../text/variables.js';
+import { toValues, type Value } from '../../analyzer/values/json.js';
+import { type Shown, stateLines } from '../text/state.js';
+import type { Answer, FrontEnd, InTrace, Task } from './answer.js';
+import { otherTrace, type Run, type StepName, storeWithSteps, withTrace } from './run.js';
 
-interface Options {
+export { DEFAULT_JSON_DEPTH, DEFAULT_MAX_VALUES } from '../../analyzer/values/json.js';
+
+export interface StateOptions {
+  /** By default `error` if the run failed, and else `end`. */
+  at?: StepName;
   frame?: number;
   depth?: number;
   maxValues?: number;
 }
 
-export function variablesAt(cursor: Cursor, level: number): Shown[] {
+export interface State extends Step, InTrace {
+  /** Every name in scope, the innermost winning. */
+  variables: Record<string, Value>;
+  /** Innermost first. */
+  stack: Step[];
+}
+
+function variablesAt(cursor: Cursor, level: number): Shown[] {
   const name = level === 0 ? stepValueName(cursor) : undefined;
   const own: Shown[] = name ? [{ name, value: cursor.value, origin: 'local' }] : [];
   return [...own, ...cursor.variables(level).filter((variable) => variable.name !== name)];
 }
 
-export function stateJson(cursor: Cursor, { frame = 0, depth, maxValues }: Options = {}) {
+export function stateJson(
+  cursor: Cursor,
+  { frame = 0, depth, maxValues }: StateOptions = {},
+): State {
   const earlier = cursor
     .asyncStack()
     .flatMap(({ link, inferred, frames }) =>
@@ -29,5 +43,17 @@ export function stateJson(cursor: Cursor, { frame = 0, depth, maxValues }: Optio
     ...(frame > 0 && { frame }),
     variables: toValues(variablesAt(cursor, frame), { depth, maxValues }),
     stack: [...cursor.stack().map(describeFrame), ...earlier],
+  };
+}
+
+/** The variables and the stack at a step. */
+export function* state(run: Run, options: StateOptions, frontEnd: FrontEnd): Task<Answer<State>> {
+  const { at, frame = 0 } = options;
+  const store = yield* storeWithSteps(run, [at ?? 'error'], frontEnd);
+  const cursor = store.cursor(store.resolveStep(at ?? (store.failure ? 'error' : 'end')));
+  return {
+    json: () => withTrace(stateJson(cursor, options), otherTrace(run, store)),
+    lines: () =>
+      stateLines(store, cursor, variablesAt(cursor, frame), { ...options, ...frontEnd, frame }),
   };
 }

@@ -1,8 +1,6 @@
 import { readFileSync } from 'node:fs';
 import { resolve } from 'node:path';
 import type { Command } from 'commander';
-import { escapeControl } from '../../../analyzer/base/text.js';
-import { errorCode, usageError } from '../../../analyzer/base/user-error.js';
 import { newRun } from '../../../recorder/base/run.js';
 import { readSettings } from '../../../recorder/base/settings.js';
 import { FIRST_SITE } from '../../../recorder/format/events.js';
@@ -11,6 +9,8 @@ import { relocate } from '../../../recorder/instrument/generated-code.js';
 import { isRefusal } from '../../../recorder/prepare/prepared.js';
 import { newAddress, ServiceClient } from '../../../recorder/service/client.js';
 import { newTraceMemory } from '../../../recorder/writer/trace-writer.js';
+import { errorCode, usageError } from '../../text/problems.js';
+import { escapeControl } from '../../text/strings.js';
 import { collect, examples } from '../options.js';
 import { write } from '../output.js';
 

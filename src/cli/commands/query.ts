@@ -1,30 +1,17 @@
 import type { Command } from 'commander';
-import { usageError } from '../../../analyzer/base/user-error.js';
-import { Search } from '../../../analyzer/query/search.js';
-import { matchJson } from '../../operations/answer-json.js';
-import { matchLine } from '../../text/answers.js';
+import { countMatches, query } from '../../operations/query.js';
+import { usageError } from '../../text/problems.js';
+import { type Common, printAnswer, printRows } from '../ask.js';
 import { ExitCode } from '../exit-code.js';
-import { openForCommand } from '../open.js';
 import {
+  allOption,
   collect,
   examples,
   jsonOption,
   limitOption,
-  stepRange,
   traceAndOperand,
   wholeNumberOrAll,
 } from '../options.js';
-import { type ListingOptions, print, printJson, printListing, warn } from '../output.js';
-import { itemsWithProgress, runWithProgress } from '../progress.js';
-
-interface Options extends ListingOptions {
-  print?: string[];
-  count?: boolean;
-  from?: string;
-  to?: string;
-  depth?: number;
-  test?: string;
-}
 
 const LANGUAGE = `
 A query is WHERE [if EXPRESSION], where WHERE is one of:
@@ -38,40 +25,22 @@ A query is WHERE [if EXPRESSION], where WHERE is one of:
   *                  every step
 An expression is JavaScript over the variables in scope, $step, $depth, $hit, $return and $error.`;
 
-function list(search: Search, options: Options): number {
-  const prints = options.print ?? [];
-  let found = 0;
-  function* rows() {
-    for (const match of itemsWithProgress('Searching', search.matches())) {
-      found++;
-      yield options.json
-        ? matchJson(match, prints, { depth: options.depth })
-        : matchLine(match, prints).text;
-    }
-  }
-  printListing(rows(), options, String);
-  return found;
-}
-
-function query(first: string | undefined, second: string | undefined, options: Options): void {
+function search(
+  first: string | undefined,
+  second: string | undefined,
+  options: Common & { count?: boolean },
+): void {
   const [path, text] = traceAndOperand(first, second);
   if (text === undefined) {
     throw usageError(
       "Give a query, as in `rtrace query 'fib if n < 2'`. `rtrace query --help` has more.",
     );
   }
-  const trace = openForCommand(path, options);
-  const range = (options.from ?? options.to) === undefined ? {} : stepRange(trace, options);
-  const search = new Search(trace, text, { print: options.print, ...range });
-
-  const count = options.count
-    ? runWithProgress('Searching', search.count())
-    : list(search, options);
-  if (options.count && options.json) printJson({ count, unevaluated: search.unevaluated.count });
-  else if (options.count) print(String(count));
-  else if (count === 0 && !options.json) warn(`No step matches.${trace.program.elsewhere}`);
-  for (const note of search.notes()) warn(note);
-  if (count === 0) process.exitCode = ExitCode.Negative;
+  const asked = { ...options, query: text };
+  const found = options.count
+    ? printAnswer(countMatches, path, asked).json().count > 0
+    : printRows(query, path, asked);
+  if (!found) process.exitCode = ExitCode.Negative;
 }
 
 export function define(command: Command): void {
@@ -84,6 +53,7 @@ export function define(command: Command): void {
     .option('--from <step>', 'the first step to look at: a number, `end` or `error`')
     .option('--to <step>', 'the last step to look at')
     .option('--depth <levels>', 'levels to open inside each value in JSON', wholeNumberOrAll())
+    .addOption(allOption())
     .addOption(limitOption())
     .addOption(jsonOption('print JSON Lines'))
     .addHelpText('after', LANGUAGE)
@@ -94,5 +64,5 @@ export function define(command: Command): void {
         "rtrace query trace.rtr 'sort.js:12 if items.some(x => x < 0)' --count",
       ),
     )
-    .action(query);
+    .action(search);
 }

@@ -1,9 +1,6 @@
 import type { Command } from 'commander';
-import { DEFAULT_LINK_LIMIT, findOrigin, stepToAskAt } from '../../../analyzer/query/origin/why.js';
-import { originJson } from '../../operations/answer-json.js';
-import { originLines } from '../../text/answers.js';
-import { openAtFailure } from '../failure.js';
-import { openForCommand } from '../open.js';
+import { DEFAULT_LINK_LIMIT, why } from '../../operations/why.js';
+import { printAnswer } from '../ask.js';
 import {
   examples,
   jsonOption,
@@ -11,28 +8,6 @@ import {
   wholeNumber,
   wholeNumberOrAll,
 } from '../options.js';
-import { print, printJson } from '../output.js';
-import { runWithProgress } from '../progress.js';
-
-interface Options {
-  at?: string;
-  frame: number;
-  limit?: number;
-  json?: boolean;
-  test?: string;
-}
-
-function why(first: string | undefined, second: string | undefined, options: Options): void {
-  const [path, expression] = traceAndOperand(first, second);
-  const isAboutFailure = options.at === undefined ? !expression : options.at === 'error';
-  const trace = (isAboutFailure ? openAtFailure : openForCommand)(path, options);
-  const step =
-    options.at === undefined ? stepToAskAt(trace, expression) : trace.resolveStep(options.at);
-  const task = findOrigin(trace, { step, expression, level: options.frame, limit: options.limit });
-  const origin = runWithProgress('Following', task);
-  if (options.json) printJson(originJson(origin));
-  else for (const { text } of originLines(origin, options.limit === undefined)) print(text);
-}
 
 export function define(command: Command): void {
   command
@@ -53,5 +28,8 @@ export function define(command: Command): void {
       'after',
       examples('rtrace why --at error', 'rtrace why trace.rtr item.price --at 120'),
     )
-    .action(why);
+    .action((first, second, options) => {
+      const [path, expression] = traceAndOperand(first, second);
+      printAnswer(why, path, { ...options, expression });
+    });
 }

@@ -1,3 +1,39 @@
 // What can be wrong with a question about a run's processes, tests and captured calls.
 
-export const RUN_PROBLEMS = {};
+import { didYouMean, listOf } from '../strings.js';
+import type { Terms } from '../terms.js';
+
+const NAMES_LISTED = 5;
+
+type Lookup = { name: string; known: string[] };
+
+function quoted(names: string[]): string {
+  const shown = names.slice(0, NAMES_LISTED).map((name) => `"${name}"`);
+  if (names.length > NAMES_LISTED) shown.push(`${names.length - NAMES_LISTED} more`);
+  return listOf(shown, 'and');
+}
+
+export const RUN_PROBLEMS = {
+  'no-tests': ({ trace }: { trace: string }) =>
+    `${trace} holds no tests of node:test. Record some with \`rtrace record -- node --test\`.`,
+  'no-such-test': ({ name, known }: Lookup, terms: Terms) =>
+    `No test is named "${name}". ${didYouMean(name, known, `${terms.ask('info')} lists the tests.`)}`,
+  'ambiguous-test': ({ name, known }: Lookup) =>
+    `"${name}" matches the tests ${quoted(known)}. Give more of the name.`,
+  'empty-test': ({ name }: { name: string }, terms: Terms) =>
+    `The test "${name}" ran no traced code. ${terms.ask('info')} lists the others.`,
+  'part-did-not-fail': (_: object) =>
+    'This part of the run did not fail. Give a step number, or `end`.',
+  'step-outside-part': ({ step, first, last }: Record<'step' | 'first' | 'last', number>) =>
+    `Step ${step} is outside this part of the run. Give one from ${first} to ${last}.`,
+  'nothing-captured': ({ hasEnded }: { hasEnded: boolean }) =>
+    hasEnded
+      ? 'The captured call ran no traced code. Name its file or package in RTRACE_INCLUDE.'
+      : 'The recording stopped before the captured call ended. Raise RTRACE_MAX_SIZE, or trace less.',
+  'steps-reversed': ({ from, to }: { from: number; to: number }, terms: Terms) =>
+    `${terms.option('from', from)} comes after ${terms.option('to', to)}. Swap them.`,
+  'step-with-all': (_: object, terms: Terms) =>
+    `Each trace numbers its own steps. Leave out ${terms.option('all')}, or the step.`,
+  'frame-without-step': (_: object, terms: Terms) =>
+    `${terms.option('frame')} needs ${terms.option('at')}, to say whose stack it counts in.`,
+};

@@ -1,0 +1,111 @@
+import { shownPath } from '../../analyzer/program/source-file.js';
+import type { Step, TraceStore } from '../../analyzer/replay/types.js';
+import { stepCount } from '../../analyzer/run/narrow.js';
+import { countSteps } from '../../analyzer/run/ranges.js';
+import type { LocatedTest } from '../../analyzer/run/select-test.js';
+import { toValue, type Value } from '../../analyzer/values/json.js';
+import type { CommandHead, EndHead, RunHead } from '../../recorder/format/records.js';
+import { type FileEntry, infoLines } from '../text/info.js';
+import type { Answer, FrontEnd, Task } from './answer.js';
+import { noteMissing, type Run } from './run.js';
+
+export interface TestRecord {
+  name: string;
+  outcome: LocatedTest['outcome'];
+  /** How many steps it took, and the first and last of them. */
+  steps: number;
+  from: number | null;
+  to: number | null;
+  /** The path of the trace that holds it. */
+  trace: string;
+}
+
+type ErrorRecord = Step & { value: Value; uncaught: boolean };
+
+/** `failed`, `failure`, `command`, `processes`, `missing` and `tests` are of the whole run. */
+export interface Info {
+  formatVersion: number;
+  steps: number;
+  calls: number;
+  complete: boolean;
+  ending: EndHead;
+  failed: boolean;
+  command?: CommandHead;
+  processes: { trace: string; pid: number; thread: number; argv: string[]; ending: EndHead }[];
+  missing: string[];
+  files: FileEntry[];
+  related: string[];
+  tests: TestRecord[];
+  damage?: string;
+  error?: ErrorRecord;
+  /** As `error`, in whichever trace it is. */
+  failure?: ErrorRecord & { trace: string };
+  maxDepth: number;
+  durationMs: number;
+  bytes: number;
+  run: RunHead;
+}
+
+function testRecord({ name, outcome, ranges, trace }: LocatedTest): TestRecord {
+  const [from, to] = [ranges.at(0)?.from ?? null, ranges.at(-1)?.to ?? null];
+  return { name, outcome, steps: countSteps(ranges), from, to, trace };
+}
+
+export function* tests(run: Run): Task<TestRecord[]> {
+  return (yield* run.tests()).map(testRecord);
+}
+
+function filesOf({ program, untraced, run }: TraceStore): FileEntry[] {
+  const traced = new Set(program.files.map(({ path }) => path));
+  const reasons = new Map(untraced.map(({ path, reason }) => [shownPath(path, run.cwd), reason]));
+  return [
+    ...[...traced].map((path) => ({ path, traced: true })),
+    ...[...reasons].map(([path, reason]) => ({ path, traced: false, reason })),
+  ];
+}
+
+function errorRecord(store: TraceStore): ErrorRecord | undefined {
+  if (!store.failure) return undefined;
+  const { step, error, uncaught } = store.failure;
+  return { ...store.describe(step), value: toValue(error, { depth: 1 }), uncaught };
+}
+
+/** What was recorded, and how the run ended. */
+export function* info(run: Run, _: object, frontEnd: FrontEnd): Task<Answer<Info>> {
+  const { store } = run;
+  const allTests = yield* run.tests();
+  const failed = yield* run.failed();
+  const holder = yield* run.atFailure();
+  const files = filesOf(store);
+  noteMissing(run, frontEnd);
+  const json = (): Info => {
+    const failure = errorRecord(holder);
+    return {
+      formatVersion: store.formatVersion,
+      steps: stepCount(store),
+      calls: store.calls,
+      complete: store.complete,
+      ending: store.ending,
+      failed,
+      command: run.command,
+      processes: run.processes.map(({ trace, head: { pid, thread, argv }, ending }) => ({
+        ...{ trace, pid, thread, argv, ending },
+      })),
+      missing: [...run.missing],
+      files,
+      related: [...store.related],
+      tests: allTests.map(testRecord),
+      damage: store.damage,
+      error: errorRecord(store),
+      failure: failure && { ...failure, trace: holder.path },
+      maxDepth: store.maxDepth,
+      durationMs: store.durationMs,
+      bytes: store.bytes,
+      run: store.run,
+    };
+  };
+  return {
+    json,
+    lines: () => infoLines(run, { failed, holder, files, tests: allTests }, frontEnd.terms),
+  };
+}
