@@ -60,7 +60,10 @@ export function* storeWithSteps(
   steps: readonly (StepName | undefined)[],
   frontEnd: FrontEnd,
 ): Task<TraceStore> {
-  return steps.includes('error') ? yield* storeAtFailure(run, frontEnd) : run.store;
+  if (!steps.includes('error')) return run.store;
+  const store = yield* storeAtFailure(run, frontEnd);
+  if (!store.failure && run.others.length > 0) throw new UserError('no-error-in-run', {});
+  return store;
 }
 
 /** The steps that `from` and `to` give, or else the first and the last. */

@@ -4,7 +4,14 @@ import { stepValueName } from '../../analyzer/reports/step-log.js';
 import { toValues, type Value } from '../../analyzer/values/json.js';
 import { type Shown, stateLines } from '../text/state.js';
 import type { Answer, FrontEnd, InTrace, Task } from './answer.js';
-import { otherTrace, type Run, type StepName, storeWithSteps, withTrace } from './run.js';
+import {
+  otherTrace,
+  type Run,
+  type StepName,
+  storeAtFailure,
+  storeWithSteps,
+  withTrace,
+} from './run.js';
 
 export { DEFAULT_JSON_DEPTH, DEFAULT_MAX_VALUES } from '../../analyzer/values/json.js';
 
@@ -49,7 +56,9 @@ export function stateJson(
 /** The variables and the stack at a step. */
 export function* state(run: Run, options: StateOptions, frontEnd: FrontEnd): Task<Answer<State>> {
   const { at, frame = 0 } = options;
-  const store = yield* storeWithSteps(run, [at ?? 'error'], frontEnd);
+  const store = yield* at === undefined
+    ? storeAtFailure(run, frontEnd)
+    : storeWithSteps(run, [at], frontEnd);
   const cursor = store.cursor(store.resolveStep(at ?? (store.failure ? 'error' : 'end')));
   return {
     json: () => withTrace(stateJson(cursor, options), otherTrace(run, store)),

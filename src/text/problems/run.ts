@@ -22,6 +22,8 @@ export const RUN_PROBLEMS = {
     `"${name}" matches the tests ${quoted(known)}. Give more of the name.`,
   'empty-test': ({ name }: { name: string }, terms: Terms) =>
     `The test "${name}" ran no traced code. ${terms.ask('info')} lists the others.`,
+  'no-error-in-run': (_: object, terms: Terms) =>
+    `No exception ended this run, so it has no step \`error\`. Other processes of the run were searched too. List exceptions with ${terms.ask('query', 'throw', { all: true })}.`,
   'part-did-not-fail': (_: object) =>
     'This part of the run did not fail. Give a step number, or `end`.',
   'step-outside-part': ({ step, first, last }: Record<'step' | 'first' | 'last', number>) =>

@@ -237,14 +237,17 @@ test("the manual's examples are what the commands print", () => {
   }
 });
 
-test('a name that only another process has is refused with a pointer to the other traces', () => {
+test('a name that only another process has is found there', () => {
   const parent = recordSource(
     `import { execFileSync } from 'node:child_process';
     execFileSync(process.execPath, [...process.execArgv, 'child.mjs']);`,
     { files: { 'child.mjs': 'function work() {}\nwork();' } },
   );
   for (const place of ['work', 'child.mjs:2']) {
-    assertRefused(rtrace(['query', parent.trace, place]), /Other processes of the run have traces/);
+    assert.match(
+      rtrace(['query', parent.trace, place]).stdout,
+      /trace\.\d+\.rtr {2}step \d+ {2}child\.mjs/,
+    );
     assert.doesNotMatch(rtrace(['query', trace, place]).stderr, /Other processes/);
   }
   assertRefused(rtrace(['log', parent.trace, '--to', 'error']), /Other processes/);
