@@ -1,8 +1,10 @@
 // A run is the first recorded process and all that it starts. They share one RTRACE_RUN value.
+// Under a watcher such as nodemon, each restart of the program is a run of its own.
 
 import {
   closeSync,
   isAbsolute,
+  lastIndexOf,
   microseconds,
   now,
   openSync,
@@ -13,11 +15,12 @@ import {
   toJson,
   writeSync,
 } from './builtins.js';
-import { startsWith } from './primordials.js';
+import { indexOf, slice, startsWith } from './primordials.js';
 
 export const RUN_VARIABLE = 'RTRACE_RUN';
 
 export interface RunIdentity {
+  /** A restart's is `RECORDING/WATCHER/UNIQUE`: the run of its watcher, and that one's process id. */
   id: string;
   /** RTRACE_OUT as it was given. A child that is given another one starts a run of its own. */
   given: string;
@@ -29,10 +32,39 @@ export interface RunIdentity {
   notes?: string;
   /** The first process has said that nothing can be recorded. */
   failed?: boolean;
+  /** The file that this very process runs for `node --test --watch`. */
+  watchedTest?: string;
 }
 
-export function newRun(given: string, id = `${pid}-${now()}-${microseconds() % 1e6}`): RunIdentity {
+const uniqueId = (): string => `${pid}-${now()}-${microseconds() % 1e6}`;
+
+export function newRun(given: string, id = uniqueId()): RunIdentity {
   return { id, given, out: resolve(given), root: resolve() };
+}
+
+export function newRestart(run: RunIdentity, watcher: number): RunIdentity {
+  return { ...run, id: `${recordingOf(run.id)}/${watcher}/${uniqueId()}` };
+}
+
+/** What a run has in common with the restarts of the watchers in it. */
+export function recordingOf(id: string): string {
+  const end = indexOf(id, '/');
+  return end < 0 ? id : slice(id, 0, end);
+}
+
+/** Undefined unless the run is a restart. */
+export function watcherOf(id: string): string | undefined {
+  const start = indexOf(id, '/');
+  return start < 0 ? undefined : slice(id, start + 1, lastIndexOf(id, '/'));
+}
+
+/**
+ * Watchers are known by name. By its actions, one cannot be told from a test runner that starts
+ * the same worker again and again, and whose traces must all be kept.
+ */
+export function isWatcher([, script = '', verb]: string[]): boolean {
+  if (/[\\/]tsx(?:[\\/]dist[\\/]cli\.mjs)?$/.test(script)) return verb === 'watch';
+  return /[\\/](?:nodemon|node-dev)(?:\.js)?$/.test(script);
 }
 
 function inheritedRun(given: string): RunIdentity | undefined {
@@ -44,36 +76,56 @@ function inheritedRun(given: string): RunIdentity | undefined {
   }
 }
 
-/**
- * `node --import rtrace/record --test` loads the preload only in the processes that it starts,
- * so they agree on a run by their parent. Only Linux tells a process about its parent.
- */
-function testRunnerId(): string | undefined {
-  if (!process.env.NODE_TEST_CONTEXT) return undefined;
+/** What Linux tells of another process. Undefined on other systems. */
+function describeProcess(id: number) {
   const { readFileSync } = process.getBuiltinModule('node:fs');
   try {
-    const parent = `/proc/${process.ppid}`;
-    if (!readFileSync(`${parent}/cmdline`, 'utf8').split('\0').includes('--test')) return undefined;
-    const status = readFileSync(`${parent}/stat`, 'utf8');
-    const startTime = status.slice(status.lastIndexOf(')')).split(' ')[20];
-    return `${process.ppid}-${startTime}`;
+    const status = readFileSync(`/proc/${id}/stat`, 'utf8');
+    const fields = status.slice(status.lastIndexOf(')')).split(' ');
+    const argv = readFileSync(`/proc/${id}/cmdline`, 'utf8').split('\0');
+    return { id, argv, parent: Number(fields[2]), startTime: fields[20] };
   } catch {
     return undefined;
   }
 }
 
-export function shareRun(run: RunIdentity): void {
-  process.env[RUN_VARIABLE] = toJson(run);
+/**
+ * `node --import rtrace/record --test` loads the preload only in the processes that it starts,
+ * so they agree on a run by their parent.
+ */
+function testRunnerId(): string | undefined {
+  const parent = process.env.NODE_TEST_CONTEXT ? describeProcess(process.ppid) : undefined;
+  return parent?.argv.includes('--test') ? `${parent.id}-${parent.startTime}` : undefined;
 }
 
-/** `first` says that this process speaks for the whole run. */
+/** The id of a watcher that started this process, perhaps through a shell, and has no preload. */
+function unrecordedWatcher(hasRun: boolean): number | undefined {
+  // Node's own watcher never loads a preload, but sets this.
+  if (process.env.WATCH_REPORT_DEPENDENCIES) return process.ppid;
+  if (hasRun) return undefined;
+  let parent = describeProcess(process.ppid);
+  if (parent?.argv[1] === '-c') parent = describeProcess(parent.parent);
+  return parent && isWatcher(parent.argv) ? parent.id : undefined;
+}
+
+/** Makes it the run of the processes that start from now on. */
+export function shareRun(run: RunIdentity): RunIdentity {
+  process.env[RUN_VARIABLE] = toJson({ ...run, watchedTest: undefined });
+  return run;
+}
+
+/** `first` says that this process prints the messages about the whole run. */
 export function joinRun(given: string): { run: RunIdentity; first: boolean } {
   const inherited = inheritedRun(given);
-  if (inherited) return { run: inherited, first: false };
-  const runnerId = testRunnerId();
-  const run = newRun(given, runnerId);
-  shareRun(run);
-  return { run, first: runnerId === undefined };
+  const runnerId = inherited ? undefined : testRunnerId();
+  let run = inherited ?? newRun(given, runnerId);
+  const watcher = watcherOf(run.id) ? undefined : unrecordedWatcher(inherited !== undefined);
+  if (watcher !== undefined) {
+    run = newRestart(run, watcher);
+    if (process.env.NODE_TEST_CONTEXT) run.watchedTest = process.argv[1];
+  }
+  if (run !== inherited) shareRun(run);
+  return { run, first: inherited === undefined && runnerId === undefined };
 }
 
 /** A path as the user would type it where the run started. */

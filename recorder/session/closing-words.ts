@@ -1,4 +1,4 @@
-// What the recorder says when a process ends.
+// The messages that the recorder prints when a process ends.
 
 import { fstatSync, statSync, table } from '../base/builtins.js';
 import {
@@ -11,7 +11,7 @@ import {
 import { formatBytes } from '../base/settings.js';
 import type { EndHead } from '../format/records.js';
 import type { LeftOut } from '../hooks/selection.js';
-import { hasMainTrace, sideTraces } from '../writer/trace-file.js';
+import { latestRunId, sideTraces } from '../writer/trace-file.js';
 import type { Recording } from './recording.js';
 
 /** Packages that run project files themselves, out of sight of Node's loader. */
@@ -25,7 +25,7 @@ export const NOTHING_TRACED = 'no project code was traced, so there is no trace'
 export function traceWritten(run: RunIdentity, bytes: number): string {
   const name = shownPath(run, run.out);
   const command = name === 'trace.rtr' ? 'rtrace replay' : `rtrace replay ${name}`;
-  const others = sideTraces(run.out, run.id).length;
+  const others = sideTraces(run.out, latestRunId(run) ?? run.id).length;
   const more = others === 0 ? '' : `, which links ${others} more from other processes or workers`;
   return `wrote ${name} (${formatBytes(bytes)})${more}. Open it with: ${command}`;
 }
@@ -59,7 +59,7 @@ function stderrIsTerminal(): boolean {
   }
 }
 
-/** `first` says that this process speaks for the whole run. */
+/** `first` says that this process prints the messages about the whole run. */
 export function sayClosingWords(
   run: RunIdentity,
   recording: Recording,
@@ -73,7 +73,7 @@ export function sayClosingWords(
   if (!first) {
     const hint = recording.path === undefined ? whyNothingTraced(run, files) : undefined;
     if (hint !== undefined) leaveNote(run, { kind: 'hint', text: hint });
-  } else if (recording.path === run.out || hasMainTrace(run)) {
+  } else if (recording.path === run.out || latestRunId(run) !== undefined) {
     const bytes = statSync(run.out, { throwIfNoEntry: false })?.size ?? 0;
     if (stderrIsTerminal()) printToStderr(`rtrace: ${traceWritten(run, bytes)}\n`);
   } else if (recording.path === undefined && !recording.failed && runner === undefined) {

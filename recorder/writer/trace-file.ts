@@ -11,6 +11,7 @@ import {
   exec,
   fileFlags,
   fillFrom,
+  includes,
   join,
   mkdirSync,
   now,
@@ -34,7 +35,14 @@ import {
   slice,
   startsWith,
 } from '../base/primordials.js';
-import { type RunIdentity, reportProblem, shownPath } from '../base/run.js';
+import {
+  type RunIdentity,
+  recordingOf,
+  reportProblem,
+  shareRun,
+  shownPath,
+  watcherOf,
+} from '../base/run.js';
 import { encodeHeader, encodeRecord } from '../format/encode.js';
 import { type CommandHead, type EndHead, RecordType, type RunHead } from '../format/records.js';
 
@@ -47,15 +55,19 @@ export interface TraceFile {
 export class CannotRecord extends Error {}
 
 const { kill, ppid } = process;
+const STARTED_AT = now() - process.uptime() * 1000;
 const { O_APPEND, O_CREAT, O_EXCL, O_WRONLY } = fileFlags;
 const HEADER = encodeHeader();
 const SIDE_TAG = /^\d+(?:-w\d+)?(?:-\d+)?\.rtr$/;
 const OWNER_ONLY = 0o600;
 const STALE_LOCK_MS = 2000;
 /** Enough to reach the first fields of the Run record. */
-const PEEK_BYTES = 320;
+const PEEK_BYTES = 1024;
 const RECORD_START = 0x94;
 const UINT32 = 0xce;
+const STRING32 = 0xdb;
+/** A test runner starts the next file of a round as soon as one has ended. */
+const LONGEST_PAUSE_IN_ROUND_MS = 1000;
 
 /** `trace.rtr` with the tag `old` is `trace.old.rtr`. */
 export function taggedPath(out: string, tag: string): string {
@@ -68,6 +80,9 @@ interface Peeked {
   isTrace: boolean;
   runId: string;
   pid: number;
+  /** The Run record as text, as far as its `argv`. */
+  start: string;
+  changedAt: number;
 }
 
 function find(bytes: Uint8Array, text: string): number {
@@ -82,22 +97,30 @@ function find(bytes: Uint8Array, text: string): number {
 const uint32At = (bytes: Uint8Array, at: number): number =>
   bytes[at] * 2 ** 24 + ((bytes[at + 1] << 16) | (bytes[at + 2] << 8) | bytes[at + 3]);
 
+function stringAt(bytes: Uint8Array, at: number): string {
+  if (at < 0 || at + 5 > bytes.length) return '';
+  const isLong = bytes[at] === STRING32;
+  const from = at + (isLong ? 5 : 1);
+  const length = isLong ? uint32At(bytes, at + 1) : bytes[at] & 31;
+  return utf8Of(bytes, from, min(bytes.length, from + length));
+}
+
 function peek(path: string): Peeked | undefined {
   const stats = statSync(path, { throwIfNoEntry: false });
   if (stats === undefined) return undefined;
-  if (!stats.isFile()) return { path, isTrace: false, runId: '', pid: 0 };
   // An empty file, as mktemp makes, holds nothing to lose.
-  if (stats.size === 0) return undefined;
-  const start = readBytes(path, PEEK_BYTES);
+  if (stats.isFile() && stats.size === 0) return undefined;
+  const start = stats.isFile() ? readBytes(path, PEEK_BYTES) : new Bytes(0);
   // All but the last byte of the header, which is the format's version.
   let isTrace = true;
   for (let i = 0; i < HEADER.length - 1; i++) isTrace &&= start[i] === HEADER[i];
 
-  const id = find(start, '\xa3run');
-  const runId = id < 0 ? '' : utf8Of(start, id + 1, min(start.length, id + 1 + (start[id] & 31)));
+  const runId = stringAt(start, find(start, '\xa3run'));
   const at = find(start, '\xa3pid');
   const pid = at < 0 ? 0 : start[at] === UINT32 ? uint32At(start, at + 1) : start[at];
-  return { path, isTrace, runId, pid };
+  const cwd = find(start, '\xa3cwd');
+  const text = utf8Of(start, 0, cwd < 0 ? start.length : cwd);
+  return { path, isTrace, runId, pid, start: text, changedAt: stats.mtimeMs };
 }
 
 /** Any number of records can follow an End, so this steps through them all by their lengths. */
@@ -121,32 +144,39 @@ function hasEnded({ path }: Peeked): boolean {
   }
 }
 
-/** The run's main trace, if it has one. A later recording may have made it the old trace. */
-export function mainTrace(run: RunIdentity): Peeked | undefined {
+/** For callers that can do without a file that cannot be read. */
+function tryPeek(path: string): Peeked | undefined {
   try {
-    const latest = peek(run.out);
-    const trace = latest?.runId === run.id ? latest : peek(taggedPath(run.out, 'old'));
-    return trace?.runId === run.id ? trace : undefined;
+    return peek(path);
   } catch {
     return undefined;
   }
 }
 
-export const hasMainTrace = (run: RunIdentity): boolean => mainTrace(run) !== undefined;
+/** A later run may have made it the old trace. */
+function mainTrace(out: string, runId: string): Peeked | undefined {
+  const latest = tryPeek(out);
+  const trace = latest?.runId === runId ? latest : tryPeek(taggedPath(out, 'old'));
+  return trace?.runId === runId ? trace : undefined;
+}
+
+/** The id of the run's latest restart, or else its own. Undefined if neither has a trace. */
+export function latestRunId({ out, id }: RunIdentity): string | undefined {
+  const latest = tryPeek(out)?.runId ?? '';
+  return recordingOf(latest) === recordingOf(id) ? latest : mainTrace(out, id)?.runId;
+}
 
 /** The traces of a run's other processes and workers that still have the names we gave them. */
-export function sideTraces(out: string, runId: string): string[] {
-  const found: string[] = [];
+export function sideTraces(out: string, runId: string): Peeked[] {
+  const found: Peeked[] = [];
   const prefix = slice(basename(taggedPath(out, '')), 0, -'.rtr'.length);
   try {
     const names = readdirSync(dirname(out));
     for (let i = 0; i < names.length; i++) {
       if (!startsWith(names[i], prefix) || !exec(SIDE_TAG, slice(names[i], prefix.length)))
         continue;
-      const path = join(dirname(out), names[i]);
-      const trace = peek(path);
-      if (trace?.isTrace && trace.runId === runId && !isBeingWritten(trace, 0))
-        found[found.length] = path;
+      const trace = tryPeek(join(dirname(out), names[i]));
+      if (trace?.isTrace && trace.runId === runId) found[found.length] = trace;
     }
   } catch {
     // A folder can be writable and yet not readable.
@@ -154,19 +184,28 @@ export function sideTraces(out: string, runId: string): string[] {
   return found;
 }
 
+/** For a parent that saw a signal kill the process `pid`, which could not say so itself. */
+export function noteSignal({ out, id }: RunIdentity, pid: number, signal: string): void {
+  const main = tryPeek(out);
+  const trace = main?.pid === pid ? main : tryPeek(taggedPath(out, `${pid}`));
+  try {
+    if (!trace || recordingOf(trace.runId) !== recordingOf(id) || hasEnded(trace)) return;
+    const end: EndHead = { kind: 'interrupted', signal };
+    appendTo(trace.path, RecordType.End, end);
+  } catch {
+    // Without an End record the trace still reads as interrupted.
+  }
+}
+
 /** Says in the main trace how the command ended. It ran as the process `pid`. */
 export function noteCommand(run: RunIdentity, pid: number, command: CommandHead): void {
-  const trace = mainTrace(run);
-  if (trace === undefined) return;
+  if (command.signal) noteSignal(run, pid, command.signal);
+  const trace = mainTrace(run.out, run.id);
   try {
-    // A process that a signal kills cannot say so itself.
-    if (command.signal && trace.pid === pid && !hasEnded(trace)) {
-      const end: EndHead = { kind: 'interrupted', signal: command.signal };
-      appendTo(trace.path, RecordType.End, end);
-    }
-    appendTo(trace.path, RecordType.Command, command);
+    // How a watcher ended says nothing about the program that it restarted.
+    if (trace && latestRunId(run) === run.id) appendTo(trace.path, RecordType.Command, command);
   } catch {
-    // The trace can be read without them.
+    // The trace can be read without it.
   }
 }
 
@@ -248,7 +287,9 @@ function replaceMainTrace(run: RunIdentity, earlier: Peeked | undefined, head: R
     if (oldest?.isTrace === false) refuseToReplace(run, old);
     // Nothing will link to these any more, and a test suite leaves one for each of its files.
     const orphans = oldest?.runId ? sideTraces(run.out, oldest.runId) : [];
-    for (let i = 0; i < orphans.length; i++) unlinkSync(orphans[i]);
+    for (let i = 0; i < orphans.length; i++) {
+      if (!isBeingWritten(orphans[i], 0)) unlinkSync(orphans[i].path);
+    }
     renameSync(run.out, old);
   } else if (statSync(run.out, { throwIfNoEntry: false }) !== undefined) {
     unlinkSync(run.out);
@@ -269,26 +310,61 @@ function createSideTrace(run: RunIdentity, head: RunHead): TraceFile {
   }
 }
 
-function link(run: RunIdentity, side: TraceFile): void {
+/** `runId` is that of the main trace, which is how a reader knows that the two belong together. */
+function createLinkedTrace(run: RunIdentity, head: RunHead, runId: string): TraceFile {
+  const side = createSideTrace(run, { ...head, run: runId });
   writeSync(side.fd, encodeRecord(RecordType.Related, { path: basename(run.out) }));
   appendTo(run.out, RecordType.Related, { path: basename(side.path) });
+  return side;
 }
 
-function claim(run: RunIdentity, head: RunHead): TraceFile {
-  const earlier = peek(run.out);
-  if (earlier?.isTrace === false) refuseToReplace(run, run.out);
-  const live = earlier !== undefined && isBeingWritten(earlier, head.pid);
-  // A child that was given an empty environment knows its run only by its parent.
-  if (earlier?.runId === run.id || (live && earlier.pid === ppid)) {
-    const side = createSideTrace(run, head);
-    link(run, side);
-    return side;
-  }
-  if (!live && !hasMainTrace(run)) return replaceMainTrace(run, earlier, head);
+/** A child that was given an empty environment knows its run only by its parent's trace. */
+function isParentIn(out: string, main: Peeked): boolean {
+  const parent = main.pid === ppid ? main : tryPeek(taggedPath(out, `${ppid}`));
+  return parent?.runId === main.runId && isBeingWritten(parent, 0);
+}
 
+/** Whether `node --test --watch` started `file` for the same change as the files of `main`'s run. */
+function isSameRound(out: string, main: Peeked, file: string): boolean {
+  const traces = sideTraces(out, main.runId);
+  traces[traces.length] = main;
+  let isRecent = false;
+  for (let i = 0; i < traces.length; i++) {
+    if (includes(traces[i].start, file)) return false;
+    isRecent ||= STARTED_AT - traces[i].changedAt < LONGEST_PAUSE_IN_ROUND_MS;
+    isRecent ||= isBeingWritten(traces[i], 0);
+  }
+  return isRecent;
+}
+
+/** Decides whether this thread's trace becomes the main one, is linked to it, or stands apart. */
+function createTrace(run: RunIdentity, head: RunHead): TraceFile {
+  const { out, watchedTest } = run;
+  const id = head.run ?? run.id;
+  const main = peek(out);
+  if (main?.isTrace === false) refuseToReplace(run, out);
+  const hasOwnMain = mainTrace(out, id) !== undefined;
+  if (main === undefined && !hasOwnMain) return replaceMainTrace(run, main, head);
+
+  if (main !== undefined) {
+    if (main.runId === id) return createLinkedTrace(run, head, id);
+    const sameWatcher = watcherOf(id) !== undefined && watcherOf(id) === watcherOf(main.runId);
+    if (sameWatcher && watchedTest && isSameRound(out, main, watchedTest)) {
+      run.id = main.runId;
+      return createLinkedTrace(shareRun(run), head, run.id);
+    }
+    if (!sameWatcher && isParentIn(out, main)) return createLinkedTrace(run, head, main.runId);
+    // Not every watcher waits for the last restart to end.
+    const isFree = sameWatcher || !isBeingWritten(main, head.pid);
+    if (isFree && !hasOwnMain) return replaceMainTrace(run, main, head);
+    // One command runs a watcher beside another program.
+    if (!sameWatcher && recordingOf(id) === recordingOf(main.runId)) {
+      return createLinkedTrace(run, head, main.runId);
+    }
+  }
   const side = createSideTrace(run, head);
-  const [out, instead] = [shownPath(run, run.out), shownPath(run, side.path)];
-  reportProblem(run, `another recording has taken ${out}, so this one goes to ${instead}.`);
+  const [taken, instead] = [shownPath(run, out), shownPath(run, side.path)];
+  reportProblem(run, `another recording has taken ${taken}, so this one goes to ${instead}.`);
   return side;
 }
 
@@ -303,7 +379,7 @@ export function openTraceFile(run: RunIdentity, head: RunHead): TraceFile {
     }
     const folder = dirname(run.out);
     if (!statSync(folder, { throwIfNoEntry: false })) mkdirSync(folder, { recursive: true });
-    return whileLocked(run.out, () => claim(run, head));
+    return whileLocked(run.out, () => createTrace(run, head));
   } catch (error) {
     if (error instanceof CannotRecord) throw error;
     const cause = systemCause(errorMessage(error));

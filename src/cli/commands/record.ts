@@ -17,7 +17,7 @@ import {
   NOTHING_TRACED,
   traceWritten,
 } from '../../../recorder/session/closing-words.js';
-import { hasMainTrace, noteCommand } from '../../../recorder/writer/trace-file.js';
+import { latestRunId, noteCommand } from '../../../recorder/writer/trace-file.js';
 import { commandLineOf, endLike, runCommand } from '../child-command.js';
 import { collect, examples } from '../options.js';
 import { warn } from '../output.js';
@@ -87,7 +87,7 @@ function report(run: RunIdentity): void {
   const problems = new Set(notes.filter(({ kind }) => kind === 'problem').map(({ text }) => text));
   for (const problem of problems) warn(problem);
   const stats = existsSync(run.out) ? statSync(run.out) : undefined;
-  if (stats && hasMainTrace(run)) {
+  if (stats && latestRunId(run) !== undefined) {
     if (process.stderr.isTTY) warn(traceWritten(run, stats.size));
   } else if (problems.size === 0 && !stats?.isCharacterDevice()) {
     warn(`${NOTHING_TRACED}. ${notes[0]?.text ?? defaultHint()}`);
