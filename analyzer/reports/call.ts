@@ -23,10 +23,6 @@ export function entryAt(cursor: Cursor): CallEntry {
   return { fn: cursor.fn, args: cursor.parameters() };
 }
 
-export function entryOf(store: TraceStore, callStep: number): CallEntry {
-  return entryAt(store.cursor(callStep));
-}
-
 /** How the frame on top ends or yields at this step, if it does. */
 export function endAt(cursor: Cursor): CallEnd | undefined {
   if (!cursor.leaves) return undefined;

@@ -11,13 +11,13 @@ export interface ExportOptions {
   leastSteps: number;
 }
 
-interface Stay {
+interface FrameSpan {
   fn: TracedFunction;
   step: number;
   at: number;
 }
 
-interface Edge extends Stay {
+interface Edge extends FrameSpan {
   opens: boolean;
 }
 
@@ -46,7 +46,7 @@ export function fitExport(store: TraceStore, limit: number) {
 /** In order of time. A stay is opened only once it is known to be long enough. */
 function* edgesOf(store: TraceStore, { unit, leastSteps }: ExportOptions): Generator<Edge> {
   const cursor = store.cursor();
-  const stack: Stay[] = [];
+  const stack: FrameSpan[] = [];
   let opened = 0;
   let latest = 0;
   const now = (stepsAhead: number) => {

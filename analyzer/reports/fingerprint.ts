@@ -14,8 +14,8 @@ const double = new Float64Array(1);
 const halves = new Int32Array(double.buffer);
 
 /** Mixes any number into a fingerprint. */
-export function mix(print: number, value: number): number {
-  double[0] = print;
+export function mix(hash: number, value: number): number {
+  double[0] = hash;
   let low = halves[0];
   let high = halves[1];
   double[0] = value;
@@ -26,8 +26,8 @@ export function mix(print: number, value: number): number {
   return (high >>> 11) * 2 ** 32 + ((low ^ (high >>> 7)) >>> 0);
 }
 
-function mixText(print: number, text: string): number {
-  let result = mix(print, text.length);
+function mixText(hash: number, text: string): number {
+  let result = mix(hash, text.length);
   for (let i = 0; i < text.length; i += 2) {
     result = mix(result, text.charCodeAt(i) * 2 ** 16 + (text.charCodeAt(i + 1) || 0));
   }
@@ -39,9 +39,9 @@ export class Fingerprints {
   readonly #objects = new Map<number, number>();
   readonly #texts = new Map<string, number>();
   /** How often an object that had been read has changed. */
-  #era = 0;
+  #version = 0;
   /** Members that may still be read. It keeps the work in proportion to the trace. */
-  #credit: number;
+  #budget: number;
 
   readonly observer: Observer = {
     property: ({ object }) => this.#changed(object.id),
@@ -54,8 +54,8 @@ export class Fingerprints {
     hasObjects: () => this.#objects.size > 0,
   };
 
-  constructor(credit: number) {
-    this.#credit = credit;
+  constructor(budget: number) {
+    this.#budget = budget;
   }
 
   /** Objects compare by identity here. */
@@ -75,36 +75,36 @@ export class Fingerprints {
     if (cached !== undefined) return cached;
     if (nesting === 0 && this.#objects.size > MAX_CACHED) this.forget();
     // What a cycle leads back to is the same only while nothing has changed.
-    this.#objects.set(datum.id, mix(mix(Tag.Cycle, datum.id), this.#era));
-    const print = nesting > MAX_NESTING ? INCOMPARABLE : this.#content(datum, nesting + 1);
-    this.#objects.set(datum.id, print);
-    return print;
+    this.#objects.set(datum.id, mix(mix(Tag.Cycle, datum.id), this.#version));
+    const hash = nesting > MAX_NESTING ? INCOMPARABLE : this.#content(datum, nesting + 1);
+    this.#objects.set(datum.id, hash);
+    return hash;
   }
 
   #text(text: string): number {
     if (text.length < 16) return mixText(Tag.Text, text);
     if (this.#texts.size > 10_000) this.#texts.clear();
-    const print = this.#texts.get(text) ?? mixText(Tag.Text, text);
-    this.#texts.set(text, print);
-    return print;
+    const hash = this.#texts.get(text) ?? mixText(Tag.Text, text);
+    this.#texts.set(text, hash);
+    return hash;
   }
 
   #content(object: ObjectView, nesting: number): number {
-    if (this.#credit <= 0) return INCOMPARABLE;
+    if (this.#budget <= 0) return INCOMPARABLE;
     const { kind } = object;
     if (kind === 'function' || kind === 'class') return this.identity(object);
     const hidden = kind === 'proxy' || kind === 'opaque' || kind === 'array-buffer';
-    if (hidden || object.unknown || object.cut || (object.size ?? 0) > this.#credit) {
+    if (hidden || object.unknown || object.cut || (object.size ?? 0) > this.#budget) {
       return INCOMPARABLE;
     }
-    let print = mix(this.#text(object.className), object.size ?? -1);
+    let hash = mix(this.#text(object.className), object.size ?? -1);
     for (const member of membersOf(object)) {
-      this.#credit--;
+      this.#budget--;
       const part = member === ABSENT ? Tag.Hole : this.of(member, nesting);
       if (part === INCOMPARABLE) return INCOMPARABLE;
-      print = mix(print, part);
+      hash = mix(hash, part);
     }
-    return print;
+    return hash;
   }
 
   #changed(id: number): void {
@@ -113,7 +113,7 @@ export class Fingerprints {
 
   forget(): void {
     this.#objects.clear();
-    this.#era++;
+    this.#version++;
   }
 }
 

@@ -2,12 +2,14 @@
 // and a second cursor runs ahead for the results that a batch still lacks.
 
 import { SiteKind } from '../../recorder/format/unit.js';
+import type { Stream, Task } from '../base/task.js';
 import type { TracedFunction } from '../program/types.js';
 import type { Cursor, TraceStore } from '../replay/types.js';
 import { type CallEnd, endAt } from './call.js';
 
 const FIRST_BATCH = 512;
 const LARGEST_BATCH = 2 ** 16;
+const ENDS_A_SLICE = 4096;
 
 interface Row {
   fn: TracedFunction;
@@ -16,7 +18,7 @@ interface Row {
 
 export class Lookahead<Waiting extends Row> {
   readonly #store: TraceStore;
-  readonly #scout: Cursor;
+  readonly #ahead: Cursor;
   readonly #endsAtYield: boolean;
   /** By frame id. */
   readonly #open = new Map<number, Waiting>();
@@ -25,7 +27,7 @@ export class Lookahead<Waiting extends Row> {
 
   constructor(store: TraceStore, { endsAtYield }: { endsAtYield: boolean }) {
     this.#store = store;
-    this.#scout = store.cursor();
+    this.#ahead = store.cursor();
     this.#endsAtYield = endsAtYield;
   }
 
@@ -49,31 +51,30 @@ export class Lookahead<Waiting extends Row> {
   }
 
   /** Hands over the rows so far. `step` is how far the caller has read, unless it has read all. */
-  take(step?: number): Waiting[] {
+  *take(step?: number): Stream<Waiting> {
     if (step !== undefined) {
       this.#followStack(step);
-      this.#followSuspended(step);
+      yield* this.#followSuspended(step);
     }
-    const rows = this.#rows;
+    yield* this.#rows;
     this.#rows = [];
     this.#open.clear();
     this.#batch = Math.min(this.#batch * 4, LARGEST_BATCH);
-    return rows;
   }
 
   #followStack(step: number): void {
-    const scout = this.#scout;
-    scout.seek(step);
-    for (const { id, depth } of scout.stack()) {
+    const ahead = this.#ahead;
+    ahead.seek(step);
+    for (const { id, depth } of ahead.stack()) {
       if (!this.#open.has(id)) continue;
-      const leave = scout.leaveStep(scout.depth - depth);
+      const leave = ahead.leaveStep(ahead.depth - depth);
       if (leave === undefined || leave >= this.#store.steps) return;
-      scout.seek(leave);
-      this.noteLeaving(scout);
+      ahead.seek(leave);
+      this.noteLeaving(ahead);
     }
   }
 
-  #followSuspended(step: number): void {
+  *#followSuspended(step: number): Task<void> {
     const functions = new Set([...this.#open.values()].map(({ fn }) => fn));
     const ends = [...functions]
       .filter(({ sites }) => sites.some(({ kind }) => kind === SiteKind.Suspend))
@@ -84,7 +85,10 @@ export class Lookahead<Waiting extends Row> {
       );
     if (ends.length === 0) return;
     const filter = { sites: ends, throws: true };
-    this.#scout.seek(step);
-    while (this.#open.size > 0 && this.#scout.findNext(filter)) this.noteLeaving(this.#scout);
+    this.#ahead.seek(step);
+    for (let found = 1; this.#open.size > 0 && this.#ahead.findNext(filter); found++) {
+      this.noteLeaving(this.#ahead);
+      if (found % ENDS_A_SLICE === 0) yield step / this.#store.steps;
+    }
   }
 }

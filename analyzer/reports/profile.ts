@@ -3,7 +3,7 @@
 import { runToEnd, type Task } from '../base/task.js';
 import type { Site, TracedFunction } from '../program/types.js';
 import type { TraceStore } from '../replay/types.js';
-import { Ancestry, type Call } from './ancestry.js';
+import { type Call, CallTracker } from './call-tracker.js';
 
 export interface Cost {
   /** Taken by the function or line itself. */
@@ -45,7 +45,7 @@ export interface Profile {
 }
 
 /** A cost that is being added up. Its totals run from when it opens until it has closed as often. */
-class Account implements Cost {
+class CostCounter implements Cost {
   selfSteps = 0;
   totalSteps = 0;
   selfMs = 0;
@@ -74,23 +74,23 @@ class Account implements Cost {
   }
 }
 
-interface FunctionAccounts {
-  own: Account;
+interface FunctionCounters {
+  own: CostCounter;
   primitiveCalls: number;
-  callers: Map<TracedFunction, Account>;
+  callers: Map<TracedFunction, CostCounter>;
 }
 
 interface Running {
   id: number;
-  own: Account;
-  underCaller: Account | undefined;
-  line: Account | undefined;
+  own: CostCounter;
+  underCaller: CostCounter | undefined;
+  line: CostCounter | undefined;
 }
 
 class Profiler {
-  readonly #functions: (FunctionAccounts | undefined)[];
-  readonly #lineOfSite: (Account | undefined)[];
-  readonly #lines = new Map<string, { site: Site; account: Account }>();
+  readonly #functions: (FunctionCounters | undefined)[];
+  readonly #lineOfSite: (CostCounter | undefined)[];
+  readonly #lines = new Map<string, { site: Site; counter: CostCounter }>();
   readonly #stack: Running[] = [];
   /** Steps and time so far, which leave out waits and the steps of other tests. */
   #steps = 0;
@@ -104,12 +104,12 @@ class Profiler {
   }
 
   *run(store: TraceStore, byLine: boolean): Task<void> {
-    const ancestry = new Ancestry(store, { lines: byLine });
-    const { cursor } = ancestry;
+    const tracker = new CallTracker(store, { lines: byLine });
+    const { cursor } = tracker;
     const stack = this.#stack;
-    for (let call = ancestry.next(); call; call = ancestry.next()) {
-      if (ancestry.isDue) yield cursor.step / store.steps;
-      this.#steps += ancestry.passed;
+    for (let call = tracker.next(); call; call = tracker.next()) {
+      if (tracker.isDue) yield cursor.step / store.steps;
+      this.#steps += tracker.passed;
       const enters = stack.length === 0 || stack[stack.length - 1].id !== call.id;
       if (enters || byLine) this.#charge(cursor.time);
       if (enters) this.#enter(call, cursor.kind === 'call');
@@ -138,22 +138,22 @@ class Profiler {
   }
 
   #enter({ id, fn, parent, outer }: Call<never>, isCall: boolean): void {
-    const accounts = this.#functions[fn.index] ?? {
-      own: new Account(),
+    const counters = this.#functions[fn.index] ?? {
+      own: new CostCounter(),
       primitiveCalls: 0,
       callers: new Map(),
     };
-    this.#functions[fn.index] = accounts;
-    const { own, callers } = accounts;
+    this.#functions[fn.index] = counters;
+    const { own, callers } = counters;
     let underCaller = parent && callers.get(parent.fn);
     if (parent && !underCaller) {
-      underCaller = new Account();
+      underCaller = new CostCounter();
       callers.set(parent.fn, underCaller);
     }
     if (isCall) {
       own.count++;
       if (underCaller) underCaller.count++;
-      if (!outer) accounts.primitiveCalls++;
+      if (!outer) counters.primitiveCalls++;
     }
     own.open(this.#steps, this.#ms);
     underCaller?.open(this.#steps, this.#ms);
@@ -177,21 +177,21 @@ class Profiler {
     top.line = line;
   }
 
-  #newLine(site: Site): Account {
+  #newLine(site: Site): CostCounter {
     const key = `${site.line} ${site.file.absolutePath}`;
-    const line = this.#lines.get(key) ?? { site, account: new Account() };
+    const line = this.#lines.get(key) ?? { site, counter: new CostCounter() };
     this.#lines.set(key, line);
-    this.#lineOfSite[site.code] = line.account;
-    return line.account;
+    this.#lineOfSite[site.code] = line.counter;
+    return line.counter;
   }
 
   result({ program }: TraceStore): Profile {
     const functions = program.functions.flatMap((fn): FunctionCost[] => {
-      const accounts = this.#functions[fn.index];
-      if (!accounts) return [];
-      const { own, primitiveCalls } = accounts;
+      const counters = this.#functions[fn.index];
+      if (!counters) return [];
+      const { own, primitiveCalls } = counters;
       const callers = new Map(
-        [...accounts.callers].map(([caller, { cost, count }]) => [
+        [...counters.callers].map(([caller, { cost, count }]) => [
           caller,
           { ...cost, calls: count },
         ]),
@@ -202,18 +202,18 @@ class Profiler {
     for (const { fn, callers } of functions) {
       for (const [caller, cost] of callers) byFunction.get(caller)?.callees.set(fn, cost);
     }
-    const lines = [...this.#lines.values()].map(({ site, account }) => ({
+    const lines = [...this.#lines.values()].map(({ site, counter }) => ({
       site,
-      hits: account.count,
-      ...account.cost,
+      hits: counter.count,
+      ...counter.cost,
     }));
     return { functions, lines, steps: this.#steps, ms: this.#ms };
   }
 }
 
-function spend(account: Account, steps: number, ms: number): void {
-  account.selfSteps += steps;
-  account.selfMs += ms;
+function spend(counter: CostCounter, steps: number, ms: number): void {
+  counter.selfSteps += steps;
+  counter.selfMs += ms;
 }
 
 /** Each puts the larger first, but for `name` and `file`. */

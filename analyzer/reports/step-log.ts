@@ -2,8 +2,10 @@
 
 import { GLOBAL_ID } from '../../recorder/format/events.js';
 import { SiteKind } from '../../recorder/format/unit.js';
+import type { Stream } from '../base/task.js';
 import type { Site, TracedFunction } from '../program/types.js';
 import type { Cursor, Observer, Step, TraceStore } from '../replay/types.js';
+import { isLoopUpdate } from '../syntax/loop-update.js';
 import {
   ABSENT,
   type Absent,
@@ -14,8 +16,9 @@ import {
   keyText,
 } from '../values/datum.js';
 
-/** A row waits this many steps for its statement's calls to return. Then a scout runs ahead. */
-const PATIENCE = 20_000;
+/** A row waits this many steps for its statement's calls to return. Then a second cursor reads on. */
+const MOST_STEPS_WAITED = 20_000;
+const MOVES_A_SLICE = 4096;
 const MAX_SOURCE = 200;
 const MAX_CHANGES = 100;
 const NAME = String.raw`[\p{ID_Start}$_][\p{ID_Continue}$]*`;
@@ -79,22 +82,6 @@ function pathTo(cursor: Cursor, site: Site, id: number): string | undefined {
   return id === GLOBAL_ID ? 'globalThis' : undefined;
 }
 
-const loopUpdates = new WeakMap<Site, boolean>();
-
-/** Whether a write is in the head of a `for` loop, and so in none of the statements of its body. */
-function isLoopUpdate(write: Site): boolean {
-  const { loop, fn, start } = write;
-  if (loop?.kind !== 'for') return false;
-  const holdsIt = (site: Site) =>
-    site.loop === loop &&
-    site.kind <= SiteKind.ReturnStatement &&
-    site.start <= start &&
-    start < site.end;
-  const isUpdate = loopUpdates.get(write) ?? !fn.sites.some(holdsIt);
-  loopUpdates.set(write, isUpdate);
-  return isUpdate;
-}
-
 /** Fills in the row of the statement that is running. */
 class ChangeCollector<Shown> implements Observer {
   readonly #cursor: Cursor;
@@ -154,13 +141,13 @@ class ChangeCollector<Shown> implements Observer {
     if (row) row.output += text;
   };
 
-  /** Files the writes that led up to the cursor's step. `row` is that step's, if it is listed. */
+  /** Gives the early writes to the row that they belong to. `row` is the cursor's, if it is listed. */
   arrive(row: LogRow<Shown> | undefined): void {
     if (this.#early.length === 0) return;
     const { kind } = this.#cursor.site;
-    const claims = kind === SiteKind.LoopNext || kind === SiteKind.Catch;
+    const isOwn = kind === SiteKind.LoopNext || kind === SiteKind.Catch;
     for (const write of this.#early) {
-      const owner = claims ? row : write.row;
+      const owner = isOwn ? row : write.row;
       if (owner) this.#note(owner, write.name, write.value);
     }
     this.#early = [];
@@ -193,35 +180,35 @@ function newRow<Shown>(cursor: Cursor, show: (value: Datum) => Shown): LogRow<Sh
 
 /** Adds what a row's statement does after step `now`, skipping over the calls that it makes. */
 function finishRow<Shown>(
-  scout: Cursor,
+  ahead: Cursor,
   row: LogRow<Shown>,
   now: number,
   show: (value: Datum) => Shown,
 ): void {
   const { depth } = row.step;
   const collector = new ChangeCollector(
-    scout,
-    () => (scout.depth === depth ? row : undefined),
+    ahead,
+    () => (ahead.depth === depth ? row : undefined),
     show,
   );
-  scout.observer = collector;
-  scout.seek(now);
+  ahead.observer = collector;
+  ahead.seek(now);
   do {
-    if (scout.depth === depth) continue;
-    const leaves = scout.leaveStep(scout.depth - depth - 1);
+    if (ahead.depth === depth) continue;
+    const leaves = ahead.leaveStep(ahead.depth - depth - 1);
     if (leaves === undefined) return;
-    scout.seek(leaves);
-  } while (collector.next() && scout.depth > depth);
+    ahead.seek(leaves);
+  } while (collector.next() && ahead.depth > depth);
   collector.arrive(undefined);
 }
 
 export function* stepLog<Shown>(
   trace: TraceStore,
   options: LogOptions<Shown>,
-): Generator<LogRow<Shown>> {
+): Stream<LogRow<Shown>> {
   const { from, to, functions, show } = options;
   const cursor = trace.cursor(from);
-  const scout = trace.cursor();
+  const ahead = trace.cursor();
   const filter = { sites: [...(functions ?? [])].flatMap((fn) => fn.sites), throws: true };
   /** By depth: the rows whose statements are still running. */
   const running: (LogRow<Shown> | undefined)[] = [];
@@ -230,7 +217,8 @@ export function* stepLog<Shown>(
   let waiting: LogRow<Shown>[] = [];
   let next = 0;
 
-  for (let more = true; more; ) {
+  for (let more = true, moves = 1; more; moves++) {
+    if (moves % MOVES_A_SLICE === 0) yield (cursor.step - from) / (to - from);
     running.length = Math.min(running.length, cursor.depth);
     const wanted = !functions || functions.has(cursor.fn);
     const row = wanted ? newRow(cursor, show) : undefined;
@@ -240,13 +228,13 @@ export function* stepLog<Shown>(
     for (; next < waiting.length; next++) {
       const row = waiting[next];
       if (running[row.step.depth] === row) {
-        if (cursor.step < to && cursor.step - row.step.step < PATIENCE) break;
-        finishRow(scout, row, cursor.step, show);
+        if (cursor.step < to && cursor.step - row.step.step < MOST_STEPS_WAITED) break;
+        finishRow(ahead, row, cursor.step, show);
         running[row.step.depth] = undefined;
       }
       yield row;
     }
-    if (next === waiting.length || next > PATIENCE) {
+    if (next === waiting.length || next > MOST_STEPS_WAITED) {
       waiting = waiting.slice(next);
       next = 0;
     }

@@ -1,10 +1,11 @@
 // Calls in the order in which they start or end, each with its place in the tree.
 
-import { usageError } from '../../base/user-error.js';
+import { type Stream, withoutProgress } from '../../base/task.js';
+import { UserError } from '../../base/user-error.js';
 import type { Cursor, Step, TraceStore } from '../../replay/types.js';
 import type { Datum } from '../../values/datum.js';
-import { Ancestry, type Call } from '../ancestry.js';
 import { type CallEnd, type CallEntry, endAt, entryAt } from '../call.js';
+import { type Call, CallTracker } from '../call-tracker.js';
 import { Lookahead } from '../lookahead.js';
 import { compilePattern } from './pattern.js';
 
@@ -33,7 +34,7 @@ export interface CallRow extends CallEntry {
   pruned?: true;
 }
 
-interface Placed {
+interface TreePlace {
   entry: CallEntry | undefined;
   /** -1 outside the selected calls. */
   level: number;
@@ -44,85 +45,88 @@ interface Placed {
 }
 
 class RowMaker {
-  readonly ancestry: Ancestry<Placed>;
+  readonly tracker: CallTracker<TreePlace>;
   readonly #selects: ((cursor: Cursor) => boolean) | undefined;
   readonly #depth: number;
 
   constructor(store: TraceStore, { pattern, depth }: CallsOptions) {
-    if (pattern?.includes('(') && !store.run.values) {
-      throw usageError('This trace has no values to match. Give only the name of the function.');
-    }
+    if (pattern?.includes('(') && !store.run.values) throw new UserError('no-values-to-match', {});
     this.#selects = pattern === undefined ? undefined : compilePattern(store.program, pattern);
     this.#depth = depth ?? Number.POSITIVE_INFINITY;
-    this.ancestry = new Ancestry(store);
+    this.tracker = new CallTracker(store);
   }
 
   /** The row that starts at the present step, if one does. */
-  rowFor(call: Call<Placed>): CallRow | undefined {
-    const { cursor } = this.ancestry;
+  rowFor(call: Call<TreePlace>): CallRow | undefined {
+    const { cursor } = this.tracker;
     const { kind } = cursor;
     if (kind === 'call') {
       const level = this.#levelUnder(call.parent, () => this.#selects?.(cursor) ?? true);
       const listed = this.#isListed(level, call.parent);
       if (level < 0 && !call.fn.generator) return undefined;
       const entry = listed || call.fn.generator ? entryAt(cursor) : undefined;
-      call.note = {
+      call.data = {
         entry,
         level,
         yielded: false,
         row: this.#row('call', entry, level, call.parent),
       };
-      return call.note.row;
+      return call.data.row;
     }
-    const placed = call.note;
-    if (placed && kind === 'suspend') placed.yielded = endAt(cursor) !== undefined;
-    if (!placed || kind !== 'resume') return undefined;
-    if (!placed.yielded) {
+    const place = call.data;
+    if (place && kind === 'suspend') place.yielded = endAt(cursor) !== undefined;
+    if (!place || kind !== 'resume') return undefined;
+    if (!place.yielded) {
       // `yield*` and `for await` resume a frame whenever their generator runs, which its rows show.
       const awaited = cursor.site.text.startsWith('await');
-      return awaited && placed.row
-        ? this.#row('await-resume', placed.entry, placed.level + 1, call)
+      return awaited && place.row
+        ? this.#row('await-resume', place.entry, place.level + 1, call)
         : undefined;
     }
-    const { below } = this.ancestry;
-    placed.level = this.#levelUnder(below, () => placed.level >= 0);
-    placed.row = this.#row('generator-resume', placed.entry, placed.level, below);
-    return placed.row;
+    const { below } = this.tracker;
+    place.level = this.#levelUnder(below, () => place.level >= 0);
+    place.row = this.#row('generator-resume', place.entry, place.level, below);
+    return place.row;
   }
 
-  #isListed(level: number, parent: Call<Placed> | undefined): boolean {
+  #isListed(level: number, parent: Call<TreePlace> | undefined): boolean {
     if (level <= 0) return level === 0;
-    const above = parent?.note?.row;
+    const above = parent?.data?.row;
     return level < this.#depth && above !== undefined && !above.pruned;
   }
 
-  #levelUnder(parent: Call<Placed> | undefined, isRoot: () => boolean): number {
-    const above = parent?.note?.level ?? -1;
+  #levelUnder(parent: Call<TreePlace> | undefined, isRoot: () => boolean): number {
+    const above = parent?.data?.level ?? -1;
     return above >= 0 || isRoot() ? above + 1 : -1;
   }
 
-  #row(type: CallRow['type'], entry: CallEntry | undefined, level: number, parent?: Call<Placed>) {
+  #row(
+    type: CallRow['type'],
+    entry: CallEntry | undefined,
+    level: number,
+    parent?: Call<TreePlace>,
+  ) {
     if (!entry || !this.#isListed(level, parent)) return undefined;
-    const { cursor } = this.ancestry;
-    const row: CallRow = {
+    const { cursor } = this.tracker;
+    return {
       fn: entry.fn,
       args: entry.args,
       type,
       at: cursor.describe(),
       level,
-      parent: level > 0 ? parent?.note?.row?.at.step : undefined,
+      parent: level > 0 ? parent?.data?.row?.at.step : undefined,
       received: cursor.value,
       end: undefined,
     };
-    return row;
   }
 }
 
-function* asTheyStart(store: TraceStore, maker: RowMaker): Generator<CallRow> {
-  const { ancestry } = maker;
-  const { cursor } = ancestry;
+function* asTheyStart(store: TraceStore, maker: RowMaker): Stream<CallRow> {
+  const { tracker } = maker;
+  const { cursor } = tracker;
   const waiting = new Lookahead<CallRow>(store, { endsAtYield: true });
-  for (let call = ancestry.next(); call; call = ancestry.next()) {
+  for (let call = tracker.next(); call; call = tracker.next()) {
+    if (tracker.isDue) yield cursor.step / store.steps;
     if (cursor.leaves) waiting.noteLeaving(cursor);
     const row = maker.rowFor(call);
     if (!row) continue;
@@ -132,14 +136,15 @@ function* asTheyStart(store: TraceStore, maker: RowMaker): Generator<CallRow> {
   yield* waiting.take();
 }
 
-function* asTheyEnd(maker: RowMaker): Generator<CallRow> {
-  const { ancestry } = maker;
+function* asTheyEnd(store: TraceStore, maker: RowMaker): Stream<CallRow> {
+  const { tracker } = maker;
   const open = new Set<CallRow>();
-  for (let call = ancestry.next(); call; call = ancestry.next()) {
+  for (let call = tracker.next(); call; call = tracker.next()) {
+    if (tracker.isDue) yield tracker.cursor.step / store.steps;
     const started = maker.rowFor(call);
     if (started && started.type !== 'await-resume') open.add(started);
-    const row = call.note?.row;
-    const end = row && endAt(ancestry.cursor);
+    const row = call.data?.row;
+    const end = row && endAt(tracker.cursor);
     if (!end || !open.delete(row)) continue;
     row.end = end;
     yield row;
@@ -148,7 +153,10 @@ function* asTheyEnd(maker: RowMaker): Generator<CallRow> {
 }
 
 /** Throws a `UserError` at once for a bad pattern; the rows are found as they are asked for. */
-export function callRows(store: TraceStore, options: CallsOptions = {}): Generator<CallRow> {
+export function listCalls(store: TraceStore, options: CallsOptions = {}): Stream<CallRow> {
   const maker = new RowMaker(store, options);
-  return options.postOrder ? asTheyEnd(maker) : asTheyStart(store, maker);
+  return options.postOrder ? asTheyEnd(store, maker) : asTheyStart(store, maker);
 }
+
+export const callRows = (store: TraceStore, options?: CallsOptions) =>
+  withoutProgress(listCalls(store, options));

@@ -12,7 +12,7 @@ export interface CallNode extends CallEntry {
 }
 
 /** Moves to `leave`, and from there to that frame's next resume if it has one. */
-function toNextStretch(cursor: Cursor, leave: number | undefined): boolean {
+function toNextSpan(cursor: Cursor, leave: number | undefined): boolean {
   if (leave === undefined) return false;
   cursor.seek(leave);
   const resume = cursor.kind === 'suspend' ? cursor.nextResume() : undefined;
@@ -20,13 +20,13 @@ function toNextStretch(cursor: Cursor, leave: number | undefined): boolean {
   return resume !== undefined;
 }
 
-/** The last step of each stay of the top frame on the stack. The cursor is at the start of each. */
-function* stretches(store: TraceStore, cursor: Cursor): Generator<number> {
+/** For each time that the top frame is on the stack: moves to its first step, and gives its last. */
+function* spanEnds(store: TraceStore, cursor: Cursor): Generator<number> {
   let leave: number | undefined;
   do {
     leave = cursor.leaveStep();
     yield leave ?? store.steps - 1;
-  } while (toNextStretch(cursor, leave));
+  } while (toNextSpan(cursor, leave));
 }
 
 /** A search that fails has to seek back, which costs more than this many steps. */
@@ -52,7 +52,7 @@ function nodeAt(store: TraceStore, cursor: Cursor, step: number): CallNode {
   cursor.seek(step);
   const entry = entryAt(cursor);
   let hasChildren = false;
-  for (const last of stretches(store, cursor)) {
+  for (const last of spanEnds(store, cursor)) {
     hasChildren ||= !outermostCalls(store, cursor, last).next().done;
   }
   const end = cursor.frameId === step ? endAt(cursor) : undefined;
@@ -80,9 +80,9 @@ export function* childCalls(
     const leave = cursor.leaveStep(1);
     for (const { step } of outermostCalls(store, cursor, leave ?? store.steps - 1))
       yield nodeAt(store, reader, step);
-    if (!toNextStretch(cursor, leave)) return;
+    if (!toNextSpan(cursor, leave)) return;
   }
-  for (const last of parent === undefined ? [store.steps - 1] : stretches(store, cursor)) {
+  for (const last of parent === undefined ? [store.steps - 1] : spanEnds(store, cursor)) {
     for (const { step } of outermostCalls(store, cursor, last)) yield nodeAt(store, reader, step);
   }
 }

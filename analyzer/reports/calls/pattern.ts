@@ -1,9 +1,7 @@
 // `fib`, `fib(3)` or `path(_, "b")`: which calls to list.
 
-import type { ObjectExpression } from 'acorn';
-import { type AnyNode, parseExpressionAt } from 'acorn';
-import { plural } from '../../base/text.js';
-import { usageError } from '../../base/user-error.js';
+import { type AnyNode, type ObjectExpression, parseExpressionAt } from 'acorn';
+import { type Problems, UserError } from '../../base/user-error.js';
 import type { Program } from '../../program/types.js';
 import type { Cursor } from '../../replay/types.js';
 import { argumentList, restItems, type Shape, signatureOf } from '../../syntax/signature.js';
@@ -17,10 +15,10 @@ const NAMED_VALUES = new Map<string, Datum>([
   ['Infinity', Number.POSITIVE_INFINITY],
 ]);
 
-function refuse(pattern: string, cause: string): never {
-  throw usageError(
-    `Cannot read the pattern ${pattern}: ${cause}. Give literals, or _ for any value, as in path(_, "b").`,
-  );
+type PatternFault = Problems['bad-call-pattern']['fault'];
+
+function refuse(pattern: string, fault: PatternFault, name?: string): never {
+  throw new UserError('bad-call-pattern', { pattern, fault, name });
 }
 
 const equalTo =
@@ -45,7 +43,7 @@ const isAny = (node: AnyNode | null) => !node || (node.type === 'Identifier' && 
 
 function fieldsOf({ properties }: ObjectExpression, pattern: string): [string, AnyNode][] {
   return properties.map((field) => {
-    if (field.type !== 'Property' || field.computed) refuse(pattern, 'a key must be a name');
+    if (field.type !== 'Property' || field.computed) refuse(pattern, 'computed-key');
     const key = field.key.type === 'Identifier' ? field.key.name : String(constantOf(field.key));
     return [key, field.value];
   });
@@ -74,10 +72,7 @@ function matcherOf(node: AnyNode | null, pattern: string): Matcher {
     );
     return (value) => isObject(value) && fields.every(([key, matches]) => matches(value.get(key)));
   }
-  return refuse(
-    pattern,
-    `${node.type === 'Identifier' ? node.name : 'an argument'} is not a literal`,
-  );
+  return refuse(pattern, 'not-literal', node.type === 'Identifier' ? node.name : undefined);
 }
 
 type CallMatcher = (values: Datum[]) => boolean;
@@ -94,7 +89,7 @@ function shapeMatcher(node: AnyNode | null, shape: Shape, pattern: string): Call
   if (shape.type !== 'object' || node?.type !== 'ObjectExpression') return () => false;
   const fields = fieldsOf(node, pattern).map(([key, value]) => {
     const [, field] = shape.fields.find(([name]) => name === key) ?? [];
-    if (!field) refuse(pattern, `the function does not take ${key} from its argument`);
+    if (!field) refuse(pattern, 'unused-key', key);
     return shapeMatcher(value, field, pattern);
   });
   return (values) => fields.every((matches) => matches(values));
@@ -115,16 +110,16 @@ function listMatcher(nodes: (AnyNode | null)[], shapes: Shape[], pattern: string
 }
 
 function writtenArguments(pattern: string, list: string): (AnyNode | null)[] {
-  if (!list.endsWith(')')) refuse(pattern, 'it does not end with )');
+  if (!list.endsWith(')')) refuse(pattern, 'unclosed');
   const text = `[${list.slice(0, -1)}]`;
   let node: AnyNode;
   try {
     node = parseExpressionAt(text, 0, { ecmaVersion: 'latest' });
   } catch {
-    refuse(pattern, 'its arguments are not JavaScript');
+    refuse(pattern, 'syntax');
   }
   if (node.type !== 'ArrayExpression' || node.end !== text.length) {
-    refuse(pattern, 'its brackets do not match');
+    refuse(pattern, 'brackets');
   }
   return withoutRest(node.elements);
 }
@@ -148,14 +143,10 @@ export function compilePattern(program: Program, text: string): (cursor: Cursor)
   );
   if (matchers.size === 0) {
     const [fn] = named;
-    const names = argumentList(
-      fn,
-      fn.parameters.map((parameter) => parameter.name),
-      String,
-    );
-    throw usageError(
-      `${name}(${names}) has ${plural(signatureOf(fn).length, 'parameter')}, and the pattern has ${nodes.length}. Leave some out.`,
-    );
+    const names = fn.parameters.map((parameter) => parameter.name);
+    const parameters = argumentList(fn, names, String);
+    const counts = { takes: signatureOf(fn).length, given: nodes.length };
+    throw new UserError('call-pattern-too-long', { name, parameters, ...counts });
   }
   return (cursor) =>
     matchers.has(cursor.fn) && (matchers.get(cursor.fn)?.(cursor.parameters()) ?? true);

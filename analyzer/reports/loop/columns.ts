@@ -1,17 +1,19 @@
 // Finds what a loop changes: what it assigns, and what is seen to differ between its first rows.
 
-import { briefValue } from '../../../src/text/labels.js';
+import type { Task } from '../../base/task.js';
 import type { Loop } from '../../program/types.js';
 import type { Environment } from '../../query/expression/compile.js';
 import type { TraceStore } from '../../replay/types.js';
 import { ABSENT, type Absent, type Datum, isObject, sameDatum } from '../../values/datum.js';
+import { formatValue } from '../../values/format.js';
 import { Fingerprints, INCOMPARABLE } from '../fingerprint.js';
 import { shapeOf } from './find-loop.js';
-import { iterationsOf, type LoopRun, outerCounters } from './iterations.js';
+import { iterationsOf, type LoopRun } from './iterations.js';
 
 const ROWS_SAMPLED = 1000;
 const MEMBERS_READ = 300_000;
-const COMPARED_WIDTH = 400;
+/** An object that has no fingerprint is compared by this much of its text. */
+const COMPARED_TEXT = { depth: 6, width: 400 };
 const MOST_PATHS = 50;
 const MOST_FIELDS = 20;
 const CELL_WIDTH = 50;
@@ -44,16 +46,16 @@ function fieldPaths(environment: Environment, path: string): string[] {
   const value = readPath(environment, path);
   if (!isObject(value) || value.kind !== 'plain' || /^(Object)?$/.test(value.className)) return [];
   const fields = value.properties(MOST_FIELDS + 1);
-  if (fields.length > MOST_FIELDS || briefValue(value, COMPARED_WIDTH).length <= CELL_WIDTH)
+  if (fields.length > MOST_FIELDS || formatValue(value, COMPARED_TEXT).length <= CELL_WIDTH)
     return [];
   return fields.flatMap(({ key }) =>
     typeof key === 'string' && /^#?[\w$]+$/.test(key) ? `${path}.${key}` : [],
   );
 }
 
-function changedPaths(store: TraceStore, loops: Loop[], assigned: Set<string>): Set<string> {
+function* changedPaths(store: TraceStore, loops: Loop[], assigned: Set<string>): Task<Set<string>> {
   const cursor = store.cursor();
-  const prints = new Fingerprints(MEMBERS_READ);
+  const fingerprints = new Fingerprints(MEMBERS_READ);
   const mentioned = mentionedPaths(loops[0]);
   const changed = new Set<string>();
   const lastSeen = new Map<LoopRun, Map<string, Datum | Absent>>();
@@ -62,16 +64,17 @@ function changedPaths(store: TraceStore, loops: Loop[], assigned: Set<string>): 
 
   const stateOf = (value: Datum | Absent, deep: boolean): Datum | Absent => {
     if (!deep || !isObject(value)) return value;
-    const print = prints.of(value);
-    return print === INCOMPARABLE ? briefValue(value, COMPARED_WIDTH) : `#${print}`;
+    const hash = fingerprints.of(value);
+    return hash === INCOMPARABLE ? formatValue(value, COMPARED_TEXT) : `#${hash}`;
   };
 
   let rows = 0;
-  for (const run of iterationsOf(cursor, store, loops, prints.interest)) {
-    if (run.isOver) continue;
+  for (const run of iterationsOf(cursor, store, loops, fingerprints.interest)) {
+    if (typeof run === 'number') yield 0;
+    if (typeof run === 'number' || run.isOver) continue;
     if (rows++ === ROWS_SAMPLED) break;
     if (!watched) {
-      cursor.observer = { ...cursor.observer, ...prints.observer };
+      cursor.observer = { ...cursor.observer, ...fingerprints.observer };
       const inScope = cursor
         .variables()
         .map(({ name, origin }) => [name, origin === 'local'] as const);
@@ -81,8 +84,8 @@ function changedPaths(store: TraceStore, loops: Loop[], assigned: Set<string>): 
       const deep = [...watched].filter(([, isDeep]) => isDeep);
       for (const field of deep.flatMap(([path]) => fieldPaths(run, path))) watched.set(field, true);
     }
-    // The cursor jumps to the start of a run, unheard by the observer.
-    if (run.iteration === 0) prints.forget();
+    // The cursor jumps to the start of a run, and the observer is not told what it passed.
+    if (run.iteration === 0) fingerprints.forget();
     const seen = lastSeen.get(run) ?? new Map();
     lastSeen.set(run, seen);
     for (const [path, deep] of watched) {
@@ -95,14 +98,10 @@ function changedPaths(store: TraceStore, loops: Loop[], assigned: Set<string>): 
   return changed;
 }
 
-/** The counters of the loops around it, its own counters, and then the rest. */
-export function findColumns(store: TraceStore, loops: Loop[]): string[] {
-  const { counters, assigned } = shapeOf(loops[0]);
-  const names = new Set([
-    ...outerCounters(loops[0]),
-    ...[...counters, ...assigned].map(({ name }) => name),
-  ]);
-  const changed = [...changedPaths(store, loops, names)];
+/** The `counters`, what the loop assigns, and then the rest. */
+export function* findColumns(store: TraceStore, loops: Loop[], counters: string[]): Task<string[]> {
+  const names = new Set([...counters, ...shapeOf(loops[0]).assigned.map(({ name }) => name)]);
+  const changed = [...(yield* changedPaths(store, loops, names))];
   // `cart.total` says more than the whole of `cart`.
   const innermost = changed.filter(
     (path) => !changed.some((other) => other.startsWith(`${path}.`)),

@@ -1,15 +1,14 @@
 // The loop that `FILE:LINE` means, and what its source says about its variables.
 
 import { SiteKind } from '../../../recorder/format/unit.js';
-import { listOf } from '../../base/suggest.js';
-import { usageError } from '../../base/user-error.js';
+import { UserError } from '../../base/user-error.js';
 import type { Loop, Program, Site, Variable } from '../../program/types.js';
 
 const NEAREST_LISTED = 3;
 
 function loopsIn(program: Program, tail: string | undefined): Loop[] {
   if (tail === undefined && program.files.length > 1) {
-    throw usageError(`Name the file before the line, as in ${program.files[0].path}:12.`);
+    throw new UserError('loop-needs-file', { example: program.files[0].path });
   }
   const files = new Set(tail === undefined ? program.files : program.filesNamed(tail));
   return program.loops.filter(({ site }) => files.has(site.file));
@@ -18,7 +17,7 @@ function loopsIn(program: Program, tail: string | undefined): Loop[] {
 /** Several only when its file was loaded more than once. */
 export function findLoop(program: Program, place: string): Loop[] {
   const parts = /^(?:(.*?):)??(\d+)(?::(\d+))?$/.exec(place);
-  if (!parts) throw usageError(`'${place}' is not a place. Give FILE:LINE, as in sort.js:12.`);
+  if (!parts) throw new UserError('bad-loop-place', { place });
   const [, tail, line, column] = [parts[0], parts[1], Number(parts[2]), Number(parts[3] ?? 0)];
   const loops = loopsIn(program, tail).sort((a, b) => a.site.start - b.site.start);
 
@@ -33,11 +32,7 @@ export function findLoop(program: Program, place: string): Loop[] {
     .sort((a, b) => Math.abs(a - line) - Math.abs(b - line))
     .slice(0, NEAREST_LISTED)
     .sort((a, b) => a - b);
-  const remedy =
-    nearest.length === 0
-      ? 'The file has none; for a callback of forEach or map, use `rtrace recursion --table` or `rtrace query`.'
-      : `The nearest ${nearest.length > 1 ? 'are on lines' : 'is on line'} ${listOf(nearest.map(String), 'and')}.`;
-  throw usageError(`There is no loop at ${place}. ${remedy}`);
+  throw new UserError('no-such-loop', { place, nearest });
 }
 
 export function isInside({ site: whole }: Loop, site: Site): boolean {

@@ -1,5 +1,6 @@
 // Walks a trace, and stops before each run of a loop and after each of its iterations.
 
+import type { Stream } from '../../base/task.js';
 import type { Loop, Site } from '../../program/types.js';
 import type { Environment } from '../../query/expression/compile.js';
 import { StepEnvironment } from '../../query/scope.js';
@@ -9,6 +10,7 @@ import { isInside, type LoopShape, shapeOf } from './find-loop.js';
 
 export type LoopExit = 'break' | 'return' | 'throw';
 
+const MOVES_A_SLICE = 4096;
 const NO_OBJECTS = { hasObject: () => false, hasObjects: () => false };
 
 /** The counters of the loops around `loop`, outermost first. */
@@ -97,14 +99,14 @@ function exitAt(cursor: Cursor, inside: boolean, throwing: boolean): LoopExit {
 /**
  * Yields a run each time that it has a row, with the cursor at that row's step, and once more with
  * `isOver`. Runs interleave when the loop's function recurses or awaits. The cursor's observer
- * hears of changes to the `objects`.
+ * is told of changes to the `objects`.
  */
 export function* iterationsOf(
   cursor: Cursor,
   store: TraceStore,
   loops: Loop[],
   objects: Omit<Interest, 'sites'> = NO_OBJECTS,
-): Generator<LoopRun> {
+): Stream<LoopRun> {
   const shapes = new Map<Site, LoopShape>(loops.map((loop) => [loop.site, shapeOf(loop)]));
   const starts = { sites: [...shapes.keys()] };
   const outer = outerCounters(loops[0]);
@@ -118,7 +120,8 @@ export function* iterationsOf(
   const interest = { ...objects, sites: loops.flatMap(({ site }) => site.fn.sites) };
   const goOn = () => (running.has(cursor.frameId) ? cursor.next() : cursor.skim(interest));
 
-  while (running.size > 0 ? goOn() : cursor.findNext(starts)) {
+  for (let moves = 1; running.size > 0 ? goOn() : cursor.findNext(starts); moves++) {
+    if (moves % MOVES_A_SLICE === 0) yield cursor.step / store.steps;
     const { frameId, kind } = cursor;
     const run = running.get(frameId);
     if (run) {

@@ -1,5 +1,6 @@
 // A row for each iteration of a loop.
 
+import { runToEnd, type Stream, type Task, withoutProgress } from '../../base/task.js';
 import type { Loop } from '../../program/types.js';
 import { compileExpression, type Environment } from '../../query/expression/compile.js';
 import { checkNames } from '../../query/scope.js';
@@ -29,7 +30,7 @@ export interface LoopTable {
   loop: Loop;
   runs: number;
   columns: string[];
-  rows: Iterable<LoopRow>;
+  rows: Stream<LoopRow>;
 }
 
 type Reader = (environment: Environment) => Datum | Absent;
@@ -48,13 +49,14 @@ function expressionReader(store: TraceStore, loop: Loop, text: string, place: st
   };
 }
 
-function* rowsByRun(store: TraceStore, loops: Loop[], readers: Reader[]): Generator<LoopRow> {
+function* rowsByRun(store: TraceStore, loops: Loop[], readers: Reader[]): Stream<LoopRow> {
   const cursor = store.cursor();
   /** In the order of starting. */
   const held = new Map<{ isOver: boolean }, LoopRow[]>();
   let heldRows = 0;
   for (const run of iterationsOf(cursor, store, loops)) {
-    if (!run.isOver) {
+    if (typeof run === 'number') yield run;
+    else if (!run.isOver) {
       const { number, iteration, exit } = run;
       const values = readers.map((read) => read(run));
       const rows = held.get(run) ?? [];
@@ -74,18 +76,15 @@ function* rowsByRun(store: TraceStore, loops: Loop[], readers: Reader[]): Genera
 }
 
 /** With `expressions`, they are the columns after the counters. Throws a `UserError`. */
-export function loopTable(
+export function* tabulateLoop(
   store: TraceStore,
   place: string,
   expressions: readonly string[] = [],
-): LoopTable {
+): Task<LoopTable> {
   const loops = findLoop(store.program, place);
   const [loop] = loops;
-  const counters = () => [
-    ...outerCounters(loop),
-    ...shapeOf(loop).counters.map(({ name }) => name),
-  ];
-  const found = expressions.length > 0 ? counters() : findColumns(store, loops);
+  const counters = [...outerCounters(loop), ...shapeOf(loop).counters.map(({ name }) => name)];
+  const found = expressions.length > 0 ? counters : yield* findColumns(store, loops, counters);
   const readers = new Map<string, Reader>();
   for (const path of store.run.values ? found : []) readers.set(path, (run) => readPath(run, path));
   for (const text of expressions) readers.set(text, expressionReader(store, loop, text, place));
@@ -95,4 +94,9 @@ export function loopTable(
     columns: [...readers.keys()],
     rows: rowsByRun(store, loops, [...readers.values()]),
   };
+}
+
+export function loopTable(store: TraceStore, place: string, expressions?: readonly string[]) {
+  const table = runToEnd(tabulateLoop(store, place, expressions));
+  return { ...table, rows: withoutProgress(table.rows) };
 }

@@ -3,7 +3,7 @@
 import type { Task } from '../../base/task.js';
 import type { TracedFunction } from '../../program/types.js';
 import type { TraceStore } from '../../replay/types.js';
-import { Ancestry, type Call } from '../ancestry.js';
+import { type Call, CallTracker } from '../call-tracker.js';
 import { isStackOverflow } from './overflow.js';
 
 export interface Cycles {
@@ -13,14 +13,14 @@ export interface Cycles {
   overflowStep: number | undefined;
 }
 
-/** A call's note is the last function whose cycle was followed through it. */
+/** A call's data is the last function whose cycle was followed through it. */
 type Visited = Call<TracedFunction>;
 
 function addCycle(members: Cycles['members'], call: Visited): void {
   const { fn } = call;
   const between: TracedFunction[] = [];
-  for (let at = call.parent; at && at.fn !== fn && at.note !== fn; at = at.parent) {
-    at.note = fn;
+  for (let at = call.parent; at && at.fn !== fn && at.data !== fn; at = at.parent) {
+    at.data = fn;
     between.push(at.fn);
   }
   const known = members.get(fn);
@@ -36,9 +36,9 @@ function addCycle(members: Cycles['members'], call: Visited): void {
 
 export function* findCycles(store: TraceStore): Task<Cycles> {
   const cycles: Cycles = { members: new Map(), overflowStep: undefined };
-  const ancestry = new Ancestry<TracedFunction>(store, { callbacks: true });
-  const { cursor } = ancestry;
-  for (let call = ancestry.next(); call; call = ancestry.next()) {
+  const tracker = new CallTracker<TracedFunction>(store, { callbacks: true });
+  const { cursor } = tracker;
+  for (let call = tracker.next(); call; call = tracker.next()) {
     const { kind, step } = cursor;
     if (kind === 'call' && call.outer) {
       const direct = call.outer === call.parent;
@@ -50,7 +50,7 @@ export function* findCycles(store: TraceStore): Task<Cycles> {
     ) {
       cycles.overflowStep = step;
     }
-    if (ancestry.isDue) yield step / store.steps;
+    if (tracker.isDue) yield step / store.steps;
   }
   return cycles;
 }

@@ -7,7 +7,7 @@ import { type CallEntry, entryAt } from '../call.js';
 
 const CALLS_SHOWN = 3;
 const LONGEST_PERIOD = 64;
-/** A RangeError under fewer frames than this is not taken for an overflow of ours to explain. */
+/** A RangeError under fewer frames than this overflowed in untraced code, so the trace cannot explain it. */
 const LEAST_DEPTH = 20;
 /** An error that was not recorded is taken for an overflow only at the bottom of such a stack. */
 const LEAST_INFERRED_DEPTH = 1000;
@@ -84,7 +84,7 @@ function trendOf(values: Datum[]): Trend {
 }
 
 /** The outermost of the functions that fill the stack. */
-function leaderOf(frames: Frame[]): TracedFunction {
+function outermostRepeated(frames: Frame[]): TracedFunction {
   const counts = new Map<TracedFunction, number>();
   for (const { fn } of frames) counts.set(fn, (counts.get(fn) ?? 0) + 1);
   const most = [...counts.values()].reduce((a, b) => Math.max(a, b));
@@ -95,8 +95,8 @@ export function describeOverflow(store: TraceStore, step: number): Overflow | un
   const cursor = store.cursor(step);
   const inferred = isUnknown(cursor.value);
   const frames = cursor.stack().reverse();
-  const leader = leaderOf(frames);
-  const turns = frames.filter(({ fn }) => fn === leader);
+  const repeated = outermostRepeated(frames);
+  const turns = frames.filter(({ fn }) => fn === repeated);
   if (turns.length < 2 * CALLS_SHOWN) return undefined;
 
   const [previous, last] = turns.slice(-2);
@@ -112,7 +112,7 @@ export function describeOverflow(store: TraceStore, step: number): Overflow | un
     turns: turns.length,
     firstCalls: calls.slice(0, CALLS_SHOWN),
     lastCalls: calls.slice(-CALLS_SHOWN),
-    movements: leader.parameters.map(({ name }, place) => {
+    movements: repeated.parameters.map(({ name }, place) => {
       const values = calls.map(({ args }) => args[place]);
       return { parameter: name, first: values[0], last: values.at(-1), trend: trendOf(values) };
     }),

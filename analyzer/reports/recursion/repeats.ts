@@ -13,35 +13,35 @@ export interface Repeat {
   calls: number;
 }
 
-const combine = (print: number, part: number) =>
-  print === INCOMPARABLE || part === INCOMPARABLE ? INCOMPARABLE : mix(print, part);
+const combine = (hash: number, part: number) =>
+  hash === INCOMPARABLE || part === INCOMPARABLE ? INCOMPARABLE : mix(hash, part);
 
 export class Repeats {
   repeated = 0;
   uncompared = 0;
   /** False once a call has returned nothing, or equal arguments have given unequal results. */
   looksPure = true;
-  readonly #prints: Fingerprints;
+  readonly #fingerprints: Fingerprints;
   /** A fingerprint of the arguments leads to a place in the three lists. */
   readonly #places = new Map<number, number>();
   readonly #steps: number[] = [];
   readonly #counts: number[] = [];
   readonly #results: number[] = [];
-  /** Of the other arguments, in calls with objects. A new one is no repeat, whatever they hold. */
+  /** Fingerprints of the primitive arguments alone. A call with new ones is surely no repeat. */
   readonly #primitivesSeen = new Set<number>();
 
-  constructor(prints: Fingerprints) {
-    this.#prints = prints;
+  constructor(fingerprints: Fingerprints) {
+    this.#fingerprints = fingerprints;
   }
 
   /** Takes the call at the cursor. Returns the place of its arguments, if they can be compared. */
   called(cursor: Cursor): number | undefined {
     const self = cursor.fn.kind === 'constructor' ? ABSENT : cursor.lookup('this');
-    let whole = self === ABSENT ? 0 : this.#prints.identity(self);
+    let whole = self === ABSENT ? 0 : this.#fingerprints.identity(self);
     let primitives = whole;
     let hasObjects = false;
     for (const value of cursor.parameters()) {
-      const part = this.#prints.of(value);
+      const part = this.#fingerprints.of(value);
       hasObjects ||= isObject(value);
       whole = combine(whole, part);
       primitives = combine(primitives, isObject(value) ? 0 : part);
@@ -71,7 +71,7 @@ export class Repeats {
   returned(cursor: Cursor, place: number): void {
     if (!this.looksPure) return;
     const { value } = cursor;
-    const [earlier, result] = [this.#results[place], this.#prints.of(value)];
+    const [earlier, result] = [this.#results[place], this.#fingerprints.of(value)];
     if (result === INCOMPARABLE) return;
     this.looksPure = value !== undefined && (earlier === INCOMPARABLE || earlier === result);
     this.#results[place] = result;

@@ -3,7 +3,7 @@
 import { runToEnd, type Task } from '../../base/task.js';
 import type { Site, TracedFunction } from '../../program/types.js';
 import type { Cursor, TraceStore } from '../../replay/types.js';
-import { Ancestry, type Call } from '../ancestry.js';
+import { type Call, CallTracker } from '../call-tracker.js';
 import { Fingerprints } from '../fingerprint.js';
 import { findCycles } from './cycles.js';
 import { describeOverflow, type Overflow } from './overflow.js';
@@ -11,7 +11,7 @@ import { type Repeat, Repeats } from './repeats.js';
 
 const EXAMPLES = 3;
 /** Object members read to compare arguments: this many, and one more for every other step. */
-const BASE_CREDIT = 1_000_000;
+const BASE_BUDGET = 1_000_000;
 
 export interface BaseCase {
   /** The statement that ended these calls. */
@@ -49,18 +49,18 @@ export interface RecursionSummary {
   overflow: Overflow | undefined;
 }
 
-interface Progress {
-  tally: Tally;
+interface CallState {
+  counts: FunctionCounts;
   branches: number;
   recursed: boolean;
-  /** Of its arguments, among those that the tally's `Repeats` knows. */
+  /** Where `Repeats` keeps its arguments. */
   place: number | undefined;
   /** The first call with equal arguments. */
   original: number;
   countedIn: BaseCase | undefined;
 }
 
-class Tally {
+class FunctionCounts {
   readonly cycle: Set<TracedFunction>;
   readonly repeats: Repeats;
   readonly #callsByDepth: number[] = [];
@@ -69,29 +69,29 @@ class Tally {
   #branchingCalls = 0;
   #maxBranches = 0;
 
-  constructor(cycle: Set<TracedFunction>, prints: Fingerprints) {
-    this.repeats = new Repeats(prints);
+  constructor(cycle: Set<TracedFunction>, fingerprints: Fingerprints) {
+    this.repeats = new Repeats(fingerprints);
     this.cycle = cycle;
   }
 
-  called(call: Call<Progress>): void {
+  called(call: Call<CallState>): void {
     const level = call.recursionDepth - 1;
     if (level >= this.#callsByDepth.length) this.#maxDepthStep = call.id;
     while (level >= this.#callsByDepth.length) this.#callsByDepth.push(0);
     this.#callsByDepth[level]++;
-    const outer = call.outer?.note;
+    const outer = call.outer?.data;
     if (!outer) return;
     if (outer.branches++ === 0) this.#branchingCalls++;
     this.#maxBranches = Math.max(this.#maxBranches, outer.branches);
   }
 
-  endedAsBase(progress: Progress, site: Site): void {
+  endedAsBase(state: CallState, site: Site): void {
     const base = this.#baseCases.get(site) ?? { site, calls: 0, examples: [] };
     if (base.calls++ === 0) this.#baseCases.set(site, base);
-    if (base.examples.length < EXAMPLES && !base.examples.includes(progress.original)) {
-      base.examples.push(progress.original);
+    if (base.examples.length < EXAMPLES && !base.examples.includes(state.original)) {
+      base.examples.push(state.original);
     }
-    progress.countedIn = base;
+    state.countedIn = base;
   }
 
   result(fn: TracedFunction): FunctionRecursion {
@@ -118,13 +118,13 @@ class Tally {
 }
 
 /** A call that recurses through a callback has returned by then, and was taken for a base case. */
-function noteRecursed(progress: Progress): void {
-  progress.recursed = true;
-  const base = progress.countedIn;
+function noteRecursed(state: CallState): void {
+  state.recursed = true;
+  const base = state.countedIn;
   if (!base) return;
-  progress.countedIn = undefined;
+  state.countedIn = undefined;
   base.calls--;
-  base.examples = base.examples.filter((step) => step !== progress.original);
+  base.examples = base.examples.filter((step) => step !== state.original);
 }
 
 /** A call cut short by an error that it did not mean to throw is no base case. */
@@ -133,33 +133,33 @@ function endsByChoice(cursor: Cursor): boolean {
   return kind === 'return' || (kind === 'throw' && /^throw\b/.test(cursor.site.text));
 }
 
-function noteLeaving(progress: Progress, cursor: Cursor): void {
-  const { tally, place, recursed } = progress;
-  if (place !== undefined && cursor.kind === 'return') tally.repeats.returned(cursor, place);
-  if (!recursed && endsByChoice(cursor)) tally.endedAsBase(progress, cursor.site);
+function noteLeaving(state: CallState, cursor: Cursor): void {
+  const { counts, place, recursed } = state;
+  if (place !== undefined && cursor.kind === 'return') counts.repeats.returned(cursor, place);
+  if (!recursed && endsByChoice(cursor)) counts.endedAsBase(state, cursor.site);
 }
 
 function* measure(
   store: TraceStore,
-  tallies: (Tally | undefined)[],
-  prints: Fingerprints,
+  byFunction: (FunctionCounts | undefined)[],
+  fingerprints: Fingerprints,
 ): Task<void> {
-  const ancestry = new Ancestry<Progress>(store, { callbacks: true });
-  const { cursor } = ancestry;
-  cursor.observer = { ...cursor.observer, ...prints.observer };
+  const tracker = new CallTracker<CallState>(store, { callbacks: true });
+  const { cursor } = tracker;
+  cursor.observer = { ...cursor.observer, ...fingerprints.observer };
 
-  for (let call = ancestry.next(); call; call = ancestry.next()) {
+  for (let call = tracker.next(); call; call = tracker.next()) {
     const { step } = cursor;
-    const tally = call.id === step ? tallies[call.fn.index] : undefined;
-    if (tally) {
-      const place = tally.repeats.called(cursor);
-      const original = place === undefined ? step : tally.repeats.firstCall(place);
-      call.note = { tally, branches: 0, recursed: false, place, original, countedIn: undefined };
-      tally.called(call);
-      const caller = call.parent?.note;
-      if (caller?.tally.cycle.has(call.fn)) noteRecursed(caller);
-    } else if (cursor.leaves && call.note) noteLeaving(call.note, cursor);
-    if (ancestry.isDue) yield step / store.steps;
+    const counts = call.id === step ? byFunction[call.fn.index] : undefined;
+    if (counts) {
+      const place = counts.repeats.called(cursor);
+      const original = place === undefined ? step : counts.repeats.firstCall(place);
+      call.data = { counts, branches: 0, recursed: false, place, original, countedIn: undefined };
+      counts.called(call);
+      const caller = call.parent?.data;
+      if (caller?.counts.cycle.has(call.fn)) noteRecursed(caller);
+    } else if (cursor.leaves && call.data) noteLeaving(call.data, cursor);
+    if (tracker.isDue) yield step / store.steps;
   }
 }
 
@@ -173,15 +173,15 @@ function* half<Result>(work: Task<Result>, start: number): Task<Result> {
 export function* summarizeRecursionInSlices(store: TraceStore): Task<RecursionSummary> {
   const { members, overflowStep } = yield* half(findCycles(store), 0);
   const { functions } = store.program;
-  const prints = new Fingerprints(BASE_CREDIT + store.steps / 2);
-  const tallies = functions.map((fn) => {
+  const fingerprints = new Fingerprints(BASE_BUDGET + store.steps / 2);
+  const byFunction = functions.map((fn) => {
     const cycle = members.get(fn);
-    return cycle && new Tally(cycle, prints);
+    return cycle && new FunctionCounts(cycle, fingerprints);
   });
-  if (members.size > 0) yield* half(measure(store, tallies, prints), 0.5);
+  if (members.size > 0) yield* half(measure(store, byFunction, fingerprints), 0.5);
   return {
     functions: functions
-      .flatMap((fn) => tallies[fn.index]?.result(fn) ?? [])
+      .flatMap((fn) => byFunction[fn.index]?.result(fn) ?? [])
       .filter(({ calls }) => calls > 0)
       .sort((a, b) => b.maxDepth - a.maxDepth || b.calls - a.calls),
     overflow: overflowStep === undefined ? undefined : describeOverflow(store, overflowStep),

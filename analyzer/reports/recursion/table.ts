@@ -1,9 +1,10 @@
 // A row for each call of one function.
 
+import { type Stream, withoutProgress } from '../../base/task.js';
 import type { TracedFunction } from '../../program/types.js';
 import type { Step, TraceStore } from '../../replay/types.js';
-import { Ancestry, type Call } from '../ancestry.js';
 import { type CallEnd, type CallEntry, entryAt } from '../call.js';
+import { type Call, CallTracker } from '../call-tracker.js';
 import { Lookahead } from '../lookahead.js';
 
 export interface RecursionRow extends CallEntry {
@@ -15,34 +16,35 @@ export interface RecursionRow extends CallEntry {
   caller: Caller | undefined;
 }
 
-/** Only calls of the function, and those under them, have a note: the name they go by as callers. */
+/** How a call is shown as a caller. Kept only for calls of the function, and those under them. */
 type Caller = CallEntry & { step: number };
 
 /** Arguments are as they were on entry, and results as they were on return. */
-export function* recursionRows(
+export function* listRecursion(
   store: TraceStore,
   functions: TracedFunction[],
-): Generator<RecursionRow> {
+): Stream<RecursionRow> {
   const wanted = new Set(functions);
-  const ancestry = new Ancestry<Caller>(store, { callbacks: true });
-  const { cursor } = ancestry;
+  const tracker = new CallTracker<Caller>(store, { callbacks: true });
+  const { cursor } = tracker;
   const waiting = new Lookahead<RecursionRow>(store, { endsAtYield: false });
 
   // In `children.map((child) => walk(child))`, it is `walk` that a reader takes for the caller.
-  const noteFor = ({ fn, id, parent }: Call<Caller>) =>
-    parent?.note && fn.name === '<anonymous>' ? parent.note : { ...entryAt(cursor), step: id };
+  const asCaller = ({ fn, id, parent }: Call<Caller>) =>
+    parent?.data && fn.name === '<anonymous>' ? parent.data : { ...entryAt(cursor), step: id };
 
-  for (let call = ancestry.next(); call; call = ancestry.next()) {
+  for (let call = tracker.next(); call; call = tracker.next()) {
+    if (tracker.isDue) yield cursor.step / store.steps;
     if (cursor.leaves) waiting.noteLeaving(cursor);
     if (call.id !== cursor.step) continue;
     const { fn, parent, outer, recursionDepth } = call;
     if (!wanted.has(fn)) {
-      if (parent?.note) call.note = noteFor(call);
+      if (parent?.data) call.data = asCaller(call);
       continue;
     }
     const { args } = entryAt(cursor);
-    call.note = { fn, args, step: call.id };
-    const caller = outer && parent?.note;
+    call.data = { fn, args, step: call.id };
+    const caller = outer && parent?.data;
     waiting.add(
       { fn, args, at: cursor.describe(), recursionDepth, end: undefined, caller },
       call.id,
@@ -51,3 +53,6 @@ export function* recursionRows(
   }
   yield* waiting.take();
 }
+
+export const recursionRows = (store: TraceStore, functions: TracedFunction[]) =>
+  withoutProgress(listRecursion(store, functions));

@@ -1,6 +1,5 @@
 import type { Command } from 'commander';
-import { DEFAULT_BUDGET, LEAST_BUDGET } from '../../../analyzer/reports/explain/budget.js';
-import { explain } from '../../../analyzer/reports/explain/explain.js';
+import { DEFAULT_BUDGET, explain, LEAST_BUDGET } from '../../operations/explain.js';
 import { openForCommand } from '../open.js';
 import { examples, jsonOption, wholeNumber, withTrace } from '../options.js';
 import { write } from '../output.js';

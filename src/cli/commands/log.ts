@@ -1,6 +1,7 @@
 import type { Command } from 'commander';
 import picomatch from 'picomatch';
 import { fileMatcher } from '../../../analyzer/base/file-glob.js';
+import { withoutProgress } from '../../../analyzer/base/task.js';
 import { escapeControl, shorten } from '../../../analyzer/base/text.js';
 import type { Program, SourceFile, TracedFunction } from '../../../analyzer/program/types.js';
 import type { TraceStore } from '../../../analyzer/replay/types.js';
@@ -54,7 +55,7 @@ function rowsOf<Shown>(
 ): Iterable<LogRow<Shown>> {
   const { from, to } = stepRange(trace, options);
   const functions = chosenFunctions(trace, options);
-  return stepLog(trace, { from, to, functions, show });
+  return withoutProgress(stepLog(trace, { from, to, functions, show }));
 }
 
 function* jsonRows(rows: Iterable<LogRow<Value>>): Generator<object> {

@@ -3,42 +3,42 @@
 import type { TracedFunction } from '../program/types.js';
 import type { Cursor, TraceStore } from '../replay/types.js';
 
-/** Answers are remembered at every so many generations, which bounds a walk up a long chain. */
+/** `Call.nearest` is kept on one call in this many, which bounds a walk up a long chain. */
 const CACHE_SPACING = 16;
 const SLICE_BITS = 14;
 
-export class Call<Note> {
+export class Call<Data> {
   readonly id: number;
   readonly fn: TracedFunction;
   /** The caller, or else the call that scheduled this callback. */
-  readonly parent: Call<Note> | undefined;
+  readonly parent: Call<Data> | undefined;
   /** Calls above it, itself included. */
-  readonly generation: number;
+  readonly depth: number;
   /** The nearest call of the same function above it. */
-  readonly outer: Call<Note> | undefined;
+  readonly outer: Call<Data> | undefined;
   /** 1 when there is no `outer`. */
   readonly recursionDepth: number;
-  /** For the report that follows the calls. */
-  note: Note | undefined = undefined;
-  /** The nearest call of a function from here up, for those that have been looked for. */
-  nearest: Map<TracedFunction, Call<Note> | undefined> | undefined = undefined;
+  /** Whatever the report that is being made keeps about this call. */
+  data: Data | undefined = undefined;
+  /** A cache: by function, its nearest call from here up. */
+  nearest: Map<TracedFunction, Call<Data> | undefined> | undefined = undefined;
 
-  constructor(id: number, fn: TracedFunction, parent?: Call<Note>, outer?: Call<Note>) {
+  constructor(id: number, fn: TracedFunction, parent?: Call<Data>, outer?: Call<Data>) {
     this.id = id;
     this.fn = fn;
     this.parent = parent;
-    this.generation = (parent?.generation ?? 0) + 1;
+    this.depth = (parent?.depth ?? 0) + 1;
     this.outer = outer;
     this.recursionDepth = (outer?.recursionDepth ?? 0) + 1;
   }
 }
 
-function nearestCall<Note>(start: Call<Note> | undefined, fn: TracedFunction) {
+function nearestCall<Data>(start: Call<Data> | undefined, fn: TracedFunction) {
   let at = start;
   while (at && at.fn !== fn && !at.nearest?.has(fn)) at = at.parent;
   const found = at && at.fn !== fn ? at.nearest?.get(fn) : at;
   for (let passed = start; passed && passed !== at; passed = passed.parent) {
-    if (passed.generation % CACHE_SPACING !== 0) continue;
+    if (passed.depth % CACHE_SPACING !== 0) continue;
     passed.nearest ??= new Map();
     passed.nearest.set(fn, found);
   }
@@ -46,18 +46,18 @@ function nearestCall<Note>(start: Call<Note> | undefined, fn: TracedFunction) {
 }
 
 /** Follows a cursor, which it moves. It holds only the calls that can still have children. */
-export class Ancestry<Note = never> {
+export class CallTracker<Data = never> {
   readonly cursor: Cursor;
-  readonly #stack: Call<Note>[] = [];
-  /** For each place in the stack, where the run of plain calls that holds it begins. */
+  readonly #stack: Call<Data>[] = [];
+  /** For each place in the stack, the nearest place at or below it that was not entered by a call. */
   readonly #bases: number[] = [];
   /** For each function, its highest place in the stack, or -1. */
   readonly #highest: Int32Array;
   /** For each place in the stack, what `#highest` held for its function before. */
   readonly #shadowed: number[] = [];
-  readonly #suspended = new Map<number, Call<Note>>();
+  readonly #suspended = new Map<number, Call<Data>>();
   /** By the step that scheduled a callback. */
-  readonly #schedulers = new Map<number, Call<Note>>();
+  readonly #schedulers = new Map<number, Call<Data>>();
   readonly #visitsLines: boolean;
   #leaving = false;
   #step = -1;
@@ -82,7 +82,7 @@ export class Ancestry<Note = never> {
   }
 
   /** Moves to the next step, and returns the call that takes it. */
-  next(): Call<Note> | undefined {
+  next(): Call<Data> | undefined {
     const { cursor } = this;
     const taken = this.#visitsLines ? Number(cursor.next()) : cursor.hop();
     if (taken === 0) return undefined;
@@ -98,7 +98,7 @@ export class Ancestry<Note = never> {
       stack.length === 0 ||
       (hasJumped && stack[stack.length - 1].id !== cursor.frameId)
     ) {
-      if (stack.length !== cursor.depth - 1 || !enters) this.#adoptStack(enters ? 1 : 0);
+      if (stack.length !== cursor.depth - 1 || !enters) this.#rebuildStack(enters ? 1 : 0);
       if (kind === 'call') this.#call(step, cursor.fn);
       else if (enters) this.#resume(cursor.frameId, cursor.fn);
     }
@@ -108,13 +108,13 @@ export class Ancestry<Note = never> {
     return top;
   }
 
-  /** Whether it is time to report progress. */
+  /** Whether the last move ended a slice of steps, so that it is time to report progress. */
   get isDue(): boolean {
     return this.#step >>> SLICE_BITS !== (this.#step - this.passed - 1) >>> SLICE_BITS;
   }
 
   /** The call under the one on top: its caller, or the call that resumed it. */
-  get below(): Call<Note> | undefined {
+  get below(): Call<Data> | undefined {
     return this.#stack.at(-2);
   }
 
@@ -138,8 +138,8 @@ export class Ancestry<Note = never> {
     this.#suspended.delete(id);
   }
 
-  /** A part of a trace can begin or go on under frames whose calls it does not hold. */
-  #adoptStack(fromLevel: number): void {
+  /** A view of one test can begin or go on under frames whose call steps are outside it. */
+  #rebuildStack(fromLevel: number): void {
     const known = new Map(this.#stack.map((call) => [call.id, call]));
     while (this.#stack.length > 0) this.#pop();
     for (const { id, fn } of this.cursor.stack().slice(fromLevel).reverse()) {
@@ -147,7 +147,7 @@ export class Ancestry<Note = never> {
     }
   }
 
-  #push(call: Call<Note>, base: number): void {
+  #push(call: Call<Data>, base: number): void {
     const place = this.#stack.push(call) - 1;
     this.#bases[place] = base;
     this.#shadowed[place] = this.#highest[call.fn.index];

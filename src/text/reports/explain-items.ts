@@ -1,0 +1,187 @@
+// Each fact of an explanation, as lines and as JSON.
+
+import { stripVTControlCharacters } from 'node:util';
+import {
+  escapeControl,
+  escapeLines,
+  formatCount,
+  plural,
+  shorten,
+} from '../../../analyzer/base/text.js';
+import type { Site } from '../../../analyzer/program/types.js';
+import type { Read } from '../../../analyzer/query/origin/reads.js';
+import type { Origin } from '../../../analyzer/query/origin/why.js';
+import { describeFrame } from '../../../analyzer/replay/frames.js';
+import type { Output, Step } from '../../../analyzer/replay/types.js';
+import type { CaughtError } from '../../../analyzer/reports/explain/explain.js';
+import type { LastStep } from '../../../analyzer/reports/explain/last-steps.js';
+import type { StackEntry } from '../../../analyzer/reports/explain/stack.js';
+import type { LogRow } from '../../../analyzer/reports/step-log.js';
+import { errorText } from '../../../analyzer/values/contents.js';
+import { ABSENT, type Datum, isObject, isUnknown } from '../../../analyzer/values/datum.js';
+import {
+  briefError,
+  briefValue,
+  callLabel,
+  entryLabel,
+  linkWords,
+  placeOf,
+  safeName,
+  sourceOf,
+} from '../labels.js';
+import type { Item } from './budget.js';
+
+const MOST_VALUES = 8;
+const LINES_AROUND = 2;
+const LINE_WIDTH = 140;
+
+const item = (data: unknown, ...lines: string[]): Item => ({ data, lines });
+export const textItem = (text: string) => item(text, text);
+const foldItem = (text: string) => item({ folded: text }, `… ${text}`);
+
+function where({ step, file, line, function: own }: Step, name = own): string {
+  return `step ${step}  ${escapeControl(file)}:${line}  ${safeName(name)}`;
+}
+
+export function oneLine(text: string, width: number): string {
+  const start = text.slice(0, 4 * width);
+  return shorten(escapeControl(start.replace(/\s+/g, ' ').trim()), width);
+}
+
+/** Values as Node prints them, which takes far less of a budget than their JSON. */
+function printedValues(named: Iterable<[string, Datum]>, width: number): Record<string, string> {
+  const text = (value: Datum) => (isUnknown(value) ? '<unknown>' : briefValue(value, width));
+  const entries = [...named].slice(0, MOST_VALUES);
+  return Object.fromEntries(entries.map(([name, value]) => [oneLine(name, 60), text(value)]));
+}
+
+function printedReads(reads: Read[], width: number): Record<string, string> {
+  const named = reads.map(({ text, value }): [string, Datum] => [text, value]);
+  return printedValues(named, width);
+}
+
+function assignments(values: Record<string, string>): string[] {
+  return Object.entries(values).map(([name, value]) => `${name} = ${value}`);
+}
+
+/** A message keeps its lines: an assertion's holds a diff. */
+function messageOf(error: Datum, length: number): string {
+  if (!isObject(error) || error.kind !== 'error') return briefError(error, length);
+  const text = stripVTControlCharacters(errorText(error).slice(0, 4 * length));
+  return shorten(escapeLines(text.trimEnd()), length);
+}
+
+export function errorItem(error: Datum, at: Step, length: number): Item {
+  const message = messageOf(error, length);
+  return item({ ...at, message }, ...message.split('\n'), where(at));
+}
+
+/** An assertion's message is often cut, or has no values in it. */
+export function errorFieldItems(error: Datum): Item[] {
+  return ['actual', 'expected', 'cause'].flatMap((name) => {
+    const value = isObject(error) ? error.own(name) : ABSENT;
+    return value === ABSENT ? [] : textItem(`${name}: ${briefValue(value, 300)}`);
+  });
+}
+
+export function sourceItem({ file, line, column }: Site): Item {
+  const isLong = file.line(line).length > LINE_WIDTH;
+  const lines: string[] = [];
+  const last = Math.min(file.lineCount, line + LINES_AROUND);
+  for (let at = Math.max(1, line - LINES_AROUND); at <= last; at++) {
+    const start = at === line && isLong && column > LINE_WIDTH / 2 ? column - 1 : 0;
+    const part = file.line(at).slice(start, start + LINE_WIDTH + 1);
+    const text = escapeControl(shorten(part.replaceAll('\t', '  '), LINE_WIDTH));
+    const number = String(at).padStart(String(last).length);
+    lines.push(`${at === line ? '>' : ' '} ${number} | ${start > 0 ? '…' : ''}${text}`.trimEnd());
+  }
+  return item(lines, ...lines);
+}
+
+export function readItems(reads: Read[]): Item[] {
+  return Object.entries(printedReads(reads, 160)).map(([expression, value]) =>
+    item({ expression, value }, `${expression} = ${value}`),
+  );
+}
+
+export function stackItem(entry: StackEntry): Item {
+  if ('folded' in entry) {
+    const names = [...new Set(entry.folded.map(({ fn }) => safeName(fn.name)))].slice(0, 4);
+    return foldItem(`${plural(entry.folded.length, 'more frame')} of ${names.join(', ')}`);
+  }
+  const { frame, link } = entry;
+  const named = entry.variables.map(({ name, value }): [string, Datum] => [name, value]);
+  const variables = printedValues(named, 80);
+  const [at, source] = [describeFrame(frame), sourceOf(frame.site, 100)];
+  return item(
+    { ...at, source, variables, link },
+    `${where(at)}${link ? ` (${link})` : ''}  ${source}`,
+    ...assignments(variables).map((text) => `    ${text}`),
+  );
+}
+
+/** First what is followed and where it arose, and then each link on the way. */
+export function originItems(origin: Origin): Item[] {
+  const { links, found, inputs, conclusion } = origin;
+  const last = links[links.length - 1];
+  const read = assignments(printedReads(inputs, 60)).join(', ');
+  const summary = [
+    `${oneLine(origin.expression, 60)} = ${briefValue(origin.value, 100)}`,
+    `${found ? 'arose at' : 'was followed back to'} ${where(last.step)}  ${oneLine(last.source, 100)}`,
+    oneLine(conclusion, 200),
+    ...(read ? [`That statement read ${read}.`] : []),
+  ];
+  const way = links.slice(1).map((link) => {
+    const { step: at, kind, inferred } = link;
+    const [name, source] = [oneLine(link.name, 60), oneLine(link.source, 100)];
+    return item(
+      { ...at, link: kind, name, source, inferred },
+      `  ${where(at)}  ${linkWords(link)}${inferred ? ' (inferred)' : ''}  | ${source}`,
+    );
+  });
+  return [item({ ...last.step, summary: summary.join('\n') }, ...summary), ...way];
+}
+
+function statementItem({ step: at, ...row }: LogRow<Datum>): Item {
+  const [source, changed] = [oneLine(row.source, 100), printedValues(row.changed, 60)];
+  const notes = assignments(changed).join(', ');
+  const what = at.kind === 'line' ? source : `(${at.kind})`;
+  return item({ ...at, source, changed }, `${where(at)}  ${what}${notes && `  // ${notes}`}`);
+}
+
+export function lastStepItem(last: LastStep): Item {
+  switch (last.type) {
+    case 'statement':
+      return statementItem(last.row);
+    case 'entry': {
+      const call = entryLabel(last.entry, 100);
+      return item({ ...last.at, call }, `${where(last.at, '')}enters ${call}`);
+    }
+    case 'call': {
+      const { at, entry, end, steps } = last;
+      const call = end ? callLabel({ ...entry, end }, 140) : `${entryLabel(entry)} suspends`;
+      return item({ ...at, call, steps }, `${where(at, '')}${call}  // ${plural(steps, 'step')}`);
+    }
+    case 'folded-calls':
+      return foldItem(`${plural(last.steps, 'step')} of earlier calls`);
+    case 'folded-iterations':
+      return foldItem(
+        `${plural(last.iterations, 'earlier iteration')} of the loop at ${placeOf(last.loop.site)}`,
+      );
+    case 'folded-recursion':
+      return foldItem(
+        `${plural(last.levels, 'more level')} of recursion in ${safeName(last.fn.name)}`,
+      );
+  }
+}
+
+export function caughtItem({ at, count, ...caught }: CaughtError): Item {
+  const error = briefError(caught.error, 160);
+  const times = count > 1 ? `  (the last of ${formatCount(count)} caught here)` : '';
+  return item({ ...at, error, count }, `${where(at)}  ${error}${times}`);
+}
+
+export function outputItem({ step, stream, ...output }: Output): Item {
+  const text = oneLine(output.text, 160);
+  return item({ step, stream, text }, `step ${step}  ${text}`);
+}
