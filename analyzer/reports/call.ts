@@ -3,6 +3,7 @@
 import { SiteKind } from '../../recorder/format/unit.js';
 import type { Program, TracedFunction } from '../program/types.js';
 import type { Cursor, StepFilter, TraceStore } from '../replay/types.js';
+import { isYieldStar } from '../syntax/sites.js';
 import { type Datum, isObject } from '../values/datum.js';
 
 export interface CallEntry {
@@ -28,9 +29,8 @@ export function endAt(cursor: Cursor): CallEnd | undefined {
   if (!cursor.leaves) return undefined;
   const { step, kind, value } = cursor;
   if (kind === 'return' || kind === 'throw') return { step, kind, value };
-  const { pause, text } = cursor.site;
-  if (pause !== 'yield') return undefined;
-  if (!/^yield\s*\*/.test(text)) return { step, kind: 'yield', value };
+  if (cursor.site.pause !== 'yield') return undefined;
+  if (!isYieldStar(cursor.site)) return { step, kind: 'yield', value };
   // Handing over to another generator suspends the frame, but yields nothing yet.
   const handsOver = isObject(value) && /^(Async)?Generator$/.test(value.className);
   return handsOver ? undefined : { step, kind: 'yield', value, delegated: true };

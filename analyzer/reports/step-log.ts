@@ -1,31 +1,18 @@
 // A row for each step, with what its statement changed.
 
-import { GLOBAL_ID } from '../../recorder/format/events.js';
 import { SiteKind } from '../../recorder/format/unit.js';
 import type { Stream } from '../base/task.js';
-import type { Site, TracedFunction } from '../program/types.js';
+import type { TracedFunction } from '../program/types.js';
 import type { Cursor, Observer, Step, TraceStore } from '../replay/types.js';
-import { isLoopUpdate } from '../syntax/loop-update.js';
-import {
-  ABSENT,
-  type Absent,
-  arrayIndex,
-  type Datum,
-  isObject,
-  type Key,
-  keyText,
-} from '../values/datum.js';
+import { isLoopUpdate } from '../syntax/loops.js';
+import { accessorFor, pathToObject } from '../syntax/paths.js';
+import { firstLine } from '../syntax/sites.js';
+import { ABSENT, type Datum } from '../values/datum.js';
 
 /** A row waits this many steps for its statement's calls to return. Then a second cursor reads on. */
 const MOST_STEPS_WAITED = 20_000;
 const MOVES_A_SLICE = 4096;
-const MAX_SOURCE = 200;
 const MAX_CHANGES = 100;
-const NAME = String.raw`[\p{ID_Start}$_][\p{ID_Continue}$]*`;
-const LINK = String.raw`\??\.(#?${NAME})|\[(${NAME}|\d+)\]`;
-const PATHS = new RegExp(`(${NAME})((?:${LINK})*)`, 'gu');
-const LINKS = new RegExp(LINK, 'gu');
-const PLAIN_NAME = new RegExp(`^#?${NAME}$`, 'u');
 
 export interface LogRow<Shown> {
   step: Step;
@@ -45,41 +32,12 @@ export interface LogOptions<Shown> {
   show(value: Datum): Shown;
 }
 
-export function firstLine({ file, start, end }: Site): string {
-  const text = file.text.slice(start, Math.min(end, start + MAX_SOURCE));
-  return text.split(/[\n\r\u2028\u2029]/, 1)[0].trimEnd();
-}
-
 /** The name under which a step's own value is shown, if it has one. */
 export function stepValueName({ kind, site }: Cursor): string | undefined {
   if (kind === 'return') return '$return';
   if (kind === 'throw' || kind === 'catch') return '$error';
   if (kind === 'suspend') return `$${site.pause}`;
   return kind === 'resume' ? '$resume' : undefined;
-}
-
-function member(path: string, key: Key | undefined): string {
-  if (typeof key !== 'string') return `${path}[${key ? keyText(key) : '?'}]`;
-  if (PLAIN_NAME.test(key)) return `${path}.${key}`;
-  return `${path}[${arrayIndex(key) >= 0 ? key : JSON.stringify(key)}]`;
-}
-
-/** A path such as `cart.items[2]` that the source at `site` uses and that leads to the object. */
-function pathTo(cursor: Cursor, site: Site, id: number): string | undefined {
-  const text = site.file.text.slice(site.start, Math.min(site.end, site.start + MAX_SOURCE));
-  for (const [, name, links] of text.matchAll(PATHS)) {
-    let path = name;
-    let value: Datum | Absent = cursor.lookup(name);
-    for (const [, property, subscript] of links.matchAll(LINKS)) {
-      if (!isObject(value) || value.id === id) break;
-      const key = property ?? (/^\d/.test(subscript) ? subscript : cursor.lookup(subscript));
-      if (typeof key !== 'string' && typeof key !== 'number') break;
-      value = property?.startsWith('#') ? value.privateField(property) : value.own(String(key));
-      path = member(path, String(key));
-    }
-    if (isObject(value) && value.id === id) return path;
-  }
-  return id === GLOBAL_ID ? 'globalThis' : undefined;
 }
 
 /** Fills in the row of the statement that is running. */
@@ -118,8 +76,8 @@ class ChangeCollector<Shown> implements Observer {
   property: Observer['property'] = ({ object, key, value, site }) => {
     const row = this.#rowNow();
     if (!row || !site) return;
-    const path = pathTo(this.#cursor, site, object.id) ?? `(${object.className || 'Object'})`;
-    this.#note(row, member(path, key), value);
+    const path = pathToObject(this.#cursor, site, object.id) ?? `(${object.className || 'Object'})`;
+    this.#note(row, path + accessorFor(key), value);
   };
 
   object: Observer['object'] = ({ object, site }) => {
@@ -130,7 +88,7 @@ class ChangeCollector<Shown> implements Observer {
     else if (this.#touched.size < MAX_CHANGES) {
       this.#touched.set(object.id, {
         row,
-        path: pathTo(this.#cursor, site, object.id),
+        path: pathToObject(this.#cursor, site, object.id),
         value: object,
       });
     }

@@ -3,6 +3,7 @@
 import { type Stream, withoutProgress } from '../../base/task.js';
 import { UserError } from '../../base/user-error.js';
 import type { Cursor, Step, TraceStore } from '../../replay/types.js';
+import { isAwait } from '../../syntax/sites.js';
 import type { Datum } from '../../values/datum.js';
 import { type CallEnd, type CallEntry, endAt, entryAt } from '../call.js';
 import { type Call, CallTracker } from '../call-tracker.js';
@@ -78,8 +79,7 @@ class RowMaker {
     if (!place || kind !== 'resume') return undefined;
     if (!place.yielded) {
       // `yield*` and `for await` resume a frame whenever their generator runs, which its rows show.
-      const awaited = cursor.site.text.startsWith('await');
-      return awaited && place.row
+      return isAwait(cursor.site) && place.row
         ? this.#row('await-resume', place.entry, place.level + 1, call)
         : undefined;
     }

@@ -4,10 +4,11 @@ import type { Task } from '../../base/task.js';
 import type { Loop } from '../../program/types.js';
 import type { Environment } from '../../query/expression/compile.js';
 import type { TraceStore } from '../../replay/types.js';
+import { loopVariables } from '../../syntax/loops.js';
+import { mentionedPaths } from '../../syntax/paths.js';
 import { ABSENT, type Absent, type Datum, isObject, sameDatum } from '../../values/datum.js';
 import { formatValue } from '../../values/format.js';
 import { Fingerprints, INCOMPARABLE } from '../fingerprint.js';
-import { shapeOf } from './find-loop.js';
 import { iterationsOf, type LoopRun } from './iterations.js';
 
 const ROWS_SAMPLED = 1000;
@@ -17,9 +18,6 @@ const COMPARED_TEXT = { depth: 6, width: 400 };
 const MOST_PATHS = 50;
 const MOST_FIELDS = 20;
 const CELL_WIDTH = 50;
-/** `total`, `this.#items` or `cart.items`, and whether a call follows. */
-const PATH =
-  /(?<![\p{ID_Continue}$.#])[\p{ID_Start}$_][\p{ID_Continue}$]*(?:\.#?[\p{ID_Continue}$]+)*(\()?/gu;
 
 /** Reads `a.b.c`. */
 export function readPath(environment: Environment, path: string): Datum | Absent {
@@ -30,15 +28,6 @@ export function readPath(environment: Environment, path: string): Datum | Absent
     value = key.startsWith('#') ? value.privateField(key) : value.get(key);
   }
   return value;
-}
-
-function mentionedPaths({ site }: Loop): Set<string> {
-  const paths = new Set<string>();
-  for (const [text, call] of site.text.matchAll(PATH)) {
-    const path = call ? text.replace(/(\.[^.]*)?\($/, '') : text;
-    if (paths.size < MOST_PATHS) paths.add(path.replace(/\.(length|size)$/, ''));
-  }
-  return paths;
 }
 
 /** The fields of an instance that is too wide for a cell, where a change might not show. */
@@ -56,7 +45,7 @@ function fieldPaths(environment: Environment, path: string): string[] {
 function* changedPaths(store: TraceStore, loops: Loop[], assigned: Set<string>): Task<Set<string>> {
   const cursor = store.cursor();
   const fingerprints = new Fingerprints(MEMBERS_READ);
-  const mentioned = mentionedPaths(loops[0]);
+  const mentioned = mentionedPaths(loops[0].site, MOST_PATHS);
   const changed = new Set<string>();
   const lastSeen = new Map<LoopRun, Map<string, Datum | Absent>>();
   /** For each path, whether a change inside its object counts. */
@@ -100,7 +89,7 @@ function* changedPaths(store: TraceStore, loops: Loop[], assigned: Set<string>):
 
 /** The `counters`, what the loop assigns, and then the rest. */
 export function* findColumns(store: TraceStore, loops: Loop[], counters: string[]): Task<string[]> {
-  const names = new Set([...counters, ...shapeOf(loops[0]).assigned.map(({ name }) => name)]);
+  const names = new Set([...counters, ...loopVariables(loops[0]).assigned.map(({ name }) => name)]);
   const changed = [...(yield* changedPaths(store, loops, names))];
   // `cart.total` says more than the whole of `cart`.
   const innermost = changed.filter(

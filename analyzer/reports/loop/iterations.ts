@@ -5,8 +5,8 @@ import type { Loop, Site } from '../../program/types.js';
 import type { Environment } from '../../query/expression/compile.js';
 import { StepEnvironment } from '../../query/scope.js';
 import type { Cursor, Interest, TraceStore, VariableChange } from '../../replay/types.js';
+import { isInside, type LoopVariables, loopVariables } from '../../syntax/loops.js';
 import { ABSENT, type Absent, type Datum, isObject } from '../../values/datum.js';
-import { isInside, type LoopShape, shapeOf } from './find-loop.js';
 
 export type LoopExit = 'break' | 'return' | 'throw';
 
@@ -15,7 +15,7 @@ const NO_OBJECTS = { hasObject: () => false, hasObjects: () => false };
 
 /** The counters of the loops around `loop`, outermost first. */
 export function outerCounters(loop: Loop): string[] {
-  const names = (outer: Loop) => shapeOf(outer).counters.map(({ name }) => name);
+  const names = (outer: Loop) => loopVariables(outer).counters.map(({ name }) => name);
   const found: string[] = [];
   for (let outer = loop.parent; outer; outer = outer.parent) found.unshift(...names(outer));
   return found;
@@ -25,7 +25,7 @@ export function outerCounters(loop: Loop): string[] {
 export class LoopRun implements Environment {
   /** From 1, in the order in which the runs start. */
   readonly number: number;
-  readonly shape: LoopShape;
+  readonly variables: LoopVariables;
   /** 0 before the loop. */
   iteration = 0;
   exit: LoopExit | undefined;
@@ -41,9 +41,9 @@ export class LoopRun implements Environment {
   /** The counters at the loop's latest test. */
   readonly #tested = new Map<string, Datum | Absent>();
 
-  constructor(number: number, shape: LoopShape, cursor: Cursor, outer: string[]) {
+  constructor(number: number, variables: LoopVariables, cursor: Cursor, outer: string[]) {
     this.number = number;
-    this.shape = shape;
+    this.variables = variables;
     this.#cursor = cursor;
     this.#atStep = new StepEnvironment(cursor);
     for (const name of outer) this.#pinned.set(name, cursor.lookup(name));
@@ -56,7 +56,7 @@ export class LoopRun implements Environment {
   }
 
   #own(name: string): Datum | Absent {
-    const { declared, assigned } = this.shape;
+    const { declared, assigned } = this.variables;
     const isOwn = assigned.some((variable) => variable.name === name && declared.has(variable));
     if (!isOwn) return this.#atStep.variable(name);
     const binding = this.#cursor.binding(name);
@@ -66,28 +66,29 @@ export class LoopRun implements Environment {
   }
 
   noteWrite({ variable, value, site }: VariableChange): void {
-    const isUpdate = this.shape.loop.kind === 'for' && site?.loop === this.shape.loop;
-    if (!isUpdate && this.shape.counters.includes(variable)) this.#tested.set(variable.name, value);
-    if (this.shape.declared.has(variable)) this.#written.set(variable.name, value);
+    const isUpdate = this.variables.loop.kind === 'for' && site?.loop === this.variables.loop;
+    if (!isUpdate && this.variables.counters.includes(variable))
+      this.#tested.set(variable.name, value);
+    if (this.variables.declared.has(variable)) this.#written.set(variable.name, value);
   }
 
   /** `updated`: the body is empty, so the first sign of the iteration comes after its update. */
   beginIteration(updated: boolean): void {
     this.iteration++;
     this.inBody = true;
-    for (const { name } of this.shape.counters) {
+    for (const { name } of this.variables.counters) {
       this.#pinned.set(name, updated ? this.#tested.get(name) : this.#own(name));
     }
   }
 
   #noteTested(): void {
-    for (const { name } of this.shape.counters) this.#tested.set(name, this.#own(name));
+    for (const { name } of this.variables.counters) this.#tested.set(name, this.#own(name));
   }
 
   endIteration(): void {
     this.inBody = false;
     this.#noteTested();
-    for (const { name } of this.shape.inBody) this.#written.delete(name);
+    for (const { name } of this.variables.inBody) this.#written.delete(name);
   }
 }
 
@@ -107,8 +108,10 @@ export function* iterationsOf(
   loops: Loop[],
   objects: Omit<Interest, 'sites'> = NO_OBJECTS,
 ): Stream<LoopRun> {
-  const shapes = new Map<Site, LoopShape>(loops.map((loop) => [loop.site, shapeOf(loop)]));
-  const starts = { sites: [...shapes.keys()] };
+  const byStart = new Map<Site, LoopVariables>(
+    loops.map((loop) => [loop.site, loopVariables(loop)]),
+  );
+  const starts = { sites: [...byStart.keys()] };
   const outer = outerCounters(loops[0]);
   const running = new Map<number, LoopRun>();
   const throwing = new Set<LoopRun>();
@@ -126,7 +129,7 @@ export function* iterationsOf(
     const run = running.get(frameId);
     if (run) {
       const { site } = cursor;
-      const { loop } = run.shape;
+      const { loop } = run.variables;
       const inside = isInside(loop, site);
       const restarts = kind === 'line' && site === loop.site;
       if (!inside || restarts || (cursor.leaves && kind !== 'suspend')) {
@@ -145,9 +148,9 @@ export function* iterationsOf(
       if (kind === 'throw' && !run.isOver) throwing.add(run);
       else throwing.delete(run);
     }
-    const shape = kind === 'line' ? shapes.get(cursor.site) : undefined;
-    if (!shape) continue;
-    const started = new LoopRun(++runs, shape, cursor, outer);
+    const variables = kind === 'line' ? byStart.get(cursor.site) : undefined;
+    if (!variables) continue;
+    const started = new LoopRun(++runs, variables, cursor, outer);
     running.set(frameId, started);
     yield started;
   }

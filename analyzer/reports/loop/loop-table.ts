@@ -5,9 +5,10 @@ import type { Loop } from '../../program/types.js';
 import { compileExpression, type Environment } from '../../query/expression/compile.js';
 import { checkNames } from '../../query/scope.js';
 import type { Step, TraceStore } from '../../replay/types.js';
+import { isInside, loopVariables } from '../../syntax/loops.js';
 import { ABSENT, type Absent, type Datum, isUnknown } from '../../values/datum.js';
 import { findColumns, readPath } from './columns.js';
-import { findLoop, isInside, shapeOf } from './find-loop.js';
+import { findLoop } from './find-loop.js';
 import { iterationsOf, type LoopExit, outerCounters } from './iterations.js';
 
 /** Rows held back so that each run of the loop is listed whole, before they go out as they are. */
@@ -39,7 +40,7 @@ function expressionReader(store: TraceStore, loop: Loop, text: string, place: st
   const expression = compileExpression(text);
   const sites = loop.site.fn.sites.filter((site) => isInside(loop, site));
   checkNames(store, expression, { sites, text: place });
-  const own = new Set([...shapeOf(loop).declared].map(({ name }) => name));
+  const own = new Set([...loopVariables(loop).declared].map(({ name }) => name));
   const needed = [...expression.names].filter((name) => own.has(name));
   return (environment) => {
     const value = expression.evaluate(environment);
@@ -83,7 +84,10 @@ export function* tabulateLoop(
 ): Task<LoopTable> {
   const loops = findLoop(store.program, place);
   const [loop] = loops;
-  const counters = [...outerCounters(loop), ...shapeOf(loop).counters.map(({ name }) => name)];
+  const counters = [
+    ...outerCounters(loop),
+    ...loopVariables(loop).counters.map(({ name }) => name),
+  ];
   const found = expressions.length > 0 ? counters : yield* findColumns(store, loops, counters);
   const readers = new Map<string, Reader>();
   for (const path of store.run.values ? found : []) readers.set(path, (run) => readPath(run, path));

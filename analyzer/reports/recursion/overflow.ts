@@ -2,6 +2,7 @@
 
 import type { TracedFunction } from '../../program/types.js';
 import type { Cursor, Frame, TraceStore } from '../../replay/types.js';
+import { isThrowStatement } from '../../syntax/sites.js';
 import { type Datum, isObject, isUnknown, sameDatum } from '../../values/datum.js';
 import { type CallEntry, entryAt } from '../call.js';
 
@@ -47,7 +48,7 @@ export function isStackOverflow(store: TraceStore, cursor: Cursor): boolean {
   const { value, depth } = cursor;
   if (isUnknown(value)) {
     const isDeepest = depth >= LEAST_INFERRED_DEPTH && depth >= store.maxDepth - LEAST_DEPTH;
-    return isDeepest && !/^throw\b/.test(cursor.site.text);
+    return isDeepest && !isThrowStatement(cursor.site);
   }
   return isObject(value) && value.get('message') === 'Maximum call stack size exceeded';
 }

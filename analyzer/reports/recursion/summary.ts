@@ -3,6 +3,7 @@
 import { runToEnd, type Task } from '../../base/task.js';
 import type { Site, TracedFunction } from '../../program/types.js';
 import type { Cursor, TraceStore } from '../../replay/types.js';
+import { isThrowStatement } from '../../syntax/sites.js';
 import { type Call, CallTracker } from '../call-tracker.js';
 import { Fingerprints } from '../fingerprint.js';
 import { findCycles } from './cycles.js';
@@ -130,7 +131,7 @@ function noteRecursed(state: CallState): void {
 /** A call cut short by an error that it did not mean to throw is no base case. */
 function endsByChoice(cursor: Cursor): boolean {
   const { kind } = cursor;
-  return kind === 'return' || (kind === 'throw' && /^throw\b/.test(cursor.site.text));
+  return kind === 'return' || (kind === 'throw' && isThrowStatement(cursor.site));
 }
 
 function noteLeaving(state: CallState, cursor: Cursor): void {

@@ -22,8 +22,6 @@ export const REPORT_PROBLEMS = {
     `${name}(${parameters}) has ${plural(takes, 'parameter')}, and the pattern has ${given}. Leave some out.`,
   'no-values-to-match': (_: object) =>
     'This trace has no values to match. Give only the name of the function.',
-  'loop-needs-file': ({ example }: { example: string }) =>
-    `Name the file before the line, as in ${example}:12.`,
   'bad-loop-place': ({ place }: { place: string }) =>
     `'${place}' is not a place. Give FILE:LINE, as in sort.js:12.`,
   'no-such-loop': ({ place, nearest }: { place: string; nearest: number[] }, terms: Terms) => {

@@ -29,6 +29,7 @@ import {
   safeName,
   sourceOf,
 } from '../labels.js';
+import { conclusionText } from '../why.js';
 import type { Item } from './budget.js';
 
 const MOST_VALUES = 8;
@@ -122,13 +123,13 @@ export function stackItem(entry: StackEntry): Item {
 
 /** First what is followed and where it arose, and then each link on the way. */
 export function originItems(origin: Origin): Item[] {
-  const { links, found, inputs, conclusion } = origin;
+  const { links, found, inputs } = origin;
   const last = links[links.length - 1];
   const read = assignments(printedReads(inputs, 60)).join(', ');
   const summary = [
     `${oneLine(origin.expression, 60)} = ${briefValue(origin.value, 100)}`,
     `${found ? 'arose at' : 'was followed back to'} ${where(last.step)}  ${oneLine(last.source, 100)}`,
-    oneLine(conclusion, 200),
+    oneLine(conclusionText(origin), 200),
     ...(read ? [`That statement read ${read}.`] : []),
   ];
   const way = links.slice(1).map((link) => {
