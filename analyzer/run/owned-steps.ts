@@ -1,7 +1,8 @@
 // Picks out the steps of one test or captured call from those of the tasks that ran beside it.
 
-import type { Cursor, TraceStore } from '../replay/types.js';
-import { entrySteps } from '../reports/call.js';
+import { SiteKind } from '../../recorder/format/unit.js';
+import type { Program } from '../program/types.js';
+import type { Cursor, StepFilter, TraceStore } from '../replay/types.js';
 import { appendRange, covers, type StepRange } from './ranges.js';
 
 export interface Activity extends StepRange {
@@ -11,6 +12,20 @@ export interface Activity extends StepRange {
   known?: ReadonlyMap<number, boolean>;
   /** Frames that began earlier count too when they resume, since nothing else was meant to run. */
   alone?: boolean;
+}
+
+const entryFilters = new WeakMap<Program, StepFilter>();
+
+/** Matches the steps that put a frame on the stack. */
+export function entrySteps({ program }: TraceStore): StepFilter {
+  const filter = entryFilters.get(program) ?? {
+    sites: program.functions.flatMap((fn) => [
+      fn.site,
+      ...fn.sites.filter(({ kind }) => kind === SiteKind.Resume),
+    ]),
+  };
+  entryFilters.set(program, filter);
+  return filter;
 }
 
 function isOwned(cursor: Cursor, activity: Activity, owned: StepRange[]): boolean {
