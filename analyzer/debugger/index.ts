@@ -1,6 +1,6 @@
 // The debugger's interface, for the screen, the command language and editors.
 
-export { gather, runInSlices, runToEnd, type SliceOptions, type Task } from '../base/task.js';
+export { gather, runInSlices, runToEnd, type Task } from '../base/task.js';
 export type { Program, Site, SourceFile, TracedFunction } from '../program/types.js';
 export type { Origin } from '../query/origin/why.js';
 export type { Match } from '../query/search.js';

@@ -1,8 +1,7 @@
 // The debugger's replies for `rtrace replay --json`.
 
 import { type Breakpoint, describeFrame } from '../../analyzer/debugger/index.js';
-import { toValue, toValues } from '../../analyzer/values/json.js';
-import { changeJson, matchJson, originJson } from '../operations/answer-json.js';
+import { changeJson, matchJson, originJson, toValue, toValues } from '../operations/answer-json.js';
 import { noteText } from '../text/answers.js';
 import type { FrameLine, Reply } from './reply.js';
 import { replyLines } from './reply-text.js';

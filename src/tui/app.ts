@@ -1,7 +1,7 @@
 // The loop behind every screen: keys in, one frame out, and long work in slices between them.
 
 import { setImmediate } from 'node:timers/promises';
-import { runInSlices, type SliceOptions, type Task } from '../../analyzer/debugger/index.js';
+import { runInSlices, type Task } from '../../analyzer/debugger/index.js';
 import { Screen } from './terminal/screen.js';
 import { clip, type Line, span, wrap } from './text/line.js';
 import { theme } from './text/theme.js';
@@ -74,14 +74,7 @@ export class App {
   }
 
   /** Runs a task that keys wait for. Esc stops it with a `Stopped`. */
-  perform<Result>(label: string, task: Task<Result>): Promise<Result> {
-    return this.wait(label, (options) => runInSlices(task, options));
-  }
-
-  async wait<Result>(
-    label: string,
-    work: (options: SliceOptions) => Promise<Result>,
-  ): Promise<Result> {
+  async perform<Result>(label: string, task: Task<Result>): Promise<Result> {
     const stop = new AbortController();
     let nextDraw = performance.now() + PROGRESS_DELAY_MS;
     const onProgress = (share: number) => {
@@ -92,7 +85,7 @@ export class App {
       this.#draw();
     };
     try {
-      return await work({ signal: stop.signal, onProgress });
+      return await runInSlices(task, { signal: stop.signal, onProgress });
     } finally {
       this.#progress = undefined;
     }

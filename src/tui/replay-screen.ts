@@ -1,82 +1,56 @@
-// Opens a trace on the screen, and from there the other traces of its run.
+// Opens a run on the screen, and from there each of its processes.
 
-import { basename, resolve } from 'node:path';
-import { Debugger } from '../../analyzer/debugger/index.js';
-import { RecordReader } from '../../analyzer/file/record-reader.js';
-import { TraceFile } from '../../analyzer/file/trace-file.js';
-import { shownPath } from '../../analyzer/program/source-file.js';
-import { openStoreInSlices } from '../../analyzer/replay/open.js';
-import { failedElsewhere, narrowToTest } from '../../analyzer/run/select-test.js';
-import { UserError } from '../text/problems.js';
+import { basename } from 'node:path';
+import { Debugger, type TraceStore } from '../../analyzer/debugger/index.js';
+import { openRun } from '../operations/run.js';
+import { REPL_TERMS } from '../repl/session.js';
+import { crashSentence, missingSentence, processName } from '../text/ending.js';
 import { App } from './app.js';
 import { ReplayView } from './replay-view.js';
+import { theme } from './text/theme.js';
 import type { Choice } from './widgets/picker.js';
-
-const COMMAND_CHARACTERS = 200;
 
 export interface ReplayOptions {
   at?: string | undefined;
   test?: string | undefined;
 }
 
-/** What a trace's process ran, from the first record alone. */
-function commandOf(path: string): string {
-  let reader: RecordReader | undefined;
-  try {
-    reader = new RecordReader(path);
-    const file = new TraceFile(reader);
-    file.read().next();
-    const [, script = '', ...args] = file.run.argv;
-    return [shownPath(script, file.run.cwd), ...args].join(' ').slice(0, COMMAND_CHARACTERS);
-  } catch (error) {
-    if (error instanceof UserError) return 'cannot be read';
-    throw error;
-  } finally {
-    reader?.close();
-  }
-}
+async function firstView(app: App, path: string, { at, test }: ReplayOptions): Promise<ReplayView> {
+  // The view itself says that a trace is damaged, and its status line which trace it shows.
+  const frontEnd = { terms: REPL_TERMS, width: app.width, note() {} };
+  const open = (trace: string, options = {}) =>
+    app.perform(`Indexing ${basename(trace)}`, openRun(trace, options, frontEnd));
+  const run = await open(path, { test });
+  /** By trace. A process that was left keeps its place and its breakpoints. */
+  const views = new Map<string, ReplayView>();
 
-class Processes {
-  /** By absolute path. A trace that was left keeps its place and its breakpoints. */
-  readonly #known = new Map<string, ReplayView | undefined>();
-
-  constructor(private readonly app: App) {}
-
-  async open(path: string, { at, test }: ReplayOptions = {}): Promise<ReplayView> {
-    const opened = this.#known.get(resolve(path));
-    if (opened) return opened;
-    const whole = await this.app.wait(`Indexing ${basename(path)}`, (options) =>
-      openStoreInSlices(path, options),
-    );
-    const store = test === undefined ? whole : narrowToTest(whole, test);
-    const seeksFailure = this.#known.size === 0 && (at ?? 'error') === 'error';
-    const holder = seeksFailure ? failedElsewhere(store) : undefined;
-    if (holder !== undefined) {
-      for (const other of [store.path, ...store.related])
-        this.#known.set(resolve(other), undefined);
-      store.close();
-      return this.open(holder);
-    }
-    const engine = new Debugger(store, at ?? (store.failure ? 'error' : store.firstStep));
-    const isAlone = this.#known.size === 0 && store.related.length === 0;
-    const view = new ReplayView(this.app, engine, isAlone ? undefined : () => this.#choices());
-    this.#known.set(resolve(store.path), view);
-    for (const other of store.related)
-      this.#known.set(resolve(other), this.#known.get(resolve(other)));
+  const addView = (store: TraceStore, step?: string) => {
+    const engine = new Debugger(store, step ?? (store.failure ? 'error' : store.firstStep));
+    const view = new ReplayView(app, engine, run.processes.length > 1 ? choices : undefined);
+    views.set(store.path, view);
     return view;
-  }
-
-  #choices(): Choice[] {
-    return [...this.#known].map(([path, opened]) => ({
-      name: `${basename(path)}  ${commandOf(path)}`,
-      detail: () => (opened === this.app.view ? 'on the screen' : ''),
+  };
+  const choices = (): Choice[] =>
+    run.processes.map((process) => ({
+      name: `${basename(process.trace)}  ${processName(process)}`,
+      detail: () => (views.get(process.trace) === app.view ? 'on the screen' : ''),
+      // Not `run.storeOf`, which closes a trace once a few others have been opened.
       choose: async () => {
-        this.app.view = await this.open(path);
+        app.view = views.get(process.trace) ?? addView((await open(process.trace)).store);
       },
     }));
-  }
+
+  const seeksFailure = (at ?? 'error') === 'error';
+  const store = seeksFailure
+    ? await app.perform('Looking for the failure', run.atFailure())
+    : run.store;
+  const view = addView(store, at);
+  const warning = run.isWhole && !store.failure && (crashSentence(run) ?? missingSentence(run));
+  if (warning) view.remark(warning, theme.warning);
+  else if (store !== run.store) view.remark('The failure is in this process. P lists the others.');
+  return view;
 }
 
 export function showReplay(path: string, options: ReplayOptions): Promise<void> {
-  return App.run((app) => new Processes(app).open(path, options));
+  return App.run((app) => firstView(app, path, options));
 }

@@ -5,6 +5,7 @@ import type { Debugger, FramePosition } from '../../analyzer/debugger/index.js';
 import type { Reply } from '../repl/reply.js';
 import { replyLines } from '../repl/reply-text.js';
 import { Session } from '../repl/session.js';
+import { cutSentence, endingStatus } from '../text/ending.js';
 import type { App } from './app.js';
 import type { Actions, Sign } from './key-table.js';
 import { type Area, above, beside, paneArea } from './layout.js';
@@ -19,7 +20,7 @@ import { StackPane } from './panes/stack.js';
 import { StepsPane } from './panes/steps.js';
 import { VariablesPane } from './panes/variables.js';
 import { codeChoices } from './places.js';
-import { cutSentence, describeStep, endingWords, placeWords, stepWords } from './step-text.js';
+import { describeStep, placeWords, stepWords } from './step-text.js';
 import { clipStart, type Line, restyle, span, spread } from './text/line.js';
 import { reportRows } from './text/report-rows.js';
 import { theme } from './text/theme.js';
@@ -175,7 +176,7 @@ export class ReplayView extends PaneView {
     const { kind, fn } = engine.state.entry.frame;
     const left = ` ${stepWords(engine)}  ${engine.state.entry.index > 0 ? 'caller' : kind}  ${placeWords(engine, Math.floor(width / 3))}  ${fn.name}`;
     const name = clipStart(basename(engine.store.path), width >> 2);
-    const ending = endingWords(engine.store);
+    const ending = endingStatus(engine.store);
     const right = ending && width < WIDE ? ending : [name, ending].filter(Boolean).join(': ');
     return restyle(spread([span(left)], [span(`${right} `)], width), theme.bar);
   }

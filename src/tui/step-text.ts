@@ -1,6 +1,6 @@
-// The present step and the run's ending, in words.
+// The present step in words.
 
-import type { Debugger, TraceStore } from '../../analyzer/debugger/index.js';
+import type { Debugger } from '../../analyzer/debugger/index.js';
 import { parameterText, resultText } from '../text/answers.js';
 import { errorLine, moduleEdge } from '../text/labels.js';
 import { highlight } from './text/highlight.js';
@@ -9,21 +9,6 @@ import { baseName } from './text/report-rows.js';
 import { theme } from './text/theme.js';
 
 const ERROR_CHARACTERS = 400;
-
-/** A few words for the status line, when the run did not simply end. */
-export function endingWords({ ending, complete, failure }: TraceStore): string {
-  if (!complete) return 'trace cut short';
-  if (failure) return failure.uncaught ? 'crashed' : 'failed';
-  return ending.code ? `exit code ${ending.code}` : '';
-}
-
-export function cutSentence({ ending, complete, damage }: TraceStore): string | undefined {
-  if (complete) return undefined;
-  if (damage) return `The trace is cut short. ${damage}`;
-  if (ending.kind === 'limit')
-    return `The trace is cut short: ${ending.reason ?? 'the recording reached a limit'}.`;
-  return `The trace is cut short: the process was killed ${ending.signal ? `by ${ending.signal}` : 'or is still running'}.`;
-}
 
 export function stepWords({ step, store }: Debugger): string {
   return `step ${step}/${store.steps - 1}`;

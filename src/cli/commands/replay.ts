@@ -2,17 +2,18 @@ import { createInterface } from 'node:readline';
 import { isatty } from 'node:tty';
 import type { Command } from 'commander';
 import { Debugger, runToEnd } from '../../../analyzer/debugger/index.js';
+import { storeWithSteps } from '../../operations/run.js';
 import type { Reply } from '../../repl/reply.js';
 import { replyJson } from '../../repl/reply-json.js';
 import { replyLines } from '../../repl/reply-text.js';
 import { Session } from '../../repl/session.js';
 import { colour } from '../../text/colour.js';
 import { escapeControl } from '../../text/strings.js';
+import { COMMAND_LINE, open } from '../ask.js';
 import { ExitCode } from '../exit-code.js';
-import { openAtFailure } from '../failure.js';
-import { openForCommand } from '../open.js';
 import { collect, examples, jsonOption, withTrace } from '../options.js';
 import { flush, outputWidth, print, printJson, warn } from '../output.js';
+import { runWithProgress } from '../progress.js';
 
 interface Options {
   at?: string;
@@ -34,8 +35,8 @@ function show(reply: Reply, { json }: Options): void {
 }
 
 async function replayAsText(path: string, options: Options): Promise<void> {
-  const open = options.at === 'error' ? openAtFailure : openForCommand;
-  const engine = new Debugger(open(path, options), options.at);
+  const finding = storeWithSteps(open(path, options), [options.at], COMMAND_LINE);
+  const engine = new Debugger(runWithProgress('Reading', finding), options.at);
   const session = new Session(engine);
   const lines = options.execute ?? createInterface({ input: process.stdin, crlfDelay: Infinity });
   const echoes = !options.json && (options.execute || !isatty(0));
