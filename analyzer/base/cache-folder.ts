@@ -5,20 +5,16 @@ import {
   fstatSync,
   mkdirSync,
   openSync,
-  readdirSync,
   readFileSync,
   renameSync,
   rmSync,
-  statSync,
   utimesSync,
   writeFileSync,
 } from 'node:fs';
-import { join, resolve } from 'node:path';
+import { join } from 'node:path';
+import { cacheFolder, trimCache } from '../../recorder/format/cache.js';
 
-const MAX_BYTES = 2 ** 30;
-const MAX_ENTRIES = 128;
-const OFF = ['off', '0', 'false', 'no'];
-const ENTRY_NAME = /^[\w.-]+\.(index|checked)(\.\d+)?$/;
+const LIMITS = { names: /^[\w.-]+\.(index|checked)(\.\d+)?$/, bytes: 2 ** 30, entries: 128 };
 
 /** An entry that is being written, under another name until it is kept. */
 export interface Draft {
@@ -36,16 +32,9 @@ export class CacheFolder {
   }
 
   /** Undefined when caching is off or there is no home folder. */
-  static find(
-    { RTRACE_CACHE, XDG_CACHE_HOME, LOCALAPPDATA, HOME } = process.env,
-  ): CacheFolder | undefined {
-    if (RTRACE_CACHE) {
-      return OFF.includes(RTRACE_CACHE)
-        ? undefined
-        : new CacheFolder(resolve(RTRACE_CACHE, 'index'));
-    }
-    const root = XDG_CACHE_HOME || LOCALAPPDATA || (HOME && join(HOME, '.cache'));
-    return root ? new CacheFolder(resolve(root, 'rtrace', 'index')) : undefined;
+  static find(): CacheFolder | undefined {
+    const path = cacheFolder(process.env, 'index');
+    return path === '' ? undefined : new CacheFolder(path);
   }
 
   /** A descriptor for an entry that this user wrote, if there is one. */
@@ -79,7 +68,7 @@ export class CacheFolder {
         fd: openSync(draft, 'wx+', 0o600),
         keep: () => {
           attempt(() => renameSync(draft, path));
-          attempt(() => this.#trim());
+          attempt(() => trimCache(this.#path, LIMITS));
         },
         drop: () => attempt(() => rmSync(draft, { force: true })),
       };
@@ -95,20 +84,6 @@ export class CacheFolder {
     });
     closeSync(draft.fd);
     draft.drop();
-  }
-
-  /** Removes the entries that were used longest ago, until the rest are within the limits. */
-  #trim(): void {
-    const entries = readdirSync(this.#path)
-      .filter((name) => ENTRY_NAME.test(name))
-      .map((name) => join(this.#path, name))
-      .map((path) => ({ path, stats: statSync(path) }))
-      .sort((a, b) => b.stats.mtimeMs - a.stats.mtimeMs);
-    let bytes = 0;
-    for (const [rank, { path, stats }] of entries.entries()) {
-      bytes += stats.size;
-      if (bytes > MAX_BYTES || rank >= MAX_ENTRIES) rmSync(path, { force: true });
-    }
   }
 }
 

@@ -44,7 +44,7 @@ export const Field = {
   /** The ids of its function's own scope and of its innermost one, or 0. */
   OwnScope: 4,
   InnerScope: 5,
-  /** Twice the ticket of the callback that it runs, plus 1 if that is inferred; or 0. */
+  /** Twice the task id of the callback that it runs, plus 1 if that is inferred; or 0. */
   Task: 6,
   Slots: 7,
 } as const;

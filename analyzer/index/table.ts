@@ -135,7 +135,7 @@ export class Table {
   }
 }
 
-/** For keys that nearly always rise, as ids and tickets do. The first value of a key is kept. */
+/** For keys that nearly always rise, as object and task ids do. The first value of a key is kept. */
 export class RisingTableWriter {
   readonly #rising: TableWriter;
   readonly #outOfOrder: TableWriter;

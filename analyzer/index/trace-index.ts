@@ -42,8 +42,8 @@ export interface TraceIndex {
   touches: TouchData;
   /** From the scope of a frame that can suspend to its call step. */
   callSteps: TableData[];
-  /** From a ticket to the step that scheduled it. */
-  tickets: TableData[];
+  /** From a task id to the step that scheduled it. */
+  scheduleSteps: TableData[];
   exceptions: ExceptionPathData;
   damage: { block: number; words: number; problem: string } | undefined;
 }
@@ -65,7 +65,7 @@ class Indexer {
   readonly #stacks: StackCheckpointBuilder;
   readonly #touches: TouchBuilder;
   readonly #callSteps: RisingTableWriter;
-  readonly #tickets: RisingTableWriter;
+  readonly #scheduleSteps: RisingTableWriter;
   readonly #exceptions = new ExceptionPathBuilder();
   #calls = 0;
   damage: TraceIndex['damage'];
@@ -80,7 +80,7 @@ class Indexer {
     this.#stacks = new StackCheckpointBuilder(blobs);
     this.#touches = new TouchBuilder(blobs);
     this.#callSteps = new RisingTableWriter(blobs);
-    this.#tickets = new RisingTableWriter(blobs);
+    this.#scheduleSteps = new RisingTableWriter(blobs);
     const classes = new Uint8Array(CLASS_COUNT);
     for (const op of [Op.Schedule, Op.ThrowResolved, Op.Uncaught]) classes[OP_CLASS + op] = 1;
     this.#stops = program.codes.classes.map(
@@ -97,7 +97,7 @@ class Indexer {
     const machine = this.#machine;
     if (machine.code === Op.Uncaught) this.#exceptions.addUncaught(machine);
     else if (machine.code === Op.ThrowResolved) this.#exceptions.addResolution(machine);
-    else if (machine.depth > 0) this.#tickets.add(machine.operand(0), machine.statementStep);
+    else if (machine.depth > 0) this.#scheduleSteps.add(machine.operand(0), machine.statementStep);
   }
 
   /** Fills `events`, which has room for one at each word. */
@@ -185,7 +185,7 @@ class Indexer {
       calls: this.#calls,
       touches: this.#touches.finish(),
       callSteps: this.#callSteps.finish(),
-      tickets: this.#tickets.finish(),
+      scheduleSteps: this.#scheduleSteps.finish(),
       exceptions: this.#exceptions.finish(this.#blobs),
       damage: this.damage,
     };

@@ -31,8 +31,8 @@ export class TraceContext {
   readonly steps: number;
   /** By the scope of a frame that can suspend. */
   readonly callStepOf: (scope: number) => number | undefined;
-  /** The step that gave out a ticket. */
-  readonly schedulerOf: (ticket: number) => number | undefined;
+  /** The step that scheduled a task. */
+  readonly schedulerOf: (taskId: number) => number | undefined;
   readonly #blobs: Blobs;
   readonly #codeBlocks: BlockSets;
   #exceptions: ExceptionPaths | undefined;
@@ -53,7 +53,7 @@ export class TraceContext {
     this.heap = new Heap(program, blocks, this.touches, copies, previews);
     this.steps = index.firstSteps[blocks.count];
     this.callStepOf = lookUpIn(index.callSteps, blobs);
-    this.schedulerOf = lookUpIn(index.tickets, blobs);
+    this.schedulerOf = lookUpIn(index.scheduleSteps, blobs);
     this.#blobs = blobs;
     this.#codeBlocks = new BlockSets(index.codeBlocks, blobs);
   }

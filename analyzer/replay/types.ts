@@ -128,7 +128,7 @@ export interface Observer {
   /** A long write comes in pieces; `continues` is true on all but the last. */
   output?(output: Output, continues: boolean): void;
   mark?(mark: Mark): void;
-  schedule?(ticket: number, moment: Moment): void;
+  schedule?(taskId: number, moment: Moment): void;
 }
 
 /** Matches a step that meets any one of these. Reuse the object: it is compiled once. */

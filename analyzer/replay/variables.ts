@@ -1,7 +1,6 @@
 // Finds the variables in scope in a frame, and their values.
 
 import { GLOBAL_ID } from '../../recorder/format/events.js';
-import { firstIndexWhere } from '../../recorder/format/search.js';
 import { Field, type Machine } from '../events/machine.js';
 import { NOT_RECORDED } from '../events/stored.js';
 import type { Scope, Site, Variable } from '../program/types.js';
@@ -52,14 +51,16 @@ export class VariableReader {
     return NO_OWNER;
   }
 
-  /** The depth of the frame with this call step, or 0. */
+  /** The depth of the frame with this call step, or 0. `firstIndexWhere` would slow each read. */
   #depthOf(frame: number): number {
     const machine = this.#machine;
-    const depth = firstIndexWhere(
-      machine.depth,
-      (i) => machine.field(i + 1, Field.EnteredAt) > frame,
-    );
-    return depth > 0 && machine.field(depth, Field.EnteredAt) === frame ? depth : 0;
+    let low = 1;
+    for (let high = machine.depth; low < high; ) {
+      const middle = (low + high + 1) >> 1;
+      if (machine.field(middle, Field.EnteredAt) <= frame) low = middle;
+      else high = middle - 1;
+    }
+    return low <= machine.depth && machine.field(low, Field.EnteredAt) === frame ? low : 0;
   }
 
   read({ variable, owner }: Binding): Datum | Absent {

@@ -1,19 +1,17 @@
 // Fills the instrumentation cache and keeps it small. See cache-entry.ts for an entry's layout.
 
-import { mkdirSync, readdirSync, renameSync, rmSync, statSync, writeFileSync } from 'node:fs';
-import { join } from 'node:path';
+import { mkdirSync, renameSync, rmSync, writeFileSync } from 'node:fs';
 import { threadId } from 'node:worker_threads';
 import { crc32 } from 'node:zlib';
 import type { Settings } from '../base/settings.js';
+import { trimCache } from '../format/cache.js';
 import { entryOf, type Facts, fileStamp, padded, SECTION_COUNT, Section } from './cache-entry.js';
 import type { Prepared, SourceFile } from './prepared.js';
 
-const MOST_BYTES = 512 * 2 ** 20;
-const MOST_ENTRIES = 10_000;
+export const LIMITS = { names: /^\d+-\d+\.entry(\.\d+-\d+)?$/, bytes: 2 ** 29, entries: 10_000 };
 /** Listing the folder is slow, so it is done about once in this many writes, or bytes. */
 const WRITES_PER_TRIM = 100;
-const BYTES_PER_TRIM = MOST_BYTES / 16;
-const ENTRY_NAME = /^\d+-\d+\.entry(\.\d+-\d+)?$/;
+const BYTES_PER_TRIM = LIMITS.bytes / 16;
 
 function encode(facts: Facts, text: string, prepared: Prepared): Buffer {
   const sections: ArrayBufferView[] = [];
@@ -38,29 +36,6 @@ function encode(facts: Facts, text: string, prepared: Prepared): Buffer {
   return bytes;
 }
 
-/** Removes the entries that were used longest ago, until the rest are within the limits. */
-export function trimCache(
-  folder: string,
-  mostBytes = MOST_BYTES,
-  mostEntries = MOST_ENTRIES,
-): void {
-  const entries = readdirSync(folder)
-    .filter((name) => ENTRY_NAME.test(name))
-    .flatMap((name) => {
-      const path = join(folder, name);
-      const stats = statSync(path, { throwIfNoEntry: false });
-      return stats
-        ? [{ path, size: stats.size, used: Math.max(stats.atimeMs, stats.mtimeMs) }]
-        : [];
-    })
-    .sort((a, b) => b.used - a.used);
-  let bytes = 0;
-  entries.forEach(({ path, size }, index) => {
-    bytes += size;
-    if (bytes > mostBytes || index >= mostEntries) rmSync(path, { force: true });
-  });
-}
-
 export function writeCached(
   file: SourceFile,
   settings: Settings,
@@ -82,7 +57,7 @@ export function writeCached(
     writeFileSync(partial, bytes, { mode: 0o600, flag: 'wx' });
     renameSync(partial, path);
     if (Math.random() < 1 / WRITES_PER_TRIM + bytes.length / BYTES_PER_TRIM) {
-      trimCache(settings.cache);
+      trimCache(settings.cache, LIMITS);
     }
   } catch {
     // The cache only saves time, so a full or read-only folder is not worth a message.

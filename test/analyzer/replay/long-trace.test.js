@@ -3,8 +3,10 @@
 import assert from 'node:assert/strict';
 import { chmodSync, readdirSync, readFileSync, statSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { test } from 'node:test';
-import { openStore, openStoreInSlices } from '../../../dist/analyzer/replay/open.js';
+import { mock, test } from 'node:test';
+import { runInSlices } from '../../../dist/analyzer/base/task.js';
+import { RecordReader } from '../../../dist/analyzer/file/record-reader.js';
+import { opening } from '../../../dist/analyzer/replay/open.js';
 import { ABSENT } from '../../../dist/analyzer/values/datum.js';
 import { SiteKind } from '../../../dist/recorder/format/unit.js';
 import { tempFolder } from '../../helpers/cli.js';
@@ -182,8 +184,7 @@ test('opening in slices reports rising progress, lets timers run, and can be can
   const shares = [];
   let ticks = 0;
   const timer = setInterval(() => ticks++, 1);
-  const opened = await openStoreInSlices(trace, {
-    cache: false,
+  const opened = await runInSlices(opening(trace, { cache: false }), {
     onProgress: (share) => shares.push(share),
   });
   clearInterval(timer);
@@ -195,21 +196,36 @@ test('opening in slices reports rising progress, lets timers run, and can be can
   );
 
   const controller = new AbortController();
-  const options = { cache: false, signal: controller.signal, onProgress: () => controller.abort() };
-  await assert.rejects(openStoreInSlices(trace, options), { name: 'AbortError' });
+  const options = { signal: controller.signal, onProgress: () => controller.abort() };
+  await assert.rejects(runInSlices(opening(trace, { cache: false }), options), {
+    name: 'AbortError',
+  });
 });
 
 /** Opens with the cache in `folder`, and says whether the index had to be built. */
 function openCached(folder, path = trace) {
   process.env.RTRACE_CACHE = folder;
-  let progress = 0;
-  const opened = openStore(path, {
-    onProgress: (share) => {
-      progress = share;
-    },
-  });
-  return { opened, built: progress > 0.5 };
+  let built = false;
+  for (const task = opening(path); ; ) {
+    const { done, value } = task.next();
+    if (done) return { opened: value, built };
+    built = value > 0.5;
+  }
 }
+
+test('an opening that is abandoned closes its files and leaves no index behind', () => {
+  const folder = tempFolder();
+  process.env.RTRACE_CACHE = folder;
+  const indexes = () => readdirSync(join(folder, 'index')).filter((name) => /\.index/.test(name));
+  const closed = mock.method(RecordReader.prototype, 'close');
+  const task = opening(trace);
+  while (task.next().value < 0.04);
+  assert.equal(indexes().length, 1);
+  task.return();
+  assert.deepEqual(indexes(), []);
+  assert.ok(closed.mock.callCount() > 0);
+  closed.mock.restore();
+});
 
 test('the index cache is private, keyed by content, and safe to find corrupt', () => {
   const folder = tempFolder();

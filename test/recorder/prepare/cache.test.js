@@ -2,7 +2,8 @@ import assert from 'node:assert/strict';
 import fs from 'node:fs';
 import { join } from 'node:path';
 import { test } from 'node:test';
-import { trimCache } from '../../../dist/recorder/prepare/cache-writer.js';
+import { trimCache } from '../../../dist/recorder/format/cache.js';
+import { LIMITS } from '../../../dist/recorder/prepare/cache-writer.js';
 import { tempFolder } from '../../helpers/cli.js';
 import { recordIn, tracedNames } from '../../helpers/recorder.js';
 
@@ -79,8 +80,8 @@ test('trimming keeps the newest entries within both limits, and all other files'
   const names = ['1-1.entry', '2-2.entry', '3-3.entry', '4-4.entry', 'notes.txt'];
   const folder = tempFolder(Object.fromEntries(names.map((name) => [name, '0123456789'])));
   for (const [age, name] of names.entries()) fs.utimesSync(join(folder, name), 99 - age, 99 - age);
-  trimCache(folder, 1000, 3);
+  trimCache(folder, { ...LIMITS, bytes: 1000, entries: 3 });
   assert.deepEqual(fs.readdirSync(folder), ['1-1.entry', '2-2.entry', '3-3.entry', 'notes.txt']);
-  trimCache(folder, 15, 3);
+  trimCache(folder, { ...LIMITS, bytes: 15, entries: 3 });
   assert.deepEqual(fs.readdirSync(folder), ['1-1.entry', 'notes.txt']);
 });
