@@ -1,7 +1,8 @@
 // The replay screen, through a real pseudo-terminal. Step numbers come from `rtrace log`.
 
 import assert from 'node:assert/strict';
-import { readFileSync, statSync, truncateSync } from 'node:fs';
+import { readdirSync, readFileSync, rmSync, statSync, truncateSync } from 'node:fs';
+import { dirname, join } from 'node:path';
 import { describe, test } from 'node:test';
 import { recordFile, recordSource, rtrace, rtraceLines, tempFolder } from '../helpers/cli.js';
 import { atStep, KEY, openReplay } from '../helpers/terminal.js';
@@ -308,6 +309,23 @@ describe('endings', { concurrency }, () => {
     await screen.press('sP', /trace\.\d+\.rtr +child\.mjs/);
     await screen.press(`${KEY.down}\r`, 'const inChild');
     await screen.press('P\r', /execFileSync.*step 1\//s);
+  });
+
+  test("a child's crash is opened, and its trace is missed when it is gone", async (t) => {
+    const { trace } = recordSource(
+      "import { spawnSync } from 'node:child_process';\nspawnSync(process.execPath, [...process.execArgv, 'child.mjs']);\n",
+      { files: { 'child.mjs': 'null.inChild;\n' } },
+    );
+    const screen = await openReplay(t, [trace]);
+    await screen.see(/The failure is in this process.*reading 'inChild'.*child\.mjs:1/s);
+    const folder = dirname(trace);
+    rmSync(
+      join(
+        folder,
+        readdirSync(folder).find((name) => /^trace\.\d+\.rtr$/.test(name)),
+      ),
+    );
+    await (await openReplay(t, [trace])).see('1 trace of this run is missing');
   });
 
   test('a test run opens at the failure, whichever test file has it', async (t) => {

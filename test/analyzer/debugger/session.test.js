@@ -45,6 +45,12 @@ test('conditions, ignore counts and hit counts', () => {
   assert.equal(run('c 2', 'p n'), 'n = 3');
 });
 
+test("a remedy is the debugger's own command where it has one", () => {
+  const { run } = start(factorial);
+  assert.match(run('goto error'), /list exceptions with `query throw`/);
+  assert.match(run('break zzzzzz'), /`rtrace profile` lists/);
+});
+
 test('temporary, disabled and cleared breakpoints', () => {
   const { run } = start(factorial);
   assert.match(run('tbreak 7', 'c'), /Temporary breakpoint 1: samples\/factorial.js:7/);
