@@ -21,7 +21,6 @@ export class TracedProgram implements Program {
   readonly #propertySites: Int32Array;
   readonly #sitesByProperty = new Map<string, number>();
   #variableNames: Set<string> | undefined;
-  readonly elsewhere = '';
 
   constructor(units: LoadedUnit[], cwd: string) {
     let siteLimit = FIRST_SITE;

@@ -100,8 +100,6 @@ export interface Loop {
 }
 
 export interface Program {
-  /** @deprecated Always empty. */
-  readonly elsewhere: string;
   readonly files: readonly SourceFile[];
   readonly functions: readonly TracedFunction[];
   readonly loops: readonly Loop[];
@@ -116,9 +114,9 @@ export interface Program {
   resolve(site: Site, name: string): Variable | undefined;
   /**
    * The file that a path or a tail of one names: several only when it was loaded with different
-   * texts. Throws a `UserError` that lists the candidates or near names.
+   * texts. Throws a `UserError` for none, or for several paths.
    */
   filesNamed(tail: string): SourceFile[];
-  /** Functions with this qualified or bare name. Throws a `UserError` with near names if none. */
+  /** Functions with this qualified or bare name. Throws a `UserError` if there are none. */
   functionsNamed(name: string): TracedFunction[];
 }

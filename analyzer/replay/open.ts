@@ -100,11 +100,3 @@ export function openStore(
     onProgress?.(value);
   }
 }
-
-/** As `openStore`, but lets the event loop run meanwhile. Rejects with the signal's reason. */
-export function openStoreInSlices(
-  path: string,
-  options: OpenOptions & SliceOptions = {},
-): Promise<TraceStore> {
-  return runInSlices(opening(path, options), options);
-}
