@@ -30,7 +30,7 @@ export interface RunIdentity {
   root: string;
   /** A file in which `rtrace record` collects messages, to print each of them once. */
   notes?: string;
-  /** The first process has said that nothing can be recorded. */
+  /** The user has been told that nothing can be recorded, so later processes do not try. */
   failed?: boolean;
   /** The file that this very process runs for `node --test --watch`. */
   watchedTest?: string;
@@ -134,7 +134,7 @@ export function shownPath(run: RunIdentity, path: string): string {
   return startsWith(short, '..') || isAbsolute(short) || short === '' ? path : short;
 }
 
-/** `problem` is always printed. `hint` explains an empty run, if that is how it turns out. */
+/** A `problem` is always printed. A `hint` is printed only if the run leaves no trace. */
 export interface Note {
   kind: 'problem' | 'hint';
   text: string;

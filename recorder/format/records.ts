@@ -71,7 +71,7 @@ export interface RelatedHead {
   path: string;
 }
 
-/** The footer. Exit listeners can still run after one, so the last one counts. */
+/** How the process or worker ended. Exit listeners can still run after one, so the last counts. */
 export interface EndHead {
   kind: 'exit' | 'error' | 'interrupted' | 'limit';
   code?: number;
@@ -79,7 +79,7 @@ export interface EndHead {
   reason?: string;
 }
 
-/** What `rtrace record` ran, and how that ended. Only a run's main trace has one. */
+/** What `rtrace record` or a watcher ran, and how that ended. Only a run's main trace has one. */
 export interface CommandHead {
   /** The words as the user gave them. */
   argv: string[];

@@ -61,7 +61,7 @@ const HEADER = encodeHeader();
 const SIDE_TAG = /^\d+(?:-w\d+)?(?:-\d+)?\.rtr$/;
 const OWNER_ONLY = 0o600;
 const STALE_LOCK_MS = 2000;
-/** Enough to reach the first fields of the Run record. */
+/** Enough for the Run record's `run`, `pid` and script. */
 const PEEK_BYTES = 1024;
 const RECORD_START = 0x94;
 const UINT32 = 0xce;
@@ -74,7 +74,7 @@ export function taggedPath(out: string, tag: string): string {
   return `${endsWith(out, '.rtr') ? slice(out, 0, -4) : out}.${tag}.rtr`;
 }
 
-/** The little that can be learnt of a file without a msgpack decoder. */
+/** What can be read from the start of a trace without a msgpack decoder. */
 interface Peeked {
   path: string;
   isTrace: boolean;
@@ -85,6 +85,7 @@ interface Peeked {
   changedAt: number;
 }
 
+/** The offset just after `text`, or -1. */
 function find(bytes: Uint8Array, text: string): number {
   for (let at = 0; at + text.length <= bytes.length; at++) {
     let same = 0;
@@ -227,7 +228,7 @@ function isBeingWritten(trace: Peeked, ownPid: number): boolean {
   }
 }
 
-/** Holds off other processes between looking at the main trace and replacing it. */
+/** Keeps other processes from changing the main trace between our check and our replacing it. */
 function whileLocked<Result>(out: string, work: () => Result): Result {
   const lock = `${out}.lock`;
   let held = false;
@@ -237,7 +238,7 @@ function whileLocked<Result>(out: string, work: () => Result): Result {
       held = true;
     } catch (error) {
       if (errorCode(error) !== 'EEXIST') throw error;
-      // Its holder was killed, so it is ours to remove.
+      // The process that made the lock was killed, so we take it over.
       if (now() - since > STALE_LOCK_MS) break;
       sleep(2);
     }
@@ -299,7 +300,7 @@ function replaceMainTrace(run: RunIdentity, earlier: Peeked | undefined, head: R
 
 function createSideTrace(run: RunIdentity, head: RunHead): TraceFile {
   const tag = head.thread === 0 ? `${head.pid}` : `${head.pid}-w${head.thread}`;
-  // Process ids come round again, and in a container they do so on every run.
+  // Process ids are reused, and in a container on every run.
   for (let attempt = 1; ; attempt++) {
     const path = taggedPath(run.out, attempt === 1 ? tag : `${tag}-${attempt}`);
     try {

@@ -1,4 +1,4 @@
-// Runs a command in our place: with our streams, our signals and, in the end, our exit status.
+// Runs a command as a child that shares our streams, gets our signals and sets our exit status.
 
 import { spawn } from 'node:child_process';
 import { readFileSync, statSync } from 'node:fs';
@@ -6,8 +6,8 @@ import { createRequire } from 'node:module';
 import { constants } from 'node:os';
 import { basename, resolve } from 'node:path';
 import { isatty } from 'node:tty';
-import { errorCode, usageError } from '../../analyzer/base/user-error.js';
 import { STACK_FLAG } from '../../recorder/base/settings.js';
+import { errorCode, usageError } from '../text/problems.js';
 
 export interface Outcome {
   pid: number;

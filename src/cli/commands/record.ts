@@ -2,7 +2,6 @@ import { existsSync, mkdtempSync, readFileSync, rmSync, statSync } from 'node:fs
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import type { Command } from 'commander';
-import { usageError } from '../../../analyzer/base/user-error.js';
 import {
   type Note,
   newRun,
@@ -18,6 +17,7 @@ import {
   traceWritten,
 } from '../../../recorder/session/closing-words.js';
 import { latestRunId, noteCommand } from '../../../recorder/writer/trace-file.js';
+import { usageError } from '../../text/problems.js';
 import { commandLineOf, endLike, runCommand } from '../child-command.js';
 import { collect, examples } from '../options.js';
 import { warn } from '../output.js';
