@@ -1,7 +1,7 @@
 // Opens a trace: checks its records, then takes its index from the cache or builds it.
 
 import { CacheFolder } from '../base/cache-folder.js';
-import { runInSlices, type SliceOptions, scaled, type Task } from '../base/task.js';
+import { scaled, type Task } from '../base/task.js';
 import { Blocks } from '../events/blocks.js';
 import { Damage } from '../file/damage.js';
 import { RecordReader } from '../file/record-reader.js';
