@@ -1,7 +1,7 @@
 // Compares two traces: source/ matches their code, align/ their steps, compare/ their values, cause/
 // follows each difference back to its root, and result/ chooses what to report.
 
-import type { Task } from '../base/task.js';
+import { scaled, type Task } from '../base/task.js';
 import { UserError } from '../base/user-error.js';
 import { Store } from '../replay/store.js';
 import type { TraceStore } from '../replay/types.js';
@@ -15,7 +15,6 @@ import { ObjectPairs } from './compare/object-pairs.js';
 import { Tally } from './compare/tally.js';
 import { Walk } from './compare/walk.js';
 import { DiffContext } from './context.js';
-import { progressBetween } from './progress.js';
 import { findChangedTest } from './result/changed-test.js';
 import { conclude } from './result/conclude.js';
 import { endingSteps } from './result/outcome.js';
@@ -25,8 +24,7 @@ import { select } from './selection.js';
 import { Places } from './source/places.js';
 import type { Both, Counterpart, DiffOptions, Side } from './types.js';
 
-export interface CompareOptions extends DiffOptions {
-  /** A second good run: what differs between the two good runs is noise. */
+interface CompareOptions extends DiffOptions {
   baseline?: TraceStore;
 }
 
@@ -57,13 +55,13 @@ function* runPasses(
     good && bad && !selections
       ? new CommonStartFinder({ good, bad }, places, pairs, tallies, noise)
       : undefined;
-  const start = finder && (yield* progressBetween(0, 0.1, finder.run(stores.bad.steps)));
+  const start = finder && (yield* scaled(finder.run(stores.bad.steps), 0, 0.1));
   const aligning = align(stores, places, start?.length ?? 0, selections);
-  const alignment = yield* progressBetween(0.1, 0.4, aligning);
+  const alignment = yield* scaled(aligning, 0.1, 0.4);
   const context = new DiffContext(stores, places, alignment, pairs, { ...rules, noise });
   const test = selections ? undefined : findChangedTest(stores);
   const walk = new Walk(context, tallies, endingSteps(context, test));
-  yield* progressBetween(0.4, 1, walk.run(start));
+  yield* scaled(walk.run(start), 0.4, 1);
   return { context, walk, scope: { isNarrowed: selections !== undefined, test } };
 }
 
@@ -111,10 +109,9 @@ export function* compareTraces(
   const programs = both((side) => stores[side].program);
   const ignored = new Ignored(options.ignore ?? [], programs);
   const { baseline } = options;
-  const learned =
-    baseline && (yield* progressBetween(0, 0.5, learnFrom(stores.good, baseline, ignored)));
+  const learned = baseline && (yield* scaled(learnFrom(stores.good, baseline, ignored), 0, 0.5));
   const passes = runPasses(stores, places, options, { ignored, learned, learning: undefined });
-  const { context, walk, scope } = yield* progressBetween(baseline ? 0.5 : 0, 1, passes);
+  const { context, walk, scope } = yield* scaled(passes, baseline ? 0.5 : 0, 1);
   const { alignment } = context;
   return {
     result: conclude(context, walk, scope),

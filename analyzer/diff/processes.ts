@@ -1,26 +1,32 @@
 // A run can have several processes, as `node --test` has one for each file. They are paired by
-// their commands, and the report is about the pair that is likeliest to hold the fault.
+// their commands, and the result is about the pair that is likeliest to hold the fault.
 
-import { runToEnd } from '../base/task.js';
-import { shownPath } from '../program/source-file.js';
-import { openStore } from '../replay/open.js';
+import { gather, scaled, type Task } from '../base/task.js';
 import type { TraceStore } from '../replay/types.js';
-import { readRelated, standsForRun } from '../run/processes.js';
+import { scriptWords } from '../run/process.js';
+import type { Run } from '../run/run.js';
 import { recordedTests } from '../run/tests.js';
-import { both, SIDES } from './both.js';
+import { both, mapBoth, SIDES } from './both.js';
 import { isIgnorable } from './cause/ignore.js';
-import { type CompareOptions, compareTraces, type TraceComparison } from './compare-traces.js';
+import { compareTraces, type TraceComparison } from './compare-traces.js';
+import { differingExits } from './result/outcome.js';
 import type { Gap, ProcessName } from './result/types.js';
-import type { Both } from './types.js';
+import { Matching } from './sequence.js';
+import type { Both, DiffOptions } from './types.js';
+
+export interface RunOptions extends DiffOptions {
+  /** A second good run: what differs between the two good runs is noise. */
+  baseline?: Run;
+}
 
 export interface RunComparison extends TraceComparison {
-  /** The pair that the comparison is about. A store that was not given is the caller's to close. */
+  /** The pair of traces that it is about. They belong to their runs. */
   stores: Both<TraceStore>;
 }
 
-interface Process extends ProcessName {
+/** What decides which process goes with which, and which pair is compared first. */
+interface Candidate extends ProcessName {
   script: string;
-  startedAt: number;
   /** How it and its tests ended. */
   outcome: string;
   /** It ran what is to be compared. */
@@ -29,16 +35,15 @@ interface Process extends ProcessName {
   ignorable: string[];
 }
 
-function describe(store: TraceStore, { fn, ignore = [] }: CompareOptions): Process {
+function candidateOf(store: TraceStore, { fn, ignore = [] }: DiffOptions): Candidate {
   const { path, run, ending, program } = store;
-  const [script = '', ...args] = run.argv.slice(1).map((word) => shownPath(word, run.cwd));
+  const words = scriptWords(run);
   const tests = recordedTests(store).filter(({ outcome }) => outcome === 'failed');
   return {
     trace: path,
-    script,
+    command: words.join(' '),
     isWorker: Boolean(run.thread),
-    command: [script, ...args].join(' '),
-    startedAt: run.startedAt,
+    script: words[0] ?? '',
     outcome: JSON.stringify([ending.kind, ending.code, tests.map((test) => test.name)]),
     isWanted: program.functions.some(
       ({ name, site }) =>
@@ -48,120 +53,109 @@ function describe(store: TraceStore, { fn, ignore = [] }: CompareOptions): Proce
   };
 }
 
-/** The named trace's own comes first. */
-function processesOf(store: TraceStore, options: CompareOptions): Process[] {
-  const others = readRelated(store, (other) => describe(other, options));
-  return [describe(store, options), ...others.sort((a, b) => a.startedAt - b.startedAt)];
+function* candidatesOf(run: Run, options: DiffOptions): Task<Candidate[]> {
+  return (yield* gather(run.each((store) => [candidateOf(store, options)]))).items;
 }
 
-function pairUp(all: Both<Process[]>): { pairs: Both<Process>[]; alone: Both<Process[]> } {
-  const left = both((side) => new Set(all[side]));
-  const pairs: Both<Process>[] = [];
-  const rules: ((good: Process, bad: Process) => boolean)[] = [
-    (good, bad) => good.isWorker === bad.isWorker && good.command === bad.command,
-    (good, bad) => good.isWorker === bad.isWorker && good.script === bad.script,
-    (good, bad) => good === all.good[0] && bad === all.bad[0],
-  ];
-  for (const matches of rules) {
-    for (const bad of left.bad) {
-      const good = [...left.good].find((candidate) => matches(candidate, bad));
-      if (!good) continue;
-      pairs.push({ good, bad });
-      left.good.delete(good);
-      left.bad.delete(bad);
-    }
-  }
-  pairs.sort((a, b) => all.bad.indexOf(a.bad) - all.bad.indexOf(b.bad));
-  return { pairs, alone: both((side) => [...left[side]]) };
+/** The named traces come first in each list, and are paired even if their commands differ. */
+function pairUp(good: Candidate[], bad: Candidate[]): Matching<Candidate> {
+  return new Matching(good, bad)
+    .byKey(({ isWorker, command }) => `${isWorker} ${command}`)
+    .byKey(({ isWorker, script }) => `${isWorker} ${script}`)
+    .byKey((each) => (each === good[0] || each === bad[0] ? 'named' : each));
 }
 
-const endsDifferently = ({ good, bad }: Both<Process>) => good.outcome !== bad.outcome;
+const endsDifferently = ({ good, bad }: Both<Candidate>) => good.outcome !== bad.outcome;
 
-/** The processes that a report leaves out. */
-function gapsOf(stores: Both<TraceStore>, all: Both<Process[]>, alone: Both<Process[]>): Gap[] {
-  const gaps: Gap[] = [];
-  for (const side of SIDES) {
-    const count = stores[side].related.length + 1 - all[side].length;
-    if (alone[side].length > 0) gaps.push({ type: 'lone-processes', side, processes: alone[side] });
-    if (count > 0) gaps.push({ type: 'missing-traces', side, count });
-  }
-  return gaps;
+function* compareNamed(runs: Both<Run>, options: RunOptions): Task<RunComparison> {
+  const stores = both((side) => runs[side].store);
+  const baseline = options.baseline?.store;
+  return { ...(yield* compareTraces(stores, { ...options, baseline })), stores };
 }
 
-function skippedNote(pairs: Both<Process>[]): Gap[] {
-  const changed = pairs.filter(endsDifferently).map(({ bad }) => bad);
-  return pairs.length === 0 ? [] : [{ type: 'skipped-processes', count: pairs.length, changed }];
-}
-
-/** As `compareTraces`, but over every process of each run if the traces stand for whole runs. */
-export function compareProcesses(
-  given: Both<TraceStore>,
-  options: CompareOptions = {},
-): RunComparison {
-  const asGiven = () => ({ ...runToEnd(compareTraces(given, options)), stores: given });
-  const isWhole = SIDES.every((side) => standsForRun(given[side]));
-  const hasOthers = SIDES.some((side) => given[side].related.length > 0);
-  if (!isWhole || !hasOthers || options.at || options.calls || given.good === given.bad)
-    return asGiven();
-
-  const all = both((side) => processesOf(given[side], options));
-  const paired = pairUp(all);
-  const pairs = paired.pairs
-    .filter(({ good, bad }) => good.isWanted || bad.isWanted)
-    .sort((a, b) => Number(endsDifferently(b)) - Number(endsDifferently(a)));
-  const known = new Set([...all.good, ...all.bad].flatMap(({ ignorable }) => ignorable));
-  if (pairs.length === 0) return asGiven();
-
-  const { baseline } = options;
-  const baselines = baseline
-    ? pairUp({ good: processesOf(baseline, {}), bad: all.good }).pairs
-    : [];
-  const named = [given.good, given.bad, baseline];
-  const open = (path: string) => named.find((store) => store?.path === path) ?? openStore(path);
-  const release = (...stores: (TraceStore | undefined)[]) => {
-    for (const store of stores) if (!named.includes(store)) store?.close();
+/** Compares one pair after another until one differs. Adds to `gaps` what that leaves out. */
+function* comparePairs(runs: Both<Run>, options: RunOptions, gaps: Gap[]): Task<RunComparison> {
+  const all = {
+    good: yield* scaled(candidatesOf(runs.good, options), 0, 0.1),
+    bad: yield* scaled(candidatesOf(runs.bad, options), 0.1, 0.2),
   };
+  const { baseline } = options;
+  const seconds = baseline ? yield* scaled(candidatesOf(baseline, {}), 0.2, 0.2) : [];
+  const baselines = new Map(pairUp(all.good, seconds).pairs);
+  const matching = pairUp(all.good, all.bad);
+  for (const side of SIDES) {
+    const processes = matching[side];
+    if (processes.length > 0) gaps.push({ type: 'lone-processes', side, processes });
+  }
+  const pairs = matching.pairs
+    .map(([good, bad]) => ({ good, bad }))
+    .filter(({ good, bad }) => good.isWanted || bad.isWanted)
+    .sort((a, b) => all.bad.indexOf(a.bad) - all.bad.indexOf(b.bad))
+    .sort((a, b) => Number(endsDifferently(b)) - Number(endsDifferently(a)));
+  if (pairs.length === 0) return yield* scaled(compareNamed(runs, options), 0.2, 1);
+  const known = new Set([...all.good, ...all.bad].flatMap(({ ignorable }) => ignorable));
 
-  function comparePair(pair: Both<Process>): RunComparison {
-    const stores = both((side) => open(pair[side].trace));
-    const second = baselines.find(({ bad }) => bad === pair.good)?.good;
-    const own = {
+  function* storesOf({ good, bad }: Both<Candidate>): Task<Both<TraceStore>> {
+    return { good: yield* runs.good.storeOf(good.trace), bad: yield* runs.bad.storeOf(bad.trace) };
+  }
+  function* comparePair(pair: Both<Candidate>): Task<TraceComparison> {
+    const second = baselines.get(pair.good);
+    return yield* compareTraces(yield* scaled(storesOf(pair), 0, 0), {
       ...options,
-      baseline: second && open(second.trace),
+      baseline: baseline && second && (yield* scaled(baseline.storeOf(second.trace), 0, 0)),
       // A pattern that no process knows stays, to be refused.
       ignore: options.ignore?.filter(
         (pattern) =>
           !known.has(pattern) || SIDES.some((side) => pair[side].ignorable.includes(pattern)),
       ),
-    };
-    try {
-      return { ...runToEnd(compareTraces(stores, own)), stores };
-    } catch (error) {
-      release(stores.good, stores.bad);
-      throw error;
-    } finally {
-      release(own.baseline);
-    }
+    });
   }
 
-  const gaps = gapsOf(given, all, paired.alone);
-  let chosen = comparePair(pairs[0]);
-  let compared = 1;
-  for (; compared < pairs.length && chosen.result.identical; compared++) {
-    const next = comparePair(pairs[compared]);
-    const isReported = !next.result.identical;
-    const { stores, result: diff } = isReported ? chosen : next;
-    if (!diff.complete)
-      gaps.push(
-        ...diff.notCompared.map(
-          (gap): Gap => ({ type: 'in-other-process', trace: stores.bad.path, gap }),
-        ),
-      );
-    release(stores.good, stores.bad);
-    if (isReported) chosen = next;
+  const shareAt = (index: number) => 0.2 + (0.8 * index) / pairs.length;
+  let [pair] = pairs;
+  let chosen = yield* scaled(comparePair(pair), shareAt(0), shareAt(1));
+  let done = 1;
+  for (; done < pairs.length && chosen.result.identical; done++) {
+    const next = yield* scaled(comparePair(pairs[done]), shareAt(done), shareAt(done + 1));
+    const { complete, notCompared, traces } = (next.result.identical ? next : chosen).result;
+    for (const gap of complete ? [] : notCompared)
+      gaps.push({ type: 'in-other-process', trace: traces.bad, gap });
+    if (!next.result.identical) [pair, chosen] = [pairs[done], next];
   }
-  const { result: diff } = chosen;
-  const notCompared = [...diff.notCompared, ...gaps, ...skippedNote(pairs.slice(compared))];
-  const complete = diff.complete && notCompared.length === diff.notCompared.length;
-  return { ...chosen, result: { ...diff, complete, notCompared } };
+  const changed = pairs.slice(done).flatMap((each) => (endsDifferently(each) ? each.bad : []));
+  const count = pairs.length - done;
+  if (count > 0) gaps.push({ type: 'skipped-processes', count, changed });
+  return { ...chosen, stores: yield* scaled(storesOf(pair), 1, 1) };
+}
+
+/** The recorded commands can end differently though no traced process does, as a test runner can. */
+function addCommandExits({ result, stores }: RunComparison, runs: Both<Run>): void {
+  const outcome = differingExits(mapBoth(runs, ({ command }) => command));
+  if (!outcome || result.outcome.some(({ what }) => what === 'ending')) return;
+  result.outcome.push(outcome);
+  // Otherwise the reason may lie in what was left out, of which `identical` says nothing.
+  if (!result.identical || !result.complete) return;
+  const ends = mapBoth(stores, (store) => store.cursor(store.steps - 1).describe());
+  const at = mapBoth(ends, ({ step }) => step);
+  const description = { type: 'outcome', outcome } as const;
+  result.differences.push({ kind: 'exception', ...ends, description, count: 1, at });
+  result.identical = false;
+}
+
+/** Compares every process of two whole runs, or else the two traces that were named. */
+export function* compareRuns(runs: Both<Run>, options: RunOptions): Task<RunComparison> {
+  if (!runs.good.isWhole || !runs.bad.isWhole || options.calls || options.at)
+    return yield* compareNamed(runs, options);
+  const gaps = SIDES.flatMap((side): Gap[] => {
+    const count = runs[side].missing.length;
+    return count > 0 ? [{ type: 'missing-traces', side, count }] : [];
+  });
+  const hasOthers = SIDES.some((side) => runs[side].others.length > 0);
+  const comparison = yield* hasOthers
+    ? comparePairs(runs, options, gaps)
+    : compareNamed(runs, options);
+  comparison.result.notCompared.push(...gaps);
+  comparison.result.complete &&= gaps.length === 0;
+  if (options.fn === undefined) addCommandExits(comparison, runs);
+  return comparison;
 }

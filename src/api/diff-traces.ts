@@ -1,7 +1,5 @@
-import { SIDES } from '../../analyzer/diff/both.js';
-import { compareProcesses } from '../../analyzer/diff/processes.js';
-import type { DiffOptions } from '../../analyzer/diff/types.js';
-import { diffJson, type TraceDiff } from '../text/diff/json.js';
+import { type DiffOptions, diff, type TraceDiff } from '../operations/diff.js';
+import { API, finish } from './ask.js';
 import { listOption } from './options.js';
 import { openTrace, StoredTrace } from './trace.js';
 import type { Trace } from './types.js';
@@ -13,27 +11,24 @@ export interface DiffTracesOptions extends Pick<DiffOptions, 'strict' | 'fn'> {
   baseline?: Trace | string | URL;
 }
 
-/** Where and why two runs part, as `rtrace diff --json` gives it. */
+/** Where and why two runs differ, as `rtrace diff --json` gives it. */
 export function diffTraces(
   good: Trace | string | URL,
   bad: Trace | string | URL,
   options: DiffTracesOptions = {},
 ): TraceDiff {
   const openedHere: Trace[] = [];
-  const storeOf = (given: Trace | string | URL) => {
-    if (typeof given !== 'string' && !(given instanceof URL)) return StoredTrace.storeOf(given);
+  const runOf = (given: Trace | string | URL) => {
+    if (typeof given !== 'string' && !(given instanceof URL)) return StoredTrace.runOf(given);
     openedHere.unshift(openTrace(given));
-    return StoredTrace.storeOf(openedHere[0]);
+    return StoredTrace.runOf(openedHere[0]);
   };
   try {
     const { strict, fn } = options;
     const ignore = listOption('ignore', options.ignore);
-    const baseline = options.baseline === undefined ? undefined : storeOf(options.baseline);
-    const given = { good: storeOf(good), bad: storeOf(bad) };
-    const { result, stores } = compareProcesses(given, { ignore, strict, fn, baseline });
-    const diff = diffJson(result);
-    for (const side of SIDES) if (stores[side] !== given[side]) stores[side].close();
-    return diff;
+    const baseline = options.baseline === undefined ? undefined : runOf(options.baseline);
+    const runs = { good: runOf(good), bad: runOf(bad) };
+    return finish(() => diff(runs, { ignore, strict, fn, baseline }, API)).json();
   } finally {
     for (const trace of openedHere) trace.close();
   }

@@ -1,9 +1,8 @@
 // Aligns two runs frame by frame, from the end of their common start.
 
-import type { Task } from '../../base/task.js';
+import { scaled, type Task } from '../../base/task.js';
 import type { TraceStore } from '../../replay/types.js';
 import { both, ensure, otherSide, SIDES } from '../both.js';
-import { progressBetween } from '../progress.js';
 import { Matching } from '../sequence.js';
 import type { Places } from '../source/places.js';
 import type { Both, Side } from '../types.js';
@@ -123,7 +122,7 @@ export function* align(
   });
   for (const [index, side] of SIDES.entries()) {
     const reading = trees[side].read(stores[side], places, side, selections?.[side].selects);
-    yield* progressBetween(index / 2, (index + 1) / 2, reading);
+    yield* scaled(reading, index / 2, (index + 1) / 2);
   }
   const isCut = both((side) => !stores[side].complete || trees[side].end < ends[side]);
   const alignment = new Alignment(common, trees);

@@ -18,10 +18,10 @@ import type { TraceContext } from '../../replay/trace-context.js';
 import type { NoiseFilter } from '../cause/noise.js';
 import { ObjectPairs } from '../compare/object-pairs.js';
 import type { Tally } from '../compare/tally.js';
-import { PROGRESS_STEPS } from '../progress.js';
 import type { Places } from '../source/places.js';
 import type { Both } from '../types.js';
 import { EventReader } from './event-reader.js';
+import { PROGRESS_STEPS } from './step-tree.js';
 
 /** Steps whose raw words did not prove them equal, from `from` up to before `to`. */
 export interface UnverifiedRange {

@@ -5,7 +5,6 @@
 import type { Task } from '../../base/task.js';
 import type { Cursor, TraceStore } from '../../replay/types.js';
 import { type Datum, isObject } from '../../values/datum.js';
-import { PROGRESS_STEPS } from '../progress.js';
 import type { Places } from '../source/places.js';
 import type { Side } from '../types.js';
 
@@ -19,6 +18,9 @@ export const Key = {
   /** A call's key is this less the id of the function's place. */
   Call: -4,
 } as const;
+
+/** The steps that a pass reads between two reports of its progress. */
+export const PROGRESS_STEPS = 8192;
 
 export const NONE = -1;
 /** In `StepTree.partners`: not aligned yet, and left out of the comparison. */

@@ -1,6 +1,7 @@
 // For each variable and property, the roots of the last difference that was written to it. This
 // only says where a difference came from: whether there still is one is read from the runs.
 
+import { RecentCache } from '../../base/recent-cache.js';
 import type { Variable } from '../../program/types.js';
 import type { Binding, Change } from '../../replay/types.js';
 import { isObject, keyText } from '../../values/datum.js';
@@ -11,29 +12,10 @@ import type { Places } from '../source/places.js';
 import type { Side } from '../types.js';
 import { merge, NO_ROOTS, type Roots } from './roots.js';
 
-const MAX_ENTRIES = 200_000;
+const MAX_ENTRIES = 400_000;
 const REMEMBERED_CHARACTERS = 80;
 /** For a variable that the good run wrote: which instance that is in the bad run is not known. */
 const ANY_OWNER = -2;
-
-/** Keeps what was set or is still being read, and lets the rest go as it fills. */
-class RecentMap<K, V> {
-  #young = new Map<K, V>();
-  #old = new Map<K, V>();
-
-  get(key: K): V | undefined {
-    const value = this.#young.get(key);
-    if (value !== undefined) return value;
-    const old = this.#old.get(key);
-    if (old !== undefined) this.set(key, old);
-    return old;
-  }
-
-  set(key: K, value: V): void {
-    if (this.#young.size >= MAX_ENTRIES) [this.#old, this.#young] = [this.#young, new Map()];
-    this.#young.set(key, value);
-  }
-}
 
 function valueKey(value: Held): string | undefined {
   const text = knownText(value);
@@ -50,9 +32,9 @@ export class RootMap {
   readonly #places: Places;
   readonly #pairs: ObjectPairs;
   readonly #names = both(() => new Map<Variable, string>());
-  readonly #roots = new RecentMap<string, Roots>();
+  readonly #roots = new RecentCache<Roots, string>(MAX_ENTRIES);
   /** By the pair of values, to follow a difference through code that is not traced. */
-  readonly #byValues = new RecentMap<string, Roots>();
+  readonly #byValues = new RecentCache<Roots, string>(MAX_ENTRIES);
 
   constructor(places: Places, pairs: ObjectPairs) {
     this.#places = places;

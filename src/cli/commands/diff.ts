@@ -1,13 +1,10 @@
 import { existsSync } from 'node:fs';
 import { isatty } from 'node:tty';
 import { type Command, InvalidArgumentError, Option } from 'commander';
-import { usageError } from '../../../analyzer/base/user-error.js';
-import { compareProcesses } from '../../../analyzer/diff/processes.js';
-import type { Both } from '../../../analyzer/diff/types.js';
-import { diffJson } from '../../text/diff/json.js';
-import { diffReport } from '../../text/diff/report.js';
+import { type Both, type DiffOptions, diff } from '../../operations/diff.js';
+import { usageError } from '../../text/problems.js';
+import { COMMAND_LINE, type Common, open } from '../ask.js';
 import { ExitCode } from '../exit-code.js';
-import { openForCommand } from '../open.js';
 import {
   collect,
   DEFAULT_TRACE,
@@ -16,22 +13,13 @@ import {
   limitOption,
   wholeNumber,
 } from '../options.js';
-import { noteCut, outputWidth, print, printJson } from '../output.js';
+import { print, printJson } from '../output.js';
+import { runWithProgress } from '../progress.js';
 
-interface Options {
+interface Options extends Omit<DiffOptions, 'baseline'>, Common {
   baseline?: string;
-  ignore?: string[];
-  strict?: boolean;
-  fn?: string;
-  calls?: Both<number>;
-  at?: Both<string>;
-  limit?: number;
-  json?: boolean;
   interactive?: boolean;
-  test?: string;
 }
-
-const DEFAULT_ROWS = 10;
 
 function pairOf<T>(parse: (text: string) => T): (text: string) => Both<T> {
   return (text) => {
@@ -59,7 +47,7 @@ function pathsFrom(
   return existsSync(bad) ? { good, bad } : { good: bad, bad };
 }
 
-async function diff(
+async function compare(
   first: string | undefined,
   second: string | undefined,
   options: Options,
@@ -68,33 +56,18 @@ async function diff(
     throw usageError('-i needs a terminal. Leave it out for the report as text.');
   }
   const paths = pathsFrom(first, second, options);
-  const good = openForCommand(paths.good, options);
-  const bad = paths.bad === paths.good ? good : openForCommand(paths.bad, options);
-  const comparison = compareProcesses(
-    { good, bad },
-    {
-      baseline:
-        options.baseline === undefined ? undefined : openForCommand(options.baseline, options),
-      ignore: options.ignore?.flatMap((list) => list.split(/,(?![^{]*\})/)),
-      strict: options.strict,
-      fn: options.fn,
-      calls: options.calls,
-      at: options.at,
-    },
-  );
-  const result = diffJson(comparison.result);
-  process.exitCode = result.identical ? ExitCode.Done : ExitCode.Negative;
+  const good = open(paths.good, options);
+  const bad = paths.bad === paths.good ? good : open(paths.bad, options);
+  const baseline = options.baseline === undefined ? undefined : open(options.baseline, options);
+  const ignore = options.ignore?.flatMap((list) => list.split(/,(?![^{]*\})/));
+  const comparing = diff({ good, bad }, { ...options, baseline, ignore }, COMMAND_LINE);
+  const answer = runWithProgress('Comparing', comparing);
+  process.exitCode = answer.diff.identical ? ExitCode.Done : ExitCode.Negative;
   if (options.interactive) {
     const { diffScreen } = await import('../../tui/index.js');
-    await diffScreen(comparison.stores, { ...comparison, diff: result });
-  } else if (options.json) {
-    printJson({ ...result, differences: result.differences.slice(0, options.limit) });
-    if (options.limit !== undefined && options.limit < result.differences.length)
-      noteCut(options, options.limit);
-  } else {
-    const limit = options.limit ?? DEFAULT_ROWS;
-    for (const line of diffReport(result, { limit, width: outputWidth() })) print(line);
-  }
+    await diffScreen(answer.stores, answer);
+  } else if (options.json) printJson(answer.json());
+  else for (const line of answer.lines()) print(line);
 }
 
 export function define(command: Command): void {
@@ -134,5 +107,5 @@ export function define(command: Command): void {
         'rtrace diff trace.rtr --fn parse --calls 1,2',
       ),
     )
-    .action(diff);
+    .action(compare);
 }

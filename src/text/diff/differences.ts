@@ -1,6 +1,5 @@
 // One line for each difference, and for each run's outcome.
 
-import { escapeControl, formatCount, plural, shorten } from '../../../analyzer/base/text.js';
 import { both, mapBoth, SIDES } from '../../../analyzer/diff/both.js';
 import type { Action, Description, Outcome } from '../../../analyzer/diff/result/types.js';
 import type { Both } from '../../../analyzer/diff/types.js';
@@ -8,7 +7,9 @@ import { firstLine } from '../../../analyzer/syntax/sites.js';
 import { ABSENT } from '../../../analyzer/values/datum.js';
 import { formatValue } from '../../../analyzer/values/format.js';
 import { SiteKind } from '../../../recorder/format/unit.js';
+import { exitText } from '../ending.js';
 import { errorLine } from '../labels.js';
+import { escapeControl, formatCount, plural, shorten } from '../strings.js';
 import { type ComparedValue, describeLeaf, differingLines, VALUE_WIDTH } from './values.js';
 
 const sourceText = (text: string) => shorten(escapeControl(text.replace(/\s+/g, ' ')), VALUE_WIDTH);
@@ -33,9 +34,7 @@ export function outcomeTexts(outcome: Outcome): Both<string | null> {
         error === ABSENT ? null : errorLine(error, 2 * VALUE_WIDTH),
       );
     case 'ending':
-      return mapBoth(outcome.exits, ({ code, signal }) =>
-        signal ? `killed by ${signal}` : `exit code ${code}`,
-      );
+      return mapBoth(outcome.exits, (exit) => exitText(exit) ?? null);
     case 'result':
       return mapBoth(outcome.ends, (end) => {
         if (!end) return null;

@@ -1,9 +1,8 @@
 // A comparison in words, as `rtrace diff --json` prints it.
 
-import { listOf } from '../../../analyzer/base/suggest.js';
-import { formatCount, plural } from '../../../analyzer/base/text.js';
 import type * as Found from '../../../analyzer/diff/result/types.js';
 import type { Both } from '../../../analyzer/diff/types.js';
+import { formatCount, listOf, plural } from '../strings.js';
 import { outcomeTexts, wordDifference } from './differences.js';
 import { type ComparedValue, describeRead } from './values.js';
 

@@ -1,6 +1,5 @@
 // A comparison as text: the cause first, so that it is on the first screen.
 
-import { escapeControl, formatCount, plural, shorten } from '../../../analyzer/base/text.js';
 import { both, ensure, SIDES } from '../../../analyzer/diff/both.js';
 import type { LineRange } from '../../../analyzer/diff/result/types.js';
 import type { Both, Side } from '../../../analyzer/diff/types.js';
@@ -8,6 +7,8 @@ import type { Step } from '../../../analyzer/replay/types.js';
 import { location } from '../answers.js';
 import { colour } from '../colour.js';
 import { shellWord } from '../labels.js';
+import { escapeControl, formatCount, plural, shorten } from '../strings.js';
+import type { Terms } from '../terms.js';
 import type { Cause, Difference, TraceDiff } from './json.js';
 import type { ComparedValue } from './values.js';
 
@@ -15,6 +16,7 @@ export interface ReportOptions {
   /** Rows in each list. */
   limit: number;
   width: number;
+  terms: Terms;
 }
 
 const PAINT = { good: colour.green, bad: colour.red };
@@ -113,7 +115,7 @@ function outcomeSection({ outcome, complete }: TraceDiff): string[] {
   return [...heading('Outcome'), ...rows];
 }
 
-function differenceRows(differences: Difference[], limit: number): string[] {
+function differenceRows(differences: Difference[], { limit, terms }: ReportOptions): string[] {
   const rows = differences.slice(0, limit).map(({ kind, good, bad, summary, count }) => ({
     kind,
     place: location((bad ?? good) as Step),
@@ -129,7 +131,12 @@ function differenceRows(differences: Difference[], limit: number): string[] {
   );
   const left = differences.length - rows.length;
   return left > 0
-    ? [...lines, colour.dim(`  … and ${formatCount(left)} more. Use --limit all to list them.`)]
+    ? [
+        ...lines,
+        colour.dim(
+          `  … and ${formatCount(left)} more. Use ${terms.option('limit', 'all')} to list them.`,
+        ),
+      ]
     : lines;
 }
 
@@ -177,25 +184,31 @@ function noiseSection({ noise }: TraceDiff): string[] {
     : [...heading(`Set aside as noise: ${plural(total, 'difference')}`), ...lines];
 }
 
-function verdict({ identical, complete, differences }: TraceDiff): string {
+function verdict({ identical, complete, differences, outcome }: TraceDiff): string {
+  if (!identical && outcome.length > 0)
+    return 'The commands ended differently, but no traced code differs.';
   if (!identical) return `The runs are of ${differences[0].summary}.`;
   return complete ? 'The runs are identical.' : 'No difference in what could be compared.';
 }
 
-export function diffReport(diff: TraceDiff, { limit, width }: ReportOptions): string[] {
+export function diffReport(diff: TraceDiff, options: ReportOptions): string[] {
+  const { limit, width } = options;
   const { cause, notCompared } = diff;
   const limits =
     notCompared.length > 0
       ? [...heading('Not compared'), ...notCompared.map((note) => `  ${escapeControl(note)}`)]
       : [];
-  if (!cause) return [colour.bold(verdict(diff)), ...noiseSection(diff), ...limits];
+  if (!cause) {
+    const outcome = diff.outcome.length > 0 ? outcomeSection(diff) : [];
+    return [colour.bold(verdict(diff)), ...outcome, ...noiseSection(diff), ...limits];
+  }
   const others = diff.differences.filter(({ at, kind }) => at !== cause.at || kind !== cause.kind);
   const side = cause.bad ? 'bad' : 'good';
   return [
     ...causeSection(cause, width),
     ...outcomeSection(diff),
     ...(others.length > 0
-      ? [...heading('Other differences (steps good/bad)'), ...differenceRows(others, limit)]
+      ? [...heading('Other differences (steps good/bad)'), ...differenceRows(others, options)]
       : []),
     ...summarySection(diff, limit),
     ...noiseSection(diff),

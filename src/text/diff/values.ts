@@ -1,6 +1,5 @@
 // Two values that differ, as short texts that show the difference.
 
-import { escapeControl, shorten } from '../../../analyzer/base/text.js';
 import { both, mapBoth } from '../../../analyzer/diff/both.js';
 import {
   accessText,
@@ -15,6 +14,7 @@ import type { Both } from '../../../analyzer/diff/types.js';
 import { ABSENT, isObject } from '../../../analyzer/values/datum.js';
 import { formatValue } from '../../../analyzer/values/format.js';
 import { errorLine } from '../labels.js';
+import { escapeControl, shorten } from '../strings.js';
 
 /** An expression with its value in each run, as text. Null where a run has none. */
 export interface ComparedValue extends Both<string | null> {

@@ -1,7 +1,7 @@
 // What can be wrong with a question about comparing two runs.
 
-import { plural } from '../../../analyzer/base/text.js';
 import type { Both } from '../../../analyzer/diff/types.js';
+import { plural } from '../strings.js';
 import type { Terms } from '../terms.js';
 
 export const DIFF_PROBLEMS = {

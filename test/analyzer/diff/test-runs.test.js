@@ -4,7 +4,10 @@ import assert from 'node:assert/strict';
 import { rmSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { test } from 'node:test';
+import { runInSlices, runToEnd } from '../../../dist/analyzer/base/task.js';
+import { Run } from '../../../dist/analyzer/run/run.js';
 import { diffTraces } from '../../../dist/src/index.js';
+import { diff } from '../../../dist/src/operations/diff.js';
 import { assertRefused, ROOT, rtrace, rtraceJson, tempFolder } from '../../helpers/cli.js';
 
 const LIBRARY = `export const VERSION = 1;
@@ -64,6 +67,46 @@ test('runs are identical only as far as their processes could be compared', () =
   assert.match(verdict('part.rtr').join(), /^true,false,Only the good run ran b\.test\.mjs/);
   rmSync(join(cwd, json('info', 'again.rtr').related[0]));
   assert.match(verdict('again.rtr').join(), /^true,false,.*1 other trace of the bad run could not/);
+});
+
+test('runs whose commands ended differently are not identical, though their traces are', () => {
+  const folder = tempFolder({ 'main.js': 'console.log(1 + 1);' });
+  for (const CODE of ['0', '3']) {
+    rtrace(['record', '--', 'sh', '-c', 'node main.js; exit $CODE'], {
+      cwd: folder,
+      env: { CODE },
+    });
+  }
+  const { identical, cause, outcome } = rtraceJson(['diff'], { cwd: folder });
+  assert.deepEqual([identical, cause], [false, null]);
+  assert.deepEqual(outcome, [{ what: 'ending', good: 'exit code 0', bad: 'exit code 3' }]);
+  const { status, stdout } = rtrace(['diff'], { cwd: folder });
+  assert.equal(status, 1);
+  assert.match(stdout, /^The commands ended differently[^]*bad +exit code 3/);
+});
+
+test('a comparison reports rising progress, and can be cancelled', async () => {
+  const folder = tempFolder({
+    'main.js': 'let sum = Number(process.env.START);\nfor (let i = 0; i < 20000; i++) sum += i;',
+  });
+  for (const START of ['0', '1']) rtrace(['record', 'main.js'], { cwd: folder, env: { START } });
+  const [good, bad] = ['trace.old.rtr', 'trace.rtr'].map((name) =>
+    runToEnd(Run.open(join(folder, name))),
+  );
+  const shares = [...diff({ good, bad }, {}, {})];
+  assert.ok(shares.length > 20 && shares[0] >= 0 && shares.at(-1) <= 1, shares.join());
+  assert.deepEqual(
+    shares,
+    shares.toSorted((a, b) => a - b),
+  );
+
+  const started = diff({ good, bad }, {}, {});
+  started.next();
+  await assert.rejects(runInSlices(started, { signal: AbortSignal.abort() }), {
+    name: 'AbortError',
+  });
+  assert.equal(runToEnd(diff({ good, bad }, {}, {})).json().cause.bad.line, 1);
+  for (const run of [good, bad]) run.close();
 });
 
 test('questions about the failure go to the process in which a test failed', () => {
