@@ -13,12 +13,14 @@ import {
   type FramePair,
   type Input,
   InputCollector,
+  noEvidence,
 } from './cause/input-collector.js';
 import { type Case, Judge, type Rules } from './cause/judge.js';
 import { Repeats } from './cause/repeats.js';
 import { RootMap } from './cause/root-map.js';
 import { merge, type Roots } from './cause/roots.js';
 import type { ObjectPairs } from './compare/object-pairs.js';
+import type { Segment } from './compare/segment-reader.js';
 import { type Leaf, ValueComparer } from './compare/values.js';
 import type { Place, Places } from './source/places.js';
 import type { Both, Side } from './types.js';
@@ -82,6 +84,13 @@ export class DiffContext {
       for (const result of this.results[depth] ?? []) evidence.inputs.push({ ...result, ...use });
     }
     return evidence;
+  }
+
+  /** As `evidence`, for the statement that goes on after the first step of two segments. */
+  evidenceIn(piece: Piece, { good, bad }: Both<Segment>): Evidence {
+    if (bad.step < 0) return noEvidence();
+    const level = bad.leaves ? 1 : 0;
+    return this.evidence(piece, { good: good.step, bad: bad.step, level }, bad.depth - level);
   }
 
   setParameterRoots(variable: Variable, call: number, roots: Roots): void {

@@ -2,7 +2,7 @@
 
 import { scaled, type Task } from '../../base/task.js';
 import type { TraceStore } from '../../replay/types.js';
-import { both, ensure, otherSide, SIDES } from '../both.js';
+import { both, ensure, otherSide, SIDES, sided } from '../both.js';
 import { Matching } from '../sequence.js';
 import type { Places } from '../source/places.js';
 import type { Both, Side } from '../types.js';
@@ -91,7 +91,7 @@ function alignTasks(alignment: Alignment, aligner: FrameAligner, isCut: Both<boo
 function loneCall(alignment: Alignment, side: Side, step: number, isCut: Both<boolean>): number {
   return alignment.addDivergence({
     type: isCut[otherSide(side)] ? 'cut' : 'task',
-    next: both((each) => (each === side ? step : NONE)),
+    next: sided(side, step, NONE),
   });
 }
 

@@ -45,7 +45,7 @@ const REALIGNED_STEPS = 50_000;
 const CHECKPOINT_STEPS = 20_000;
 /** Closer ranges are joined, as seeking costs about as much as comparing this many steps. */
 const NEAR = 24;
-/** Past this many, traces of the clock are no longer passed on to be counted as noise. */
+/** Past this many, readings of the clock are no longer passed on to be counted as noise. */
 const COUNTED_CLOCK_READINGS = 1000;
 
 /** For each `Op`, a bit for each operand that is a number rather than a value. */

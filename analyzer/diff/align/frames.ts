@@ -7,7 +7,7 @@
 import type { Site } from '../../program/types.js';
 import { contains } from '../../syntax/nodes.js';
 import { isJump } from '../../syntax/sites.js';
-import { both, SIDES } from '../both.js';
+import { both, SIDES, sided } from '../both.js';
 import { equalPairs, fillGaps } from '../sequence.js';
 import type { Places } from '../source/places.js';
 import type { Both, Side } from '../types.js';
@@ -205,7 +205,7 @@ export class FrameAligner {
         if (edit && (isInside || this.#throwing())) {
           edit.steers = !site || !isLone || isJump(site) || this.#throwing();
         } else if (isLone && site && !hasStopped && !this.#throwing()) {
-          const next = both((each) => (each === side ? step : NONE));
+          const next = sided(side, step, NONE);
           divergence = this.#alignment.addDivergence({ type: 'edit', next });
           edit = { site, steers: isJump(site) };
         } else {

@@ -7,7 +7,16 @@ import { baselineKey, type Ignored } from './ignore.js';
 import type { Evidence, Input } from './input-collector.js';
 import type { NoiseFilter, NoiseReason } from './noise.js';
 import { pairKey, type RootMap } from './root-map.js';
-import { type Finding, isNoise, isReal, merge, NO_ROOTS, RootKind, type Roots } from './roots.js';
+import {
+  type Finding,
+  isNoise,
+  isReal,
+  merge,
+  NO_ROOTS,
+  RootKind,
+  type Roots,
+  rootsOfAll,
+} from './roots.js';
 
 /** A difference to judge. */
 export interface Case {
@@ -37,7 +46,6 @@ function isDistinct(value: Held): boolean {
 }
 
 const typeOf = (value: Held) => (knownText(value) === undefined ? typeof value : 'string');
-const rootsOfAll = (inputs: Input[]) => inputs.map(({ roots }) => roots).reduce(merge, NO_ROOTS);
 
 export class Judge {
   /** The latest edited statement that ran, in case what it did differently was not recorded. */
@@ -128,7 +136,7 @@ export class Judge {
     const key = leaf && pairKey(leaf);
     if (leaf && key !== undefined && (isDistinct(leaf.good) || isDistinct(leaf.bad))) {
       const copied = inputs.filter((input) => input.leaf && pairKey(input.leaf) === key);
-      const roots = copied.length > 0 ? rootsOfAll(copied) : NO_ROOTS;
+      const roots = rootsOfAll(copied);
       if (roots.length > 0) return roots;
     } else if (key !== undefined) {
       // Of all that lies inside the objects read, the same pair of values is the one that was used.

@@ -42,6 +42,16 @@ export interface Finding {
   switchAt?: number;
 }
 
+/** A finding at a statement that both runs execute. */
+export function findingAt(
+  kind: DifferenceKind,
+  place: Place,
+  steps: Both<number>,
+  detail: Detail,
+): Finding {
+  return { kind, place, steps, at: steps, detail };
+}
+
 export interface Root {
   kind: number;
   finding: Finding;
@@ -67,6 +77,10 @@ export function isReal(roots: Roots): boolean {
 
 export function byLikelihood(a: Root, b: Root): number {
   return a.kind - b.kind || a.serial - b.serial;
+}
+
+export function rootsOfAll(items: readonly { roots: Roots }[] = []): Roots {
+  return items.reduce((all, { roots }) => merge(all, roots), NO_ROOTS);
 }
 
 export function merge(a: Roots, b: Roots): Roots {

@@ -3,7 +3,7 @@
 import { ObjectKind, Op } from '../../../recorder/format/events.js';
 import type { Change, ObjectChange, PropertyChange, VariableChange } from '../../replay/types.js';
 import { ABSENT, isObject, keyText, type ObjectView } from '../../values/datum.js';
-import { both, ensure, otherSide, SIDES } from '../both.js';
+import { both, ensure, otherSide, SIDES, sided } from '../both.js';
 import { Matching } from '../sequence.js';
 import type { Places } from '../source/places.js';
 import type { Both, Side } from '../types.js';
@@ -171,9 +171,9 @@ export class ChangeComparer {
         const partner = this.#pairs.partner(side, last.object.id);
         const other = partner === 0 ? undefined : viewOf(otherSide(side), partner);
         if (!other) continue;
-        const views = both((each) => (each === side ? last.object : other));
+        const views = sided(side, last.object, other);
         const leaves = this.#values.differences(topLeaf(views.good, views.bad), CHANGED);
-        const changes = both((each) => (each === side ? last : undefined));
+        const changes = sided(side, last, undefined);
         if (leaves.length > 0) yield { ...changes, leaves, isRecheck: list[0].op === Op.Object };
       }
     }
@@ -215,9 +215,6 @@ function lone(
   parent: Leaf | undefined,
   key: string,
 ): Mismatch {
-  const values = both((each): Held => (each === side ? write.value : ABSENT));
-  return {
-    ...both((each) => (each === side ? write : undefined)),
-    leaves: [{ ...values, parent, key }],
-  };
+  const values = sided<Held, Held>(side, write.value, ABSENT);
+  return { ...sided(side, write, undefined), leaves: [{ ...values, parent, key }] };
 }

@@ -7,11 +7,20 @@ import { unwrapped } from '../../syntax/nodes.js';
 import { pieceAt } from '../../syntax/statement-facts.js';
 import type { Divergence } from '../align/alignment.js';
 import { Key, NONE } from '../align/step-tree.js';
-import { both, SIDES } from '../both.js';
-import { type Finding, isReal, merge, NO_ROOTS, RootKind, type Roots } from '../cause/roots.js';
+import { both, otherSide, SIDES, sided } from '../both.js';
+import {
+  type Detail,
+  type Finding,
+  findingAt,
+  isReal,
+  merge,
+  NO_ROOTS,
+  RootKind,
+  type Roots,
+} from '../cause/roots.js';
 import type { DiffContext } from '../context.js';
 import type { Both, DifferenceKind, Side } from '../types.js';
-import type { Segment } from './segment-reader.js';
+import type { Segment, UnpairedEvent } from './segment-reader.js';
 
 /** Whether a statement only gives a name to a function or class. */
 function onlyDefines(site: Site): boolean {
@@ -77,18 +86,10 @@ export class DivergenceExplainer {
     const place = context.places.of('bad', site);
     const steps = { good: good.runningStep, bad: bad.runningStep };
     const kind = this.#kindOf(divergence, site);
-    const finding: Finding = {
-      kind,
-      place,
-      steps,
-      at: steps,
-      detail: { type: 'divergence', divergence },
-    };
+    const finding = findingAt(kind, place, steps, { type: 'divergence', divergence });
     const settled = context.repeats.settled(place);
     if (settled) return context.judge.record(finding, settled.roots);
-    const level = bad.leaves ? 1 : 0;
-    const frames = { good: good.step, bad: bad.step, level };
-    const evidence = () => context.evidence(pieceAt(site), frames, bad.depth - level);
+    const evidence = () => context.evidenceIn(pieceAt(site), segments);
     return context.rule({ finding, edited: place.edited, evidence });
   }
 
@@ -112,7 +113,7 @@ export class DivergenceExplainer {
     const finding: Finding = {
       kind: 'branch',
       place,
-      steps: both((each) => (each === side ? step : undefined)),
+      steps: sided(side, step, undefined),
       at: both((each) => {
         if (each === side) return step;
         const { end, step: last } = segments[each];
@@ -137,33 +138,22 @@ export class DivergenceExplainer {
     const { unpaired } = segments[side];
     if (!unpaired) return;
     const rootsOf = (divergence: Divergence) => this.#roots.get(divergence) ?? NO_ROOTS;
-    const where = (step: number) => ({
-      steps: both((each) => (each === side ? step : undefined)),
-      at: both((each) => (each === side ? step : Math.max(segments[each].step, 0))),
-    });
+    const otherStep = Math.max(segments[otherSide(side)].step, 0);
+    const record = (kind: DifferenceKind, event: UnpairedEvent, detail: Detail) => {
+      const { step, code, divergence } = event;
+      // An exception that is itself the divergence has been recorded already.
+      if (divergence.type === 'cut' || divergence.type === kind) return;
+      const where = { steps: sided(side, step, undefined), at: sided(side, step, otherStep) };
+      const place = context.place(side, code);
+      context.judge.record({ kind, place, ...where, detail }, rootsOf(divergence));
+    };
     for (const { change, divergence } of unpaired.changes.values()) {
       context.rootMap.addChange(side, change, rootsOf(divergence));
     }
-    for (const { step, code, divergence } of unpaired.throws) {
-      if (divergence.type === 'exception' || divergence.type === 'cut') continue;
-      const place = context.place(side, code);
-      const finding: Finding = {
-        kind: 'exception',
-        place,
-        ...where(step),
-        detail: { type: 'throw' },
-      };
-      context.judge.record(finding, rootsOf(divergence));
-    }
-    for (const { output, code, divergence } of unpaired.outputs) {
-      if (divergence.type === 'cut') continue;
-      const texts = both((each) => (each === side ? output.text : undefined));
-      const detail = { type: 'output', stream: output.stream, texts } as const;
-      const place = context.place(side, code);
-      context.judge.record(
-        { kind: 'output', place, ...where(output.step), detail },
-        rootsOf(divergence),
-      );
+    for (const thrown of unpaired.throws) record('exception', thrown, { type: 'throw' });
+    for (const output of unpaired.outputs) {
+      const texts = sided(side, output.text, undefined);
+      record('output', output, { type: 'output', stream: output.stream, texts });
     }
   }
 }

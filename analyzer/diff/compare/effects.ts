@@ -6,8 +6,8 @@ import { contains } from '../../syntax/nodes.js';
 import { statementAround } from '../../syntax/outline.js';
 import { type Piece, pieceAt } from '../../syntax/statement-facts.js';
 import { both, SIDES } from '../both.js';
-import { type Evidence, noEvidence } from '../cause/input-collector.js';
-import { type Finding, merge, NO_ROOTS } from '../cause/roots.js';
+import type { Evidence } from '../cause/input-collector.js';
+import { findingAt, rootsOfAll } from '../cause/roots.js';
 import type { DiffContext } from '../context.js';
 import type { Both } from '../types.js';
 import { ChangeComparer, type Mismatch, type ViewOf } from './changes.js';
@@ -41,20 +41,10 @@ export class Effects {
       return;
     }
     const segments = { good, bad };
-    const evidence = memoize((piece: Piece) => this.#evidence(piece, segments));
+    const evidence = memoize((piece: Piece) => context.evidenceIn(piece, segments));
     for (const mismatch of this.#changes.mismatches(segments, this.#viewOf(segments))) {
       this.#explain(mismatch, segments, evidence);
     }
-  }
-
-  #evidence(piece: Piece, { good, bad }: Both<Segment>): Evidence {
-    const level = bad.leaves ? 1 : 0;
-    if (bad.step < 0) return noEvidence();
-    return this.#context.evidence(
-      piece,
-      { good: good.step, bad: bad.step, level },
-      bad.depth - level,
-    );
   }
 
   #explain(
@@ -69,9 +59,12 @@ export class Effects {
     const isLone = !mismatch.good || !mismatch.bad;
     if (isLone && SIDES.some((each) => segments[each].unpaired)) {
       // The other run may have made the same change after a statement of its own.
-      const results = context.results[segments.bad.depth - (segments.bad.leaves ? 1 : 0)] ?? [];
-      const roots = results.map((result) => result.roots).reduce(merge, NO_ROOTS);
-      context.rootMap.addChange(side, change, roots);
+      const { depth, leaves } = segments.bad;
+      context.rootMap.addChange(
+        side,
+        change,
+        rootsOfAll(context.results[depth - (leaves ? 1 : 0)]),
+      );
       return;
     }
     const place = context.places.of(side, change.site);
@@ -89,7 +82,7 @@ export class Effects {
       );
       const label = this.#labelOf(change, whole, () => evidence(whole));
       const detail = { type: 'values', label, leaf } as const;
-      const finding: Finding = { kind: 'value', place, steps, at: steps, detail };
+      const finding = findingAt('value', place, steps, detail);
       const edited = context.isEdited(place, pieces);
       const roots = context.rule({
         finding,
@@ -134,16 +127,10 @@ export class Effects {
       const steps = both((side) => segments[side].runningStep);
       const piece = pieceAt(context.site('bad', bad.runningCode));
       context.rule({
-        finding: {
-          kind: 'output',
-          place,
-          steps,
-          at: steps,
-          detail: { type: 'output', stream, texts },
-        },
+        finding: findingAt('output', place, steps, { type: 'output', stream, texts }),
         leaf: topLeaf(texts.good, texts.bad),
         edited: place.edited,
-        evidence: () => this.#evidence(piece, segments),
+        evidence: () => context.evidenceIn(piece, segments),
       });
     }
   }

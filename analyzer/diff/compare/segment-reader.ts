@@ -2,12 +2,20 @@
 // next such step. Two segments that start at partner steps hold what is to be compared.
 
 import { Op } from '../../../recorder/format/events.js';
-import type { Change, Cursor, Moment, Output, StepKind, TraceStore } from '../../replay/types.js';
+import type { Change, Cursor, Moment, Output, StepKind } from '../../replay/types.js';
 import { ABSENT, type Datum } from '../../values/datum.js';
 import type { Alignment, Divergence } from '../align/alignment.js';
+import type { DiffContext } from '../context.js';
 import type { Side } from '../types.js';
 import type { ObjectPairs } from './object-pairs.js';
 import type { Tally } from './tally.js';
+
+export interface UnpairedEvent {
+  step: number;
+  /** The site of the statement. */
+  code: number;
+  divergence: Divergence;
+}
 
 /** What only this run did in a segment. */
 export interface UnpairedSteps {
@@ -15,9 +23,9 @@ export interface UnpairedSteps {
   divergences: Map<Divergence, { reschedules: boolean }>;
   /** The last change of each place that outlives these steps. */
   changes: Map<unknown, { change: Change; divergence: Divergence }>;
-  outputs: { output: Output; code: number; divergence: Divergence }[];
-  /** Exceptions that start here, with the site of the statement. */
-  throws: { step: number; code: number; divergence: Divergence }[];
+  outputs: (Output & UnpairedEvent)[];
+  /** Exceptions that start here. */
+  throws: UnpairedEvent[];
 }
 
 export interface Segment {
@@ -71,22 +79,15 @@ export class SegmentReader {
   #unpaired: UnpairedSteps | undefined;
   #newest = 0;
 
-  constructor(
-    store: TraceStore,
-    side: Side,
-    alignment: Alignment,
-    pairs: ObjectPairs,
-    hasValues: boolean,
-    tally: Tally,
-  ) {
+  constructor({ stores, alignment, pairs }: DiffContext, side: Side, tally: Tally) {
     this.#side = side;
     this.#alignment = alignment;
     this.#pairs = pairs;
-    this.#hasValues = hasValues;
+    this.#hasValues = stores.good.run.values && stores.bad.run.values;
     this.#end = alignment.trees[side].end;
     this.tally = tally;
-    this.cursor = store.cursor();
-    const change = hasValues ? (made: Change) => this.#onChange(made) : undefined;
+    this.cursor = stores[side].cursor();
+    const change = this.#hasValues ? (made: Change) => this.#onChange(made) : undefined;
     this.cursor.observer = {
       variable: change,
       property: change,
@@ -270,11 +271,8 @@ export class SegmentReader {
       this.#outputs ??= [];
       this.#outputs.push(output);
     } else if (divergence && this.#currentUnpaired().outputs.length < MAX_UNPAIRED_EVENTS) {
-      this.#currentUnpaired().outputs.push({
-        output,
-        code: this.#codes[this.cursor.depth],
-        divergence,
-      });
+      const code = this.#codes[this.cursor.depth];
+      this.#currentUnpaired().outputs.push({ ...output, code, divergence });
     }
   }
 }

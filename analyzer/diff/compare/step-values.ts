@@ -10,7 +10,14 @@ import { isObject } from '../../values/datum.js';
 import { both, ensure } from '../both.js';
 import { type Evidence, noEvidence } from '../cause/input-collector.js';
 import { type NoiseReason, noiseOfCall } from '../cause/noise.js';
-import { type Finding, merge, NO_ROOTS, RootKind, type Roots } from '../cause/roots.js';
+import {
+  type Finding,
+  findingAt,
+  NO_ROOTS,
+  RootKind,
+  type Roots,
+  rootsOfAll,
+} from '../cause/roots.js';
 import type { DiffContext } from '../context.js';
 import type { Place } from '../source/places.js';
 import type { Both } from '../types.js';
@@ -66,29 +73,19 @@ export class StepValues {
     const kind = label === '$error' ? 'exception' : 'value';
     const evidence = this.#collector(at, 0, bad.depth);
     for (const leaf of leaves) {
-      const finding: Finding = {
-        kind,
-        place,
-        steps,
-        at: steps,
-        detail: { type: 'values', label, leaf },
-      };
+      const finding = findingAt(kind, place, steps, { type: 'values', label, leaf });
       let roots: Roots;
       // What an await or a catch receives was made elsewhere, perhaps by traced code.
       const sent = isOwnStep ? context.rootMap.ofValues(leaf) : NO_ROOTS;
-      if (sent.length > 0) {
-        roots = context.judge.record(finding, sent, leaf);
-        context.repeats.note(finding, roots, false);
-      } else if (isOneStatement) {
+      if (sent.length === 0 && isOneStatement) {
         const pieces = both((side) =>
           pieceAt(context.site(side, segments[side].code)).member(keysOf(leaf)),
         );
         const edited = context.isEdited(place, pieces);
         roots = context.rule({ finding, leaf, edited, evidence: () => evidence(pieces.bad) });
       } else {
-        // The frames ended at different statements, which their divergence has explained.
-        const results = (context.results[bad.depth] ?? []).map((result) => result.roots);
-        const known = results.reduce(merge, NO_ROOTS);
+        // If the frames ended at different statements, their divergence has explained that.
+        const known = sent.length > 0 ? sent : rootsOfAll(context.results[bad.depth]);
         roots = context.judge.record(finding, known.length > 0 ? known : context.log.recent, leaf);
         context.repeats.note(finding, roots, false);
       }
@@ -123,25 +120,17 @@ export class StepValues {
       const top = topLeaf(good.values[partner], bad.values[index]);
       for (const leaf of context.values.differences(top, PASSED)) {
         const detail = { type: 'values', label: name, callee: fns.bad.name, leaf } as const;
-        const finding: Finding = { kind: 'value', place, steps, at: steps, detail };
+        const finding = findingAt('value', place, steps, detail);
         const fallback = switchedDefault(fns.bad, name);
+        const rule = (finding: Finding, edited: boolean, evidence: () => Evidence) =>
+          context.rule({ finding, leaf, edited, evidence });
         let roots: Roots;
         if (isSelected) roots = this.#input(finding, leaf);
         else if (fallback) {
-          const own = { ...finding, place: head, steps: at, at };
-          roots = context.rule({
-            finding: own,
-            leaf,
-            edited: head.edited,
-            evidence: () => context.evidence(fallback, { ...at, level: 0 }, bad.depth),
-          });
+          const ofDefault = () => context.evidence(fallback, { ...at, level: 0 }, bad.depth);
+          roots = rule(findingAt('value', head, at, detail), head.edited, ofDefault);
         } else if (!caller) {
-          roots = context.rule({
-            finding,
-            leaf,
-            edited: head.edited,
-            evidence: () => this.#ofTask(bad),
-          });
+          roots = rule(finding, head.edited, () => this.#ofTask(bad));
         } else {
           const indexes = name === 'this' ? { good: -1, bad: -1 } : { good: partner, bad: index };
           const pieces = both((side) =>
@@ -150,7 +139,7 @@ export class StepValues {
               .member(keysOf(leaf)),
           );
           const edited = place === head || context.isEdited(place, pieces);
-          roots = context.rule({ finding, leaf, edited, evidence: () => evidence(pieces.bad) });
+          roots = rule(finding, edited, () => evidence(pieces.bad));
         }
         const variable = fns.bad.parameters[index] ?? fns.bad.scope.variables[0];
         if (!leaf.parent && variable) context.setParameterRoots(variable, bad.step, roots);

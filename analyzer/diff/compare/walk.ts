@@ -3,7 +3,7 @@
 import type { Task } from '../../base/task.js';
 import type { CommonStart, UnverifiedRange } from '../align/common-start.js';
 import { both, SIDES } from '../both.js';
-import { type Finding, merge, NO_ROOTS, RootKind, type Roots } from '../cause/roots.js';
+import { type Finding, findingAt, merge, NO_ROOTS, RootKind, type Roots } from '../cause/roots.js';
 import type { DiffContext } from '../context.js';
 import type { Both, Side } from '../types.js';
 import { DivergenceExplainer } from './divergences.js';
@@ -33,12 +33,8 @@ export class Walk {
   #lastEdited: Both<Segment> | undefined;
 
   constructor(context: DiffContext, tallies: Both<Tally>, endings: number[]) {
-    const { stores, alignment, pairs, judge } = context;
-    const hasValues = stores.good.run.values && stores.bad.run.values;
-    const reader = (side: Side, tally: Tally) =>
-      new SegmentReader(stores[side], side, alignment, pairs, hasValues, tally);
-    this.readers = both((side) => reader(side, tallies[side]));
-    this.#rereader = reader('good', new Tally(stores.good.program));
+    this.readers = both((side) => new SegmentReader(context, side, tallies[side]));
+    this.#rereader = new SegmentReader(context, 'good', new Tally(context.stores.good.program));
     this.#context = context;
     this.#endings = new Map(endings.map((step) => [step, NO_ROOTS]));
     this.#stepValues = new StepValues(context);
@@ -47,7 +43,7 @@ export class Walk {
       const { cursor } = this.readers[side];
       return cursor.step === segments[side].end ? cursor.object(id) : undefined;
     });
-    judge.lastEdited = () => this.#editedFinding();
+    context.judge.lastEdited = () => this.#editedFinding();
   }
 
   *run(start: CommonStart | undefined): Task<void> {
@@ -100,7 +96,7 @@ export class Walk {
     }
     const steps = { good: good.cursor.step, bad: bad.step };
     const place = this.#context.place('bad', bad.code);
-    const finding: Finding = { kind: 'order', place, steps, at: steps, detail: { type: 'order' } };
+    const finding = findingAt('order', place, steps, { type: 'order' });
     const { judge } = this.#context;
     const own = judge.root(finding, RootKind.Order);
     judge.record(finding, merge(this.#divergences.rescheduling, own));
@@ -151,6 +147,6 @@ export class Walk {
     if (!segments) return undefined;
     const steps = both((side) => segments[side].step);
     const place = this.#context.place('bad', segments.bad.code);
-    return { kind: 'value', place, steps, at: steps, detail: { type: 'last-edit' } };
+    return findingAt('value', place, steps, { type: 'last-edit' });
   }
 }

@@ -2,7 +2,7 @@
 
 import type { TraceStore } from '../../replay/types.js';
 import { failureIn, recordedTests } from '../../run/tests.js';
-import { both, otherSide } from '../both.js';
+import { both, otherSide, sided } from '../both.js';
 import type { Both } from '../types.js';
 import type { Outcome } from './types.js';
 
@@ -25,7 +25,7 @@ export function findChangedTest(stores: Both<TraceStore>): ChangedTest | undefin
     const { step } = failureIn(stores[failing], test.ranges, test.error);
     return {
       outcome: { what: 'test', name: test.name, failsIn: failing },
-      steps: both((side) => (side === failing ? step : undefined)),
+      steps: sided(failing, step, undefined),
     };
   }
   return undefined;

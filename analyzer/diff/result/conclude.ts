@@ -6,7 +6,7 @@ import { MAX_ALIGNED_STEPS } from '../align/align.js';
 import { both, SIDES } from '../both.js';
 import { entryKey, type LogEntry } from '../cause/difference-log.js';
 import type { NoiseReason } from '../cause/noise.js';
-import { byLikelihood, type Finding, type Root, RootKind } from '../cause/roots.js';
+import { byLikelihood, type Finding, findingAt, type Root, RootKind } from '../cause/roots.js';
 import type { Walk } from '../compare/walk.js';
 import type { DiffContext } from '../context.js';
 import { detailCause } from './cause.js';
@@ -33,14 +33,9 @@ function chooseCause(outcomes: RootedOutcome[], entries: LogEntry[]): Root | und
 /** A difference for an outcome that no traced statement accounts for. */
 function atTheEnd({ stores, places, judge }: DiffContext, { outcome }: RootedOutcome): Root {
   const steps = both((side) => stores[side].failure?.step ?? stores[side].steps - 1);
-  const { what } = outcome;
-  const finding: Finding = {
-    kind: what === 'stdout' || what === 'stderr' ? 'output' : 'exception',
-    place: places.of('bad', stores.bad.cursor(steps.bad).site),
-    steps,
-    at: steps,
-    detail: { type: 'outcome', outcome },
-  };
+  const kind = 'texts' in outcome ? 'output' : 'exception';
+  const place = places.of('bad', stores.bad.cursor(steps.bad).site);
+  const finding = findingAt(kind, place, steps, { type: 'outcome', outcome });
   return judge.root(finding, RootKind.Outside)[0];
 }
 
@@ -110,6 +105,7 @@ export function conclude(context: DiffContext, walk: Walk, scope: OutcomeScope):
     differences.set(finding, { kind, ...described, description, count, at });
   }
   const cause = root && differences.get(root.finding);
+  const tallies = both((side) => walk.readers[side].tally);
   const hasSummary = cause && SIDES.every((side) => stores[side].complete);
   return {
     traces: both((side) => stores[side].path),
@@ -120,11 +116,6 @@ export function conclude(context: DiffContext, walk: Walk, scope: OutcomeScope):
     outcome: outcomes.map(({ outcome }) => outcome),
     noise: [...log.noise.values()].map(noiseOf),
     notCompared,
-    summary: hasSummary
-      ? summarize(
-          context,
-          both((side) => walk.readers[side].tally),
-        )
-      : emptySummary(),
+    summary: hasSummary ? summarize(context, tallies) : emptySummary(),
   };
 }

@@ -1,8 +1,8 @@
 // How the runs ended differently, and which root that goes back to.
 
 import { stripVTControlCharacters } from 'node:util';
-import { errorLine } from '../../../src/text/labels.js';
 import { ABSENT, isUnknown } from '../../values/datum.js';
+import { errorLine } from '../../values/format.js';
 import { both, mapBoth, SIDES } from '../both.js';
 import type { LogEntry } from '../cause/difference-log.js';
 import {

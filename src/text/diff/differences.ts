@@ -5,10 +5,9 @@ import type { Action, Description, Outcome } from '../../../analyzer/diff/result
 import type { Both } from '../../../analyzer/diff/types.js';
 import { firstLine } from '../../../analyzer/syntax/sites.js';
 import { ABSENT } from '../../../analyzer/values/datum.js';
-import { formatValue } from '../../../analyzer/values/format.js';
+import { errorLine, formatValue } from '../../../analyzer/values/format.js';
 import { SiteKind } from '../../../recorder/format/unit.js';
 import { exitText } from '../ending.js';
-import { errorLine } from '../labels.js';
 import { escapeControl, formatCount, plural, shorten } from '../strings.js';
 import { type ComparedValue, describeLeaf, differingLines, VALUE_WIDTH } from './values.js';
 

@@ -12,8 +12,7 @@ import {
 import type { ValueRead } from '../../../analyzer/diff/result/types.js';
 import type { Both } from '../../../analyzer/diff/types.js';
 import { ABSENT, isObject } from '../../../analyzer/values/datum.js';
-import { formatValue } from '../../../analyzer/values/format.js';
-import { errorLine } from '../labels.js';
+import { errorLine, formatValue } from '../../../analyzer/values/format.js';
 import { escapeControl, shorten } from '../strings.js';
 
 /** An expression with its value in each run, as text. Null where a run has none. */

@@ -82,7 +82,7 @@ test('runs whose commands ended differently are not identical, though their trac
   assert.deepEqual(outcome, [{ what: 'ending', good: 'exit code 0', bad: 'exit code 3' }]);
   const { status, stdout } = rtrace(['diff'], { cwd: folder });
   assert.equal(status, 1);
-  assert.match(stdout, /^The commands ended differently[^]*bad +exit code 3/);
+  assert.match(stdout, /^The commands ended differently.*bad +exit code 3/s);
 });
 
 test('a comparison reports rising progress, and can be cancelled', async () => {
