@@ -1,6 +1,9 @@
-import { plural } from '../base/text.js';
-
-export type QueryNote = string;
+/** What the user must know about the results of a query or a watch. */
+export type QueryNote =
+  | { kind: 'unevaluated'; count: number; reasons: Unevaluated['reasons'] }
+  | { kind: 'objects-cut' | 'instances-cut'; limit: number }
+  /** No error was of the class asked for, and these classes have a similar name. */
+  | { kind: 'no-such-class'; near: string[] };
 
 const REASONS_KEPT = 5;
 
@@ -18,16 +21,7 @@ export class Unevaluated {
   }
 
   notes(): QueryNote[] {
-    return [this.describe() ?? []].flat();
-  }
-
-  /** A sentence, unless there is nothing to report. */
-  describe(): string | undefined {
-    if (this.count === 0) return undefined;
-    const reasons = this.reasons.map(({ reason, count, step }) => {
-      const place = `${count > 1 ? 'first at' : 'at'} step ${step}`;
-      return count === this.count ? `${reason} (${place})` : `${reason} (${count}, ${place})`;
-    });
-    return `The condition could not be evaluated at ${plural(this.count, 'step')}: ${reasons.join('; ')}.`;
+    const { count, reasons } = this;
+    return count > 0 ? [{ kind: 'unevaluated', count, reasons }] : [];
   }
 }

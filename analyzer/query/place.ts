@@ -21,8 +21,6 @@ export interface Place {
   accepts?(cursor: Cursor): boolean | UnknownDatum;
 }
 
-export { isLineSite };
-
 export const EVERY_STEP: StepFilter = { maxDepth: 2 ** 30 };
 
 const codesOf = memoize(({ sites }: StepFilter) => new Set(sites?.map(({ code }) => code)));

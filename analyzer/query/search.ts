@@ -1,6 +1,6 @@
 // Runs a query over a trace.
 
-import { didYouMean } from '../base/suggest.js';
+import { nearNames } from '../base/suggest.js';
 import { type Stream, type Task, withoutProgress } from '../base/task.js';
 import type { SourceFile } from '../program/types.js';
 import { programOutput } from '../replay/program-output.js';
@@ -9,7 +9,7 @@ import { ABSENT, type Datum, isObject, isUnknown } from '../values/datum.js';
 import { withRegExp } from './expression/bounded-regexp.js';
 import type { Lookup } from './expression/certainty.js';
 import { compileExpression, type Environment, type Expression } from './expression/compile.js';
-import { Unevaluated } from './notes.js';
+import { type QueryNote, Unevaluated } from './notes.js';
 import { parseQuery, type Query } from './parse-query.js';
 import { type Place, resolvePlace } from './place.js';
 import { checkNames, requireValues, StepEnvironment } from './scope.js';
@@ -132,14 +132,12 @@ export class Search {
   }
 
   /** What the user must know about the results, once the search has run. */
-  notes(): string[] {
+  notes(): QueryNote[] {
     const { where } = this.query;
     const isMisspelt = (where.kind === 'throw' || where.kind === 'catch') && this.hitCount === 0;
-    return [
-      this.unevaluated.describe(),
-      ...(this.watch?.notes ?? []),
-      isMisspelt && where.name ? didYouMean(where.name, this.classesSeen) : undefined,
-    ].filter((note): note is string => Boolean(note));
+    const near = isMisspelt && where.name ? nearNames(where.name, this.classesSeen) : [];
+    const notes = [...this.unevaluated.notes(), ...(this.watch?.notes ?? [])];
+    return near.length > 0 ? [...notes, { kind: 'no-such-class', near }] : notes;
   }
 
   private *stepHits(

@@ -1,7 +1,5 @@
 // Query matches, changes and origins as lines of text, for the commands and for the debugger.
 
-import { listOf } from '../../analyzer/base/suggest.js';
-import { escapeControl, shorten } from '../../analyzer/base/text.js';
 import type { QueryNote } from '../../analyzer/query/notes.js';
 import type { Origin } from '../../analyzer/query/origin/why.js';
 import type { Match } from '../../analyzer/query/search.js';
@@ -10,6 +8,8 @@ import type { Step } from '../../analyzer/replay/types.js';
 import { ABSENT, type Datum, isObject, sameDatum } from '../../analyzer/values/datum.js';
 import { formatValue } from '../../analyzer/values/format.js';
 import { errorLine, linkWords, moduleEdge } from './labels.js';
+import { escapeControl, formatCount, listOf, plural, shorten } from './strings.js';
+import { conclusionText } from './why.js';
 
 /** Safe for a terminal, and without colour. `step` is where the line leads. */
 export interface TextLine {
@@ -89,7 +89,7 @@ export function parameterText(parameters: readonly { name: string; value: Datum 
 const LINKS_AT_EACH_END = 12;
 
 export function originLines(origin: Origin, folds = true): TextLine[] {
-  const { expression, value, links, conclusion, inputs, alternatives } = origin;
+  const { expression, value, links, inputs, alternatives } = origin;
   const lines: TextLine[] = [{ text: named(expression, value) }];
   const folded = folds ? links.length - 2 * LINKS_AT_EACH_END : 0;
   links.forEach((link, i) => {
@@ -113,7 +113,7 @@ export function originLines(origin: Origin, folds = true): TextLine[] {
   const { step } = links[links.length - 1];
   const verdict = origin.found ? 'It arose at' : 'The trail ends at';
   lines.push({
-    text: `${verdict} ${location(step)}. ${escapeControl(conclusion)}`,
+    text: `${verdict} ${location(step)}. ${escapeControl(conclusionText(origin))}`,
     step: step.step,
   });
   if (inputs.length > 0) {
@@ -130,4 +130,18 @@ export function originLines(origin: Origin, folds = true): TextLine[] {
   return lines;
 }
 
-export const noteText = (note: QueryNote): string => note;
+export function noteText(note: QueryNote): string {
+  switch (note.kind) {
+    case 'no-such-class':
+      return `Did you mean ${listOf(note.near, 'or')}?`;
+    case 'objects-cut':
+      return `Only the nearest ${formatCount(note.limit)} objects within the value were watched.`;
+    case 'instances-cut':
+      return `Of the variables that closures hold, only the latest ${formatCount(note.limit)} were followed.`;
+  }
+  const reasons = note.reasons.map(({ reason, count, step }) => {
+    const place = `${count > 1 ? 'first at' : 'at'} step ${step}`;
+    return count === note.count ? `${reason} (${place})` : `${reason} (${count}, ${place})`;
+  });
+  return `The condition could not be evaluated at ${plural(note.count, 'step')}: ${reasons.join('; ')}.`;
+}

@@ -61,7 +61,7 @@ export function followSelection(
   expr: Evaluated,
   { keys, fallback, isRest }: Selection,
 ): Next | undefined {
-  if (isRest) return arose('It was gathered there from the remaining values.');
+  if (isRest) return arose('rest-element');
   const { at } = expr;
   let { node } = expr;
   let rest = keys;
@@ -70,9 +70,7 @@ export function followSelection(
     if (literal.type !== 'ObjectExpression' && literal.type !== 'ArrayExpression') break;
     const part = partOfLiteral(at, literal, rest[0]);
     if (!part)
-      return fallback
-        ? undefined
-        : arose(`${at.textOf(node)} has nothing under ${String(rest[0])}.`);
+      return fallback ? undefined : arose('not-in-literal', at.textOf(node), String(rest[0]));
     node = part.node;
     if (part.from) break;
   }
@@ -82,7 +80,7 @@ export function followSelection(
   if (rest.length === 0) return { ...expr, node };
   const object = values.at(-2);
   const holder = [at.textOf(node), ...rest.slice(0, -1).map(String)].join('.');
-  if (!isObject(object)) return lost(`It was taken out of ${holder}, whose value is not recorded.`);
+  if (!isObject(object)) return lost('unknown-destructured', holder);
   return followSlot(trail, { ...expr, node }, { object, key: rest.at(-1), holder });
 }
 
@@ -99,7 +97,7 @@ export function followWrite(
   const { site, value } = change;
   if (change.type === 'variable' && site?.kind === SiteKind.Call)
     return followParameter(trail, change, expr);
-  if (!site || change.frameId === -1) return lost(`Untraced code set ${name}.`);
+  if (!site || change.frameId === -1) return lost('untraced-write', name);
   const at = new Execution(trail.store, change.step, change.after, { site });
   const around = nodesAround(site.file, site);
   const index = around.findIndex(({ type }) => WRITERS.test(type));
@@ -113,8 +111,7 @@ export function followWrite(
   const target = writer?.type === 'AssignmentExpression' ? unwrapped(writer.left) : undefined;
   const shown = target?.type === 'MemberExpression' ? at.textOf(target) : name;
   trail.add(change.type === 'variable' ? 'assignment' : 'property', at.cursor, shown, value, site);
-  if (around.length === 0)
-    return lost(`${site.file.path} could not be parsed, so the trail ends there.`);
+  if (around.length === 0) return lost('unparsed', site.file.path);
 
   const isTarget = (node: AnyNode) =>
     change.type === 'variable'
@@ -134,9 +131,7 @@ export function followWrite(
 
   switch (writer?.type) {
     case 'VariableDeclarator':
-      return writer.init
-        ? through(writer.id, writer.init)
-        : arose(`${name} was declared there without a value.`);
+      return writer.init ? through(writer.id, writer.init) : arose('empty-variable', name);
     case 'AssignmentExpression':
       return /^(&&|\|\||\?\?)?=$/.test(writer.operator)
         ? through(writer.left, writer.right)
@@ -144,20 +139,18 @@ export function followWrite(
     case 'UpdateExpression':
       return from(writer);
     case 'PropertyDefinition':
-      return writer.value
-        ? from(writer.value)
-        : arose('The field was declared there without a value.');
+      return writer.value ? from(writer.value) : arose('empty-field');
     case 'ForOfStatement':
       return (
         followYield(trail, from(writer.right)) ??
         followItem(trail, from(writer.right), writer.right)
       );
     case 'ForInStatement':
-      return arose(`It is a key of ${at.textOf(writer.right)}.`);
+      return arose('for-in-key', at.textOf(writer.right));
     case 'CatchClause':
       return followThrow(trail, change.after, value);
     default:
-      return arose('It was declared there.');
+      return arose('declared');
   }
 }
 
@@ -166,13 +159,13 @@ export function followThrow(trail: Trail, step: number, value: Datum): Next {
   const cursor = trail.store.cursor(step);
   const throws = { throws: true };
   while (!(cursor.raised && cursor.kind === 'throw' && sameDatum(cursor.value, value))) {
-    if (!cursor.findPrevious(throws)) return lost('Traced code did not throw it.');
+    if (!cursor.findPrevious(throws)) return lost('untraced-throw');
   }
   trail.add('throw', cursor, 'the error', value);
   const at = new Execution(trail.store, cursor.step, cursor.step - 1);
   const [statement] = at.syntax();
   if (statement?.type === 'ThrowStatement') return { at, node: statement.argument, value };
-  return arose('The engine or untraced code raised it there.');
+  return arose('raised');
 }
 
 function followImport(
@@ -197,5 +190,5 @@ function followImport(
     trail.infer(!isObject(value));
     return followWrite(trail, write, expr, name);
   }
-  return lost('It was exported by an untraced module, or under another name.');
+  return lost('untraced-export');
 }

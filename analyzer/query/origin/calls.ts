@@ -22,13 +22,12 @@ import { arose, type Evaluated, lost, type Next, type Trail } from './trail.js';
 export function followReturn(trail: Trail, expr: Evaluated, end: Cursor): Next {
   const { site, fn, step, value } = end;
   trail.add('return', end, fn.name, value);
-  if (site.kind !== SiteKind.ReturnStatement)
-    return arose(`${fn.name} ended without returning a value.`);
+  if (site.kind !== SiteKind.ReturnStatement) return arose('implicit-return', fn.name);
   const at = new Execution(trail.store, step, step - 1);
   const [syntax] = at.syntax();
-  if (!syntax) return lost(`${site.file.path} could not be parsed, so the trail ends there.`);
+  if (!syntax) return lost('unparsed', site.file.path);
   const node = syntax.type === 'ReturnStatement' ? syntax.argument : syntax;
-  if (!node) return arose(`${fn.name} returned without a value.`);
+  if (!node) return arose('empty-return', fn.name);
   const awaited = expr.awaited && !sameDatum(value, expr.value);
   return { at, node, value: awaited ? expr.value : value, awaited };
 }
@@ -44,12 +43,10 @@ export function followCall(trail: Trail, expr: Evaluated, call: CallSyntax): Nex
   const invocation = call.type === 'CallExpression' ? at.invocationOf(call, returnsIt) : undefined;
   if (invocation) {
     const { fn, step } = invocation.match;
-    if (fn.generator) return arose(`It is the generator that ${fn.name} made.`);
-    if (fn.async && !expr.awaited)
-      return arose(`It is the promise that ${fn.name} made: it was not awaited.`);
+    if (fn.generator) return arose('generator', fn.name);
+    if (fn.async && !expr.awaited) return arose('not-awaited', fn.name);
     const end = store.cursor(step);
-    if (!goToEnd(end) || end.kind !== 'return')
-      return lost(`The trace has no return from ${fn.name}.`);
+    if (!goToEnd(end) || end.kind !== 'return') return lost('no-return', fn.name);
     trail.infer(invocation.inferred);
     return followReturn(trail, expr, end);
   }
@@ -65,7 +62,7 @@ export function followCall(trail: Trail, expr: Evaluated, call: CallSyntax): Nex
     }
     if (/^(at|find|findLast|pop|shift)$/.test(name) && object.kind === 'array') {
       if (value !== undefined) return followItem(trail, expr, receiver);
-      return arose(`${at.textOf(receiver)}.${name} found no item, so it gave undefined.`);
+      return arose('no-item', at.textOf(receiver), name);
     }
   }
   if (expr.awaited) {
@@ -94,10 +91,10 @@ export function followParameter(trail: Trail, change: VariableChange, outer: Eva
   if (callee.cursor.depth < 2) {
     const { scheduled } = callee.cursor.frame();
     const next = scheduled && followScheduled(trail, { ...outer, value }, scheduled.step, step);
-    return next ?? lost(`Untraced code called ${fn.name} with it.`);
+    return next ?? lost('untraced-caller', fn.name);
   }
   const params = parameterSyntax(fn);
-  if (!params) return lost(`${fn.site.file.path} could not be parsed, so the trail ends there.`);
+  if (!params) return lost('unparsed', fn.site.file.path);
 
   const selections = params.map((param) => select(callee, param, isNamed(variable.name)));
   const position = selections.findIndex(Boolean);
@@ -117,10 +114,7 @@ export function followParameter(trail: Trail, change: VariableChange, outer: Eva
   const argument = call && argumentOf(call.match);
   trail.add('argument', at.cursor, fn.name, value, call && at.placeOf(argument ?? call.match));
   if (!call)
-    return (
-      followCallback(trail, expr, fn.kind === 'setter') ??
-      lost(`A built-in or untraced code called ${fn.name} with it.`)
-    );
+    return followCallback(trail, expr, fn.kind === 'setter') ?? lost('built-in-caller', fn.name);
   if (position < 0 && call.match.type === 'NewExpression') return { ...expr, node: call.match };
 
   const spread = call.match.arguments
@@ -130,9 +124,9 @@ export function followParameter(trail: Trail, change: VariableChange, outer: Eva
     return followItem(trail, expr, spread.argument);
   const next = argument && followSelection(trail, { ...expr, node: argument }, selection);
   if (next) return next;
-  if (selection.isRest) return arose('It was gathered there from the remaining arguments.');
-  if (variable.kind === 'this') return arose('It was called on no object, so this is undefined.');
-  if (!selection.fallback) return arose(`The call passes no argument for ${variable.name}.`);
+  if (selection.isRest) return arose('rest-parameter');
+  if (variable.kind === 'this') return arose('no-receiver');
+  if (!selection.fallback) return arose('no-argument', variable.name);
   trail.add('assignment', callee.cursor, `${variable.name}, by default`, value);
   return { ...expr, at: callee, node: selection.fallback };
 }

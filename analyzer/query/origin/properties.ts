@@ -101,15 +101,14 @@ export function followSlot(trail: Trail, expr: Evaluated, read: Slot): Next {
   const { store } = trail;
   const { at, node } = expr;
   const { key } = read;
-  if (!read.isEntry && typeof key !== 'string' && !isSymbol(key))
-    return lost('The key is not known.');
+  if (!read.isEntry && typeof key !== 'string' && !isSymbol(key)) return lost('unknown-key');
   const holders = read.isEntry ? [read.object] : prototypeChain(read.object);
   const owner = holders.find((link) => contentOf(link, read) !== ABSENT);
   const slot = { ...read, object: owner ?? read.object };
   const value = expr.awaited ? memberOf(slot.object, key) : expr.value;
   const isAbsent = !owner && value === undefined;
   const { id } = slot.object;
-  if (id < 0) return arose(`It was taken from ${slot.holder}.`);
+  if (id < 0) return arose('temporary-holder', slot.holder);
 
   let settled = Number.POSITIVE_INFINITY;
   for (const change of store.changes(id, { to: at.until, reverse: true })) {
@@ -136,7 +135,7 @@ export function followSlot(trail: Trail, expr: Evaluated, read: Slot): Next {
     // What a frame resumes with is described just before the frame is back on the stack.
     const isAwaited = isFirstSeen && next.kind === 'resume';
     if (change.frameId === -1 && !isAwaited) {
-      return lost(`Untraced code put it in ${nameOf(slot)}.`);
+      return lost('untraced-insertion', nameOf(slot));
     }
     const writer = isAwaited
       ? new Execution(store, next.step, next.step)
@@ -144,17 +143,14 @@ export function followSlot(trail: Trail, expr: Evaluated, read: Slot): Next {
     const written = { ...expr, at: writer };
     if (isAbsent) {
       trail.add('property', writer.cursor, nameOf(slot), value);
-      return arose(`${nameOf(slot)} was removed there.`);
+      return arose('removed', nameOf(slot));
     }
     const object = next.object(id);
     return followInsertion(trail, written, { ...slot, object }, isFirstSeen);
   }
-  if (!isAbsent) return lost(`No write of ${nameOf(slot)} is recorded.`);
-  const missing =
-    isList(slot.object) && arrayIndex(String(key)) >= 0
-      ? `item ${key}`
-      : `${slot.isEntry ? 'key' : 'property'} ${brief(key)}`;
-  return arose(`${slot.holder} has no ${missing}, so reading it gave undefined.`);
+  if (!isAbsent) return lost('no-write', nameOf(slot));
+  const isItem = isList(slot.object) && arrayIndex(String(key)) >= 0;
+  return arose('absent', slot.holder, isItem ? 'item' : slot.isEntry ? 'key' : 'property', key);
 }
 
 function isInsertion(change: ObjectChange, { key }: Slot): boolean {
@@ -218,7 +214,7 @@ function followInsertion(trail: Trail, expr: Evaluated, slot: Slot, isFirstSeen:
   }
   return (
     followEqualPart(trail, expr, arrayIndex(String(slot.key)), value) ??
-    lost(`A built-in or untraced code put it in ${slot.holder} there.`)
+    lost('built-in-insertion', slot.holder)
   );
 }
 
@@ -248,7 +244,7 @@ function followField(trail: Trail, { at, value }: Evaluated, slot: Slot): Next |
       if (!field) continue;
       trail.infer();
       trail.add('property', at.cursor, nameOf(slot), value, { file, ...file.locate(field.start) });
-      return arose(`It is the initial value of the field ${slot.key} of ${className}.`);
+      return arose('initial-field', String(slot.key), className);
     }
   }
   return undefined;
@@ -338,7 +334,7 @@ export function followItem(trail: Trail, expr: Evaluated, holder: AnyNode): Next
     if (keys.length > 0 && object.kind !== 'set')
       return followSlot(trail, { ...expr, node: source }, slot);
   }
-  return lost(`It is an item of ${at.textOf(holder)}, and the trace does not show which.`);
+  return lost('unknown-item', at.textOf(holder));
 }
 
 /** As a last resort: a part of the statement, or a result of a call in it, that has the same value. */

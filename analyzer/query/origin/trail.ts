@@ -40,16 +40,28 @@ export interface Evaluated {
   awaited?: boolean;
 }
 
-/** The search is over: `found` if at the place where the value arose. */
-export interface Ending {
-  text: string;
+/** The fields of each kind of conclusion. src/text/why.ts declares them beside their wording. */
+// biome-ignore lint/suspicious/noEmptyInterface: it is filled in by declaration merging.
+export interface ConclusionFields {}
+
+/** Why the search is over: `found` if it is at the place where the value arose. */
+export interface Conclusion {
+  kind: keyof ConclusionFields;
+  fields: unknown[];
   found: boolean;
 }
 
-export type Next = Evaluated | Ending;
+export type Next = Evaluated | Conclusion;
 
-export const arose = (text: string): Ending => ({ text, found: true });
-export const lost = (text: string): Ending => ({ text, found: false });
+const concluding =
+  (found: boolean) =>
+  <Kind extends keyof ConclusionFields>(
+    kind: Kind,
+    ...fields: ConclusionFields[Kind]
+  ): Conclusion => ({ kind, fields, found });
+
+export const arose = concluding(true);
+export const lost = concluding(false);
 
 export class Trail {
   readonly links: Link[] = [];

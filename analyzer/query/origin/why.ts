@@ -4,12 +4,10 @@
 import type { AnyNode } from 'acorn';
 import { SiteKind } from '../../../recorder/format/unit.js';
 import { runToEnd, type Task } from '../../base/task.js';
-import { plural } from '../../base/text.js';
 import { UserError } from '../../base/user-error.js';
 import type { Cursor, TraceStore } from '../../replay/types.js';
 import { receiverOf, unwrapped } from '../../syntax/nodes.js';
 import { type Datum, isObject, isUnknown, sameDatum } from '../../values/datum.js';
-import { formatValue } from '../../values/format.js';
 import { isRecorded } from '../expression/certainty.js';
 import { truthy } from '../expression/coerce.js';
 import { compileExpression } from '../expression/compile.js';
@@ -24,15 +22,23 @@ import { followOperand } from './operands.js';
 import { followYield } from './promises.js';
 import { followSlot, nameOf } from './properties.js';
 import { type Read, statementReads } from './reads.js';
-import { arose, type Ending, type Evaluated, type Link, lost, type Next, Trail } from './trail.js';
+import {
+  arose,
+  type Conclusion,
+  type Evaluated,
+  type Link,
+  lost,
+  type Next,
+  Trail,
+} from './trail.js';
 
 export interface Origin {
   expression: string;
   value: Datum;
   /** From where it was asked for, back to where it arose. */
   links: Link[];
-  /** A sentence on the last link. */
-  conclusion: string;
+  /** What happened at the last link. */
+  conclusion: Conclusion;
   /** False when the trail was lost, or cut, before the place where the value arose. */
   found: boolean;
   /** What the last link's statement read. */
@@ -59,14 +65,13 @@ function followName(trail: Trail, expr: Evaluated, name: string): Next {
   const write = at.lastWrite(name, node, value);
   if (write) return followWrite(trail, write, expr, name);
   const binding = cursor.binding(name, level);
-  if (binding?.variable.kind === 'var' && value === undefined)
-    return arose(`${name} had not been assigned yet.`);
-  if (binding) return lost(`No write of ${name} is recorded.`);
+  if (binding?.variable.kind === 'var' && value === undefined) return arose('unassigned', name);
+  if (binding) return lost('no-write', name);
   if (name === '$return') return followReturn(trail, expr, trail.store.cursor(cursor.step));
   if (name === '$error') return followThrow(trail, cursor.step, value);
   return isNullOrNaN(value) || value === Infinity
-    ? arose(`It is the literal ${name}.`)
-    : lost(`${name} is not a variable of traced code.`);
+    ? arose('literal', name)
+    : lost('untraced-variable', name);
 }
 
 /** The one of two operands that gave the result. `verdict` is the choice, where the test is known. */
@@ -91,7 +96,7 @@ const truthOf = (value: Datum) => (isRecorded(value) ? truthy(value) : undefined
 function follow(trail: Trail, expr: Evaluated): Next {
   const { at } = expr;
   const node = unwrapped(expr.node);
-  const computed = () => arose(`It was computed there, by ${at.quote(node)}.`);
+  const computed = () => arose('computed', at.quote(node));
   switch (node.type) {
     case 'Identifier':
       return followName(trail, expr, node.name);
@@ -100,16 +105,13 @@ function follow(trail: Trail, expr: Evaluated): Next {
     case 'MemberExpression': {
       const object = at.valueOf(node.object);
       const holder = at.quote(node.object);
-      if (object == null)
-        return arose(`${holder} is ${object}, so ${at.quote(node)} gave undefined.`);
+      if (object == null) return arose('optional-chain', holder, object, at.quote(node));
       if (!isRecorded(object)) {
-        return followYield(trail, expr) ?? lost(`The value of ${holder} is not recorded.`);
+        return followYield(trail, expr) ?? lost('unknown-holder', holder);
       }
       if (!isObject(object)) {
         if (expr.value !== undefined) return computed();
-        return arose(
-          `${holder} is ${formatValue(object, { width: 40 })}, which has no such property.`,
-        );
+        return arose('primitive-holder', holder, object);
       }
       const key = at.keyOf(node);
       // A property of what a promise gives, read from the promise itself.
@@ -122,10 +124,10 @@ function follow(trail: Trail, expr: Evaluated): Next {
       if (typeof key === 'string' && sameDatum(object.get(key), { type: 'accessor' })) {
         const end = at.getterResult(key);
         if (end) return followReturn(trail, expr, end);
-        return lost(`${at.quote(node)} is a getter, and no call of it is recorded there.`);
+        return lost('untraced-getter', at.quote(node));
       }
       if ((key === 'length' || key === 'size') && object.size !== undefined)
-        return arose(`It is the ${key} of ${holder}.`);
+        return arose('size', key, holder);
       return followSlot(trail, expr, { object, key, holder });
     }
     case 'CallExpression':
@@ -133,9 +135,7 @@ function follow(trail: Trail, expr: Evaluated): Next {
       return (
         followCall(trail, expr, node) ??
         followOperand(trail, expr, [...node.arguments, ...[receiverOf(node) ?? []].flat()]) ??
-        (expr.awaited
-          ? lost(`It is what the promise from ${at.quote(node)} gave.`)
-          : arose(`It was made there, by ${at.quote(node)}.`))
+        (expr.awaited ? lost('untraced-promise', at.quote(node)) : arose('created', at.quote(node)))
       );
     case 'AwaitExpression':
       return {
@@ -170,16 +170,16 @@ function follow(trail: Trail, expr: Evaluated): Next {
       return followOperand(trail, expr, [node.left, node.right]) ?? computed();
     case 'UnaryExpression':
     case 'UpdateExpression':
-      if (node.argument.type === 'Literal') return arose(`It is the literal ${at.quote(node)}.`);
+      if (node.argument.type === 'Literal') return arose('literal', at.quote(node));
       return followOperand(trail, expr, [node.argument]) ?? computed();
     case 'TemplateLiteral':
       return followOperand(trail, expr, node.expressions) ?? computed();
     case 'Literal':
-      return arose(`It is the literal ${at.quote(node)}.`);
+      return arose('literal', at.quote(node));
     case 'YieldExpression':
-      return lost('It was sent in by the code that resumed the generator.');
+      return lost('sent-to-generator');
     default:
-      return arose(`It was made there, by ${at.quote(node)}.`);
+      return arose('created', at.quote(node));
   }
 }
 
@@ -193,7 +193,7 @@ function pinpoint(trail: Trail, { at, node, value }: Evaluated): void {
 }
 
 /** An object has an identity, so even a lost trail can end where it was first seen. */
-function endAtFirstSeen(trail: Trail, value: Datum, ending: Ending): Ending {
+function endAtFirstSeen(trail: Trail, value: Datum, ending: Conclusion): Conclusion {
   const [first] = isObject(value) && value.id >= 0 ? trail.store.changes(value.id) : [];
   if (!first || first.frameId === -1 || first.step === trail.links.at(-1)?.step.step) return ending;
   trail.add(
@@ -202,7 +202,7 @@ function endAtFirstSeen(trail: Trail, value: Datum, ending: Ending): Ending {
     'the object',
     value,
   );
-  return arose('The object was first seen there; some links on the way are missing.');
+  return arose('first-seen');
 }
 
 /** Whether the run failed in untraced code, so that its failure step is merely the last before. */
@@ -264,14 +264,12 @@ export function* findOrigin(store: TraceStore, options: OriginOptions): Task<Ori
 
   const visited = new Set<string>();
   let expr = first;
-  let ending = lost(
-    `The trail goes on past ${plural(limit, 'link')}. Ask again at the last one, or raise --limit.`,
-  );
+  let ending = lost('link-limit', limit);
   while (trail.links.length < limit) {
     yield 1 - expr.at.step / (step + 1);
     const place = [expr.at.step, expr.at.until, expr.node.start, expr.node.end].join();
     if (visited.has(place)) {
-      ending = lost('The source leads in a circle from there.');
+      ending = lost('cycle');
       break;
     }
     visited.add(place);
@@ -297,7 +295,7 @@ export function* findOrigin(store: TraceStore, options: OriginOptions): Task<Ori
     expression,
     value,
     links: trail.links,
-    conclusion: ending.text,
+    conclusion: ending,
     found: ending.found,
     inputs,
     alternatives: alternatives.filter((other) => other !== expression),

@@ -20,8 +20,6 @@ const COMPARED_SLOTS = 256;
 /** How to reach a value from its holder, as in `.price` or `[2]`. */
 type Slot = [accessor: string, value: Datum];
 
-export { accessorFor };
-
 export function token(datum: Datum): string {
   if (typeof datum !== 'object' || datum === null) {
     return typeof datum === 'string'

@@ -7,7 +7,6 @@ import { GLOBAL_ID } from '../../../recorder/format/events.js';
 import { SiteKind } from '../../../recorder/format/unit.js';
 import { MultiMap } from '../../base/multi-map.js';
 import type { Stream } from '../../base/task.js';
-import { formatCount } from '../../base/text.js';
 import { UserError } from '../../base/user-error.js';
 import type { Site, TracedFunction, Variable } from '../../program/types.js';
 import { describeFrame } from '../../replay/frames.js';
@@ -24,6 +23,7 @@ import { isLoopUpdate } from '../../syntax/loops.js';
 import { ABSENT, type Datum, isObject, type ObjectView } from '../../values/datum.js';
 import type { Lookup } from '../expression/certainty.js';
 import type { Expression } from '../expression/compile.js';
+import type { QueryNote } from '../notes.js';
 import { checkNames, requireValues } from '../scope.js';
 import type { Named } from '../step-details.js';
 import { isSameResult, OBJECT_LIMIT } from './contents.js';
@@ -110,9 +110,9 @@ export class Watch {
   }
 
   /** The limits that were met, once the changes have been read. */
-  get notes(): string[] {
-    const objects = `Only the nearest ${formatCount(OBJECT_LIMIT)} objects within the value were watched.`;
-    const instances = `Of the variables that closures hold, only the latest ${formatCount(INSTANCE_LIMIT)} were followed.`;
+  get notes(): QueryNote[] {
+    const objects = { kind: 'objects-cut', limit: OBJECT_LIMIT } as const;
+    const instances = { kind: 'instances-cut', limit: INSTANCE_LIMIT } as const;
     return [...(this.subjects.cut ? [objects] : []), ...(this.droppedSome ? [instances] : [])];
   }
 

@@ -2,8 +2,15 @@ import assert from 'node:assert/strict';
 import { test } from 'node:test';
 import { runToEnd } from '../../../dist/analyzer/base/task.js';
 import { parseLinePlace } from '../../../dist/analyzer/query/place.js';
-import { Search } from '../../../dist/analyzer/query/search.js';
+import { Search as SearchAsData } from '../../../dist/analyzer/query/search.js';
+import { noteText } from '../../../dist/src/text/answers.js';
 import { lineOf, openSample, openSource } from '../../helpers/stores.js';
+
+class Search extends SearchAsData {
+  notes() {
+    return super.notes().map(noteText);
+  }
+}
 
 const fibonacci = openSample('fibonacci', { args: ['10'] }).store;
 const count = (store, query, options) => runToEnd(new Search(store, query, options).count());

@@ -4,10 +4,16 @@ import assert from 'node:assert/strict';
 import { readFileSync } from 'node:fs';
 import { test } from 'node:test';
 import { statementReads } from '../../../dist/analyzer/query/origin/reads.js';
-import { why } from '../../../dist/analyzer/query/origin/why.js';
+import { why as whyAsData } from '../../../dist/analyzer/query/origin/why.js';
 import { Search } from '../../../dist/analyzer/query/search.js';
+import { conclusionText } from '../../../dist/src/text/why.js';
 import { ROOT, rtraceJson } from '../../helpers/cli.js';
 import { lineOf, openSample, openSource } from '../../helpers/stores.js';
+
+function why(store, options) {
+  const origin = whyAsData(store, options);
+  return { ...origin, conclusion: conclusionText(origin) };
+}
 
 test('a value that passes through three functions and an object is followed to its line', () => {
   const { trace } = openSample('shipping');

@@ -1,1 +1,0 @@
-export { Unevaluated } from './notes.js';
