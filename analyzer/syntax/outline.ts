@@ -12,9 +12,7 @@ function ownsText({ kind }: Site): boolean {
   return kind <= SiteKind.DebuggerStatement || kind === SiteKind.Catch;
 }
 
-export function isStatement({ kind }: Site): boolean {
-  return kind <= SiteKind.Catch;
-}
+const isStatement = ({ kind }: Site) => kind <= SiteKind.Catch;
 
 /**
  * The function's call, statements, catch clauses, loop tests and return. A loop's next test

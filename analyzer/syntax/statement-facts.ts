@@ -19,8 +19,6 @@ import {
 import { statementAround } from './outline.js';
 import { nodesAround, parameterSyntax, syntaxAt } from './source-tree.js';
 
-export { type CallSyntax as Invocation, calleeName };
-
 export interface Read {
   node: AnyNode;
   text: string;

@@ -1,7 +1,7 @@
 // Follows a value back through assignments, arguments, returns and property writes to where it
 // arose. The trace says which write came last; the source says what that write was given.
 
-import type { AnyNode } from 'acorn';
+import type { AnyNode, ConditionalExpression, LogicalExpression, MemberExpression } from 'acorn';
 import { SiteKind } from '../../../recorder/format/unit.js';
 import { runToEnd, type Task } from '../../base/task.js';
 import { UserError } from '../../base/user-error.js';
@@ -59,6 +59,8 @@ export interface OriginOptions {
 
 export const DEFAULT_LINK_LIMIT = 200;
 
+type Branching = ConditionalExpression | LogicalExpression;
+
 function followName(trail: Trail, expr: Evaluated, name: string): Next {
   const { at, node, value } = expr;
   const { cursor, level } = at;
@@ -74,14 +76,16 @@ function followName(trail: Trail, expr: Evaluated, name: string): Next {
     : lost('untraced-variable', name);
 }
 
-/** The one of two operands that gave the result. `verdict` is the choice, where the test is known. */
-function followBranch(
-  trail: Trail,
-  expr: Evaluated,
-  nodes: AnyNode[],
-  verdict: boolean | undefined,
-): Next {
-  if (verdict !== undefined) return { ...expr, node: nodes[verdict ? 0 : 1] };
+/** Goes to the operand that gave the result: by the test if that is known, or else by value. */
+function followBranch(trail: Trail, expr: Evaluated, node: Branching): Next {
+  const isLogical = node.type === 'LogicalExpression';
+  const nodes = isLogical ? [node.left, node.right] : [node.consequent, node.alternate];
+  const test = expr.at.valueOf(isLogical ? node.left : node.test);
+  if (isRecorded(test)) {
+    const operator = isLogical && node.operator;
+    const takesFirst = operator === '??' ? test != null : truthy(test) !== (operator === '&&');
+    return { ...expr, node: nodes[takesFirst ? 0 : 1] };
+  }
   const values = nodes.map((node) => expr.at.valueOf(node));
   const fits = (value: Datum) => sameDatum(value, expr.value);
   const possible = values.flatMap((value, i) =>
@@ -91,7 +95,28 @@ function followBranch(
   return { ...expr, node: nodes[possible.find((i) => fits(values[i])) ?? possible.at(-1) ?? 1] };
 }
 
-const truthOf = (value: Datum) => (isRecorded(value) ? truthy(value) : undefined);
+function followMember(trail: Trail, expr: Evaluated, node: MemberExpression): Next {
+  const { at } = expr;
+  const object = at.valueOf(node.object);
+  const holder = at.quote(node.object);
+  if (object == null) return arose('optional-chain', holder, object, at.quote(node));
+  if (!isRecorded(object)) return followYield(trail, expr) ?? lost('unknown-holder', holder);
+  if (!isObject(object)) {
+    if (expr.value !== undefined) return arose('computed', at.quote(node));
+    return arose('primitive-holder', holder, object);
+  }
+  const key = at.keyOf(node);
+  // A property of what a promise gives, read from the promise itself.
+  const isOfResult = object.className === 'Promise' && !(String(key) in Promise.prototype);
+  if (isOfResult && isUnknown(expr.value)) return { at, node: node.object, value: object };
+  if (typeof key === 'string' && sameDatum(object.get(key), { type: 'accessor' })) {
+    const end = at.getterResult(key);
+    return end ? followReturn(trail, expr, end) : lost('untraced-getter', at.quote(node));
+  }
+  if ((key === 'length' || key === 'size') && object.size !== undefined)
+    return arose('size', key, holder);
+  return followSlot(trail, expr, { object, key, holder });
+}
 
 function follow(trail: Trail, expr: Evaluated): Next {
   const { at } = expr;
@@ -102,34 +127,8 @@ function follow(trail: Trail, expr: Evaluated): Next {
       return followName(trail, expr, node.name);
     case 'ThisExpression':
       return followName(trail, expr, 'this');
-    case 'MemberExpression': {
-      const object = at.valueOf(node.object);
-      const holder = at.quote(node.object);
-      if (object == null) return arose('optional-chain', holder, object, at.quote(node));
-      if (!isRecorded(object)) {
-        return followYield(trail, expr) ?? lost('unknown-holder', holder);
-      }
-      if (!isObject(object)) {
-        if (expr.value !== undefined) return computed();
-        return arose('primitive-holder', holder, object);
-      }
-      const key = at.keyOf(node);
-      // A property of what a promise gives, read from the promise itself.
-      if (
-        object.className === 'Promise' &&
-        isUnknown(expr.value) &&
-        !(String(key) in Promise.prototype)
-      )
-        return { at, node: node.object, value: object };
-      if (typeof key === 'string' && sameDatum(object.get(key), { type: 'accessor' })) {
-        const end = at.getterResult(key);
-        if (end) return followReturn(trail, expr, end);
-        return lost('untraced-getter', at.quote(node));
-      }
-      if ((key === 'length' || key === 'size') && object.size !== undefined)
-        return arose('size', key, holder);
-      return followSlot(trail, expr, { object, key, holder });
-    }
+    case 'MemberExpression':
+      return followMember(trail, expr, node);
     case 'CallExpression':
     case 'NewExpression':
       return (
@@ -144,29 +143,13 @@ function follow(trail: Trail, expr: Evaluated): Next {
         awaited: !sameDatum(at.valueOf(node.argument), expr.value),
       };
     case 'ConditionalExpression':
-      return followBranch(
-        trail,
-        expr,
-        [node.consequent, node.alternate],
-        truthOf(at.valueOf(node.test)),
-      );
-    case 'LogicalExpression': {
-      const left = at.valueOf(node.left);
-      const truth = truthOf(left);
-      const keepsLeft = node.operator === '??' ? left != null : truth === (node.operator === '||');
-      return followBranch(
-        trail,
-        expr,
-        [node.left, node.right],
-        truth === undefined ? undefined : keepsLeft,
-      );
-    }
+    case 'LogicalExpression':
+      return followBranch(trail, expr, node);
     case 'SequenceExpression':
       return { ...expr, node: node.expressions.at(-1) as AnyNode };
     case 'AssignmentExpression':
-      if (node.operator === '=') return { ...expr, node: node.right };
-      return followOperand(trail, expr, [node.left, node.right]) ?? computed();
     case 'BinaryExpression':
+      if (node.operator === '=') return { ...expr, node: node.right };
       return followOperand(trail, expr, [node.left, node.right]) ?? computed();
     case 'UnaryExpression':
     case 'UpdateExpression':
@@ -193,15 +176,12 @@ function pinpoint(trail: Trail, { at, node, value }: Evaluated): void {
 }
 
 /** An object has an identity, so even a lost trail can end where it was first seen. */
-function endAtFirstSeen(trail: Trail, value: Datum, ending: Conclusion): Conclusion {
+function endAtFirstSeen(trail: Trail, value: Datum, conclusion: Conclusion): Conclusion {
   const [first] = isObject(value) && value.id >= 0 ? trail.store.changes(value.id) : [];
-  if (!first || first.frameId === -1 || first.step === trail.links.at(-1)?.step.step) return ending;
-  trail.add(
-    'sighting',
-    new Execution(trail.store, first.step, first.after).cursor,
-    'the object',
-    value,
-  );
+  if (!first || first.frameId === -1 || first.step === trail.links.at(-1)?.step.step)
+    return conclusion;
+  const { cursor } = new Execution(trail.store, first.step, first.after);
+  trail.add('sighting', cursor, 'the object', value);
   return arose('first-seen');
 }
 
@@ -264,12 +244,12 @@ export function* findOrigin(store: TraceStore, options: OriginOptions): Task<Ori
 
   const visited = new Set<string>();
   let expr = first;
-  let ending = lost('link-limit', limit);
+  let conclusion = lost('link-limit', limit);
   while (trail.links.length < limit) {
     yield 1 - expr.at.step / (step + 1);
     const place = [expr.at.step, expr.at.until, expr.node.start, expr.node.end].join();
     if (visited.has(place)) {
-      ending = lost('cycle');
+      conclusion = lost('cycle');
       break;
     }
     visited.add(place);
@@ -277,12 +257,12 @@ export function* findOrigin(store: TraceStore, options: OriginOptions): Task<Ori
     const next = slot && expr === first ? followSlot(trail, expr, slot) : follow(trail, expr);
     if (!('found' in next)) expr = next;
     else {
-      ending = next;
+      conclusion = next;
       if (next.found && trail.links.length === known) pinpoint(trail, expr);
       break;
     }
   }
-  if (!ending.found) ending = endAtFirstSeen(trail, expr.value, ending);
+  if (!conclusion.found) conclusion = endAtFirstSeen(trail, expr.value, conclusion);
   trail.finish();
   const last = trail.links.at(-1) as Link;
   const statement = new Execution(store, last.step.step, last.step.step);
@@ -291,15 +271,10 @@ export function* findOrigin(store: TraceStore, options: OriginOptions): Task<Ori
     (trail.links.length > 1 || options.expression === undefined) &&
     store.cursor(last.step.step).site.kind !== SiteKind.Return;
   const inputs = (hasInputs && statementReads(statement.cursor)) || [];
-  return {
-    expression,
-    value,
-    links: trail.links,
-    conclusion: ending,
-    found: ending.found,
-    inputs,
-    alternatives: alternatives.filter((other) => other !== expression),
-  };
+  const others = alternatives.filter((other) => other !== expression);
+  const { links } = trail;
+  const { found } = conclusion;
+  return { expression, value, links, conclusion, found, inputs, alternatives: others };
 }
 
 /** For a question that names no step: the failure, or the last that has the value in scope. */
