@@ -63,8 +63,8 @@ export class RecordReader {
   damage: string | undefined;
   #fd: number;
   /** Both are used again and again, since fresh memory is slower to read into. */
-  readonly #windowMemory = Buffer.allocUnsafe(WINDOW_BYTES);
-  readonly #bodyMemory = Buffer.allocUnsafe(WINDOW_BYTES);
+  readonly #windowMemory: Buffer<ArrayBuffer>;
+  readonly #bodyMemory: Buffer<ArrayBuffer>;
   #window = Buffer.alloc(0);
   #windowStart = 0;
   #at = 0;
@@ -77,6 +77,8 @@ export class RecordReader {
       const stats = fstatSync(this.#fd);
       if (!stats.isFile()) throw this.unusable(stats.isDirectory() ? 'folder' : 'special');
       this.size = stats.size;
+      this.#windowMemory = Buffer.allocUnsafe(Math.min(stats.size, WINDOW_BYTES));
+      this.#bodyMemory = Buffer.allocUnsafe(this.#windowMemory.length);
       this.stamp = [stats.dev, stats.ino, stats.size, stats.mtimeMs, stats.ctimeMs].join('-');
       this.formatVersion = this.#header();
     } catch (error) {

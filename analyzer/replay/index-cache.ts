@@ -141,8 +141,9 @@ export class IndexCache {
 
   /** For the blobs of a new index, which `save` puts in the cache with it. */
   newBlobWriter(): BlobWriter {
+    if (!this.#isWorthIt) return new BlobWriter();
     const name = entryName(this.#file.digest);
-    const draft = this.#isWorthIt ? this.#folder.draft(name) : undefined;
+    const draft = this.#folder.draft(name);
     this.#entry = draft && new EntryWriter(draft, name);
     return new BlobWriter(this.#entry);
   }
