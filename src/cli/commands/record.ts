@@ -4,6 +4,7 @@ import { join } from 'node:path';
 import type { Command } from 'commander';
 import {
   type Note,
+  newRestart,
   newRun,
   parseNotes,
   RUN_VARIABLE,
@@ -98,7 +99,9 @@ async function record(words: string[], options: Options): Promise<void> {
   const { env, settings } = environmentFor(options);
   const commandLine = commandLineOf(words);
   const folder = makeNotesFolder();
-  const run: RunIdentity = { ...newRun(settings.out), notes: folder && join(folder, 'notes') };
+  let run: RunIdentity = { ...newRun(settings.out), notes: folder && join(folder, 'notes') };
+  // Below `node --watch`, each process of the command would otherwise take itself for a restart.
+  if (env.WATCH_REPORT_DEPENDENCIES) run = newRestart(run, process.pid);
   const removeNotes = () => folder && rmSync(folder, { recursive: true, force: true });
   const outcome = await runCommand(commandLine, { ...env, [RUN_VARIABLE]: JSON.stringify(run) })
     .then((ended) => {

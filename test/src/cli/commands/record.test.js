@@ -132,6 +132,14 @@ test("the command's own ending is in the main trace", () => {
   }
 });
 
+test('a command that is recorded from below `node --watch` is one run', () => {
+  const cwd = tempFolder({ 'a.js': '' });
+  const twice = ['--', 'sh', '-c', '"$0" a.js; "$0" a.js', process.execPath];
+  rtrace(['record', ...twice], { cwd, env: { WATCH_REPORT_DEPENDENCIES: '1' } });
+  assert.equal(readRecords(join(cwd, 'trace.rtr')).related.length, 1);
+  assert.equal(commandsIn(join(cwd, 'trace.rtr')).length, 1);
+});
+
 test('bad input is refused', () => {
   const cwd = tempFolder({ 'app.js': '', 'bad.js': '1 +' });
   const refused = (args, pattern) => assertRefused(rtrace(args, { cwd }), pattern);
