@@ -25,11 +25,11 @@ const rootTrace = new ServedTrace(memory, run, settings.maxBytes);
 const workerTraces = new Map<number, ServedTrace>();
 const allTraces = (): ServedTrace[] => [rootTrace, ...workerTraces.values()];
 
-function open({ memory, head, origin }: Argument<'open'>) {
+function open({ memory, head, startTime }: Argument<'open'>) {
   try {
     const { fd, path } = openTraceFile(run, head);
     const trace = new ServedTrace(memory, run, settings.maxBytes);
-    trace.writer.begin(fd, origin);
+    trace.writer.begin(fd, startTime);
     workerTraces.set(head.thread, trace);
     Atomics.add(control, Control.WorkerTraces, 1);
     return { path };

@@ -1,5 +1,5 @@
-// What the host uses in the program's thread beyond runtime/primordials.ts, taken before the
-// program can replace any of it.
+// More built-ins taken before the program can replace them: those that the probes do not need,
+// such as Node's file functions. See also primordials.ts.
 //
 // Node's modules come through getBuiltinModule. An `import` would run all their lazy getters,
 // which is slow, and would fix the named exports that the program later sees.
@@ -66,21 +66,18 @@ export function table<Value>(): Record<string, Value | undefined> {
   return { __proto__: null } as unknown as Record<string, never>;
 }
 
+const dataProperty = (value: unknown) =>
+  ({ __proto__: null, value, writable: true, configurable: true }) as PropertyDescriptor;
+
 /** Adds or replaces a property without making it enumerable. */
 export function defineHidden(owner: object, key: PropertyKey, value: unknown): void {
-  const descriptor = { __proto__: null, value, writable: true, configurable: true };
-  defineProperty(owner, key, descriptor);
+  defineProperty(owner, key, dataProperty(value));
 }
 
 /** What an assignment would do, had it not met a setter of ours on the prototype. */
 export function assignOwn(owner: object, key: PropertyKey, value: unknown): void {
-  const descriptor = {
-    __proto__: null,
-    value,
-    writable: true,
-    enumerable: true,
-    configurable: true,
-  };
+  const descriptor = dataProperty(value);
+  descriptor.enumerable = true;
   defineProperty(owner, key, descriptor);
 }
 
@@ -119,16 +116,16 @@ export function fillFrom(fd: number, start: number, bytes: Uint8Array): Uint8Arr
 const Memory = ArrayBuffer;
 const resize = uncurry(ArrayBuffer.prototype.resize);
 const isResizable = getter<boolean>(ArrayBuffer.prototype, 'resizable');
-const WORTH_GIVING_BACK = 2 ** 20;
+const WORTH_FREEING = 2 ** 20;
 
-/** Bytes whose memory `giveBack` returns at once, rather than at some later collection. */
+/** Bytes whose memory `freeScratch` returns at once, rather than at some later collection. */
 export function scratchBytes(size: number): Uint8Array {
-  if (size < WORTH_GIVING_BACK) return allocUnsafeSlow(size);
+  if (size < WORTH_FREEING) return allocUnsafeSlow(size);
   const options = { __proto__: null, maxByteLength: size };
   return new Bytes(new Memory(size, options), 0, size);
 }
 
-export function giveBack({ buffer }: Uint8Array): void {
+export function freeScratch({ buffer }: Uint8Array): void {
   if (isResizable(buffer)) resize(buffer as ArrayBuffer, 0);
 }
 

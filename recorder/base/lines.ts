@@ -1,7 +1,8 @@
 // Lines and columns as V8 counts them.
 
+import { firstIndexWhere } from '../format/search.js';
 import { Words } from './builtins.js';
-import { charCodeAt, min, slice } from './primordials.js';
+import { charCodeAt, max, min, slice } from './primordials.js';
 
 const LF = 0x0a;
 const CR = 0x0d;
@@ -14,14 +15,8 @@ function breaksLine(text: string, at: number): boolean {
 
 /** The index of the last item that is at most `value`, among every `stride`th of a rising list. */
 export function lastAtMost(items: ArrayLike<number>, value: number, stride = 1): number {
-  let low = 0;
-  let high = items.length / stride - 1;
-  while (low < high) {
-    const middle = (low + high + 1) >> 1;
-    if (items[middle * stride] <= value) low = middle;
-    else high = middle - 1;
-  }
-  return low * stride;
+  const past = firstIndexWhere(items.length / stride, (i) => items[i * stride] > value);
+  return max(0, past - 1) * stride;
 }
 
 /** Both count from 1. */

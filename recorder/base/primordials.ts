@@ -1,11 +1,11 @@
-// Built-ins as they were before the program ran. Code in this folder calls no other: no array
-// methods, iteration or spread, any of which the program may have replaced.
+// Built-ins as they were before the program ran. Code that runs beside the program calls no other:
+// no array methods, iteration or spread, any of which the program may have replaced.
 
 import { Buffer } from 'node:buffer';
 import { types } from 'node:util';
 
-// biome-ignore lint/suspicious/noExplicitAny: stands for every function's parameters
-export type AnyFunction = (...args: any[]) => unknown;
+// biome-ignore lint/suspicious/noExplicitAny: stands for every function
+export type AnyFunction = (...args: any[]) => any;
 
 const { bind, call } = Function.prototype;
 
@@ -30,8 +30,8 @@ export const FunctionPrototype: object = Function.prototype;
 export const TypedArrayPrototype = getPrototypeOf(Uint8Array.prototype) as object;
 export const theGlobal: object = globalThis;
 const { uptime } = process;
-/** Milliseconds. `performance` would cost the loading of a module. */
-export const now = (): number => uptime() * 1000;
+/** Milliseconds since the process began. `performance` would cost the loading of a module. */
+export const elapsed = (): number => uptime() * 1000;
 
 export function getter<Result>(owner: object, key: PropertyKey): (self: object) => Result {
   return uncurry(getOwnPropertyDescriptor(owner, key)?.get as () => Result);

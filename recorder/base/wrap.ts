@@ -1,6 +1,7 @@
 // Replaces a function of Node's with one that looks the same.
 
 import {
+  type AnyFunction,
   apply,
   defineProperty,
   getOwnPropertyDescriptor,
@@ -9,15 +10,12 @@ import {
   setPrototypeOf,
 } from './primordials.js';
 
-// biome-ignore lint/complexity/noBannedTypes: wrappers pass on whatever they are given.
-export type AnyFunction = Function;
-
 /** The function that each wrapper replaces, whose source text it is to show. */
 export const originals = new SafeWeakMap<object, object>();
 
 /** Gives `wrapper` the name, length, other properties and source text of `original`. */
 export function resembling<Wrapper extends AnyFunction>(
-  original: AnyFunction,
+  original: object,
   wrapper: Wrapper,
 ): Wrapper {
   const keys = ownKeys(original);
@@ -40,7 +38,8 @@ export function wrapMethod(
 ): void {
   const methods = owner as Record<string, unknown>;
   const original = methods[key];
-  if (typeof original === 'function') methods[key] = resembling(original, makeWrapper(original));
+  if (typeof original === 'function')
+    methods[key] = resembling(original, makeWrapper(original as AnyFunction));
 }
 
 /** Calls `before` with the arguments of each call of the method. */
@@ -56,15 +55,15 @@ export function beforeMethod(owner: object, key: string, before: (args: unknown[
   );
 }
 
-/** Calls `after` whenever the method has returned. */
-export function afterMethod(owner: object, key: string, after: () => void): void {
+/** Calls `after` with the receiver whenever the method has returned. */
+export function afterMethod<Self>(owner: object, key: string, after: (self: Self) => void): void {
   wrapMethod(
     owner,
     key,
     (original) =>
-      function (this: unknown, ...args: unknown[]) {
+      function (this: Self, ...args: unknown[]) {
         const result = apply(original, this, args);
-        after();
+        after(this);
         return result;
       },
   );

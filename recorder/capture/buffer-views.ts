@@ -58,7 +58,7 @@ export function noteView(target: object, word: number): void {
   const siblings = viewsOfBuffer.get(buffer) ?? list();
   if (siblings.length === 0) viewsOfBuffer.set(buffer, siblings);
   if (siblings.length === MAX_LISTED_VIEWS)
-    giveUpOn(siblings, (_, index) => index > 0 && index < MAX_LISTED_VIEWS / 2);
+    markViewsUnknown(siblings, (_, index) => index > 0 && index < MAX_LISTED_VIEWS / 2);
   const view = {
     word,
     offset: offsetOf(target),
@@ -72,7 +72,7 @@ export function noteView(target: object, word: number): void {
   views.set(target, view);
 }
 
-function giveUpOn(
+function markViewsUnknown(
   siblings: List<View>,
   test: (view: View, index: number) => boolean,
   reason: number = Unknown.OverBudget,
@@ -121,7 +121,7 @@ export function checkSize(target: unknown): void {
   if (!isArrayBuffer(target)) return;
   const siblings = viewsOfBuffer.get(target);
   if (!siblings || (bufferSizeOf(target) > 0 && !isResizable(target))) return;
-  giveUpOn(siblings, () => true, Unknown.NotRecorded);
+  markViewsUnknown(siblings, () => true, Unknown.NotRecorded);
 }
 
 export function refreshBytes(
@@ -135,7 +135,7 @@ export function refreshBytes(
   const overlaps = (view: View) => view !== except && covers(view, start, end);
   let count = 0;
   for (let i = 0; i < siblings.length; i++) if (overlaps(siblings[i])) count++;
-  if (count > MAX_FOLLOWED_VIEWS) giveUpOn(siblings, overlaps);
+  if (count > MAX_FOLLOWED_VIEWS) markViewsUnknown(siblings, overlaps);
   else {
     for (let i = 0; i < siblings.length && count > 0; i++) {
       if (overlaps(siblings[i])) logOverlap(buffer, siblings[i], start, end);

@@ -4,9 +4,9 @@ import { types } from 'node:util';
 import { getPrototypeOf, isArray, isProxy, list, max, theGlobal } from '../base/primordials.js';
 import { ObjectKind, Op, Unknown, Word } from '../format/events.js';
 import { emit, header, host, stopped } from '../stream/stream.js';
-import { earn, spend } from './budgets.js';
+import { adjustBudget, trySpend } from './budgets.js';
 import { noteView } from './buffer-views.js';
-import { read, reading } from './contents.js';
+import { contents, read } from './contents.js';
 import { encode } from './encode.js';
 import { Condition, identify, isRecorded, setCondition, stampOf, wordOf } from './identity.js';
 import { emitSnapshot } from './snapshot.js';
@@ -16,8 +16,8 @@ const { isRegExp } = types;
 const RegExpPrototype = RegExp.prototype;
 /** An object that costs this little is always logged again when a built-in has changed it. */
 const ALWAYS_AFFORDABLE = 256;
-/** What a first look at an object of untraced code is expected to cost. */
-const FIRST_LOOK = 8;
+/** The expected cost, in values, of the first snapshot of an object that untraced code can reach. */
+const FIRST_SNAPSHOT_COST = 8;
 /** For the queue only: a prototype is snapshotted once and never watched. */
 const AS_PROTOTYPE = -1;
 
@@ -49,7 +49,7 @@ function enqueue(target: object): void {
   queuedSharing[queued++] = sharing;
 }
 
-/** `forced` logs the first object even if the trace holds it already. */
+/** Snapshots the queued objects. `forced` logs the first even if the trace holds it already. */
 function drain(forced: boolean): void {
   const outer = sharing;
   let next = 0;
@@ -67,48 +67,48 @@ function drain(forced: boolean): void {
   queued = 0;
   draining = false;
   sharing = outer;
-  reading.release();
+  contents.release();
 }
 
 function record(target: object, inherited: number, forced: boolean): boolean {
   const stamp = stampOf(target);
   if (isRecorded(stamp) && !forced) return false;
   let watch = watches.get(target);
-  const cost = watch?.cost ?? (inherited > Sharing.Private ? FIRST_LOOK : 0);
-  if (!forced && cost > 0 && !spend(cost)) {
+  const cost = watch?.cost ?? (inherited > Sharing.Private ? FIRST_SNAPSHOT_COST : 0);
+  if (!forced && cost > 0 && !trySpend(cost)) {
     watch ??= new Watch(target, cost);
     watch.raise(inherited);
     return false;
   }
 
   read(target);
-  const { kind, lineage, prototype } = reading;
+  const { kind, chain, prototype } = contents;
   const isFunction = kind === ObjectKind.Function || kind === ObjectKind.Class;
-  const isShared = inherited > Sharing.Private || lineage.isForeign || target === theGlobal;
+  const isShared = inherited > Sharing.Private || chain.hasUntracedClass || target === theGlobal;
   if (isShared && inherited !== AS_PROTOTYPE && !isFunction && kind !== ObjectKind.Proxy) {
-    watch ??= new Watch(target, reading.cost);
-    watch.raise(max(inherited, Sharing.Owned));
+    watch ??= new Watch(target, contents.cost);
+    watch.raise(max(inherited, Sharing.MadeUntraced));
   }
 
   sharing = AS_PROTOTYPE;
   const prototypeWord =
     prototype === null
       ? Word.Null
-      : lineage.isIntrinsic || (isFunction && typeof prototype !== 'function')
+      : chain.isIntrinsic || (isFunction && typeof prototype !== 'function')
         ? Word.Undefined
         : encode(prototype);
-  sharing = watch && watch.sharing > Sharing.Lent ? watch.sharing : Sharing.Private;
+  sharing = watch && watch.sharing > Sharing.DuringCall ? watch.sharing : Sharing.Private;
   emitSnapshot(wordOf(stamp), prototypeWord);
 
   const isWatched = watch !== undefined && watch.sharing > Sharing.Private;
-  let condition: number = reading.hasReadOnly ? Condition.ReadOnly : Condition.Regular;
-  if (reading.hasSetter || isWatched) condition = Condition.Irregular;
+  let condition: number = contents.hasReadOnly ? Condition.ReadOnly : Condition.Regular;
+  if (contents.hasSetter || isWatched) condition = Condition.Irregular;
   setCondition(target, stamp, condition);
   if (isWatched) {
-    if (cost < reading.cost) earn(cost - reading.cost);
+    if (cost < contents.cost) adjustBudget(cost - contents.cost);
     watch?.remember(target);
   } else if (watch) watches.delete(target);
-  if (kind === ObjectKind.TypedArray && reading.withheld === 0) noteView(target, wordOf(stamp));
+  if (kind === ObjectKind.TypedArray && contents.withheld === 0) noteView(target, wordOf(stamp));
   return true;
 }
 
@@ -131,7 +131,7 @@ export function recordAgain(target: object): void {
 }
 
 /** Says that the trace no longer holds `target`. It is logged again when next seen, if affordable. */
-export function forget(target: object, reason: number, cost: number): void {
+export function markUnknown(target: object, reason: number, cost: number): void {
   const stamp = stampOf(target);
   if (!isRecorded(stamp)) return;
   emit(header(Op.Stale, 2), wordOf(stamp), reason);
@@ -143,6 +143,6 @@ export function forget(target: object, reason: number, cost: number): void {
 
 /** For a change of unknown extent to an object of about `size` values. */
 export function recordAgainIfAffordable(target: object, size: number): void {
-  if (size <= ALWAYS_AFFORDABLE || spend(size)) recordAgain(target);
-  else forget(target, Unknown.OverBudget, size);
+  if (size <= ALWAYS_AFFORDABLE || trySpend(size)) recordAgain(target);
+  else markUnknown(target, Unknown.OverBudget, size);
 }

@@ -27,7 +27,7 @@ import {
 } from '../base/primordials.js';
 import { MAX_LENGTH_WITH_NAMES, ObjectKind, Unknown } from '../format/events.js';
 import { markedSite } from '../instrument/generated-code.js';
-import { type Lineage, lineageOf } from '../realm/prototype-chain.js';
+import { chainOf, type PrototypeChain } from '../realm/prototype-chain.js';
 import { host } from '../stream/stream.js';
 import { affordableItems } from './budgets.js';
 import { unlessRedacted } from './redaction.js';
@@ -74,16 +74,16 @@ const UNBOXERS = [
   { test: types.isBigIntObject, unbox: uncurry(BigInt.prototype.valueOf) },
 ] as { test(value: object): boolean; unbox(value: object): unknown }[];
 
-const NAMESPACE = { ...lineageOf(null), className: 'Module' };
+const NAMESPACE = { ...chainOf(null), className: 'Module' };
 const MODULE_KEYS = ['id', 'filename', 'exports'];
 const environment = process.env;
 /** An object with this key may be a copy of the environment. */
 const environmentKey = 'PATH' in environment ? 'PATH' : Object.keys(environment)[0];
 
 /** One object's contents. There is one of these, reused, and `release` empties it. */
-class Reading {
+class Contents {
   kind: number = ObjectKind.Plain;
-  lineage = lineageOf(null);
+  chain = chainOf(null);
   prototype: object | null = null;
   size = 0;
   detail: unknown;
@@ -95,7 +95,7 @@ class Reading {
   propCount = 0;
   readonly hidden = list<unknown>();
   hiddenCount = 0;
-  /** An `Unknown` word when part of the contents is missing, or all of it. */
+  /** An `Unknown` word: in `cut` when a part is missing, in `withheld` when all of it is. */
   cut = 0;
   withheld = 0;
   hasSetter = false;
@@ -118,33 +118,33 @@ class Reading {
   }
 }
 
-export const reading = new Reading();
+export const contents = new Contents();
 
-/** Fills `reading`. */
+/** Fills `contents` from `target`. */
 export function read(target: object): void {
-  reading.release();
+  contents.release();
   if (isProxy(target)) {
-    reading.kind = ObjectKind.Proxy;
-    reading.lineage = lineageOf(null);
-    reading.hasSetter = true;
+    contents.kind = ObjectKind.Proxy;
+    contents.chain = chainOf(null);
+    contents.hasSetter = true;
     return;
   }
   const prototype = getPrototypeOf(target);
-  const lineage = lineageOf(prototype);
-  reading.prototype = prototype;
-  reading.lineage = lineage;
-  reading.hasSetter = lineage.hasSetter;
-  reading.hasReadOnly = lineage.hasReadOnly || !isExtensible(target);
-  reading.kind = kindOf(target, lineage);
+  const chain = chainOf(prototype);
+  contents.prototype = prototype;
+  contents.chain = chain;
+  contents.hasSetter = chain.hasSetter;
+  contents.hasReadOnly = chain.hasReadOnly || !isExtensible(target);
+  contents.kind = kindOf(target, chain);
 
-  if (reading.kind === ObjectKind.Plain) readPlain(target, lineage);
-  else if (reading.kind === ObjectKind.Array) readArray(target as unknown[]);
-  else if (reading.kind === ObjectKind.Function) readFunction(target);
-  else if (reading.kind === ObjectKind.TypedArray) readTypedArray(target as Uint8Array);
+  if (contents.kind === ObjectKind.Plain) readPlain(target, chain);
+  else if (contents.kind === ObjectKind.Array) readArray(target as unknown[]);
+  else if (contents.kind === ObjectKind.Function) readFunction(target);
+  else if (contents.kind === ObjectKind.TypedArray) readTypedArray(target as Uint8Array);
   else readOther(target);
 }
 
-function kindOf(target: object, { kind }: Lineage): number {
+function kindOf(target: object, { kind }: PrototypeChain): number {
   if (typeof target === 'function') return ObjectKind.Function;
   if (isArray(target)) return ObjectKind.Array;
   if (kind === ObjectKind.Plain || kind === ObjectKind.Error || kind === ObjectKind.Opaque)
@@ -162,21 +162,21 @@ function kindOf(target: object, { kind }: Lineage): number {
     : ObjectKind.Plain;
 }
 
-function readPlain(target: object, lineage: Lineage): void {
+function readPlain(target: object, chain: PrototypeChain): void {
   if (target === environment) {
-    reading.withheld = Unknown.Environment;
-    reading.hasSetter = true;
+    contents.withheld = Unknown.Environment;
+    contents.hasSetter = true;
   } else if (target === theGlobal) readProps(target, keys(target));
-  else if (lineage.isModule) {
+  else if (chain.isModule) {
     readProps(target, MODULE_KEYS);
-    reading.cut = Unknown.NotRecorded;
-  } else if (reading.prototype === null && isModuleNamespaceObject(target)) readNamespace(target);
+    contents.cut = Unknown.NotRecorded;
+  } else if (contents.prototype === null && isModuleNamespaceObject(target)) readNamespace(target);
   else {
     readAllProps(target);
     // As with a URL, whose getters give what its private fields hold.
-    const hasAccessors = lineage.hasSetter || lineage.hasReadOnly;
-    if (lineage.isForeign && hasAccessors && reading.propCount === 0)
-      reading.kind = ObjectKind.Opaque;
+    const hasAccessors = chain.hasSetter || chain.hasReadOnly;
+    if (chain.hasUntracedClass && hasAccessors && contents.propCount === 0)
+      contents.kind = ObjectKind.Opaque;
   }
 }
 
@@ -188,7 +188,7 @@ function readAllProps(target: object): void {
 
 function readProps(target: object, names: readonly PropertyKey[], first = 0): void {
   const end = min(names.length, first + host.budgets.items);
-  if (end < names.length) reading.cut = Unknown.OverBudget;
+  if (end < names.length) contents.cut = Unknown.OverBudget;
   let mayCopyEnvironment = false;
   for (let i = first; i < end; i++) {
     const key = names[i];
@@ -208,26 +208,26 @@ function addDescribed(key: PropertyKey, descriptor: PropertyDescriptor | undefin
 /** Also notes what the property means for later writes. */
 function describedValue(descriptor: PropertyDescriptor): unknown {
   if (hasOwn(descriptor, 'value')) {
-    if (!descriptor.writable) reading.hasReadOnly = true;
+    if (!descriptor.writable) contents.hasReadOnly = true;
     return descriptor.value;
   }
-  reading.hasSetter = true;
+  contents.hasSetter = true;
   return ACCESSOR;
 }
 
 function addProp(key: PropertyKey, value: unknown, enumerable: boolean): void {
   if (enumerable) {
-    reading.props[reading.propCount++] = key;
-    reading.props[reading.propCount++] = value;
+    contents.props[contents.propCount++] = key;
+    contents.props[contents.propCount++] = value;
   } else {
-    reading.hidden[reading.hiddenCount++] = key;
-    reading.hidden[reading.hiddenCount++] = value;
+    contents.hidden[contents.hiddenCount++] = key;
+    contents.hidden[contents.hiddenCount++] = value;
   }
 }
 
 function withholdEnvironment(): void {
-  const { props } = reading;
-  for (let i = 0; i < reading.propCount; i += 2) {
+  const { props } = contents;
+  for (let i = 0; i < contents.propCount; i += 2) {
     const key = props[i];
     if (typeof key === 'string' && props[i + 1] === ownValue(environment, key))
       props[i + 1] = ENVIRONMENT;
@@ -235,7 +235,7 @@ function withholdEnvironment(): void {
 }
 
 function readNamespace(target: object): void {
-  reading.lineage = NAMESPACE;
+  contents.chain = NAMESPACE;
   const names = ownKeys(target);
   for (let i = 0; i < names.length; i++) {
     try {
@@ -248,16 +248,16 @@ function readNamespace(target: object): void {
 }
 
 function limitItems(size: number): number {
-  reading.size = size;
+  contents.size = size;
   const count = affordableItems(min(size, host.budgets.items));
-  if (count < size) reading.cut = Unknown.OverBudget;
+  if (count < size) contents.cut = Unknown.OverBudget;
   return count;
 }
 
 function readArray(target: unknown[]): void {
   const count = limitItems(target.length);
-  const { items } = reading;
-  const hasPlainHoles = reading.lineage.isIntrinsic;
+  const { items } = contents;
+  const hasPlainHoles = contents.chain.isIntrinsic;
   let present = 0;
   for (let i = 0; i < count; i++) {
     // Asking for a getter takes a third of the time of asking for a descriptor.
@@ -269,74 +269,74 @@ function readArray(target: unknown[]): void {
     items[i] = value;
     if (value !== EMPTY) present++;
   }
-  reading.itemCount = count;
+  contents.itemCount = count;
   if (target.length <= min(count, MAX_LENGTH_WITH_NAMES)) readProps(target, keys(target), present);
 }
 
 function readTypedArray(target: Uint8Array): void {
-  reading.hasSetter = true;
+  contents.hasSetter = true;
   const count = limitItems(typedLength(target));
   if (isSharedArrayBuffer(bufferOf(target))) {
-    reading.withheld = Unknown.SharedMemory;
+    contents.withheld = Unknown.SharedMemory;
     return;
   }
-  for (let i = 0; i < count; i++) reading.items[i] = target[i];
-  reading.itemCount = count;
+  for (let i = 0; i < count; i++) contents.items[i] = target[i];
+  contents.itemCount = count;
 }
 
 function readFunction(target: object): void {
   const text = sourceText(target);
   const name = ownValue(target, 'name');
-  reading.detail = typeof name === 'string' ? name : '';
-  reading.size = markedSite(text);
-  reading.hasSetter = true;
-  if (startsWith(text, 'class') && hasOwn(target, 'prototype')) reading.kind = ObjectKind.Class;
+  contents.detail = typeof name === 'string' ? name : '';
+  contents.size = markedSite(text);
+  contents.hasSetter = true;
+  if (startsWith(text, 'class') && hasOwn(target, 'prototype')) contents.kind = ObjectKind.Class;
   // An untraced function's properties lead into its whole library.
-  if (reading.size === 0) reading.cut = Unknown.NotRecorded;
+  if (contents.size === 0) contents.cut = Unknown.NotRecorded;
   else readProps(target, keys(target));
 }
 
 function readOther(target: object): void {
-  const { items } = reading;
-  switch (reading.kind) {
+  const { items } = contents;
+  switch (contents.kind) {
     case ObjectKind.Map: {
       const count = 2 * limitItems(mapSize(target));
       mapForEach(target, (value, key) => {
-        if (reading.itemCount === count) return;
-        items[reading.itemCount++] = key;
-        items[reading.itemCount++] = unlessRedacted(key, value);
+        if (contents.itemCount === count) return;
+        items[contents.itemCount++] = key;
+        items[contents.itemCount++] = unlessRedacted(key, value);
       });
       break;
     }
     case ObjectKind.Set: {
       const count = limitItems(setSize(target));
       setForEach(target, (value) => {
-        if (reading.itemCount < count) items[reading.itemCount++] = value;
+        if (contents.itemCount < count) items[contents.itemCount++] = value;
       });
       break;
     }
     case ObjectKind.RegExp:
-      reading.detail = literalOf(target);
-      reading.hasSetter = true;
+      contents.detail = literalOf(target);
+      contents.hasSetter = true;
       // Matching moves it without a probe.
       addProp('lastIndex', UNSEEN, false);
       readProps(target, keys(target));
       return;
     case ObjectKind.Boxed:
       for (let i = 0; i < UNBOXERS.length; i++) {
-        if (UNBOXERS[i].test(target)) reading.detail = UNBOXERS[i].unbox(target);
+        if (UNBOXERS[i].test(target)) contents.detail = UNBOXERS[i].unbox(target);
       }
       return;
     case ObjectKind.Date:
-      reading.detail = timeOf(target);
+      contents.detail = timeOf(target);
       break;
     case ObjectKind.Error: {
       const name = inheritedValue(target, 'name');
-      reading.detail = typeof name === 'string' ? name : reading.lineage.className;
+      contents.detail = typeof name === 'string' ? name : contents.chain.className;
       break;
     }
     case ObjectKind.ArrayBuffer:
-      reading.size = isSharedArrayBuffer(target)
+      contents.size = isSharedArrayBuffer(target)
         ? sharedByteLengthOf(target)
         : byteLengthOf(target);
       break;

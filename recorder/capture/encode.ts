@@ -1,3 +1,5 @@
+// Turns a value into the one word that stands for it in an event; see `REF_TAG`.
+
 import { REF_TAG, Word } from '../format/events.js';
 import { capture } from './capture.js';
 import { receiver, Stamped } from './identity.js';

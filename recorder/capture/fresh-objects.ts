@@ -1,5 +1,5 @@
 // Object and array literals, logged as they are made. Their properties are known to be plain data,
-// so none of the care in reading.ts is needed, and that is most of a snapshot's cost.
+// so none of the care in contents.ts is needed, and that is most of a snapshot's cost.
 
 import { isExtensible, isObject, isProxy, keys } from '../base/primordials.js';
 import { ObjectKind, Op, Unknown } from '../format/events.js';
@@ -16,7 +16,7 @@ const MAX_FRESH_ITEMS = 1024;
 const PLAIN = header(Op.Object, 1);
 const ARRAY = header(Op.Object, 2);
 
-function introduce(target: object, head: number): number {
+function emitNew(target: object, head: number): number {
   // A regular object's stamp is its word.
   const word = newId();
   new Stamped(target, word);
@@ -27,7 +27,7 @@ function introduce(target: object, head: number): number {
 export function freshObject(target: Record<string, unknown>): object {
   const names = keys(target);
   if (names.length > host.budgets.items) return target;
-  operands[0] = introduce(target, PLAIN);
+  operands[0] = emitNew(target, PLAIN);
   for (let block = -1; block !== blockNumber; ) {
     block = blockNumber;
     for (let i = 0; i < names.length; i++) {
@@ -42,7 +42,7 @@ export function freshObject(target: Record<string, unknown>): object {
 export function freshArray(target: unknown[]): unknown[] {
   const { length } = target;
   if (length > MAX_FRESH_ITEMS || length > host.budgets.items) return target;
-  const word = introduce(target, ARRAY);
+  const word = emitNew(target, ARRAY);
   for (let i = 0; i < length; i++) if (isObject(target[i])) encode(target[i]);
   if (length > 0) emitValues(Op.Items, word, target, 0, length, 0);
   return target;
@@ -51,5 +51,5 @@ export function freshArray(target: unknown[]): unknown[] {
 /** For a new array that holds the environment. */
 export function withholdArray(target: unknown[]): void {
   if (stampOf(target) !== 0 || isProxy(target) || !isExtensible(target)) return;
-  emit(header(Op.Stale, 2), introduce(target, ARRAY), Unknown.Environment);
+  emit(header(Op.Stale, 2), emitNew(target, ARRAY), Unknown.Environment);
 }

@@ -1,5 +1,5 @@
-// An object's identity is a private field added to it, which no reflection can see. The stamp is
-// its value word with the two tag bits replaced by a `Condition`.
+// An object's identity is its stamp: a private field added to it, which no reflection can see. It
+// holds the object's value word, with the two tag bits replaced by a `Condition`.
 
 import { isExtensible, SafeWeakMap, theGlobal } from '../base/primordials.js';
 import { GLOBAL_ID, LAST_ID, REF_TAG } from '../format/events.js';
@@ -12,20 +12,21 @@ export const Condition = {
   ReadOnly: 0,
   /** What a write stores must be read back: setters, typed arrays, watched objects. */
   Irregular: 1,
+  /** A write stores just what it says. The stamp is then the value word itself. */
   Regular: 2,
   /** The trace does not hold its present contents. */
   Unrecorded: 3,
 } as const;
 
 /** Constructing a subclass adds that class's private fields to `target`. */
-export class Adopter {
+export class ReturnOverride {
   constructor(target: object) {
     // biome-ignore lint/correctness/noConstructorReturn: this is how a field gets on another object
     return target;
   }
 }
 
-export class Stamped extends Adopter {
+export class Stamped extends ReturnOverride {
   #stamp: number;
 
   constructor(target: object, stamp: number) {
@@ -49,10 +50,10 @@ export class Stamped extends Adopter {
  * The object last written to, with its stamp. Methods mostly work on one receiver for a while, and
  * reading a stamp is the largest single cost of recording values.
  */
-export const receiver: { object: object; stamp: number } = { object: Adopter, stamp: 0 };
+export const receiver: { object: object; stamp: number } = { object: ReturnOverride, stamp: 0 };
 
 export function forgetReceiver(): void {
-  receiver.object = Adopter;
+  receiver.object = ReturnOverride;
 }
 
 /** For objects that take no field, or that V8 treats as slow once they have one. */

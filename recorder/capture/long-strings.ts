@@ -1,7 +1,7 @@
 // The start of a string that is over the budget. A string built with `+` is copied whole when any
 // of it is first read, which would make `text += piece` in a loop quadratic.
 
-import { min, now, slice } from '../base/primordials.js';
+import { elapsed, min, slice } from '../base/primordials.js';
 import { host } from '../stream/stream.js';
 
 /** Characters kept of a string that is over the budget. */
@@ -11,7 +11,7 @@ const HUGE_STRING = 1 << 14;
 const TIMED_ONE_IN = 13;
 const GROWN_SLOTS = 16;
 
-const startedAt = now();
+const startedAt = elapsed();
 /** By the low bits of their lengths: the latest strings that `+=` made, and their starts. */
 const grownTexts: string[] = new Array(GROWN_SLOTS).fill('');
 const grownStarts: string[] = new Array(GROWN_SLOTS).fill('');
@@ -32,11 +32,11 @@ export function startOf(text: string): string {
   lastHugeLength = text.length;
   if (!hasGrown && !isOverspent && ++untimedReads < TIMED_ONE_IN) return slice(text, 0, kept);
   untimedReads = 0;
-  const before = now();
+  const before = elapsed();
   isOverspent = millisecondsCopying > 50 + (before - startedAt) / 10;
   if (isOverspent) return '';
   const start = slice(text, 0, kept);
-  millisecondsCopying += (now() - before) * (hasGrown ? 1 : TIMED_ONE_IN);
+  millisecondsCopying += (elapsed() - before) * (hasGrown ? 1 : TIMED_ONE_IN);
   return start;
 }
 

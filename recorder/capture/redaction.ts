@@ -59,6 +59,7 @@ export function mute(): void {
   muted = true;
 }
 
+/** Generated code calls `unmute(mute(), value)`, so as to mute just while `value` is evaluated. */
 export function unmute(_muting?: unknown, value?: unknown): unknown {
   muted = false;
   return value;

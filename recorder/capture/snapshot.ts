@@ -1,9 +1,9 @@
-// Logs lists of values, and whole objects from a `reading`.
+// Logs lists of values, and whole objects from `contents`.
 
 import { type List, min } from '../base/primordials.js';
 import { MAX_LENGTH_WITH_NAMES, ObjectKind, Op, Word } from '../format/events.js';
 import { emit, emitAll, header, isBlockFull } from '../stream/stream.js';
-import { reading } from './contents.js';
+import { contents } from './contents.js';
 import { encode } from './encode.js';
 import { encodeName } from './literals.js';
 
@@ -49,21 +49,21 @@ export function emitValues(
 
 /** Leaves out the operands that say nothing: they would be a quarter of many traces. */
 function emitObject(target: number, prototype: number): void {
-  const { kind, lineage, detail, itemCount, size } = reading;
+  const { kind, chain, detail, itemCount, size } = contents;
   const isArray = kind === ObjectKind.Array;
   const hasUsualClass =
     prototype === Word.Undefined &&
     (isArray
-      ? lineage.className === 'Array'
-      : kind === ObjectKind.Plain && lineage.className === 'Object');
+      ? chain.className === 'Array'
+      : kind === ObjectKind.Plain && chain.className === 'Object');
   // A long array's size tells the reader that its names were not looked for.
   if (detail === undefined && size === (isArray ? itemCount : 0) && size <= MAX_LENGTH_WITH_NAMES) {
     if (hasUsualClass) emit(header(Op.Object, isArray ? 2 : 1), target, kind);
-    else emit(header(Op.Object, 4), target, kind, encodeName(lineage.className), prototype);
+    else emit(header(Op.Object, 4), target, kind, encodeName(chain.className), prototype);
     return;
   }
   const detailWord = kind === ObjectKind.Boxed ? encode(detail) : encodeKey(detail);
-  const className = encodeName(lineage.className);
+  const className = encodeName(chain.className);
   emit(
     header(Op.Object, 6),
     target,
@@ -77,15 +77,15 @@ function emitObject(target: number, prototype: number): void {
 
 /** `prototype` is the word for the object's prototype. */
 export function emitSnapshot(target: number, prototype: number): void {
-  const { kind, itemCount, propCount, hiddenCount } = reading;
+  const { kind, itemCount, propCount, hiddenCount } = contents;
   emitObject(target, prototype);
   if (itemCount > 0) {
-    if (kind === ObjectKind.Map) emitValues(Op.MapSet, target, reading.items, 0, itemCount);
-    else if (kind === ObjectKind.Set) emitValues(Op.SetAdd, target, reading.items, 0, itemCount);
-    else emitValues(Op.Items, target, reading.items, 0, itemCount, 0);
+    if (kind === ObjectKind.Map) emitValues(Op.MapSet, target, contents.items, 0, itemCount);
+    else if (kind === ObjectKind.Set) emitValues(Op.SetAdd, target, contents.items, 0, itemCount);
+    else emitValues(Op.Items, target, contents.items, 0, itemCount, 0);
   }
-  if (propCount > 0) emitValues(Op.Props, target, reading.props, 0, propCount);
-  if (hiddenCount > 0) emitValues(Op.HiddenProps, target, reading.hidden, 0, hiddenCount);
-  if (reading.cut !== 0) emit(header(Op.Cut, 2), target, reading.cut);
-  if (reading.withheld !== 0) emit(header(Op.Stale, 2), target, reading.withheld);
+  if (propCount > 0) emitValues(Op.Props, target, contents.props, 0, propCount);
+  if (hiddenCount > 0) emitValues(Op.HiddenProps, target, contents.hidden, 0, hiddenCount);
+  if (contents.cut !== 0) emit(header(Op.Cut, 2), target, contents.cut);
+  if (contents.withheld !== 0) emit(header(Op.Stale, 2), target, contents.withheld);
 }

@@ -10,15 +10,16 @@ import {
   OriginalWeakRef,
   SafeWeakMap,
 } from '../base/primordials.js';
-import { reading } from './contents.js';
+import { contents } from './contents.js';
 import { stampOf, wordOf } from './identity.js';
 
+/** How far untraced code can reach an object. Each level includes those before it. */
 export const Sharing = {
   Private: 0,
   /** Passed to Node itself, for the length of one call. */
-  Lent: 1,
+  DuringCall: 1,
   /** Made by untraced code, as is whatever first turns up inside it. */
-  Owned: 2,
+  MadeUntraced: 2,
   /** Passed to a library, which can reach everything inside it too. */
   Exposed: 3,
 } as const;
@@ -32,7 +33,7 @@ export function newestWatch(): Watch | undefined {
 }
 
 /** Stands for an object in a copy: its word, made into a number that programs do not hold. */
-function token(value: unknown): unknown {
+function placeholder(value: unknown): unknown {
   return isObject(value) ? -wordOf(stampOf(value)) * 1.2345e-300 : value;
 }
 
@@ -40,9 +41,10 @@ export class Watch {
   sharing: number = Sharing.Private;
   /** The level at which its contents have been shared too. */
   walked: number = Sharing.Private;
-  /** What the object's stamp said before it was lent. */
+  /** What the object's stamp said before it was watched for one call. */
   condition = 0;
   wasRecorded = false;
+  /** Values read in one rescan. */
   cost: number;
   older: Watch | undefined;
   #newer: Watch | undefined;
@@ -65,32 +67,32 @@ export class Watch {
     if (sharing > this.sharing) this.sharing = sharing;
   }
 
-  /** Takes the present `reading` as what the trace holds. */
+  /** Copies `contents`, as what the trace now holds of `target`. */
   remember(target: object): void {
     const copy = list<unknown>();
-    const { items, props, hidden } = reading;
-    copy[0] = reading.size;
-    copy[1] = reading.detail;
-    copy[2] = reading.lineage;
+    const { items, props, hidden } = contents;
+    copy[0] = contents.size;
+    copy[1] = contents.detail;
+    copy[2] = contents.chain;
     let at = 3;
-    for (let i = 0; i < reading.itemCount; i++) copy[at++] = token(items[i]);
-    for (let i = 0; i < reading.propCount; i++) copy[at++] = token(props[i]);
-    for (let i = 0; i < reading.hiddenCount; i++) copy[at++] = token(hidden[i]);
+    for (let i = 0; i < contents.itemCount; i++) copy[at++] = placeholder(items[i]);
+    for (let i = 0; i < contents.propCount; i++) copy[at++] = placeholder(props[i]);
+    for (let i = 0; i < contents.hiddenCount; i++) copy[at++] = placeholder(hidden[i]);
     this.#copy = copy;
-    this.cost = reading.cost;
+    this.cost = contents.cost;
     this.use(target);
   }
 
-  matchesReading(): boolean {
+  matchesContents(): boolean {
     const copy = this.#copy;
-    const { items, props, hidden, itemCount, propCount, hiddenCount } = reading;
+    const { items, props, hidden, itemCount, propCount, hiddenCount } = contents;
     if (copy?.length !== 3 + itemCount + propCount + hiddenCount) return false;
-    if (copy[0] !== reading.size || !is(copy[1], reading.detail)) return false;
-    if (copy[2] !== reading.lineage) return false;
+    if (copy[0] !== contents.size || !is(copy[1], contents.detail)) return false;
+    if (copy[2] !== contents.chain) return false;
     let at = 3;
-    for (let i = 0; i < itemCount; i++) if (!is(copy[at++], token(items[i]))) return false;
-    for (let i = 0; i < propCount; i++) if (!is(copy[at++], token(props[i]))) return false;
-    for (let i = 0; i < hiddenCount; i++) if (!is(copy[at++], token(hidden[i]))) return false;
+    for (let i = 0; i < itemCount; i++) if (!is(copy[at++], placeholder(items[i]))) return false;
+    for (let i = 0; i < propCount; i++) if (!is(copy[at++], placeholder(props[i]))) return false;
+    for (let i = 0; i < hiddenCount; i++) if (!is(copy[at++], placeholder(hidden[i]))) return false;
     return true;
   }
 
@@ -118,8 +120,8 @@ export class Watch {
     this.#target = this.#weakTarget = this.#copy = undefined;
   }
 
-  /** Those held strongly were used last, so they are at the front. */
-  static letGo(): void {
+  /** Makes every watch weak. The strong ones were used last, so they are at the front. */
+  static weakenAll(): void {
     for (let watch = newest; watch; watch = watch.older) {
       if (!watch.#target) return;
       watch.#weakTarget ??= new OriginalWeakRef(watch.#target);

@@ -57,9 +57,9 @@ export const Op = {
   Uncaught: 21,
   /** [1 for stdout or 2 for stderr, 1 if the next `Output` continues this write, text: value] */
   Output: 22,
-  /** [ticket]: the current statement handed over a callback; tickets count from 1 */
+  /** [task id]: the current statement handed over a callback; ids count from 1 */
   Schedule: 23,
-  /** [ticket, 1 if inferred]: the next `call` step runs the callback scheduled there */
+  /** [task id, 1 if inferred]: the next `call` step runs the callback scheduled there */
   Task: 24,
   /** [name: value, value...]: a labelled point, such as the start of a test */
   Mark: 25,

@@ -6,7 +6,7 @@ import { Module, namesTypeScriptByUrl, stripsTypes } from '../base/node-features
 import { apply } from '../base/primordials.js';
 import { wrapMethod } from '../base/wrap.js';
 import type { SourceFile } from '../prepare/prepared.js';
-import { rememberTail } from '../transparency/stack-traces.js';
+import { rememberOuterFrames } from '../transparency/stack-traces.js';
 import type { Loader } from './loader.js';
 import { hookModuleHandler } from './mjs-handler.js';
 import { declaredFormat, hasTypeScriptName, isTextOnDisk, parseFormat } from './source-file.js';
@@ -56,7 +56,7 @@ export function hookCommonJs(loader: Loader, watcher?: CompileWatcher): void {
   wrapMethod(Module.prototype, '_compile', (original) => {
     function compile(this: NodeJS.Module, ...args: unknown[]): unknown {
       const finished = substitute(this, args);
-      if (typeof args[1] === 'string') rememberTail(args[1]);
+      if (typeof args[1] === 'string') rememberOuterFrames(args[1]);
       try {
         return apply(original, this, args);
       } finally {

@@ -15,8 +15,8 @@ import {
   NativeUrl,
   readBytes,
 } from '../base/builtins.js';
-import { apply, min } from '../base/primordials.js';
-import { type AnyFunction, wrapMethod } from '../base/wrap.js';
+import { type AnyFunction, apply, min } from '../base/primordials.js';
+import { wrapMethod } from '../base/wrap.js';
 import type { SourceFile } from '../prepare/prepared.js';
 import { sitesBelow } from '../transparency/stack-traces.js';
 import type { CompileWatcher } from './commonjs.js';

@@ -36,7 +36,7 @@ export function hookModulesInThread(loader: Loader): void {
 
   const { registerHooks } = Module;
   let ours = registerHooks({ load });
-  // The latest hook has the last word. We need it, so as to see JavaScript and not its source.
+  // The hook registered last sees the others' results. Ours must, so as to get compiled JavaScript.
   afterMethod(Module, 'registerHooks', () => {
     ours.deregister();
     ours = registerHooks({ load });

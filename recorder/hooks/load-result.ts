@@ -6,7 +6,7 @@ import type { Loader } from './loader.js';
 import { packageOf } from './selection.js';
 import { declaredFormat, parseFormat, textOf } from './source-file.js';
 
-/** Without a source, Node takes a file to `_compile`, where it has the real `require`. */
+/** Given no source, Node loads the file through `_compile`, which gives it the real `require`. */
 const THROUGH_COMPILE: LoadFnOutput = { format: 'commonjs', shortCircuit: true };
 
 /** `skipsCompile` says whether Node will run this CommonJS text without calling `_compile`. */

@@ -61,7 +61,7 @@ export function prepareLoaderThread(
     register(url, { data, transferList: [port] });
   }
 
-  // The latest hook has the last word. We need it, so as to see JavaScript and not its source.
+  // The hook registered last sees the others' results. Ours must, so as to get compiled JavaScript.
   afterMethod(Module, 'register', registerOurs);
 
   const mayLoadTypeScript = process.argv.some(hasTypeScriptName);

@@ -11,15 +11,13 @@ import type { LoaderThreadData, LoaderThreadMessage } from './loader-thread-clie
 export const shared: { loader?: Loader; latest?: string } = {};
 
 /** Other tools' hooks load through ours and run in this thread, so their probes must exist. */
-function installIdleProbes({ values, budgets, redact }: Settings): void {
-  const { ring } = newTraceMemory(budgets);
+function installIdleProbes(settings: Settings): void {
+  const { ring } = newTraceMemory(settings.budgets);
   ring[STOPPED] = 1;
   const ignore = () => {};
   installRuntime({
+    ...settings,
     ring,
-    values,
-    budgets,
-    redact,
     moduleEntered: ignore,
     blockPublished: ignore,
     idsExhausted: ignore,
@@ -31,7 +29,7 @@ export function connect({ address, sitesUsed, port }: LoaderThreadData): void {
   const send = (message: LoaderThreadMessage) => port.postMessage(message);
   shared.loader = new Loader(address, new ServiceClient(address), sitesUsed, {
     isRecording: () => true,
-    willTrace() {},
+    startService() {},
     traced: (unit) => send({ unit }),
     leftOut: (leftOut) => send({ leftOut }),
   });

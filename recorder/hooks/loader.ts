@@ -1,7 +1,7 @@
 // Decides what runs in place of a loaded file. It needs nothing of the recording thread but a
 // shared counter, so Node's loader thread can use it too.
 
-import { add, giveBack, table, utf8Of } from '../base/builtins.js';
+import { add, freeScratch, table, utf8Of } from '../base/builtins.js';
 import { load } from '../base/primordials.js';
 import { FIRST_SITE, LAST_SITE } from '../format/events.js';
 import { relocate } from '../instrument/generated-code.js';
@@ -23,8 +23,8 @@ export type Format = Prepared['format'];
 export interface LoaderHost {
   /** False once the recording has ended: from then on files run untouched. */
   isRecording(): boolean;
-  /** Called before the service thread is needed. */
-  willTrace(): void;
+  /** Starts the service thread, if that is this thread's task and is not done. */
+  startService(): void;
   traced(unit: Unit): void;
   leftOut(file: LeftOut): void;
 }
@@ -34,7 +34,6 @@ export interface HookHost extends LoaderHost {
   readonly units: UnitRegistry;
   /** Run before each traced module body. */
   readonly moduleWatchers: (() => void)[];
-  startService(): void;
   installProbes(): void;
 }
 
@@ -73,13 +72,13 @@ export class Loader {
     return decision === 'trace' && this.#host.isRecording();
   }
 
-  /** Whether the text is our own work, on its way from one hook to another. */
+  /** Whether the text is already instrumented, on its way from one of our hooks to another. */
   hasMade(path: string, text: string): boolean {
     return this.#latestCode[path] === text;
   }
 
   #prepare(file: SourceFile): Prepared | Refusal {
-    this.#host.willTrace();
+    this.#host.startService();
     return (
       readCached(file, this.#address.settings) ??
       this.#service.call('prepare', file) ?? { refused: "the recorder's thread is not running" }
@@ -112,7 +111,7 @@ export class Loader {
     relocate(prepared.code, prepared.relocations, base);
     const comment = file.shownName ? `\n\n//# sourceURL=${file.shownName}` : '';
     const code = utf8Of(prepared.code) + comment;
-    giveBack(prepared.code);
+    freeScratch(prepared.code);
     const { offsetMap, script, scriptMap, ranges, body, bodySize } = prepared;
     const kept = { offsetMap, script, scriptMap, ranges, body, bodySize };
     this.#host.traced({ file, base, code, prepared: kept });

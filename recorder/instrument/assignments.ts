@@ -151,10 +151,10 @@ export function rewritePatternStatement(rw: Rewriter, statement: Node, expressio
   rw.releasingTemps(() => {
     const writes = joined(',', rewriteTargets(rw, node.left, rw.scope, node));
     rewriteSource(rw, node.left, node.right, 'assignment');
-    const aside = `const ${$}z=${$}ok?void 0:${$}passingFlight();`;
+    const aside = `const ${$}z=${$}ok?void 0:${$}propagating();`;
     rw.after(
       statement,
-      `;${$}ok=1}finally{${aside}try{${writes}}catch{}if(${$}z)${$}continueFlight(${$}z)}}`,
+      `;${$}ok=1}finally{${aside}try{${writes}}catch{}if(${$}z)${$}propagate(${$}z)}}`,
     );
   });
   return true;

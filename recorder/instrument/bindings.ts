@@ -4,7 +4,7 @@ import type { Scope, Variable } from './scope.js';
 
 export const COMMONJS_PARAMETERS = ['exports', 'require', 'module', '__filename', '__dirname'];
 
-interface Assignment {
+interface NameWrite {
   scope: Scope;
   name: string;
   unseen: boolean;
@@ -15,7 +15,7 @@ export class Bindings {
   /** For a function declared in a sloppy block: the `var` that the declaration also assigns. */
   readonly hoistedCopies = new Map<object, Variable>();
 
-  readonly #assignments: Assignment[] = [];
+  readonly #assignments: NameWrite[] = [];
   readonly #blockFunctions = new Map<object, Variable>();
   readonly #evalScopes = new Set<Scope>();
   readonly #exports: string[] = [];

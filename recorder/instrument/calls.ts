@@ -35,7 +35,8 @@ import {
   rewriteSuperCall,
 } from './special-calls.js';
 
-interface Link {
+/** One property access or call in a chain such as `a.b?.(c)`. */
+interface ChainPart {
   node: Member | Call;
   optional: boolean;
 }
@@ -80,8 +81,8 @@ function mayBeUntraced(rw: Rewriter, callee: Node): boolean {
   return !isGlobal(rw, object, 'Math');
 }
 
-function flatten(rw: Rewriter, root: Node): { head: Node; links: Link[] } {
-  const links: Link[] = [];
+function flatten(rw: Rewriter, root: Node): { head: Node; parts: ChainPart[] } {
+  const parts: ChainPart[] = [];
   for (let head = root; ; ) {
     const optional = head.type === 'OptionalChainingExpression' && head.optional;
     const node = head.type === 'OptionalChainingExpression' ? head.base : head;
@@ -96,8 +97,8 @@ function flatten(rw: Rewriter, root: Node): { head: Node; links: Link[] } {
         blankParentheses(rw, head);
         head = unparenthesized(head);
       }
-    } else return { head, links: links.reverse() };
-    links.push({ node, optional });
+    } else return { head, parts: parts.reverse() };
+    parts.push({ node, optional });
   }
 }
 
@@ -112,17 +113,17 @@ export function rewriteChain(rw: Rewriter, root: Node, deletes = false): void {
     return;
   }
   if (root.type === 'CallExpression' && rewriteAssertion(rw, root)) return;
-  const { head, links } = flatten(rw, root);
-  const probed = links.map(({ node }) => node.type === 'CallExpression' && isProbed(rw, node));
-  const [first] = links;
+  const { head, parts } = flatten(rw, root);
+  const probed = parts.map(({ node }) => node.type === 'CallExpression' && isProbed(rw, node));
+  const [first] = parts;
   if (!deletes && !probed.includes(true)) {
     rewriteInPlace(rw, head);
-    for (const { node, optional } of links) {
+    for (const { node, optional } of parts) {
       if (node.type === 'CallExpression') rewriteArguments(rw, node.arguments);
       else rewriteProperty(rw, node, isRewritten(rw, node.object), optional);
     }
   } else if (
-    links.length === 1 &&
+    parts.length === 1 &&
     first.node.type === 'CallExpression' &&
     !first.optional &&
     !isMember(head)
@@ -131,7 +132,7 @@ export function rewriteChain(rw: Rewriter, root: Node, deletes = false): void {
     rw.before(root, call.openPlain());
     rewriteExpression(rw, head);
     call.finish();
-  } else new Chain(rw, head, links, probed, deletes).rewrite(root);
+  } else new Chain(rw, head, parts, probed, deletes).rewrite(root);
 }
 
 /** Probes around the object change where V8 puts a property read, so its place is fixed here. */
@@ -165,7 +166,7 @@ class Chain {
   constructor(
     private readonly rw: Rewriter,
     private readonly head: Node,
-    private readonly links: Link[],
+    private readonly parts: ChainPart[],
     private readonly probed: boolean[],
     private readonly deletes: boolean,
   ) {
@@ -173,24 +174,24 @@ class Chain {
   }
 
   rewrite(root: Node): void {
-    const { rw, head, links, probed } = this;
+    const { rw, head, parts, probed } = this;
     let next = 0;
     if (head.type === 'SuperPropExpression' && probed[0]) {
       rw.before(root, `(${this.#temp}=this`);
       this.#methodCall(rw.source.start(head), '', () => rewriteChildren(rw, head), next++);
     } else {
       rw.before(root, `(${this.#temp}=`);
-      if (links[0].node.type === 'CallExpression' && !probed[0]) rewriteInPlace(rw, head);
+      if (parts[0].node.type === 'CallExpression' && !probed[0]) rewriteInPlace(rw, head);
       else rewriteAssigned(rw, head);
     }
-    while (next < links.length) next = this.#link(next);
+    while (next < parts.length) next = this.#rewritePart(next);
     rw.after(root, this.#closers);
   }
 
-  /** Rewrites the link at `index`, with the call that follows a method. Returns the next index. */
-  #link(index: number): number {
-    const { rw, links, probed } = this;
-    const { node, optional } = links[index];
+  /** Rewrites the part at `index`, with the call that follows a method. Returns the next index. */
+  #rewritePart(index: number): number {
+    const { rw, parts, probed } = this;
+    const { node, optional } = parts[index];
     const temp = this.#temp;
     const at = rw.source.nextToken(
       rw.source.end(node.type === 'CallExpression' ? node.callee : node.object),
@@ -210,7 +211,7 @@ class Chain {
       rw.out.replace(at, node.property.type === 'Computed' ? 2 : 1, `${lead}${temp}=${temp}`);
     }
     const start = optional ? at + (node.property.type === 'Computed' ? 2 : 1) : at;
-    if (this.deletes && index === links.length - 1) {
+    if (this.deletes && index === parts.length - 1) {
       rw.out.insert(start, `,${$}remove(${temp},`);
       this.#holding(() => splitKey(rw, temp, node.object, node.property, 'delete '));
       rw.after(node, ')');
@@ -224,7 +225,7 @@ class Chain {
   /** The method's own text, such as `.push`, starts at `at` and goes after `receiver`. */
   #methodCall(at: number, receiver: string, rewriteKey: () => void, index: number): void {
     const { rw } = this;
-    const { node, optional } = this.links[index];
+    const { node, optional } = this.parts[index];
     const call = new ProbedCall(rw, node as Call);
     if (optional) {
       let method = '';
@@ -256,7 +257,7 @@ class Chain {
   }
 
   #keep(index: number): string {
-    return index < this.links.length - 1 ? `${this.#temp}=` : '';
+    return index < this.parts.length - 1 ? `${this.#temp}=` : '';
   }
 }
 
@@ -330,8 +331,9 @@ export function rewriteArguments(
 ): void {
   const last = args.findLastIndex(({ expression }) => runsCode(expression));
   args.forEach(({ spread, expression }, index) => {
-    const hands = rw.values && token !== undefined && (index === last || !isPrimitive(expression));
-    const probe = hands
+    const isPassed =
+      rw.values && token !== undefined && (index === last || !isPrimitive(expression));
+    const probe = isPassed
       ? `${$}${index === last ? 'last' : rw.analysis.functions.has(expression) ? 'callback' : 'arg'}(${token},`
       : '';
     if (spread) {
@@ -348,7 +350,7 @@ export function rewriteArguments(
     }
     rw.before(expression, probe);
     rewriteArgument(rw, expression);
-    if (hands) rw.after(expression, ')');
+    if (isPassed) rw.after(expression, ')');
   });
 }
 

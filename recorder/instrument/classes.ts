@@ -3,7 +3,7 @@ import { rewriteValue } from './assignments.js';
 import { type Class, type Field, isAnonymousFunction, type Node, staticKey } from './ast.js';
 import { rewriteAssigned, rewriteExpression } from './expressions.js';
 import { marker, rewriteFunction } from './functions.js';
-import { HEIR_MARKER } from './generated-code.js';
+import { INHERITS_MARKER } from './generated-code.js';
 import { siteLiteral, stringLiteral } from './output.js';
 import { $, FrameState, type Rewriter } from './rewriter.js';
 
@@ -18,8 +18,8 @@ export function rewriteClass(rw: Rewriter, node: Class): void {
     rw.privateKinds.pop();
   });
   rw.strict = outerStrict;
-  const isHeir = node.superClass && !node.body.some(({ type }) => type === 'Constructor');
-  rw.out.insert(rw.source.end(node) - 1, `${isHeir ? HEIR_MARKER : ''}${marker(site)}`);
+  const inherits = node.superClass && !node.body.some(({ type }) => type === 'Constructor');
+  rw.out.insert(rw.source.end(node) - 1, `${inherits ? INHERITS_MARKER : ''}${marker(site)}`);
 }
 
 function privateKindsOf({ body }: Class): Map<string, string> {

@@ -1,6 +1,7 @@
 // Reads and finishes instrumented code. This runs in the program's thread, so it uses only
 // built-ins that were captured before the program could replace them.
 
+import { charCodeAt, endsWith } from '../base/primordials.js';
 import { COUNT_BITS } from '../format/events.js';
 
 /** Starts every name that the instrumenter adds. */
@@ -16,10 +17,7 @@ export const HIDE_LINE_COMMENT = '/*node-do-not-add-exception-line*/';
 export const MARKER_START = `/*${PREFIX}0x`;
 
 /** Stands before that in a class that extends another and has no constructor of its own. */
-export const HEIR_MARKER = `/*${PREFIX}heir*/`;
-
-const { apply } = Reflect;
-const { charCodeAt, endsWith } = String.prototype;
+export const INHERITS_MARKER = `/*${PREFIX}inherits*/`;
 
 const digitValue = (code: number): number => (code < 97 ? code - 48 : code - 87);
 
@@ -54,7 +52,7 @@ export function markedSite(text: string): number {
   }
   let site = 0;
   for (let i = 0; i < SITE_DIGITS - 1; i++) {
-    site = site * 16 + digitValue(apply(charCodeAt, text, [digits + i]));
+    site = site * 16 + digitValue(charCodeAt(text, digits + i));
   }
   return site;
 }
@@ -62,7 +60,7 @@ export function markedSite(text: string): number {
 /** For the text of a traced function. */
 export function inheritsConstructor(text: string): boolean {
   const end = text.length - '*/}'.length - SITE_DIGITS - MARKER_START.length;
-  return apply(endsWith, text, [HEIR_MARKER, end]);
+  return endsWith(text, INHERITS_MARKER, end);
 }
 
 /** What the `check` probe asks of a value. */

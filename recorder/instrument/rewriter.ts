@@ -1,5 +1,5 @@
 // The state of the second pass, which walks the tree in source order and inserts probes.
-// The probes themselves are in ../runtime; `$rt$line` in generated code is its `line`.
+// The probes themselves are in ../probes; `$rt$line` in generated code is its `line`.
 
 import { SiteKind } from '../format/unit.js';
 import type { Analysis } from './analysis.js';
@@ -202,7 +202,7 @@ export class Rewriter {
 
   /** Notes that the sites from here on follow `variable`'s declaration. */
   reveal(variable: Variable): void {
-    if (variable.scope.hasLeftovers) variable.visibleFrom = this.table.siteCount;
+    if (variable.scope.hasStaleSlots) variable.visibleFrom = this.table.siteCount;
   }
 
   /** The expression that a probe gets for `variable`'s present value. */

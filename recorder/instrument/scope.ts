@@ -66,7 +66,7 @@ export class Scope {
   }
 
   /** Whether its slots can still hold values from an earlier iteration. */
-  get hasLeftovers(): boolean {
+  get hasStaleSlots(): boolean {
     return this.loopDepth > this.holder.loopDepth;
   }
 

@@ -11,7 +11,7 @@ import type { Scope } from './scope.js';
 import { rewriteAwaitUsing, suspendProbe } from './suspensions.js';
 import { rewriteTry } from './try-statement.js';
 
-/** `line` does not check for room, so straight-line code gets a probe that does this often. */
+/** `line` does not check that the block has room, so `next`, which does, is used this often. */
 const SITES_BETWEEN_CHECKS = 512;
 
 /** A statement with the labels in front of it. Anything wrapped around it goes outside those. */
@@ -222,7 +222,7 @@ function rewriteSwitch(rw: Rewriter, { node, outer, labels }: Labelled<Switch>):
   const scope = rw.analysis.scopes.get(node) ?? rw.scope;
   // A jump to a later case skips declarations, so position cannot tell what is initialized.
   const resets = [...scope.variables.values()]
-    .filter((variable) => scope.hasLeftovers && rw.tracks(variable))
+    .filter((variable) => scope.hasStaleSlots && rw.tracks(variable))
     .map((variable) => `${rw.writeProbe(variable, node)}${$}empty)`);
   const head = declareInstance(rw.openScope(scope, node)) + asStatements(resets);
   if (head) rw.before(outer, `{${head}`);
@@ -272,11 +272,11 @@ function rewriteJump(rw: Rewriter, node: Jump): void {
 /** The body is left as it is, because any name in it is first looked up on the object. */
 function rewriteWith(rw: Rewriter, outer: Node, object: Node): void {
   rw.before(outer, `try{${RESULT}=${$}unseen;`);
-  rw.before(object, `${$}lend(`);
+  rw.before(object, `${$}expose(`);
   rewriteArgument(rw, object);
   rw.after(object, ')');
   rw.after(
     outer,
-    `;${RESULT}=${$}throwing}catch(${$}e){${RESULT}=${$}throwing;throw ${$}escaping(${FRAME},${$}e)}finally{${$}settle()}`,
+    `;${RESULT}=${$}throwing}catch(${$}e){${RESULT}=${$}throwing;throw ${$}escaping(${FRAME},${$}e)}finally{${$}rescan()}`,
   );
 }

@@ -45,13 +45,13 @@ function rewriteCatch(rw: Rewriter, clause: CatchClause, tail: string): void {
   rw.after(body, isPattern ? '}}' : '}');
 }
 
-/** The block runs with no result and no exception in flight, and gives both back if it ends. */
+/** The frame's result and exception are set aside for the block, and restored if it ends. */
 function rewriteFinally(rw: Rewriter, block: Block, flag: string): void {
-  const [result, flight] = [`${$}y`, `${$}z`];
-  const save = `const ${result}=${RESULT},${flight}=${$}cleanup(${FRAME},${flag},${RESULT});`;
+  const [result, exception] = [`${$}y`, `${$}z`];
+  const save = `const ${result}=${RESULT},${exception}=${$}cleanup(${FRAME},${flag},${RESULT});`;
   rw.before(block, `{${save}${RESULT}=${$}throwing;`);
   rewriteBlock(rw, block);
   const end = rw.source.end(block);
   const position = siteLiteral(rw.siteAt(SiteKind.Position, end - 1, end), 0);
-  rw.after(block, `${RESULT}=${result};if(${flight})${$}rethrow(${position},${flight})}`);
+  rw.after(block, `${RESULT}=${result};if(${exception})${$}rethrow(${position},${exception})}`);
 }

@@ -7,7 +7,7 @@ import { unmute } from '../capture/redaction.js';
 import { THROWING, UNSEEN } from '../capture/sentinels.js';
 import { COUNT_BITS } from '../format/events.js';
 import { FrameFlag } from '../instrument/generated-code.js';
-import { DEPTH, FOREIGN_DEPTH, state } from '../stream/state.js';
+import { DEPTH, state, UNTRACED_DEPTH } from '../stream/state.js';
 import { emit, header, host, position } from '../stream/stream.js';
 import { retryBindings } from '../untraced/import-bindings.js';
 import {
@@ -17,12 +17,12 @@ import {
   suspendCalls,
 } from '../untraced/pending-calls.js';
 import { Role } from '../untraced/roles.js';
-import { expose, settle } from '../untraced/sharing.js';
+import { expose, rescan } from '../untraced/sharing.js';
 import {
-  continueFlight,
-  type Flight,
-  land,
-  passingFlight,
+  type ExceptionPath,
+  propagate,
+  propagating,
+  stopPropagating,
   takeThrownObject,
 } from './exceptions.js';
 import { checkStackRoom, enterFrame, exitFrame, leaveFrame, unwindTo } from './frames.js';
@@ -40,13 +40,13 @@ export class Coroutine {
   /** The frame whose `yield*` or `for await` is running this one. */
   delegator: Coroutine | undefined;
   /** A library called it, and so gets what it returns after an `await`. */
-  servesLibrary = false;
+  calledByLibrary = false;
   /** Its `catch` has seen an error go out. */
   hasFailed = false;
   /** A generator that `return()` has resumed. */
   isClosing = false;
-  /** The exception that was passing when it was closed. */
-  interrupted: Flight | undefined;
+  /** The exception that was propagating when it was closed. */
+  interrupted: ExceptionPath | undefined;
 
   constructor(
     readonly scope: number,
@@ -77,7 +77,7 @@ export function start(
   const frame = new Coroutine(own, flags);
   linkDelegator(frame);
   if (frame.delegator) wake(frame.delegator);
-  frame.servesLibrary = state[DEPTH] === state[FOREIGN_DEPTH] && runningRole() === Role.Library;
+  frame.calledByLibrary = state[DEPTH] === state[UNTRACED_DEPTH] && runningRole() === Role.Library;
   frame.depth = enterFrame(site, own, parent, values, values.length);
   return frame;
 }
@@ -128,7 +128,7 @@ export function delegate(
 }
 
 function enterStack(frame: Coroutine, value: unknown): void {
-  if (host.values && state[DEPTH] === state[FOREIGN_DEPTH]) settle();
+  if (host.values && state[DEPTH] === state[UNTRACED_DEPTH]) rescan();
   const site = header((frame.suspendSite >>> COUNT_BITS) + 1, host.values ? 3 : 1);
   emit(site, frame.scope, frame.innerScope, host.values ? encode(value) : 0);
   frame.depth = ++state[DEPTH];
@@ -165,7 +165,7 @@ export function wakeToEnd(frame: Coroutine): void {
   if (frame.depth !== 0) return;
   if (frame.flags & FrameFlag.Generator) {
     frame.isClosing = true;
-    frame.interrupted = passingFlight();
+    frame.interrupted = propagating();
   }
   wake(frame);
 }
@@ -173,16 +173,17 @@ export function wakeToEnd(frame: Coroutine): void {
 export function finish(site: number, frame: Coroutine, result: unknown): void {
   wakeToEnd(frame);
   const wasClosed = result === THROWING && !frame.hasFailed;
-  if (frame.servesLibrary && result !== THROWING) expose(result);
-  // A rejection goes to traced code far more often than not, and watching each would cost credit.
-  if (frame.hasFailed && frame.flags & FrameFlag.Async && !frame.servesLibrary) takeThrownObject();
+  if (frame.calledByLibrary && result !== THROWING) expose(result);
+  // Traced code handles most rejections, so watching their errors would waste the rescan budget.
+  if (frame.hasFailed && frame.flags & FrameFlag.Async && !frame.calledByLibrary)
+    takeThrownObject();
   leaveFrame(site, frame.depth, wasClosed ? UNSEEN : result);
   if (frame.flags & FrameFlag.Async) {
-    if (frame.hasFailed) land();
+    if (frame.hasFailed) stopPropagating();
     suspendDelegators(frame, UNSEEN);
   }
   frame.delegator = undefined;
-  if (wasClosed) continueFlight(frame.interrupted, false);
+  if (wasClosed) propagate(frame.interrupted, false);
 }
 
 export function startModule(site: number, isEsm: number): Coroutine {

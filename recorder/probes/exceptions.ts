@@ -24,25 +24,26 @@ const ENGINE_ERRORS: object[] = [TypeError, RangeError, ReferenceError, SyntaxEr
   ({ prototype }) => prototype,
 );
 
-/** The serial of the latest flight of each object that has been thrown. */
+/** The serial of the latest path of each object that has been thrown. */
 const serials = new SafeWeakMap<object, number>();
 let lastSerial = 0;
 
 /** One exception on its way up the stack. It holds an object's word, so as not to keep it alive. */
-export class Flight {
+export class ExceptionPath {
   readonly serial = ++lastSerial;
   isKnown = false;
   word = 0;
   primitive: unknown;
   /** No step has been logged for it yet. */
   isNew = true;
+  /** It starts here, rather than being thrown again; see `ThrowFlag.Raised`. */
   raised = true;
-  /** Where the stream stood when it was last seen passing. */
+  /** Where the stream stood when it was last seen. */
   at = -1;
   /** The depth of a frame that it is known to be in, whatever has been logged since. */
-  heldAt = 0;
+  knownDepth = 0;
 
-  learn(error: unknown): void {
+  setError(error: unknown): void {
     this.isKnown = true;
     if (isObject(error)) {
       this.raised &&= !serials.has(error);
@@ -69,7 +70,7 @@ export interface LastThrow {
   isOf(error: unknown): boolean;
 }
 
-let flight: Flight | undefined;
+let latest: ExceptionPath | undefined;
 let thrown: LastThrow | undefined;
 /** A failed assertion that has been made, and is about to be thrown by untraced code. */
 let assertion: { error: object; at: number } | undefined;
@@ -87,11 +88,11 @@ export const lastThrow = (): LastThrow | undefined => thrown;
 
 /** A `throw` statement. */
 export function raise(site: number, error: unknown): unknown {
-  const raising = new Flight();
-  raising.learn(error);
+  const raising = new ExceptionPath();
+  raising.setError(error);
   raising.raised = true;
-  raising.heldAt = state[DEPTH];
-  flight = raising;
+  raising.knownDepth = state[DEPTH];
+  latest = raising;
   thrownObject = host.values && isObject(error) ? error : undefined;
   thrown = { site: site >>> 4, isOf: (other) => raising.isOf(other) };
   return error;
@@ -105,30 +106,31 @@ function looksEngineMade(error: unknown): boolean {
   return false;
 }
 
-function resolve(pending: Flight, error: unknown): void {
+function resolve(pending: ExceptionPath, error: unknown): void {
   const wasAtEnd = pending.at === position();
-  pending.learn(error);
+  pending.setError(error);
   if (host.values)
     emit(header(Op.ThrowResolved, 3), pending.serial, pending.encode(), pending.raised ? 1 : 0);
   if (wasAtEnd) pending.at = position();
 }
 
-/** The flight of the exception that has reached the top frame. `error` may be `UNSEEN`. */
-function arriving(seen: unknown): Flight {
+/** The path of the exception that has reached the top frame. `error` may be `UNSEEN`. */
+function pathOf(seen: unknown): ExceptionPath {
   const error = seen === UNSEEN && assertion?.at === position() ? assertion.error : seen;
   assertion = undefined;
-  const isHeld = flight !== undefined && flight.heldAt === state[DEPTH] && flight.heldAt > 0;
-  const earlier = isHeld || flight?.at === position() ? flight : undefined;
+  const isInTopFrame =
+    latest !== undefined && latest.knownDepth === state[DEPTH] && latest.knownDepth > 0;
+  const earlier = isInTopFrame || latest?.at === position() ? latest : undefined;
   // A library between the two frames may have caught one error and thrown another.
-  const isSame = isHeld || runningRole() !== Role.Library;
+  const isSame = isInTopFrame || runningRole() !== Role.Library;
 
   if (earlier && error !== UNSEEN) {
     if (!earlier.isKnown && (isSame || looksEngineMade(error))) resolve(earlier, error);
     if (earlier.isKnown && earlier.isOf(error)) return earlier;
   } else if (earlier && isSame) return earlier;
 
-  const fresh = new Flight();
-  if (error !== UNSEEN) fresh.learn(error);
+  const fresh = new ExceptionPath();
+  if (error !== UNSEEN) fresh.setError(error);
   else fresh.raised = !earlier;
   // Passing through a library, it is new only if it turns out to be another error.
   fresh.isNew = error !== UNSEEN || !earlier;
@@ -137,15 +139,14 @@ function arriving(seen: unknown): Flight {
 }
 
 /** Notes the error that is about to leave the top frame, for the step that `logThrow` logs. */
-export function hold(error: unknown): void {
-  host.errorSeen?.(error);
-  flight = arriving(error);
-  flight.heldAt = state[DEPTH];
+export function noteEscaping(error: unknown): void {
+  latest = pathOf(error);
+  latest.knownDepth = state[DEPTH];
 }
 
 /** Logs a `throw` step in the top frame. */
-export function logThrow(error: unknown, endsFrame: boolean): Flight {
-  const current = arriving(error);
+export function logThrow(error: unknown, endsFrame: boolean): ExceptionPath {
+  const current = pathOf(error);
   unmute();
   abandonCalls(state[DEPTH]);
   const flags =
@@ -154,42 +155,43 @@ export function logThrow(error: unknown, endsFrame: boolean): Flight {
   emit(header(Op.Throw, 3), flags, current.serial, current.encode());
   if (endsFrame) state[DEPTH]--;
   current.isNew = false;
-  current.heldAt = 0;
+  current.knownDepth = 0;
   current.at = position();
-  flight = current;
+  latest = current;
   return current;
 }
 
 /** The exception has been caught, by a `catch` or by an async function's promise. */
-export function land(): void {
-  flight = thrownObject = undefined;
+export function stopPropagating(): void {
+  latest = thrownObject = undefined;
 }
 
-/** The exception that is in flight while other code runs, as when it closes a generator. */
-export function passingFlight(): Flight | undefined {
-  return flight && (flight.at === position() || flight.heldAt > 0) ? flight : undefined;
+/** The exception that is propagating while other code runs, as when it closes a generator. */
+export function propagating(): ExceptionPath | undefined {
+  return latest && (latest.at === position() || latest.knownDepth > 0) ? latest : undefined;
 }
 
-/** Puts an exception back in flight. `isHeld` says that it is in the top frame for sure. */
-export function continueFlight(resumed: Flight | undefined, isHeld = false): void {
+/** Lets an exception go on up the stack. `isInTopFrame` says that it is known to be there. */
+export function propagate(resumed: ExceptionPath | undefined, isInTopFrame = false): void {
   if (!resumed) return;
-  flight = resumed;
+  latest = resumed;
   resumed.at = position();
-  if (isHeld) resumed.heldAt = state[DEPTH];
+  if (isInTopFrame) resumed.knownDepth = state[DEPTH];
 }
 
+/** An error's stack is being formatted, which may show an error that no `catch` has seen yet. */
 export function errorFormatted(error: object): void {
   if (!isObject(error) || isProxy(error)) return;
   if (ownValue(error, 'code') === 'ERR_ASSERTION' && !serials.has(error))
     assertion = { error, at: position() };
-  else if (flight && !flight.isKnown && flight.at === position() && looksEngineMade(error))
-    resolve(flight, error);
+  else if (latest && !latest.isKnown && latest.at === position() && looksEngineMade(error))
+    resolve(latest, error);
 }
 
-/** `error` has reached the event loop. */
+/** `error` has reached the event loop. `fatal` says that it ends the run. */
 export function reachedEventLoop(error: unknown, fatal: boolean): void {
   while (state[DEPTH] > 0) logThrow(error, true);
-  if (flight && !flight.isKnown && flight.at === position()) resolve(flight, error);
-  land();
+  if (latest && !latest.isKnown && latest.at === position()) resolve(latest, error);
+  stopPropagating();
   if (fatal) emit(header(Op.Uncaught, 1), host.values ? encode(error) : Unknown.NotRecorded);
 }

@@ -13,18 +13,18 @@ import { forgetReceiver } from '../capture/identity.js';
 import { THROWING, UNSEEN } from '../capture/sentinels.js';
 import { Sharing } from '../capture/watch-list.js';
 import { COUNT_BITS } from '../format/events.js';
-import { CHECKED_DEPTH, DEPTH, FOREIGN_DEPTH, state } from '../stream/state.js';
+import { CHECKED_DEPTH, DEPTH, state, UNTRACED_DEPTH } from '../stream/state.js';
 import { blockNumber, emit, emitAll, host } from '../stream/stream.js';
 import { runningRole } from '../untraced/pending-calls.js';
 import { Role } from '../untraced/roles.js';
-import { emitTask, ticketFor } from '../untraced/scheduling.js';
-import { expose, loosenWatches, settle } from '../untraced/sharing.js';
+import { emitTask, taskIdFor } from '../untraced/scheduling.js';
+import { expose, rescan, weakenWatches } from '../untraced/sharing.js';
 import {
-  continueFlight,
-  type Flight,
-  hold,
-  land,
+  type ExceptionPath,
   logThrow,
+  noteEscaping,
+  propagate,
+  stopPropagating,
   takeThrownObject,
 } from './exceptions.js';
 
@@ -32,17 +32,18 @@ import {
 const SHALLOW_DEPTH = 200;
 const FRAMES_PER_CHECK = 32;
 /** Passed as arguments to claim 64 KB of stack: V8 wants 40 KB free to compile a probe. */
-const STACK_BALLAST = new Array(8192).fill(0);
+const STACK_FILLER = new Array(8192).fill(0);
 const operands = new Int32Array(40);
 const nothing = () => {};
 
 let whenIdle: (() => void) | undefined;
 
+/** From now on, calls `flush` whenever the stack empties: nothing else will save the events. */
 export function flushWhenIdle(flush: () => void): void {
   whenIdle = flush;
 }
 
-/** Frames vary in size, so what a check showed about a depth does not hold for ever. */
+/** Frames vary in size, so a depth that had room once must be checked again from time to time. */
 export function forgetStackRoom(): void {
   state[CHECKED_DEPTH] = SHALLOW_DEPTH;
 }
@@ -51,7 +52,7 @@ export function forgetStackRoom(): void {
 export function checkStackRoom(probe: AnyFunction): void {
   if (state[DEPTH] <= state[CHECKED_DEPTH]) return;
   try {
-    apply(nothing, undefined, STACK_BALLAST);
+    apply(nothing, undefined, STACK_FILLER);
   } catch (error) {
     forgetStackRoom();
     captureStackTrace(error as object, probe);
@@ -69,13 +70,13 @@ export function enterFrame(
   count: number,
 ): number {
   const code = site >>> COUNT_BITS;
-  if (host.values && state[DEPTH] === state[FOREIGN_DEPTH]) {
-    const ticket = state[DEPTH] === 0 ? ticketFor(code) : 0;
-    settle();
+  if (host.values && state[DEPTH] === state[UNTRACED_DEPTH]) {
+    const taskId = state[DEPTH] === 0 ? taskIdFor(code) : 0;
+    rescan();
     for (let i = 0; i < count && runningRole() === Role.Library; i++) {
-      if (isObject(values[i])) encodeShared(values[i], Sharing.Owned);
+      if (isObject(values[i])) encodeShared(values[i], Sharing.MadeUntraced);
     }
-    emitTask(ticket);
+    emitTask(taskId);
   }
   for (;;) {
     const block = blockNumber;
@@ -106,7 +107,7 @@ export function exitFrame(site: number, value: unknown): void {
 function becomeIdle(): void {
   // Whoever catches it now is untraced.
   expose(takeThrownObject());
-  loosenWatches();
+  weakenWatches();
   forgetReceiver();
   whenIdle?.();
 }
@@ -125,26 +126,25 @@ export function leaveFrame(site: number, depth: number, result: unknown): void {
 
 /** A `catch` clause of the frame at `depth` has taken `error`. */
 export function caught(depth: number, error: unknown): void {
-  host.errorSeen?.(error);
   while (state[DEPTH] > depth) logThrow(error, true);
   logThrow(error, false);
-  land();
+  stopPropagating();
 }
 
 /** The frame's own `catch`, which throws `error` on. */
 export function escaping(depth: number, error: unknown): void {
   while (state[DEPTH] > depth) logThrow(error, true);
-  hold(error);
+  noteEscaping(error);
 }
 
 /** An exception has reached a `finally` block. */
-export function cleaningUp(depth: number): Flight {
+export function cleaningUp(depth: number): ExceptionPath {
   unwindTo(depth);
   return logThrow(UNSEEN, false);
 }
 
 /** A `finally` block has run to its end, at `site`, and the exception goes on. */
-export function rethrow(site: number, flight: Flight): void {
+export function rethrow(site: number, path: ExceptionPath): void {
   emit(site);
-  continueFlight(flight, true);
+  propagate(path, true);
 }

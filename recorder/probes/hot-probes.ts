@@ -15,7 +15,8 @@ import { reread } from '../untraced/writes.js';
 import { checkStackRoom, enterFrame, leaveFrame } from './frames.js';
 
 // Indices are written out, since an imported constant is a load and a check here:
-// ring[0] is CURSOR and ring[1] LIMIT; state[0..5] are as in state.ts.
+// ring[0] is CURSOR and ring[1] LIMIT; state[0..5] are as in stream/state.ts.
+// `site` is always an event's header word: the site's number and the count of operands.
 
 export function createHotProbes(ring: Int32Array) {
   const state = sharedState;

@@ -1,3 +1,5 @@
+// Sets up the probes in a thread, and logs the events that come from outside traced code.
+
 import { runInThisContext } from 'node:vm';
 import { list, slice } from '../base/primordials.js';
 import { encode } from '../capture/encode.js';
@@ -8,7 +10,7 @@ import { PREFIX } from '../instrument/generated-code.js';
 import type { RuntimeHost } from '../stream/host.js';
 import { blockNumber, emit, emitAll, header, openStream } from '../stream/stream.js';
 import { checkEveryWrite } from '../untraced/writes.js';
-import { errorFormatted, type LastThrow, lastThrow, reachedEventLoop } from './exceptions.js';
+import { errorFormatted, lastThrow, reachedEventLoop } from './exceptions.js';
 import { flushWhenIdle, forgetStackRoom } from './frames.js';
 import { createProbes } from './probes.js';
 
@@ -16,20 +18,10 @@ import { createProbes } from './probes.js';
 const OUTPUT_PIECE = 8192;
 
 /** What the rest of the recorder can log and ask, once the probes are installed. */
-export interface Runtime {
-  output(fd: 1 | 2, text: string): void;
-  mark(name: string, ...values: unknown[]): void;
-  /** `error` reached the event loop. `fatal` says that it ends the run. */
-  uncaught(error: unknown, fatal: boolean): void;
-  /** Tells the runtime that a throw it could not see may have been of `error`. */
-  errorFormatted(error: object): void;
-  lastThrow(): LastThrow | undefined;
-  /** From now on, calls `flush` whenever the stack empties: nothing else will save the events. */
-  flushWhenIdle(flush: () => void): void;
-}
+export type Runtime = ReturnType<typeof installRuntime>;
 
 /** Defines the probes for this thread. Call it once, before the program's code runs. */
-export function installRuntime(host: RuntimeHost): Runtime {
+export function installRuntime(host: RuntimeHost) {
   openStream(host, () => {
     forgetLiterals();
     forgetStackRoom();

@@ -1,4 +1,4 @@
-// Every name that instrumented code uses, less its prefix.
+// The probes: every name that instrumented code uses, less its `$rt$` prefix.
 
 import {
   type AnyFunction,
@@ -24,8 +24,8 @@ import { check, failingCallee, isConstructor } from '../realm/engine-errors.js';
 import { emit, host } from '../stream/stream.js';
 import { addBinding, exportAssigned } from '../untraced/import-bindings.js';
 import { beginCall, beginInPlace } from '../untraced/pending-calls.js';
-import { baseRole, Homegrown, Role, roleOf } from '../untraced/roles.js';
-import { expose, observeCollection, settle } from '../untraced/sharing.js';
+import { baseRole, FullyTraced, Role, roleOf } from '../untraced/roles.js';
+import { expose, observeCollection, rescan } from '../untraced/sharing.js';
 import { field, putPath, putPrivate, refresh, remove, reread } from '../untraced/writes.js';
 import {
   type Coroutine,
@@ -41,7 +41,7 @@ import {
   waker,
   wakeToEnd,
 } from './coroutines.js';
-import { continueFlight, type Flight, logThrow, passingFlight, raise } from './exceptions.js';
+import { type ExceptionPath, logThrow, propagate, propagating, raise } from './exceptions.js';
 import { caught, cleaningUp, escaping, rethrow } from './frames.js';
 import { createHotProbes } from './hot-probes.js';
 
@@ -63,7 +63,7 @@ function putChecked(site: number, target: unknown, key: unknown, value: unknown)
 
 export function createProbes(ring: Int32Array) {
   const hot = createHotProbes(ring);
-  const isHomegrown = Homegrown.has;
+  const isFullyTraced = FullyTraced.has;
   return {
     ...hot,
     throwing: THROWING,
@@ -87,14 +87,14 @@ export function createProbes(ring: Int32Array) {
     waker,
     raise,
     rethrow,
-    passingFlight,
-    continueFlight,
+    propagating,
+    propagate,
     check,
     grown,
     secret,
     mute,
     unmute,
-    settle,
+    rescan,
     field,
     putPath,
     putPrivate,
@@ -123,6 +123,7 @@ export function createProbes(ring: Int32Array) {
       return old;
     },
 
+    /** As `callee`, for `new`. */
     creator(token: number, target: unknown, quotation: string): unknown {
       const creator = target as AnyFunction;
       if (typeof target !== 'function' || !isConstructor(creator))
@@ -132,9 +133,9 @@ export function createProbes(ring: Int32Array) {
       return target;
     },
 
-    /** Before `super()`. `heir` is `new.target`. */
-    inheriting(token: number, heir: object): void {
-      if (!isHomegrown(heir)) beginInPlace(token, baseRole(heir), undefined);
+    /** Before `super()`. `subclass` is `new.target`. */
+    inheriting(token: number, subclass: object): void {
+      if (!isFullyTraced(subclass)) beginInPlace(token, baseRole(subclass), undefined);
     },
 
     /** Before a tagged template. A tag that `path` does not lead to is taken for a library's. */
@@ -167,13 +168,14 @@ export function createProbes(ring: Int32Array) {
       return hot.done(token, result);
     },
 
+    /** Gives a traced module's default export its snapshot before any importer meets it. */
     see(value: unknown): unknown {
       encode(value);
       return value;
     },
 
     /** The object of a `with` statement. */
-    lend(value: unknown): unknown {
+    expose(value: unknown): unknown {
       if (host.values) expose(value);
       return value;
     },
@@ -190,7 +192,7 @@ export function createProbes(ring: Int32Array) {
     },
 
     evaluated(_reached: unknown, result: unknown): unknown {
-      settle();
+      rescan();
       return result;
     },
 
@@ -217,12 +219,12 @@ export function createProbes(ring: Int32Array) {
     /** An error leaves the body of a `for await`, which suspends before the frame can end. */
     passing(frame: Frame, error: unknown): unknown {
       escaping(depthOf(frame), error);
-      continueFlight(logThrow(error, false), false);
+      propagate(logThrow(error, false), false);
       return error;
     },
 
     /** A `finally` block starts. `unfinished` is 0 when its `try` ended or jumped. */
-    cleanup(frame: Frame, unfinished: number, result: unknown): Flight | undefined {
+    cleanup(frame: Frame, unfinished: number, result: unknown): ExceptionPath | undefined {
       if (typeof frame !== 'number') wakeToEnd(frame);
       if (!unfinished || result !== THROWING) return undefined;
       if (typeof frame === 'number') return cleaningUp(frame);

@@ -14,7 +14,7 @@ import {
 import { markedSite } from '../instrument/generated-code.js';
 import { intrinsicKinds } from './intrinsics.js';
 
-export interface Lineage {
+export interface PrototypeChain {
   /** As Node prints it. */
   className: string;
   /** A guess that a brand check confirms; -1 when the chain is from another realm or is empty. */
@@ -22,18 +22,18 @@ export interface Lineage {
   /** The prototype is one of the language's own. */
   isIntrinsic: boolean;
   /** Some class in the chain is untraced, so its code can change the object at any time. */
-  isForeign: boolean;
+  hasUntracedClass: boolean;
   hasSetter: boolean;
   hasReadOnly: boolean;
   /** A CommonJS `module`, which leads to everything that Node has loaded. */
   isModule: boolean;
 }
 
-const NO_PROTOTYPE: Lineage = {
+const NO_PROTOTYPE: PrototypeChain = {
   className: 'Object',
   kind: -1,
   isIntrinsic: false,
-  isForeign: false,
+  hasUntracedClass: false,
   hasSetter: false,
   hasReadOnly: false,
   isModule: false,
@@ -41,34 +41,34 @@ const NO_PROTOTYPE: Lineage = {
 const ModulePrototype: object = Module.prototype;
 const { toStringTag } = Symbol;
 
-let lineages = new SafeWeakMap<object, Lineage>();
+let chains = new SafeWeakMap<object, PrototypeChain>();
 
-export function lineageOf(prototype: object | null): Lineage {
+export function chainOf(prototype: object | null): PrototypeChain {
   if (prototype === null) return NO_PROTOTYPE;
-  let lineage = lineages.get(prototype);
-  if (!lineage) {
-    lineage = describe(prototype);
-    lineages.set(prototype, lineage);
+  let chain = chains.get(prototype);
+  if (!chain) {
+    chain = describe(prototype);
+    chains.set(prototype, chain);
   }
-  return lineage;
+  return chain;
 }
 
 /** Whether objects have been seen that inherit from `target`. If so, what is known is dropped. */
-export function forgetLineage(target: object): boolean {
-  if (!lineages.has(target)) return false;
-  lineages = new SafeWeakMap();
+export function forgetChains(target: object): boolean {
+  if (!chains.has(target)) return false;
+  chains = new SafeWeakMap();
   return true;
 }
 
-function describe(prototype: object): Lineage {
+function describe(prototype: object): PrototypeChain {
   if (isProxy(prototype)) return { ...NO_PROTOTYPE, hasSetter: true };
-  const parent = lineageOf(getPrototypeOf(prototype));
+  const parent = chainOf(getPrototypeOf(prototype));
   const creator = ownValue(prototype, 'constructor');
   const isClass = typeof creator === 'function' && !isProxy(creator);
   const name = isClass ? ownValue(creator, 'name') : ownValue(prototype, toStringTag);
   const kind = intrinsicKinds.get(prototype);
   const isModule = prototype === ModulePrototype;
-  const lineage: Lineage = {
+  const chain: PrototypeChain = {
     ...parent,
     className: typeof name === 'string' && name !== '' ? name : parent.className,
     kind: kind ?? parent.kind,
@@ -77,18 +77,18 @@ function describe(prototype: object): Lineage {
   };
   if (kind !== undefined) {
     // Iterator prototypes have untraced ancestors that are the language's own.
-    lineage.isForeign = false;
-    return lineage;
+    chain.hasUntracedClass = false;
+    return chain;
   }
-  lineage.isForeign ||= isClass && !isModule && markedSite(sourceText(creator)) === 0;
+  chain.hasUntracedClass ||= isClass && !isModule && markedSite(sourceText(creator)) === 0;
   const keys = ownKeys(prototype);
   for (let i = 0; i < keys.length; i++) {
     if (keys[i] === 'stack') continue;
     const descriptor = getOwnPropertyDescriptor(prototype, keys[i]);
     if (!descriptor) continue;
-    if (hasOwn(descriptor, 'value')) lineage.hasReadOnly ||= !descriptor.writable;
-    else if (descriptor.set) lineage.hasSetter = true;
-    else lineage.hasReadOnly = true;
+    if (hasOwn(descriptor, 'value')) chain.hasReadOnly ||= !descriptor.writable;
+    else if (descriptor.set) chain.hasSetter = true;
+    else chain.hasReadOnly = true;
   }
-  return lineage;
+  return chain;
 }

@@ -18,7 +18,7 @@ import {
   SafeWeakMap,
   sourceText,
 } from '../base/primordials.js';
-import { wrapMethod } from '../base/wrap.js';
+import { afterMethod } from '../base/wrap.js';
 import { MarkName, type TestOutcome } from '../format/marks.js';
 import { markedSite } from '../instrument/generated-code.js';
 
@@ -35,7 +35,7 @@ interface NodeTest {
 /** Test's constructor assigns this, and no other AsyncResource has it. */
 const ASSIGNED_FIELD = 'waitingOn';
 
-/** Calls `found` with Test's prototype when the root test is made, and then leaves no trace. */
+/** Calls `found` with Test's prototype when the root test is made, and then removes its own hook. */
 function awaitTestClass(found: (prototype: object) => void): void {
   const { prototype } = process.getBuiltinModule('node:async_hooks').AsyncResource;
   defineProperty(prototype, ASSIGNED_FIELD, {
@@ -95,20 +95,9 @@ export function markTests({ mark, values: withValues }: RecorderHandle): void {
   }
 
   awaitTestClass((prototype) => {
-    const after = (method: string, note: (test: NodeTest) => void) =>
-      wrapMethod(
-        prototype,
-        method,
-        (original) =>
-          function (this: NodeTest, ...args: unknown[]) {
-            const result = apply(original, this, args);
-            note(this);
-            return result;
-          },
-      );
     // Suites and hooks have a `getRunArgs` of their own, so only tests come here.
-    after('getRunArgs', start);
-    after('pass', end);
-    after('fail', end);
+    afterMethod(prototype, 'getRunArgs', start);
+    afterMethod(prototype, 'pass', end);
+    afterMethod(prototype, 'fail', end);
   });
 }

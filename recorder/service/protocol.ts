@@ -41,7 +41,7 @@ export interface Calls {
   open(trace: {
     memory: TraceMemory;
     head: RunHead;
-    origin: number;
+    startTime: number;
   }): { path: string } | { problem: string };
   /** Finishes the trace of a worker that is gone or, without `thread`, those of all workers. */
   close(worker: { thread?: number; end: EndHead }): boolean;

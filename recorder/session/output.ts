@@ -10,12 +10,13 @@ import {
   setProperty,
 } from '../base/builtins.js';
 import {
+  type AnyFunction,
   apply,
   defineProperty,
   getOwnPropertyDescriptor,
   getPrototypeOf,
 } from '../base/primordials.js';
-import { type AnyFunction, resembling } from '../base/wrap.js';
+import { resembling } from '../base/wrap.js';
 import { callUnseen } from '../transparency/stack-traces.js';
 import type { Recording } from './recording.js';
 
@@ -26,9 +27,9 @@ const { StringDecoder } = process.getBuiltinModule('node:string_decoder');
 const { write: decode } = StringDecoder.prototype;
 const { isEncoding } = Buffer;
 
-class Output {
+class OutputRecorder {
   readonly #recording: Recording;
-  /** They hold a character that is split between two writes. */
+  /** Each keeps the start of a character that is split between two writes. */
   readonly #decoders = { 1: new StringDecoder(), 2: new StringDecoder() };
   /** Inside a write that is recorded, which may itself use `fs.writeSync`. */
   inWrite = false;
@@ -52,7 +53,7 @@ class Output {
   }
 }
 
-function wrapWrite(stream: NodeJS.WriteStream, fd: Fd, output: Output): void {
+function wrapWrite(stream: NodeJS.WriteStream, fd: Fd, output: OutputRecorder): void {
   const own = getOwnPropertyDescriptor(stream, 'write')?.value;
   function write(this: unknown, ...args: unknown[]): unknown {
     const outer = output.inWrite;
@@ -69,7 +70,7 @@ function wrapWrite(stream: NodeJS.WriteStream, fd: Fd, output: Output): void {
 }
 
 /** Node makes each stream on first use, and making it early would change the descriptor's mode. */
-function wrapStream(name: 'stdout' | 'stderr', fd: Fd, output: Output): void {
+function wrapStream(name: 'stdout' | 'stderr', fd: Fd, output: OutputRecorder): void {
   const descriptor = getOwnPropertyDescriptor(process, name);
   const original = descriptor?.get;
   if (original === undefined) return;
@@ -91,7 +92,7 @@ function wrapStream(name: 'stdout' | 'stderr', fd: Fd, output: Output): void {
   defineProperty(process, name, { ...descriptor, get: resembling(original, get) });
 }
 
-function wrapWriteSync(output: Output): void {
+function wrapWriteSync(output: OutputRecorder): void {
   function writeSync(this: unknown, ...args: unknown[]): number {
     const written: number = callUnseen(nodeWriteSync, this, args);
     const { 0: fd, 1: data, 2: from } = args;
@@ -108,7 +109,7 @@ function wrapWriteSync(output: Output): void {
   output.writeSync = writeSync;
 }
 
-function wrapWriteFileSync(output: Output): void {
+function wrapWriteFileSync(output: OutputRecorder): void {
   const original = fs.writeFileSync;
   function writeFileSync(this: unknown, ...args: unknown[]): void {
     const { 0: fd, 1: data, 2: options } = args;
@@ -126,7 +127,7 @@ function wrapWriteFileSync(output: Output): void {
 }
 
 export function recordOutput(recording: Recording): void {
-  const output = new Output(recording);
+  const output = new OutputRecorder(recording);
   wrapStream('stdout', 1, output);
   wrapStream('stderr', 2, output);
   wrapWriteSync(output);

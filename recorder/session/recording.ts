@@ -22,7 +22,7 @@ import { newTraceMemory, type TraceMemory, TraceWriter } from '../writer/trace-w
 const MOST_UNCOMPRESSED_WORDS = 4096;
 const EARLY_SAVE_MICROSECONDS = 10_000;
 
-interface Pending {
+interface PendingRecord {
   type: number;
   head: object;
   body?: Uint8Array;
@@ -47,7 +47,7 @@ export class Recording implements HookHost {
   #failed: boolean;
   #nextEarlySave = 0;
   /** Records that wait for the file, which is not made until traced code runs. */
-  #pending: Pending[] = [];
+  #pending: PendingRecord[] = [];
 
   constructor(address: ServiceAddress, service: ServiceClient, isRoot: boolean) {
     this.#address = address;
@@ -94,10 +94,6 @@ export class Recording implements HookHost {
     }
   }
 
-  willTrace(): void {
-    this.startService();
-  }
-
   installProbes(): void {
     if (this.#runtime !== undefined) return;
     const { run, settings } = this.#address;
@@ -134,7 +130,7 @@ export class Recording implements HookHost {
     this.#append({ type: RecordType.Untraced, head: { path: file.path, reason: file.reason } });
   }
 
-  #append(record: Pending): void {
+  #append(record: PendingRecord): void {
     if (this.#path !== undefined) this.#writer?.append(record.type, record.head, record.body);
     else if (!this.#failed) this.#pending[this.#pending.length] = record;
   }
@@ -162,7 +158,7 @@ export class Recording implements HookHost {
     const writer = this.#writer;
     if (this.#path !== undefined || this.#failed || writer === undefined) return;
     const { run, settings } = this.#address;
-    const origin = microseconds();
+    const startTime = microseconds();
     const head: RunHead = {
       run: run.id,
       recorder: VERSION,
@@ -177,8 +173,8 @@ export class Recording implements HookHost {
     };
     try {
       this.#path = this.#isRoot
-        ? this.#openHere(writer, head, origin)
-        : this.#openInService(head, origin);
+        ? this.#openHere(writer, head, startTime)
+        : this.#openInService(head, startTime);
     } catch (error) {
       this.#fail(errorMessage(error));
       return;
@@ -189,14 +185,14 @@ export class Recording implements HookHost {
     writer.noteFirstStep();
   }
 
-  #openHere(writer: TraceWriter, head: RunHead, origin: number): string {
+  #openHere(writer: TraceWriter, head: RunHead, startTime: number): string {
     const { fd, path } = openTraceFile(this.#address.run, head);
-    writer.begin(fd, origin);
+    writer.begin(fd, startTime);
     return path;
   }
 
-  #openInService(head: RunHead, origin: number): string {
-    const reply = this.#service.call('open', { memory: this.#sharedMemory(), head, origin });
+  #openInService(head: RunHead, startTime: number): string {
+    const reply = this.#service.call('open', { memory: this.#sharedMemory(), head, startTime });
     if (reply !== undefined && 'path' in reply) return reply.path;
     throw new Error(reply?.problem ?? "the recorder's thread is not running.");
   }

@@ -23,6 +23,4 @@ export interface RuntimeHost {
   blockPublished(): void;
   /** Object ids ran out, so the recording must end. */
   idsExhausted(): void;
-  /** Called before the program can see an error that a probe caught. */
-  errorSeen?(error: unknown): void;
 }

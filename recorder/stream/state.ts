@@ -5,7 +5,7 @@ export const state = new Int32Array(8);
 /** Traced frames on the stack. */
 export const DEPTH = 0;
 /** The depth whose frame is inside a call to untraced code; 0 stands for the event loop. */
-export const FOREIGN_DEPTH = 1;
+export const UNTRACED_DEPTH = 1;
 /** The stack is known to have room for probes down to this depth. */
 export const CHECKED_DEPTH = 2;
 /** The token of the innermost call that is being followed, or 0. */

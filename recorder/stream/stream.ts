@@ -1,4 +1,5 @@
-// Appends events to the ring and moves from block to block.
+// Appends events to the ring, the shared memory that writer/ring-layout.ts describes, and moves
+// from block to block.
 
 import { type List, load, store, wait } from '../base/primordials.js';
 import { COUNT_BITS, LONG_COUNT } from '../format/events.js';

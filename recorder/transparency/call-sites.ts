@@ -2,12 +2,19 @@
 
 import { defineHidden, lastIndexOf } from '../base/builtins.js';
 import type { Position } from '../base/lines.js';
-import { apply, getPrototypeOf, hasOwn, indexOf, slice } from '../base/primordials.js';
+import {
+  apply,
+  getOwnPropertyNames,
+  getPrototypeOf,
+  hasOwn,
+  indexOf,
+  slice,
+} from '../base/primordials.js';
 import { PREFIX } from '../instrument/generated-code.js';
 import type { LoadedUnit, UnitRegistry } from './units.js';
 
-type Site = NodeJS.CallSite;
-type Methods = Record<string, (this: Site) => unknown>;
+export type StackFrame = NodeJS.CallSite;
+type Methods = Record<string, (this: StackFrame) => unknown>;
 
 function replaceLast(text: string, part: string, replacement: string): string {
   const at = lastIndexOf(text, part);
@@ -58,13 +65,18 @@ function withoutTemporaries(frame: string): string {
 
 /** Stands in for a CallSite in traced code, or in code that traced code passed to `eval`. */
 class CallSite {
-  readonly #site: Site;
+  readonly #site: StackFrame;
   readonly #unit: LoadedUnit | undefined;
   readonly #units: UnitRegistry;
   /** V8 names a method after the property that holds it, and we have taken that property. */
   readonly #method: string | undefined;
 
-  constructor(site: Site, unit: LoadedUnit | undefined, units: UnitRegistry, method?: string) {
+  constructor(
+    site: StackFrame,
+    unit: LoadedUnit | undefined,
+    units: UnitRegistry,
+    method?: string,
+  ) {
     this.#method = method;
     this.#site = site;
     this.#unit = unit;
@@ -76,7 +88,7 @@ class CallSite {
   }
 
   /** Passes on each method of V8's that is not replaced here, whichever this version has. */
-  static inheritFrom(sample: Site): void {
+  static inheritFrom(sample: StackFrame): void {
     const native = getPrototypeOf(sample) as Methods;
     const names = getOwnPropertyNames(native);
     for (let i = 0; i < names.length; i++) {
@@ -156,16 +168,15 @@ class CallSite {
   }
 }
 
-const { getOwnPropertyNames } = Object;
 let inherited = false;
 
 export const isRestored = CallSite.isOne;
 
 /** The site itself if instrumenting has not moved it. */
-export function restoreSite(site: Site, units: UnitRegistry, method?: string): Site {
+export function restoreSite(site: StackFrame, units: UnitRegistry, method?: string): StackFrame {
   const unit = units.named(site.getFileName());
   if (unit === undefined && method === undefined && !site.isEval()) return site;
   if (!inherited) CallSite.inheritFrom(site);
   inherited = true;
-  return new CallSite(site, unit, units, method) as unknown as Site;
+  return new CallSite(site, unit, units, method) as unknown as StackFrame;
 }

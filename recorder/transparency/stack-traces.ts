@@ -5,6 +5,7 @@
 
 import { assignOwn, deleteProperty, NativeError, table } from '../base/builtins.js';
 import {
+  type AnyFunction,
   apply,
   captureStackTrace,
   defineProperty,
@@ -18,14 +19,12 @@ import {
   SafeWeakMap,
   startsWith,
 } from '../base/primordials.js';
-import { type AnyFunction, resembling } from '../base/wrap.js';
+import { resembling } from '../base/wrap.js';
 import { RECORDER_URL, REQUIRE_PRELOAD } from '../installation.js';
 import { restoreQuotation } from './assert-quotation.js';
-import { isRestored, restoreSite } from './call-sites.js';
+import { isRestored, restoreSite, type StackFrame } from './call-sites.js';
 import { linkErrorHeader } from './link-errors.js';
 import type { UnitRegistry } from './units.js';
-
-type Site = NodeJS.CallSite;
 
 /** An object whose `stack` is to be V8's own list of sites. */
 let wantsRawSites: object | undefined;
@@ -58,7 +57,7 @@ function captureSites(fn: AnyFunction, count: number | undefined): unknown {
 }
 
 /** The sites below the call of `fn`, as V8 gives them: `count`, or as many as an error would have. */
-export function sitesBelow(fn: AnyFunction, count?: number): Site[] {
+export function sitesBelow(fn: AnyFunction, count?: number): StackFrame[] {
   const sites = captureSites(fn, count);
   return isArray(sites) ? sites : [];
 }
@@ -79,50 +78,50 @@ export function callUnseen<Result>(fn: AnyFunction, receiver: unknown, args: unk
  * For a CommonJS file, the sites from our `_compile` down, when it last ran. Sites hold
  * their receivers, which must not be kept alive.
  */
-const tails = table<WeakRef<Site[]>>();
+const outerFrames = table<WeakRef<StackFrame[]>>();
 let latestModule = '';
 
 /** Called by our `_compile`. An error's stack may be formatted long after the module has loaded. */
-export function rememberTail(path: string): void {
+export function rememberOuterFrames(path: string): void {
   latestModule = path;
-  tails[path] = new OriginalWeakRef(sitesBelow(rememberTail));
+  outerFrames[path] = new OriginalWeakRef(sitesBelow(rememberOuterFrames));
 }
 
 /** The place where the engine would say that an error was made, if that is in traced code. */
-export interface ErrorOrigin {
+export interface ErrorPlace {
   name: string;
   line: number;
   column: number;
 }
 
-const origins = new SafeWeakMap<object, ErrorOrigin>();
+const places = new SafeWeakMap<object, ErrorPlace>();
 
 /** Known once the error's stack has been formatted. The place is in the instrumented code. */
-export const originOf = (error: object): ErrorOrigin | undefined => origins.get(error);
+export const placeOf = (error: object): ErrorPlace | undefined => places.get(error);
 
-function isOurs(site: Site): boolean {
+function isOurs(site: StackFrame): boolean {
   const name = site.getFileName() ?? '';
   return startsWith(name, RECORDER_URL) || name === REQUIRE_PRELOAD;
 }
 
-function noteOrigin(error: object, sites: Site[], units: UnitRegistry): void {
+function notePlace(error: object, sites: StackFrame[], units: UnitRegistry): void {
   if (!isObject(error) || isProxy(error)) return;
   for (let i = 0; i < sites.length; i++) {
     const line = sites[i].getLineNumber();
     // Built-in functions have no line.
     if (line === null || isOurs(sites[i])) continue;
     const name = sites[i].getFileName() ?? '';
-    const origin: ErrorOrigin = { name, line, column: sites[i].getColumnNumber() ?? 1 };
+    const place: ErrorPlace = { name, line, column: sites[i].getColumnNumber() ?? 1 };
     const unit = units.named(name);
     if (unit === undefined) return;
-    origins.set(error, origin);
-    restoreQuotation(error, unit.script, () => unit.scriptOffset(line, origin.column));
+    places.set(error, place);
+    restoreQuotation(error, unit.script, () => unit.scriptOffset(line, place.column));
     return;
   }
 }
 
 /** Whether the site is Node's own `_compile`, called by ours. */
-function isWrappedCompile(sites: Site[], index: number): boolean {
+function isWrappedCompile(sites: StackFrame[], index: number): boolean {
   const site = sites[index];
   if (site.getFileName() !== 'node:internal/modules/cjs/loader') return false;
   if (index + 1 < sites.length) return isOurs(sites[index + 1]);
@@ -130,25 +129,25 @@ function isWrappedCompile(sites: Site[], index: number): boolean {
 }
 
 /** Brings back the oldest frames, which ours pushed past `Error.stackTraceLimit`. */
-function withLostTail(sites: Site[]): Site[] {
+function withOuterFrames(sites: StackFrame[]): StackFrame[] {
   if (sites.length !== ownValue(NativeError, 'stackTraceLimit')) return sites;
   let compile = sites.length - 1;
   while (compile > 0 && !isWrappedCompile(sites, compile)) compile--;
   if (compile <= 0) return sites;
   // Above `_compile` is the module's code, or else Node's, which failed before running any.
   const name = sites[compile - 1].getFileName() ?? '';
-  const kept = tails[startsWith(name, 'node:') ? latestModule : name];
-  const tail = kept && (deref(kept) as Site[] | undefined);
-  if (tail === undefined) return sites;
-  const all: Site[] = [];
+  const kept = outerFrames[startsWith(name, 'node:') ? latestModule : name];
+  const outer = kept && (deref(kept) as StackFrame[] | undefined);
+  if (outer === undefined) return sites;
+  const all: StackFrame[] = [];
   for (let i = 0; i <= compile; i++) all[i] = sites[i];
-  for (let i = 0; i < tail.length; i++) all[compile + 1 + i] = tail[i];
+  for (let i = 0; i < outer.length; i++) all[compile + 1 + i] = outer[i];
   return all;
 }
 
-function restoreSites(sites: Site[], units: UnitRegistry): Site[] {
-  const all = withLostTail(sites);
-  const restored: Site[] = [];
+function restoreSites(sites: StackFrame[], units: UnitRegistry): StackFrame[] {
+  const all = withOuterFrames(sites);
+  const restored: StackFrame[] = [];
   for (let i = 0; i < all.length && restored.length < sites.length; i++) {
     if (isOurs(all[i])) continue;
     const method = isWrappedCompile(all, i) ? '_compile' : undefined;
@@ -164,10 +163,10 @@ export function restoreStackTraces(units: UnitRegistry, onFormat: (error: object
   let formatting: object | undefined;
 
   function wrap(format: AnyFunction): AnyFunction {
-    function prepareStackTrace(this: unknown, error: object, sites: Site[]): unknown {
+    function prepareStackTrace(this: unknown, error: object, sites: StackFrame[]): unknown {
       if (error === wantsRawSites) return sites;
       if (error === formatting || !isFromEngine(sites)) return apply(format, this, [error, sites]);
-      noteOrigin(error, sites, units);
+      notePlace(error, sites, units);
       onFormat(error);
       const restored = restoreSites(sites, units);
       const outer = formatting;
@@ -200,7 +199,9 @@ export function restoreStackTraces(units: UnitRegistry, onFormat: (error: object
       // A formatter that saves and restores this property has been given our wrapper.
       assigned = wrapped.get(value as object) ?? value;
       formatter =
-        typeof assigned === 'function' ? (wrappers.get(assigned) ?? wrap(assigned)) : fallback;
+        typeof assigned === 'function'
+          ? (wrappers.get(assigned) ?? wrap(assigned as AnyFunction))
+          : fallback;
     },
   };
   defineProperty(NativeError, 'prepareStackTrace', accessor);

@@ -7,7 +7,7 @@ import { printToStderr } from '../base/run.js';
 import type { LastThrow } from '../probes/exceptions.js';
 import { hasLinkErrorHeader } from './link-errors.js';
 import { mappedSourceHeader } from './source-header.js';
-import { originOf } from './stack-traces.js';
+import { placeOf } from './stack-traces.js';
 import type { UnitRegistry } from './units.js';
 
 export interface Crash {
@@ -23,8 +23,8 @@ const ENGINE_ERRORS = [TypeError, RangeError, ReferenceError, URIError].map((e) 
 const SyntaxErrorPrototype = SyntaxError.prototype;
 
 /** If not, some `throw` statement in untraced code threw it, and Node prints that line. */
-function isThrownByEngine(error: Error, codeAtOrigin: string): boolean {
-  if (hasOwn(error, 'code') || exec(CONSTRUCTION, codeAtOrigin)) return false;
+function isThrownByEngine(error: Error, codeAtPlace: string): boolean {
+  if (hasOwn(error, 'code') || exec(CONSTRUCTION, codeAtPlace)) return false;
   const prototype = getPrototypeOf(error);
   for (let i = 0; i < ENGINE_ERRORS.length; i++) if (prototype === ENGINE_ERRORS[i]) return true;
   const message = `${ownValue(error, 'message')}`;
@@ -45,13 +45,12 @@ function hiddenHeader(
   if (!isNativeError(error)) return undefined;
   // Node is about to read the stack too. Formatting it tells us where the error was made.
   error.stack;
-  const origin = originOf(error);
-  const unit = units.named(origin?.name);
-  if (origin === undefined || unit === undefined || !unit.hidesLine(origin.line)) return undefined;
-  const offset = unit.scriptOffset(origin.line, origin.column);
-  const isAtOrigin =
-    fromPromise || isThrownByEngine(error, slice(unit.script, offset, offset + 80));
-  return isAtOrigin ? mappedSourceHeader(unit, offset) : undefined;
+  const place = placeOf(error);
+  const unit = units.named(place?.name);
+  if (place === undefined || unit === undefined || !unit.hidesLine(place.line)) return undefined;
+  const offset = unit.scriptOffset(place.line, place.column);
+  const isAtPlace = fromPromise || isThrownByEngine(error, slice(unit.script, offset, offset + 80));
+  return isAtPlace ? mappedSourceHeader(unit, offset) : undefined;
 }
 
 /**

@@ -2,7 +2,7 @@
 
 import { types } from 'node:util';
 import { is, isObject, type List, list, ownKeys, ownValue, SafeMap } from '../base/primordials.js';
-import { spend } from '../capture/budgets.js';
+import { trySpend } from '../capture/budgets.js';
 import { encodeShared } from '../capture/capture.js';
 import { EMPTY } from '../capture/sentinels.js';
 import { Sharing } from '../capture/watch-list.js';
@@ -18,7 +18,7 @@ interface Binding {
 }
 
 /** The bindings that one assignment to an export has been seen to change. */
-interface Links {
+interface Dependents {
   bindings: List<Binding>;
   members: List<{ namespace: object; key: PropertyKey }>;
   /** How many bindings and namespaces had been looked at when these were found. */
@@ -31,7 +31,7 @@ const bindings = list<Binding>();
 const changeable = list<Binding>();
 const namespaces = list<object>();
 let uninitialized = list<Binding>();
-const linksBySite = new SafeMap<number, Links>();
+const dependentsBySite = new SafeMap<number, Dependents>();
 
 /** Logs the binding if it has changed, and says whether it had. */
 function update(binding: Binding): boolean {
@@ -45,7 +45,7 @@ function update(binding: Binding): boolean {
   if (is(value, binding.value)) return false;
   binding.value = value;
   // Whatever a traced module exports has been seen by now, so a new object is from untraced code.
-  emit(binding.site, encodeShared(value, Sharing.Owned));
+  emit(binding.site, encodeShared(value, Sharing.MadeUntraced));
   return true;
 }
 
@@ -70,7 +70,7 @@ export function retryBindings(): void {
 
 /** A library has run, and may have assigned its own exports. */
 export function checkBindings(): void {
-  if (!spend(changeable.length / 4)) return;
+  if (!trySpend(changeable.length / 4)) return;
   for (let i = 0; i < changeable.length; i++) update(changeable[i]);
 }
 
@@ -84,21 +84,21 @@ function holds(namespace: object, key: PropertyKey, value: unknown): boolean {
 }
 
 export function exportAssigned(site: number, value: unknown): void {
-  let links = linksBySite.get(site);
-  if (!links) {
-    links = { bindings: list(), members: list(), searched: 0, namespacesSearched: 0 };
-    linksBySite.set(site, links);
+  let dependents = dependentsBySite.get(site);
+  if (!dependents) {
+    dependents = { bindings: list(), members: list(), searched: 0, namespacesSearched: 0 };
+    dependentsBySite.set(site, dependents);
   }
-  const { members } = links;
-  for (let i = 0; i < links.bindings.length; i++) update(links.bindings[i]);
-  for (; links.searched < bindings.length; links.searched++) {
-    const binding = bindings[links.searched];
-    // One that already held this value is linked too, since the next assignment may change it.
+  const { members } = dependents;
+  for (let i = 0; i < dependents.bindings.length; i++) update(dependents.bindings[i]);
+  for (; dependents.searched < bindings.length; dependents.searched++) {
+    const binding = bindings[dependents.searched];
+    // One that already held this value is kept too, since the next assignment may change it.
     if (update(binding) || is(binding.value, value))
-      links.bindings[links.bindings.length] = binding;
+      dependents.bindings[dependents.bindings.length] = binding;
   }
-  for (; links.namespacesSearched < namespaces.length; links.namespacesSearched++) {
-    const namespace = namespaces[links.namespacesSearched];
+  for (; dependents.namespacesSearched < namespaces.length; dependents.namespacesSearched++) {
+    const namespace = namespaces[dependents.namespacesSearched];
     const keys = ownKeys(namespace);
     for (let i = 0; i < keys.length; i++) {
       if (holds(namespace, keys[i], value)) members[members.length] = { namespace, key: keys[i] };

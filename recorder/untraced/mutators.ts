@@ -60,8 +60,8 @@ function prepare(target: object, added: Args, from: number): number {
   return wordIfRecorded(target);
 }
 
-/** Runs `log` after the real function returns; `before` is read just before it. */
-function follow(
+/** The stand-in calls `real` and then `log`, whose `before` is what `measure` gave beforehand. */
+function addStandIn(
   real: AnyFunction | undefined,
   log: (self: unknown, args: Args, result: unknown, before: number) => void,
   measure: (self: unknown) => number = () => 0,
@@ -86,8 +86,8 @@ function follow(
 const plainLength = (self: unknown) =>
   isObject(self) && !isProxy(self) && isArray(self) ? self.length : -1;
 
-function followArray(real: AnyFunction, firstAdded: number, log: ArrayLogger): void {
-  follow(
+function addArrayStandIn(real: AnyFunction, firstAdded: number, log: ArrayLogger): void {
+  addStandIn(
     real,
     (self, args, result, before) => {
       if (before < 0) refresh(self);
@@ -111,23 +111,25 @@ function resolveIndex(argument: unknown, length: number, missing: number): numbe
 const array = Array.prototype;
 const NONE_ADDED = Infinity;
 
-followArray(array.push, 0, (word, _, args, __, before) => {
+addArrayStandIn(array.push, 0, (word, _, args, __, before) => {
   if (args.length > 0) emitValues(Op.Items, word, args, 0, args.length, before);
 });
-followArray(array.pop, NONE_ADDED, (word, self) => emit(header(Op.Length, 2), word, self.length));
-followArray(array.shift, NONE_ADDED, (word, self, _, __, before) => {
+addArrayStandIn(array.pop, NONE_ADDED, (word, self) =>
+  emit(header(Op.Length, 2), word, self.length),
+);
+addArrayStandIn(array.shift, NONE_ADDED, (word, self, _, __, before) => {
   emitValues(Op.Splice, word, NOTHING, 0, 0, 0, before - self.length);
 });
-followArray(array.unshift, 0, (word, _, args) =>
+addArrayStandIn(array.unshift, 0, (word, _, args) =>
   emitValues(Op.Splice, word, args, 0, args.length, 0, 0),
 );
-followArray(array.splice, 2, (word, self, args, _, before) => {
+addArrayStandIn(array.splice, 2, (word, self, args, _, before) => {
   const start = resolveIndex(args[0], before, 0);
   const inserted = max(0, args.length - 2);
   if (start < 0 || isObject(args[1])) refresh(self);
   else emitValues(Op.Splice, word, args, 2, 2 + inserted, start, before + inserted - self.length);
 });
-followArray(array.fill, 0, (word, self, args) => {
+addArrayStandIn(array.fill, 0, (word, self, args) => {
   const start = resolveIndex(args[1], self.length, 0);
   const end = resolveIndex(args[2], self.length, self.length);
   if (start < 0 || end < 0 || (stampOf(self) & 3) !== Condition.Regular) refresh(self);
@@ -170,11 +172,11 @@ function logTypedRange(self: unknown, start: number, end: number): void {
 }
 
 const typed = TypedArrayPrototype as Uint8Array;
-follow(typed.fill, (self, args) => {
+addStandIn(typed.fill, (self, args) => {
   const length = typedLength(self as object);
   logTypedRange(self, resolveIndex(args[1], length, 0), resolveIndex(args[2], length, length));
 });
-follow(typed.set, (self, args) => {
+addStandIn(typed.set, (self, args) => {
   const source = args[0];
   const start = resolveIndex(args[1], typedLength(self as object), 0);
   const count = isTypedArray(source) ? typedLength(source) : plainLength(source);
@@ -182,7 +184,7 @@ follow(typed.set, (self, args) => {
 });
 
 for (const name of ['resize', 'transfer', 'transferToFixedLength']) {
-  follow(Reflect.get(ArrayBuffer.prototype, name), (self) => {
+  addStandIn(Reflect.get(ArrayBuffer.prototype, name), (self) => {
     refresh(self);
     checkSize(self);
   });
@@ -194,7 +196,7 @@ for (const name of Object.getOwnPropertyNames(DataView.prototype)) {
   const bits = /^set\D+(\d+)$/.exec(name)?.[1];
   if (!bits) continue;
   const size = Number(bits) / 8;
-  follow(Reflect.get(DataView.prototype, name), (self, args) => {
+  addStandIn(Reflect.get(DataView.prototype, name), (self, args) => {
     const at = resolveIndex(args[0], Infinity, 0);
     const start = at < 0 ? 0 : dataOffset(self as object) + at;
     refreshBytes(dataBuffer(self as object), start, at < 0 ? Infinity : start + size);
@@ -219,21 +221,21 @@ function logEntry(op: number, self: unknown, args: Args, hasValue: boolean): voi
   }
 }
 
-follow(Map.prototype.set, (self, args) => logEntry(Op.MapSet, self, args, true));
-follow(Set.prototype.add, (self, args) => logEntry(Op.SetAdd, self, args, false));
+addStandIn(Map.prototype.set, (self, args) => logEntry(Op.MapSet, self, args, true));
+addStandIn(Set.prototype.add, (self, args) => logEntry(Op.SetAdd, self, args, false));
 for (const { prototype } of [Map, Set]) {
-  follow(
+  addStandIn(
     prototype.delete,
     (self, args, deleted) => deleted && logEntry(Op.DeleteEntry, self, args, false),
   );
 }
 for (const name of ['getOrInsert', 'getOrInsertComputed']) {
-  follow(Reflect.get(Map.prototype, name), (self, args, value) =>
+  addStandIn(Reflect.get(Map.prototype, name), (self, args, value) =>
     logEntry(Op.MapSet, self, [args[0], value], true),
   );
 }
 
-follow(Object.assign, (_, args) => {
+addStandIn(Object.assign, (_, args) => {
   const target = args[0];
   if (!isObject(target) || (stampOf(target) === 0 && !isProxy(target))) return;
   for (let i = 1; i < args.length; i++) {
@@ -246,9 +248,9 @@ follow(Object.assign, (_, args) => {
     }
   }
 });
-follow(Object.defineProperty, (_, args) => redefined(args[0] as object, args[1]));
-follow(Reflect.defineProperty, (_, args) => redefined(args[0] as object, args[1]));
-follow(Object.defineProperties, (_, args) => {
+addStandIn(Object.defineProperty, (_, args) => redefined(args[0] as object, args[1]));
+addStandIn(Reflect.defineProperty, (_, args) => redefined(args[0] as object, args[1]));
+addStandIn(Object.defineProperties, (_, args) => {
   const descriptors = args[1];
   if (!isObject(descriptors) || isProxy(descriptors)) refresh(args[0]);
   else {
@@ -257,14 +259,16 @@ follow(Object.defineProperties, (_, args) => {
   }
 });
 for (const name of ['__defineGetter__', '__defineSetter__']) {
-  follow(
+  addStandIn(
     Reflect.get(Object.prototype, name),
     (self, args) => isObject(self) && redefined(self, args[0]),
   );
 }
-follow(FinalizationRegistry.prototype.register, observeCollection);
-follow(Reflect.set, (_, args) => reread(0, args[args.length > 3 ? 3 : 0], args[1]));
-follow(Reflect.deleteProperty, (_, args, deleted) => remove(args[0], args[1], deleted === true));
+addStandIn(FinalizationRegistry.prototype.register, observeCollection);
+addStandIn(Reflect.set, (_, args) => reread(0, args[args.length > 3 ? 3 : 0], args[1]));
+addStandIn(Reflect.deleteProperty, (_, args, deleted) =>
+  remove(args[0], args[1], deleted === true),
+);
 for (const real of [
   Object.freeze,
   Object.seal,
@@ -273,5 +277,5 @@ for (const real of [
   Reflect.preventExtensions,
   Reflect.setPrototypeOf,
 ]) {
-  follow(real, (_, args) => refresh(args[0]));
+  addStandIn(real, (_, args) => refresh(args[0]));
 }

@@ -8,24 +8,25 @@ import {
   list,
   SafeWeakMap,
 } from '../base/primordials.js';
-import { earn } from '../capture/budgets.js';
+import { adjustBudget } from '../capture/budgets.js';
 import { refreshAliases } from '../capture/buffer-views.js';
 import { encodeShared } from '../capture/capture.js';
 import { encode } from '../capture/encode.js';
 import { forgetReceiver, isRecorded, stampOf } from '../capture/identity.js';
 import { Sharing, watches } from '../capture/watch-list.js';
-import { CALL_TOKEN, DEPTH, FOREIGN_DEPTH, state } from '../stream/state.js';
+import { CALL_TOKEN, DEPTH, state, UNTRACED_DEPTH } from '../stream/state.js';
 import { checkBindings } from './import-bindings.js';
 import { standIns } from './mutators.js';
 import { markDirect, Role, roleOf } from './roles.js';
-import { handedOver, timerStarted } from './scheduling.js';
-import { expose, lend, settle, takeBack } from './sharing.js';
+import { callbackPassed, timerStarted } from './scheduling.js';
+import { expose, rescan, unwatchAfterCall, watchDuringCall } from './sharing.js';
 import { refresh } from './writes.js';
 
-/** Credit for each untraced call, so that small arguments can be checked however long the run. */
-const CREDIT_PER_CALL = 64;
+/** Each untraced call adds this to the rescan budget, so that small arguments are always checked. */
+const BUDGET_PER_CALL = 64;
 
 export class PendingCall {
+  /** Ties the probes of one call together; see `callToken` in instrument/calls.ts. */
   token = 0;
   depth = 0;
   role: number = Role.Direct;
@@ -33,11 +34,12 @@ export class PendingCall {
   /** The arguments are evaluated, so a frame entered now was called by the callee. */
   isRunning = false;
   /** It is a timer that will give its other arguments to a library's function. */
-  relays = false;
-  /** `FOREIGN_DEPTH` as it was before. */
+  passesToLibrary = false;
+  /** `UNTRACED_DEPTH` as it was before. */
   outerDepth = 0;
   readonly args = list<object>();
-  readonly lent = list<object>();
+  /** Objects that are watched only until this call returns. */
+  readonly watched = list<object>();
 }
 
 const stack = list<PendingCall>();
@@ -87,27 +89,27 @@ function follow(token: number, role: number, receiver: unknown): void {
   call.token = token;
   call.role = role;
   call.receiver = receiver;
-  call.isRunning = call.relays = false;
-  enlist(call);
+  call.isRunning = call.passesToLibrary = false;
+  pushCall(call);
   if (isUntraced(role)) {
     // The callee may be the garbage collector.
     forgetReceiver();
-    earn(CREDIT_PER_CALL);
-    if (typeof receiver === 'object' && receiver !== null) hand(call, receiver);
+    adjustBudget(BUDGET_PER_CALL);
+    if (typeof receiver === 'object' && receiver !== null) shareWithCallee(call, receiver);
   }
-  if ((token & 1) === 0) run(call);
+  if ((token & 1) === 0) markRunning(call);
 }
 
-function enlist(call: PendingCall): void {
+function pushCall(call: PendingCall): void {
   call.depth = state[DEPTH];
-  call.outerDepth = state[FOREIGN_DEPTH];
+  call.outerDepth = state[UNTRACED_DEPTH];
   stack[size++] = call;
   state[CALL_TOKEN] = call.token;
 }
 
-function run(call: PendingCall): void {
+function markRunning(call: PendingCall): void {
   call.isRunning = true;
-  if (isUntraced(call.role)) state[FOREIGN_DEPTH] = call.depth;
+  if (isUntraced(call.role)) state[UNTRACED_DEPTH] = call.depth;
 }
 
 function forwardedStandIn(forwarder: AnyFunction, real: object): AnyFunction {
@@ -118,14 +120,14 @@ function forwardedStandIn(forwarder: AnyFunction, real: object): AnyFunction {
   return forwarded;
 }
 
-function hand(call: PendingCall, value: object): void {
-  if (call.role === Role.Library || call.relays) expose(value);
-  else lend(value, call.lent);
+function shareWithCallee(call: PendingCall, value: object): void {
+  if (call.role === Role.Library || call.passesToLibrary) expose(value);
+  else watchDuringCall(value, call.watched);
 }
 
 export function passCallback(callback: object): void {
   const role = current()?.role ?? Role.Direct;
-  if (isUntraced(role) && role !== Role.Timer) handedOver(callback);
+  if (isUntraced(role) && role !== Role.Timer) callbackPassed(callback);
 }
 
 export function passArgument(value: unknown, isLast: boolean): void {
@@ -134,21 +136,21 @@ export function passArgument(value: unknown, isLast: boolean): void {
   if (typeof value === 'function') {
     passCallback(value);
     if (call.role === Role.HigherOrder && canChangeObjects(roleOf(value))) treatAsLibrary(call);
-    else if (call.role === Role.Timer) call.relays ||= roleOf(value) === Role.Library;
+    else if (call.role === Role.Timer) call.passesToLibrary ||= roleOf(value) === Role.Library;
   } else if (isObject(value)) {
     call.args[call.args.length] = value;
-    if (isUntraced(call.role)) hand(call, value);
+    if (isUntraced(call.role)) shareWithCallee(call, value);
   }
-  if (isLast) run(call);
+  if (isLast) markRunning(call);
 }
 
 /** As in `items.forEach(library.touch)`. */
 function treatAsLibrary(call: PendingCall): void {
   call.role = Role.Library;
-  earn(CREDIT_PER_CALL);
+  adjustBudget(BUDGET_PER_CALL);
   expose(call.receiver);
   for (let i = 0; i < call.args.length; i++) expose(call.args[i]);
-  if (call.isRunning) run(call);
+  if (call.isRunning) markRunning(call);
 }
 
 export function endCall(result: unknown): void {
@@ -158,24 +160,24 @@ export function endCall(result: unknown): void {
   finish(call);
   if (role === Role.Binds && isObject(result)) markDirect(result);
   else if (role === Role.Timer) timerStarted(result);
-  else if (role >= Role.Require && isObject(result)) encodeShared(result, Sharing.Owned);
+  else if (role >= Role.Require && isObject(result)) encodeShared(result, Sharing.MadeUntraced);
 }
 
-function leave(call: PendingCall): void {
+function popCall(call: PendingCall): void {
   size--;
   state[CALL_TOKEN] = size > 0 ? stack[size - 1].token : 0;
-  state[FOREIGN_DEPTH] = call.outerDepth;
+  state[UNTRACED_DEPTH] = call.outerDepth;
 }
 
 function finish(call: PendingCall): void {
-  const { role, receiver, args, lent } = call;
-  leave(call);
+  const { role, receiver, args, watched } = call;
+  popCall(call);
   call.receiver = undefined;
   if (role === Role.ChangesReceiver) refresh(receiver);
   else if (isUntraced(role)) {
-    settle();
+    rescan();
     if (role === Role.Library) checkBindings();
-    if (lent.length > 0) takeBack(lent);
+    if (watched.length > 0) unwatchAfterCall(watched);
     // The check of the whole list may not have reached a large argument.
     for (let i = 0; i < args.length; i++) if (watches.has(args[i])) recover(args[i]);
   }
@@ -199,7 +201,7 @@ export function suspendCalls(): List<PendingCall> | undefined {
   if (!current()) return undefined;
   const suspended = list<PendingCall>();
   for (let call = current(); call; call = current()) {
-    leave(call);
+    popCall(call);
     stack[size] = new PendingCall();
     suspended[suspended.length] = call;
   }
@@ -207,5 +209,5 @@ export function suspendCalls(): List<PendingCall> | undefined {
 }
 
 export function resumeCalls(suspended: List<PendingCall>): void {
-  for (let i = suspended.length - 1; i >= 0; i--) enlist(suspended[i]);
+  for (let i = suspended.length - 1; i >= 0; i--) pushCall(suspended[i]);
 }

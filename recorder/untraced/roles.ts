@@ -17,7 +17,7 @@ import {
   startsWith,
   TypedArrayPrototype,
 } from '../base/primordials.js';
-import { Adopter } from '../capture/identity.js';
+import { ReturnOverride } from '../capture/identity.js';
 import { inheritsConstructor, markedSite } from '../instrument/generated-code.js';
 import { eachOwnFunction, isIntrinsicFunction } from '../realm/intrinsics.js';
 import { standIns } from './mutators.js';
@@ -41,8 +41,8 @@ export const Role = {
   Library: 9,
 } as const;
 
-/** The one check on the hot path of a call. */
-export class Direct extends Adopter {
+/** Marks a function whose role is `Direct`. Asking for the mark is all that most calls cost. */
+export class Direct extends ReturnOverride {
   #direct: true;
 
   constructor(target: object) {
@@ -162,31 +162,31 @@ export function roleOf(target: object): number {
   return role;
 }
 
-function parentRole(heir: object): number {
-  const parent = getPrototypeOf(heir);
+function parentRole(subclass: object): number {
+  const parent = getPrototypeOf(subclass);
   return typeof parent === 'function' && parent !== FunctionPrototype
     ? roleOf(parent)
     : Role.Direct;
 }
 
-/** A class of which no ancestor is a library's or Node's. */
-export class Homegrown extends Adopter {
-  #homegrown: true;
+/** Marks a class of which no ancestor is a library's or Node's. */
+export class FullyTraced extends ReturnOverride {
+  #fullyTraced: true;
 
   constructor(target: object) {
     super(target);
-    this.#homegrown = true;
+    this.#fullyTraced = true;
   }
 
   static has(target: object): boolean {
-    return #homegrown in target;
+    return #fullyTraced in target;
   }
 }
 
-/** The role of the nearest untraced class, from `heir` up: its constructor gets what `super` does. */
-export function baseRole(heir: object): number {
+/** The role of the nearest untraced class from `subclass` up, which gets the `super()` arguments. */
+export function baseRole(subclass: object): number {
   for (
-    let base: unknown = heir;
+    let base: unknown = subclass;
     typeof base === 'function' && base !== FunctionPrototype;
     base = getPrototypeOf(base)
   ) {
@@ -194,7 +194,7 @@ export function baseRole(heir: object): number {
     const role = roleOf(base);
     if (role !== Role.Direct) return role;
   }
-  if (isExtensible(heir)) new Homegrown(heir);
+  if (isExtensible(subclass)) new FullyTraced(subclass);
   return Role.Direct;
 }
 

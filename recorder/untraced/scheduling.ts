@@ -1,4 +1,5 @@
-// Links a callback that the event loop runs to the statement that scheduled it.
+// Links a callback that the event loop runs to the statement that scheduled it: the `Schedule`
+// event there and the `Task` event before the call carry the same task id.
 
 import { executionAsyncResource } from 'node:async_hooks';
 import {
@@ -15,67 +16,67 @@ import { markedSite } from '../instrument/generated-code.js';
 import { emit, header, position } from '../stream/stream.js';
 import { standIns } from './mutators.js';
 
-let lastTicket = 0;
-let runningTicket = 0;
+let lastTaskId = 0;
+let runningTaskId = 0;
 let runningSince = -1;
 let hasTimers = false;
-const timerTickets = new SafeWeakMap<object, number>();
-/** By a function's site: its latest ticket, negative if the site was handed over more than once. */
-const siteTickets = new SafeMap<number, number>();
+const timerTaskIds = new SafeWeakMap<object, number>();
+/** By a function's site: its latest task id, negative if it was passed more than once. */
+const siteTaskIds = new SafeMap<number, number>();
 
-function newTicket(): number {
-  emit(header(Op.Schedule, 1), ++lastTicket);
-  return lastTicket;
+function newTaskId(): number {
+  emit(header(Op.Schedule, 1), ++lastTaskId);
+  return lastTaskId;
 }
 
 /** The callback runs at the bottom of its stack, where one more frame of ours disturbs least. */
-function withTicket(callback: unknown, ticket: number): unknown {
+function withTaskId(callback: unknown, taskId: number): unknown {
   if (typeof callback !== 'function') return callback;
   return function (this: unknown, ...args: unknown[]) {
-    runningTicket = ticket;
+    runningTaskId = taskId;
     runningSince = position();
     return apply(callback, this, args);
   };
 }
 
-function ticketCallbacks(real: AnyFunction, count: number): void {
+function trackCallbacks(real: AnyFunction, count: number): void {
   standIns.set(real, function (this: unknown, ...args: unknown[]) {
-    const ticket = newTicket();
-    for (let i = 0; i < count && i < args.length; i++) args[i] = withTicket(args[i], ticket);
+    const taskId = newTaskId();
+    for (let i = 0; i < count && i < args.length; i++) args[i] = withTaskId(args[i], taskId);
     return apply(real, this, args);
   });
 }
 
-ticketCallbacks(Promise.prototype.then, 2);
-ticketCallbacks(Promise.prototype.catch, 1);
-ticketCallbacks(Promise.prototype.finally, 1);
-ticketCallbacks(process.nextTick, 1);
-ticketCallbacks(queueMicrotask, 1);
+trackCallbacks(Promise.prototype.then, 2);
+trackCallbacks(Promise.prototype.catch, 1);
+trackCallbacks(Promise.prototype.finally, 1);
+trackCallbacks(process.nextTick, 1);
+trackCallbacks(queueMicrotask, 1);
 
 /** `timer` is what `setTimeout` or its like returned. */
 export function timerStarted(timer: unknown): void {
   if (!isObject(timer)) return;
   hasTimers = true;
-  timerTickets.set(timer, newTicket());
+  timerTaskIds.set(timer, newTaskId());
 }
 
 /** A function was passed to untraced code, which may call it from the event loop. */
-export function handedOver(callback: object): void {
+export function callbackPassed(callback: object): void {
   const site = isProxy(callback) ? 0 : markedSite(sourceText(callback));
-  if (site !== 0) siteTickets.set(site, siteTickets.has(site) ? -newTicket() : newTicket());
+  if (site !== 0) siteTaskIds.set(site, siteTaskIds.has(site) ? -newTaskId() : newTaskId());
 }
 
 /** Call before anything else is logged for a function that the event loop is entering. */
-export function ticketFor(site: number): number {
-  const ticket = runningSince === position() ? runningTicket : 0;
+export function taskIdFor(site: number): number {
+  const taskId = runningSince === position() ? runningTaskId : 0;
   runningSince = -1;
   return (
-    ticket ||
-    (hasTimers && timerTickets.get(executionAsyncResource())) ||
-    (siteTickets.get(site) ?? 0)
+    taskId ||
+    (hasTimers && timerTaskIds.get(executionAsyncResource())) ||
+    (siteTaskIds.get(site) ?? 0)
   );
 }
 
-export function emitTask(ticket: number): void {
-  if (ticket !== 0) emit(header(Op.Task, 2), ticket < 0 ? -ticket : ticket, ticket < 0 ? 1 : 0);
+export function emitTask(taskId: number): void {
+  if (taskId !== 0) emit(header(Op.Task, 2), taskId < 0 ? -taskId : taskId, taskId < 0 ? 1 : 0);
 }

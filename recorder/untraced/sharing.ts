@@ -1,20 +1,21 @@
-// Finds what untraced code did to the objects that it can reach.
+// Finds what untraced code did to the objects that it can reach. They are watched from when they
+// are passed to it, and compared with their copies each time that it has run.
 
 import { isObject, type List, list, min } from '../base/primordials.js';
-import { balance, earn, spend } from '../capture/budgets.js';
+import { adjustBudget, budgetLeft, trySpend } from '../capture/budgets.js';
 import { checkSize, hasRecordedViews, refreshAliases } from '../capture/buffer-views.js';
-import { encodeShared, forget, recordAgain } from '../capture/capture.js';
-import { read, reading } from '../capture/contents.js';
+import { encodeShared, markUnknown, recordAgain } from '../capture/capture.js';
+import { contents, read } from '../capture/contents.js';
 import { encode } from '../capture/encode.js';
 import { Condition, isRecorded, setCondition, stampOf } from '../capture/identity.js';
 import { newestWatch, Sharing, Watch, watches } from '../capture/watch-list.js';
 import { ObjectKind, Unknown } from '../format/events.js';
 
-/** One check of the list may use this share of the credit, so that it lasts over many calls. */
-const SHARE_OF_CREDIT = 1 / 32;
+/** One rescan may use this share of the budget, so that it lasts over many calls. */
+const SHARE_OF_BUDGET = 1 / 32;
 const MIN_ALLOWANCE = 128;
-/** Node does not look deep into what it is lent; a listener that it passes it to might. */
-const MAX_LENT_OBJECTS = 16;
+/** Node does not look deep into its arguments; a listener that it passes it to might. */
+const MAX_WATCHED_PER_ARGUMENT = 16;
 
 const unvisited = list<object | undefined>();
 const changed = list<object | undefined>();
@@ -36,11 +37,12 @@ export function expose(root: unknown): void {
   share(root, Sharing.Exposed, Infinity, undefined);
 }
 
-/** Watches `root` until `takeBack`, if that is affordable, and adds what it watched to `lent`. */
-export function lend(root: object, lent: List<object>): void {
+/** For an argument to Node itself. If affordable, watches it and its contents, listed in `watched`. */
+export function watchDuringCall(root: object, watched: List<object>): void {
   // What Node writes through a view that was made for the call shows in the recorded ones.
   if (stampOf(root) === 0 && hasRecordedViews(root)) encode(root);
-  if (isRecorded(stampOf(root)) && spend(4)) share(root, Sharing.Lent, MAX_LENT_OBJECTS, lent);
+  if (isRecorded(stampOf(root)) && trySpend(4))
+    share(root, Sharing.DuringCall, MAX_WATCHED_PER_ARGUMENT, watched);
 }
 
 function share(
@@ -57,7 +59,8 @@ function share(
     let watch = watches.get(target);
     if (count >= limit || (watch && watch.walked >= sharing)) continue;
     const stamp = stampOf(target);
-    if (sharing === Sharing.Lent && (watch || !isRecorded(stamp) || balance() <= 0)) continue;
+    if (sharing === Sharing.DuringCall && (watch || !isRecorded(stamp) || budgetLeft() <= 0))
+      continue;
     // An object that the trace never held is a library's own, or past a budget: it stays unknown.
     if (!isRecorded(stamp) && !watch?.wasRecorded) {
       watch?.raise(sharing);
@@ -65,13 +68,15 @@ function share(
     }
     count++;
     read(target);
-    earn(-reading.cost);
-    if (reading.kind === ObjectKind.Proxy) continue;
+    adjustBudget(-contents.cost);
+    if (contents.kind === ObjectKind.Proxy) continue;
     const isNew = !watch || watch.sharing === Sharing.Private;
-    watch ??= new Watch(target, reading.cost);
+    watch ??= new Watch(target, contents.cost);
     // Node fills buffers after the call that was given them has returned.
     watch.raise(
-      reading.kind === ObjectKind.TypedArray && sharing === Sharing.Lent ? Sharing.Owned : sharing,
+      contents.kind === ObjectKind.TypedArray && sharing === Sharing.DuringCall
+        ? Sharing.MadeUntraced
+        : sharing,
     );
     watch.walked = sharing;
     if (isNew && isRecorded(stamp)) {
@@ -80,23 +85,23 @@ function share(
       setCondition(target, stamp, Condition.Irregular);
       if (shared) shared[shared.length] = target;
     }
-    size = pushChildren(reading.items, reading.itemCount, size);
-    size = pushChildren(reading.props, reading.propCount, size);
-    size = pushChildren(reading.hidden, reading.hiddenCount, size);
+    size = pushChildren(contents.items, contents.itemCount, size);
+    size = pushChildren(contents.props, contents.propCount, size);
+    size = pushChildren(contents.hidden, contents.hiddenCount, size);
   }
-  reading.release();
+  contents.release();
 }
 
-export function takeBack(lent: List<object>): void {
-  for (let i = 0; i < lent.length; i++) {
-    const watch = watches.get(lent[i]);
-    if (watch?.sharing !== Sharing.Lent) continue;
-    const stamp = stampOf(lent[i]);
+export function unwatchAfterCall(watched: List<object>): void {
+  for (let i = 0; i < watched.length; i++) {
+    const watch = watches.get(watched[i]);
+    if (watch?.sharing !== Sharing.DuringCall) continue;
+    const stamp = stampOf(watched[i]);
     watch.drop();
-    watches.delete(lent[i]);
-    if (isRecorded(stamp)) setCondition(lent[i], stamp, watch.condition);
+    watches.delete(watched[i]);
+    if (isRecorded(stamp)) setCondition(watched[i], stamp, watch.condition);
   }
-  lent.length = 0;
+  watched.length = 0;
 }
 
 /** Traced code has stored `value` in the irregular or unrecorded object `target`. */
@@ -107,11 +112,11 @@ export function noteWrite(target: object, value: unknown): void {
   if (watch.sharing === Sharing.Exposed && isObject(value)) expose(value);
 }
 
-/** Untraced code has just run: logs the watched objects that changed, or gives up on them. */
-export function settle(): void {
+/** Untraced code has just run: logs the watched objects that changed, or marks them unknown. */
+export function rescan(): void {
   if (!newestWatch()) return;
-  const credit = balance();
-  let allowance = min(credit, MIN_ALLOWANCE + credit * SHARE_OF_CREDIT);
+  const budget = budgetLeft();
+  let allowance = min(budget, MIN_ALLOWANCE + budget * SHARE_OF_BUDGET);
   let count = 0;
   for (let watch = newestWatch(), older: Watch | undefined; watch; watch = older) {
     older = watch.older;
@@ -119,12 +124,12 @@ export function settle(): void {
     if (!target) watch.drop();
     else if (cost <= allowance) {
       read(target);
-      allowance -= reading.cost;
-      earn(-reading.cost);
-      if (!watch.matchesReading()) changed[count++] = target;
-    } else if (watch.sharing > Sharing.Lent) forget(target, Unknown.UntracedCode, cost);
+      allowance -= contents.cost;
+      adjustBudget(-contents.cost);
+      if (!watch.matchesContents()) changed[count++] = target;
+    } else if (watch.sharing > Sharing.DuringCall) markUnknown(target, Unknown.UntracedCode, cost);
   }
-  reading.release();
+  contents.release();
   // Logging reorders the list, so it waits until the walk is over.
   for (let i = 0; i < count; i++) {
     const target = changed[i] as object;
@@ -155,11 +160,11 @@ export function observeCollection(): void {
  * No traced code is running. Even a weak watch keeps its object for each job that checks it, so a
  * program that can tell gets no watch that outlasts a job.
  */
-export function loosenWatches(): void {
-  if (!isCollectionObserved) Watch.letGo();
+export function weakenWatches(): void {
+  if (!isCollectionObserved) Watch.weakenAll();
   for (let watch = newestWatch(); watch && isCollectionObserved; watch = newestWatch()) {
     const { target } = watch;
-    if (target) forget(target, Unknown.UntracedCode, watch.cost);
+    if (target) markUnknown(target, Unknown.UntracedCode, watch.cost);
     watch.drop();
   }
 }

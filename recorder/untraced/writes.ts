@@ -1,4 +1,5 @@
-// Property writes whose effect has to be read back from the object.
+// Property writes whose effect has to be read back from the object, since a setter, a proxy or a
+// built-in decided it. Plain writes are logged by probes/hot-probes.ts alone.
 
 import {
   getOwnPropertyDescriptor,
@@ -23,10 +24,10 @@ import { ACCESSOR, UNSEEN } from '../capture/sentinels.js';
 import { encodeKey } from '../capture/snapshot.js';
 import { watches } from '../capture/watch-list.js';
 import { Op, Word } from '../format/events.js';
-import { forgetLineage } from '../realm/prototype-chain.js';
+import { forgetChains } from '../realm/prototype-chain.js';
 import { SLOPPY_MASK, STRICT_MASK, state } from '../stream/state.js';
 import { emit, header, host } from '../stream/stream.js';
-import { noteWrite, settle } from './sharing.js';
+import { noteWrite, rescan } from './sharing.js';
 
 const environment = process.env;
 const LAST_SMALL_INDEX = 2 ** 30 - 1;
@@ -34,10 +35,14 @@ const LAST_SMALL_INDEX = 2 ** 30 - 1;
 state[STRICT_MASK] = 1;
 state[SLOPPY_MASK] = 3;
 
-/** From now on no stamp vouches for a write. */
+/** From now on every write is read back, whatever its object's stamp says. */
 export function checkEveryWrite(): void {
   state[STRICT_MASK] = state[SLOPPY_MASK] = -1;
 }
+
+/** The property that a primitive `key` names. */
+const nameOf = (key: unknown) =>
+  typeof key === 'symbol' || typeof key === 'string' ? key : toText(key);
 
 /** The array index that `key` names, or -1. */
 function indexOf(key: unknown): number {
@@ -49,7 +54,7 @@ function indexOf(key: unknown): number {
 /** Logs an object again after a change that no probe could follow. */
 export function refresh(target: unknown): void {
   if (!isObject(target)) return;
-  if (isProxy(target)) settle();
+  if (isProxy(target)) rescan();
   else if (isTypedArray(target)) {
     recordAgainIfAffordable(target, typedLength(target));
     refreshAliases(target, 0, Infinity);
@@ -74,7 +79,7 @@ export function reread(site: number, target: unknown, key: unknown): void {
     refresh(target);
     return;
   }
-  const name = typeof key === 'symbol' || typeof key === 'string' ? key : toText(key);
+  const name = nameOf(key);
   if (isTypedArray(target) && indexOf(key) >= 0) rereadTyped(site, target, indexOf(key));
   else if (name === 'stack' && hasOwn(target, name) && !isEnumerable(target, name))
     noteWrite(target, undefined);
@@ -101,7 +106,7 @@ function rereadProperty(site: number, target: object, name: string | symbol): vo
   if (!isData) {
     if (name === '__proto__') recordAgain(target);
     // An untraced setter may have stored it anywhere.
-    else if (watches.has(target)) settle();
+    else if (watches.has(target)) rescan();
     if (!descriptor || site !== 0) return;
   }
   const value = isData ? unlessRedacted(name, descriptor.value) : ACCESSOR;
@@ -121,13 +126,13 @@ function rereadProperty(site: number, target: object, name: string | symbol): vo
   }
 }
 
-/** After `defineProperty`, which can change what later writes to this object or its heirs do. */
+/** After `defineProperty`, which can change what later writes do, here and in inheriting objects. */
 export function redefined(target: object, key: unknown): void {
   if (isProxy(target) || isObject(key)) {
     refresh(target);
     return;
   }
-  const name = typeof key === 'symbol' ? key : toText(key);
+  const name = nameOf(key);
   const descriptor =
     name === 'stack' && !isEnumerable(target, name)
       ? undefined
@@ -137,7 +142,7 @@ export function redefined(target: object, key: unknown): void {
   if (!isPlain) {
     const stamp = stampOf(target);
     if (isRecorded(stamp)) setCondition(target, stamp, Condition.Irregular);
-    if (typeof name === 'string' && (forgetLineage(target) || target === ObjectPrototype))
+    if (typeof name === 'string' && (forgetChains(target) || target === ObjectPrototype))
       checkEveryWrite();
   }
   // A write would leave a hidden property hidden, so it goes by the event that says which it is.
@@ -152,8 +157,7 @@ export function remove(target: unknown, key: unknown, deleted: boolean): boolean
     noteWrite(target, undefined);
     const word = wordIfRecorded(target);
     const index = isArray(target) ? indexOf(key) : -1;
-    if (index < 0)
-      emit(header(Op.DeleteProp, 2), word, encodeKey(typeof key === 'symbol' ? key : toText(key)));
+    if (index < 0) emit(header(Op.DeleteProp, 2), word, encodeKey(nameOf(key)));
     else if (index < (target as unknown[]).length)
       emit(header(Op.Items, 3), word, index, Word.Empty);
   }
@@ -183,7 +187,7 @@ export function field(site: number, target: object, key: unknown, value: unknown
   if (word === 0 || isObject(key) || isProxy(target)) return value;
   noteWrite(target, value);
   const valueWord = encode(unlessRedacted(key, value));
-  emit(site, word, encodeKey(typeof key === 'symbol' ? key : toText(key)), valueWord);
+  emit(site, word, encodeKey(nameOf(key)), valueWord);
   return value;
 }
 

@@ -54,7 +54,7 @@ export const Flag = {
 const Amount = {
   Bytes: 0,
   /** The steady clock at the Run record's `startedAt`. */
-  Origin: 1,
+  StartTime: 1,
   /** When the first traced code ran, until a chunk has carried that as its first mark. */
   FirstStep: 2,
 } as const;
@@ -108,10 +108,10 @@ export class TraceWriter {
     this.#compress = compress;
   }
 
-  /** `fd` is open for appending, and its Run record was made at the steady time `origin`. */
-  begin(fd: number, origin: number): void {
+  /** `fd` is open for appending, and its Run record was made at `startTime`, by the steady clock. */
+  begin(fd: number, startTime: number): void {
     this.#amounts[Amount.Bytes] = fstatSync(fd).size;
-    this.#amounts[Amount.Origin] = origin;
+    this.#amounts[Amount.StartTime] = startTime;
     store(this.#flags, Flag.File, fd + 1);
   }
 
@@ -132,7 +132,7 @@ export class TraceWriter {
   }
 
   #time(): number {
-    return microseconds() - this.#amounts[Amount.Origin];
+    return microseconds() - this.#amounts[Amount.StartTime];
   }
 
   noteFirstStep(): void {
