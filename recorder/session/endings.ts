@@ -2,7 +2,7 @@
 // There is no signal handler: one would make an endless loop immune to Ctrl-C.
 
 import { defineHidden, threads } from '../base/builtins.js';
-import { apply, getPrototypeOf } from '../base/primordials.js';
+import { apply, getPrototypeOf, ownValue } from '../base/primordials.js';
 import { beforeMethod, resembling } from '../base/wrap.js';
 import type { EndHead } from '../format/records.js';
 import type { LastThrow } from '../probes/exceptions.js';
@@ -115,20 +115,22 @@ export function watchEndings(recording: Recording, finished: (ending: EndHead) =
   const endings = new Endings(recording, finished);
   const prototype = getPrototypeOf(process) as object;
   const inherited = getPrototypeOf(prototype) as NodeJS.EventEmitter;
+  // An earlier preload, such as tsx's, may have put one in front that never reaches the prototype.
+  const own = ownValue(process, 'emit') as typeof inherited.emit | undefined;
 
   function emit(this: unknown, ...args: unknown[]): boolean {
     endings.beforeEvent(args);
     let hadListeners: boolean | undefined;
     // A `catch` would move the line that Node prints for the listener's error.
     try {
-      hadListeners = apply(inherited.emit, this, args) as boolean;
+      hadListeners = apply(own ?? inherited.emit, this, args) as boolean;
       return hadListeners;
     } finally {
       if (hadListeners === undefined) endings.afterListenerThrew(args[0]);
       else endings.afterEvent(args, hadListeners);
     }
   }
-  defineHidden(prototype, 'emit', resembling(inherited.emit, emit));
+  defineHidden(own ? process : prototype, 'emit', resembling(own ?? inherited.emit, emit));
 
   beforeMethod(process, 'reallyExit', (args) => endings.exit(+(args[0] as number) || 0));
   // Programs raise a signal at themselves to end by it. Signal 0 only asks whether a process lives.

@@ -17,6 +17,7 @@ import { storeUncompressed } from '../writer/chunk-body.js';
 import { CONSUMED, PUBLISHED, SLOTS } from '../writer/ring-layout.js';
 import { openTraceFile } from '../writer/trace-file.js';
 import { newTraceMemory, type TraceMemory, TraceWriter } from '../writer/trace-writer.js';
+import { endingToRecord, mustShowCrash } from './child-endings.js';
 
 /** A run this short is written as it is, rather than wait for the service thread to start. */
 const MOST_UNCOMPRESSED_WORDS = 4096;
@@ -231,8 +232,13 @@ export class Recording implements HookHost {
   }
 
   end(ending: EndHead): void {
+    const { run } = this.#address;
+    if (this.#isRoot && this.#path === undefined && mustShowCrash(run, ending)) {
+      this.installProbes();
+      this.open();
+    }
     this.flush();
-    this.#writer?.append(RecordType.End, ending);
+    this.#writer?.append(RecordType.End, endingToRecord(run, ending));
   }
 
   /** Whether events have been made that the file does not hold. */

@@ -13,14 +13,15 @@ import type { ServiceAddress } from '../service/protocol.js';
 import { restoreFunctionText } from '../transparency/function-text.js';
 import { restoreStackTraces } from '../transparency/stack-traces.js';
 import { restoreTestLocations } from '../transparency/test-locations.js';
+import { watchChildEndings } from './child-endings.js';
 import {
   hideStackFlag,
   keepPreloadResolvable,
   passSettingsToForks,
   watchWorkers,
 } from './children.js';
-import { sayClosingWords } from './closing-words.js';
 import { watchEndings } from './endings.js';
+import { printExitMessages } from './exit-messages.js';
 import { recordOutput } from './output.js';
 import { Recording } from './recording.js';
 
@@ -64,13 +65,14 @@ function start(): void {
   hideStackFlag();
   keepPreloadResolvable();
   passSettingsToForks();
+  watchChildEndings(address.run);
   watchEndings(recording, (ending) => {
     if (!isRoot) return;
     if (service.hasWorkerTraces) {
       const reason = 'the process ended while this worker was running';
       service.call('close', { end: { kind: 'interrupted', reason } });
     }
-    sayClosingWords(address.run, recording, first, ending);
+    printExitMessages(address.run, recording, first, ending);
   });
 }
 
