@@ -1,5 +1,5 @@
 import { Analysis } from './analysis.js';
-import { rewriteModule } from './functions.js';
+import { rewriteModule } from './constructs/functions.js';
 import { ParsedSource } from './parse.js';
 import { type Instrumented, type InstrumentOptions, NotInstrumentable } from './result.js';
 import { Rewriter } from './rewriter.js';

@@ -1,4 +1,4 @@
-// The TypeErrors that V8 would word from the program's own text; see instrument/quotes.ts.
+// The TypeErrors that V8 would word from the program's own text; see instrument/constructs/quotes.ts.
 
 import {
   type AnyFunction,

@@ -26,7 +26,7 @@ import { refresh } from './writes.js';
 const BUDGET_PER_CALL = 64;
 
 export class PendingCall {
-  /** Ties the probes of one call together; see `callToken` in instrument/calls.ts. */
+  /** Ties the probes of one call together; see the instrumenter's `callToken`. */
   token = 0;
   depth = 0;
   role: number = Role.Direct;

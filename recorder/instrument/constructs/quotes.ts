@@ -1,8 +1,8 @@
 // V8 quotes expressions in messages such as "a.b is not a function". Where a probe stands in the
 // quoted place, the probe throws instead, with the words that V8 has for the original.
 
-import { type Member, type Node, unparenthesized } from './ast.js';
-import type { ParsedSource } from './parse.js';
+import { type Member, type Node, unparenthesized } from '../ast.js';
+import type { ParsedSource } from '../parse.js';
 
 const OTHER = '(intermediate value)';
 /** Longer chains are cut, so that the text added to a chain is not quadratic in its length. */

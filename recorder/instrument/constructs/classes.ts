@@ -1,11 +1,11 @@
-import { SiteKind } from '../format/unit.js';
+import { SiteKind } from '../../format/unit.js';
+import { type Class, type Field, isAnonymousFunction, type Node, staticKey } from '../ast.js';
+import { INHERITS_MARKER } from '../generated-code.js';
+import { siteLiteral, stringLiteral } from '../output.js';
+import { $, FrameState, type Rewriter } from '../rewriter.js';
 import { rewriteValue } from './assignments.js';
-import { type Class, type Field, isAnonymousFunction, type Node, staticKey } from './ast.js';
 import { rewriteAssigned, rewriteExpression } from './expressions.js';
 import { marker, rewriteFunction } from './functions.js';
-import { INHERITS_MARKER } from './generated-code.js';
-import { siteLiteral, stringLiteral } from './output.js';
-import { $, FrameState, type Rewriter } from './rewriter.js';
 
 export function rewriteClass(rw: Rewriter, node: Class): void {
   const site = rw.site(SiteKind.Class, node);

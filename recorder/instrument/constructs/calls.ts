@@ -13,7 +13,9 @@ import {
   type Node,
   runsCode,
   unparenthesized,
-} from './ast.js';
+} from '../ast.js';
+import { stringLiteral } from '../output.js';
+import { $, type Rewriter } from '../rewriter.js';
 import { privateKind } from './classes.js';
 import {
   rewriteArgument,
@@ -23,10 +25,8 @@ import {
   rewriteInPlace,
 } from './expressions.js';
 import { isRewritten, rewriteGuarded } from './guards.js';
-import { stringLiteral } from './output.js';
 import { splitKey } from './property-writes.js';
 import { callPosition, memberPosition, quote } from './quotes.js';
-import { $, type Rewriter } from './rewriter.js';
 import {
   isEval,
   listsEnvironment,

@@ -1,7 +1,6 @@
 // A loop statement's own step covers its first test; each later test is a `LoopNext` step.
 
-import { type LoopEntry, Pause, SiteKind } from '../format/unit.js';
-import { rewriteBindings, rewriteDeclaration, rewriteTargets } from './assignments.js';
+import { type LoopEntry, Pause, SiteKind } from '../../format/unit.js';
 import {
   declaratorsOf,
   type For,
@@ -10,11 +9,12 @@ import {
   type Node,
   runsCode,
   type While,
-} from './ast.js';
+} from '../ast.js';
+import { siteLiteral } from '../output.js';
+import { $, asStatements, FRAME, joined, type Rewriter } from '../rewriter.js';
+import { rewriteBindings, rewriteDeclaration, rewriteTargets } from './assignments.js';
 import { rewriteExpression } from './expressions.js';
 import { rewriteGuarded } from './guards.js';
-import { siteLiteral } from './output.js';
-import { $, asStatements, FRAME, joined, type Rewriter } from './rewriter.js';
 import { declareInstance, type Labelled, rewriteSubStatement, withBarrier } from './statements.js';
 import { suspendProbe } from './suspensions.js';
 

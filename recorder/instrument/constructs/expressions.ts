@@ -1,12 +1,12 @@
+import { childrenOf, isAnonymousFunction, type Node, staticKey, unparenthesized } from '../ast.js';
+import { MAX_FRESH_PROPERTIES } from '../generated-code.js';
+import { $, type Rewriter } from '../rewriter.js';
 import { rewriteAssignment, rewriteUpdate, rewriteValue } from './assignments.js';
-import { childrenOf, isAnonymousFunction, type Node, staticKey, unparenthesized } from './ast.js';
 import { rewriteChain, rewriteNew, rewriteProperty } from './calls.js';
 import { rewriteClass, rewriteMember } from './classes.js';
 import { rewriteFunction } from './functions.js';
-import { MAX_FRESH_PROPERTIES } from './generated-code.js';
 import { isRewritten, rewriteGuarded } from './guards.js';
 import { rewriteDelete } from './property-writes.js';
-import { $, type Rewriter } from './rewriter.js';
 import { rewriteTagged } from './special-calls.js';
 import { rewriteSuspension } from './suspensions.js';
 

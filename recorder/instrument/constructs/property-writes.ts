@@ -1,8 +1,7 @@
 // Assignments, updates and deletions of properties. The write itself stays in the program's code,
 // with its strictness and its errors; the probe gets the object, the key and the result.
 
-import { SiteKind } from '../format/unit.js';
-import { rewriteValue } from './assignments.js';
+import { SiteKind } from '../../format/unit.js';
 import {
   type Assignment,
   isAnonymousFunction,
@@ -12,13 +11,14 @@ import {
   type Unary,
   type Update,
   unparenthesized,
-} from './ast.js';
+} from '../ast.js';
+import { siteLiteral, stringLiteral } from '../output.js';
+import { $, type Rewriter } from '../rewriter.js';
+import { rewriteValue } from './assignments.js';
 import { blankParentheses, rewriteChain } from './calls.js';
 import { privateKind } from './classes.js';
 import { rewriteAssigned, rewriteChildren, rewriteExpression } from './expressions.js';
-import { siteLiteral, stringLiteral } from './output.js';
 import { lastPosition } from './quotes.js';
-import { $, type Rewriter } from './rewriter.js';
 
 const keyedSite = (rw: Rewriter, node: Node) => siteLiteral(rw.site(SiteKind.KeyedWrite, node), 3);
 

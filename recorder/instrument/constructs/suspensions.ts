@@ -1,12 +1,12 @@
 // `await` and `yield` stay as they are, between two probes, so that they take the same ticks.
 
-import { Pause, SiteKind } from '../format/unit.js';
+import { Pause, SiteKind } from '../../format/unit.js';
+import type { Declaration, Node } from '../ast.js';
+import { siteLiteral } from '../output.js';
+import { $, FRAME, type Rewriter } from '../rewriter.js';
 import { rewriteDeclaration } from './assignments.js';
-import type { Declaration, Node } from './ast.js';
 import { rewriteExpression } from './expressions.js';
 import { rewriteGuarded } from './guards.js';
-import { siteLiteral } from './output.js';
-import { $, FRAME, type Rewriter } from './rewriter.js';
 
 /** The start of a probe call that suspends the frame and returns its last argument. */
 export function suspendProbe(

@@ -1,8 +1,8 @@
-import { SiteKind } from '../format/unit.js';
+import { SiteKind } from '../../format/unit.js';
+import type { Block, CatchClause, Node, Try } from '../ast.js';
+import { siteLiteral } from '../output.js';
+import { $, asStatements, FRAME, RESULT, type Rewriter } from '../rewriter.js';
 import { rewriteBindings } from './assignments.js';
-import type { Block, CatchClause, Node, Try } from './ast.js';
-import { siteLiteral } from './output.js';
-import { $, asStatements, FRAME, RESULT, type Rewriter } from './rewriter.js';
 import { declareInstance, rewriteBlock, withBarrier } from './statements.js';
 
 export function rewriteTry(rw: Rewriter, { block, handler, finalizer }: Try, outer: Node): void {

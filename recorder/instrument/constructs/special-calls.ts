@@ -1,6 +1,10 @@
 // Calls that must stay as they are written: `super()`, template tags, direct `eval` and `assert.ok`.
 
-import { type Call, childrenOf, contains, type Node, unparenthesized } from './ast.js';
+import { type Call, childrenOf, contains, type Node, unparenthesized } from '../ast.js';
+import { stringLiteral } from '../output.js';
+import type { ParsedSource } from '../parse.js';
+import { $, type Rewriter } from '../rewriter.js';
+import type { Scope } from '../scope.js';
 import { callToken, rewriteArguments, rewriteProperty } from './calls.js';
 import {
   rewriteAssigned,
@@ -9,11 +13,7 @@ import {
   rewriteInPlace,
 } from './expressions.js';
 import { isRewritten } from './guards.js';
-import { stringLiteral } from './output.js';
-import type { ParsedSource } from './parse.js';
 import { callPosition, quote } from './quotes.js';
-import { $, type Rewriter } from './rewriter.js';
-import type { Scope } from './scope.js';
 
 const ASSERTION = /^((\w+\.)?assert(\.strict)?(\.ok)?|strict(\.ok)?|ok)$/;
 

@@ -1,6 +1,6 @@
 // Declarations and assignments to variables, by name or by pattern.
 
-import { SiteKind } from '../format/unit.js';
+import { SiteKind } from '../../format/unit.js';
 import {
   type Assignment,
   boundNames,
@@ -12,13 +12,13 @@ import {
   type Update,
   unparenthesized,
   walkPattern,
-} from './ast.js';
+} from '../ast.js';
+import { siteLiteral, stringLiteral } from '../output.js';
+import { $, joined, type Rewriter } from '../rewriter.js';
+import type { Scope } from '../scope.js';
 import { rewriteExpression, rewriteKept } from './expressions.js';
 import { rewriteDestructured } from './guards.js';
-import { siteLiteral, stringLiteral } from './output.js';
 import { captureTarget, rewritePropertyWrite } from './property-writes.js';
-import { $, joined, type Rewriter } from './rewriter.js';
-import type { Scope } from './scope.js';
 
 const isPattern = ({ type }: Node) => type === 'ObjectPattern' || type === 'ArrayPattern';
 

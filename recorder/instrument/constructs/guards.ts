@@ -2,13 +2,13 @@
 // operand, `check` throws V8's message for the original first. The operand is also put in a
 // conditional, which V8 never quotes, for the failures that `check` cannot foresee.
 
-import { childrenOf, type Node, staticKey, unparenthesized } from './ast.js';
+import { childrenOf, type Node, staticKey, unparenthesized } from '../ast.js';
+import { Requirement } from '../generated-code.js';
+import { stringLiteral } from '../output.js';
+import { $, type Rewriter } from '../rewriter.js';
 import { isProbed } from './calls.js';
 import { rewriteExpression } from './expressions.js';
-import { Requirement } from './generated-code.js';
-import { stringLiteral } from './output.js';
 import { lastPosition, quote } from './quotes.js';
-import { $, type Rewriter } from './rewriter.js';
 import { isEval, isProbedTag } from './special-calls.js';
 
 export type IterationContext =

@@ -1,13 +1,13 @@
-import { Pause, SiteKind } from '../format/unit.js';
+import { Pause, SiteKind } from '../../format/unit.js';
+import type { Block, FunctionDeclaration, If, Jump, Node, Switch } from '../ast.js';
+import { siteLiteral } from '../output.js';
+import { $, asStatements, FRAME, type JumpBarrier, RESULT, type Rewriter } from '../rewriter.js';
+import type { Scope } from '../scope.js';
 import { rewriteDeclaration, rewritePatternStatement } from './assignments.js';
-import type { Block, FunctionDeclaration, If, Jump, Node, Switch } from './ast.js';
 import { rewriteClass } from './classes.js';
 import { rewriteArgument, rewriteAssigned, rewriteExpression } from './expressions.js';
 import { needsRenaming, renamed, rewriteFunction } from './functions.js';
 import { rewriteLoop } from './loops.js';
-import { siteLiteral } from './output.js';
-import { $, asStatements, FRAME, type JumpBarrier, RESULT, type Rewriter } from './rewriter.js';
-import type { Scope } from './scope.js';
 import { rewriteAwaitUsing, suspendProbe } from './suspensions.js';
 import { rewriteTry } from './try-statement.js';
 

@@ -3,14 +3,14 @@
 // There is no `catch` where it can be avoided, because rethrowing moves the source line that Node
 // prints for an uncaught error. A missing result tells `leave` that the frame is throwing.
 
-import { SiteKind } from '../format/unit.js';
-import { directivesOf, type FunctionParts, type Node, walkPattern } from './ast.js';
-import { COMMONJS_PARAMETERS } from './bindings.js';
+import { SiteKind } from '../../format/unit.js';
+import { directivesOf, type FunctionParts, type Node, walkPattern } from '../ast.js';
+import { COMMONJS_PARAMETERS } from '../bindings.js';
+import { FrameFlag } from '../generated-code.js';
+import { siteLiteral, stringLiteral } from '../output.js';
+import { $, asStatements, FRAME, FrameState, joined, RESULT, type Rewriter } from '../rewriter.js';
+import type { FunctionInfo } from '../scope.js';
 import { rewriteAssigned, rewriteExpression } from './expressions.js';
-import { FrameFlag } from './generated-code.js';
-import { siteLiteral, stringLiteral } from './output.js';
-import { $, asStatements, FRAME, FrameState, joined, RESULT, type Rewriter } from './rewriter.js';
-import type { FunctionInfo } from './scope.js';
 import { rewriteStatements } from './statements.js';
 
 /** Slots that `enter` takes as arguments, and that one `Call` event holds. */
