@@ -19,17 +19,14 @@ import {
   resultText,
   sourceText,
   type TextLine,
-  whereabouts,
 } from '../text/answers.js';
 import { moduleEdge } from '../text/labels.js';
-import { escapeControl, escapeLines, plural, shorten } from '../text/strings.js';
+import { escapeControl, escapeLines, plural } from '../text/strings.js';
 import { inspectValue } from '../text/values.js';
 import { describeBreakpoint } from './commands/stopping.js';
 import type { FrameLine, Reply } from './reply.js';
 
-const LISTED_WIDTH = 200;
-
-const plain = (text: string): TextLine[] =>
+export const plain = (text: string): TextLine[] =>
   escapeLines(text)
     .split('\n')
     .map((line) => ({ text: line }));
@@ -107,18 +104,6 @@ function breakpointLines(breakpoint: Breakpoint): TextLine[] {
   return plain(`${describeBreakpoint(breakpoint)} (${facts.join(', ')})`);
 }
 
-function sourceLines({ file, from, to, current, marked }: Reply & { type: 'source' }): TextLine[] {
-  const lines: TextLine[] = [];
-  for (let line = from; line <= to; line++) {
-    const gutter = `${marked.includes(line) ? '*' : ' '}${line === current ? '>' : ' '}`;
-    const text = escapeControl(shorten(file.line(line), LISTED_WIDTH).replaceAll('\t', '    '));
-    lines.push({
-      text: `${gutter}${String(line).padStart(String(to).length + 1)} | ${text}`.trimEnd(),
-    });
-  }
-  return lines;
-}
-
 function listed(lines: TextLine[], cut: boolean, none: string, remedy: string): TextLine[] {
   if (lines.length === 0) return plain(none);
   return cut ? [...lines, ...plain(`The list was cut. ${remedy}`)] : lines;
@@ -144,15 +129,8 @@ export function replyLines(reply: Reply, width = 80): TextLine[] {
         const text = `${escapeControl(name)} = ${inspectValue(value, { depth, width })}`;
         return text.split('\n').map((line) => ({ text: line }));
       });
-    case 'source':
-      return sourceLines(reply);
     case 'breakpoints':
       return listed(reply.breakpoints.flatMap(breakpointLines), false, 'No breakpoints.', '');
-    case 'bookmarks':
-      return reply.bookmarks.map(({ name, step }) => ({
-        text: `${escapeControl(name)}  ${whereabouts(step)}`,
-        step: step.step,
-      }));
     case 'matches': {
       const lines = reply.matches.map((match) => matchLine(match));
       return listed(lines, reply.cut, 'No step matches.', '`rtrace query` can give them all.');
@@ -163,19 +141,8 @@ export function replyLines(reply: Reply, width = 80): TextLine[] {
     }
     case 'origin':
       return originLines(reply.origin);
-    case 'output': {
-      const lines = reply.writes.flatMap(({ step, text }) =>
-        plain(shorten(text, 10_000).replace(/\n$/, '')).map((line) => ({
-          text: `step ${step} | ${line.text}`,
-          step,
-        })),
-      );
-      return reply.cut
-        ? [...plain('… earlier writes; `output COUNT` shows more'), ...lines]
-        : lines;
-    }
     case 'lines':
-      return reply.lines.map((line) => ({ text: escapeControl(line) }));
+      return reply.lines.map((line) => ({ ...line, text: escapeControl(line.text) }));
     case 'message':
     case 'error':
       return plain(reply.text);

@@ -26,6 +26,11 @@ export interface CommandGroup {
 
 export const message = (text: string): Reply => ({ type: 'message', text });
 
+export const rows = (texts: string[]): Reply => ({
+  type: 'lines',
+  lines: texts.map((text) => ({ text })),
+});
+
 export function required(operand: string, what: string, example: string): string {
   if (operand !== '') return operand;
   throw usageError(`Give ${what}, as in \`${example}\`.`);

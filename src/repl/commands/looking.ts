@@ -9,16 +9,25 @@ import {
   type Stop,
   statementCoverage,
 } from '../../../analyzer/debugger/index.js';
-import { noteText } from '../../text/answers.js';
+import { noteText, type TextLine } from '../../text/answers.js';
 import { usageError } from '../../text/problems.js';
-import { didYouMean, listOf } from '../../text/strings.js';
+import { didYouMean, escapeControl, listOf, shorten } from '../../text/strings.js';
 import type { FrameLine, Reply } from '../reply.js';
+import { plain } from '../reply-text.js';
 import type { Session } from '../session.js';
-import { type Command, type CommandGroup, message, required, wholeNumber } from './command.js';
+import {
+  type Command,
+  type CommandGroup,
+  message,
+  required,
+  rows,
+  wholeNumber,
+} from './command.js';
 import { listBookmarks, listSkips, stopReply } from './moving.js';
 import { listBreakpoints } from './stopping.js';
 
 const LISTED_LINES = 10;
+const LISTED_WIDTH = 200;
 const LISTED_FRAMES = 50;
 
 const withParameters = (engine: Debugger, entry: StackEntry): FrameLine => ({
@@ -93,14 +102,15 @@ function listing(session: Session, file: SourceFile, first: number, last: number
     .list()
     .filter(({ enabled, kind }) => enabled && (kind === 'line' || kind === 'call'))
     .flatMap(({ sites }) => sites.filter((other) => other.file === file).map(({ line }) => line));
-  return {
-    type: 'source',
-    file,
-    from,
-    to,
-    current: site.file === file ? site.line : undefined,
-    marked,
-  };
+  const numbers = Array.from({ length: to - from + 1 }, (_, i) => from + i);
+  return rows(
+    numbers.map((line) => {
+      const isCurrent = site.file === file && site.line === line;
+      const gutter = `${marked.includes(line) ? '*' : ' '}${isCurrent ? '>' : ' '}`;
+      const text = escapeControl(shorten(file.line(line), LISTED_WIDTH).replaceAll('\t', '    '));
+      return `${gutter}${String(line).padStart(String(to).length + 1)} | ${text}`.trimEnd();
+    }),
+  );
 }
 
 function list(session: Session, operand: string): Reply {
@@ -130,11 +140,11 @@ function list(session: Session, operand: string): Reply {
 }
 
 function listFiles({ store }: Debugger): Reply {
-  const rows = store.program.files.map((file) => {
+  const counts = store.program.files.map((file) => {
     const { ran, all } = statementCoverage(store, file);
     return `${file.path}: ${ran} of ${all} statements ran`;
   });
-  return { type: 'lines', lines: rows };
+  return rows(counts);
 }
 
 const INFO: Record<string, (engine: Debugger) => Reply> = {
@@ -282,7 +292,14 @@ export const LOOKING: CommandGroup = {
       run({ engine }, operand) {
         const { writes, cut } = lastWrites(engine, wholeNumber(operand, 20));
         if (writes.length === 0 && !cut) return message('Nothing has been written yet.');
-        return { type: 'output', writes, cut };
+        const lines: TextLine[] = writes.flatMap(({ step, text }) =>
+          plain(shorten(text, 10_000).replace(/\n$/, '')).map((line) => ({
+            text: `step ${step} | ${line.text}`,
+            step,
+          })),
+        );
+        if (cut) lines.unshift({ text: '… earlier writes; `output COUNT` shows more' });
+        return { type: 'lines', lines };
       },
     },
     {
@@ -321,7 +338,7 @@ export const ASKING: CommandGroup = {
         const query = required(operand, 'a query', 'query fib if n < 2');
         const search = engine.search(query);
         const { items, cut } = yield* gather(search.matches(), listedRows);
-        return [{ type: 'matches', query, matches: items, cut }, ...noted(search.notes())];
+        return [{ type: 'matches', matches: items, cut }, ...noted(search.notes())];
       },
     },
     {
@@ -333,7 +350,7 @@ export const ASKING: CommandGroup = {
         const expression = required(operand, 'a variable', 'history total');
         const watch = engine.history(expression);
         const { items, cut } = yield* gather(watch.changes(), listedRows);
-        return [{ type: 'history', expression, changes: items, cut }, ...noted(watch.notes)];
+        return [{ type: 'history', changes: items, cut }, ...noted(watch.notes)];
       },
     },
     {

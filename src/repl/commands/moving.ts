@@ -1,4 +1,5 @@
 import type { Debugger, Direction, Stop, Task } from '../../../analyzer/debugger/index.js';
+import { whereabouts } from '../../text/answers.js';
 import { usageError } from '../../text/problems.js';
 import { didYouMean } from '../../text/strings.js';
 import type { Reply } from '../reply.js';
@@ -109,8 +110,11 @@ export function stepNames(engine: Debugger): string[] {
 
 export function listBookmarks({ bookmarks, store }: Debugger): Reply {
   if (bookmarks.size === 0) return message('No bookmarks. `bookmark NAME` sets one.');
-  const steps = [...bookmarks].map(([name, step]) => ({ name, step: store.describe(step) }));
-  return { type: 'bookmarks', bookmarks: steps };
+  const line = ([name, step]: [string, number]) => ({
+    text: `${name}  ${whereabouts(store.describe(step))}`,
+    step,
+  });
+  return { type: 'lines', lines: [...bookmarks].map(line) };
 }
 
 export const MOVING: CommandGroup = {

@@ -3,7 +3,7 @@
 import { usageError } from '../../text/problems.js';
 import { didYouMean, listOf } from '../../text/strings.js';
 import type { Reply } from '../reply.js';
-import { type Command, type CommandGroup, message, required, splitWord } from './command.js';
+import { type Command, type CommandGroup, message, required, rows, splitWord } from './command.js';
 import { ASKING, LOOKING } from './looking.js';
 import { MOVING } from './moving.js';
 import { STOPPING } from './stopping.js';
@@ -20,7 +20,7 @@ const SESSION: CommandGroup = {
         if (text) aliases.set(name, text);
         const shown = [...aliases].filter(([other]) => name === '' || other === name);
         if (shown.length === 0) return message('No such alias. `alias NAME COMMAND` defines one.');
-        return { type: 'lines', lines: shown.map(([other, meaning]) => `${other} = ${meaning}`) };
+        return rows(shown.map(([other, meaning]) => `${other} = ${meaning}`));
       },
     },
     {
@@ -81,7 +81,7 @@ function helpOn(command: Command): Reply {
   const { aliases, summary, operand } = command;
   const lines = [synopsis(command), `  ${summary}.`];
   if (aliases?.length) lines.push(`  Also: ${aliases.join(', ')}`);
-  return { type: 'lines', lines: operand === 'query' ? [...lines, ...QUERY_HELP] : lines };
+  return rows(operand === 'query' ? [...lines, ...QUERY_HELP] : lines);
 }
 
 function overview(): Reply {
@@ -93,5 +93,5 @@ function overview(): Reply {
     '',
   ]);
   const closing = 'An empty line repeats a movement. `help COMMAND` shows what a command takes.';
-  return { type: 'lines', lines: [...lines, ...QUERY_HELP, closing] };
+  return rows([...lines, ...QUERY_HELP, closing]);
 }
