@@ -28,15 +28,11 @@ export class Session {
   listed: { file: SourceFile; from: number; to: number } | undefined;
   private repeated: string | undefined;
 
-  /** Rows in a listing. `rtrace query` and `rtrace history` can give them all. */
-  readonly listedRows: number;
-
+  /** `listedRows` limits a listing. `rtrace query` and `rtrace history` can give them all. */
   constructor(
     readonly engine: Debugger,
-    { listedRows = 200 } = {},
-  ) {
-    this.listedRows = listedRows;
-  }
+    readonly listedRows = 200,
+  ) {}
 
   /**
    * Runs a line, and returns its replies; or with `onReply`, hands each over as it comes. Bad

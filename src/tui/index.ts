@@ -1,7 +1,6 @@
 // The terminal screens. Each resolves when the user quits.
 
-import type { TraceStore } from '../../analyzer/debugger/index.js';
-import type { Both, Comparison } from '../operations/diff.js';
+import type { Comparison } from '../operations/diff.js';
 import type { ReplayOptions } from './replay-screen.js';
 
 // React picks its build when it is first loaded, and the development one leaks on every render.
@@ -13,6 +12,9 @@ export async function replayScreen(path: string, options: ReplayOptions): Promis
   await (await import('./replay-screen.js')).showReplay(path, options);
 }
 
-export async function diffScreen(_stores: Both<TraceStore>, comparison: Comparison): Promise<void> {
+export async function comparisonScreen(comparison: Comparison): Promise<void> {
   await (await import('./diff-view.js')).showDiff(comparison);
 }
+
+export const diffScreen = (_stores: unknown, comparison: Comparison) =>
+  comparisonScreen(comparison);

@@ -58,7 +58,7 @@ export class ReplayView extends PaneView {
     private readonly processes: (() => Choice[]) | undefined,
   ) {
     super(app);
-    this.#session = new Session(engine, { listedRows: LISTED_ROWS });
+    this.#session = new Session(engine, LISTED_ROWS);
     this.#source = new SourcePane(engine);
     this.#variables = new VariablesPane(engine);
     this.#stack = new StackPane(engine);

@@ -11,7 +11,7 @@ import {
 } from '../../../analyzer/debugger/index.js';
 import { noteText, type TextLine } from '../../text/answers.js';
 import { usageError } from '../../text/problems.js';
-import { didYouMean, escapeControl, listOf, shorten } from '../../text/strings.js';
+import { didYouMean, listOf, shorten } from '../../text/strings.js';
 import type { FrameLine, Reply } from '../reply.js';
 import { plain } from '../reply-text.js';
 import type { Session } from '../session.js';
@@ -107,7 +107,7 @@ function listing(session: Session, file: SourceFile, first: number, last: number
     numbers.map((line) => {
       const isCurrent = site.file === file && site.line === line;
       const gutter = `${marked.includes(line) ? '*' : ' '}${isCurrent ? '>' : ' '}`;
-      const text = escapeControl(shorten(file.line(line), LISTED_WIDTH).replaceAll('\t', '    '));
+      const text = shorten(file.line(line), LISTED_WIDTH).replaceAll('\t', '    ');
       return `${gutter}${String(line).padStart(String(to).length + 1)} | ${text}`.trimEnd();
     }),
   );
