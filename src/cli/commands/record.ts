@@ -16,7 +16,7 @@ import {
   defaultHint,
   NOTHING_TRACED,
   traceWritten,
-} from '../../../recorder/session/closing-words.js';
+} from '../../../recorder/session/exit-messages.js';
 import { latestRunId, noteCommand } from '../../../recorder/writer/trace-file.js';
 import { usageError } from '../../text/problems.js';
 import { commandLineOf, endLike, runCommand } from '../child-command.js';

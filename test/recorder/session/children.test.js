@@ -2,7 +2,7 @@ import assert from 'node:assert/strict';
 import { existsSync, mkdirSync, readdirSync, symlinkSync } from 'node:fs';
 import { dirname, join } from 'node:path';
 import { test } from 'node:test';
-import { node, ROOT, tempFolder } from '../../helpers/cli.js';
+import { node, PRELOAD, ROOT, tempFolder } from '../../helpers/cli.js';
 import {
   assertFilesUnchanged,
   callCount,
@@ -91,4 +91,10 @@ test('the test files of one `node --test` share a run', {
   assert.deepEqual([status, stderr], [0, '']);
   assert.equal([trace, ...relatedTo(trace)].flatMap(tracedNames).length, 3);
   assert.ok(!existsSync(trace.replace('.rtr', '.old.rtr')));
+});
+
+test('a crash is recorded when tsx starts the process and loads the preload after its own', () => {
+  const cwd = tempFolder({ 'app.js': 'setTimeout(() => null.x);' });
+  node([join(ROOT, 'node_modules/tsx/dist/cli.mjs'), '--import', PRELOAD, 'app.js'], { cwd });
+  assert.deepEqual(readRecords(join(cwd, 'trace.rtr')).end, { kind: 'error', code: 1 });
 });
