@@ -8,6 +8,7 @@ export type { Steps, Trace } from './api/types.js';
 export type { Step, Value } from './operations/answer.js';
 export type { Difference, TraceDiff } from './operations/diff.js';
 export type { Info, TestRecord } from './operations/info.js';
+export type { LogRecord } from './operations/log.js';
 export type {
   CallRecord,
   IterationRecord,

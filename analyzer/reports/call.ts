@@ -1,8 +1,7 @@
 // One call: its arguments as they were on entry, and its result as it was on return.
 
-import { SiteKind } from '../../recorder/format/unit.js';
-import type { Program, TracedFunction } from '../program/types.js';
-import type { Cursor, StepFilter, TraceStore } from '../replay/types.js';
+import type { TracedFunction } from '../program/types.js';
+import type { Cursor } from '../replay/types.js';
 import { isYieldStar } from '../syntax/sites.js';
 import { type Datum, isObject } from '../values/datum.js';
 
@@ -34,18 +33,4 @@ export function endAt(cursor: Cursor): CallEnd | undefined {
   // Handing over to another generator suspends the frame, but yields nothing yet.
   const handsOver = isObject(value) && /^(Async)?Generator$/.test(value.className);
   return handsOver ? undefined : { step, kind: 'yield', value, delegated: true };
-}
-
-const entryFilters = new WeakMap<Program, StepFilter>();
-
-/** Matches the steps that put a frame on the stack. */
-export function entrySteps({ program }: TraceStore): StepFilter {
-  const filter = entryFilters.get(program) ?? {
-    sites: program.functions.flatMap((fn) => [
-      fn.site,
-      ...fn.sites.filter(({ kind }) => kind === SiteKind.Resume),
-    ]),
-  };
-  entryFilters.set(program, filter);
-  return filter;
 }

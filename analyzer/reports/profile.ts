@@ -1,6 +1,6 @@
 // Calls, steps and time for each function, caller and line.
 
-import { runToEnd, type Task } from '../base/task.js';
+import type { Task } from '../base/task.js';
 import type { Site, TracedFunction } from '../program/types.js';
 import type { TraceStore } from '../replay/types.js';
 import { type Call, CallTracker } from './call-tracker.js';
@@ -235,7 +235,13 @@ export interface ProfileOptions {
   sort?: readonly SortKey[];
 }
 
-type Sortable = Cost & { site: Site; calls: number; primitiveCalls?: number };
+interface Sortable extends CallCost {
+  primitiveCalls?: number;
+  function: string;
+  file: string;
+  /** Its order within the file. */
+  position: number;
+}
 
 const byText = (a: string, b: string) => Number(a > b) - Number(a < b);
 
@@ -246,40 +252,48 @@ const COMPARISONS: Record<SortKey, (a: Sortable, b: Sortable) => number> = {
   primitive: (a, b) => (b.primitiveCalls ?? b.calls) - (a.primitiveCalls ?? a.calls),
   'self-time': (a, b) => b.selfMs - a.selfMs,
   'total-time': (a, b) => b.totalMs - a.totalMs,
-  name: (a, b) => byText(a.site.fn.name, b.site.fn.name),
-  file: (a, b) => byText(a.site.file.path, b.site.file.path) || a.site.start - b.site.start,
+  name: (a, b) => byText(a.function, b.function),
+  file: (a, b) => byText(a.file, b.file) || a.position - b.position,
 };
 
-function sorted<Row>(
+export function sortedByCost<Row>(
   rows: Iterable<Row>,
-  keys: readonly SortKey[],
+  keys: readonly SortKey[] | undefined,
   view: (row: Row) => Sortable,
 ): Row[] {
-  const order = [...keys, 'file' as const].map((key) => COMPARISONS[key]);
+  const order = [...(keys ?? ['self' as const]), 'file' as const].map((key) => COMPARISONS[key]);
   return Array.from(rows, (row) => ({ row, seen: view(row) }))
     .sort((a, b) => order.reduce((result, compare) => result || compare(a.seen, b.seen), 0))
     .map(({ row }) => row);
 }
 
 /** A suspended frame costs nothing. Time in untraced code goes to the traced frame that called it. */
-export function* profileInSlices(
+export function* profileOf(
   store: TraceStore,
-  { lines = false, sort = ['self'] }: ProfileOptions = {},
+  { lines = false, sort }: ProfileOptions = {},
 ): Task<Profile> {
   const profiler = new Profiler(store);
   yield* profiler.run(store, lines);
   const profile = profiler.result(store);
+  const at = ({ fn, file, start }: Site) => ({
+    function: fn.name,
+    file: file.path,
+    position: start,
+  });
   const edges = (costs: FunctionCost['callers']) =>
-    new Map(sorted(costs, sort, ([{ site }, cost]) => ({ ...cost, site })));
+    new Map(sortedByCost(costs, sort, ([{ site }, cost]) => ({ ...cost, ...at(site) })));
+  const functions = profile.functions.map((cost) => ({
+    ...cost,
+    callers: edges(cost.callers),
+    callees: edges(cost.callees),
+  }));
   return {
     ...profile,
-    functions: sorted(profile.functions, sort, (cost) => ({ ...cost, site: cost.fn.site })).map(
-      (cost) => ({ ...cost, callers: edges(cost.callers), callees: edges(cost.callees) }),
-    ),
-    lines: sorted(profile.lines, sort, (cost) => ({ ...cost, calls: cost.hits })),
+    functions: sortedByCost(functions, sort, (cost) => ({ ...cost, ...at(cost.fn.site) })),
+    lines: sortedByCost(profile.lines, sort, (cost) => ({
+      ...cost,
+      ...at(cost.site),
+      calls: cost.hits,
+    })),
   };
-}
-
-export function profileOf(store: TraceStore, options?: ProfileOptions): Profile {
-  return runToEnd(profileInSlices(store, options));
 }

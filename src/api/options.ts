@@ -1,4 +1,4 @@
-import { SORT_KEYS, type SortKey } from '../../analyzer/reports/profile.js';
+import { SORT_KEYS, type SortKey } from '../operations/profile.js';
 import { usageError } from '../text/problems.js';
 
 /** An option that takes a list of strings. One string stands for a list of one. */

@@ -1,41 +1,23 @@
 import { fileURLToPath } from 'node:url';
-import { callRows } from '../../analyzer/reports/calls/call-rows.js';
-import { explain } from '../../analyzer/reports/explain/explain.js';
-import { loopTable } from '../../analyzer/reports/loop/loop-table.js';
-import { profileOf } from '../../analyzer/reports/profile.js';
-import { summarizeRecursion } from '../../analyzer/reports/recursion/summary.js';
-import { recursionRows } from '../../analyzer/reports/recursion/table.js';
+import { calls } from '../operations/calls.js';
+import { explain } from '../operations/explain.js';
 import { info, tests } from '../operations/info.js';
+import { log } from '../operations/log.js';
+import { loop } from '../operations/loop.js';
+import { profile } from '../operations/profile.js';
 import { history, query } from '../operations/query.js';
-import {
-  callRecord,
-  iterationRecord,
-  profileReport,
-  recursionRecord,
-  recursionReport,
-} from '../operations/report-json.js';
+import { recursion, recursionTable } from '../operations/recursion.js';
 import { openRun, type Run } from '../operations/run.js';
 import { state } from '../operations/state.js';
 import { why } from '../operations/why.js';
 import { usageError } from '../text/problems.js';
-import { API, call, finish, take as takeRows } from './ask.js';
+import { API, call, finish, take } from './ask.js';
 import { listOption, sortOption } from './options.js';
 import { StepList } from './steps.js';
 import type { Trace } from './types.js';
 
 /** A captured trace is seldom closed, and must not hold its file for ever. */
 const unreachable = new FinalizationRegistry<Run>((run) => run.close());
-
-function take<Row, Item>(
-  rows: Iterable<Row>,
-  convert: (row: Row) => Item,
-  limit = Number.POSITIVE_INFINITY,
-): Item[] {
-  const items: Item[] = [];
-  if (limit <= 0) return items;
-  for (const row of rows) if (items.push(convert(row)) >= limit) break;
-  return items;
-}
 
 /** A run that is opened when first needed. */
 class Source {
@@ -77,10 +59,6 @@ export class StoredTrace extends StepList implements Trace {
     throw usageError('That is not a trace. Give a path, or what openTrace or capture returned.');
   }
 
-  static storeOf(trace: Trace) {
-    return StoredTrace.runOf(trace).store;
-  }
-
   get #run(): Run {
     return this.#source.run;
   }
@@ -120,46 +98,47 @@ export class StoredTrace extends StepList implements Trace {
     const notes: string[] = [];
     const frontEnd = { ...API, note: (note: string) => notes.push(note) };
     const options = { query: text, all, print: listOption('print', print) };
-    const matches = takeRows(() => query(this.#run, options, frontEnd).rows(), limit);
+    const matches = take(() => query(this.#run, options, frontEnd).rows(), limit);
     return Object.defineProperty(matches, 'notes', { value: notes }) as ReturnType<Trace['query']>;
   }
 
   history(...[expression, { limit, all, at } = {}]: Parameters<Trace['history']>) {
-    return takeRows(() => history(this.#run, { expression, all, at }, API).rows(), limit);
+    return take(() => history(this.#run, { expression, all, at }, API).rows(), limit);
   }
 
   why(...[expression, { at } = {}]: Parameters<Trace['why']>) {
     return finish(() => why(this.#run, { expression, at }, API)).json();
   }
 
-  calls(...[pattern, options = {}]: Parameters<Trace['calls']>) {
-    return take(callRows(this.#store, { ...options, pattern }), callRecord, options.limit);
+  log(...[{ limit, from, to, fn, file } = {}]: Parameters<Trace['log']>) {
+    const options = { from, to, fn: listOption('fn', fn), file: listOption('file', file) };
+    return take(() => log(this.#run, options, API).rows(), limit);
   }
 
-  recursion() {
-    return recursionReport(summarizeRecursion(this.#store));
+  calls(...[pattern, { limit, all, depth, postOrder } = {}]: Parameters<Trace['calls']>) {
+    return take(() => calls(this.#run, { pattern, all, depth, postOrder }, API).rows(), limit);
   }
 
-  recursionTable(...[name, { limit } = {}]: Parameters<Trace['recursionTable']>) {
-    return take(
-      recursionRows(this.#store, this.#store.program.functionsNamed(name)),
-      recursionRecord,
-      limit,
-    );
+  recursion(...[{ all } = {}]: Parameters<Trace['recursion']>) {
+    return finish(() => recursion(this.#run, { all }, API)).json();
+  }
+
+  recursionTable(...[table, { limit, all } = {}]: Parameters<Trace['recursionTable']>) {
+    return take(() => recursionTable(this.#run, { table, all }, API).rows(), limit);
   }
 
   loop(...[place, { print, limit } = {}]: Parameters<Trace['loop']>) {
-    const { columns, rows } = loopTable(this.#store, place, listOption('print', print));
-    return take(rows, (row) => iterationRecord(columns, row), limit);
+    const options = { place, print: listOption('print', print) };
+    return take(() => loop(this.#run, options, API).rows(), limit);
   }
 
-  profile(...[options]: Parameters<Trace['profile']>) {
-    const sort = sortOption(options?.sort);
-    return profileReport(profileOf(this.#store, { ...options, sort }), options);
+  profile(...[{ sort, all, lines, callers, callees } = {}]: Parameters<Trace['profile']>) {
+    const options = { sort: sortOption(sort), all, lines, callers: !!callers, callees: !!callees };
+    return finish(() => profile(this.#run, options, API)).json();
   }
 
-  explain(...[options]: Parameters<Trace['explain']>) {
-    return explain(this.#store, options);
+  explain(...[{ budget, format } = {}]: Parameters<Trace['explain']>) {
+    return finish(() => explain(this.#run, { budget })).text(format);
   }
 
   tests() {

@@ -1,7 +1,8 @@
-import type { SortKey } from '../../analyzer/reports/profile.js';
 import type { InTrace } from '../operations/answer.js';
 import type { ChangeRecord, MatchRecord, OriginRecord } from '../operations/answer-json.js';
 import type { Info, TestRecord } from '../operations/info.js';
+import type { LogRecord } from '../operations/log.js';
+import type { SortKey } from '../operations/profile.js';
 import type {
   CallRecord,
   IterationRecord,
@@ -9,7 +10,7 @@ import type {
   RecursionRecord,
   RecursionReport,
 } from '../operations/report-json.js';
-import type { Everywhere } from '../operations/run.js';
+import type { Everywhere, StepRange } from '../operations/run.js';
 import type { State } from '../operations/state.js';
 import type { StepCriteria, StepName, TraceStep } from '../operations/steps.js';
 
@@ -53,14 +54,21 @@ export interface Trace extends Steps {
   ): (ChangeRecord & InTrace)[];
   why(expression?: string, options?: { at?: StepName }): OriginRecord & InTrace;
 
+  log(
+    options?: Limited & StepRange & { fn?: string | string[]; file?: string | string[] },
+  ): LogRecord[];
   calls(
     pattern?: string,
-    options?: Limited & { depth?: number; postOrder?: boolean },
-  ): CallRecord[];
-  recursion(): RecursionReport;
-  recursionTable(name: string, options?: Limited): RecursionRecord[];
-  loop(place: string, options?: Limited & { print?: string | string[] }): IterationRecord[];
+    options?: Limited & Everywhere & { depth?: number; postOrder?: boolean },
+  ): (CallRecord & InTrace)[];
+  recursion(options?: Everywhere): RecursionReport;
+  recursionTable(name: string, options?: Limited & Everywhere): (RecursionRecord & InTrace)[];
+  loop(
+    place: string,
+    options?: Limited & { print?: string | string[] },
+  ): (IterationRecord & InTrace)[];
   profile(options?: {
+    all?: boolean;
     sort?: SortKey | SortKey[];
     lines?: boolean;
     callers?: boolean;

@@ -1,54 +1,51 @@
-import { runToEnd } from '../../analyzer/base/task.js';
 import { UserError } from '../../analyzer/base/user-error.js';
-import { openStore } from '../../analyzer/replay/open.js';
-import type { TraceStore } from '../../analyzer/replay/types.js';
 import { explanationOf } from '../../analyzer/reports/explain/explain.js';
 import { partOf } from '../../analyzer/run/narrow.js';
-import { narrowToTests, testsShown } from '../../analyzer/run/select-test.js';
-import { NAME_SEPARATOR, recordedTests } from '../../analyzer/run/tests.js';
-import { fitToBudget } from '../text/reports/budget.js';
+import { NAME_SEPARATOR } from '../../analyzer/run/tests.js';
+import { type ExplainFormat, fitToBudget } from '../text/reports/budget.js';
 import { headlineOf, sectionsOf } from '../text/reports/explain.js';
+import type { Answer, Task } from './answer.js';
+import type { Run } from './run.js';
 
 export const DEFAULT_BUDGET = 8000;
 export const LEAST_BUDGET = 100;
 const CHARACTERS_A_STEP = 200;
 
 export interface ExplainOptions {
-  /** The most characters. */
+  /** The most characters, in either form. */
   budget?: number;
-  format?: 'markdown' | 'json';
 }
 
-/** A run with failed tests, and no uncaught error, is explained by the first of them. */
-export function explain(
-  store: TraceStore,
-  { budget = DEFAULT_BUDGET, format = 'markdown' }: ExplainOptions = {},
-): string {
+/**
+ * The run's failure in whichever process it was, or else its end. A run with failed tests, and no
+ * uncaught error, is explained by the first of them.
+ */
+export function* explain(
+  run: Run,
+  { budget = DEFAULT_BUDGET }: ExplainOptions,
+): Task<Answer<object> & { text(format?: ExplainFormat): string }> {
   if (!(budget >= LEAST_BUDGET))
     throw new UserError('small-budget', { budget, least: LEAST_BUDGET });
-  const stepRows = Math.min(400, Math.max(12, Math.floor(budget / CHARACTERS_A_STEP)));
-  const describe = (view: TraceStore, tests: { name: string }[]) => {
-    const facts = view.steps > 0 ? runToEnd(explanationOf(view, stepRows)) : undefined;
-    const sections = sectionsOf(view, facts, {
-      failedTests: tests.map(({ name }) => name),
-      budget,
-    });
-    return fitToBudget(headlineOf(view, tests.length), sections, { budget, format });
-  };
-  const failed = testsShown(store).filter(
-    ({ outcome, ranges }) => outcome === 'failed' && ranges.length > 0,
-  );
+  const failed = (yield* run.tests()).filter(({ outcome }) => outcome === 'failed');
+  const traced = failed.filter(({ ranges }) => ranges.length > 0);
   // A parent fails with its subtest, which says more.
-  const first = failed.find(
-    ({ name }) => !failed.some((other) => other.name.startsWith(name + NAME_SEPARATOR)),
+  const first = traced.find(
+    ({ name }) => !traced.some((other) => other.name.startsWith(name + NAME_SEPARATOR)),
   );
-  if (!first || partOf(store) || store.failure?.uncaught) return describe(store, failed);
+  const narrows = first && !partOf(run.store) && !run.store.failure?.uncaught;
+  const hasFailed = yield* run.failed();
+  const store = narrows ? yield* run.viewOf([first]) : yield* run.atFailure();
+  const failedTests = [...new Set(narrows ? [first, ...failed] : failed)].map(({ name }) => name);
 
-  const holder = first.trace === store.path ? store : openStore(first.trace);
-  try {
-    const own = recordedTests(holder).filter(({ name }) => name === first.name);
-    return describe(narrowToTests(holder, own), [...new Set([first, ...failed])]);
-  } finally {
-    if (holder !== store) holder.close();
-  }
+  const stepRows = Math.min(400, Math.max(12, Math.floor(budget / CHARACTERS_A_STEP)));
+  const facts = store.steps > 0 ? yield* explanationOf(store, stepRows) : undefined;
+  const subject = { run, store, hasFailed, failedTests };
+  const [headline, sections] = [headlineOf(subject), sectionsOf(subject, facts, budget)];
+  const text = (format: ExplainFormat = 'markdown') =>
+    fitToBudget(headline, sections, { budget, format });
+  return {
+    text,
+    json: () => JSON.parse(text('json')),
+    lines: () => text().slice(0, -1).split('\n'),
+  };
 }

@@ -5,12 +5,10 @@ import type { Step } from '../../analyzer/replay/types.js';
 import type { CallEnd, CallEntry } from '../../analyzer/reports/call.js';
 import type { CallRow } from '../../analyzer/reports/calls/call-rows.js';
 import type { LoopRow } from '../../analyzer/reports/loop/loop-table.js';
-import type { Cost, Profile } from '../../analyzer/reports/profile.js';
+import type { Cost, FunctionCost, LineCost } from '../../analyzer/reports/profile.js';
 import type { Overflow } from '../../analyzer/reports/recursion/overflow.js';
 import type { RecursionSummary } from '../../analyzer/reports/recursion/summary.js';
 import type { RecursionRow } from '../../analyzer/reports/recursion/table.js';
-import { countSteps } from '../../analyzer/run/ranges.js';
-import type { LocatedTest } from '../../analyzer/run/select-test.js';
 import { ABSENT } from '../../analyzer/values/datum.js';
 import { toValue, toValues, type Value } from '../../analyzer/values/json.js';
 import { entryLabel } from '../text/labels.js';
@@ -20,6 +18,8 @@ export interface FunctionPlace {
   function: string;
   file: string;
   line: number;
+  /** On a row that may not be from the trace that was named. */
+  trace?: string;
 }
 
 export interface CallResult {
@@ -71,6 +71,7 @@ export interface RecursionReport {
     cycle: string[];
   })[];
   overflow: {
+    trace?: string;
     step: number;
     depth: number;
     cycle: string[];
@@ -93,17 +94,6 @@ export interface ProfileReport {
     callees?: CallerCost[];
   })[];
   lines?: (FunctionPlace & Cost & { hits: number })[];
-}
-
-export interface TestRecord {
-  name: string;
-  outcome: LocatedTest['outcome'];
-  /** How many steps it took, and the first and last of them. */
-  steps: number;
-  from: number | null;
-  to: number | null;
-  /** The path of the trace that holds it. */
-  trace: string;
 }
 
 function placeRecord(fn: TracedFunction, { file, line }: Site = fn.site): FunctionPlace {
@@ -180,46 +170,34 @@ export function recursionReport({ functions, overflow }: RecursionSummary): Recu
   };
 }
 
-const rounded = (ms: number) => Math.round(ms * 1e6) / 1e6;
+export const rounded = (ms: number) => Math.round(ms * 1e6) / 1e6;
 
 function costRecord({ selfSteps, totalSteps, selfMs, totalMs }: Cost): Cost {
   return { selfSteps, totalSteps, selfMs: rounded(selfMs), totalMs: rounded(totalMs) };
 }
 
-export interface ProfileParts {
-  lines?: boolean;
-  callers?: boolean;
-  callees?: boolean;
-}
+type Sides = Partial<Record<'callers' | 'callees', string | boolean>>;
 
-export function profileReport(profile: Profile, parts: ProfileParts = {}): ProfileReport {
-  const edges = (costs: Profile['functions'][0]['callers']) =>
-    [...costs].map(([fn, cost]) => ({
+export function functionCostRecord(
+  cost: FunctionCost,
+  sides: Sides,
+): ProfileReport['functions'][0] {
+  const edges = (costs: FunctionCost['callers']) =>
+    [...costs].map(([fn, edge]) => ({
       ...placeRecord(fn),
-      calls: cost.calls,
-      ...costRecord(cost),
+      calls: edge.calls,
+      ...costRecord(edge),
     }));
-  const lines = profile.lines.map(({ site, hits, ...cost }) => ({
-    ...placeRecord(site.fn, site),
-    hits,
-    ...costRecord(cost),
-  }));
   return {
-    steps: profile.steps,
-    ms: rounded(profile.ms),
-    functions: profile.functions.map((cost) => ({
-      ...placeRecord(cost.fn),
-      calls: cost.calls,
-      primitiveCalls: cost.primitiveCalls,
-      ...costRecord(cost),
-      ...(parts.callers && { callers: edges(cost.callers) }),
-      ...(parts.callees && { callees: edges(cost.callees) }),
-    })),
-    ...(parts.lines && { lines }),
+    ...placeRecord(cost.fn),
+    calls: cost.calls,
+    primitiveCalls: cost.primitiveCalls,
+    ...costRecord(cost),
+    ...(sides.callers && { callers: edges(cost.callers) }),
+    ...(sides.callees && { callees: edges(cost.callees) }),
   };
 }
 
-export function testRecord({ name, outcome, ranges, trace }: LocatedTest): TestRecord {
-  const [from, to] = [ranges.at(0)?.from ?? null, ranges.at(-1)?.to ?? null];
-  return { name, outcome, steps: countSteps(ranges), from, to, trace };
+export function lineCostRecord({ site, hits, ...cost }: LineCost) {
+  return { ...placeRecord(site.fn, site), hits, ...costRecord(cost) };
 }

@@ -8,7 +8,7 @@ import type { CallEnd, CallEntry } from '../../analyzer/reports/call.js';
 import { argumentList } from '../../analyzer/syntax/signature.js';
 import { firstLine } from '../../analyzer/syntax/sites.js';
 import { type Datum, isObject, isUnknown } from '../../analyzer/values/datum.js';
-import { formatThrown, formatValue } from '../../analyzer/values/format.js';
+import { errorLine, formatValue } from '../../analyzer/values/format.js';
 import { SiteKind } from '../../recorder/format/unit.js';
 
 const LEAST_VALUE_WIDTH = 25;
@@ -20,15 +20,7 @@ export function briefValue(value: Datum, width: number): string {
   return formatValue(value, { depth: width > 200 ? 6 : 3, width: Math.floor(width) });
 }
 
-/** On one line, with a space for the line breaks of a long message. */
-export function errorLine(error: Datum, width: number): string {
-  return shorten(
-    formatThrown(error, 2 * width)
-      .replace(/(?<!\\)(\\n *)+/g, ' ')
-      .trimEnd(),
-    width,
-  );
-}
+export { errorLine };
 
 export function briefError(error: Datum, width: number): string {
   return isUnknown(error) ? 'an error' : errorLine(error, width);

@@ -1,10 +1,17 @@
 // Tables as aligned text, CSV or Markdown. Cells must already have their control characters escaped.
 
 import stringWidth from 'string-width';
+import { type Stream, withoutProgress } from '../../analyzer/base/task.js';
+import { colour } from './colour.js';
 import { tableCell } from './markdown.js';
 
 export const TABLE_FORMATS = ['text', 'csv', 'markdown'] as const;
 export type TableFormat = (typeof TABLE_FORMATS)[number];
+
+export interface TableLayout<Row> {
+  header: string[];
+  cells(row: Row): string[];
+}
 
 /** Text is aligned this many rows at a time, so that a long table streams. */
 const ALIGNED_ROWS = 2000;
@@ -18,7 +25,11 @@ function csvCell(text: string): string {
   return /[",;]/.test(inert) ? `"${inert.replaceAll('"', '""')}"` : inert;
 }
 
-function* alignedLines(header: string[], rows: Iterable<string[]>): Generator<string> {
+function* alignedLines(
+  header: string[],
+  rows: Iterable<string[] | number>,
+  bold: boolean,
+): Stream<string> {
   const widths = header.map(widthOf);
   let numeric: boolean[] | undefined;
   let batch = [header];
@@ -37,28 +48,34 @@ function* alignedLines(header: string[], rows: Iterable<string[]>): Generator<st
         const padding = ' '.repeat(widths[i] - widthOf(cell));
         return toRight[i] ? padding + cell : cell + padding;
       });
-      yield padded.join('  ').trimEnd();
+      const line = padded.join('  ').trimEnd();
+      yield bold && row === header ? colour.bold(line) : line;
     }
     batch = [];
   }
 
-  for (const row of rows) if (batch.push(row) === ALIGNED_ROWS) yield* flush();
+  for (const row of rows) {
+    if (typeof row === 'number') yield row;
+    else if (batch.push(row) === ALIGNED_ROWS) yield* flush();
+  }
   yield* flush();
 }
 
-/** The first line is the header. */
-export function* tableLines(
+/** Progress among the rows is passed on. */
+export function* streamedTable(
   header: string[],
-  rows: Iterable<string[]>,
+  rows: Iterable<string[] | number>,
   format: TableFormat = 'text',
-): Generator<string> {
-  if (format === 'text') {
-    yield* alignedLines(header, rows);
-    return;
-  }
+): Stream<string> {
+  if (format === 'text') return yield* alignedLines(header, rows, true);
   const line = (cells: string[]) =>
     format === 'csv' ? cells.map(csvCell).join(',') : `| ${cells.map(tableCell).join(' | ')} |`;
   yield line(header);
   if (format === 'markdown') yield `|${' --- |'.repeat(header.length)}`;
-  for (const row of rows) yield line(row);
+  for (const row of rows) yield typeof row === 'number' ? row : line(row);
+}
+
+/** Aligned text, of which the first line is the header. */
+export function tableLines(header: string[], rows: Iterable<string[]>, { bold = false } = {}) {
+  return withoutProgress(alignedLines(header, rows, bold));
 }

@@ -1,6 +1,6 @@
 // Calls in the order in which they start or end, each with its place in the tree.
 
-import { type Stream, withoutProgress } from '../../base/task.js';
+import type { Stream } from '../../base/task.js';
 import { UserError } from '../../base/user-error.js';
 import type { Cursor, Step, TraceStore } from '../../replay/types.js';
 import { isAwait } from '../../syntax/sites.js';
@@ -10,7 +10,7 @@ import { type Call, CallTracker } from '../call-tracker.js';
 import { Lookahead } from '../lookahead.js';
 import { compilePattern } from './pattern.js';
 
-export interface CallsOptions {
+export interface CallSelection {
   pattern?: string;
   /** Levels of the tree to list. */
   depth?: number;
@@ -50,7 +50,7 @@ class RowMaker {
   readonly #selects: ((cursor: Cursor) => boolean) | undefined;
   readonly #depth: number;
 
-  constructor(store: TraceStore, { pattern, depth }: CallsOptions) {
+  constructor(store: TraceStore, { pattern, depth }: CallSelection) {
     if (pattern?.includes('(') && !store.run.values) throw new UserError('no-values-to-match', {});
     this.#selects = pattern === undefined ? undefined : compilePattern(store.program, pattern);
     this.#depth = depth ?? Number.POSITIVE_INFINITY;
@@ -153,10 +153,7 @@ function* asTheyEnd(store: TraceStore, maker: RowMaker): Stream<CallRow> {
 }
 
 /** Throws a `UserError` at once for a bad pattern; the rows are found as they are asked for. */
-export function listCalls(store: TraceStore, options: CallsOptions = {}): Stream<CallRow> {
+export function callRows(store: TraceStore, options: CallSelection = {}): Stream<CallRow> {
   const maker = new RowMaker(store, options);
   return options.postOrder ? asTheyEnd(store, maker) : asTheyStart(store, maker);
 }
-
-export const callRows = (store: TraceStore, options?: CallsOptions) =>
-  withoutProgress(listCalls(store, options));

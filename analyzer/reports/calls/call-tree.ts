@@ -1,7 +1,8 @@
 // The call tree one level at a time, for browsing.
 
 import type { Cursor, TraceStore } from '../../replay/types.js';
-import { type CallEnd, type CallEntry, endAt, entryAt, entrySteps } from '../call.js';
+import { entrySteps } from '../../run/owned-steps.js';
+import { type CallEnd, type CallEntry, endAt, entryAt } from '../call.js';
 
 export interface CallNode extends CallEntry {
   /** The call step. */

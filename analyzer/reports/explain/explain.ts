@@ -107,5 +107,3 @@ export function* explanationOf(store: TraceStore, stepRows: number): Task<Explan
     output: lastOutput(store, at),
   };
 }
-
-export { explain } from '../../../src/operations/explain.js';

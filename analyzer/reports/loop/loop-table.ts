@@ -1,6 +1,6 @@
 // A row for each iteration of a loop.
 
-import { runToEnd, type Stream, type Task, withoutProgress } from '../../base/task.js';
+import type { Stream, Task } from '../../base/task.js';
 import type { Loop } from '../../program/types.js';
 import { compileExpression, type Environment } from '../../query/expression/compile.js';
 import { checkNames } from '../../query/scope.js';
@@ -77,7 +77,7 @@ function* rowsByRun(store: TraceStore, loops: Loop[], readers: Reader[]): Stream
 }
 
 /** With `expressions`, they are the columns after the counters. Throws a `UserError`. */
-export function* tabulateLoop(
+export function* loopTable(
   store: TraceStore,
   place: string,
   expressions: readonly string[] = [],
@@ -98,9 +98,4 @@ export function* tabulateLoop(
     columns: [...readers.keys()],
     rows: rowsByRun(store, loops, [...readers.values()]),
   };
-}
-
-export function loopTable(store: TraceStore, place: string, expressions?: readonly string[]) {
-  const table = runToEnd(tabulateLoop(store, place, expressions));
-  return { ...table, rows: withoutProgress(table.rows) };
 }

@@ -1,6 +1,6 @@
 // How each recursive function recursed.
 
-import { runToEnd, type Task } from '../../base/task.js';
+import { scaled, type Task } from '../../base/task.js';
 import type { Site, TracedFunction } from '../../program/types.js';
 import type { Cursor, TraceStore } from '../../replay/types.js';
 import { isThrowStatement } from '../../syntax/sites.js';
@@ -164,22 +164,15 @@ function* measure(
   }
 }
 
-function* half<Result>(work: Task<Result>, start: number): Task<Result> {
-  for (let slice = work.next(); ; slice = work.next()) {
-    if (slice.done) return slice.value;
-    yield start + slice.value / 2;
-  }
-}
-
 export function* summarizeRecursionInSlices(store: TraceStore): Task<RecursionSummary> {
-  const { members, overflowStep } = yield* half(findCycles(store), 0);
+  const { members, overflowStep } = yield* scaled(findCycles(store), 0, 0.5);
   const { functions } = store.program;
   const fingerprints = new Fingerprints(BASE_BUDGET + store.steps / 2);
   const byFunction = functions.map((fn) => {
     const cycle = members.get(fn);
     return cycle && new FunctionCounts(cycle, fingerprints);
   });
-  if (members.size > 0) yield* half(measure(store, byFunction, fingerprints), 0.5);
+  if (members.size > 0) yield* scaled(measure(store, byFunction, fingerprints), 0.5, 1);
   return {
     functions: functions
       .flatMap((fn) => byFunction[fn.index]?.result(fn) ?? [])
@@ -187,8 +180,4 @@ export function* summarizeRecursionInSlices(store: TraceStore): Task<RecursionSu
       .sort((a, b) => b.maxDepth - a.maxDepth || b.calls - a.calls),
     overflow: overflowStep === undefined ? undefined : describeOverflow(store, overflowStep),
   };
-}
-
-export function summarizeRecursion(store: TraceStore): RecursionSummary {
-  return runToEnd(summarizeRecursionInSlices(store));
 }

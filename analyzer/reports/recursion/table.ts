@@ -1,6 +1,6 @@
 // A row for each call of one function.
 
-import { type Stream, withoutProgress } from '../../base/task.js';
+import type { Stream } from '../../base/task.js';
 import type { TracedFunction } from '../../program/types.js';
 import type { Step, TraceStore } from '../../replay/types.js';
 import { type CallEnd, type CallEntry, entryAt } from '../call.js';
@@ -20,7 +20,7 @@ export interface RecursionRow extends CallEntry {
 type Caller = CallEntry & { step: number };
 
 /** Arguments are as they were on entry, and results as they were on return. */
-export function* listRecursion(
+export function* recursionRows(
   store: TraceStore,
   functions: TracedFunction[],
 ): Stream<RecursionRow> {
@@ -53,6 +53,3 @@ export function* listRecursion(
   }
   yield* waiting.take();
 }
-
-export const recursionRows = (store: TraceStore, functions: TracedFunction[]) =>
-  withoutProgress(listRecursion(store, functions));

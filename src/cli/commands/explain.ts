@@ -1,14 +1,7 @@
 import type { Command } from 'commander';
 import { DEFAULT_BUDGET, explain, LEAST_BUDGET } from '../../operations/explain.js';
-import { openForCommand } from '../open.js';
+import { printAnswer } from '../ask.js';
 import { examples, jsonOption, wholeNumber, withTrace } from '../options.js';
-import { write } from '../output.js';
-
-interface Options {
-  budget: number;
-  json?: boolean;
-  test?: string;
-}
 
 export function define(command: Command): void {
   withTrace(command)
@@ -18,8 +11,5 @@ export function define(command: Command): void {
     .option('--budget <characters>', 'the most to print', wholeNumber(LEAST_BUDGET), DEFAULT_BUDGET)
     .addOption(jsonOption())
     .addHelpText('after', examples('rtrace explain', 'rtrace explain --budget 2000 --json'))
-    .action((path: string, options: Options) => {
-      const format = options.json ? 'json' : 'markdown';
-      write(explain(openForCommand(path, options), { budget: options.budget, format }));
-    });
+    .action((path, options) => void printAnswer(explain, path, options));
 }

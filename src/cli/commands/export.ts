@@ -1,33 +1,24 @@
 import { closeSync, existsSync, openSync, readSync, statSync, writeFileSync } from 'node:fs';
 import { type Command, Option } from 'commander';
-import { escapeControl, plural } from '../../../analyzer/base/text.js';
-import { errorCode, usageError } from '../../../analyzer/base/user-error.js';
-import {
-  type ExportOptions,
-  fitExport,
-  perfettoFile,
-  speedscopeFile,
-} from '../../../analyzer/reports/export.js';
 import { MAGIC } from '../../../recorder/format/records.js';
-import { openForCommand } from '../open.js';
+import { withoutProgress } from '../../operations/answer.js';
+import {
+  DEFAULT_SPANS,
+  type FlameChartOptions,
+  flameChart,
+  VIEWERS,
+} from '../../operations/export.js';
+import { errorCode, UserError, usageError } from '../../text/problems.js';
+import { escapeControl, plural } from '../../text/strings.js';
+import { COMMAND_LINE, type Common, open } from '../ask.js';
 import { examples, jsonOption, wholeNumberOrAll, withTrace } from '../options.js';
-import { print, printJson, warn, write } from '../output.js';
+import { print, printJson, write } from '../output.js';
+import { runWithProgress } from '../progress.js';
 
-/** Both viewers open this many in a few seconds. */
-const DEFAULT_SPANS = 250_000;
 const WRITTEN_AT_ONCE = 1 << 20;
-const FORMATS = {
-  speedscope: { file: speedscopeFile, viewer: 'https://www.speedscope.app' },
-  perfetto: { file: perfettoFile, viewer: 'https://ui.perfetto.dev' },
-};
 
-interface Options {
-  format: keyof typeof FORMATS;
+interface Options extends Required<FlameChartOptions>, Common {
   output?: string;
-  unit: ExportOptions['unit'];
-  limit: number;
-  json?: boolean;
-  test?: string;
 }
 
 function isTrace(path: string): boolean {
@@ -54,31 +45,26 @@ function writePieces(path: string, pieces: Iterable<string>): void {
     closeSync(fd);
   } catch (error) {
     const code = errorCode(error);
-    if (code === undefined) throw error;
+    if (code === undefined || error instanceof UserError) throw error;
     throw usageError(`Cannot write ${path} (${code}). Give -o another path.`);
   }
 }
 
 function exportTrace(path: string, options: Options): void {
-  const { format, unit, limit } = options;
-  const store = openForCommand(path, options);
-  const { leastSteps, kept, dropped } = fitExport(store, limit);
-  const pieces = FORMATS[format].file(store, { unit, leastSteps });
+  const { format } = options;
+  const chart = runWithProgress('Reading', flameChart(open(path, options), options, COMMAND_LINE));
+  const pieces = withoutProgress(chart.pieces);
   const file = options.output ?? `${path.replace(/\.rtr$/, '')}.${format}.json`;
-  if (file === '-') for (const piece of pieces) write(piece);
-  else {
-    writePieces(file, pieces);
-    if (options.json) printJson({ file, format, spans: kept, dropped });
-    else
-      print(
-        `Wrote ${plural(kept, 'span')} to ${escapeControl(file)}. Open it at ${FORMATS[format].viewer}.`,
-      );
+  if (file === '-') {
+    for (const piece of pieces) write(piece);
+    return;
   }
-  if (dropped > 0) {
-    warn(
-      `Left out ${plural(dropped, 'span')} of under ${plural(leastSteps, 'step')}. Use --limit N or --limit all for more.`,
+  writePieces(file, pieces);
+  if (options.json) printJson({ file, format, spans: chart.spans, dropped: chart.dropped });
+  else
+    print(
+      `Wrote ${plural(chart.spans, 'span')} to ${escapeControl(file)}. Open it at ${VIEWERS[format].address}.`,
     );
-  }
 }
 
 export function define(command: Command): void {
@@ -86,7 +72,7 @@ export function define(command: Command): void {
     .description('Write the run as a flame chart for speedscope or Perfetto.')
     .addOption(
       new Option('--format <viewer>', 'the viewer')
-        .choices(Object.keys(FORMATS))
+        .choices(Object.keys(VIEWERS))
         .default('speedscope'),
     )
     .option('-o, --output <file>', 'the file, or - for stdout (default: TRACE.FORMAT.json)')

@@ -1,54 +1,20 @@
 import type { Command } from 'commander';
-import { usageError } from '../../../analyzer/base/user-error.js';
-import { type LoopRow, loopTable } from '../../../analyzer/reports/loop/loop-table.js';
-import { ABSENT } from '../../../analyzer/values/datum.js';
-import { iterationRecord } from '../../operations/report-json.js';
-import { briefValue, placeOf, safeName, sourceOf } from '../../text/labels.js';
-import { openForCommand } from '../open.js';
+import { type LoopOptions, loop } from '../../operations/loop.js';
+import { usageError } from '../../text/problems.js';
+import { printRows } from '../ask.js';
 import { collect, DEFAULT_TRACE, examples, jsonOption, limitOption } from '../options.js';
-import { outputWidth, print, warn } from '../output.js';
-import { cellWidth, printTable, type TableOptions, tableFormatOption } from '../tables.js';
-
-interface Options extends TableOptions {
-  print?: string[];
-  test?: string;
-}
+import { tableFormatOption } from '../tables.js';
 
 const PLACE = /(^|:)\d+$/;
 
-function loop(words: string[], options: Options): void {
+function printLoop(words: string[], options: Omit<LoopOptions, 'place'>): void {
   const namesTrace =
     words.length > 0 && !PLACE.test(words[0]) && (words.length > 1 || words[0].endsWith('.rtr'));
   const [path, place, ...expressions] = namesTrace ? words : [DEFAULT_TRACE, ...words];
   if (place === undefined) {
     throw usageError("Give the loop's file and line, as in `rtrace loop sort.js:12`.");
   }
-  const store = openForCommand(path, options);
-  const table = loopTable(store, place, [...expressions, ...(options.print ?? [])]);
-  const { columns, runs, loop } = table;
-  const width = cellWidth(options, Math.min(2, columns.length));
-  const numbered = runs > 1;
-  const isText = options.format === 'text' && !options.json;
-
-  const header = ['step', ...(numbered ? ['run'] : []), 'iteration', ...columns.map(safeName)];
-  const cells = ({ at, run, iteration, values, exit }: LoopRow) => [
-    String(at.step),
-    ...(numbered ? [String(run)] : []),
-    String(iteration),
-    ...values.map((value) => (value === ABSENT ? '' : briefValue(value, width))),
-    ...(isText ? [exit ? `(${exit})` : ''] : []),
-  ];
-  if (isText) {
-    print(`${placeOf(loop.site)}  ${sourceOf(loop.site, outputWidth() / 2)}`);
-    header.push('');
-  }
-  printTable(
-    table.rows,
-    { header, cells, record: (row) => iterationRecord(columns, row) },
-    options,
-  );
-  if (runs === 0) warn(`The loop at ${placeOf(loop.site)} never ran.`);
-  else if (!store.run.values) warn('This trace holds no values, so only the steps are listed.');
+  printRows(loop, path, { ...options, place, print: [...expressions, ...(options.print ?? [])] });
 }
 
 export function define(command: Command): void {
@@ -71,5 +37,5 @@ export function define(command: Command): void {
         "rtrace loop sort.js:12 --print 'items[i] < pivot' --format csv",
       ),
     )
-    .action(loop);
+    .action(printLoop);
 }

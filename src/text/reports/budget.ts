@@ -43,6 +43,8 @@ const PRIORITIES: [Field, number][] = [
   ['origin', ALL], ['stack', ALL], ['caught', ALL], ['output', ALL], ['failedTests', ALL], ['lastSteps', ALL],
 ];
 
+export type ExplainFormat = 'markdown' | 'json';
+
 /** Each field's items, the most useful first. */
 export type Sections = Partial<Record<Field, Item[]>>;
 
@@ -53,7 +55,7 @@ export type Sections = Partial<Record<Field, Item[]>>;
 export function fitToBudget(
   headline: string,
   sections: Sections,
-  { budget, format }: { budget: number; format: 'markdown' | 'json' },
+  { budget, format }: { budget: number; format: ExplainFormat },
 ): string {
   const summary = shorten(headline, budget - 40);
   const counts = new Map<Field, number>();

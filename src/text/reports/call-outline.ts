@@ -1,8 +1,10 @@
 // Arranges call rows as a tree of bounded size, with repeats folded.
 
+import type { Task } from '../../../analyzer/base/task.js';
 import type { CallRow } from '../../../analyzer/reports/calls/call-rows.js';
 import { isUnknown } from '../../../analyzer/values/datum.js';
 import { briefValue, callLabel, endLabel, entryLabel } from '../labels.js';
+import { formatCount } from '../strings.js';
 
 /** Wide enough that calls with equal labels are equal calls. */
 const EXACT_WIDTH = 2000;
@@ -42,6 +44,12 @@ export function rowLabel(row: CallRow, width: number): string {
   if (row.type === 'await-resume') return `resumes after await${received}`;
   const ending = endLabel(row, row.end, width * 0.4);
   return `${entryLabel(row, width * 0.6)} resumes${received}, ${ending}`.replace(', →', ' →');
+}
+
+/** What a node prints after its label. */
+export function foldNote({ times, sameAs }: { times: number; sameAs?: number }): string {
+  const repeats = times > 1 ? `  ×${formatCount(times)}` : '';
+  return sameAs === undefined ? repeats : `${repeats}  (as at step ${sameAs})`;
 }
 
 /** The nodes of `later`, if it has ended before `step` and would print as `earlier` does. */
@@ -114,11 +122,18 @@ class Builder {
 }
 
 /** `rows` must come in the order in which they start. */
-export function outlineOf(rows: Iterable<CallRow>, options: OutlineOptions): Outline {
+export function* outlineOf(
+  rows: Iterable<CallRow | number>,
+  options: OutlineOptions,
+): Task<Outline> {
   const builder = new Builder(options);
   let cutAt: number | undefined;
   let read = 0;
   for (const row of rows) {
+    if (typeof row === 'number') {
+      yield row;
+      continue;
+    }
     const siblings = builder.siblingsOf(row);
     if (!siblings) {
       row.pruned = true;

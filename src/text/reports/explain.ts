@@ -4,6 +4,9 @@ import { formatCount, plural } from '../../../analyzer/base/text.js';
 import type { TraceStore } from '../../../analyzer/replay/types.js';
 import type { Explanation } from '../../../analyzer/reports/explain/explain.js';
 import { partOf } from '../../../analyzer/run/narrow.js';
+import { endedBadly } from '../../../analyzer/run/process.js';
+import type { Run } from '../../../analyzer/run/run.js';
+import { crashSentence, endingSentence, exitText, missingSentence } from '../ending.js';
 import { placeOf, shellWord } from '../labels.js';
 import type { Sections } from './budget.js';
 import {
@@ -23,39 +26,65 @@ import { overflowLines } from './recursion.js';
 
 const TESTS_LISTED = 20;
 
-export function headlineOf(store: TraceStore, failedTests: number): string {
+export interface Subject {
+  run: Run;
+  /** The trace, or the view of one test, that the facts are from. */
+  store: TraceStore;
+  hasFailed: boolean;
+  failedTests: string[];
+}
+
+/** For a run whose failure does not show in how the process of `store` ended. */
+function failureHeadline({ run: { command }, failedTests }: Subject): string {
+  if (!command || !endedBadly(command))
+    return failedTests.length > 0 ? 'A test failed' : 'Another process of the run failed';
+  // A signal's name comes from the trace, and a headline is not in a code block.
+  return `The command failed: ${exitText(command)?.replace(/[^\w -]/g, '')}`;
+}
+
+export function headlineOf(subject: Subject): string {
+  const { run, store, hasFailed, failedTests } = subject;
   const { ending, failure } = store;
   const part = partOf(store);
-  if (part && failedTests > 1)
-    return `${formatCount(failedTests)} tests failed. This is the first listed`;
+  if (part && failedTests.length > 1)
+    return `${formatCount(failedTests.length)} tests failed. This is the first listed`;
   const outcome = part?.tests?.find((test) => test.outcome !== 'passed')?.outcome ?? 'passed';
   if (outcome === 'failed') return 'A test failed';
   if (part?.tests) return `The test ${outcome === 'passed' ? 'passed' : `is ${outcome}`}`;
   if (part) return failure ? 'The call threw an error' : 'The call returned';
 
-  const after = `after ${plural(store.steps, 'step')}`;
-  const code = Number.isInteger(ending.code) ? ` with exit code ${ending.code}` : '';
-  if (ending.kind === 'error') return `An uncaught error ended the run${code}, ${after}`;
-  if (ending.kind === 'exit') return `The run ended${code}, ${after}`;
-  if (ending.kind === 'limit') return `The recording reached its limit ${after}`;
-  const signal = /^SIG[A-Z\d]+$/.test(ending.signal ?? '') ? ` by ${ending.signal}` : '';
-  return `The run was interrupted${signal}, ${after}`;
+  const isOther = store.path !== run.store.path;
+  if (isOther && ending.kind === 'error')
+    return 'An uncaught error ended another process of the run';
+  // A test runner's workers, and the processes of a script, can end well in a run that failed.
+  const code = run.command ? run.command.code : ending.code;
+  const hidesFailure =
+    ending.kind === 'limit' || (ending.kind === 'exit' && (!code || code !== ending.code));
+  if (hasFailed && (isOther || hidesFailure)) return failureHeadline(subject);
+  return `${endingSentence(ending)}, after ${plural(store.steps, 'step')}`;
 }
 
-function notesOf(store: TraceStore, facts: Explanation | undefined): string[] {
-  const { complete, damage, run, failure, steps, ending } = store;
+function notesOf({ run, store, hasFailed }: Subject, facts: Explanation | undefined): string[] {
+  const { complete, damage, failure, steps, ending } = store;
   const isPart = partOf(store) !== undefined;
   return [
+    run.isWhole && missingSentence(run),
     damage,
     !complete && !damage && !isPart && 'The trace stops before the end of the run.',
     ending.reason,
-    !run.values && 'Values were not recorded.',
+    !store.run.values && 'Values were not recorded.',
     steps === 0 && !damage && 'No traced code ran.',
     facts?.isUnplaced &&
       'No traced statement threw this error. Its step is only the last before it.',
     failure?.uncaught === false &&
       !isPart &&
       'Untraced code caught this error. It is the last that left traced code.',
+    hasFailed &&
+      !failure &&
+      !endedBadly(ending) &&
+      'No error in traced code accounts for the failure. What follows is how one process ended.',
+    store.path !== run.store.path && `These steps are in ${store.path}.`,
+    crashSentence(run),
   ].flatMap((note) => note || []);
 }
 
@@ -75,14 +104,14 @@ function commandsFor(store: TraceStore, { at: { step }, overflow, loop }: Explan
 
 /** A trace with no steps has no `facts`. */
 export function sectionsOf(
-  store: TraceStore,
+  subject: Subject,
   facts: Explanation | undefined,
-  { failedTests, budget }: { failedTests: string[]; budget: number },
+  budget: number,
 ): Sections {
-  const shortItem = (text: string) => textItem(oneLine(text, 200));
+  const { store, failedTests } = subject;
   const opening = {
-    failedTests: failedTests.slice(0, TESTS_LISTED).map(shortItem),
-    notes: notesOf(store, facts).map(shortItem),
+    failedTests: failedTests.slice(0, TESTS_LISTED).map((name) => textItem(oneLine(name, 200))),
+    notes: notesOf(subject, facts).map((note) => textItem(oneLine(note, 400))),
   };
   if (!facts) return opening;
   const { at, statement, overflow, origin } = facts;

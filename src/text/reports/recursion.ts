@@ -1,7 +1,5 @@
 // The recursion summary as lines of text.
 
-import { listOf } from '../../../analyzer/base/suggest.js';
-import { formatCount, plural } from '../../../analyzer/base/text.js';
 import type { TracedFunction } from '../../../analyzer/program/types.js';
 import type { TraceStore } from '../../../analyzer/replay/types.js';
 import { entryAt } from '../../../analyzer/reports/call.js';
@@ -12,6 +10,7 @@ import type {
 } from '../../../analyzer/reports/recursion/summary.js';
 import { SiteKind } from '../../../recorder/format/unit.js';
 import { briefValue, entryLabel, placeOf, safeName, sourceOf } from '../labels.js';
+import { formatCount, listOf, plural } from '../strings.js';
 
 const HISTOGRAM_ROWS = 16;
 const BAR_WIDTH = 30;
