@@ -23,7 +23,7 @@ const ACROSS = [
   [
     'src/cli/commands/record.ts src/cli/commands/instrument.ts src/cli/child-command.ts',
     `recorder/format/ recorder/installation.js recorder/base/run.js recorder/base/settings.js
-     recorder/session/closing-words.js recorder/writer/trace-file.js recorder/writer/trace-writer.js
+     recorder/session/exit-messages.js recorder/writer/trace-file.js recorder/writer/trace-writer.js
      recorder/hooks/source-file.js recorder/instrument/generated-code.js
      recorder/prepare/prepared.js recorder/service/client.js`,
   ],

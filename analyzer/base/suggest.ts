@@ -22,18 +22,6 @@ export function nearNames(name: string, candidates: Iterable<string>): string[] 
     .map(({ candidate }) => candidate);
 }
 
-/** A sentence that offers near names, or `otherwise` when there are none. */
-export function didYouMean(name: string, candidates: Iterable<string>, otherwise = ''): string {
-  const near = nearNames(name, candidates);
-  return near.length === 0 ? otherwise : `Did you mean ${listOf(near, 'or')}?`;
-}
-
-/** `a, b or c` */
-export function listOf(items: readonly string[], conjunction: 'and' | 'or'): string {
-  if (items.length < 2) return items.join('');
-  return `${items.slice(0, -1).join(', ')} ${conjunction} ${items.at(-1)}`;
-}
-
 /** Insertions, deletions, replacements and swaps of neighbours. */
 function editDistance(a: string, b: string): number {
   let older: number[] = [];

@@ -13,19 +13,14 @@ export class UserError<Code extends keyof Problems = keyof Problems> extends Err
 
   constructor(code: Code, data: Problems[Code]) {
     super();
-    if (code === 'usage') this.message = (data as { text: string }).text;
     this.code = code;
     this.data = data;
   }
 }
 
-/** For a mistake that only one front end can meet, and so is worded where it is found. */
-export function usageError(text: string): UserError {
-  return new UserError('usage', { text });
-}
-
 /** The `code` of an error from the operating system, such as `ENOENT`. */
 export function errorCode(error: unknown): string | undefined {
+  if (error instanceof UserError) return undefined;
   const code = error instanceof Error && 'code' in error ? error.code : undefined;
   return typeof code === 'string' ? code : undefined;
 }

@@ -50,7 +50,7 @@ function* runPasses(
   const noise = options.strict ? undefined : new NoiseFilter(stores);
   const pairs = new ObjectPairs();
   const tallies = both((side) => new Tally(stores[side].program));
-  const { good, bad } = both((side) => Store.readingOf(stores[side]));
+  const { good, bad } = both((side) => Store.contextOf(stores[side]));
   const finder =
     good && bad && !selections
       ? new CommonStartFinder({ good, bad }, places, pairs, tallies, noise)

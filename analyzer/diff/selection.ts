@@ -85,7 +85,7 @@ export function select(
     return selectAt((side) => nthCall(stores[side], fn, calls[side]));
   }
   if (fn !== undefined) return selectFunction(stores, places, fn);
-  if (SIDES.every((side) => Store.readingOf(stores[side]))) return undefined;
+  if (SIDES.every((side) => Store.contextOf(stores[side]))) return undefined;
   // Of a part of a run, such as one test, the outermost calls are compared.
   return both((side) => ({
     from: stores[side].firstStep,

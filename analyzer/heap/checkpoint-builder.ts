@@ -11,8 +11,8 @@ import type { HeapEvents } from '../events/target-index.js';
 import type { BlobWriter } from '../index/index-blobs.js';
 import type { BlockTouches, Touches } from '../index/touches.js';
 import type { TracedProgram } from '../program/program.js';
+import { CheckpointWriter, MIN_INTERVAL } from './checkpoint-writer.js';
 import type { CheckpointData } from './heap-checkpoints.js';
-import { MIN_INTERVAL, SnapshotWriter } from './snapshot-writer.js';
 
 /** A trace with fewer blocks replays any object quickly enough. */
 const MIN_BLOCKS = 32;
@@ -30,7 +30,7 @@ export class CheckpointBuilder {
   readonly #program: TracedProgram;
   readonly #blocks: Blocks;
   readonly #blobs: BlobWriter;
-  readonly #writer: SnapshotWriter;
+  readonly #writer: CheckpointWriter;
   /** Blocks that the indexer has seen and the writer has not. */
   readonly #waiting: { block: Block; events: HeapEvents; highestId: number }[] = [];
   #waitingWords = 0;
@@ -46,7 +46,7 @@ export class CheckpointBuilder {
     this.#blocks = blocks;
     this.#blobs = blobs;
     this.#changes = blocks.count >= MIN_BLOCKS ? new Uint8Array(COUNTERS) : undefined;
-    this.#writer = new SnapshotWriter(program, blobs, blocks.count);
+    this.#writer = new CheckpointWriter(program, blobs, blocks.count);
     for (const id of [GLOBAL_ID, ...program.moduleIds]) this.#writer.follow(id);
   }
 
@@ -105,7 +105,7 @@ export class CheckpointBuilder {
       .filter((id) => !this.#writer.follows(id))
       .sort((a, b) => changesOf(b) - changesOf(a))
       .slice(0, MAX_OBJECTS);
-    const writer = new SnapshotWriter(this.#program, this.#blobs, count);
+    const writer = new CheckpointWriter(this.#program, this.#blobs, count);
     for (const id of busy) writer.follow(id);
     const isWanted = touches.union(busy);
     const route = (from: number) => {

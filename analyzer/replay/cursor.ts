@@ -131,7 +131,7 @@ export class TraceCursor implements Cursor {
     return true;
   }
 
-  hop(): number {
+  skipLines(): number {
     const machine = this.#machine;
     const { step } = machine;
     const last = this.#context.steps - 1;
@@ -147,7 +147,7 @@ export class TraceCursor implements Cursor {
     return machine.step - step;
   }
 
-  skim(interest: Interest): boolean {
+  nextOfInterest(interest: Interest): boolean {
     const machine = this.#machine;
     const context = this.#context;
     if (machine.step < 0 || machine.step === context.steps - 1) return this.next();

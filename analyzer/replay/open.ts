@@ -1,7 +1,7 @@
 // Opens a trace: checks its records, then takes its index from the cache or builds it.
 
 import { CacheFolder } from '../base/cache-folder.js';
-import { scaled, type Task } from '../base/task.js';
+import { runToEnd, scaled, type Task } from '../base/task.js';
 import { Blocks } from '../events/blocks.js';
 import { Damage } from '../file/damage.js';
 import { RecordReader } from '../file/record-reader.js';
@@ -90,13 +90,6 @@ export function* opening(path: string, { cache = true }: OpenOptions = {}): Task
 }
 
 /** Throws a `UserError` for a file that is missing, empty, foreign or too new. */
-export function openStore(
-  path: string,
-  { onProgress, cache = true }: OpenOptions = {},
-): TraceStore {
-  for (const work = opening(path, { cache }); ; ) {
-    const { done, value } = work.next();
-    if (done) return value;
-    onProgress?.(value);
-  }
+export function openStore(path: string, options?: OpenOptions): TraceStore {
+  return runToEnd(opening(path, options));
 }

@@ -69,7 +69,7 @@ export class Store implements TraceStore {
   }
 
   /** The blocks of events behind a store, unless it is a view of a part of one. */
-  static readingOf(store: TraceStore): TraceContext | undefined {
+  static contextOf(store: TraceStore): TraceContext | undefined {
     return #context in store ? store.#context : undefined;
   }
 

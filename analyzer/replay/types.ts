@@ -141,7 +141,7 @@ export interface StepFilter {
   readonly maxDepth?: number;
 }
 
-/** What `Cursor.skim` must not pass over, besides throws. Reuse the object: it is compiled once. */
+/** What `Cursor.nextOfInterest` must not pass over, besides throws. Reuse the object: it is compiled once. */
 export interface Interest {
   /** Steps to stop at, and writes of variables to report. */
   readonly sites: readonly Site[];
@@ -189,9 +189,9 @@ export interface Cursor {
    * As `next`, but may pass over line steps, and returns how many steps it took. An observer must be
    * done with a change when it returns.
    */
-  hop(): number;
+  skipLines(): number;
   /** As `next`, but may go on up to a step of interest, or the first after something is reported. */
-  skim(interest: Interest): boolean;
+  nextOfInterest(interest: Interest): boolean;
   /** Throws a `UserError` when there is no such step. */
   seek(step: number): void;
   /** Moves to the nearest later match up to step `last`; or stays and returns false. */
@@ -288,8 +288,6 @@ export interface TraceStore {
 }
 
 export interface OpenOptions {
-  /** Called while a trace is being indexed, with the share done from 0 to 1. */
-  onProgress?(share: number): void;
   /** False neither reads nor writes the index cache. */
   cache?: boolean;
 }

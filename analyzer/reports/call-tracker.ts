@@ -84,7 +84,7 @@ export class CallTracker<Data = never> {
   /** Moves to the next step, and returns the call that takes it. */
   next(): Call<Data> | undefined {
     const { cursor } = this;
-    const taken = this.#visitsLines ? Number(cursor.next()) : cursor.hop();
+    const taken = this.#visitsLines ? Number(cursor.next()) : cursor.skipLines();
     if (taken === 0) return undefined;
     const stack = this.#stack;
     const { kind, step } = cursor;

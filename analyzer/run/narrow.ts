@@ -35,8 +35,8 @@ function confine(cursor: Cursor, ranges: StepRange[]): Cursor {
       cursor.seek(current.from);
       return true;
     },
-    hop: () => Number(cursor.next()),
-    skim: () => cursor.next(),
+    skipLines: () => Number(cursor.next()),
+    nextOfInterest: () => cursor.next(),
     findNext(filter: StepFilter, bound = last): boolean {
       if (isBefore()) return findNext(filter, Math.min(bound, last));
       if (cursor.step < 0 && first > 0) cursor.seek(first - 1);

@@ -2,7 +2,6 @@
 
 import { existsSync } from 'node:fs';
 import { type Command, InvalidArgumentError, Option } from 'commander';
-import type { TraceStore } from '../../analyzer/replay/types.js';
 import { usageError } from '../text/problems.js';
 
 export const DEFAULT_TRACE = 'trace.rtr';
@@ -58,14 +57,6 @@ export function withTrace(command: Command, { step, name }: Operands = {}): Comm
     );
   };
   return command.argument('[trace]', 'the trace file', check, DEFAULT_TRACE);
-}
-
-/** The steps that `--from` and `--to` give, or else the first and the last. */
-export function stepRange(trace: TraceStore, options: { from?: string; to?: string }) {
-  const from = trace.resolveStep(options.from ?? trace.firstStep);
-  const to = trace.resolveStep(options.to ?? 'end');
-  if (from > to) throw usageError(`--from ${from} comes after --to ${to}. Swap them.`);
-  return { from, to };
 }
 
 /**

@@ -4,7 +4,7 @@
 import { writeSync } from 'node:fs';
 import { isatty } from 'node:tty';
 import { errorCode, usageError } from '../text/problems.js';
-import { escapeLines, plural, safeJson } from '../text/strings.js';
+import { escapeLines, safeJson } from '../text/strings.js';
 
 const STDOUT = 1;
 const STDERR = 2;
@@ -68,42 +68,4 @@ export function warn(message: string): void {
 /** Columns that a row should fit in. */
 export function outputWidth(): number {
   return (onTerminal && process.stdout.columns) || DEFAULT_WIDTH;
-}
-
-export interface ListingOptions {
-  json?: boolean;
-  limit?: number;
-}
-
-/** Rows to list: text has a default limit, and JSON is cut only by `--limit`. */
-export function rowLimit(options: ListingOptions, textDefault: number): number {
-  return options.limit ?? (options.json ? Number.POSITIVE_INFINITY : textDefault);
-}
-
-/** Says that a listing was cut: under a text listing, and on stderr beside JSON. */
-export function noteCut(options: ListingOptions, shown: number, remedy = ''): void {
-  const note = `Cut after ${plural(shown, 'row')}. Use --limit N or --limit all for more${remedy}.`;
-  if (options.json) warn(note);
-  else print(note);
-}
-
-/** Prints rows as JSON Lines or through `asText`, up to the limit. Returns how many it printed. */
-export function printListing<Row>(
-  rows: Iterable<Row>,
-  options: ListingOptions,
-  asText: (row: Row) => string,
-  textDefault = 200,
-): number {
-  const limit = rowLimit(options, textDefault);
-  let shown = 0;
-  for (const row of rows) {
-    if (shown === limit) {
-      noteCut(options, shown);
-      break;
-    }
-    if (options.json) printJson(row);
-    else print(asText(row));
-    shown++;
-  }
-  return shown;
 }

@@ -39,7 +39,7 @@ const COMMANDS: Entry[] = [
   ['instrument', 'Print the code that the recorder would run for a file', () => import('./commands/instrument.js')],
 ];
 
-/** Every other command reads steps, and takes `--test` through `openForCommand`. */
+/** Every other command reads steps, and takes `--test` to `openRun`. */
 const WITHOUT_STEPS = ['record', 'instrument', 'dump'];
 
 function version(): string {

@@ -1,7 +1,6 @@
 // The steps that meet some conditions, each with its function's variables.
 
 import { escapeControl } from '../../analyzer/base/text.js';
-import { usageError } from '../../analyzer/base/user-error.js';
 import type {
   Cursor,
   NamedValue,
@@ -13,6 +12,7 @@ import { stepCount } from '../../analyzer/run/narrow.js';
 import { formatValue } from '../../analyzer/values/format.js';
 import { toValues, type Value } from '../../analyzer/values/json.js';
 import { briefValue, safeName } from '../text/labels.js';
+import { usageError } from '../text/problems.js';
 import { tableLines } from '../text/table.js';
 import {
   firstOf,

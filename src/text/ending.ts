@@ -4,7 +4,7 @@ import type { TraceStore } from '../../analyzer/replay/types.js';
 import { scriptWords } from '../../analyzer/run/process.js';
 import type { Run } from '../../analyzer/run/run.js';
 import type { EndHead } from '../../recorder/format/records.js';
-import { escapeControl, listOf, plural, shorten } from './strings.js';
+import { escapeControl, plural, shorten, someOf } from './strings.js';
 
 const LISTED = 3;
 const COMMAND_WIDTH = 100;
@@ -60,15 +60,10 @@ export function processName({ head }: Run['processes'][number]): string {
   return head.thread ? `worker ${head.thread} of ${command}` : command;
 }
 
-function someOf(items: readonly string[]): string {
-  const more = items.length > LISTED ? [`${items.length - LISTED} more`] : [];
-  return listOf([...items.slice(0, LISTED), ...more], 'and');
-}
-
 export function missingSentence({ missing }: Run): string | undefined {
   if (missing.length === 0) return undefined;
   const [verb, pronoun] = missing.length === 1 ? ['is', 'it'] : ['are', 'them'];
-  return `${plural(missing.length, 'trace')} of this run ${verb} missing, or replaced by another run's: ${someOf(missing)}. What happened in ${pronoun} is unknown.`;
+  return `${plural(missing.length, 'trace')} of this run ${verb} missing, or replaced by another run's: ${someOf(missing, LISTED)}. What happened in ${pronoun} is unknown.`;
 }
 
 export function crashSentence({ crashes }: Run): string | undefined {
@@ -76,5 +71,5 @@ export function crashSentence({ crashes }: Run): string | undefined {
   const named = crashes.map(
     (process) => `${processName(process)} (${endingText(process.ending)}; ${process.trace})`,
   );
-  return `${plural(crashes.length, 'other process', 'other processes')} crashed: ${someOf(named)}.`;
+  return `${plural(crashes.length, 'other process', 'other processes')} crashed: ${someOf(named, LISTED)}.`;
 }

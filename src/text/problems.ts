@@ -1,6 +1,6 @@
 // Words a `UserError`: the cause, and then the remedy in the terms of one front end.
 
-import type { UserError } from '../../analyzer/base/user-error.js';
+import { UserError } from '../../analyzer/base/user-error.js';
 import { DEBUGGER_PROBLEMS } from './problems/debugger.js';
 import { DIFF_PROBLEMS } from './problems/diff.js';
 import { QUERY_PROBLEMS } from './problems/query.js';
@@ -9,7 +9,7 @@ import { RUN_PROBLEMS } from './problems/run.js';
 import { TRACE_PROBLEMS } from './problems/trace.js';
 import { COMMAND_TERMS, type Terms } from './terms.js';
 
-export { errorCode, UserError, usageError } from '../../analyzer/base/user-error.js';
+export { errorCode, UserError } from '../../analyzer/base/user-error.js';
 
 /** By code, a function of the error's data and the front end's terms. */
 const WORDING = {
@@ -26,6 +26,11 @@ type DataByCode = { [Code in keyof typeof WORDING]: Parameters<(typeof WORDING)[
 
 declare module '../../analyzer/base/user-error.js' {
   interface Problems extends DataByCode {}
+}
+
+/** For a mistake that only one front end can meet, and so is worded where it is found. */
+export function usageError(text: string): UserError {
+  return new UserError('usage', { text });
 }
 
 export function problemText({ code, data }: UserError, terms = COMMAND_TERMS): string {

@@ -154,7 +154,7 @@ export class Watch {
         }
         skipsFrom = next + STEPS_BETWEEN_REPORTS;
       }
-      more = cursor.skim(interest);
+      more = cursor.nextOfInterest(interest);
       if (this.written.size > 0) this.compareWritten();
     }
     yield* this.takeFound();

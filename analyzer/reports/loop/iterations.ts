@@ -121,7 +121,8 @@ export function* iterationsOf(
   };
 
   const interest = { ...objects, sites: loops.flatMap(({ site }) => site.fn.sites) };
-  const goOn = () => (running.has(cursor.frameId) ? cursor.next() : cursor.skim(interest));
+  const goOn = () =>
+    running.has(cursor.frameId) ? cursor.next() : cursor.nextOfInterest(interest);
 
   for (let moves = 1; running.size > 0 ? goOn() : cursor.findNext(starts); moves++) {
     if (moves % MOVES_A_SLICE === 0) yield cursor.step / store.steps;

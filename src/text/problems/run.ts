@@ -1,17 +1,17 @@
 // What can be wrong with a question about a run's processes, tests and captured calls.
 
-import { didYouMean, listOf } from '../strings.js';
+import { didYouMean, someOf } from '../strings.js';
 import type { Terms } from '../terms.js';
 
 const NAMES_LISTED = 5;
 
 type Lookup = { name: string; known: string[] };
 
-function quoted(names: string[]): string {
-  const shown = names.slice(0, NAMES_LISTED).map((name) => `"${name}"`);
-  if (names.length > NAMES_LISTED) shown.push(`${names.length - NAMES_LISTED} more`);
-  return listOf(shown, 'and');
-}
+const quoted = (names: string[]) =>
+  someOf(
+    names.map((name) => `"${name}"`),
+    NAMES_LISTED,
+  );
 
 export const RUN_PROBLEMS = {
   'no-tests': ({ trace }: { trace: string }) =>

@@ -1,7 +1,8 @@
 // What can be wrong with a question about a trace file, and the steps, files and functions in it.
 
-import { didYouMean, listOf, nearNames } from '../../../analyzer/base/suggest.js';
+import { nearNames } from '../../../analyzer/base/suggest.js';
 import { FORMAT_VERSION } from '../../../recorder/format/records.js';
+import { didYouMean, someOf } from '../strings.js';
 import type { Terms } from '../terms.js';
 
 const MAX_LISTED = 8;
@@ -20,16 +21,11 @@ const UNUSABLE = {
 /** A name that was asked for, and those that the trace has. */
 type Lookup = { name: string; known: string[] };
 
-function someOf(names: string[], conjunction: 'and' | 'or'): string {
-  const more = names.length - MAX_LISTED;
-  return listOf(more > 0 ? [...names.slice(0, MAX_LISTED), `${more} more`] : names, conjunction);
-}
-
 function fileHint({ name, known }: Lookup): string {
   const wanted = name.replaceAll('\\', '/').replace(/^\.\//, '');
   const near = known.filter((path) => nearNames(wanted, path.split(/[\\/]/).slice(-1)).length > 0);
-  if (near.length > 0) return `Did you mean ${someOf(near, 'or')}?`;
-  return didYouMean(wanted, known, `It has ${someOf(known, 'and') || 'no files'}.`);
+  if (near.length > 0) return `Did you mean ${someOf(near, MAX_LISTED, 'or')}?`;
+  return didYouMean(wanted, known, `It has ${someOf(known, MAX_LISTED, 'and') || 'no files'}.`);
 }
 
 export const TRACE_PROBLEMS = {
@@ -54,7 +50,7 @@ export const TRACE_PROBLEMS = {
   'no-such-frame': ({ level, depth }: { level: number; depth: number }) =>
     `There is no frame ${level}. Give one from 0 to ${depth - 1}.`,
   'ambiguous-file': ({ name, known }: Lookup) =>
-    `${name} could be ${someOf(known, 'or')}. Give more of the path.`,
+    `${name} could be ${someOf(known, MAX_LISTED, 'or')}. Give more of the path.`,
   'no-such-file': (lookup: Lookup) => `This trace has no file ${lookup.name}. ${fileHint(lookup)}`,
   'no-such-function': ({ name, known }: Lookup, terms: Terms) =>
     `This trace has no function ${name}. ${didYouMean(name, known, `${terms.ask('profile')} lists those that ran.`)}`,

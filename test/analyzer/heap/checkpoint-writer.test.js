@@ -3,10 +3,10 @@ import { test } from 'node:test';
 import { Blocks } from '../../../dist/analyzer/events/blocks.js';
 import { RecordReader } from '../../../dist/analyzer/file/record-reader.js';
 import { TraceFile } from '../../../dist/analyzer/file/trace-file.js';
+import { CheckpointWriter } from '../../../dist/analyzer/heap/checkpoint-writer.js';
 import { HeapCheckpoints } from '../../../dist/analyzer/heap/heap-checkpoints.js';
 import { applyEvent } from '../../../dist/analyzer/heap/heap-events.js';
 import { initialState } from '../../../dist/analyzer/heap/object-state.js';
-import { SnapshotWriter } from '../../../dist/analyzer/heap/snapshot-writer.js';
 import { BlobWriter } from '../../../dist/analyzer/index/index-blobs.js';
 import { TracedProgram } from '../../../dist/analyzer/program/program.js';
 import { openSource } from '../../helpers/stores.js';
@@ -33,7 +33,7 @@ test('copies equal a replay from the start, through idle spells and however tigh
   );
   const blobs = new BlobWriter();
   const writers = [undefined, 3000, 1000].map(
-    (room) => new SnapshotWriter(program, blobs, blocks.count, room),
+    (room) => new CheckpointWriter(program, blobs, blocks.count, room),
   );
   for (const writer of writers) for (const id of states.keys()) writer.follow(id);
 

@@ -67,7 +67,7 @@ class Allowance {
   }
 }
 
-export class SnapshotWriter implements StateSource {
+export class CheckpointWriter implements StateSource {
   readonly #program: TracedProgram;
   readonly #log: CheckpointLog;
   readonly #followed: FollowedObjects;
