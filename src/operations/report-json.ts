@@ -112,7 +112,9 @@ function callResult({ fn, args, end }: CallEntry & { end: CallEnd | undefined })
 }
 
 export function callRecord(row: CallRow): CallRecord {
-  const record = { ...row.at, level: row.level, parent: row.parent ?? null, ...callResult(row) };
+  const place = { level: row.level, parent: row.parent ?? null };
+  // A spread with fields after it is slow enough to show in a long listing.
+  const record = Object.assign({}, row.at, place, callResult(row));
   if (row.type === 'call') return record;
   return {
     ...record,
