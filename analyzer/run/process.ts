@@ -48,6 +48,11 @@ export function scriptWords({ argv, cwd }: RunHead): string[] {
   return argv.slice(1).map((word) => shownPath(word, cwd));
 }
 
+/** Whether two traces are of one process or worker, as a trace and its copy are. */
+export function isSameProcess(a: RunHead, b: RunHead): boolean {
+  return a.pid === b.pid && a.thread === b.thread && a.startedAt === b.startedAt;
+}
+
 /** Ctrl-C is how a user ends a program that is doing well. */
 export function endedBadly({ kind, code = 0, signal }: Partial<EndHead>): boolean {
   return kind === 'error' || code !== 0 || (signal !== undefined && signal !== 'SIGINT');

@@ -1,13 +1,20 @@
 // A run is all the processes and workers of one recording, each with a trace of its own.
 
-import { resolve } from 'node:path';
+import { dirname, resolve } from 'node:path';
 import type { CommandHead } from '../../recorder/format/records.js';
 import { type Stream, scaled, type Task } from '../base/task.js';
 import { UserError } from '../base/user-error.js';
 import { opening } from '../replay/open.js';
 import type { TraceStore } from '../replay/types.js';
 import { partOf } from './narrow.js';
-import { crashed, endedBadly, hasSideName, type Process, readProcess } from './process.js';
+import {
+  crashed,
+  endedBadly,
+  hasSideName,
+  isSameProcess,
+  type Process,
+  readProcess,
+} from './process.js';
 import { type LocatedTest, matchingTests, narrowToTests, testsIn } from './select-test.js';
 
 /** Other traces that stay open after a question was answered from them. */
@@ -107,7 +114,10 @@ export class Run {
       for (const trace of related) {
         if (seen.has(resolve(trace))) continue;
         seen.add(resolve(trace));
-        const found = readProcess(trace);
+        // The recorder links only within a folder, and a stranger's trace must not lead out of it.
+        const isBeside = dirname(resolve(trace)) === dirname(resolve(path));
+        const found = isBeside ? readProcess(trace) : undefined;
+        if (found && isSameProcess(found.head, run)) continue;
         if (!found || !this.#owns(found)) missing.push(trace);
         else processes.push(hasSideName(trace, found.head) ? { ...found, related: [] } : found);
       }
@@ -185,10 +195,15 @@ export class Run {
     const tests = yield* this.tests();
     if (tests.some(({ outcome }) => outcome === 'failed')) return true;
     if (partOf(this.store)) return this.store.failure !== undefined;
-    if (this.command) return endedBadly(this.command);
+    const { command, processes } = this;
+    // Ctrl-C says nothing of the program: a watcher waits for it after a crash too.
+    if (command && command.signal !== 'SIGINT') return endedBadly(command);
+    const first = processes.find(({ trace, head }) => !hasSideName(trace, head)) ?? processes[0];
     // Under a test runner, the first trace is only that of the first test file.
-    const deciding = tests.length > 0 ? this.processes : this.processes.slice(0, 1);
-    return deciding.some(({ ending }, i) => (i === 0 ? endedBadly(ending) : crashed(ending)));
+    const deciding = new Set([first.trace, ...tests.map(({ trace }) => trace)]);
+    return processes.some(({ trace, ending }) =>
+      deciding.has(trace) ? endedBadly(ending) : tests.length > 0 && crashed(ending),
+    );
   }
 
   /** The store whose `failure` is the run's: the named one, unless only another has failed. */
@@ -206,13 +221,17 @@ export class Run {
     const tests = yield* this.tests();
     const failedTest = tests.find(({ outcome }) => outcome === 'failed');
     if (failedTest) return failedTest.trace;
-    const crash = this.crashes.find(({ ending }) => ending.kind === 'error');
-    if (crash || !(yield* this.failed())) return crash?.trace;
-    // A runner whose tests are not marked catches their errors, and its workers end well.
-    const holders = this.each(function* (store) {
-      if (!tests.some(({ trace }) => trace === store.path)) store.assumeFailed();
-      if (store.failure) yield store;
-    });
+    const thrown = this.crashes.filter(({ ending }) => ending.kind === 'error');
+    if (thrown.length === 0 && !(yield* this.failed())) return undefined;
+    const holders = this.each(
+      function* (store) {
+        // A runner whose tests are not marked catches their errors, and its workers end well.
+        if (!tests.some(({ trace }) => trace === store.path)) store.assumeFailed();
+        // A process that died before its first step has none.
+        if (store.failure) yield store;
+      },
+      thrown.length > 0 ? thrown : this.processes,
+    );
     for (const holder of holders) {
       if (typeof holder !== 'number') return holder.path;
       yield holder;

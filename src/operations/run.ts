@@ -5,7 +5,7 @@ import { opening } from '../../analyzer/replay/open.js';
 import type { TraceStore } from '../../analyzer/replay/types.js';
 import { narrowToCapture } from '../../analyzer/run/captures.js';
 import { Run } from '../../analyzer/run/run.js';
-import { missingSentence } from '../text/ending.js';
+import { missingSentence, unseenFailureSentence } from '../text/ending.js';
 import { escapeControl } from '../text/strings.js';
 import type { FrontEnd, InTrace, Stream, Task } from './answer.js';
 
@@ -43,10 +43,23 @@ export function noteMissing(run: Run, { note }: FrontEnd): void {
   if (sentence) note(sentence);
 }
 
+/** For an answer from the named trace, which may look as if all went well. */
+export function noteOtherTrouble(run: Run, frontEnd: FrontEnd): void {
+  const sentence = unseenFailureSentence(run);
+  if (sentence) frontEnd.note(sentence);
+  noteMissing(run, frontEnd);
+}
+
+/** That of the named trace was told when the run was opened. */
+function noteDamage(run: Run, store: TraceStore, { note }: FrontEnd): void {
+  if (store.damage && otherTrace(run, store)) note(store.damage);
+}
+
 /** The trace that holds the run's failure, or else the named one. */
 export function* storeAtFailure(run: Run, frontEnd: FrontEnd): Task<TraceStore> {
   const store = yield* run.atFailure();
-  if (!store.failure) noteMissing(run, frontEnd);
+  if (!store.failure) noteOtherTrouble(run, frontEnd);
+  noteDamage(run, store, frontEnd);
   if (store.path !== run.store.path) {
     const what = store.failure?.uncaught ? 'An error ended' : 'A test failed in';
     frontEnd.note(`${what} another process. Reading ${store.path}.`);
@@ -74,7 +87,13 @@ export function stepRange(store: TraceStore, range: StepRange) {
   return { from, to };
 }
 
-const LACKS = ['no-such-file', 'no-such-function', 'no-such-variable', 'no-steps'];
+/** Each says more than the one before: a trace that lacks only a variable has the place. */
+const LACKS = ['no-steps', 'no-such-file', 'no-such-function', 'no-such-variable'];
+
+function moreTelling(first: UserError | undefined, next: UserError | undefined) {
+  const rank = (refusal?: UserError) => (refusal ? LACKS.indexOf(refusal.code) : -1);
+  return rank(next) > rank(first) ? next : first;
+}
 
 /** What `prepare` gives, or its refusal of a name that the trace lacks. */
 function attempt<Result>(store: TraceStore, prepare: (store: TraceStore) => Result) {
@@ -125,9 +144,8 @@ export function* fromTraces<Item extends object>(
     (store) => {
       const { prepared, refusal: lack } = attempt(store, read);
       isKnown ||= prepared !== undefined;
-      // A trace that has the place but lacks a variable says more than one that lacks the place.
-      if (!refusal || (lack?.code === 'no-such-variable' && refusal.code !== lack.code))
-        refusal = lack;
+      refusal = moreTelling(refusal, lack);
+      noteDamage(run, store, frontEnd);
       return found(prepared ?? [], store.path);
     },
     all ? undefined : run.others,
@@ -149,14 +167,19 @@ export function* fromOneTrace<Result>(
   const named = yield* storeWithSteps(run, steps, frontEnd);
   const first = attempt(named, prepare);
   if (!first.refusal) return { store: named, prepared: first.prepared };
-  for (const { trace } of steps.some((step) => step !== undefined) ? [] : run.others) {
+  if (steps.some((step) => step !== undefined)) throw first.refusal;
+  let refusal: UserError | undefined = first.refusal;
+  for (const { trace } of run.others) {
     const store = yield* run.storeOf(trace);
     const next = attempt(store, prepare);
+    refusal = moreTelling(refusal, next.refusal);
+    noteDamage(run, store, frontEnd);
     if (next.refusal) continue;
     frontEnd.note(`That ran in another process. Reading ${trace}.`);
     return { store, prepared: next.prepared };
   }
-  throw first.refusal;
+  noteMissing(run, frontEnd);
+  throw refusal;
 }
 
 /** The path of a store, unless it is the one that was named. */

@@ -1,10 +1,11 @@
 import { describeFrame } from '../../analyzer/replay/frames.js';
-import type { Cursor, Step } from '../../analyzer/replay/types.js';
+import type { Cursor, Step, TraceStore } from '../../analyzer/replay/types.js';
 import { stepValueName } from '../../analyzer/reports/step-log.js';
 import { toValues, type Value } from '../../analyzer/values/json.js';
 import { type Shown, stateLines } from '../text/state.js';
 import type { Answer, FrontEnd, InTrace, Task } from './answer.js';
 import {
+  noteOtherTrouble,
   otherTrace,
   type Run,
   type StepName,
@@ -53,11 +54,18 @@ export function stateJson(
   };
 }
 
+/** A crash that the run survived, as a test of a child's errors does, is only mentioned. */
+function* defaultStore(run: Run, frontEnd: FrontEnd): Task<TraceStore> {
+  if (run.store.failure || (yield* run.failed())) return yield* storeAtFailure(run, frontEnd);
+  noteOtherTrouble(run, frontEnd);
+  return run.store;
+}
+
 /** The variables and the stack at a step. */
 export function* state(run: Run, options: StateOptions, frontEnd: FrontEnd): Task<Answer<State>> {
   const { at, frame = 0 } = options;
   const store = yield* at === undefined
-    ? storeAtFailure(run, frontEnd)
+    ? defaultStore(run, frontEnd)
     : storeWithSteps(run, [at], frontEnd);
   const cursor = store.cursor(store.resolveStep(at ?? (store.failure ? 'error' : 'end')));
   return {

@@ -1,7 +1,7 @@
 // How a process or a command ended, in words.
 
 import type { TraceStore } from '../../analyzer/replay/types.js';
-import { scriptWords } from '../../analyzer/run/process.js';
+import { endedBadly, scriptWords } from '../../analyzer/run/process.js';
 import type { Run } from '../../analyzer/run/run.js';
 import type { EndHead } from '../../recorder/format/records.js';
 import { escapeControl, plural, shorten, someOf } from './strings.js';
@@ -64,6 +64,14 @@ export function missingSentence({ missing }: Run): string | undefined {
   if (missing.length === 0) return undefined;
   const [verb, pronoun] = missing.length === 1 ? ['is', 'it'] : ['are', 'them'];
   return `${plural(missing.length, 'trace')} of this run ${verb} missing, or replaced by another run's: ${someOf(missing, LISTED)}. What happened in ${pronoun} is unknown.`;
+}
+
+/** What went wrong elsewhere, for a run in which no step is the failure. */
+export function unseenFailureSentence(run: Run): string | undefined {
+  const { command, store } = run;
+  const isUnseen = run.isWhole && command && endedBadly(command) && !endedBadly(store.ending);
+  if (!isUnseen || run.crashes.length > 0) return crashSentence(run);
+  return `The command failed (${exitText(command)}), but no trace holds its error. See what it printed.`;
 }
 
 export function crashSentence({ crashes }: Run): string | undefined {

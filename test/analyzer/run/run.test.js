@@ -1,9 +1,21 @@
 import assert from 'node:assert/strict';
-import { copyFileSync, existsSync, readdirSync, rmSync } from 'node:fs';
+import {
+  appendFileSync,
+  copyFileSync,
+  existsSync,
+  mkdirSync,
+  readdirSync,
+  readFileSync,
+  rmSync,
+  writeFileSync,
+} from 'node:fs';
 import { join } from 'node:path';
 import { test } from 'node:test';
 import { runInSlices, runToEnd } from '../../../dist/analyzer/base/task.js';
+import { RecordReader } from '../../../dist/analyzer/file/record-reader.js';
 import { Run } from '../../../dist/analyzer/run/run.js';
+import { encodeRecord } from '../../../dist/recorder/format/encode.js';
+import { RecordType } from '../../../dist/recorder/format/records.js';
 import { openTrace } from '../../../dist/src/index.js';
 import {
   assertRefused,
@@ -115,6 +127,96 @@ test('a crashed cluster worker is surfaced, although the command ended well', ()
   );
   assert.match(rtrace(['info'], run).stdout, /1 other process crashed: server\.cjs/);
   assert.equal(rtraceJson(['state', '--at', 'error'], run).function, 'serve');
+  const { stdout, stderr } = rtrace(['state', '--json'], run);
+  assert.equal(JSON.parse(stdout).trace, undefined);
+  assert.match(stderr, /1 other process crashed/);
+});
+
+const family = recordIn(
+  {
+    'child.cjs': `function load(config) { return config.port.toFixed(); }
+      if (process.argv[2] === 'crash') load({}); else process.exitCode = 3;`,
+    'main.cjs': `for (const word of ['crash', 'crash', 'exit'])
+      require('node:child_process').spawnSync(process.execPath, ['child.cjs', word]);`,
+  },
+  'node',
+  'main.cjs',
+);
+const children = rtraceJson(['info'], family).related;
+
+/** A copy of a run's traces, without the records of `type` in each of `names`. */
+function without(run, type, ...names) {
+  const cwd = tempFolder({});
+  for (const name of readdirSync(run.cwd).filter((name) => name.endsWith('.rtr'))) {
+    const bytes = readFileSync(join(run.cwd, name));
+    const reader = new RecordReader(join(run.cwd, name));
+    const records = [...reader.records()];
+    reader.close();
+    const kept = records
+      .filter((record) => record.type !== type || !names.includes(name))
+      .map(({ offset, bodyOffset, bodyLength }) => bytes.subarray(offset, bodyOffset + bodyLength));
+    writeFileSync(join(cwd, name), Buffer.concat([bytes.subarray(0, records[0].offset), ...kept]));
+  }
+  return { cwd };
+}
+
+function endedWith(run, ending) {
+  const copy = without(run, RecordType.Command, 'trace.rtr');
+  const record = encodeRecord(RecordType.Command, { argv: ['start'], ...ending });
+  appendFileSync(join(copy.cwd, 'trace.rtr'), record);
+  return copy;
+}
+
+test('a child that died before its first step does not hide the error of another', () => {
+  const run = without(family, RecordType.Chunk, 'trace.rtr', children[0]);
+  assert.equal(rtraceJson(['state', '--at', 'error'], run).trace, children[1]);
+  assertRefused(rtrace(['query', 'nowhere'], run), /no function nowhere/);
+});
+
+test('a failed command whose error no trace holds is mentioned', () => {
+  const run = endedWith(recordIn({ 'main.cjs': 'let port = 1;' }, 'node', 'main.cjs'), { code: 1 });
+  assert.match(rtrace(['state'], run).stderr, /The command failed \(exit code 1\)/);
+});
+
+test("without the command's ending, the first process decides, whichever trace is named", () => {
+  const run = without(family, RecordType.Command, 'trace.rtr');
+  assert.equal(rtraceJson(['info', children[2]], run).failed, false);
+});
+
+test("without the command's ending, a test file that exits badly fails the run", () => {
+  const exits = `import { test } from 'node:test'; test('exits', () => { process.exit(1); });`;
+  const files = { ...TESTS, 'b.test.mjs': exits };
+  const run = recordIn(files, 'node', '--test', '--test-concurrency=1');
+  assert.equal(rtraceJson(['info'], without(run, RecordType.Command, 'trace.rtr')).failed, true);
+});
+
+test('Ctrl-C to a watcher does not hide the crash of its program', () => {
+  const crash = recordIn({ 'main.cjs': 'null.port;' }, 'node', 'main.cjs');
+  assert.equal(rtraceJson(['info'], endedWith(crash, { signal: 'SIGINT' })).failed, true);
+  assert.equal(rtraceJson(['info'], endedWith(family, { signal: 'SIGINT' })).failed, false);
+});
+
+test('damage to another trace that is read is told', () => {
+  const run = without(family);
+  appendFileSync(join(run.cwd, children[0]), 'rubbish');
+  for (const words of [['query', 'load'], ['why', 'config'], ['why']])
+    assert.ok(rtrace(words, run).stderr.includes(`${children[0]} is damaged`), words.join(' '));
+});
+
+test("a copy of a child's trace is not a process more", () => {
+  const run = without(family);
+  copyFileSync(join(run.cwd, children[0]), join(run.cwd, 'child.rtr'));
+  assert.equal(rtraceJson(['info', 'child.rtr'], run).processes.length, 4);
+});
+
+test("a trace's links do not lead out of its folder", () => {
+  const run = without(family, RecordType.Related, 'trace.rtr');
+  const path = join(run.cwd, 'received', 'trace.rtr');
+  mkdirSync(join(run.cwd, 'received'));
+  copyFileSync(join(run.cwd, 'trace.rtr'), path);
+  appendFileSync(path, encodeRecord(RecordType.Related, { path: `../${children[0]}` }));
+  const { processes, missing } = rtraceJson(['info', path]);
+  assert.deepEqual([processes.length, missing], [1, [join(run.cwd, children[0])]]);
 });
 
 test('a runner that catches errors in workers still has its failure found', () => {
