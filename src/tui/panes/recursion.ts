@@ -1,6 +1,5 @@
 import type { Debugger } from '../../../analyzer/debugger/index.js';
-import { summarizeRecursionInSlices } from '../../../analyzer/reports/recursion/summary.js';
-import { recursionLines } from '../../text/reports/recursion.js';
+import { recursionOutline } from '../../operations/recursion.js';
 import type { App } from '../app.js';
 import type { Actions } from '../key-table.js';
 import { reportRows } from '../text/report-rows.js';
@@ -32,15 +31,12 @@ export class RecursionPane extends StepsPane {
     const { store } = engine;
     this.#tried = true;
     try {
-      const summary = await this.app.perform(
-        'Finding recursion',
-        summarizeRecursionInSlices(store),
-      );
       const { width } = this.app;
-      const lines = recursionLines(store, summary, {
+      const outline = recursionOutline(store, {
         limit: MOST_FUNCTIONS,
         width: Math.min(78, width - 2),
       });
+      const lines = await this.app.perform('Finding recursion', outline);
       this.show(
         reportRows(lines, store.program, Math.max(78, width >> 1), (step) => engine.goto(step)),
       );
