@@ -59,7 +59,7 @@ export class Run {
   *#narrowTo(name: string): Task<void> {
     const all = yield* this.tests();
     if (all.length === 0) throw new UserError('no-tests', { trace: this.store.path });
-    const tests = matchingTests(all, name);
+    const tests = matchingTests(all, name, this.missing.length);
     const view = yield* this.viewOf(tests);
     if (this.#kept.delete(view.path)) this.#store.close();
     this.#store = view;

@@ -16,7 +16,7 @@ export function testsIn(store: TraceStore): LocatedTest[] {
 }
 
 /** One test, or all the tests of one suite. The closest kind of match wins. */
-export function matchingTests(tests: LocatedTest[], wanted: string): LocatedTest[] {
+export function matchingTests(tests: LocatedTest[], wanted: string, missing = 0): LocatedTest[] {
   const inner = `${NAME_SEPARATOR}${wanted}`;
   const kinds: [matches: (name: string) => boolean, isSuite?: true][] = [
     [(name) => name === wanted],
@@ -33,7 +33,8 @@ export function matchingTests(tests: LocatedTest[], wanted: string): LocatedTest
       return here;
     throw new UserError('ambiguous-test', { name: wanted, known: found.map(({ name }) => name) });
   }
-  throw new UserError('no-such-test', { name: wanted, known: tests.map(({ name }) => name) });
+  const known = tests.map(({ name }) => name);
+  throw new UserError('no-such-test', { name: wanted, known, missing });
 }
 
 /** `tests` must be from `store`. */

@@ -57,7 +57,8 @@ export function cutSentence({ ending, complete, damage }: TraceStore): string | 
 /** What a process ran, as in `worker 1 of server.js --port 80`. */
 export function processName({ head }: Run['processes'][number]): string {
   const command = shorten(escapeControl(scriptWords(head).join(' ')), COMMAND_WIDTH);
-  return head.thread ? `worker ${head.thread} of ${command}` : command;
+  if (!head.thread) return command;
+  return `worker ${head.thread} of ${command || `process ${head.pid}`}`;
 }
 
 export function missingSentence({ missing }: Run): string | undefined {

@@ -16,8 +16,10 @@ const quoted = (names: string[]) =>
 export const RUN_PROBLEMS = {
   'no-tests': ({ trace }: { trace: string }) =>
     `${trace} holds no tests of node:test. Record some with \`rtrace record -- node --test\`.`,
-  'no-such-test': ({ name, known }: Lookup, terms: Terms) =>
-    `No test is named "${name}". ${didYouMean(name, known, `${terms.ask('info')} lists the tests.`)}`,
+  'no-such-test': ({ name, known, missing }: Lookup & { missing: number }, terms: Terms) =>
+    missing > 0
+      ? `No test is named "${name}" in the traces that are left. ${terms.ask('info')} lists those that are missing.`
+      : `No test is named "${name}". ${didYouMean(name, known, `${terms.ask('info')} lists the tests.`)}`,
   'ambiguous-test': ({ name, known }: Lookup) =>
     `"${name}" matches the tests ${quoted(known)}. Give more of the name.`,
   'empty-test': ({ name }: { name: string }, terms: Terms) =>

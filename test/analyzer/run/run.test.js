@@ -17,6 +17,7 @@ import { Run } from '../../../dist/analyzer/run/run.js';
 import { encodeRecord } from '../../../dist/recorder/format/encode.js';
 import { RecordType } from '../../../dist/recorder/format/records.js';
 import { openTrace } from '../../../dist/src/index.js';
+import { processName } from '../../../dist/src/text/ending.js';
 import {
   assertRefused,
   ROOT,
@@ -103,6 +104,7 @@ test('a trace that is gone, or is from another run, is missing', () => {
     const { failed, missing, tests } = rtraceJson(['info'], run);
     assert.deepEqual([failed, missing, tests.length], [true, [name], 1]);
     assert.match(rtrace(['info'], run).stderr, /1 trace of this run is missing/);
+    assertRefused(rtrace(['info', '--test', 'fails'], run), /in the traces that are left/);
   };
   rmSync(join(run.cwd, name));
   check();
@@ -166,6 +168,11 @@ function endedWith(run, ending) {
   appendFileSync(join(copy.cwd, 'trace.rtr'), record);
   return copy;
 }
+
+test('a worker without a script is named by its process', () => {
+  const head = { argv: ['node'], cwd: '/', pid: 7, thread: 3 };
+  assert.equal(processName({ head }), 'worker 3 of process 7');
+});
 
 test('a child that died before its first step does not hide the error of another', () => {
   const run = without(family, RecordType.Chunk, 'trace.rtr', children[0]);
