@@ -83,6 +83,9 @@ export class RawTrace {
         events: () => this.#events(record),
       };
     }
+  }
+
+  close(): void {
     this.#reader.close();
   }
 

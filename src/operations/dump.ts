@@ -62,10 +62,14 @@ export function* dump(path: string, options: DumpOptions, frontEnd: FrontEnd): G
   const trace = new RawTrace(path);
   const rows = new RowCounter(limit);
   const version = trace.formatVersion;
-  yield json ? `{"formatVersion":${version},"records":[` : `rtrace format version ${version}\n`;
-  for (const record of rows.take(trace.records())) {
-    yield* (json ? asJson : asText)(record, options, rows);
-    if (rows.cut) break;
+  try {
+    yield json ? `{"formatVersion":${version},"records":[` : `rtrace format version ${version}\n`;
+    for (const record of rows.take(trace.records())) {
+      yield* (json ? asJson : asText)(record, options, rows);
+      if (rows.cut) break;
+    }
+  } finally {
+    trace.close();
   }
   if (json) yield `],${safeJson({ truncated: rows.cut, damage: trace.damage }).slice(1)}\n`;
   if (rows.cut && json) frontEnd.note(cutText(rows.shown, frontEnd));

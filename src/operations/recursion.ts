@@ -1,7 +1,7 @@
 // The functions that recursed, and a row for each call of one.
 
 import type { TraceStore } from '../../analyzer/replay/types.js';
-import { summarizeRecursionInSlices } from '../../analyzer/reports/recursion/summary.js';
+import { summarizeRecursion } from '../../analyzer/reports/recursion/summary.js';
 import { recursionRows } from '../../analyzer/reports/recursion/table.js';
 import { colour } from '../text/colour.js';
 import { describedFunctions, type ReportLine, recursionLines } from '../text/reports/recursion.js';
@@ -31,7 +31,7 @@ export function* recursionOutline(
   store: TraceStore,
   options: { limit: number; width: number },
 ): Task<ReportLine[]> {
-  return recursionLines(store, yield* summarizeRecursionInSlices(store), options);
+  return recursionLines(store, yield* summarizeRecursion(store), options);
 }
 
 /** `limit` counts functions. */
@@ -46,7 +46,7 @@ export function* recursion(
   const lines: string[] = [];
   let described = 0;
   for (const found of fromTraces(run, options, frontEnd, function* (store) {
-    yield { store, summary: yield* summarizeRecursionInSlices(store) };
+    yield { store, summary: yield* summarizeRecursion(store) };
   })) {
     if (typeof found === 'number') {
       yield found;

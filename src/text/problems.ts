@@ -30,7 +30,7 @@ declare module '../../analyzer/base/user-error.js' {
 
 /** For a mistake that only one front end can meet, and so is worded where it is found. */
 export function usageError(text: string): UserError {
-  return new UserError('usage', { text });
+  return Object.assign(new UserError('usage', { text }), { message: text });
 }
 
 export function problemText({ code, data }: UserError, terms = COMMAND_TERMS): string {

@@ -15,6 +15,3 @@ export async function replayScreen(path: string, options: ReplayOptions): Promis
 export async function comparisonScreen(comparison: Comparison): Promise<void> {
   await (await import('./diff-view.js')).showDiff(comparison);
 }
-
-export const diffScreen = (_stores: unknown, comparison: Comparison) =>
-  comparisonScreen(comparison);

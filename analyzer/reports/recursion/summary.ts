@@ -164,7 +164,7 @@ function* measure(
   }
 }
 
-export function* summarizeRecursionInSlices(store: TraceStore): Task<RecursionSummary> {
+export function* summarizeRecursion(store: TraceStore): Task<RecursionSummary> {
   const { members, overflowStep } = yield* scaled(findCycles(store), 0, 0.5);
   const { functions } = store.program;
   const fingerprints = new Fingerprints(BASE_BUDGET + store.steps / 2);

@@ -64,8 +64,8 @@ async function compare(
   const answer = runWithProgress('Comparing', comparing);
   process.exitCode = answer.diff.identical ? ExitCode.Done : ExitCode.Negative;
   if (options.interactive) {
-    const { diffScreen } = await import('../../tui/index.js');
-    await diffScreen(answer.stores, answer);
+    const { comparisonScreen } = await import('../../tui/index.js');
+    await comparisonScreen(answer);
   } else if (options.json) printJson(answer.json());
   else for (const line of answer.lines()) print(line);
 }
