@@ -56,12 +56,12 @@ export class Loader {
     service: ServiceClient,
     sitesUsed: Int32Array,
     host: LoaderHost,
+    selection = new Selection(address.settings.include, address.settings.exclude, address.run.root),
   ) {
-    const { settings, run } = address;
     this.#address = address;
     this.#service = service;
     this.#host = host;
-    this.#selection = new Selection(settings.include, settings.exclude, run.root);
+    this.#selection = selection;
     this.#sitesUsed = sitesUsed;
   }
 

@@ -67,9 +67,10 @@ export function fileStamp(path: string): string {
 
 export function entryOf(file: SourceFile, settings: Settings): { path: string; key: string } {
   let slot = `${ENGINE} ${file.path} ${file.format} ${file.typescript} ${settings.values}`;
+  slot += ` ${file.project} ${file.variant}`;
   for (let i = 0; i < settings.redact.length; i++) slot += `,${settings.redact[i]}`;
   const name = `${crc32(file.path)}-${crc32(slot)}.entry`;
-  return { path: join(settings.cache, name), key: `${BUILD} ${slot}` };
+  return { path: join(settings.cache, name), key: `${BUILD} ${slot} ${file.map}` };
 }
 
 /** In pieces, since a long string is freed much later than short ones. */

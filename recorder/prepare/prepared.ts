@@ -10,6 +10,15 @@ export interface SourceFile {
   /** `detect` leaves it to the syntax, as Node does where no package.json has a `type`. */
   format: 'module' | 'commonjs' | 'detect';
   typescript: boolean;
+  /**
+   * Set where TypeScript is to run as its tsconfig.json says, and not as Node would run it. It is
+   * the format that the rest of the program has, which a `detect` file takes if it can.
+   */
+  project?: 'module' | 'commonjs';
+  /** The JSON of a source map that the text does not name. */
+  map?: string;
+  /** Who compiled the text. The cache keeps one text of a path for each. */
+  variant?: string;
 }
 
 export interface Prepared {

@@ -10,6 +10,8 @@ export interface Script {
   text: string;
   /** A source map, unless every position is as it was. */
   map?: string;
+  /** The other files that the result depends on. */
+  inputs?: string[];
 }
 
 function stripped(file: SourceFile): Script | undefined {

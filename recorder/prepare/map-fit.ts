@@ -1,0 +1,105 @@
+// Whether a text is the one that a source map was made from. A map has no checksum, so the evidence
+// is what its positions point at.
+
+import type { SourceMapSegment } from '@jridgewell/trace-mapping';
+import { Lines } from '../base/lines.js';
+
+/** A mapping. `start` and `end` are offsets in the compiled code; `line` and `column` count from 0. */
+interface Mapping {
+  start: number;
+  end: number;
+  line: number;
+  column: number;
+  name: string | undefined;
+}
+
+/** The share of its positions that a compiler's own map may have wrong. */
+const TOLERATED = 0.1;
+const TOKEN = /\s*([\p{ID_Continue}$]+(?:\.\d+)?|"[^"\n]*"|'[^'\n]*'|[-+*/%<>=!&|]+|\S)/uy;
+const IN_WORD = /^[\p{ID_Continue}$]{2}$/u;
+const OPERATOR = /^(?:[-+*/%<>]=?|[=!]==?|&&|\|\||\+\+|--)$/;
+const PLAIN_STRING = /^["'][^\\]*["']$/;
+/** Compilers rewrite these. */
+const MODULE_PATH = /^.[.@~#]|\//;
+
+/** False for a position that no token can have. */
+function canStartToken(lines: Lines, line: number, column: number): boolean {
+  if (line >= lines.count) return false;
+  const text = lines.lineText(line + 1);
+  return (
+    column <= text.length && (column === 0 || !IN_WORD.test(text.slice(column - 1, column + 1)))
+  );
+}
+
+function tokenAt(text: string, at: number): { token: string; end: number } {
+  TOKEN.lastIndex = at;
+  const token = TOKEN.exec(text)?.[1] ?? '';
+  return { token, end: token === '' ? text.length : TOKEN.lastIndex };
+}
+
+export class MapFit {
+  readonly #code: Lines;
+  readonly #bySource = new Map<number, Mapping[]>();
+  #count = 0;
+  #misplaced = 0;
+  #words: Set<string> | undefined;
+
+  constructor(rows: readonly SourceMapSegment[][], names: readonly string[], code: Lines) {
+    this.#code = code;
+    rows.forEach((row, line) => {
+      row.forEach((segment, i) => {
+        if (segment.length === 1) return;
+        this.#count++;
+        if (!canStartToken(code, line, segment[0])) this.#misplaced++;
+        const start = code.offsetAt(line + 1, segment[0] + 1);
+        const end = row[i + 1] ? start + row[i + 1][0] - segment[0] : code.offsetAt(line + 2, 1);
+        const name = segment.length === 5 ? names[segment[4]] : undefined;
+        const mappings = this.#bySource.get(segment[1]) ?? [];
+        this.#bySource.set(segment[1], mappings);
+        mappings.push({ start, end, line: segment[2], column: segment[3], name });
+      });
+    });
+  }
+
+  uses(source: number): boolean {
+    return this.#bySource.has(source);
+  }
+
+  /** False if the compiled code was changed, or built again, without its map. */
+  fitsCode(): boolean {
+    return this.#misplaced <= Math.max(1, this.#count * TOLERATED);
+  }
+
+  /** Of a source that `isNewer` than the map, one sign of an edit is enough. */
+  holds(source: number, text: string, isNewer: boolean): boolean {
+    const lines = new Lines(text);
+    const mappings = this.#bySource.get(source) ?? [];
+    const wrong = mappings.filter((mapping) => {
+      if (!canStartToken(lines, mapping.line, mapping.column)) return true;
+      const at = lines.offsetAt(mapping.line + 1, mapping.column + 1);
+      return isNewer && this.#wasReplaced(mapping, text, at);
+    });
+    return wrong.length <= (isNewer ? 0 : mappings.length * TOLERATED);
+  }
+
+  /** Whether both texts go on alike but for one token, in a way that is not a compiler's. */
+  #wasReplaced({ start, end, name }: Mapping, text: string, at: number): boolean {
+    const code = this.#code.text;
+    let [built, written] = [tokenAt(code, start), tokenAt(text, at)];
+    if (written.token === name) return false;
+    while (built.token === written.token && built.end < end) {
+      [built, written] = [tokenAt(code, built.end), tokenAt(text, written.end)];
+    }
+    const [was, is] = [built.token, written.token];
+    if (was === is || built.end > end) return false;
+    if (tokenAt(code, built.end).token !== tokenAt(text, written.end).token) return false;
+    const both = (kind: RegExp) => kind.test(was) && kind.test(is);
+    if (both(/^\d[\d.]*$/)) return Number(was) !== Number(is);
+    if (both(PLAIN_STRING)) return was.slice(1, -1) !== is.slice(1, -1) && !MODULE_PATH.test(is);
+    if (both(OPERATOR)) return was.slice(0, 2) !== is.slice(0, 2);
+    // A minifier's names are shorter, and a bundler's start with the author's.
+    if (!both(/^[a-z][\w$]{2,}$/i) || was.startsWith(is) || was === 'var') return false;
+    this.#words ??= new Set(code.match(/[\w$]+/g));
+    return !this.#words.has(is);
+  }
+}
