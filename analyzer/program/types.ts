@@ -60,6 +60,8 @@ export interface TracedFunction {
   readonly index: number;
   /** Qualified, as in `Tree.insert`. */
   readonly name: string;
+  /** For an anonymous function, where it was passed. Text shows this in the name's place. */
+  readonly label: string | undefined;
   readonly kind: FunctionEntry['kind'];
   readonly async: boolean;
   readonly generator: boolean;

@@ -10,6 +10,7 @@ import {
   type UnitColumns,
   VARIABLE,
 } from '../file/unit-columns.js';
+import { labelOf } from './function-label.js';
 import type { Loop, Scope, Site, SourceFile, TracedFunction, Variable } from './types.js';
 
 /** Sites are found by their start, in stretches of this many characters. */
@@ -257,6 +258,7 @@ class UnitFunction implements TracedFunction {
   readonly generator: boolean;
   readonly #unit: Unit;
   readonly #place: number;
+  #label: { text: string | undefined } | undefined;
   #parameters: Variable[] | undefined;
   #sites: Site[] | undefined;
 
@@ -273,6 +275,11 @@ class UnitFunction implements TracedFunction {
 
   #field(field: number): number {
     return this.#unit.table.functions[this.#place * FUNCTION.count + field];
+  }
+
+  get label(): string | undefined {
+    this.#label ??= { text: this.name === '<anonymous>' ? labelOf(this.site) : undefined };
+    return this.#label.text;
   }
 
   get site(): Site {

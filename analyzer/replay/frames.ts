@@ -75,7 +75,7 @@ export function frameAt(context: TraceContext, machine: Machine, depth: number):
 }
 
 export function describeFrame({ step, kind, site, fn, depth }: Frame): Step {
-  return {
+  const described: Step = {
     step,
     kind,
     file: site.file.path,
@@ -84,4 +84,6 @@ export function describeFrame({ step, kind, site, fn, depth }: Frame): Step {
     function: fn.name,
     depth,
   };
+  if (fn.label !== undefined) described.label = fn.label;
+  return described;
 }

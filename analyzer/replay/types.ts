@@ -14,6 +14,8 @@ export interface Step {
   line: number;
   column: number;
   function: string;
+  /** The function's, if it is anonymous and has one. */
+  label?: string;
   /** Frames on the stack: 1 in a module body that Node started. */
   depth: number;
 }
@@ -232,6 +234,8 @@ export interface Failure {
   error: Datum;
   /** False when untraced code, such as a test runner, caught it and the run failed later. */
   uncaught: boolean;
+  /** For an assertion that failed without throwing: the last step before it was judged. */
+  after?: number;
 }
 
 export interface TimelineSpan {

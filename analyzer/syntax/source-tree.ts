@@ -1,7 +1,7 @@
 // The syntax tree of an embedded source, for learning what a statement reads.
 
-import { tsPlugin } from '@sveltejs/acorn-typescript';
-import { type AnyNode, type Options, Parser, type Pattern } from 'acorn';
+import type { AnyNode, Pattern } from 'acorn';
+import { parseSource } from '../../recorder/format/source-tree.js';
 import { SiteKind } from '../../recorder/format/unit.js';
 import type { Site, TracedFunction } from '../program/types.js';
 import { memoize } from './memoize.js';
@@ -12,33 +12,7 @@ interface SourceText {
   readonly text: string;
 }
 
-/** Parsing takes about 0.2 s and 30 MB a megabyte. */
-const LENGTH_LIMIT = 16_000_000;
-
-const treeOf = memoize(({ path, text }: SourceText): AnyNode | undefined => {
-  if (text.length > LENGTH_LIMIT) return undefined;
-  const isTyped = /\.[cm]?tsx?$/.test(path);
-  const jsx = path.endsWith('x');
-  const parser = isTyped || jsx ? Parser.extend(tsPlugin({ jsx })) : Parser;
-  for (const sourceType of ['module', 'script'] as const) {
-    const options: Options = {
-      ecmaVersion: 'latest',
-      sourceType,
-      allowReturnOutsideFunction: true,
-      preserveParens: true,
-      locations: parser !== Parser,
-    };
-    try {
-      return parser.parse(
-        text.replace(/^\ufeff(#!)?/, (head) => head.replace('#!', '//')),
-        options,
-      );
-    } catch {
-      // The next source type may do. Callers say so when none does.
-    }
-  }
-  return undefined;
-});
+const treeOf = memoize((source: SourceText) => parseSource(source, { preserveParens: true }));
 
 /** The nodes around a range, the innermost first. Empty when the source cannot be parsed. */
 export function nodesAround(source: SourceText, range: Range): AnyNode[] {

@@ -24,7 +24,7 @@ export function token(datum: Datum): string {
   if (typeof datum !== 'object' || datum === null) {
     return typeof datum === 'string'
       ? JSON.stringify(datum)
-      : `${Object.is(datum, -0) ? '-0' : datum}`;
+      : `${Object.is(datum, -0) ? '-0' : datum}${typeof datum === 'bigint' ? 'n' : ''}`;
   }
   if (datum.type === 'object') return `#${datum.id}`;
   if (datum.type === 'string') return JSON.stringify(datum.text) + datum.length;
