@@ -12,6 +12,7 @@ import {
   type FunctionDeclaration,
   type FunctionExpression,
   type FunctionParts,
+  type Identifier,
   isDeclaration,
   type Node,
   staticKey,
@@ -22,7 +23,7 @@ import { Bindings } from './bindings.js';
 import { catchesForCallbacks, functionName, qualify, targetName } from './function-names.js';
 import { PREFIX } from './generated-code.js';
 import type { ParsedSource } from './parse.js';
-import { NotInstrumentable } from './result.js';
+import { type InstrumentOptions, NotInstrumentable } from './result.js';
 import { FunctionInfo, Scope, type ScopeKind } from './scope.js';
 
 interface FunctionOptions {
@@ -30,6 +31,13 @@ interface FunctionOptions {
   ownName?: string;
   derived?: boolean;
   callerCatches?: boolean;
+}
+
+/** A name or `this` in the code. */
+export interface Mention {
+  node: Node;
+  scope: Scope;
+  role: 'declare' | 'write' | 'read';
 }
 
 export class Analysis {
@@ -41,7 +49,11 @@ export class Analysis {
   /** By the pattern whose defaults and keys run in them. */
   readonly detached = new Map<object, Scope>();
 
+  /** Kept only for compiled code. */
+  readonly mentions: Mention[] = [];
+
   readonly #source: ParsedSource;
+  readonly #isCompiled: boolean;
   readonly #allScopes: Scope[] = [];
   #scope: Scope;
   #loopDepth = 0;
@@ -52,7 +64,8 @@ export class Analysis {
   /** The function whose slot holds `this`; `field` in an initializer, which has no frame. */
   #thisOwner: FunctionInfo | 'field' | undefined;
 
-  constructor(source: ParsedSource, format: 'module' | 'commonjs') {
+  constructor(source: ParsedSource, { format, original }: InstrumentOptions) {
+    this.#isCompiled = original !== undefined;
     this.#source = source;
     this.#strict = format === 'module' || this.#hasDirective(source.statements, 'use strict');
     this.module = new FunctionInfo('<module>', 'module', undefined, this.#strict);
@@ -72,8 +85,10 @@ export class Analysis {
     switch (node.type) {
       case 'Identifier':
         this.#reference(node.value);
+        this.#mention(node, 'read');
         break;
       case 'ThisExpression':
+        this.#mention(node, 'read');
         this.#usesThis();
         break;
       case 'ParenthesisExpression':
@@ -170,7 +185,7 @@ export class Analysis {
   #moduleItem(node: Node): void {
     switch (node.type) {
       case 'ImportDeclaration':
-        for (const { local } of node.specifiers) this.#declare(local.value, 'import');
+        for (const { local } of node.specifiers) this.#bind(local, 'import');
         break;
       case 'ExportDeclaration': {
         const { declaration } = node;
@@ -215,6 +230,15 @@ export class Analysis {
     return variable;
   }
 
+  #bind(name: Identifier, kind: VariableKind) {
+    this.#mention(name, 'declare');
+    return this.#declare(name.value, kind);
+  }
+
+  #mention(node: Node, role: Mention['role']): void {
+    if (this.#isCompiled) this.mentions.push({ node, scope: this.#scope, role });
+  }
+
   #usesThis(): void {
     if (typeof this.#thisOwner === 'object') this.#thisOwner.scope.declare('this', 'this');
   }
@@ -254,6 +278,8 @@ export class Analysis {
         const kind = left.type === 'UsingDeclaration' ? 'const' : left.kind;
         this.#bindDetached(left, [declaratorsOf(left)[0].id], kind);
       }
+      const names = isDeclaration(left) ? boundNames(declaratorsOf(left)[0].id) : [];
+      for (const name of names) this.#mention(name, 'write');
       this.#visit(node.body);
     });
   }
@@ -263,10 +289,11 @@ export class Analysis {
     const kind = node.type === 'UsingDeclaration' ? 'const' : node.kind;
     for (const { id, init } of declaratorsOf(node)) {
       walkPattern(id, {
-        target: (name) => name.type === 'Identifier' && this.#declare(name.value, kind),
+        target: (name) => name.type === 'Identifier' && this.#bind(name, kind),
         expression: (expression) => this.#visit(expression),
       });
       if (!init) continue;
+      for (const name of boundNames(id)) this.#mention(name, 'write');
       this.#visit(init, targetName(id, undefined));
       if (id.type === 'Identifier' && kind === 'const' && this.functions.has(init)) {
         const variable = this.#scope.lookup(id.value);
@@ -281,7 +308,7 @@ export class Analysis {
     const expressions: Node[] = [];
     for (const pattern of patterns) {
       walkPattern(pattern, {
-        target: (name) => name.type === 'Identifier' && this.#declare(name.value, kind),
+        target: (name) => name.type === 'Identifier' && this.#bind(name, kind),
         expression: (expression) => expressions.push(expression),
       });
     }
@@ -302,10 +329,14 @@ export class Analysis {
     walkPattern(pattern, {
       expression: (expression) => this.#visit(expression),
       target: (target) => {
-        this.#visit(target);
         if (target.type === 'Identifier') {
+          this.#reference(target.value);
+          this.#mention(target, 'write');
           this.bindings.assigned(this.#scope, target.value, this.#untouched, this.#strict);
-        } else if (!this.#strict && targetsArguments(target)) {
+          return;
+        }
+        this.#visit(target);
+        if (!this.#strict && targetsArguments(target)) {
           // In sloppy code, `arguments[0] = x` assigns the parameter too.
           let { owner } = this.#scope;
           while (owner.kind === 'arrow' && owner.scope.parent) owner = owner.scope.parent.owner;
@@ -329,10 +360,9 @@ export class Analysis {
   }
 
   #functionDeclaration(node: FunctionDeclaration | FunctionExpression): void {
-    const name = node.identifier?.value;
-    this.#function(node, 'function', { hint: name ?? 'default' });
-    if (name === undefined) return;
-    const variable = this.#declare(name, 'function');
+    this.#function(node, 'function', { hint: node.identifier?.value ?? 'default' });
+    if (!node.identifier) return;
+    const variable = this.#bind(node.identifier, 'function');
     variable.holdsTracedFunction = this.functions.has(node);
     this.#scope.hoisted.push(node);
     if (!this.#strict && !node.async && !node.generator && this.#scope.kind === 'block') {
@@ -393,14 +423,14 @@ export class Analysis {
 
   #class(node: Class, hint: string | undefined, declares: boolean): void {
     const own = node.identifier?.value;
-    if (own !== undefined && declares) this.#declare(own, 'class');
+    if (node.identifier && declares) this.#bind(node.identifier, 'class');
     this.#markClosure();
     const saved = [this.#strict, this.#className] as const;
     const name = functionName(hint && !declares ? undefined : own, hint);
     this.#strict = true;
     this.#within('detached', node, () => {
       // A class expression's own name shadows, and no probe gives it a value.
-      if (own !== undefined && !declares) this.#declare(own, 'const').unreliable = true;
+      if (node.identifier && !declares) this.#bind(node.identifier, 'const').unreliable = true;
       this.#all([node.superClass]);
       this.#className = name;
       for (const member of node.body) this.#member(member, name, node.superClass !== null);

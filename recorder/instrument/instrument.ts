@@ -11,9 +11,12 @@ import { Rewriter } from './rewriter.js';
 export function instrument(text: string, options: InstrumentOptions): Instrumented {
   try {
     const source = new ParsedSource(text, options.format);
-    const rewriter = new Rewriter(source, new Analysis(source, options.format), options);
+    const analysis = new Analysis(source, options);
+    options.name?.(analysis, source);
+    const rewriter = new Rewriter(source, analysis, options);
     rewriteModule(rewriter);
-    return { ...rewriter.out.finish(), table: rewriter.table.finish(options.path, text) };
+    const { out, table } = rewriter;
+    return { ...out.finish(), table: table.finish(options.path, text), origins: table.origins };
   } catch (error) {
     if (error instanceof RangeError) throw new NotInstrumentable('its code nests too deeply');
     throw error;

@@ -66,7 +66,7 @@ export class Output {
     this.#blanks.add(at);
   }
 
-  finish(): Omit<Instrumented, 'table'> {
+  finish(): Omit<Instrumented, 'table' | 'origins'> {
     this.#copyTo(this.#source.length);
     const pieces = this.#pieces;
     const offsetMap: number[] = [];

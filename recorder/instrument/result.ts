@@ -1,10 +1,17 @@
 import type { UnitTable } from '../format/unit.js';
+import type { Analysis } from './analysis.js';
+import type { Origin, Original } from './compiled/original.js';
+import type { ParsedSource } from './parse.js';
 
 export interface InstrumentOptions {
   path: string;
   format: 'module' | 'commonjs';
   values: boolean;
   redact: readonly string[];
+  /** For compiled code, of which only the author's functions and statements make steps. */
+  original?: Original;
+  /** Runs between the two passes, to match the variables with the author's. */
+  name?(analysis: Analysis, source: ParsedSource): void;
 }
 
 export interface Instrumented {
@@ -15,6 +22,8 @@ export interface Instrumented {
   /** For an `OffsetMap`. */
   offsetMap: Uint8Array;
   table: UnitTable;
+  /** By site, for the steps of compiled code. The table's own ranges are in the compiled text. */
+  origins: (Origin | undefined)[];
 }
 
 /** The file is valid, perhaps, but must run untouched. The message says why. */

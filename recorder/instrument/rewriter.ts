@@ -184,7 +184,8 @@ export class Rewriter {
 
   /** Whether assignments to `variable` are logged as variable writes. */
   tracks(variable: Variable | undefined): variable is Variable {
-    return this.values && !!variable && !variable.unreliable && variable.kind !== 'global';
+    if (!this.values || !variable) return false;
+    return !variable.unreliable && !variable.hidden && variable.kind !== 'global';
   }
 
   /** The start of a probe call that logs its last argument as `variable`'s value and returns it. */

@@ -1,5 +1,6 @@
 import type { FunctionEntry, ScopeStorage, VariableKind } from '../format/unit.js';
 import type { FunctionDeclaration, FunctionExpression } from './ast.js';
+import type { Origin } from './compiled/original.js';
 
 export class Variable {
   declarations = 1;
@@ -7,6 +8,8 @@ export class Variable {
   exported = false;
   /** Assigned where no probe can see it. */
   unreliable = false;
+  /** A compiler's own, whose values are not logged. */
+  hidden = false;
   /** Its declaration gives it a traced function. */
   holdsTracedFunction = false;
   /** The variable that this stands for in a detached scope. */
@@ -97,6 +100,8 @@ export class FunctionInfo {
   hasDirectEval = false;
   /** Its caller is known to catch, so catching and rethrowing cannot move Node's error report. */
   callerCatches = false;
+  /** In compiled code, the function as its author wrote it. */
+  origin: Origin | undefined;
   index = -1;
 
   constructor(

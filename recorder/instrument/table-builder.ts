@@ -1,4 +1,5 @@
 import type { FunctionEntry, LoopEntry, UnitTable } from '../format/unit.js';
+import type { Origin } from './compiled/original.js';
 import type { Scope, Variable } from './scope.js';
 
 export interface SiteFields {
@@ -14,6 +15,7 @@ export interface SiteFields {
 export class TableBuilder {
   readonly functions: FunctionEntry[] = [];
   readonly loops: LoopEntry[] = [];
+  readonly origins: (Origin | undefined)[] = [];
   readonly #sites: UnitTable['sites'] = {
     kind: [],
     source: [],

@@ -188,10 +188,15 @@ export function errorFormatted(error: object): void {
     resolve(latest, error);
 }
 
+/** A test runner has caught `error`, which no traced `catch` saw. */
+export function caughtOutside(error: unknown): void {
+  if (latest && !latest.isKnown && latest.at === position()) resolve(latest, error);
+}
+
 /** `error` has reached the event loop. `fatal` says that it ends the run. */
 export function reachedEventLoop(error: unknown, fatal: boolean): void {
   while (state[DEPTH] > 0) logThrow(error, true);
-  if (latest && !latest.isKnown && latest.at === position()) resolve(latest, error);
+  caughtOutside(error);
   stopPropagating();
   if (fatal) emit(header(Op.Uncaught, 1), host.values ? encode(error) : Unknown.NotRecorded);
 }
