@@ -16,6 +16,8 @@ import { movementText } from '../text/reports/recursion.js';
 
 export interface FunctionPlace {
   function: string;
+  /** Where an anonymous function was passed. */
+  label?: string;
   file: string;
   line: number;
   /** On a row that may not be from the trace that was named. */
@@ -97,7 +99,7 @@ export interface ProfileReport {
 }
 
 function placeRecord(fn: TracedFunction, { file, line }: Site = fn.site): FunctionPlace {
-  return { function: fn.name, file: file.path, line };
+  return { function: fn.name, ...(fn.label && { label: fn.label }), file: file.path, line };
 }
 
 const END_FIELDS = { return: 'return', throw: 'error', yield: 'yield' } as const;

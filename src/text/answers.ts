@@ -7,7 +7,7 @@ import type { ValueChange } from '../../analyzer/query/watch/watch.js';
 import type { Step } from '../../analyzer/replay/types.js';
 import { ABSENT, type Datum, isObject, sameDatum } from '../../analyzer/values/datum.js';
 import { formatValue } from '../../analyzer/values/format.js';
-import { errorLine, linkWords, moduleEdge } from './labels.js';
+import { errorLine, functionName, linkWords, moduleEdge } from './labels.js';
 import { escapeControl, formatCount, listOf, plural, shorten } from './strings.js';
 import { conclusionText } from './why.js';
 
@@ -39,7 +39,7 @@ export function sourceText(source: string, column = 1): string {
 }
 
 export const whereabouts = (step: Step) =>
-  `step ${step.step}  ${location(step)}  ${escapeControl(step.function)}`;
+  `step ${step.step}  ${location(step)}  ${functionName(step)}`;
 
 /** What a step that is neither a call nor a statement does. */
 export function resultText({ kind }: Step, value: Datum): string {

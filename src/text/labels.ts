@@ -30,6 +30,11 @@ export function safeName(name: string): string {
   return shorten(escapeControl(name), NAME_WIDTH);
 }
 
+/** What text calls a function, or the function of a step: an anonymous one goes by its label. */
+export function functionName(of: { label?: string } & ({ name: string } | { function: string })) {
+  return safeName(of.label ?? ('function' in of ? of.function : of.name));
+}
+
 /** For a command that the user is told to run. */
 export function shellWord(word: string): string {
   return /^[\w./:@-]+$/.test(word) ? word : `'${escapeControl(word).replaceAll("'", "'\\''")}'`;
@@ -60,7 +65,7 @@ export function entryLabel({ fn, args }: CallEntry, width = 60): string {
   const objects = args.filter((value) => typeof value === 'string' || isObject(value)).length;
   const each = Math.max(LEAST_VALUE_WIDTH, Math.floor(width / Math.max(1, objects)));
   const values = argumentList(fn, args, (value) => briefValue(value, each));
-  return `${fn.kind === 'constructor' ? 'new ' : ''}${safeName(fn.name)}(${values})`;
+  return `${fn.kind === 'constructor' ? 'new ' : ''}${functionName(fn)}(${values})`;
 }
 
 /** `→ 2`, `throws Error: no`, `yields 1`, or nothing where a result would say nothing. */

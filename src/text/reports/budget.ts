@@ -19,6 +19,7 @@ const TITLES = {
   reads: 'What the statement reads',
   overflow: 'Recursion',
   origin: 'Where the value came from',
+  suspects: 'Likely lines, by the tests that ran them',
   stack: 'Stack',
   lastSteps: 'Last steps',
   caught: 'Errors caught on the way',
@@ -37,10 +38,10 @@ const ALL = Number.POSITIVE_INFINITY;
 // biome-ignore format: a round reads best on a line of its own
 const PRIORITIES: [Field, number][] = [
   ['error', 1], ['notes', 3], ['failedTests', 1], ['reads', 3], ['overflow', ALL], ['origin', 1],
-  ['details', 3], ['stack', 2], ['commands', 2], ['lastSteps', 4], ['caught', 1], ['source', 1],
-  ['reads', ALL], ['origin', 6], ['stack', 6], ['commands', ALL], ['lastSteps', 12],
+  ['details', 3], ['stack', 2], ['commands', 2], ['lastSteps', 4], ['caught', 1], ['source', 1], ['suspects', 3],
+  ['reads', ALL], ['origin', 6], ['suspects', 10], ['stack', 6], ['commands', ALL], ['lastSteps', 12],
   ['caught', 4], ['output', 3], ['failedTests', 5], ['notes', ALL],
-  ['origin', ALL], ['stack', ALL], ['caught', ALL], ['output', ALL], ['failedTests', ALL], ['lastSteps', ALL],
+  ['origin', ALL], ['suspects', ALL], ['stack', ALL], ['caught', ALL], ['output', ALL], ['failedTests', ALL], ['lastSteps', ALL],
 ];
 
 export type ExplainFormat = 'markdown' | 'json';

@@ -4,6 +4,7 @@ import type { LogRow } from '../../../analyzer/reports/step-log.js';
 import type { Datum } from '../../../analyzer/values/datum.js';
 import { formatValue } from '../../../analyzer/values/format.js';
 import { colour } from '../colour.js';
+import { functionName } from '../labels.js';
 import { escapeControl, shorten } from '../strings.js';
 import { widthOf } from '../table.js';
 
@@ -24,7 +25,7 @@ export function logCells({ step, source, changed, output }: LogRow<string>, valu
     String(step.step),
     step.kind,
     `${escapeControl(step.file)}:${step.line}`,
-    escapeControl(step.function),
+    functionName(step),
     shorten(escapeControl(source.replaceAll('\t', ' ')), SOURCE_WIDTH),
     notes.join(', '),
   ];

@@ -1,14 +1,14 @@
 // A profile as a table of functions, or of lines.
 
 import type { CallCost, Cost } from '../../../analyzer/reports/profile.js';
-import { safeName } from '../labels.js';
+import { functionName } from '../labels.js';
 import { escapeControl, formatCount, plural, shorten } from '../strings.js';
 import { tableLines } from '../table.js';
 
 const SOURCE_WIDTH = 50;
 const COST_HEADER = ['self steps', 'total steps', 'self ms', 'total ms'];
 
-type Row = Cost & { function: string; file: string; line: number; trace?: string };
+type Row = Cost & { function: string; label?: string; file: string; line: number; trace?: string };
 type CallRow = Row & CallCost;
 type FunctionRow = CallRow & { primitiveCalls: number; callers?: CallRow[]; callees?: CallRow[] };
 
@@ -18,7 +18,7 @@ function costCells({ selfSteps, totalSteps, selfMs, totalMs }: Cost): string[] {
 
 const placeCell = ({ file, line, trace }: Row) =>
   escapeControl(`${file}:${line}${trace === undefined ? '' : `  in ${trace}`}`);
-const nameCell = (row: Row) => `${safeName(row.function)}  ${placeCell(row)}`;
+const nameCell = (row: Row) => `${functionName(row)}  ${placeCell(row)}`;
 
 /** `most` is how many callers and callees to list under each function. */
 export function functionCostLines(rows: FunctionRow[], most: { callers: number; callees: number }) {

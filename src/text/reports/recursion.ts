@@ -9,7 +9,7 @@ import type {
   RecursionSummary,
 } from '../../../analyzer/reports/recursion/summary.js';
 import { SiteKind } from '../../../recorder/format/unit.js';
-import { briefValue, entryLabel, placeOf, safeName, sourceOf } from '../labels.js';
+import { briefValue, entryLabel, functionName, placeOf, safeName, sourceOf } from '../labels.js';
 import { formatCount, listOf, plural } from '../strings.js';
 
 const HISTOGRAM_ROWS = 16;
@@ -37,13 +37,13 @@ function asManyAsFit(examples: string[]): string {
 }
 
 function namesOf(functions: TracedFunction[]): string[] {
-  const names = functions.slice(0, NAMES_SHOWN).map(({ name }) => safeName(name));
+  const names = functions.slice(0, NAMES_SHOWN).map(functionName);
   const more = functions.length - names.length;
   return more > 0 ? [...names, `${more} more`] : names;
 }
 
 function cycleText(cycle: TracedFunction[]): string {
-  return [...namesOf(cycle), safeName(cycle[0].name)].join(' → ');
+  return [...namesOf(cycle), functionName(cycle[0])].join(' → ');
 }
 
 export function movementText({ parameter, first, last, trend }: Movement): string {
@@ -182,7 +182,7 @@ function functionLines(found: FunctionRecursion, label: Labeller): ReportLine[] 
   const kind = others ? `mutual recursion with ${others}` : alone;
   return [
     {
-      text: `${safeName(fn.name)}  ${placeOf(fn.site)}  ${kind}`,
+      text: `${functionName(fn)}  ${placeOf(fn.site)}  ${kind}`,
       step: maxDepthStep,
       heading: true,
     },
