@@ -30,6 +30,7 @@ const ENDINGS = ['exit', 'error', 'interrupted', 'limit'] as const;
 
 export interface LoadedUnit {
   base: number;
+  path: string;
   table: UnitColumns;
 }
 
@@ -182,7 +183,7 @@ export class TraceFile {
     const limit = Math.min(LAST_SITE - count, this.#sites + MAX_SITE_GAP);
     check(within(base, FIRST_SITE, limit), 'its site codes are out of range');
     this.#sites += count;
-    this.units.push({ base, table });
+    this.units.push({ base, path: String(head.path), table });
   }
 
   #addChunk({ offset, head, bodyOffset, bodyLength, headChecksum, checksum }: RawRecord): void {

@@ -46,6 +46,7 @@ export interface UnitColumns {
   scopes: Int32Array;
   variables: Int32Array;
   loops: Int32Array;
+  mapProblems: string[];
 }
 
 const FLAGS = ['async', 'generator', 'hasParent', 'unreliable'];
@@ -85,6 +86,7 @@ export function toColumns(table: UnitTable): UnitColumns {
     scopes: rows(SCOPE, scopes.length, (name) => scopes.map((entry) => entry[name])),
     variables: rows(VARIABLE, variables.length, (name) => variables.map((entry) => entry[name])),
     loops: rows(LOOP, loops.length, (name) => loops.map((entry) => entry[name])),
+    mapProblems: table.mapProblems ?? [],
   };
 }
 

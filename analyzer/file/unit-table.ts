@@ -46,6 +46,8 @@ export function checkedUnitTable(table: unknown): UnitTable {
   const siteCount = sites.kind.length;
   const texts = (...values: unknown[]) => values.every((value) => typeof value === 'string');
 
+  const { mapProblems = [] } = table;
+  check(Array.isArray(mapProblems) && mapProblems.every((reason) => texts(reason)), PROBLEM);
   for (const { path, text } of sources) check(texts(path, text), PROBLEM);
   for (let i = 0; i < siteCount; i++) {
     const details = detailCount(table, sites.kind[i]);

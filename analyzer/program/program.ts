@@ -3,7 +3,7 @@ import { FIRST_SITE, LAST_ID } from '../../recorder/format/events.js';
 import { UserError } from '../base/user-error.js';
 import type { LoadedUnit } from '../file/trace-file.js';
 import { CodeTable } from './code-table.js';
-import { EmbeddedFile } from './source-file.js';
+import { EmbeddedFile, shownPath } from './source-file.js';
 import type { Loop, Program, Scope, Site, SourceFile, TracedFunction, Variable } from './types.js';
 import { bindsThis, Unit } from './unit.js';
 
@@ -12,6 +12,7 @@ const slashed = (path: string) => path.replaceAll('\\', '/');
 export class TracedProgram implements Program {
   readonly files: SourceFile[] = [];
   readonly functions: TracedFunction[] = [];
+  readonly mapProblems: { path: string; reason: string }[] = [];
   readonly siteLimit: number;
   readonly codes: CodeTable;
   readonly #units: Unit[] = [];
@@ -25,12 +26,15 @@ export class TracedProgram implements Program {
   constructor(units: LoadedUnit[], cwd: string) {
     let siteLimit = FIRST_SITE;
     // A unit whose codes overlap an earlier one's is left out.
-    for (const { base, table } of units.toSorted((a, b) => a.base - b.base)) {
+    for (const { base, path, table } of units.toSorted((a, b) => a.base - b.base)) {
       if (base < siteLimit) continue;
       const files = table.sources.map(({ path, text }) => this.#file(path, cwd, text));
       const moduleId = LAST_ID + 1 + this.#units.length;
       const unit = new Unit(base, table, moduleId, files, this.functions.length);
       this.#units.push(unit);
+      for (const reason of table.mapProblems) {
+        this.mapProblems.push({ path: shownPath(path, cwd), reason });
+      }
       siteLimit = base + unit.siteCount;
       for (const file of new Set(files)) file.units.push(unit);
       for (const fn of unit.functions) this.functions.push(fn);

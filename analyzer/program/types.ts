@@ -105,6 +105,8 @@ export interface Program {
   readonly files: readonly SourceFile[];
   readonly functions: readonly TracedFunction[];
   readonly loops: readonly Loop[];
+  /** Why source maps were not used. `path` is that of the file that Node loaded, for display. */
+  readonly mapProblems: readonly { path: string; reason: string }[];
   readonly variableNames: ReadonlySet<string>;
   /** Above every site's code: the size for a table indexed by site. */
   readonly siteLimit: number;

@@ -135,4 +135,6 @@ export interface UnitTable {
   variables: VariableEntry[];
   loops: LoopEntry[];
   names: string[];
+  /** Why the file's source map, or a part of it, is not used. */
+  mapProblems?: string[];
 }

@@ -8,8 +8,9 @@ import { instrument } from '../instrument/instrument.js';
 import { NotInstrumentable } from '../instrument/result.js';
 import { brotli } from '../writer/chunk-body.js';
 import { writeCached } from './cache-writer.js';
+import { compiledMap, type MapReading, readSourceMap } from './map-reader.js';
 import type { Prepared, Refusal, SourceFile } from './prepared.js';
-import { applyOwnSourceMap, applyTypeScriptMap } from './source-maps.js';
+import { moveSites, originalOf, scriptMapOf } from './source-maps.js';
 import { syntaxErrorIn, validFormat } from './syntax.js';
 import { compileTypeScript, type Script } from './typescript.js';
 
@@ -28,6 +29,12 @@ function inBytes(offsets: Uint32Array, text: string): Uint32Array {
   });
 }
 
+function mapOf(file: SourceFile, script: Script): MapReading {
+  if (!file.typescript) return readSourceMap(file);
+  const map = script.map === undefined ? undefined : compiledMap(script.map, file);
+  return { map, problems: [], inputs: [] };
+}
+
 function build(
   file: SourceFile,
   script: Script,
@@ -35,6 +42,8 @@ function build(
   { values, redact }: Options,
 ): { prepared: Prepared; inputs: string[] } {
   if (!script.text.isWellFormed()) throw new NotInstrumentable('its text is not valid Unicode');
+  const { map, problems, inputs } = mapOf(file, script);
+  const original = map && originalOf(map, script.text);
   const { code, relocations, offsetMap, table } = instrument(script.text, {
     path: file.path,
     format,
@@ -46,11 +55,10 @@ function build(
 
   const { start, end } = table.sites;
   const ranges = new Int32Array(start.length * 2).map((_, i) => (i % 2 ? end : start)[i >> 1]);
-  let scriptMap: Int32Array = new Int32Array();
-  let inputs: string[] = [];
-  if (script.map !== undefined) scriptMap = applyTypeScriptMap(table, script.map, file);
+  // An enum becomes a function whose statements are not mapped, and they are shown as the enum.
+  if (original) moveSites(table, original, { staysInFunction: file.typescript });
   else if (file.typescript) table.sources[0].text = file.text;
-  else inputs = applyOwnSourceMap(table, file);
+  if (problems.length > 0) table.mapProblems = problems;
 
   const packed = packer.pack(table);
   if (packed.length > MAX_BODY_BYTES) throw new NotInstrumentable('its site table is too large');
@@ -60,7 +68,7 @@ function build(
     relocations: inBytes(relocations.sort(), code),
     offsetMap,
     script: file.typescript ? script.text : '',
-    scriptMap,
+    scriptMap: original && file.typescript ? scriptMapOf(original) : new Int32Array(),
     ranges,
     // A copy: a pooled buffer would be sent to the other thread whole.
     body: new Uint8Array(brotli(packed, UNIT_QUALITY)),

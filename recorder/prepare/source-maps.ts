@@ -1,36 +1,41 @@
 // Moves a unit's sites from compiled JavaScript to the source that its author wrote.
 
-import { readFileSync, statSync } from 'node:fs';
-import { fileURLToPath, pathToFileURL } from 'node:url';
-import { AnyMap, decodedMappings, type TraceMap } from '@jridgewell/trace-mapping';
+import { decodedMappings } from '@jridgewell/trace-mapping';
+import type { AnyNode } from 'acorn';
 import { Lines, lastAtMost } from '../base/lines.js';
-import { SiteKind, type SourceEntry, type UnitTable } from '../format/unit.js';
+import { parseSource } from '../format/source-tree.js';
+import { SiteKind, type UnitTable } from '../format/unit.js';
+import type { Original, Segments } from '../instrument/compiled/original.js';
+import type { SourceMap } from './map-reader.js';
 import { OriginalTokens } from './original-tokens.js';
-import type { SourceFile } from './prepared.js';
 
-const LARGEST_INPUT = 128 * 2 ** 20;
 const TAIL_LENGTH = 200;
-const MAP_COMMENT = /^\/[/*][#@] sourceMappingURL=([^\s'"`*]+)/;
 
-/** Rising offsets in the generated text, and for each a source (or -1) and an offset in it. */
-interface Segments {
-  generated: number[];
-  source: number[];
-  original: number[];
-}
-
-function segmentsOf(map: TraceMap, generated: Lines, sources: (Lines | undefined)[]): Segments {
+/** The map of the script `text` in offsets, with the sources that are the author's. */
+export function originalOf(map: SourceMap, text: string): Original {
+  const ignoresAll = map.sources.every((entry, i) => !entry || map.ignored[i]);
+  const sources = map.sources.map((entry, i) =>
+    map.ignored[i] && !ignoresAll ? undefined : entry,
+  );
+  const generated = new Lines(text);
+  const sourceLines = sources.map((entry) => entry && new Lines(entry.text));
   const segments: Segments = { generated: [], source: [], original: [] };
-  decodedMappings(map).forEach((row, line) => {
+  decodedMappings(map.trace).forEach((row, line) => {
     for (const segment of row) {
-      const lines = segment.length === 1 ? undefined : sources[segment[1]];
+      const lines = segment.length === 1 ? undefined : sourceLines[segment[1]];
       const known = segment.length !== 1 && lines !== undefined && segment[2] < lines.count;
       segments.generated.push(generated.offsetAt(line + 1, segment[0] + 1));
       segments.source.push(known ? segment[1] : -1);
       segments.original.push(known ? lines.offsetAt(segment[2] + 1, segment[3] + 1) : 0);
     }
   });
-  return segments;
+  const trees = new Map<number, AnyNode | undefined>();
+  const treeOf = (index: number) => {
+    const entry = sources[index];
+    if (entry && !trees.has(index)) trees.set(index, parseSource(entry));
+    return trees.get(index);
+  };
+  return { segments, sources, treeOf };
 }
 
 interface Range {
@@ -90,16 +95,17 @@ function restoreKeptNames({ functions, sites, sources }: UnitTable): void {
 }
 
 /** Sites that the map says nothing of, such as a compiler's helpers, stay in the generated text. */
-function moveSites(
+export function moveSites(
   table: UnitTable,
-  map: TraceMap,
-  originals: (SourceEntry | undefined)[],
-  generatedPath: string,
+  { segments, sources: originals }: Original,
   { staysInFunction = false } = {},
-): Segments {
-  const generated = new Lines(table.sources[0].text);
-  const sources = originals.map((entry) => entry && new Lines(entry.text));
-  const segments = segmentsOf(map, generated, sources);
+): void {
+  restoreKeptNames(table);
+  const { path, text } = table.sources[0];
+  const generated = new Lines(text);
+  // Two different texts must not share a path.
+  const inPlace = originals.some((entry) => entry?.path === path);
+  const generatedPath = inPlace ? `${path} (compiled)` : path;
   const { kind, source, start, end } = table.sites;
   const tokenized: (OriginalTokens | undefined)[] = [];
   const tokensOf = (index: number) => {
@@ -111,11 +117,11 @@ function moveSites(
     originalRange(segments, generated, tokensOf, [from, end[site]]),
   );
   const used = [...new Set(ranges.flatMap((range) => range?.source ?? []))];
-  if (used.length === 0) return segments;
+  if (used.length === 0) return;
 
   const body = table.functions[0];
-  const home = used.find((index) => originals[index]?.path === table.sources[0].path) ?? used[0];
-  const homeLength = sources[home]?.text.length ?? 0;
+  const home = used.find((index) => originals[index]?.path === path) ?? used[0];
+  const homeLength = originals[home]?.text.length ?? 0;
   ranges[body.site] = { source: home, start: 0, end: homeLength };
   kind.forEach((siteKind, site) => {
     const endsBody = siteKind === SiteKind.Return && table.sites.detail[site] === 0;
@@ -132,72 +138,13 @@ function moveSites(
     source[site] = places.get(range?.source ?? -1) ?? order.length;
     if (range) [start[site], end[site]] = [range.start, range.end];
   });
-  return segments;
 }
 
-/** Two different texts must not share a path. */
-const compiledName = (path: string): string => `${path} (compiled)`;
-
-/** For our own compilation of a TypeScript file. Returns `Prepared.scriptMap`. */
-export function applyTypeScriptMap(table: UnitTable, json: string, file: SourceFile): Int32Array {
-  const original = { path: file.path, text: file.text };
-  // An enum becomes a function whose statements are not mapped, and they are shown as the enum.
-  const segments = moveSites(table, new AnyMap(json), [original], compiledName(file.path), {
-    staysInFunction: true,
-  });
+/** As `Prepared.scriptMap`. */
+export function scriptMapOf({ segments }: Original): Int32Array {
   return Int32Array.from(
     segments.generated.flatMap((offset, i) =>
       segments.source[i] < 0 ? [] : [offset, segments.original[i]],
     ),
   );
-}
-
-function mapUrlOf(file: SourceFile): URL | undefined {
-  const at = file.text.lastIndexOf(' sourceMappingURL=');
-  const reference = at < 3 ? undefined : MAP_COMMENT.exec(file.text.slice(at - 3))?.[1];
-  return reference === undefined ? undefined : new URL(reference, pathToFileURL(file.path));
-}
-
-function dataOf(url: URL): string {
-  const comma = url.href.indexOf(',');
-  const data = decodeURIComponent(url.href.slice(comma + 1));
-  return url.href.slice(0, comma).endsWith(';base64')
-    ? Buffer.from(data, 'base64').toString()
-    : data;
-}
-
-/**
- * For a file that ends with a `sourceMappingURL` comment. A map that is missing or broken leaves
- * the table as it is. Returns the other files that the result depends on.
- */
-export function applyOwnSourceMap(table: UnitTable, file: SourceFile): string[] {
-  const inputs: string[] = [];
-  const read = (path: string): string | undefined => {
-    inputs.push(path);
-    const stats = statSync(path, { throwIfNoEntry: false });
-    return stats?.isFile() && stats.size <= LARGEST_INPUT ? readFileSync(path, 'utf8') : undefined;
-  };
-  try {
-    const url = mapUrlOf(file);
-    if (url === undefined) return inputs;
-    const inline = url.protocol === 'data:';
-    const json = inline ? dataOf(url) : read(fileURLToPath(url));
-    if (json === undefined) return inputs;
-
-    const base = inline ? pathToFileURL(file.path) : url;
-    const map = new AnyMap(json);
-    const originals = map.resolvedSources.map((name, index) => {
-      const source = new URL(name.replace(/[#?]/g, encodeURIComponent), base);
-      const onDisk = source.protocol === 'file:';
-      const path = onDisk ? fileURLToPath(source) : name;
-      const text = map.sourcesContent?.[index] ?? (onDisk ? read(path) : undefined);
-      return text === undefined ? undefined : { path, text: text.replace(/^\uFEFF/, '') };
-    });
-    restoreKeptNames(table);
-    const inPlace = originals.some((entry) => entry?.path === file.path);
-    moveSites(table, map, originals, inPlace ? compiledName(file.path) : file.path);
-  } catch {
-    // Node ignores a broken map too.
-  }
-  return inputs;
 }
