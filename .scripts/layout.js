@@ -14,7 +14,7 @@ const ORDER = {
   analyzer:
     'debugger diff|reports query run syntax replay heap index events values program file base',
   recorder: `. session hooks runners transparency probes untraced capture realm stream service prepare
-    instrument writer installation base format`,
+    names instrument writer installation base format`,
 };
 
 /** What may be imported from another root. The first line that fits the importer counts. */

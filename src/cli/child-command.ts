@@ -1,6 +1,6 @@
 // Runs a command as a child that shares our streams, gets our signals and sets our exit status.
 
-import { spawn } from 'node:child_process';
+import { type StdioOptions, spawn } from 'node:child_process';
 import { readFileSync, statSync } from 'node:fs';
 import { createRequire } from 'node:module';
 import { constants } from 'node:os';
@@ -57,11 +57,15 @@ export function commandLineOf(words: string[]): string[] {
   return basename(first) === 'node' ? [first, ...nodeFlags(), ...words.slice(1)] : words;
 }
 
-export function runCommand([file, ...args]: string[], env: NodeJS.ProcessEnv): Promise<Outcome> {
+export function runCommand(
+  [file, ...args]: string[],
+  env: NodeJS.ProcessEnv,
+  stdio: StdioOptions = 'inherit',
+): Promise<Outcome> {
   return new Promise((done, fail) => {
     // Windows finds npm.cmd and its kind only through a shell.
     const shell = process.platform === 'win32' && file !== process.execPath;
-    const child = spawn(file, args, { env, stdio: 'inherit', shell });
+    const child = spawn(file, args, { env, stdio, shell });
     // A terminal signals the whole foreground group, so passing that on would signal twice.
     const onTerminal = [0, 1, 2].some(isatty);
     const passOn = (signal: NodeJS.Signals) => {

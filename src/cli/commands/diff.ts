@@ -16,7 +16,7 @@ import {
 import { print, printJson } from '../output.js';
 import { runWithProgress } from '../progress.js';
 
-interface Options extends Omit<DiffOptions, 'baseline'>, Common {
+export interface Options extends Omit<DiffOptions, 'baseline'>, Common {
   baseline?: string;
   interactive?: boolean;
 }
@@ -47,15 +47,13 @@ function pathsFrom(
   return existsSync(bad) ? { good, bad } : { good: bad, bad };
 }
 
-async function compare(
-  first: string | undefined,
-  second: string | undefined,
-  options: Options,
-): Promise<void> {
-  if (options.interactive && !(isatty(0) && isatty(1))) {
+export function checkTerminal({ interactive }: Options): void {
+  if (interactive && !(isatty(0) && isatty(1))) {
     throw usageError('-i needs a terminal. Leave it out for the report as text.');
   }
-  const paths = pathsFrom(first, second, options);
+}
+
+export async function printDiff(paths: Both<string>, options: Options): Promise<void> {
   const good = open(paths.good, options);
   const bad = paths.bad === paths.good ? good : open(paths.bad, options);
   const baseline = options.baseline === undefined ? undefined : open(options.baseline, options);
@@ -70,10 +68,8 @@ async function compare(
   else for (const line of answer.lines()) print(line);
 }
 
-export function define(command: Command): void {
-  command
-    .argument('[good]', 'the trace of the run that went right (default: trace.old.rtr)')
-    .argument('[bad]', 'the trace of the run that went wrong (default: trace.rtr)')
+export function withDiffOptions(command: Command): Command {
+  return command
     .addOption(
       new Option('-i, --interactive', 'step through both runs side by side').conflicts('json'),
     )
@@ -98,7 +94,13 @@ export function define(command: Command): void {
         .conflicts(['calls', 'fn']),
     )
     .addOption(limitOption())
-    .addOption(jsonOption())
+    .addOption(jsonOption());
+}
+
+export function define(command: Command): void {
+  withDiffOptions(command)
+    .argument('[good]', 'the trace of the run that went right (default: trace.old.rtr)')
+    .argument('[bad]', 'the trace of the run that went wrong (default: trace.rtr)')
     .addHelpText(
       'after',
       examples(
@@ -107,5 +109,8 @@ export function define(command: Command): void {
         'rtrace diff trace.rtr --fn parse --calls 1,2',
       ),
     )
-    .action(compare);
+    .action((first, second, options) => {
+      checkTerminal(options);
+      return printDiff(pathsFrom(first, second, options), options);
+    });
 }

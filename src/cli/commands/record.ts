@@ -1,3 +1,4 @@
+import type { StdioOptions } from 'node:child_process';
 import { existsSync, mkdtempSync, readFileSync, rmSync, statSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
@@ -19,11 +20,11 @@ import {
 } from '../../../recorder/session/exit-messages.js';
 import { latestRunId, noteCommand } from '../../../recorder/writer/trace-file.js';
 import { usageError } from '../../text/problems.js';
-import { commandLineOf, endLike, runCommand } from '../child-command.js';
+import { commandLineOf, endLike, type Outcome, runCommand } from '../child-command.js';
 import { collect, examples } from '../options.js';
 import { warn } from '../output.js';
 
-interface Options {
+export interface RecordOptions {
   out?: string;
   include?: string[];
   exclude?: string[];
@@ -36,7 +37,9 @@ interface Options {
 }
 
 /** For each variable, its flag and the flag's value. */
-function flagValues(options: Options): Record<string, [flag: string, value: string | undefined]> {
+function flagValues(
+  options: RecordOptions,
+): Record<string, [flag: string, value: string | undefined]> {
   return {
     RTRACE_OUT: ['--out', options.out],
     RTRACE_INCLUDE: ['--include', options.include?.join()],
@@ -51,7 +54,7 @@ function flagValues(options: Options): Record<string, [flag: string, value: stri
   };
 }
 
-function environmentFor(options: Options): { env: NodeJS.ProcessEnv; settings: Settings } {
+function environmentFor(options: RecordOptions): { env: NodeJS.ProcessEnv; settings: Settings } {
   const flags = flagValues(options);
   const env = { ...process.env };
   for (const [variable, [, value]] of Object.entries(flags)) {
@@ -83,19 +86,24 @@ function readNotes({ notes }: RunIdentity): Note[] {
   return notes !== undefined && existsSync(notes) ? parseNotes(readFileSync(notes, 'utf8')) : [];
 }
 
-function report(run: RunIdentity): void {
+/** `isLast` is false for the many runs of `compare` and `flaky`, whose traces are not kept there. */
+function report(run: RunIdentity, isLast: boolean): void {
   const notes = readNotes(run);
   const problems = new Set(notes.filter(({ kind }) => kind === 'problem').map(({ text }) => text));
   for (const problem of problems) warn(problem);
   const stats = existsSync(run.out) ? statSync(run.out) : undefined;
   if (stats && latestRunId(run) !== undefined) {
-    if (process.stderr.isTTY) warn(traceWritten(run, stats.size));
+    if (isLast && process.stderr.isTTY) warn(traceWritten(run, stats.size));
   } else if (problems.size === 0 && !stats?.isCharacterDevice()) {
     warn(`${NOTHING_TRACED}. ${notes[0]?.text ?? defaultHint()}`);
   }
 }
 
-async function record(words: string[], options: Options): Promise<void> {
+export async function record(
+  words: string[],
+  options: RecordOptions,
+  stdio?: StdioOptions,
+): Promise<Outcome> {
   const { env, settings } = environmentFor(options);
   const commandLine = commandLineOf(words);
   const folder = makeNotesFolder();
@@ -103,15 +111,26 @@ async function record(words: string[], options: Options): Promise<void> {
   // Below `node --watch`, each process of the command would otherwise take itself for a restart.
   if (env.WATCH_REPORT_DEPENDENCIES) run = newRestart(run, process.pid);
   const removeNotes = () => folder && rmSync(folder, { recursive: true, force: true });
-  const outcome = await runCommand(commandLine, { ...env, [RUN_VARIABLE]: JSON.stringify(run) })
+  return runCommand(commandLine, { ...env, [RUN_VARIABLE]: JSON.stringify(run) }, stdio)
     .then((ended) => {
       const { pid, code, signal } = ended;
       noteCommand(run, pid, { argv: words, code: code ?? undefined, signal: signal ?? undefined });
-      report(run);
+      report(run, stdio === undefined);
       return ended;
     })
     .finally(removeNotes);
-  endLike(outcome);
+}
+
+export function withRecordOptions(command: Command): Command {
+  return command
+    .option('--include <list>', 'also trace these packages or globs', collect)
+    .option('--exclude <list>', 'do not trace these packages or globs', collect)
+    .option('--no-values', 'record calls and lines only')
+    .option('--redact <names>', 'keep the values of these variables and properties out', collect)
+    .option('--max-size <size>', 'stop recording at this size (2GB)')
+    .option('--max-string <count>', 'characters kept of a string (1000)')
+    .option('--max-items <count>', 'items or properties kept of an object (1000000)')
+    .option('--max-objects <count>', 'new objects kept from one value (100000)');
 }
 
 export function define(command: Command): void {
@@ -122,15 +141,8 @@ export function define(command: Command): void {
     .usage('[options] <script> [args...]\n       rtrace record [options] -- <command> [args...]')
     .argument('<command...>', 'a script and its arguments, or a command line')
     .passThroughOptions()
-    .option('-o, --out <file>', 'the trace; an earlier one becomes NAME.old.rtr (trace.rtr)')
-    .option('--include <list>', 'also trace these packages or globs', collect)
-    .option('--exclude <list>', 'do not trace these packages or globs', collect)
-    .option('--no-values', 'record calls and lines only')
-    .option('--redact <names>', 'keep the values of these variables and properties out', collect)
-    .option('--max-size <size>', 'stop recording at this size (2GB)')
-    .option('--max-string <count>', 'characters kept of a string (1000)')
-    .option('--max-items <count>', 'items or properties kept of an object (1000000)')
-    .option('--max-objects <count>', 'new objects kept from one value (100000)')
+    .option('-o, --out <file>', 'the trace; an earlier one becomes NAME.old.rtr (trace.rtr)');
+  withRecordOptions(command)
     .addHelpText(
       'after',
       examples(
@@ -138,5 +150,5 @@ export function define(command: Command): void {
         'rtrace record -o bad.rtr --include acorn -- npm test',
       ),
     )
-    .action(record);
+    .action(async (words, options) => endLike(await record(words, options)));
 }
