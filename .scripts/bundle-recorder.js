@@ -29,11 +29,11 @@ async function generate(bundle, format) {
 
 const PRELOAD = 'dist/recorder/record';
 const SERVICE = 'dist/recorder/service-thread.js';
-const INSTRUMENTER = 'dist/recorder/prepare/prepare.js';
+/** The service loads the first only when the cache misses, and the second only for TypeScript. */
+const LOADED_LATE = ['prepare/prepare.js', 'prepare/tsconfig.js'];
 
 async function replace(input, formatsByFile) {
-  // The instrumenter is loaded only when the cache misses.
-  const bundle = await bundler({ input }, (id) => id.endsWith('/prepare/prepare.js'));
+  const bundle = await bundler({ input }, (id) => LOADED_LATE.some((name) => id === `./${name}`));
   for (const [file, format] of Object.entries(formatsByFile)) {
     writeFileSync(file, await generate(bundle, format));
   }
@@ -42,7 +42,11 @@ async function replace(input, formatsByFile) {
 export async function bundleRecorder() {
   await replace(`${PRELOAD}.js`, { [`${PRELOAD}.cjs`]: 'cjs', [`${PRELOAD}.js`]: 'esm' });
   await replace(SERVICE, { [SERVICE]: 'esm' });
-  // The installation is found by that module's own URL, which is a folder higher.
-  const bundle = await bundler({ input: INSTRUMENTER }, (id) => id.endsWith('/installation.js'));
-  await bundle.write({ file: INSTRUMENTER, comments: false });
+  for (const file of LOADED_LATE.map((name) => `dist/recorder/${name}`)) {
+    // The installation is found by that module's own URL, which is a folder higher.
+    const bundle = await bundler({ input: file }, (id) =>
+      /^\.\.?\/(installation|tsconfig)\.js$/.test(id),
+    );
+    await bundle.write({ file, comments: false });
+  }
 }

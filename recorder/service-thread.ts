@@ -55,11 +55,19 @@ function close({ thread, end }: Argument<'close'>): boolean {
 async function answer(request: Request): Promise<unknown> {
   if (request.name === 'open') return open(request.argument);
   if (request.name === 'close') return close(request.argument);
+  if (request.name === 'aliases') {
+    const { importer, specifier } = request.argument;
+    return (await import('./prepare/tsconfig.js')).aliasesOf(importer, specifier);
+  }
   // Instrumenting can take seconds, in which nothing else is written.
   for (const trace of allTraces()) trace.serve(true);
   try {
+    const file = request.argument;
+    const fault =
+      file.project && (await import('./prepare/tsconfig.js')).faultInTsconfig(file.path);
+    if (fault) return { refused: fault };
     const { prepareAndCache } = await import('./prepare/prepare.js');
-    return prepareAndCache(request.argument, settings);
+    return prepareAndCache(file, settings);
   } catch (error) {
     return { refused: `the instrumenter could not be loaded: ${errorMessage(error)}` };
   }

@@ -1,6 +1,7 @@
 // Every check of what the running Node can do.
 
 import { threads } from './builtins.js';
+import { PROJECT_FLAG } from './settings.js';
 
 export const Module = process.getBuiltinModule('node:module');
 
@@ -22,6 +23,11 @@ export const readsModulesThroughFs = major === 20;
 
 /** Node itself runs `.ts` files. */
 export const stripsTypes = Boolean(process.features.typescript);
+
+/** TypeScript runs as its tsconfig.json says, and not as Node would run it. Workers inherit this. */
+export const runsProject =
+  process.execArgv.includes(PROJECT_FLAG) || threads.getEnvironmentData(PROJECT_FLAG) === true;
+if (runsProject) threads.setEnvironmentData(PROJECT_FLAG, true);
 
 /** Stack traces show a TypeScript file that `require` loaded by its URL, and not by its path. */
 export const namesTypeScriptByUrl = since({ 24: 12 }, 25);

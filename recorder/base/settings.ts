@@ -32,6 +32,12 @@ type Environment = Record<string, string | undefined>;
 /** Twice V8's default of 984 KB, since traced frames are up to twice as large. */
 export const STACK_FLAG = '--stack-size=1968';
 
+/**
+ * Has TypeScript run as its tsconfig.json says. As a flag of Node's it reaches workers and forks,
+ * and no other command that the program starts.
+ */
+export const PROJECT_FLAG = '--conditions=rtrace-typescript';
+
 const UNITS = ['B', 'KB', 'MB', 'GB', 'TB'];
 const SMALLEST_TRACE = 1024;
 /** The ring's slots grow with the string budget. */

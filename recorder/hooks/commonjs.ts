@@ -2,14 +2,21 @@
 // comes after any transpiler's hook, and lets Node find named exports in the original text.
 
 import { isAbsolute } from '../base/builtins.js';
-import { Module, namesTypeScriptByUrl, stripsTypes } from '../base/node-features.js';
+import { Module, namesTypeScriptByUrl, runsProject, stripsTypes } from '../base/node-features.js';
 import { apply } from '../base/primordials.js';
 import { wrapMethod } from '../base/wrap.js';
 import type { SourceFile } from '../prepare/prepared.js';
 import { rememberOuterFrames } from '../transparency/stack-traces.js';
 import type { Loader } from './loader.js';
 import { hookModuleHandler } from './mjs-handler.js';
-import { declaredFormat, hasTypeScriptName, isTextOnDisk, parseFormat } from './source-file.js';
+import { hookProjectRequire } from './project-commonjs.js';
+import {
+  declaredFormat,
+  hasProjectName,
+  hasTypeScriptName,
+  isTextOnDisk,
+  parseFormat,
+} from './source-file.js';
 
 const { pathToFileURL } = process.getBuiltinModule('node:url');
 
@@ -19,6 +26,10 @@ export type CompileWatcher = (file: SourceFile, isModule: boolean) => (() => voi
 function describe(text: unknown, path: unknown, format: unknown): SourceFile | undefined {
   const kind = parseFormat(format as string | undefined);
   if (typeof text !== 'string' || typeof path !== 'string' || kind === undefined) return undefined;
+  if (runsProject && hasProjectName(path) && isTextOnDisk(path, text)) {
+    const format = declaredFormat(path) ?? 'detect';
+    return { path, name: path, text, format, typescript: true, project: 'commonjs' };
+  }
   // Tools such as tsx hand over JavaScript under the name of the TypeScript file.
   const isUnknownTypeScript = !stripsTypes && hasTypeScriptName(path) && isTextOnDisk(path, text);
   if (!isUnknownTypeScript) return { path, name: path, text, ...kind };
@@ -33,11 +44,16 @@ export function hookCommonJs(loader: Loader, watcher?: CompileWatcher): void {
   ): (() => void) | undefined {
     const file = describe(args[0], args[1], args[2]);
     if (file === undefined || loader.hasMade(file.path, file.text)) return undefined;
-    const replacement = loader.replace(file);
+    let replacement = loader.replace(file);
+    if (file.project && replacement?.format === 'module' && module?.id !== '.') {
+      // On Node 20 no hook could resolve the imports of a module that `require` loads.
+      file.format = 'commonjs';
+      replacement = loader.replace(file);
+    }
     const isModule = (replacement ?? file).format === 'module';
     if (replacement !== undefined) {
       if (isModule && isAbsolute(file.path)) file.name = pathToFileURL(file.path).href;
-      if (file.typescript && stripsTypes) {
+      if (file.typescript && stripsTypes && !file.project) {
         file.shownName = namesTypeScriptByUrl ? pathToFileURL(file.path).href : file.path;
       }
       // Node loads an entry point that turns out to be a module again, through the other loader.
@@ -48,6 +64,7 @@ export function hookCommonJs(loader: Loader, watcher?: CompileWatcher): void {
     return watcher?.(file, isModule);
   }
 
+  if (runsProject) hookProjectRequire(loader);
   hookModuleHandler((text, path) => {
     const args = [text, path, 'module'];
     substitute(undefined, args);

@@ -7,7 +7,7 @@ import { packageOf } from './selection.js';
 import { declaredFormat, parseFormat, textOf } from './source-file.js';
 
 /** Given no source, Node loads the file through `_compile`, which gives it the real `require`. */
-const THROUGH_COMPILE: LoadFnOutput = { format: 'commonjs', shortCircuit: true };
+export const THROUGH_COMPILE: LoadFnOutput = { format: 'commonjs', shortCircuit: true };
 
 /** `skipsCompile` says whether Node will run this CommonJS text without calling `_compile`. */
 export function afterLoad(

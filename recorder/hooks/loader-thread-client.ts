@@ -2,7 +2,7 @@
 
 import type { MessagePort } from 'node:worker_threads';
 import { threads } from '../base/builtins.js';
-import { Module, readsModulesThroughFs } from '../base/node-features.js';
+import { Module, readsModulesThroughFs, runsProject } from '../base/node-features.js';
 import { afterMethod } from '../base/wrap.js';
 import { RECORDER_URL } from '../installation.js';
 import type { Unit } from '../prepare/prepared.js';
@@ -64,7 +64,7 @@ export function prepareLoaderThread(
   // The hook registered last sees the others' results. Ours must, so as to get compiled JavaScript.
   afterMethod(Module, 'register', registerOurs);
 
-  const mayLoadTypeScript = process.argv.some(hasTypeScriptName);
+  const mayLoadTypeScript = runsProject || process.argv.some(hasTypeScriptName);
   if (!readsModulesThroughFs || mayLoadTypeScript || hasOtherPreloads()) registerOurs();
   return () => {
     if (registrations === 0) registerOurs();

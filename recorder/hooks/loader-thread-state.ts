@@ -1,5 +1,6 @@
 // What the registrations of loader-thread.ts share. Each is a separate instance of that module.
 
+import { runsProject } from '../base/node-features.js';
 import type { Settings } from '../base/settings.js';
 import { installRuntime } from '../probes/install.js';
 import { ServiceClient } from '../service/client.js';
@@ -7,8 +8,9 @@ import { STOPPED } from '../writer/ring-layout.js';
 import { newTraceMemory } from '../writer/trace-writer.js';
 import { Loader } from './loader.js';
 import type { LoaderThreadData, LoaderThreadMessage } from './loader-thread-client.js';
+import { ProjectModules } from './project-modules.js';
 
-export const shared: { loader?: Loader; latest?: string } = {};
+export const shared: { loader?: Loader; project?: ProjectModules; latest?: string } = {};
 
 /** Other tools' hooks load through ours and run in this thread, so their probes must exist. */
 function installIdleProbes(settings: Settings): void {
@@ -33,4 +35,5 @@ export function connect({ address, sitesUsed, port }: LoaderThreadData): void {
     traced: (unit) => send({ unit }),
     leftOut: (leftOut) => send({ leftOut }),
   });
+  if (runsProject) shared.project = new ProjectModules(shared.loader);
 }

@@ -1,7 +1,8 @@
 // The hook that runs in Node's loader thread.
 
-import type { InitializeHook, LoadFnOutput, LoadHook } from 'node:module';
+import type { InitializeHook, LoadFnOutput, LoadHook, ResolveHook } from 'node:module';
 import { fileURLToPath } from '../base/builtins.js';
+import { runsProject } from '../base/node-features.js';
 import { afterFailedLoad, afterLoad } from './load-result.js';
 import type { LoaderThreadData } from './loader-thread-client.js';
 import { connect, shared } from './loader-thread-state.js';
@@ -12,10 +13,28 @@ export const initialize: InitializeHook<LoaderThreadData | undefined> = (data) =
   shared.latest = import.meta.url;
 };
 
+const resolveInProject: ResolveHook = async (specifier, context, nextResolve) => {
+  const { project, latest } = shared;
+  if (project === undefined || latest !== import.meta.url) return nextResolve(specifier, context);
+  try {
+    return await nextResolve(project.specifierFor(specifier, context), context);
+  } catch (error) {
+    return nextResolve(project.specifierAfter(error), context);
+  }
+};
+
+export const resolve = runsProject ? resolveInProject : undefined;
+
 export const load: LoadHook = async (url, context, nextLoad) => {
-  const { loader, latest } = shared;
+  const { loader, project, latest } = shared;
   if (loader === undefined || latest !== import.meta.url || !url.startsWith('file:')) {
     return nextLoad(url, context);
+  }
+  const ready = project?.shortCut(url, context);
+  if (ready) return ready;
+  if (project?.compiles(url)) {
+    const result = await nextLoad(url, { ...context, format: 'module' });
+    return project.compile(url, result) ?? afterLoad(loader, url, result, () => true);
   }
   let result: LoadFnOutput;
   try {

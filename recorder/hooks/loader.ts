@@ -1,7 +1,7 @@
 // Decides what runs in place of a loaded file. It needs nothing of the recording thread but a
 // shared counter, so Node's loader thread can use it too.
 
-import { add, freeScratch, table, utf8Of } from '../base/builtins.js';
+import { add, freeScratch, NativeError, table, utf8Of } from '../base/builtins.js';
 import { load } from '../base/primordials.js';
 import { FIRST_SITE, LAST_SITE } from '../format/events.js';
 import { relocate } from '../instrument/generated-code.js';
@@ -39,6 +39,8 @@ export interface HookHost extends LoaderHost {
 
 export interface Replacement {
   format: Format;
+  /** For TypeScript: the JavaScript, without probes. */
+  script: string;
   /** Makes the code to run. Not called if Node is going to load the file again another way. */
   take(): string;
 }
@@ -77,6 +79,12 @@ export class Loader {
     return this.#latestCode[path] === text;
   }
 
+  /** The paths that the importer's tsconfig.json makes of a specifier. */
+  aliases(importer: string, specifier: string): string[] {
+    this.#host.startService();
+    return this.#service.call('aliases', { importer, specifier }) ?? [];
+  }
+
   #prepare(file: SourceFile): Prepared | Refusal {
     this.#host.startService();
     return (
@@ -89,16 +97,20 @@ export class Loader {
   replace(file: SourceFile): Replacement | undefined {
     const selected = this.selects(file.path);
     // Leaving a file out must not stop a program that runs only with our TypeScript support.
-    if (!selected && (!file.typescript || packageOf(file.path))) return undefined;
+    if (!selected && (!file.typescript || (!file.project && packageOf(file.path))))
+      return undefined;
 
     const prepared = this.#prepare(file);
     if (isRefusal(prepared)) {
       const { refused, fallback } = prepared;
       if (selected) this.#host.leftOut({ path: file.path, reason: refused, refused: true });
-      return fallback && { format: fallback.format, take: () => fallback.script };
+      if (fallback) return { ...fallback, take: () => fallback.script };
+      // Node could say no more than that TypeScript is not JavaScript.
+      if (file.project) throw new NativeError(`rtrace cannot run ${file.path}: ${refused}.`);
+      return undefined;
     }
     const take = selected ? () => this.#place(file, prepared) : () => prepared.script;
-    return { format: prepared.format, take };
+    return { format: prepared.format, script: prepared.script, take };
   }
 
   #place(file: SourceFile, prepared: Prepared): string {

@@ -22,6 +22,13 @@ export function hasTypeScriptName(path: string): boolean {
   return extension === '.ts' || extension === '.mts' || extension === '.cts';
 }
 
+export const PROJECT_EXTENSIONS = ['.ts', '.tsx', '.mts', '.cts', '.jsx'];
+
+/** Whether the file is compiled in a program that runs as its tsconfig.json says. */
+export function hasProjectName(path: string): boolean {
+  return hasTypeScriptName(path) || extname(path) === '.tsx' || extname(path) === '.jsx';
+}
+
 /** The text of a module as Node decodes it. */
 export function textOf(source: string | ArrayBufferLike | ArrayBufferView): string {
   if (typeof source === 'string') return source;
@@ -65,7 +72,7 @@ export function declaredFormat(path: string): SourceFile['format'] | undefined {
   const extension = extname(path);
   if (extension === '.mjs' || extension === '.mts') return 'module';
   if (extension === '.cjs' || extension === '.cts') return 'commonjs';
-  if (extension !== '.js' && extension !== '.ts' && extension !== '') return undefined;
+  if (extension !== '.js' && extension !== '' && !hasProjectName(path)) return undefined;
   return cachedPackageType(dirname(path));
 }
 

@@ -16,7 +16,6 @@ import {
   parseJson,
   readRange,
   scratchBytes,
-  statSync,
   utf8Of,
   Words,
 } from '../base/builtins.js';
@@ -24,6 +23,7 @@ import { stripsTypes } from '../base/node-features.js';
 import { min, slice } from '../base/primordials.js';
 import type { Settings } from '../base/settings.js';
 import { BUILD } from '../installation.js';
+import { fileStamp } from './file-stamp.js';
 import type { Prepared, SourceFile } from './prepared.js';
 
 export const Section = {
@@ -55,15 +55,6 @@ const ENGINE = `${process.version} ${stripsTypes}`;
 const WRITABLE_BY_OTHERS = 0o022;
 const HEADER_BYTES = (1 + SECTION_COUNT) * 4;
 const COMPARED_BYTES = 2 ** 16;
-
-export function fileStamp(path: string): string {
-  try {
-    const { size, ctimeMs } = statSync(path);
-    return `${size} ${ctimeMs}`;
-  } catch {
-    return 'missing';
-  }
-}
 
 export function entryOf(file: SourceFile, settings: Settings): { path: string; key: string } {
   let slot = `${ENGINE} ${file.path} ${file.format} ${file.typescript} ${settings.values}`;

@@ -5,7 +5,8 @@ import { threadId } from 'node:worker_threads';
 import { crc32 } from 'node:zlib';
 import type { Settings } from '../base/settings.js';
 import { trimCache } from '../format/cache.js';
-import { entryOf, type Facts, fileStamp, padded, SECTION_COUNT, Section } from './cache-entry.js';
+import { entryOf, type Facts, padded, SECTION_COUNT, Section } from './cache-entry.js';
+import { fileStamp } from './file-stamp.js';
 import type { Prepared, SourceFile } from './prepared.js';
 
 export const LIMITS = { names: /^\d+-\d+\.entry(\.\d+-\d+)?$/, bytes: 2 ** 29, entries: 10_000 };

@@ -1,10 +1,12 @@
 // Turns TypeScript into the JavaScript that is then instrumented.
 
 import Module from 'node:module';
-import { transformSync } from '@swc/core';
+import { type JscConfig, type ModuleConfig, type ReactConfig, transformSync } from '@swc/core';
+import { errorMessage } from '../base/builtins.js';
 import { stripsTypes } from '../base/node-features.js';
 import type { SourceFile } from './prepared.js';
 import { validFormat } from './syntax.js';
+import { type CompilerOptions, tsconfigOf } from './tsconfig.js';
 
 export interface Script {
   text: string;
@@ -14,46 +16,151 @@ export interface Script {
   inputs?: string[];
 }
 
-function stripped(file: SourceFile): Script | undefined {
-  if (!stripsTypes) return undefined;
+/** With these, tsc makes CommonJS of a file whose package has no `type`. */
+const COMMONJS_MODULES = /^(commonjs|node)/;
+/** Before ES2022, class fields were assigned rather than defined. */
+const OLD_TARGETS = /^es(3|5|6|201\d|202[01])$/;
+const NAMES_TYPESCRIPT = /\b(?:from|import)\s*\(?\s*['"][^'"\n]*\.[cm]?ts['"]/;
+const USES_COMMONJS = /\b(?:__dirname|__filename|require\.main|module\.exports)\b|\brequire\(/;
+const DECORATOR = /^(?!\s*[*/])(?:.*[\s({;=])?@[\w$(]/m;
+const AS_MODULE: ModuleConfig = { type: 'es6' };
+
+function transformed(file: SourceFile, module: ModuleConfig, jsc: JscConfig): Script {
   try {
-    return { text: Module.stripTypeScriptTypes(file.text) };
+    const { code, map } = transformSync(file.text, {
+      filename: file.path,
+      swcrc: false,
+      configFile: false,
+      sourceMaps: true,
+      inputSourceMap: false,
+      inlineSourcesContent: false,
+      // In a script, SWC loses a decorated class's name, and would `require` the runtime of JSX.
+      isModule:
+        (file.project && (file.format === 'module' || DECORATOR.test(file.text))) || 'unknown',
+      module,
+      jsc,
+    });
+    return { text: code, map };
+  } catch (error) {
+    // SWC draws a picture of the place, of which only the first line is passed on.
+    const [, what, line] =
+      /^\s*[x×] (.*?)\.?\n[\s\S]*?^ *(\d+) [|│].*\n +[:·] /m.exec(errorMessage(error)) ?? [];
+    throw what ? new Error(`${what} (line ${line})`) : error;
+  }
+}
+
+/** Undefined where the module form cannot run as `format`. */
+function asModule(file: SourceFile, jsc: JscConfig, format: SourceFile['format']) {
+  try {
+    const script = transformed(file, AS_MODULE, jsc);
+    return 'format' in validFormat(script.text, format) ? script : undefined;
   } catch {
-    // Enums, namespaces and parameter properties need more than blanking.
+    // `import x = require('x')` and `export =` have only a CommonJS form.
     return undefined;
   }
 }
 
-function transformed(file: SourceFile, type: 'es6' | 'commonjs'): Script {
-  const { code, map } = transformSync(file.text, {
-    filename: file.path,
-    swcrc: false,
-    configFile: false,
-    sourceMaps: true,
-    inputSourceMap: false,
-    inlineSourcesContent: false,
-    isModule: 'unknown',
-    module: type === 'es6' ? { type } : { type, ignoreDynamic: true, strictMode: false },
-    jsc: {
-      target: 'esnext',
-      parser: { syntax: 'typescript', decorators: true },
-      // As in Node, an import stays unless it says `type`: it may have side effects.
-      transform: { verbatimModuleSyntax: true, useDefineForClassFields: true },
+function compileAsNode(file: SourceFile): Script {
+  try {
+    if (stripsTypes) return { text: Module.stripTypeScriptTypes(file.text) };
+  } catch {
+    // Enums, namespaces and parameter properties need more than blanking.
+  }
+  const jsc: JscConfig = {
+    target: 'esnext',
+    parser: { syntax: 'typescript', decorators: true },
+    // An import stays unless it says `type`: it may have side effects.
+    transform: { verbatimModuleSyntax: true, useDefineForClassFields: true },
+  };
+  if (file.format === 'module') return transformed(file, AS_MODULE, jsc);
+  return (
+    asModule(file, jsc, file.format) ??
+    transformed(file, { type: 'commonjs', ignoreDynamic: true, strictMode: false }, jsc)
+  );
+}
+
+function jsxConfig(options: CompilerOptions, text: string): ReactConfig {
+  const pragma = options.jsxFactory ?? `${options.reactNamespace ?? 'React'}.createElement`;
+  // Where JSX is left to another tool, the file itself shows which kind it was written for.
+  const namesFactory =
+    options.jsxFactory !== undefined || /@jsx\s|\b(?:import|as|const|let|var)\s+React\b/.test(text);
+  const isAutomatic = options.jsx?.startsWith('react-jsx') || options.jsxImportSource;
+  return options.jsx === 'react' || (namesFactory && !isAutomatic)
+    ? {
+        runtime: 'classic',
+        pragma,
+        pragmaFrag: options.jsxFragmentFactory,
+        throwIfNamespace: false,
+      }
+    : {
+        runtime: 'automatic',
+        importSource: options.jsxImportSource,
+        development: options.jsx === 'react-jsxdev',
+        throwIfNamespace: false,
+      };
+}
+
+function projectConfig({ path, text }: SourceFile, options: CompilerOptions): JscConfig {
+  const legacyDecorator = options.experimentalDecorators === true;
+  const keepsImports = options.verbatimModuleSyntax || options.preserveValueImports;
+  return {
+    // What every supported Node runs. `using` and `accessor` are later.
+    target: 'es2022',
+    parser: path.endsWith('.jsx')
+      ? { syntax: 'ecmascript', jsx: true, decorators: true }
+      : { syntax: 'typescript', tsx: path.endsWith('.tsx'), decorators: true },
+    keepClassNames: true,
+    experimental: { keepImportAttributes: true },
+    transform: {
+      legacyDecorator,
+      decoratorVersion: legacyDecorator ? undefined : '2023-11',
+      decoratorMetadata: legacyDecorator && options.emitDecoratorMetadata === true,
+      useDefineForClassFields:
+        options.useDefineForClassFields ?? !OLD_TARGETS.test(options.target ?? ''),
+      verbatimModuleSyntax: keepsImports === true,
+      react: jsxConfig(options, text),
     },
-  });
-  return { text: code, map };
+  };
+}
+
+/** Only without `esModuleInterop`, which is off by default before TypeScript 6, can that work. */
+function callsNamespace(text: string): boolean {
+  return [...text.matchAll(/^import \* as (\w+)/gm)].some(([, name]) =>
+    new RegExp(`(?<![\\w$.])${name}\\(`).test(text),
+  );
+}
+
+/** SWC leaves a file without imports or exports sloppy. */
+function madeStrict(script: Script): Script {
+  if (/^"use strict";$/m.test(script.text)) return script;
+  return {
+    text: `"use strict";\n${script.text.replace(/^#!/, '//')}`,
+    map: script.map?.replace('"mappings":"', '$&;'),
+  };
+}
+
+function compileAsProject(file: SourceFile, options: CompilerOptions): Script {
+  const { text, format } = file;
+  const jsc = projectConfig(file, options);
+  if (format === 'module') return transformed(file, AS_MODULE, jsc);
+
+  const isForNode = NAMES_TYPESCRIPT.test(text) && !COMMONJS_MODULES.test(options.module ?? '');
+  const prefersModule = file.project === 'module' || (isForNode && !USES_COMMONJS.test(text));
+  const detected = format === 'detect' && prefersModule && asModule(file, jsc, format);
+  if (detected) return detected;
+
+  const interop = options.esModuleInterop ?? !callsNamespace(text);
+  const importInterop = interop ? 'swc' : 'none';
+  const script = transformed(file, { type: 'commonjs', ignoreDynamic: true, importInterop }, jsc);
+  // A top-level `await` needs a module.
+  const needsModule = format === 'detect' && 'error' in validFormat(script.text, 'commonjs');
+  if (needsModule) return asModule(file, jsc, format) ?? script;
+  return (options.alwaysStrict ?? options.strict) ? madeStrict(script) : script;
 }
 
 /** Throws if the text is not TypeScript. */
 export function compileTypeScript(file: SourceFile): Script {
-  const native = stripped(file);
-  if (native) return native;
-  if (file.format === 'module') return transformed(file, 'es6');
-  try {
-    const script = transformed(file, 'es6');
-    if ('format' in validFormat(script.text, file.format)) return script;
-  } catch {
-    // `import x = require('x')` and `export =` have only a CommonJS form.
-  }
-  return transformed(file, 'commonjs');
+  if (file.project === undefined) return compileAsNode(file);
+  const { config, inputs } = tsconfigOf(file.path);
+  return { ...compileAsProject(file, config?.options ?? {}), inputs };
 }

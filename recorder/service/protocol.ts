@@ -37,6 +37,7 @@ export interface ServiceData {
 
 export interface Calls {
   prepare(file: SourceFile): Prepared | Refusal;
+  aliases(use: { importer: string; specifier: string }): string[];
   /** A worker's files close when it ends, so the service opens its trace for it. */
   open(trace: {
     memory: TraceMemory;

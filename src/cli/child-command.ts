@@ -6,7 +6,8 @@ import { createRequire } from 'node:module';
 import { constants } from 'node:os';
 import { basename, resolve } from 'node:path';
 import { isatty } from 'node:tty';
-import { STACK_FLAG } from '../../recorder/base/settings.js';
+import { PROJECT_FLAG, STACK_FLAG } from '../../recorder/base/settings.js';
+import { REQUIRE_PRELOAD } from '../../recorder/installation.js';
 import { errorCode, usageError } from '../text/problems.js';
 
 export interface Outcome {
@@ -15,7 +16,9 @@ export interface Outcome {
   signal: NodeJS.Signals | null;
 }
 
-const SCRIPT_NAME = /\.[cm]?[jt]s$/;
+const SCRIPT_NAME = /\.(?:[cm]?[jt]s|[jt]sx)$/;
+const COMPILED_NAME = /\.(?:[cm]?ts|[jt]sx)$/;
+const OWN_COMPILER = /\b(?:tsx|ts-node|swc-node|jiti|esbuild-register|babel\/register)\b/;
 const KEYBOARD_SIGNALS: NodeJS.Signals[] = ['SIGINT', 'SIGQUIT'];
 const OTHER_SIGNALS: NodeJS.Signals[] = ['SIGTERM', 'SIGHUP', 'SIGUSR2'];
 const EXECUTABLE = 0o111;
@@ -44,6 +47,12 @@ function hasRoomForDeeperStack(): boolean {
 
 const nodeFlags = (): string[] => (hasRoomForDeeperStack() ? [STACK_FLAG] : []);
 
+/** The preload is named again so that a fork with an environment of its own can run too. */
+function projectFlags(script: string): string[] {
+  const isOurs = COMPILED_NAME.test(script) && !OWN_COMPILER.test(process.env.NODE_OPTIONS ?? '');
+  return isOurs ? [PROJECT_FLAG, `--require=${REQUIRE_PRELOAD}`] : [];
+}
+
 /** Puts Node before a script or Node's own flags, and leaves any other command as it is. */
 export function commandLineOf(words: string[]): string[] {
   const [first] = words;
@@ -52,7 +61,7 @@ export function commandLineOf(words: string[]): string[] {
   // After `--`, a bare `mocha` is the command even beside a mocha.js.
   const isCommand = !namedAsScript && process.argv.at(-words.length - 1) === '--';
   if (!isCommand && first !== 'node' && isScript(first))
-    return [process.execPath, ...nodeFlags(), ...words];
+    return [process.execPath, ...nodeFlags(), ...projectFlags(first), ...words];
   if (namedAsScript) throw usageError(`There is no file ${first}. Check the path.`);
   return basename(first) === 'node' ? [first, ...nodeFlags(), ...words.slice(1)] : words;
 }
