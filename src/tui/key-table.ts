@@ -2,22 +2,10 @@
 
 export type ScreenName = 'replay' | 'diff';
 export type PaneName =
-  | 'source'
-  | 'variables'
-  | 'stack'
-  | 'output'
-  | 'calls'
-  | 'recursion'
-  | 'results'
-  | 'tests'
-  | 'errors'
-  | 'passes';
+  'source' | 'variables' | 'stack' | 'output' | 'calls' | 'recursion' | 'results';
 
 /** Forward in time or down a list is 1. */
 export type Sign = 1 | -1;
-
-/** A key and its word in the footer. */
-export type Hint = [key: string, word: string];
 
 interface Row<Name extends string> {
   action: Name;
@@ -102,8 +90,6 @@ const KEY_GROUPS = [
     { action: 'search', keys: '/', hint: 'search', help: 'Search this pane' },
     { action: 'again', keys: '. | ,', hint: 'hit', help: 'Next, previous match or result' },
     { action: 'zoom', keys: '+', hint: 'zoom', help: 'Fill the window with this pane' },
-    { action: 'edit', keys: 'v', help: 'Open this line in $EDITOR' },
-    { action: 'mouse', keys: 'm', help: 'Turn the mouse off, to select text, or on' },
     { action: 'back', keys: 'esc', help: 'Stop long work, or go back to the source' },
     { action: 'help', keys: '?', help: 'This list' },
     { action: 'quit', keys: 'q', help: 'Quit' },
