@@ -10,12 +10,20 @@ const EVERY_MS = 100;
 const MAX_LABEL = 60;
 const CLEAR_LINE = '\r\x1b[K';
 
+const hasStatusLine = () => isatty(STDERR) && process.env.TERM !== 'dumb';
+
+/** Shows a line until the function that it returns is called. Off a terminal, the line stays. */
+export function showStatus(text: string): () => void {
+  writeSync(STDERR, hasStatusLine() ? `${CLEAR_LINE}${text}` : `${text}\n`);
+  return () => hasStatusLine() && writeSync(STDERR, CLEAR_LINE);
+}
+
 /** Runs `work`, and shows its progress on stderr if that is a terminal and it takes a while. */
 export function withProgress<Result>(
   label: string,
   work: (report: (share: number) => void) => Result,
 ): Result {
-  if (!isatty(STDERR) || process.env.TERM === 'dumb') return work(() => {});
+  if (!hasStatusLine()) return work(() => {});
   const text = shorten(escapeControl(label), MAX_LABEL);
   let due = performance.now() + FIRST_AFTER_MS;
   let shown = false;
