@@ -18,6 +18,12 @@ export function budgetLeft(): number {
   return budget;
 }
 
+/** For what is in effect a new program: a test file in a realm of its own. */
+export function refillBudgets(): void {
+  budget = FULL_BUDGET;
+  bulkItems = STARTING_BULK_ITEMS;
+}
+
 /** Adds to the budget or, for a cost that is only known afterwards, takes from it. */
 export function adjustBudget(amount: number): void {
   budget += amount;

@@ -1,8 +1,9 @@
 // Gives objects their identity and snapshot when first seen, with all that is new below them.
 
 import { types } from 'node:util';
-import { getPrototypeOf, isArray, isProxy, list, max, theGlobal } from '../base/primordials.js';
+import { getPrototypeOf, isArray, isProxy, list, max } from '../base/primordials.js';
 import { ObjectKind, Op, Unknown, Word } from '../format/events.js';
+import { counterpart } from '../realm/intrinsics.js';
 import { emit, header, host, stopped } from '../stream/stream.js';
 import { adjustBudget, trySpend } from './budgets.js';
 import { noteView } from './buffer-views.js';
@@ -41,7 +42,9 @@ export function capture(target: object): number {
 /** V8 runs a regular expression on a slow path once it has any extra field. */
 function takesField(target: object): boolean {
   if (isProxy(target)) return false;
-  return isArray(target) || getPrototypeOf(target) !== RegExpPrototype || !isRegExp(target);
+  return (
+    isArray(target) || counterpart(getPrototypeOf(target)) !== RegExpPrototype || !isRegExp(target)
+  );
 }
 
 function enqueue(target: object): void {
@@ -84,7 +87,7 @@ function record(target: object, inherited: number, forced: boolean): boolean {
   read(target);
   const { kind, chain, prototype } = contents;
   const isFunction = kind === ObjectKind.Function || kind === ObjectKind.Class;
-  const isShared = inherited > Sharing.Private || chain.hasUntracedClass || target === theGlobal;
+  const isShared = inherited > Sharing.Private || chain.hasUntracedClass || contents.isGlobal;
   if (isShared && inherited !== AS_PROTOTYPE && !isFunction && kind !== ObjectKind.Proxy) {
     watch ??= new Watch(target, contents.cost);
     watch.raise(max(inherited, Sharing.MadeUntraced));

@@ -22,12 +22,13 @@ import {
   sourceText,
   startsWith,
   TypedArrayPrototype,
-  theGlobal,
   uncurry,
 } from '../base/primordials.js';
 import { MAX_LENGTH_WITH_NAMES, ObjectKind, Unknown } from '../format/events.js';
 import { markedSite } from '../instrument/generated-code.js';
+import { hasContexts } from '../realm/intrinsics.js';
 import { chainOf, type PrototypeChain } from '../realm/prototype-chain.js';
+import { isGlobal } from '../realm/realm.js';
 import { host } from '../stream/stream.js';
 import { affordableItems } from './budgets.js';
 import { unlessRedacted } from './redaction.js';
@@ -100,6 +101,7 @@ class Contents {
   withheld = 0;
   hasSetter = false;
   hasReadOnly = false;
+  isGlobal = false;
 
   get cost(): number {
     return 4 + this.itemCount + ((this.propCount + this.hiddenCount) >> 1);
@@ -112,7 +114,7 @@ class Contents {
     for (let i = 0; i < this.propCount; i++) props[i] = undefined;
     for (let i = 0; i < this.hiddenCount; i++) hidden[i] = undefined;
     this.itemCount = this.propCount = this.hiddenCount = this.size = this.cut = this.withheld = 0;
-    this.hasSetter = this.hasReadOnly = false;
+    this.hasSetter = this.hasReadOnly = this.isGlobal = false;
     this.detail = undefined;
     this.prototype = null;
   }
@@ -166,8 +168,10 @@ function readPlain(target: object, chain: PrototypeChain): void {
   if (target === environment) {
     contents.withheld = Unknown.Environment;
     contents.hasSetter = true;
-  } else if (target === theGlobal) readProps(target, keys(target));
-  else if (chain.isModule) {
+  } else if (!chain.isIntrinsic && isGlobal(target)) {
+    contents.isGlobal = true;
+    readProps(target, keys(target));
+  } else if (chain.isModule || (hasContexts && isRunnerModule(target))) {
     readProps(target, MODULE_KEYS);
     contents.cut = Unknown.NotRecorded;
   } else if (contents.prototype === null && isModuleNamespaceObject(target)) readNamespace(target);
@@ -178,6 +182,11 @@ function readPlain(target: object, chain: PrototypeChain): void {
     if (chain.hasUntracedClass && hasAccessors && contents.propCount === 0)
       contents.kind = ObjectKind.Opaque;
   }
+}
+
+/** The `module` that Jest or Vitest gives a CommonJS file. Like Node's, it leads to all the others. */
+function isRunnerModule(target: object): boolean {
+  return hasOwn(target, 'exports') && hasOwn(target, 'children') && hasOwn(target, 'paths');
 }
 
 /** Two calls, because `Reflect.ownKeys` takes three times as long. */

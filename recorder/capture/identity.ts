@@ -1,9 +1,10 @@
 // An object's identity is its stamp: a private field added to it, which no reflection can see. It
 // holds the object's value word, with the two tag bits replaced by a `Condition`.
 
-import { isExtensible, SafeWeakMap, theGlobal } from '../base/primordials.js';
+import { deref, isExtensible, OriginalWeakRef, SafeWeakMap } from '../base/primordials.js';
 import { GLOBAL_ID, LAST_ID, REF_TAG } from '../format/events.js';
-import { intrinsicPrototypes } from '../realm/intrinsics.js';
+import { intrinsicKinds } from '../realm/intrinsics.js';
+import type { Realm } from '../realm/realm.js';
 import { LAST_WORD, state } from '../stream/state.js';
 import { host } from '../stream/stream.js';
 
@@ -60,10 +61,22 @@ export function forgetReceiver(): void {
 const sideTable = new SafeWeakMap<object, number>();
 
 state[LAST_WORD] = (GLOBAL_ID << 2) | REF_TAG;
-sideTable.set(theGlobal, (GLOBAL_ID << 2) | Condition.Unrecorded);
 
-// A new field on one of these turns off V8's fast paths for the whole program.
-for (let i = 0; i < intrinsicPrototypes.length; i++) sideTable.set(intrinsicPrototypes[i], 0);
+/** The global object of the realm that traced code was last loaded in. */
+let latestGlobal = new OriginalWeakRef({});
+
+/** Gives the realm's global object the id under which a reader looks for global variables. */
+export function identifyRealm({ global, intrinsics }: Realm): void {
+  const earlier = deref(latestGlobal);
+  if (earlier) sideTable.set(earlier, 0);
+  latestGlobal = new OriginalWeakRef(global);
+  sideTable.set(global, (GLOBAL_ID << 2) | Condition.Unrecorded);
+  // A new field on a built-in prototype turns off V8's fast paths for the whole program.
+  for (let i = 0; i < intrinsics.length; i++) {
+    const holder = intrinsics[i] as object;
+    if (intrinsicKinds.has(holder) && !sideTable.has(holder)) sideTable.set(holder, 0);
+  }
+}
 
 export function newId(): number {
   if (state[LAST_WORD] >= LAST_ID * 4) host.idsExhausted();

@@ -24,6 +24,7 @@ export interface LeftOut {
 }
 
 const NODE_MODULES = `${sep}node_modules${sep}`;
+const VITEST_COMMAND = /[\\/]node_modules[\\/](?:\.bin[\\/]vitest|vitest[\\/]vitest\.mjs)$/;
 const PACKAGE_NAME = /^(@[\w.-]+\/)?[\w-][\w.-]*$/;
 
 /** The innermost package around a file, and the node_modules folder that holds it. */
@@ -98,8 +99,15 @@ class Patterns {
 export class Selection {
   readonly #include: Patterns;
   readonly #exclude: Patterns;
+  /**
+   * In Jest, and in Vitest's first process, the tests come through the runner's own loader. What
+   * Node loads there is its set-up. Undefined until a runner or a file of the project has loaded.
+   */
+  #isSetUp: boolean | undefined;
 
-  constructor(include: string[], exclude: string[], root: string) {
+  constructor(include: string[], exclude: string[], root: string, loader?: 'runner') {
+    if (loader === 'runner') this.#isSetUp = false;
+    else if (exec(VITEST_COMMAND, process.argv[1] ?? '')) this.#isSetUp = true;
     this.#include = new Patterns(include, root);
     this.#exclude = new Patterns(exclude, root);
   }
@@ -109,6 +117,8 @@ export class Selection {
     if (startsWith(path, RECORDER_FOLDER)) return 'ours';
     if (!isAbsolute(path)) return { path, reason: 'it is not a file' };
     const owner = packageOf(path);
+    if (owner === undefined && !startsWith(path, DIST_FOLDER)) this.#isSetUp ??= false;
+    if (owner?.name === 'jest-config' || owner?.name === 'jest-runtime') this.#isSetUp ??= true;
     const selects = (patterns: Patterns): boolean =>
       (owner !== undefined &&
         (patterns.namesPackage(owner.name) ||
@@ -119,7 +129,9 @@ export class Selection {
     if (selects(this.#exclude)) return { path, reason: 'RTRACE_EXCLUDE matches it' };
     if (selects(this.#include)) return 'trace';
     if (startsWith(path, DIST_FOLDER)) return 'ours';
-    if (owner === undefined) return 'trace';
+    if (owner === undefined && !this.#isSetUp) return 'trace';
+    if (owner === undefined)
+      return { path, reason: 'it sets up the test runner; RTRACE_INCLUDE can name it' };
     return {
       path: owner.folder,
       reason: `it is in node_modules; RTRACE_INCLUDE=${owner.name} traces it`,

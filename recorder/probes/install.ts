@@ -1,14 +1,17 @@
 // Sets up the probes in a thread, and logs the events that come from outside traced code.
 
-import { runInThisContext } from 'node:vm';
-import { list, slice } from '../base/primordials.js';
+import { keys, list, SafeWeakMap, slice } from '../base/primordials.js';
+import { refillBudgets } from '../capture/budgets.js';
 import { encode } from '../capture/encode.js';
+import { identifyRealm } from '../capture/identity.js';
 import { encodeName, forgetLiterals, openLiterals, writeString } from '../capture/literals.js';
 import { redacting, redactNames, withoutSecrets } from '../capture/redaction.js';
 import { Op } from '../format/events.js';
 import { PREFIX } from '../instrument/generated-code.js';
+import { mainRealm, type Realm } from '../realm/realm.js';
 import type { RuntimeHost } from '../stream/host.js';
-import { blockNumber, emit, emitAll, header, openStream } from '../stream/stream.js';
+import { blockNumber, emit, emitAll, header, host, openStream } from '../stream/stream.js';
+import { dropWatches } from '../untraced/sharing.js';
 import { checkEveryWrite } from '../untraced/writes.js';
 import { errorFormatted, lastThrow, reachedEventLoop } from './exceptions.js';
 import { flushWhenIdle, forgetStackRoom } from './frames.js';
@@ -21,8 +24,8 @@ const OUTPUT_PIECE = 8192;
 export type Runtime = ReturnType<typeof installRuntime>;
 
 /** Defines the probes for this thread. Call it once, before the program's code runs. */
-export function installRuntime(host: RuntimeHost) {
-  openStream(host, () => {
+export function installRuntime(owner: RuntimeHost) {
+  openStream(owner, () => {
     forgetLiterals();
     forgetStackRoom();
   });
@@ -30,16 +33,40 @@ export function installRuntime(host: RuntimeHost) {
   forgetStackRoom();
   redactNames(host.redact);
   if (redacting) checkEveryWrite();
-  defineConstants(createProbes(host.ring));
-  return { output, mark, uncaught: reachedEventLoop, errorFormatted, lastThrow, flushWhenIdle };
+  identifyRealm(mainRealm);
+  defineProbes(mainRealm);
+  return {
+    enterRealm,
+    output,
+    mark,
+    uncaught: reachedEventLoop,
+    errorFormatted,
+    lastThrow,
+    flushWhenIdle,
+  };
 }
 
+const withProbes = new SafeWeakMap<Realm, true>();
+
 /** Constants of a script are seen by all code in the realm, yet are not on the global object. */
-function defineConstants(values: object): void {
-  Object.defineProperty(globalThis, PREFIX, { value: values, configurable: true });
-  const bindings = Object.keys(values).map((name) => `${name}:${PREFIX}${name}`);
-  runInThisContext(`const{${bindings}}=${PREFIX};`, { filename: import.meta.url });
-  Reflect.deleteProperty(globalThis, PREFIX);
+function defineProbes(realm: Realm): void {
+  withProbes.set(realm, true);
+  const probes = { ...createProbes(host.ring), global: realm.global };
+  const names = keys(probes);
+  let bindings = '';
+  for (let i = 0; i < names.length; i++) bindings += `${names[i]}:${PREFIX}${names[i]},`;
+  realm.evaluate<(value: object) => void>(`let ${PREFIX};(value)=>{${PREFIX}=value}`)(probes);
+  realm.evaluate(`const{${bindings}}=${PREFIX};`);
+}
+
+/** Before traced code runs in a realm. Says whether that is the first there. */
+function enterRealm(realm: Realm): boolean {
+  if (withProbes.has(realm)) return false;
+  dropWatches();
+  refillBudgets();
+  identifyRealm(realm);
+  defineProbes(realm);
+  return true;
 }
 
 function output(fd: 1 | 2, written: string): void {

@@ -6,12 +6,16 @@ import { reportProblem, shareRun } from '../base/run.js';
 import { type EndHead, RecordType, type RunHead, type UnitHead } from '../format/records.js';
 import type { HookHost } from '../hooks/loader.js';
 import type { LeftOut } from '../hooks/selection.js';
+import type { RealmHost } from '../hooks/vm/vm-hooks.js';
 import { VERSION } from '../installation.js';
 import type { Unit } from '../prepare/prepared.js';
 import { installRuntime, type Runtime } from '../probes/install.js';
+import { realmOf } from '../realm/realm.js';
 import type { ServiceClient } from '../service/client.js';
 import { type ServiceAddress, Status } from '../service/protocol.js';
 import type { ModuleBody } from '../stream/host.js';
+import { restoreFunctionText } from '../transparency/function-text.js';
+import { restoreStackTraces } from '../transparency/stack-traces.js';
 import { UnitRegistry } from '../transparency/units.js';
 import { storeUncompressed } from '../writer/chunk-body.js';
 import { CONSUMED, PUBLISHED, SLOTS } from '../writer/ring-layout.js';
@@ -29,11 +33,14 @@ interface PendingRecord {
   body?: Uint8Array;
 }
 
-export class Recording implements HookHost {
+export class Recording implements HookHost, RealmHost {
   readonly units = new UnitRegistry();
   /** In the order of loading, and each once. */
   readonly filesLeftOut: LeftOut[] = [];
   readonly moduleWatchers: (() => void)[] = [];
+  /** Told of each traced file, and once of each file or package that is left out. */
+  readonly fileWatchers: ((path: string) => void)[] = [];
+  readonly contextWatchers: ((global: object, context: object) => void)[] = [];
   readonly #address: ServiceAddress;
   readonly #service: ServiceClient;
   /** This thread starts the service thread, and outlives it. */
@@ -116,8 +123,20 @@ export class Recording implements HookHost {
     });
   }
 
+  enterContext(context: object | undefined): void {
+    const realm = realmOf(context);
+    if (!this.#runtime?.enterRealm(realm)) return;
+    restoreFunctionText(this.units, realm);
+    restoreStackTraces(this.units, (error) => this.runtime?.errorFormatted(error), realm);
+  }
+
+  #noteFile(path: string): void {
+    for (let i = 0; i < this.fileWatchers.length; i++) this.fileWatchers[i](path);
+  }
+
   traced(unit: Unit): void {
     this.installProbes();
+    this.#noteFile(unit.file.path);
     this.units.add(unit);
     const { body, bodySize } = unit.prepared;
     const head: UnitHead = { size: bodySize, path: unit.file.path, base: unit.base };
@@ -127,8 +146,13 @@ export class Recording implements HookHost {
   leftOut(file: LeftOut): void {
     if (this.#seenLeftOut[file.path]) return;
     this.#seenLeftOut[file.path] = true;
+    this.#noteFile(file.path);
     this.filesLeftOut[this.filesLeftOut.length] = file;
     this.#append({ type: RecordType.Untraced, head: { path: file.path, reason: file.reason } });
+  }
+
+  append(type: number, head: object): void {
+    this.#append({ type, head });
   }
 
   #append(record: PendingRecord): void {

@@ -4,6 +4,7 @@ import { defineHidden, lastIndexOf } from '../base/builtins.js';
 import type { Position } from '../base/lines.js';
 import {
   apply,
+  defineProperty,
   getOwnPropertyNames,
   getPrototypeOf,
   hasOwn,
@@ -39,7 +40,7 @@ function restoreEvalOrigin(origin: string, units: UnitRegistry): string {
     open = lastIndexOf(origin, '(', open - 1);
     const unit = units.named(slice(origin, open + 1, lineAt));
     if (unit === undefined) continue;
-    return withPosition(origin, from, unit.positionAt(unit.scriptOffset(from.line, from.column)));
+    return withPosition(origin, from, unit.originalPosition(from.line, from.column));
   }
   return origin;
 }
@@ -103,7 +104,7 @@ class CallSite {
 
   #original(line: number | null, column: number | null): Position | undefined {
     if (this.#unit === undefined || line === null || column === null) return undefined;
-    return this.#unit.positionAt(this.#unit.scriptOffset(line, column));
+    return this.#unit.originalPosition(line, column);
   }
 
   #position(): Position | undefined {
@@ -167,6 +168,9 @@ class CallSite {
     return replaceLast(text, site.getEvalOrigin() ?? '', this.getEvalOrigin() ?? '');
   }
 }
+
+// Bundling shortens the name, and tap looks for it.
+defineProperty(CallSite, 'name', { value: 'CallSite' });
 
 let inherited = false;
 

@@ -21,6 +21,7 @@ import {
 } from '../base/primordials.js';
 import { resembling } from '../base/wrap.js';
 import { RECORDER_URL, REQUIRE_PRELOAD } from '../installation.js';
+import { mainRealm } from '../realm/realm.js';
 import { restoreQuotation } from './assert-quotation.js';
 import { isRestored, restoreSite, type StackFrame } from './call-sites.js';
 import { linkErrorHeader } from './link-errors.js';
@@ -156,7 +157,11 @@ function restoreSites(sites: StackFrame[], units: UnitRegistry): StackFrame[] {
   return restored;
 }
 
-export function restoreStackTraces(units: UnitRegistry, onFormat: (error: object) => void): void {
+export function restoreStackTraces(
+  units: UnitRegistry,
+  onFormat: (error: object) => void,
+  { Error: owner } = mainRealm,
+): void {
   const wrappers = new SafeWeakMap<object, AnyFunction>();
   const wrapped = new SafeWeakMap<object, unknown>();
   /** The error being formatted. A formatter may pass it on to the one that it replaced. */
@@ -184,15 +189,16 @@ export function restoreStackTraces(units: UnitRegistry, onFormat: (error: object
     return prepareStackTrace;
   }
 
-  let assigned: unknown = NativeError.prepareStackTrace;
-  const fallback = wrap(assigned as AnyFunction);
-  let formatter = fallback;
-  accessor = {
+  let assigned: unknown = owner.prepareStackTrace;
+  let formatter = typeof assigned === 'function' ? wrap(assigned as AnyFunction) : undefined;
+  // For a context that has no formatter, Node takes that of the main realm.
+  const fallback = owner === NativeError ? formatter : undefined;
+  const property: PropertyDescriptor = {
     configurable: true,
     enumerable: false,
     get: () => (isEngineFormatting() ? formatter : assigned),
     set(this: object, value: unknown) {
-      if (this !== NativeError) {
+      if (this !== owner) {
         assignOwn(this, 'prepareStackTrace', value);
         return;
       }
@@ -204,7 +210,8 @@ export function restoreStackTraces(units: UnitRegistry, onFormat: (error: object
           : fallback;
     },
   };
-  defineProperty(NativeError, 'prepareStackTrace', accessor);
+  if (owner === NativeError) accessor = property;
+  defineProperty(owner, 'prepareStackTrace', property);
 }
 
 /** While V8 is having one stack formatted, it makes a plain string of any other. */

@@ -10,7 +10,7 @@ function restore(location: object, units: UnitRegistry): void {
   const line = ownValue(location, 'line');
   const column = ownValue(location, 'column');
   if (unit === undefined || typeof line !== 'number' || typeof column !== 'number') return;
-  const original = unit.positionAt(unit.scriptOffset(line, column));
+  const original = unit.originalPosition(line, column);
   setProperty(location, 'line', original.line);
   setProperty(location, 'column', original.column);
 }

@@ -2,7 +2,7 @@
 
 import { includes, table } from '../base/builtins.js';
 import { Lines, lastAtMost, type Position } from '../base/lines.js';
-import { slice } from '../base/primordials.js';
+import { max, slice } from '../base/primordials.js';
 import { HIDE_LINE_COMMENT } from '../instrument/generated-code.js';
 import { OffsetMap } from '../instrument/offset-map.js';
 import type { Unit } from '../prepare/prepared.js';
@@ -15,6 +15,8 @@ export class LoadedUnit {
   readonly path: string;
   readonly base: number;
   body: ModuleBody | undefined;
+  /** What V8 adds to columns on the first line, where a test runner puts its wrapper. */
+  firstColumn = 0;
   /** The JavaScript that was instrumented. */
   readonly script: string;
   readonly #text: string;
@@ -69,13 +71,22 @@ export class LoadedUnit {
 
   /** The offset in `script` for a place in the instrumented code. */
   scriptOffset(line: number, column: number): number {
-    return this.#offsetMap.originalOffset(this.#instrumented.offsetAt(line, column));
+    const inCode = line === 1 ? max(1, column - this.firstColumn) : column;
+    return this.#offsetMap.originalOffset(this.#instrumented.offsetAt(line, inCode));
   }
 
   /** The place in the file for an offset in `script`. */
   positionAt(offset: number): Position {
     const map = this.#scriptMap;
     return this.lines.positionAt(map.length === 0 ? offset : map[lastAtMost(map, offset, 2) + 1]);
+  }
+
+  /** The place that V8 would have given without probes. */
+  originalPosition(line: number, column: number): Position {
+    if (line === 1 && column <= this.firstColumn) return { line, column };
+    const position = this.positionAt(this.scriptOffset(line, column));
+    if (position.line === 1) position.column += this.firstColumn;
+    return position;
   }
 
   /** Whether Node leaves this line of the instrumented code out of an uncaught error's report. */

@@ -27,6 +27,7 @@ import { unlessRedacted } from '../capture/redaction.js';
 import { THROWING } from '../capture/sentinels.js';
 import { emitValues } from '../capture/snapshot.js';
 import { Op } from '../format/events.js';
+import { counterpart } from '../realm/intrinsics.js';
 import { blockNumber, emit, header } from '../stream/stream.js';
 import { noteWrite, observeCollection } from './sharing.js';
 import { redefined, refresh, remove, reread, wordIfRecorded } from './writes.js';
@@ -42,6 +43,15 @@ type ArrayLogger = (
 ) => void;
 
 export const standIns = new SafeWeakMap<object, AnyFunction>();
+/** By a built-in of the main realm: makes the stand-in for it, or for another realm's. */
+export const standInMakers = new SafeWeakMap<object, (real: AnyFunction) => AnyFunction>();
+
+/** Says whether `real` has one. */
+export function makeStandIn(real: AnyFunction): boolean {
+  const make = standInMakers.get(counterpart(real));
+  if (make) standIns.set(real, make(real));
+  return make !== undefined;
+}
 
 const readStamp = Stamped.read;
 const NOTHING: Args = [];
@@ -60,27 +70,31 @@ function prepare(target: object, added: Args, from: number): number {
   return wordIfRecorded(target);
 }
 
-/** The stand-in calls `real` and then `log`, whose `before` is what `measure` gave beforehand. */
+/** The stand-in calls the built-in and then `log`, whose `before` is what `measure` gave beforehand. */
 function addStandIn(
-  real: AnyFunction | undefined,
+  builtIn: AnyFunction | undefined,
   log: (self: unknown, args: Args, result: unknown, before: number) => void,
   measure: (self: unknown) => number = () => 0,
 ): void {
-  if (!real) return;
-  const changesArgument = real === Object.assign || real === Object.defineProperties;
-  standIns.set(real, function (this: unknown, ...args: unknown[]) {
-    const before = measure(this);
-    let result: unknown = THROWING;
-    // A `catch` would move the line that Node prints for an uncaught error.
-    try {
-      result = apply(real, this, args);
-    } finally {
-      // It may have failed half-way, as `shift` does on a sealed array.
-      if (result === THROWING) refresh(changesArgument ? args[0] : this);
-    }
-    log(this, args, result, before);
-    return result;
-  });
+  if (!builtIn) return;
+  const changesArgument = builtIn === Object.assign || builtIn === Object.defineProperties;
+  standInMakers.set(
+    builtIn,
+    (real) =>
+      function (this: unknown, ...args: unknown[]) {
+        const before = measure(this);
+        let result: unknown = THROWING;
+        // A `catch` would move the line that Node prints for an uncaught error.
+        try {
+          result = apply(real, this, args);
+        } finally {
+          // It may have failed half-way, as `shift` does on a sealed array.
+          if (result === THROWING) refresh(changesArgument ? args[0] : this);
+        }
+        log(this, args, result, before);
+        return result;
+      },
+  );
 }
 
 const plainLength = (self: unknown) =>
@@ -137,29 +151,42 @@ addArrayStandIn(array.fill, 0, (word, self, args) => {
 });
 
 // The commonest change of all gets a path without an arguments array.
-const { push, pop } = array;
-const generalPush = standIns.get(push) as AnyFunction;
-const generalPop = standIns.get(pop) as AnyFunction;
+function addFastPath(
+  builtIn: AnyFunction,
+  make: (real: AnyFunction, general: AnyFunction) => AnyFunction,
+): void {
+  const makeGeneral = standInMakers.get(builtIn) as (real: AnyFunction) => AnyFunction;
+  standInMakers.set(builtIn, (real) => make(real, makeGeneral(real)));
+}
+
 const ITEM = header(Op.Items, 3);
 const LENGTH = header(Op.Length, 2);
 
-standIns.set(push, function (this: unknown, item: unknown) {
-  const stamp = isObject(this) ? readStamp(this) : 0;
-  // biome-ignore lint/complexity/noArguments: a rest parameter would allocate on the hot path
-  const args = arguments;
-  if (args.length !== 1 || (stamp & 3) !== 2 || !isArray(this))
-    return apply(generalPush, this, args);
-  const length = invoke(push, this, item) as number;
-  emit(ITEM, stamp, length - 1, encode(item));
-  return length;
-});
-standIns.set(pop, function (this: unknown) {
-  const stamp = isObject(this) ? readStamp(this) : 0;
-  if ((stamp & 3) !== 2 || !isArray(this)) return invoke(generalPop, this);
-  const item = invoke(pop, this);
-  emit(LENGTH, stamp, this.length);
-  return item;
-});
+addFastPath(
+  array.push,
+  (push, generalPush) =>
+    function (this: unknown, item: unknown) {
+      const stamp = isObject(this) ? readStamp(this) : 0;
+      // biome-ignore lint/complexity/noArguments: a rest parameter would allocate on the hot path
+      const args = arguments;
+      if (args.length !== 1 || (stamp & 3) !== 2 || !isArray(this))
+        return apply(generalPush, this, args);
+      const length = invoke(push, this, item) as number;
+      emit(ITEM, stamp, length - 1, encode(item));
+      return length;
+    },
+);
+addFastPath(
+  array.pop,
+  (pop, generalPop) =>
+    function (this: unknown) {
+      const stamp = isObject(this) ? readStamp(this) : 0;
+      if ((stamp & 3) !== 2 || !isArray(this)) return invoke(generalPop, this);
+      const item = invoke(pop, this);
+      emit(LENGTH, stamp, this.length);
+      return item;
+    },
+);
 
 function logTypedRange(self: unknown, start: number, end: number): void {
   if (!isTypedArray(self) || start < 0 || end < 0) {

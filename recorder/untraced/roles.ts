@@ -3,6 +3,7 @@
 import { Buffer } from 'node:buffer';
 import { builtinModules } from 'node:module';
 import {
+  type AnyFunction,
   endsWith,
   FunctionPrototype,
   getPrototypeOf,
@@ -19,8 +20,8 @@ import {
 } from '../base/primordials.js';
 import { ReturnOverride } from '../capture/identity.js';
 import { inheritsConstructor, markedSite } from '../instrument/generated-code.js';
-import { eachOwnFunction, isIntrinsicFunction } from '../realm/intrinsics.js';
-import { standIns } from './mutators.js';
+import { counterpart, eachOwnFunction, isIntrinsicFunction } from '../realm/intrinsics.js';
+import { makeStandIn } from './mutators.js';
 
 export const Role = {
   /** Traced, or changes nothing. */
@@ -144,7 +145,8 @@ function coreRoleOf(target: object): number | undefined {
 }
 
 function classify(target: object): number {
-  if (standIns.has(target)) return Role.StandIn;
+  if (makeStandIn(target as AnyFunction)) return Role.StandIn;
+  if (counterpart(target) !== target) return roleOf(counterpart(target));
   if (isProxy(target)) return Role.Library;
   const text = sourceText(target);
   if (markedSite(text) !== 0) return inheritsConstructor(text) ? parentRole(target) : Role.Direct;
@@ -164,7 +166,7 @@ export function roleOf(target: object): number {
 
 function parentRole(subclass: object): number {
   const parent = getPrototypeOf(subclass);
-  return typeof parent === 'function' && parent !== FunctionPrototype
+  return typeof parent === 'function' && counterpart(parent) !== FunctionPrototype
     ? roleOf(parent)
     : Role.Direct;
 }
@@ -187,7 +189,7 @@ export class FullyTraced extends ReturnOverride {
 export function baseRole(subclass: object): number {
   for (
     let base: unknown = subclass;
-    typeof base === 'function' && base !== FunctionPrototype;
+    typeof base === 'function' && counterpart(base) !== FunctionPrototype;
     base = getPrototypeOf(base)
   ) {
     // A proxy is a library's, so none of its traps is run here.

@@ -14,7 +14,7 @@ import {
 import { Op } from '../format/events.js';
 import { markedSite } from '../instrument/generated-code.js';
 import { emit, header, position } from '../stream/stream.js';
-import { standIns } from './mutators.js';
+import { standInMakers } from './mutators.js';
 
 let lastTaskId = 0;
 let runningTaskId = 0;
@@ -39,12 +39,16 @@ function withTaskId(callback: unknown, taskId: number): unknown {
   };
 }
 
-function trackCallbacks(real: AnyFunction, count: number): void {
-  standIns.set(real, function (this: unknown, ...args: unknown[]) {
-    const taskId = newTaskId();
-    for (let i = 0; i < count && i < args.length; i++) args[i] = withTaskId(args[i], taskId);
-    return apply(real, this, args);
-  });
+function trackCallbacks(method: AnyFunction, count: number): void {
+  standInMakers.set(
+    method,
+    (real) =>
+      function (this: unknown, ...args: unknown[]) {
+        const taskId = newTaskId();
+        for (let i = 0; i < count && i < args.length; i++) args[i] = withTaskId(args[i], taskId);
+        return apply(real, this, args);
+      },
+  );
 }
 
 trackCallbacks(Promise.prototype.then, 2);

@@ -149,6 +149,15 @@ function exposeContents(target: object): void {
   share(target, Sharing.Exposed, Infinity, undefined);
 }
 
+/** Stops watching anything: each object is unknown until it is next seen. */
+export function dropWatches(): void {
+  for (let watch = newestWatch(); watch; watch = newestWatch()) {
+    const { target } = watch;
+    if (target) markUnknown(target, Unknown.UntracedCode, watch.cost);
+    watch.drop();
+  }
+}
+
 let isCollectionObserved = typeof Reflect.get(globalThis, 'gc') === 'function';
 
 /** The program can tell when an object is collected. */
@@ -161,10 +170,6 @@ export function observeCollection(): void {
  * program that can tell gets no watch that outlasts a job.
  */
 export function weakenWatches(): void {
-  if (!isCollectionObserved) Watch.weakenAll();
-  for (let watch = newestWatch(); watch && isCollectionObserved; watch = newestWatch()) {
-    const { target } = watch;
-    if (target) markUnknown(target, Unknown.UntracedCode, watch.cost);
-    watch.drop();
-  }
+  if (isCollectionObserved) dropWatches();
+  else Watch.weakenAll();
 }

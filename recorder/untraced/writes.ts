@@ -24,6 +24,7 @@ import { ACCESSOR, UNSEEN } from '../capture/sentinels.js';
 import { encodeKey } from '../capture/snapshot.js';
 import { watches } from '../capture/watch-list.js';
 import { Op, Word } from '../format/events.js';
+import { counterpart } from '../realm/intrinsics.js';
 import { forgetChains } from '../realm/prototype-chain.js';
 import { SLOPPY_MASK, STRICT_MASK, state } from '../stream/state.js';
 import { emit, header, host } from '../stream/stream.js';
@@ -142,7 +143,10 @@ export function redefined(target: object, key: unknown): void {
   if (!isPlain) {
     const stamp = stampOf(target);
     if (isRecorded(stamp)) setCondition(target, stamp, Condition.Irregular);
-    if (typeof name === 'string' && (forgetChains(target) || target === ObjectPrototype))
+    if (
+      typeof name === 'string' &&
+      (forgetChains(target) || counterpart(target) === ObjectPrototype)
+    )
       checkEveryWrite();
   }
   // A write would leave a hidden property hidden, so it goes by the event that says which it is.
