@@ -109,16 +109,13 @@ test('another lock file asks for --setup, which runs only in the old revision', 
   );
   assertRefused(rtrace(['compare', '--setup', 'exit 3', '--', 'app.js'], shop), /exit code 3/);
   const setup = 'echo "module.exports = 1;" > built.js';
-  const { outcome } = rtraceJsonBefore(['compare', '--setup', setup], ['app.js'], shop);
+  const { stdout } = rtrace(['compare', '--setup', setup, '--json', '--', 'app.js'], shop);
+  const { outcome } = JSON.parse(stdout);
   assert.deepEqual(
     outcome.map(({ good, bad }) => [good, bad]),
     [['1', '2']],
   );
 });
-
-function rtraceJsonBefore(args, command, options) {
-  return JSON.parse(rtrace([...args, '--json', '--', ...command], options).stdout);
-}
 
 test('Ctrl-C leaves nothing behind', async () => {
   const shop = project({ 'wait.js': "console.log('ready'); setInterval(() => {}, 1000);" });
