@@ -11,6 +11,7 @@ import { PREFIX } from '../instrument/generated-code.js';
 import { mainRealm, type Realm } from '../realm/realm.js';
 import type { RuntimeHost } from '../stream/host.js';
 import { blockNumber, emit, emitAll, header, host, openStream } from '../stream/stream.js';
+import { forgetBindings } from '../untraced/import-bindings.js';
 import { dropWatches } from '../untraced/sharing.js';
 import { checkEveryWrite } from '../untraced/writes.js';
 import { errorFormatted, lastThrow, reachedEventLoop } from './exceptions.js';
@@ -24,8 +25,8 @@ const OUTPUT_PIECE = 8192;
 export type Runtime = ReturnType<typeof installRuntime>;
 
 /** Defines the probes for this thread. Call it once, before the program's code runs. */
-export function installRuntime(owner: RuntimeHost) {
-  openStream(owner, () => {
+export function installRuntime(host: RuntimeHost) {
+  openStream(host, () => {
     forgetLiterals();
     forgetStackRoom();
   });
@@ -51,7 +52,10 @@ const withProbes = new SafeWeakMap<Realm, true>();
 /** Constants of a script are seen by all code in the realm, yet are not on the global object. */
 function defineProbes(realm: Realm): void {
   withProbes.set(realm, true);
-  const probes = { ...createProbes(host.ring), global: realm.global };
+  const probes = {
+    ...(createProbes as (ring: Int32Array, realm: Realm) => object)(host.ring, realm),
+    global: realm.global,
+  };
   const names = keys(probes);
   let bindings = '';
   for (let i = 0; i < names.length; i++) bindings += `${names[i]}:${PREFIX}${names[i]},`;
@@ -63,6 +67,7 @@ function defineProbes(realm: Realm): void {
 function enterRealm(realm: Realm): boolean {
   if (withProbes.has(realm)) return false;
   dropWatches();
+  forgetBindings();
   refillBudgets();
   identifyRealm(realm);
   defineProbes(realm);

@@ -9,11 +9,11 @@ import {
   isArray,
   isObject,
   isProxy,
-  OriginalTypeError,
   SafeWeakMap,
   slice,
 } from '../base/primordials.js';
 import { Requirement } from '../instrument/generated-code.js';
+import { mainRealm, type Realm } from './realm.js';
 
 const { iterator, asyncIterator } = Symbol;
 const OriginalProxy = Proxy;
@@ -21,17 +21,21 @@ const toObject = Object;
 const INERT = { __proto__: null, construct: () => INERT };
 const constructors = new SafeWeakMap<object, true>();
 
-function typeError(message: string, thrower: AnyFunction): TypeError {
-  const error = new OriginalTypeError(message);
+function typeError(realm: Realm, message: string, thrower: AnyFunction): TypeError {
+  const error = new realm.TypeError(message);
   captureStackTrace(error, thrower);
   return error;
 }
 
 /** Called in place of the callee, so that the arguments are evaluated first. */
-export function failingCallee(quotation: string, lacks: 'function' | 'constructor'): AnyFunction {
+export function failingCallee(
+  quotation: string,
+  lacks: 'function' | 'constructor',
+  realm = mainRealm,
+): AnyFunction {
   const message = endsWith(quotation, ' iterable') ? quotation : `${quotation} is not a ${lacks}`;
   return function fail() {
-    throw typeError(message, fail);
+    throw typeError(realm, message, fail);
   };
 }
 
@@ -53,17 +57,18 @@ function mayIterate(value: unknown, isAsync: boolean): boolean {
   return iterator in toObject(value) || (isAsync && asyncIterator in toObject(value));
 }
 
-export function check(value: unknown, requirement: number, message: string): unknown {
-  const isMissing = value === undefined || value === null;
-  if (requirement === Requirement.Present) {
-    if (!isMissing) return value;
-    const at = indexOf(message, '%s', message.length - 4);
-    throw typeError(`${slice(message, 0, at)}${value}${slice(message, at + 2)}`, check);
-  }
-  const isAsync = requirement === Requirement.AsyncIterable;
-  if (isMissing ? isAsync : mayIterate(value, isAsync)) return value;
-  throw typeError(message || plainIterationMessage(value), check);
-}
+export const checkIn = (realm: Realm) =>
+  function check(value: unknown, requirement: number, message: string): unknown {
+    const isMissing = value === undefined || value === null;
+    if (requirement === Requirement.Present) {
+      if (!isMissing) return value;
+      const at = indexOf(message, '%s', message.length - 4);
+      throw typeError(realm, `${slice(message, 0, at)}${value}${slice(message, at + 2)}`, check);
+    }
+    const isAsync = requirement === Requirement.AsyncIterable;
+    if (isMissing ? isAsync : mayIterate(value, isAsync)) return value;
+    throw typeError(realm, message || plainIterationMessage(value), check);
+  };
 
 function plainIterationMessage(value: unknown): string {
   try {
@@ -74,3 +79,5 @@ function plainIterationMessage(value: unknown): string {
   }
   return '';
 }
+
+export const check = checkIn(mainRealm);

@@ -33,6 +33,8 @@ export class Realm {
   readonly TypeError: TypeErrorConstructor;
   readonly FunctionPrototype: object;
   readonly apply: typeof Reflect.apply;
+  /** As in primordials.ts. V8 inlines a call only through that of the caller's realm. */
+  readonly invoke: AnyFunction;
   /** Its built-in constructors, prototypes and namespaces. */
   readonly intrinsics: List<unknown>;
 
@@ -44,6 +46,7 @@ export class Realm {
     this.TypeError = this.global.TypeError;
     this.FunctionPrototype = this.global.Function.prototype;
     this.apply = this.global.Reflect.apply;
+    this.invoke = this.global.Function.prototype.call.bind(this.global.Function.prototype.call);
     this.intrinsics = context ? learnIntrinsics(this.global, this.copyOf(samples)()) : mainHolders;
   }
 

@@ -15,3 +15,5 @@ export const STRICT_MASK = 4;
 export const SLOPPY_MASK = 5;
 /** The last id given out, as a value word. */
 export const LAST_WORD = 6;
+/** A copy of the stream's `blockNumber`. */
+export const BLOCK_NUMBER = 7;

@@ -16,6 +16,7 @@ import {
   slotWords,
 } from '../writer/ring-layout.js';
 import type { RuntimeHost } from './host.js';
+import { BLOCK_NUMBER, state } from './state.js';
 
 export let host: RuntimeHost;
 export let words: Int32Array;
@@ -47,7 +48,7 @@ function beginSlot(slot: number): void {
 export function nextBlock(): void {
   // This call also shows that the stack has room, before anything has changed.
   onNewBlock();
-  blockNumber++;
+  state[BLOCK_NUMBER] = ++blockNumber;
   wordsBefore += words[CURSOR] - blockStart;
   let open = words[PUBLISHED];
   stopped = load(words, STOPPED) !== 0;

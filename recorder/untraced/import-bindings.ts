@@ -68,6 +68,12 @@ export function retryBindings(): void {
   }
 }
 
+/** They would keep their realm alive, and a test runner has moved on to another. */
+export function forgetBindings(): void {
+  bindings.length = changeable.length = namespaces.length = uninitialized.length = 0;
+  dependentsBySite.clear();
+}
+
 /** A library has run, and may have assigned its own exports. */
 export function checkBindings(): void {
   if (!trySpend(changeable.length / 4)) return;

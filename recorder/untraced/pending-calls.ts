@@ -15,6 +15,7 @@ import { encode } from '../capture/encode.js';
 import { forgetReceiver, isRecorded, stampOf } from '../capture/identity.js';
 import { Sharing, watches } from '../capture/watch-list.js';
 import { CALL_TOKEN, DEPTH, state, UNTRACED_DEPTH } from '../stream/state.js';
+import { position } from '../stream/stream.js';
 import { checkBindings } from './import-bindings.js';
 import { standIns } from './mutators.js';
 import { markDirect, Role, roleOf } from './roles.js';
@@ -35,6 +36,8 @@ export class PendingCall {
   isRunning = false;
   /** It is a timer that will give its other arguments to a library's function. */
   passesToLibrary = false;
+  /** It is `expect` or a matcher, so nothing that it is given need be watched. */
+  isAssertion = false;
   /** `UNTRACED_DEPTH` as it was before. */
   outerDepth = 0;
   readonly args = list<object>();
@@ -44,6 +47,8 @@ export class PendingCall {
 
 const stack = list<PendingCall>();
 let size = 0;
+/** Where the stream stood when `expect` or a matcher returned. A method called there is a matcher. */
+let assertionAt = -1;
 const forwardedStandIns = new SafeWeakMap<object, SafeWeakMap<object, AnyFunction>>();
 
 const isUntraced = (role: number) => role >= Role.Core;
@@ -87,7 +92,10 @@ function follow(token: number, role: number, receiver: unknown): void {
   if (size === stack.length) stack[size] = new PendingCall();
   const call = stack[size];
   call.token = token;
-  call.role = role;
+  call.isAssertion =
+    role === Role.Expect ||
+    (role === Role.Library && receiver !== undefined && assertionAt === position());
+  call.role = call.isAssertion ? Role.Library : role;
   call.receiver = receiver;
   call.isRunning = call.passesToLibrary = false;
   pushCall(call);
@@ -121,6 +129,7 @@ function forwardedStandIn(forwarder: AnyFunction, real: object): AnyFunction {
 }
 
 function shareWithCallee(call: PendingCall, value: object): void {
+  if (call.isAssertion) return;
   if (call.role === Role.Library || call.passesToLibrary) expose(value);
   else watchDuringCall(value, call.watched);
 }
@@ -158,7 +167,8 @@ export function endCall(result: unknown): void {
   if (!call) return;
   const { role } = call;
   finish(call);
-  if (role === Role.Binds && isObject(result)) markDirect(result);
+  if (call.isAssertion) assertionAt = position();
+  else if (role === Role.Binds && isObject(result)) markDirect(result);
   else if (role === Role.Timer) timerStarted(result);
   else if (role >= Role.Require && isObject(result)) encodeShared(result, Sharing.MadeUntraced);
 }

@@ -40,6 +40,8 @@ export const Role = {
   Timer: 7,
   Require: 8,
   Library: 9,
+  /** The `expect` of Jest or Vitest: a library that only reads what it and its matchers get. */
+  Expect: 10,
 } as const;
 
 /** Marks a function whose role is `Direct`. Asking for the mark is all that most calls cost. */
@@ -152,6 +154,7 @@ function classify(target: object): number {
   if (markedSite(text) !== 0) return inheritsConstructor(text) ? parentRole(target) : Role.Direct;
   if (endsWith(text, '{ [native code] }') && isIntrinsicFunction(target)) return Role.Direct;
   if (startsWith(text, 'function require(path)')) return Role.Require;
+  if (ownValue(target, 'getState') && ownValue(target, 'addSnapshotSerializer')) return Role.Expect;
   return coreRoleOf(target) ?? Role.Library;
 }
 

@@ -1,6 +1,6 @@
 // Turns a module as a test runner compiles it into the text to compile in its place.
 
-import { exec } from '../../base/builtins.js';
+import { exec, table } from '../../base/builtins.js';
 import {
   deref,
   endsWith,
@@ -97,6 +97,9 @@ function mapFromVitest(id: string): string | undefined {
 }
 
 export class RunnerLoader {
+  /** By name. A runner compiles a file again for each test file, and all of them share one unit. */
+  readonly #latest = table<{ text: string; code: string }>();
+
   constructor(
     readonly loader: Loader,
     readonly units: UnitRegistry,
@@ -109,6 +112,8 @@ export class RunnerLoader {
     kind: 'wrapped' | 'commonjs' | 'module',
   ): string | undefined {
     if (typeof name !== 'string') return undefined;
+    const latest = this.#latest[name];
+    if (latest?.text === text) return latest.code;
     const query = indexOf(name, '?');
     const path = query < 0 ? name : slice(name, 0, query);
     if (!exec(CODE, path) || !this.loader.selects(path)) return undefined;
@@ -121,11 +126,15 @@ export class RunnerLoader {
     if (!compiles(text, parts, params)) return undefined;
     const { start, body, end, format } = parts;
     const map = mapFromVitest(name);
-    const file = { path, name, text: body, format, typescript: false, map, variant: 'runner' };
+    const variant = kind === 'module' ? 'vm-module' : 'function-body';
+    const file = { path, name, text: body, format, typescript: false, map, variant };
     const code = this.loader.replace(file)?.take();
     const unit = this.units.named(name);
     if (code === undefined || unit === undefined) return undefined;
     unit.firstColumn = start.length + columnOffset;
-    return start + code + end;
+    const whole = start + code + end;
+    // A real ES module has one set of variables for each unit.
+    if (kind !== 'module' && code.includes('f.scope')) this.#latest[name] = { text, code: whole };
+    return whole;
   }
 }
