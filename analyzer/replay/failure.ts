@@ -1,15 +1,18 @@
 // Which of a run's exceptions is the one that made it fail.
 
-import { MarkName } from '../../recorder/format/marks.js';
 import { lowWord } from '../file/position.js';
 import { type ExceptionPaths, PathFlag } from '../index/exceptions.js';
 import { idOf } from '../program/code-table.js';
 import { type Datum, isObject, isUnknown, sameDatum } from '../values/datum.js';
+import { type MarkedTest, markedTests } from './test-marks.js';
 import type { TraceContext } from './trace-context.js';
-import type { Failure, TraceStore } from './types.js';
+import type { Failure, StepFilter, TraceStore } from './types.js';
 
 /** Exceptions, from the last back, that are looked at for one that ended a task. */
 const MAX_EXITS = 1000;
+const THROWS: StepFilter = { throws: true };
+/** Throws looked at, from the end of a test back, for the one that failed it. */
+const THROWS_SEARCHED = 100_000;
 
 /** The rows of the exceptions that no traced `catch` took, the last first. */
 function* escaped({ flags, errors }: ExceptionPaths): Generator<number> {
@@ -41,15 +44,62 @@ function firstPathOf(context: TraceContext, error: Datum): number {
   );
 }
 
-/** The error of the first test of node:test that failed with one that traced code threw. */
-function ofFailedTest(context: TraceContext, store: TraceStore): number {
-  for (const { name, values } of store.marks()) {
-    const [, outcome, error] = values;
-    const hasError = name === MarkName.TestEnd && outcome === 'failed' && isObject(error);
-    const row = hasError ? firstPathOf(context, error) : -1;
-    if (row >= 0) return row;
+/** The steps of a test or captured call: those from `from` to `to` that it `owns`. */
+export interface Extent {
+  from: number;
+  to: number;
+  owns(step: number): boolean;
+}
+
+/** The assertion that failed, or where `error` was first thrown, or else the last step. */
+export function placeFailure(
+  store: TraceStore,
+  { from, to, owns }: Extent,
+  { error, reported }: Pick<MarkedTest, 'error'> & Partial<MarkedTest>,
+): Failure {
+  if (reported?.asserted && reported.step >= from && owns(reported.step))
+    return { step: reported.step, after: reported.after, error, uncaught: false };
+  // Hooks run on after a failure.
+  const last =
+    reported && reported.after >= from && owns(reported.after) ? Math.min(to, reported.after) : to;
+  const failure = { step: last, error, uncaught: false };
+  const cursor = store.cursor(last);
+  let found = cursor.kind === 'throw' || cursor.findPrevious(THROWS, from);
+  // An error that went straight to the runner was never seen by the recorder.
+  let unseen = found && cursor.step === last && (isUnknown(cursor.value) || isUnknown(error));
+  for (let searched = 0; found && searched < THROWS_SEARCHED; searched++) {
+    const same = !isUnknown(error) && sameDatum(cursor.value, error);
+    if (owns(cursor.step) && (same || unseen)) {
+      failure.step = cursor.step;
+      if (cursor.raised) unseen = false;
+      if (cursor.raised && typeof error !== 'object') break;
+    }
+    found = cursor.findPrevious(THROWS, from);
   }
-  return -1;
+  return failure;
+}
+
+/** That of the first test that failed at a statement, or else of the first that failed at all. */
+function ofFailedTest(store: TraceStore): Failure | undefined {
+  let unplaced: Failure | undefined;
+  for (const test of markedTests(store)) {
+    const { outcome, from, to } = test;
+    if (outcome !== 'failed' || from > to) continue;
+    const failure = placeFailure(store, { from, to, owns: (step) => step <= to }, test);
+    const { kind, value } = store.cursor(failure.step);
+    const isThrown = kind === 'throw' && (isUnknown(value) || sameDatum(value, test.error));
+    if (isThrown || failure.after !== undefined) return failure;
+    unplaced ??= failure;
+  }
+  return unplaced;
+}
+
+/** A test that did not fail expected whatever was thrown in it. */
+function isExpected(store: TraceStore, step: number): boolean {
+  return markedTests(store).some(
+    ({ outcome, from, to }) =>
+      outcome !== 'failed' && outcome !== 'unfinished' && from <= step && step <= to,
+  );
 }
 
 /**
@@ -70,24 +120,31 @@ function ofFailedTask(context: TraceContext, store: TraceStore): number {
   return -1;
 }
 
-function escapedFailure(context: TraceContext, row: number): Failure | undefined {
-  if (row < 0) return undefined;
-  return { step: context.exceptions.steps[row], error: context.errorOf(row), uncaught: false };
+function escapedFailure(
+  context: TraceContext,
+  store: TraceStore,
+  row: number,
+): Failure | undefined {
+  const step = context.exceptions.steps[row];
+  if (row < 0 || isExpected(store, step)) return undefined;
+  return { step, error: context.errorOf(row), uncaught: false };
 }
 
 /** For a process that ended well in a run that failed. */
 export function failureOfTask(context: TraceContext, store: TraceStore): Failure | undefined {
-  const row = ofFailedTest(context, store);
-  return escapedFailure(context, row < 0 ? ofFailedTask(context, store) : row);
+  return escapedFailure(context, store, ofFailedTask(context, store));
 }
 
 export function findFailure(context: TraceContext, store: TraceStore): Failure | undefined {
   const { kind, code = 0 } = store.ending;
   const { uncaught } = context.index.exceptions;
-  if (context.steps === 0 || !(uncaught || kind === 'error' || code !== 0)) return undefined;
+  if (context.steps === 0) return undefined;
   const { exceptions } = context;
-  if (!uncaught)
-    return failureOfTask(context, store) ?? escapedFailure(context, lastEscaped(exceptions));
+  if (!uncaught) {
+    const ofTest = ofFailedTest(store);
+    if (ofTest || (kind !== 'error' && code === 0)) return ofTest;
+    return failureOfTask(context, store) ?? escapedFailure(context, store, lastEscaped(exceptions));
+  }
   const error = context.valueOfCell(uncaught.error, uncaught.seenAt);
   let row = firstPathOf(context, error);
   if (row < 0) {

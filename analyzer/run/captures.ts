@@ -6,7 +6,7 @@ import type { Mark, TraceStore } from '../replay/types.js';
 import { unknown } from '../values/datum.js';
 import { narrow } from './narrow.js';
 import { ownedSteps } from './owned-steps.js';
-import { failureIn } from './tests.js';
+import { failureOfTest } from './tests.js';
 
 export function narrowToCapture(store: TraceStore, serial: number, threw: boolean): TraceStore {
   const marks = new Map<string, Mark>();
@@ -25,7 +25,7 @@ export function narrowToCapture(store: TraceStore, serial: number, threw: boolea
     const error = end.values.length > 1 ? end.values[1] : unknown('not recorded');
     if (ranges.length > 0)
       return narrow(store, ranges, {
-        failure: threw ? failureIn(store, ranges, error) : undefined,
+        failure: threw ? failureOfTest(store, { ranges, error }) : undefined,
       });
   }
   store.close();

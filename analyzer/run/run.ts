@@ -1,6 +1,6 @@
 // A run is all the processes and workers of one recording, each with a trace of its own.
 
-import { dirname, resolve } from 'node:path';
+import { resolve } from 'node:path';
 import type { CommandHead } from '../../recorder/format/records.js';
 import { type Stream, scaled, type Task } from '../base/task.js';
 import { UserError } from '../base/user-error.js';
@@ -13,9 +13,18 @@ import {
   hasSideName,
   isSameProcess,
   type Process,
+  placesOf,
   readProcess,
 } from './process.js';
-import { type LocatedTest, matchingTests, narrowToTests, testsIn } from './select-test.js';
+import {
+  keyOf,
+  type ListedTest,
+  type LocatedTest,
+  listedIn,
+  matchingTests,
+  narrowToTests,
+  testsIn,
+} from './select-test.js';
 
 /** Other traces that stay open after a question was answered from them. */
 const KEPT_OPEN = 4;
@@ -30,8 +39,11 @@ interface Members {
  * them, and few at a time, since a test suite can leave thousands.
  */
 export class Run {
+  /** The trace that was named, even if a test in another one is in view. */
+  readonly path: string;
   #store: TraceStore;
   #members: Members | undefined;
+  #listed: ListedTest[] | undefined;
   #tests: LocatedTest[] | undefined;
   /** The trace that holds the failure, once it has been looked for. */
   #failureTrace: { found: string | undefined } | undefined;
@@ -40,6 +52,7 @@ export class Run {
 
   /** Closing the run closes `store`. */
   constructor(store: TraceStore) {
+    this.path = store.path;
     this.#store = store;
   }
 
@@ -57,13 +70,14 @@ export class Run {
   }
 
   *#narrowTo(name: string): Task<void> {
-    const all = yield* this.tests();
+    const all = yield* this.listedTests();
     if (all.length === 0) throw new UserError('no-tests', { trace: this.store.path });
     const tests = matchingTests(all, name, this.missing.length);
     const view = yield* this.viewOf(tests);
     if (this.#kept.delete(view.path)) this.#store.close();
     this.#store = view;
-    this.#tests = tests;
+    this.#listed = tests;
+    this.#tests = partOf(view)?.tests?.map((test) => ({ ...test, trace: view.path }));
     this.#members = undefined;
   }
 
@@ -105,21 +119,24 @@ export class Run {
   #findMembers(): Members {
     if (this.#members) return this.#members;
     const { path, run, ending, command, related } = this.store;
-    const processes = [{ trace: path, head: run, ending, command, related: [...related] }];
+    const processes: Process[] = [
+      { trace: path, head: run, ending, command, related: [...related] },
+    ];
     const missing: string[] = [];
     const seen = new Set([resolve(path)]);
     // The first trace links to all the others, and they link back to it, by a name that it may
     // since have lost.
-    for (const { related } of processes) {
-      for (const trace of related) {
-        if (seen.has(resolve(trace))) continue;
-        seen.add(resolve(trace));
-        // The recorder links only within a folder, and a stranger's trace must not lead out of it.
-        const isBeside = dirname(resolve(trace)) === dirname(resolve(path));
-        const found = isBeside ? readProcess(trace) : undefined;
+    for (const { trace: from, related } of processes) {
+      for (const link of related) {
+        const places = placesOf(link, from);
+        if ([link, ...places].some((place) => seen.has(resolve(place)))) continue;
+        for (const place of [link, ...places]) seen.add(resolve(place));
+        const candidates = places.flatMap((place) => readProcess(place) ?? []);
+        const found = candidates.find((each) => this.#owns(each));
         if (found && isSameProcess(found.head, run)) continue;
-        if (!found || !this.#owns(found)) missing.push(trace);
-        else processes.push(hasSideName(trace, found.head) ? { ...found, related: [] } : found);
+        if (!found) missing.push(link);
+        else
+          processes.push(hasSideName(found.trace, found.head) ? { ...found, related: [] } : found);
       }
     }
     this.#members = { processes, missing };
@@ -167,32 +184,66 @@ export class Run {
     }
   }
 
-  /** Those of every process, or those that a view covers. */
-  *tests(): Task<LocatedTest[]> {
-    if (this.#tests) return this.#tests;
-    const tests: LocatedTest[] = [];
-    for (const item of partOf(this.store) ? [] : this.each(testsIn, this.processes)) {
+  /** Those of every process, or those that a view covers. Few traces need to be opened for this. */
+  *listedTests(): Task<ListedTest[]> {
+    if (this.#listed) return this.#listed;
+    const processes = partOf(this.store) ? [] : this.processes;
+    const unlisted = processes.filter(({ tests }) => !tests);
+    const found = new Map<string, ListedTest[]>();
+    for (const item of this.each(
+      (store) => [{ trace: store.path, tests: listedIn(store) }],
+      unlisted,
+    )) {
       if (typeof item === 'number') yield item;
-      else tests.push(item);
+      else found.set(item.trace, item.tests);
     }
-    this.#tests = tests;
-    return tests;
+    this.#listed = processes.flatMap(
+      ({ trace, tests }) => tests?.map((test) => ({ ...test, trace })) ?? found.get(trace) ?? [],
+    );
+    return this.#listed;
+  }
+
+  /** As `listedTests`, with their steps. It opens each trace that holds one. */
+  *tests(): Task<LocatedTest[]> {
+    this.#tests ??= yield* this.locate(yield* this.listedTests(), (test) => test);
+    return this.#tests;
+  }
+
+  /** What `read` makes of each of these tests while its trace is open, in the order of the traces. */
+  *locate<Item extends object>(
+    tests: readonly ListedTest[],
+    read: (test: LocatedTest) => Item,
+  ): Task<Item[]> {
+    if (partOf(this.store)) return (this.#tests ?? []).map(read);
+    const wanted = new Set(tests.map(keyOf));
+    const traces = new Set(tests.map(({ trace }) => trace));
+    const items: Item[] = [];
+    const stream = this.each(
+      (store) =>
+        testsIn(store)
+          .filter((test) => wanted.has(keyOf(test)))
+          .map(read),
+      this.processes.filter(({ trace }) => traces.has(trace)),
+    );
+    for (const item of stream) {
+      if (typeof item === 'number') yield item;
+      else items.push(item);
+    }
+    return items;
   }
 
   /** A view of tests that are all in one trace. It is good as long as one from `storeOf`. */
-  *viewOf(tests: readonly LocatedTest[]): Task<TraceStore> {
+  *viewOf(tests: readonly ListedTest[]): Task<TraceStore> {
     const store = yield* this.storeOf(tests[0].trace);
-    // A test's error can be read only from a store that is open.
-    const names = new Set(tests.map(({ name }) => name));
-    return narrowToTests(
-      store,
-      testsIn(store).filter(({ name }) => names.has(name)),
-    );
+    const wanted = new Set(tests.map(keyOf));
+    const found = testsIn(store).filter((test) => wanted.has(keyOf(test)));
+    if (found.length === 0) throw new UserError('empty-test', { name: tests[0].name });
+    return narrowToTests(store, found);
   }
 
   /** The recorded command ended badly, or a test failed. Of a view: it failed itself. */
   *failed(): Task<boolean> {
-    const tests = yield* this.tests();
+    const tests = yield* this.listedTests();
     if (tests.some(({ outcome }) => outcome === 'failed')) return true;
     if (partOf(this.store)) return this.store.failure !== undefined;
     const { command, processes } = this;
@@ -218,19 +269,24 @@ export class Run {
   }
 
   *#findFailure(): Task<string | undefined> {
-    const tests = yield* this.tests();
-    const failedTest = tests.find(({ outcome }) => outcome === 'failed');
-    if (failedTest) return failedTest.trace;
+    const tests = yield* this.listedTests();
+    const failed = tests.filter(({ outcome }) => outcome === 'failed');
+    for (const trace of new Set(failed.map(({ trace }) => trace)))
+      if ((yield* this.storeOf(trace)).failure) return trace;
+    if (failed.length > 0) return failed[0].trace;
     const thrown = this.crashes.filter(({ ending }) => ending.kind === 'error');
     if (thrown.length === 0 && !(yield* this.failed())) return undefined;
+    const tested = new Set(tests.map(({ trace }) => trace));
     const holders = this.each(
       function* (store) {
         // A runner whose tests are not marked catches their errors, and its workers end well.
-        if (!tests.some(({ trace }) => trace === store.path)) store.assumeFailed();
+        if (!tested.has(store.path)) store.assumeFailed();
         // A process that died before its first step has none.
         if (store.failure) yield store;
       },
-      thrown.length > 0 ? thrown : this.processes,
+      thrown.length > 0
+        ? thrown
+        : this.processes.filter(({ tests, ending }) => !tests || endedBadly(ending)),
     );
     for (const holder of holders) {
       if (typeof holder !== 'number') return holder.path;

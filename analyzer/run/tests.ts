@@ -1,134 +1,128 @@
-// The tests of node:test in a trace, read from the recorder's marks.
+// The tests in a trace, each with the steps that are its own.
 
-import { MarkName, TEST_OUTCOMES, type TestOutcome } from '../../recorder/format/marks.js';
-import type { Cursor, Failure, Mark, StepFilter, TraceStore } from '../replay/types.js';
-import { type Datum, isUnknown, sameDatum, unknown } from '../values/datum.js';
-import { ownedSteps } from './owned-steps.js';
+import type { Runner } from '../../recorder/format/marks.js';
+import { shownPath } from '../program/source-file.js';
+import { placeFailure } from '../replay/failure.js';
+import { type MarkedTest, markedTests, NAME_SEPARATOR } from '../replay/test-marks.js';
+import type { Cursor, Failure, StepFilter, TraceStore } from '../replay/types.js';
+import type { Datum } from '../values/datum.js';
+import { entrySteps, ownedSteps } from './owned-steps.js';
 import { covers, type StepRange } from './ranges.js';
 
-export const NAME_SEPARATOR = ' > ';
-const THROWS: StepFilter = { throws: true };
-/** Throws looked at, from the end of a test back, for the one that failed it. */
-const THROWS_SEARCHED = 100_000;
+export { NAME_SEPARATOR };
 
-export interface RecordedTest {
-  /** With its suites and parent tests, as in `cart > adds an item`. */
+export interface NamedTest {
+  /** With its suites and parent tests, as in `cart > adds an item`. No other in its file has it. */
   name: string;
-  outcome: TestOutcome | 'unfinished';
-  /** What it failed with. */
-  error: Datum;
+  /** As it is shown. */
+  file: string;
+  runner: Runner;
+  outcome: MarkedTest['outcome'];
+}
+
+export interface RecordedTest extends NamedTest, Pick<MarkedTest, 'error' | 'hook' | 'reported'> {
   /** Its steps, with those of its subtests and its `beforeEach` hooks. */
   ranges: StepRange[];
 }
 
-interface Marked extends StepRange, Omit<RecordedTest, 'ranges'> {
-  parent: Marked | undefined;
-  site: number;
-  /** The call step of its function. */
-  body: number | undefined;
-  /** Tests that ran at the same time, its parents and subtests among them. */
-  overlapping: Marked[];
+/** Numbers the tests of a file that share a name, and the tries before a test's last. */
+export function withUniqueNames(
+  tests: readonly Pick<MarkedTest, 'name' | 'file' | 'runner' | 'outcome'>[],
+  { argv, cwd }: TraceStore['run'],
+): NamedTest[] {
+  const counts = new Map<string, number>();
+  return tests.map(({ name, file = argv[1] ?? '', runner, outcome }) => {
+    const isTry = outcome === 'retried';
+    const key = `${isTry} ${file} ${name}`;
+    const count = (counts.get(key) ?? 0) + 1;
+    counts.set(key, count);
+    const suffix = isTry ? ` (try ${count})` : count > 1 ? ` (${count})` : '';
+    return { name: name + suffix, file: shownPath(file, cwd), runner, outcome };
+  });
 }
 
-function nameOf(values: Datum[]): string {
-  const text = (value: Datum) =>
-    typeof value === 'object' ? (value?.type === 'string' ? value.text : '?') : String(value);
-  return values.map(text).join(NAME_SEPARATOR);
-}
-
-function readMarks(marks: Iterable<Mark>, lastStep: number): Marked[] {
-  const bySerial = new Map<Datum, Marked>();
-  const running = new Set<Marked>();
-  const uses = new Map<string, number>();
-  for (const { name, values, after } of marks) {
-    if (name === MarkName.TestStart) {
-      const [serial, parent, site, ...names] = values;
-      const given = nameOf(names);
-      const use = (uses.get(given) ?? 0) + 1;
-      uses.set(given, use);
-      const test: Marked = {
-        name: use === 1 ? given : `${given} (${use})`,
-        outcome: 'unfinished',
-        error: undefined,
-        from: after + 1,
-        to: lastStep,
-        parent: bySerial.get(parent),
-        site: typeof site === 'number' ? site : 0,
-        body: undefined,
-        overlapping: [...running],
-      };
-      for (const other of running) other.overlapping.push(test);
-      running.add(test);
-      bySerial.set(serial, test);
-    }
-    const test = name === MarkName.TestEnd ? bySerial.get(values[0]) : undefined;
-    if (!test) continue;
-    // A later mark is an `afterEach` hook or a subtest that failed it.
-    if (running.delete(test)) test.to = after;
-    test.outcome = TEST_OUTCOMES.find((outcome) => outcome === values[1]) ?? 'unfinished';
-    test.error = values.length > 2 ? values[2] : unknown('not recorded');
-  }
-  return [...bySerial.values()];
-}
-
-/** Tests made in a loop share a function, and call it in the order in which they started. */
-function findBodies(store: TraceStore, cursor: Cursor, tests: Marked[]): void {
+/** For each test, the call steps of its function and hooks, as far as they can be told. */
+function findBodies(store: TraceStore, cursor: Cursor, tests: MarkedTest[]) {
   const filters = new Map<number, StepFilter>();
   const callSites = new Map(store.program.functions.map(({ site }) => [site.code, site]));
   const taken = new Set<number>();
-  for (const test of tests) {
+
+  function firstCall(filter: StepFilter, from: number, to: number): number[] {
+    if (from > to) return [];
+    cursor.seek(Math.max(from - 1, 0));
+    while (cursor.findNext(filter, to)) {
+      if (cursor.kind === 'call' && !taken.has(cursor.step)) {
+        taken.add(cursor.step);
+        return [cursor.step];
+      }
+      // What a resumed frame calls belongs to that frame.
+      if (cursor.kind === 'resume') cursor.seek(Math.min(cursor.leaveStep() ?? to, to));
+    }
+    return [];
+  }
+
+  function bodiesOf(test: MarkedTest): number[] {
+    if (test.calls.length > 0)
+      return test.calls.flatMap(({ from, to }) =>
+        firstCall(entrySteps(store), from, Math.min(to, test.to)),
+      );
     const site = callSites.get(test.site);
-    if (!site || test.from > test.to) continue;
+    if (!site) return [];
+    // Tests made in a loop share a function, and call it in the order in which they started.
     const filter = filters.get(test.site) ?? { sites: [site] };
     filters.set(test.site, filter);
-    cursor.seek(Math.max(test.from - 1, 0));
-    while (test.body === undefined && cursor.findNext(filter, test.to)) {
-      if (!taken.has(cursor.step)) test.body = cursor.step;
-    }
-    if (test.body !== undefined) taken.add(test.body);
+    return firstCall(filter, test.from, test.to);
   }
+  return new Map(tests.map((test) => [test, test.overlapping.length > 0 ? bodiesOf(test) : []]));
 }
 
-function isWithin(test: Marked | undefined, outer: Marked): boolean {
+function isWithin(test: MarkedTest | undefined, outer: MarkedTest): boolean {
   let at = test;
   while (at && at !== outer) at = at.parent;
   return at !== undefined;
 }
 
-export function recordedTests(store: TraceStore): RecordedTest[] {
-  const tests = readMarks(store.marks(), store.steps - 1);
-  if (tests.length === 0) return [];
+function withSteps(store: TraceStore, tests: MarkedTest[]): RecordedTest[] {
   const cursor = store.cursor();
-  findBodies(store, cursor, tests);
-  return tests.map((test) => {
-    const { name, outcome, error, from, to } = test;
+  const bodies = findBodies(store, cursor, tests);
+  const named = withUniqueNames(tests, store.run);
+  return tests.map((test, i) => {
+    const { outcome, from, to } = test;
     const known = new Map<number, boolean>();
     for (const other of [test, ...test.overlapping]) {
-      if (other.body !== undefined) known.set(other.body, isWithin(other, test));
+      for (const body of bodies.get(other) ?? []) known.set(body, isWithin(other, test));
     }
     const alone = test.overlapping.every((other) => isWithin(other, test) || isWithin(test, other));
     const launchEnd = alone ? to : -1;
     const ranges = ownedSteps(store, cursor, { from, to, launchEnd, known, alone });
-    return { name, outcome, error: outcome === 'passed' ? undefined : error, ranges };
+    // A test can pass by failing, as `test.failing` does.
+    const { error, hook, reported } =
+      outcome === 'passed' || outcome === 'skipped' ? ({} as Partial<MarkedTest>) : test;
+    return { ...named[i], error, hook, reported, ranges };
   });
 }
 
-/** Where `error` was first thrown in these steps, or else their last step. */
+const known = new WeakMap<TraceStore, RecordedTest[]>();
+
+/** In the order in which they started. */
+export function recordedTests(store: TraceStore): RecordedTest[] {
+  const marked = markedTests(store);
+  const tests = known.get(store) ?? (marked.length === 0 ? [] : withSteps(store, marked));
+  known.set(store, tests);
+  return tests;
+}
+
+/** Where a test that has steps failed. */
+export function failureOfTest(
+  store: TraceStore,
+  test: Pick<RecordedTest, 'ranges' | 'error'> & Partial<RecordedTest>,
+): Failure {
+  const { ranges, error, reported } = test;
+  const owns = (step: number) => covers(ranges, step);
+  const extent = { from: ranges[0].from, to: ranges[ranges.length - 1].to, owns };
+  return placeFailure(store, extent, { error, reported });
+}
+
 export function failureIn(store: TraceStore, ranges: StepRange[], error: Datum): Failure {
-  const last = ranges[ranges.length - 1].to;
-  const failure = { step: last, error, uncaught: false };
-  const cursor = store.cursor(last);
-  let found = cursor.kind === 'throw' || cursor.findPrevious(THROWS, ranges[0].from);
-  // An error that went straight to the runner was never seen by the recorder.
-  let unseen = found && cursor.step === last && (isUnknown(cursor.value) || isUnknown(error));
-  for (let searched = 0; found && searched < THROWS_SEARCHED; searched++) {
-    const same = !isUnknown(error) && sameDatum(cursor.value, error);
-    if (covers(ranges, cursor.step) && (same || unseen)) {
-      failure.step = cursor.step;
-      if (cursor.raised) unseen = false;
-      if (cursor.raised && typeof error !== 'object') break;
-    }
-    found = cursor.findPrevious(THROWS, ranges[0].from);
-  }
-  return failure;
+  return failureOfTest(store, { ranges, error });
 }

@@ -4,6 +4,7 @@ import {
   ABSENT,
   type Absent,
   type Datum,
+  isObject,
   isUnknown,
   type ObjectView,
   type Property,
@@ -59,4 +60,16 @@ export function objectText(object: ObjectView): string | undefined {
   if (typeof detail !== 'number') return plainText(detail);
   const date = new Date(detail);
   return Number.isNaN(date.getTime()) ? 'Invalid Date' : date.toISOString();
+}
+
+/** What a failed assertion compared, if its error says. Jest keeps that in `matcherResult`. */
+export function comparisonOf(error: Datum): { actual: Datum; expected: Datum } | undefined {
+  const holders: (Datum | Absent)[] = isObject(error) ? [error, error.own('matcherResult')] : [];
+  for (const holder of holders) {
+    if (!isObject(holder) || holder.unknown !== undefined) continue;
+    const actual: Datum | Absent = holder.own('actual');
+    const expected: Datum | Absent = holder.own('expected');
+    if (actual !== ABSENT && expected !== ABSENT) return { actual, expected };
+  }
+  return undefined;
 }

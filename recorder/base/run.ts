@@ -34,6 +34,8 @@ export interface RunIdentity {
   failed?: boolean;
   /** The file that this very process runs for `node --test --watch`. */
   watchedTest?: string;
+  /** Jest or Vitest, in their processes and those below. Such side traces go into a folder. */
+  runner?: string;
 }
 
 const uniqueId = (): string => `${pid}-${now()}-${microseconds() % 1e6}`;
@@ -134,9 +136,12 @@ export function shownPath(run: RunIdentity, path: string): string {
   return startsWith(short, '..') || isAbsolute(short) || short === '' ? path : short;
 }
 
-/** A `problem` is always printed. A `hint` is printed only if the run leaves no trace. */
+/**
+ * A `problem` is always printed. A `hint` is printed only if the run leaves no trace. `failed` gives
+ * the name of a test.
+ */
 export interface Note {
-  kind: 'problem' | 'hint';
+  kind: 'problem' | 'hint' | 'failed';
   text: string;
 }
 

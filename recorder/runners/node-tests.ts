@@ -4,51 +4,28 @@
 // print. So this wraps three methods of its Test class. None of them calls the program, so no
 // wrapper shows in a stack trace.
 
-import { assignOwn, deleteProperty } from '../base/builtins.js';
-import type { RecorderHandle } from '../base/handle.js';
-import {
-  apply,
-  defineProperty,
-  getPrototypeOf,
-  hasOwn,
-  isObject,
-  isProxy,
-  list,
-  ownValue,
-  SafeWeakMap,
-  sourceText,
-} from '../base/primordials.js';
+import { exec } from '../base/builtins.js';
+import { getPrototypeOf, hasOwn, isObject, isProxy, ownValue } from '../base/primordials.js';
 import { afterMethod } from '../base/wrap.js';
-import { MarkName, type TestOutcome } from '../format/marks.js';
-import { markedSite } from '../instrument/generated-code.js';
+import type { Hook, TestOutcome } from '../format/marks.js';
+import { onAssigned } from './reach.js';
+import { fieldOf, namesOf, type TestFacts, type TestHost, Tests } from './tests.js';
 
 interface NodeTest {
   name: string;
   fn: unknown;
   parent: NodeTest | null;
+  loc?: { file?: string };
   error: unknown;
   passed: boolean;
   skipped: boolean;
   isTodo: boolean;
 }
 
-/** Test's constructor assigns this, and no other AsyncResource has it. */
-const ASSIGNED_FIELD = 'waitingOn';
-
-/** Calls `found` with Test's prototype when the root test is made, and then removes its own hook. */
-function awaitTestClass(found: (prototype: object) => void): void {
-  const { prototype } = process.getBuiltinModule('node:async_hooks').AsyncResource;
-  defineProperty(prototype, ASSIGNED_FIELD, {
-    configurable: true,
-    set(this: object, value: unknown) {
-      assignOwn(this, ASSIGNED_FIELD, value);
-      const owner = getPrototypeOf(this);
-      if (!owner || !hasOwn(owner, 'getRunArgs')) return;
-      deleteProperty(prototype, ASSIGNED_FIELD);
-      found(owner);
-    },
-  });
-}
+const TIME_LIMIT = {
+  message: /^test timed out after/,
+  remedy: 'give node --test-timeout=MS, or the test a larger `timeout`',
+};
 
 function outcomeOf(test: NodeTest): TestOutcome {
   if (test.isTodo) return 'todo';
@@ -63,41 +40,55 @@ function errorOf({ error }: NodeTest): unknown {
   return wraps ? ownValue(error, 'cause') : error;
 }
 
-export function markTests({ mark, values: withValues }: RecorderHandle): void {
-  const serials = new SafeWeakMap<NodeTest, number>();
-  let started = 0;
+function failedHook({ error }: NodeTest): Hook | undefined {
+  const message = fieldOf(error, 'failureType') === 'hookFailed' && fieldOf(error, 'message');
+  const kind =
+    typeof message === 'string' && exec(/^failed running (before|after)(Each)?/, message);
+  return kind ? (`${kind[1]}${kind[2] ?? 'All'}` as Hook) : undefined;
+}
+
+export function markNodeTests(host: TestHost): void {
+  const tests = new Tests(host, 'node:test', TIME_LIMIT);
+
+  function factsOf(test: NodeTest): TestFacts {
+    let parent: NodeTest | undefined;
+    let outermost = test;
+    for (let at = test.parent; at?.parent; at = at.parent) {
+      if (tests.has(at)) parent ??= at;
+      outermost = at;
+    }
+    const names = namesOf(
+      test,
+      (at) => at.parent,
+      (at) => (at.parent ? at.name : undefined),
+    );
+    return { names, file: outermost.loc?.file, parent, fn: test.fn };
+  }
 
   function start(test: NodeTest): void {
-    if (!test.parent || serials.has(test)) return;
-    serials.set(test, ++started);
-    let parent = 0;
-    let count = 0;
-    for (let at = test; at.parent; at = at.parent) {
-      parent ||= serials.get(at.parent) ?? 0;
-      count++;
-    }
-    const { fn } = test;
-    const values = list<unknown>();
-    values[0] = MarkName.TestStart;
-    values[1] = started;
-    values[2] = parent;
-    values[3] = typeof fn === 'function' && !isProxy(fn) ? markedSite(sourceText(fn)) : 0;
-    for (let at = test; at.parent; at = at.parent) values[3 + count--] = at.name;
-    apply(mark, undefined, values);
+    if (test.parent && !tests.has(test)) tests.start(test, factsOf(test));
   }
 
   function end(test: NodeTest): void {
-    const serial = serials.get(test);
-    if (serial === undefined) return;
-    const outcome = outcomeOf(test);
-    if (test.error === null || !withValues) mark(MarkName.TestEnd, serial, outcome);
-    else mark(MarkName.TestEnd, serial, outcome, errorOf(test));
+    const error = test.error === null ? undefined : errorOf(test);
+    const hook = failedHook(test);
+    if (tests.has(test)) {
+      if (hook) tests.threw(test, error, hook);
+      tests.end(test, outcomeOf(test), error);
+    } else if (hook === 'beforeAll' || hook === 'afterAll') {
+      tests.failedOutside({ ...factsOf(test), fn: undefined }, error, hook);
+    }
   }
 
-  awaitTestClass((prototype) => {
+  const { prototype } = process.getBuiltinModule('node:async_hooks').AsyncResource;
+  // Test's constructor assigns this, and no other AsyncResource has it.
+  onAssigned(prototype, 'waitingOn', (test) => {
+    const owner = getPrototypeOf(test);
+    if (!owner || !hasOwn(owner, 'getRunArgs')) return false;
     // Suites and hooks have a `getRunArgs` of their own, so only tests come here.
-    afterMethod(prototype, 'getRunArgs', start);
-    afterMethod(prototype, 'pass', end);
-    afterMethod(prototype, 'fail', end);
+    afterMethod(owner, 'getRunArgs', tests.guarded(start));
+    afterMethod(owner, 'pass', tests.guarded(end));
+    afterMethod(owner, 'fail', tests.guarded(end));
+    return true;
   });
 }

@@ -25,8 +25,17 @@ const HANDLER_FAILED = 7;
 
 const exitCodeOr = (code: unknown): number => +(process.exitCode ?? (code as number)) || 0;
 
+/** What the adapters of test runners are told. */
+export interface TestListener {
+  /** An End record is about to be written. */
+  ending(): void;
+  unhandled(error: unknown): void;
+  crashed(error: unknown): void;
+}
+
 class Endings {
   readonly #recording: Recording;
+  readonly #tests: TestListener;
   readonly #finished: (ending: EndHead) => void;
   /** The uncaught error that Node is offering to the program's handlers. */
   #offered: (Crash & { throwBefore: LastThrow | undefined }) | undefined;
@@ -34,8 +43,9 @@ class Endings {
   #crash: Crash | undefined;
   #written: EndHead | undefined;
 
-  constructor(recording: Recording, finished: (ending: EndHead) => void) {
+  constructor(recording: Recording, tests: TestListener, finished: (ending: EndHead) => void) {
     this.#recording = recording;
+    this.#tests = tests;
     this.#finished = finished;
   }
 
@@ -50,6 +60,9 @@ class Endings {
   }
 
   afterEvent(args: unknown[], hadListeners: boolean): void {
+    const isUnhandled = args[0] === 'uncaughtException' || args[0] === 'unhandledRejection';
+    // With a second listener, the program has taken the error upon itself.
+    const isForRunner = isUnhandled && process.listenerCount(args[0] as string) === 1;
     if (args[0] === 'uncaughtException' && this.#offered !== undefined) {
       this.#settleOffered(!hadListeners);
       // It came from an exit listener, so no `exit` event follows.
@@ -60,6 +73,7 @@ class Endings {
       // A listener might have found more work.
       reportUnsettledAwait(this.#recording.units);
     }
+    if (isForRunner) this.#tests.unhandled(args[1]);
   }
 
   afterListenerThrew(event: unknown): void {
@@ -84,7 +98,9 @@ class Endings {
     if (offered === undefined) return;
     this.#offered = undefined;
     this.#recording.runtime?.uncaught(offered.error, fatal);
-    if (fatal) this.#crash = offered;
+    if (!fatal) return;
+    this.#crash = offered;
+    this.#tests.crashed(offered.error);
   }
 
   #afterExitEvent(code: unknown): void {
@@ -102,6 +118,7 @@ class Endings {
     const ending: EndHead = { kind: this.#crash ? 'error' : 'exit', code };
     if (earlier?.kind === ending.kind && earlier.code === code && !recording.isBehind) return;
     this.#written = ending;
+    this.#tests.ending();
     recording.end(ending);
     if (earlier !== undefined) return;
     // Code can still run: packages such as signal-exit wrap `emit` outside us.
@@ -111,8 +128,12 @@ class Endings {
 }
 
 /** `finished` is called once, after the first End record. */
-export function watchEndings(recording: Recording, finished: (ending: EndHead) => void): void {
-  const endings = new Endings(recording, finished);
+export function watchEndings(
+  recording: Recording,
+  tests: TestListener,
+  finished: (ending: EndHead) => void,
+): void {
+  const endings = new Endings(recording, tests, finished);
   const prototype = getPrototypeOf(process) as object;
   const inherited = getPrototypeOf(prototype) as NodeJS.EventEmitter;
   // An earlier preload, such as tsx's, may have put one in front that never reaches the prototype.

@@ -1,42 +1,43 @@
 // The messages that the recorder prints when a process ends.
 
-import { fstatSync, statSync, table } from '../base/builtins.js';
-import {
-  leaveNote,
-  printToStderr,
-  type RunIdentity,
-  reportProblem,
-  shownPath,
-} from '../base/run.js';
+import { fstatSync, statSync } from '../base/builtins.js';
+import { leaveNote, printToStderr, type RunIdentity, shownPath } from '../base/run.js';
 import { formatBytes } from '../base/settings.js';
 import type { EndHead } from '../format/records.js';
 import type { LeftOut } from '../hooks/selection.js';
 import { latestRunId, sideTraces } from '../writer/trace-file.js';
 import type { Recording } from './recording.js';
 
-/** Packages that run project files themselves, out of sight of Node's loader. */
-const RUNNERS = table<string>();
-RUNNERS['jest-runtime'] = 'Jest';
-RUNNERS.vitest = 'Vitest';
-RUNNERS['vite-node'] = 'vite-node';
-
 export const NOTHING_TRACED = 'no project code was traced, so there is no trace';
 
-export function traceWritten(run: RunIdentity, bytes: number): string {
+const TESTS_NAMED = 3;
+const NAME_LENGTH = 80;
+
+/** Those of this thread, when no `rtrace record` collects them. */
+const failedHere: string[] = [];
+
+export function noteFailedTest(run: RunIdentity, names: string[]): void {
+  let text = names[0];
+  for (let i = 1; i < names.length; i++) text += ` > ${names[i]}`;
+  if (!leaveNote(run, { kind: 'failed', text })) failedHere[failedHere.length] = text;
+}
+
+function failedTests(names: string[]): string {
+  const quoted = names.slice(0, TESTS_NAMED).map((name) => {
+    const short = name.length > NAME_LENGTH ? `${name.slice(0, NAME_LENGTH - 1)}…` : name;
+    return `"${short.replace(/[\p{Cc}\p{Bidi_Control}]/gu, ' ')}"`;
+  });
+  const more = names.length > TESTS_NAMED ? ` and ${names.length - TESTS_NAMED} more` : '';
+  return `${names.length} ${names.length === 1 ? 'test' : 'tests'} failed: ${quoted.join(', ')}${more}.`;
+}
+
+export function traceWritten(run: RunIdentity, bytes: number, failed = failedHere): string {
   const name = shownPath(run, run.out);
   const command = name === 'trace.rtr' ? 'rtrace replay' : `rtrace replay ${name}`;
   const others = sideTraces(run.out, latestRunId(run) ?? run.id).length;
   const more = others === 0 ? '' : `, which links ${others} more from other processes or workers`;
-  return `wrote ${name} (${formatBytes(bytes)})${more}. Open it with: ${command}`;
-}
-
-function runnerProblem(files: LeftOut[]): string | undefined {
-  for (let i = 0; i < files.length; i++) {
-    const runner = RUNNERS[files[i].package ?? ''];
-    if (runner === undefined) continue;
-    return `${runner} runs project code without Node's module loader, so that code was not traced. Call it from a script, or from a node:test or mocha test.`;
-  }
-  return undefined;
+  const next = failed.length === 0 ? 'Open it with' : `${failedTests(failed)} See why with`;
+  return `wrote ${name} (${formatBytes(bytes)})${more}. ${next}: ${command}`;
 }
 
 function whyNothingTraced(run: RunIdentity, files: LeftOut[]): string | undefined {
@@ -67,16 +68,13 @@ export function printExitMessages(
   ending: EndHead,
 ) {
   const files = recording.filesLeftOut;
-  const runner = runnerProblem(files);
-  if (runner !== undefined && (first || run.notes !== undefined)) reportProblem(run, runner);
-
   if (!first) {
     const hint = recording.path === undefined ? whyNothingTraced(run, files) : undefined;
     if (hint !== undefined) leaveNote(run, { kind: 'hint', text: hint });
   } else if (recording.path === run.out || latestRunId(run) !== undefined) {
     const bytes = statSync(run.out, { throwIfNoEntry: false })?.size ?? 0;
     if (stderrIsTerminal()) printToStderr(`rtrace: ${traceWritten(run, bytes)}\n`);
-  } else if (recording.path === undefined && !recording.failed && runner === undefined) {
+  } else if (recording.path === undefined && !recording.failed) {
     // Node's own report of a program that could not be loaded says it all.
     if (ending.kind === 'error') return;
     const why = whyNothingTraced(run, files) ?? defaultHint(files[0]?.package);

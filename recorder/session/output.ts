@@ -33,6 +33,8 @@ class OutputRecorder {
   readonly #decoders = { 1: new StringDecoder(), 2: new StringDecoder() };
   /** Inside a write that is recorded, which may itself use `fs.writeSync`. */
   inWrite = false;
+  /** Above 0, a test runner's adapter records what is written to the streams. */
+  muted = 0;
   /** Our wrapper. */
   writeSync: unknown;
 
@@ -57,7 +59,7 @@ function wrapWrite(stream: NodeJS.WriteStream, fd: Fd, output: OutputRecorder): 
   const own = getOwnPropertyDescriptor(stream, 'write')?.value;
   function write(this: unknown, ...args: unknown[]): unknown {
     const outer = output.inWrite;
-    if (this === stream) output.record(fd, args[0], args[1]);
+    if (this === stream && output.muted === 0) output.record(fd, args[0], args[1]);
     output.inWrite = true;
     try {
       // Looked up now, as it would be without us: the program may have patched the prototype.
@@ -126,10 +128,14 @@ function wrapWriteFileSync(output: OutputRecorder): void {
   fs.writeFileSync = resembling(original, writeFileSync);
 }
 
-export function recordOutput(recording: Recording): void {
+/** Returns a function that mutes the streams, or unmutes them. */
+export function recordOutput(recording: Recording): (change: 1 | -1) => void {
   const output = new OutputRecorder(recording);
   wrapStream('stdout', 1, output);
   wrapStream('stderr', 2, output);
   wrapWriteSync(output);
   wrapWriteFileSync(output);
+  return (change) => {
+    output.muted += change;
+  };
 }

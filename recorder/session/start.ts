@@ -7,7 +7,6 @@ import { apply } from '../base/primordials.js';
 import { joinRun, printToStderr } from '../base/run.js';
 import { readSettings } from '../base/settings.js';
 import { installHooks } from '../hooks/install.js';
-import { markTests } from '../runners/node-tests.js';
 import { newAddress, ServiceClient } from '../service/client.js';
 import type { ServiceAddress } from '../service/protocol.js';
 import { restoreFunctionText } from '../transparency/function-text.js';
@@ -24,6 +23,7 @@ import { watchEndings } from './endings.js';
 import { printExitMessages } from './exit-messages.js';
 import { recordOutput } from './output.js';
 import { Recording } from './recording.js';
+import { watchTestRunners } from './test-runners.js';
 
 /** The key under which workers inherit the `ServiceAddress`. */
 const ADDRESS_KEY = 'rtrace.service.v1';
@@ -59,14 +59,13 @@ function start(): void {
   restoreStackTraces(recording.units, (error) => recording.runtime?.errorFormatted(error));
   restoreTestLocations(recording.units);
   restoreFunctionText(recording.units);
-  recordOutput(recording);
-  markTests(handle);
+  const tests = watchTestRunners(address.run, recording, recordOutput(recording));
   watchWorkers(recording, service);
   hideStackFlag();
   keepPreloadResolvable();
   passSettingsToForks();
   watchChildEndings(address.run);
-  watchEndings(recording, (ending) => {
+  watchEndings(recording, tests, (ending) => {
     if (!isRoot) return;
     if (service.hasWorkerTraces) {
       const reason = 'the process ended while this worker was running';

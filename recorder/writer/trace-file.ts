@@ -44,6 +44,7 @@ import {
   watcherOf,
 } from '../base/run.js';
 import { encodeHeader, encodeRecord } from '../format/encode.js';
+import { FOLDER_SUFFIX } from '../format/marks.js';
 import { type CommandHead, type EndHead, RecordType, type RunHead } from '../format/records.js';
 
 export interface TraceFile {
@@ -60,12 +61,15 @@ const { O_APPEND, O_CREAT, O_EXCL, O_WRONLY } = fileFlags;
 const HEADER = encodeHeader();
 const SIDE_TAG = /^\d+(?:-w\d+)?(?:-\d+)?\.rtr$/;
 const OWNER_ONLY = 0o600;
+const FOLDER_OPTIONS = { recursive: true, mode: 0o700 };
 const STALE_LOCK_MS = 2000;
 /** Enough for the Run record's `run`, `pid` and script. */
 const PEEK_BYTES = 1024;
 const RECORD_START = 0x94;
 const UINT32 = 0xce;
 const STRING32 = 0xdb;
+/** The head of an End record that only takes back the one before it. */
+const RESUMED = '\x81\xa4kind\xabinterrupted';
 /** A test runner starts the next file of a round as soon as one has ended. */
 const LONGEST_PAUSE_IN_ROUND_MS = 1000;
 
@@ -127,19 +131,22 @@ function peek(path: string): Peeked | undefined {
 /** Any number of records can follow an End, so this steps through them all by their lengths. */
 function hasEnded({ path }: Peeked): boolean {
   const fd = openSync(path, 'r');
-  const bytes = new Bytes(12);
+  const bytes = new Bytes(24);
+  let ended = false;
   try {
     for (let at = HEADER.length; fillFrom(fd, at, bytes).length === bytes.length; ) {
       if (bytes[0] !== RECORD_START) break;
-      if (bytes[1] === RecordType.End) return true;
+      const isEnd = bytes[1] === RecordType.End;
       at += bytes[2] === UINT32 ? 7 : 3;
       // The head and the body: each is a tag, a 32-bit length and that many bytes.
       for (let part = 0; part < 2; part++) {
         fillFrom(fd, at, bytes);
-        at += 5 + uint32At(bytes, 1);
+        const length = uint32At(bytes, 1);
+        if (isEnd && part === 0) ended = find(bytes, RESUMED) < 0;
+        at += 5 + length;
       }
     }
-    return false;
+    return ended;
   } finally {
     closeSync(fd);
   }
@@ -167,28 +174,79 @@ export function latestRunId({ out, id }: RunIdentity): string | undefined {
   return recordingOf(latest) === recordingOf(id) ? latest : mainTrace(out, id)?.runId;
 }
 
-/** The traces of a run's other processes and workers that still have the names we gave them. */
-export function sideTraces(out: string, runId: string): Peeked[] {
-  const found: Peeked[] = [];
-  const prefix = slice(basename(taggedPath(out, '')), 0, -'.rtr'.length);
+/** The traces in `folder` whose names `fit`. */
+function tracesIn(folder: string, fit: (name: string) => boolean, found: Peeked[] = []): Peeked[] {
   try {
-    const names = readdirSync(dirname(out));
+    const names = readdirSync(folder);
     for (let i = 0; i < names.length; i++) {
-      if (!startsWith(names[i], prefix) || !exec(SIDE_TAG, slice(names[i], prefix.length)))
-        continue;
-      const trace = tryPeek(join(dirname(out), names[i]));
-      if (trace?.isTrace && trace.runId === runId) found[found.length] = trace;
+      const trace = fit(names[i]) ? tryPeek(join(folder, names[i])) : undefined;
+      if (trace?.isTrace) found[found.length] = trace;
     }
   } catch {
-    // A folder can be writable and yet not readable.
+    // A folder can be missing, or writable and yet not readable.
   }
   return found;
+}
+
+function isSideName(out: string): (name: string) => boolean {
+  const prefix = slice(basename(taggedPath(out, '')), 0, -'.rtr'.length);
+  return (name) => startsWith(name, prefix) && exec(SIDE_TAG, slice(name, prefix.length)) !== null;
+}
+
+const folderOf = (out: string): string => out + FOLDER_SUFFIX;
+
+/** The traces of a run's other processes and workers that still have the names we gave them. */
+export function sideTraces(out: string, runId: string): Peeked[] {
+  const fits = isSideName(out);
+  const all = tracesIn(folderOf(out), fits, tracesIn(dirname(out), fits));
+  const found: Peeked[] = [];
+  for (let i = 0; i < all.length; i++) if (all[i].runId === runId) found[found.length] = all[i];
+  return found;
+}
+
+function sideTraceOf(out: string, pid: number): Peeked | undefined {
+  const beside = taggedPath(out, `${pid}`);
+  return tryPeek(join(folderOf(out), basename(beside))) ?? tryPeek(beside);
+}
+
+/**
+ * Moves the folder's traces of the run that has just become the old one, and deletes those that
+ * nothing links to. A main trace that the user has renamed or copied keeps its own.
+ */
+function clearFolders(out: string, oldRunId: string | undefined): void {
+  const [folder, oldFolder] = [folderOf(out), folderOf(taggedPath(out, 'old'))];
+  const fits = isSideName(out);
+  const traces = tracesIn(folder, fits, tracesIn(oldFolder, fits));
+  if (traces.length === 0) return;
+  const mains = tracesIn(dirname(out), (name) => endsWith(name, '.rtr') && !fits(name));
+  for (let i = 0; i < traces.length; i++) {
+    const { path, runId } = traces[i];
+    let isLinked = false;
+    for (let m = 0; m < mains.length; m++) isLinked ||= mains[m].runId === runId;
+    if (!isLinked && !isBeingWritten(traces[i], 0)) unlinkSync(path);
+    else if (runId === oldRunId) {
+      mkdirSync(oldFolder, FOLDER_OPTIONS);
+      const moved = join(oldFolder, basename(path));
+      // Process ids are reused. A trace that stays is found where it is.
+      if (!statSync(moved, { throwIfNoEntry: false })) renameSync(path, moved);
+    }
+  }
+  removeIfEmpty(folder);
+  removeIfEmpty(oldFolder);
+}
+
+function removeIfEmpty(folder: string): void {
+  try {
+    rmdirSync(folder);
+  } catch {
+    // It holds files, or is gone.
+  }
 }
 
 /** For a parent that saw a signal kill the process `pid`, which could not say so itself. */
 export function noteSignal({ out, id }: RunIdentity, pid: number, signal: string): void {
   const main = tryPeek(out);
-  const trace = main?.pid === pid ? main : tryPeek(taggedPath(out, `${pid}`));
+  const trace = main?.pid === pid ? main : sideTraceOf(out, pid);
   try {
     if (!trace || recordingOf(trace.runId) !== recordingOf(id) || hasEnded(trace)) return;
     const end: EndHead = { kind: 'interrupted', signal };
@@ -287,24 +345,26 @@ function replaceMainTrace(run: RunIdentity, earlier: Peeked | undefined, head: R
     const oldest = peek(old);
     if (oldest?.isTrace === false) refuseToReplace(run, old);
     // Nothing will link to these any more, and a test suite leaves one for each of its files.
-    const orphans = oldest?.runId ? sideTraces(run.out, oldest.runId) : [];
-    for (let i = 0; i < orphans.length; i++) {
-      if (!isBeingWritten(orphans[i], 0)) unlinkSync(orphans[i].path);
+    const beside = oldest?.runId ? tracesIn(dirname(run.out), isSideName(run.out)) : [];
+    for (let i = 0; i < beside.length; i++) {
+      const trace = beside[i];
+      if (trace.runId === oldest?.runId && !isBeingWritten(trace, 0)) unlinkSync(trace.path);
     }
     renameSync(run.out, old);
   } else if (statSync(run.out, { throwIfNoEntry: false }) !== undefined) {
     unlinkSync(run.out);
   }
+  clearFolders(run.out, earlier?.runId);
   return create(run.out, head);
 }
 
-function createSideTrace(run: RunIdentity, head: RunHead): TraceFile {
+function createSideTrace(run: RunIdentity, head: RunHead, folder = dirname(run.out)): TraceFile {
   const tag = head.thread === 0 ? `${head.pid}` : `${head.pid}-w${head.thread}`;
   // Process ids are reused, and in a container on every run.
   for (let attempt = 1; ; attempt++) {
-    const path = taggedPath(run.out, attempt === 1 ? tag : `${tag}-${attempt}`);
+    const name = basename(taggedPath(run.out, attempt === 1 ? tag : `${tag}-${attempt}`));
     try {
-      return create(path, head);
+      return create(join(folder, name), head);
     } catch (error) {
       if (errorCode(error) !== 'EEXIST') throw error;
     }
@@ -313,15 +373,18 @@ function createSideTrace(run: RunIdentity, head: RunHead): TraceFile {
 
 /** `runId` is that of the main trace, which is how a reader knows that the two belong together. */
 function createLinkedTrace(run: RunIdentity, head: RunHead, runId: string): TraceFile {
-  const side = createSideTrace(run, { ...head, run: runId });
-  writeSync(side.fd, encodeRecord(RecordType.Related, { path: basename(run.out) }));
-  appendTo(run.out, RecordType.Related, { path: basename(side.path) });
+  const folder = head.runner === undefined ? undefined : folderOf(run.out);
+  if (folder) mkdirSync(folder, FOLDER_OPTIONS);
+  const side = createSideTrace(run, { ...head, run: runId }, folder);
+  const [up, down] = folder ? ['../', `${basename(folder)}/`] : ['', ''];
+  writeSync(side.fd, encodeRecord(RecordType.Related, { path: up + basename(run.out) }));
+  appendTo(run.out, RecordType.Related, { path: down + basename(side.path) });
   return side;
 }
 
 /** A child that was given an empty environment knows its run only by its parent's trace. */
 function isParentIn(out: string, main: Peeked): boolean {
-  const parent = main.pid === ppid ? main : tryPeek(taggedPath(out, `${ppid}`));
+  const parent = main.pid === ppid ? main : sideTraceOf(out, ppid);
   return parent?.runId === main.runId && isBeingWritten(parent, 0);
 }
 

@@ -184,7 +184,10 @@ export class TraceWriter {
       if (!this.active) return;
       if (type === RecordType.End || this.#fits(record)) this.#write(record);
       else this.#stopAtSizeLimit();
-      if (type === RecordType.End) store(this.#flags, Flag.Ended, 1);
+      // A bare `interrupted` takes back the End before it.
+      const { kind, reason } = head as EndHead;
+      const isOver = kind !== 'interrupted' || reason !== undefined;
+      if (type === RecordType.End) store(this.#flags, Flag.Ended, isOver ? 1 : 0);
     });
   }
 

@@ -1,17 +1,30 @@
+import { runToEnd } from '../../analyzer/base/task.js';
 import { shownPath } from '../../analyzer/program/source-file.js';
 import type { Step, TraceStore } from '../../analyzer/replay/types.js';
 import { stepCount } from '../../analyzer/run/narrow.js';
 import { countSteps } from '../../analyzer/run/ranges.js';
 import type { LocatedTest } from '../../analyzer/run/select-test.js';
+import { comparisonOf } from '../../analyzer/values/contents.js';
+import { isUnknown } from '../../analyzer/values/datum.js';
+import { errorLine } from '../../analyzer/values/format.js';
 import { toValue, type Value } from '../../analyzer/values/json.js';
 import type { CommandHead, EndHead, RunHead } from '../../recorder/format/records.js';
-import { type FileEntry, infoLines } from '../text/info.js';
+import { type FileEntry, infoLines, testsToShow } from '../text/info.js';
 import type { Answer, FrontEnd, Task } from './answer.js';
 import { noteMissing, type Run } from './run.js';
 
 export interface TestRecord {
   name: string;
+  file: string;
+  runner: LocatedTest['runner'];
   outcome: LocatedTest['outcome'];
+  /** What it failed with, on one line. */
+  error?: string;
+  /** What its failed assertion compared, where the runner tells. */
+  expected?: Value;
+  actual?: Value;
+  /** The kind of hook that failed. */
+  hook?: LocatedTest['hook'];
   /** How many steps it took, and the first and last of them. */
   steps: number;
   from: number | null;
@@ -46,13 +59,33 @@ export interface Info {
   run: RunHead;
 }
 
-function testRecord({ name, outcome, ranges, trace }: LocatedTest): TestRecord {
+const ERROR_WIDTH = 300;
+const COMPARED = { depth: 3, maxValues: 1000 };
+
+function testRecord(test: LocatedTest): TestRecord {
+  const { name, file, runner, outcome, ranges, trace, error, hook } = test;
   const [from, to] = [ranges.at(0)?.from ?? null, ranges.at(-1)?.to ?? null];
-  return { name, outcome, steps: countSteps(ranges), from, to, trace };
+  const record: TestRecord = {
+    name,
+    file,
+    runner,
+    outcome,
+    steps: countSteps(ranges),
+    from,
+    to,
+    trace,
+  };
+  if (error !== undefined && !isUnknown(error)) record.error = errorLine(error, ERROR_WIDTH);
+  const compared = comparisonOf(error);
+  if (compared) {
+    record.expected = toValue(compared.expected, COMPARED);
+    record.actual = toValue(compared.actual, COMPARED);
+  }
+  return hook ? { ...record, hook } : record;
 }
 
 export function* tests(run: Run): Task<TestRecord[]> {
-  return (yield* run.tests()).map(testRecord);
+  return yield* run.locate(yield* run.listedTests(), testRecord);
 }
 
 function filesOf({ program, untraced, run }: TraceStore): FileEntry[] {
@@ -73,7 +106,8 @@ function errorRecord(store: TraceStore): ErrorRecord | undefined {
 /** What was recorded, and how the run ended. */
 export function* info(run: Run, _: object, frontEnd: FrontEnd): Task<Answer<Info>> {
   const { store } = run;
-  const allTests = yield* run.tests();
+  const listed = yield* run.listedTests();
+  const shown = yield* run.locate(testsToShow(listed), testRecord);
   const failed = yield* run.failed();
   const holder = yield* run.atFailure();
   const files = filesOf(store);
@@ -94,7 +128,7 @@ export function* info(run: Run, _: object, frontEnd: FrontEnd): Task<Answer<Info
       missing: [...run.missing],
       files,
       related: [...store.related],
-      tests: allTests.map(testRecord),
+      tests: shown.length === listed.length ? shown : runToEnd(tests(run)),
       damage: store.damage,
       error: errorRecord(store),
       failure: failure && { ...failure, trace: holder.path },
@@ -106,6 +140,6 @@ export function* info(run: Run, _: object, frontEnd: FrontEnd): Task<Answer<Info
   };
   return {
     json,
-    lines: () => infoLines(run, { failed, holder, files, tests: allTests }, frontEnd.terms),
+    lines: () => infoLines(run, { failed, holder, files, tests: listed, shown }, frontEnd.terms),
   };
 }

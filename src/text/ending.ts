@@ -19,7 +19,7 @@ export function exitText({ kind, code, signal }: Partial<EndHead>): string | und
 export function endingText(ending: EndHead): string {
   const { kind, reason } = ending;
   const exit = exitText(ending);
-  if (kind === 'exit') return exit ?? 'exit code unknown';
+  if (kind === 'exit') return exit ?? reason ?? 'exit code unknown';
   if (kind === 'error') return `an uncaught error${exit ? `, ${exit}` : ''}`;
   if (kind === 'limit') return `not recorded: ${reason ?? 'the recording reached a limit'}`;
   return (

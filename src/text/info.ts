@@ -4,12 +4,11 @@ import { shownPath } from '../../analyzer/program/source-file.js';
 import type { TraceStore } from '../../analyzer/replay/types.js';
 import { stepCount } from '../../analyzer/run/narrow.js';
 import { endedBadly } from '../../analyzer/run/process.js';
-import { countSteps } from '../../analyzer/run/ranges.js';
 import type { Run } from '../../analyzer/run/run.js';
-import type { LocatedTest } from '../../analyzer/run/select-test.js';
+import { keyOf, type ListedTest } from '../../analyzer/run/select-test.js';
 import { colour } from './colour.js';
 import { crashSentence, endingText, exitText, processName } from './ending.js';
-import { errorLine } from './labels.js';
+import { errorLine, functionName } from './labels.js';
 import { escapeControl, formatCount, plural, shorten } from './strings.js';
 import { tableLines } from './table.js';
 import type { Terms } from './terms.js';
@@ -19,7 +18,7 @@ const ERROR_WIDTH = 300;
 const NAME_WIDTH = 100;
 const PACKAGE_REASON = 'it is in node_modules';
 /** What went wrong comes first, since a long list is cut. */
-const OUTCOMES = ['failed', 'unfinished', 'passed', 'todo', 'skipped'];
+const OUTCOMES = ['failed', 'unfinished', 'retried', 'passed', 'todo', 'skipped'];
 
 export interface FileEntry {
   path: string;
@@ -32,7 +31,17 @@ interface Findings {
   /** The trace that holds the failure, or else the named one. */
   holder: TraceStore;
   files: FileEntry[];
-  tests: LocatedTest[];
+  tests: ListedTest[];
+  /** Of `testsToShow`. */
+  shown: TestDetails[];
+}
+
+interface TestDetails extends ListedTest {
+  steps: number;
+  from: number | null;
+  to: number | null;
+  error?: string;
+  hook?: string | undefined;
 }
 
 function sizeText(bytes: number): string {
@@ -86,10 +95,10 @@ function* facts(run: Run, { failed, holder }: Findings): Generator<[string, stri
   yield ['Crashes', crashSentence(run)];
   if (holder.failure) {
     const { error, uncaught } = holder.failure;
-    const { step, file, line, function: name } = holder.describe(holder.failure.step);
+    const at = holder.describe(holder.failure.step);
     const where = holder === store ? '' : ` of ${holder.path}`;
     yield [uncaught ? 'Error' : 'Last error', errorLine(error, ERROR_WIDTH)];
-    yield ['', `at step ${step}${where}, in ${name} at ${file}:${line}`];
+    yield ['', `at step ${at.step}${where}, in ${functionName(at)} at ${at.file}:${at.line}`];
   }
   yield ['Damage', store.damage];
 }
@@ -106,22 +115,45 @@ function* section(heading: string, lines: readonly string[], terms: Terms): Gene
 /** Without a heading. */
 const aligned = (rows: string[][]) => [...tableLines(rows[0]?.map(() => '') ?? [], rows)].slice(1);
 
-function testSection(all: LocatedTest[], here: string): [heading: string, lines: string[]] {
-  const groups = OUTCOMES.map((outcome) => all.filter((test) => test.outcome === outcome)).filter(
-    (group) => group.length > 0,
-  );
-  const rows = groups
+const byOutcome = (tests: ListedTest[]) =>
+  OUTCOMES.map((outcome) => tests.filter((test) => test.outcome === outcome));
+
+/** Those that the text has room for. */
+export function testsToShow(tests: ListedTest[]): ListedTest[] {
+  return byOutcome(tests)
     .flat()
-    .map(({ name, outcome, ranges, trace }) => [
+    .slice(0, tests.length > LISTED + 1 ? LISTED : undefined);
+}
+
+function* testSection({ tests, shown }: Findings, here: string, terms: Terms): Generator<string> {
+  if (tests.length === 0) return;
+  const counts = byOutcome(tests).flatMap((group) =>
+    group.length > 0 ? `${formatCount(group.length)} ${group[0].outcome}` : [],
+  );
+  yield* ['', colour.bold(`Tests: ${counts.join(', ')}`)];
+  const details = new Map(shown.map((test) => [keyOf(test), test]));
+  const rows = testsToShow(tests).flatMap((test) => details.get(keyOf(test)) ?? []);
+  const hasFiles = tests.some(({ file }) => file !== tests[0].file);
+  const lines = aligned(
+    rows.map(({ name, file, outcome, steps, from, to, trace }) => [
       outcome,
       shorten(escapeControl(name), NAME_WIDTH),
-      ranges.length === 0
-        ? 'no steps'
-        : `${plural(countSteps(ranges), 'step')}, from ${ranges[0].from} to ${ranges.at(-1)?.to}`,
-      trace === here ? '' : `in ${escapeControl(trace)}`,
-    ]);
-  const counts = groups.map((group) => `${formatCount(group.length)} ${group[0].outcome}`);
-  return [`Tests: ${counts.join(', ')}`, aligned(rows)];
+      steps === 0 ? 'no steps' : `${plural(steps, 'step')}, from ${from} to ${to}`,
+      [hasFiles ? file : '', trace === here ? '' : `in ${trace}`]
+        .map(escapeControl)
+        .join(' ')
+        .trim(),
+    ]),
+  );
+  for (const [i, { outcome, error, hook }] of rows.entries()) {
+    yield `  ${lines[i]}`;
+    if (outcome !== 'failed' || error === undefined) continue;
+    yield colour.dim(
+      `    ${hook && hook !== 'load' ? `in ${hook}: ` : ''}${shorten(error, NAME_WIDTH)}`,
+    );
+  }
+  if (rows.length < tests.length)
+    yield `  … ${formatCount(tests.length - rows.length)} more; ${terms.option('json')} lists them`;
 }
 
 function untracedLines(files: FileEntry[]): string[] {
@@ -155,12 +187,12 @@ function processLines({ processes, missing }: Run): string[] {
 }
 
 export function* infoLines(run: Run, findings: Findings, terms: Terms): Generator<string> {
-  const { files, tests } = findings;
+  const { files } = findings;
   for (const [label, text] of facts(run, findings)) {
     if (text !== undefined) yield `${colour.bold(label.padEnd(11))}${escapeControl(text)}`;
   }
   const traced = files.filter((file) => file.traced).map(({ path }) => path);
-  yield* section(...testSection(tests, run.store.path), terms);
+  yield* testSection(findings, run.store.path, terms);
   yield* section('Traced', traced, terms);
   yield* section('Not traced', untracedLines(files.filter((file) => !file.traced)), terms);
   yield* section('Other traces of this run', processLines(run), terms);

@@ -89,13 +89,15 @@ function readNotes({ notes }: RunIdentity): Note[] {
 /** `isLast` is false for the many runs of `compare` and `flaky`, whose traces are not kept there. */
 function report(run: RunIdentity, isLast: boolean): void {
   const notes = readNotes(run);
-  const problems = new Set(notes.filter(({ kind }) => kind === 'problem').map(({ text }) => text));
+  const texts = (wanted: Note['kind']) =>
+    notes.filter(({ kind }) => kind === wanted).map(({ text }) => text);
+  const problems = new Set(texts('problem'));
   for (const problem of problems) warn(problem);
   const stats = existsSync(run.out) ? statSync(run.out) : undefined;
   if (stats && latestRunId(run) !== undefined) {
-    if (isLast && process.stderr.isTTY) warn(traceWritten(run, stats.size));
+    if (isLast && process.stderr.isTTY) warn(traceWritten(run, stats.size, texts('failed')));
   } else if (problems.size === 0 && !stats?.isCharacterDevice()) {
-    warn(`${NOTHING_TRACED}. ${notes[0]?.text ?? defaultHint()}`);
+    warn(`${NOTHING_TRACED}. ${texts('hint')[0] ?? defaultHint()}`);
   }
 }
 

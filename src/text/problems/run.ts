@@ -15,7 +15,7 @@ const quoted = (names: string[]) =>
 
 export const RUN_PROBLEMS = {
   'no-tests': ({ trace }: { trace: string }) =>
-    `${trace} holds no tests of node:test. Record some with \`rtrace record -- node --test\`.`,
+    `${trace} holds no tests of a runner that rtrace knows. Record some with \`rtrace record -- npm test\`.`,
   'no-such-test': ({ name, known, missing }: Lookup & { missing: number }, terms: Terms) =>
     missing > 0
       ? `No test is named "${name}" in the traces that are left. ${terms.ask('info')} lists those that are missing.`

@@ -16,17 +16,18 @@ import type { Output, Step } from '../../../analyzer/replay/types.js';
 import type { CaughtError } from '../../../analyzer/reports/explain/explain.js';
 import type { LastStep } from '../../../analyzer/reports/explain/last-steps.js';
 import type { StackEntry } from '../../../analyzer/reports/explain/stack.js';
+import type { Suspects } from '../../../analyzer/reports/explain/suspects.js';
 import type { LogRow } from '../../../analyzer/reports/step-log.js';
-import { errorText } from '../../../analyzer/values/contents.js';
+import { comparisonOf, errorText } from '../../../analyzer/values/contents.js';
 import { ABSENT, type Datum, isObject, isUnknown } from '../../../analyzer/values/datum.js';
 import {
   briefError,
   briefValue,
   callLabel,
   entryLabel,
+  functionName,
   linkWords,
   placeOf,
-  safeName,
   sourceOf,
 } from '../labels.js';
 import { conclusionText } from '../why.js';
@@ -40,8 +41,8 @@ const item = (data: unknown, ...lines: string[]): Item => ({ data, lines });
 export const textItem = (text: string) => item(text, text);
 const foldItem = (text: string) => item({ folded: text }, `… ${text}`);
 
-function where({ step, file, line, function: own }: Step, name = own): string {
-  return `step ${step}  ${escapeControl(file)}:${line}  ${safeName(name)}`;
+function where(at: Step, name = functionName(at)): string {
+  return `step ${at.step}  ${escapeControl(at.file)}:${at.line}  ${name}`;
 }
 
 export function oneLine(text: string, width: number): string {
@@ -79,8 +80,10 @@ export function errorItem(error: Datum, at: Step, length: number): Item {
 
 /** An assertion's message is often cut, or has no values in it. */
 export function errorFieldItems(error: Datum): Item[] {
-  return ['actual', 'expected', 'cause'].flatMap((name) => {
-    const value = isObject(error) ? error.own(name) : ABSENT;
+  const compared = comparisonOf(error);
+  return (['actual', 'expected', 'cause'] as const).flatMap((name) => {
+    const own = isObject(error) ? error.own(name) : ABSENT;
+    const value = compared && name !== 'cause' ? compared[name] : own;
     return value === ABSENT ? [] : textItem(`${name}: ${briefValue(value, 300)}`);
   });
 }
@@ -107,7 +110,7 @@ export function readItems(reads: Read[]): Item[] {
 
 export function stackItem(entry: StackEntry): Item {
   if ('folded' in entry) {
-    const names = [...new Set(entry.folded.map(({ fn }) => safeName(fn.name)))].slice(0, 4);
+    const names = [...new Set(entry.folded.map(({ fn }) => functionName(fn)))].slice(0, 4);
     return foldItem(`${plural(entry.folded.length, 'more frame')} of ${names.join(', ')}`);
   }
   const { frame, link } = entry;
@@ -143,6 +146,17 @@ export function originItems(origin: Origin): Item[] {
   return [item({ ...last.step, summary: summary.join('\n') }, ...summary), ...way];
 }
 
+export function suspectItems({ ranked, ...totals }: Suspects): Item[] {
+  return ranked.map(({ at, site, failed, passed }) => {
+    const source = oneLine(site.file.line(at.line), 100);
+    const counts = `${failed}/${totals.failed} failed, ${passed}/${totals.passed} passed`;
+    return item(
+      { ...at, source, failed, passed },
+      `${counts}  ${where(at, '').slice(0, -2)}  ${source}`,
+    );
+  });
+}
+
 function statementItem({ step: at, ...row }: LogRow<Datum>): Item {
   const [source, changed] = [oneLine(row.source, 100), printedValues(row.changed, 60)];
   const notes = assignments(changed).join(', ');
@@ -171,7 +185,7 @@ export function lastStepItem(last: LastStep): Item {
       );
     case 'folded-recursion':
       return foldItem(
-        `${plural(last.levels, 'more level')} of recursion in ${safeName(last.fn.name)}`,
+        `${plural(last.levels, 'more level')} of recursion in ${functionName(last.fn)}`,
       );
   }
 }

@@ -3,6 +3,7 @@
 import { formatCount, plural } from '../../../analyzer/base/text.js';
 import type { TraceStore } from '../../../analyzer/replay/types.js';
 import type { Explanation } from '../../../analyzer/reports/explain/explain.js';
+import type { Suspects } from '../../../analyzer/reports/explain/suspects.js';
 import { partOf } from '../../../analyzer/run/narrow.js';
 import { endedBadly } from '../../../analyzer/run/process.js';
 import type { Run } from '../../../analyzer/run/run.js';
@@ -20,6 +21,7 @@ import {
   readItems,
   sourceItem,
   stackItem,
+  suspectItems,
   textItem,
 } from './explain-items.js';
 import { overflowLines } from './recursion.js';
@@ -32,6 +34,7 @@ export interface Subject {
   store: TraceStore;
   hasFailed: boolean;
   failedTests: string[];
+  suspects: Suspects | undefined;
 }
 
 /** For a run whose failure does not show in how the process of `store` ended. */
@@ -124,6 +127,7 @@ export function sectionsOf(
     reads: statement && readItems(statement.reads),
     overflow: overflow && overflowLines(overflow).map(({ text }) => textItem(text.trim())),
     origin: origin && originItems(origin),
+    suspects: subject.suspects && suspectItems(subject.suspects),
     stack: statement?.stack.map(stackItem),
     lastSteps: facts.lastSteps.map(lastStepItem),
     caught: facts.caught.map(caughtItem),
