@@ -104,6 +104,8 @@ function attach(tests: Tests, suites: Suite): void {
       return { befores: inHook(befores, 'beforeEach'), afters: inHook(afters, 'afterEach') };
     });
     const judged = (_: unknown, passed: boolean, data: Expectation, isError?: boolean) => {
+      // After a `beforeAll` has failed, a spec fails without starting.
+      if (!tests.has(spec)) start(spec, suite);
       if (!passed && isError && data.error !== undefined) tests.threw(spec, data.error, hook);
       else if (!passed) tests.asserted(spec, failureOf(data), hook);
       compared = undefined;

@@ -79,11 +79,10 @@ function eventHandler(tests: Tests, { global }: Environment, file: string) {
   }
 
   function finish(test: JestTest): void {
-    if (test.errors.length === 0) return tests.end(test, 'passed');
     const first = test.errors[0];
     const error = isArray(first) ? (first[0] ?? first[1]) : first;
-    if (error === beforeAllError) tests.threw(test, error, 'beforeAll');
-    tests.end(test, 'failed', error);
+    if (error !== undefined && error === beforeAllError) tests.threw(test, error, 'beforeAll');
+    tests.end(test, test.errors.length === 0 ? 'passed' : 'failed', error);
   }
 
   return ({ name, test, hook, describeBlock, error }: Event, state: State): void => {

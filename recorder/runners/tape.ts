@@ -28,6 +28,7 @@ const TIME_LIMIT = {
 export function markTapeTests(host: TestHost): void {
   const tests = new Tests(host, 'tape', TIME_LIMIT);
   const parents = new SafeWeakMap<TapeTest, TapeTest>();
+  const functions = new SafeWeakMap<object, unknown>();
 
   function end(test: TapeTest): void {
     const unfailed = test._skip ? 'skipped' : test._todo ? 'todo' : 'passed';
@@ -53,15 +54,21 @@ export function markTapeTests(host: TestHost): void {
         (at) => parents.get(at),
         (at) => at.name,
       );
-      tests.start(test, { names, parent: parents.get(test), fn: test._cb });
+      tests.start(test, { names, parent: parents.get(test), fn: functions.get(test) });
     }
   }
 
   const { EventEmitter } = process.getBuiltinModule('node:events');
   // Test's constructor assigns this.
   onAssigned(EventEmitter.prototype, 'assertCount', (test) => {
-    if (tests.needs(test, '_assert'))
-      onCall(getPrototypeOf(test) as TapeTest, 'emit', tests.guarded(told));
+    if (!tests.needs(test, '_assert')) return true;
+    const prototype = getPrototypeOf(test) as TapeTest;
+    onCall(prototype, 'emit', tests.guarded(told));
+    // The constructor goes on to bind it, which hides what file it is from.
+    onAssigned(prototype, '_cb', (each) => {
+      functions.set(each, (each as TapeTest)._cb);
+      return false;
+    });
     return true;
   });
   host.onCrash(tests.guarded((error) => tests.crashed(error)));

@@ -174,12 +174,12 @@ export function latestRunId({ out, id }: RunIdentity): string | undefined {
   return recordingOf(latest) === recordingOf(id) ? latest : mainTrace(out, id)?.runId;
 }
 
-/** The traces in `folder` whose names `fit`. */
-function tracesIn(folder: string, fit: (name: string) => boolean, found: Peeked[] = []): Peeked[] {
+/** The traces in `folder` whose names are `wanted`. */
+function tracesIn(folder: string, wanted: (name: string) => boolean, found: Peeked[] = []): Peeked[] {
   try {
     const names = readdirSync(folder);
     for (let i = 0; i < names.length; i++) {
-      const trace = fit(names[i]) ? tryPeek(join(folder, names[i])) : undefined;
+      const trace = wanted(names[i]) ? tryPeek(join(folder, names[i])) : undefined;
       if (trace?.isTrace) found[found.length] = trace;
     }
   } catch {

@@ -4,6 +4,7 @@
 import { scaled, type Task } from '../../base/task.js';
 import type { Site } from '../../program/types.js';
 import type { Step, TraceStore } from '../../replay/types.js';
+import { covers } from '../../run/ranges.js';
 import type { Run } from '../../run/run.js';
 import type { ListedTest } from '../../run/select-test.js';
 import { failureOfTest, type RecordedTest, recordedTests } from '../../run/tests.js';
@@ -22,6 +23,8 @@ export interface Suspect {
   /** How many tests of each outcome ran it. */
   failed: number;
   passed: number;
+  /** It ran before the test did, as when its file was loaded. */
+  isSetUp: boolean;
 }
 
 export interface Suspects {
@@ -47,18 +50,13 @@ class Spectrum {
     this.counts = sites.map(() => ({ failed: 0, passed: 0 }));
   }
 
-  add(outcome: 'failed' | 'passed', ran: Iterable<number>): void {
-    this.totals[outcome]++;
-    for (const index of ran) this.counts[index][outcome]++;
-  }
-
-  *read(store: TraceStore, isCounted: (test: RecordedTest) => boolean): Generator<number> {
+  *read(store: TraceStore): Generator<number> {
     const files = store.program.files.filter(({ absolutePath }) => this.#paths.has(absolutePath));
     // By site code: one more than its index.
     const indexes = new Uint32Array(store.program.siteLimit);
     for (const site of files.flatMap(({ sites }) => sites))
       indexes[site.code] = (this.#indexes.get(placeOf(site)) ?? -1) + 1;
-    const tests = files.length > 0 ? recordedTests(store).filter(isCounted) : [];
+    const tests = files.length > 0 ? recordedTests(store) : [];
     const cursor = store.cursor();
     for (const [i, { outcome, ranges }] of tests.entries()) {
       if ((outcome !== 'failed' && outcome !== 'passed') || this.#stepsLeft <= 0) continue;
@@ -70,21 +68,23 @@ class Spectrum {
         while (cursor.step < to && left-- > 0 && cursor.next());
       }
       this.#stepsLeft -= STEPS_OF_A_TEST - left;
-      if (ran.size > 0) this.add(outcome, ran);
+      if (ran.size > 0) this.totals[outcome]++;
+      for (const index of ran) this.counts[index][outcome]++;
       yield i / tests.length;
     }
   }
 }
 
-/** Ochiai's coefficient, without the factor that is the same for every statement. */
-const scoreOf = ({ failed, passed }: Suspect) => failed ** 2 / (failed + passed);
-
-function ranked(store: TraceStore, dependencies: Dependency[], { counts }: Spectrum): Suspect[] {
+function ranked(store: TraceStore, test: RecordedTest, dependencies: Dependency[], { counts, totals }: Spectrum): Suspect[] {
   const all = dependencies.map(({ site, step }, i) => ({
     at: store.describe(step),
     site,
     ...counts[i],
+    isSetUp: !covers(test.ranges, step),
   }));
+  // What ran before the test served the passing tests as well, for all that is known.
+  const scoreOf = ({ failed, passed, isSetUp }: Suspect) =>
+    isSetUp ? 0 : failed / (totals.failed || 1) - passed / (totals.passed || 1);
   const lines = new Set<string>();
   // The sort is stable, so among equals the nearest to the failure comes first.
   return all
@@ -108,8 +108,6 @@ export function* suspectsOf(run: Run, failed: ListedTest): Task<Suspects | undef
   if (dependencies.length === 0) return undefined;
 
   const spectrum = new Spectrum(dependencies.map(({ site }) => site));
-  // Some of them may have run before the test, as set-up.
-  spectrum.add('failed', dependencies.keys());
   const paths = new Set(dependencies.map(({ site }) => site.file.absolutePath));
   const others = run.processes
     .filter(
@@ -117,8 +115,8 @@ export function* suspectsOf(run: Run, failed: ListedTest): Task<Suspects | undef
         trace !== store.path && (!loaded || loaded.some((path) => paths.has(path))),
     )
     .slice(0, MOST_TRACES);
-  yield* spectrum.read(store, (other) => other !== test);
-  for (const share of run.each((other) => spectrum.read(other, () => true), others))
+  yield* spectrum.read(store);
+  for (const share of run.each((other) => spectrum.read(other), others))
     if (typeof share === 'number') yield 0.5 + share / 2;
-  return { ranked: ranked(store, dependencies, spectrum), ...spectrum.totals };
+  return { ranked: ranked(store, test, dependencies, spectrum), ...spectrum.totals };
 }
