@@ -144,10 +144,13 @@ export function markJestTests(host: TestHost, folder: string): void {
     recordHeldOutput(tests, host);
   });
 
-  onLoaded(folder, (exports) => {
-    const runFile = exports?.default;
+  onLoaded(folder, (module) => {
+    // Jest 29 exports the function itself.
+    const [holder, key] =
+      typeof module.exports === 'function' ? [module, 'exports'] : [module.exports, 'default'];
+    const runFile = holder?.[key];
     if (typeof runFile !== 'function') return tests.giveUp();
-    exports.default = resembling(runFile, function (this: unknown, ...args: unknown[]) {
+    holder[key] = resembling(runFile, function (this: unknown, ...args: unknown[]) {
       const file = args[4] as string;
       prepare(args[2] as Environment, file);
       const result = apply(runFile, this, args);

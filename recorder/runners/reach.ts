@@ -35,8 +35,8 @@ export function onAssigned(prototype: object, key: string, take: (owner: object)
   });
 }
 
-/** Calls `loaded` with the exports of the CommonJS file in `folder` that is being loaded now. */
-export function onLoaded(folder: string, loaded: (exports: Record<string, unknown>) => void): void {
+/** Calls `loaded` with the CommonJS module in `folder` that is loading now, once that has run. */
+export function onLoaded(folder: string, loaded: (module: NodeJS.Module) => void): void {
   const cache = (Module as unknown as { _cache: Record<string, NodeJS.Module> })._cache;
   const paths = keys(cache);
   for (let i = 0; i < paths.length; i++) {
@@ -48,7 +48,7 @@ export function onLoaded(folder: string, loaded: (exports: Record<string, unknow
       get: () => false,
       set(value: boolean) {
         assignOwn(module, 'loaded', value);
-        loaded(module.exports);
+        loaded(module);
       },
     });
     return;

@@ -36,14 +36,18 @@ export interface TestListener {
 class Endings {
   readonly #recording: Recording;
   readonly #tests: TestListener;
-  readonly #finished: (ending: EndHead) => void;
+  readonly #finished: (ending: EndHead, error: unknown) => void;
   /** The uncaught error that Node is offering to the program's handlers. */
   #offered: (Crash & { throwBefore: LastThrow | undefined }) | undefined;
   /** The uncaught error that ends the run. */
   #crash: Crash | undefined;
   #written: EndHead | undefined;
 
-  constructor(recording: Recording, tests: TestListener, finished: (ending: EndHead) => void) {
+  constructor(
+    recording: Recording,
+    tests: TestListener,
+    finished: (ending: EndHead, error: unknown) => void,
+  ) {
     this.#recording = recording;
     this.#tests = tests;
     this.#finished = finished;
@@ -123,7 +127,7 @@ class Endings {
     if (earlier !== undefined) return;
     // Code can still run: packages such as signal-exit wrap `emit` outside us.
     recording.runtime?.flushWhenIdle(() => this.#end(exitCodeOr(code)));
-    this.#finished(ending);
+    this.#finished(ending, this.#crash?.error);
   }
 }
 
@@ -131,7 +135,7 @@ class Endings {
 export function watchEndings(
   recording: Recording,
   tests: TestListener,
-  finished: (ending: EndHead) => void,
+  finished: (ending: EndHead, error: unknown) => void,
 ): void {
   const endings = new Endings(recording, tests, finished);
   const prototype = getPrototypeOf(process) as object;

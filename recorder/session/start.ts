@@ -7,6 +7,7 @@ import { apply } from '../base/primordials.js';
 import { joinRun, printToStderr } from '../base/run.js';
 import { readSettings } from '../base/settings.js';
 import { installHooks } from '../hooks/install.js';
+import { hintAtProject } from '../hooks/typescript-hint.js';
 import { newAddress, ServiceClient } from '../service/client.js';
 import type { ServiceAddress } from '../service/protocol.js';
 import { restoreFunctionText } from '../transparency/function-text.js';
@@ -65,8 +66,9 @@ function start(): void {
   keepPreloadResolvable();
   passSettingsToForks();
   watchChildEndings(address.run);
-  watchEndings(recording, tests, (ending) => {
+  watchEndings(recording, tests, (ending, error) => {
     if (!isRoot) return;
+    hintAtProject(error, address.run, service);
     if (service.hasWorkerTraces) {
       const reason = 'the process ended while this worker was running';
       service.call('close', { end: { kind: 'interrupted', reason } });

@@ -175,7 +175,11 @@ export function latestRunId({ out, id }: RunIdentity): string | undefined {
 }
 
 /** The traces in `folder` whose names are `wanted`. */
-function tracesIn(folder: string, wanted: (name: string) => boolean, found: Peeked[] = []): Peeked[] {
+function tracesIn(
+  folder: string,
+  wanted: (name: string) => boolean,
+  found: Peeked[] = [],
+): Peeked[] {
   try {
     const names = readdirSync(folder);
     for (let i = 0; i < names.length; i++) {

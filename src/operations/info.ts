@@ -47,6 +47,8 @@ export interface Info {
   processes: { trace: string; pid: number; thread: number; argv: string[]; ending: EndHead }[];
   missing: string[];
   files: FileEntry[];
+  /** Why a file's source map, or a part of it, is not used as it stands. */
+  mapProblems: { path: string; reason: string }[];
   related: string[];
   tests: TestRecord[];
   damage?: string;
@@ -127,6 +129,7 @@ export function* info(run: Run, _: object, frontEnd: FrontEnd): Task<Answer<Info
       })),
       missing: [...run.missing],
       files,
+      mapProblems: [...store.program.mapProblems],
       related: [...store.related],
       tests: shown.length === listed.length ? shown : runToEnd(tests(run)),
       damage: store.damage,

@@ -195,5 +195,7 @@ export function* infoLines(run: Run, findings: Findings, terms: Terms): Generato
   yield* testSection(findings, run.store.path, terms);
   yield* section('Traced', traced, terms);
   yield* section('Not traced', untracedLines(files.filter((file) => !file.traced)), terms);
+  const mapLines = run.store.program.mapProblems.map(({ path, reason }) => `${path}: ${reason}`);
+  yield* section('Source maps', mapLines, terms);
   yield* section('Other traces of this run', processLines(run), terms);
 }

@@ -75,7 +75,12 @@ class Spectrum {
   }
 }
 
-function ranked(store: TraceStore, test: RecordedTest, dependencies: Dependency[], { counts, totals }: Spectrum): Suspect[] {
+function ranked(
+  store: TraceStore,
+  test: RecordedTest,
+  dependencies: Dependency[],
+  { counts, totals }: Spectrum,
+): Suspect[] {
   const all = dependencies.map(({ site, step }, i) => ({
     at: store.describe(step),
     site,

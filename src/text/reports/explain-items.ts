@@ -149,7 +149,9 @@ export function originItems(origin: Origin): Item[] {
 export function suspectItems({ ranked, ...totals }: Suspects): Item[] {
   return ranked.map(({ at, site, failed, passed, isSetUp }) => {
     const source = oneLine(site.file.line(at.line), 100);
-    const counts = isSetUp ? 'before the test' : `${failed}/${totals.failed} failed, ${passed}/${totals.passed} passed`;
+    const counts = isSetUp
+      ? 'before the test'
+      : `${failed}/${totals.failed} failed, ${passed}/${totals.passed} passed`;
     return item(
       { ...at, source, failed, passed },
       `${counts}  ${where(at, '').slice(0, -2)}  ${source}`,
