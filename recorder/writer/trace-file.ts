@@ -377,7 +377,7 @@ function createSideTrace(run: RunIdentity, head: RunHead, folder = dirname(run.o
 
 /** `runId` is that of the main trace, which is how a reader knows that the two belong together. */
 function createLinkedTrace(run: RunIdentity, head: RunHead, runId: string): TraceFile {
-  const folder = head.runner === undefined ? undefined : folderOf(run.out);
+  const folder = run.runner === undefined ? undefined : folderOf(run.out);
   if (folder) mkdirSync(folder, FOLDER_OPTIONS);
   const side = createSideTrace(run, { ...head, run: runId }, folder);
   const [up, down] = folder ? ['../', `${basename(folder)}/`] : ['', ''];

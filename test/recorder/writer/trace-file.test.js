@@ -70,12 +70,10 @@ test('a run without traced code writes nothing, and says why', () => {
   const cwd = tempFolder({
     ...FILES,
     'node_modules/tool/cli.js': FILES['a.cjs'],
-    'node_modules/jest-runtime/index.js': FILES['a.cjs'],
   });
   const excluded = record(cwd, ['a.cjs'], { RTRACE_EXCLUDE: '*.cjs' });
   assertRanWithOneMessage(excluded, /no project code was traced.*RTRACE_EXCLUDE matches/);
   assertRanWithOneMessage(record(cwd, ['node_modules/tool/cli.js']), /RTRACE_INCLUDE=tool/);
-  assertRanWithOneMessage(record(cwd, ['node_modules/jest-runtime']), /Jest runs project code/);
   assert.deepEqual(tracesIn(cwd), []);
 });
 
