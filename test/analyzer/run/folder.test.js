@@ -4,6 +4,9 @@ import assert from 'node:assert/strict';
 import fs from 'node:fs';
 import { join } from 'node:path';
 import { test } from 'node:test';
+import { runToEnd } from '../../../dist/analyzer/base/task.js';
+import { TraceFile } from '../../../dist/analyzer/file/trace-file.js';
+import { Run } from '../../../dist/analyzer/run/run.js';
 import { encodeRecord } from '../../../dist/recorder/format/encode.js';
 import { RecordType } from '../../../dist/recorder/format/records.js';
 import { node, PRELOAD, rtraceJson, tempFolder } from '../../helpers/cli.js';
@@ -52,17 +55,17 @@ test('links lead to it and back, and nowhere else', () => {
   assert.deepEqual(membersOf(cwd, stranger), [1, 3]);
 });
 
-test('the failure is found without indexing the traces of tests that passed', () => {
+test('the failure is found without indexing the traces of tests that passed', (t) => {
   const cwd = tempFolder(FILES);
   record(cwd);
-  const indexed = (...args) => {
-    const cache = tempFolder();
-    rtraceJson(args, { cwd, env: { XDG_CACHE_HOME: cache } });
-    return fs
-      .readdirSync(cache, { recursive: true, withFileTypes: true })
-      .filter((entry) => entry.isFile()).length;
-  };
-  const perTrace = indexed('info') / 3;
-  assert.ok(perTrace > 0);
-  assert.equal(indexed('state', '--at', 'error'), 2 * perTrace);
+  const { mock } = t.mock.method(TraceFile.prototype, 'read');
+  const run = runToEnd(Run.open(join(cwd, 'trace.rtr')));
+  assert.equal(runToEnd(run.listedTests()).length, 3);
+  const { path } = runToEnd(run.atFailure());
+  const indexed = mock.calls.filter((call) => !call.arguments[0]?.headsOnly);
+  assert.deepEqual(
+    indexed.map((call) => call.this.reader.path),
+    [run.path, path],
+  );
+  run.close();
 });
