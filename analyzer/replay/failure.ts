@@ -76,14 +76,23 @@ export function placeFailure(
     }
     found = cursor.findPrevious(THROWS, from);
   }
-  return failure;
+  const isThrown = failure.step !== last || store.cursor(last).kind === 'throw';
+  return reported && !isThrown ? { ...failure, ...madeAt(store, error, owns) } : failure;
+}
+
+/** The statement that made an error which was passed on, as to `reject` or `done`. */
+function madeAt(store: TraceStore, error: Datum, owns: Extent['owns']) {
+  const [seen] = isObject(error) ? store.changes(error.id) : [];
+  return seen && seen.frameId !== -1 && owns(seen.step) ? { step: seen.step } : undefined;
 }
 
 /** That of the first test that failed at a statement, or else of the first that failed at all. */
 function ofFailedTest(store: TraceStore): Failure | undefined {
   let unplaced: Failure | undefined;
   for (const test of markedTests(store)) {
-    const { outcome, from, to } = test;
+    const { outcome, to } = test;
+    // An error that reaches no test, such as an unhandled rejection, can come from anywhere.
+    const from = test.isOutside && !test.hook ? 0 : test.from;
     if (outcome !== 'failed' || from > to) continue;
     const failure = placeFailure(store, { from, to, owns: (step) => step <= to }, test);
     const { kind, value } = store.cursor(failure.step);

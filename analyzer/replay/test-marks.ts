@@ -24,6 +24,8 @@ export interface MarkedTest {
   /** The steps that ran between its start and its end, whoever took them. */
   from: number;
   to: number;
+  /** It is no test, and stands for what ran since one last ended. */
+  isOutside: boolean;
   parent: MarkedTest | undefined;
   /** The `Call` site of its function, or 0. */
   site: number;
@@ -68,7 +70,8 @@ class MarkReader {
     } else if (test && name === MarkName.TestSource) {
       test.runner = oneOf(RUNNERS, values[1]) ?? test.runner;
       test.file = values[2] === undefined ? undefined : textOf(values[2]);
-      if (values[3] === true) test.from = Math.min(test.from, this.#idleFrom);
+      test.isOutside = values[3] === true;
+      if (test.isOutside) test.from = Math.min(test.from, this.#idleFrom);
     } else if (test && name === MarkName.TestError && !test.reported) {
       test.reported = { step, after, asserted: values[1] === true };
       test.hook = oneOf(HOOKS, values[2]);
@@ -84,6 +87,7 @@ class MarkReader {
       outcome: 'unfinished',
       from: after + 1,
       to: this.lastStep,
+      isOutside: false,
       parent: this.bySerial.get(parent),
       site: typeof site === 'number' ? site : 0,
       calls: [],

@@ -15,6 +15,8 @@ import { formatScalar } from './scalar-text.js';
 const ERROR_PROPS: unknown[] = ['message', 'cause', 'errors'];
 /** Hidden properties that may come before the ones to show, as a prototype's methods do. */
 const HIDDEN_ALLOWANCE = 1000;
+// biome-ignore lint/suspicious/noControlCharactersInRegex: it is the escape character that is meant.
+const COLOUR = /\x1b\[\d{1,3}m/g;
 
 /** The properties that `console.log` would show, with private fields. */
 export function shownProperties(object: ObjectView, limit: number): Property[] {
@@ -47,7 +49,8 @@ export function errorText(error: ObjectView): string {
   // Node names an error after its class when the class did not set a name.
   const name =
     recorded === 'Error' && error.className.endsWith('Error') ? error.className : recorded;
-  const message = plainText(error.get('message'));
+  // Test runners colour their messages in a terminal.
+  const message = plainText(error.get('message')).replace(COLOUR, '');
   return message === '' ? name : `${name}: ${message}`;
 }
 

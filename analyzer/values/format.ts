@@ -23,8 +23,6 @@ const DEFAULT_ITEMS = 100;
 const MAX_VALUES = 20_000;
 /** An item and its separator take at least this many characters. */
 const ITEM_WIDTH = 3;
-// biome-ignore lint/suspicious/noControlCharactersInRegex: it is the escape character that is meant.
-const COLOUR = /\x1b\[\d{1,3}m/g;
 
 function inspected(datum: Datum, depth: number, limits: Limits, layout: object): string {
   const bare = isObject(datum) && bareFunctionText(datum);
@@ -79,8 +77,7 @@ export function inspectValue(datum: Datum, options: FormatOptions = {}): string 
 /** What was thrown, on one line: `TypeError: x is not a function` for an error. */
 export function formatThrown(datum: Datum, width = Number.POSITIVE_INFINITY): string {
   if (!isObject(datum) || datum.kind !== 'error') return formatValue(datum, { width });
-  // Jest colours its messages when it runs in a terminal.
-  return shorten(escapeControl(errorText(datum).replace(COLOUR, '')), width);
+  return shorten(escapeControl(errorText(datum)), width);
 }
 
 /** As `formatThrown`, with a space for the line breaks of a long message. */

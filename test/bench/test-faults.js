@@ -72,7 +72,9 @@ function record(cwd, testFile, trace) {
 /** Those on lines that the tests ran. A dropped statement would leave no line to show. */
 function faultsRunIn(trace, testFile) {
   const store = openStore(trace);
-  const files = store.program.files.filter(({ absolutePath }) => absolutePath !== testFile);
+  const files = store.program.files.filter(
+    ({ absolutePath, path }) => absolutePath !== testFile && !path.endsWith(' (compiled)'),
+  );
   const faults = files.flatMap(({ absolutePath: path, text, sites }) => {
     const ran = sites.filter(
       (site) => STATEMENTS.includes(site.kind) && site.fn.kind !== 'module' && store.hits(site) > 0,
