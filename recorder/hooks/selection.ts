@@ -21,6 +21,8 @@ export interface LeftOut {
   package?: string;
   /** It was selected, but cannot be instrumented. */
   refused?: boolean;
+  /** One of a test runner's hundreds of packages, which a trace does not list. */
+  unlisted?: boolean;
 }
 
 const NODE_MODULES = `${sep}node_modules${sep}`;
@@ -136,6 +138,7 @@ export class Selection {
       path: owner.folder,
       reason: `it is in node_modules; RTRACE_INCLUDE=${owner.name} traces it`,
       package: owner.name,
+      unlisted: this.#isSetUp,
     };
   }
 }

@@ -148,7 +148,7 @@ export class Recording implements HookHost, RealmHost {
     this.#seenLeftOut[file.path] = true;
     this.#noteFile(file.path);
     this.filesLeftOut[this.filesLeftOut.length] = file;
-    this.#append({ type: RecordType.Untraced, head: { path: file.path, reason: file.reason } });
+    if (!file.unlisted) this.append(RecordType.Untraced, { path: file.path, reason: file.reason });
   }
 
   append(type: number, head: object): void {
