@@ -15,6 +15,8 @@ interface Binding {
   site: number;
   read(): unknown;
   value: unknown;
+  /** The instance that holds it, or 0 for the unit's module scope. */
+  scope: number;
 }
 
 /** The bindings that one assignment to an export has been seen to change. */
@@ -45,12 +47,14 @@ function update(binding: Binding): boolean {
   if (is(value, binding.value)) return false;
   binding.value = value;
   // Whatever a traced module exports has been seen by now, so a new object is from untraced code.
-  emit(binding.site, encodeShared(value, Sharing.MadeUntraced));
+  const word = encodeShared(value, Sharing.MadeUntraced);
+  if (binding.scope === 0) emit(binding.site, word);
+  else emit(binding.site, binding.scope, word);
   return true;
 }
 
-export function addBinding(site: number, read: () => unknown): void {
-  const binding: Binding = { site, read, value: EMPTY };
+export function addBinding(site: number, read: () => unknown, scope = 0): void {
+  const binding: Binding = { site, read, value: EMPTY, scope };
   bindings[bindings.length] = binding;
   update(binding);
   const { value } = binding;
