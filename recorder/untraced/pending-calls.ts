@@ -206,6 +206,13 @@ export function abandonCalls(depth: number): void {
   while (size > 0 && stack[size - 1].depth >= depth) finish(stack[size - 1]);
 }
 
+export const pendingCount = (): number => size;
+
+/** As `abandonCalls`, for a compiler's helper. It has no frame, so it notes `pendingCount` first. */
+export function abandonCallsAfter(count: number): void {
+  while (size > count && current()) finish(stack[size - 1]);
+}
+
 /** The top frame suspends among the arguments of these calls, innermost first. */
 export function suspendCalls(): List<PendingCall> | undefined {
   if (!current()) return undefined;
