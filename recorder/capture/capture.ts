@@ -88,7 +88,8 @@ function record(target: object, inherited: number, forced: boolean): boolean {
   const { kind, chain, prototype } = contents;
   const isFunction = kind === ObjectKind.Function || kind === ObjectKind.Class;
   const isShared = inherited > Sharing.Private || chain.hasUntracedClass || contents.isGlobal;
-  if (isShared && inherited !== AS_PROTOTYPE && !isFunction && kind !== ObjectKind.Proxy) {
+  const isWatchable = inherited !== AS_PROTOTYPE && !isFunction && kind !== ObjectKind.Proxy;
+  if ((isShared && isWatchable) || contents.isMock) {
     watch ??= new Watch(target, contents.cost);
     watch.raise(max(inherited, Sharing.MadeUntraced));
   }

@@ -31,6 +31,7 @@ import { chainOf, type PrototypeChain } from '../realm/prototype-chain.js';
 import { isGlobal } from '../realm/realm.js';
 import { host } from '../stream/stream.js';
 import { affordableItems } from './budgets.js';
+import { describeMock } from './mocks.js';
 import { unlessRedacted } from './redaction.js';
 import { ACCESSOR, EMPTY, ENVIRONMENT, UNSEEN } from './sentinels.js';
 
@@ -102,6 +103,7 @@ class Contents {
   hasSetter = false;
   hasReadOnly = false;
   isGlobal = false;
+  isMock = false;
 
   get cost(): number {
     return 4 + this.itemCount + ((this.propCount + this.hiddenCount) >> 1);
@@ -114,7 +116,7 @@ class Contents {
     for (let i = 0; i < this.propCount; i++) props[i] = undefined;
     for (let i = 0; i < this.hiddenCount; i++) hidden[i] = undefined;
     this.itemCount = this.propCount = this.hiddenCount = this.size = this.cut = this.withheld = 0;
-    this.hasSetter = this.hasReadOnly = this.isGlobal = false;
+    this.hasSetter = this.hasReadOnly = this.isGlobal = this.isMock = false;
     this.detail = undefined;
     this.prototype = null;
   }
@@ -303,6 +305,11 @@ function readFunction(target: object): void {
   // An untraced function's properties lead into its whole library.
   if (contents.size === 0) contents.cut = Unknown.NotRecorded;
   else readProps(target, keys(target));
+  const mock = contents.size === 0 ? describeMock(target) : undefined;
+  if (mock === undefined) return;
+  contents.isMock = true;
+  contents.detail = mock.name;
+  addProp('mock.calls', mock.calls, true);
 }
 
 function readOther(target: object): void {
