@@ -20,6 +20,8 @@ import {
   walkPattern,
 } from './ast.js';
 import { Bindings } from './bindings.js';
+import { Plan } from './compiled/plan.js';
+import type { CompiledFunction } from './compiled/roles.js';
 import { catchesForCallbacks, functionName, qualify, targetName } from './function-names.js';
 import { PREFIX } from './generated-code.js';
 import type { ParsedSource } from './parse.js';
@@ -52,6 +54,8 @@ export class Analysis {
   /** Kept only for compiled code. */
   readonly mentions: Mention[] = [];
 
+  readonly plan: Plan | undefined;
+
   readonly #source: ParsedSource;
   readonly #isCompiled: boolean;
   readonly #allScopes: Scope[] = [];
@@ -67,13 +71,20 @@ export class Analysis {
   constructor(source: ParsedSource, { format, original }: InstrumentOptions) {
     this.#isCompiled = original !== undefined;
     this.#source = source;
+    this.plan = Plan.of(source, original);
     this.#strict = format === 'module' || this.#hasDirective(source.statements, 'use strict');
     this.module = new FunctionInfo('<module>', 'module', undefined, this.#strict);
+    this.#describe(this.module, this.plan?.roles.top);
     this.#scope = this.module.scope;
     this.#allScopes.push(this.#scope);
     this.#all(source.statements);
     this.bindings.resolve(this.module.scope, format);
     for (const scope of this.#allScopes) scope.place();
+  }
+
+  /** Whether the node is a function whose probes log all that it changes. */
+  isFollowed(node: object): boolean {
+    return this.functions.get(node)?.isFollowed ?? false;
   }
 
   #all(nodes: (Node | null | undefined)[]): void {
@@ -236,7 +247,8 @@ export class Analysis {
   }
 
   #mention(node: Node, role: Mention['role']): void {
-    if (this.#isCompiled) this.mentions.push({ node, scope: this.#scope, role });
+    const isKept = this.#isCompiled && !this.#untouched;
+    if (isKept) this.mentions.push({ node, scope: this.#scope, role });
   }
 
   #usesThis(): void {
@@ -295,7 +307,7 @@ export class Analysis {
       if (!init) continue;
       for (const name of boundNames(id)) this.#mention(name, 'write');
       this.#visit(init, targetName(id, undefined));
-      if (id.type === 'Identifier' && kind === 'const' && this.functions.has(init)) {
+      if (id.type === 'Identifier' && kind === 'const' && this.isFollowed(init)) {
         const variable = this.#scope.lookup(id.value);
         if (variable) variable.holdsTracedFunction = true;
       }
@@ -332,7 +344,8 @@ export class Analysis {
         if (target.type === 'Identifier') {
           this.#reference(target.value);
           this.#mention(target, 'write');
-          this.bindings.assigned(this.#scope, target.value, this.#untouched, this.#strict);
+          const isUnseen = this.#untouched || !this.#scope.owner.isFollowed;
+          this.bindings.assigned(this.#scope, target.value, isUnseen, this.#strict);
           return;
         }
         this.#visit(target);
@@ -363,7 +376,7 @@ export class Analysis {
     this.#function(node, 'function', { hint: node.identifier?.value ?? 'default' });
     if (!node.identifier) return;
     const variable = this.#bind(node.identifier, 'function');
-    variable.holdsTracedFunction = this.functions.has(node);
+    variable.holdsTracedFunction = this.isFollowed(node);
     this.#scope.hoisted.push(node);
     if (!this.#strict && !node.async && !node.generator && this.#scope.kind === 'block') {
       this.bindings.blockFunction(node, variable);
@@ -379,39 +392,57 @@ export class Analysis {
     const { hint, ownName } = options;
     const { body } = node;
     const statements = 'stmts' in body ? body.stmts : undefined;
+    const compiled = this.plan?.roles.byNode.get(node);
+    const isWrapper = compiled?.role === 'wrapper';
     const outer = this.#scope;
     const saved = [this.#loopDepth, this.#strict, this.#untouched, this.#thisOwner] as const;
     this.#markClosure();
     this.#strict ||= this.#hasDirective(statements, 'use strict');
     // Probes would make it invalid asm.js, which V8 warns about.
-    this.#untouched ||= this.#hasDirective(statements, 'use asm');
+    this.#untouched ||= this.#hasDirective(statements, 'use asm') || compiled?.role === 'untouched';
 
-    const info = new FunctionInfo(functionName(ownName, hint), kind, outer, this.#strict);
+    const loopDepth = isWrapper ? this.#loopDepth + Number(compiled.repeats) : 0;
+    const name =
+      compiled?.source?.kind === 'module' ? this.module.name : functionName(ownName, hint);
+    const info = new FunctionInfo(name, kind, outer, this.#strict, loopDepth);
+    this.#describe(info, compiled);
+    if (isWrapper) info.frame = outer.owner.frame;
     info.async = node.async ?? false;
     info.generator = node.generator ?? false;
-    info.derived = options.derived ?? false;
+    info.derived = (options.derived || compiled?.source?.derived) ?? false;
     info.callerCatches = options.callerCatches ?? false;
     if (!this.#untouched) this.functions.set(node, info);
     this.#allScopes.push(info.scope);
     this.#scope = info.scope;
-    if (kind !== 'arrow' || this.#thisOwner === 'field') this.#thisOwner = info;
-    if (kind !== 'arrow' && kind !== 'function') this.#usesThis();
+    if ((kind !== 'arrow' && !isWrapper) || this.#thisOwner === 'field') this.#thisOwner = info;
+    const isMethod = !/^(arrow|function|module)$/.test(compiled?.source?.kind ?? kind);
+    if (isMethod && kind !== 'arrow') this.#usesThis();
 
     this.#bindDetached(node, node.params, 'param');
     info.parameterScope = this.detached.get(node);
     for (const variable of info.scope.variables.values()) {
       if (variable.kind === 'param') info.parameters.push(variable);
     }
-    this.#loopDepth = 0;
+    this.#loopDepth = loopDepth;
     const isOwnNameUsed = this.bindings.watchName(ownName);
     this.#all(statements ?? [body]);
     if (ownName !== undefined && isOwnNameUsed() && !info.scope.variables.has(ownName)) {
       const self = info.scope.declare(ownName, 'const');
-      self.holdsTracedFunction = !this.#untouched;
+      self.holdsTracedFunction = this.isFollowed(node);
       info.parameters.push(self);
     }
     this.#scope = outer;
     [this.#loopDepth, this.#strict, this.#untouched, this.#thisOwner] = saved;
+  }
+
+  #describe(info: FunctionInfo, compiled: CompiledFunction | undefined): void {
+    if (!compiled) return;
+    info.compiled = compiled;
+    info.role = compiled.role;
+    info.origin = compiled.source;
+    const [last] = this.plan?.prologues.get(compiled) ?? [];
+    const driven = compiled.body?.node;
+    info.start = last ? this.#source.end(last) : driven ? this.#source.start(driven) : 0;
   }
 
   #markClosure(): void {

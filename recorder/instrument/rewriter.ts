@@ -4,6 +4,8 @@
 import { SiteKind } from '../format/unit.js';
 import type { Analysis } from './analysis.js';
 import type { Spanned } from './ast.js';
+import type { Origin } from './compiled/original.js';
+import type { Plan } from './compiled/plan.js';
 import { PREFIX } from './generated-code.js';
 import { Output, siteLiteral } from './output.js';
 import type { ParsedSource } from './parse.js';
@@ -18,6 +20,9 @@ export const $ = PREFIX;
 export const FRAME = `${$}f`;
 /** What the frame returns; `$rt$throwing` until it is known. */
 export const RESULT = `${$}r`;
+
+/** In a helper: how many calls were pending when it was entered. */
+export const CALLS = `${$}p`;
 
 /** A statement that `break` or `continue` can aim at, or a `try` whose `finally` they pass. */
 export interface JumpBarrier {
@@ -38,6 +43,10 @@ export class FrameState {
   loop = -1;
   /** The last site whose probe checks for room. */
   lastCheck = 0;
+  /** Inside a loop that makes no steps of its own, and so has no probe that checks. */
+  checksEveryStep = false;
+  /** Its body is put in a `try`. */
+  isInTry = true;
 
   /** Parameter defaults and field initializers have no body in which to declare temporaries. */
   constructor(
@@ -53,7 +62,10 @@ export class FrameState {
 export class Rewriter {
   readonly out: Output;
   readonly table = new TableBuilder();
-  readonly values: boolean;
+  readonly plan: Plan | undefined;
+  readonly sourceLoops = new Map<object, number>();
+  /** What goes after the last statement of a compiler's prologue. */
+  readonly entries = new Map<object, () => string>();
   /** Temporaries for code without a body, declared once at the top of the file. */
   readonly sharedTemps: string[] = [];
   frame: FrameState;
@@ -72,10 +84,20 @@ export class Rewriter {
     readonly options: InstrumentOptions,
   ) {
     this.out = new Output(source.text);
-    this.values = options.values;
+    this.plan = analysis.plan;
     this.frame = new FrameState(analysis.module, true);
     this.scope = analysis.module.scope;
     this.strict = analysis.module.strict;
+  }
+
+  get values(): boolean {
+    return this.options.values && this.frame.info.isFollowed;
+  }
+
+  /** False in a helper, and in a prologue. */
+  get isInFrame(): boolean {
+    const { role, frame } = this.frame.info;
+    return role !== 'helper' && !frame.assignedEarly;
   }
 
   /** V8 parses recursively, so probes could overflow its stack on code that it only just takes. */
@@ -116,6 +138,12 @@ export class Rewriter {
       loop: this.frame.loop,
       detail,
     });
+  }
+
+  /** Notes what a site of compiled code stands for, and returns the site. */
+  from(origin: Origin | undefined, site: number): number {
+    if (origin) this.table.origins[site] = origin;
+    return site;
   }
 
   inScope(scope: Scope | undefined, rewrite: () => void): void {
@@ -165,7 +193,8 @@ export class Rewriter {
   /** The expression for the id of the instance that holds `scope`'s variables, or 0. */
   instanceOf(scope: Scope): string {
     const { holder } = scope;
-    const hasId = holder.storage === 'heap' && (this.values || holder === this.frame.info.scope);
+    const hasId =
+      holder.storage === 'heap' && (this.values || holder === this.frame.info.frame.scope);
     return hasId ? `${$}s${this.table.scopeIndex(holder)}` : '0';
   }
 
@@ -182,10 +211,13 @@ export class Rewriter {
     );
   }
 
-  /** Whether assignments to `variable` are logged as variable writes. */
+  /** Whether assignments to `variable` are logged as variable writes. A prologue's are put off. */
   tracks(variable: Variable | undefined): variable is Variable {
     if (!this.values || !variable) return false;
-    return !variable.unreliable && !variable.hidden && variable.kind !== 'global';
+    if (variable.unreliable || variable.hidden || variable.kind === 'global') return false;
+    const { frame } = this.frame.info;
+    const isEarly = variable.scope.owner.frame === frame && frame.kind !== 'module';
+    return !(isEarly && frame.assignedEarly?.add(variable));
   }
 
   /** The start of a probe call that logs its last argument as `variable`'s value and returns it. */

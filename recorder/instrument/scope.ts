@@ -1,6 +1,7 @@
 import type { FunctionEntry, ScopeStorage, VariableKind } from '../format/unit.js';
 import type { FunctionDeclaration, FunctionExpression } from './ast.js';
 import type { Origin } from './compiled/original.js';
+import type { CompiledFunction, Role } from './compiled/roles.js';
 
 export class Variable {
   declarations = 1;
@@ -56,6 +57,7 @@ export class Scope {
       return known;
     }
     const variable = new Variable(name, kind, this);
+    variable.hidden = this.owner.role === 'helper';
     this.variables.set(name, variable);
     return variable;
   }
@@ -77,10 +79,11 @@ export class Scope {
   place(): void {
     const outer = this.parent?.holder;
     if (!outer) this.storage = 'module';
-    else if (this.kind === 'function') {
+    else if (this.owner.role === 'helper') this.holder = outer;
+    else if (this.kind === 'function' && this.owner.role === 'frame') {
       this.storage = this.hasClosure || this.owner.suspends ? 'heap' : 'frame';
     } else {
-      const repeats = this.kind === 'block' && this.loopDepth > outer.loopDepth;
+      const repeats = this.kind !== 'detached' && this.loopDepth > outer.loopDepth;
       if (repeats && this.hasClosure && this.variables.size > 0) this.storage = 'heap';
       else this.holder = outer;
     }
@@ -102,6 +105,14 @@ export class FunctionInfo {
   callerCatches = false;
   /** In compiled code, the function as its author wrote it. */
   origin: Origin | undefined;
+  compiled: CompiledFunction | undefined;
+  role: Role = 'frame';
+  /** For a wrapper, the function in whose frame it runs. */
+  frame: FunctionInfo = this;
+  /** The offset at which the frame is entered, if a compiler's prologue comes first. */
+  start = 0;
+  /** Until the rewriter has passed that prologue: the variables that it assigns. */
+  assignedEarly: Set<Variable> | undefined;
   index = -1;
 
   constructor(
@@ -109,11 +120,17 @@ export class FunctionInfo {
     readonly kind: FunctionEntry['kind'],
     parent: Scope | undefined,
     public strict: boolean,
+    loopDepth = 0,
   ) {
-    this.scope = new Scope('function', parent, this, 0);
+    this.scope = new Scope('function', parent, this, loopDepth);
   }
 
   get suspends(): boolean {
-    return this.async || this.generator;
+    return this.async || this.generator || !!this.compiled?.body;
+  }
+
+  /** A helper that suspends is followed as a library's function is: it has no frame to keep calls in. */
+  get isFollowed(): boolean {
+    return this.role !== 'helper' || !this.suspends;
   }
 }

@@ -44,12 +44,17 @@ export class TableBuilder {
     return sites.kind.push(kind) - 1;
   }
 
-  /** Blocks that declare nothing are left out of the table. */
+  kindOf(site: number): number {
+    return this.#sites.kind[site];
+  }
+
+  /** Helpers, and blocks that declare nothing, are left out of the table. */
   scopeIndex(scope: Scope): number {
     if (scope.index >= 0) return scope.index;
     if (scope.parent) {
       const parentIndex = this.scopeIndex(scope.parent);
-      if (scope.storage === 'inline' && scope.variables.size === 0) return parentIndex;
+      const isEmpty = scope.variables.size === 0 || scope.owner.role === 'helper';
+      if (scope.storage === 'inline' && isEmpty) return parentIndex;
     }
     scope.index = this.#scopes.push(scope) - 1;
     // A call fills slots from 0, so `this` and the parameters come first.
@@ -81,7 +86,7 @@ export class TableBuilder {
       functions: this.functions,
       scopes: this.#scopes.map(({ parent, owner, storage, slots }) => ({
         parent: parent ? this.scopeIndex(parent) : -1,
-        function: owner.index,
+        function: owner.frame.index,
         storage,
         slots,
       })),

@@ -26,6 +26,7 @@ import {
   takeThrownObject,
 } from './exceptions.js';
 import { checkStackRoom, enterFrame, exitFrame, leaveFrame, unwindTo } from './frames.js';
+import type { MachineState } from './machines.js';
 
 const NO_VALUES: unknown[] = [];
 const dispose: symbol = Symbol.dispose;
@@ -47,6 +48,9 @@ export class Coroutine {
   isClosing = false;
   /** The exception that was propagating when it was closed. */
   interrupted: ExceptionPath | undefined;
+  /** In compiled code: logs its `Call` step, which is still to come. */
+  entry: (() => void) | undefined;
+  machine: MachineState | undefined;
 
   constructor(
     readonly scope: number,
@@ -75,11 +79,38 @@ export function start(
 ): Coroutine {
   checkStackRoom(start);
   const frame = new Coroutine(own, flags);
+  enterFirst(frame, site, parent, values);
+  return frame;
+}
+
+/** As `start`, where a compiler's driver runs the body. That calls `begin`. */
+export function defer(
+  site: number,
+  own: number,
+  parent: number,
+  values: () => unknown[],
+  flags: number,
+): Coroutine {
+  const frame = new Coroutine(own, flags);
+  frame.entry = () => enterFirst(frame, site, parent, values());
+  return frame;
+}
+
+/** False if the frame had begun. */
+export function begin(frame: Coroutine): boolean {
+  const { entry } = frame;
+  if (!entry) return false;
+  checkStackRoom(begin);
+  frame.entry = undefined;
+  entry();
+  return true;
+}
+
+function enterFirst(frame: Coroutine, site: number, parent: number, values: unknown[]): void {
   linkDelegator(frame);
   if (frame.delegator) wake(frame.delegator);
   frame.calledByLibrary = state[DEPTH] === state[UNTRACED_DEPTH] && runningRole() === Role.Library;
-  frame.depth = enterFrame(site, own, parent, values, values.length);
-  return frame;
+  frame.depth = enterFrame(site, frame.scope, parent, values, values.length);
 }
 
 function leaveStack(frame: Coroutine, value: unknown): void {
@@ -186,15 +217,25 @@ export function finish(site: number, frame: Coroutine, result: unknown): void {
   if (wasClosed) propagate(frame.interrupted, false);
 }
 
-export function startModule(site: number, isEsm: number): Coroutine {
+/** A compiled module runs its imports before it calls `begin`. */
+export function loadModule(site: number, isEsm: number): Coroutine {
   const frame = new Coroutine(newId(), 0);
   host.moduleEntered(site >>> COUNT_BITS, frame);
-  frame.depth = enterFrame(site, frame.scope, 0, NO_VALUES, 0);
-  if (isEsm) guardModule();
+  frame.entry = () => {
+    frame.depth = enterFrame(site, frame.scope, 0, NO_VALUES, 0);
+    if (isEsm) guardModule();
+  };
+  return frame;
+}
+
+export function startModule(site: number, isEsm: number): Coroutine {
+  const frame = loadModule(site, isEsm);
+  begin(frame);
   return frame;
 }
 
 export function finishModule(site: number, frame: Coroutine, result: unknown): void {
+  if (frame.entry) return;
   wake(frame);
   if (result !== THROWING) retryBindings();
   leaveFrame(site, frame.depth, result);

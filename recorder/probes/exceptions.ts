@@ -3,11 +3,13 @@
 // then the steps carry `Pending`, and a `ThrowResolved` event fills it in.
 
 import {
+  deref,
   getPrototypeOf,
   hasOwn,
   is,
   isObject,
   isProxy,
+  OriginalWeakRef,
   ownValue,
   SafeWeakMap,
 } from '../base/primordials.js';
@@ -95,6 +97,14 @@ export function raise(site: number, error: unknown): unknown {
   latest = raising;
   thrownObject = host.values && isObject(error) ? error : undefined;
   thrown = { site: site >>> 4, isOf: (other) => raising.isOf(other) };
+  return error;
+}
+
+/** A compiler's `throw`, which counts as a library's does. Only Node's report needs its place. */
+export function passOn(site: number, error: unknown): unknown {
+  const held = isObject(error) ? new OriginalWeakRef(error) : undefined;
+  const primitive = held ? undefined : error;
+  thrown = { site: site >>> 4, isOf: (other) => is(other, held ? deref(held) : primitive) };
   return error;
 }
 

@@ -23,15 +23,23 @@ import { EMPTY, THROWING, UNSEEN } from '../capture/sentinels.js';
 import { check, failingCallee, isConstructor } from '../realm/engine-errors.js';
 import { emit, host } from '../stream/stream.js';
 import { addBinding, exportAssigned } from '../untraced/import-bindings.js';
-import { beginCall, beginInPlace } from '../untraced/pending-calls.js';
+import {
+  abandonCallsAfter,
+  beginCall,
+  beginInPlace,
+  pendingCount,
+} from '../untraced/pending-calls.js';
 import { baseRole, FullyTraced, Role, roleOf } from '../untraced/roles.js';
 import { expose, observeCollection, rescan } from '../untraced/sharing.js';
 import { field, putPath, putPrivate, refresh, remove, reread } from '../untraced/writes.js';
 import {
+  begin,
   type Coroutine,
+  defer,
   delegate,
   finish,
   finishModule,
+  loadModule,
   resume,
   start,
   startModule,
@@ -41,9 +49,17 @@ import {
   waker,
   wakeToEnd,
 } from './coroutines.js';
-import { type ExceptionPath, logThrow, propagate, propagating, raise } from './exceptions.js';
+import {
+  type ExceptionPath,
+  logThrow,
+  passOn,
+  propagate,
+  propagating,
+  raise,
+} from './exceptions.js';
 import { caught, cleaningUp, escaping, rethrow } from './frames.js';
 import { createHotProbes } from './hot-probes.js';
+import { again, arrive, drive, failing, pause, recover } from './machines.js';
 
 /** What a frame's code holds: its depth, or its coroutine if it can suspend. */
 type Frame = number | Coroutine;
@@ -75,7 +91,19 @@ export function createProbes(ring: Int32Array) {
     call: invoke,
     id: newId,
     module: startModule,
+    load: loadModule,
     binding: addBinding,
+    defer,
+    begin,
+    drive,
+    pause,
+    failing,
+    recover,
+    again,
+    arrive,
+    passOn,
+    pending: pendingCount,
+    abandon: abandonCallsAfter,
     start,
     finish,
     finishModule,
@@ -214,6 +242,11 @@ export function createProbes(ring: Int32Array) {
       escaping(depthOf(frame), error);
       if (typeof frame !== 'number') frame.hasFailed = true;
       return error;
+    },
+
+    /** A compiler's `catch`, which makes no step. */
+    intercept(frame: Frame, error: unknown): void {
+      escaping(depthOf(frame), error);
     },
 
     /** An error leaves the body of a `for await`, which suspends before the frame can end. */

@@ -19,14 +19,22 @@ import type { Scope } from '../scope.js';
 import { rewriteExpression, rewriteKept } from './expressions.js';
 import { rewriteDestructured } from './guards.js';
 import { captureTarget, rewritePropertyWrite } from './property-writes.js';
+import { takeStep } from './source-steps.js';
 
 const isPattern = ({ type }: Node) => type === 'ObjectPattern' || type === 'ArrayPattern';
+
+/** A declarator that runs probes. Its pattern binds nothing. */
+export function extraDeclarator(rw: Rewriter, { type }: Declaration, probes: string): string {
+  return type === 'UsingDeclaration' ? `${$}u${rw.serial()}=void(${probes})` : `{}=(${probes},0)`;
+}
 
 export function rewriteDeclaration(rw: Rewriter, node: Declaration): void {
   const isUsing = node.type === 'UsingDeclaration';
   for (const declarator of declaratorsOf(node)) {
     const { id, init } = declarator;
     const variable = id.type === 'Identifier' ? rw.scope.lookup(id.value) : undefined;
+    const step = takeStep(rw, declarator);
+    if (step) rw.before(declarator, `${extraDeclarator(rw, node, step)},`);
     if (!init && !isUsing && node.kind === 'var') continue;
 
     const isSecret = variable !== undefined && rw.isRedacted(variable.name);
@@ -42,8 +50,7 @@ export function rewriteDeclaration(rw: Rewriter, node: Declaration): void {
     }
     const writes = joined(',', rewriteBindings(rw, id, undefined, declarator));
     if (init) rewriteSource(rw, id, init, 'declaration');
-    // An extra declarator runs the probes; its pattern binds nothing.
-    const extra = isUsing ? `${$}u${rw.serial()}=void(${writes})` : `{}=(${writes},0)`;
+    const extra = extraDeclarator(rw, node, writes);
     if (writes) rw.after(declarator, `,${extra}`);
     for (const { value } of boundNames(id)) {
       const bound = rw.scope.lookup(value);

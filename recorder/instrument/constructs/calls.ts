@@ -52,7 +52,7 @@ export function blankParentheses(rw: Rewriter, node: Node): void {
 }
 
 function isKnownTraced(rw: Rewriter, callee: Node): boolean {
-  if (callee.type !== 'Identifier') return rw.analysis.functions.has(callee);
+  if (callee.type !== 'Identifier') return rw.analysis.isFollowed(callee);
   const variable = rw.scope.lookup(callee.value);
   return !!variable?.holdsTracedFunction && !variable.reassigned && variable.declarations === 1;
 }
@@ -65,6 +65,7 @@ function isGlobal(rw: Rewriter, node: Node, name: string): boolean {
 export function isProbed(rw: Rewriter, node: Call | New): boolean {
   const callee = unparenthesized(node.callee);
   if (callee.type === 'Super' || callee.type === 'Import') return false;
+  if (rw.plan?.unprobed.has(node)) return false;
   if (node.type === 'CallExpression') {
     if (isEval(callee)) return false;
     // `(a?.b)()` keeps its receiver only as written.

@@ -7,6 +7,7 @@ import { rewriteClass, rewriteMember } from './classes.js';
 import { rewriteFunction } from './functions.js';
 import { isRewritten, rewriteGuarded } from './guards.js';
 import { rewriteDelete } from './property-writes.js';
+import { isWrapped, wrapExpression } from './source-steps.js';
 import { rewriteTagged } from './special-calls.js';
 import { rewriteSuspension } from './suspensions.js';
 
@@ -26,7 +27,9 @@ const BRACKETS_ADDED = new Map<string, number>([
 export function rewriteExpression(rw: Rewriter, node: Node, unused = false): void {
   const brackets = BRACKETS_ADDED.get(node.type) ?? 0;
   rw.nest(brackets);
+  const closers = wrapExpression(rw, node);
   rewriteByType(rw, node, unused);
+  rw.after(node, closers);
   rw.nest(-brackets);
 }
 
@@ -124,7 +127,8 @@ function rewriteLiteral(rw: Rewriter, node: Node, isKept: boolean): void {
 export function rewriteKept(rw: Rewriter, node: Node): void {
   const inner = unparenthesized(node);
   const isLiteral = inner.type === 'ArrayExpression' || inner.type === 'ObjectExpression';
-  if (isLiteral) rewriteLiteral(rw, inner, rw.values && rw.options.redact.length === 0);
+  const logs = rw.values && rw.options.redact.length === 0 && rw.frame.info.role !== 'helper';
+  if (isLiteral && !isWrapped(rw, inner)) rewriteLiteral(rw, inner, logs);
   else rewriteExpression(rw, node);
 }
 

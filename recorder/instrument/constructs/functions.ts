@@ -10,7 +10,9 @@ import { FrameFlag } from '../generated-code.js';
 import { siteLiteral, stringLiteral } from '../output.js';
 import { $, asStatements, FRAME, FrameState, joined, RESULT, type Rewriter } from '../rewriter.js';
 import type { FunctionInfo } from '../scope.js';
+import { encloseCompiled, enterLate, startsIn } from './compiled-functions.js';
 import { rewriteAssigned, rewriteExpression } from './expressions.js';
+import { takeStep } from './source-steps.js';
 import { rewriteStatements } from './statements.js';
 
 /** Slots that `enter` takes as arguments, and that one `Call` event holds. */
@@ -19,7 +21,7 @@ const CALL_SLOTS = 32;
 
 /** The comment before a function's or class's closing brace; see `markedSite`. */
 export function marker(site: number): string {
-  return `/*${$}${siteLiteral(site, 0)}*/`;
+  return site < 0 ? '' : `/*${$}${siteLiteral(site, 0)}*/`;
 }
 
 export function rewriteFunction(rw: Rewriter, node: FunctionParts): void {
@@ -37,41 +39,78 @@ export function rewriteFunction(rw: Rewriter, node: FunctionParts): void {
       }
     });
   });
-  rw.inFrame(new FrameState(info, true), () =>
-    rw.inScope(info.scope, () => rewriteBody(rw, node, info)),
-  );
+  const frame = new FrameState(info, true);
+  if (info.role === 'wrapper') frame.loop = rw.frame.loop;
+  rw.inFrame(frame, () => rw.inScope(info.scope, () => rewriteBody(rw, node, info)));
   rw.strict = outerStrict;
+}
+
+/** What goes around the statements of a function. */
+export interface Enclosure {
+  /** For the function's marker. */
+  site: number;
+  /** Before the declaration of the temporaries, and after it. */
+  head: string;
+  opening(): string;
+  closing(): string;
 }
 
 function rewriteBody(rw: Rewriter, node: FunctionParts, info: FunctionInfo): void {
   const { body } = node;
   const { source, out } = rw;
-  const callSite = register(rw, info, source.start(node), source.end(node));
+  const { site, head, opening, closing } = (info.compiled ? encloseCompiled : enclose)(
+    rw,
+    node,
+    info,
+  );
   const end = source.end(body);
   if ('stmts' in body) {
     const directives = directivesOf(body.stmts);
     const last = directives.at(-1);
     const start = last ? source.end(last) : source.start(body) + 1;
-    open(rw, start, last ? ';' : '', enter(rw, node, info, callSite), source.start(node));
-    out.insert(start, `try{${hoistFunctions(rw, info)}`);
+    open(rw, start, last ? ';' : '', head, source.start(node));
+    out.insert(start, opening());
     rewriteStatements(rw, body.stmts.slice(directives.length));
-    out.insert(end - 1, `;${RESULT}=void 0}${close(rw, info, end - 1)}${marker(callSite)}`);
+    out.insert(end - 1, `;${RESULT}=void 0${closing()}${marker(site)}`);
   } else {
-    open(rw, source.start(body), '{', enter(rw, node, info, callSite), source.start(node));
-    const site = siteLiteral(rw.site(SiteKind.ReturnStatement, body), 0);
-    rw.before(body, `try{${$}line(${site});return ${RESULT}=`);
+    open(rw, source.start(body), '{', head, source.start(node));
+    const before = opening();
+    const step = rw.plan
+      ? takeStep(rw, body)
+      : `${$}line(${siteLiteral(rw.site(SiteKind.ReturnStatement, body), 0)})`;
+    rw.before(body, `${before}${asStatements([step])}return ${RESULT}=`);
     rewriteAssigned(rw, body);
-    out.insert(end, `}${close(rw, info, end - 1)}${marker(callSite)}}`);
+    out.insert(end, `${closing()}${marker(site)}}`);
   }
 }
 
-function register(rw: Rewriter, info: FunctionInfo, start: number, end: number): number {
-  const { name, kind, async, generator, scope } = info;
+export function enclose(rw: Rewriter, node: FunctionParts, info: FunctionInfo): Enclosure {
+  const site = register(rw, info, rw.source.start(node), rw.source.end(node));
+  return {
+    site,
+    head: enter(rw, node, info, site, newInstance(rw, info)),
+    opening: () => `try{${hoistFunctions(rw, info)}`,
+    closing: () => `}${close(rw, info, rw.source.end(node.body) - 1)}`,
+  };
+}
+
+export function register(rw: Rewriter, info: FunctionInfo, start: number, end: number): number {
+  const { name, scope } = info;
+  const { kind, async, generator } = info.compiled?.source ?? info;
   info.index = rw.table.functions.length;
-  const site = rw.siteAt(SiteKind.Call, start, end, info.index);
+  const site = rw.from(info.origin, rw.siteAt(SiteKind.Call, start, end, info.index));
   rw.frame.lastCheck = site;
   const hasParent = scope.parent?.holder.storage === 'heap';
-  rw.table.functions.push({ name, kind, async, generator, site, scope: scope.index, hasParent });
+  const suspends = async || (kind === 'module' && info.async);
+  rw.table.functions.push({
+    name,
+    kind,
+    async: suspends,
+    generator,
+    site,
+    scope: scope.index,
+    hasParent,
+  });
   return site;
 }
 
@@ -82,9 +121,25 @@ function open(rw: Rewriter, at: number, lead: string, prologue: string, origin: 
   frame.onFinish.push(() => fill(`let ${[`${RESULT}=${$}throwing`, ...frame.tempsFrom(0)]};`));
 }
 
-function enter(rw: Rewriter, node: FunctionParts, info: FunctionInfo, callSite: number): string {
-  const { scope } = info;
-  const own = rw.values || info.suspends ? rw.instanceOf(scope) : '0';
+const ownInstance = (rw: Rewriter, info: FunctionInfo) =>
+  rw.values || info.suspends ? rw.instanceOf(info.scope) : '0';
+
+/** The declarator that gives a call its scope's id, or nothing if it needs none. */
+export function newInstance(rw: Rewriter, info: FunctionInfo): string {
+  const own = ownInstance(rw, info);
+  return own === '0' ? '' : `${own}=${$}id()`;
+}
+
+/** `instance` is declared first. A frame that a driver runs is only made here, and begun later. */
+export function enter(
+  rw: Rewriter,
+  node: FunctionParts,
+  info: FunctionInfo,
+  callSite: number,
+  instance: string,
+): string {
+  const { scope, compiled } = info;
+  const own = ownInstance(rw, info);
   const parent = rw.values && scope.parent ? rw.instanceOf(scope.parent) : '0';
   const self = scope.variables.has('this') ? [info.derived ? `${$}empty` : 'this'] : [];
   const slots = rw.values
@@ -95,29 +150,38 @@ function enter(rw: Rewriter, node: FunctionParts, info: FunctionInfo, callSite: 
 
   let call: string;
   if (info.suspends) {
-    const flags = (info.generator ? FrameFlag.Generator : 0) | (info.async ? FrameFlag.Async : 0);
-    call = `${$}start(${siteLiteral(callSite, 0)},${own},${parent},[${passed}],${flags})`;
+    const { generator, async } = compiled?.source ?? info;
+    const flags =
+      (generator ? FrameFlag.Generator : 0) | (async || info.async ? FrameFlag.Async : 0);
+    const [probe, values] = compiled?.body
+      ? ['defer', `()=>[${passed}]`]
+      : ['start', `[${passed}]`];
+    call = `${$}${probe}(${siteLiteral(callSite, 0)},${own},${parent},${values},${flags})`;
   } else if (!rw.values) call = `${$}push(${siteLiteral(callSite, 0)})`;
   else if (passed.length > ENTER_ARGUMENTS) {
     call = `${$}enterAll(${siteLiteral(callSite, 0)},${own},${parent},[${passed}])`;
   } else call = `${$}enter(${[siteLiteral(callSite, count), own, parent, ...passed]})`;
 
   const rest = info.parameters.slice(CALL_SLOTS - self.length);
-  const declarators = joined(',', [own === '0' ? '' : `${own}=${$}id()`, `${FRAME}=${call}`]);
+  const declarators = joined(',', [instance, `${FRAME}=${call}`]);
   return `const ${declarators};${asStatements(rest.map((variable) => rw.logVariable(variable, node)))}`;
 }
 
-function close(rw: Rewriter, info: FunctionInfo, at: number): string {
+export function close(rw: Rewriter, info: FunctionInfo, at: number): string {
   const site = returnSite(rw, info, at);
   const catches = info.suspends || info.callerCatches;
   const handler = `catch(${$}e){${RESULT}=${$}throwing;throw ${$}escaping(${FRAME},${$}e)}`;
   const leave = info.suspends ? 'finish' : rw.values ? 'leave' : 'pop';
-  return `${catches ? handler : ''}finally{${$}${leave}(${site},${FRAME},${RESULT})}`;
+  const isVoid = info.compiled?.source?.returnsValue === false;
+  const result = isVoid ? `${RESULT}===${$}throwing?${RESULT}:void 0` : RESULT;
+  return `${catches ? handler : ''}finally{${$}${leave}(${site},${FRAME},${result})}`;
 }
 
-function returnSite(rw: Rewriter, info: FunctionInfo, at: number): string {
+export function returnSite(rw: Rewriter, info: FunctionInfo, at: number): string {
   const end = Math.min(at + 1, rw.source.text.length);
-  return siteLiteral(rw.siteAt(SiteKind.Return, at, end, info.index), Number(rw.values));
+  const brace = info.origin && { ...info.origin, start: Math.max(info.origin.end - 1, 0) };
+  const site = rw.from(brace, rw.siteAt(SiteKind.Return, at, end, info.index));
+  return siteLiteral(site, Number(rw.values));
 }
 
 /**
@@ -126,7 +190,7 @@ function returnSite(rw: Rewriter, info: FunctionInfo, at: number): string {
  */
 export function needsRenaming(rw: Rewriter, name: string): boolean {
   const { scope, frame } = rw;
-  const isWrapped = scope.storage !== 'module' || rw.options.format === 'commonjs';
+  const isWrapped = scope.storage === 'module' ? rw.options.format === 'commonjs' : frame.isInTry;
   if (scope.kind !== 'function' || !isWrapped) return false;
   const declarations = scope.variables.get(name)?.declarations ?? 0;
   return declarations > 1 || frame.info.hasDirectEval || name === 'arguments';
@@ -136,14 +200,14 @@ export function renamed(rw: Rewriter, node: FunctionParts): string {
   return `${$}fn${rw.source.start(node)}`;
 }
 
-function hoistFunctions(rw: Rewriter, { scope }: FunctionInfo): string {
+export function hoistFunctions(rw: Rewriter, { scope }: FunctionInfo, logs = true): string {
   const statements: string[] = [];
   for (const node of scope.hoisted) {
     const name = node.identifier?.value ?? '';
     if (needsRenaming(rw, name)) {
       statements.push(`var ${name}=${$}named(${renamed(rw, node)},${stringLiteral(name)})`);
     }
-    statements.push(rw.logVariable(scope.variables.get(name), node));
+    if (logs) statements.push(rw.logVariable(scope.variables.get(name), node));
   }
   return asStatements(statements);
 }
@@ -163,9 +227,11 @@ export function rewriteModule(rw: Rewriter): void {
   rw.inFrame(rw.frame, () => {
     const callSite = siteLiteral(register(rw, info, start, end), 1);
     const fillShared = out.reserve(start);
-    open(rw, start, ';', `const ${FRAME}=${$}module(${callSite},${Number(!isCommonJs)});`, start);
-    out.insert(start, `${isCommonJs ? 'try{' : ''}${moduleBindings(rw, isCommonJs)}`);
-    out.insert(start, hoistFunctions(rw, info));
+    const isLate = enterLate(rw, info, () => moduleBindings(rw, isCommonJs));
+    const probe = `${$}${isLate ? 'load' : 'module'}`;
+    open(rw, start, ';', `const ${FRAME}=${probe}(${callSite},${Number(!isCommonJs)});`, start);
+    out.insert(start, `${isCommonJs ? 'try{' : ''}${isLate ? '' : moduleBindings(rw, isCommonJs)}`);
+    out.insert(start, hoistFunctions(rw, info, !startsIn(rw, info)));
     rewriteStatements(rw, statements);
 
     const leave = `${$}finishModule(${returnSite(rw, info, Math.max(end - 1, 0))},${FRAME},${RESULT})`;

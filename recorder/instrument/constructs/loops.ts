@@ -10,15 +10,22 @@ import {
   runsCode,
   type While,
 } from '../ast.js';
+import type { SourceStatement } from '../compiled/outline.js';
 import { siteLiteral } from '../output.js';
 import { $, asStatements, FRAME, joined, type Rewriter } from '../rewriter.js';
-import { rewriteBindings, rewriteDeclaration, rewriteTargets } from './assignments.js';
+import {
+  extraDeclarator,
+  rewriteBindings,
+  rewriteDeclaration,
+  rewriteTargets,
+} from './assignments.js';
 import { rewriteExpression } from './expressions.js';
 import { rewriteGuarded } from './guards.js';
+import { loopPart, sourceHead, sourceLoop, stepProbe } from './source-steps.js';
 import { declareInstance, type Labelled, rewriteSubStatement, withBarrier } from './statements.js';
 import { suspendProbe } from './suspensions.js';
 
-const LOOP_KINDS = {
+export const LOOP_KINDS = {
   ForStatement: 'for',
   ForInStatement: 'for-in',
   ForOfStatement: 'for-of',
@@ -28,15 +35,25 @@ const LOOP_KINDS = {
 
 class Loop {
   readonly #rw: Rewriter;
-  readonly #entry: LoopEntry;
+  /** The author's loop, in compiled code. */
+  readonly source: SourceStatement | undefined;
+  /** A compiler's own loop has none. */
+  readonly #entry: LoopEntry | undefined;
   readonly #index: number;
   readonly #labels: string[];
 
   constructor(rw: Rewriter, { node, labels }: Labelled<For | ForEach | While>, site: number) {
     this.#rw = rw;
     this.#labels = labels;
-    this.#entry = { kind: LOOP_KINDS[node.type], site, next: -1, parent: rw.frame.loop };
-    this.#index = rw.table.loops.push(this.#entry) - 1;
+    this.source = rw.isInFrame ? rw.plan?.authored.get(node) : undefined;
+    if (rw.plan) {
+      this.#index = this.source ? sourceLoop(rw, this.source) : rw.frame.loop;
+      this.#entry = this.source && rw.table.loops[this.#index];
+      rw.frame.checksEveryStep ||= !this.source;
+    } else {
+      this.#entry = { kind: LOOP_KINDS[node.type], site, next: -1, parent: rw.frame.loop };
+      this.#index = rw.table.loops.push(this.#entry) - 1;
+    }
   }
 
   /** Sites from here on run on each iteration. */
@@ -45,8 +62,20 @@ class Loop {
   }
 
   nextProbe(start: number, end: number): string {
-    this.#entry.next = this.#rw.siteAt(SiteKind.LoopNext, start, end);
+    const rw = this.#rw;
+    if (!this.#entry) return '0';
+    this.begin();
+    const origin = this.source && loopPart(rw, this.source, 'test');
+    this.#entry.next = rw.from(origin, rw.siteAt(SiteKind.LoopNext, start, end));
     return `${$}next(${siteLiteral(this.#entry.next, 0)})`;
+  }
+
+  /** Moves the frame to a `for` loop's update, if that can call or fail. */
+  updateProbe(update: Node | null): string {
+    const rw = this.#rw;
+    if (!update || !runsCode(update) || !this.#entry) return '';
+    const origin = this.source && loopPart(rw, this.source, 'update');
+    return `${$}line(${siteLiteral(rw.from(origin, rw.site(SiteKind.Position, update)), 0)})`;
   }
 
   body(node: Node, name?: string): void {
@@ -106,14 +135,14 @@ function rewriteFor(rw: Rewriter, loop: Loop, node: For, outer: Node): void {
     if (perIteration) rw.before(init.declarations[0], `${instance},`);
     if (isDeclaration(init)) rewriteDeclaration(rw, init);
     else if (init) rewriteExpression(rw, init, true);
+    const step = init && stepProbe(rw, node, rw.plan?.stepsAfter.get(init));
+    if (step) rw.after(init, `,${isDeclaration(init) ? extraDeclarator(rw, init, step) : step}`);
 
     loop.begin();
     if (test) rewriteExpression(rw, test);
     const copies = perIteration ? [...scope.variables.values()] : [];
     const renew = joined(',', [
-      update && runsCode(update)
-        ? `${$}line(${siteLiteral(rw.site(SiteKind.Position, update), 0)})`
-        : '',
+      loop.updateProbe(update),
       perIteration ? instance : '',
       ...copies.map((variable) => rw.logVariable(variable, init ?? node)),
     ]);
@@ -135,7 +164,8 @@ function rewriteForEach(rw: Rewriter, loop: Loop, node: ForEach, outer: Node): v
   const { left, right, body } = node;
   const outerScope = rw.scope;
   const scope = analysis.scopes.get(node) ?? outerScope;
-  const suspends = node.await || (left.type === 'UsingDeclaration' && left.isAwait);
+  const awaits = node.await || (left.type === 'UsingDeclaration' && left.isAwait);
+  const suspends = awaits && rw.isInFrame;
   if (suspends) rw.before(outer, 'try{');
 
   const outerLoop = rw.frame.loop;
@@ -154,10 +184,11 @@ function rewriteForEach(rw: Rewriter, loop: Loop, node: ForEach, outer: Node): v
   if (init) rewriteExpression(rw, init);
 
   const headEnd = source.nextToken(source.end(right)) + 1;
+  const origin = loop.source && sourceHead(rw, loop.source);
   const pause = () =>
-    suspendProbe(rw, { start: source.start(node), end: headEnd }, Pause.Await, 'delegate');
+    suspendProbe(rw, { start: source.start(node), end: headEnd }, Pause.Await, 'delegate', origin);
   if (node.type === 'ForInStatement') rewriteExpression(rw, right);
-  else if (node.await) rewriteGuarded(rw, right, 'for-await', pause());
+  else if (node.await) rewriteGuarded(rw, right, 'for-await', suspends ? pause() : '');
   else rewriteGuarded(rw, right, 'for-of');
 
   loop.begin();

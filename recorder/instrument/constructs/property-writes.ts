@@ -20,16 +20,24 @@ import { privateKind } from './classes.js';
 import { rewriteAssigned, rewriteChildren, rewriteExpression } from './expressions.js';
 import { lastPosition } from './quotes.js';
 
-const keyedSite = (rw: Rewriter, node: Node) => siteLiteral(rw.site(SiteKind.KeyedWrite, node), 3);
+/** A helper's write is logged as a built-in's is, since the author wrote no such assignment. */
+const hasNoSite = (rw: Rewriter, node: Node) =>
+  rw.frame.info.role === 'helper' && !rw.plan?.places.of(node);
+
+function keyedSite(rw: Rewriter, node: Node): string {
+  return hasNoSite(rw, node) ? '0' : siteLiteral(rw.site(SiteKind.KeyedWrite, node), 3);
+}
 
 function namedSite(rw: Rewriter, node: Node, name: string, isPrivate: boolean): string {
+  if (!isPrivate && hasNoSite(rw, node)) return '0';
   const kind = isPrivate ? SiteKind.PrivateWrite : SiteKind.PropWrite;
   return siteLiteral(rw.site(kind, node, rw.table.nameIndex(name)), 2);
 }
 
 /** A private accessor stores nothing itself; its setter's own writes are logged. */
 function isLoggable(rw: Rewriter, target: Node): target is Member {
-  if (!rw.values || target.type !== 'MemberExpression') return false;
+  if (!rw.values || target.type !== 'MemberExpression' || rw.plan?.unprobed.has(target))
+    return false;
   return (
     target.property.type !== 'PrivateName' ||
     privateKind(rw, `#${target.property.value}`) === 'field'
@@ -55,7 +63,7 @@ export function rewritePropertyWrite(rw: Rewriter, node: Assignment | Update, ta
   const probe = isPrivate ? 'putPrivate' : name === undefined ? 'putKey' : 'put';
   // A logical assignment may not write, and sloppy code may fail silently: the probe checks.
   const isLogical = /^(\|\||&&|\?\?)=$/.test(node.operator);
-  const isSpecial = name === 'length' || name === '__proto__';
+  const isSpecial = name === 'length' || name === '__proto__' || site === '0';
   const variant = isPrivate ? '' : isLogical || isSpecial ? 'Checked' : rw.strict ? '' : 'Sloppy';
   const isPostfix = node.type === 'UpdateExpression' && !node.prefix;
   const step = node.operator === '++' ? 1 : -1;

@@ -1,6 +1,7 @@
 import { Pause, SiteKind } from '../../format/unit.js';
 import type { Block, FunctionDeclaration, If, Jump, Node, Switch } from '../ast.js';
 import { siteLiteral } from '../output.js';
+import { NotInstrumentable } from '../result.js';
 import { $, asStatements, FRAME, type JumpBarrier, RESULT, type Rewriter } from '../rewriter.js';
 import type { Scope } from '../scope.js';
 import { rewriteDeclaration, rewritePatternStatement } from './assignments.js';
@@ -8,6 +9,7 @@ import { rewriteClass } from './classes.js';
 import { rewriteArgument, rewriteAssigned, rewriteExpression } from './expressions.js';
 import { needsRenaming, renamed, rewriteFunction } from './functions.js';
 import { rewriteLoop } from './loops.js';
+import { machinePause, takeStep } from './source-steps.js';
 import { rewriteAwaitUsing, suspendProbe } from './suspensions.js';
 import { rewriteTry } from './try-statement.js';
 
@@ -22,7 +24,11 @@ export interface Labelled<T extends Node = Node> {
 }
 
 export function rewriteStatements(rw: Rewriter, statements: Node[]): void {
-  for (const statement of statements) rewriteStatement(rw, statement);
+  for (const statement of statements) {
+    rewriteStatement(rw, statement);
+    const entry = rw.entries.get(statement);
+    if (entry) rw.after(statement, `;${entry()}`);
+  }
 }
 
 /** The body of an `if` or a loop, which needs braces to hold a probe. */
@@ -63,8 +69,8 @@ function stepKind(node: Node): number | undefined {
   }
 }
 
-function lineProbe(rw: Rewriter, site: number): string {
-  const checks = site - rw.frame.lastCheck >= SITES_BETWEEN_CHECKS;
+export function lineProbe(rw: Rewriter, site: number): string {
+  const checks = rw.frame.checksEveryStep || site - rw.frame.lastCheck >= SITES_BETWEEN_CHECKS;
   if (checks) rw.frame.lastCheck = site;
   return `${$}${checks ? 'next' : 'line'}(${siteLiteral(site, 0)})`;
 }
@@ -73,9 +79,9 @@ function rewriteStatement(rw: Rewriter, outer: Node): void {
   const labels: string[] = [];
   let node = outer;
   for (; node.type === 'LabeledStatement'; node = node.body) labels.push(node.label.value);
-  const kind = stepKind(node);
+  const kind = rw.plan ? undefined : stepKind(node);
   const site = kind === undefined ? -1 : rw.site(kind, node);
-  if (site >= 0) rw.before(outer, `${lineProbe(rw, site)};`);
+  rw.before(outer, asStatements([site < 0 ? takeStep(rw, node) : lineProbe(rw, site)]));
 
   switch (node.type) {
     case 'ForStatement':
@@ -114,9 +120,7 @@ function rewritePlain(rw: Rewriter, { node, outer }: Labelled, site: number): vo
       rewriteReturn(rw, node, node.argument);
       break;
     case 'ThrowStatement':
-      rw.before(node.argument, `${$}raise(${siteLiteral(site, 0)},`);
-      rewriteArgument(rw, node.argument);
-      rw.after(node.argument, ')');
+      rewriteThrow(rw, node, node.argument, site);
       break;
     case 'BreakStatement':
     case 'ContinueStatement':
@@ -130,11 +134,19 @@ function rewritePlain(rw: Rewriter, { node, outer }: Labelled, site: number): vo
   }
 }
 
+function rewriteThrow(rw: Rewriter, node: Node, argument: Node, step: number): void {
+  const origin = rw.plan?.authored.get(node);
+  const site = step < 0 ? rw.from(origin, rw.site(SiteKind.Position, node)) : step;
+  rw.before(argument, `${$}${rw.plan && !origin ? 'passOn' : 'raise'}(${siteLiteral(site, 0)},`);
+  rewriteArgument(rw, argument);
+  rw.after(argument, ')');
+}
+
 function rewriteDeclaring(rw: Rewriter, node: Node, outer: Node): void {
   switch (node.type) {
     case 'UsingDeclaration':
     case 'VariableDeclaration':
-      if ('isAwait' in node && node.isAwait) rewriteAwaitUsing(rw, node);
+      if ('isAwait' in node && node.isAwait && rw.isInFrame) rewriteAwaitUsing(rw, node);
       else rewriteDeclaration(rw, node);
       break;
     case 'FunctionDeclaration':
@@ -213,7 +225,10 @@ function rewriteIf(rw: Rewriter, first: If): void {
       return;
     }
     // The probe goes in the test: braces would nest a long chain past what V8 parses.
-    rw.before(alternate.test, `${lineProbe(rw, rw.site(SiteKind.Statement, alternate))},(`);
+    const step = rw.plan
+      ? takeStep(rw, alternate)
+      : lineProbe(rw, rw.site(SiteKind.Statement, alternate));
+    rw.before(alternate.test, step ? `${step},(` : '(');
     node = alternate;
   }
 }
@@ -240,13 +255,23 @@ function rewriteSwitch(rw: Rewriter, { node, outer, labels }: Labelled<Switch>):
 }
 
 function rewriteReturn(rw: Rewriter, node: Node, argument: Node | null): void {
+  const { role, compiled } = rw.frame.info;
+  if (role === 'helper' || compiled?.machine || compiled?.body) {
+    const pauses = rw.plan?.pauses;
+    if (pauses?.has(node)) rw.before(node, `${machinePause(rw, node, pauses.get(node))}void 0);`);
+    if (argument) rewriteExpression(rw, argument);
+    return;
+  }
   if (!argument) {
     rw.before(node, `${RESULT}=void 0;`);
     return;
   }
   // An async generator awaits what it returns.
   const awaits = rw.frame.info.async && rw.frame.info.generator;
-  rw.before(argument, `${RESULT}=${awaits ? suspendProbe(rw, node, Pause.Await) : ''}`);
+  rw.before(
+    argument,
+    `${RESULT}=${awaits ? suspendProbe(rw, node, Pause.Await, 'suspend', rw.plan?.pauseAt(node, argument)) : ''}`,
+  );
   rewriteAssigned(rw, argument);
   if (awaits) rw.after(argument, ')');
 }
@@ -271,6 +296,7 @@ function rewriteJump(rw: Rewriter, node: Jump): void {
 
 /** The body is left as it is, because any name in it is first looked up on the object. */
 function rewriteWith(rw: Rewriter, outer: Node, object: Node): void {
+  if (!rw.isInFrame) throw new NotInstrumentable('a function of its compiler has a with statement');
   rw.before(outer, `try{${RESULT}=${$}unseen;`);
   rw.before(object, `${$}expose(`);
   rewriteArgument(rw, object);

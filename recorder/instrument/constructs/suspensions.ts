@@ -7,38 +7,60 @@ import { $, FRAME, type Rewriter } from '../rewriter.js';
 import { rewriteDeclaration } from './assignments.js';
 import { rewriteExpression } from './expressions.js';
 import { rewriteGuarded } from './guards.js';
+import { pauseKind } from './source-steps.js';
 
 /** The start of a probe call that suspends the frame and returns its last argument. */
 export function suspendProbe(
   rw: Rewriter,
   where: Node | { start: number; end: number },
   pause: number,
-  probe: 'suspend' | 'delegate' | 'suspender' = 'suspend',
+  probe: 'suspend' | 'delegate' | 'suspender' | 'pause' = 'suspend',
+  origin = 'span' in where ? rw.plan?.pauseAt(where) : undefined,
 ): string {
   const { source } = rw;
   const { start, end } =
     'span' in where ? { start: source.start(where), end: source.end(where) } : where;
-  const site = rw.siteAt(SiteKind.Suspend, start, end, pause);
+  const site = rw.from(origin, rw.siteAt(SiteKind.Suspend, start, end, pause));
   // The runtime counts on the `Resume` site being the next one.
-  rw.siteAt(SiteKind.Resume, start, end, pause);
+  rw.from(origin, rw.siteAt(SiteKind.Resume, start, end, pause));
   const instance = rw.values ? rw.instanceOf(rw.scope) : '0';
   return `${$}${probe}(${siteLiteral(site, Number(rw.values))},${FRAME},${instance},`;
 }
 
 export function rewriteSuspension(rw: Rewriter, node: Node, argument: Node | null): void {
-  const pause = node.type === 'AwaitExpression' ? Pause.Await : Pause.Yield;
+  const { plan, frame } = rw;
+  if (!rw.isInFrame || plan?.unprobed.has(node)) {
+    if (argument) rewriteExpression(rw, argument);
+    return;
+  }
+  const origin = plan?.pauseAt(node, argument);
+  const isLowered = plan && !frame.info.async;
+  const pause = isLowered
+    ? pauseKind(rw, origin)
+    : node.type === 'AwaitExpression'
+      ? Pause.Await
+      : Pause.Yield;
   rw.before(node, `${$}resume(${FRAME},`);
   if (argument && node.type === 'YieldExpression' && node.delegate) {
     const position = argument.type === 'Identifier' ? rw.source.start(node) : undefined;
-    rewriteGuarded(rw, argument, 'yield*', suspendProbe(rw, node, pause, 'delegate'), position);
+    rewriteGuarded(
+      rw,
+      argument,
+      'yield*',
+      suspendProbe(rw, node, pause, 'delegate', origin),
+      position,
+    );
   } else {
-    const probe = suspendProbe(rw, node, pause);
-    if (argument) {
-      rw.before(argument, probe);
-      rewriteExpression(rw, argument);
+    const probe = suspendProbe(rw, node, pause, 'suspend', origin);
+    const source = frame.info.frame.compiled?.source;
+    const operand = argument && isLowered ? plan.markedOperand(argument, origin, source) : argument;
+    if (operand) {
+      rw.before(operand, probe);
+      rewriteExpression(rw, operand);
     } else rw.after(node, `${probe}void 0`);
-    releaseTemps(rw, rw.source.end(node));
-    rw.after(node, ')');
+    const end = rw.source.end(operand ?? node);
+    releaseTemps(rw, end);
+    rw.out.insert(end, ')', rw.source.start(node));
   }
   rw.after(node, ')');
 }
