@@ -26,7 +26,7 @@ import { catchesForCallbacks, functionName, qualify, targetName } from './functi
 import { PREFIX } from './generated-code.js';
 import type { ParsedSource } from './parse.js';
 import { type InstrumentOptions, NotInstrumentable } from './result.js';
-import { FunctionInfo, Scope, type ScopeKind } from './scope.js';
+import { FunctionInfo, Scope, type ScopeKind, type Variable } from './scope.js';
 
 interface FunctionOptions {
   hint?: string;
@@ -53,6 +53,8 @@ export class Analysis {
 
   /** Kept only for compiled code. */
   readonly mentions: Mention[] = [];
+  /** By the offset of a member that compiled code assigns, as `exports.total`, the export. */
+  readonly exportedMembers = new Map<number, Variable>();
 
   readonly plan: Plan | undefined;
 
@@ -68,7 +70,7 @@ export class Analysis {
   /** The function whose slot holds `this`; `field` in an initializer, which has no frame. */
   #thisOwner: FunctionInfo | 'field' | undefined;
 
-  constructor(source: ParsedSource, { format, original }: InstrumentOptions) {
+  constructor(source: ParsedSource, { format, original, isFunctionBody }: InstrumentOptions) {
     this.#isCompiled = original !== undefined;
     this.#source = source;
     this.plan = Plan.of(source, original);
@@ -79,7 +81,7 @@ export class Analysis {
     this.#allScopes.push(this.#scope);
     this.#all(source.statements);
     this.bindings.resolve(this.module.scope, format);
-    for (const scope of this.#allScopes) scope.place();
+    for (const scope of this.#allScopes) scope.place(isFunctionBody ? 'heap' : 'module');
   }
 
   /** Whether the node is a function whose probes log all that it changes. */
@@ -196,7 +198,7 @@ export class Analysis {
   #moduleItem(node: Node): void {
     switch (node.type) {
       case 'ImportDeclaration':
-        for (const { local } of node.specifiers) this.#bind(local, 'import');
+        for (const { local } of node.specifiers) this.#bind(local, 'import').isLive = true;
         break;
       case 'ExportDeclaration': {
         const { declaration } = node;

@@ -8,6 +8,8 @@ export interface InstrumentOptions {
   format: 'module' | 'commonjs';
   values: boolean;
   redact: readonly string[];
+  /** A test runner may run the text many times, so its top-level variables live in instances. */
+  isFunctionBody?: boolean;
   /** For compiled code, of which only the author's functions and statements make steps. */
   original?: Original;
   /** Runs between the two passes, to match the variables with the author's. */

@@ -211,26 +211,35 @@ export class Rewriter {
     );
   }
 
-  /** Whether assignments to `variable` are logged as variable writes. A prologue's are put off. */
+  /** Whether assignments to `variable` are logged as variable writes. */
   tracks(variable: Variable | undefined): variable is Variable {
     if (!this.values || !variable) return false;
     if (variable.unreliable || variable.hidden || variable.kind === 'global') return false;
+    return !this.#putsOff(variable);
+  }
+
+  /** What a prologue assigns is logged once its frame is entered. */
+  #putsOff(variable: Variable): boolean {
     const { frame } = this.frame.info;
-    const isEarly = variable.scope.owner.frame === frame && frame.kind !== 'module';
-    return !(isEarly && frame.assignedEarly?.add(variable));
+    return variable.scope.owner.frame === frame && !!frame.assignedEarly?.add(variable);
   }
 
   /** The start of a probe call that logs its last argument as `variable`'s value and returns it. */
   writeProbe(variable: Variable, node: Spanned): string {
+    const { site, instance } = this.#writeSite(variable, node);
+    const probe = variable.exported && variable.reassigned ? 'setExport' : 'set';
+    return instance ? `${$}${probe}In(${site},${instance},` : `${$}${probe}(${site},`;
+  }
+
+  #writeSite(variable: Variable, node: Spanned): { site: string; instance: string } {
     const { holder } = variable.scope;
     const index = this.table.variableIndex(variable);
     if (holder.storage === 'heap') {
       const site = siteLiteral(this.site(SiteKind.ScopeWrite, node, index), 2);
-      return `${$}setIn(${site},${this.instanceOf(holder)},`;
+      return { site, instance: this.instanceOf(holder) };
     }
     const kind = holder.storage === 'frame' ? SiteKind.FrameWrite : SiteKind.ModuleWrite;
-    const probe = variable.exported && variable.reassigned ? 'setExport' : 'set';
-    return `${$}${probe}(${siteLiteral(this.site(kind, node, index), 1)},`;
+    return { site: siteLiteral(this.site(kind, node, index), 1), instance: '' };
   }
 
   /** Notes that the sites from here on follow `variable`'s declaration. */
@@ -243,11 +252,29 @@ export class Rewriter {
     return this.isRedacted(name) ? `${$}secret(${name})` : name;
   }
 
-  /** A probe call that logs `variable`'s present value, or nothing if it is not tracked. */
+  /** Probe calls that log `variable`'s present value, or nothing if it is not tracked. */
   logVariable(variable: Variable | undefined, node: Spanned): string {
-    return this.tracks(variable)
-      ? `${this.writeProbe(variable, node)}${this.valueOf(variable)})`
-      : '';
+    if (!variable || this.#putsOff(variable)) return '';
+    const { dependents } = variable;
+    let own = '';
+    if (this.tracks(variable)) {
+      const value = this.valueOf(variable);
+      if (variable.isLive) {
+        const { site, instance } = this.#writeSite(variable, node);
+        own = `${$}binding(${joined(',', [site, `()=>${value}`, instance])})`;
+      } else own = `${this.writeProbe(variable, node)}${value})`;
+    }
+    return joined(',', [own, ...dependents.map((other) => this.logVariable(other, node))]);
+  }
+
+  /** The probe call that follows an assignment to `member`, if that is one of the author's exports. */
+  logExport(member: Spanned, node: Spanned): string {
+    const variable = this.analysis.exportedMembers.get(this.source.start(member));
+    if (!this.tracks(variable)) return '';
+    if (variable.isProperty) return this.logVariable(variable, node);
+    const value = this.source.textOf(member).replace(/\s/g, '');
+    // The site is never an event: its number stands for this assignment.
+    return `${$}reexport(${siteLiteral(this.site(SiteKind.Position, node), 0)},${value})`;
   }
 }
 

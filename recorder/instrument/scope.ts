@@ -11,6 +11,12 @@ export class Variable {
   unreliable = false;
   /** A compiler's own, whose values are not logged. */
   hidden = false;
+  /** In compiled code, the author's imports that are read through it. They are logged with it. */
+  readonly dependents: Variable[] = [];
+  /** An import that the recorder reads again whenever it may have changed. */
+  isLive = false;
+  /** An export that is kept only in a property. For this and an import, `name` is an expression. */
+  isProperty = false;
   /** Its declaration gives it a traced function. */
   holdsTracedFunction = false;
   /** The variable that this stands for in a detached scope. */
@@ -76,9 +82,9 @@ export class Scope {
   }
 
   /** Parents must be placed first. */
-  place(): void {
+  place(topStorage: 'module' | 'heap'): void {
     const outer = this.parent?.holder;
-    if (!outer) this.storage = 'module';
+    if (!outer) this.storage = topStorage;
     else if (this.owner.role === 'helper') this.holder = outer;
     else if (this.kind === 'function' && this.owner.role === 'frame') {
       this.storage = this.hasClosure || this.owner.suspends ? 'heap' : 'frame';

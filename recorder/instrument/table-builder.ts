@@ -61,7 +61,7 @@ export class TableBuilder {
     const first =
       scope.kind === 'function' ? [scope.variables.get('this'), ...scope.owner.parameters] : [];
     for (const variable of new Set([...first, ...scope.variables.values()])) {
-      if (!variable) continue;
+      if (!variable || variable.hidden) continue;
       variable.index = this.#variables.push(variable) - 1;
       if (scope.kind !== 'detached') variable.slot = scope.holder.slots++;
     }

@@ -25,7 +25,7 @@ import {
   stopPropagating,
   takeThrownObject,
 } from './exceptions.js';
-import { checkStackRoom, enterFrame, exitFrame, leaveFrame, unwindTo } from './frames.js';
+import { enterFrame, exitFrame, leaveFrame, unwindTo } from './frames.js';
 import type { MachineState } from './machines.js';
 
 const NO_VALUES: unknown[] = [];
@@ -77,7 +77,6 @@ export function start(
   values: unknown[],
   flags: number,
 ): Coroutine {
-  checkStackRoom(start);
   const frame = new Coroutine(own, flags);
   enterFirst(frame, site, parent, values);
   return frame;
@@ -100,7 +99,6 @@ export function defer(
 export function begin(frame: Coroutine): boolean {
   const { entry } = frame;
   if (!entry) return false;
-  checkStackRoom(begin);
   frame.entry = undefined;
   entry();
   return true;

@@ -17,6 +17,7 @@ import { encode } from '../capture/encode.js';
 import { unmute } from '../capture/redaction.js';
 import { UNSEEN } from '../capture/sentinels.js';
 import { Op, ThrowFlag, Unknown, Word } from '../format/events.js';
+import { counterpart } from '../realm/intrinsics.js';
 import { DEPTH, state } from '../stream/state.js';
 import { emit, header, host, position } from '../stream/stream.js';
 import { abandonCalls, runningRole } from '../untraced/pending-calls.js';
@@ -112,7 +113,7 @@ function looksEngineMade(error: unknown): boolean {
   if (!isObject(error) || isProxy(error) || hasOwn(error, 'code') || hasOwn(error, 'cause'))
     return false;
   for (let i = 0; i < ENGINE_ERRORS.length; i++)
-    if (getPrototypeOf(error) === ENGINE_ERRORS[i]) return true;
+    if (counterpart(getPrototypeOf(error)) === ENGINE_ERRORS[i]) return true;
   return false;
 }
 

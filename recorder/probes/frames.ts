@@ -1,18 +1,13 @@
 // The uncommon ways into and out of a frame, and the probes of `catch` and `finally`.
 
-import {
-  type AnyFunction,
-  apply,
-  captureStackTrace,
-  isObject,
-  type List,
-} from '../base/primordials.js';
+import { type AnyFunction, captureStackTrace, isObject, type List } from '../base/primordials.js';
 import { encodeShared } from '../capture/capture.js';
 import { encode } from '../capture/encode.js';
 import { forgetReceiver } from '../capture/identity.js';
 import { THROWING, UNSEEN } from '../capture/sentinels.js';
 import { Sharing } from '../capture/watch-list.js';
 import { COUNT_BITS } from '../format/events.js';
+import type { Realm } from '../realm/realm.js';
 import { CHECKED_DEPTH, DEPTH, state, UNTRACED_DEPTH } from '../stream/state.js';
 import { blockNumber, emit, emitAll, host } from '../stream/stream.js';
 import { runningRole } from '../untraced/pending-calls.js';
@@ -49,10 +44,11 @@ export function forgetStackRoom(): void {
 }
 
 /** Makes a stack overflow happen on entry to a frame, while there is room to log the unwinding. */
-export function checkStackRoom(probe: AnyFunction): void {
+export function checkStackRoom(probe: AnyFunction, realm: Realm): void {
   if (state[DEPTH] <= state[CHECKED_DEPTH]) return;
   try {
-    apply(nothing, undefined, STACK_FILLER);
+    // The overflow's error belongs to the realm of the function that meets it.
+    realm.apply(nothing, undefined, STACK_FILLER);
   } catch (error) {
     forgetStackRoom();
     captureStackTrace(error as object, probe);

@@ -1,30 +1,59 @@
 // The probes that run for nearly every step. They are closures over constants, and small, so that
 // V8 inlines them into the program's code with the ring's address folded in.
+//
+// V8 inlines nothing across realms, so each one runs its own copy of `createHotProbes`, made from
+// its text. That function must name nothing outside itself but its parameters.
 
-import { type AnyFunction, isArray, isObject } from '../base/primordials.js';
-import { encode as encodeValue } from '../capture/encode.js';
+import { type AnyFunction, isArray } from '../base/primordials.js';
+import { createEncode, ENCODE_PARTS } from '../capture/encode.js';
 import { newId, receiver, Stamped } from '../capture/identity.js';
 import { encodeName } from '../capture/literals.js';
 import { THROWING } from '../capture/sentinels.js';
 import { failingCallee } from '../realm/engine-errors.js';
-import { state as sharedState } from '../stream/state.js';
-import { blockNumber, host, nextBlock } from '../stream/stream.js';
+import type { Realm } from '../realm/realm.js';
+import { state } from '../stream/state.js';
+import { host, nextBlock } from '../stream/stream.js';
 import { beginCall, endCall, passArgument, passCallback } from '../untraced/pending-calls.js';
 import { Direct } from '../untraced/roles.js';
 import { reread } from '../untraced/writes.js';
 import { checkStackRoom, enterFrame, leaveFrame } from './frames.js';
 
+const partsFor = (ring: Int32Array, realm: Realm) => ({
+  ring,
+  state,
+  encode: realm.copyOf(createEncode)(ENCODE_PARTS),
+  encodeName,
+  readStamp: Stamped.read,
+  isDirect: Direct.has,
+  recent: receiver,
+  throwing: THROWING,
+  isArray,
+  newId,
+  nextBlock,
+  enterFrame,
+  leaveFrame,
+  endCall,
+  passArgument,
+  passCallback,
+  reread,
+  checkStackRoom: (probe: AnyFunction) => checkStackRoom(probe, realm),
+  calleeSlowly(token: number, target: unknown, self: unknown, quotation: string): unknown {
+    if (typeof target !== 'function') return failingCallee(quotation, 'function', realm);
+    return host.values ? beginCall(token, target as AnyFunction, self) : target;
+  },
+});
+
+export const hotProbesFor = (ring: Int32Array, realm: Realm) =>
+  realm.copyOf(createHotProbes)(partsFor(ring, realm));
+
 // Indices are written out, since an imported constant is a load and a check here:
-// ring[0] is CURSOR and ring[1] LIMIT; state[0..5] are as in stream/state.ts.
+// ring[0] is CURSOR and ring[1] LIMIT; state's are as in stream/state.ts.
 // `site` is always an event's header word: the site's number and the count of operands.
 
-export function createHotProbes(ring: Int32Array) {
-  const state = sharedState;
-  const encode = encodeValue;
-  const readStamp = Stamped.read;
-  const isDirect = Direct.has;
-  const recent = receiver;
-  const throwing = THROWING;
+function createHotProbes(parts: ReturnType<typeof partsFor>) {
+  const { ring, state, encode, encodeName, readStamp, isDirect, recent, throwing, isArray } = parts;
+  const { newId, nextBlock, enterFrame, leaveFrame, checkStackRoom } = parts;
+  const { calleeSlowly, endCall, passArgument, passCallback, reread } = parts;
 
   // V8 inlines a function of at most 27 bytes of bytecode however much else it has inlined.
   const line = (site: number): void => {
@@ -90,13 +119,13 @@ export function createHotProbes(ring: Int32Array) {
     const count = (site & 15) - (own === 0 ? 0 : 1) - (parent === 0 ? 0 : 1);
     const depth = state[0];
     if (depth > state[2]) checkStackRoom(enter);
-    const block = blockNumber;
+    const block = state[7];
     if (depth !== state[1]) {
       const first = count > 0 ? encode(a) : 0;
       const second = count > 1 ? encode(b) : 0;
       const third = count > 2 ? encode(c) : 0;
       const fourth = count > 3 ? encode(d) : 0;
-      if (block === blockNumber) {
+      if (block === state[7]) {
         let at = ring[0];
         ring[at++] = site;
         if (own !== 0) ring[at++] = own;
@@ -192,16 +221,6 @@ export function createHotProbes(ring: Int32Array) {
     return value;
   };
 
-  const calleeSlowly = (
-    token: number,
-    target: unknown,
-    receiver: unknown,
-    quotation: string,
-  ): unknown => {
-    if (typeof target !== 'function') return failingCallee(quotation, 'function');
-    return host.values ? beginCall(token, target as AnyFunction, receiver) : target;
-  };
-
   return {
     line,
     next,
@@ -227,7 +246,8 @@ export function createHotProbes(ring: Int32Array) {
         ? target
         : calleeSlowly(token, target, receiver, quotation),
     arg: (token: number, value: unknown): unknown => {
-      if (state[3] === token && isObject(value)) passArgument(value, false);
+      if (state[3] === token && (typeof value === 'object' || typeof value === 'function'))
+        passArgument(value, false);
       return value;
     },
     /** As `arg`, for a function that is known to be traced. */

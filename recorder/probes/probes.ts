@@ -1,5 +1,6 @@
 // The probes: every name that instrumented code uses, less its `$rt$` prefix.
 
+import { readExport } from '../base/export-getters.js';
 import {
   type AnyFunction,
   bindTo,
@@ -10,7 +11,6 @@ import {
   isObject,
   type List,
   OriginalWeakRef,
-  theGlobal,
 } from '../base/primordials.js';
 import { recordAgain } from '../capture/capture.js';
 import { encode } from '../capture/encode.js';
@@ -20,7 +20,9 @@ import { withholdText } from '../capture/literals.js';
 import { grown } from '../capture/long-strings.js';
 import { mute, secret, unmute } from '../capture/redaction.js';
 import { EMPTY, THROWING, UNSEEN } from '../capture/sentinels.js';
-import { check, failingCallee, isConstructor } from '../realm/engine-errors.js';
+import { checkIn, failingCallee, isConstructor } from '../realm/engine-errors.js';
+import { counterpart } from '../realm/intrinsics.js';
+import type { Realm } from '../realm/realm.js';
 import { emit, host } from '../stream/stream.js';
 import { addBinding, exportAssigned } from '../untraced/import-bindings.js';
 import {
@@ -57,8 +59,8 @@ import {
   propagating,
   raise,
 } from './exceptions.js';
-import { caught, cleaningUp, escaping, rethrow } from './frames.js';
-import { createHotProbes } from './hot-probes.js';
+import { caught, checkStackRoom, cleaningUp, escaping, rethrow } from './frames.js';
+import { hotProbesFor } from './hot-probes.js';
 import { again, arrive, drive, failing, pause, recover } from './machines.js';
 
 /** What a frame's code holds: its depth, or its coroutine if it can suspend. */
@@ -77,24 +79,34 @@ function putChecked(site: number, target: unknown, key: unknown, value: unknown)
   return value;
 }
 
-export function createProbes(ring: Int32Array) {
-  const hot = createHotProbes(ring);
+export function createProbes(ring: Int32Array, realm: Realm) {
+  const hot = hotProbesFor(ring, realm);
+  const startChecked: typeof start = (site, own, parent, values, flags) => {
+    checkStackRoom(startChecked, realm);
+    return start(site, own, parent, values, flags);
+  };
+  const beginChecked: typeof begin = (frame) => {
+    checkStackRoom(beginChecked, realm);
+    return begin(frame);
+  };
   const isFullyTraced = FullyTraced.has;
   return {
     ...hot,
     throwing: THROWING,
     empty: EMPTY,
     unseen: UNSEEN,
-    global: theGlobal,
+    global: realm.global,
     object: freshObject,
     array: freshArray,
-    call: invoke,
+    call: realm.invoke,
     id: newId,
     module: startModule,
     load: loadModule,
     binding: addBinding,
+    imported: (exports: unknown, key: string) => readExport(exports, key, UNSEEN),
+    reexport: exportAssigned,
     defer,
-    begin,
+    begin: beginChecked,
     drive,
     pause,
     failing,
@@ -104,7 +116,7 @@ export function createProbes(ring: Int32Array) {
     passOn,
     pending: pendingCount,
     abandon: abandonCallsAfter,
-    start,
+    start: startChecked,
     finish,
     finishModule,
     suspend,
@@ -117,7 +129,7 @@ export function createProbes(ring: Int32Array) {
     rethrow,
     propagating,
     propagate,
-    check,
+    check: checkIn(realm),
     grown,
     secret,
     mute,
@@ -134,6 +146,12 @@ export function createProbes(ring: Int32Array) {
 
     setExport(site: number, value: unknown): unknown {
       hot.set(site, value);
+      exportAssigned(site, value);
+      return value;
+    },
+
+    setExportIn(site: number, scope: number, value: unknown): unknown {
+      hot.setIn(site, scope, value);
       exportAssigned(site, value);
       return value;
     },
@@ -155,8 +173,8 @@ export function createProbes(ring: Int32Array) {
     creator(token: number, target: unknown, quotation: string): unknown {
       const creator = target as AnyFunction;
       if (typeof target !== 'function' || !isConstructor(creator))
-        return failingCallee(quotation, 'constructor');
-      if (target === OriginalWeakRef) observeCollection();
+        return failingCallee(quotation, 'constructor', realm);
+      if (counterpart(target) === OriginalWeakRef) observeCollection();
       if (host.values && roleOf(creator) >= Role.Core) beginCall(token, creator, undefined);
       return target;
     },
@@ -178,7 +196,7 @@ export function createProbes(ring: Int32Array) {
     },
 
     asTag(target: unknown, quotation: string, receiver?: unknown): unknown {
-      if (typeof target !== 'function') return failingCallee(quotation, 'function');
+      if (typeof target !== 'function') return failingCallee(quotation, 'function', realm);
       // Binding the tag itself would read its `name` and `length`.
       return receiver === undefined ? target : bindTo(invoke, undefined, target, receiver);
     },

@@ -38,7 +38,8 @@ export function rewriteDeclaration(rw: Rewriter, node: Declaration): void {
     if (!init && !isUsing && node.kind === 'var') continue;
 
     const isSecret = variable !== undefined && rw.isRedacted(variable.name);
-    if (rw.tracks(variable) && !isSecret && !(init && isAnonymousFunction(init))) {
+    const isAlone = variable?.dependents.length === 0;
+    if (rw.tracks(variable) && isAlone && !isSecret && !(init && isAnonymousFunction(init))) {
       const probe = rw.writeProbe(variable, declarator);
       if (init) {
         rw.before(init, probe);
@@ -106,7 +107,10 @@ export function rewriteTargets(rw: Rewriter, pattern: Node, scope: Scope, site?:
     walkPattern(pattern, {
       target(target) {
         if (target.type === 'Identifier') writes.push(logName(rw, target, site ?? target));
-        else writes.push(captureTarget(rw, target, site ?? target));
+        else {
+          writes.push(captureTarget(rw, target, site ?? target));
+          writes.push(rw.logExport(target, site ?? target));
+        }
       },
       expression: (value) => rewriteExpression(rw, value),
     });
@@ -129,7 +133,13 @@ export function rewriteAssignment(rw: Rewriter, node: Assignment): void {
   }
   const variable = target.type === 'Identifier' ? rw.scope.lookup(target.value) : undefined;
   // Sloppy code ignores an assignment to a function's own name, a `const` here.
-  if (rw.tracks(variable) && variable.kind !== 'const' && !rw.isRedacted(variable.name)) {
+  const isAlone = variable?.dependents.length === 0;
+  if (
+    rw.tracks(variable) &&
+    isAlone &&
+    variable.kind !== 'const' &&
+    !rw.isRedacted(variable.name)
+  ) {
     const mayAppend = node.operator === '+=' && node.right.type !== 'NumericLiteral';
     rw.before(node, rw.writeProbe(variable, node));
     if (mayAppend) rw.before(node, `${$}grown(${variable.name},`);

@@ -1,8 +1,8 @@
 // What goes around the body of each kind of function in compiled code; see `Role`.
 
 import { SiteKind } from '../../format/unit.js';
-import type { FunctionParts } from '../ast.js';
-import { statementsOf, walkOwn } from '../compiled/shapes.js';
+import type { FunctionParts, Spanned } from '../ast.js';
+import { walkOwn } from '../compiled/shapes.js';
 import { $, asStatements, CALLS, FRAME, type Rewriter } from '../rewriter.js';
 import type { FunctionInfo } from '../scope.js';
 import {
@@ -56,10 +56,11 @@ function atEntry(rw: Rewriter, { compiled }: FunctionInfo, entry: () => string):
 }
 
 /** Ends the prologue, and logs what it assigned beyond the parameters. */
-function logEarly(rw: Rewriter, node: FunctionParts, frame: FunctionInfo): string {
+function logEarly(rw: Rewriter, node: Spanned, frame: FunctionInfo): string {
   const early = [...(frame.assignedEarly ?? [])].filter(
     (variable) =>
-      !frame.parameters.includes(variable) && rw.scope.lookup(variable.name) === variable,
+      !frame.parameters.includes(variable) &&
+      (variable.isProperty || rw.scope.lookup(variable.name) === variable),
   );
   frame.assignedEarly = undefined;
   return asStatements(early.map((variable) => rw.logVariable(variable, node)));
@@ -89,7 +90,7 @@ function encloseWrapper(rw: Rewriter, node: FunctionParts, info: FunctionInfo): 
   const opening = () =>
     declareInstance(rw.openScope(scope, node)) +
     asStatements(parameters.map((variable) => rw.logVariable(variable, node))) +
-    hoistFunctions(rw, info, !startsIn(rw, info));
+    hoistFunctions(rw, info);
   return { opening, closing: nothing };
 }
 
@@ -112,14 +113,6 @@ function encloseHelper(
   };
 }
 
-/** Whether the module's frame is entered among this function's own statements. */
-export function startsIn(rw: Rewriter, { compiled }: FunctionInfo): boolean {
-  const [last] = rw.plan?.prologues.get(rw.plan.roles.top) ?? [];
-  return (
-    !!last && (compiled?.node ? statementsOf(compiled.node) : rw.source.statements).includes(last)
-  );
-}
-
 /** Has the module's frame entered after its imports, if it has any. */
 export function enterLate(rw: Rewriter, module: FunctionInfo, bindings: () => string): boolean {
   const [last, ...around] = rw.plan?.prologues.get(rw.plan.roles.top) ?? [];
@@ -127,12 +120,7 @@ export function enterLate(rw: Rewriter, module: FunctionInfo, bindings: () => st
   const begin = `${$}begin(${FRAME});`;
   module.assignedEarly = new Set();
   rw.entries.set(last, () => {
-    module.assignedEarly = undefined;
-    const { scope } = rw.frame.info;
-    const hoisted = scope.hoisted.map((node) =>
-      rw.logVariable(scope.lookup(node.identifier?.value ?? ''), node),
-    );
-    return begin + bindings() + asStatements(hoisted);
+    return begin + logEarly(rw, last, module) + bindings();
   });
   // A wrapper may return before it gets there.
   for (const statement of around) rw.entries.set(statement, () => begin);

@@ -10,7 +10,7 @@ import { FrameFlag } from '../generated-code.js';
 import { siteLiteral, stringLiteral } from '../output.js';
 import { $, asStatements, FRAME, FrameState, joined, RESULT, type Rewriter } from '../rewriter.js';
 import type { FunctionInfo } from '../scope.js';
-import { encloseCompiled, enterLate, startsIn } from './compiled-functions.js';
+import { encloseCompiled, enterLate } from './compiled-functions.js';
 import { rewriteAssigned, rewriteExpression } from './expressions.js';
 import { takeStep } from './source-steps.js';
 import { rewriteStatements } from './statements.js';
@@ -141,7 +141,8 @@ export function enter(
   const { scope, compiled } = info;
   const own = ownInstance(rw, info);
   const parent = rw.values && scope.parent ? rw.instanceOf(scope.parent) : '0';
-  const self = scope.variables.has('this') ? [info.derived ? `${$}empty` : 'this'] : [];
+  const receiver = scope.variables.get('this');
+  const self = receiver ? [info.derived ? `${$}empty` : receiver.name] : [];
   const slots = rw.values
     ? [...self, ...info.parameters.map((variable) => rw.valueOf(variable))]
     : [];
@@ -190,7 +191,7 @@ export function returnSite(rw: Rewriter, info: FunctionInfo, at: number): string
  */
 export function needsRenaming(rw: Rewriter, name: string): boolean {
   const { scope, frame } = rw;
-  const isWrapped = scope.storage === 'module' ? rw.options.format === 'commonjs' : frame.isInTry;
+  const isWrapped = scope.parent ? frame.isInTry : rw.options.format === 'commonjs';
   if (scope.kind !== 'function' || !isWrapped) return false;
   const declarations = scope.variables.get(name)?.declarations ?? 0;
   return declarations > 1 || frame.info.hasDirectEval || name === 'arguments';
@@ -200,14 +201,14 @@ export function renamed(rw: Rewriter, node: FunctionParts): string {
   return `${$}fn${rw.source.start(node)}`;
 }
 
-export function hoistFunctions(rw: Rewriter, { scope }: FunctionInfo, logs = true): string {
+export function hoistFunctions(rw: Rewriter, { scope }: FunctionInfo): string {
   const statements: string[] = [];
   for (const node of scope.hoisted) {
     const name = node.identifier?.value ?? '';
     if (needsRenaming(rw, name)) {
       statements.push(`var ${name}=${$}named(${renamed(rw, node)},${stringLiteral(name)})`);
     }
-    if (logs) statements.push(rw.logVariable(scope.variables.get(name), node));
+    statements.push(rw.logVariable(scope.variables.get(name), node));
   }
   return asStatements(statements);
 }
@@ -229,9 +230,11 @@ export function rewriteModule(rw: Rewriter): void {
     const fillShared = out.reserve(start);
     const isLate = enterLate(rw, info, () => moduleBindings(rw, isCommonJs));
     const probe = `${$}${isLate ? 'load' : 'module'}`;
-    open(rw, start, ';', `const ${FRAME}=${probe}(${callSite},${Number(!isCommonJs)});`, start);
+    const entry = `${FRAME}=${probe}(${callSite},${Number(!isCommonJs)})`;
+    const own = rw.instanceOf(info.scope);
+    open(rw, start, ';', `const ${entry}${own === '0' ? '' : `,${own}=${FRAME}.scope`};`, start);
     out.insert(start, `${isCommonJs ? 'try{' : ''}${isLate ? '' : moduleBindings(rw, isCommonJs)}`);
-    out.insert(start, hoistFunctions(rw, info, !startsIn(rw, info)));
+    out.insert(start, hoistFunctions(rw, info));
     rewriteStatements(rw, statements);
 
     const leave = `${$}finishModule(${returnSite(rw, info, Math.max(end - 1, 0))},${FRAME},${RESULT})`;
@@ -247,10 +250,7 @@ function moduleBindings(rw: Rewriter, isCommonJs: boolean): string {
   for (const node of rw.values ? rw.source.statements : []) {
     if (node.type !== 'ImportDeclaration') continue;
     for (const { local } of node.specifiers) {
-      const variable = rw.scope.lookup(local.value);
-      if (!variable) continue;
-      const site = rw.site(SiteKind.ModuleWrite, local, rw.table.variableIndex(variable));
-      calls.push(`${$}binding(${siteLiteral(site, 1)},()=>${rw.valueOf(variable)})`);
+      calls.push(rw.logVariable(rw.scope.lookup(local.value), local));
     }
   }
   for (const name of isCommonJs ? COMMONJS_PARAMETERS : []) {

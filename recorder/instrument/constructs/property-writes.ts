@@ -45,6 +45,13 @@ function isLoggable(rw: Rewriter, target: Node): target is Member {
 }
 
 export function rewritePropertyWrite(rw: Rewriter, node: Assignment | Update, target: Node): void {
+  const exported = rw.logExport(target, node);
+  if (exported) rw.before(node, `${$}first(`);
+  rewriteWrite(rw, node, target);
+  if (exported) rw.after(node, `,${exported})`);
+}
+
+function rewriteWrite(rw: Rewriter, node: Assignment | Update, target: Node): void {
   const value = node.type === 'AssignmentExpression' ? node.right : undefined;
   if (!isLoggable(rw, target)) {
     const refreshes = rw.values && target.type === 'SuperPropExpression';
