@@ -43,6 +43,8 @@ export interface TestHost {
   report(problem: string): void;
   /** The file of the traced function with this `Call` site. */
   fileAt(site: number): string | undefined;
+  /** Gives the path of each file as it loads. */
+  onFile(listener: (path: string) => void): void;
   /** Gives the global object of each new `vm` context, before anything runs in it. */
   onContext(listener: (global: object) => void): void;
   /** Gives an uncaught error or unhandled rejection that a single listener is about to take. */
@@ -82,6 +84,11 @@ let unlisted: Entry[] = [];
 
 /** Whether no traced code and no test is running, so that what happens is the runner's doing. */
 export const isBetweenTests = (): boolean => running === 0 && state[DEPTH] === 0;
+
+export const hasStartedTests = (): boolean => lastSerial > 0;
+
+export const notMarked = (runner: Runner): string =>
+  `rtrace does not know how this version of ${runner} runs tests, so they are not marked. Their code is still recorded: \`rtrace query throw\` lists its errors.`;
 
 /** Writes the entries that are new or have changed. Call it before an End record. */
 export function listTests(testHost: TestHost): void {
@@ -161,9 +168,7 @@ export class Tests {
   giveUp(): void {
     if (this.#isBroken) return;
     this.#isBroken = true;
-    this.#host.report(
-      `this version of ${this.#runner} is new to rtrace, so its tests are not marked. Their code is still recorded.`,
-    );
+    this.#host.report(notMarked(this.#runner));
   }
 
   /** Whether `owner` has these methods. If not, it gives up. */

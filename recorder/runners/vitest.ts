@@ -242,11 +242,21 @@ export function markVitestTests(host: TestHost): void {
   if (!mayBeWorker()) return;
   const tests = new Tests(host, 'vitest', TIME_LIMIT);
 
+  let isAttached = false;
+  let latest = theGlobal;
+  const runningFile = () =>
+    fieldOf(
+      fieldOf(latest, '__vitest_worker__') ?? fieldOf(theGlobal, '__vitest_worker__'),
+      'filepath',
+    ) as string | undefined;
+
   function awaitRunners(realm: Realm): void {
+    latest = realm;
     const adapter = new Adapter(tests, realm);
     const attach = tests.guarded((runner: object) => adapter.attach(runner));
     onAssigned(realm.Object.prototype, ASSIGNED, (runner) => {
       if (typeof fieldOf(runner, 'importFile') !== 'function') return false;
+      isAttached = true;
       attach(runner);
       // With isolation off, more runners follow, and tests must not find the setter on every object.
       let base = getPrototypeOf(runner) as object;
@@ -263,11 +273,9 @@ export function markVitestTests(host: TestHost): void {
   awaitRunners(theGlobal as Realm);
   // The vm pools load a copy of Vitest into each context.
   host.onContext((realm) => isBetweenTests() && awaitRunners(realm as Realm));
+  // A worker is stopped without notice, so this cannot wait for its end.
+  host.onFile((path) => !isAttached && path === runningFile() && tests.giveUp());
   host.onUnhandled(
-    tests.guarded((error) => {
-      const file = (fieldOf(theGlobal, '__vitest_worker__') as { filepath?: string } | undefined)
-        ?.filepath;
-      tests.failedOutside({ names: [], file }, error);
-    }),
+    tests.guarded((error) => tests.failedOutside({ names: [], file: runningFile() }, error)),
   );
 }

@@ -5,7 +5,7 @@ import { type RunIdentity, reportProblem, shareRun } from '../base/run.js';
 import { TESTS_RECORD } from '../format/marks.js';
 import { type EndHead, RecordType } from '../format/records.js';
 import { packageOf } from '../hooks/selection.js';
-import { ADAPTERS } from '../runners/adapters.js';
+import { ADAPTERS, checkAdapter } from '../runners/adapters.js';
 import { markNodeTests } from '../runners/node-tests.js';
 import { listTests, type TestHost } from '../runners/tests.js';
 import type { TestListener } from './endings.js';
@@ -38,6 +38,9 @@ export function watchTestRunners(
     report: (problem) => reportProblem(run, problem),
     fileAt: (site) => recording.units.withSite(site)?.path,
     muteStreams,
+    onFile(listener) {
+      recording.fileWatchers[recording.fileWatchers.length] = listener;
+    },
     onContext(listener) {
       recording.contextWatchers[recording.contextWatchers.length] = listener;
     },
@@ -58,6 +61,7 @@ export function watchTestRunners(
   recording.moduleWatchers.push(() => host.setResting(false));
   markNodeTests(host);
 
+  let check: (() => void) | undefined;
   const seen = table<boolean>();
   recording.fileWatchers.push((path) => {
     const owner = packageOf(path);
@@ -67,10 +71,17 @@ export function watchTestRunners(
       run.runner = KEEP_FOLDERS[owner.name];
       shareRun(run);
     }
-    ADAPTERS[owner.name]?.(host, owner.folder);
+    const adapter = ADAPTERS[owner.name];
+    if (adapter === undefined) return;
+    adapter.start(host, owner.folder);
+    check = () => checkAdapter(host, adapter, owner.folder);
   });
   return {
-    ending: () => listTests(host),
+    ending() {
+      if (recording.path !== undefined) check?.();
+      check = undefined;
+      listTests(host);
+    },
     unhandled: (error) => unhandled?.(error),
     crashed: (error) => crashed?.(error),
   };

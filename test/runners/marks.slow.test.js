@@ -267,3 +267,30 @@ for (const [title, { runner, set, command, files, tests }] of Object.entries(CAS
     });
   });
 }
+
+const ODD = `const mocks = globalThis.vi ?? jest;
+it('mocks', () => {
+  const send = mocks.fn().mockName('send');
+  send('a');
+  send('b');
+  expect(send).toHaveBeenCalledWith('c');
+});
+it('goes on', () => {
+  if (expect.soft) expect.soft(1).toBe(2); else expect(1).toMatchInlineSnapshot('2');
+  expect(2).toBe(2);
+});
+it('slow', () => new Promise(() => {}), 20);`;
+
+for (const [set, ...flags] of [['jest30'], ['vitest4', '--globals']]) {
+  test(`${set}: mocks, assertions that do not throw, and time limits`, () => {
+    const cwd = projectWithTools(set, { 'package.json': '{}', 'a.test.js': ODD });
+    const { stderr } = rtrace(['record', '--', ...runnerCommand(set), ...flags], { cwd });
+    assert.match(stderr, /rtrace: a test ran out of time\. .* --testTimeout=MS/);
+    const { stdout } = rtrace(['state', '--at', 'error'], { cwd });
+    assert.ok(
+      stdout.includes("send = [Function: send] { 'mock.calls': [ [ 'a' ], [ 'b' ] ] }"),
+      stdout,
+    );
+    assert.equal(rtraceJson(['state', '--at', 'error', '--test', 'goes on'], { cwd }).line, 9);
+  });
+}
