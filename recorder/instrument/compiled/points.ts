@@ -211,7 +211,7 @@ export class Points {
   #tokensIn(root: Node | null): Token[] {
     const [tokens, literals]: Token[][] = [[], []];
     walkOwn(root, (node) => {
-      (node.type.endsWith('Literal') ? literals : tokens).push(...this.#tokenAt(node));
+      (/Literal$/.test(node.type) ? literals : tokens).push(...this.#tokenAt(node));
     });
     return tokens.length > 0 ? tokens : literals;
   }

@@ -29,7 +29,7 @@ export function rewriteExpression(rw: Rewriter, node: Node, unused = false): voi
   rw.nest(brackets);
   const closers = wrapExpression(rw, node);
   rewriteByType(rw, node, unused);
-  rw.after(node, closers);
+  if (closers) rw.after(node, closers);
   rw.nest(-brackets);
 }
 

@@ -101,8 +101,9 @@ export function wrapExpression(rw: Rewriter, node: Node): string {
     openers.push(`${$}drive(${end},${FRAME},`, machinePause(rw, node, frame.origin));
   }
   if (plan.pauses.has(node)) openers.push(machinePause(rw, node, plan.pauses.get(node)));
-  rw.before(node, openers.join(''));
-  return ')'.repeat(openers.filter((opener) => opener !== '').length);
+  const used = openers.filter((opener) => opener !== '');
+  if (used.length > 0) rw.before(node, used.join(''));
+  return ')'.repeat(used.length);
 }
 
 /** The start of a probe call that notes where a machine is about to suspend. */
