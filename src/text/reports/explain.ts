@@ -74,7 +74,7 @@ function notesOf({ run, store, hasFailed }: Subject, facts: Explanation | undefi
     run.isWhole && missingSentence(run),
     damage,
     !complete && !damage && !isPart && 'The trace stops before the end of the run.',
-    ending.reason,
+    ending.kind !== 'exit' && ending.reason,
     !store.run.values && 'Values were not recorded.',
     steps === 0 && !damage && 'No traced code ran.',
     facts?.isUnplaced &&
