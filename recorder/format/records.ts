@@ -35,8 +35,6 @@ export interface RunHead {
   cwd: string;
   pid: number;
   thread: number;
-  /** `jest` or `vitest`, in their processes and those that they start. */
-  runner?: string;
   /** Milliseconds since 1970. */
   startedAt: number;
   values: boolean;

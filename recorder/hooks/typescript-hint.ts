@@ -1,8 +1,8 @@
 // Tells someone whose import failed as it does in Node that `rtrace record` would find the file.
 
-import { exec, fileURLToPath, isAbsolute, isNativeError, readBytes } from '../base/builtins.js';
+import { exec, fileURLToPath, isAbsolute, readBytes } from '../base/builtins.js';
 import { runsProject } from '../base/node-features.js';
-import { indexOf, ownValue, slice, startsWith } from '../base/primordials.js';
+import { indexOf, isProxy, ownValue, slice, startsWith } from '../base/primordials.js';
 import { type RunIdentity, reportProblem, shownPath } from '../base/run.js';
 import type { ServiceClient } from '../service/client.js';
 import { hasProjectName, hasTypeScriptName, textOf } from './source-file.js';
@@ -37,7 +37,9 @@ function wouldBeFound(message: string, service: ServiceClient): boolean {
 
 /** For the uncaught error that ends the process. */
 export function hintAtProject(error: unknown, run: RunIdentity, service: ServiceClient): void {
-  const message = isNativeError(error) ? ownValue(error, 'message') : undefined;
+  // An error from the loader thread arrives as a plain object.
+  const isReadable = typeof error === 'object' && error !== null && !isProxy(error);
+  const message = isReadable ? ownValue(error, 'message') : undefined;
   const entry = `${process.argv[1]}`;
   if (runsProject || typeof message !== 'string' || !hasProjectName(entry)) return;
   if (!exec(NOT_COMPILED, message) && !wouldBeFound(message, service)) return;

@@ -15,12 +15,17 @@ interface Mapping {
 
 /** The share of its positions that a compiler's own map may have wrong. */
 const TOLERATED = 0.1;
+/** Any text fits a map without columns. Of this many lines or more, half must then start alike. */
+const ENOUGH = 8;
 const TOKEN = /\s*([\p{ID_Continue}$]+(?:\.\d+)?|"[^"\n]*"|'[^'\n]*'|[-+*/%<>=!&|]+|\S)/uy;
 const IN_WORD = /^[\p{ID_Continue}$]{2}$/u;
 const OPERATOR = /^(?:[-+*/%<>]=?|[=!]==?|&&|\|\||\+\+|--)$/;
 const PLAIN_STRING = /^["'][^\\]*["']$/;
 /** Compilers rewrite these. */
 const MODULE_PATH = /^.[.@~#]|\//;
+
+/** Words that a compiler puts in the place of the author's. */
+const MADE_UP = /^(?:var|let|const|for|function|export|exports|void)$|^_|_\d+$/;
 
 /** False for a position that no token can have. */
 function canStartToken(lines: Lines, line: number, column: number): boolean {
@@ -42,6 +47,7 @@ export class MapFit {
   readonly #bySource = new Map<number, Mapping[]>();
   #count = 0;
   #misplaced = 0;
+  #isMinified = false;
   #words: Set<string> | undefined;
 
   constructor(rows: readonly SourceMapSegment[][], names: readonly string[], code: Lines) {
@@ -54,6 +60,8 @@ export class MapFit {
         const start = code.offsetAt(line + 1, segment[0] + 1);
         const end = row[i + 1] ? start + row[i + 1][0] - segment[0] : code.offsetAt(line + 2, 1);
         const name = segment.length === 5 ? names[segment[4]] : undefined;
+        this.#isMinified ||=
+          (name?.length ?? 0) > 2 && /^[a-z][^\w$]/i.test(code.text.slice(start, start + 2));
         const mappings = this.#bySource.get(segment[1]) ?? [];
         this.#bySource.set(segment[1], mappings);
         mappings.push({ start, end, line: segment[2], column: segment[3], name });
@@ -74,32 +82,44 @@ export class MapFit {
   holds(source: number, text: string, isNewer: boolean): boolean {
     const lines = new Lines(text);
     const mappings = this.#bySource.get(source) ?? [];
-    const wrong = mappings.filter((mapping) => {
-      if (!canStartToken(lines, mapping.line, mapping.column)) return true;
-      const at = lines.offsetAt(mapping.line + 1, mapping.column + 1);
-      return isNewer && this.#wasReplaced(mapping, text, at);
-    });
-    return wrong.length <= (isNewer ? 0 : mappings.length * TOLERATED);
+    let [wrong, alike] = [0, 0];
+    for (const mapping of mappings) {
+      const { line, column, name } = mapping;
+      const at = lines.offsetAt(line + 1, column + 1);
+      const { token } = tokenAt(this.#code.text, mapping.start);
+      const written = tokenAt(text, at).token;
+      if (written === token || written === name) alike++;
+      // Babel maps a closing bracket to the last character before the place where it was.
+      if (token === '}' || token === '') continue;
+      if (!canStartToken(lines, line, column)) wrong++;
+      else if (isNewer && this.#wasReplaced(mapping, text, at)) wrong++;
+    }
+    const hasColumns = mappings.some(({ column }) => column > 0);
+    if (isNewer && !hasColumns && mappings.length >= ENOUGH && alike < mappings.length / 2)
+      return false;
+    return wrong <= mappings.length * (isNewer ? 0 : TOLERATED);
   }
 
   /** Whether both texts go on alike but for one token, in a way that is not a compiler's. */
   #wasReplaced({ start, end, name }: Mapping, text: string, at: number): boolean {
     const code = this.#code.text;
     let [built, written] = [tokenAt(code, start), tokenAt(text, at)];
-    if (written.token === name) return false;
-    while (built.token === written.token && built.end < end) {
+    while ((written.token === built.token || written.token === name) && built.end <= end) {
+      if (built.token === '' || MADE_UP.test(built.token) !== MADE_UP.test(written.token))
+        return false;
       [built, written] = [tokenAt(code, built.end), tokenAt(text, written.end)];
     }
     const [was, is] = [built.token, written.token];
-    if (was === is || built.end > end) return false;
+    if (built.end > end) return false;
     if (tokenAt(code, built.end).token !== tokenAt(text, written.end).token) return false;
     const both = (kind: RegExp) => kind.test(was) && kind.test(is);
     if (both(/^\d[\d.]*$/)) return Number(was) !== Number(is);
+    // A minifier turns conditions around, and has shorter ways to say much else.
+    if (this.#isMinified) return false;
     if (both(PLAIN_STRING)) return was.slice(1, -1) !== is.slice(1, -1) && !MODULE_PATH.test(is);
-    if (both(OPERATOR)) return was.slice(0, 2) !== is.slice(0, 2);
-    // A minifier's names are shorter, and a bundler's start with the author's.
-    if (!both(/^[a-z][\w$]{2,}$/i) || was.startsWith(is) || was === 'var') return false;
+    if (both(OPERATOR)) return true;
+    if (!both(/^[a-z][\w$]*$/i) || MADE_UP.test(was) || was.startsWith(is)) return false;
     this.#words ??= new Set(code.match(/[\w$]+/g));
-    return !this.#words.has(is);
+    return name === undefined ? !this.#words.has(is) : name === was;
   }
 }
