@@ -23,6 +23,7 @@ const OLD_TARGETS = /^es(3|5|6|201\d|202[01])$/;
 const NAMES_TYPESCRIPT = /\b(?:from|import)\s*\(?\s*['"][^'"\n]*\.[cm]?ts['"]/;
 const USES_COMMONJS = /\b(?:__dirname|__filename|require\.main|module\.exports)\b|\brequire\(/;
 const DECORATOR = /^(?!\s*[*/])(?:.*[\s({;=])?@[\w$(]/m;
+const IMPORTED_TYPE = /typeof (_[\w$]+)\.([\w$]+) === "undefined"(?= \? Object : \1\.\2\b)/g;
 const AS_MODULE: ModuleConfig = { type: 'es6' };
 
 function transformed(file: SourceFile, module: ModuleConfig, jsc: JscConfig): Script {
@@ -139,6 +140,19 @@ function madeStrict(script: Script): Script {
   };
 }
 
+/**
+ * Decorator metadata reads each imported type. In a cycle of imports, as around NestJS's
+ * `forwardRef`, SWC's export getters would then throw, where tsc's exports are undefined.
+ */
+function allowingCycles(script: Script): Script {
+  const text = script.text.replace(IMPORTED_TYPE, (test, from, name) =>
+    `_ts_unset(${from}, "${name}")`.padEnd(test.length),
+  );
+  const helper =
+    'function _ts_unset(m, k) { try { return m[k] === void 0; } catch { return true; } }';
+  return text === script.text ? script : { ...script, text: `${text}${helper}\n` };
+}
+
 function compileAsProject(file: SourceFile, options: CompilerOptions): Script {
   const { text, format } = file;
   const jsc = projectConfig(file, options);
@@ -151,7 +165,8 @@ function compileAsProject(file: SourceFile, options: CompilerOptions): Script {
 
   const interop = options.esModuleInterop ?? !callsNamespace(text);
   const importInterop = interop ? 'swc' : 'none';
-  const script = transformed(file, { type: 'commonjs', ignoreDynamic: true, importInterop }, jsc);
+  let script = transformed(file, { type: 'commonjs', ignoreDynamic: true, importInterop }, jsc);
+  if (jsc.transform?.decoratorMetadata) script = allowingCycles(script);
   // A top-level `await` needs a module.
   const needsModule = format === 'detect' && 'error' in validFormat(script.text, 'commonjs');
   if (needsModule) return asModule(file, jsc, format) ?? script;

@@ -185,6 +185,20 @@ const mark = (...args: any[]) => console.log(args.length, args[1]);
     output: `design:type Number\n3 count\ndesign:returntype Promise\ndesign:paramtypes String,Array
 3 find\ndesign:paramtypes Store,Object\n3 undefined\n1 undefined\n`,
   },
+  'decorator metadata in a cycle of imports': {
+    key: 'tsc',
+    files: {
+      'tsconfig.json': config({
+        module: 'commonjs',
+        experimentalDecorators: true,
+        emitDecoratorMetadata: true,
+      }),
+      'main.ts': 'import { A } from "./a"; console.log(A.name);',
+      'a.ts': 'import { B } from "./b"; @((c: any) => c) export class A { constructor(b: B) {} }',
+      'b.ts': 'import { A } from "./a"; @((c: any) => c) export class B { constructor(a: A) {} }',
+    },
+    output: 'A\n',
+  },
   'a strict script': {
     key: 'tsx',
     files: {
