@@ -12,8 +12,8 @@ import { hookModuleHandler } from './mjs-handler.js';
 import { hookProjectRequire } from './project-commonjs.js';
 import {
   declaredFormat,
-  hasProjectName,
   hasTypeScriptName,
+  isCompiledInProject,
   isTextOnDisk,
   parseFormat,
 } from './source-file.js';
@@ -26,7 +26,7 @@ export type CompileWatcher = (file: SourceFile, isModule: boolean) => (() => voi
 function describe(text: unknown, path: unknown, format: unknown): SourceFile | undefined {
   const kind = parseFormat(format as string | undefined);
   if (typeof text !== 'string' || typeof path !== 'string' || kind === undefined) return undefined;
-  if (runsProject && hasProjectName(path) && isTextOnDisk(path, text)) {
+  if (runsProject && isCompiledInProject(path) && isTextOnDisk(path, text)) {
     const format = declaredFormat(path) ?? 'detect';
     return { path, name: path, text, format, typescript: true, project: 'commonjs' };
   }

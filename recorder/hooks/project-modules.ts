@@ -6,7 +6,7 @@ import { exec, fileURLToPath, NativeUrl, parseJson, readBytes, toJson } from '..
 import { endsWith, ownKeys, startsWith } from '../base/primordials.js';
 import { THROUGH_COMPILE } from './load-result.js';
 import type { Format, Loader } from './loader.js';
-import { declaredFormat, hasProjectName, isTextOnDisk, textOf } from './source-file.js';
+import { declaredFormat, isCompiledInProject, isTextOnDisk, textOf } from './source-file.js';
 import { resolveAfterFailure, resolveAsTypeScript } from './typescript-paths.js';
 
 const { pathToFileURL } = process.getBuiltinModule('node:url');
@@ -101,7 +101,7 @@ export class ProjectModules {
 
   /** Such a file is to be loaded as a `module`, so that Node hands over its text unread. */
   compiles(url: string): boolean {
-    return hasProjectName(fileURLToPath(url));
+    return isCompiledInProject(fileURLToPath(url));
   }
 
   /** Undefined if another hook has compiled the file already. */

@@ -4,6 +4,7 @@ import {
   Bytes,
   basename,
   dirname,
+  exec,
   extname,
   join,
   parseJson,
@@ -13,8 +14,10 @@ import {
 } from '../base/builtins.js';
 import { slice } from '../base/primordials.js';
 import type { SourceFile } from '../prepare/prepared.js';
+import { packageOf } from './selection.js';
 
 const { isView } = ArrayBuffer;
+const MODULE_SYNTAX = /^\uFEFF?(?:import\s*[\s{*'"]|export\s*[\s{*])(?!\s*[(=.])/m;
 const BYTE_ORDER_MARK = '\uFEFF';
 
 export function hasTypeScriptName(path: string): boolean {
@@ -27,6 +30,17 @@ export const PROJECT_EXTENSIONS = ['.ts', '.tsx', '.mts', '.cts', '.jsx'];
 /** Whether the file is compiled in a program that runs as its tsconfig.json says. */
 export function hasProjectName(path: string): boolean {
   return hasTypeScriptName(path) || extname(path) === '.tsx' || extname(path) === '.jsx';
+}
+
+/** As `hasProjectName`, and also for JavaScript that says `import` outside a package of modules. */
+export function isCompiledInProject(path: string): boolean {
+  if (hasProjectName(path)) return true;
+  if (extname(path) !== '.js' || packageOf(path) || declaredFormat(path) === 'module') return false;
+  try {
+    return exec(MODULE_SYNTAX, utf8Of(readBytes(path))) !== null;
+  } catch {
+    return false;
+  }
 }
 
 /** The text of a module as Node decodes it. */

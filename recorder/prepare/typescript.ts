@@ -2,7 +2,7 @@
 
 import Module from 'node:module';
 import { type JscConfig, type ModuleConfig, type ReactConfig, transformSync } from '@swc/core';
-import { errorMessage } from '../base/builtins.js';
+import { errorCode, errorMessage } from '../base/builtins.js';
 import { stripsTypes } from '../base/node-features.js';
 import type { SourceFile } from './prepared.js';
 import { validFormat } from './syntax.js';
@@ -20,7 +20,7 @@ export interface Script {
 const COMMONJS_MODULES = /^(commonjs|node)/;
 /** Before ES2022, class fields were assigned rather than defined. */
 const OLD_TARGETS = /^es(3|5|6|201\d|202[01])$/;
-const NAMES_TYPESCRIPT = /\b(?:from|import)\s*\(?\s*['"][^'"\n]*\.[cm]?ts['"]/;
+const SPECIFIER = /\b(?:from|import)\s*\(?\s*['"]([^'"\n]+)['"]/g;
 const USES_COMMONJS = /\b(?:__dirname|__filename|require\.main|module\.exports)\b|\brequire\(/;
 const DECORATOR = /^(?!\s*[*/])(?:.*[\s({;=])?@[\w$(]/m;
 const IMPORTED_TYPE = /typeof (_[\w$]+)\.([\w$]+) === "undefined"(?= \? Object : \1\.\2\b)/g;
@@ -107,7 +107,7 @@ function projectConfig({ path, text }: SourceFile, options: CompilerOptions): Js
   return {
     // What every supported Node runs. `using` and `accessor` are later.
     target: 'es2022',
-    parser: path.endsWith('.jsx')
+    parser: /\.jsx?$/.test(path)
       ? { syntax: 'ecmascript', jsx: true, decorators: true }
       : { syntax: 'typescript', tsx: path.endsWith('.tsx'), decorators: true },
     keepClassNames: true,
@@ -153,14 +153,33 @@ function allowingCycles(script: Script): Script {
   return text === script.text ? script : { ...script, text: `${text}${helper}\n` };
 }
 
+function cannotBeRequired(specifier: string, importer: string): boolean {
+  try {
+    Module.createRequire(importer).resolve(specifier);
+    return false;
+  } catch (error) {
+    return errorCode(error) === 'ERR_PACKAGE_PATH_NOT_EXPORTED';
+  }
+}
+
+/** For a file whose package has no `type`, which Node would run as a module and tsx as CommonJS. */
+function isWrittenAsModule({ path, text }: SourceFile, options: CompilerOptions): boolean {
+  if (COMMONJS_MODULES.test(options.module ?? '') || USES_COMMONJS.test(text)) return false;
+  return (
+    text.includes('import.meta') ||
+    [...text.matchAll(SPECIFIER)].some(
+      ([, specifier]) => /\.([cm]?ts|mjs)$/.test(specifier) || cannotBeRequired(specifier, path),
+    )
+  );
+}
+
 function compileAsProject(file: SourceFile, options: CompilerOptions): Script {
   const { text, format } = file;
   const jsc = projectConfig(file, options);
   if (format === 'module') return transformed(file, AS_MODULE, jsc);
 
-  const isForNode = NAMES_TYPESCRIPT.test(text) && !COMMONJS_MODULES.test(options.module ?? '');
-  const prefersModule = file.project === 'module' || (isForNode && !USES_COMMONJS.test(text));
-  const detected = format === 'detect' && prefersModule && asModule(file, jsc, format);
+  const prefersModule = () => file.project === 'module' || isWrittenAsModule(file, options);
+  const detected = format === 'detect' && prefersModule() && asModule(file, jsc, format);
   if (detected) return detected;
 
   const interop = options.esModuleInterop ?? !callsNamespace(text);

@@ -137,6 +137,25 @@ import('./a').then((again) => console.log(again.default, again.b));`,
     },
     output: '1\n',
   },
+  'a package that can only be imported, without a type': {
+    files: {
+      'main.ts': 'import n from "pack"; console.log(n);',
+      'node_modules/pack/package.json': '{ "exports": { "import": "./a.mjs" } }',
+      'node_modules/pack/a.mjs': 'export default 1;',
+    },
+    output: '1\n',
+  },
+  'JavaScript with import syntax among TypeScript': {
+    key: 'tsx',
+    files: {
+      ...typed('commonjs'),
+      'main.ts': 'import { a } from "./a"; import("./b.js").then(({ b }) => console.log(a, b));',
+      'a.js': 'import { c } from "./c";\nexport const a = c;',
+      'b.js': 'import { c } from "./c";\nexport const b = c + 1;',
+      'c.ts': 'console.log("once"); export const c: number = 1;',
+    },
+    output: 'once\n1 2\n',
+  },
   'classic JSX': jsx({ jsx: 'react' }, 'import React from "react";', 'classic'),
   'a JSX factory': jsx(
     { jsx: 'react', jsxFactory: 'h', jsxFragmentFactory: 'F' },
