@@ -64,6 +64,8 @@ export class Rewriter {
   readonly table = new TableBuilder();
   readonly plan: Plan | undefined;
   readonly sourceLoops = new Map<object, number>();
+  /** In a bundle, the top levels of the files other than the entry. */
+  readonly files = new Map<object, FunctionInfo>();
   /** What goes after the last statement of a compiler's prologue. */
   readonly entries = new Map<object, () => string>();
   /** Temporaries for code without a body, declared once at the top of the file. */

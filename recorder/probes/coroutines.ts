@@ -49,11 +49,13 @@ export class Coroutine {
   /** The exception that was propagating when it was closed. */
   interrupted: ExceptionPath | undefined;
   /** In compiled code: logs its `Call` step, which is still to come. */
-  entry: (() => void) | undefined;
+  entry: ((site?: number) => void) | undefined;
+  /** In a bundle: the header of the `Return` site of the file that is running. */
+  returnSite = 0;
   machine: MachineState | undefined;
 
   constructor(
-    readonly scope: number,
+    public scope: number,
     readonly flags: number,
   ) {}
 }
@@ -219,11 +221,24 @@ export function finish(site: number, frame: Coroutine, result: unknown): void {
 export function loadModule(site: number, isEsm: number): Coroutine {
   const frame = new Coroutine(newId(), 0);
   host.moduleEntered(site >>> COUNT_BITS, frame);
-  frame.entry = () => {
-    frame.depth = enterFrame(site, frame.scope, 0, NO_VALUES, 0);
+  frame.entry = (first = site) => {
+    frame.depth = enterFrame(first, frame.scope, 0, NO_VALUES, 0);
     if (isEsm) guardModule();
   };
   return frame;
+}
+
+/** A bundle comes to the top level of a file. */
+export function enterFile(frame: Coroutine, site: number, returnSite: number): void {
+  const { entry } = frame;
+  frame.entry = undefined;
+  if (entry) entry(site);
+  else {
+    leaveFrame(frame.returnSite || returnSite, frame.depth, undefined);
+    frame.scope = newId();
+    frame.depth = enterFrame(site, frame.scope, 0, NO_VALUES, 0);
+  }
+  frame.returnSite = returnSite;
 }
 
 export function startModule(site: number, isEsm: number): Coroutine {
@@ -236,7 +251,7 @@ export function finishModule(site: number, frame: Coroutine, result: unknown): v
   if (frame.entry) return;
   wake(frame);
   if (result !== THROWING) retryBindings();
-  leaveFrame(site, frame.depth, result);
+  leaveFrame(frame.returnSite || site, frame.depth, result);
 }
 
 /** An ES module's body cannot be put in a `try`, so a microtask ends its frame if it threw. */

@@ -22,6 +22,8 @@ export interface SourceStatement extends Origin {
   /** The innermost loop and `catch` clause around it, in its function. */
   loop: SourceStatement | undefined;
   clause: SourceStatement | undefined;
+  /** The `try` statement whose first it is. */
+  opens: SourceStatement | undefined;
   /** Its own `await` and `yield` expressions, the outer ones first. */
   pauses: AnyNode[];
 }
@@ -84,11 +86,13 @@ function isStatement(node: AnyNode, parent: AnyNode): boolean {
 export class Outline {
   readonly module: SourceFunction;
   readonly #source: number;
+  readonly #text: string;
   readonly #spans: { start: number; end: number; region: Region }[] = [];
   readonly #starts = [0];
   readonly #regions: Region[] = [{}];
 
-  constructor(source: number, tree: AnyNode) {
+  constructor(source: number, text: string, tree: AnyNode) {
+    this.#text = text;
     this.#source = source;
     this.module = this.#newFunction(tree, 'module');
     this.#children(tree, { fn: this.module });
@@ -186,8 +190,12 @@ export class Outline {
   }
 
   /** Returns the context of what is inside it. */
-  #statement(node: AnyNode, kind: number | undefined, { fn, loop, clause }: Context): Context {
-    const statement = { ...this.#origin(node), kind, fn, loop, clause, pauses: [] };
+  #statement(node: AnyNode, kind: number | undefined, outer: Context) {
+    const { fn, loop, clause } = outer;
+    const around = outer.statement?.node;
+    const isFirst = around?.type === 'TryStatement' && around.block.body[0] === node;
+    const opens = isFirst ? outer.statement : undefined;
+    const statement = { ...this.#origin(node), kind, fn, loop, clause, opens, pauses: [] };
     this.#spans.push({ start: node.start, end: node.end, region: { statement } });
     return {
       fn,
@@ -221,7 +229,16 @@ export class Outline {
       this.#children(body, { fn });
     } else {
       fn.returnsValue = true;
-      this.#visit(body, node, this.#statement(body, SiteKind.ReturnStatement, { fn }));
+      const context = this.#statement(body, SiteKind.ReturnStatement, { fn });
+      // The tree leaves out parentheses.
+      const opening = /\([\s(]*$/.exec(
+        this.#text.slice(Math.max(node.start, body.start - 80), body.start),
+      );
+      Object.assign(context.statement, {
+        start: body.start - (opening?.[0].length ?? 0),
+        end: node.end,
+      });
+      this.#visit(body, node, context);
     }
   }
 }

@@ -12,6 +12,9 @@ export interface Place extends Region {
 
 /** A bundler turns these into modules. */
 const ASSET = /\.(json5?|(s?c|le|sa)ss|svg|txt|html?|ya?ml|wasm)(\?|$)/;
+/** The helpers that a bundle has taken in, and what webpack adds as if it were source. */
+const RUNTIME =
+  /node_modules[\\/](tslib|regenerator-runtime|@(babel|swc|oxc-project)[\\/](runtime|helpers))|webpack[\\/](bootstrap|runtime[\\/].*|[\w-]*startup|universalModuleDefinition)$|external [\w -]*["{[]/;
 const TOKEN = /[\w$\u0080-\uffff]+|[\s\S]/y;
 /** Compilers mark where a piece ends too, and nothing starts with one of these. */
 const AFTER_END = /[\s;,)\]}]/;
@@ -34,10 +37,11 @@ export class Places {
   static of(compiled: ParsedSource, original: Original): Places | undefined {
     const outlines: (Outline | undefined)[] = [];
     for (const source of new Set(original.segments.source)) {
-      if (ASSET.test(original.sources[source]?.path ?? '.json')) continue;
+      const entry = original.sources[source];
+      if (!entry || ASSET.test(entry.path) || RUNTIME.test(entry.path)) continue;
       const tree = original.treeOf(source);
       if (!tree) return undefined;
-      outlines[source] = new Outline(source, tree);
+      outlines[source] = new Outline(source, entry.text, tree);
     }
     return outlines.length > 0 ? new Places(compiled, original, outlines) : undefined;
   }

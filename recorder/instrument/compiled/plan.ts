@@ -23,6 +23,10 @@ export interface Step {
   statement: SourceStatement;
   /** In a machine, the `catch` clause that starts here. */
   clause?: SourceStatement;
+  /** In a machine, the `try` statements that start here, the outermost first. */
+  tries?: SourceStatement[];
+  /** In a bundle, the file whose top level starts here. */
+  file?: SourceFunction;
 }
 
 const isInside = (inner: Node, outer: Node | null) =>
@@ -51,6 +55,9 @@ export class Plan {
   readonly unprobed = new Set<Node>();
   /** By frame: the last statement that runs before it is entered, and those around that one. */
   readonly prologues = new Map<CompiledFunction, Node[]>();
+
+  /** The file whose top level runs first. */
+  firstFile: SourceFunction | undefined;
 
   static of(source: ParsedSource, original: Original | undefined): Plan | undefined {
     const places = original && Places.of(source, original);
@@ -113,6 +120,8 @@ export class Plan {
       this.#pair(frame, part, part.node?.body ?? statements, points, claimed);
     for (const { machine } of parts) if (machine) this.#findJumps(machine, points, claimed);
     if (frame.body?.machine) this.#findClauses(steps, claimed);
+
+    if (!frame.node) this.#findFiles(frame, steps);
 
     const prologue = frame.node
       ? this.#afterParameters(frame, steps[0]?.node)
@@ -205,12 +214,32 @@ export class Plan {
   }
 
   #findClauses(points: Point[], claimed: Set<SourceStatement>): void {
+    const stepped = new Set(points.map(({ statement }) => statement));
     for (const { node, statement } of points) {
       const step = this.steps.get(node);
-      if (!step || !statement.clause || claimed.has(statement.clause)) continue;
+      if (!step) continue;
+      // A jump back to a loop at the start of a `try` does not start that again.
+      const first = this.guardedLoops.has(statement) ? undefined : statement;
+      for (let outer = first?.opens; outer && !stepped.has(outer); outer = outer.opens) {
+        step.tries = [outer, ...(step.tries ?? [])];
+      }
+      if (!statement.clause || claimed.has(statement.clause)) continue;
       claimed.add(statement.clause);
       step.clause = statement.clause;
     }
+  }
+
+  /** A bundler puts the files' top levels one after another, with the entry's last. */
+  #findFiles(top: CompiledFunction, points: Point[]): void {
+    let file: SourceFunction | undefined;
+    for (const { node, follows, statement } of points) {
+      const step = (follows ? this.stepsAfter : this.steps).get(node);
+      if (!step || statement.fn === file) continue;
+      if (file) step.file = statement.fn;
+      else this.firstFile = statement.fn;
+      file = statement.fn;
+    }
+    top.source = file;
   }
 
   /** Defaults, patterns and rest parameters have become the first statements of the body. */

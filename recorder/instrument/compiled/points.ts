@@ -62,7 +62,7 @@ export class Points {
   readonly all: Point[] = [];
   readonly #places: Places;
   readonly #roles: Roles;
-  /** Undefined at the top level, which may have that of many files. */
+  /** Undefined for a top level, as a bundler joins those of many files. */
   readonly #source: SourceFunction | undefined;
   #fn: CompiledFunction;
   #depth = 0;
@@ -70,7 +70,7 @@ export class Points {
   constructor(frame: CompiledFunction, statements: Node[], roles: Roles, places: Places) {
     this.#places = places;
     this.#roles = roles;
-    this.#source = frame.source;
+    this.#source = frame.source?.kind === 'module' ? undefined : frame.source;
     this.#fn = frame;
     if (frame.body) this.#function(frame.body);
     else if (frame.node) this.#function(frame);
@@ -225,8 +225,9 @@ export class Points {
       source !== previous?.source || start > previous.start;
     for (const { statement: other } of tokens) {
       const isEarlier = other.source === statement.source && other.start < statement.start;
-      if (other.kind !== undefined && isAhead(other) && (isEarlier || !isAhead(statement)))
-        statement = other;
+      const isBetter =
+        statement.kind === undefined || (isAhead(other) && (isEarlier || !isAhead(statement)));
+      if (other.kind !== undefined && isBetter) statement = other;
     }
     const own = tokens.filter((token) => token.statement === statement);
     const isExact = own.some(({ offset }) => startsOf(statement).includes(offset));
@@ -237,7 +238,10 @@ export class Points {
 const declaredBy = ({ node }: SourceStatement) =>
   (node.type === 'ExportNamedDeclaration' && node.declaration) || node;
 
-const startsOf = (statement: SourceStatement) => [statement.start, declaredBy(statement).start];
+const startsOf = (statement: SourceStatement) => [
+  statement.node.start,
+  declaredBy(statement).start,
+];
 
 function isBareDeclaration({ statement }: Token): boolean {
   const node = declaredBy(statement);

@@ -10,6 +10,7 @@ import {
   isCoverageName,
   isFunction,
   Machine,
+  onlyReads,
   returnedBy,
   walk,
 } from './shapes.js';
@@ -224,6 +225,7 @@ export class Roles {
     else if (this.#files.has(fn)) makeFrame(fn, this.#files.get(fn));
     else if (isInFrame && fn.isInvoked && hasPlaces(fn)) fn.role = 'wrapper';
     else if (isInFrame && isLoopBody(fn)) this.#assignLoopBody(fn, frame);
+    else if (fn.node && onlyReads(fn.node)) fn.role = 'untouched';
     const inner = fn.role === 'frame' ? fn : frame;
     if (fn.role !== 'untouched') for (const child of fn.children) this.#assign(child, fn, inner);
   }

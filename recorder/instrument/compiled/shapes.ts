@@ -66,6 +66,19 @@ export function rootName(node: Node): string | undefined {
   return node.type === 'Identifier' ? node.value : undefined;
 }
 
+/** An export's getter. Left as it is, the recorder can tell from its text that calling it is safe. */
+export function onlyReads(fn: FunctionParts): boolean {
+  let returns = !('stmts' in fn.body);
+  let acts = false;
+  walk(fn.body, (node) => {
+    returns ||= node.type === 'ReturnStatement';
+    acts ||=
+      isFunction(node) ||
+      /^(Call|New|TaggedTemplate|Assignment|Update|Unary)Expression$/.test(node.type);
+  });
+  return fn.params.length === 0 && returns && !acts;
+}
+
 /** istanbul's function that gives a file's counters. */
 export const isCoverageName = (name: string | undefined) => /^cov_[a-z0-9]{6,}$/.test(name ?? '');
 

@@ -5,6 +5,7 @@ import type { FunctionParts, Spanned } from '../ast.js';
 import { walkOwn } from '../compiled/shapes.js';
 import { $, asStatements, CALLS, FRAME, type Rewriter } from '../rewriter.js';
 import type { FunctionInfo } from '../scope.js';
+import { enterFile } from './bundled-files.js';
 import {
   close,
   type Enclosure,
@@ -113,16 +114,24 @@ function encloseHelper(
   };
 }
 
+/** The statement that enters the frame of compiled code's first file. */
+export function beginModule(rw: Rewriter): string {
+  const first = rw.plan?.firstFile;
+  if (!rw.plan) return '';
+  const isBundle = first && first !== rw.analysis.module.origin;
+  return `${(isBundle && enterFile(rw, first)) || `${$}begin(${FRAME})`};`;
+}
+
 /** Has the module's frame entered after its imports, if it has any. */
 export function enterLate(rw: Rewriter, module: FunctionInfo, bindings: () => string): boolean {
   const [last, ...around] = rw.plan?.prologues.get(rw.plan.roles.top) ?? [];
   if (!last) return false;
-  const begin = `${$}begin(${FRAME});`;
+  const begin = beginModule(rw);
   module.assignedEarly = new Set();
   rw.entries.set(last, () => {
     return begin + logEarly(rw, last, module) + bindings();
   });
   // A wrapper may return before it gets there.
-  for (const statement of around) rw.entries.set(statement, () => begin);
+  for (const statement of around) rw.entries.set(statement, () => `${$}begin(${FRAME});`);
   return true;
 }

@@ -10,7 +10,7 @@ import { FrameFlag } from '../generated-code.js';
 import { siteLiteral, stringLiteral } from '../output.js';
 import { $, asStatements, FRAME, FrameState, joined, RESULT, type Rewriter } from '../rewriter.js';
 import type { FunctionInfo } from '../scope.js';
-import { encloseCompiled, enterLate } from './compiled-functions.js';
+import { beginModule, encloseCompiled, enterLate } from './compiled-functions.js';
 import { rewriteAssigned, rewriteExpression } from './expressions.js';
 import { takeStep } from './source-steps.js';
 import { rewriteStatements } from './statements.js';
@@ -229,11 +229,12 @@ export function rewriteModule(rw: Rewriter): void {
     const callSite = siteLiteral(register(rw, info, start, end), 1);
     const fillShared = out.reserve(start);
     const isLate = enterLate(rw, info, () => moduleBindings(rw, isCommonJs));
-    const probe = `${$}${isLate ? 'load' : 'module'}`;
+    const probe = `${$}${rw.plan ? 'load' : 'module'}`;
     const entry = `${FRAME}=${probe}(${callSite},${Number(!isCommonJs)})`;
     const own = rw.instanceOf(info.scope);
     open(rw, start, ';', `const ${entry}${own === '0' ? '' : `,${own}=${FRAME}.scope`};`, start);
-    out.insert(start, `${isCommonJs ? 'try{' : ''}${isLate ? '' : moduleBindings(rw, isCommonJs)}`);
+    out.insert(start, isCommonJs ? 'try{' : '');
+    if (!isLate) out.insert(start, beginModule(rw) + moduleBindings(rw, isCommonJs));
     out.insert(start, hoistFunctions(rw, info));
     rewriteStatements(rw, statements);
 

@@ -141,8 +141,15 @@ function rewriteFor(rw: Rewriter, loop: Loop, node: For, outer: Node): void {
     loop.begin();
     if (test) rewriteExpression(rw, test);
     const copies = perIteration ? [...scope.variables.values()] : [];
+    const nextProbe = () =>
+      test
+        ? loop.nextProbe(source.start(test), source.end(test))
+        : loop.nextProbe(source.start(node), closeParen + 1);
+    // The update of what was a `for…of` asks for the next item, which comes after the step.
+    const asksForItem = !!loop.source && 'right' in loop.source.node;
     const renew = joined(',', [
-      loop.updateProbe(update),
+      asksForItem ? nextProbe() : '',
+      asksForItem ? '' : loop.updateProbe(update),
       perIteration ? instance : '',
       ...copies.map((variable) => rw.logVariable(variable, init ?? node)),
     ]);
@@ -150,10 +157,8 @@ function rewriteFor(rw: Rewriter, loop: Loop, node: For, outer: Node): void {
       rw.before(update, renew && `${renew},`);
       rewriteExpression(rw, update, true);
     }
-    const next = test
-      ? loop.nextProbe(source.start(test), source.end(test))
-      : loop.nextProbe(source.start(node), closeParen + 1);
-    rw.out.insert(closeParen, update ? `,${next}` : joined(',', [renew, next]));
+    const next = asksForItem ? '' : nextProbe();
+    rw.out.insert(closeParen, update ? next && `,${next}` : joined(',', [renew, next]));
     loop.body(node.body);
     if (wraps) rw.after(outer, '}');
   });

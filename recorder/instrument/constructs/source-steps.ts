@@ -6,7 +6,8 @@ import type { Origin } from '../compiled/original.js';
 import { isLoop, type SourceStatement } from '../compiled/outline.js';
 import type { Step } from '../compiled/plan.js';
 import { siteLiteral } from '../output.js';
-import { $, FRAME, type Rewriter } from '../rewriter.js';
+import { $, FRAME, joined, type Rewriter } from '../rewriter.js';
+import { enterFile } from './bundled-files.js';
 import { returnSite } from './functions.js';
 import { LOOP_KINDS } from './loops.js';
 import { lineProbe } from './statements.js';
@@ -55,17 +56,20 @@ export function stepProbe(rw: Rewriter, node: Node, step: Step | undefined): str
   if (!step) return '';
   const { statement, clause } = step;
   rw.frame.loop = sourceLoop(rw, statement.loop);
-  let handle = '';
+  const probes = [step.file ? enterFile(rw, step.file) : ''];
   if (clause) {
     const site = rw.from(sourceHead(rw, clause), rw.site(SiteKind.Catch, node));
-    handle = `${$}recover(${siteLiteral(site, Number(rw.values))},${FRAME}),`;
+    probes.push(`${$}recover(${siteLiteral(site, Number(rw.values))},${FRAME})`);
+  }
+  for (const outer of step.tries ?? []) {
+    probes.push(lineProbe(rw, rw.from(outer, rw.site(SiteKind.Statement, node))));
   }
   const entry = isLoop(statement.node) ? rw.table.loops[sourceLoop(rw, statement)] : undefined;
   const site = rw.from(statement, rw.site(statement.kind ?? SiteKind.Statement, node));
   if (entry) entry.site = site;
-  if (rw.plan?.guardedLoops.has(statement))
-    return `${handle}${$}arrive(${siteLiteral(site, 0)},${FRAME})`;
-  return handle + lineProbe(rw, site);
+  const isGuarded = rw.plan?.guardedLoops.has(statement);
+  probes.push(isGuarded ? `${$}arrive(${siteLiteral(site, 0)},${FRAME})` : lineProbe(rw, site));
+  return joined(',', probes);
 }
 
 /** Each step is taken once, since a statement and its expression can be one node. */
