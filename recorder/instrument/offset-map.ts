@@ -58,6 +58,17 @@ export class OffsetMap {
     this.#bytes = bytes;
   }
 
+  /** As `originalOffset`, but inserted text stands for the start or the end of what it replaced. */
+  editedOffset(offset: number, side: 'start' | 'end'): number {
+    this.#pairs ??= unpackOffsets(this.#bytes);
+    const pairs = this.#pairs;
+    let at = lastAtMost(pairs, offset, 2);
+    let edge = offset;
+    for (; side === 'end' && pairs[at + 1] < 0 && at + 2 < pairs.length; at += 2) edge = pairs[at + 2];
+    for (; at >= 0 && pairs[at + 1] < 0; at -= 2) edge = pairs[at];
+    return at < 0 ? 0 : pairs[at + 1] + edge - pairs[at];
+  }
+
   originalOffset(offset: number): number {
     this.#pairs ??= unpackOffsets(this.#bytes);
     const pairs = this.#pairs;

@@ -195,7 +195,8 @@ export class Outline {
     const around = outer.statement?.node;
     const isFirst = around?.type === 'TryStatement' && around.block.body[0] === node;
     const opens = isFirst ? outer.statement : undefined;
-    const statement = { ...this.#origin(node), kind, fn, loop, clause, opens, pauses: [] };
+    const pauses: AnyNode[] = [];
+    const statement = { ...this.#origin(node), kind, fn, loop, clause, opens, pauses };
     this.#spans.push({ start: node.start, end: node.end, region: { statement } });
     return {
       fn,
