@@ -64,7 +64,8 @@ export class OffsetMap {
     const pairs = this.#pairs;
     let at = lastAtMost(pairs, offset, 2);
     let edge = offset;
-    for (; side === 'end' && pairs[at + 1] < 0 && at + 2 < pairs.length; at += 2) edge = pairs[at + 2];
+    for (; side === 'end' && pairs[at + 1] < 0 && at + 2 < pairs.length; at += 2)
+      edge = pairs[at + 2];
     for (; at >= 0 && pairs[at + 1] < 0; at -= 2) edge = pairs[at];
     return at < 0 ? 0 : pairs[at + 1] + edge - pairs[at];
   }

@@ -76,7 +76,7 @@ export function onlyReads(fn: FunctionParts): boolean {
       isFunction(node) ||
       /^(Call|New|TaggedTemplate|Assignment|Update|Unary)Expression$/.test(node.type);
   });
-  return fn.params.length === 0 && returns && !acts;
+  return returns && !acts && fn.params.length === 0;
 }
 
 /** istanbul's function that gives a file's counters. */
