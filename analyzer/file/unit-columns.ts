@@ -24,7 +24,7 @@ export const FUNCTION = {
   hasParent: 6,
   count: 7,
 } as const;
-export const SCOPE = { parent: 0, function: 1, storage: 2, slots: 3, count: 4 } as const;
+export const SCOPE = { parent: 0, function: 1, storage: 2, slots: 3, file: 4, count: 5 } as const;
 export const VARIABLE = {
   name: 0,
   kind: 1,
@@ -46,10 +46,11 @@ export interface UnitColumns {
   scopes: Int32Array;
   variables: Int32Array;
   loops: Int32Array;
+  renamed: [site: number, name: string][];
   mapProblems: string[];
 }
 
-const FLAGS = ['async', 'generator', 'hasParent', 'unreliable'];
+const FLAGS = ['async', 'generator', 'hasParent', 'unreliable', 'file'];
 
 /** The table must have been checked. */
 export function toColumns(table: UnitTable): UnitColumns {
@@ -86,6 +87,7 @@ export function toColumns(table: UnitTable): UnitColumns {
     scopes: rows(SCOPE, scopes.length, (name) => scopes.map((entry) => entry[name])),
     variables: rows(VARIABLE, variables.length, (name) => variables.map((entry) => entry[name])),
     loops: rows(LOOP, loops.length, (name) => loops.map((entry) => entry[name])),
+    renamed: table.renamed?.map(({ site, name }) => [site, name]) ?? [],
     mapProblems: table.mapProblems ?? [],
   };
 }

@@ -46,7 +46,9 @@ export function checkedUnitTable(table: unknown): UnitTable {
   const siteCount = sites.kind.length;
   const texts = (...values: unknown[]) => values.every((value) => typeof value === 'string');
 
-  const { mapProblems = [] } = table;
+  const { mapProblems = [], renamed = [] } = table;
+  check(Array.isArray(renamed) && renamed.every(isMap), PROBLEM);
+  for (const { site, name } of renamed) check(texts(name) && within(site, 0, siteCount), PROBLEM);
   check(Array.isArray(mapProblems) && mapProblems.every((reason) => texts(reason)), PROBLEM);
   for (const { path, text } of sources) check(texts(path, text), PROBLEM);
   for (let i = 0; i < siteCount; i++) {

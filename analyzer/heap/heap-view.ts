@@ -139,7 +139,22 @@ export class HeapView implements ObjectView {
   }
 
   get className(): string {
-    return this.#state.className;
+    const { className, prototype } = this.#state;
+    const { program, classNames } = this.#heap;
+    if (program.renamed.size === 0 || !hasType(prototype, 'ref')) return className;
+    const key = `${prototype.id} ${className}`;
+    if (!classNames.has(key)) {
+      const type = this.prototype?.own('constructor');
+      const isItsOwn = type instanceof HeapView && type.#state.detail === className;
+      classNames.set(key, (isItsOwn && type.#authorsName) || className);
+    }
+    return classNames.get(key) as string;
+  }
+
+  get #authorsName(): string | undefined {
+    const { kind, size } = this.#state;
+    const callable = kind === ObjectKind.Function || kind === ObjectKind.Class;
+    return callable ? this.#heap.program.renamed.get(size) : undefined;
   }
 
   get unknown(): string | undefined {
@@ -167,7 +182,7 @@ export class HeapView implements ObjectView {
     const state = this.#state;
     return state.kind === ObjectKind.Date && state.unknown
       ? state.unknown
-      : this.#datum(state.detail);
+      : (this.#authorsName ?? this.#datum(state.detail));
   }
 
   get prototype(): ObjectView | null | undefined {

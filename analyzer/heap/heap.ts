@@ -83,6 +83,8 @@ function startOver(version: Version): void {
 
 export class Heap {
   readonly program: TracedProgram;
+  /** By a prototype's id and its class's name at run time, the name that the author gave. */
+  readonly classNames = new Map<string, string>();
   readonly #blocks: Blocks;
   readonly #touches: Touches;
   readonly #checkpoints: HeapCheckpoints;

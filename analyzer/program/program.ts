@@ -13,6 +13,8 @@ export class TracedProgram implements Program {
   readonly files: SourceFile[] = [];
   readonly functions: TracedFunction[] = [];
   readonly mapProblems: { path: string; reason: string }[] = [];
+  /** By the code of its site, the author's name for a function or class that runs under another. */
+  readonly renamed = new Map<number, string>();
   readonly siteLimit: number;
   readonly codes: CodeTable;
   readonly #units: Unit[] = [];
@@ -32,6 +34,7 @@ export class TracedProgram implements Program {
       const moduleId = LAST_ID + 1 + this.#units.length;
       const unit = new Unit(base, table, moduleId, files, this.functions.length);
       this.#units.push(unit);
+      for (const [site, name] of table.renamed) this.renamed.set(base + site, name);
       for (const reason of table.mapProblems) {
         this.mapProblems.push({ path: shownPath(path, cwd), reason });
       }

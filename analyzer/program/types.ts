@@ -77,6 +77,8 @@ export interface Scope {
   readonly parent: Scope | undefined;
   readonly fn: TracedFunction;
   readonly storage: ScopeStorage;
+  /** The top level of a file, of which a bundle has many. */
+  readonly isFile: boolean;
   /** The scope whose instances hold this one's variables: itself, unless it is inline. */
   readonly holder: Scope;
   readonly variables: readonly Variable[];

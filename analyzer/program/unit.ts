@@ -208,6 +208,7 @@ class UnitScope implements Scope {
   readonly parent: Scope | undefined;
   readonly fn: TracedFunction;
   readonly storage: Scope['storage'];
+  readonly isFile: boolean;
   readonly holder: Scope;
   readonly #unit: Unit;
   readonly #index: number;
@@ -217,6 +218,7 @@ class UnitScope implements Scope {
     this.parent = parent;
     this.fn = unit.functions[unit.scopeField(index, SCOPE.function)];
     this.storage = unit.table.texts[unit.scopeField(index, SCOPE.storage)] as Scope['storage'];
+    this.isFile = !parent || unit.scopeField(index, SCOPE.file) === 1;
     this.holder = this.storage === 'inline' && parent ? parent.holder : this;
     this.#unit = unit;
     this.#index = index;

@@ -13,6 +13,7 @@ import type { Binding, NamedValue } from './types.js';
 
 export const NO_OWNER = -1;
 const UNRELIABLE = unknown('assigned where the recorder cannot see');
+const COMPILED_AWAY = unknown('not kept in the compiled code');
 
 export class VariableReader {
   readonly #context: TraceContext;
@@ -72,7 +73,7 @@ export class VariableReader {
   #valueIn(variable: Variable, owner: number, depth: number, isOneOfAll = false): Datum | Absent {
     const context = this.#context;
     const at = this.#machine.position;
-    if (variable.unreliable) return UNRELIABLE;
+    if (variable.unreliable) return variable.slot < 0 ? COMPILED_AWAY : UNRELIABLE;
     if (!context.file.run.values || owner === NO_OWNER) return NOT_RECORDED;
     if (variable.kind === 'global') return context.heap.view(GLOBAL_ID, at).own(variable.name);
     let value: Datum | Absent;
@@ -124,6 +125,6 @@ export class VariableReader {
 
 function originOf({ kind, scope }: Variable, site: Site): NamedValue['origin'] {
   if (kind === 'global') return 'global';
-  if (!scope.parent) return 'module';
+  if (scope.isFile) return 'module';
   return scope.fn === site.fn ? 'local' : 'closure';
 }

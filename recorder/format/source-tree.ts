@@ -7,8 +7,15 @@ import type { SourceEntry } from './unit.js';
 /** Parsing takes about 0.2 s and 30 MB a megabyte. */
 const LENGTH_LIMIT = 16_000_000;
 
-const typed = Parser.extend(tsPlugin());
-const withJsx = Parser.extend(tsPlugin({ jsx: true }));
+/** A compiler has accepted the source, and types may share a name or be exported undeclared. */
+const lenient = (Base: typeof Parser) =>
+  class extends Base {
+    declareName() {}
+    checkLocalExport() {}
+  };
+
+const typed = Parser.extend(tsPlugin(), lenient);
+const withJsx = Parser.extend(tsPlugin({ jsx: true }), lenient);
 
 /** A `.js` file may hold JSX or decorators too, if a compiler reads it first. */
 function parsersFor(path: string): (typeof Parser)[] {

@@ -85,6 +85,8 @@ export interface ScopeEntry {
   storage: ScopeStorage;
   /** Slots in one instance, those of inline scopes included. */
   slots: number;
+  /** It is the top level of one of the files in a bundle. */
+  file?: boolean;
 }
 
 export type VariableKind =
@@ -135,6 +137,8 @@ export interface UnitTable {
   variables: VariableEntry[];
   loops: LoopEntry[];
   names: string[];
+  /** The author's names of functions and classes that run under another, by their site. */
+  renamed?: { site: number; name: string }[];
   /** Why the file's source map, or a part of it, is not used. */
   mapProblems?: string[];
 }

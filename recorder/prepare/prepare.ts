@@ -6,6 +6,7 @@ import type { Settings } from '../base/settings.js';
 import { MAX_BODY_BYTES } from '../format/records.js';
 import { instrument } from '../instrument/instrument.js';
 import { NotInstrumentable } from '../instrument/result.js';
+import { Names } from '../names/names.js';
 import { brotli } from '../writer/chunk-body.js';
 import { writeCached } from './cache-writer.js';
 import { compiledMap, type MapReading, readSourceMap } from './map-reader.js';
@@ -32,7 +33,7 @@ function inBytes(offsets: Uint32Array, text: string): Uint32Array {
 function mapOf(file: SourceFile, script: Script): MapReading {
   if (!file.typescript) return readSourceMap(file);
   const map = script.map === undefined ? undefined : compiledMap(script.map, file);
-  return { map, problems: [], inputs: [] };
+  return { map, problems: [], inputs: script.inputs ?? [] };
 }
 
 function build(
@@ -44,11 +45,14 @@ function build(
   if (!script.text.isWellFormed()) throw new NotInstrumentable('its text is not valid Unicode');
   const { map, problems, inputs } = mapOf(file, script);
   const original = map && originalOf(map, script.text);
-  const { code, relocations, offsetMap, table } = instrument(script.text, {
+  const names = original && new Names(original, redact);
+  const { code, relocations, offsetMap, table, origins } = instrument(script.text, {
     path: file.path,
     format,
     values,
-    redact,
+    redact: names?.redact ?? redact,
+    original,
+    name: (analysis, source) => names?.match(analysis, source),
   });
   const fault = syntaxErrorIn(code, format);
   if (fault !== undefined) throw new Error(`it made invalid code: ${fault}`);
@@ -56,8 +60,12 @@ function build(
   const { start, end } = table.sites;
   const ranges = new Int32Array(start.length * 2).map((_, i) => (i % 2 ? end : start)[i >> 1]);
   // An enum becomes a function whose statements are not mapped, and they are shown as the enum.
-  if (original) moveSites(table, original, { staysInFunction: file.typescript });
-  else if (file.typescript) table.sources[0].text = file.text;
+  if (original && names) {
+    names.rewrite(table, (writes) => {
+      const places = writes.map((write, site) => origins[site] ?? write);
+      return moveSites(table, original, places, { staysInFunction: file.typescript });
+    });
+  } else if (file.typescript) table.sources[0].text = file.text;
   if (problems.length > 0) table.mapProblems = problems;
 
   const packed = packer.pack(table);

@@ -98,8 +98,9 @@ function restoreKeptNames({ functions, sites, sources }: UnitTable): void {
 export function moveSites(
   table: UnitTable,
   { segments, sources: originals }: Original,
+  known: (Range | undefined)[],
   { staysInFunction = false } = {},
-): void {
+): number[] {
   restoreKeptNames(table);
   const { path, text } = table.sources[0];
   const generated = new Lines(text);
@@ -113,11 +114,12 @@ export function moveSites(
     if (entry) tokenized[index] ??= new OriginalTokens(entry.text);
     return tokenized[index];
   };
-  const ranges = start.map((from, site) =>
-    originalRange(segments, generated, tokensOf, [from, end[site]]),
+  const ranges = start.map(
+    (from, site): Range | undefined =>
+      known[site] ?? originalRange(segments, generated, tokensOf, [from, end[site]]),
   );
   const used = [...new Set(ranges.flatMap((range) => range?.source ?? []))];
-  if (used.length === 0) return;
+  if (used.length === 0) return [];
 
   const body = table.functions[0];
   const home = used.find((index) => originals[index]?.path === path) ?? used[0];
@@ -138,6 +140,7 @@ export function moveSites(
     source[site] = places.get(range?.source ?? -1) ?? order.length;
     if (range) [start[site], end[site]] = [range.start, range.end];
   });
+  return ranges.map((range) => range?.source ?? -1);
 }
 
 /** As `Prepared.scriptMap`. */
