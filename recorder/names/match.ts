@@ -29,12 +29,18 @@ export function group<Item, Key>(items: Iterable<Item>, keyOf: (item: Item) => K
   return groups;
 }
 
+/** The name of a function expression, whose declaration the compiled code does not report. */
+const isOwnName = ({ kind, initializer, block }: Binding) =>
+  kind === 'const' && !initializer && block.kind === 'function';
+
 function claimsOf(variable: Variable, sightings: Sighting[]): Claim[] {
   const hits = sightings.filter(({ use }) => use && use.binding.kind !== 'this');
   return [...group(hits, ({ use }) => use?.binding as Binding)].map(([binding, found]) => ({
     variable,
     binding,
-    declares: found.some(({ use, role }) => use?.declares && role !== 'read'),
+    declares: isOwnName(binding)
+      ? !sightings.some(({ role }) => role !== 'read')
+      : found.some(({ use, role }) => use?.declares && role !== 'read'),
     uses: found.filter(({ use }) => !use?.declares).length,
   }));
 }

@@ -111,7 +111,9 @@ export function matchExports(
       follows(ASSIGNING, text, end) || /(\+\+|--)$/.test(text.slice(start - 2, start));
     if (key === undefined || !(isWritten || use?.writer)) return undefined;
     if (name === 'exports' && (!variable || variable.kind === 'param')) {
-      const binding = authors.scopesOf(source)?.top.exports.get(key);
+      const binding = authors
+        .scopesOf(source < 0 ? authors.onlySource : source)
+        ?.top.exports.get(key);
       return use?.binding !== binding && follows(CLEARING, text, end) ? undefined : binding;
     }
     // A member of a TypeScript namespace.

@@ -227,8 +227,16 @@ export class ScopeTable {
     const old = this.#old.scopes[holder];
     const isFrame = this.#matched.frames.has(holder);
     let { parent } = old;
-    if (parent >= 0) parent = this.#scopeFor(this.#holders[parent], this.#blockAround(holder));
-    if (isFrame) parent = this.#hiding(parent, this.#overwritten(this.#blockAround(holder)));
+    const around = this.#blockAround(holder);
+    if (parent >= 0) {
+      // A compiler may move a function into another, whose variables are then not its business.
+      let outer = this.#holders[parent];
+      while (outer > 0 && !this.#baseOf(outer).contains(around)) {
+        outer = this.#holders[this.#old.scopes[outer].parent];
+      }
+      parent = this.#scopeFor(outer, around);
+    }
+    if (isFrame) parent = this.#hiding(parent, this.#overwritten(around));
     const scope = this.#addScope({ ...old, parent }, base);
     this.#made[holder] = new Map([[base, scope]]);
     this.#fill(scope, holder, base, isFrame || parent < 0);

@@ -35,11 +35,15 @@ const LEAD = /^ *(\(0, *)?$/;
 
 export class Authors {
   readonly root = new Block(undefined, 'file', { start: 0, end: 0 }, -1);
+  /** The source of a file that is not a bundle, or else -1. */
+  readonly onlySource: number;
   readonly #original: Original;
   readonly #scopes = new Map<number, AuthorScopes | undefined>();
 
   constructor(original: Original) {
     this.#original = original;
+    const { sources } = original;
+    this.onlySource = sources.filter(Boolean).length === 1 ? sources.findIndex(Boolean) : -1;
   }
 
   /** Undefined for a source that cannot be parsed. */

@@ -51,6 +51,7 @@ function build(
     format,
     values,
     redact: names?.redact ?? redact,
+    isFunctionBody: file.variant === 'function-body',
     original,
     name: (analysis, source) => names?.match(analysis, source),
   });
