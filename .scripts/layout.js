@@ -10,7 +10,7 @@ import { importsOf, packageOf } from './imports.js';
  * `.` stands for the unlisted files directly in the root. A subfolder is part of its folder.
  */
 const ORDER = {
-  src: '. cli tui|api repl operations text',
+  src: '. cli tui|api|dap|mcp|vscode repl operations text',
   analyzer:
     'debugger diff|reports query run syntax replay heap index events values program file base',
   recorder: `. session hooks runners transparency probes untraced capture realm stream service prepare

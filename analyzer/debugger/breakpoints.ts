@@ -10,7 +10,7 @@ import type { QueryNote } from '../query/notes.js';
 import { parseQuery, type Query } from '../query/parse-query.js';
 import { matchesFilter, type Place } from '../query/place.js';
 import { StepEnvironment } from '../query/scope.js';
-import { type Match, Search } from '../query/search.js';
+import { type Match, Search, type SearchOptions } from '../query/search.js';
 import type { Cursor, StepFilter, TraceStore } from '../replay/types.js';
 import { type Direction, scanSteps } from './scan.js';
 
@@ -27,6 +27,9 @@ export interface Encounter {
 /** What a watch or an output breakpoint found at a step. */
 export type Finding = Pick<Match, 'change' | 'output'>;
 
+/** `file` is what a bare line number means, and `at` whose variables a watch names. */
+type QueryContext = Pick<SearchOptions, 'file' | 'at'>;
+
 const FINDINGS_KEPT = 100_000;
 
 export class Breakpoint {
@@ -42,6 +45,7 @@ export class Breakpoint {
   /** Where it can stop, for a gutter. Empty for `*`, `throw`, `watch` and `output`. */
   sites: readonly Site[] = [];
   notes: QueryNote[] = [];
+  private keepsHit: ((hit: number) => boolean) | undefined;
   private listed: Float64Array | undefined;
   private findings = new Map<number, Finding[]>();
 
@@ -51,7 +55,7 @@ export class Breakpoint {
     private query: Query,
     /** It is deleted when it first stops. */
     readonly temporary: boolean,
-    private readonly file?: SourceFile,
+    private readonly context: QueryContext = {},
     /** The place of `debugger` statements, which no query names. */
     private readonly fixed?: Place,
   ) {
@@ -77,14 +81,20 @@ export class Breakpoint {
     this.setQuery({ ...this.query, condition: text ? compileExpression(text) : undefined });
   }
 
+  /** Keeps only some of the hits that meet the condition, counted from 1 at the run's start. */
+  keepHits(keeps: (hit: number) => boolean): void {
+    this.keepsHit = keeps;
+    this.setQuery(this.query);
+  }
+
   private setQuery(query: Query): void {
-    const checked = new Search(this.store, query, { file: this.file });
+    const checked = new Search(this.store, query, this.context);
     const place = this.fixed ?? checked.place;
     const counts = query.condition?.names.has('$hit');
     if (counts && this.fixed) throw new UserError('uncounted-breakpoint', {});
     this.query = query;
     this.sites = place?.filter.sites ?? [];
-    this.direct = counts ? undefined : place;
+    this.direct = counts || this.keepsHit ? undefined : place;
     this.listed = undefined;
   }
 
@@ -102,7 +112,7 @@ export class Breakpoint {
   /** Its hits in the whole run, in rising order. */
   *steps(): Task<Float64Array> {
     if (this.listed) return this.listed;
-    const search = new Search(this.store, this.query, { file: this.file });
+    const search = new Search(this.store, this.query, this.context);
     const steps: number[] = [];
     const findings = new Map<number, Finding[]>();
     for (const hit of search.hits()) {
@@ -119,7 +129,8 @@ export class Breakpoint {
     this.findings = findings;
     this.listed = Float64Array.from(steps)
       .sort()
-      .filter((step, i, all) => step !== all[i - 1]);
+      .filter((step, i, all) => step !== all[i - 1])
+      .filter((_, i) => this.keepsHit?.(i + 1) ?? true);
     return this.listed;
   }
 
@@ -153,13 +164,13 @@ export class Breakpoints {
     return [...this.byNumber.values()].filter(({ enabled }) => enabled);
   }
 
-  /** `file` is what a bare line number means. Throws a `UserError` for a bad query. */
+  /** Throws a `UserError` for a bad query. */
   add(
     query: string,
-    { temporary = false, file }: { temporary?: boolean; file?: SourceFile } = {},
+    { temporary = false, ...context }: { temporary?: boolean } & QueryContext = {},
   ): Breakpoint {
     const number = this.lastNumber + 1;
-    const breakpoint = new Breakpoint(this.store, number, parseQuery(query), temporary, file);
+    const breakpoint = new Breakpoint(this.store, number, parseQuery(query), temporary, context);
     this.byNumber.set(++this.lastNumber, breakpoint);
     return breakpoint;
   }

@@ -260,7 +260,7 @@ export class Debugger {
     file = this.selected.frame.site.file,
     { breakpoints = true } = {},
   ): Task<Stop> {
-    const goal = new Breakpoint(this.store, GOAL, parseQuery(query), true, file);
+    const goal = new Breakpoint(this.store, GOAL, parseQuery(query), true, { file });
     const move = this.startMove();
     const others = breakpoints ? this.breakpoints.enabled() : [];
     yield* this.travel(move, direction, undefined, [...others, goal]);

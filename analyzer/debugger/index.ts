@@ -19,7 +19,7 @@ export {
   sinceLastMove,
 } from './contrast.js';
 export { Debugger, type Motion } from './debugger.js';
-export { members, propertyNames } from './members.js';
+export { indexedMembers, type Member, members, namedMembers, propertyNames } from './members.js';
 export type { FramePosition } from './movement.js';
 export { lastWrites, type OutputLine, outputSoFar } from './output.js';
 export type { RecentWrite } from './recent-writes.js';

@@ -22,9 +22,8 @@ export interface Member {
   read(object: ObjectView): Datum | Absent;
 }
 
-function* items(object: ObjectView): Generator<Member> {
-  const size = object.size ?? 0;
-  for (let at = object.nextIndex(0); at < size; at = object.nextIndex(at + 1)) {
+function* items(object: ObjectView, start = 0, end = object.size ?? 0): Generator<Member> {
+  for (let at = object.nextIndex(start); at < end; at = object.nextIndex(at + 1)) {
     const index = at;
     const value = object.item(index);
     if (value === ABSENT) continue;
@@ -70,6 +69,19 @@ export function members(value: Datum, limit: number): Member[] {
     for (const item of items(value)) if (found.push(item) === limit) return found;
   }
   return found.concat(entries(value, limit), properties(value, limit)).slice(0, limit);
+}
+
+/** The items or entries at `count` positions from `start`. */
+export function indexedMembers(value: Datum, start: number, count: number): Member[] {
+  if (!isObject(value) || count === 0) return [];
+  const end = Math.min(start + count, value.size ?? 0);
+  return /array$/.test(value.kind)
+    ? [...items(value, start, end)]
+    : entries(value, end).slice(start);
+}
+
+export function namedMembers(value: Datum, limit: number): Member[] {
+  return isObject(value) ? properties(value, limit) : [];
 }
 
 /** What can follow a dot after the value. */

@@ -14,7 +14,7 @@ import { parseQuery, type Query } from './parse-query.js';
 import { type Place, resolvePlace } from './place.js';
 import { checkNames, requireValues, StepEnvironment } from './scope.js';
 import { type StepDetails, stepDetails } from './step-details.js';
-import { type ValueChange, Watch } from './watch/watch.js';
+import { type ValueChange, Watch, type WatchOptions } from './watch/watch.js';
 
 export interface SearchOptions {
   /** Expressions to evaluate at each match. */
@@ -24,6 +24,8 @@ export interface SearchOptions {
   to?: number;
   /** The file that a bare line number means. */
   file?: SourceFile;
+  /** For a watch: only the variables that its names mean there. */
+  at?: WatchOptions['at'];
 }
 
 export interface Match extends StepDetails {
@@ -66,7 +68,7 @@ export class Search {
     const expressions = condition ? [condition, ...this.prints] : this.prints;
     if (where.kind === 'watch') {
       const keep = expressions.flatMap(({ names }) => [...names]);
-      this.watch = new Watch(store, where.expression, { keep });
+      this.watch = new Watch(store, where.expression, { keep, at: options.at });
     } else if (where.kind !== 'output') {
       this.place = resolvePlace(store, where, options.file);
       if (where.kind === 'throw' && where.name) requireValues(store);

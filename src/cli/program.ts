@@ -36,13 +36,16 @@ const COMMANDS: Entry[] = [
   ['explain', 'Describe a failure in a bounded amount of text', () => import('./commands/explain.js')],
   ['export', 'Write a flame chart for speedscope or Perfetto', () => import('./commands/export.js')],
 
+  ['dap', 'Serve an editor, by the Debug Adapter Protocol', () => import('./commands/dap.js')],
+  ['mcp', 'Serve a coding agent, by the Model Context Protocol', () => import('./commands/mcp.js')],
+
   ['dump', 'List the raw records of a trace', () => import('./commands/dump.js')],
 
   ['instrument', 'Print the code that the recorder would run for a file', () => import('./commands/instrument.js')],
 ];
 
 /** Every other command reads steps, and takes `--test` to `openRun`. */
-const WITHOUT_STEPS = ['record', 'instrument', 'dump'];
+const WITHOUT_STEPS = ['record', 'instrument', 'dump', 'dap', 'mcp'];
 
 function version(): string {
   return JSON.parse(readFileSync(new URL('../../../package.json', import.meta.url), 'utf8'))
