@@ -109,6 +109,12 @@ export function isPath(wrapped: AnyNode): boolean {
   return !evaluatedNodes([node.property]).some(hasEffect);
 }
 
+/** Such as `5`, `undefined` or `{ total: 7 }`: there is nothing behind it. */
+export const isConstant = (node: AnyNode) =>
+  pathsRead([node]).every((path) =>
+    ['undefined', 'NaN', 'Infinity'].some((name) => isNamed(name)(path)),
+  ) && !evaluatedNodes([node]).some(({ type }) => /^(Call|New|Await|Yield|Tagged|Meta)/.test(type));
+
 /** The computed keys along a path, as `i` and `j` in `grid[i][j]`. */
 function keysOf(wrapped: AnyNode): AnyNode[] {
   const node = unwrapped(wrapped);
@@ -133,7 +139,7 @@ function readsOfTarget(wrapped: AnyNode): AnyNode[] {
   }
 }
 
-function operandsOf(node: AnyNode): AnyNode[] {
+export function operandsOf(node: AnyNode): AnyNode[] {
   switch (node.type) {
     case 'VariableDeclarator':
       return [...readsOfTarget(node.id), ...(node.init ? [node.init] : [])];
