@@ -5,6 +5,7 @@ import { SiteKind } from '../format/unit.js';
 import type { Analysis } from './analysis.js';
 import type { Spanned } from './ast.js';
 import type { Origin } from './compiled/original.js';
+import type { SourceStatement } from './compiled/outline.js';
 import type { Plan } from './compiled/plan.js';
 import { PREFIX } from './generated-code.js';
 import { Output, siteLiteral } from './output.js';
@@ -64,6 +65,7 @@ export class Rewriter {
   readonly table = new TableBuilder();
   readonly plan: Plan | undefined;
   readonly sourceLoops = new Map<object, number>();
+  readonly latestStatements = new Map<FunctionInfo, SourceStatement>();
   /** In a bundle, the top levels of the files other than the entry. */
   readonly files = new Map<object, FunctionInfo>();
   /** What goes after the last statement of a compiler's prologue. */

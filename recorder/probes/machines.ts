@@ -40,7 +40,7 @@ function stateOf(frame: Coroutine): MachineState {
   return frame.machine;
 }
 
-/** Regenerator's iterator has one method, which is told what to do by a name or a number. */
+/** Regenerator's iterator has one method, which takes the others' name first and their value last. */
 function wrapMethod(site: number, frame: Coroutine, key: string, real: AnyFunction): AnyFunction {
   const isShared = key === '_invoke';
   const { method } = {
@@ -48,10 +48,9 @@ function wrapMethod(site: number, frame: Coroutine, key: string, real: AnyFuncti
       const machine = stateOf(frame);
       if (frame.depth !== 0 || machine.isOver) return apply(real, this, args);
       const action = isShared ? args[0] : key;
-      const at = isShared ? 1 : 0;
-      const value = at < args.length ? args[at] : undefined;
-      machine.error = action === 'throw' || action === 1 ? value : UNSEEN;
-      if (!frame.entry) resume(frame, action === 'next' || action === 0 ? value : UNSEEN);
+      const value = args.length > 0 ? args[isShared ? args.length - 1 : 0] : undefined;
+      machine.error = action === 'throw' ? value : UNSEEN;
+      if (!frame.entry) resume(frame, action === 'next' ? value : UNSEEN);
       let result: unknown = THROWING;
       // A `catch` here would move the line that Node prints for an uncaught error.
       try {

@@ -21,7 +21,7 @@ import {
 } from './assignments.js';
 import { rewriteExpression } from './expressions.js';
 import { rewriteGuarded } from './guards.js';
-import { loopPart, sourceHead, sourceLoop, stepProbe } from './source-steps.js';
+import { loopPart, sourceLoop, stepProbe } from './source-steps.js';
 import { declareInstance, type Labelled, rewriteSubStatement, withBarrier } from './statements.js';
 import { suspendProbe } from './suspensions.js';
 
@@ -189,9 +189,14 @@ function rewriteForEach(rw: Rewriter, loop: Loop, node: ForEach, outer: Node): v
   if (init) rewriteExpression(rw, init);
 
   const headEnd = source.nextToken(source.end(right)) + 1;
-  const origin = loop.source && sourceHead(rw, loop.source);
   const pause = () =>
-    suspendProbe(rw, { start: source.start(node), end: headEnd }, Pause.Await, 'delegate', origin);
+    suspendProbe(
+      rw,
+      { start: source.start(node), end: headEnd },
+      Pause.Await,
+      'delegate',
+      loop.source,
+    );
   if (node.type === 'ForInStatement') rewriteExpression(rw, right);
   else if (node.await) rewriteGuarded(rw, right, 'for-await', suspends ? pause() : '');
   else rewriteGuarded(rw, right, 'for-of');

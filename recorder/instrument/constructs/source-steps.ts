@@ -56,6 +56,7 @@ export function stepProbe(rw: Rewriter, node: Node, step: Step | undefined): str
   if (!step) return '';
   const { statement, clause } = step;
   rw.frame.loop = sourceLoop(rw, statement.loop);
+  rw.latestStatements.set(rw.frame.info.frame, statement);
   const probes = [step.file ? enterFile(rw, step.file) : ''];
   if (clause) {
     const site = rw.from(sourceHead(rw, clause), rw.site(SiteKind.Catch, node));
@@ -113,6 +114,15 @@ export function wrapExpression(rw: Rewriter, node: Node): string {
 /** The start of a probe call that notes where a machine is about to suspend. */
 export function machinePause(rw: Rewriter, node: Node, origin: Origin | undefined): string {
   return suspendProbe(rw, node, pauseKind(rw, origin), 'pause', origin);
+}
+
+/** A pause that the map says nothing of is a `for await`'s, or else the latest statement's. */
+export function pauseOrigin(rw: Rewriter, mapped: Origin | undefined): Origin | undefined {
+  const latest = rw.latestStatements.get(rw.frame.info.frame);
+  let loop = latest?.pauses.length ? undefined : latest;
+  while (loop && !Reflect.get(loop.node, 'await')) loop = loop.loop;
+  const origin = mapped ?? loop ?? latest;
+  return origin && isLoop(origin.node) ? sourceHead(rw, origin) : origin;
 }
 
 /** What a compiled `yield` stands for. */

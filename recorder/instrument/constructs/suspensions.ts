@@ -7,7 +7,7 @@ import { $, FRAME, type Rewriter } from '../rewriter.js';
 import { rewriteDeclaration } from './assignments.js';
 import { rewriteExpression } from './expressions.js';
 import { rewriteGuarded } from './guards.js';
-import { pauseKind } from './source-steps.js';
+import { pauseKind, pauseOrigin } from './source-steps.js';
 
 /** The start of a probe call that suspends the frame and returns its last argument. */
 export function suspendProbe(
@@ -15,8 +15,9 @@ export function suspendProbe(
   where: Node | { start: number; end: number },
   pause: number,
   probe: 'suspend' | 'delegate' | 'suspender' | 'pause' = 'suspend',
-  origin = 'span' in where ? rw.plan?.pauseAt(where) : undefined,
+  mapped = 'span' in where ? rw.plan?.pauseAt(where) : undefined,
 ): string {
+  const origin = pauseOrigin(rw, mapped);
   const { source } = rw;
   const { start, end } =
     'span' in where ? { start: source.start(where), end: source.end(where) } : where;
