@@ -1,27 +1,46 @@
-// Parses a source as its author wrote it: JavaScript or TypeScript, with JSX and decorators.
+// Parses a source as its author wrote it, into an ESTree. acorn is the quicker for JavaScript, and
+// Babel's parser reads what only a compiler does: types, JSX and decorators.
 
-import { tsPlugin } from '@sveltejs/acorn-typescript';
-import { type AnyNode, Parser } from 'acorn';
+import { type ParserPlugin, parse as parseWithBabel } from '@babel/parser';
+import { type AnyNode, parse } from 'acorn';
 import type { SourceEntry } from './unit.js';
 
 /** Parsing takes about 0.2 s and 30 MB a megabyte. */
 const LENGTH_LIMIT = 16_000_000;
 
-/** A compiler has accepted the source, and types may share a name or be exported undeclared. */
-const lenient = (Base: typeof Parser) =>
-  class extends Base {
-    declareName() {}
-    checkLocalExport() {}
-  };
+const EVERYWHERE: ParserPlugin[] = [['estree', { classFeatures: true }], 'decoratorAutoAccessors'];
 
-const typed = Parser.extend(tsPlugin(), lenient);
-const withJsx = Parser.extend(tsPlugin({ jsx: true }), lenient);
-
-/** A `.js` file may hold JSX or decorators too, if a compiler reads it first. */
-function parsersFor(path: string): (typeof Parser)[] {
-  const extension = /\.[cm]?([jt]sx?)(\?.*)?$/.exec(path)?.[1];
-  if (extension === 'ts') return [typed];
-  return extension?.endsWith('x') ? [withJsx] : [Parser, withJsx];
+/** The ways to read a file, the likeliest first. */
+function parsersFor(path: string, preserveParens: boolean): ((code: string) => unknown)[] {
+  const extension = /\.[cm]?([jt]sx?)(\?.*)?$/.exec(path)?.[1] ?? 'js';
+  const plain = (['module', 'script'] as const).map(
+    (sourceType) => (code: string) =>
+      parse(code, {
+        ecmaVersion: 'latest',
+        sourceType,
+        allowReturnOutsideFunction: true,
+        preserveParens,
+      }),
+  );
+  const types: ParserPlugin = extension.startsWith('t') ? 'typescript' : 'flow';
+  const extended = (['decorators-legacy', 'decorators'] as const).map(
+    (decorators) => (code: string) =>
+      parseWithBabel(code, {
+        plugins: [
+          ...EVERYWHERE,
+          types,
+          decorators,
+          ...(extension === 'ts' ? [] : ['jsx' as const]),
+        ],
+        sourceType: 'module',
+        // A compiler has accepted it, so a rule that it breaks is one that does not apply to it.
+        errorRecovery: true,
+        attachComment: false,
+        createImportExpressions: true,
+        createParenthesizedExpressions: preserveParens,
+      }).program,
+  );
+  return extension === 'js' ? [...plain, ...extended] : extended;
 }
 
 /** Undefined if it is too long, or is in another language. */
@@ -31,19 +50,11 @@ export function parseSource(
 ): AnyNode | undefined {
   if (text.length > LENGTH_LIMIT) return undefined;
   const code = text.replace(/^\ufeff(#!)?/, (head) => head.replace('#!', '//'));
-  for (const parser of parsersFor(path)) {
-    for (const sourceType of ['module', 'script'] as const) {
-      try {
-        return parser.parse(code, {
-          ecmaVersion: 'latest',
-          sourceType,
-          allowReturnOutsideFunction: true,
-          preserveParens,
-          locations: parser !== Parser,
-        });
-      } catch {
-        // The next may do. Callers say so when none does.
-      }
+  for (const parser of parsersFor(path, preserveParens)) {
+    try {
+      return parser(code) as AnyNode;
+    } catch {
+      // The next may do. Callers say so when none does.
     }
   }
   return undefined;
