@@ -1,6 +1,6 @@
 // The syntax tree of an embedded source, for learning what a statement reads.
 
-import type { AnyNode, Pattern } from 'acorn';
+import type { AnyNode, Pattern, PropertyDefinition } from 'acorn';
 import { parseSource } from '../../recorder/format/source-tree.js';
 import { SiteKind } from '../../recorder/format/unit.js';
 import type { Site, TracedFunction } from '../program/types.js';
@@ -54,13 +54,17 @@ export function guardsOf(site: Site): AnyNode[] {
 }
 
 /** Where the first class of this name in a file declares a field. */
-export function fieldSyntax(file: SourceText, className: string, key: unknown): Range | undefined {
+export function fieldSyntax(
+  file: SourceText,
+  className: string,
+  key: unknown,
+): PropertyDefinition | undefined {
   if (!/^[\w$]+$/.test(className)) return undefined;
   const start = file.text.search(`\\bclass\\s+${className.replaceAll('$', '\\$')}\\b`);
   const [type] = start < 0 ? [] : nodesAround(file, { start, end: start + 'class'.length });
   if (type?.type !== 'ClassDeclaration' && type?.type !== 'ClassExpression') return undefined;
   return type.body.body.find(
-    (member) =>
+    (member): member is PropertyDefinition =>
       member.type === 'PropertyDefinition' &&
       file.text.slice(member.key.start, member.key.end) === key,
   );

@@ -42,8 +42,10 @@ export type ResultSource = (node: ast.AnyNode) => Lookup;
 
 /** What a link of an optional chain gives once the chain has stopped. */
 const SKIPPED = unknown('skipped');
-const CALLBACK = unknown('it is a function of the program');
-const AWAITED = unknown('what was awaited is not recorded');
+const NOT_RECORDED = unknown('what this part gave is not recorded');
+/** What a statement may hold, but only the trace can give the value of. */
+const RECORDED_ONLY =
+  /^((Await|Yield|Assignment|Update|(Arrow)?Function|Class|TaggedTemplate|Import)Expression|Super|MetaProperty)$/;
 
 const REFUSALS: Record<string, Mistake> = {
   AssignmentExpression: 'assignment',
@@ -68,7 +70,7 @@ class Compiler implements PatternCompiler {
 
   constructor(
     private readonly text: string,
-    private resultOf?: ResultSource,
+    private readonly resultOf?: ResultSource,
   ) {}
 
   refuse(node: ast.Node, mistake = REFUSALS[node.type] ?? 'unavailable'): never {
@@ -77,9 +79,10 @@ class Compiler implements PatternCompiler {
 
   value(node: ast.AnyNode): Code {
     const { resultOf } = this;
-    if (!resultOf || !/^(Call|New|Member|Await)Expression$/.test(node.type))
+    const isForeign = RECORDED_ONLY.test(node.type);
+    if (!resultOf || !(isForeign || /^(Call|New|Member)Expression$/.test(node.type)))
       return this.interpreted(node);
-    const code = node.type === 'AwaitExpression' ? () => AWAITED : this.interpreted(node);
+    const code = isForeign ? () => NOT_RECORDED : this.interpreted(node);
     return (at) => {
       const value = attempt(code, at);
       const result = value === SKIPPED || isRecorded(value) ? ABSENT : resultOf(node);
@@ -314,17 +317,13 @@ class Compiler implements PatternCompiler {
   }
 
   private arrow(node: ast.ArrowFunctionExpression): Code {
-    if (this.resultOf && (node.async || !node.expression)) return () => CALLBACK;
     if (node.async) return this.refuse(node);
-    const { locals: outer, resultOf } = this;
-    // A call inside an arrow ran many times, with no one result.
-    this.resultOf = undefined;
+    const outer = this.locals;
     const nodesBefore = this.nodes;
     this.locals = [...outer];
     const bind = bindElements(this, node.params);
     const body = this.value(this.arrowResult(node));
     this.locals = outer;
-    this.resultOf = resultOf;
     const cost = this.nodes - nodesBefore;
     return ({ environment, variables, locals }) =>
       new Callable('', (quota, args) => {
