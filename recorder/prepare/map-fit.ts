@@ -15,8 +15,9 @@ interface Mapping {
 
 /** The share of its positions that a compiler's own map may have wrong. */
 const TOLERATED = 0.1;
-/** Any text fits a map without columns. Of this many lines or more, half must then start alike. */
+/** Of this many mappings or more, this share must lead to the very token that they come from. */
 const ENOUGH = 8;
+const LEAST_ALIKE = 0.1;
 const TOKEN = /\s*([\p{ID_Continue}$]+(?:\.\d+)?|"[^"\n]*"|'[^'\n]*'|[-+*/%<>=!&|]+|\S)/uy;
 const IN_WORD = /^[\p{ID_Continue}$]{2}$/u;
 const OPERATOR = /^(?:[-+*/%<>]=?|[=!]==?|&&|\|\||\+\+|--)$/;
@@ -94,9 +95,9 @@ export class MapFit {
       if (!canStartToken(lines, line, column)) wrong++;
       else if (isNewer && this.#wasReplaced(mapping, text, at)) wrong++;
     }
-    const hasColumns = mappings.some(({ column }) => column > 0);
-    if (isNewer && !hasColumns && mappings.length >= ENOUGH && alike < mappings.length / 2)
-      return false;
+    // Any text fits the positions of a map without columns, so there more must be alike.
+    const share = mappings.some(({ column }) => column > 0) ? LEAST_ALIKE : 0.5;
+    if (isNewer && mappings.length >= ENOUGH && alike < mappings.length * share) return false;
     return wrong <= mappings.length * (isNewer ? 0 : TOLERATED);
   }
 

@@ -49,6 +49,12 @@ const sameText = (a: string, b: string): boolean =>
   a === b || a.replaceAll('\r\n', '\n') === b.replaceAll('\r\n', '\n');
 const stringOr = (value: unknown) => (typeof value === 'string' ? value : undefined);
 
+/** tsc reads UTF-16 too, if it is marked. */
+function decoded(bytes: Buffer): string {
+  const mark = bytes.toString('hex', 0, 2);
+  return new TextDecoder({ fffe: 'utf-16le', feff: 'utf-16be' }[mark] ?? 'utf-8').decode(bytes);
+}
+
 /** The URL in the last `sourceMappingURL` comment. */
 function referenceIn(text: string): string | undefined {
   const at = text.lastIndexOf('sourceMappingURL=');
@@ -132,7 +138,7 @@ class Reader {
     try {
       const stats = statSync(path);
       if (!stats.isFile() || stats.size > LARGEST_INPUT) return undefined;
-      return { path, text: withoutMark(readFileSync(path, 'utf8')), time: stats.mtimeMs };
+      return { path, text: decoded(readFileSync(path)), time: stats.mtimeMs };
     } catch {
       return undefined;
     }

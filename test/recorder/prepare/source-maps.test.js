@@ -101,6 +101,8 @@ test('the comment counts for nothing inside a string, a template or another comm
 
 test('a byte-order mark or a guard line is passed over', () => {
   assertUsed({ map: `\uFEFF${JSON_MAP}`, source: `\uFEFF${SOURCE}` });
+  const wide = Buffer.from(`\uFEFF${SOURCE}`, 'utf16le');
+  for (const source of [wide, Buffer.from(wide).swap16()]) assertUsed({ source });
   assertUsed({ map: `)]}'\n${JSON_MAP}` });
 });
 
@@ -166,6 +168,7 @@ test('a source that was edited after the build is not shown', () => {
   ]) {
     assertUnused({ source: SOURCE.replace(from, to), age: 1 }, /has changed since the build/);
   }
+  assertUnused({ source: `${'- '.repeat(40)}\n`.repeat(9), age: 1 }, /has changed/);
   assertUsed({ age: 1 });
   assert.match(read({ age: 60 }).problems[0], /newer than the build/);
 });
