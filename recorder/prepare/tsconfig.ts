@@ -1,7 +1,7 @@
 // The tsconfig.json that governs a file. The service thread loads this only for TypeScript.
 
 import { existsSync, statSync } from 'node:fs';
-import { dirname, join, resolve, sep } from 'node:path';
+import { basename, dirname, join, resolve, sep } from 'node:path';
 import {
   createFilesMatcher,
   createPathsMatcher,
@@ -32,6 +32,9 @@ function parse(path: string): Tsconfig {
   const reads = new Map<string, string>();
   const config = parseTsconfig(path, reads);
   const files = [...reads.keys()].flatMap((key) => READ_KEY.exec(key)?.[1] ?? []);
+  // The library would read no options at all from it.
+  const wide = files.find((file) => reads.get(`readFileSync:${file}:utf8`)?.includes('\0'));
+  if (wide) throw new Error(`${basename(wide)} is in UTF-16. Save it as UTF-8`);
   return {
     options: config.compilerOptions ?? {},
     references: (config.references ?? []).flatMap((reference) => {

@@ -35,6 +35,8 @@ test('a broken tsconfig.json and a syntax error are named', () => {
   const config = record(tempFolder(files), 'main.ts');
   assert.equal(config.status, 1);
   assert.match(config.stderr, /tsconfig\.json cannot be used: File '\.\/gone' not found/);
+  const wide = tempFolder({ ...files, 'tsconfig.json': Buffer.from('\uFEFF{}', 'utf16le') });
+  assert.match(record(wide, 'main.ts').stderr, /tsconfig\.json is in UTF-16/);
   const syntax = record(tempFolder({ ...files, 'tsconfig.json': '{}' }), 'main.ts');
   assert.equal(syntax.status, 1);
   assert.match(syntax.stderr, /main\.ts: it has a syntax error: .*\(line 2\)/);
