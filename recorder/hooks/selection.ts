@@ -21,8 +21,8 @@ export interface LeftOut {
   package?: string;
   /** It was selected, but cannot be instrumented. */
   refused?: boolean;
-  /** One of a test runner's hundreds of packages, which a trace does not list. */
-  unlisted?: boolean;
+  /** It is part of a test runner, or of its set-up. */
+  isSetUp?: boolean;
 }
 
 const NODE_MODULES = `${sep}node_modules${sep}`;
@@ -133,12 +133,16 @@ export class Selection {
     if (startsWith(path, DIST_FOLDER)) return 'ours';
     if (owner === undefined && !this.#isSetUp) return 'trace';
     if (owner === undefined)
-      return { path, reason: 'it sets up the test runner; RTRACE_INCLUDE can name it' };
+      return {
+        path,
+        reason: 'it sets up the test runner; RTRACE_INCLUDE can name it',
+        isSetUp: true,
+      };
     return {
       path: owner.folder,
       reason: `it is in node_modules; RTRACE_INCLUDE=${owner.name} traces it`,
       package: owner.name,
-      unlisted: this.#isSetUp,
+      isSetUp: this.#isSetUp,
     };
   }
 }

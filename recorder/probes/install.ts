@@ -52,10 +52,7 @@ const withProbes = new SafeWeakMap<Realm, true>();
 /** Constants of a script are seen by all code in the realm, yet are not on the global object. */
 function defineProbes(realm: Realm): void {
   withProbes.set(realm, true);
-  const probes = {
-    ...(createProbes as (ring: Int32Array, realm: Realm) => object)(host.ring, realm),
-    global: realm.global,
-  };
+  const probes = createProbes(host.ring, realm);
   const names = keys(probes);
   let bindings = '';
   for (let i = 0; i < names.length; i++) bindings += `${names[i]}:${PREFIX}${names[i]},`;

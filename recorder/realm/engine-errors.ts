@@ -13,7 +13,7 @@ import {
   slice,
 } from '../base/primordials.js';
 import { Requirement } from '../instrument/generated-code.js';
-import { mainRealm, type Realm } from './realm.js';
+import type { Realm } from './realm.js';
 
 const { iterator, asyncIterator } = Symbol;
 const OriginalProxy = Proxy;
@@ -31,7 +31,7 @@ function typeError(realm: Realm, message: string, thrower: AnyFunction): TypeErr
 export function failingCallee(
   quotation: string,
   lacks: 'function' | 'constructor',
-  realm = mainRealm,
+  realm: Realm,
 ): AnyFunction {
   const message = endsWith(quotation, ' iterable') ? quotation : `${quotation} is not a ${lacks}`;
   return function fail() {
@@ -79,5 +79,3 @@ function plainIterationMessage(value: unknown): string {
   }
   return '';
 }
-
-export const check = checkIn(mainRealm);

@@ -148,7 +148,9 @@ export class Recording implements HookHost, RealmHost {
     this.#seenLeftOut[file.path] = true;
     this.#noteFile(file.path);
     this.filesLeftOut[this.filesLeftOut.length] = file;
-    if (!file.unlisted) this.append(RecordType.Untraced, { path: file.path, reason: file.reason });
+    // A runner loads hundreds of packages.
+    if (file.isSetUp && file.package !== undefined) return;
+    this.append(RecordType.Untraced, { path: file.path, reason: file.reason });
   }
 
   append(type: number, head: object): void {

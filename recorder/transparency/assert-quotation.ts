@@ -2,8 +2,10 @@
 // that gives it probes, or the wrong part of the file, so we quote the original.
 
 import { defineHidden, includes, lastIndexOf, NativeError } from '../base/builtins.js';
+import type { Position } from '../base/lines.js';
 import { quotesWholeAssertion } from '../base/node-features.js';
 import { endsWith, indexOf, max, ownValue, slice, startsWith } from '../base/primordials.js';
+import type { LoadedUnit } from './units.js';
 
 const HEADING = 'The expression evaluated to a falsy value:\n\n  ';
 const QUOTES = '\'"`';
@@ -78,8 +80,10 @@ function quotation(text: string, callee: number): string {
   return quoted;
 }
 
-/** For an error whose stack is about to be formatted, and whose top frame is at `callee`. */
-export function restoreQuotation(error: object, script: string, callee: () => number): void {
+/** For an error whose stack is about to be formatted, and whose top frame is at `place`. */
+export function restoreQuotation(error: object, unit: LoadedUnit, place: Position): void {
   if (!isQuotingAssertion(error)) return;
-  defineHidden(error, 'message', `${HEADING}${quotation(script, callee())}\n`);
+  const { line, column } = unit.positionAt(unit.scriptOffset(place.line, place.column));
+  const callee = unit.lines.offsetAt(line, column);
+  defineHidden(error, 'message', `${HEADING}${quotation(unit.lines.text, callee)}\n`);
 }

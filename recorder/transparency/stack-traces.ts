@@ -116,7 +116,7 @@ function notePlace(error: object, sites: StackFrame[], units: UnitRegistry): voi
     const unit = units.named(name);
     if (unit === undefined) return;
     places.set(error, place);
-    restoreQuotation(error, unit.script, () => unit.scriptOffset(line, place.column));
+    restoreQuotation(error, unit, place);
     return;
   }
 }

@@ -17,6 +17,8 @@ export class LoadedUnit {
   body: ModuleBody | undefined;
   /** What V8 adds to columns on the first line, where a test runner puts its wrapper. */
   firstColumn = 0;
+  /** The characters of that wrapper, before the file's own. */
+  wrapperLength = 0;
   /** The JavaScript that was instrumented. */
   readonly script: string;
   readonly #text: string;
@@ -87,6 +89,14 @@ export class LoadedUnit {
     const position = this.positionAt(this.scriptOffset(line, column));
     if (position.line === 1) position.column += this.firstColumn;
     return position;
+  }
+
+  /** For an offset in all that V8 compiled, the one that it would have had without probes. */
+  originalOffset(offset: number, side: 'start' | 'end'): number {
+    const inCode = offset - this.wrapperLength;
+    if (inCode <= 0) return offset;
+    if (inCode >= this.#code.length) return offset - this.#code.length + this.script.length;
+    return this.wrapperLength + this.#offsetMap.editedOffset(inCode, side);
   }
 
   /** Whether Node leaves this line of the instrumented code out of an uncaught error's report. */

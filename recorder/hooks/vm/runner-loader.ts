@@ -131,10 +131,11 @@ export class RunnerLoader {
     const code = this.loader.replace(file)?.take();
     const unit = this.units.named(name);
     if (code === undefined || unit === undefined) return undefined;
+    unit.wrapperLength = start.length;
     unit.firstColumn = start.length + columnOffset;
     const whole = start + code + end;
     // A real ES module has one set of variables for each unit.
-    if (kind !== 'module' && code.includes('f.scope')) this.#latest[name] = { text, code: whole };
+    if (kind !== 'module') this.#latest[name] = { text, code: whole };
     return whole;
   }
 }
