@@ -8,6 +8,8 @@ export interface RecorderHandle {
   flush(): string | undefined;
   /** Adds a `Mark` event. Does nothing until a traced file has loaded. */
   mark(name: string, ...values: unknown[]): void;
+  /** The calls of `capture` so far, which it counts itself. */
+  captures?: number;
 }
 
 const KEY = Symbol.for('rtrace.recorder.v1');

@@ -15,8 +15,6 @@ export interface Captured<Result> {
   trace: Trace;
 }
 
-let captures = 0;
-
 function isThenable(value: unknown): boolean {
   return (
     types.isPromise(value) || typeof (value as { then?: unknown } | undefined)?.then === 'function'
@@ -31,10 +29,12 @@ export async function capture<Result>(action: () => Result): Promise<Captured<Aw
   const recorder = findRecorder();
   if (!recorder) {
     throw usageError(
-      'capture needs the recorder. Run Node with `--import rtrace/record`, as in `node --import rtrace/record --test`.',
+      'capture needs the recorder. Run Node with `--import rtrace/record`, as in `node --import rtrace/record --test`. For Jest or Vitest, run `rtrace record -- npm test`.',
     );
   }
-  const serial = ++captures;
+  // A test runner may load this module again for each file, and all of them share one trace.
+  recorder.captures = (recorder.captures ?? 0) + 1;
+  const serial = recorder.captures;
   let result: Awaited<Result> | undefined;
   let thrown: [error: unknown] | [] = [];
   recorder.mark(MarkName.CaptureStart, serial);
