@@ -18,8 +18,8 @@ const COMMANDS: Entry[] = [
   ['replay', 'Step through a trace, forward and backward', () => import('./commands/replay.js')],
 
   ['diff', 'Find where and why two runs part', () => import('./commands/diff.js')],
-  ['compare', 'Diff a command at a git revision and in the working tree', () => import('./commands/compare.js')],
-  ['flaky', 'Record until a command has passed and failed, and diff those runs', () => import('./commands/flaky.js')],
+  ['compare', 'Diff a command at a git revision and in the working tree', () => import('./pair/compare.js')],
+  ['flaky', 'Record until a command has passed and failed, and diff those runs', () => import('./pair/flaky.js')],
 
   ['info', 'Say what was recorded and how the run ended', () => import('./commands/info.js')],
   ['log', 'List the steps, with what each changed', () => import('./commands/log.js')],

@@ -1,7 +1,7 @@
 // What `launch` asks for: a trace, or something to record first.
 
 import { resolve } from 'node:path';
-import { runRtrace } from '../operations/child-rtrace.js';
+import { runRtrace } from '../operations/recording/child-rtrace.js';
 import { usageError } from '../text/problems.js';
 
 const SAID_CHARACTERS = 1000;

@@ -2,8 +2,8 @@
 
 import { join } from 'node:path';
 import { z } from 'zod';
-import { runRtrace } from '../operations/child-rtrace.js';
 import { explain } from '../operations/explain.js';
+import { runRtrace } from '../operations/recording/child-rtrace.js';
 import { exitText } from '../text/ending.js';
 import { usageError } from '../text/problems.js';
 import type { ToolRequest } from './request.js';

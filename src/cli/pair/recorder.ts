@@ -16,7 +16,7 @@ import { dirname, join } from 'node:path';
 import { setImmediate } from 'node:timers/promises';
 import type { Command } from 'commander';
 import { type Both, both, SIDES } from '../../operations/diff.js';
-import { checkReplaceable, moveRun } from '../../operations/move-run.js';
+import { checkReplaceable, moveRun } from '../../operations/recording/move-run.js';
 import { errorCode, usageError } from '../../text/problems.js';
 import { endLike, type Outcome } from '../child-command.js';
 import { checkTerminal, type Options as DiffOptions, withDiffOptions } from '../commands/diff.js';

@@ -4,8 +4,8 @@ import { spawn } from 'node:child_process';
 import { once } from 'node:events';
 import { statSync } from 'node:fs';
 import { stripVTControlCharacters } from 'node:util';
-import { errorCode, usageError } from '../text/problems.js';
-import { escapeLines } from '../text/strings.js';
+import { errorCode, usageError } from '../../text/problems.js';
+import { escapeLines } from '../../text/strings.js';
 
 /** Time for a command to end by itself, once it has been asked to. */
 const GRACE_MS = 3000;

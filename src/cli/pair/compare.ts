@@ -6,9 +6,10 @@ import { exitText } from '../../text/ending.js';
 import { usageError } from '../../text/problems.js';
 import { someOf } from '../../text/strings.js';
 import { commandLineOf, type Outcome, runCommand } from '../child-command.js';
+import { printDiff } from '../commands/diff.js';
 import { examples } from '../options.js';
 import { warn } from '../output.js';
-import { Checkout } from '../pair/checkout.js';
+import { Checkout } from './checkout.js';
 import {
   type PairOptions,
   type PairRecorder,
@@ -16,9 +17,8 @@ import {
   recordPair,
   TO_STDERR,
   withPairOptions,
-} from '../pair/recorder.js';
-import { Repository } from '../pair/repository.js';
-import { printDiff } from './diff.js';
+} from './recorder.js';
+import { Repository } from './repository.js';
 
 interface Options extends PairOptions {
   setup?: string;

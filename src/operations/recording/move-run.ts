@@ -3,13 +3,13 @@
 
 import fs from 'node:fs';
 import { basename, dirname, join } from 'node:path';
-import { UserError } from '../../analyzer/base/user-error.js';
-import { RecordReader } from '../../analyzer/file/record-reader.js';
-import { Run } from '../../analyzer/run/run.js';
-import { encodeRecord } from '../../recorder/format/encode.js';
-import { RecordType } from '../../recorder/format/records.js';
-import { usageError } from '../text/problems.js';
-import type { Task } from './answer.js';
+import { UserError } from '../../../analyzer/base/user-error.js';
+import { RecordReader } from '../../../analyzer/file/record-reader.js';
+import { Run } from '../../../analyzer/run/run.js';
+import { encodeRecord } from '../../../recorder/format/encode.js';
+import { RecordType } from '../../../recorder/format/records.js';
+import { usageError } from '../../text/problems.js';
+import type { Task } from '../answer.js';
 
 const OWNER_ONLY = 0o600;
 const COPIED_BYTES = 2 ** 20;

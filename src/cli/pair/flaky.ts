@@ -2,9 +2,11 @@ import type { Command } from 'commander';
 import type { Both } from '../../operations/diff.js';
 import { usageError } from '../../text/problems.js';
 import { plural } from '../../text/strings.js';
+import { printDiff } from '../commands/diff.js';
 import { ExitCode } from '../exit-code.js';
 import { examples, wholeNumber } from '../options.js';
 import { warn } from '../output.js';
+import { showStatus } from '../progress.js';
 import {
   type PairOptions,
   type PairRecorder,
@@ -12,9 +14,7 @@ import {
   recordPair,
   TO_STDERR,
   withPairOptions,
-} from '../pair/recorder.js';
-import { showStatus } from '../progress.js';
-import { printDiff } from './diff.js';
+} from './recorder.js';
 
 const DEFAULT_RUNS = 100;
 
