@@ -7,6 +7,7 @@ import { readdirSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { rolldown } from 'rolldown';
 import { packageOf } from './imports.js';
+import { inkPatches } from './screen-ink.js';
 
 const { dependencies } = JSON.parse(readFileSync('package.json', 'utf8'));
 const bundledFolders = new Set();
@@ -41,7 +42,7 @@ const notePackages = {
 export function bundler(options, staysApart = () => false) {
   return rolldown({
     platform: 'node',
-    plugins: [cheapBuiltins, withoutDevtools, notePackages],
+    plugins: [cheapBuiltins, withoutDevtools, inkPatches, notePackages],
     external: (id) => Object.hasOwn(dependencies, packageOf(id)) || staysApart(id),
     ...options,
   });

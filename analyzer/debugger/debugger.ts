@@ -12,12 +12,13 @@ import { Search } from '../query/search.js';
 import { type Named, parametersOf, stepDetails } from '../query/step-details.js';
 import { type ValueChange, Watch } from '../query/watch/watch.js';
 import type { Cursor, NamedValue, TraceStore } from '../replay/types.js';
-import type { Datum } from '../values/datum.js';
+import { type Datum, isUnknown } from '../values/datum.js';
 import { formatValue } from '../values/format.js';
 import { Breakpoint, Breakpoints } from './breakpoints.js';
 import type { FrameValues } from './contrast.js';
 import { type FramePosition, Movement } from './movement.js';
 import { recentWrites } from './recent-writes.js';
+import { statementResults } from './results.js';
 import type { Direction } from './scan.js';
 import type { FrameState, StackEntry, Stop } from './types.js';
 
@@ -136,9 +137,19 @@ export class Debugger {
     const variables = values ? this.variables(entry) : [];
     const writes = values ? recentWrites(this.writesCursor, entry.frame) : [];
     const name = values && entry.index === 0 ? resultName(cursor) : undefined;
-    const result = name ? { name, value: cursor.value } : undefined;
+    // An error that went straight to a test runner is known only from the runner.
+    const { failure } = this.store;
+    const value = failure?.step === step && isUnknown(cursor.value) ? failure.error : cursor.value;
+    const result = name ? { name, value } : undefined;
     this.lastState = { step, entry, variables, writes, result };
     return this.lastState;
+  }
+
+  /** What the calls and getters of the statement that has just run gave, if the top frame is chosen. */
+  results(): ReturnType<typeof statementResults> {
+    const { index, frame } = this.selected;
+    const hasAny = index === 0 && this.store.run.values;
+    return hasAny ? statementResults(this.writesCursor, frame) : { results: [], cut: false };
   }
 
   /** The state with the values of the displays, for comparing with another time or run. */
@@ -234,13 +245,18 @@ export class Debugger {
   ): Task<Stop> {
     const move = this.startMove();
     const { selected, cursor } = this;
-    // A frame of an earlier stack has ended or is suspended, so step in the outermost live one.
-    let level = selected.step === this.step ? selected.level : cursor.depth - 1;
+    // A frame of an earlier stack is suspended, or else has ended: then step in the outermost live one.
+    const isEarlier = selected.step !== this.step;
+    const waiting =
+      isEarlier && motion !== 'step' ? this.movement.suspendOf(selected, this.step) : undefined;
+    let level = isEarlier ? cursor.depth - 1 : selected.level;
     // `step` covers its whole count in one search, which is far quicker for a large count.
     const [rounds, stride] = motion === 'step' ? [1, count] : [count, 1];
     for (let done = 0; done < rounds; done++, level = 0) {
       const { step } = move;
-      const destination = yield* this.destination(motion, { step, level }, direction, {
+      const from =
+        done === 0 && waiting !== undefined ? { step: waiting, level: 0 } : { step, level };
+      const destination = yield* this.destination(motion, from, direction, {
         line,
         stride,
       });
@@ -307,8 +323,7 @@ export class Debugger {
   }
 
   /** Where a value in the chosen frame came from. */
-  why(expression?: string): Task<Origin> {
-    const { step, level } = this.selected;
+  why(expression?: string, { step, level }: FramePosition = this.selected): Task<Origin> {
     return findOrigin(this.store, { step, level, expression });
   }
 

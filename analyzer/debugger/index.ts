@@ -8,6 +8,7 @@ export type { Named } from '../query/step-details.js';
 export type { ValueChange } from '../query/watch/watch.js';
 export { describeFrame } from '../replay/frames.js';
 export type { NamedValue, Output, Step, TraceStore } from '../replay/types.js';
+export { keyOf, type ListedTest, narrowToTests, testsIn } from '../run/select-test.js';
 export { ABSENT, type Datum, isObject, isUnknown } from '../values/datum.js';
 export { type Breakpoint, DEBUGGER_STATEMENTS } from './breakpoints.js';
 export { type CallRow, CallTree } from './call-tree.js';
@@ -19,9 +20,13 @@ export {
   sinceLastMove,
 } from './contrast.js';
 export { Debugger, type Motion } from './debugger.js';
+export { exceptionGroups, FATES, type Fate } from './exceptions.js';
+export { Keeper } from './kept.js';
 export { indexedMembers, type Member, members, namedMembers, propertyNames } from './members.js';
+export { failedComparison, type Mismatch } from './mismatches.js';
 export type { FramePosition } from './movement.js';
 export { lastWrites, type OutputLine, outputSoFar } from './output.js';
+export { passesThrough, passValues } from './passes.js';
 export type { RecentWrite } from './recent-writes.js';
 export type { Direction } from './scan.js';
 export { currentRange, lineCoverage, statementBefore, statementCoverage } from './source.js';

@@ -90,6 +90,21 @@ export class Movement {
     return step !== undefined;
   }
 
+  /** The step at which a frame of an earlier stack was suspended, if it still is at step `now`. */
+  suspendOf({ step, level }: FramePosition, now: number): number | undefined {
+    const { cursor } = this;
+    cursor.seek(step);
+    for (let leave = cursor.leaveStep(level); leave !== undefined && leave < now; ) {
+      cursor.seek(leave);
+      const resume = cursor.kind === 'suspend' ? cursor.nextResume() : undefined;
+      if (resume === undefined) return undefined;
+      if (resume > now) return leave;
+      cursor.seek(resume);
+      leave = cursor.leaveStep();
+    }
+    return undefined;
+  }
+
   /** The frame's adjacent statement, or its start or end. From there, its caller's. */
   *next({ step, level }: FramePosition, direction: Direction): Destination {
     const { cursor } = this;

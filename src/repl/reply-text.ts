@@ -20,7 +20,7 @@ import {
   sourceText,
   type TextLine,
 } from '../text/answers.js';
-import { moduleEdge } from '../text/labels.js';
+import { functionName, moduleEdge } from '../text/labels.js';
 import { escapeControl, escapeLines, plural } from '../text/strings.js';
 import { inspectValue } from '../text/values.js';
 import { describeBreakpoint } from './commands/stopping.js';
@@ -62,7 +62,7 @@ function statementLines(step: Step, source: string): TextLine[] {
 
 function stopLines(stop: Stop): TextLine[] {
   const { step, lastStep, source, parameters, result, displays } = stop;
-  const name = escapeControl(step.function);
+  const name = functionName(step);
   const action = parameters ? `call ${name}${parameterText(parameters)}` : `in ${name}`;
   const outcome = result ? `: ${resultText(step, result.value)}` : '';
   const edge = moduleEdge(step);
@@ -81,7 +81,7 @@ function stopLines(stop: Stop): TextLine[] {
 
 function frameLine({ index, frame, parameters }: FrameLine, mark = ''): TextLine {
   const call =
-    escapeControl(frame.fn.name) + (frame.fn.kind === 'module' ? '' : parameterText(parameters));
+    functionName(frame.fn) + (frame.fn.kind === 'module' ? '' : parameterText(parameters));
   const place = location(describeFrame(frame));
   return { text: `${mark}#${index} ${call} at ${place}, step ${frame.step}`, step: frame.step };
 }

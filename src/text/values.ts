@@ -1,14 +1,16 @@
 // Values as the debugger shows them.
 
 import type { TracedFunction } from '../../analyzer/program/types.js';
+import type { CallEntry } from '../../analyzer/reports/call.js';
 import { argumentList } from '../../analyzer/syntax/signature.js';
 import { type Datum, isObject } from '../../analyzer/values/datum.js';
 import { formatValue } from '../../analyzer/values/format.js';
-import { errorLine } from './labels.js';
+import { entryLabel, errorLine, functionName } from './labels.js';
 
 export { inspectValue } from '../../analyzer/values/format.js';
 
 const LEAST_VALUE_CELLS = 10;
+const RESULT_LABEL_CELLS = 24;
 
 /** A value on one row. An error leads with its message, which is what there is room for. */
 export function preview(value: Datum, width: number): string {
@@ -32,4 +34,11 @@ export function argumentText(fn: TracedFunction, args: Datum[], room: number): s
   const show = (value: Datum) =>
     formatValue(value, { depth: 1, width: isLong(value) ? width : 24 });
   return `(${argumentList(fn, args, show)})`;
+}
+
+/** What a result is shown under: `fib(3)`, or without long arguments `total(…)`. */
+export function resultLabel(call: CallEntry): string {
+  if (call.fn.kind === 'getter') return functionName(call.fn);
+  const label = entryLabel(call);
+  return label.length > RESULT_LABEL_CELLS ? label.replace(/\(.+/s, '(…)') : label;
 }

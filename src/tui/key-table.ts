@@ -2,10 +2,22 @@
 
 export type ScreenName = 'replay' | 'diff';
 export type PaneName =
-  'source' | 'variables' | 'stack' | 'output' | 'calls' | 'recursion' | 'results';
+  | 'source'
+  | 'variables'
+  | 'stack'
+  | 'output'
+  | 'calls'
+  | 'recursion'
+  | 'results'
+  | 'tests'
+  | 'errors'
+  | 'passes';
 
 /** Forward in time or down a list is 1. */
 export type Sign = 1 | -1;
+
+/** A key and its word in the footer. */
+export type Hint = [key: string, word: string];
 
 interface Row<Name extends string> {
   action: Name;
@@ -50,6 +62,7 @@ const KEY_GROUPS = [
   ]),
   group('In the source', ['replay'], ['source'], [
     { action: 'pass', keys: '] | [', hint: 'pass', help: 'Next, previous pass through this line' },
+    { action: 'passes', keys: 'enter', hint: 'passes', help: 'List its passes, with their values' },
   ]),
   group('On a variable', BOTH, ['variables'], [
     { action: 'unfold', keys: 'enter space', hint: 'open', help: 'Open or close it' },
@@ -68,8 +81,11 @@ const KEY_GROUPS = [
     { action: 'expand', keys: 'right | left', hint: 'open, close', help: 'Open, close this call' },
     { action: 'result', keys: 'r', hint: 'to return', help: 'Go to where this call ended' },
   ]),
-  group('In a list', BOTH, ['output', 'calls', 'recursion', 'results'], [
+  group('In a list', BOTH, ['output', 'calls', 'recursion', 'results', 'errors', 'passes'], [
     { action: 'choose', keys: 'enter', hint: 'go there', help: 'Go to the step of this row' },
+  ]),
+  group('In a list', ['replay'], ['tests'], [
+    { action: 'choose', keys: 'enter', hint: 'open', help: 'Open this test, and show how it failed' },
   ]),
   group('Asking', ['replay'], [], [
     { action: 'why', keys: 'w', hint: 'why', help: 'Where did a value, or this error, come from?' },
@@ -78,6 +94,9 @@ const KEY_GROUPS = [
     { action: 'print', keys: 'p', help: 'Print an expression' },
     { action: 'command', keys: ':', hint: 'command', help: 'Any debugger command. :help lists them' },
     { action: 'open', keys: 'o', hint: 'open', help: 'Find a file or a function' },
+    { action: 'tests', keys: 'R', hint: 'tests', help: 'List the tests of the run' },
+    { action: 'errors', keys: 'E', hint: 'errors', help: 'List the exceptions of the run' },
+    { action: 'keep', keys: 'K', help: 'Keep breakpoints and watches, or forget them' },
     { action: 'process', keys: 'P', hint: 'process', help: 'Open another process of this run' },
   ]),
   group('Looking around', BOTH, [], [
@@ -90,6 +109,8 @@ const KEY_GROUPS = [
     { action: 'search', keys: '/', hint: 'search', help: 'Search this pane' },
     { action: 'again', keys: '. | ,', hint: 'hit', help: 'Next, previous match or result' },
     { action: 'zoom', keys: '+', hint: 'zoom', help: 'Fill the window with this pane' },
+    { action: 'edit', keys: 'v', help: 'Open this line in $EDITOR' },
+    { action: 'mouse', keys: 'm', help: 'Turn the mouse off, to select text, or on' },
     { action: 'back', keys: 'esc', help: 'Stop long work, or go back to the source' },
     { action: 'help', keys: '?', help: 'This list' },
     { action: 'quit', keys: 'q', help: 'Quit' },

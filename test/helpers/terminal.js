@@ -44,7 +44,7 @@ export class Terminal {
       cols: columns,
       rows,
       cwd,
-      env: { ...inherited, ...env },
+      env: { ...inherited, XDG_STATE_HOME: inherited.XDG_CACHE_HOME, ...env },
     });
     this.#pty.onData((data) => {
       this.raw += data;
@@ -66,6 +66,10 @@ export class Terminal {
 
   get onAlternateScreen() {
     return this.#emulator.buffer.active.type === 'alternate';
+  }
+
+  get mouseMode() {
+    return this.#emulator.modes.mouseTrackingMode;
   }
 
   get rows() {

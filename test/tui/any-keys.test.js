@@ -8,7 +8,12 @@ import { KEY, openTerminal } from '../helpers/terminal.js';
 
 const ROUNDS = 40;
 const { ctrlC: _, ...NAMED } = KEY;
-const KEYS = [...'sssSSnNfFcCgGezbtT][hwaproPjk<>ud/.,+?x=: 12\t\t\r\r', ...Object.values(NAMED)];
+const KEYS = [
+  ...'sssSSnNfFcCgGezbtT][hwaproPREKjk<>ud/.,+?x=: 12\t\t\r\r',
+  ...Object.values(NAMED),
+];
+/** Clicks and turns of the wheel. */
+const BUTTONS = [0, 0, 0, 64, 65];
 const COMMANDS = ['bt', 'help', 'find *', 'b throw', 'b output', 'display $step', 'why', 'up 3'];
 
 const traceOf = (sample) => recordFile(`samples/${sample}.js`).trace;
@@ -28,7 +33,8 @@ describe('random keys and resizes', { concurrency: 2 }, () => {
         if (below(5) === 0) screen.resize(40 + below(130), 12 + below(40));
         const frame = screen.frameWith('');
         // Ctrl-L makes sure of a frame, even when the keys change nothing.
-        screen.send(`${Array.from({ length: 12 }, () => pick(keys)).join('')}\x0c`);
+        const mouse = `\x1b[<${pick(BUTTONS)};${1 + below(80)};${1 + below(24)}M`;
+        screen.send(`${mouse}${Array.from({ length: 12 }, () => pick(keys)).join('')}\x0c`);
         assert.equal(
           await Promise.race([frame.then(() => 'drawn'), screen.exited]),
           'drawn',

@@ -1,25 +1,25 @@
 import type { Debugger } from '../../../analyzer/debugger/index.js';
 import { recursionOutline } from '../../operations/recursion.js';
-import type { App } from '../app.js';
+import type { AppModel } from '../app/model.js';
 import type { Actions } from '../key-table.js';
 import { reportRows } from '../text/report-rows.js';
-import { StepsPane } from './steps.js';
+import { StepsModel } from './steps.js';
 
 const MOST_FUNCTIONS = 100;
 
 /** The recursion summary, worked out when the pane is first shown. */
-export class RecursionPane extends StepsPane {
+export class RecursionModel extends StepsModel {
   #tried = false;
 
   constructor(
-    private readonly app: App,
+    private readonly app: AppModel,
     private readonly engine: Debugger,
   ) {
     super('recursion', 'Recursion', 'Reading the whole run…');
   }
 
   override actions(): Actions {
-    return this.count > 0 ? super.actions() : { choose: () => this.#summarize() };
+    return this.items.length > 0 ? super.actions() : { choose: () => this.#summarize() };
   }
 
   async prepare(): Promise<void> {
@@ -31,7 +31,7 @@ export class RecursionPane extends StepsPane {
     const { store } = engine;
     this.#tried = true;
     try {
-      const { width } = this.app;
+      const width = this.app.columns;
       const outline = recursionOutline(store, {
         limit: MOST_FUNCTIONS,
         width: Math.min(78, width - 2),

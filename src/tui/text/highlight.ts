@@ -27,9 +27,9 @@ const STYLES: Partial<Record<Token['type'], Style>> = {
   TemplateTail: theme.string,
   RegularExpressionLiteral: theme.string,
   NumericLiteral: theme.number,
-  MultiLineComment: theme.comment,
-  SingleLineComment: theme.comment,
-  HashbangComment: theme.comment,
+  MultiLineComment: theme.faint,
+  SingleLineComment: theme.faint,
+  HashbangComment: theme.faint,
 };
 
 function nameStyle(name: string, before: string, after: string): Style | undefined {

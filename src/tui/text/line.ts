@@ -1,4 +1,4 @@
-// A row of the screen as styled spans, measured in terminal cells.
+// Styled text as data, measured in terminal cells, for what must be cut or wrapped before it is drawn.
 
 import stringWidth from 'string-width';
 import { escapeControl } from '../../text/strings.js';
@@ -18,12 +18,12 @@ const graphemes = new Intl.Segmenter();
 const measured = new Map<string, number>();
 const MEASURED_TEXTS = 1000;
 
-/** All text reaches the screen through here, so none of it can hold a control character. */
+/** Control characters become escapes first, since those are what is measured. */
 export function span(text: string, style: Style = theme.plain): Span {
   return { text: escapeControl(text), style };
 }
 
-export const isNarrow = (text: string) => NARROW.test(text);
+const isNarrow = (text: string) => NARROW.test(text);
 
 export function textWidth(text: string): number {
   if (isNarrow(text)) return text.length;
@@ -82,23 +82,6 @@ export function clipStart(text: string, width: number): string {
   return whole <= width ? shown : `…${sliceText(shown, whole - width + 1, whole)}`;
 }
 
-/** Exactly `width` cells. */
-export function fitted(line: Line, width: number, filler = span(' ')): Line {
-  const clipped = clip(line, width);
-  const missing = width - lineWidth(clipped);
-  return missing > 0 ? [...clipped, { ...filler, text: filler.text.repeat(missing) }] : clipped;
-}
-
-/** `left` and `right` at the two ends of `width` cells. `left` gives way first. */
-export function spread(left: Line, right: Line, width: number): Line {
-  const end = clip(right, width - 1);
-  return [...fitted(left, width - lineWidth(end) - 1), span(' '), ...end];
-}
-
-export function restyle(line: Line, style: Style): Line {
-  return line.map(({ text }) => ({ text, style }));
-}
-
 /** Breaks a line into rows, at spaces where it can. Later rows start under its last column. */
 export function wrap(line: Line, width: number, maxRows: number): Line[] {
   const [columns = ''] = /^.*\s\s(?=\S)/.exec(plainText(sliceLine(line, 0, width >> 1))) ?? [];
@@ -113,16 +96,4 @@ export function wrap(line: Line, width: number, maxRows: number): Line[] {
     rest = [span(' '.repeat(indent)), ...sliceLine(rest, end)];
   }
   return [...rows, clip(rest, width)];
-}
-
-/** The line with its styles as escape codes, less the blanks at its end. */
-export function toAnsi(line: Line): string {
-  let ansi = '';
-  let open: Style = theme.plain;
-  for (const { text, style } of line) {
-    if (style !== open) ansi += (open && '\x1b[0m') + (style && `\x1b[${style}m`);
-    open = style;
-    ansi += text;
-  }
-  return open ? `${ansi}\x1b[0m` : ansi.trimEnd();
 }

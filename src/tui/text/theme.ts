@@ -1,39 +1,47 @@
-// Styles are SGR parameters. Nothing is told by colour alone.
+// A style is the props of an Ink `Text`. Nothing is told by colour alone.
 
-import { HUES, has256Colours, rainbow, useColour } from '../../text/colour.js';
+import type { TextProps } from 'ink';
+import { HUES, has256Colours, useColour } from '../../text/colour.js';
 
-export type Style = string;
+export type Style = Readonly<TextProps>;
 
-const coloured = (style: Style, otherwise: Style = '') => (useColour ? style : otherwise);
+type Hue = keyof typeof HUES;
 
-const blackOn = (basic: number, light: number) =>
-  has256Colours ? `38;5;16;48;5;${light}` : `30;${basic}`;
+const coloured = (style: Style, otherwise: Style) => (useColour ? style : otherwise);
+
+function hue(name: Hue, rest: Style = {}): Style {
+  const color = has256Colours ? `ansi256(${HUES[name].split(';')[2]})` : name;
+  return coloured({ color, ...rest }, rest);
+}
+
+const blackOn = (basic: Hue, light: number): Style =>
+  has256Colours
+    ? { color: 'ansi256(16)', backgroundColor: `ansi256(${light})` }
+    : { color: 'black', backgroundColor: basic };
+
+const bold = true;
 
 export const theme = {
-  plain: '',
-  strong: '1',
-  faint: '2',
-  selected: '7',
-  bar: '7',
-  focus: coloured(`1;${HUES.cyan}`, '1'),
-  key: coloured(`1;${HUES.cyan}`, '1'),
-  error: coloured(`1;${HUES.red}`, '1'),
-  warning: coloured(`1;${HUES.magenta}`, '1'),
-  good: coloured(`1;${HUES.green}`, '1'),
-  position: coloured(`1;${HUES.green}`, '1'),
-  statement: coloured(blackOn(42, 114), '7'),
-  callSite: coloured(blackOn(46, 116), '7'),
-  changed: coloured(blackOn(43, 222), '1;4'),
-  match: '1;4',
-  breakpoint: coloured(HUES.red),
-  note: coloured('2;3', '2'),
-  keyword: coloured(HUES.magenta),
-  string: coloured(HUES.green),
-  number: coloured(HUES.cyan),
-  call: coloured(HUES.blue),
-  comment: '2',
-} as const;
+  plain: {},
+  strong: { bold },
+  faint: { dimColor: true },
+  selected: { inverse: true },
+  key: hue('cyan', { bold }),
+  error: hue('red', { bold }),
+  warning: hue('magenta', { bold }),
+  good: hue('green', { bold }),
+  statement: coloured(blackOn('green', 114), { inverse: true }),
+  callSite: coloured(blackOn('cyan', 116), { inverse: true }),
+  changed: coloured(blackOn('yellow', 222), { bold, underline: true }),
+  match: { bold, underline: true },
+  breakpoint: hue('red'),
+  note: { dimColor: true, italic: useColour },
+  keyword: hue('magenta'),
+  string: hue('green'),
+  number: hue('cyan'),
+  call: hue('blue'),
+} satisfies Record<string, Style>;
 
-export function depthStyle(depth: number): Style {
-  return coloured(rainbow(Math.max(1, depth) - 1));
-}
+const RAINBOW = (Object.keys(HUES) as Hue[]).map((name) => hue(name));
+
+export const depthStyle = (depth: number) => RAINBOW[(Math.max(1, depth) - 1) % RAINBOW.length];

@@ -216,3 +216,13 @@ test('any command with any operand gives a reply, never a fault', () => {
     }, `${line} at step ${session.engine.step}`);
   }
 });
+
+test('next and finish move in a chosen async caller', () => {
+  const { store } = openSource(
+    'async function load() {\n  await null;\n  const a = 1;\n  return a;\n}\nasync function main() {\n  const value = await load();\n  console.log(value);\n}\nmain();\n',
+  );
+  const from = (motion) => start(store).run('advance 3', 'up', motion);
+  assert.match(from('next'), /:8 {2}in main/);
+  assert.match(from('finish'), /in main: returns/);
+  assert.match(from('reverse-next'), /:7 {2}in main/);
+});
