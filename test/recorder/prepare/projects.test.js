@@ -17,9 +17,7 @@ for (const name of ['imports, as modules', 'import syntax in a CommonJS package'
   });
 }
 
-test('the cache notices a tsconfig.json that is new, or that extends one which changed', {
-  todo: true,
-}, () => {
+test('the cache notices a tsconfig.json that is new, or that extends one which changed', () => {
   const cwd = tempFolder({ 'src/main.ts': 'class A { a?: 1 } console.log("a" in new A());' });
   const write = (name, json) => writeFileSync(join(cwd, name), JSON.stringify(json));
   assert.equal(record(cwd, 'src/main.ts').stdout, 'true\n');

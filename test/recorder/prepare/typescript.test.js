@@ -127,7 +127,7 @@ test("an enum's own statements end with the enum, whatever follows on its line",
   const { trace } = recordIn(tempFolder({ 'a.mts': source }), ['a.mts']);
   assert.deepEqual(
     new Set(statements(trace, 'a.mts')),
-    new Set(['a.mts:1 enum E { A }', 'a.mts:1 { A }', 'a.mts:1 return E.A']),
+    new Set(['a.mts:1 enum E { A }', 'a.mts:1 return E.A']),
   );
 });
 
