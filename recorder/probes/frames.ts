@@ -29,7 +29,6 @@ const FRAMES_PER_CHECK = 32;
 /** Passed as arguments to claim 64 KB of stack: V8 wants 40 KB free to compile a probe. */
 const STACK_FILLER = new Array(8192).fill(0);
 const operands = new Int32Array(40);
-const nothing = () => {};
 
 let whenIdle: (() => void) | undefined;
 
@@ -48,7 +47,7 @@ export function checkStackRoom(probe: AnyFunction, realm: Realm): void {
   if (state[DEPTH] <= state[CHECKED_DEPTH]) return;
   try {
     // The overflow's error belongs to the realm of the function that meets it.
-    realm.apply(nothing, undefined, STACK_FILLER);
+    realm.apply(realm.FunctionPrototype as AnyFunction, undefined, STACK_FILLER);
   } catch (error) {
     forgetStackRoom();
     captureStackTrace(error as object, probe);
