@@ -19,6 +19,10 @@ export interface OriginRecord {
   links: (Step & { link: string; name: string; source: string; value: Value; inferred: boolean })[];
   /** Null when the trail was lost. */
   origin: Step | null;
+  /** False when the trail stopped before the value's real origin. */
+  complete: boolean;
+  /** What to follow next, and at which step. */
+  next: { expression: string; step: number }[];
   conclusion: string;
   /** What the last link's statement read. */
   inputs: Record<string, Value>;
@@ -76,6 +80,8 @@ export function originJson(origin: Origin, options?: ValueOptions): OriginRecord
     value: toValue(origin.value, bounds),
     links,
     origin: origin.found ? origin.links[links.length - 1].step : null,
+    complete: origin.found,
+    next: origin.leads,
     conclusion: conclusionText(origin),
     inputs: toValues(
       origin.inputs.map(({ text, value }) => ({ name: text, value })),

@@ -89,7 +89,7 @@ export function parameterText(parameters: readonly { name: string; value: Datum 
 const LINKS_AT_EACH_END = 12;
 
 export function originLines(origin: Origin, folds = true): TextLine[] {
-  const { expression, value, links, inputs, alternatives } = origin;
+  const { expression, value, links, inputs, alternatives, leads } = origin;
   const lines: TextLine[] = [{ text: named(expression, value) }];
   const folded = folds ? links.length - 2 * LINKS_AT_EACH_END : 0;
   links.forEach((link, i) => {
@@ -119,6 +119,10 @@ export function originLines(origin: Origin, folds = true): TextLine[] {
   if (inputs.length > 0) {
     const values = inputs.slice(0, 8).map(({ text, value }) => named(text, value, VALUE_WIDTH / 2));
     lines.push({ text: `That statement read ${values.join(', ')}.` });
+  }
+  for (const { expression, step } of leads) {
+    const verb = origin.found ? 'Also bad on the way' : 'To go on, follow';
+    lines.push({ text: `${verb}: ${sourceText(expression)}, at step ${step}.`, step });
   }
   if (alternatives.length > 0) {
     const others = listOf(

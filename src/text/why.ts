@@ -12,15 +12,12 @@ const WORDING = {
   literal: (code: string) => `It is the literal ${code}.`,
   computed: (code: string) => `It was computed there, by ${code}.`,
   created: (code: string) => `It was made there, by ${code}.`,
-  'optional-chain': (holder: string, value: Datum, code: string) =>
-    `${holder} is ${formatValue(value, { width: 40 })}, so ${code} gave undefined.`,
   'primitive-holder': (holder: string, value: Datum) =>
     `${holder} is ${formatValue(value, { width: 40 })}, which has no such property.`,
   size: (key: string, holder: string) => `It is the ${key} of ${holder}.`,
   'first-seen': () => 'The object was first seen there; some links on the way are missing.',
   'rest-element': () => 'It was gathered there from the remaining values.',
   'rest-parameter': () => 'It was gathered there from the remaining arguments.',
-  'not-in-literal': (code: string, key: string) => `${code} has nothing under ${key}.`,
   'empty-variable': (name: string) => `${name} was declared there without a value.`,
   'empty-field': () => 'The field was declared there without a value.',
   'for-in-key': (holder: string) => `It is a key of ${holder}.`,
@@ -30,11 +27,12 @@ const WORDING = {
   'empty-return': (fn: string) => `${fn} returned without a value.`,
   generator: (fn: string) => `It is the generator that ${fn} made.`,
   'not-awaited': (fn: string) => `It is the promise that ${fn} made: it was not awaited.`,
-  'no-item': (holder: string, method: string) =>
-    `${holder}.${method} found no item, so it gave undefined.`,
+  'no-item': (holder: string, method: string, result: Datum) =>
+    `${holder}.${method} found no item, so it gave ${result}.`,
   'no-receiver': () => 'It was called on no object, so this is undefined.',
   'no-argument': (name: string) => `The call passes no argument for ${name}.`,
-  'temporary-holder': (holder: string) => `It was taken from ${holder}.`,
+  converted: (value: Datum) => `JSON made it there, out of ${formatValue(value, { width: 40 })}.`,
+  'process-input': (name: string) => `It is ${name}, as the process was started with it.`,
   removed: (name: string) => `${name} was removed there.`,
   'initial-field': (key: string, className: string) =>
     `It is the initial value of the field ${key} of ${className}.`,
@@ -50,6 +48,14 @@ const WORDING = {
   'unknown-key': () => 'The key is not known.',
   'unknown-item': (holder: string) =>
     `It is an item of ${holder}, and the trace does not show which.`,
+  'bad-operand': (code: string, operand: Datum) =>
+    `It was made by ${code}, which was given ${formatValue(operand, { width: 40 })}.`,
+  'unknown-operand': (code: string) => `It was made by ${code}, from a value that is not recorded.`,
+  'untraced-result': (code: string) => `It came out of untraced code, by ${code}.`,
+  'computed-field': (key: string, className: string) =>
+    `It was computed as the initial value of the field ${key} of ${className}.`,
+  contradicted: (name: string) =>
+    `The source points to ${name}, but the trace has another value there.`,
   'untraced-getter': (code: string) => `${code} is a getter, and no call of it is recorded there.`,
   'untraced-promise': (code: string) => `It is what the promise from ${code} gave.`,
   'sent-to-generator': () => 'It was sent in by the code that resumed the generator.',

@@ -1,117 +1,131 @@
 // Follows a value from a write to what was written: an initializer, a right side, a loop's item.
 
-import type { AnyNode } from 'acorn';
+import type { AnyNode, ForOfStatement } from 'acorn';
 import { SiteKind } from '../../../recorder/format/unit.js';
-import type { PropertyChange, VariableChange } from '../../replay/types.js';
-import { childrenOf, isNamed, unwrapped } from '../../syntax/nodes.js';
+import type { Site } from '../../program/types.js';
+import type { Change, PropertyChange, VariableChange } from '../../replay/types.js';
+import { memoize } from '../../syntax/memoize.js';
+import { isNamed, isPath, pathsRead, unwrapped } from '../../syntax/nodes.js';
 import { nodesAround } from '../../syntax/source-tree.js';
-import { type Datum, isObject, sameDatum } from '../../values/datum.js';
-import { followParameter } from './calls.js';
-import { Execution, memberOf } from './execution.js';
+import { type Datum, isObject, sameDatum, unknown } from '../../values/datum.js';
+import { AWAITED, innermost } from './access.js';
+import { candidatesAt } from './candidates.js';
+import { Execution } from './execution.js';
+import { followPart } from './follow.js';
+import { followParameter } from './parameters.js';
+import { ifKnown, itemOf, kindOf, memberOf, operand, type Part } from './parts.js';
+import { type Selector, selectorOf } from './patterns.js';
 import { followYield } from './promises.js';
-import { followItem, followSlot, partOfLiteral } from './properties.js';
-import { arose, type Evaluated, lost, type Next, type Trail } from './trail.js';
+import { arose, contradicts, type Evaluated, lost, type Next, type Trail } from './trail.js';
 
-/** The way from the root of a pattern to one of its targets. */
-export interface Selection {
-  keys: Datum[];
-  /** The target's default value. */
-  fallback?: AnyNode;
-  /** The target gathers the rest into a new array or object. */
-  isRest?: boolean;
-}
-
-export function select(
-  at: Execution,
-  wrapped: AnyNode | null,
-  isTarget: (node: AnyNode) => boolean,
-): Selection | undefined {
-  const pattern = wrapped && unwrapped(wrapped);
-  if (!pattern) return undefined;
-  const under = (key: Datum, inner: AnyNode | null) => {
-    const selection = select(at, inner, isTarget);
-    return selection && { ...selection, keys: [key, ...selection.keys] };
-  };
-  switch (pattern.type) {
-    case 'AssignmentPattern': {
-      const selection = select(at, pattern.left, isTarget);
-      return selection?.keys.length === 0 ? { ...selection, fallback: pattern.right } : selection;
-    }
-    case 'RestElement':
-      return select(at, pattern.argument, isTarget) && { keys: [], isRest: true };
-    case 'ArrayPattern':
-      return pattern.elements.map((item, i) => under(String(i), item)).find(Boolean);
-    case 'ObjectPattern':
-      return pattern.properties
-        .map((part) =>
-          part.type === 'Property' ? under(at.keyOf(part), part.value) : under('', part),
-        )
-        .find(Boolean);
-    default:
-      if (!pattern.type.startsWith('TS')) return isTarget(pattern) ? { keys: [] } : undefined;
-      return childrenOf(pattern)
-        .map((child) => select(at, child, isTarget))
-        .find(Boolean);
-  }
-}
-
-/** Follows the part of `expr.node` that a pattern took. Undefined when its default was used. */
-export function followSelection(
-  trail: Trail,
-  expr: Evaluated,
-  { keys, fallback, isRest }: Selection,
-): Next | undefined {
-  if (isRest) return arose('rest-element');
-  const { at } = expr;
-  let { node } = expr;
-  let rest = keys;
-  for (; rest.length > 0; rest = rest.slice(1)) {
-    const literal = unwrapped(node);
-    if (literal.type !== 'ObjectExpression' && literal.type !== 'ArrayExpression') break;
-    const part = partOfLiteral(at, literal, rest[0]);
-    if (!part)
-      return fallback ? undefined : arose('not-in-literal', at.textOf(node), String(rest[0]));
-    node = part.node;
-    if (part.from) break;
-  }
-  const values = [at.valueOf(node)];
-  for (const key of rest) values.push(memberOf(values.at(-1), key));
-  if (fallback && values.at(-1) === undefined) return undefined;
-  if (rest.length === 0) return { ...expr, node };
-  const object = values.at(-2);
-  const holder = [at.textOf(node), ...rest.slice(0, -1).map(String)].join('.');
-  if (!isObject(object)) return lost('unknown-destructured', holder);
-  return followSlot(trail, { ...expr, node }, { object, key: rest.at(-1), holder });
-}
+type Write = VariableChange | PropertyChange;
 
 const WRITERS =
-  /^(VariableDeclarator|(Assignment|Update)Expression|For(In|Of)Statement|CatchClause|PropertyDefinition|Import\w*Specifier|(Function|Class)Declaration)$/;
+  /^(VariableDeclarator|(Assignment|Update)Expression|For(In|Of)Statement|CatchClause|PropertyDefinition|TSParameterProperty|TSEnumMember|Import\w*Specifier|ExportDefaultDeclaration|(Function|Class|TSEnum)Declaration)$/;
 
-/** Adds the link for a write, and goes on to what it wrote. */
-export function followWrite(
-  trail: Trail,
-  change: VariableChange | PropertyChange,
-  expr: Evaluated,
-  name: string,
-): Next {
-  const { site, value } = change;
-  if (change.type === 'variable' && site?.kind === SiteKind.Call)
-    return followParameter(trail, change, expr);
-  if (!site || change.frameId === -1) return lost('untraced-write', name);
-  const at = new Execution(trail.store, change.step, change.after, { site });
+const writerAt = memoize((site: Site): AnyNode | undefined => {
   const around = nodesAround(site.file, site);
   const index = around.findIndex(({ type }) => WRITERS.test(type));
   const isLoopHead =
     /^For(In|Of)/.test(around[index + 2]?.type ?? '') &&
     around[index].type === 'VariableDeclarator';
-  const writer = around[isLoopHead ? index + 2 : index];
+  return around[isLoopHead ? index + 2 : index];
+});
+
+/** As `total += price` does. */
+const accumulates = memoize((site: Site): boolean => {
+  const writer = writerAt(site);
+  if (writer?.type !== 'AssignmentExpression') return writer?.type === 'UpdateExpression';
+  const textOf = ({ start, end }: AnyNode) => site.file.text.slice(start, end);
+  return pathsRead([writer]).some((node) => textOf(node) === textOf(writer.left));
+});
+
+/** A sum stays NaN through any number of additions, and only the first of those matters. */
+export function earliestNaN(last: Write, writes: () => Iterable<Change>): Write {
+  const passesOn = ({ value, site }: Write) => Number.isNaN(value) && site && accumulates(site);
+  let earliest = last;
+  for (const write of passesOn(last) ? writes() : []) {
+    if (write.type === 'object' || write.after >= last.after) continue;
+    if (!passesOn(write)) break;
+    earliest = write;
+  }
+  return earliest;
+}
+
+export function lastWriteOf({ store }: Trail, { at, node, path, value }: Evaluated, name: string) {
+  const write = at.lastWrite(name, node, path.length > 0 ? at.valueOf(node) : value);
+  return (
+    write && earliestNaN(write, () => store.changes(write, { to: write.after, reverse: true }))
+  );
+}
+
+/** The item that a pass of a `for of` loop took, found by counting the passes. */
+function itemOfPass(
+  { store }: Trail,
+  at: Execution,
+  { right, await: awaits }: ForOfStatement,
+): Part | undefined {
+  const loop = store.program.loops.find(({ site, next }) => site === at.site || next === at.site);
+  if (!loop) return undefined;
+  const { frameId } = at.cursor;
+  const cursor = store.cursor(at.step);
+  const starts = { sites: [loop.site] };
+  while (cursor.kind !== 'line' || cursor.site !== loop.site || cursor.frameId !== frameId)
+    if (!cursor.findPrevious(starts, frameId)) return undefined;
+  const start = cursor.step;
+  let index = 0;
+  for (const passes = { sites: [loop.next] }; cursor.findNext(passes, at.step); )
+    if (cursor.frameId === frameId) index++;
+  const first = start === at.step ? at : Execution.whole(store, start);
+  // The loop's body may have added to the list, or changed it.
+  const isLive = isPath(right) && sameDatum(at.valueOf(right), first.valueOf(right));
+  const now = operand(at, right);
+  const list = isLive && kindOf(now) === 'array' ? now : operand(first, right);
+  const item = ifKnown(() =>
+    itemOf(
+      isLive && index >= (isObject(list.value) ? (list.value.size ?? 0) : 0) ? now : list,
+      index,
+    ),
+  );
+  return item && awaits ? memberOf(item, AWAITED) : item;
+}
+
+function followLoopItem(
+  trail: Trail,
+  expr: Evaluated,
+  loop: ForOfStatement,
+  select: Selector,
+): Next {
+  const { at, node, path } = expr;
+  const { source } =
+    ifKnown(() => select({ value: unknown('yielded'), source: { at, node, path: [] } })) ?? {};
+  const isGenerated = !/array|map|set/.test(kindOf(operand(at, node)) ?? '');
+  const yielded =
+    isGenerated && source && followYield(trail, { ...expr, path: [...source.path, ...path] });
+  if (yielded) return yielded;
+  const item = itemOfPass(trail, at, loop);
+  const part = item && ifKnown(() => select(item));
+  return part ? followPart(trail, expr, part, path) : lost('unknown-item', at.quote(node));
+}
+
+/** Adds the link for a write, and goes on to what it wrote. */
+export function followWrite(trail: Trail, change: Write, outer: Evaluated, name: string): Next {
+  const { site, value } = change;
+  const { path } = outer;
+  if (contradicts(outer, value)) return lost('contradicted', name);
+  if (change.type === 'variable' && site?.kind === SiteKind.Call)
+    return followParameter(trail, change, outer);
+  if (!site || change.frameId === -1) return lost('untraced-write', name);
+  const at = new Execution(trail.store, change.step, change.after, { site });
+  const writer = writerAt(site);
   if (change.type === 'variable' && change.variable.kind === 'import')
-    return followImport(trail, change, expr, writer);
+    return followImport(trail, change, outer, writer);
 
   const target = writer?.type === 'AssignmentExpression' ? unwrapped(writer.left) : undefined;
   const shown = target?.type === 'MemberExpression' ? at.textOf(target) : name;
-  trail.add(change.type === 'variable' ? 'assignment' : 'property', at.cursor, shown, value, site);
-  if (around.length === 0) return lost('unparsed', site.file.path);
+  const kind = change.type === 'variable' ? 'assignment' : 'property';
+  trail.pass(path, kind, at.cursor, shown, value, site);
+  if (!writer) return lost('unparsed', site.file.path);
 
   const isTarget = (node: AnyNode) =>
     change.type === 'variable'
@@ -119,17 +133,21 @@ export function followWrite(
       : node.type === 'MemberExpression' &&
         (node === target || sameDatum(at.keyOf(node), change.key));
   const from = (node: AnyNode): Evaluated => ({
-    ...expr,
     at,
     node,
-    value: expr.awaited ? expr.value : value,
+    path,
+    value: path.length > 0 ? outer.value : value,
   });
+  const selector = (pattern: AnyNode): Selector =>
+    selectorOf(at, pattern, isTarget) ?? ((whole) => whole);
   const through = (pattern: AnyNode, source: AnyNode) => {
-    const selection = select(at, pattern, isTarget) ?? { keys: [] };
-    return followSelection(trail, from(source), selection) ?? from(selection.fallback as AnyNode);
+    const part = ifKnown(() => selector(pattern)(operand(at, source)));
+    return part
+      ? followPart(trail, from(source), part, path)
+      : lost('unknown-destructured', at.quote(source));
   };
 
-  switch (writer?.type) {
+  switch (writer.type) {
     case 'VariableDeclarator':
       return writer.init ? through(writer.id, writer.init) : arose('empty-variable', name);
     case 'AssignmentExpression':
@@ -140,32 +158,40 @@ export function followWrite(
       return from(writer);
     case 'PropertyDefinition':
       return writer.value ? from(writer.value) : arose('empty-field');
-    case 'ForOfStatement':
-      return (
-        followYield(trail, from(writer.right)) ??
-        followItem(trail, from(writer.right), writer.right)
-      );
+    case 'ForOfStatement': {
+      const { left } = writer;
+      const pattern = left.type === 'VariableDeclaration' ? left.declarations[0].id : left;
+      return followLoopItem(trail, from(writer.right), writer, selector(pattern));
+    }
     case 'ForInStatement':
-      return arose('for-in-key', at.textOf(writer.right));
+      return arose('for-in-key', at.quote(writer.right));
     case 'CatchClause':
-      return followThrow(trail, change.after, value);
-    default:
-      return arose('declared');
+      if (writer.param?.type !== 'Identifier') return lost('unknown-destructured', 'the error');
+      return followThrow(trail, from(writer), change.after, value);
+    case 'ExportDefaultDeclaration':
+      return from(writer.declaration);
   }
+  // TypeScript's `constructor(private name)` stores the parameter.
+  const { parameter } = writer as { parameter?: AnyNode };
+  if (parameter) return from(parameter.type === 'AssignmentPattern' ? parameter.left : parameter);
+  return innermost(path) ? lost('no-write', name) : arose('declared');
 }
 
-/** Goes to where the exception that is in flight at `step` was raised. */
-export function followThrow(trail: Trail, step: number, value: Datum): Next {
+/** Goes to where `error`, which is in flight at `step`, was raised. */
+export function followThrow(trail: Trail, expr: Evaluated, step: number, error: Datum): Next {
   const cursor = trail.store.cursor(step);
   const throws = { throws: true };
-  while (!(cursor.raised && cursor.kind === 'throw' && sameDatum(cursor.value, value))) {
+  while (!(cursor.raised && cursor.kind === 'throw' && sameDatum(cursor.value, error))) {
     if (!cursor.findPrevious(throws)) return lost('untraced-throw');
   }
-  trail.add('throw', cursor, 'the error', value);
+  trail.pass(expr.path, 'throw', cursor, 'the error', error);
   const at = new Execution(trail.store, cursor.step, cursor.step - 1);
+  // An error that was wrapped in another says less than the value that it is about.
+  const [cause] = trail.explains && isObject(expr.value) ? candidatesAt(at, error, true) : [];
+  if (cause) return cause;
   const [statement] = at.syntax();
-  if (statement?.type === 'ThrowStatement') return { at, node: statement.argument, value };
-  return arose('raised');
+  if (statement?.type === 'ThrowStatement') return { ...expr, at, node: statement.argument };
+  return innermost(expr.path) ? lost('untraced-throw') : arose('raised');
 }
 
 function followImport(
@@ -177,18 +203,19 @@ function followImport(
   const { store } = trail;
   const { variable, site, value } = change;
   const importer = store.cursor(Math.max(change.step, 0));
-  trail.add('import', importer, variable.name, value, site);
+  trail.pass(expr.path, 'import', importer, variable.name, value, site);
   const imported = specifier?.type === 'ImportSpecifier' ? specifier.imported : undefined;
   const name = imported?.type === 'Identifier' ? imported.name : variable.name;
-  for (const { kind, scope, site: body } of store.program.functions) {
+  const writes = store.program.functions.flatMap(({ kind, scope, site: body }) => {
     if (kind !== 'module' || !scope.variables.some((v) => v.name === name && v.kind !== 'import'))
-      continue;
+      return [];
     const cursor = store.cursor();
     const binding = cursor.findNext({ sites: [body] }) ? cursor.binding(name) : undefined;
     const [write] = binding ? store.changes(binding, { to: change.after, reverse: true }) : [];
-    if (write?.type !== 'variable' || !sameDatum(write.value, value)) continue;
-    trail.infer(!isObject(value));
-    return followWrite(trail, write, expr, name);
-  }
-  return lost('untraced-export');
+    return write?.type === 'variable' && sameDatum(write.value, value) ? [write] : [];
+  });
+  if (writes.length === 0 || (writes.length > 1 && !isObject(value)))
+    return lost('untraced-export');
+  trail.infer(!isObject(value));
+  return followWrite(trail, writes[0], expr, name);
 }

@@ -1,143 +1,152 @@
-// Follows a value into a caller through a parameter, and into a callee through its result.
+// Follows a value into the call that gave it.
 
-import type { AnyNode } from 'acorn';
 import { SiteKind } from '../../../recorder/format/unit.js';
-import type { Cursor, VariableChange } from '../../replay/types.js';
+import type { Cursor } from '../../replay/types.js';
 import {
   type CallSyntax,
   calleeName,
-  isCallSyntax,
-  isNamed,
+  isConstant,
+  pathsRead,
   receiverOf,
 } from '../../syntax/nodes.js';
-import { parameterSyntax } from '../../syntax/source-tree.js';
-import { isObject, sameDatum } from '../../values/datum.js';
-import { followSelection, select } from './assignments.js';
-import { Execution, goToEnd } from './execution.js';
-import { followResolve, followScheduled, followThen } from './promises.js';
-import { followEqualPart, followItem, followSlot } from './properties.js';
-import { arose, type Evaluated, lost, type Next, type Trail } from './trail.js';
+import { ABSENT, isObject, sameDatum } from '../../values/datum.js';
+import { isRecorded } from '../expression/certainty.js';
+import {
+  AWAITED,
+  contentOf,
+  innermost,
+  isPromise,
+  mayBeSame,
+  PARSED,
+  type Path,
+  valueAt,
+} from './access.js';
+import { globalName } from './built-ins.js';
+import { Execution, goToEnd, type Invocation } from './execution.js';
+import { addStored, followPart } from './follow.js';
+import { followKey, isBad, isMissing } from './operands.js';
+import { memberOf } from './parts.js';
+import { followPromise, followYield } from './promises.js';
+import { arose, contradicts, type Evaluated, lost, type Next, type Trail } from './trail.js';
+import { followUntraced } from './untraced.js';
 
 /** `end` is at a return step. */
 export function followReturn(trail: Trail, expr: Evaluated, end: Cursor): Next {
   const { site, fn, step, value } = end;
-  trail.add('return', end, fn.name, value);
-  if (site.kind !== SiteKind.ReturnStatement) return arose('implicit-return', fn.name);
+  const name = fn.label ?? fn.name;
+  if (contradicts(expr, value)) return lost('contradicted', name);
+  const path =
+    expr.path[0] === AWAITED && isRecorded(value) && !isPromise(value)
+      ? expr.path.slice(1)
+      : expr.path;
+  trail.pass(path, 'return', end, name, value);
+  if (site.kind !== SiteKind.ReturnStatement) return arose('implicit-return', name);
   const at = new Execution(trail.store, step, step - 1);
   const [syntax] = at.syntax();
   if (!syntax) return lost('unparsed', site.file.path);
   const node = syntax.type === 'ReturnStatement' ? syntax.argument : syntax;
-  if (!node) return arose('empty-return', fn.name);
-  const awaited = expr.awaited && !sameDatum(value, expr.value);
-  return { at, node, value: awaited ? expr.value : value, awaited };
+  if (!node) return arose('empty-return', name);
+  return { at, node, path, value: path.length > 0 ? expr.value : value };
 }
 
-/** Undefined when a built-in or untraced function made the value. */
-export function followCall(trail: Trail, expr: Evaluated, call: CallSyntax): Next | undefined {
-  const { store } = trail;
+/** Goes to the result of the call at `step`. */
+export function followInvocation(trail: Trail, expr: Evaluated, step: number): Next {
+  const end = trail.store.cursor(step);
+  const { fn } = end;
+  const name = fn.label ?? fn.name;
+  if (fn.generator)
+    return expr.path.length > 0 ? lost('unknown-item', `${name}()`) : arose('generator', name);
+  if (fn.async && expr.path[0] !== AWAITED) return arose('not-awaited', name);
+  if (!goToEnd(end) || end.kind !== 'return') return lost('no-return', name);
+  return followReturn(trail, expr, end);
+}
+
+/** The objects on a path through JSON are others on each side of it. */
+const copied = (path: Path): Path =>
+  path.map((access) => (access === PARSED ? access : { via: access.via, key: access.key }));
+
+function followJson(trail: Trail, expr: Evaluated, call: CallSyntax): Next | undefined {
   const { at, value } = expr;
-  const returnsIt = ({ step }: { step: number }) => {
-    const end = store.cursor(step);
-    return goToEnd(end) && sameDatum(end.value, value);
-  };
-  const invocation = call.type === 'CallExpression' ? at.invocationOf(call, returnsIt) : undefined;
-  if (invocation) {
-    const { fn, step } = invocation.match;
-    if (fn.generator) return arose('generator', fn.name);
-    if (fn.async && !expr.awaited) return arose('not-awaited', fn.name);
-    const end = store.cursor(step);
-    if (!goToEnd(end) || end.kind !== 'return') return lost('no-return', fn.name);
-    trail.infer(invocation.inferred);
-    return followReturn(trail, expr, end);
+  const name = globalName(at, call);
+  const [node, replacer] = call.arguments;
+  if (!node || (replacer && at.valueOf(replacer) != null)) return undefined;
+  const path = expr.path.filter((access) => access !== AWAITED);
+  if (name === 'JSON.parse' && (path.length > 0 || !isObject(value))) {
+    if (path.length > 0) addStored(trail, expr);
+    return { ...expr, node, path: [PARSED, ...copied(path)] };
   }
-
-  const name = calleeName(call) ?? '';
-  const receiver = receiverOf(call);
-  const object = receiver && at.valueOf(receiver);
-  const [first] = call.arguments;
-  if (receiver && isObject(object) && object.id >= 0) {
-    if (object.kind === 'map' && name === 'get' && first) {
-      const slot = { object, key: at.valueOf(first), isEntry: true, holder: at.textOf(receiver) };
-      return followSlot(trail, expr, slot);
-    }
-    if (/^(at|find|findLast|pop|shift)$/.test(name) && object.kind === 'array') {
-      if (value !== undefined) return followItem(trail, expr, receiver);
-      return arose('no-item', at.textOf(receiver), name);
-    }
-  }
-  if (expr.awaited) {
-    if (name === 'resolve' && first) return { ...expr, node: first };
-    const before = trail.lastStepAfter(at.step);
-    const end = followThen(trail, expr, call, before);
-    trail.infer(end !== undefined);
-    if (end) return followReturn(trail, expr, end);
-    if (receiver && /^(catch|finally)$/.test(name)) return { ...expr, node: receiver };
-    return followResolve(trail, expr, call, before);
-  }
-  if (!isObject(value)) return undefined;
-  const passed = [receiver, ...call.arguments].find(
-    (node) => node && sameDatum(at.valueOf(node), value),
-  );
-  return passed && { ...expr, node: passed };
+  if (name !== 'JSON.stringify' || path[0] !== PARSED) return undefined;
+  const rest = path.slice(1);
+  const original = valueAt(at.valueOf(node), rest);
+  const holder = valueAt(at.valueOf(node), rest.slice(0, -1));
+  const last = rest.at(-1);
+  // JSON leaves out a property that is undefined.
+  if (last && isObject(holder) && contentOf(holder, last) !== ABSENT) trail.absence = undefined;
+  if (isBad(original)) return { at, node, path: rest, value: original };
+  if (!isObject(value) && mayBeSame(original, value)) return { ...expr, node, path: rest };
+  return isObject(value) && isObject(original) && original.kind === value.kind
+    ? { at, node, path: rest, value: original }
+    : arose('converted', original);
 }
 
-export function followParameter(trail: Trail, change: VariableChange, outer: Evaluated): Next {
-  const { store } = trail;
-  const { variable, value } = change;
-  const { fn } = variable.scope;
-  const step = change.after + 1;
-  const callee = new Execution(store, step, step - 1);
-  trail.add('parameter', callee.cursor, variable.name, value);
-  if (callee.cursor.depth < 2) {
-    const { scheduled } = callee.cursor.frame();
-    const next = scheduled && followScheduled(trail, { ...outer, value }, scheduled.step, step);
-    return next ?? lost('untraced-caller', fn.name);
-  }
-  const params = parameterSyntax(fn);
-  if (!params) return lost('unparsed', fn.site.file.path);
-
-  const selections = params.map((param) => select(callee, param, isNamed(variable.name)));
-  const position = selections.findIndex(Boolean);
-  const selection = selections[position] ?? { keys: [] };
-  const argumentOf = (call: CallSyntax): AnyNode | undefined => {
-    const shift = calleeName(call) === 'call' && !fn.name.endsWith('call') ? 1 : 0;
-    return position < 0 && shift === 0 ? receiverOf(call) : call.arguments[position + shift];
-  };
-
-  const at = new Execution(store, callee.cursor.frame(1).step, step - 1);
-  const expr: Evaluated = { ...outer, at, value: outer.awaited ? outer.value : value };
-  const call = at.syntaxOf(step, (node) => {
-    const argument = argumentOf(node);
-    return argument !== undefined && sameDatum(at.valueOf(argument), value);
+/** A search found nothing because what it compared the items with was missing. */
+function followCriterion(trail: Trail, test: Invocation | undefined): Next | undefined {
+  if (test?.leftAt === undefined) return undefined;
+  const at = new Execution(trail.store, test.leftAt, test.leftAt - 1);
+  const compared = at
+    .nodes()
+    .filter((node) => node.type === 'BinaryExpression' && /[=<>]/.test(node.operator));
+  const node = pathsRead(compared).find((read) => {
+    const [root] = /^[\w$]*/.exec(at.textOf(read)) ?? [''];
+    const isOuter = at.cursor.binding(root)?.variable.scope.fn !== test.fn;
+    return isOuter && !isConstant(read) && isMissing(at.valueOf(read));
   });
-  trail.infer(call?.inferred ?? true);
-  const argument = call && argumentOf(call.match);
-  trail.add('argument', at.cursor, fn.name, value, call && at.placeOf(argument ?? call.match));
-  if (!call)
-    return followCallback(trail, expr, fn.kind === 'setter') ?? lost('built-in-caller', fn.name);
-  if (position < 0 && call.match.type === 'NewExpression') return { ...expr, node: call.match };
-
-  const spread = call.match.arguments
-    .slice(0, position + 1)
-    .find(({ type }) => type === 'SpreadElement');
-  if (spread?.type === 'SpreadElement' && !selection.isRest)
-    return followItem(trail, expr, spread.argument);
-  const next = argument && followSelection(trail, { ...expr, node: argument }, selection);
-  if (next) return next;
-  if (selection.isRest) return arose('rest-parameter');
-  if (variable.kind === 'this') return arose('no-receiver');
-  if (!selection.fallback) return arose('no-argument', variable.name);
-  trail.add('assignment', callee.cursor, `${variable.name}, by default`, value);
-  return { ...expr, at: callee, node: selection.fallback };
+  if (!node) return undefined;
+  trail.absence = undefined;
+  return { at, node, path: [], value: at.valueOf(node) };
 }
 
-/** A built-in made the call, as `map` does with each item. */
-function followCallback(trail: Trail, expr: Evaluated, isSetter: boolean): Next | undefined {
-  for (const node of expr.at.nodes()) {
-    if (isSetter && node.type === 'AssignmentExpression') return { ...expr, node: node.right };
-    const receiver = isCallSyntax(node) ? receiverOf(node) : undefined;
-    const next = receiver && followItem(trail, expr, receiver);
-    if (next && !('found' in next && !next.found)) return next;
+function followBuiltIn(trail: Trail, expr: Evaluated, call: CallSyntax): Next | undefined {
+  const { at, path, value } = expr;
+  const name = calleeName(call) ?? '';
+  const { result, calls = [] } = at.replayed(call) ?? {};
+  if (!result) return undefined;
+  const part = path.reduce(memberOf, result);
+  if (!trail.absence && !mayBeSame(part.value, value)) return undefined;
+  const byKey = /^(get|at)$/.test(name) && call.arguments[0] && followKey(expr, call.arguments[0]);
+  if (byKey) return byKey;
+  const receiver = receiverOf(call);
+  if (receiver && !part.source && (value === undefined || value === -1)) {
+    const next = /^(find|filter)/.test(name) ? followCriterion(trail, calls.at(-1)) : undefined;
+    if (next) return next;
+    if (path.length === 0) return arose('no-item', at.quote(receiver), name, value);
   }
-  return followEqualPart(trail, expr);
+  return followPart(trail, expr, result, path);
+}
+
+export function followCall(trail: Trail, expr: Evaluated, call: CallSyntax): Next {
+  const { at, path, value } = expr;
+  const returnsIt = ({ result }: Invocation) => sameDatum(valueAt(result, path), value);
+  const invocation = at.invocationOf(call, returnsIt);
+  if (invocation && call.type === 'CallExpression') {
+    trail.infer(invocation.inferred);
+    return followInvocation(trail, expr, invocation.match.step);
+  }
+  if (invocation)
+    return innermost(path) ? lost('no-write', at.quote(call)) : arose('created', at.quote(call));
+  const receiver = receiverOf(call);
+  // An optional chain stopped before this call.
+  if (receiver && at.valueOf(receiver) == null)
+    return { at, node: receiver, path: [], value: at.valueOf(receiver) };
+  if (call.type === 'CallExpression' && call.optional && at.valueOf(call.callee) == null)
+    return { at, node: call.callee, path: [], value: at.valueOf(call.callee) };
+  const taken = path[0] === AWAITED ? path.slice(1) : path;
+  const isNext = calleeName(call) === 'next' && taken[0]?.key === 'value';
+  return (
+    (isNext ? followYield(trail, { ...expr, path: taken.slice(1) }) : undefined) ??
+    followJson(trail, expr, call) ??
+    followBuiltIn(trail, expr, call) ??
+    (path[0] === AWAITED ? followPromise(trail, expr, call) : undefined) ??
+    followUntraced(trail, expr, call)
+  );
 }

@@ -1,22 +1,21 @@
 // Chooses the value to follow when the user names none.
 
 import type { AnyNode } from 'acorn';
-import type { Cursor } from '../../replay/types.js';
-import {
-  evaluatedNodes,
-  isCallSyntax,
-  isLiteral,
-  pathsRead,
-  unwrapped,
-} from '../../syntax/nodes.js';
+import { isCallSyntax, isConstant, isLiteral, pathsRead, unwrapped } from '../../syntax/nodes.js';
 import { guardsOf } from '../../syntax/source-tree.js';
-import { ABSENT, type Datum, isObject, isUnknown, sameDatum } from '../../values/datum.js';
+import { type Datum, isObject, isUnknown } from '../../values/datum.js';
+import { isFailure, isRecorded } from '../expression/certainty.js';
 import { isCallable } from '../expression/coerce.js';
 import { isBuiltInName } from '../scope.js';
-import { actualOf } from './assertions.js';
+import { isPromise } from './access.js';
+import { assertedAt } from './assertions.js';
 import type { Execution } from './execution.js';
+import { isBad, isMissing } from './operands.js';
+import { ifKnown, kindOf, operand, type Part, partOfLiteral, partsWithin } from './parts.js';
+import type { Evaluated } from './trail.js';
+import { inputsOf } from './untraced.js';
 
-export const isNullOrNaN = (value: Datum) => value == null || Number.isNaN(value);
+const SEARCHED_PARTS = 2000;
 
 /** What had to be an object, a function or an iterable for this node not to throw. */
 function operandOf(node: AnyNode): AnyNode | null | undefined {
@@ -27,6 +26,8 @@ function operandOf(node: AnyNode): AnyNode | null | undefined {
       return node.id.type === 'Identifier' ? undefined : node.init;
     case 'AssignmentExpression':
       return node.left.type.endsWith('Pattern') ? node.right : undefined;
+    case 'BinaryExpression':
+      return /^in/.test(node.operator) ? node.right : undefined;
     case 'SpreadElement':
       return node.argument;
     default:
@@ -36,71 +37,149 @@ function operandOf(node: AnyNode): AnyNode | null | undefined {
 
 /** The part of the statement that one of the engine's own messages is about. */
 function namedByError(at: Execution, message: string): AnyNode | undefined {
+  if (message === '') return unusableOperand(at);
   const nodes = at.nodes();
   const named = /^(.+?) is not (?:a function|a constructor|(?:async )?iterable)/.exec(message)?.[1];
   if (named) {
-    const node = nodes.find((part) => at.textOf(part).replace(/\s/g, '') === named);
+    // The engine writes `rows.filter(...).sum`, and a compiler may have changed the start.
+    const [last] = /[\w$]*$/.exec(named) ?? [''];
+    const callees = nodes.filter(isCallSyntax).map(({ callee }) => unwrapped(callee));
+    const node =
+      nodes.find((part) => at.textOf(part).replace(/\s/g, '') === named) ??
+      callees.find(
+        (callee) => last && at.textOf(callee).endsWith(last) && !isObject(at.valueOf(callee)),
+      );
+    if (node && message.includes('or its return value') && isObject(at.valueOf(node)))
+      return nodes.find((call) => isCallSyntax(call) && call.callee === node);
     // In `price.toFixed is not a function`, the fault is in `price`.
     const isMethod = node?.type === 'MemberExpression' && message.includes('not a function');
-    return isMethod && at.valueOf(node) === undefined ? node.object : node;
+    const isOfHolder =
+      isMethod &&
+      !node.computed &&
+      (at.valueOf(node) === undefined || isPromise(at.valueOf(node.object)));
+    if (node) return isOfHolder ? node.object : node;
   }
-  if (!/^Cannot (read|set|destructure)|is not iterable/.test(message)) return undefined;
+  if (!/^Cannot (read|set|destructure|use 'in')|is not iterable/.test(message)) return undefined;
   const key = /\((?:reading|setting) '(.*)'\)$/s.exec(message)?.[1];
   const operands = nodes
-    .filter(
-      (node) => node.type !== 'MemberExpression' || key === undefined || at.keyOf(node) === key,
+    .filter((node) =>
+      node.type === 'MemberExpression' ? key === undefined || at.keyOf(node) === key : true,
     )
     .flatMap((node) => operandOf(node) ?? []);
   return (
     operands.find((node) => at.valueOf(node) == null) ??
-    operands.find((node) => isUnknown(at.valueOf(node)))
+    operands.find((node) => isUnknown(at.valueOf(node)) && !isFailure(at.valueOf(node)))
   );
 }
 
-/** Such as `5` or `{ total: 7 }`: there is nothing behind it. */
-const isConstant = (node: AnyNode) =>
-  node.type === 'Literal' ||
-  (isLiteral(node) && pathsRead([node]).length === 0 && !evaluatedNodes([node]).some(isCallSyntax));
-
-/** What a failed assertion was given, as in `equal(HERE, 5)` or `expect(HERE).to.equal(5)`. */
-export function assertedAt(at: Execution, error: Datum): AnyNode | undefined {
-  const actual = actualOf(error);
-  if (actual === ABSENT || at.syntax()[0]?.type === 'ThrowStatement') return undefined;
-  const given = at
-    .nodes()
-    .filter(isCallSyntax)
-    .reverse()
-    .flatMap((call) => call.arguments.slice(0, 1))
-    .filter((node) => !isConstant(node));
-  return (
-    given.find((node) => sameDatum(at.valueOf(node), actual)) ??
-    given.find((node) => isObject(actual) && isLiteral(node))
-  );
+/** For an error whose message is not recorded: the first operand that the engine cannot have used. */
+function unusableOperand(at: Execution): AnyNode | undefined {
+  for (const node of at.nodes()) {
+    const needed = operandOf(node);
+    const isSkipped = needed && at.textOf(needed).includes('?.');
+    if (needed && !isSkipped && node.type !== 'SpreadElement' && at.valueOf(needed) == null)
+      return needed;
+    if (node.type !== 'CallExpression' || node.optional || at.textOf(node.callee).includes('?.'))
+      continue;
+    const callee = unwrapped(node.callee);
+    if (at.valueOf(callee) === undefined)
+      return callee.type === 'MemberExpression' && !callee.computed ? callee.object : callee;
+  }
+  return undefined;
 }
 
-/** Parts of the statement that are worth following, the likeliest cause first. */
-export function candidatesAt(at: Execution, cursor: Cursor): AnyNode[] {
-  const syntax = at.syntax();
-  const isThrow = cursor.kind === 'throw';
-  const isExplicit = syntax[0]?.type === 'ThrowStatement';
-  const roots = isExplicit ? [...guardsOf(at.site), ...syntax] : syntax;
-  // An error from untraced code, such as a failed assertion, is about what was passed to it.
-  const passed =
-    isThrow && !isExplicit ? (evaluatedNodes(syntax).findLast(isCallSyntax)?.arguments ?? []) : [];
-  const candidates = [...passed, ...pathsRead(roots)].filter((node) => {
-    const [root] = /^[\w$]*/.exec(at.textOf(node)) ?? [''];
-    const value = at.valueOf(node);
-    const isBuiltIn =
-      node.type !== 'CallExpression' && isBuiltInName(root) && !at.cursor.binding(root);
-    return !isConstant(node) && !isBuiltIn && !(isObject(value) && isCallable(value));
-  });
-  const message = isThrow && isObject(cursor.value) ? cursor.value.get('message') : undefined;
-  const named =
-    (typeof message === 'string' && !isExplicit ? namedByError(at, message) : undefined) ??
-    (isThrow ? assertedAt(at, cursor.value) : undefined);
-  return [
-    ...(named ? [named.type.startsWith('TS') ? unwrapped(named) : named] : []),
-    ...candidates.filter((node) => isNullOrNaN(at.valueOf(node))),
-    ...candidates,
+/** Whether a message speaks of a value, or of the property that holds it. */
+function mentions(message: string, value: Datum, key: Datum): boolean {
+  const words = [
+    typeof value === 'object' && value !== null ? '' : String(value),
+    typeof key === 'string' ? key : '',
   ];
+  const escaped = words
+    .filter(Boolean)
+    .map((word) => word.replace(/[^\w\s]/g, (mark) => (mark < '\x7f' ? `\\${mark}` : mark)));
+  return escaped.some((word) => new RegExp(`(?<!\\w)${word}(?!\\w)`, 'i').test(message));
+}
+
+/** The operands of the built-in or library call that threw, the likeliest cause first. */
+function operandsOfThrower(at: Execution, message: string): Part[] {
+  const calls = at.nodes().filter(isCallSyntax);
+  const throws = (node: AnyNode) => {
+    const value = at.valueOf(node);
+    return isUnknown(value) && /^\w*Error: /.test(value.reason) && value.reason.endsWith(message);
+  };
+  const thrower = at.nodes().find(throws);
+  if (thrower?.type === 'BinaryExpression')
+    return [thrower.left, thrower.right].map((node) => operand(at, node));
+  const unfinished = calls
+    .slice(calls.findLastIndex((call) => at.invocationOf(call)) + 1)
+    .filter((call) => !isRecorded(at.valueOf(call)));
+  const suspects = thrower && isCallSyntax(thrower) ? [thrower] : unfinished;
+  const ranked = inputsOf(at, suspects).flatMap((input) => {
+    const node = input.source && 'node' in input.source ? unwrapped(input.source.node) : undefined;
+    const isGathered = kindOf(input) === 'array' || (node !== undefined && isLiteral(node));
+    return [...partsWithin(input, SEARCHED_PARTS)].flatMap(([part, key]) => {
+      const isInner = part !== input;
+      const isNamed = mentions(message, part.value, key);
+      const isWrong = isBad(part.value) || isPromise(part.value);
+      if (isInner && !(isWrong ? isGathered || isNamed : isNamed && isGathered)) return [];
+      const isPlain =
+        isRecorded(part.value) && !(isObject(part.value) && part.value.kind === 'function');
+      return {
+        part,
+        score: 4 * Number(isWrong) + 3 * Number(isNamed) - 2 * Number(isInner) + Number(isPlain),
+      };
+    });
+  });
+  return ranked.sort((a, b) => b.score - a.score).map(({ part }) => part);
+}
+
+/** An error that is thrown on, or wrapped in another, is about the one that was caught. */
+function caughtError(at: Execution): AnyNode | undefined {
+  return at
+    .nodes()
+    .find(
+      (node) =>
+        node.type === 'Identifier' && at.cursor.binding(node.name)?.variable.kind === 'catch',
+    );
+}
+
+/** `{ total }` is there only to be passed, so the question is about `total`. */
+function withoutLiterals(expr: Evaluated): Evaluated {
+  const literal = unwrapped(expr.node);
+  const [access, ...rest] = expr.path;
+  if (!access || !isLiteral(literal)) return expr;
+  const { source } = ifKnown(() => partOfLiteral(expr.at, literal, access)) ?? {};
+  if (!source || !('node' in source)) return expr;
+  return withoutLiterals({ ...expr, node: source.node, path: [...source.path, ...rest] });
+}
+
+/** Values in the statement that are worth following, the likeliest cause first. */
+export function candidatesAt(at: Execution, error: Datum, hasFailed: boolean): Evaluated[] {
+  const syntax = at.syntax();
+  const isExplicit = syntax[0]?.type === 'ThrowStatement';
+  const text = isObject(error) ? error.get('message') : undefined;
+  const message = typeof text === 'string' ? text : '';
+  const isRaised = hasFailed && !isExplicit;
+  const named = isRaised ? namedByError(at, message) : isExplicit ? caughtError(at) : undefined;
+  const asserted = isRaised && !named ? assertedAt(at, error) : undefined;
+
+  const tests = isExplicit ? guardsOf(at.site) : [];
+  // A guard such as `!isValid(total)` ran as a statement of its own, so only its paths have values.
+  const reads = pathsRead([...tests, ...syntax]).map((node) => operand(at, node));
+  const parts = [
+    ...(named ? [operand(at, named.type.startsWith('TS') ? unwrapped(named) : named)] : []),
+    ...(isRaised && !named && !asserted ? operandsOfThrower(at, message) : []),
+    ...reads.filter(({ value }) => isMissing(value)),
+    ...reads,
+  ];
+  const candidates = parts.flatMap(({ source, value }, i): Evaluated[] => {
+    if (!source || !('node' in source)) return [];
+    const { node } = source;
+    const [root] = /^[\w$]*/.exec(at.textOf(node)) ?? [''];
+    const isBuiltIn =
+      !isCallSyntax(node) && isBuiltInName(root) && !at.cursor.binding(root) && root !== 'process';
+    const isDull = isConstant(node) || isBuiltIn || (isObject(value) && isCallable(value));
+    return isDull && !(named && i === 0) ? [] : [{ ...source, value }];
+  });
+  return (asserted ? [asserted, ...candidates] : candidates).map(withoutLiterals);
 }

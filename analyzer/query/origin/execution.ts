@@ -1,25 +1,30 @@
 // One run of one statement: the values of its parts, and the calls that it made.
 
 import type { AnyNode } from 'acorn';
+import { SiteKind } from '../../../recorder/format/unit.js';
 import { shorten } from '../../base/text.js';
 import type { Site, TracedFunction } from '../../program/types.js';
 import type { Change, Cursor, TraceStore } from '../../replay/types.js';
 import { isLoopUpdate } from '../../syntax/loops.js';
+import { memoize } from '../../syntax/memoize.js';
 import {
   type CallSyntax,
   calleeName,
   contains,
   evaluatedNodes,
   isCallSyntax,
+  isFunction,
   receiverOf,
   unwrapped,
 } from '../../syntax/nodes.js';
 import { syntaxAt } from '../../syntax/source-tree.js';
 import { ABSENT, type Datum, isObject, sameDatum, unknown } from '../../values/datum.js';
 import type { Lookup } from '../expression/certainty.js';
-import { compileExpression, type Environment } from '../expression/compile.js';
+import type { Environment } from '../expression/compile.js';
 import { StepEnvironment } from '../scope.js';
+import { type Replayed, replayBuiltIn } from './built-ins.js';
 import { exportsOf } from './commonjs.js';
+import { newPromise } from './parts.js';
 import { compileRecorded } from './reads.js';
 
 /** A call of a traced function. */
@@ -28,6 +33,8 @@ export interface Invocation {
   fn: TracedFunction;
   /** Where it first left the stack. */
   leftAt: number | undefined;
+  /** What it returned there. */
+  result: Datum;
 }
 
 /** One side of a pairing of syntax and calls. It is inferred when their numbers differ. */
@@ -38,15 +45,8 @@ export interface Paired<T> {
 
 export type Location = Pick<Site, 'file' | 'line' | 'column'>;
 
-const CALL_LIMIT = 10_000;
-const MEMBER = compileExpression('object[key]');
-
-export function memberOf(object: Datum, key: Datum): Datum {
-  const isPrivate = isObject(object) && typeof key === 'string' && key.startsWith('#');
-  const field = isPrivate ? object.privateField(key) : ABSENT;
-  if (field !== ABSENT) return field;
-  return MEMBER.evaluate({ variable: (name) => (name === 'key' ? key : object) });
-}
+const CALL_LIMIT = 200_000;
+const NO_RESULT = unknown('the call did not return');
 
 /** Moves from any step of a frame back to the `line` step of the statement that it is in. */
 function goToStatement(cursor: Cursor): void {
@@ -77,8 +77,12 @@ export class Execution {
   readonly site: Site;
   /** The text that the syntax being followed is from. */
   readonly source: string;
+  /** The steps at which generators that the statement ran yielded to it. `calls` fills this. */
+  readonly yields: number[] = [];
+  readonly isAsked: boolean;
+  private evaluated: AnyNode[] | undefined;
   private invocations: Invocation[] | undefined;
-  private readonly resumes: { site: Site; value: Datum }[] = [];
+  private readonly resumes: { step: number; site: Site; value: Datum }[] = [];
 
   /**
    * The statement that the frame on top at `step` is in, up to just after step `until`. With
@@ -96,7 +100,25 @@ export class Execution {
     this.step = this.cursor.step;
     this.site = site && isLoopUpdate(site) ? site : this.cursor.frame(level).site;
     this.source = asked?.source ?? this.site.file.text;
+    this.isAsked = asked !== undefined;
     if (asked) this.invocations = [];
+  }
+
+  /** The statement that the frame on top at `step` is in, to its end or to step `last`. */
+  static whole(store: TraceStore, step: number, last = store.steps - 1): Execution {
+    const open = new Execution(store, step, last);
+    const ends = [open.calls().at(-1)?.leftAt, open.resumes.at(-1)?.step, open.yields.at(-1)];
+    return new Execution(
+      store,
+      step,
+      Math.min(last, Math.max(step, ...ends.map((end) => end ?? 0))),
+    );
+  }
+
+  /** Whether it is the statement's own step, or one at which the statement went on after `await`. */
+  hasStep(step: number): boolean {
+    this.calls();
+    return step === this.step || this.resumes.some((resume) => resume.step === step);
   }
 
   textOf(node: AnyNode): string {
@@ -108,10 +130,15 @@ export class Execution {
     return shorten(this.textOf(node).replace(/\s+/g, ' '), 60);
   }
 
-  /** Where a node is, for a statement of several lines. */
-  placeOf({ start }: AnyNode): Location {
+  /** Where a node is, for a statement of several lines. In a chain of methods, that is its name. */
+  placeOf(wrapped: AnyNode): Location {
     const { file } = this.site;
-    return { file, ...file.locate(start) };
+    if (this.isAsked) return this.site;
+    const node = unwrapped(wrapped);
+    const named = node.type === 'CallExpression' ? unwrapped(node.callee) : node;
+    const place = file.locate(node.start);
+    const name = named.type === 'MemberExpression' ? file.locate(named.property.start) : place;
+    return { file, ...(name.line === place.line ? place : name) };
   }
 
   syntax(): AnyNode[] {
@@ -120,7 +147,8 @@ export class Execution {
 
   /** Everything in the statement that runs, in the order in which it ends. */
   nodes(): AnyNode[] {
-    return evaluatedNodes(this.syntax());
+    this.evaluated ??= evaluatedNodes(this.syntax());
+    return this.evaluated;
   }
 
   /** Whether a change had happened when `node` was read, as far as can be told. */
@@ -149,7 +177,7 @@ export class Execution {
   }
 
   /** What a part of the statement gave. */
-  valueOf(wrapped: AnyNode): Datum {
+  readonly valueOf = memoize((wrapped: AnyNode): Datum => {
     const node = unwrapped(wrapped);
     const atStart = new StepEnvironment(this.cursor, this.level);
     const environment: Environment = {
@@ -158,13 +186,23 @@ export class Execution {
         return write && write.after >= this.step ? write.value : atStart.variable(name);
       },
     };
-    const resultOf = (part: AnyNode) => this.recordedResult(part);
+    const resultOf = this.isAsked ? undefined : this.recordedResult;
     const compiled = compileRecorded(wrapped, this.source, resultOf);
     return compiled ? compiled.evaluate(environment) : unknown('this part cannot be evaluated');
-  }
+  });
 
-  /** What the trace says that a call, a getter or an `await` gave. */
-  private recordedResult(node: AnyNode): Lookup {
+  /** What the trace says that a part gave which expressions cannot work out, such as a call. */
+  private readonly recordedResult = memoize((node: AnyNode): Lookup => {
+    if (node.type === 'AssignmentExpression') {
+      if (node.operator === '=') return this.valueOf(node.right);
+      const isDefault = /^(\?\?|\|\|)=$/.test(node.operator);
+      return isDefault ? this.valueOf(node.left) || this.valueOf(node.right) : ABSENT;
+    }
+    if (node.type === 'UpdateExpression') {
+      const before = this.valueOf(node.argument);
+      if (typeof before !== 'number') return ABSENT;
+      return node.prefix ? before + (node.operator === '++' ? 1 : -1) : before;
+    }
     if (node.type === 'MemberExpression') {
       const end = this.getterResult(String(this.keyOf(node)));
       return end ? end.value : ABSENT;
@@ -181,11 +219,47 @@ export class Execution {
       return exportsOf(this.store, this.site.file, this.valueOf(node.arguments[0]));
     }
     const invocation = this.invocationOf(node);
-    if (!invocation || invocation.inferred) return ABSENT;
-    const { fn, step } = invocation.match;
-    const end = this.store.cursor(step);
-    if (fn.async || fn.generator || !goToEnd(end) || end.kind !== 'return') return ABSENT;
-    return node.type === 'NewExpression' ? end.lookup('this') : end.value;
+    if (!invocation) {
+      const result = this.replayed(node)?.result;
+      return result ? result.value : ABSENT;
+    }
+    const { fn, leftAt, result } = invocation.match;
+    if (fn.async && !fn.generator) return newPromise();
+    if (invocation.inferred || fn.generator || result === NO_RESULT) return ABSENT;
+    return node.type === 'NewExpression' ? this.store.cursor(leftAt).lookup('this') : result;
+  });
+
+  /** What a built-in did, if there is a rule for it. */
+  readonly replayed = memoize((node: CallSyntax): Replayed | undefined => {
+    const earlier = this.nodes().filter(isCallSyntax);
+    earlier.length = Math.max(0, earlier.indexOf(node));
+    // A list is known as it was at the start of the statement, and a second `pop` needs more.
+    const isRepeat = (other: CallSyntax) => this.textOf(other.callee) === this.textOf(node.callee);
+    if (/^(pop|shift|splice)$/.test(calleeName(node) ?? '') && earlier.some(isRepeat))
+      return undefined;
+    return replayBuiltIn(this, node, (argument) => {
+      const fn = this.functionOf(argument);
+      const calls = fn ? this.calls().filter((call) => call.fn === fn) : [];
+      const taken = (other: CallSyntax) =>
+        fn && this.reaches(other, fn)
+          ? 1
+          : (this.replayed(other)?.calls.filter((call) => call.fn === fn).length ?? 0);
+      return calls.slice(fn ? earlier.reduce((sum, other) => sum + taken(other), 0) : 0);
+    });
+  });
+
+  /** The traced function that an argument is, or that it binds. */
+  functionOf(argument: AnyNode): TracedFunction | undefined {
+    const node = unwrapped(argument);
+    const bound = isCallSyntax(node) && calleeName(node) === 'bind' && receiverOf(node);
+    if (bound) return this.functionOf(bound);
+    if (!isFunction(node)) {
+      const value = this.valueOf(node);
+      return isObject(value) ? value.tracedFunction : undefined;
+    }
+    const sites = this.isAsked ? [] : this.site.file.sitesStartingIn(node.start, node.end);
+    const functions = sites.filter(({ kind }) => kind === SiteKind.Call);
+    return functions.sort((a, b) => a.start - b.start)[0]?.fn;
   }
 
   /** A cursor at the return of the last getter of this name that the statement ran. */
@@ -210,14 +284,21 @@ export class Execution {
     const { frameId } = cursor;
     for (let seen = 0; seen < CALL_LIMIT && cursor.step <= this.until && cursor.next(); seen++) {
       let next: number | undefined = cursor.step;
+      let call: Invocation | undefined;
       if (cursor.frameId !== frameId) {
         next = cursor.step > this.until ? undefined : cursor.leaveStep();
-        if (cursor.kind === 'call') calls.push({ step: cursor.step, fn: cursor.fn, leftAt: next });
+        if (cursor.kind === 'call') {
+          call = { step: cursor.step, fn: cursor.fn, leftAt: next, result: NO_RESULT };
+          calls.push(call);
+        }
       } else if (cursor.kind === 'suspend') next = cursor.nextResume();
       else break;
       if (next === undefined) break;
       cursor.seek(next);
-      if (cursor.kind === 'resume') this.resumes.push({ site: cursor.site, value: cursor.value });
+      if (call && cursor.kind === 'return') call.result = cursor.value;
+      if (cursor.kind === 'suspend' && cursor.site.pause === 'yield') this.yields.push(next);
+      if (cursor.kind === 'resume')
+        this.resumes.push({ step: next, site: cursor.site, value: cursor.value });
     }
     this.invocations = calls;
     return calls;
@@ -226,7 +307,8 @@ export class Execution {
   private reaches(node: CallSyntax, fn: TracedFunction): boolean {
     if (node.callee.type === 'Super') return fn.kind === 'constructor';
     const name = calleeName(node);
-    const target = name === 'call' ? (receiverOf(node) ?? node.callee) : node.callee;
+    const target =
+      name === 'call' || name === 'apply' ? (receiverOf(node) ?? node.callee) : node.callee;
     const environment = new StepEnvironment(this.cursor, this.level);
     const callee = compileRecorded(target, this.source)?.evaluate(environment);
     if (isObject(callee) && callee.tracedFunction) return callee.tracedFunction === fn;
@@ -234,6 +316,7 @@ export class Execution {
     if (inline.end === fn.site.end && fn.site.file === this.site.file) return true;
     if (isObject(callee) && callee.id < 0) return false;
     const names = fn.name.split('.');
+    if (isObject(callee) && callee.detail === `bound ${names.at(-1)}`) return true;
     return (
       name !== undefined &&
       (names.at(-1) === name || (fn.kind === 'constructor' && names[0] === name))

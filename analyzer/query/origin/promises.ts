@@ -1,58 +1,111 @@
 // Follows a value through promises and generators, where no assignment or return carries it.
 
-import type { AnyNode } from 'acorn';
 import { SiteKind } from '../../../recorder/format/unit.js';
+import type { TracedFunction } from '../../program/types.js';
+import type { Cursor, TraceStore } from '../../replay/types.js';
 import {
   type CallSyntax,
   calleeName,
   contains,
   isCallSyntax,
-  isFunction,
   receiverOf,
-  unwrapped,
 } from '../../syntax/nodes.js';
-import { isLineSite } from '../../syntax/sites.js';
-import { isUnknown, sameDatum } from '../../values/datum.js';
+import { isLineSite, leadingText } from '../../syntax/sites.js';
+import { sameDatum } from '../../values/datum.js';
+import { AWAITED, mayBeSame, PARSED, valueAt } from './access.js';
+import { followInvocation } from './calls.js';
 import { Execution } from './execution.js';
-import { followEqualPart } from './properties.js';
-import type { Evaluated, Next, Trail } from './trail.js';
+import { arose, type Evaluated, type Next, type Trail } from './trail.js';
 
-const SEARCHED_STEPS = 1000;
+const SEARCHED_STEPS = 10_000;
 
-/** For `new Promise((resolve) => ...)`: the latest `resolve(value)` before step `before`. */
-export function followResolve(
-  trail: Trail,
-  expr: Evaluated,
-  call: CallSyntax,
-  before: number,
-): Next | undefined {
-  const { at, value } = expr;
-  const executor = call.arguments[0] && unwrapped(call.arguments[0]);
-  const [resolve] = executor && isFunction(executor) && 'params' in executor ? executor.params : [];
-  if (calleeName(call) !== 'Promise' || resolve?.type !== 'Identifier') return undefined;
-  const sites = at.site.file.sites.filter(
+/** For `new Promise((resolve) => ...)`: the first call of that very `resolve`, under any name. */
+function followResolve(trail: Trail, expr: Evaluated, call: CallSyntax): Next | undefined {
+  const { store } = trail;
+  const fn = call.arguments[0] && expr.at.functionOf(call.arguments[0]);
+  const executor = expr.at.calls().find((invocation) => invocation.fn === fn);
+  const name = fn?.parameters[0]?.name;
+  if (!fn || !executor || name === undefined) return undefined;
+  const cursor = store.cursor(executor.step);
+  const [resolve] = cursor.parameters();
+  const sites = fn.site.file.sites.filter(
     (site) =>
-      isLineSite(site) && contains(executor, site) && site.text.includes(`${resolve.name}(`),
+      isLineSite(site) && [name, 'resolve'].some((word) => leadingText(site, 2000).includes(word)),
   );
   const filter = { sites };
-  const cursor = trail.store.cursor(before);
-  for (let seen = 0; seen < SEARCHED_STEPS && cursor.findPrevious(filter, at.step); seen++) {
-    const resolver = new Execution(trail.store, cursor.step, before);
-    for (const node of resolver.nodes()) {
-      const argument = isCallSyntax(node) && calleeName(node) === resolve.name && node.arguments[0];
-      const given = argument ? resolver.valueOf(argument) : undefined;
-      if (!argument || !(sameDatum(given, value) || isUnknown(given))) continue;
-      trail.infer();
-      trail.add('argument', resolver.cursor, resolve.name, value, resolver.placeOf(argument));
-      return { at: resolver, node: argument, value };
+  for (let seen = 0; seen < SEARCHED_STEPS && cursor.findNext(filter, trail.start); seen++) {
+    const at = Execution.whole(store, cursor.step);
+    for (const node of at.nodes().filter(isCallSyntax)) {
+      const [first, , delayed] = node.arguments;
+      const isGiven = first !== undefined && sameDatum(at.valueOf(first), resolve);
+      const promise = isGiven && calleeName(node) === 'then' && receiverOf(node);
+      if (promise) return { ...expr, at, node: promise };
+      const isTimer = isGiven && calleeName(node) === 'setTimeout';
+      if (!isTimer && !sameDatum(at.valueOf(node.callee), resolve)) continue;
+      const argument = isTimer ? delayed : first;
+      if (!mayBeSame(valueAt(argument && at.valueOf(argument), expr.path), expr.value)) continue;
+      trail.pass(expr.path, 'argument', at.cursor, name, expr.value, at.placeOf(argument ?? node));
+      return argument ? { ...expr, at, node: argument } : arose('no-argument', name);
     }
   }
   return undefined;
 }
 
-/** The value that a generator yielded while the statement ran. */
-export function followYield(trail: Trail, { at, value }: Evaluated): Next | undefined {
+/** The steps of the calls of a function that a statement handed to promises or timers. */
+function* callsScheduledBy(store: TraceStore, at: Execution, fn: TracedFunction, last: number) {
+  const cursor = store.cursor(at.step);
+  for (const filter = { sites: [fn.site] }; cursor.findNext(filter, last); ) {
+    const { scheduled } = cursor.frame();
+    if (scheduled && cursor.kind === 'call' && at.hasStep(scheduled.step)) yield cursor.step;
+  }
+}
+
+/** The calls in a statement that are given this function. */
+const callsTaking = (at: Execution, fn: TracedFunction) =>
+  at
+    .nodes()
+    .filter(isCallSyntax)
+    .filter((call) => call.arguments.some((argument) => at.functionOf(argument) === fn));
+
+/** What a promise gave: the result of the handler that ran, or else of the promise before it. */
+export function followPromise(trail: Trail, expr: Evaluated, call: CallSyntax): Next | undefined {
+  const { at } = expr;
+  const name = calleeName(call) ?? '';
+  if (name === 'Promise') return followResolve(trail, expr, call);
+  const node = receiverOf(call);
+  if (!node || !/^(then|catch|finally)$/.test(name)) return undefined;
+  for (const handler of name === 'finally' ? [] : call.arguments) {
+    if (at.textOf(handler) === 'JSON.parse')
+      return { ...expr, node, path: [AWAITED, PARSED, ...expr.path.slice(1)] };
+    const fn = at.functionOf(handler);
+    if (!fn && name === 'then' && at.valueOf(handler) != null) return undefined;
+    let earlier = fn ? callsTaking(at, fn).indexOf(call) : 0;
+    for (const step of fn ? callsScheduledBy(trail.store, at, fn, trail.start) : [])
+      if (earlier-- === 0) return followInvocation(trail, expr, step);
+  }
+  return { ...expr, node };
+}
+
+/** For the call step of a callback: the statement, and the call in it, that handed it over. */
+export function schedulerOf(store: TraceStore, callback: Cursor) {
+  const { fn, step } = callback;
+  const { scheduled } = callback.frame();
+  if (!scheduled) return undefined;
+  const at = Execution.whole(store, scheduled.step, step - 1);
+  const calls = callsTaking(at, fn);
+  const earlier = calls.length > 1 ? [...callsScheduledBy(store, at, fn, step - 1)].length : 0;
+  const node: CallSyntax | undefined = calls[earlier];
+  if (!node) return undefined;
+  const name = calleeName(node);
+  const isRejection =
+    name === 'catch' || (name === 'then' && at.functionOf(node.arguments[0]) !== fn);
+  return { at, node, isRejection };
+}
+
+/** The latest value that a generator yielded while the statement ran, if it fits. */
+export function followYield(trail: Trail, expr: Evaluated): Next | undefined {
   const { store } = trail;
+  const { at, path, value } = expr;
   const sites = store.program.functions
     .filter(({ generator }) => generator)
     .flatMap((fn) =>
@@ -61,58 +114,14 @@ export function followYield(trail: Trail, { at, value }: Evaluated): Next | unde
   const filter = { sites };
   const cursor = store.cursor(Math.min(at.until + 1, store.steps - 1));
   for (let seen = 0; seen < SEARCHED_STEPS && cursor.findPrevious(filter, at.step); seen++) {
-    if (!sameDatum(cursor.value, value)) continue;
-    const { site } = cursor;
+    if (!mayBeSame(valueAt(cursor.value, path), value)) continue;
+    const { site, fn } = cursor;
     const generator = new Execution(store, cursor.step, cursor.step - 1);
-    const yields = generator
-      .nodes()
-      .flatMap((node) => (node.type === 'YieldExpression' ? [node] : []));
+    const yields = generator.nodes().filter((node) => node.type === 'YieldExpression');
     const node = yields.find((candidate) => contains(candidate, site)) ?? yields[0];
     if (!node?.argument || node.delegate) continue;
-    trail.add('yield', cursor, cursor.fn.name, value);
-    return { at: generator, node: node.argument, value };
-  }
-  return undefined;
-}
-
-/** A parameter of a callback that the statement at `step` handed to a promise or a timer. */
-export function followScheduled(
-  trail: Trail,
-  outer: Evaluated,
-  step: number,
-  callStep: number,
-): Next | undefined {
-  const { fn } = trail.store.cursor(callStep);
-  const at = new Execution(trail.store, step, callStep - 1);
-  const thens = at
-    .nodes()
-    .filter((node): node is CallSyntax => isCallSyntax(node) && calleeName(node) === 'then');
-  const isCallback = (node?: AnyNode) =>
-    node && (unwrapped(node).end === fn.site.end || fn.name.endsWith(at.textOf(node)));
-  const then = thens.find((call) => isCallback(call.arguments[0]));
-  const promise = then && receiverOf(then);
-  const isChained = promise && isCallSyntax(promise) && thens.includes(promise);
-  trail.infer();
-  const expr = { ...outer, at, awaited: promise !== undefined };
-  const next = promise && !isChained ? { ...expr, node: promise } : followEqualPart(trail, expr);
-  if (next && 'at' in next && next.at === at)
-    trail.add('argument', at.cursor, fn.name, outer.value);
-  return next;
-}
-
-/** For `promise.then(callback)`: the latest result of the callback that has the value. */
-export function followThen(trail: Trail, expr: Evaluated, call: CallSyntax, before: number) {
-  const { at, value } = expr;
-  const handlers = /^(then|catch)$/.test(calleeName(call) ?? '') ? call.arguments : [];
-  const sites = at.site.file.sites.filter(
-    (site) =>
-      site.kind === SiteKind.Return &&
-      handlers.some((handler) => unwrapped(handler).end === site.fn.site.end),
-  );
-  const filter = { sites };
-  const cursor = trail.store.cursor(before);
-  for (let seen = 0; seen < SEARCHED_STEPS && cursor.findPrevious(filter, at.step); seen++) {
-    if (sameDatum(cursor.value, value)) return cursor;
+    trail.pass(path, 'yield', cursor, fn.label ?? fn.name, cursor.value);
+    return { ...expr, at: generator, node: node.argument };
   }
   return undefined;
 }

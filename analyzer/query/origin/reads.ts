@@ -26,7 +26,11 @@ export function compileRecorded(
   resultOf?: ResultSource,
 ): Expression | undefined {
   try {
-    return compileNode(node as Syntax, source, resultOf);
+    // A piece of an optional chain gives undefined where the chain stops, as the whole does.
+    const { start, end } = node;
+    const isLink = node.type === 'MemberExpression' || node.type === 'CallExpression';
+    const whole = isLink ? { type: 'ChainExpression', expression: node, start, end } : node;
+    return compileNode(whole as Syntax, source, resultOf);
   } catch (error) {
     if (error instanceof QuerySyntaxError || error instanceof RangeError) return undefined;
     throw error;

@@ -2,7 +2,9 @@
 
 import type { AnyNode } from 'acorn';
 import type { Cursor, Step, TraceStore } from '../../replay/types.js';
-import type { Datum } from '../../values/datum.js';
+import { pathsRead } from '../../syntax/nodes.js';
+import { type Datum, isObject } from '../../values/datum.js';
+import { innermost, mayBeSame, type Path, valueAt } from './access.js';
 import type { Execution, Location } from './execution.js';
 
 export type LinkKind =
@@ -31,13 +33,18 @@ export interface Link {
   inferred: boolean;
 }
 
-/** Where the search stands: a piece of syntax, which gave `value` in the execution `at`. */
+/** Where the search stands: `value` is at `path` in what a piece of syntax gave in the execution `at`. */
 export interface Evaluated {
   node: AnyNode;
   at: Execution;
+  path: Path;
   value: Datum;
-  /** The syntax gave a promise of the value. */
-  awaited?: boolean;
+}
+
+/** An expression that is worth following, and the step at which to ask for it. */
+export interface Lead {
+  expression: string;
+  step: number;
 }
 
 /** The fields of each kind of conclusion. src/text/why.ts declares them beside their wording. */
@@ -63,19 +70,46 @@ const concluding =
 export const arose = concluding(true);
 export const lost = concluding(false);
 
+/** Whether the trace shows that `recorded` is not the value being followed, or the object that has it. */
+export function contradicts({ path, value }: Evaluated, recorded: Datum): boolean {
+  if (!innermost(path)) return !mayBeSame(valueAt(recorded, path), value);
+  const { holder } = path[0];
+  return holder !== undefined && isObject(recorded) && recorded.id !== holder;
+}
+
 export class Trail {
   readonly links: Link[] = [];
+  readonly leads: Lead[] = [];
+  /** A read that found nothing. It is the origin, unless a copy on the way dropped the value. */
+  absence: { read: Evaluated; conclusion: Conclusion } | undefined;
+  /** The objects that have been looked for where they were first seen. */
+  readonly sighted = new Set<number>();
   private guessed = false;
 
-  /** `explains`: the user named no value, and wants to know what lies behind the step. */
+  /**
+   * `start` is a step by which the value had arrived. `explains`: the user named no value, and
+   * wants to know what lies behind the step.
+   */
   constructor(
     readonly store: TraceStore,
+    readonly start: number,
     readonly explains: boolean,
   ) {}
 
   /** Marks the next link as inferred. */
   infer(isGuess = true): void {
     this.guessed ||= isGuess;
+  }
+
+  /** Notes an operand that the trail does not follow, though it may be to blame. */
+  offer({ at, node }: Pick<Evaluated, 'at' | 'node'>): void {
+    for (const path of this.absence ? [] : pathsRead([node]).slice(0, 1))
+      this.leads.push({ expression: at.textOf(path), step: at.step });
+  }
+
+  /** As `add`, but where the value only lay inside what was passed on, it makes no link. */
+  pass(path: Path, ...link: Parameters<Trail['add']>): void {
+    if (!innermost(path)) this.add(...link);
   }
 
   /** Adds a link at the cursor's step, shown at `site` if that is on another line. */
@@ -87,6 +121,7 @@ export class Trail {
     site?: Location,
     level = 0,
   ): void {
+    if (this.absence) return;
     const here = cursor.describe(level);
     const place = site ?? (level === 0 ? cursor : cursor.frame(level)).site;
     const step = site
@@ -97,10 +132,9 @@ export class Trail {
     this.guessed = false;
   }
 
-  /** A step by which the value had arrived: that of the nearest link that is after `step`. */
-  lastStepAfter(step: number): number {
-    const later = this.links.findLast((link) => link.step.step > step && link.kind !== 'return');
-    return (later ?? this.links[0]).step.step;
+  /** Forgets the guesses since the last link. */
+  retract(): void {
+    this.guessed = false;
   }
 
   /** A guess that led to no further link belongs to the last one. */

@@ -1,36 +1,33 @@
 // Follows a value back through assignments, arguments, returns and property writes to where it
 // arose. The trace says which write came last; the source says what that write was given.
 
-import type { AnyNode, ConditionalExpression, LogicalExpression, MemberExpression } from 'acorn';
 import { SiteKind } from '../../../recorder/format/unit.js';
 import { runToEnd, type Task } from '../../base/task.js';
 import { UserError } from '../../base/user-error.js';
 import type { Cursor, TraceStore } from '../../replay/types.js';
-import { receiverOf, unwrapped } from '../../syntax/nodes.js';
-import { type Datum, isObject, isUnknown, sameDatum } from '../../values/datum.js';
-import { isRecorded } from '../expression/certainty.js';
-import { truthy } from '../expression/coerce.js';
+import { isLiteral, pathsRead } from '../../syntax/nodes.js';
+import { guardsOf } from '../../syntax/source-tree.js';
+import { type Datum, isObject, isUnknown } from '../../values/datum.js';
 import { compileExpression } from '../expression/compile.js';
 import { evaluateOrRefuse, lastStepWith, requireValues } from '../scope.js';
 import { parametersOf } from '../step-details.js';
-import { differingPart } from './assertions.js';
-import { followThrow, followWrite } from './assignments.js';
-import { followCall, followReturn } from './calls.js';
-import { assertedAt, candidatesAt, isNullOrNaN } from './candidates.js';
+import { innermost, nameIn } from './access.js';
+import { candidatesAt } from './candidates.js';
 import { Execution } from './execution.js';
-import { followOperand } from './operands.js';
-import { followYield } from './promises.js';
-import { followSlot, nameOf } from './properties.js';
+import { follow } from './follow.js';
+import { isBad, isMissing } from './operands.js';
 import { type Read, statementReads } from './reads.js';
 import {
   arose,
   type Conclusion,
   type Evaluated,
+  type Lead,
   type Link,
   lost,
   type Next,
   Trail,
 } from './trail.js';
+import { followFirstSeen } from './untraced.js';
 
 export interface Origin {
   expression: string;
@@ -45,6 +42,8 @@ export interface Origin {
   inputs: Read[];
   /** When no expression was given: the others that the statement reads. */
   alternatives: string[];
+  /** What to follow next: bad operands that the trail passed by, or what went in where it was lost. */
+  leads: Lead[];
 }
 
 export interface OriginOptions {
@@ -59,120 +58,16 @@ export interface OriginOptions {
 
 export const DEFAULT_LINK_LIMIT = 200;
 
-type Branching = ConditionalExpression | LogicalExpression;
-
-function followName(trail: Trail, expr: Evaluated, name: string): Next {
-  const { at, node, value } = expr;
-  const { cursor, level } = at;
-  const write = at.lastWrite(name, node, value);
-  if (write) return followWrite(trail, write, expr, name);
-  const binding = cursor.binding(name, level);
-  if (binding?.variable.kind === 'var' && value === undefined) return arose('unassigned', name);
-  if (binding) return lost('no-write', name);
-  if (name === '$return') return followReturn(trail, expr, trail.store.cursor(cursor.step));
-  if (name === '$error') return followThrow(trail, cursor.step, value);
-  return isNullOrNaN(value) || value === Infinity
-    ? arose('literal', name)
-    : lost('untraced-variable', name);
-}
-
-/** Goes to the operand that gave the result: by the test if that is known, or else by value. */
-function followBranch(trail: Trail, expr: Evaluated, node: Branching): Next {
-  const isLogical = node.type === 'LogicalExpression';
-  const nodes = isLogical ? [node.left, node.right] : [node.consequent, node.alternate];
-  const test = expr.at.valueOf(isLogical ? node.left : node.test);
-  if (isRecorded(test)) {
-    const operator = isLogical && node.operator;
-    const takesFirst = operator === '??' ? test != null : truthy(test) !== (operator === '&&');
-    return { ...expr, node: nodes[takesFirst ? 0 : 1] };
-  }
-  const values = nodes.map((node) => expr.at.valueOf(node));
-  const fits = (value: Datum) => sameDatum(value, expr.value);
-  const possible = values.flatMap((value, i) =>
-    fits(value) || isUnknown(value) || (isObject(value) && value.id < 0) ? [i] : [],
-  );
-  trail.infer(possible.length !== 1);
-  return { ...expr, node: nodes[possible.find((i) => fits(values[i])) ?? possible.at(-1) ?? 1] };
-}
-
-function followMember(trail: Trail, expr: Evaluated, node: MemberExpression): Next {
-  const { at } = expr;
-  const object = at.valueOf(node.object);
-  const holder = at.quote(node.object);
-  if (object == null) return arose('optional-chain', holder, object, at.quote(node));
-  if (!isRecorded(object)) return followYield(trail, expr) ?? lost('unknown-holder', holder);
-  if (!isObject(object)) {
-    if (expr.value !== undefined) return arose('computed', at.quote(node));
-    return arose('primitive-holder', holder, object);
-  }
-  const key = at.keyOf(node);
-  // A property of what a promise gives, read from the promise itself.
-  const isOfResult = object.className === 'Promise' && !(String(key) in Promise.prototype);
-  if (isOfResult && isUnknown(expr.value)) return { at, node: node.object, value: object };
-  if (typeof key === 'string' && sameDatum(object.get(key), { type: 'accessor' })) {
-    const end = at.getterResult(key);
-    return end ? followReturn(trail, expr, end) : lost('untraced-getter', at.quote(node));
-  }
-  if ((key === 'length' || key === 'size') && object.size !== undefined)
-    return arose('size', key, holder);
-  return followSlot(trail, expr, { object, key, holder });
-}
-
-function follow(trail: Trail, expr: Evaluated): Next {
-  const { at } = expr;
-  const node = unwrapped(expr.node);
-  const computed = () => arose('computed', at.quote(node));
-  switch (node.type) {
-    case 'Identifier':
-      return followName(trail, expr, node.name);
-    case 'ThisExpression':
-      return followName(trail, expr, 'this');
-    case 'MemberExpression':
-      return followMember(trail, expr, node);
-    case 'CallExpression':
-    case 'NewExpression':
-      return (
-        followCall(trail, expr, node) ??
-        followOperand(trail, expr, [...node.arguments, ...[receiverOf(node) ?? []].flat()]) ??
-        (expr.awaited ? lost('untraced-promise', at.quote(node)) : arose('created', at.quote(node)))
-      );
-    case 'AwaitExpression':
-      return {
-        ...expr,
-        node: node.argument,
-        awaited: !sameDatum(at.valueOf(node.argument), expr.value),
-      };
-    case 'ConditionalExpression':
-    case 'LogicalExpression':
-      return followBranch(trail, expr, node);
-    case 'SequenceExpression':
-      return { ...expr, node: node.expressions.at(-1) as AnyNode };
-    case 'AssignmentExpression':
-    case 'BinaryExpression':
-      if (node.operator === '=') return { ...expr, node: node.right };
-      return followOperand(trail, expr, [node.left, node.right]) ?? computed();
-    case 'UnaryExpression':
-    case 'UpdateExpression':
-      if (node.argument.type === 'Literal') return arose('literal', at.quote(node));
-      return followOperand(trail, expr, [node.argument]) ?? computed();
-    case 'TemplateLiteral':
-      return followOperand(trail, expr, node.expressions) ?? computed();
-    case 'Literal':
-      return arose('literal', at.quote(node));
-    case 'YieldExpression':
-      return lost('sent-to-generator');
-    default:
-      return arose('created', at.quote(node));
-  }
-}
+/** Moves without a link, as when an object is handed down a deep recursion, before a shorter way is tried. */
+const MOST_SILENT_MOVES = 300;
+const MOST_LEADS = 5;
 
 /** Adds a link when the value arose on another line than the last link's, as in a long literal. */
-function pinpoint(trail: Trail, { at, node, value }: Evaluated): void {
+function pinpoint(trail: Trail, { at, node, path, value }: Evaluated): void {
   const last = trail.links[trail.links.length - 1].step;
-  if (at.source !== at.site.file.text) return;
-  const place = at.placeOf(unwrapped(node));
-  if (place.line === last.line && place.file.path === last.file) return;
-  trail.add('creation', at.cursor, at.quote(node), value, place);
+  const place = at.placeOf(node);
+  if (at.isAsked || (place.line === last.line && place.file.path === last.file)) return;
+  trail.add('creation', at.cursor, path.at(-1)?.name ?? at.quote(node), value, place);
 }
 
 /** An object has an identity, so even a lost trail can end where it was first seen. */
@@ -180,9 +75,80 @@ function endAtFirstSeen(trail: Trail, value: Datum, conclusion: Conclusion): Con
   const [first] = isObject(value) && value.id >= 0 ? trail.store.changes(value.id) : [];
   if (!first || first.frameId === -1 || first.step === trail.links.at(-1)?.step.step)
     return conclusion;
-  const { cursor } = new Execution(trail.store, first.step, first.after);
-  trail.add('sighting', cursor, 'the object', value);
-  return arose('first-seen');
+  const at = new Execution(trail.store, first.step, first.after);
+  trail.retract();
+  trail.add('sighting', at.cursor, 'the object', value);
+  const isMade = at.nodes().some((node) => isLiteral(node) || node.type === 'NewExpression');
+  return (isMade ? arose : lost)('first-seen');
+}
+
+/** Adds links until the value's origin, the end of what is known, or the limit. */
+function* walk(trail: Trail, first: Evaluated, limit: number): Task<Conclusion> {
+  const visited = new Set<string>();
+  let expr = first;
+  /** The last member read, which is the place to show for what is concluded about its holder. */
+  let read = first;
+  for (let silent = 0; trail.links.length < limit; silent++) {
+    const { at, node, path } = expr;
+    yield 1 - at.step / (trail.start + 1);
+    const place = [
+      at.step,
+      at.until,
+      node.start,
+      node.end,
+      node.type,
+      trail.sighted.size,
+      ...path.map(({ key }) => String(key)),
+    ].join();
+    const known = trail.links.length;
+    if (read.at !== at || node.start !== read.node.start || path.length === 0) read = expr;
+    const hadAbsence = trail.absence !== undefined;
+    let next: Next =
+      visited.has(place) || silent > MOST_SILENT_MOVES ? lost('cycle') : follow(trail, expr);
+    visited.add(place);
+    const { absence } = trail;
+    if (absence && !hadAbsence) absence.read = read;
+    if (absence && ('found' in next || !innermost(next.path))) {
+      trail.absence = undefined;
+      trail.retract();
+      pinpoint(trail, absence.read);
+      return absence.conclusion;
+    }
+    if ('found' in next && !next.found && trail.links.length === known && innermost(expr.path)) {
+      next = followFirstSeen(trail, expr, next);
+      silent = 0;
+    }
+    if (trail.links.length > known) silent = 0;
+    if (!('found' in next)) {
+      expr = next;
+      continue;
+    }
+    if (trail.links.length === known) pinpoint(trail, next.found ? read : expr);
+    return next.found ? next : endAtFirstSeen(trail, expr.value, next);
+  }
+  return lost('link-limit', limit);
+}
+
+function leadsOf(trail: Trail, conclusion: Conclusion, inputs: Read[]): Lead[] {
+  const { step, name } = trail.links[trail.links.length - 1];
+  const at = new Execution(trail.store, step.step, step.step);
+  // As for `if (!user) return null`.
+  for (const node of conclusion.found ? pathsRead(guardsOf(at.site)) : [])
+    if (isMissing(at.valueOf(node))) trail.offer({ at, node });
+  const reads = inputs.toSorted((a, b) => Number(isBad(b.value)) - Number(isBad(a.value)));
+  const names =
+    conclusion.kind === 'link-limit' || reads.length === 0 ? [name] : reads.map(({ text }) => text);
+  const others =
+    conclusion.found || trail.leads.length > 0
+      ? []
+      : names.map((expression) => ({ expression, step: step.step }));
+  const leads = new Map(
+    [...trail.leads.toReversed(), ...others].map((lead) => [
+      `${lead.step} ${lead.expression}`,
+      lead,
+    ]),
+  );
+  return [...leads.values()].slice(0, MOST_LEADS);
 }
 
 /** Whether the run failed in untraced code, so that its failure step is merely the last before. */
@@ -194,8 +160,10 @@ export function isUnplaced({ failure }: TraceStore, { step, kind }: Cursor): boo
 function valueOfStep(cursor: Cursor): string | undefined {
   if (cursor.kind === 'return') return '$return';
   const parameters = cursor.kind === 'call' ? parametersOf(cursor) : [];
-  return (parameters.find(({ value }) => isNullOrNaN(value)) ?? parameters[0])?.name;
+  return (parameters.find(({ value }) => isMissing(value)) ?? parameters[0])?.name;
 }
+
+const textOf = ({ at, node, path }: Evaluated) => path.reduce(nameIn, at.textOf(node));
 
 function startingPoint(
   store: TraceStore,
@@ -209,16 +177,24 @@ function startingPoint(
     const compiled = compileExpression(text);
     const value = evaluateOrRefuse(store, cursor, compiled, level);
     const at = new Execution(store, step, step - 1, { asked: { source: text, level } });
-    return [{ at, node: compiled.node, value }, []];
+    return [{ at, node: compiled.node, path: [], value }, []];
   }
-  const at = new Execution(store, level === 0 ? step : cursor.frame(level).step, step - 1);
-  const [node, ...others] = candidatesAt(at, cursor);
-  if (node) {
-    const alternatives = new Set(
-      others.filter((other) => !isUnknown(at.valueOf(other))).map((other) => at.textOf(other)),
-    );
-    alternatives.delete(at.textOf(node));
-    return [{ at, node, value: at.valueOf(node) }, [...alternatives]];
+  // An assertion that does not throw fails at its statement's own step, before the calls in it.
+  const failure = level === 0 && store.failure?.step === step ? store.failure : undefined;
+  const at = new Execution(
+    store,
+    level === 0 ? step : cursor.frame(level).step,
+    failure?.after ?? step - 1,
+  );
+  const error = failure?.error ?? (cursor.kind === 'throw' ? cursor.value : undefined);
+  const [first, ...others] = candidatesAt(
+    at,
+    error,
+    failure !== undefined || cursor.kind === 'throw',
+  );
+  if (first) {
+    const known = others.filter(({ node, value }) => !isUnknown(value) && !isLiteral(node));
+    return [first, [...new Set(known.map(textOf))]];
   }
   if (cursor.kind === 'throw' || cursor.kind === 'catch')
     return startingPoint(store, { step, expression: '$error' });
@@ -230,39 +206,12 @@ function startingPoint(
 export function* findOrigin(store: TraceStore, options: OriginOptions): Task<Origin> {
   requireValues(store);
   const { step, level = 0, limit = DEFAULT_LINK_LIMIT } = options;
-  const [whole, alternatives] = startingPoint(store, options);
-  const { kind, value: error } = store.cursor(step);
-  const isAsserted =
-    kind === 'throw' &&
-    options.expression === undefined &&
-    assertedAt(whole.at, error) === whole.node;
-  const { expr: first, slot } = isAsserted ? differingPart(whole, error) : { expr: whole };
-  const expression = slot ? nameOf(slot) : first.at.textOf(first.node);
+  const [first, alternatives] = startingPoint(store, options);
+  const expression = textOf(first);
   const { value } = first;
-  const trail = new Trail(store, options.expression === undefined);
+  const trail = new Trail(store, Math.max(step, first.at.until), options.expression === undefined);
   trail.add('read', store.cursor(step), expression, value, undefined, level);
-
-  const visited = new Set<string>();
-  let expr = first;
-  let conclusion = lost('link-limit', limit);
-  while (trail.links.length < limit) {
-    yield 1 - expr.at.step / (step + 1);
-    const place = [expr.at.step, expr.at.until, expr.node.start, expr.node.end].join();
-    if (visited.has(place)) {
-      conclusion = lost('cycle');
-      break;
-    }
-    visited.add(place);
-    const known = trail.links.length;
-    const next = slot && expr === first ? followSlot(trail, expr, slot) : follow(trail, expr);
-    if (!('found' in next)) expr = next;
-    else {
-      conclusion = next;
-      if (next.found && trail.links.length === known) pinpoint(trail, expr);
-      break;
-    }
-  }
-  if (!conclusion.found) conclusion = endAtFirstSeen(trail, expr.value, conclusion);
+  const conclusion = yield* walk(trail, first, limit);
   trail.finish();
   const last = trail.links.at(-1) as Link;
   const statement = new Execution(store, last.step.step, last.step.step);
@@ -274,7 +223,8 @@ export function* findOrigin(store: TraceStore, options: OriginOptions): Task<Ori
   const others = alternatives.filter((other) => other !== expression);
   const { links } = trail;
   const { found } = conclusion;
-  return { expression, value, links, conclusion, found, inputs, alternatives: others };
+  const leads = leadsOf(trail, conclusion, inputs);
+  return { expression, value, links, conclusion, found, inputs, alternatives: others, leads };
 }
 
 /** For a question that names no step: the failure, or the last that has the value in scope. */

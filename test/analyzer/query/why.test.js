@@ -327,15 +327,26 @@ test('why crosses require', () => {
   assert.deepEqual([step.file, step.line], ['values.cjs', 1]);
 });
 
-test('a link that only equal values support is marked, and a lost trail says so', () => {
-  const { store } = openSource(`const sizes = [null];
-    sizes.forEach((size) => { debugger; });
-    setImmediate((late) => { debugger; }, 5);`);
+test('a link through a library is marked, and a trail that is lost there says what to follow', () => {
+  const files = {
+    'node_modules/lists/index.js': `exports.each = (list, visit) => list.forEach(visit);
+      exports.least = (list) => Math.min(...list);`,
+  };
+  const { store } = openSource(
+    `const { each, least } = require('lists');
+    const sizes = [null];
+    each(sizes, (size) => { debugger; });
+    const counts = [3, 0];
+    const fewest = least(counts);`,
+    { name: 'main.cjs', files },
+  );
   const stepOf = (query) => [...new Search(store, query)].at(-1).step.step;
   const guessed = why(store, { step: stepOf('* if typeof size === "object"'), expression: 'size' });
   assert.ok(guessed.found && guessed.links.some(({ inferred }) => inferred));
-  const lost = why(store, { step: stepOf('* if typeof late === "number"'), expression: 'late' });
-  assert.ok(!lost.found || lost.links.some(({ inferred }) => inferred));
+  assert.equal(guessed.links.at(-1).step.line, 2);
+  const lost = why(store, { step: store.steps - 1, expression: 'fewest' });
+  assert.deepEqual([lost.found, lost.links.at(-1).step.line], [false, 5]);
+  assert.deepEqual(lost.leads, [{ expression: 'counts', step: lost.links.at(-1).step.step }]);
 });
 
 test("a statement's reads have their values, without functions and built-ins", () => {
@@ -378,9 +389,9 @@ const ASSERTIONS = {
     assert.deepEqual(stock, expected);`,
   ],
   'a missing item': [
-    'found[1]',
-    `const found = ['a'];
-    assert.deepEqual(found, ['a', 'b']); // here`,
+    'found',
+    `const found = ['a']; // here
+    assert.deepEqual(found, ['a', 'b']);`,
   ],
   'a chain in the style of expect': [
     'double(2)',
