@@ -205,6 +205,10 @@ test('spoilt', (t) => t.pass());`,
   },
 };
 
+/** Without times, and in no order, since files run side by side. */
+const linesOf = (text) =>
+  text.replace(/ ?\(?[\d.]+ ?(ms|seconds?|s\b)\)?|(process|uuid): .*|[\da-f-]{36}/g, '').split('\n').sort();
+
 for (const [title, { runner, set, command, files, tests }] of Object.entries(CASES)) {
   describe(title, () => {
     let cwd;
@@ -215,10 +219,11 @@ for (const [title, { runner, set, command, files, tests }] of Object.entries(CAS
     test('every test is marked, and the run ends as it does unrecorded', () => {
       cwd = set ? projectWithTools(set, files) : tempFolder(files);
       const [node, ...words] = command();
-      const plain = spawnSync(node, words, { cwd, env: childEnv() });
-      const { status, stderr } = rtrace(['record', '--', node, ...words], { cwd });
+      const plain = spawnSync(node, words, { cwd, env: childEnv(), encoding: 'utf8' });
+      const { status, stdout, stderr } = rtrace(['record', '--', node, ...words], { cwd });
       assert.equal(status, plain.status);
       assert.doesNotMatch(stderr, /rtrace:/);
+      if (runner !== 'jest' && runner !== 'vitest') assert.deepEqual(linesOf(stdout), linesOf(plain.stdout));
       info = json('info');
       const outcomes = info.tests.map(({ name, outcome, hook }) => [
         name,
