@@ -1,7 +1,7 @@
 // Plants one-line faults in projects that use Jest or Vitest, and counts how often rtrace shows the
 // line. It edits each checkout's files for the length of a run, so give it copies.
 //
-//   node test/bench/test-faults.js [--each N] [--seed N] [--keep FOLDER] CHECKOUT...
+//   node test/bench/test-faults.js [--each N] [--seed N] [--keep FOLDER [--plant-only]] CHECKOUT...
 //
 // With --keep, the traces stay in that folder and a later run asks its questions of them again.
 
@@ -13,6 +13,7 @@ import { tsPlugin } from '@sveltejs/acorn-typescript';
 import { Parser } from 'acorn';
 import { openStore } from '../../dist/analyzer/replay/open.js';
 import { SiteKind } from '../../dist/recorder/format/unit.js';
+import { openTrace } from '../../dist/src/index.js';
 import { CLI, childEnv, rtrace, rtraceJson, tempFolder } from '../helpers/cli.js';
 import { possibleFaults } from '../helpers/faults.js';
 import { seededRandom } from '../helpers/random.js';
@@ -20,7 +21,7 @@ import { seededRandom } from '../helpers/random.js';
 const STATEMENTS = [SiteKind.Statement, SiteKind.ReturnStatement];
 const TRIES_A_FILE = 3;
 /** A fault can make a loop endless, and some test files are very long as they are. */
-const SECONDS = '40';
+const CPU_SECONDS = 25;
 const MAX_SIZE = '30MB';
 
 const { values: options, positionals: checkouts } = parseArgs({
@@ -29,6 +30,7 @@ const { values: options, positionals: checkouts } = parseArgs({
     each: { type: 'string', default: '8' },
     seed: { type: 'string', default: '1' },
     keep: { type: 'string' },
+    'plant-only': { type: 'boolean' },
   },
 });
 const home = options.keep ? resolve(options.keep) : tempFolder();
@@ -56,15 +58,19 @@ function record(cwd, testFile, trace) {
     MAX_SIZE,
     ...runner,
     relative(cwd, testFile),
+    '--testTimeout=60000',
   ];
-  // Unlike Node's own limit, this ends the runner's workers too.
-  const { status } = spawnSync('timeout', ['-s', 'KILL', SECONDS, process.execPath, ...words], {
+  // Unlike Node's own limit, this holds for the runner's workers too.
+  const limited = `ulimit -c 0; ulimit -t ${CPU_SECONDS}; exec "$0" "$@"`;
+  const { status } = spawnSync('sh', ['-c', limited, process.execPath, ...words], {
     cwd,
     env: childEnv(),
     stdio: 'ignore',
   });
   if ((status !== 0 && status !== 1) || !fs.existsSync(trace)) return undefined;
-  const { complete, tests } = rtraceJson(['info', trace]);
+  const opened = openTrace(trace);
+  const { complete, tests } = opened.info();
+  opened.close();
   if (!complete || tests.some(({ hook }) => hook === 'load')) return undefined;
   return tests.some(({ outcome }) => outcome === 'failed') ? 'failed' : 'passed';
 }
@@ -143,6 +149,7 @@ function trialsOf(checkout) {
       const planted = plant(cwd, testFile, folder, random);
       if (planted) fs.writeFileSync(kept, JSON.stringify(planted));
     }
+    if (options['plant-only']) continue;
     const fault = JSON.parse(fs.readFileSync(kept, 'utf8'));
     const found = ask(folder, fault);
     const missed = Object.keys(found).filter((key) => !found[key]);
@@ -157,7 +164,7 @@ function trialsOf(checkout) {
 
 const results = checkouts.map((checkout) => [basename(checkout), trialsOf(checkout)]);
 results.push(['All', results.flatMap(([, trials]) => trials)]);
-const columns = Object.keys(results[0][1][0]);
+const columns = Object.keys(results[0][1][0] ?? {});
 console.log(`| Project | Faults | ${columns.join(' | ')} |`);
 for (const [name, trials] of results) {
   const counts = columns.map((key) => trials.filter((found) => found[key]).length);
