@@ -1,6 +1,6 @@
 // Marks the tests of AVA, from the Runner that each of its workers makes.
 
-import { type AnyFunction, apply, ObjectPrototype, SafeWeakMap } from '../base/primordials.js';
+import { apply, ObjectPrototype, SafeWeakMap } from '../base/primordials.js';
 import { wrapMethod } from '../base/wrap.js';
 import type { Hook } from '../format/marks.js';
 import { mayBeWorker, onAssigned, onCall, onSettled } from './reach.js';
@@ -9,7 +9,6 @@ import { fieldOf, reportedError, type TestHost, Tests } from './tests.js';
 /** A test or a hook. A test's hooks share its `contextRef`. */
 interface Runnable {
   contextRef: object;
-  fn: AnyFunction;
   metadata: { type: string };
 }
 
@@ -50,17 +49,21 @@ function attach(tests: Tests, runner: { file: string }): void {
       }
     }
 
-    /** AVA's error has the two values only as text. */
-    function noteComparisons(args: unknown[]): object {
+    const calling = tests.guarded((context: object) => {
+      // AVA's error has the two values only as text.
       for (let i = 0; i < COMPARISONS.length; i++) {
-        onCall(args[0] as object, COMPARISONS[i], (_, actual, expected) => {
+        onCall(context, COMPARISONS[i], (_, actual, expected) => {
           compared = { actual, expected };
         });
       }
-      return test;
-    }
-
-    runnable.fn = tests.watching(runnable.fn, noteComparisons, (error) => fail(error, false));
+      tests.calling(test);
+    });
+    // The function is called with this at once. A wrapper of its own would push a frame out of errors.
+    wrapMethod(runnable, 'createExecutionContext', (create) => () => {
+      const context = apply(create, runnable, []);
+      calling(context);
+      return context;
+    });
     const saved = (_: unknown, { name, message, assertion, cause }: AvaError) => {
       if (cause !== undefined && assertion === undefined) return fail(cause, false);
       const compares =

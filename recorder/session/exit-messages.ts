@@ -10,6 +10,9 @@ import type { Recording } from './recording.js';
 
 export const NOTHING_TRACED = 'no project code was traced, so there is no trace';
 
+const NO_TEST_FILE =
+  'The test runner loaded no test file, or did so in a way that rtrace does not know. It knows Jest 29 and 30, and Vitest 1 to 5.';
+
 const TESTS_NAMED = 3;
 const NAME_LENGTH = 80;
 
@@ -42,10 +45,11 @@ export function traceWritten(run: RunIdentity, bytes: number, failed = failedHer
 
 function whyNothingTraced(run: RunIdentity, files: LeftOut[]): string | undefined {
   for (let i = 0; i < files.length; i++) {
-    const { path, reason } = files[i];
-    if (files[i].package === undefined) return `${shownPath(run, path)} ran untouched: ${reason}.`;
+    const { path, reason, isSetUp } = files[i];
+    if (files[i].package === undefined && !isSetUp)
+      return `${shownPath(run, path)} ran untouched: ${reason}.`;
   }
-  return undefined;
+  return files[files.length - 1]?.isSetUp ? NO_TEST_FILE : undefined;
 }
 
 export function defaultHint(somePackage = 'NAME'): string {

@@ -7,7 +7,8 @@ import { keyOf, type ListedTest } from '../../analyzer/run/select-test.js';
 import { NAME_SEPARATOR } from '../../analyzer/run/tests.js';
 import { type ExplainFormat, fitToBudget } from '../text/reports/budget.js';
 import { headlineOf, sectionsOf } from '../text/reports/explain.js';
-import type { Answer, Task } from './answer.js';
+import { COMMAND_TERMS } from '../text/terms.js';
+import type { Answer, FrontEnd, Task } from './answer.js';
 
 export const DEFAULT_BUDGET = 8000;
 export const LEAST_BUDGET = 100;
@@ -52,6 +53,7 @@ function* suspectsIn(run: Run, test: ListedTest): Task<Suspects | undefined> {
 export function* explain(
   run: Run,
   { budget = DEFAULT_BUDGET }: ExplainOptions,
+  { terms }: Pick<FrontEnd, 'terms'> = { terms: COMMAND_TERMS },
 ): Task<Answer<object> & { text(format?: ExplainFormat): string }> {
   if (!(budget >= LEAST_BUDGET))
     throw new UserError('small-budget', { budget, least: LEAST_BUDGET });
@@ -65,7 +67,7 @@ export function* explain(
 
   const stepRows = Math.min(400, Math.max(12, Math.floor(budget / CHARACTERS_A_STEP)));
   const facts = store.steps > 0 ? yield* explanationOf(store, stepRows) : undefined;
-  const subject = { run, store, hasFailed, failedTests, suspects };
+  const subject = { run, store, hasFailed, failedTests, suspects, terms };
   const [headline, sections] = [headlineOf(subject), sectionsOf(subject, facts, budget)];
   const text = (format: ExplainFormat = 'markdown') =>
     fitToBudget(headline, sections, { budget, format });

@@ -207,7 +207,10 @@ test('spoilt', (t) => t.pass());`,
 
 /** Without times, and in no order, since files run side by side. */
 const linesOf = (text) =>
-  text.replace(/ ?\(?[\d.]+ ?(ms|seconds?|s\b)\)?|(process|uuid): .*|[\da-f-]{36}/g, '').split('\n').sort();
+  text
+    .replace(/ ?\(?[\d.]+ ?(ms|seconds?|s\b)\)?|(process|uuid): .*|[\da-f-]{36}/g, '')
+    .split('\n')
+    .sort();
 
 for (const [title, { runner, set, command, files, tests }] of Object.entries(CASES)) {
   describe(title, () => {
@@ -223,7 +226,8 @@ for (const [title, { runner, set, command, files, tests }] of Object.entries(CAS
       const { status, stdout, stderr } = rtrace(['record', '--', node, ...words], { cwd });
       assert.equal(status, plain.status);
       assert.doesNotMatch(stderr, /rtrace:/);
-      if (runner !== 'jest' && runner !== 'vitest') assert.deepEqual(linesOf(stdout), linesOf(plain.stdout));
+      if (runner !== 'jest' && runner !== 'vitest')
+        assert.deepEqual(linesOf(stdout), linesOf(plain.stdout));
       info = json('info');
       const outcomes = info.tests.map(({ name, outcome, hook }) => [
         name,

@@ -9,6 +9,7 @@ import { endedBadly } from '../../../analyzer/run/process.js';
 import type { Run } from '../../../analyzer/run/run.js';
 import { crashSentence, endingSentence, exitText, missingSentence } from '../ending.js';
 import { placeOf, shellWord } from '../labels.js';
+import { COMMAND_TERMS, type OptionValues, type Terms } from '../terms.js';
 import type { Sections } from './budget.js';
 import {
   caughtItem,
@@ -34,6 +35,7 @@ export interface Subject {
   store: TraceStore;
   hasFailed: boolean;
   failedTests: string[];
+  terms: Terms;
   suspects: Suspects | undefined;
 }
 
@@ -91,17 +93,30 @@ function notesOf({ run, store, hasFailed }: Subject, facts: Explanation | undefi
   ].flatMap((note) => note || []);
 }
 
-function commandsFor(store: TraceStore, { at: { step }, overflow, loop }: Explanation): string[] {
+function commandsFor(
+  { store, terms }: Subject,
+  { at: { step }, overflow, loop }: Explanation,
+): string[] {
   const tests = partOf(store)?.tests;
-  const trace = shellWord(store.path);
-  const test = tests?.length === 1 ? ` --test ${shellWord(tests[0].name)}` : '';
+  const test: OptionValues = tests?.length === 1 ? { test: tests[0].name } : {};
+  // Only the command line takes the trace as an operand. A code block needs no backquotes.
+  const isCommandLine = terms === COMMAND_TERMS;
+  const ask = (question: string, options: OptionValues) =>
+    (isCommandLine
+      ? terms.ask(question, store.path, options)
+      : terms.ask(question, undefined, { trace: store.path, ...options })
+    ).slice(1, -1);
+  const loopCommand = (place: string) => {
+    const flags = test.test === undefined ? '' : ` ${COMMAND_TERMS.option('test', test.test)}`;
+    return `rtrace loop ${shellWord(store.path)} ${shellWord(place)}${flags}`;
+  };
   return [
-    overflow && `rtrace recursion ${trace}${test}`,
-    `rtrace state ${trace} --at ${step}`,
-    store.run.values && store.failure && `rtrace why ${trace} --at ${step}`,
-    `rtrace log ${trace} --from ${Math.max(store.firstStep, step - 50)} --to ${step}`,
-    loop && `rtrace loop ${trace} ${shellWord(placeOf(loop.site))}${test}`,
-    `rtrace calls ${trace} --depth 3${test}`,
+    overflow && ask('recursion', test),
+    ask('state', { at: step }),
+    store.run.values && store.failure && ask('why', { at: step }),
+    ask('log', { from: Math.max(store.firstStep, step - 50), to: step }),
+    loop && isCommandLine && loopCommand(placeOf(loop.site)),
+    ask('calls', { depth: 3, ...test }),
   ].flatMap((command) => command || []);
 }
 
@@ -132,6 +147,6 @@ export function sectionsOf(
     lastSteps: facts.lastSteps.map(lastStepItem),
     caught: facts.caught.map(caughtItem),
     output: facts.output.map(outputItem),
-    commands: commandsFor(store, facts).map(textItem),
+    commands: commandsFor(subject, facts).map(textItem),
   };
 }
