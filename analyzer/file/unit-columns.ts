@@ -46,6 +46,7 @@ export interface UnitColumns {
   scopes: Int32Array;
   variables: Int32Array;
   loops: Int32Array;
+  compiled: boolean;
   renamed: [site: number, name: string][];
   mapProblems: string[];
 }
@@ -87,6 +88,7 @@ export function toColumns(table: UnitTable): UnitColumns {
     scopes: rows(SCOPE, scopes.length, (name) => scopes.map((entry) => entry[name])),
     variables: rows(VARIABLE, variables.length, (name) => variables.map((entry) => entry[name])),
     loops: rows(LOOP, loops.length, (name) => loops.map((entry) => entry[name])),
+    compiled: table.compiled === true,
     renamed: table.renamed?.map(({ site, name }) => [site, name]) ?? [],
     mapProblems: table.mapProblems ?? [],
   };

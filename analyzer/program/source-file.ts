@@ -27,6 +27,10 @@ export class EmbeddedFile implements SourceFile {
     this.text = text;
   }
 
+  get isCompiled(): boolean {
+    return this.units.some(({ table }) => table.compiled);
+  }
+
   get sites(): Site[] {
     this.#sites ??= this.units.flatMap((unit) => unit.sitesInFile(this));
     return this.#sites;

@@ -14,6 +14,8 @@ export interface SourceFile {
   readonly absolutePath: string;
   readonly text: string;
   readonly lineCount: number;
+  /** What ran was a compiler's output, which writes and calls things that the source does not. */
+  readonly isCompiled: boolean;
   /** The text of a line, counted from 1, without its ending. */
   line(line: number): string;
   /** The offset at which a line starts. Past the last line, more than any offset. */

@@ -137,6 +137,8 @@ export interface UnitTable {
   variables: VariableEntry[];
   loops: LoopEntry[];
   names: string[];
+  /** It ran as a compiler's output, and its sites were moved to the sources. */
+  compiled?: boolean;
   /** The author's names of functions and classes that run under another, by their site. */
   renamed?: { site: number; name: string }[];
   /** Why the file's source map, or a part of it, is not used. */

@@ -149,7 +149,9 @@ export class Names {
     const { sites } = table;
     const { text } = table.sources[0];
     const classes = sites.kind.flatMap((kind, site) =>
-      kind === SiteKind.Class ? { site, compiledAt: sites.start[site] } : [],
+      kind === SiteKind.Class && text.startsWith('class', sites.start[site])
+        ? { site, compiledAt: sites.start[site] }
+        : [],
     );
     const sources = move(this.#placesOfWrites(table));
     const frames = new Map<number, Block>();

@@ -60,11 +60,10 @@ function build(
 
   const { start, end } = table.sites;
   const ranges = new Int32Array(start.length * 2).map((_, i) => (i % 2 ? end : start)[i >> 1]);
-  // An enum becomes a function whose statements are not mapped, and they are shown as the enum.
   if (original && names) {
     names.rewrite(table, (writes) => {
       const places = writes.map((write, site) => origins[site] ?? write);
-      return moveSites(table, original, places, { staysInFunction: file.typescript });
+      return moveSites(table, original, places);
     });
   } else if (file.typescript) table.sources[0].text = file.text;
   if (problems.length > 0) table.mapProblems = problems;

@@ -84,24 +84,28 @@ function originalRange(
   return { source, start: originalStart, end: tokens.likelyEnd(originalStart) };
 }
 
-/** esbuild, and so tsx, wraps a function as `__name(fn, "name")`, which hides its name from us. */
-function restoreKeptNames({ functions, sites, sources }: UnitTable): void {
-  const { text } = sources[0];
-  for (const entry of functions) {
-    if (!text.endsWith('__name(', sites.start[entry.site])) continue;
-    const end = sites.end[entry.site];
-    entry.name = /^, ?"([^"\\]+)"\)/.exec(text.slice(end, end + 200))?.[1] ?? entry.name;
-  }
+/** From a file's first statement to its last, as the instrumenter has it for plain code. */
+function bodyRange({ sources, treeOf }: Original, source: number): Range {
+  const tree = treeOf(source);
+  if (tree?.type !== 'Program') return { source, start: 0, end: sources[source]?.text.length ?? 0 };
+  const end = tree.body.at(-1)?.end ?? tree.end;
+  return {
+    source,
+    start: tree.body.find((node) => !(node as { directive?: string }).directive)?.start ?? end,
+    end,
+  };
 }
 
-/** Sites that the map says nothing of, such as a compiler's helpers, stay in the generated text. */
+/**
+ * `known` has the ranges that need no search. A step that the map says nothing of stays in the
+ * generated text. Gives, by site, the index of its source in the map, or -1.
+ */
 export function moveSites(
   table: UnitTable,
-  { segments, sources: originals }: Original,
+  original: Original,
   known: (Range | undefined)[],
-  { staysInFunction = false } = {},
 ): number[] {
-  restoreKeptNames(table);
+  const { segments, sources: originals } = original;
   const { path, text } = table.sources[0];
   const generated = new Lines(text);
   // Two different texts must not share a path.
@@ -121,19 +125,19 @@ export function moveSites(
   const used = [...new Set(ranges.flatMap((range) => range?.source ?? []))];
   if (used.length === 0) return [];
 
-  const body = table.functions[0];
   const home = used.find((index) => originals[index]?.path === path) ?? used[0];
-  const homeLength = originals[home]?.text.length ?? 0;
-  ranges[body.site] = { source: home, start: 0, end: homeLength };
   kind.forEach((siteKind, site) => {
-    const endsBody = siteKind === SiteKind.Return && table.sites.detail[site] === 0;
-    if (endsBody) ranges[site] ??= { source: home, start: homeLength, end: homeLength };
-    const owner = table.functions[table.scopes[table.sites.scope[site]].function];
-    if (staysInFunction && owner !== body) ranges[site] ??= ranges[owner.site];
+    const isEdge = siteKind === SiteKind.Call || siteKind === SiteKind.Return;
+    const fn = isEdge ? table.functions[table.sites.detail[site]] : undefined;
+    if (fn?.kind === 'module') {
+      const body = bodyRange(original, ranges[fn.site]?.source ?? home);
+      ranges[site] = site === fn.site ? body : { ...body, start: Math.max(body.end - 1, 0) };
+    } else if (siteKind > SiteKind.Resume) ranges[site] ??= ranges[site - 1];
   });
 
   const order = [home, ...used.filter((index) => index !== home)];
   const places = new Map(order.map((index, place) => [index, place]));
+  table.compiled = true;
   table.sources = order.flatMap((index) => originals[index] ?? []);
   if (ranges.includes(undefined)) table.sources.push({ path: generatedPath, text: generated.text });
   ranges.forEach((range, site) => {
