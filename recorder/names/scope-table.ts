@@ -33,6 +33,8 @@ export class ScopeTable {
   readonly #compiledBlocks: Block[] = [];
   /** By the old index of a variable, the new one for each binding that it holds. */
   readonly #entries: Map<Binding, number>[] = [];
+  /** In a bundle, the function for the top level of each file but the entry. */
+  readonly #fileFunctions = new Map<Block | undefined, number>();
   readonly #visibleFrom = new Map<Binding, number>();
 
   constructor(table: UnitTable, matched: Matched) {
@@ -40,6 +42,10 @@ export class ScopeTable {
     this.#matched = matched;
     for (const [i, { storage, parent }] of table.scopes.entries()) {
       this.#holders[i] = storage === 'inline' ? this.#holders[parent] : i;
+    }
+    for (const [i, { kind, site }] of table.functions.entries()) {
+      const top = kind === 'module' && i > 0 && matched.topAt(site);
+      if (top && top !== matched.topAt(table.functions[0].site)) this.#fileFunctions.set(top, i);
     }
     for (const variable of matched.kept) {
       const entry = table.variables[variable.index];
@@ -151,7 +157,9 @@ export class ScopeTable {
 
   #addScope(entry: ScopeEntry, block?: Block): number {
     const isFile = block?.kind === 'file' && entry.parent >= 0;
-    return this.#scopes.push(isFile ? { ...entry, file: true } : entry) - 1;
+    const around = this.#scopes[entry.parent]?.function ?? 0;
+    const fn = entry.function || (isFile && this.#fileFunctions.get(block)) || around;
+    return this.#scopes.push({ ...entry, function: fn, ...(isFile && { file: true }) }) - 1;
   }
 
   #addInline(parent: number, block?: Block): number {
@@ -258,7 +266,7 @@ export class ScopeTable {
       scope = this.#hiding(own, hidden);
     } else {
       scope = this.#scopeFor(holder, block.parent as Block);
-      if (block.bindings.size > 0) {
+      if (block.bindings.size > 0 || this.#fileFunctions.has(block)) {
         scope = this.#addInline(scope, block);
         this.#fill(scope, holder, block, true);
       }
