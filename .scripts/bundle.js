@@ -13,6 +13,7 @@ const LICENCES = 'dist/bundle/LICENCES.txt';
 const LOADED = [
   'dist/src/cli/main.js',
   'dist/src/index.js',
+  'dist/src/index.cjs',
   'dist/src/index.d.ts',
   'dist/analyzer/events/decoder-thread.js',
   'dist/recorder/record.js',

@@ -64,7 +64,7 @@ export const RUNNING_TOOLS: Record<string, Tool> = {
         join(request.root, trace),
         input,
       );
-      const answer = await request.perform(explain(await request.open({ trace }), {}));
+      const answer = await request.perform(explain(await request.open({ trace }), {}, request));
       await request.write([`Recorded ${trace}: ${exitText(ending)}.`, '', ...answer.lines()]);
     },
   }),

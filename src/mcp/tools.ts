@@ -69,7 +69,7 @@ export const READING_TOOLS: Record<string, Tool> = {
     narrowing: ['budget'],
     async answer(request, input) {
       const budget = input.budget && Math.min(input.budget, BODY_CHARACTERS - 1);
-      const answer = await request.perform(explain(await request.open(input), { budget }));
+      const answer = await request.perform(explain(await request.open(input), { budget }, request));
       await request.write(answer.lines());
     },
   }),

@@ -4,7 +4,16 @@ import { spawnSync } from 'node:child_process';
 import { fileURLToPath } from 'node:url';
 
 const BY_DEFAULT = ['recording', 'reading'];
-const NAMES = [...BY_DEFAULT, 'keys', 'servers', 'reports', 'diff-faults', 'diff-scale', 'test262'];
+const NAMES = [
+  ...BY_DEFAULT,
+  'keys',
+  'servers',
+  'test-faults',
+  'reports',
+  'diff-faults',
+  'diff-scale',
+  'test262',
+];
 const [chosen, ...args] = process.argv.slice(2);
 
 if (chosen !== undefined && !NAMES.includes(chosen)) {
