@@ -70,7 +70,8 @@ function stepKind(node: AnyNode): number | undefined {
     case 'CatchClause':
       return undefined;
     default: {
-      const isInert = STEPLESS.test(node.type) || 'directive' in node || 'declare' in node;
+      const { directive, declare } = node as { directive?: string; declare?: boolean };
+      const isInert = STEPLESS.test(node.type) || directive !== undefined || declare === true;
       return isInert ? undefined : SiteKind.Statement;
     }
   }
@@ -78,7 +79,8 @@ function stepKind(node: AnyNode): number | undefined {
 
 /** A block, a label, and a declaration in an `export` or a loop's head are not statements here. */
 function isStatement(node: AnyNode, parent: AnyNode): boolean {
-  if (!STATEMENT.test(node.type) || /^(Block|Labeled)Statement$/.test(node.type)) return false;
+  if (!STATEMENT.test(node.type) || /^(Block|Labeled|TSTypeParameter)/.test(node.type))
+    return false;
   if (parent.type.startsWith('Export')) return false;
   return !isLoop(parent) || ('body' in parent && parent.body === node);
 }
