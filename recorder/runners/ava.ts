@@ -88,13 +88,7 @@ function attach(tests: Tests, runner: { file: string }): void {
     (runTest) =>
       function (this: unknown, ...args: [{ title: string }, object]) {
         start(args[0], args[1]);
-        const result = apply(runTest, this, args);
-        onSettled(
-          result,
-          (passed) => end(args[1], passed),
-          () => {},
-        );
-        return result;
+        return onSettled(apply(runTest, this, args), (passed) => end(args[1], passed), undefined);
       },
   );
   onCall(

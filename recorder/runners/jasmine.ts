@@ -28,7 +28,9 @@ interface Queued {
 
 interface Spec extends Suite {
   queueableFn: Queued;
-  status(): string;
+  /** Versions have one or the other. */
+  status?(): string;
+  result?: { status: string };
 }
 
 interface Expectation {
@@ -88,14 +90,18 @@ function attach(tests: Tests, suites: Suite): void {
     onRead(spec.queueableFn, () => (hook = undefined));
     const set = (isDone: boolean) => {
       assignOwn(spec, 'reportedDone', isDone);
-      const status = spec.status();
+      const status = spec.status?.() ?? spec.result?.status;
       tests.end(spec, status === 'passed' || status === 'failed' ? status : 'skipped');
     };
     defineProperty(spec, 'reportedDone', { configurable: true, get: () => false, set });
   }
 
   function watch(suite: Suite, spec: Spec): void {
-    if (!hasOwn(spec, 'queueableFn') || !tests.needs(spec, 'beforeAndAfterFns', 'status')) return;
+    if (
+      !hasOwn(spec, 'queueableFn') ||
+      !tests.needs(spec, 'beforeAndAfterFns', 'addExpectationResult')
+    )
+      return;
     const started = tests.guarded(start);
     // Jasmine asks for a spec's hooks as it starts the spec.
     wrapMethod(spec, 'beforeAndAfterFns', (original) => () => {

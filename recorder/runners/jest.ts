@@ -158,12 +158,11 @@ export function markJestTests(host: TestHost, folder: string): void {
         tests.failedOutside({ names: [], file }, error, 'load');
         tests.fileEnded();
       };
-      onSettled(
+      return onSettled(
         result,
         tests.guarded(() => tests.fileEnded()),
         tests.guarded(failed),
       );
-      return result;
     });
   });
 }

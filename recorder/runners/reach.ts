@@ -55,13 +55,24 @@ export function onLoaded(folder: string, loaded: (module: NodeJS.Module) => void
   }
 }
 
-/** Hears how a promise ends, before the runner that awaits it and without delaying that. */
+/**
+ * What to give the runner in place of `result`, so as to hear first how that promise ends. Merely
+ * listening would cut errors' async stack traces, which V8 follows only while a promise has one taker.
+ */
 export function onSettled(
   result: unknown,
   fulfilled: ((value: unknown) => void) | undefined,
-  rejected: (error: unknown) => void,
-): void {
-  if (isPromise(result)) then(result, fulfilled, rejected);
+  rejected: ((error: unknown) => void) | undefined,
+): unknown {
+  if (!isPromise(result)) return result;
+  const passValue = (value: unknown) => {
+    fulfilled?.(value);
+    return value;
+  };
+  return then(result, passValue, (error) => {
+    rejected?.(error);
+    throw error;
+  });
 }
 
 /** Calls `listener` with the receiver and first arguments of a method, which `owner` may lack. */

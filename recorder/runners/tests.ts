@@ -341,9 +341,7 @@ export class Tests {
         tests.calling(test);
       })();
       try {
-        const result = apply(fn, this, args);
-        onSettled(result, undefined, (error) => onError(error, test));
-        return result;
+        return onSettled(apply(fn, this, args), undefined, (error) => onError(error, test));
       } catch (error) {
         onError(error, test);
         throw error;

@@ -145,8 +145,7 @@ class Adapter {
     });
     defineHidden(runner, 'importFile', function (this: unknown, ...args: unknown[]) {
       const result = apply(importFile, this, args);
-      onSettled(result, undefined, (error) => failed(args[0] as string, error));
-      return result;
+      return onSettled(result, undefined, (error) => failed(args[0] as string, error));
     });
   }
 
