@@ -24,7 +24,7 @@ import {
   type TestOutcome,
 } from '../format/marks.js';
 import { markedSite } from '../instrument/generated-code.js';
-import { caughtOutside } from '../probes/exceptions.js';
+import { caughtOutside, propagate, propagating } from '../probes/exceptions.js';
 import type { Runtime } from '../probes/install.js';
 import { DEPTH, state } from '../stream/state.js';
 import { host } from '../stream/stream.js';
@@ -346,7 +346,10 @@ export class Tests {
         onError(error, test);
         throw error;
       } finally {
+        // The runner may have made a rejection of an error that is still to be named.
+        const escaped = tests.isMarking ? propagating() : undefined;
         tests.calling();
+        propagate(escaped);
       }
     });
   }

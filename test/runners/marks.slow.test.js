@@ -252,6 +252,7 @@ for (const [title, { runner, set, command, files, tests }] of Object.entries(CAS
       assert.deepEqual([named('rounds').actual, named('rounds').expected], [199, 200]);
       const { line, variables } = json('state', '--at', 'error', '--test', 'rounds');
       assert.deepEqual([line, variables.got], [5, 199]);
+      assert.notEqual(variables.$error?.type, 'unknown');
       const { suspects } = json('explain', '--test', 'rounds');
       assert.deepEqual([suspects[0].line, suspects[0].failed, suspects[0].passed], [5, 1, 0]);
       // Whichever failure comes first, it is not the error that `refuses` expected.
