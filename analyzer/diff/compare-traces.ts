@@ -9,7 +9,7 @@ import { align } from './align/align.js';
 import { CommonStartFinder } from './align/common-start.js';
 import { both } from './both.js';
 import { Ignored } from './cause/ignore.js';
-import type { Rules } from './cause/judge.js';
+import type { Filters } from './cause/judge.js';
 import { NoiseFilter } from './cause/noise.js';
 import { ObjectPairs } from './compare/object-pairs.js';
 import { Tally } from './compare/tally.js';
@@ -44,7 +44,7 @@ function* runPasses(
   stores: Both<TraceStore>,
   places: Places,
   options: DiffOptions,
-  rules: Omit<Rules, 'noise'>,
+  filters: Omit<Filters, 'noise'>,
 ) {
   const selections = select(stores, places, options);
   const noise = options.strict ? undefined : new NoiseFilter(stores);
@@ -58,7 +58,7 @@ function* runPasses(
   const start = finder && (yield* scaled(finder.run(stores.bad.steps), 0, 0.1));
   const aligning = align(stores, places, start?.length ?? 0, selections);
   const alignment = yield* scaled(aligning, 0.1, 0.4);
-  const context = new DiffContext(stores, places, alignment, pairs, { ...rules, noise });
+  const context = new DiffContext(stores, places, alignment, pairs, { ...filters, noise });
   const test = selections ? undefined : findChangedTest(stores);
   const walk = new Walk(context, tallies, endingSteps(context, test));
   yield* scaled(walk.run(start), 0.4, 1);
@@ -111,10 +111,10 @@ export function* compareTraces(
   const { baseline } = options;
   const learned = baseline && (yield* scaled(learnFrom(stores.good, baseline, ignored), 0, 0.5));
   const passes = runPasses(stores, places, options, { ignored, learned, learning: undefined });
-  const { context, walk, scope } = yield* scaled(passes, baseline ? 0.5 : 0, 1);
+  const { context, walk, scope } = yield* scaled(passes, baseline ? 0.5 : 0, 0.9);
   const { alignment } = context;
   return {
-    result: conclude(context, walk, scope),
+    result: yield* scaled(conclude(context, walk, scope), 0.9, 1),
     counterpart: (side, step) => alignment.counterpart(side, step),
   };
 }

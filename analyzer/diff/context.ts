@@ -15,10 +15,11 @@ import {
   InputCollector,
   noEvidence,
 } from './cause/input-collector.js';
-import { type Case, Judge, type Rules } from './cause/judge.js';
+import { type Filters, Judge } from './cause/judge.js';
 import { Repeats } from './cause/repeats.js';
 import { RootMap } from './cause/root-map.js';
 import { merge, type Roots } from './cause/roots.js';
+import type { Case } from './cause/rules.js';
 import type { ObjectPairs } from './compare/object-pairs.js';
 import type { Segment } from './compare/segment-reader.js';
 import { type Leaf, ValueComparer } from './compare/values.js';
@@ -42,12 +43,12 @@ export class DiffContext {
     readonly places: Places,
     readonly alignment: Alignment,
     readonly pairs: ObjectPairs,
-    rules: Rules,
+    filters: Filters,
   ) {
     const programs = both((side) => stores[side].program);
     this.values = new ValueComparer(programs, places, this.pairs);
     this.rootMap = new RootMap(places, this.pairs);
-    this.judge = new Judge(this.log, this.rootMap, rules);
+    this.judge = new Judge(this.log, this.rootMap, filters);
     // With a comparer of its own, so that what it cannot read is not reported as left out.
     this.#collector = new InputCollector(
       stores,
@@ -114,15 +115,12 @@ export class DiffContext {
   }
 
   rule(subject: Case): Roots {
-    let mayChange = subject.edited;
+    let evidence: Evidence | undefined;
     const roots = this.judge.rule({
       ...subject,
-      evidence: () => {
-        const evidence = subject.evidence();
-        mayChange ||= evidence.setting !== undefined;
-        return evidence;
-      },
+      evidence: () => (evidence ??= subject.evidence()),
     });
+    const mayChange = subject.edited || evidence?.unrecorded?.by === 'read';
     this.repeats.note(subject.finding, roots, mayChange);
     return roots;
   }

@@ -28,17 +28,19 @@ export interface Read {
   consumer: AnyNode | undefined;
 }
 
+export interface Call {
+  node: CallSyntax;
+  /** It is part of a condition that chooses between alternatives. */
+  selects: boolean;
+}
+
 export interface Facts {
   reads: Read[];
-  calls: { node: CallSyntax; selects: boolean }[];
-  /** It does arithmetic on several things that it reads. */
-  computes: boolean;
+  calls: Call[];
   /** It awaits or yields. */
   pauses: boolean;
   usesMeta: boolean;
 }
-
-const ARITHMETIC = /^([-+*/%]|\*\*|<<|>>>?)=?$/;
 
 /** A piece of a statement. Pieces are cached, so they compare by identity. */
 export class Piece {
@@ -120,13 +122,6 @@ export class Piece {
       calls: nodes
         .filter(isCallSyntax)
         .map((node) => ({ node, selects: around(selectors, node) !== undefined })),
-      computes: nodes.some(
-        (node) =>
-          'left' in node &&
-          'operator' in node &&
-          ARITHMETIC.test(node.operator) &&
-          this.#names([node]).length > 1,
-      ),
       pauses: nodes.some(({ type }) => type === 'AwaitExpression' || type === 'YieldExpression'),
       usesMeta: nodes.some((node) => node.type === 'MetaProperty' && node.meta.name === 'import'),
     };
@@ -206,6 +201,13 @@ function memberOf(literal: AnyNode, key: string): AnyNode | undefined {
     }
   }
   return undefined;
+}
+
+/** What the object literals among some syntax put under a key. */
+export function membersNamed(nodes: AnyNode[], key: string): AnyNode[] {
+  return evaluatedNodes(nodes).flatMap((node) =>
+    node.type === 'ObjectExpression' ? (memberOf(node, key) ?? []) : [],
+  );
 }
 
 function hasPlainParameters(fn: TracedFunction): boolean {

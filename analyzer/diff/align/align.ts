@@ -8,6 +8,7 @@ import type { Places } from '../source/places.js';
 import type { Both, Side } from '../types.js';
 import { Alignment } from './alignment.js';
 import { FrameAligner } from './frames.js';
+import { rejoinCalls } from './rejoin.js';
 import { NONE, type Selector, StepTree, UNSET } from './step-tree.js';
 
 /** Steps aligned in each run after the common start. Each takes 14 bytes. */
@@ -136,5 +137,6 @@ export function* align(
   }
   alignSelected(alignment, aligner, isCut);
   alignTasks(alignment, aligner, isCut);
+  if (places.hasEdits) rejoinCalls(alignment, aligner, places);
   return alignment;
 }

@@ -1,5 +1,6 @@
 // Gathers the differences that are found, one entry for each place and kind.
 
+import { RecentCache } from '../../base/recent-cache.js';
 import { ensure } from '../both.js';
 import type { Place } from '../source/places.js';
 import type { DifferenceKind } from '../types.js';
@@ -14,6 +15,8 @@ export interface LogEntry {
 
 /** Of a run's differing writes, the first and the latest of this many are kept. */
 const KEPT_OUTPUTS = 500;
+
+const KEPT_STEPS = 100_000;
 
 const KINDS: DifferenceKind[] = ['value', 'branch', 'count', 'order', 'exception', 'output'];
 
@@ -31,6 +34,9 @@ export class DifferenceLog {
   lastOrder = NO_ROOTS;
   lastNoise = NO_ROOTS;
 
+  /** By the bad run's step: a difference that its statement made, a real one if any. */
+  readonly byStep = new RecentCache<{ finding: Finding; roots: Roots }>(KEPT_STEPS);
+
   get recent(): Roots {
     const real = merge(this.lastReal, this.lastOrder);
     return real.length > 0 ? real : this.lastNoise;
@@ -45,15 +51,23 @@ export class DifferenceLog {
     if (roots[0].kind < RootKind.Order) this.lastReal = roots;
   }
 
+  #noteStep(finding: Finding, roots: Roots): void {
+    const { bad: step, good } = finding.steps;
+    if (step === undefined || good === undefined) return;
+    const known = this.byStep.get(step);
+    if (!known || roots[0].kind < known.roots[0].kind) this.byStep.set(step, { finding, roots });
+  }
+
   add(finding: Finding, roots: Roots): void {
+    this.#noteStep(finding, roots);
     if (isNoise(roots)) {
       const source = roots[0].finding;
       ensure(this.noise, source.place.id, () => ({ finding: source, count: 0, roots })).count++;
-      this.lastNoise = roots;
+      if (roots[0].reason !== 'definition') this.lastNoise = roots;
       return;
     }
     for (const root of roots)
-      if (root.kind <= RootKind.Outside) this.rootPlaces.add(root.finding.place);
+      if (root.kind <= RootKind.Input) this.rootPlaces.add(root.finding.place);
     const entry = ensure<number, LogEntry>(this.differences, entryKey(finding), () => ({
       finding,
       count: 0,
@@ -65,7 +79,6 @@ export class DifferenceLog {
     if (roots[0].kind < entry.roots[0].kind) entry.roots = roots;
     if (finding.kind === 'order') this.lastOrder = roots;
     else if (isReal(roots) && roots[0].kind < RootKind.Order) this.lastReal = roots;
-    else if (roots[0].kind === RootKind.Input) this.lastReal = merge(this.lastReal, roots);
     if (finding.kind !== 'output') return;
     if (this.outputs.length === 2 * KEPT_OUTPUTS)
       this.outputs.splice(KEPT_OUTPUTS, KEPT_OUTPUTS / 2);

@@ -6,13 +6,14 @@ import type { Expression } from '../../query/expression/compile.js';
 import { compileRecorded } from '../../query/origin/reads.js';
 import { StepEnvironment } from '../../query/scope.js';
 import type { Binding, Cursor, TraceStore } from '../../replay/types.js';
-import { type CallSyntax, calleeName, isPath, unwrapped } from '../../syntax/nodes.js';
-import type { Piece, Read } from '../../syntax/statement-facts.js';
+import { calleeName, isPath, unwrapped } from '../../syntax/nodes.js';
+import { type Call, type Piece, pieceAt, type Read } from '../../syntax/statement-facts.js';
 import { ABSENT, isObject, isUnknown, type ObjectView, unknown } from '../../values/datum.js';
 import { both } from '../both.js';
 import { type Held, isHidden, type Leaf, topLeaf, type ValueComparer } from '../compare/values.js';
 import type { Both, Side } from '../types.js';
-import { type NoiseReason, noiseOfCall, noiseOfRead } from './noise.js';
+import type { NoiseReason } from './noise.js';
+import { noiseOfCall, noiseOfRead, originOf } from './provenance.js';
 import type { RootMap } from './root-map.js';
 import { isReal, merge, NO_ROOTS, type Roots } from './roots.js';
 
@@ -37,21 +38,19 @@ export interface Input {
 
 export interface Evidence {
   inputs: Input[];
-  /** The source of noise that the statement calls or reads. */
-  noise: NoiseReason | undefined;
-  /** What it does with the environment or the command line, which a trace does not hold. */
-  setting: 'reads' | 'selects' | undefined;
-  settingAt?: number;
-  /** It does arithmetic. */
-  computes?: boolean;
-  /** It gets something from untraced code that is not one of the language's built-ins. */
-  isOpen: boolean;
+  /** The sources of noise that the statement calls or reads. */
+  noise: NoiseReason[];
+  /**
+   * It gets something that the trace does not hold: by reading it, as with the environment, or by
+   * calling untraced code that is not one of the language's built-ins. Of several, the most telling.
+   */
+  unrecorded?: { by: 'read' | 'call'; selects: boolean; at?: number };
   /** How it names objects of the bad run, by id. */
   names: Map<number, string>;
 }
 
 export function noEvidence(): Evidence {
-  return { inputs: [], noise: undefined, setting: undefined, isOpen: false, names: new Map() };
+  return { inputs: [], noise: [], names: new Map() };
 }
 
 /** One of the values along a path such as `a.b.c`, with where it was found. */
@@ -63,10 +62,7 @@ interface PathValue {
 }
 
 const NOT_READ = unknown('not recorded');
-const SETTING = /\b(env|argv|execArgv)\b/;
 const IMPURE_GLOBALS = /^(require|process|fetch|global|globalThis|crypto|performance|navigator)$/;
-/** Other names that no scope has are likelier to be ones that a compiler changed. */
-const GLOBAL_FLAG = /^__(?!(dir|file)name$)/;
 const STORES_ONLY = /^(push|unshift|add|set|fill|then|catch|finally)$/;
 const SHALLOW = { budget: 60 };
 const NEARBY = { reopen: 'top', budget: 30 } as const;
@@ -74,22 +70,29 @@ const DEEP = { reopen: 'all', budget: 400 } as const;
 /** Going back costs the replay of a block, and only runs whose tasks are reordered need it. */
 const MAX_BACKWARD_SEEKS = 5000;
 
-function noteSetting(evidence: Evidence, { selector, node }: Read): void {
-  if (evidence.setting === 'selects') return;
-  evidence.setting = selector ? 'selects' : 'reads';
-  evidence.settingAt = node.start;
+function noteUnrecorded(evidence: Evidence, use: NonNullable<Evidence['unrecorded']>): void {
+  const weight = ({ by, selects }: typeof use) => (by === 'read' ? 2 : 0) + (selects ? 1 : 0);
+  if (!evidence.unrecorded || weight(use) > weight(evidence.unrecorded)) evidence.unrecorded = use;
 }
+
+/** Whether a name that no traced scope declares is the language's own, and so the same in any run. */
+const isFixedGlobal = (name: string) =>
+  (name in globalThis || /^(arguments|module|exports|this)$/.test(name)) &&
+  !IMPURE_GLOBALS.test(name);
 
 export class InputCollector {
   readonly #cursors: Both<Cursor>;
   readonly #values: ValueComparer;
   readonly #rootMap: RootMap;
   readonly #compiled = new Map<AnyNode, Expression | undefined>();
+  readonly #store: TraceStore;
+  readonly #functionNoise = new Map<number, NoiseReason | undefined>();
   #backwardSeeks = 0;
   #level = 0;
 
   constructor(stores: Both<TraceStore>, values: ValueComparer, rootMap: RootMap) {
     this.#cursors = both((side) => stores[side].cursor());
+    this.#store = stores.bad;
     this.#values = values;
     this.#rootMap = rootMap;
   }
@@ -105,12 +108,11 @@ export class InputCollector {
     const seesGood = canGo && frames.level < good.depth;
     this.#level = frames.level;
 
-    const { reads, calls, usesMeta, computes } = piece.facts;
-    evidence.computes = computes;
-    if (usesMeta) evidence.noise = noiseOfRead('import.meta');
+    const { reads, calls, usesMeta } = piece.facts;
+    if (usesMeta) evidence.noise.push('path');
     const shallow = new Set<AnyNode>();
-    for (const { node } of calls) {
-      if (!this.#examineCall(piece, node, evidence)) shallow.add(node);
+    for (const call of calls) {
+      if (!this.#examineCall(piece, call, evidence)) shallow.add(call.node);
     }
     for (const read of reads) {
       if (seesGood && read.selector && this.#agreesOn(piece, read.selector)) continue;
@@ -171,24 +173,45 @@ export class InputCollector {
     return [...path, { value, holder, key: name }];
   }
 
+  /** `Class#member`, if the path ends at a member of one of Node's own objects. */
+  #nodeMember(path: PathValue[]): string | undefined {
+    const part = path.findLast(({ holder }) => holder);
+    if (part?.holder?.kind === 'error') return `Error#${part.key}`;
+    const isHandle = part?.holder && this.#values.isHandle(part.holder);
+    return isHandle ? `${part.holder?.className}#${part.key}` : undefined;
+  }
+
+  /** A built-in that was handed around is known by the statement that first had it. */
+  #noiseOfFunction({ id, detail }: ObjectView): NoiseReason | undefined {
+    if (!this.#functionNoise.has(id)) {
+      const [first] = this.#store.changes(id);
+      const site = first?.site;
+      const origins = (site ? pieceAt(site).facts.reads : []).flatMap(({ node }) => {
+        const origin = site && originOf(site.file, node);
+        return origin?.endsWith(`.${String(detail)}`) ? origin : `${origin}.${String(detail)}`;
+      });
+      this.#functionNoise.set(id, origins.map((origin) => noiseOfCall(origin)).find(Boolean));
+    }
+    return this.#functionNoise.get(id);
+  }
+
   /** Returns whether the callee may look inside its arguments without our seeing it. */
-  #examineCall(piece: Piece, node: CallSyntax, evidence: Evidence): boolean {
+  #examineCall(piece: Piece, { node, selects }: Call, evidence: Evidence): boolean {
     const path = isPath(node.callee) ? this.#follow('bad', piece, node.callee) : [];
     const callee = path.at(-1)?.value;
     if (isObject(callee) && callee.tracedFunction) return false;
-    const written = calleeName(node) ?? '';
-    const own = isObject(callee) && typeof callee.detail === 'string' ? callee.detail : '';
-    const isNoisy = (name: string) => name !== 'Date' || node.arguments.length === 0;
-    const names = [written, own, ...(written === 'bigint' ? ['hrtime'] : [])].filter(isNoisy);
-    for (const name of names) evidence.noise ??= noiseOfCall(name);
+    const origin = this.#nodeMember(path) ?? originOf(piece.site.file, node.callee);
+    const noise =
+      noiseOfCall(origin, node.arguments.length > 0) ??
+      (isObject(callee) ? this.#noiseOfFunction(callee) : undefined);
     const [first] = path;
     const receiver = path.at(-2)?.value;
-    const isGlobal = first !== undefined && !first.binding;
-    if (isGlobal) evidence.isOpen ||= IMPURE_GLOBALS.test(first.key) || GLOBAL_FLAG.test(first.key);
-    else if (isObject(receiver))
-      evidence.isOpen ||= /^(plain|function|proxy|opaque)$/.test(receiver.kind);
-    else evidence.isOpen ||= isObject(callee) || isUnknown(callee);
-    return !STORES_ONLY.test(written);
+    let isOpen = isObject(callee) || isUnknown(callee);
+    if (first && !first.binding) isOpen = !isFixedGlobal(first.key);
+    else if (isObject(receiver)) isOpen = /^(plain|function|proxy|opaque)$/.test(receiver.kind);
+    if (noise) evidence.noise.push(noise);
+    else if (isOpen) noteUnrecorded(evidence, { by: 'call', selects, at: node.start });
+    return !STORES_ONLY.test(calleeName(node) ?? '');
   }
 
   #rootsOf(part: PathValue): Roots {
@@ -210,13 +233,14 @@ export class InputCollector {
     const last = path[path.length - 1];
     const selects = read.selector !== undefined;
     if (isObject(last.value)) evidence.names.set(last.value.id, read.text);
-    const isForeign = isUnknown(last.value) || (last.holder && this.#belongsToNode(last.holder));
-    if (isForeign) evidence.noise ??= path.map(({ key }) => noiseOfRead(key)).find(Boolean);
-    const isRecordedName = path[0].binding || !isUnknown(path[0].value);
-    const isOwnGlobal = isUnknown(last.value) && this.#isOwnGlobal(path);
-    if (isOwnGlobal || (isUnknown(last.value) && this.#isSetting(read, last))) {
-      noteSetting(evidence, read);
-    } else if (isRecordedName && isUnknown(last.value)) evidence.isOpen = true;
+    const noise = noiseOfRead(this.#nodeMember(path) ?? originOf(piece.site.file, read.node));
+    if (noise) evidence.noise.push(noise);
+    else if (isUnknown(last.value) && (path[0].binding || !isFixedGlobal(path[0].key))) {
+      // What is read only to be called has been looked at as a call.
+      const isCalled = piece.facts.calls.some(({ node }) => node.callee.start === read.node.start);
+      const isData = !isCalled || path.length > 1;
+      if (isData) noteUnrecorded(evidence, { by: 'read', selects, at: read.node.start });
+    }
 
     const others = seesGood ? this.#follow('good', piece, read.node) : [];
     const other = others.at(-1)?.value;
@@ -239,16 +263,8 @@ export class InputCollector {
     for (const leaf of leaves) {
       let found = merge(this.#rootMap.ofLeaf(leaf), roots);
       if (found.length === 0) found = this.#rootMap.ofValues(leaf);
-      if (found.length === 0 && SETTING.test(read.text)) {
-        noteSetting(evidence, read);
-      } else
-        evidence.inputs.push({
-          roots: found,
-          leaf,
-          isDeep: leaf.parent !== undefined,
-          selects,
-          at: read.node.start,
-        });
+      const isDeep = leaf.parent !== undefined;
+      evidence.inputs.push({ roots: found, leaf, isDeep, selects, at: read.node.start });
     }
     if (!isObject(last.value) || (!isDeep && roots.length === 0)) return;
     // What differs may lie beyond the part that was looked at.
@@ -278,23 +294,5 @@ export class InputCollector {
         evidence.inputs.push({ roots, leaf, isDeep: true, selects: false });
       }
     }
-  }
-
-  #belongsToNode(object: ObjectView): boolean {
-    return object.kind === 'error' || this.#values.isHandle(object);
-  }
-
-  #isSetting(read: Read, { value }: PathValue): boolean {
-    return SETTING.test(read.text) || (isUnknown(value) && /environment/.test(value.reason));
-  }
-
-  /** A global that the language does not have, which untraced code must have set. */
-  #isOwnGlobal(path: PathValue[]): boolean {
-    const part = path.find(({ holder }) => holder?.id === GLOBAL_ID);
-    return (
-      part !== undefined &&
-      !(part.key in globalThis) &&
-      (part !== path[0] || GLOBAL_FLAG.test(part.key))
-    );
   }
 }

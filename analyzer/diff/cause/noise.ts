@@ -1,9 +1,10 @@
-// Knows the values that differ between any two runs: by where they come from, and by their look.
+// Knows the values that differ between any two runs: by their look, and by what noise has made so far.
 
 import type { TraceStore } from '../../replay/types.js';
 import { isObject } from '../../values/datum.js';
 import { both, SIDES } from '../both.js';
 import { type Held, knownText, type Leaf } from '../compare/values.js';
+import { equalPairs } from '../sequence.js';
 import type { Both, Side } from '../types.js';
 
 export type NoiseReason =
@@ -13,29 +14,6 @@ export type NoiseReason =
   /** A function or class that only one source defines. */
   | 'definition'
   | { ignored: string };
-
-/** Names of untraced functions. */
-const NOISY_CALLS: [RegExp, NoiseReason][] = [
-  [/^(now|Date|hrtime(Bigint)?|uptime|timeEnd|timeLog|(cpu|memory|resource)Usage)$/, 'clock'],
-  [/random|^(generateKey|uuid|nanoid|cuid|ulid|v[1467]$)/i, 'random'],
-  [/^(tmpdir|mkdtemp|cwd$|homedir)/, 'path'],
-  [/^address$/, 'port'],
-  [/^(freemem|loadavg|hostname|executionAsyncId)$/, 'process'],
-];
-
-/** Names of properties and globals that the trace does not hold, or that are Node's own. */
-const NOISY_READS: [RegExp, NoiseReason][] = [
-  [/^(timeOrigin|(a|m|c|birth)time(Ms)?|duration|startTime)$/, 'clock'],
-  [/^(pid|ppid|threadId|ino|fd)$/, 'process'],
-  [/^(__dirname|__filename|execPath|stack|import\.meta)$/, 'path'],
-  [/^(local|remote)Port$/, 'port'],
-];
-
-const reasonIn = (table: [RegExp, NoiseReason][]) => (name: string) =>
-  table.find(([pattern]) => pattern.test(name))?.[1];
-
-export const noiseOfCall = reasonIn(NOISY_CALLS);
-export const noiseOfRead = reasonIn(NOISY_READS);
 
 const NOISY_TEXT: [RegExp, NoiseReason][] = [
   [/\b[\da-f]{8}(-[\da-f]{4}){3}-[\da-f]{12}\b/gi, 'random'],
@@ -48,6 +26,7 @@ const MOMENT = /\d{4}-\d\d-\d\dT[\d:.]+Z|\w{3}, \d\d \w{3} \d{4} [\d:]{8} GMT|\b
 const WORD = /[\p{L}\p{N}]+/gu;
 const BETWEEN_WORDS = /([\p{L}\p{N}]+)/u;
 const NUMBER = /-?\d+(\.\d+)?(e[-+]?\d+)?/g;
+const FIELD_GAP = /[\s,;]+/;
 const MASK = '\0';
 /** A clock that is read in whole seconds can be this far before the recording began. */
 const CLOCK_SLACK_MS = 1000;
@@ -131,8 +110,8 @@ export class NoiseFilter {
   }
 
   /** Whether two texts differ only in what `inputs` hold, or with `anyNumber` only in numbers. */
-  explainsText(leaf: Leaf, inputs: Leaf[], anyNumber: boolean): boolean {
-    const known = new Set(inputs.flatMap((input) => this.#wordPairs(input)));
+  explainsText(leaf: Leaf, inputs: (Leaf | undefined)[], anyNumber: boolean): boolean {
+    const known = new Set(inputs.flatMap((input) => (input ? this.#wordPairs(input) : [])));
     const hasDigit = (word: string) => /\d/.test(word);
     const reason = this.#reasonForText(leaf, (good, bad) =>
       known.has(`${good} ${bad}`) || (anyNumber && hasDigit(good) && hasDigit(bad))
@@ -144,6 +123,19 @@ export class NoiseFilter {
     return (
       texts !== undefined && texts.good.replace(NUMBER, MASK) === texts.bad.replace(NUMBER, MASK)
     );
+  }
+
+  /**
+   * Whether a statement had a source of noise for each field in which two texts differ: one of its
+   * `inputs`, or of the `calls` that it made.
+   */
+  isEnoughFor(leaf: Leaf, inputs: (Leaf | undefined)[], calls: number): boolean {
+    const texts = textsOf(leaf);
+    if (!texts || inputs.includes(undefined)) return true;
+    const { good, bad } = both((side) => texts[side].split(FIELD_GAP));
+    const fields = Math.max(good.length, bad.length) - equalPairs(good, bad).length;
+    const sizes = inputs.map((input) => textOf(input?.bad)?.split(FIELD_GAP).length ?? 1);
+    return fields <= sizes.reduce((sum, size) => sum + size, calls);
   }
 
   /** From now on, these values are noise in any text too. */

@@ -1,6 +1,7 @@
 // Differences and what they go back to. A difference that earlier ones do not explain is a root,
 // and every later one carries the roots of the differing values that its statement read.
 
+import { memoize } from '../../syntax/memoize.js';
 import type { Divergence } from '../align/alignment.js';
 import type { Description } from '../result/types.js';
 import type { Place } from '../source/places.js';
@@ -9,23 +10,19 @@ import type { NoiseReason } from './noise.js';
 
 /** From the likeliest cause to the least likely. */
 export const RootKind = {
-  /** An edited statement, or one that chose between alternatives by a setting. */
+  /** An edited statement, or a decision that an input changed. */
   Code: 0,
   /** As `Code`, with the evidence blurred by noise or not recorded. */
   Suspect: 1,
-  /** The same statement got something else from untraced code. */
-  Outside: 2,
+  /** A value from outside what is compared: the environment, a file, a library, an argument. */
+  Input: 2,
   Order: 3,
-  /** A value from the environment or the command line. */
-  Setting: 4,
-  /** An argument of one of the calls that are being compared. */
-  Input: 5,
-  Noise: 6,
+  Noise: 4,
 } as const;
 
 /** A description, or what one is made from if the finding is reported. */
 export type Detail =
-  | Extract<Description, { type: 'values' | 'output' | 'outcome' | 'last-edit' }>
+  | Extract<Description, { type: 'values' | 'output' | 'outcome' | 'last-edit' | 'race' }>
   | { type: 'divergence'; divergence: Divergence }
   | { type: 'order' }
   | { type: 'throw' };
@@ -38,8 +35,8 @@ export interface Finding {
   steps: Both<number | undefined>;
   at: Both<number>;
   detail: Detail;
-  /** Where in the bad source a setting chose what the statement does. */
-  switchAt?: number;
+  /** Where in the bad source the statement reads the input that made it differ. */
+  readAt?: number;
 }
 
 /** A finding at a statement that both runs execute. */
@@ -59,6 +56,10 @@ export interface Root {
   serial: number;
   /** For noise, where it comes from. */
   reason?: NoiseReason;
+  /** Where the input that it stands for, or that changed its decision, came in. */
+  input?: Finding;
+  /** No chain of recorded values leads back to it. */
+  isGuess?: boolean;
 }
 
 /** What a difference goes back to, the likeliest first. Noise is in it only when nothing else is. */
@@ -75,8 +76,18 @@ export function isReal(roots: Roots): boolean {
   return roots.length > 0 && roots[0].kind !== RootKind.Noise;
 }
 
+/** The same roots, for a difference that they may explain. Equal lists stay equal. */
+export const guessed = memoize((roots: Roots): Roots => {
+  if (!isReal(roots) || roots.every(({ isGuess }) => isGuess)) return roots;
+  return roots.map((root) => ({
+    ...root,
+    kind: Math.max(root.kind, RootKind.Suspect),
+    isGuess: true,
+  }));
+});
+
 export function byLikelihood(a: Root, b: Root): number {
-  return a.kind - b.kind || a.serial - b.serial;
+  return a.kind - b.kind || a.serial - b.serial || Number(!!a.isGuess) - Number(!!b.isGuess);
 }
 
 export function rootsOfAll(items: readonly { roots: Roots }[] = []): Roots {

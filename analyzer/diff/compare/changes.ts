@@ -1,6 +1,7 @@
 // Compares the changes that one statement made in each run.
 
 import { ObjectKind, Op } from '../../../recorder/format/events.js';
+import type { Scope } from '../../program/types.js';
 import type { Change, ObjectChange, PropertyChange, VariableChange } from '../../replay/types.js';
 import { ABSENT, isObject, keyText, type ObjectView } from '../../values/datum.js';
 import { both, ensure, otherSide, SIDES, sided } from '../both.js';
@@ -26,6 +27,10 @@ const WRITTEN = { pairNew: true, budget: 200 };
 const CHANGED = { pairNew: true, reopen: 'top', budget: 1_000_000 } as const;
 /** Written when a scope is entered, so they come and go with edits that change nothing. */
 const DECLARED = new Set(['function', 'class', 'import']);
+
+const isInScope = (name: string, scope: Scope | undefined): boolean =>
+  scope !== undefined &&
+  (scope.variables.some((each) => each.name === name) || isInScope(name, scope.parent));
 
 const isVariable = (change: Change) => change.type === 'variable';
 const isProperty = (change: Change) => change.type === 'property';
@@ -105,7 +110,10 @@ export class ChangeComparer {
     // What is left may have been renamed.
     matching.byKey(({ site, variable }) => {
       const side = writes.good.some((write) => write.site === site) ? 'good' : 'bad';
-      return site && !DECLARED.has(variable.kind) ? this.#places.of(side, site) : variable;
+      const place = site && !DECLARED.has(variable.kind) ? this.#places.of(side, site) : undefined;
+      // A name that the other source still has in scope is another variable there.
+      const other = place?.[otherSide(side)];
+      return other && !isInScope(variable.name, other.scope) ? place : variable;
     });
     for (const [good, bad] of matching.pairs) {
       const leaves = this.#values.differences(topLeaf(good.value, bad.value), WRITTEN);
@@ -123,7 +131,9 @@ export class ChangeComparer {
   }
 
   *#properties(writes: Both<PropertyChange[]>): Generator<Mismatch> {
-    const matching = new Matching(writes.good, writes.bad).byKey(nameOf).byKey(() => 0);
+    const matching = new Matching(writes.good, writes.bad).byKey(nameOf);
+    // What is left may be the same write under a key that came out differently.
+    matching.byKey((write) => (write.site?.property === undefined ? 0 : write));
     for (const [good, bad] of matching.pairs) {
       const parent = topLeaf(good.object, bad.object);
       const leaves = this.#values.differences(parent, WRITTEN);

@@ -12,6 +12,7 @@ import {
   type Detail,
   type Finding,
   findingAt,
+  guessed,
   isReal,
   merge,
   NO_ROOTS,
@@ -44,6 +45,10 @@ export class DivergenceExplainer {
   readonly #context: DiffContext;
   readonly #roots = new Map<Divergence, Roots>();
 
+  readonly #findings = new Map<Divergence, Finding | undefined>();
+  /** That of the divergence that was explained last. */
+  #finding: Finding | undefined;
+
   constructor(context: DiffContext) {
     this.#context = context;
   }
@@ -55,6 +60,13 @@ export class DivergenceExplainer {
     return divergence && this.#roots.get(divergence);
   }
 
+  /** Where it was decided that only one run takes a step. */
+  findingOf(side: Side, step: number): Finding | undefined {
+    const { alignment } = this.#context;
+    const divergence = alignment.divergence(alignment.partner(side, step));
+    return divergence && this.#findings.get(divergence);
+  }
+
   /** Returns the roots of all the divergences in the two segments. */
   explain(segments: Both<Segment>): Roots {
     let all = NO_ROOTS;
@@ -64,6 +76,8 @@ export class DivergenceExplainer {
         previous =
           this.#roots.get(divergence) ?? this.#explainDivergence(divergence, segments, previous);
         this.#roots.set(divergence, previous);
+        if (!this.#findings.has(divergence)) this.#findings.set(divergence, this.#finding);
+        this.#finding = this.#findings.get(divergence);
         if (reschedules && isReal(previous)) this.rescheduling = merge(this.rescheduling, previous);
         all = merge(all, previous);
       }
@@ -76,7 +90,10 @@ export class DivergenceExplainer {
     const context = this.#context;
     const { type } = divergence;
     const { good, bad } = segments;
-    if (type === 'cut') return NO_ROOTS;
+    if (type === 'cut') {
+      this.#finding = undefined;
+      return NO_ROOTS;
+    }
     // An exception also ends the callers that it passes through, which is no new difference.
     if ((type === 'exception' || type === 'task') && previous.length > 0) return previous;
     if (type === 'edit' || type === 'task' || bad.runningStep < 0)
@@ -87,6 +104,7 @@ export class DivergenceExplainer {
     const steps = { good: good.runningStep, bad: bad.runningStep };
     const kind = this.#kindOf(divergence, site);
     const finding = findingAt(kind, place, steps, { type: 'divergence', divergence });
+    this.#finding = finding;
     const settled = context.repeats.settled(place);
     if (settled) return context.judge.record(finding, settled.roots);
     const evidence = () => context.evidenceIn(pieceAt(site), segments);
@@ -95,7 +113,8 @@ export class DivergenceExplainer {
 
   #kindOf({ type, calls }: Divergence, site: Site): DifferenceKind {
     if (type === 'exception') return type;
-    if (calls) return calls.good > 0 && calls.bad > 0 ? 'count' : 'branch';
+    if (calls)
+      return calls.good > 0 && calls.bad > 0 && calls.good !== calls.bad ? 'count' : 'branch';
     return type === 'branch' && isLoopTest(site) ? 'count' : 'branch';
   }
 
@@ -121,13 +140,14 @@ export class DivergenceExplainer {
       }),
       detail: { type: 'divergence', divergence },
     };
+    this.#finding = finding;
     if (isEdit && onlyDefines(place[side] as Site)) {
-      return judge.record(finding, judge.harmless(finding, 'definition'));
+      return judge.recordDefinition(finding);
     }
     if (isEdit || !(place.good && place.bad)) {
       return judge.record(finding, judge.root(finding, isEdit ? RootKind.Code : RootKind.Suspect));
     }
-    if (log.lastReal.length > 0) return judge.record(finding, log.recent);
+    if (log.lastReal.length > 0) return judge.record(finding, guessed(log.recent));
     // With no other difference to blame it is timing, as with a timer that fires once more.
     finding.kind = 'order';
     return judge.record(finding, merge(judge.suspect(), judge.root(finding, RootKind.Order)));

@@ -4,15 +4,16 @@ import { shorten } from '../../base/text.js';
 import type { Site, TracedFunction } from '../../program/types.js';
 import type { StepKind } from '../../replay/types.js';
 import { memoize } from '../../syntax/memoize.js';
-import { calleeName } from '../../syntax/nodes.js';
 import { type Piece, pieceAt, switchedDefault } from '../../syntax/statement-facts.js';
 import { isObject } from '../../values/datum.js';
 import { both, ensure } from '../both.js';
 import { type Evidence, noEvidence } from '../cause/input-collector.js';
-import { type NoiseReason, noiseOfCall } from '../cause/noise.js';
+import type { NoiseReason } from '../cause/noise.js';
+import { noiseOfCall, originOf } from '../cause/provenance.js';
 import {
   type Finding,
   findingAt,
+  guessed,
   NO_ROOTS,
   RootKind,
   type Roots,
@@ -35,7 +36,7 @@ function labelOf(kind: StepKind, { text }: Site): string {
 export class StepValues {
   readonly #context: DiffContext;
   readonly #selected: Set<number>;
-  readonly #schedulerNoise = new Map<TracedFunction, NoiseReason | null>();
+  readonly #schedulerNoise = new Map<TracedFunction, NoiseReason[]>();
 
   constructor(context: DiffContext) {
     this.#context = context;
@@ -86,7 +87,11 @@ export class StepValues {
       } else {
         // If the frames ended at different statements, their divergence has explained that.
         const known = sent.length > 0 ? sent : rootsOfAll(context.results[bad.depth]);
-        roots = context.judge.record(finding, known.length > 0 ? known : context.log.recent, leaf);
+        roots = context.judge.record(
+          finding,
+          known.length > 0 ? known : guessed(context.log.recent),
+          leaf,
+        );
         context.repeats.note(finding, roots, false);
       }
       context.addResult(bad.leaves ? bad.depth - 1 : bad.depth, roots, leaf);
@@ -150,7 +155,7 @@ export class StepValues {
   #input(finding: Finding, leaf: Leaf): Roots {
     const { judge } = this.#context;
     const look = judge.noiseByLook(finding, leaf);
-    return judge.record(finding, look ?? judge.root(finding, RootKind.Input), leaf);
+    return judge.record(finding, look ?? judge.root(finding, RootKind.Input, finding), leaf);
   }
 
   /** A callback's arguments come from untraced code, such as `randomBytes` or `mkdtemp`. */
@@ -158,10 +163,11 @@ export class StepValues {
     const store = this.#context.stores.bad;
     const noise = ensure(this.#schedulerNoise, this.#context.site('bad', code).fn, () => {
       const scheduled = store.cursor(step).frame().scheduled?.step;
-      const calls =
-        scheduled === undefined ? [] : pieceAt(store.cursor(scheduled).site).facts.calls;
-      return calls.map(({ node }) => noiseOfCall(calleeName(node) ?? '')).find(Boolean) ?? null;
+      if (scheduled === undefined) return [];
+      const { site } = store.cursor(scheduled);
+      const origins = pieceAt(site).facts.calls.map(({ node }) => originOf(site.file, node.callee));
+      return origins.flatMap((origin) => noiseOfCall(origin) ?? []);
     });
-    return { ...noEvidence(), isOpen: true, noise: noise ?? undefined };
+    return { ...noEvidence(), noise, unrecorded: { by: 'call', selects: false } };
   }
 }

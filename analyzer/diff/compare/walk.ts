@@ -3,7 +3,15 @@
 import type { Task } from '../../base/task.js';
 import type { CommonStart, UnverifiedRange } from '../align/common-start.js';
 import { both, SIDES } from '../both.js';
-import { type Finding, findingAt, merge, NO_ROOTS, RootKind, type Roots } from '../cause/roots.js';
+import {
+  type Finding,
+  findingAt,
+  guessed,
+  merge,
+  NO_ROOTS,
+  RootKind,
+  type Roots,
+} from '../cause/roots.js';
 import type { DiffContext } from '../context.js';
 import type { Both, Side } from '../types.js';
 import { DivergenceExplainer } from './divergences.js';
@@ -76,6 +84,10 @@ export class Walk {
     return this.#divergences.rootsOf(side, step) ?? this.#endings.get(partner) ?? NO_ROOTS;
   }
 
+  findingOf(side: Side, step: number): Finding | undefined {
+    return this.#divergences.findingOf(side, step);
+  }
+
   #skipTo({ from, newest }: Pick<UnverifiedRange, 'from' | 'newest'>): void {
     const { cursor } = this.readers.bad;
     const left = cursor.step;
@@ -136,7 +148,7 @@ export class Walk {
     const fresh = results[bad.leaves ? bad.depth - 1 : bad.depth]?.at(-1)?.roots ?? NO_ROOTS;
     let roots = NO_ROOTS;
     for (const leaf of values.differences(topLeaf(good.values[0], bad.values[0]), WHOLE_VALUE)) {
-      const known = [rootMap.ofLeaf(leaf), fresh, rootMap.ofValues(leaf), log.recent];
+      const known = [rootMap.ofLeaf(leaf), fresh, rootMap.ofValues(leaf), guessed(log.recent)];
       roots = merge(roots, known.find(({ length }) => length > 0) ?? NO_ROOTS);
     }
     this.#endings.set(bad.step, roots);

@@ -10,7 +10,9 @@ import { both, SIDES } from '../both.js';
 import type { Finding } from '../cause/roots.js';
 import { type Held, topLeaf } from '../compare/values.js';
 import type { DiffContext } from '../context.js';
+import { isEdit } from '../source/places.js';
 import type { Both } from '../types.js';
+import type { Choice } from './choose.js';
 import type { Describer } from './describe.js';
 import type { CauseSource, FoundCause, FoundDifference, ValueRead } from './types.js';
 
@@ -29,18 +31,18 @@ function sourceLines(site: Site): CauseSource['source']['bad'] {
   return [...lines].sort((a, b) => a - b).map((line) => ({ line, text: file.line(line) }));
 }
 
-/** The line of the first token that the edit changed, or of the setting that was tested. */
+/** The line of the first token that the edit changed, or of the input that was read. */
 function exactLines(
   sites: Both<Site | undefined>,
-  { place, switchAt }: Finding,
+  { place, readAt }: Finding,
 ): CauseSource['line'] {
   const { good, bad } = sites;
   if (!place.edited || !good || !bad) {
     const isInside =
       bad &&
-      switchAt !== undefined &&
-      ownRanges(bad).some(({ start, end }) => start <= switchAt && switchAt < end);
-    const line = isInside ? bad.file.locate(switchAt).line : undefined;
+      readAt !== undefined &&
+      ownRanges(bad).some(({ start, end }) => start <= readAt && readAt < end);
+    const line = isInside ? bad.file.locate(readAt).line : undefined;
     const isSameText = good?.text === bad?.text;
     const inGood = good && bad && line && isSameText ? good.line + line - bad.line : good?.line;
     return { good: inGood ?? null, bad: line ?? bad?.line ?? null };
@@ -74,9 +76,10 @@ function valuesRead(context: DiffContext, describer: Describer, { steps }: Findi
 export function detailCause(
   context: DiffContext,
   describer: Describer,
-  finding: Finding,
+  { root, race }: Choice,
   difference: FoundDifference,
 ): FoundCause {
+  const { finding, input, isGuess } = root;
   const { steps, at, place } = finding;
   const sites = both((side) => {
     const step = steps[side];
@@ -84,9 +87,21 @@ export function detailCause(
       ? undefined
       : context.places.of(side, describer.at(side, step).site)[side];
   });
+  const edited = isEdit(place);
+  const described = (pair: Both<number>) =>
+    both((side) => describer.at(side, pair[side]).describe());
   return {
     ...difference,
-    edited: place.edited || !(place.good && place.bad),
+    side: difference.bad ? 'bad' : 'good',
+    guessed: isGuess === true,
+    ...(input && !edited && { input: describer.at('bad', input.at.bad).describe() }),
+    race: race && {
+      ...race,
+      reads: described(race.reads),
+      writes: described(race.writes),
+      rivals: race.rivals && described(race.rivals),
+    },
+    edited,
     line: exactLines(sites, finding),
     source: both((side) => (sites[side] ? sourceLines(sites[side]) : [])),
     read: valuesRead(context, describer, finding),

@@ -1,34 +1,21 @@
 // Turns what a comparison found into its result.
 
+import type { Task } from '../../base/task.js';
 import { NOT_RECORDED } from '../../events/stored.js';
 import type { Site } from '../../program/types.js';
 import { MAX_ALIGNED_STEPS } from '../align/align.js';
 import { both, SIDES } from '../both.js';
 import { entryKey, type LogEntry } from '../cause/difference-log.js';
 import type { NoiseReason } from '../cause/noise.js';
-import { byLikelihood, type Finding, findingAt, type Root, RootKind } from '../cause/roots.js';
+import { type Finding, findingAt, guessed, type Root, RootKind } from '../cause/roots.js';
 import type { Walk } from '../compare/walk.js';
 import type { DiffContext } from '../context.js';
 import { detailCause } from './cause.js';
+import { chooseCause } from './choose.js';
 import { Describer } from './describe.js';
 import { findOutcomes, type OutcomeScope, type RootedOutcome } from './outcome.js';
 import { emptySummary, summarize } from './summary.js';
 import type { DiffResult, FoundDifference, Gap, Noise } from './types.js';
-
-/** The root of the outcome that matters most, or else the likeliest root of all. */
-function chooseCause(outcomes: RootedOutcome[], entries: LogEntry[]): Root | undefined {
-  const [likeliest] = entries.map(({ roots }) => roots[0]).sort(byLikelihood);
-  const reached = outcomes.flatMap(({ roots }) => roots.slice(0, 1));
-  const root = reached.find(({ kind }) => kind !== RootKind.Noise) ?? reached[0];
-  if (!root || !likeliest) return root ?? likeliest;
-  // An edit that ran earlier is a better reason than timing, chance or untraced code.
-  const isWeak = root.kind > RootKind.Suspect && root.kind !== RootKind.Setting;
-  const isEarlier =
-    likeliest.serial < root.serial ||
-    likeliest.finding.at.bad <= root.finding.at.bad ||
-    root.kind >= RootKind.Input;
-  return isWeak && likeliest.kind <= RootKind.Suspect && isEarlier ? likeliest : root;
-}
 
 /** A difference for an outcome that no traced statement accounts for. */
 function atTheEnd({ stores, places, judge }: DiffContext, { outcome }: RootedOutcome): Root {
@@ -36,7 +23,7 @@ function atTheEnd({ stores, places, judge }: DiffContext, { outcome }: RootedOut
   const kind = 'texts' in outcome ? 'output' : 'exception';
   const place = places.of('bad', stores.bad.cursor(steps.bad).site);
   const finding = findingAt(kind, place, steps, { type: 'outcome', outcome });
-  return judge.root(finding, RootKind.Outside)[0];
+  return guessed(judge.root(finding, RootKind.Input))[0];
 }
 
 function noiseOf({ finding, roots, count }: LogEntry): Noise {
@@ -63,7 +50,7 @@ function unknownsIn({ values: { unknowns } }: DiffContext): Gap[] {
   return reasons.length > 0 ? [{ type: 'unknown-values', reasons }] : [];
 }
 
-export function conclude(context: DiffContext, walk: Walk, scope: OutcomeScope): DiffResult {
+export function* conclude(context: DiffContext, walk: Walk, scope: OutcomeScope): Task<DiffResult> {
   const { log, stores } = context;
   const gaps = gapsIn(context);
   const notCompared = [...gaps, ...unknownsIn(context)];
@@ -76,9 +63,8 @@ export function conclude(context: DiffContext, walk: Walk, scope: OutcomeScope):
         outcomes.length > 0 || finding.kind === 'order' || roots[0].kind !== RootKind.Order,
     ),
   );
-  let root =
-    chooseCause(outcomes, [...entries.values()]) ?? (outcomes[0] && atTheEnd(context, outcomes[0]));
-  if (root?.kind === RootKind.Noise) root = context.judge.excused[0] ?? root;
+  const choice = yield* chooseCause(context, walk, outcomes, [...entries.values()]);
+  const root = choice?.root ?? (outcomes[0] && atTheEnd(context, outcomes[0]));
   if (root) {
     // Of the times that it happened, the one that led to the outcome is shown.
     const key = entryKey(root.finding);
@@ -111,7 +97,7 @@ export function conclude(context: DiffContext, walk: Walk, scope: OutcomeScope):
     traces: both((side) => stores[side].path),
     identical: differences.size === 0,
     complete: gaps.length === 0,
-    cause: cause ? detailCause(context, describer, root.finding, cause) : null,
+    cause: cause ? detailCause(context, describer, { root, race: choice?.race }, cause) : null,
     differences: [...differences.values()],
     outcome: outcomes.map(({ outcome }) => outcome),
     noise: [...log.noise.values()].map(noiseOf),

@@ -11,6 +11,7 @@ import { both } from '../both.js';
 import type { Judge } from '../cause/judge.js';
 import type { Finding } from '../cause/roots.js';
 import type { DiffContext } from '../context.js';
+import type { Places } from '../source/places.js';
 import type { Both, Side } from '../types.js';
 import type { Action, Description, Iterations } from './types.js';
 
@@ -36,9 +37,11 @@ function conditionOf({ place }: Finding, next: Both<Action | undefined>): Descri
 export class Describer {
   readonly #cursors: Both<Cursor>;
   readonly #judge: Judge;
+  readonly #places: Places;
   #budget = COUNTING_BUDGET;
 
   constructor(context: DiffContext) {
+    this.#places = context.places;
     this.#judge = context.judge;
     this.#cursors = both((side) => context.stores[side].cursor());
   }
@@ -73,7 +76,11 @@ export class Describer {
 
   #divergence(finding: Finding, divergence: Divergence, side: Side): Description {
     const { type, calls } = divergence;
-    if (type === 'edit') return { type: 'lone-statement', side, site: finding.place[side] as Site };
+    if (type === 'edit') {
+      const { place } = finding;
+      const [movedFrom, isNew] = [this.#places.movedFrom(place), !place.edited];
+      return { type: 'lone-statement', side, site: place[side] as Site, movedFrom, isNew };
+    }
     const next = both((each) => {
       const step = divergence.next[each];
       return step === NONE ? undefined : actionOf(this.at(each, step));

@@ -2,11 +2,12 @@
 
 import { stripVTControlCharacters } from 'node:util';
 import { ABSENT, isUnknown } from '../../values/datum.js';
-import { errorLine } from '../../values/format.js';
+import { formatThrown } from '../../values/format.js';
 import { both, mapBoth, SIDES } from '../both.js';
 import type { LogEntry } from '../cause/difference-log.js';
 import {
   type Finding,
+  guessed,
   isNoise,
   isReal,
   merge,
@@ -25,6 +26,8 @@ import type { Exit, Outcome } from './types.js';
 export interface RootedOutcome {
   outcome: Outcome;
   roots: Roots;
+  /** The statements that made it, as far as they are known. */
+  steps?: Both<number | undefined>;
 }
 
 /** What the outcome of a comparison is made of. */
@@ -37,8 +40,6 @@ export interface OutcomeScope {
 /** As test runners print them: `(24ms)`, `(1.5s)`, `duration_ms: 0.4`, `time=3ms`. */
 const DURATION = / ?\([\d.]+ ?(?:ms|s|m)\)|(?<=duration_ms:? )[\d.]+|\b[\d.]+ ?ms\b/g;
 
-/** Errors are compared by this many characters, which is as many as are shown. */
-const ERROR_WIDTH = 120;
 const STREAMS = ['stdout', 'stderr'] as const;
 
 /** The last steps of the selected calls that are paired. */
@@ -72,7 +73,7 @@ function results(context: DiffContext, walk: Walk): RootedOutcome[] {
       const cursor = context.stores[side].cursor(steps[side]);
       return cursor.leaves && cursor.kind !== 'suspend' ? actionOf(cursor) : undefined;
     });
-    return [{ outcome: { what: 'result', ends }, roots }];
+    return [{ outcome: { what: 'result', ends }, roots, steps }];
   }
   return [];
 }
@@ -90,12 +91,10 @@ function endings(context: DiffContext, walk: Walk, test: ChangedTest | undefined
   const { stores, log } = context;
   const failures = both((side) => stores[side].failure);
   const errors = both((side): Held => (failures[side] ? failures[side].error : ABSENT));
-  const texts = mapBoth(errors, (error) => error !== ABSENT && errorLine(error, ERROR_WIDTH));
-  const found = rootsOfSteps(
-    walk,
-    both((side) => failures[side]?.step),
-  );
-  const roots = found.length > 0 ? found : log.recent;
+  const texts = mapBoth(errors, (error) => error !== ABSENT && formatThrown(error));
+  const steps = both((side) => failures[side]?.step);
+  const found = rootsOfSteps(walk, steps);
+  const roots = found.length > 0 ? found : guessed(log.recent);
   const outcomes: RootedOutcome[] = [];
   const isKnown = (side: Side) => failures[side] !== undefined || stores[side].complete;
   const bothFailed = SIDES.every((side) => failures[side]);
@@ -105,14 +104,16 @@ function endings(context: DiffContext, walk: Walk, test: ChangedTest | undefined
   const areApart = test !== undefined && SIDES.every((side) => failures[side]?.uncaught === false);
   const areComparable = SIDES.every(isKnown) && !isUnrecorded && !areApart;
   if (texts.good !== texts.bad && areComparable && !isOnlyNoise) {
-    outcomes.push({ outcome: { what: 'error', errors }, roots });
+    outcomes.push({ outcome: { what: 'error', errors }, roots, steps });
   }
   const outcome = differingExits(
     mapBoth(stores, ({ ending }) =>
       ending.kind === 'limit' && !ending.signal ? undefined : ending,
     ),
   );
-  if (outcome) outcomes.push({ outcome, roots });
+  // A process that exits by itself does so at its last step.
+  const lasts = both((side) => steps[side] ?? stores[side].steps - 1);
+  if (outcome) outcomes.push({ outcome, roots, steps: lasts });
   return outcomes;
 }
 
@@ -164,15 +165,14 @@ function untracedOutput(
   const lines = both((side) => texts[side].split('\n'));
   const timeless = (line: string) =>
     context.judge.isStrict ? line : stripVTControlCharacters(line).replace(DURATION, '');
-  const differs = (line: string, at: number) => {
-    const other = lines.good[at] ?? '';
-    return (
-      timeless(line) !== timeless(other) && !context.judge.looksLikeNoise(topLeaf(other, line))
-    );
+  const differs = (_: string, at: number) => {
+    const { good, bad } = both((side) => lines[side][at] ?? '');
+    return timeless(good) !== timeless(bad) && !context.judge.looksLikeNoise(topLeaf(good, bad));
   };
-  const at = lines.bad.findIndex(differs);
-  const roots = context.log.recent;
-  if (at < 0 || isNoise(roots)) return [];
+  const at = (lines.bad.length < lines.good.length ? lines.good : lines.bad).findIndex(differs);
+  if (at < 0) return [];
+  const { recent } = context.log;
+  const roots = isReal(recent) ? guessed(recent) : NO_ROOTS;
   return [{ outcome: { what: stream, texts: both((side) => lines[side][at]) }, roots }];
 }
 
@@ -195,7 +195,12 @@ function outputs(context: DiffContext, walk: Walk): RootedOutcome[] {
         .find((text) => text !== undefined),
     );
     const outcome = { what: stream, texts: context.judge.withoutNoise(texts) };
-    return [{ outcome, roots: chosen.roots }];
+    const steps = both((side) =>
+      [chosen, ...related]
+        .map(({ finding }) => finding.steps[side])
+        .find((step) => step !== undefined),
+    );
+    return [{ outcome, roots: chosen.roots, steps }];
   });
 }
 
@@ -207,6 +212,10 @@ export function findOutcomes(
 ): RootedOutcome[] {
   const ends = isNarrowed ? results(context, walk) : endings(context, walk, test);
   const found = test ? rootsOfSteps(walk, test.steps) : NO_ROOTS;
-  const roots = found.length > 0 ? found : context.log.recent;
-  return [...(test ? [{ outcome: test.outcome, roots }] : []), ...ends, ...outputs(context, walk)];
+  const roots = found.length > 0 ? found : guessed(context.log.recent);
+  return [
+    ...(test ? [{ outcome: test.outcome, roots, steps: test.steps }] : []),
+    ...ends,
+    ...outputs(context, walk),
+  ];
 }

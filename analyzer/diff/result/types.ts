@@ -29,6 +29,19 @@ export interface Iterations {
   exact: boolean;
 }
 
+/** A write that comes before a read in one run, and in the other too late or too early for it. */
+export interface Race<Position = number> {
+  /** What was read. */
+  expression: string;
+  values: Both<Held>;
+  reads: Both<Position>;
+  writes: Both<Position>;
+  /** The run in which the read got what this write put there. */
+  seenIn: Side;
+  /** A second write, if it was with that one that the first changed places, and not with the read. */
+  rivals: Both<Position> | undefined;
+}
+
 /** What differs at one place. */
 export type Description =
   /** `label` names the value at the top of the leaf's path. `callee` is set for an argument. */
@@ -41,8 +54,9 @@ export type Description =
   /** The traces have no code in common. */
   | { type: 'unrelated'; files: Both<string> }
   | { type: 'order'; first: Both<Action> }
+  | { type: 'race'; race: Race }
   | { type: 'lone-throw' | 'lone-task'; side: Side; action: Action }
-  | { type: 'lone-statement'; side: Side; site: Site }
+  | { type: 'lone-statement'; side: Side; site: Site; movedFrom: Site | undefined; isNew: boolean }
   | { type: 'calls'; name: string; calls: Both<number> }
   | { type: 'iterations'; counts: Both<Iterations> }
   /** `test` is the condition's source, unless that was edited. */
@@ -66,6 +80,12 @@ export interface FoundDifference extends Located {
 }
 
 export interface CauseSource {
+  /** Whose source the headline's line is in. */
+  side: Side;
+  /** No chain of recorded values links it to the outcome. */
+  guessed: boolean;
+  /** Where a differing input came in, if the statement is the same in both sources. */
+  input?: Step;
   /** The statement's text differs between the runs. */
   edited: boolean;
   /** In a statement of several lines, the one with the edit or the switch. */
@@ -85,6 +105,7 @@ export interface ValueRead extends Both<Held> {
 
 export interface FoundCause extends FoundDifference, CauseSource {
   read: ValueRead[];
+  race: Race<Step> | undefined;
 }
 
 /** Differences at one place that were set aside. */

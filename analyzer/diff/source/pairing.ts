@@ -3,7 +3,10 @@
 import { SiteKind } from '../../../recorder/format/unit.js';
 import type { Program, Site, SourceFile, TracedFunction } from '../../program/types.js';
 import { memoize } from '../../syntax/memoize.js';
+import { contains } from '../../syntax/nodes.js';
 import { outlineOf, ownTokens } from '../../syntax/outline.js';
+import { leadingText } from '../../syntax/sites.js';
+import { nodesAround } from '../../syntax/source-tree.js';
 import { similarity, wordsOf } from '../../syntax/tokens.js';
 import { both } from '../both.js';
 import { bestPairs, equalPairs, fillGaps, Matching, type Pair } from '../sequence.js';
@@ -96,10 +99,40 @@ export function isUnchanged(
   return good.length === bad.length && good.every(same);
 }
 
+const tokens = memoize(ownTokens);
+const key = memoize((site: Site) =>
+  site.kind === SiteKind.Call ? '' : `${roleOf(site)} ${tokens(site).join(' ')}`,
+);
+
+/**
+ * The bad outline, with the two arms of an `if` changing places wherever that makes it more like
+ * the good one. Only one arm runs, so control still moves forward in it.
+ */
+export function withArmsLike(good: Site[], bad: Site[]): Site[] {
+  const goodKeys = good.map(key);
+  const likeness = (outline: Site[]) => equalPairs(goodKeys, outline.map(key)).length;
+  let [best, most] = [bad, likeness(bad)];
+  for (const site of bad) {
+    if (most >= Math.min(good.length, bad.length) - 1) break;
+    const [node] = /^if\b/.test(leadingText(site, 3)) ? nodesAround(site.file, site) : [];
+    if (node?.type !== 'IfStatement' || !node.alternate) continue;
+    const [first, second] = [node.consequent, node.alternate].map((arm) =>
+      best.filter((each) => contains(arm, each) && each.kind !== SiteKind.Return),
+    );
+    if (first.length === 0 || second.length === 0) continue;
+    const swapped = best.toSpliced(
+      best.indexOf(first[0]),
+      first.length + second.length,
+      ...second,
+      ...first,
+    );
+    if (new Set(swapped).size === best.length && likeness(swapped) > most)
+      [best, most] = [swapped, likeness(swapped)];
+  }
+  return best;
+}
+
 export function pairStatements(good: Site[], bad: Site[]): Pair[] {
-  const tokens = memoize(ownTokens);
-  const key = (site: Site) =>
-    site.kind === SiteKind.Call ? '' : `${roleOf(site)} ${tokens(site).join(' ')}`;
   return fillGaps(good, bad, equalPairs(good.map(key), bad.map(key)), (goodGap, badGap) => {
     const least = goodGap.length === badGap.length ? 0 : ALIKE.statement;
     return bestPairs(goodGap, badGap, (g, b) => {

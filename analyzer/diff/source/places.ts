@@ -6,7 +6,7 @@ import { outlineOf, ownTokens, statementAround } from '../../syntax/outline.js';
 import { both, otherSide, SIDES } from '../both.js';
 import type { Pair } from '../sequence.js';
 import type { Both, Side } from '../types.js';
-import { isUnchanged, pairFiles, pairFunctions, pairStatements } from './pairing.js';
+import { isUnchanged, pairFiles, pairFunctions, pairStatements, withArmsLike } from './pairing.js';
 
 /** A statement, a loop's next test, or a function's call or return, in one source or in both. */
 export interface Place extends Both<Site | undefined> {
@@ -16,20 +16,28 @@ export interface Place extends Both<Site | undefined> {
   edited: boolean;
 }
 
+export const isEdit = ({ good, bad, edited }: Place) => edited || !good || !bad;
+
+const textOf = (site: Site) => ownTokens(site).join(' ');
+
 function differInText(good: Site, bad: Site): boolean {
   // A module's own text is its imports, which run no step.
   if (good.kind === SiteKind.Call && good.fn.kind === 'module') return false;
-  return ownTokens(good).join(' ') !== ownTokens(bad).join(' ');
+  return textOf(good) !== textOf(bad);
 }
 
 export class Places {
   /** Whether the programs have any code in common. */
   readonly related: boolean;
+  /** Whether a function that has been met differs between the sources. */
+  hasEdits = false;
   readonly #programs: Both<Program>;
   readonly #sameText = new Map<SourceFile, SourceFile>();
   readonly #partners = both(() => new Map<TracedFunction, TracedFunction>());
   /** By site code; 0 until the site's function is first met. */
   readonly #ids: Both<Int32Array>;
+  /** The statements that only one source has in that spot, by their text. */
+  readonly #lone = both(() => new Map<string, Place>());
   readonly #places: Place[] = [{ id: 0, good: undefined, bad: undefined, edited: false }];
 
   constructor(programs: Both<Program>) {
@@ -63,6 +71,13 @@ export class Places {
     return this.#partners[side].get(fn);
   }
 
+  /** For a statement that seems to be in one source only: where the other has the same text. */
+  movedFrom(place: Place): Site | undefined {
+    if (place.good && place.bad) return undefined;
+    const other = place.good ? 'bad' : 'good';
+    return this.#lone[other].get(textOf(place[otherSide(other)] as Site))?.[other];
+  }
+
   #find(side: Side, code: number): number {
     const site = this.#programs[side].site(code);
     const ids = this.#ids[side];
@@ -77,8 +92,9 @@ export class Places {
     return ids[code];
   }
 
-  #merge({ good, bad }: Both<Site[]>): void {
-    const unchanged = isUnchanged(good, bad, (g, b) => this.#sameText.get(g.file) === b.file);
+  #merge({ good, bad: written }: Both<Site[]>): void {
+    const unchanged = isUnchanged(good, written, (g, b) => this.#sameText.get(g.file) === b.file);
+    const bad = unchanged ? written : withArmsLike(good, written);
     let pairs: Pair[] = [];
     if (unchanged) pairs = good.map((_, index) => [index, index]);
     else if (good.length > 0 && bad.length > 0) pairs = pairStatements(good, bad);
@@ -97,7 +113,11 @@ export class Places {
     this.#places.push(place);
     for (const side of SIDES) {
       const site = place[side];
-      if (site) this.#ids[side][site.code] = place.id;
+      if (!site) continue;
+      this.#ids[side][site.code] = place.id;
+      const text = good && bad ? '' : textOf(site);
+      if (text !== '') this.#lone[side].set(text, place);
     }
+    this.hasEdits ||= isEdit(place);
   }
 }

@@ -1,6 +1,6 @@
 // One line for each difference, and for each run's outcome.
 
-import { both, mapBoth, SIDES } from '../../../analyzer/diff/both.js';
+import { both, mapBoth, otherSide, SIDES } from '../../../analyzer/diff/both.js';
 import type { Action, Description, Outcome } from '../../../analyzer/diff/result/types.js';
 import type { Both } from '../../../analyzer/diff/types.js';
 import { firstLine } from '../../../analyzer/syntax/sites.js';
@@ -8,14 +8,21 @@ import { ABSENT } from '../../../analyzer/values/datum.js';
 import { errorLine, formatValue } from '../../../analyzer/values/format.js';
 import { SiteKind } from '../../../recorder/format/unit.js';
 import { exitText } from '../ending.js';
+import { functionName } from '../labels.js';
 import { escapeControl, formatCount, plural, shorten } from '../strings.js';
-import { type ComparedValue, describeLeaf, differingLines, VALUE_WIDTH } from './values.js';
+import {
+  type ComparedValue,
+  describeLeaf,
+  describeRace,
+  differingLines,
+  VALUE_WIDTH,
+} from './values.js';
 
 const sourceText = (text: string) => shorten(escapeControl(text.replace(/\s+/g, ' ')), VALUE_WIDTH);
-const taskText = ({ fn, site }: Action) => `${escapeControl(fn.name)} (line ${site.line})`;
+const taskText = ({ fn, site }: Action) => `${functionName(fn)} (line ${site.line})`;
 
 function actionText({ kind, fn, site, value }: Action): string {
-  if (kind === 'call') return `calls ${escapeControl(fn.name)}`;
+  if (kind === 'call') return `calls ${functionName(fn)}`;
   if (kind === 'throw') return `throws ${errorLine(value, VALUE_WIDTH)}`;
   if (kind === 'return') return 'returns';
   if (kind === 'suspend') return site.pause === 'yield' ? 'yields' : 'awaits';
@@ -28,10 +35,13 @@ export function outcomeTexts(outcome: Outcome): Both<string | null> {
       const name = shorten(escapeControl(outcome.name), VALUE_WIDTH);
       return both((side) => `${side === outcome.failsIn ? 'failed' : 'passed'}: ${name}`);
     }
-    case 'error':
-      return mapBoth(outcome.errors, (error) =>
-        error === ABSENT ? null : errorLine(error, 2 * VALUE_WIDTH),
-      );
+    case 'error': {
+      const lines = (width: number) =>
+        mapBoth(outcome.errors, (error) => (error === ABSENT ? null : errorLine(error, width)));
+      const starts = lines(2 * VALUE_WIDTH);
+      if (starts.good !== starts.bad) return starts;
+      return differingLines(mapBoth(lines(Number.POSITIVE_INFINITY), (line) => line ?? undefined));
+    }
     case 'ending':
       return mapBoth(outcome.exits, (exit) => exitText(exit) ?? null);
     case 'result':
@@ -93,10 +103,25 @@ export function wordDifference(what: Description): Wording {
       const verb = what.action.kind === 'call' ? 'is called' : 'goes on';
       return plain(`${taskText(what.action)} ${verb} in the ${what.side} run only`);
     }
-    case 'lone-statement':
-      return plain(`only the ${what.side} source has \`${sourceText(firstLine(what.site))}\``);
+    case 'lone-statement': {
+      const { side, movedFrom, isNew } = what;
+      const code = `\`${sourceText(firstLine(what.site))}\``;
+      if (movedFrom)
+        return plain(
+          `${code} has moved: the ${otherSide(side)} source has it at line ${movedFrom.line}`,
+        );
+      return plain(`only the ${side} ${isNew ? 'source has' : 'run comes to'} ${code}`);
+    }
+    case 'race': {
+      const { expression, ...texts } = describeRace(what.race);
+      const { summary, gave } = changed(expression, texts);
+      const parties = what.race.rivals ? 'two writes' : 'this read and a write';
+      return { summary: `${summary}, because ${parties} changed places`, gave };
+    }
     case 'calls': {
       const name = escapeControl(what.name);
+      if (what.calls.good === what.calls.bad)
+        return plain(`${name} is called at another point in the statement`);
       const counts = mapBoth(what.calls, formatCount);
       const summary = `${plural(what.calls.good, 'call')} of ${name} against ${counts.bad}`;
       return changed(`calls of ${name}`, counts, summary);

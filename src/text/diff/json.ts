@@ -2,17 +2,22 @@
 
 import type * as Found from '../../../analyzer/diff/result/types.js';
 import type { Both } from '../../../analyzer/diff/types.js';
+import type { Step } from '../../../analyzer/replay/types.js';
 import { formatCount, listOf, plural } from '../strings.js';
 import { outcomeTexts, wordDifference } from './differences.js';
-import { type ComparedValue, describeRead } from './values.js';
+import { type ComparedValue, describeRace, describeRead } from './values.js';
 
 export interface Difference extends Found.Located {
   summary: string;
 }
 
+/** The parties to a race, with the value that each run read. */
+export interface Race extends Omit<Found.Race<Step>, 'values'>, Both<string | null> {}
+
 export interface Cause extends Difference, Found.CauseSource {
   read: ComparedValue[];
   gave: ComparedValue[];
+  race?: Race;
 }
 
 export interface TraceDiff extends Found.Overview {
@@ -76,11 +81,29 @@ function differenceJson(found: Found.FoundDifference): Difference {
   return { kind, good, bad, summary: wordDifference(description).summary, count, at };
 }
 
+function raceJson(race: Found.Race<Step>): Race {
+  const { expression, good, bad } = describeRace(race);
+  const { reads, writes, seenIn, rivals } = race;
+  return { expression, good, bad, reads, writes, seenIn, rivals };
+}
+
 function causeJson(found: Found.FoundCause): Cause {
-  const { edited, line, source, stack } = found;
+  const { side, guessed, input, edited, line, source, stack, race } = found;
   const read = found.read.map(describeRead);
   const { gave } = wordDifference(found.description);
-  return { ...differenceJson(found), edited, line, source, read, gave, stack };
+  return {
+    ...differenceJson(found),
+    side,
+    guessed,
+    ...(input && { input }),
+    edited,
+    line,
+    source,
+    read,
+    gave,
+    stack,
+    ...(race && { race: raceJson(race) }),
+  };
 }
 
 export function diffJson(result: Found.DiffResult): TraceDiff {

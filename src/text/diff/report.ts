@@ -6,10 +6,10 @@ import type { Both, Side } from '../../../analyzer/diff/types.js';
 import type { Step } from '../../../analyzer/replay/types.js';
 import { location } from '../answers.js';
 import { colour } from '../colour.js';
-import { shellWord } from '../labels.js';
+import { functionName, shellWord } from '../labels.js';
 import { escapeControl, formatCount, plural, shorten } from '../strings.js';
 import type { Terms } from '../terms.js';
-import type { Cause, Difference, TraceDiff } from './json.js';
+import type { Cause, Difference, Race, TraceDiff } from './json.js';
 import type { ComparedValue } from './values.js';
 
 export interface ReportOptions {
@@ -64,17 +64,22 @@ function sourceLines(cause: Cause, side: Side, width: number): string[] {
   });
 }
 
+const stepText = (step: Step) => `${location(step)} in ${functionName(step)}, step ${step.step}`;
+
 function causeSection(cause: Cause, width: number): string[] {
-  const step = (cause.bad ?? cause.good) as Step;
-  const line = cause.line.bad ?? cause.line.good ?? step.line;
+  const step = cause[cause.side] as Step;
+  const line = cause.line[cause.side] ?? step.line;
+  // Where the sources are the same, the line is in both.
+  const whose = cause.edited ? ` of the ${cause.side} source,` : '';
   const notes = [
     cause.kind,
     ...(cause.edited ? ['edited'] : []),
     ...(cause.count > 1 ? [`${formatCount(cause.count)} times`] : []),
   ];
   const lines = [
-    `${colour.bold(`Cause: ${location({ ...step, line })} in ${escapeControl(step.function)}`)} ${colour.dim(`(${notes.join(', ')})`)}`,
+    `${colour.bold(`Cause${cause.guessed ? ' (a guess)' : ''}: ${location({ ...step, line })}${whose} in ${functionName(step)}`)} ${colour.dim(`(${notes.join(', ')})`)}`,
     `  ${cause.summary}`,
+    ...(cause.guessed ? ['  No chain of recorded values leads from it to the outcome.'] : []),
     '',
   ];
   for (const side of SIDES) {
@@ -88,15 +93,34 @@ function causeSection(cause: Cause, width: number): string[] {
     );
   }
   const reads = cause.read.toSorted((a, b) => Number(b.differs) - Number(a.differs));
-  const frames = cause.stack[cause.bad ? 'bad' : 'good'].map(
-    (frame) => `${escapeControl(frame.function)} ${colour.dim(location(frame))}`,
+  const frames = cause.stack[cause.side].map(
+    (frame) => `${functionName(frame)} ${colour.dim(location(frame))}`,
   );
   return [
     ...lines,
+    ...labelled('input', cause.input ? [`comes in at ${stepText(cause.input)}`] : []),
     ...labelled('read', firstOf(reads.map(valueLine), READS)),
     ...labelled('gave', cause.gave.map(valueLine)),
     ...labelled('stack', firstOf(frames, FRAMES)),
   ];
+}
+
+/** The parties in each run, in the order in which they ran. */
+function raceSection(race: Race): string[] {
+  const rows = SIDES.flatMap((side) => {
+    const value = race[side] ?? '(none)';
+    const parties = [
+      { step: race.reads[side], text: `reads ${race.expression}: ${PAINT[side](value)}` },
+      ...[race.writes, race.rivals].flatMap((steps) =>
+        steps ? { step: steps[side], text: 'writes' } : [],
+      ),
+    ];
+    const lines = parties
+      .sort((a, b) => a.step.step - b.step.step)
+      .map(({ step, text }) => `${stepText(step)} ${text}`);
+    return labelled(side, lines, PAINT[side]);
+  });
+  return [...heading('Race'), ...rows];
 }
 
 function outcomeSection({ outcome, complete }: TraceDiff): string[] {
@@ -203,9 +227,10 @@ export function diffReport(diff: TraceDiff, options: ReportOptions): string[] {
     return [colour.bold(verdict(diff)), ...outcome, ...noiseSection(diff), ...limits];
   }
   const others = diff.differences.filter(({ at, kind }) => at !== cause.at || kind !== cause.kind);
-  const side = cause.bad ? 'bad' : 'good';
+  const { side } = cause;
   return [
     ...causeSection(cause, width),
+    ...(cause.race ? raceSection(cause.race) : []),
     ...outcomeSection(diff),
     ...(others.length > 0
       ? [...heading('Other differences (steps good/bad)'), ...differenceRows(others, options)]

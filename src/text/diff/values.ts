@@ -9,7 +9,7 @@ import {
   type Leaf,
   WHOLE,
 } from '../../../analyzer/diff/compare/values.js';
-import type { ValueRead } from '../../../analyzer/diff/result/types.js';
+import type { Race, ValueRead } from '../../../analyzer/diff/result/types.js';
 import type { Both } from '../../../analyzer/diff/types.js';
 import { ABSENT, isObject } from '../../../analyzer/values/datum.js';
 import { errorLine, formatValue } from '../../../analyzer/values/format.js';
@@ -84,6 +84,10 @@ export function describeLeaf(label: string, leaf: Leaf): ComparedValue {
   if (leaf.key === WHOLE && !isObject(good) && !isObject(bad))
     expression = `a key of ${expression}`;
   return { expression, ...texts, differs: true };
+}
+
+export function describeRace({ expression, values }: Race<unknown>): ComparedValue {
+  return describeLeaf(expression, { parent: undefined, key: '', ...values });
 }
 
 export function describeRead(read: ValueRead): ComparedValue {

@@ -1,0 +1,308 @@
+// Follows the values that differ back from an outcome, in both runs at once, to the edit or the race
+// that made them. A value that is the same in both runs ends its chain, so an edit whose effect died
+// out is never reached. The search goes on along the chain that is least in doubt.
+
+import type { Task } from '../../base/task.js';
+import { isPath, operandsOf, unwrapped } from '../../syntax/nodes.js';
+import { isObject, type ObjectView } from '../../values/datum.js';
+import { NONE } from '../align/step-tree.js';
+import { both, otherSide, SIDES, sided } from '../both.js';
+import { type Finding, findingAt, isNoise, isReal, type Root, RootKind } from '../cause/roots.js';
+import { type Held, isHidden, type Leaf, topLeaf, ValueComparer } from '../compare/values.js';
+import type { Walk } from '../compare/walk.js';
+import type { DiffContext } from '../context.js';
+import type { Both, Side } from '../types.js';
+import { Doubt, doubtOf } from './doubt.js';
+import { type Aspect, type Lead, OperandWalk, type Search, textOf } from './operands.js';
+import { type Source, Sources } from './sources.js';
+
+/** A statement to look into: in both runs, or in the only one that ran it. */
+interface Question {
+  sources: Both<Source | undefined>;
+  lead: Lead;
+  /** The bad run's last paired step before it, which orders the questions of both runs. */
+  time: number;
+}
+
+export interface Candidate {
+  root: Root;
+  doubt: number;
+  /** Of equal doubt, the least comes first. */
+  order: number[];
+}
+
+/** A question takes a few milliseconds. */
+const MAX_QUESTIONS = 500;
+const COMPARED = { reopen: 'all', budget: 50_000 } as const;
+
+const byOrder = (a: number[], b: number[]) =>
+  a.map((each, index) => each - b[index]).find(Boolean) ?? 0;
+
+export class Slice implements Search {
+  readonly sources: Both<Sources>;
+  /** False if the search was given up with chains still open that are no more in doubt. */
+  isFinished = true;
+  readonly #context: DiffContext;
+  readonly #walk: Walk;
+  readonly #values: ValueComparer;
+  readonly #open: Question[] = [];
+  readonly #asked = new Set<string>();
+  readonly #candidates: Candidate[] = [];
+  #current: Question | undefined;
+  /** The links that the current question has led to. */
+  #links = 0;
+
+  constructor(context: DiffContext, walk: Walk) {
+    const { stores, places, pairs } = context;
+    this.#context = context;
+    this.#walk = walk;
+    this.sources = both((side) => new Sources(stores[side]));
+    const programs = both((side) => stores[side].program);
+    this.#values = new ValueComparer(programs, places, pairs);
+  }
+
+  /** The likeliest reason why the statements at these steps came out differently. */
+  *run(steps: Both<number | undefined>, contrast?: Both<Held>): Task<Candidate | undefined> {
+    const lead: Lead = { aspect: 'content', doubt: 0, contrast, isCompared: false };
+    for (const side of SIDES) {
+      const step = steps[side];
+      if (step === undefined) continue;
+      this.#ask(side, this.sources[side].ofStatement(step), undefined, lead);
+      this.#followControl(side, step, lead);
+    }
+    const best = () =>
+      this.#candidates.sort((a, b) => a.doubt - b.doubt || byOrder(a.order, b.order))[0];
+    for (let count = 0; this.#open.length > 0; count++) {
+      this.#open.sort((a, b) => b.lead.doubt - a.lead.doubt || b.time - a.time);
+      const question = this.#open.pop() as Question;
+      if (question.lead.doubt > (best()?.doubt ?? Number.POSITIVE_INFINITY)) break;
+      this.isFinished = count < MAX_QUESTIONS;
+      if (!this.isFinished) break;
+      this.#answer(question);
+      yield count / MAX_QUESTIONS;
+    }
+    return best();
+  }
+
+  compare({ good, bad }: Both<Held>, aspect: Aspect): Leaf[] | undefined {
+    if (isHidden(good) || isHidden(bad)) return undefined;
+    const top = topLeaf(good, bad);
+    if (aspect === 'truth') return Boolean(good) === Boolean(bad) ? [] : [top];
+    const values = this.#values;
+    if (aspect === 'identity' && isObject(good) && isObject(bad))
+      return values.agree(good, bad) ? [] : [top];
+    values.unknowns.clear();
+    const leaves = values.differences(top, COMPARED).filter((leaf) => !this.#isNoise(leaf));
+    return leaves.length === 0 && values.unknowns.size > 0 ? undefined : leaves;
+  }
+
+  #isNoise(leaf: Leaf): boolean {
+    const { judge, rootMap } = this.#context;
+    return judge.looksLikeNoise(leaf) || isNoise(rootMap.ofValues(leaf));
+  }
+
+  partnerOf(side: Side, object: ObjectView, step: number): ObjectView | undefined {
+    const { pairs, alignment, stores } = this.#context;
+    const id = pairs.partner(side, object.id);
+    if (id === 0) return undefined;
+    return stores[otherSide(side)].cursor(alignment.counterpart(side, step).step).object(id);
+  }
+
+  #partner(side: Side, step: number): number | undefined {
+    const partner = this.#context.alignment.partner(side, step);
+    return partner < 0 ? undefined : partner;
+  }
+
+  isRoutine(side: Side, { at, value }: Source, before = Number.POSITIVE_INFINITY): boolean {
+    const partner = this.#partner(side, at.step);
+    if (partner === undefined || partner > before) return false;
+    const { places, log } = this.#context;
+    const differs = log.byStep.get(side === 'bad' ? at.step : partner) !== undefined;
+    return (
+      !differs && !places.of(side, at.site).edited && !isObject(value) && at.calls().length === 0
+    );
+  }
+
+  /** What the other run put in the same place, at the same point. */
+  #counterpart(side: Side, { at, target, moment }: Source): Source | undefined {
+    const other = this.sources[otherSide(side)];
+    if (target.type === 'result') {
+      const call = this.#partner(side, at.cursor.frameId);
+      return call === undefined ? undefined : other.ofResult(call);
+    }
+    const step = this.#partner(side, target.type === 'parameter' ? moment : at.step);
+    if (step === undefined) return undefined;
+    if (target.type === 'parameter') {
+      const names = sided(side, this.sources[side].store.cursor(moment), other.store.cursor(step));
+      const [own, theirs] = [side, otherSide(side)].map((each) =>
+        names[each].fn.parameters.map(({ name }) => name),
+      );
+      const renamed = theirs[own.indexOf(target.name)];
+      const isKept = target.name === 'this' || theirs.includes(target.name);
+      if (!isKept && (renamed === undefined || own.includes(renamed))) return undefined;
+      return other.ofParameter(step, isKept ? target.name : renamed);
+    }
+    const theirs = other.execution(step);
+    if (target.type === 'variable') return other.ofVariableIn(theirs, target.name);
+    if (target.type !== 'member') return undefined;
+    const object = theirs.cursor.object(this.#context.pairs.partner(side, target.object));
+    const writes = object.id > 0 ? other.ofMember(object, target.key, theirs.until, step) : [];
+    for (const write of writes) if (write.at === theirs) return write;
+    return undefined;
+  }
+
+  follow(side: Side, source: Source | undefined, given: Lead): void {
+    if (!source) return;
+    const other = this.#counterpart(side, source);
+    const leaves = other && this.compare(sided(side, source.value, other.value), given.aspect);
+    if (leaves?.length === 0) return;
+    let lead = given;
+    if (leaves) lead = { ...lead, contrast: leaves[0], isCompared: true };
+    else if (!lead.isCompared)
+      lead = { ...lead, doubt: lead.doubt + doubtOf(source.value, side, lead.contrast) };
+    this.#links++;
+    const isPair = other && this.#partner(side, source.at.step) === other.at.step;
+    this.#ask(side, source, isPair ? other : undefined, lead);
+    if (other && !isPair) this.#ask(otherSide(side), other, undefined, lead);
+    // The statement ran in both, but only here did it end the call.
+    if (source.target.type === 'result') this.#followControl(side, source.moment, lead, source);
+  }
+
+  #ask(side: Side, own: Source, given: Source | undefined, lead: Lead): void {
+    const step = this.#partner(side, own.at.step);
+    const other =
+      given ?? (step === undefined ? undefined : this.sources[otherSide(side)].ofStatement(step));
+    const sources = sided(side, own, other);
+    const keyOf = (each?: Source) => each && [each.at.step, each.nodes.map(({ start }) => start)];
+    const key = [keyOf(sources.good), keyOf(sources.bad), lead.aspect, lead.doubt].join(' ');
+    if (this.#asked.has(key)) return;
+    this.#asked.add(key);
+    this.#open.push({ sources, lead, time: this.#timeOf(side, own.moment) });
+  }
+
+  #timeOf(side: Side, step: number): number {
+    const { alignment } = this.#context;
+    const other = alignment.counterpart(side, step).step;
+    return side === 'good' ? other : alignment.partner('good', other);
+  }
+
+  #answer(question: Question): void {
+    const { sources, lead } = question;
+    this.#current = question;
+    this.#links = 0;
+    const { good, bad } = sources;
+    if (good && bad) {
+      for (const side of SIDES)
+        new OperandWalk(this, side, { good, bad }[side], sources[otherSide(side)]).run(lead);
+      this.#judgePair({ good, bad }, question);
+    } else this.#judgeLone(bad ? 'bad' : 'good', (bad ?? good) as Source, question);
+  }
+
+  #propose(root: Root, doubt: number, order: number[]): void {
+    this.#candidates.push({ root, doubt, order });
+  }
+
+  #judgePair(sources: Both<Source>, { lead, time }: Question): void {
+    const { places, log, judge } = this.#context;
+    const steps = both((side) => sources[side].at.step);
+    const place = places.of('bad', sources.bad.at.site);
+    const known = log.byStep.get(steps.bad);
+    const order = [time, 0, sources.bad.moment];
+    const texts = both((side) => textOf(sources[side].at, sources[side].nodes));
+    if (place.edited && (texts.good !== texts.bad || this.#links === 0)) {
+      const { good, bad } = lead.contrast ?? both((side) => sources[side].value);
+      const detail = { type: 'values', label: 'a value', leaf: topLeaf(good, bad) } as const;
+      const finding = known?.finding ?? findingAt('value', place, steps, detail);
+      this.#propose(judge.root(finding, RootKind.Code)[0], lead.doubt, order);
+    } else if (this.#links === 0 && known && isReal(known.roots)) {
+      // The chain goes through untraced code, where comparing the runs may have followed it.
+      const [root] = known.roots;
+      const doubt = root.finding === known.finding ? Doubt.None : Doubt.Unchecked;
+      this.#propose(root, lead.doubt + (root.isGuess ? Doubt.Shared : doubt), order);
+    }
+  }
+
+  #judgeLone(side: Side, source: Source, { lead, time }: Question): void {
+    const { places, judge, alignment } = this.#context;
+    const { at, nodes } = source;
+    const place = places.of(side, at.site);
+    const isLone = !place[otherSide(side)];
+    const isMoved = places.movedFrom(place) !== undefined;
+    // A statement that both sources have ran because of a decision, whatever it then read.
+    const doubt = lead.doubt + (isLone ? Doubt.None : Doubt.Unchecked);
+    new OperandWalk(this, side, source, undefined).run({ ...lead, doubt });
+    this.#followControl(side, at.step, { ...lead, doubt: lead.doubt + Number(isMoved) });
+    const guard = this.sources[side].ofGuard(at);
+    if (guard && this.#partner(side, guard.at.step) === undefined)
+      this.#ask(side, guard, undefined, decision(lead, isLone && !isMoved ? Doubt.Unchecked : 0));
+    if (!isLone && !place.edited) return;
+
+    const divergence = { type: 'edit', next: sided(side, at.step, NONE) } as const;
+    const finding: Finding = {
+      kind: 'branch',
+      place,
+      steps: sided(side, at.step, undefined),
+      at: sided(side, at.step, alignment.counterpart(side, at.step).step),
+      detail: { type: 'divergence', divergence },
+    };
+    const [made, ...more] = nodes.flatMap(operandsOf);
+    const onlyCopies =
+      made && more.length === 0 && isPath(unwrapped(made)) && source.target.type !== 'statement';
+    const own = doubt + Number(isMoved) + (onlyCopies ? 0.5 : 0);
+    const order = [time, side === 'bad' ? 1 : 2, source.moment];
+    this.#propose(judge.root(finding, RootKind.Code)[0], own, order);
+  }
+
+  /** Goes to the decision by which only one run took a step. */
+  #followControl(side: Side, step: number, lead: Lead, ending?: Source): void {
+    const { alignment, places } = this.#context;
+    if (ending && this.#partner(side, ending.at.step) === undefined) return;
+    const finding = this.#walk.findingOf(side, step);
+    if (!finding) return;
+    const where = finding.steps.bad === undefined ? 'good' : 'bad';
+    let decided = finding.steps[where] as number;
+    const { type } = alignment.divergence(alignment.partner(side, step)) ?? {};
+    const cursor = this.sources[where].store.cursor(decided);
+    if (cursor.kind === 'call') decided = cursor.frame().scheduled?.step ?? NONE;
+    if (decided === NONE || (where === side && decided === step)) return;
+    const { site } = this.sources[side].store.cursor(step);
+    // New code runs because something calls it, which says little about either.
+    const isNew = type === 'parts' && !places.of(side, site)[otherSide(side)];
+    const source = this.sources[where].ofStatement(decided);
+    const aspect = /^(if|while)\b/.test(source.at.site.text) ? 'truth' : 'content';
+    this.#links++;
+    this.#ask(where, source, undefined, { ...decision(lead, Number(isNew)), aspect });
+  }
+
+  noteWrites(writes: Both<Source | undefined>, expression: string, lead: Lead): void {
+    const { sources: reads, time } = this.#current as Question;
+    const { good, bad } = reads;
+    if (!good || !bad || !lead.contrast) return;
+    for (const side of SIDES) {
+      const [write, rival] = [writes[side], writes[otherSide(side)]];
+      const there = write && this.#partner(side, write.at.step);
+      if (!write || there === undefined || write.target.type === 'parameter') continue;
+      const read = { good, bad }[otherSide(side)];
+      const rivalHere = rival && this.#partner(otherSide(side), rival.at.step);
+      const isOverwritten =
+        rival && rivalHere !== undefined && rivalHere < write.at.step && there < rival.at.step;
+      if (there <= read.moment && !isOverwritten) continue;
+      const race = {
+        expression,
+        values: lead.contrast,
+        reads: { good: good.at.step, bad: bad.at.step },
+        writes: sided(side, write.at.step, there),
+        seenIn: side,
+        rivals: isOverwritten ? sided(side, rivalHere, rival.at.step) : undefined,
+      };
+      const place = this.#context.places.of('bad', bad.at.site);
+      const finding = findingAt('order', place, race.reads, { type: 'race', race });
+      this.#links++;
+      this.#propose(this.#context.judge.root(finding, RootKind.Order)[0], lead.doubt, [time, 0, 0]);
+    }
+  }
+}
+
+function decision({ doubt }: Lead, more: number): Lead {
+  return { aspect: 'truth', doubt: doubt + more, contrast: undefined, isCompared: false };
+}
