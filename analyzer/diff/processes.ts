@@ -9,8 +9,9 @@ import { recordedTests } from '../run/tests.js';
 import { both, mapBoth, SIDES } from './both.js';
 import { isIgnorable } from './cause/ignore.js';
 import { compareTraces, type TraceComparison } from './compare-traces.js';
+import { changedTests, testOutcome } from './result/changed-test.js';
 import { differingExits } from './result/outcome.js';
-import type { Gap, ProcessName } from './result/types.js';
+import type { Gap, Outcome, ProcessName } from './result/types.js';
 import { Matching } from './sequence.js';
 import type { Both, DiffOptions } from './types.js';
 
@@ -27,6 +28,8 @@ export interface RunComparison extends TraceComparison {
 /** What decides which process goes with which, and which pair is compared first. */
 interface Candidate extends ProcessName {
   script: string;
+  /** The files of its tests, which a runner may give to any of its workers. */
+  testFiles: string;
   /** How it and its tests ended. */
   outcome: string;
   /** It ran what is to be compared. */
@@ -44,6 +47,7 @@ function candidateOf(store: TraceStore, { fn, ignore = [] }: DiffOptions): Candi
     command: words.join(' '),
     isWorker: Boolean(run.thread),
     script: words[0] ?? '',
+    testFiles: [...new Set(recordedTests(store).map(({ file }) => file))].sort().join(),
     outcome: JSON.stringify([ending.kind, ending.code, tests.map((test) => test.name)]),
     isWanted: program.functions.some(
       ({ name, site }) =>
@@ -57,9 +61,15 @@ function* candidatesOf(run: Run, options: DiffOptions): Task<Candidate[]> {
   return (yield* gather(run.each((store) => [candidateOf(store, options)]))).items;
 }
 
-/** The named traces come first in each list, and are paired even if their commands differ. */
-function pairUp(good: Candidate[], bad: Candidate[]): Matching<Candidate> {
+/**
+ * `holders` are the traces of a test that changed. The named traces come first in each list, and
+ * are paired even if their commands differ.
+ */
+function pairUp(good: Candidate[], bad: Candidate[], holders?: Both<string>): Matching<Candidate> {
+  const holds = (each: Candidate) => each.trace === holders?.[good.includes(each) ? 'good' : 'bad'];
   return new Matching(good, bad)
+    .byKey((each) => holds(each) || each)
+    .byKey((each) => each.testFiles || each)
     .byKey(({ isWorker, command }) => `${isWorker} ${command}`)
     .byKey(({ isWorker, script }) => `${isWorker} ${script}`)
     .byKey((each) => (each === good[0] || each === bad[0] ? 'named' : each));
@@ -74,7 +84,12 @@ function* compareNamed(runs: Both<Run>, options: RunOptions): Task<RunComparison
 }
 
 /** Compares one pair after another until one differs. Adds to `gaps` what that leaves out. */
-function* comparePairs(runs: Both<Run>, options: RunOptions, gaps: Gap[]): Task<RunComparison> {
+function* comparePairs(
+  runs: Both<Run>,
+  options: RunOptions,
+  holders: Both<string> | undefined,
+  gaps: Gap[],
+): Task<RunComparison> {
   const all = {
     good: yield* scaled(candidatesOf(runs.good, options), 0, 0.1),
     bad: yield* scaled(candidatesOf(runs.bad, options), 0.1, 0.2),
@@ -82,7 +97,7 @@ function* comparePairs(runs: Both<Run>, options: RunOptions, gaps: Gap[]): Task<
   const { baseline } = options;
   const seconds = baseline ? yield* scaled(candidatesOf(baseline, {}), 0.2, 0.2) : [];
   const baselines = new Map(pairUp(all.good, seconds).pairs);
-  const matching = pairUp(all.good, all.bad);
+  const matching = pairUp(all.good, all.bad, holders);
   for (const side of SIDES) {
     const processes = matching[side];
     if (processes.length > 0) gaps.push({ type: 'lone-processes', side, processes });
@@ -91,7 +106,8 @@ function* comparePairs(runs: Both<Run>, options: RunOptions, gaps: Gap[]): Task<
     .map(([good, bad]) => ({ good, bad }))
     .filter(({ good, bad }) => good.isWanted || bad.isWanted)
     .sort((a, b) => all.bad.indexOf(a.bad) - all.bad.indexOf(b.bad))
-    .sort((a, b) => Number(endsDifferently(b)) - Number(endsDifferently(a)));
+    .sort((a, b) => Number(endsDifferently(b)) - Number(endsDifferently(a)))
+    .sort((a, b) => Number(b.bad.trace === holders?.bad) - Number(a.bad.trace === holders?.bad));
   if (pairs.length === 0) return yield* scaled(compareNamed(runs, options), 0.2, 1);
   const known = new Set([...all.good, ...all.bad].flatMap(({ ignorable }) => ignorable));
 
@@ -128,13 +144,11 @@ function* comparePairs(runs: Both<Run>, options: RunOptions, gaps: Gap[]): Task<
   return { ...chosen, stores: yield* scaled(storesOf(pair), 1, 1) };
 }
 
-/** The recorded commands can end differently though no traced process does, as a test runner can. */
-function addCommandExits({ result, stores }: RunComparison, runs: Both<Run>): void {
-  const outcome = differingExits(mapBoth(runs, ({ command }) => command));
-  if (!outcome || result.outcome.some(({ what }) => what === 'ending')) return;
+/** Runs can end differently though no pair of processes does, as a test runner can. */
+function addOutcome({ result, stores }: RunComparison, outcome: Outcome | undefined): void {
+  if (!outcome || result.outcome.some(({ what }) => what === outcome.what)) return;
   result.outcome.push(outcome);
-  // Otherwise the reason may lie in what was left out, of which `identical` says nothing.
-  if (!result.identical || !result.complete) return;
+  if (!result.identical) return;
   const ends = mapBoth(stores, (store) => store.cursor(store.steps - 1).describe());
   const at = mapBoth(ends, ({ step }) => step);
   const description = { type: 'outcome', outcome } as const;
@@ -150,12 +164,19 @@ export function* compareRuns(runs: Both<Run>, options: RunOptions): Task<RunComp
     const count = runs[side].missing.length;
     return count > 0 ? [{ type: 'missing-traces', side, count }] : [];
   });
+  const tests = {
+    good: yield* scaled(runs.good.listedTests(), 0, 0),
+    bad: yield* scaled(runs.bad.listedTests(), 0, 0),
+  };
+  const [changed] = changedTests(tests);
   const hasOthers = SIDES.some((side) => runs[side].others.length > 0);
   const comparison = yield* hasOthers
-    ? comparePairs(runs, options, gaps)
+    ? comparePairs(runs, options, changed && mapBoth(changed, ({ trace }) => trace), gaps)
     : compareNamed(runs, options);
   comparison.result.notCompared.push(...gaps);
   comparison.result.complete &&= gaps.length === 0;
-  if (options.fn === undefined) addCommandExits(comparison, runs);
+  if (options.fn !== undefined) return comparison;
+  addOutcome(comparison, changed && testOutcome(changed));
+  addOutcome(comparison, differingExits(mapBoth(runs, ({ command }) => command)));
   return comparison;
 }

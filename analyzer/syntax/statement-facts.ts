@@ -203,11 +203,9 @@ function memberOf(literal: AnyNode, key: string): AnyNode | undefined {
   return undefined;
 }
 
-/** What the object literals among some syntax put under a key. */
+/** What the literals among some syntax put under a key. */
 export function membersNamed(nodes: AnyNode[], key: string): AnyNode[] {
-  return evaluatedNodes(nodes).flatMap((node) =>
-    node.type === 'ObjectExpression' ? (memberOf(node, key) ?? []) : [],
-  );
+  return evaluatedNodes(nodes).flatMap((node) => memberOf(node, key) ?? []);
 }
 
 function hasPlainParameters(fn: TracedFunction): boolean {

@@ -1,6 +1,6 @@
 // Finds the one-line faults that can be planted in a source, and plants them.
 
-import { parse } from 'acorn';
+import { Parser } from 'acorn';
 
 // biome-ignore format: a table
 const OPERATORS = {
@@ -45,10 +45,10 @@ function faultAt(text, node, parent) {
 }
 
 /** Each is `{ kind, start, end, line, replacement }`. */
-export function possibleFaults(text) {
+export function possibleFaults(text, parser = Parser) {
   const options = { ecmaVersion: 'latest', locations: true, allowImportExportEverywhere: true };
   const faults = [];
-  for (const [node, parent] of walk(parse(text, options))) {
+  for (const [node, parent] of walk(parser.parse(text, options))) {
     if (node.loc.start.line !== node.loc.end.line) continue;
     const [kind, replacement] = faultAt(text, node, parent);
     const { start, end } = node;

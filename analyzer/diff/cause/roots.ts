@@ -2,6 +2,7 @@
 // and every later one carries the roots of the differing values that its statement read.
 
 import { memoize } from '../../syntax/memoize.js';
+import type { Range } from '../../syntax/nodes.js';
 import type { Divergence } from '../align/alignment.js';
 import type { Description } from '../result/types.js';
 import type { Place } from '../source/places.js';
@@ -37,6 +38,8 @@ export interface Finding {
   detail: Detail;
   /** Where in the bad source the statement reads the input that made it differ. */
   readAt?: number;
+  /** The parts of an edited statement that made the difference. */
+  focus?: Both<Range[] | undefined>;
 }
 
 /** A finding at a statement that both runs execute. */

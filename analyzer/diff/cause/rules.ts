@@ -81,8 +81,11 @@ function isAllNoise(subject: Case, { noise }: Judge): boolean {
   const { leaf, edited } = subject;
   const { unrecorded, noise: made } = subject.evidence();
   const isSwitched = unrecorded?.by === 'read' && decides(subject, unrecorded);
-  if (!noise || !(edited || unrecorded)) return true;
-  const noisy = inputsOf(subject).filter(({ roots }) => isNoise(roots));
+  const inputs = inputsOf(subject);
+  const noisy = inputs.filter(
+    ({ roots, leaf }) => isNoise(roots) || (leaf && noise?.reasonFor(leaf) !== undefined),
+  );
+  if (!noise || !(edited || unrecorded || noisy.length < inputs.length)) return true;
   const leaves = noisy.map((input) => input.leaf);
   if (!edited && !isSwitched) return !leaf || noise.isEnoughFor(leaf, leaves, made.length);
   if (!leaf) return !edited && usesNoise(subject);

@@ -82,7 +82,8 @@ export class Effects {
       );
       const label = this.#labelOf(change, whole, () => evidence(whole));
       const detail = { type: 'values', label, leaf } as const;
-      const finding = findingAt('value', place, steps, detail);
+      const focus = both((each) => pieces[each]?.nodes);
+      const finding = { ...findingAt('value', place, steps, detail), focus };
       const edited = context.isEdited(place, pieces);
       const roots = context.rule({
         finding,

@@ -3,6 +3,7 @@
 import type { Site } from '../../program/types.js';
 import { statementReads } from '../../query/origin/reads.js';
 import { describeFrame } from '../../replay/frames.js';
+import type { Range } from '../../syntax/nodes.js';
 import { ownRanges } from '../../syntax/outline.js';
 import { tokensIn } from '../../syntax/tokens.js';
 import { ABSENT, isObject, isUnknown } from '../../values/datum.js';
@@ -31,10 +32,16 @@ function sourceLines(site: Site): CauseSource['source']['bad'] {
   return [...lines].sort((a, b) => a - b).map((line) => ({ line, text: file.line(line) }));
 }
 
+const overlaps = (whole: Range, parts: Range[]) =>
+  parts.map(({ start, end }) => ({
+    start: Math.max(start, whole.start),
+    end: Math.min(end, whole.end),
+  }));
+
 /** The line of the first token that the edit changed, or of the input that was read. */
 function exactLines(
   sites: Both<Site | undefined>,
-  { place, readAt }: Finding,
+  { place, readAt, focus }: Finding,
 ): CauseSource['line'] {
   const { good, bad } = sites;
   if (!place.edited || !good || !bad) {
@@ -47,7 +54,14 @@ function exactLines(
     const inGood = good && bad && line && isSameText ? good.line + line - bad.line : good?.line;
     return { good: inGood ?? null, bad: line ?? bad?.line ?? null };
   }
-  const tokens = both((side) => tokensIn({ good, bad }[side].file, ownRanges({ good, bad }[side])));
+  const tokensOf = (parts: Finding['focus']) =>
+    both((side) => {
+      const site = { good, bad }[side];
+      const ranges = ownRanges(site).flatMap((own) => overlaps(own, parts?.[side] ?? [own]));
+      return tokensIn(site.file, ranges);
+    });
+  let tokens = tokensOf(focus);
+  if (tokens.good.texts.join() === tokens.bad.texts.join()) tokens = tokensOf(undefined);
   const first = tokens.bad.texts.findIndex((text, index) => text !== tokens.good.texts[index]);
   return both((side) => {
     const site = { good, bad }[side];

@@ -1,8 +1,9 @@
-// A test of node:test that passes in one run and fails in the other.
+// A test that ends differently in the two runs.
 
 import type { TraceStore } from '../../replay/types.js';
-import { failureIn, recordedTests } from '../../run/tests.js';
-import { both, otherSide, sided } from '../both.js';
+import { failureOfTest, type NamedTest, recordedTests } from '../../run/tests.js';
+import { both, mapBoth } from '../both.js';
+import { Matching } from '../sequence.js';
 import type { Both } from '../types.js';
 import type { Outcome } from './types.js';
 
@@ -12,21 +13,31 @@ export interface ChangedTest {
   steps: Both<number | undefined>;
 }
 
-/** The first that broke, or else the first that was mended. */
+/** Those that broke come first, and then those that were mended. */
+export function changedTests<T extends NamedTest>(tests: Both<readonly T[]>): Both<T>[] {
+  const files = mapBoth(tests, (all) => new Set(all.map(({ file }) => file)));
+  // A file that one run lacks may be the other's under another name.
+  const fileOf = ({ file }: T) => (files.good.has(file) && files.bad.has(file) ? file : '');
+  const rank = ({ good, bad }: Both<T>) =>
+    bad.outcome === 'failed' ? 0 : good.outcome === 'failed' ? 1 : 2;
+  return new Matching([...tests.good], [...tests.bad])
+    .byKey((test) => `${fileOf(test)}\0${test.name}`)
+    .pairs.map(([good, bad]) => ({ good, bad }))
+    .filter(({ good, bad }) => good.outcome !== bad.outcome)
+    .sort((a, b) => rank(a) - rank(b));
+}
+
+export function testOutcome(tests: Both<NamedTest>): Outcome {
+  return { what: 'test', name: tests.bad.name, outcomes: mapBoth(tests, ({ outcome }) => outcome) };
+}
+
 export function findChangedTest(stores: Both<TraceStore>): ChangedTest | undefined {
-  const tests = both((side) => recordedTests(stores[side]));
-  for (const failing of ['bad', 'good'] as const) {
-    const passed = tests[otherSide(failing)].filter(({ outcome }) => outcome === 'passed');
-    const names = new Set(passed.map(({ name }) => name));
-    const test = tests[failing].find(
-      ({ name, outcome, ranges }) => outcome === 'failed' && ranges.length > 0 && names.has(name),
-    );
-    if (!test) continue;
-    const { step } = failureIn(stores[failing], test.ranges, test.error);
-    return {
-      outcome: { what: 'test', name: test.name, failsIn: failing },
-      steps: sided(failing, step, undefined),
-    };
-  }
-  return undefined;
+  const [tests] = changedTests(mapBoth(stores, recordedTests));
+  if (!tests) return undefined;
+  const steps = both((side) => {
+    const test = tests[side];
+    const hasFailure = test.outcome === 'failed' && test.ranges.length > 0;
+    return hasFailure ? failureOfTest(stores[side], test).step : undefined;
+  });
+  return { outcome: testOutcome(tests), steps };
 }

@@ -16,7 +16,7 @@ export interface Exit {
 
 /** A way in which the runs ended differently. */
 export type Outcome =
-  | { what: 'test'; name: string; failsIn: Side }
+  | { what: 'test'; name: string; outcomes: Both<string> }
   | { what: 'error'; errors: Both<Held> }
   | { what: 'ending'; exits: Both<Exit> }
   /** The last step of a call that is compared, unless the call never ended. */

@@ -18,7 +18,7 @@ import { both, otherSide, sided } from '../both.js';
 import { type Held, isHidden, type Leaf, topLeaf, WHOLE } from '../compare/values.js';
 import type { Both, Side } from '../types.js';
 import { Doubt, doubtOf } from './doubt.js';
-import type { Source, Sources } from './sources.js';
+import { expressionsIn, type Source, type Sources } from './sources.js';
 
 /** What matters of a value: all that it holds, which object it is, or whether it is truthy. */
 export type Aspect = 'content' | 'identity' | 'truth';
@@ -82,7 +82,10 @@ export class OperandWalk {
   }
 
   run(lead: Lead): void {
-    this.#visitAll(this.own.nodes, this.other?.nodes, () => lead);
+    const parts = expressionsIn(this.own.nodes);
+    // Of several, as in `table[key] = value`, none is known to be the one that differs.
+    const each = parts.length === 1 ? lead : { ...lead, isCompared: false };
+    this.#visitAll(parts, this.other && expressionsIn(this.other.nodes), () => each);
     // A getter, an iterator or a callback may have run with no call of it in sight.
     const nodes = evaluatedNodes(this.own.nodes);
     if (!nodes.some((node) => isCallSyntax(node) || /^(Spread|Template)/.test(node.type)))
@@ -186,12 +189,7 @@ export class OperandWalk {
         visit(() => lead);
         break;
       default:
-        // What only hands a value on keeps what is known of it.
-        visit(() =>
-          /Statement$|^Variable/.test(node.type) || ('operator' in node && node.operator === '=')
-            ? { ...lead, isCompared: lead.isCompared && operandsOf(node).length === 1 }
-            : operand('content'),
-        );
+        visit(() => operand('content'));
     }
   }
 
@@ -249,7 +247,10 @@ export class OperandWalk {
     }
     // What was used of the object is likeliest to be what shows further on.
     const doubtAt = (leaf: Leaf) =>
-      lead.isCompared || !lead.contrast || doubtOf(leaf[side], side, lead.contrast) === Doubt.None
+      lead.isCompared ||
+      leaves.length === 1 ||
+      !lead.contrast ||
+      doubtOf(leaf[side], side, lead.contrast) === Doubt.None
         ? Doubt.None
         : Doubt.Unchecked;
     const weighed = leaves.slice(0, 100).map((leaf) => ({ leaf, doubt: doubtAt(leaf) }));
@@ -270,7 +271,8 @@ export class OperandWalk {
     const { search, side, other } = this;
     const readers = sided(side, this.own, other);
     const writesIn = (each: Side) => {
-      const [holder, reader] = [holders[each], readers[each]];
+      const holder: Held = holders[each];
+      const reader = readers[each];
       return reader && isObject(holder)
         ? search.sources[each].ofMember(holder, key, reader.moment)
         : [];

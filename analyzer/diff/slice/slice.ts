@@ -3,18 +3,25 @@
 // out is never reached. The search goes on along the chain that is least in doubt.
 
 import type { Task } from '../../base/task.js';
-import { isPath, operandsOf, unwrapped } from '../../syntax/nodes.js';
-import { isObject, type ObjectView } from '../../values/datum.js';
+import { isPath, unwrapped } from '../../syntax/nodes.js';
+import { isObject, type ObjectView, sameDatum } from '../../values/datum.js';
 import { NONE } from '../align/step-tree.js';
 import { both, otherSide, SIDES, sided } from '../both.js';
 import { type Finding, findingAt, isNoise, isReal, type Root, RootKind } from '../cause/roots.js';
-import { type Held, isHidden, type Leaf, topLeaf, ValueComparer } from '../compare/values.js';
+import {
+  type Held,
+  isHidden,
+  type Leaf,
+  topLeaf,
+  ValueComparer,
+  WHOLE,
+} from '../compare/values.js';
 import type { Walk } from '../compare/walk.js';
 import type { DiffContext } from '../context.js';
 import type { Both, Side } from '../types.js';
 import { Doubt, doubtOf } from './doubt.js';
 import { type Aspect, type Lead, OperandWalk, type Search, textOf } from './operands.js';
-import { type Source, Sources } from './sources.js';
+import { expressionsIn, type Source, Sources, type Target } from './sources.js';
 
 /** A statement to look into: in both runs, or in the only one that ran it. */
 interface Question {
@@ -46,7 +53,7 @@ export class Slice implements Search {
   readonly #walk: Walk;
   readonly #values: ValueComparer;
   readonly #open: Question[] = [];
-  readonly #asked = new Set<string>();
+  readonly #asked = new Map<string, number>();
   readonly #candidates: Candidate[] = [];
   #current: Question | undefined;
   /** The links that the current question has led to. */
@@ -174,9 +181,9 @@ export class Slice implements Search {
       given ?? (step === undefined ? undefined : this.sources[otherSide(side)].ofStatement(step));
     const sources = sided(side, own, other);
     const keyOf = (each?: Source) => each && [each.at.step, each.nodes.map(({ start }) => start)];
-    const key = [keyOf(sources.good), keyOf(sources.bad), lead.aspect, lead.doubt].join(' ');
-    if (this.#asked.has(key)) return;
-    this.#asked.add(key);
+    const key = [keyOf(sources.good), keyOf(sources.bad), lead.aspect].join(' ');
+    if (lead.doubt >= (this.#asked.get(key) ?? Number.POSITIVE_INFINITY)) return;
+    this.#asked.set(key, lead.doubt);
     this.#open.push({ sources, lead, time: this.#timeOf(side, own.moment) });
   }
 
@@ -204,15 +211,13 @@ export class Slice implements Search {
 
   #judgePair(sources: Both<Source>, { lead, time }: Question): void {
     const { places, log, judge } = this.#context;
-    const steps = both((side) => sources[side].at.step);
     const place = places.of('bad', sources.bad.at.site);
-    const known = log.byStep.get(steps.bad);
+    const known = log.byStep.get(sources.bad.at.step);
     const order = [time, 0, sources.bad.moment];
-    const texts = both((side) => textOf(sources[side].at, sources[side].nodes));
+    const focus = both((side) => expressionsIn(sources[side].nodes));
+    const texts = both((side) => textOf(sources[side].at, focus[side]));
     if (place.edited && (texts.good !== texts.bad || this.#links === 0)) {
-      const { good, bad } = lead.contrast ?? both((side) => sources[side].value);
-      const detail = { type: 'values', label: 'a value', leaf: topLeaf(good, bad) } as const;
-      const finding = known?.finding ?? findingAt('value', place, steps, detail);
+      const finding = { ...this.#findingFor(sources, lead, known?.finding), focus };
       this.#propose(judge.root(finding, RootKind.Code)[0], lead.doubt, order);
     } else if (this.#links === 0 && known && isReal(known.roots)) {
       // The chain goes through untraced code, where comparing the runs may have followed it.
@@ -222,19 +227,43 @@ export class Slice implements Search {
     }
   }
 
+  /** What the comparison found at the statement, unless that is about another of its values. */
+  #findingFor(sources: Both<Source>, lead: Lead, known: Finding | undefined): Finding {
+    const values = both((side): Held => {
+      const { at, nodes, value } = sources[side];
+      const last = expressionsIn(nodes).at(-1);
+      return isHidden(value) && last ? this.sources[side].valueOf(at, last) : value;
+    });
+    const [leaf] = this.compare(values, 'content') ?? [];
+    const shown = known?.detail.type === 'values' ? known.detail.leaf : undefined;
+    const isSame = leaf && shown && SIDES.every((side) => sameDatum(leaf[side], shown[side]));
+    if (known && (isSame || !shown || !leaf)) return known;
+    const { good, bad } = lead.contrast ?? values;
+    const label = SIDES.map((side) => labelOf(sources[side].target)).findLast(Boolean);
+    const detail = {
+      type: 'values',
+      label: label ?? 'the value',
+      leaf: leaf ?? topLeaf(good, bad),
+    } as const;
+    const steps = both((side) => sources[side].at.step);
+    return findingAt('value', this.#context.places.of('bad', sources.bad.at.site), steps, detail);
+  }
+
   #judgeLone(side: Side, source: Source, { lead, time }: Question): void {
     const { places, judge, alignment } = this.#context;
-    const { at, nodes } = source;
+    const { at } = source;
     const place = places.of(side, at.site);
     const isLone = !place[otherSide(side)];
     const isMoved = places.movedFrom(place) !== undefined;
     // A statement that both sources have ran because of a decision, whatever it then read.
     const doubt = lead.doubt + (isLone ? Doubt.None : Doubt.Unchecked);
     new OperandWalk(this, side, source, undefined).run({ ...lead, doubt });
-    this.#followControl(side, at.step, { ...lead, doubt: lead.doubt + Number(isMoved) });
+    const isIndirect =
+      isMoved || (isLone && !lead.isCompared && source.target.type !== 'statement');
+    this.#followControl(side, at.step, { ...lead, doubt: lead.doubt + Number(isIndirect) });
     const guard = this.sources[side].ofGuard(at);
-    if (guard && this.#partner(side, guard.at.step) === undefined)
-      this.#ask(side, guard, undefined, decision(lead, isLone && !isMoved ? Doubt.Unchecked : 0));
+    if (guard && alignment.partner(side, guard.at.step) === alignment.partner(side, at.step))
+      this.#ask(side, guard, undefined, decision(lead, Number(isLone && !isMoved)));
     if (!isLone && !place.edited) return;
 
     const divergence = { type: 'edit', next: sided(side, at.step, NONE) } as const;
@@ -245,11 +274,8 @@ export class Slice implements Search {
       at: sided(side, at.step, alignment.counterpart(side, at.step).step),
       detail: { type: 'divergence', divergence },
     };
-    const [made, ...more] = nodes.flatMap(operandsOf);
-    const onlyCopies =
-      made && more.length === 0 && isPath(unwrapped(made)) && source.target.type !== 'statement';
-    const own = doubt + Number(isMoved) + (onlyCopies ? 0.5 : 0);
-    const order = [time, side === 'bad' ? 1 : 2, source.moment];
+    const own = doubt + Number(isMoved) + (onlyNames(source) ? Doubt.Unchecked / 2 : 0);
+    const order = [time, side === 'bad' ? 0 : 1, source.moment];
     this.#propose(judge.root(finding, RootKind.Code)[0], own, order);
   }
 
@@ -301,6 +327,19 @@ export class Slice implements Search {
       this.#propose(this.#context.judge.root(finding, RootKind.Order)[0], lead.doubt, [time, 0, 0]);
     }
   }
+}
+
+function labelOf(target: Target): string | undefined {
+  if (target.type === 'member') return target.key.startsWith(WHOLE) ? undefined : target.key;
+  return 'name' in target ? target.name : target.type === 'result' ? '$return' : undefined;
+}
+
+/** A new constant, function or alias is less to blame than the code that uses it. */
+function onlyNames({ nodes, target, value }: Source): boolean {
+  const [made, ...more] = expressionsIn(nodes).map(unwrapped);
+  if (!made || more.length > 0 || target.type === 'statement') return false;
+  if (isObject(value) && value.kind === 'function') return true;
+  return isPath(made) || (made.type === 'Literal' && target.type === 'variable');
 }
 
 function decision({ doubt }: Lead, more: number): Lead {

@@ -14,6 +14,7 @@ import {
   evaluatedNodes,
   isCallSyntax,
   isNamed,
+  operandsOf,
   receiverOf,
 } from '../../syntax/nodes.js';
 import { parameterSyntax } from '../../syntax/source-tree.js';
@@ -22,6 +23,8 @@ import {
   ABSENT,
   arrayIndex,
   type Datum,
+  isObject,
+  isUnknown,
   keyText,
   type ObjectView,
   sameDatum,
@@ -62,8 +65,9 @@ function written(change: Change, key: string): Held | typeof UNTOUCHED {
   const { op } = change;
   if (op === Op.Stale) return UNTOUCHED;
   const operands = change.operands();
-  if (op === Op.Object) return key === WHOLE ? change.object : ABSENT;
-  if (key === WHOLE) return operands.at(-1);
+  if (op === Op.Object) return key === WHOLE ? NO_VALUE : ABSENT;
+  const addsOne = op === Op.SetAdd ? 1 : op === Op.Items ? 2 : 0;
+  if (key === WHOLE) return operands.length === addsOne ? operands.at(-1) : NO_VALUE;
   if (op === Op.Items) {
     const at = arrayIndex(key) - Number(operands[0]) + 1;
     return arrayIndex(key) >= 0 && at >= 1 && at < operands.length ? operands[at] : UNTOUCHED;
@@ -74,6 +78,15 @@ function written(change: Change, key: string): Held | typeof UNTOUCHED {
     operand === key || (operand !== ABSENT && key[0] === WHOLE && entryKey(operand) === key);
   const at = operands.findIndex((each, i) => (i % 2 === 0 || op === Op.SetAdd) && isKey(each));
   return at < 0 ? UNTOUCHED : at + 1 < operands.length ? operands[at + 1] : NO_VALUE;
+}
+
+/** The expressions in a statement, without the syntax that only hands their values on. */
+export function expressionsIn(nodes: AnyNode[]): AnyNode[] {
+  return nodes.flatMap((node) => {
+    const handsOn =
+      /Statement$|^Variable/.test(node.type) || ('operator' in node && node.operator === '=');
+    return handsOn ? expressionsIn(operandsOf(node)) : node;
+  });
 }
 
 export class Sources {
@@ -152,12 +165,22 @@ export class Sources {
     const { site, step, after, frameId } = change;
     if (!site || frameId === -1 || step < 0) return undefined;
     const at = this.execution(step, site, after);
-    let { nodes } = pieceAt(change.type === 'object' ? at.site : site);
-    if (change.type === 'object' && target.type === 'member') {
-      const members = membersNamed(nodes, target.key);
-      if (members.length > 0) nodes = members;
-    }
-    return { at, nodes, value, target, moment: after };
+    const { nodes } = pieceAt(change.type === 'object' ? at.site : site);
+    const isMember = change.type === 'object' && target.type === 'member';
+    const parts = isMember ? this.#partsOfLiterals(at, change.object, target.key, value) : [];
+    return { at, nodes: parts.length > 0 ? parts : nodes, value, target, moment: after };
+  }
+
+  /** The parts of a statement's literals that can have put a value in an object, or made it. */
+  #partsOfLiterals(at: Execution, object: ObjectView, key: string, value: Held): AnyNode[] {
+    const { nodes } = pieceAt(at.site);
+    if (object.kind === 'regexp')
+      return evaluatedNodes(nodes).filter((node) => 'regex' in node && node.raw === object.detail);
+    return membersNamed(nodes, key).filter((node) => {
+      const given = this.valueOf(at, node);
+      const isMade = isObject(given) && given.id < 0 && isObject(value);
+      return isMade || isUnknown(given) || sameDatum(given, value);
+    });
   }
 
   ofParameter(call: number, name: string): Source | undefined {
@@ -198,7 +221,11 @@ export class Sources {
       // After untraced code has had an object it is described again, whatever changed.
       const isOld = change.type === 'object' && key[0] !== WHOLE && change.after > first.after;
       if (isOld && sameDatum(this.store.cursor(change.after).object(id).own(key), value)) continue;
-      const source = this.#ofChange(change, value, { type: 'member', object: id, key });
+      const name =
+        change.type === 'property' && change.key !== undefined ? keyText(change.key) : key;
+      const isCreation = key === WHOLE && change.type === 'object' && change.after === first.after;
+      const made = isCreation ? change.object : value;
+      const source = this.#ofChange(change, made, { type: 'member', object: id, key: name });
       if (source) yield source;
     }
   }

@@ -33,7 +33,7 @@ export function outcomeTexts(outcome: Outcome): Both<string | null> {
   switch (outcome.what) {
     case 'test': {
       const name = shorten(escapeControl(outcome.name), VALUE_WIDTH);
-      return both((side) => `${side === outcome.failsIn ? 'failed' : 'passed'}: ${name}`);
+      return both((side) => `${outcome.outcomes[side]}: ${name}`);
     }
     case 'error': {
       const lines = (width: number) =>

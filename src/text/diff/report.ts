@@ -6,7 +6,7 @@ import type { Both, Side } from '../../../analyzer/diff/types.js';
 import type { Step } from '../../../analyzer/replay/types.js';
 import { location } from '../answers.js';
 import { colour } from '../colour.js';
-import { functionName, shellWord } from '../labels.js';
+import { functionName } from '../labels.js';
 import { escapeControl, formatCount, plural, shorten } from '../strings.js';
 import type { Terms } from '../terms.js';
 import type { Cause, Difference, Race, TraceDiff } from './json.js';
@@ -228,6 +228,7 @@ export function diffReport(diff: TraceDiff, options: ReportOptions): string[] {
   }
   const others = diff.differences.filter(({ at, kind }) => at !== cause.at || kind !== cause.kind);
   const { side } = cause;
+  const replay = options.terms.ask('replay', diff.traces[side], { at: cause.at[side] });
   return [
     ...causeSection(cause, width),
     ...(cause.race ? raceSection(cause.race) : []),
@@ -239,6 +240,6 @@ export function diffReport(diff: TraceDiff, options: ReportOptions): string[] {
     ...noiseSection(diff),
     ...limits,
     '',
-    colour.dim(`To go there: rtrace replay ${shellWord(diff.traces[side])} --at ${cause.at[side]}`),
+    colour.dim(`To go there: ${replay.replace(/^`|`$/g, '')}`),
   ];
 }

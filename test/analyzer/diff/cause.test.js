@@ -159,7 +159,7 @@ console.log(digest);`;
   assertCause(comparePrograms(good, edited(good, "'a'", "'b'")), 'bad', good, 'update');
 });
 
-test('a different input file is found where it is read', () => {
+test('a different input file has its cause where it is tested, and names where it is read', () => {
   const source = `import { readFileSync } from 'node:fs';
 const began = Date.now();
 const { limit } = JSON.parse(readFileSync('limit.json', 'utf8'));
@@ -167,7 +167,9 @@ if (limit > 2) console.log(began, 'high');`;
   const [good, bad] = [1, 5].map(
     (limit) => openSource(source, { files: { 'limit.json': `{"limit":${limit}}` } }).store,
   );
-  assertCause(diffTraces(good, bad), 'bad', source, 'limit.json');
+  const diff = diffTraces(good, bad);
+  assertCause(diff, 'bad', source, 'limit > 2');
+  assert.equal(diff.cause.input.line, lineOf(source, 'limit.json'));
 });
 
 test('in a race the cause is the order', () => {
