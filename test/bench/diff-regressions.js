@@ -43,12 +43,11 @@ function record({ index, name, versions, use }, side) {
   const trace = join(folder, 'trace.rtr');
   if (existsSync(trace)) return trace;
   cpSync(installed(name, versions[side]), join(folder, 'package'), { recursive: true });
-  const main = `const { inspect } = require('node:util');
-const lib = require('./package');
+  const main = `const lib = require('./package');
 async function use() {
   ${use}
 }
-use().then((result) => console.log(new Date().toISOString(), inspect(result, { depth: null })));
+use().then((result) => console.log(new Date().toISOString(), Number.isNaN(result) ? 'NaN' : JSON.stringify(result)));
 `;
   writeFileSync(join(folder, 'main.cjs'), main);
   node(['--import', PRELOAD, 'main.cjs'], { cwd: folder, env: { RTRACE_OUT: trace } });

@@ -233,7 +233,8 @@ export class InputCollector {
     const last = path[path.length - 1];
     const selects = read.selector !== undefined;
     if (isObject(last.value)) evidence.names.set(last.value.id, read.text);
-    const noise = noiseOfRead(this.#nodeMember(path) ?? originOf(piece.site.file, read.node));
+    const origin = isUnknown(last.value) ? originOf(piece.site.file, read.node) : undefined;
+    const noise = noiseOfRead(this.#nodeMember(path) ?? origin);
     if (noise) evidence.noise.push(noise);
     else if (isUnknown(last.value) && (path[0].binding || !isFixedGlobal(path[0].key))) {
       // What is read only to be called has been looked at as a call.

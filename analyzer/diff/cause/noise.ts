@@ -132,7 +132,9 @@ export class NoiseFilter {
   isEnoughFor(leaf: Leaf, inputs: (Leaf | undefined)[], calls: number): boolean {
     const texts = textsOf(leaf);
     if (!texts || inputs.includes(undefined)) return true;
-    const { good, bad } = both((side) => texts[side].split(FIELD_GAP));
+    const { good, bad } = both((side) =>
+      this.#maskPaths(side, texts[side], () => MASK).split(FIELD_GAP),
+    );
     const fields = Math.max(good.length, bad.length) - equalPairs(good, bad).length;
     const sizes = inputs.map((input) => textOf(input?.bad)?.split(FIELD_GAP).length ?? 1);
     return fields <= sizes.reduce((sum, size) => sum + size, calls);
@@ -153,13 +155,18 @@ export class NoiseFilter {
     return good.flatMap((word, index) => (word === bad[index] ? [] : `${word} ${bad[index]}`));
   }
 
-  #mask(side: Side, text: string, note: (reason: NoiseReason) => string): string {
+  #maskPaths(side: Side, text: string, note: (reason: NoiseReason) => string): string {
     const { cwd, argv } = this.#stores[side].run;
     let masked = text;
     for (const path of [argv[1], cwd]) {
       if (path?.length > 1 && /[\\/]/.test(path))
         masked = masked.replaceAll(path, () => note('path'));
     }
+    return masked;
+  }
+
+  #mask(side: Side, text: string, note: (reason: NoiseReason) => string): string {
+    let masked = this.#maskPaths(side, text, note);
     for (const [pattern, reason] of NOISY_TEXT)
       masked = masked.replace(pattern, () => note(reason));
     return masked.replace(MOMENT, (moment) => {

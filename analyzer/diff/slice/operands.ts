@@ -60,6 +60,11 @@ const nodesByText = memoize(
   ({ at, nodes }: Source) => new Map(evaluatedNodes(nodes).map((n) => [textOf(at, [n]), n])),
 );
 
+function lastName(node: AnyNode): string | undefined {
+  const last = node.type === 'MemberExpression' && !node.computed ? node.property : node;
+  return last.type === 'Identifier' ? last.name : undefined;
+}
+
 function take<T>(items: Iterable<T>, count: number, isWanted = (_: T) => true): T[] {
   const taken: T[] = [];
   for (const item of items) if (isWanted(item) && taken.push(item) === count) break;
@@ -70,6 +75,8 @@ function take<T>(items: Iterable<T>, count: number, isWanted = (_: T) => true): 
 export class OperandWalk {
   readonly #at: Execution;
   readonly #sources: Sources;
+  /** What the statement is known to have made differ. */
+  #contrast: Lead['contrast'];
 
   constructor(
     private readonly search: Search,
@@ -82,6 +89,7 @@ export class OperandWalk {
   }
 
   run(lead: Lead): void {
+    this.#contrast = lead.contrast;
     const parts = expressionsIn(this.own.nodes);
     // Of several, as in `table[key] = value`, none is known to be the one that differs.
     const each = parts.length === 1 ? lead : { ...lead, isCompared: false };
@@ -108,9 +116,25 @@ export class OperandWalk {
     return this.search.sources[otherSide(this.side)].valueOf((this.other as Source).at, twin);
   }
 
-  #visit(node: AnyNode, twin: AnyNode | undefined, given: Lead): void {
+  /** To read something new is part of an edit, unless that is where the differing value is from. */
+  #doubtOfReading(node: AnyNode, twin: AnyNode | undefined, value: Held): number {
+    const { other } = this;
+    if (!other || !isPath(node)) return Doubt.None;
+    if (twin && lastName(twin) === lastName(node) && lastName(node)) return Doubt.None;
+    if (nodesByText(other).has(textOf(this.#at, [node]))) return Doubt.None;
+    const isRenamed =
+      node.type === 'Identifier' &&
+      twin?.type === 'Identifier' &&
+      !other.at.cursor.binding(node.name) &&
+      !this.#at.cursor.binding(twin.name);
+    const carries = doubtOf(value, this.side, this.#contrast) === Doubt.None;
+    return isRenamed || carries ? Doubt.None : Doubt.Unchecked;
+  }
+
+  #visit(node: AnyNode, twin: AnyNode | undefined, outer: Lead): void {
     const { search, side } = this;
     const value = this.#sources.valueOf(this.#at, node);
+    const given = { ...outer, doubt: outer.doubt + this.#doubtOfReading(node, twin, value) };
     const partner =
       !twin && isRecordedObject(value) && search.partnerOf(side, value, this.#at.step);
     const otherValue = twin ? this.#valueOfTwin(twin) : partner || undefined;

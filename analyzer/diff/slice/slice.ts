@@ -3,10 +3,11 @@
 // out is never reached. The search goes on along the chain that is least in doubt.
 
 import type { Task } from '../../base/task.js';
+import { isLoopUpdate } from '../../syntax/loops.js';
 import { isPath, unwrapped } from '../../syntax/nodes.js';
-import { isObject, type ObjectView, sameDatum } from '../../values/datum.js';
+import { ABSENT, isObject, type ObjectView, sameDatum } from '../../values/datum.js';
 import { NONE } from '../align/step-tree.js';
-import { both, otherSide, SIDES, sided } from '../both.js';
+import { both, mapBoth, otherSide, SIDES, sided } from '../both.js';
 import { type Finding, findingAt, isNoise, isReal, type Root, RootKind } from '../cause/roots.js';
 import {
   type Held,
@@ -167,6 +168,8 @@ export class Slice implements Search {
     if (leaves) lead = { ...lead, contrast: leaves[0], isCompared: true };
     else if (!lead.isCompared)
       lead = { ...lead, doubt: lead.doubt + doubtOf(source.value, side, lead.contrast) };
+    // To have made an object without a member is less than to have put one in.
+    if (source.value === ABSENT) lead = { ...lead, doubt: lead.doubt + Doubt.Unchecked };
     this.#links++;
     const isPair = other && this.#partner(side, source.at.step) === other.at.step;
     this.#ask(side, source, isPair ? other : undefined, lead);
@@ -212,11 +215,14 @@ export class Slice implements Search {
   #judgePair(sources: Both<Source>, { lead, time }: Question): void {
     const { places, log, judge } = this.#context;
     const place = places.of('bad', sources.bad.at.site);
-    const known = log.byStep.get(sources.bad.at.step);
+    const known = log.byStep.get(shownStep(sources.bad));
     const order = [time, 0, sources.bad.moment];
     const focus = both((side) => expressionsIn(sources[side].nodes));
     const texts = both((side) => textOf(sources[side].at, focus[side]));
-    if (place.edited && (texts.good !== texts.bad || this.#links === 0)) {
+    // The same value under another name is to blame only where it is known to be missed.
+    const onlyRenames =
+      !lead.isCompared && SIDES.some((s) => sources[s].target.type === 'variable');
+    if (place.edited && (texts.good !== texts.bad || (this.#links === 0 && !onlyRenames))) {
       const finding = { ...this.#findingFor(sources, lead, known?.finding), focus };
       this.#propose(judge.root(finding, RootKind.Code)[0], lead.doubt, order);
     } else if (this.#links === 0 && known && isReal(known.roots)) {
@@ -245,7 +251,7 @@ export class Slice implements Search {
       label: label ?? 'the value',
       leaf: leaf ?? topLeaf(good, bad),
     } as const;
-    const steps = both((side) => sources[side].at.step);
+    const steps = mapBoth(sources, shownStep);
     return findingAt('value', this.#context.places.of('bad', sources.bad.at.site), steps, detail);
   }
 
@@ -291,7 +297,9 @@ export class Slice implements Search {
     const cursor = this.sources[where].store.cursor(decided);
     if (cursor.kind === 'call') decided = cursor.frame().scheduled?.step ?? NONE;
     if (decided === NONE || (where === side && decided === step)) return;
-    const { site } = this.sources[side].store.cursor(step);
+    const { site, frameId } = this.sources[side].store.cursor(step);
+    // A module does the same wherever it is loaded.
+    if (site.fn.kind === 'module' && this.#partner(side, frameId) === undefined) return;
     // New code runs because something calls it, which says little about either.
     const isNew = type === 'parts' && !places.of(side, site)[otherSide(side)];
     const source = this.sources[where].ofStatement(decided);
@@ -328,6 +336,9 @@ export class Slice implements Search {
     }
   }
 }
+
+/** A `for` loop's update has no step, and is shown at the next test. */
+const shownStep = ({ at }: Source) => (isLoopUpdate(at.site) ? at.until + 1 : at.step);
 
 function labelOf(target: Target): string | undefined {
   if (target.type === 'member') return target.key.startsWith(WHOLE) ? undefined : target.key;
