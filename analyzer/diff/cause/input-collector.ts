@@ -240,7 +240,10 @@ export class InputCollector {
       // What is read only to be called has been looked at as a call.
       const isCalled = piece.facts.calls.some(({ node }) => node.callee.start === read.node.start);
       const isData = !isCalled || path.length > 1;
-      if (isData) noteUnrecorded(evidence, { by: 'read', selects, at: read.node.start });
+      // A value of the program's own that was lost is like one that went through a library.
+      const isOutside = origin !== undefined || /environment/.test(last.value.reason);
+      const by = isOutside && this.#store.run.values ? 'read' : 'call';
+      if (isData) noteUnrecorded(evidence, { by, selects, at: read.node.start });
     }
 
     const others = seesGood ? this.#follow('good', piece, read.node) : [];

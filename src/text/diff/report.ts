@@ -69,8 +69,7 @@ const stepText = (step: Step) => `${location(step)} in ${functionName(step)}, st
 function causeSection(cause: Cause, width: number): string[] {
   const step = cause[cause.side] as Step;
   const line = cause.line[cause.side] ?? step.line;
-  // Where the sources are the same, the line is in both.
-  const whose = cause.edited ? ` of the ${cause.side} source,` : '';
+  const whose = cause.side === 'good' ? ' of the good source,' : '';
   const notes = [
     cause.kind,
     ...(cause.edited ? ['edited'] : []),
