@@ -7,7 +7,7 @@ import { type Datum, isObject } from '../../analyzer/values/datum.js';
 import { formatValue, inspectValue } from '../../analyzer/values/format.js';
 import { sourceText } from './answers.js';
 import { colour } from './colour.js';
-import { moduleEdge } from './labels.js';
+import { functionName, moduleEdge } from './labels.js';
 import { escapeControl, formatCount, plural, shorten } from './strings.js';
 import type { Terms } from './terms.js';
 
@@ -82,7 +82,7 @@ function mostRelevant(group: Shown[], { fn, site }: Frame): Shown[] {
 }
 
 function place({ fn, site }: Frame): string {
-  return `${colour.cyan(escapeControl(fn.name))} at ${escapeControl(site.file.path)}:${site.line}:${site.column}`;
+  return `${colour.cyan(functionName(fn))} at ${escapeControl(site.file.path)}:${site.line}:${site.column}`;
 }
 
 function* frameLines(frames: Frame[], label: (level: number) => string, { terms }: Options) {
