@@ -105,6 +105,10 @@ export class Outline {
     return this.#regions[lastAtMost(this.#starts, offset)];
   }
 
+  #add({ start, end }: { start: number; end: number }, region: Region): void {
+    this.#spans.push({ start, end, region });
+  }
+
   #flatten(): void {
     const open = [{ end: Infinity, region: this.#regions[0] }];
     const begin = (start: number) => {
@@ -159,12 +163,14 @@ export class Outline {
         return;
       case 'StaticBlock': {
         const fn = this.#newFunction(node, 'static');
-        this.#spans.push({ ...node, region: { statement: context.statement, head: fn } });
+        this.#add(node, { statement: context.statement, head: fn });
         this.#children(node, { fn });
         return;
       }
+      case 'ClassBody':
+        this.#add(node, {});
+        break;
       case 'PropertyDefinition':
-        this.#spans.push({ ...node, region: {} });
         this.#children(node, { fn: context.fn });
         return;
       case 'ClassDeclaration':
@@ -199,7 +205,7 @@ export class Outline {
     const opens = isFirst ? outer.statement : undefined;
     const pauses: AnyNode[] = [];
     const statement = { ...this.#origin(node), kind, fn, loop, clause, opens, pauses };
-    this.#spans.push({ start: node.start, end: node.end, region: { statement } });
+    this.#add(node, { statement });
     return {
       fn,
       statement,
@@ -221,14 +227,14 @@ export class Outline {
     const fn = this.#newFunction(node, kind, parts);
     fn.derived = kind === 'constructor' && !!outer.derived;
     const isBlock = body.type === 'BlockStatement';
-    const region = { statement: outer.statement, head: fn };
-    this.#spans.push({ start: node.start, end: body.start + Number(isBlock), region });
+    const head = { start: node.start, end: body.start + Number(isBlock) };
+    this.#add(head, { statement: outer.statement, head: fn });
     const decorators = (Reflect.get(node, 'decorators') ?? []) as AnyNode[];
     for (const part of [...decorators, ...('key' in node ? [node.key] : []), ...parts.params]) {
       this.#visit(part, node, { fn: outer.fn });
     }
     if (isBlock) {
-      this.#spans.push({ start: body.start + 1, end: node.end, region: {} });
+      this.#add({ start: body.start + 1, end: node.end }, {});
       this.#children(body, { fn });
     } else {
       fn.returnsValue = true;

@@ -3,7 +3,7 @@
 // into many.
 
 import { declaratorsOf, type For, isDeclaration, type Node } from '../ast.js';
-import { isLoop, type SourceFunction, type SourceStatement } from './outline.js';
+import { isLoop, type SourceStatement } from './outline.js';
 import type { Places } from './places.js';
 import { type CompiledFunction, type Roles, statementAt } from './roles.js';
 import { isCoverageName, rootName, statementsOf, walkOwn } from './shapes.js';
@@ -62,15 +62,14 @@ export class Points {
   readonly all: Point[] = [];
   readonly #places: Places;
   readonly #roles: Roles;
-  /** Undefined for a top level, as a bundler joins those of many files. */
-  readonly #source: SourceFunction | undefined;
+  readonly #frame: CompiledFunction;
   #fn: CompiledFunction;
   #depth = 0;
 
   constructor(frame: CompiledFunction, statements: Node[], roles: Roles, places: Places) {
     this.#places = places;
     this.#roles = roles;
-    this.#source = frame.source?.kind === 'module' ? undefined : frame.source;
+    this.#frame = frame;
     this.#fn = frame;
     if (frame.body) this.#function(frame.body);
     else if (frame.node) this.#function(frame);
@@ -203,8 +202,11 @@ export class Points {
   #tokenAt(node: Node): Token[] {
     const place = this.#places.of(node);
     const statement = statementAt(place, node);
-    const isOwn = this.#source ? statement?.fn === this.#source : statement?.fn.kind === 'module';
-    return place && statement && isOwn ? [{ statement, offset: place.offset }] : [];
+    if (!place || !statement) return [];
+    // A bundler joins the top levels of many files.
+    const { fn } = statement;
+    const isOwn = fn === this.#frame.source || this.#roles.holders.get(fn) === this.#frame;
+    return isOwn ? [{ statement, offset: place.offset }] : [];
   }
 
   /** A minifier copies a constant to where it is used, so a literal counts only on its own. */

@@ -69,6 +69,8 @@ export class Roles {
   readonly byNode = new Map<object, CompiledFunction>();
   /** The calls that give a frame's body to its driver. */
   readonly driverCalls: Call[] = [];
+  /** By file, the function that runs its top level. */
+  readonly holders = new Map<SourceFunction, CompiledFunction>();
   readonly #places: Places;
   /** The most places of each author's function that one compiled function has. */
   readonly #bestScores = new Map<SourceFunction, number>();
@@ -187,15 +189,10 @@ export class Roles {
       for (const [file, statements] of fn.statements) {
         if (file.kind !== 'module') continue;
         const share = shares.get(file) ?? new Map<CompiledFunction, number>();
-        // A bundler may move the function declarations out, so they only break a tie.
-        const weights = [...statements.values()].map(({ kind }) => (kind === undefined ? 1e-6 : 1));
-        shares.set(
-          file,
-          share.set(
-            holder,
-            weights.reduce((a, b) => a + b, share.get(holder) ?? 0),
-          ),
-        );
+        // A bundler may move the function declarations out, so they count for little.
+        const steps = new Set([...statements.values()].filter(({ kind }) => kind !== undefined));
+        const weight = steps.size + statements.size / 1e6;
+        shares.set(file, share.set(holder, (share.get(holder) ?? 0) + weight));
       }
       for (const child of fn.children) {
         if (!this.#isAuthors(child))
@@ -203,7 +200,11 @@ export class Roles {
       }
     };
     add(this.top, this.top);
-    for (const [file, share] of shares) this.#files.set(largest(share, (n) => n) ?? this.top, file);
+    for (const [file, share] of shares) {
+      const holder = largest(share, (weight) => weight) ?? this.top;
+      this.#files.set(holder, file);
+      this.holders.set(file, holder);
+    }
   }
 
   #isAuthors(fn: CompiledFunction): boolean {
