@@ -13,6 +13,7 @@ import type { Read } from '../../../analyzer/query/origin/reads.js';
 import type { Origin } from '../../../analyzer/query/origin/why.js';
 import { describeFrame } from '../../../analyzer/replay/frames.js';
 import type { Output, Step } from '../../../analyzer/replay/types.js';
+import type { CallEntry } from '../../../analyzer/reports/call.js';
 import type { CaughtError } from '../../../analyzer/reports/explain/explain.js';
 import type { LastStep } from '../../../analyzer/reports/explain/last-steps.js';
 import type { StackEntry } from '../../../analyzer/reports/explain/stack.js';
@@ -28,6 +29,7 @@ import {
   functionName,
   linkWords,
   placeOf,
+  safeName,
   sourceOf,
 } from '../labels.js';
 import { conclusionText } from '../why.js';
@@ -166,18 +168,28 @@ function statementItem({ step: at, ...row }: LogRow<Datum>): Item {
   return item({ ...at, source, changed }, `${where(at)}  ${what}${notes && `  // ${notes}`}`);
 }
 
+/** In JSON an anonymous function keeps its name, and has its label in a field of its own. */
+const unlabelled = (call: string, { fn }: CallEntry) =>
+  call.replace(functionName(fn), () => safeName(fn.name));
+
 export function lastStepItem(last: LastStep): Item {
   switch (last.type) {
     case 'statement':
       return statementItem(last.row);
     case 'entry': {
       const call = entryLabel(last.entry, 100);
-      return item({ ...last.at, call }, `${where(last.at, '')}enters ${call}`);
+      return item(
+        { ...last.at, call: unlabelled(call, last.entry) },
+        `${where(last.at, '')}enters ${call}`,
+      );
     }
     case 'call': {
       const { at, entry, end, steps } = last;
       const call = end ? callLabel({ ...entry, end }, 140) : `${entryLabel(entry)} suspends`;
-      return item({ ...at, call, steps }, `${where(at, '')}${call}  // ${plural(steps, 'step')}`);
+      return item(
+        { ...at, call: unlabelled(call, entry), steps },
+        `${where(at, '')}${call}  // ${plural(steps, 'step')}`,
+      );
     }
     case 'folded-calls':
       return foldItem(`${plural(last.steps, 'step')} of earlier calls`);
