@@ -125,7 +125,8 @@ export function followWrite(trail: Trail, change: Write, outer: Evaluated, name:
   const shown = target?.type === 'MemberExpression' ? at.textOf(target) : name;
   const kind = change.type === 'variable' ? 'assignment' : 'property';
   trail.pass(path, kind, at.cursor, shown, value, site);
-  if (!writer) return lost('unparsed', site.file.path);
+  if (!writer)
+    return at.syntax().length > 0 ? lost('no-write', name) : lost('unparsed', site.file.path);
 
   const isTarget = (node: AnyNode) =>
     change.type === 'variable'

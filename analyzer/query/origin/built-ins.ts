@@ -42,6 +42,8 @@ class Replay {
     private readonly at: Execution,
     node: CallSyntax,
     readonly calls: Invocation[],
+    /** How often the statement has called this method of this object before. */
+    readonly repeats: number,
   ) {
     const receiver = receiverOf(node);
     this.self = receiver ? operand(at, receiver) : NOTHING;
@@ -143,15 +145,18 @@ const LIST_RULES: Record<string, Rule> = {
   flatMap: (r) => listOf(flattened(r.items().map(r.visit), 1)),
   forEach: (r) => void r.items().map(r.visit),
   map: (r) => listOf(r.items().map(r.visit)),
-  pop: ({ self }) => itemsOf(self).at(-1) ?? NOTHING,
+  pop: ({ self, repeats }) => itemsOf(self).at(-1 - repeats) ?? NOTHING,
   reduce: (r) => r.reduced('reduce'),
   reduceRight: (r) => r.reduced('reduceRight'),
   reverse: ({ self }) => listOf(itemsOf(self).reverse()),
-  shift: ({ self }) => itemsOf(self)[0] ?? NOTHING,
+  shift: ({ self, repeats }) => itemsOf(self)[repeats] ?? NOTHING,
   slice: (r) => listOf(itemsOf(r.self).slice(r.number(0), r.number(1))),
   some: (r) => ({ value: r.items().some(r.test) }),
   sort: (r) => r.sorted(),
-  splice: (r) => listOf(itemsOf(r.self).splice(r.number(0) ?? 0, r.number(1) ?? Infinity)),
+  splice: (r) =>
+    r.repeats > 0
+      ? undefined
+      : listOf(itemsOf(r.self).splice(r.number(0) ?? 0, r.number(1) ?? Infinity)),
   toReversed: ({ self }) => listOf(itemsOf(self).reverse()),
   toSorted: (r) => r.sorted(),
   toSpliced: (r) =>
@@ -261,12 +266,14 @@ export interface Replayed {
 export function replayBuiltIn(
   at: Execution,
   node: CallSyntax,
+  repeats: number,
   callsOf: (argument: AnyNode) => Invocation[],
 ): Replayed | undefined {
   const rule = ruleFor(at, node);
   const callback = node.arguments[/^(from|groupBy)$/.test(calleeName(node) ?? '') ? 1 : 0];
-  const replay = rule && ifKnown(() => new Replay(at, node, callback ? callsOf(callback) : []));
-  if (!replay) return undefined;
+  const replay =
+    rule && ifKnown(() => new Replay(at, node, callback ? callsOf(callback) : [], repeats));
+  if (!replay) return rule && { result: undefined, calls: [], passed: [] };
   const result = ifKnown(() => rule(replay));
   const { calls, passed } = replay;
   return { result, passed, calls: calls.slice(0, passed.length) };

@@ -1,8 +1,16 @@
 // Chooses the value to follow when the user names none.
 
 import type { AnyNode } from 'acorn';
-import { isCallSyntax, isConstant, isLiteral, pathsRead, unwrapped } from '../../syntax/nodes.js';
-import { guardsOf } from '../../syntax/source-tree.js';
+import type { Site } from '../../program/types.js';
+import {
+  evaluatedNodes,
+  isCallSyntax,
+  isConstant,
+  isLiteral,
+  pathsRead,
+  unwrapped,
+} from '../../syntax/nodes.js';
+import { guardsOf, nodesAround } from '../../syntax/source-tree.js';
 import { type Datum, isObject, isUnknown } from '../../values/datum.js';
 import { isFailure, isRecorded } from '../expression/certainty.js';
 import { isCallable } from '../expression/coerce.js';
@@ -143,6 +151,17 @@ function caughtError(at: Execution): AnyNode | undefined {
     );
 }
 
+/** The tests in the same block, such as `if (isValid) return`, that let the run get this far. */
+function exitsBefore(site: Site): AnyNode[] {
+  const block = nodesAround(site.file, site).find((node) => node.type === 'BlockStatement');
+  const isExit = (node: AnyNode) => /^(Return|Continue|Break)Statement$/.test(node.type);
+  return (block?.body ?? [])
+    .filter((node) => node.type === 'IfStatement')
+    .filter((node) => node.end <= site.start && evaluatedNodes([node.consequent]).some(isExit))
+    .map(({ test }) => test)
+    .reverse();
+}
+
 /** `{ total }` is there only to be passed, so the question is about `total`. */
 function withoutLiterals(expr: Evaluated): Evaluated {
   const literal = unwrapped(expr.node);
@@ -163,8 +182,8 @@ export function candidatesAt(at: Execution, error: Datum, hasFailed: boolean): E
   const named = isRaised ? namedByError(at, message) : isExplicit ? caughtError(at) : undefined;
   const asserted = isRaised && !named ? assertedAt(at, error) : undefined;
 
-  const tests = isExplicit ? guardsOf(at.site) : [];
-  // A guard such as `!isValid(total)` ran as a statement of its own, so only its paths have values.
+  const tests = isExplicit ? [...guardsOf(at.site), ...exitsBefore(at.site)] : [];
+  // A test ran as a statement of its own, so here only the paths in it have values.
   const reads = pathsRead([...tests, ...syntax]).map((node) => operand(at, node));
   const parts = [
     ...(named ? [operand(at, named.type.startsWith('TS') ? unwrapped(named) : named)] : []),

@@ -235,9 +235,7 @@ export class Execution {
     earlier.length = Math.max(0, earlier.indexOf(node));
     // A list is known as it was at the start of the statement, and a second `pop` needs more.
     const isRepeat = (other: CallSyntax) => this.textOf(other.callee) === this.textOf(node.callee);
-    if (/^(pop|shift|splice)$/.test(calleeName(node) ?? '') && earlier.some(isRepeat))
-      return undefined;
-    return replayBuiltIn(this, node, (argument) => {
+    return replayBuiltIn(this, node, earlier.filter(isRepeat).length, (argument) => {
       const fn = this.functionOf(argument);
       const calls = fn ? this.calls().filter((call) => call.fn === fn) : [];
       const taken = (other: CallSyntax) =>
@@ -313,6 +311,9 @@ export class Execution {
     const callee = compileRecorded(target, this.source)?.evaluate(environment);
     if (isObject(callee) && callee.tracedFunction) return callee.tracedFunction === fn;
     const inline = unwrapped(target);
+    // As in `select(key)(state)`.
+    const isReturned = ({ result }: Invocation) => isObject(result) && result.tracedFunction === fn;
+    if (inline.type === 'CallExpression' && this.calls().some(isReturned)) return true;
     if (inline.end === fn.site.end && fn.site.file === this.site.file) return true;
     if (isObject(callee) && callee.id < 0) return false;
     const names = fn.name.split('.');

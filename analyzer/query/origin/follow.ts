@@ -65,6 +65,15 @@ export function cameIn({ store, start }: Trail, from: Evaluated): boolean {
   return !trail.absence && !('found' in next);
 }
 
+/** Whether the first moves from there agree with the trace. */
+export function isPlausible({ store, start }: Trail, from: Evaluated): boolean {
+  const trail = new Trail(store, start, false);
+  let next: Next = from;
+  for (let moves = 0; moves < MOVES_AHEAD && !('found' in next); moves++)
+    next = follow(trail, next);
+  return !('found' in next) || (next.found && trail.links.length > 0);
+}
+
 /** Goes to the operand that gave the result: by the test if that is known, or else by value. */
 function followBranch(
   trail: Trail,

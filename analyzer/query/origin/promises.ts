@@ -11,23 +11,37 @@ import {
   receiverOf,
 } from '../../syntax/nodes.js';
 import { isLineSite, leadingText } from '../../syntax/sites.js';
-import { sameDatum } from '../../values/datum.js';
+import { isObject, sameDatum } from '../../values/datum.js';
 import { AWAITED, mayBeSame, PARSED, valueAt } from './access.js';
 import { followInvocation } from './calls.js';
 import { Execution } from './execution.js';
+import { isPlausible } from './follow.js';
+import { ifKnown, itemsOf, operand } from './parts.js';
 import { arose, type Evaluated, type Next, type Trail } from './trail.js';
 
 const SEARCHED_STEPS = 10_000;
+const MOST_ENTRANTS = 20;
 
-/** For `new Promise((resolve) => ...)`: the first call of that very `resolve`, under any name. */
+/**
+ * For `new Promise((resolve) => ...)`: the first call of that very `resolve`, under any name. A
+ * function that was promisified has a callback instead, which comes last and takes an error first.
+ */
 function followResolve(trail: Trail, expr: Evaluated, call: CallSyntax): Next | undefined {
   const { store } = trail;
-  const fn = call.arguments[0] && expr.at.functionOf(call.arguments[0]);
-  const executor = expr.at.calls().find((invocation) => invocation.fn === fn);
-  const name = fn?.parameters[0]?.name;
-  if (!fn || !executor || name === undefined) return undefined;
+  const isExecutor = calleeName(call) === 'Promise';
+  const written = isExecutor && call.arguments[0] && expr.at.functionOf(call.arguments[0]);
+  const executor = expr.at
+    .calls()
+    .find(({ fn }) =>
+      isExecutor ? fn === written : fn.parameters.length === call.arguments.length + 1,
+    );
+  const index = isExecutor ? 0 : call.arguments.length;
+  const name = executor?.fn.parameters[index]?.name;
+  if (!executor || name === undefined) return undefined;
+  const { fn } = executor;
   const cursor = store.cursor(executor.step);
-  const [resolve] = cursor.parameters();
+  const resolve = cursor.parameters()[index];
+  if (!isObject(resolve) || resolve.kind !== 'function' || resolve.tracedFunction) return undefined;
   const sites = fn.site.file.sites.filter(
     (site) =>
       isLineSite(site) && [name, 'resolve'].some((word) => leadingText(site, 2000).includes(word)),
@@ -36,14 +50,15 @@ function followResolve(trail: Trail, expr: Evaluated, call: CallSyntax): Next | 
   for (let seen = 0; seen < SEARCHED_STEPS && cursor.findNext(filter, trail.start); seen++) {
     const at = Execution.whole(store, cursor.step);
     for (const node of at.nodes().filter(isCallSyntax)) {
-      const [first, , delayed] = node.arguments;
+      const [first, second, delayed] = node.arguments;
       const isGiven = first !== undefined && sameDatum(at.valueOf(first), resolve);
       const promise = isGiven && calleeName(node) === 'then' && receiverOf(node);
       if (promise) return { ...expr, at, node: promise };
       const isTimer = isGiven && calleeName(node) === 'setTimeout';
       if (!isTimer && !sameDatum(at.valueOf(node.callee), resolve)) continue;
-      const argument = isTimer ? delayed : first;
+      const argument = isTimer ? delayed : isExecutor ? first : second;
       if (!mayBeSame(valueAt(argument && at.valueOf(argument), expr.path), expr.value)) continue;
+      trail.infer(!isExecutor);
       trail.pass(expr.path, 'argument', at.cursor, name, expr.value, at.placeOf(argument ?? node));
       return argument ? { ...expr, at, node: argument } : arose('no-argument', name);
     }
@@ -67,13 +82,26 @@ const callsTaking = (at: Execution, fn: TracedFunction) =>
     .filter(isCallSyntax)
     .filter((call) => call.arguments.some((argument) => at.functionOf(argument) === fn));
 
+/** Of the promises in a race, the one that can have given the value, if only one can. */
+function followWinner(trail: Trail, expr: Evaluated, call: CallSyntax): Next | undefined {
+  const entrants = ifKnown(() => itemsOf(operand(expr.at, call.arguments[0]))) ?? [];
+  const possible = entrants.slice(0, MOST_ENTRANTS).flatMap(({ source }): Evaluated[] => {
+    const entrant = source &&
+      'node' in source && { ...expr, ...source, path: [...source.path, ...expr.path] };
+    return entrant && isPlausible(trail, entrant) ? [entrant] : [];
+  });
+  if (possible.length !== 1 || entrants.length > MOST_ENTRANTS) return undefined;
+  trail.infer();
+  return possible[0];
+}
+
 /** What a promise gave: the result of the handler that ran, or else of the promise before it. */
 export function followPromise(trail: Trail, expr: Evaluated, call: CallSyntax): Next | undefined {
   const { at } = expr;
   const name = calleeName(call) ?? '';
-  if (name === 'Promise') return followResolve(trail, expr, call);
+  if (/^Promise\.(race|any)$/.test(at.textOf(call.callee))) return followWinner(trail, expr, call);
   const node = receiverOf(call);
-  if (!node || !/^(then|catch|finally)$/.test(name)) return undefined;
+  if (!node || !/^(then|catch|finally)$/.test(name)) return followResolve(trail, expr, call);
   for (const handler of name === 'finally' ? [] : call.arguments) {
     if (at.textOf(handler) === 'JSON.parse')
       return { ...expr, node, path: [AWAITED, PARSED, ...expr.path.slice(1)] };

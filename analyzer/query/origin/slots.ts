@@ -176,14 +176,10 @@ function followChange(trail: Trail, expr: Evaluated, object: ObjectView): Next |
       change.type === 'object' && change.after === batch[0]?.after ? undefined : settle();
     if (next) return next;
     if (change.type === 'object') {
-      if (
-        at.precedes(
-          change,
-          node,
-          !isPath(node) || mayBeSame(valueIn(change.object, access), valueIn(object, expr.path[0])),
-        )
-      )
-        batch.push(change);
+      // Rebuilding the object at each of a long queue's changes would take minutes.
+      const fits = () =>
+        !isPath(node) || mayBeSame(valueIn(change.object, access), valueIn(object, expr.path[0]));
+      if (change.after < at.step || at.precedes(change, node, fits())) batch.push(change);
     } else if (
       writes(change) &&
       at.precedes(change, node, rest.length > 0 || sameDatum(change.value, expr.value))

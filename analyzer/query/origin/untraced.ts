@@ -104,7 +104,10 @@ export function followEqual(
   const named = places.filter(([, other]) => isNamed(other));
   // Objects are full of null and undefined, so one deep inside an argument says nothing.
   const loose = places.filter(([, other]) => value != null || typeof other !== 'string');
-  const likely = named.length > 0 ? named : isCommon(value) ? [] : loose;
+  // Any function gives undefined by just ending.
+  const isTelling = ([{ source }]: [Part, Datum?]) =>
+    value !== undefined || !(source && 'call' in source);
+  const likely = named.length > 0 ? named : isCommon(value) ? [] : loose.filter(isTelling);
   if (likely.length === 0 || (likely.length > 1 && !isObject(value))) return undefined;
   trail.infer();
   return followPart(trail, expr, likely[0][0], []);
@@ -120,7 +123,15 @@ export function followUntraced(trail: Trail, expr: Evaluated, call: CallSyntax):
   const holder = innermost(path);
   const isOfText =
     typeof inputs[0]?.value === 'string' || (inputs[0] && kindOf(inputs[0]) === 'regexp');
-  if (isBuiltIn && (path.length === 0 || (isOfText && receiverOf(call) && !globalName(at, call)))) {
+  // Such a built-in only hands on what it holds, though we could not tell which.
+  const [self] = inputs;
+  const isWeak = isObject(self?.value) && /^Weak/.test(self.value.className) && value !== undefined;
+  const handsOn = isWeak || at.replayed(call) !== undefined;
+  if (
+    isBuiltIn &&
+    !handsOn &&
+    (path.length === 0 || (isOfText && receiverOf(call) && !globalName(at, call)))
+  ) {
     const passed = isObject(value) && inputs.find((input) => sameDatum(input.value, value));
     if (passed) return followPart(trail, expr, passed, []);
     // `join` and `JSON.stringify` work on what is inside their operands.
@@ -138,8 +149,14 @@ export function followUntraced(trail: Trail, expr: Evaluated, call: CallSyntax):
   if (next) return next;
   const holders = sources.filter((source) => placesOf(value, [source]).length > 0);
   offerParts(trail, holders);
+  const [first] = isObject(value) && value.id >= 0 ? trail.store.changes(value.id) : [];
+  const isOlder = first !== undefined && first.after < at.step;
   const isSettled =
-    holders.length === 0 && !holder && (path.length === 0 || isRecorded(at.valueOf(call)));
+    !handsOn &&
+    !isOlder &&
+    holders.length === 0 &&
+    !holder &&
+    (path.length === 0 || isRecorded(at.valueOf(call)));
   if (isSettled) return followOperands(trail, expr, inputs, 'created', true);
   return lost(path[0] === AWAITED && !holder ? 'untraced-promise' : 'untraced-result', code);
 }
@@ -148,7 +165,8 @@ export function followUntraced(trail: Trail, expr: Evaluated, call: CallSyntax):
 function followField(trail: Trail, expr: Evaluated, object: ObjectView): Next | undefined {
   const { at, path, value } = expr;
   const [{ key, name = '' }] = path;
-  for (const { className } of prototypeChain(object)) {
+  for (const link of prototypeChain(object)) {
+    const className = link.kind === 'class' ? String(link.detail) : link.className;
     for (const file of className === 'Object' ? [] : trail.store.program.files) {
       const field = fieldSyntax(file, className, key);
       if (!field) continue;

@@ -209,4 +209,158 @@ export default {
     const currency = shop.money.currency; // here
     const amount = 12;
     new Intl.NumberFormat(shop.locale, { style: 'currency', currency }).format(amount);`,
+  'a config from a module that requires another': [
+    'main.cjs',
+    `
+    const fs = require('node:fs');
+    fs.writeFileSync('defaults.cjs', 'module.exports = { retry: { times: 3 } };');
+    const defaults = require('./defaults.cjs');
+    const options = { ...defaults.retry, delay: defaults.retry.delayMs }; // here
+    const schedule = (n, { delay }) => Array.from({ length: n }, (_, i) => delay * 2 ** i);
+    const waits = schedule(options.times, options);
+    'x'.repeat(BigInt(Math.max(...waits)));`,
+  ],
+  'a class with fields, a getter and a bound method': `
+    const rates = { eur: 1.1 };
+    class Wallet {
+      entries = [];
+      constructor() { this.add = this.add.bind(this); }
+      add(code, amount) {
+        this.entries.push({ code, worth: amount * rates[code] }); // here
+      }
+      get total() { return this.entries.map((entry) => entry.worth).reduce((a, b) => a + b); }
+    }
+    const wallet = new Wallet();
+    const { add } = wallet;
+    add('eur', 5); add('gbp', 2); add('eur', 1);
+    const { total } = wallet;
+    if (!Number.isFinite(total)) throw new Error('bad total');`,
+  'middleware that fills a context': `
+    const sessions = new Map([['abc', { user: { name: 'Ada' } }]]);
+    const stack = [
+      async (context, next) => { context.token = context.headers.authorisation; await next(); }, // here
+      async (context, next) => { context.session = sessions.get(context.token); await next(); },
+      async (context) => { context.body = context.session.user.name; },
+    ];
+    const run = (context, i = 0) => stack[i](context, () => run(context, i + 1));
+    await run({ headers: { authorization: 'abc' } });`,
+  'pages from an async generator': `
+    async function* pages() {
+      yield { items: [1], next: {} };
+      yield { items: null }; // here
+    }
+    const all = [];
+    for await (const { items } of pages()) all.push(...items);`,
+  'a pipeline of functions': `
+    const pipe = (...steps) => (input) => steps.reduce((value, step) => step(value), input);
+    const trim = (text) => text.trim();
+    const log = (text) => {
+      console.log(text);
+    }; // here
+    const shout = (text) => text.toUpperCase();
+    pipe(trim, log, shout)(' hi ');`,
+  'a wrapper with rest arguments and apply': `
+    const timed = (fn) => function (...args) { return fn.apply(this, args); };
+    const cached = (fn) => { const memo = new Map(); return (key) => {
+      if (!memo.has(key)) memo.set(key, fn(key));
+      return memo.get(key);
+    }; };
+    const parse = cached(timed((text) => /^(\\d+)px$/.exec(text))); // here
+    parse('3em');
+    const [, size] = parse('3em');`,
+  'a curried selector': `
+    const select = (key) => (state) => state[key]; // here
+    const state = { todos: [] };
+    const items = select('todo')(state);
+    items.length;`,
+  'a filter that left nothing': `
+    const orders = [{ status: 'paid', id: 1 }];
+    const STATUS = { PAID: 'paid' };
+    const wanted = STATUS.Paid; // here
+    const paid = orders.filter((order) => order.status === wanted);
+    const [first] = paid;
+    first.id;`,
+  'columns zipped with a short row': `
+    const [head, ...lines] = 'id,name,city\\n1,Ada,Oslo\\n2,Bo'.split('\\n');
+    const keys = head.split(',');
+    const records = lines.map((line) => line.split(',')).map((cells) =>
+      keys.reduce((record, key, i) => Object.assign(record, { [key]: cells[i] }), {})); // here
+    records.forEach((record) => record.city.trim());`,
+  'a deep clone by recursion': `
+    const clone = (value) => Array.isArray(value) ? value.map(clone)
+      : value && typeof value === 'object' ? Object.fromEntries(Object.entries(value).map(([k, v]) => [k, clone(v)]))
+      : value;
+    const tree = { children: [{ label: 'a', parent: null },
+      { label: null, parent: null }] }; // here
+    const copy = structuredClone(clone(tree));
+    for (const key in copy.children) copy.children[key].label.length;`,
+  'settled results': `
+    const load = async (id) => { if (id === 2) throw new Error('no'); return { id }; };
+    const settled = await Promise.allSettled([1, 2].map(load));
+    const values = settled.map((result) => result.value); // here
+    values.map((value) => value.id);`,
+  'the winner of a race': `
+    const after = (ms, value) => new Promise((resolve) => setTimeout(() => resolve(value), ms));
+    const fallback = null; // here
+    const reply = await Promise.race([after(200, { ok: true }), after(1, fallback)]);
+    reply.ok;`,
+  'two pops from a stack': `
+    const stack = [];
+    for (const token of '3 x +'.split(' ')) {
+      if (token === '+') stack.push(stack.pop() + stack.pop());
+      else stack.push(Number(token)); // here
+    }
+    BigInt(stack[0]);`,
+  'an environment variable': `
+    const settings = {
+      region: process.env.APP_REGION, // here
+      port: Number(process.env.APP_PORT ?? 80),
+    };
+    const host = ({ region }) => region.toLowerCase();
+    host(settings);`,
+  'a query parameter': `
+    const url = new URL('http://x/list?page=2');
+    const sort = url.searchParams.get('sort'); // here
+    const options = { sort };
+    options.sort.split(':');`,
+  'a check in a validator': `
+    const isAmount = (n) => typeof n === 'number' && n > 0;
+    function charge(payment) {
+      const errors = [];
+      if (!payment.card) errors.push('card');
+      if (isAmount(payment.amount)) return errors;
+      throw new TypeError('bad amount');
+    }
+    const cart = { sum: 5 };
+    const amount = cart.total; // here
+    charge({ card: 'x', amount });`,
+  'a static field and a default parameter': `
+    class Logger {
+      static levels = { info: 1 };
+      static sink = null; // here
+      write(text, sink = Logger.sink) { sink.write(text); }
+    }
+    new Logger().write('x');`,
+  'a promisified callback': `
+    import { promisify } from 'node:util';
+    function lookUp(id, done) {
+      const row = [].at(id); // here
+      setTimeout(() => done(null, row), 1);
+    }
+    const row = await promisify(lookUp)(0);
+    row.name;`,
+  'a swap in a grid': `
+    const grid = Array.from({ length: 2 }, () => new Array(2).fill({ v: 1 }));
+    const spare = grid[0][2]; // here
+    grid[0][0] = spare;
+    [grid[0][0], grid[1][1]] = [grid[1][1], grid[0][0]];
+    grid.flat().map((cell) => cell.v);`,
+  'an engine error that a library caught': `
+    const rates = { no: { vat: 25 } };
+    const quote = (country) => {
+      const rate = rates[country]; // here
+      return 100 + rate.vat;
+    };
+    process.on('unhandledRejection', () => process.exit(1));
+    Promise.resolve('se').then(quote);`,
 };
