@@ -3,12 +3,14 @@
 import type { TracedFunction } from '../program/types.js';
 import type { Cursor } from '../replay/types.js';
 import { isYieldStar } from '../syntax/sites.js';
-import { type Datum, isObject } from '../values/datum.js';
+import { type Datum, isObject, type ObjectView } from '../values/datum.js';
 
 export interface CallEntry {
   fn: TracedFunction;
   /** One for each of `fn.parameters`. */
   args: Datum[];
+  /** What a method was called on. */
+  self?: ObjectView;
 }
 
 export interface CallEnd {
@@ -19,8 +21,16 @@ export interface CallEnd {
   delegated?: true;
 }
 
+/** Whether it is a method, or another function that uses its own `this`. */
+export const takesThis = ({ kind, scope }: TracedFunction) =>
+  /^(method|getter|setter|function)$/.test(kind) && scope.variables[0]?.kind === 'this';
+
 export function entryAt(cursor: Cursor): CallEntry {
-  return { fn: cursor.fn, args: cursor.parameters() };
+  const { fn } = cursor;
+  const self = takesThis(fn) ? cursor.lookup('this') : undefined;
+  // A static method's class is in its name already.
+  const isInstance = isObject(self) && self.kind !== 'class' && self.kind !== 'function';
+  return { fn, args: cursor.parameters(), self: isInstance ? self : undefined };
 }
 
 /** How the frame on top ends or yields at this step, if it does. */

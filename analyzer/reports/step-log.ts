@@ -3,16 +3,19 @@
 import { SiteKind } from '../../recorder/format/unit.js';
 import type { Stream } from '../base/task.js';
 import type { TracedFunction } from '../program/types.js';
+import { statementReads } from '../query/origin/reads.js';
+import { slotsOf } from '../query/watch/contents.js';
 import type { Cursor, Observer, Step, TraceStore } from '../replay/types.js';
 import { isLoopUpdate } from '../syntax/loops.js';
 import { accessorFor, pathToObject } from '../syntax/paths.js';
 import { firstLine } from '../syntax/sites.js';
-import { ABSENT, type Datum } from '../values/datum.js';
+import { ABSENT, type Datum, isObject } from '../values/datum.js';
 
 /** A row waits this many steps for its statement's calls to return. Then a second cursor reads on. */
 const MOST_STEPS_WAITED = 20_000;
 const MOVES_A_SLICE = 4096;
 const MAX_CHANGES = 100;
+const SEARCHED_MEMBERS = 500;
 
 export interface LogRow<Shown> {
   step: Step;
@@ -47,6 +50,8 @@ class ChangeCollector<Shown> implements Observer {
   readonly #show: (value: Datum) => Shown;
   /** Objects that built-ins changed. One change takes several events, so they are read later. */
   readonly #touched = new Map<number, { row: LogRow<Shown>; path?: string; value: Datum }>();
+  /** The highest id so far. An object above it is being described, not changed. */
+  #newest = 0;
 
   /** Writes that may belong to the next step: a loop's update, or a `catch` clause's parameter. */
   #early: { row: LogRow<Shown> | undefined; name: string; value: Datum }[] = [];
@@ -88,11 +93,26 @@ class ChangeCollector<Shown> implements Observer {
     else if (this.#touched.size < MAX_CHANGES) {
       this.#touched.set(object.id, {
         row,
-        path: pathToObject(this.#cursor, site, object.id),
+        path: pathToObject(this.#cursor, site, object.id) ?? this.#pathWithin(object.id),
         value: object,
       });
     }
+    this.#newest = Math.max(this.#newest, object.id);
   };
+
+  /** A library changes objects that lie inside those which the statement names. */
+  #pathWithin(id: number): string | undefined {
+    if (this.#newest > 0 && id > this.#newest) return undefined;
+    const queue = statementReads(this.#cursor) ?? [];
+    for (const { text, value } of queue) {
+      if (!isObject(value) || queue.length > SEARCHED_MEMBERS) continue;
+      for (const [accessor, member] of slotsOf(value, SEARCHED_MEMBERS)) {
+        if (isObject(member) && member.id === id) return text + accessor;
+        queue.push({ text: text + accessor, value: member });
+      }
+    }
+    return undefined;
+  }
 
   output: Observer['output'] = ({ text }) => {
     const row = this.#rowNow();
@@ -115,8 +135,9 @@ class ChangeCollector<Shown> implements Observer {
   next(): boolean {
     const moved = this.#cursor.next();
     if (this.#touched.size === 0) return moved;
-    for (const { row, path, value } of this.#touched.values())
-      if (path) this.#note(row, path, value);
+    // What an object now holds may have been described only after the object itself.
+    for (const [id, { row, path, value }] of this.#touched)
+      if (path) this.#note(row, path, moved ? this.#cursor.object(id) : value);
     this.#touched.clear();
     return moved;
   }

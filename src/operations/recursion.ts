@@ -1,6 +1,7 @@
 // The functions that recursed, and a row for each call of one.
 
 import type { TraceStore } from '../../analyzer/replay/types.js';
+import { takesThis } from '../../analyzer/reports/call.js';
 import { summarizeRecursion } from '../../analyzer/reports/recursion/summary.js';
 import { recursionRows } from '../../analyzer/reports/recursion/table.js';
 import { colour } from '../text/colour.js';
@@ -111,6 +112,7 @@ export function recursionTable(
         if (typeof found === 'number') yield 0;
         else {
           const parameters = found.item.parameters.map(({ name }) => name);
+          if (takesThis(found.item)) parameters.unshift('this');
           functions.push({ name: found.item.name, parameters, trace: found.trace });
         }
       }

@@ -101,7 +101,7 @@ function rowAt(cursor: Cursor, withValues: boolean): string[] {
   return [
     String(step),
     `${escapeControl(site.file.path)}:${site.line}`,
-    safeName(fn.name),
+    safeName(fn.label ?? fn.name),
     texts.join(', '),
   ];
 }

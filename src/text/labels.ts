@@ -1,7 +1,7 @@
 // Calls and places as short text that is safe to print.
 
 import { escapeControl, shorten } from '../../analyzer/base/text.js';
-import type { Site } from '../../analyzer/program/types.js';
+import type { Site, TracedFunction } from '../../analyzer/program/types.js';
 import type { Link } from '../../analyzer/query/origin/trail.js';
 import type { Step } from '../../analyzer/replay/types.js';
 import type { CallEnd, CallEntry } from '../../analyzer/reports/call.js';
@@ -59,12 +59,34 @@ export function sourceOf(site: Site, width: number): string {
   return shorten(escapeControl(first.replaceAll('\t', ' ')) + (goesOn ? ' …' : ''), width);
 }
 
-/** `fib(3)`. The arguments share about `width` characters. */
-export function entryLabel({ fn, args }: CallEntry, width = 60): string {
+/** Prints the value at one place among a call's arguments. */
+export interface ArgumentPrinter {
+  show(fn: TracedFunction, place: string | number, value: Datum, width: number): string;
+}
+
+/** Shows `this`, and every value by itself. */
+export const PLAINLY: ArgumentPrinter = {
+  show: (_fn, _place, value, width) => briefValue(value, width),
+};
+
+/** `fib(3)`. The arguments share about `width` characters. With a `printer`, `this` is one of them. */
+export function entryLabel(
+  { fn, args, self }: CallEntry,
+  width = 60,
+  printer?: ArgumentPrinter,
+): string {
   if (fn.kind === 'module') return `${safeName(fn.name)} ${escapeControl(fn.site.file.path)}`;
-  const objects = args.filter((value) => typeof value === 'string' || isObject(value)).length;
+  const shown = printer && self ? [self, ...args] : args;
+  const objects = shown.filter((value) => typeof value === 'string' || isObject(value)).length;
   const each = Math.max(LEAST_VALUE_WIDTH, Math.floor(width / Math.max(1, objects)));
-  const values = argumentList(fn, args, (value) => briefValue(value, each));
+  let place = 0;
+  const passed = argumentList(
+    fn,
+    args,
+    (value) => printer?.show(fn, place++, value, each) ?? briefValue(value, each),
+  );
+  const receiver = printer && self && `this = ${printer.show(fn, 'this', self, each)}`;
+  const values = [receiver, passed].filter(Boolean).join(', ');
   return `${fn.kind === 'constructor' ? 'new ' : ''}${functionName(fn)}(${values})`;
 }
 
@@ -79,9 +101,13 @@ export function endLabel({ fn }: CallEntry, end: CallEnd | undefined, width = 40
 }
 
 /** `fib(3) → 2`, in about `width` characters. */
-export function callLabel(call: CallEntry & { end: CallEnd | undefined }, width = 100): string {
+export function callLabel(
+  call: CallEntry & { end: CallEnd | undefined },
+  width = 100,
+  printer?: ArgumentPrinter,
+): string {
   const ending = endLabel(call, call.end, Math.max(LEAST_VALUE_WIDTH, Math.floor(width * 0.4)));
-  return `${entryLabel(call, width * 0.6)} ${ending}`.trimEnd();
+  return `${entryLabel(call, width * 0.6, printer)} ${ending}`.trimEnd();
 }
 
 const LINK_WORDS: Record<Link['kind'], (name: string) => string> = {

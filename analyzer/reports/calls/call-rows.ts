@@ -111,6 +111,7 @@ class RowMaker {
     return {
       fn: entry.fn,
       args: entry.args,
+      self: entry.self,
       type,
       at: cursor.describe(),
       level,

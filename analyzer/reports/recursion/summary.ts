@@ -8,6 +8,7 @@ import { type Call, CallTracker } from '../call-tracker.js';
 import { Fingerprints } from '../fingerprint.js';
 import { findCycles } from './cycles.js';
 import { describeOverflow, type Overflow } from './overflow.js';
+import { Purity } from './purity.js';
 import { type Repeat, Repeats } from './repeats.js';
 
 const EXAMPLES = 3;
@@ -38,7 +39,7 @@ export interface FunctionRecursion {
   baseCases: BaseCase[];
   repeatedCalls: number;
   mostRepeated: Repeat[];
-  /** Each call returned a value, and equal arguments gave equal ones. */
+  /** Equal arguments gave equal results, with no effects and no changing state to read. */
   looksPure: boolean;
   /** Calls with arguments that are unknown, cut or too large, which may be repeats too. */
   uncomparedCalls: number;
@@ -64,6 +65,7 @@ interface CallState {
 class FunctionCounts {
   readonly cycle: Set<TracedFunction>;
   readonly repeats: Repeats;
+  readonly purity: Purity;
   readonly #callsByDepth: number[] = [];
   readonly #baseCases = new Map<Site, BaseCase>();
   #maxDepthStep = 0;
@@ -72,6 +74,7 @@ class FunctionCounts {
 
   constructor(cycle: Set<TracedFunction>, fingerprints: Fingerprints) {
     this.repeats = new Repeats(fingerprints);
+    this.purity = new Purity(fingerprints);
     this.cycle = cycle;
   }
 
@@ -112,7 +115,7 @@ class FunctionCounts {
         .sort((a, b) => a.site.start - b.site.start),
       repeatedCalls: this.repeats.repeated,
       mostRepeated: this.repeats.mostRepeated(EXAMPLES),
-      looksPure: this.repeats.looksPure,
+      looksPure: this.repeats.looksPure && this.purity.holds,
       uncomparedCalls: this.repeats.uncompared,
     };
   }
@@ -137,6 +140,7 @@ function endsByChoice(cursor: Cursor): boolean {
 function noteLeaving(state: CallState, cursor: Cursor): void {
   const { counts, place, recursed } = state;
   if (place !== undefined && cursor.kind === 'return') counts.repeats.returned(cursor, place);
+  if (cursor.kind !== 'suspend') counts.purity.ended(cursor);
   if (!recursed && endsByChoice(cursor)) counts.endedAsBase(state, cursor.site);
 }
 
@@ -147,7 +151,25 @@ function* measure(
 ): Task<void> {
   const tracker = new CallTracker<CallState>(store, { callbacks: true });
   const { cursor } = tracker;
-  cursor.observer = { ...cursor.observer, ...fingerprints.observer };
+  const purities = byFunction.flatMap((counts) => counts?.purity ?? []);
+  let newest = 0;
+  function changed(id?: number): void {
+    for (const purity of purities) purity.changed(id);
+    newest = Math.max(newest, id ?? 0);
+  }
+  const { schedule } = cursor.observer ?? {};
+  cursor.observer = {
+    property(change) {
+      fingerprints.observer.property?.(change);
+      changed(change.object.id);
+    },
+    object(change) {
+      fingerprints.observer.object?.(change);
+      changed(change.object.id);
+    },
+    output: () => changed(),
+    schedule,
+  };
 
   for (let call = tracker.next(); call; call = tracker.next()) {
     const { step } = cursor;
@@ -157,9 +179,11 @@ function* measure(
       const original = place === undefined ? step : counts.repeats.firstCall(place);
       call.data = { counts, branches: 0, recursed: false, place, original, countedIn: undefined };
       counts.called(call);
+      counts.purity.entered(cursor, newest);
       const caller = call.parent?.data;
       if (caller?.counts.cycle.has(call.fn)) noteRecursed(caller);
     } else if (cursor.leaves && call.data) noteLeaving(call.data, cursor);
+    if (call.id === step) for (const purity of purities) purity.ran(call.fn);
     if (tracker.isDue) yield step / store.steps;
   }
 }

@@ -42,11 +42,11 @@ export function* recursionRows(
       if (parent?.data) call.data = asCaller(call);
       continue;
     }
-    const { args } = entryAt(cursor);
-    call.data = { fn, args, step: call.id };
+    const { args, self } = entryAt(cursor);
+    call.data = { fn, args, self, step: call.id };
     const caller = outer && parent?.data;
     waiting.add(
-      { fn, args, at: cursor.describe(), recursionDepth, end: undefined, caller },
+      { fn, args, self, at: cursor.describe(), recursionDepth, end: undefined, caller },
       call.id,
     );
     if (waiting.isFull) yield* waiting.take(cursor.step);

@@ -3,8 +3,9 @@
 import type { Task } from '../../../analyzer/base/task.js';
 import type { CallRow } from '../../../analyzer/reports/calls/call-rows.js';
 import { isUnknown } from '../../../analyzer/values/datum.js';
-import { briefValue, callLabel, endLabel, entryLabel } from '../labels.js';
+import { briefValue, callLabel, endLabel, entryLabel, PLAINLY } from '../labels.js';
 import { formatCount } from '../strings.js';
+import { Contrast } from './contrast.js';
 
 /** Wide enough that calls with equal labels are equal calls. */
 const EXACT_WIDTH = 2000;
@@ -35,15 +36,18 @@ export interface Outline {
   cutAt: number | undefined;
 }
 
-export function rowLabel(row: CallRow, width: number): string {
-  if (row.type === 'call') return callLabel(row, width);
+export function rowLabel(row: CallRow, width: number, contrast: Contrast): string {
+  if (row.type === 'call') return callLabel(row, width, contrast);
   const received =
     row.received === undefined || isUnknown(row.received)
       ? ''
       : ` with ${briefValue(row.received, width * 0.4)}`;
   if (row.type === 'await-resume') return `resumes after await${received}`;
   const ending = endLabel(row, row.end, width * 0.4);
-  return `${entryLabel(row, width * 0.6)} resumes${received}, ${ending}`.replace(', →', ' →');
+  return `${entryLabel(row, width * 0.6, contrast)} resumes${received}, ${ending}`.replace(
+    ', →',
+    ' →',
+  );
 }
 
 /** What a node prints after its label. */
@@ -73,6 +77,7 @@ function repeatOf(
 
 class Builder {
   readonly roots: OutlineNode[] = [];
+  readonly #contrast = new Contrast();
   readonly nodes = new Map<number, OutlineNode>();
   readonly #options: OutlineOptions;
   readonly #firstCalls = new Map<string, OutlineNode>();
@@ -89,10 +94,10 @@ class Builder {
   }
 
   add(row: CallRow, siblings: OutlineNode[]): void {
-    const label = rowLabel(row, this.#options.width);
+    const label = rowLabel(row, this.#options.width, this.#contrast);
     const node: OutlineNode = { row, label, children: [], times: 1, sameAs: undefined };
     if (this.#options.fold === 'all' && row.type === 'call' && row.args.length > 0) {
-      const key = `${row.fn.index} ${callLabel(row, EXACT_WIDTH)}`;
+      const key = `${row.fn.index} ${callLabel(row, EXACT_WIDTH, PLAINLY)}`;
       const first = this.#firstCalls.get(key);
       const ended = (first?.row.end?.step ?? row.at.step) < row.at.step;
       if (!first && !/…|\?|\.\.\./.test(key)) this.#firstCalls.set(key, node);

@@ -10,6 +10,7 @@ import {
   rowLabel,
   walkOutline,
 } from './call-outline.js';
+import { Contrast } from './contrast.js';
 
 /** Deeper levels start again from the left, after the number of levels left out. */
 const LEVELS_DRAWN = 24;
@@ -38,6 +39,7 @@ export function* postOrderLines(
   { limit, width, fold }: OutlineOptions,
   stepWidth: number,
 ): Generator<string | number, { size: number; isCut: boolean }> {
+  const contrast = new Contrast();
   let size = 0;
   let last: { row: CallRow; label: string; times: number } | undefined;
   const lineOf = ({ row, label, times }: NonNullable<typeof last>) =>
@@ -47,7 +49,7 @@ export function* postOrderLines(
       yield row;
       continue;
     }
-    const label = rowLabel(row, width);
+    const label = rowLabel(row, width, contrast);
     const isSibling = last?.row.level === row.level && last.row.parent === row.parent;
     if (fold !== 'none' && isSibling && last?.label === label) {
       last.times++;

@@ -9,7 +9,15 @@ import type {
   RecursionSummary,
 } from '../../../analyzer/reports/recursion/summary.js';
 import { SiteKind } from '../../../recorder/format/unit.js';
-import { briefValue, entryLabel, functionName, placeOf, safeName, sourceOf } from '../labels.js';
+import {
+  briefValue,
+  entryLabel,
+  functionName,
+  PLAINLY,
+  placeOf,
+  safeName,
+  sourceOf,
+} from '../labels.js';
 import { formatCount, listOf, plural } from '../strings.js';
 
 const HISTOGRAM_ROWS = 16;
@@ -211,7 +219,7 @@ export function recursionLines(
   const cursor = store.cursor();
   const label = (step: number) => {
     cursor.seek(step);
-    return entryLabel(entryAt(cursor), width / 4);
+    return entryLabel(entryAt(cursor), width / 4, PLAINLY);
   };
   const sections = functions.slice(0, limit).map((found) => functionLines(found, label));
   if (overflow) sections.unshift(overflowLines(overflow));

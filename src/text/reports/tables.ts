@@ -3,9 +3,10 @@
 import type { LoopRow, LoopTable } from '../../../analyzer/reports/loop/loop-table.js';
 import type { RecursionRow } from '../../../analyzer/reports/recursion/table.js';
 import { ABSENT } from '../../../analyzer/values/datum.js';
-import { briefError, briefValue, entryLabel, safeName } from '../labels.js';
+import { briefError, briefValue, entryLabel, PLAINLY, safeName } from '../labels.js';
 import { escapeControl } from '../strings.js';
 import type { TableFormat, TableLayout } from '../table.js';
+import { Contrast } from './contrast.js';
 
 /** A file for another program has room, but a cell must still end somewhere. */
 const FILE_CELL_WIDTH = 2000;
@@ -49,6 +50,7 @@ function resultCell({ end }: RecursionRow, width: number): string {
 /** One of the functions that a name means. */
 export interface TabledFunction {
   name: string;
+  /** With `this` first, for a method. */
   parameters: string[];
   trace: string | undefined;
 }
@@ -58,6 +60,7 @@ export function recursionLayout(
   page: Page,
 ): TableLayout<{ item: RecursionRow; trace?: string }> {
   const parameters = [...new Set(functions.flatMap((fn) => fn.parameters))];
+  const contrast = new Contrast();
   const hasTraces = functions.some(({ trace }) => trace !== undefined);
   const hasNames = functions.some(({ name }) => name !== functions[0].name);
   const width = cellWidth(page, Math.min(3, parameters.length + 1));
@@ -77,11 +80,13 @@ export function recursionLayout(
       String(row.recursionDepth),
       ...only(hasNames, safeName(row.fn.name)),
       ...parameters.map((parameter) => {
+        if (parameter === 'this')
+          return row.self ? contrast.show(row.fn, parameter, row.self, width) : '';
         const place = row.fn.parameters.findIndex((p) => p.name === parameter);
-        return place < 0 ? '' : briefValue(row.args[place], width);
+        return place < 0 ? '' : contrast.show(row.fn, place, row.args[place], width);
       }),
       resultCell(row, width),
-      row.caller ? entryLabel(row.caller, width) : 'N/A',
+      row.caller ? entryLabel(row.caller, width, PLAINLY) : 'N/A',
     ],
   };
 }
