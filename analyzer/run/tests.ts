@@ -5,7 +5,6 @@ import { shownPath } from '../program/source-file.js';
 import { placeFailure } from '../replay/failure.js';
 import { type MarkedTest, markedTests, NAME_SEPARATOR } from '../replay/test-marks.js';
 import type { Cursor, Failure, StepFilter, TraceStore } from '../replay/types.js';
-import type { Datum } from '../values/datum.js';
 import { entrySteps, ownedSteps } from './owned-steps.js';
 import { covers, type StepRange } from './ranges.js';
 
@@ -121,8 +120,4 @@ export function failureOfTest(
   const owns = (step: number) => covers(ranges, step);
   const extent = { from: ranges[0].from, to: ranges[ranges.length - 1].to, owns };
   return placeFailure(store, extent, { error, reported });
-}
-
-export function failureIn(store: TraceStore, ranges: StepRange[], error: Datum): Failure {
-  return failureOfTest(store, { ranges, error });
 }
