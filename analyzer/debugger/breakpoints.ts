@@ -44,6 +44,7 @@ export class Breakpoint {
   direct: Place | undefined;
   /** Where it can stop, for a gutter. Empty for `*`, `throw`, `watch` and `output`. */
   sites: readonly Site[] = [];
+  lines = new Map<SourceFile, Set<number>>();
   notes: QueryNote[] = [];
   private keepsHit: ((hit: number) => boolean) | undefined;
   private listed: Float64Array | undefined;
@@ -94,6 +95,9 @@ export class Breakpoint {
     if (counts && this.fixed) throw new UserError('uncounted-breakpoint', {});
     this.query = query;
     this.sites = place?.filter.sites ?? [];
+    this.lines = new Map();
+    for (const { file, line } of this.sites)
+      this.lines.set(file, (this.lines.get(file) ?? new Set<number>()).add(line));
     this.direct = counts || this.keepsHit ? undefined : place;
     this.listed = undefined;
   }
@@ -183,6 +187,11 @@ export class Breakpoints {
 
   remove(number: number): void {
     this.byNumber.delete(this.get(number).number);
+  }
+
+  /** Those of any kind that can stop on a line, for a gutter. */
+  onLine(file: SourceFile, line: number): Breakpoint[] {
+    return this.list().filter(({ lines }) => lines.get(file)?.has(line));
   }
 
   /** The line breakpoints in a file, or on one of its lines. */

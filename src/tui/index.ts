@@ -3,25 +3,13 @@
 import type { Comparison } from '../operations/diff.js';
 import type { ReplayOptions } from './replay/run.js';
 
-/** Ink and its libraries read these once, as they load. */
-const INK_SETTINGS = {
-  // Under CI it would draw only the last frame.
-  CI: 'false',
-  CONTINUOUS_INTEGRATION: 'false',
-  DEV: 'false',
-  // The theme decides on colour, and needs bold and reverse video even without it.
-  FORCE_COLOR: '2',
-};
-
 async function loadApp() {
   const { env } = process;
-  const before = Object.keys(INK_SETTINGS).map((name) => [name, env[name]] as const);
-  Object.assign(env, INK_SETTINGS);
+  // Ink reads these once, as it loads. Under CI it would draw only the last frame. And the theme
+  // decides on colour, and needs bold and reverse video even without it.
+  process.env = { ...env, CI: '0', CONTINUOUS_INTEGRATION: '0', DEV: '0', FORCE_COLOR: '2' };
   const app = await import('./app/app.js');
-  for (const [name, value] of before) {
-    if (value === undefined) delete env[name];
-    else env[name] = value;
-  }
+  process.env = env;
   return app;
 }
 

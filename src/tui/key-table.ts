@@ -1,23 +1,11 @@
 // Every key. This table drives key handling, the footer, the help and the manual's key list.
 
 export type ScreenName = 'replay' | 'diff';
-export type PaneName =
-  | 'source'
-  | 'variables'
-  | 'stack'
-  | 'output'
-  | 'calls'
-  | 'recursion'
-  | 'results'
-  | 'tests'
-  | 'errors'
-  | 'passes';
+type Lists = 'output' | 'calls' | 'recursion' | 'results' | 'errors' | 'passes';
+export type PaneName = 'source' | 'variables' | 'stack' | 'tests' | Lists;
 
 /** Forward in time or down a list is 1. */
 export type Sign = 1 | -1;
-
-/** A key and its word in the footer. */
-export type Hint = [key: string, word: string];
 
 interface Row<Name extends string> {
   action: Name;
@@ -124,23 +112,13 @@ export type Action = (sign: Sign, count: number | undefined) => unknown;
 /** An action that is missing or undefined does not work now. */
 export type Actions = { [Name in ActionName]?: Action | undefined };
 
-const KEY_LABELS: Record<string, string> = {
-  up: '↑',
-  down: '↓',
-  left: '←',
-  right: '→',
-  pageup: 'PgUp',
-  pagedown: 'PgDn',
-  'shift-tab': 'Shift-Tab',
-};
+const ARROWS = { up: '↑', down: '↓', left: '←', right: '→' };
+const LABELS: Record<string, string> = { ...ARROWS, pageup: 'PgUp', pagedown: 'PgDn' };
 
-function keyLabel(key: string): string {
-  return KEY_LABELS[key] ?? (key.length > 1 ? key[0].toUpperCase() + key.slice(1) : key);
-}
+const keyLabel = (key: string) =>
+  LABELS[key] ?? key.replace(/\b[a-z](?=[a-z])/g, (letter) => letter.toUpperCase());
 
-function sides({ keys }: Binding): string[][] {
-  return keys.split(' | ').map((side) => side.split(' '));
-}
+const sides = ({ keys }: Binding) => keys.split(' | ').map((side) => side.split(' '));
 
 /** `s/S` and `→/←`: each way to press it. */
 export function keyLabels(binding: Binding): string[] {

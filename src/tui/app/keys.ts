@@ -2,18 +2,8 @@
 
 import type { Key } from 'ink';
 
-const NAMES: [keyof Key, string][] = [
-  ['upArrow', 'up'],
-  ['downArrow', 'down'],
-  ['leftArrow', 'left'],
-  ['rightArrow', 'right'],
-  ['pageUp', 'pageup'],
-  ['pageDown', 'pagedown'],
-  ['home', 'home'],
-  ['end', 'end'],
-  ['backspace', 'backspace'],
-  ['delete', 'delete'],
-];
+const ARROWS = ['upArrow', 'downArrow', 'leftArrow', 'rightArrow'] as const;
+const NAMED = [...ARROWS, 'pageUp', 'pageDown', 'home', 'end', 'backspace', 'delete'] as const;
 
 /** Ink names a key only when it comes alone. Several that arrive together come as text. */
 function nameInText(character: string): string {
@@ -28,7 +18,7 @@ export function keyNames(input: string, key: Key): string[] {
   // To Ink, an Esc is `meta`, alone or just before another key.
   const esc = key.meta ? ['esc'] : [];
   if (key.tab) return [...esc, key.shift ? 'shift-tab' : 'tab'];
-  const named = NAMES.find(([flag]) => key[flag]);
-  if (named) return [...esc, named[1]];
+  const named = NAMED.find((flag) => key[flag]);
+  if (named) return [...esc, named.replace('Arrow', '').toLowerCase()];
   return key.ctrl && input ? [`ctrl-${input}`] : [...esc, ...[...input].map(nameInText)];
 }

@@ -5,25 +5,20 @@
 import { setImmediate } from 'node:timers/promises';
 import { createContext, useContext } from 'react';
 import { runInSlices, type Task } from '../../../analyzer/debugger/index.js';
+import type { ScreenModel } from '../screen/model.js';
 import { giveBack, takeOver } from './terminal.js';
 
 /** Work that ends sooner than this shows no progress. */
 const PROGRESS_DELAY_MS = 100;
 
-/** A key's name, or what a click or a turn of the wheel does. */
+/** A key's name, or what the mouse does, which may end by naming a key. */
 export type Input = string | (() => unknown);
-
-export interface InputTarget {
-  handle(input: Input): Promise<void>;
-  /** Does what the next frame needs and may take long. */
-  prepare(): Promise<void>;
-}
 
 /** Thrown out of work that the user stopped. */
 export class Stopped extends Error {}
 
 export class AppModel {
-  screen: InputTarget | undefined;
+  screen: ScreenModel | undefined;
   progress: { label: string; share: number } | undefined;
   /** Counts the times that the terminal may have lost what was drawn. */
   repaints = 0;

@@ -6,19 +6,17 @@ import { type ReactNode, useLayoutEffect, useRef } from 'react';
 const REPORT = /^\[<(\d+);(\d+);(\d+)([Mm])$/;
 const WHEEL_ROWS: Record<number, number> = { 64: -3, 65: 3 };
 
-interface Handlers {
+interface Props extends BoxProps {
   /** In cells from the box's top left corner. */
-  onClick?: ((x: number, y: number) => unknown) | undefined;
-  onWheel?: ((rows: number) => unknown) | undefined;
+  onClick?(x: number, y: number): unknown;
+  onWheel?(rows: number): unknown;
+  children: ReactNode;
 }
 
-const targets = new Map<DOMElement, Handlers>();
+/** A box is here after those inside it, since that is the order of effects. */
+const targets = new Map<DOMElement, Partial<Props>>();
 
-export function MouseBox({
-  onClick,
-  onWheel,
-  ...box
-}: Handlers & BoxProps & { children: ReactNode }) {
+export function MouseBox({ onClick, onWheel, ...box }: Props) {
   const ref = useRef<DOMElement>(null);
   useLayoutEffect(() => {
     const node = ref.current as DOMElement;
@@ -28,11 +26,11 @@ export function MouseBox({
   return <Box ref={ref} {...box} />;
 }
 
-/** What Ink's input asks of the boxes under the pointer. Undefined if it is no mouse report. */
+/** What the boxes under the pointer are to do, outermost first, if the input is a mouse report. */
 export function mouseActions(input: string): (() => unknown)[] | undefined {
   const [, button, column, row, edge] = REPORT.exec(input) ?? [];
   if (!edge) return undefined;
-  return [...targets].flatMap(([node, { onClick, onWheel }]) => {
+  return [...targets].reverse().flatMap(([node, { onClick, onWheel }]) => {
     let [x, y] = [Number(column) - 1, Number(row) - 1];
     for (let at: DOMElement | undefined = node; at?.yogaNode; at = at.parentNode) {
       x -= at.yogaNode.getComputedLeft();

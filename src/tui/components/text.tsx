@@ -18,13 +18,12 @@ export function Span({ style, children }: { style?: Style | false; children: Wor
   return isPlain ? text : <Text {...style}>{text}</Text>;
 }
 
-export function Spans({ line }: { line: Line }) {
-  return [...line.entries()].map(([place, { text, style }]) => (
+export const Spans = ({ line }: { line: Line }) =>
+  [...line.entries()].map(([place, { text, style }]) => (
     <Span key={place} style={style}>
       {text}
     </Span>
   ));
-}
 
 /** A printed value or a short piece of code, in syntax colours or else in `style`. */
 export function Code({ style, children }: { style?: Style | false; children: string }) {
@@ -54,3 +53,9 @@ export function Row({ children, aside }: { children?: ReactNode; aside?: string 
     </Box>
   );
 }
+
+export const TextRow = ({ line, aside }: { line: Line; aside?: string }) => (
+  <Row aside={aside}>
+    <Spans line={line} />
+  </Row>
+);

@@ -1,89 +1,72 @@
-import { Box } from 'ink';
-import { useContext } from 'react';
-import { useAppModel } from '../app/model.js';
-import { MouseBox } from '../app/mouse.js';
-import { Frame, Room } from '../components/frame.js';
-import { Row, Span } from '../components/text.js';
-import { type Hint, keyLabels, keySections, type ScreenName } from '../key-table.js';
-import { Scroller } from '../panes/scroller.js';
+import type { AppModel } from '../app/model.js';
+import { Frame } from '../components/frame.js';
+import { TextRow } from '../components/text.js';
+import { keyLabels, keySections, type ScreenName } from '../key-table.js';
+import { List, ListModel, type RowProps } from '../panes/list.js';
+import { type Line, lineWidth, span } from '../text/line.js';
 import { theme } from '../text/theme.js';
 
-const KEY_COLUMN = 15;
 const COLUMN_WIDTH = 64;
 
-/** A heading, or keys and what they do. */
-type Entry = string | Hint;
-
-const LEGEND: Entry[] = [
-  'Marks',
-  ['►', 'The statement that is about to run'],
-  ['12×', 'How often the line ran in the whole run'],
-  ['→ x: 1', 'What the line has just set'],
-  ['*', 'A value that has just changed'],
-  ['●', 'A breakpoint; on the timeline, its hits'],
-  ['▲ ✗', 'On the timeline: this step, an exception'],
-  ['≠', 'A value or a step that differs'],
+const heading = (title: string) => [span(` ${title}`, theme.strong)];
+const entry = (keys: string, meaning: string) => [
+  span(`   ${keys}`.padEnd(18), theme.key),
+  span(meaning),
 ];
 
-/** The keys of one screen. */
-export class Help {
-  readonly hints: Hint[] = [
-    ['↓/↑', 'scroll'],
-    ['Esc', 'close'],
-  ];
-  readonly entries: Entry[];
-  readonly scroller = new Scroller();
+const LEGEND: Line[] = [
+  heading('Marks'),
+  entry('►', 'The statement that is about to run'),
+  entry('12×', 'How often the line ran in the whole run'),
+  entry('→ x: 1', 'What the line has just set'),
+  entry('*', 'A value that has just changed'),
+  entry('●', 'A breakpoint; on the timeline, its hits'),
+  entry('▲ ✗', 'On the timeline: this step, an exception'),
+  entry('≠', 'A value or a step that differs'),
+];
 
-  constructor(screen: ScreenName) {
-    const sections = [...keySections(screen)].flatMap(([title, rows]) => [
-      title,
-      ...rows.map((row): Hint => [keyLabels(row).join('  '), row.help]),
-      '',
-    ]);
-    this.entries = [...sections, ...LEGEND];
+/** The keys of one screen, in two columns if there is room. */
+export class Help extends ListModel<Line> {
+  readonly title = 'Keys';
+  readonly hints = ['↓/↑ scroll', 'Esc close'];
+
+  constructor(
+    private readonly app: AppModel,
+    private readonly screen: ScreenName,
+  ) {
+    super();
   }
 
+  get items(): Line[] {
+    const sections = [...keySections(this.screen)].flatMap(([title, rows]) => [
+      heading(title),
+      ...rows.map((row) => entry(keyLabels(row).join('  '), row.help)),
+      [],
+    ]);
+    const all = [...sections, ...LEGEND];
+    if (this.app.columns < 2 * COLUMN_WIDTH) return all;
+    const right = all.splice(all.findIndex((row, y) => y >= all.length / 2 && row.length === 0));
+    const gap = (row: Line) => span(' '.repeat(Math.max(0, COLUMN_WIDTH - lineWidth(row))));
+    return all.map((row, y) => [...row, gap(row), ...(right[y + 1] ?? [])]);
+  }
+
+  override note = (rows: number) =>
+    this.scroller.top + rows < this.items.length ? '↓ for more' : '';
+
+  override click = () => false as const;
+
   press(key: string): boolean {
-    const [page, all] = [this.scroller.height, this.entries.length];
+    const [page, all] = [this.scroller.height, this.items.length];
     const down = { down: 1, j: 1, pagedown: page, ' ': page, end: all }[key];
-    this.scroller.scroll(down ?? { up: -1, k: -1, pageup: -page, home: -all }[key] ?? 0);
+    this.scroll(down ?? { up: -1, k: -1, pageup: -page, home: -all }[key] ?? 0);
     return !['esc', 'q', '?', 'enter'].includes(key);
   }
 }
 
-function Columns({ scroller, columns }: { scroller: Scroller; columns: Entry[][] }) {
-  const shown = scroller.window(columns[0].length, useContext(Room).height);
-  return (
-    <MouseBox flexGrow={1} flexBasis={0} onWheel={(rows) => scroller.scroll(rows)}>
-      {columns.map((entries) => (
-        <Box key={String(entries[0])} flexDirection="column" width={COLUMN_WIDTH}>
-          {shown.map((y) => {
-            const entry = entries[y] ?? '';
-            return typeof entry === 'string' ? (
-              <Row key={y}>
-                <Span style={theme.strong}> {entry}</Span>
-              </Row>
-            ) : (
-              <Row key={y}>
-                <Span style={theme.key}>{`   ${entry[0].padEnd(KEY_COLUMN)}`}</Span>
-                {entry[1]}
-              </Row>
-            );
-          })}
-        </Box>
-      ))}
-    </MouseBox>
-  );
-}
+const HelpRow = ({ item }: RowProps<Help>) => <TextRow line={item} />;
 
-export function HelpDialog({ model: { entries, scroller } }: { model: Help }) {
-  const split = entries.indexOf('', entries.length >> 1);
-  const isWide = useAppModel().columns >= 2 * COLUMN_WIDTH;
-  const columns = isWide ? [entries.slice(0, split), entries.slice(split + 1)] : [entries];
-  const note = (rows: number) => (scroller.top + rows < columns[0].length ? '↓ for more' : '');
-  return (
-    <Frame titles={['Keys']} note={note} focused>
-      <Columns scroller={scroller} columns={columns} />
-    </Frame>
-  );
-}
+export const HelpDialog = ({ model }: { model: Help }) => (
+  <Frame model={model}>
+    <List model={model} row={HelpRow} noBar />
+  </Frame>
+);

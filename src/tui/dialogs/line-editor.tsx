@@ -1,4 +1,5 @@
-import { Row, Spans } from '../components/text.js';
+import { useAppModel } from '../app/model.js';
+import { TextRow } from '../components/text.js';
 import { lineWidth, sliceLine, span } from '../text/line.js';
 import { theme } from '../text/theme.js';
 
@@ -32,21 +33,10 @@ export class LineEditor {
   }
 }
 
-export function TextInput({
-  editor,
-  label,
-  width,
-}: {
-  editor: LineEditor;
-  label: string;
-  width: number;
-}) {
+export function TextInput({ editor, label }: { editor: LineEditor; label: string }) {
+  const { columns } = useAppModel();
   const [under = ' ', ...rest] = editor.after;
   const head = [span(label, theme.key), span(editor.before.join('')), span(under, theme.selected)];
-  const hidden = Math.max(0, lineWidth(head) - width);
-  return (
-    <Row>
-      <Spans line={sliceLine([...head, span(rest.join(''))], hidden, hidden + width)} />
-    </Row>
-  );
+  const hidden = Math.max(0, lineWidth(head) - columns);
+  return <TextRow line={sliceLine([...head, span(rest.join(''))], hidden, hidden + columns)} />;
 }

@@ -1,12 +1,10 @@
 import fuzzysort from 'fuzzysort';
-import { useContext } from 'react';
 import { formatCount } from '../../text/strings.js';
-import { Frame, Room } from '../components/frame.js';
-import { Row, Spans } from '../components/text.js';
-import type { Hint } from '../key-table.js';
-import { List, ListModel } from '../panes/list.js';
+import { Frame } from '../components/frame.js';
+import { TextRow } from '../components/text.js';
+import { List, ListModel, type RowProps } from '../panes/list.js';
 import { styledRuns } from '../text/highlight.js';
-import { clipStart } from '../text/line.js';
+import { clipStart, span } from '../text/line.js';
 import { theme } from '../text/theme.js';
 import { LineEditor, TextInput } from './line-editor.js';
 
@@ -26,19 +24,14 @@ interface Match {
 
 /** A list that typing narrows by fuzzy search. */
 export class Picker extends ListModel<Match> {
-  readonly hints: Hint[] = [
-    ['Enter', 'open'],
-    ['↑/↓', 'choose'],
-    ['Esc', 'cancel'],
-  ];
+  readonly hints = ['Enter open', '↑/↓ choose', 'Esc cancel'];
+  override empty = 'Nothing matches.';
   readonly editor = new LineEditor();
   #found: { text: string; matches: readonly Match[] } | undefined;
 
-  /** `enter` is what a click on a row presses. */
   constructor(
     readonly title: string,
     readonly choices: Choice[],
-    private readonly enter: () => unknown,
   ) {
     super();
   }
@@ -55,12 +48,9 @@ export class Picker extends ListModel<Match> {
     return this.#found.matches;
   }
 
-  protected text = ({ obj }: Match) => obj.name;
+  override note = () => `${formatCount(this.items.length)} of ${formatCount(this.choices.length)}`;
 
-  override click(index: number): unknown {
-    this.select(index);
-    return this.enter();
-  }
+  override click = (index: number) => super.click(index, true, 0);
 
   press(key: string): boolean | (() => unknown) {
     const { scroller, items } = this;
@@ -73,31 +63,14 @@ export class Picker extends ListModel<Match> {
   }
 }
 
-function Matches({ model }: { model: Picker }) {
-  const room = useContext(Room);
-  return (
-    <Room value={{ ...room, height: room.height - 1 }}>
-      <TextInput editor={model.editor} label=" > " width={room.width} />
-      <List model={model} empty="Nothing matches.">
-        {({ obj, indexes = [] }, width) => {
-          const marks = indexes.map((start) => ({ start, end: start + 1, style: theme.match }));
-          return (
-            <Row aside={`${clipStart(obj.detail(), Math.floor(width * 0.6))} `}>
-              {' '}
-              <Spans line={styledRuns(obj.name, marks)} />
-            </Row>
-          );
-        }}
-      </List>
-    </Room>
-  );
+function MatchRow({ item: { obj, indexes = [] }, width }: RowProps<Picker>) {
+  const marks = indexes.map((start) => ({ start, end: start + 1, style: theme.match }));
+  const detail = clipStart(obj.detail(), Math.floor(width * 0.6));
+  return <TextRow line={[span(' '), ...styledRuns(obj.name, marks)]} aside={`${detail} `} />;
 }
 
-export function PickerDialog({ model }: { model: Picker }) {
-  const count = `${formatCount(model.items.length)} of ${formatCount(model.choices.length)}`;
-  return (
-    <Frame titles={[model.title]} note={() => count} focused>
-      <Matches model={model} />
-    </Frame>
-  );
-}
+export const PickerDialog = ({ model }: { model: Picker }) => (
+  <Frame model={model}>
+    <List model={model} row={MatchRow} header={<TextInput editor={model.editor} label=" > " />} />
+  </Frame>
+);

@@ -1,11 +1,10 @@
-import { useAppModel } from '../app/model.js';
-import { Row, Spans } from '../components/text.js';
-import type { Hint } from '../key-table.js';
+import { TextRow } from '../components/text.js';
 import { span } from '../text/line.js';
 import { theme } from '../text/theme.js';
 import { LineEditor, TextInput } from './line-editor.js';
 
 const HISTORY_LIMIT = 200;
+const SHOWN_CHOICES = 100;
 
 export interface PromptOptions {
   label: string;
@@ -35,9 +34,9 @@ export class Prompt {
     this.#recalled = options.history.length;
   }
 
-  get hints(): Hint[] {
-    const completion: Hint[] = this.options.complete ? [['Tab', 'complete']] : [];
-    return [['Enter', 'run'], ...completion, ['↑/↓', 'history'], ['Esc', 'cancel']];
+  get hints(): string[] {
+    const completion = this.options.complete ? ['Tab complete'] : [];
+    return ['Enter run', ...completion, '↑/↓ history', 'Esc cancel'];
   }
 
   /** Returns whether it stays open, or what to do once it is closed. */
@@ -81,22 +80,17 @@ export class Prompt {
 }
 
 export function PromptDialog({ model: { choices, editor, options } }: { model: Prompt }) {
-  const { columns } = useAppModel();
   const wordStart = choices.length > 1 ? commonStart(choices).lastIndexOf(' ') + 1 : 0;
   const words = choices
-    .slice(0, columns)
+    .slice(0, SHOWN_CHOICES)
     .flatMap((choice, i) => [
       span(i === 0 ? ' ' : '  '),
       span(choice.slice(wordStart), choice === editor.text ? theme.selected : theme.faint),
     ]);
   return (
     <>
-      {choices.length > 1 && (
-        <Row>
-          <Spans line={words} />
-        </Row>
-      )}
-      <TextInput editor={editor} label={options.label} width={columns} />
+      {choices.length > 1 && <TextRow line={words} />}
+      <TextInput editor={editor} label={options.label} />
     </>
   );
 }

@@ -1,19 +1,11 @@
 // The state of `rtrace diff -i`, and what its keys do.
 
 import { againstRun, Debugger } from '../../../analyzer/debugger/index.js';
-import {
-  type Both,
-  both,
-  type Cause,
-  type Comparison,
-  type Difference,
-  SIDES,
-  type Side,
-  type TraceDiff,
-} from '../../operations/diff.js';
+import type { Both, Cause, Comparison, Difference, Side } from '../../operations/diff.js';
+import { both, SIDES, type TraceDiff } from '../../operations/diff.js';
 import { formatCount } from '../../text/strings.js';
 import type { AppModel, Input } from '../app/model.js';
-import type { Action, Actions, Sign } from '../key-table.js';
+import type { Actions, Sign } from '../key-table.js';
 import type { PaneModel } from '../panes/list.js';
 import { OutputModel } from '../panes/output.js';
 import { SourceModel } from '../panes/source.js';
@@ -40,23 +32,14 @@ interface Column {
 
 const isAt = ({ at }: Difference, position: Both<number>) =>
   at.good === position.good && at.bad === position.bad;
-const isCause = ({ cause }: TraceDiff, difference: Difference) =>
-  cause?.kind === difference.kind && isAt(cause, difference.at);
 
 const sideLabel = (side: Side) =>
   span(`${side}:`.padEnd(6), side === 'good' ? theme.good : theme.error);
 
 /** The summary, and then what explains it: the edit, or else the values that the statement read. */
 function causeLines({ summary, edited, source, read }: Cause): Line[] {
-  const statements = SIDES.map((side) => [
-    sideLabel(side),
-    ...highlight(
-      source[side]
-        .map(({ text }) => text.trim())
-        .join(' ')
-        .slice(0, STATEMENT_CHARACTERS),
-    ),
-  ]);
+  const code = (side: Side) => source[side].map(({ text }) => text.trim()).join(' ');
+  const statement = (side: Side) => highlight(code(side).slice(0, STATEMENT_CHARACTERS));
   const values = read
     .filter(({ differs }) => differs)
     .map(({ expression, good, bad }) => [
@@ -67,7 +50,7 @@ function causeLines({ summary, edited, source, read }: Cause): Line[] {
     ]);
   return [
     [span('Cause: ', theme.error), span(summary)],
-    ...(edited ? statements : values.slice(0, 2)),
+    ...(edited ? SIDES.map((side) => [sideLabel(side), ...statement(side)]) : values.slice(0, 2)),
   ];
 }
 
@@ -79,6 +62,8 @@ export class DiffModel extends ScreenModel {
   readonly columns: Both<Column>;
   readonly list = new StepsModel('results', 'Differences', 'The runs do not differ.');
   tab = 0;
+  /** Its index among the differences. */
+  readonly #cause: number;
   /** The present key has moved both runs itself, so the follower need not follow. */
   #placed = false;
   #undone = false;
@@ -86,20 +71,19 @@ export class DiffModel extends ScreenModel {
   constructor(app: AppModel, comparison: Comparison) {
     super(app);
     const { diff, stores } = comparison;
-    const start = diff.cause ?? diff.differences[0];
-    const runs = both(
-      (side) => new Debugger(stores[side], start?.at[side] ?? stores[side].firstStep),
+    const { cause, differences } = diff;
+    const start = cause ?? differences[0];
+    const runs = both((side) => new Debugger(stores[side], start?.at[side]));
+    this.#cause = differences.findIndex(
+      (each) => each.kind === cause?.kind && isAt(each, cause.at),
     );
     this.diff = diff;
     this.pair = new Lockstep(runs, comparison);
     this.columns = both((side) => {
       const engine = runs[side];
       const variables = new VariablesModel(engine);
-      const tabs = [
-        variables,
-        new StackModel(engine),
-        new OutputModel(engine, (text) => this.say(text)),
-      ];
+      const output = new OutputModel(engine, (text) => this.say(text));
+      const tabs = [variables, new StackModel(engine), output];
       return { source: new SourceModel(engine, `${side}: `), variables, tabs };
     });
     const { good, bad } = this.columns;
@@ -107,22 +91,16 @@ export class DiffModel extends ScreenModel {
     bad.variables.contrast = () => againstRun(bad.variables.values, good.variables.values);
     this.focus = bad.source;
     this.list.show([
-      ...diff.differences.map((difference) => ({
-        line: this.#listRow(difference),
-        go: () => this.#goto(difference.at),
-      })),
+      ...differences.map((difference, index) => this.#listRow(difference, index)),
       ...diff.notCompared.map((text) => ({ line: [span(text, theme.warning)] })),
     ]);
-    const cause = diff.differences.findIndex((difference) => isCause(diff, difference));
-    if (start) this.list.visited = Math.max(0, cause);
-    this.list.select(cause);
+    if (start) this.list.visit(Math.max(0, this.#cause));
   }
 
   override async handle(input: Input): Promise<void> {
     const { pair } = this;
     const before = pair.position;
-    this.#placed = false;
-    this.#undone = false;
+    this.#placed = this.#undone = false;
     await super.handle(input);
     if (!this.#placed && pair.position[pair.leader] !== before[pair.leader]) pair.follow();
     if (!this.#undone) pair.remember(before);
@@ -137,7 +115,7 @@ export class DiffModel extends ScreenModel {
   /** A click can be in the follower's column, which then leads. */
   override focusOn(pane: PaneModel): void {
     if (!this.panes.includes(pane)) this.pair.leader = this.pair.follower;
-    this.focus = pane;
+    super.focusOn(pane);
     this.tab = Math.max(0, this.columns[this.pair.leader].tabs.indexOf(pane));
   }
 
@@ -148,18 +126,16 @@ export class DiffModel extends ScreenModel {
 
   protected actions(): Actions {
     const { pair } = this;
-    const { cause, differences } = this.diff;
     const moves = moveActions(this, pair.runs[pair.leader], this.columns[pair.leader].source);
-    const step: Action = (sign, count = 1) =>
-      this.app.perform('Stepping', this.#stepping(sign, count));
+    const undo = () => {
+      pair.undo();
+      this.#placed = this.#undone = true;
+    };
     return {
       ...moves,
-      step,
-      difference: differences.length > 0 ? (sign) => this.#toDifference(sign) : undefined,
-      cause: cause
-        ? () =>
-            this.list.visit(differences.findIndex((difference) => isCause(this.diff, difference)))
-        : undefined,
+      step: (sign, count = 1) => this.app.perform('Stepping', this.#stepping(sign, count)),
+      difference: this.diff.differences[0] && ((sign) => this.#toDifference(sign)),
+      cause: this.#cause < 0 ? undefined : () => this.list.visit(this.#cause),
       swap: () => {
         const place = this.panes.indexOf(this.focus);
         pair.leader = pair.follower;
@@ -170,13 +146,7 @@ export class DiffModel extends ScreenModel {
         moves.frame?.(sign, count);
         pair.runs[pair.follower].select(pair.runs[pair.leader].selected.index);
       },
-      undo: pair.canUndo
-        ? () => {
-            pair.undo();
-            this.#placed = true;
-            this.#undone = true;
-          }
-        : undefined,
+      undo: pair.canUndo ? undo : undefined,
     };
   }
 
@@ -185,25 +155,18 @@ export class DiffModel extends ScreenModel {
     const { position } = pair;
     const { cause, differences, identical } = this.diff;
     const visited = differences[this.list.visited ?? -1];
-    const isAtOther = visited && isAt(visited, position) && !isCause(this.diff, visited);
+    const isAtOther = visited && isAt(visited, position) && this.list.visited !== this.#cause;
     if (cause && isAt(cause, position) && !isAtOther) return causeLines(cause);
     const here = differences.filter((difference) => isAt(difference, position));
     if (here.length > 0)
       return here.map(({ kind, summary }) => [span(`${kind}: `, theme.warning), span(summary)]);
     const alone = [pair.follower, pair.leader].find((side) => pair.isAlone(side));
+    const steps = both((side) => describeStep(pair.runs[side]) ?? []);
+    const { good, bad } = steps;
     if (alone)
-      return [
-        [
-          span(`Only the ${alone} run takes this step. `, theme.warning),
-          ...(describeStep(pair.runs[alone]) ?? []),
-        ],
-      ];
-    const [good, bad] = SIDES.map((side) => describeStep(pair.runs[side]) ?? []);
+      return [[span(`Only the ${alone} run takes this step. `, theme.warning), ...steps[alone]]];
     if (plainText(good) !== plainText(bad))
-      return [
-        [sideLabel('good'), ...good],
-        [sideLabel('bad'), ...bad],
-      ];
+      return SIDES.map((side) => [sideLabel(side), ...steps[side]]);
     return [bad.length === 0 && identical ? [span('The runs do not differ.', theme.faint)] : bad];
   }
 
@@ -216,22 +179,20 @@ export class DiffModel extends ScreenModel {
     }
   }
 
-  #listRow(difference: Difference): Line {
-    const { kind, summary, count } = difference;
-    const step = difference.bad ?? difference.good;
-    return [
-      isCause(this.diff, difference)
-        ? span('cause     ', theme.error)
-        : span(kind.padEnd(10), theme.warning),
+  #listRow({ kind, summary, count, at, good, bad }: Difference, index: number) {
+    const step = bad ?? good;
+    const [label, style] = index === this.#cause ? ['cause', theme.error] : [kind, theme.warning];
+    const line = [
+      span(label.padEnd(10), style),
       span(step ? `${baseName(step.file)}:${step.line}  ` : '', theme.faint),
       span(summary),
       span(count > 1 ? `  ×${formatCount(count)}` : '', theme.faint),
     ];
-  }
-
-  #goto(at: Both<number>): void {
-    this.pair.goto(at);
-    this.#placed = true;
+    const go = () => {
+      this.pair.goto(at);
+      this.#placed = true;
+    };
+    return { line, go };
   }
 
   /** From a difference, its neighbour in the list; from elsewhere, the nearest in the leading run. */

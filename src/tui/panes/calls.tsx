@@ -1,22 +1,18 @@
-import {
-  type CallRow,
-  CallTree,
-  type Debugger,
-  type FrameState,
-  type Task,
-} from '../../../analyzer/debugger/index.js';
+import type { Debugger, FrameState, Task } from '../../../analyzer/debugger/index.js';
+import { type CallRow, CallTree } from '../../../analyzer/debugger/index.js';
 import { callLabel } from '../../text/labels.js';
 import type { AppModel } from '../app/model.js';
-import { Code, Row, Span, Spans } from '../components/text.js';
+import { Code, Row, Span, Spans, TextRow } from '../components/text.js';
 import type { Actions } from '../key-table.js';
 import { span } from '../text/line.js';
 import { depthStyle, theme } from '../text/theme.js';
-import { List, ListModel, type PaneProps, SEARCHED_CELLS } from './list.js';
+import { List, ListModel, type RowProps, SEARCHED_CELLS } from './list.js';
 
 /** The call tree, which opens along the way to the present call. */
 export class CallsModel extends ListModel<CallRow> {
   readonly name = 'calls';
   readonly title = 'Calls';
+  override empty = 'Reading the calls…';
   readonly tree: CallTree;
   items: CallRow[] = [];
   #revealed: FrameState | undefined;
@@ -29,10 +25,10 @@ export class CallsModel extends ListModel<CallRow> {
     this.tree = new CallTree(engine);
   }
 
-  protected text = (row: CallRow) =>
+  protected override text = (row: CallRow) =>
     row.type === 'call' ? callLabel(row.node.call, SEARCHED_CELLS) : '';
 
-  async prepare(): Promise<void> {
+  override async prepare(): Promise<void> {
     const { state } = this.engine;
     if (state === this.#revealed) return;
     this.#revealed = state;
@@ -75,7 +71,7 @@ export class CallsModel extends ListModel<CallRow> {
   }
 }
 
-function CallLine({ model, row, width }: { model: CallsModel; row: CallRow; width: number }) {
+function CallLine({ model, item: row, width }: RowProps<CallsModel>) {
   const { rootDepth } = model.tree;
   const levels = Math.min(row.level, width >> 2);
   const guides = Array.from({ length: levels }, (_, i) =>
@@ -83,12 +79,8 @@ function CallLine({ model, row, width }: { model: CallsModel; row: CallRow; widt
   );
   if (row.type !== 'call') {
     const more = row.type === 'more' && `${row.sign > 0 ? 'later' : 'earlier'} calls`;
-    const words = span(`  … ${more || `${rootDepth} callers above`}`, theme.faint);
-    return (
-      <Row>
-        <Spans line={[span(' '), ...guides, words]} />
-      </Row>
-    );
+    const words = `  … ${more || `${rootDepth} callers above`}`;
+    return <TextRow line={[span(' '), ...guides, span(words, theme.faint)]} />;
   }
   const { call, branch } = row.node;
   const isPresent = call.step === model.engine.state.entry.frame.id;
@@ -104,10 +96,6 @@ function CallLine({ model, row, width }: { model: CallsModel; row: CallRow; widt
   );
 }
 
-export function CallsPane(props: PaneProps<CallsModel>) {
-  return (
-    <List {...props} empty="Reading the calls…">
-      {(row, width) => <CallLine model={props.model} row={row} width={width} />}
-    </List>
-  );
-}
+export const CallsPane = ({ model }: { model: CallsModel }) => (
+  <List model={model} row={CallLine} />
+);

@@ -13,7 +13,7 @@ import type { RunModel } from '../replay/run.js';
 import { clipStart } from '../text/line.js';
 import { baseName } from '../text/report-rows.js';
 import { type Style, theme } from '../text/theme.js';
-import { List, ListModel, type PaneProps, SEARCHED_CELLS } from './list.js';
+import { List, ListModel, type RowProps, SEARCHED_CELLS } from './list.js';
 
 const WORDS: Record<Fate, [label: string, sentence: string, style: Style]> = {
   ended: ['crashed', 'Nothing caught it, and it ended its process.', theme.error],
@@ -49,6 +49,7 @@ function* itemsIn(store: TraceStore): Generator<Item | number> {
 export class ErrorsModel extends ListModel<Item> {
   readonly name = 'errors';
   readonly title = 'Errors';
+  override empty = 'None so far. E reads the whole run.';
   readonly items: Item[] = [];
   /** The share of the run that has been read. */
   progress: number | undefined;
@@ -57,7 +58,7 @@ export class ErrorsModel extends ListModel<Item> {
     super();
   }
 
-  protected text = ({ fate, message, place, inside }: Item) =>
+  protected override text = ({ fate, message, place, inside }: Item) =>
     `${WORDS[fate][0]} ${message} ${place} ${inside}`;
 
   override note(rows: number): string {
@@ -65,14 +66,15 @@ export class ErrorsModel extends ListModel<Item> {
     return progress < 1 ? `${Math.floor(progress * 100)}% of the run` : super.note(rows);
   }
 
-  async prepare(): Promise<void> {
+  override async prepare(): Promise<void> {
     if (this.progress === undefined) await this.whole.app.perform('Finding errors', this.#read());
   }
 
-  /** Makes the next frame read them again, if the reading was stopped. */
-  retry(): void {
+  /** Reads them again, if the reading was stopped. */
+  readonly open = () => {
     if (this.progress !== 1) this.progress = undefined;
-  }
+    this.whole.screen.addTab(this);
+  };
 
   /** The process on the screen comes first, since the user may stop it. */
   *#read(): Task<void> {
@@ -92,6 +94,7 @@ export class ErrorsModel extends ListModel<Item> {
       items.splice(at, 0, item);
     }
     this.progress = 1;
+    this.empty = 'No exception passed through traced code.';
   }
 
   override actions(): Actions {
@@ -112,28 +115,19 @@ export class ErrorsModel extends ListModel<Item> {
   }
 }
 
-export function ErrorsPane(props: PaneProps<ErrorsModel>) {
-  const { items, progress } = props.model;
-  const labels = Math.max(
-    ...FATES.map((fate) => (items.some((item) => item.fate === fate) ? WORDS[fate][0].length : 0)),
-  );
+function ErrorRow({ model: { items }, item, width }: RowProps<ErrorsModel>) {
+  const [label, , style] = WORDS[item.fate];
+  const labels = items.reduce((most, { fate }) => Math.max(most, WORDS[fate][0].length), 0);
   const digits = formatCount(items.reduce((most, { count }) => Math.max(most, count), 0)).length;
   return (
-    <List
-      {...props}
-      empty={
-        progress === 1
-          ? 'No exception passed through traced code.'
-          : 'None so far. E reads the whole run.'
-      }
-    >
-      {({ fate, count, message, place }, width) => (
-        <Row aside={`${clipStart(place, width >> 2)} `}>
-          <Span style={WORDS[fate][2]}> {WORDS[fate][0].padEnd(labels)}</Span>
-          <Span style={theme.faint}> {formatCount(count).padStart(digits)}× </Span>
-          <Span>{message}</Span>
-        </Row>
-      )}
-    </List>
+    <Row aside={`${clipStart(item.place, width >> 2)} `}>
+      <Span style={style}> {label.padEnd(labels)}</Span>
+      <Span style={theme.faint}> {formatCount(item.count).padStart(digits)}× </Span>
+      <Span>{item.message}</Span>
+    </Row>
   );
 }
+
+export const ErrorsPane = ({ model }: { model: ErrorsModel }) => (
+  <List model={model} row={ErrorRow} />
+);

@@ -1,8 +1,8 @@
-import { Box, Text } from 'ink';
-import { type ReactNode, useContext } from 'react';
+import { Text } from 'ink';
+import { type FC, type ReactNode, useContext } from 'react';
 import type { Task } from '../../../analyzer/debugger/index.js';
 import { MouseBox } from '../app/mouse.js';
-import { Room } from '../components/frame.js';
+import { Column, Room } from '../components/frame.js';
 import { Bar } from '../components/text.js';
 import type { Actions, PaneName, Sign } from '../key-table.js';
 import { Scroller } from './scroller.js';
@@ -11,26 +11,20 @@ export const SIDEWAYS_CELLS = 20;
 /** A search looks at this much of a row. */
 export const SEARCHED_CELLS = 500;
 
-export interface PaneModel {
-  readonly name: PaneName;
-  readonly title: string;
-  note(rowsInView: number): string;
-  actions(): Actions;
-  /** Runs before a frame that shows the pane. */
-  prepare?(): Promise<void> | void;
-  /** Moves to the nearest match, around the end if need be. */
-  find(pattern: RegExp, sign: Sign): Task<boolean> | boolean;
-}
-
 /** Items, one of them chosen. */
 export abstract class ListModel<Item> {
+  abstract readonly title: string;
   readonly scroller = new Scroller();
+  /** What to say when there are no items. */
+  empty = '';
   /** Cells scrolled off to the left. */
   left = 0;
 
   abstract get items(): ArrayLike<Item>;
+  /** Runs before a frame that shows the list. */
+  prepare?(): Promise<void>;
   /** What a search looks at. */
-  protected abstract text(item: Item): string;
+  protected text?(item: Item): string;
 
   get chosen(): Item | undefined {
     return this.items[this.scroller.index];
@@ -49,11 +43,11 @@ export abstract class ListModel<Item> {
     this.scroller.scroll(rows);
   }
 
-  /** A click chooses a row, and one on the chosen row is Enter. */
-  click(index: number, isChosen: boolean): unknown {
+  /** A click chooses a row. Returns the key that it then stands for, if any. */
+  click(index: number, wasChosen: boolean, _x: number): string | false {
     this.select(index);
     this.scroll(0);
-    return isChosen && this.actions().choose?.(1, undefined);
+    return wasChosen && 'enter';
   }
 
   actions(): Actions {
@@ -68,12 +62,13 @@ export abstract class ListModel<Item> {
     };
   }
 
+  /** Moves to the nearest match, around the end if need be. */
   *find(pattern: RegExp, sign: Sign): Task<boolean> {
     const { items } = this;
     for (let ahead = 1; ahead <= items.length; ahead++) {
       yield ahead / items.length;
       const index = (this.scroller.index + sign * ahead + items.length) % items.length;
-      if (this.text(items[index]).search(pattern) < 0) continue;
+      if ((this.text?.(items[index]) ?? '').search(pattern) < 0) continue;
       this.select(index);
       return true;
     }
@@ -81,50 +76,53 @@ export abstract class ListModel<Item> {
   }
 }
 
-interface Props<Item> {
-  model: ListModel<Item>;
-  /** What to say when there are no items. */
-  empty?: string;
-  /** Called for each click, before the model hears of it. */
-  onFocus?(): void;
-  /** Makes a `Row`. It is asked only for those in view. */
-  children(item: Item, width: number, index: number): ReactNode;
-}
+export type PaneModel = ListModel<unknown> & { readonly name: PaneName };
 
-/** What the component of a pane is given. */
-export interface PaneProps<Model> {
+export interface RowProps<Model extends ListModel<unknown>> {
   model: Model;
-  onFocus(): void;
+  item: Model['items'][number];
+  index: number;
+  width: number;
 }
 
-export function List<Item>({ model, empty = '', onFocus, children: row }: Props<Item>) {
+interface Props<Model extends ListModel<unknown>> {
+  model: Model;
+  /** Only the rows in view are made. */
+  row: FC<RowProps<Model>>;
+  header?: ReactNode;
+  /** Rows kept in view around the chosen one. */
+  margin?: number;
+  /** The rows show for themselves which is chosen. */
+  noBar?: boolean;
+}
+
+export function List<Model extends ListModel<unknown>>(props: Props<Model>) {
+  const { model, row: Item, header, margin = 1, noBar } = props;
   const { width, height, focused } = useContext(Room);
   const { items, scroller } = model;
-  const shown = scroller.window(items.length, height, 1);
+  const shown = scroller.window(items.length, header ? height - 1 : height, margin);
   const left = focused ? model.left : 0;
-  const isChosen = (index: number) => focused && index === scroller.index;
-  const click = (_x: number, y: number) => {
-    onFocus?.();
-    return y < shown.length && model.click(shown[y], isChosen(shown[y]));
-  };
+  const chosen = focused ? scroller.index : -1;
+  const click = (x: number, y: number) =>
+    y in shown && model.click(shown[y], shown[y] === chosen, x);
   return (
-    <MouseBox
-      flexGrow={1}
-      flexBasis={0}
-      flexDirection="column"
-      overflowX={left > 0 ? 'hidden' : 'visible'}
-      overflowY="hidden"
-      onClick={click}
-      onWheel={(rows) => model.scroll(rows)}
-    >
-      <Box flexDirection="column" flexShrink={0} marginLeft={shown.length > 0 ? -left : 1}>
-        {shown.length === 0 && <Text dimColor>{empty}</Text>}
+    <Column overflowX={left > 0 ? 'hidden' : 'visible'} overflowY="hidden">
+      {header}
+      <MouseBox
+        flexDirection="column"
+        flexGrow={1}
+        flexShrink={0}
+        marginLeft={shown.length > 0 ? -left : 1}
+        onClick={click}
+        onWheel={(rows) => model.scroll(rows)}
+      >
+        {shown.length === 0 && <Text dimColor>{model.empty}</Text>}
         {shown.map((index) => (
-          <Bar key={index - scroller.top} value={isChosen(index) ? width + left : 0}>
-            {row(items[index], width + left, index)}
+          <Bar key={index - scroller.top} value={index === chosen && !noBar ? width + left : 0}>
+            <Item model={model} item={items[index]} index={index} width={width + left} />
           </Bar>
         ))}
-      </Box>
-    </MouseBox>
+      </MouseBox>
+    </Column>
   );
 }

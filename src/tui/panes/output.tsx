@@ -1,10 +1,10 @@
 import { type Debugger, type OutputLine, outputSoFar } from '../../../analyzer/debugger/index.js';
-import { Row, Spans } from '../components/text.js';
+import { TextRow } from '../components/text.js';
 import type { Actions, Sign } from '../key-table.js';
-import { clip } from '../text/line.js';
+import { clip, span } from '../text/line.js';
 import { expandTabs } from '../text/source-text.js';
 import { theme } from '../text/theme.js';
-import { List, ListModel, type PaneProps } from './list.js';
+import { List, ListModel, type RowProps } from './list.js';
 
 /** Lines read at first. Going near the top reads more. */
 const FIRST_LINES = 200;
@@ -15,6 +15,7 @@ const MANY_LINES = 100_000;
 export class OutputModel extends ListModel<OutputLine> {
   readonly name = 'output';
   readonly title = 'Output';
+  override empty = 'Nothing printed so far.';
   #output = { lines: [] as OutputLine[], hasEarlier: false, from: 0, to: -1 };
 
   constructor(
@@ -33,7 +34,7 @@ export class OutputModel extends ListModel<OutputLine> {
     return this.#output.lines;
   }
 
-  protected text = ({ parts }: OutputLine) => parts.map(({ text }) => text).join('');
+  protected override text = ({ parts }: OutputLine) => parts.map(({ text }) => text).join('');
 
   override note(rows: number): string {
     const position = super.note(rows);
@@ -82,23 +83,14 @@ export class OutputModel extends ListModel<OutputLine> {
   }
 }
 
-function OutputRow({ line, width }: { line: OutputLine; width: number }) {
-  const parts = line.parts.slice(0, width).map(({ text, stream }) => ({
+function OutputRow({ item, width }: RowProps<OutputModel>) {
+  const parts = item.parts.slice(0, width).map(({ text, stream }) => ({
     text: text.slice(0, 4 * width),
     style: stream === 'stderr' ? theme.breakpoint : theme.plain,
   }));
-  return (
-    <Row>
-      {' '}
-      <Spans line={clip(expandTabs(parts), width - 1)} />
-    </Row>
-  );
+  return <TextRow line={clip([span(' '), ...expandTabs(parts)], width)} />;
 }
 
-export function OutputPane(props: PaneProps<OutputModel>) {
-  return (
-    <List {...props} empty="Nothing printed so far.">
-      {(line, width) => <OutputRow line={line} width={width} />}
-    </List>
-  );
-}
+export const OutputPane = ({ model }: { model: OutputModel }) => (
+  <List model={model} row={OutputRow} />
+);

@@ -1,11 +1,17 @@
-import { type Debugger, passValues, type SourceFile } from '../../../analyzer/debugger/index.js';
+import {
+  type Debugger,
+  passesThrough,
+  passValues,
+  type SourceFile,
+} from '../../../analyzer/debugger/index.js';
 import { plural } from '../../text/strings.js';
 import { preview } from '../../text/values.js';
 import { Code, Row, Span } from '../components/text.js';
 import type { Actions } from '../key-table.js';
+import type { ReplayModel } from '../replay/model.js';
 import { baseName } from '../text/report-rows.js';
 import { theme } from '../text/theme.js';
-import { List, ListModel, type PaneProps, SEARCHED_CELLS } from './list.js';
+import { List, ListModel, type RowProps, SEARCHED_CELLS } from './list.js';
 
 const LEAST_VALUE_CELLS = 14;
 const KEPT_ROWS = 500;
@@ -39,7 +45,7 @@ export class PassesModel extends ListModel<number> {
   }
 
   /** What the pass read, and after an arrow what it set. */
-  text(step: number, width = SEARCHED_CELLS): string {
+  override text(step: number, width = SEARCHED_CELLS): string {
     const known = this.#texts.get(`${step} ${width}`);
     if (known !== undefined) return known;
     const { read, set } = passValues(this.engine.store, this.#cursor, step);
@@ -61,18 +67,26 @@ export class PassesModel extends ListModel<number> {
   }
 }
 
-export function PassesPane(props: PaneProps<PassesModel>) {
-  const { model } = props;
+function PassRow({ model, item: step, index, width }: RowProps<PassesModel>) {
   const digits = String(model.items.length).length;
   return (
-    <List {...props}>
-      {(step, width, index) => (
-        <Row aside={`step ${step} `}>
-          <Span style={theme.good}>{step === model.engine.step ? '►' : ' '}</Span>
-          <Span style={theme.faint}>{`${String(index + 1).padStart(digits)}  `}</Span>
-          <Code>{model.text(step, width - digits - String(step).length - 10)}</Code>
-        </Row>
-      )}
-    </List>
+    <Row aside={`step ${step} `}>
+      <Span style={theme.good}>{step === model.engine.step ? '►' : ' '}</Span>
+      <Span style={theme.faint}>{`${String(index + 1).padStart(digits)}  `}</Span>
+      <Code>{model.text(step, width - digits - String(step).length - 10)}</Code>
+    </Row>
   );
+}
+
+export const PassesPane = ({ model }: { model: PassesModel }) => (
+  <List model={model} row={PassRow} />
+);
+
+/** Lists the passes of the line that the source's cursor is on. */
+export async function showPasses(screen: ReplayModel): Promise<void> {
+  const { app, engine } = screen;
+  const { file, line } = screen.source.cursor;
+  const steps = await app.perform('Searching', passesThrough(engine.store, file, line));
+  if (steps.length > 0) screen.addTab(new PassesModel(engine, { file, line }, steps));
+  else screen.say('This line never ran.', theme.warning);
 }

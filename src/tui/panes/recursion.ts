@@ -22,24 +22,18 @@ export class RecursionModel extends StepsModel {
     return this.items.length > 0 ? super.actions() : { choose: () => this.#summarize() };
   }
 
-  async prepare(): Promise<void> {
+  override async prepare(): Promise<void> {
     if (!this.#tried) await this.#summarize();
   }
 
   async #summarize(): Promise<void> {
     const { engine } = this;
-    const { store } = engine;
     this.#tried = true;
     try {
-      const width = this.app.columns;
-      const outline = recursionOutline(store, {
-        limit: MOST_FUNCTIONS,
-        width: Math.min(78, width - 2),
-      });
+      const width = Math.min(78, this.app.columns - 2);
+      const outline = recursionOutline(engine.store, { limit: MOST_FUNCTIONS, width });
       const lines = await this.app.perform('Finding recursion', outline);
-      this.show(
-        reportRows(lines, store.program, Math.max(78, width >> 1), (step) => engine.goto(step)),
-      );
+      this.show(reportRows(lines, engine, Math.max(78, this.app.columns >> 1)));
     } finally {
       this.empty = 'Enter looks for recursion again.';
     }

@@ -1,26 +1,16 @@
 import { useContext } from 'react';
-import {
-  currentRange,
-  type Debugger,
-  type FrameState,
-  isObject,
-  lineCoverage,
-  type RecentWrite,
-  type SourceFile,
-} from '../../../analyzer/debugger/index.js';
+import type { Debugger, FrameState, SourceFile, Task } from '../../../analyzer/debugger/index.js';
+import { currentRange, isObject, lineCoverage } from '../../../analyzer/debugger/index.js';
 import { preview } from '../../text/values.js';
-import { MouseBox } from '../app/mouse.js';
 import { Room } from '../components/frame.js';
 import { Row, Span, Spans } from '../components/text.js';
 import type { Actions, Sign } from '../key-table.js';
 import type { Mark } from '../text/highlight.js';
 import { clip, type Line, lineWidth, sliceLine, span } from '../text/line.js';
-import { SourceText } from '../text/source-text.js';
+import { styledSource } from '../text/source-text.js';
 import { theme } from '../text/theme.js';
-import { type PaneModel, type PaneProps, SIDEWAYS_CELLS } from './list.js';
-import { Scroller } from './scroller.js';
+import { List, ListModel, type RowProps, SIDEWAYS_CELLS } from './list.js';
 
-const MARGIN_ROWS = 3;
 /** Characters kept in view before a place that is far along its line. */
 const LEAD_IN = 12;
 /** A cell can hold several characters, such as a letter and its accents. */
@@ -37,21 +27,21 @@ function shortCount(count: number | undefined): string {
   return power < 1 ? `${count}×` : `${Math.floor(count / 1000 ** power)}${' kMGT'[power]}`;
 }
 
-export class SourceModel implements PaneModel {
+export class SourceModel extends ListModel<unknown> {
   readonly name = 'source';
-  readonly scroller = new Scroller();
   #followed: FrameState | undefined;
   #file: SourceFile;
   readonly #notes = new Map<string, string>();
   #left = 0;
   /** The offset that must be in view on the cursor's line, however long that is. */
-  #point: number | undefined;
+  #point = 0;
   #pattern: RegExp | undefined;
 
   constructor(
     readonly engine: Debugger,
     private readonly label = '',
   ) {
+    super();
     this.#file = engine.cursor.site.file;
   }
 
@@ -59,7 +49,15 @@ export class SourceModel implements PaneModel {
     return this.label + this.cursor.file.path;
   }
 
-  note(): string {
+  get items() {
+    return { length: this.cursor.file.lineCount };
+  }
+
+  get digits(): number {
+    return Math.max(2, String(this.items.length).length);
+  }
+
+  override note(): string {
     return `line ${this.cursor.line}/${this.#file.lineCount}`;
   }
 
@@ -82,34 +80,35 @@ export class SourceModel implements PaneModel {
     this.scroller.jumpTo(file.locate(offset).line - 1);
   }
 
-  actions(): Actions {
-    const { scroller } = this;
-    const { lineCount } = this.cursor.file;
+  /** One on the line's number sets a breakpoint. */
+  override click(index: number, wasChosen: boolean, x: number): string | false {
+    const key = super.click(index, wasChosen, x);
+    return x <= this.digits ? 'b' : key;
+  }
+
+  override actions(): Actions {
+    const { scroller, items } = this;
+    const unmark = () => {
+      this.#pattern = undefined;
+    };
     return {
-      row: (sign, count = 1) => scroller.move(sign * count, lineCount),
+      ...super.actions(),
       page: (sign) => {
         scroller.top += sign * scroller.height;
-        scroller.move(sign * scroller.height, lineCount);
+        scroller.move(sign * scroller.height, items.length);
       },
-      back:
-        this.#pattern &&
-        (() => {
-          this.#pattern = undefined;
-        }),
-      extreme: (sign) => scroller.move(sign * lineCount, lineCount),
+      back: this.#pattern && unmark,
       sideways: (sign, count = 1) => {
         this.#left = Math.max(0, this.#left + sign * count * SIDEWAYS_CELLS);
       },
     };
   }
 
-  find(pattern: RegExp, sign: Sign): boolean {
+  override *find(pattern: RegExp, sign: Sign): Task<boolean> {
+    yield 0;
     const { file, line } = this.cursor;
     const point = this.#point;
-    const from =
-      point !== undefined && file.locate(point).line === line
-        ? point
-        : SourceText.of(file).lineStart(line);
+    const from = file.locate(point).line === line ? point : file.lineStart(line);
     const offsets = Array.from(file.text.matchAll(pattern), ({ index }) => index);
     const nearest =
       sign > 0 ? offsets.find((at) => at > from) : offsets.findLast((at) => at < from);
@@ -121,12 +120,13 @@ export class SourceModel implements PaneModel {
 
   /** The part of a line that is in view. */
   code(start: number, end: number, width: number, neverRan: boolean): Line {
-    const source = SourceText.of(this.#file);
-    const point = this.#point ?? -1;
+    const styled = (from: number, to: number, marks: Mark[] = []) =>
+      styledSource(this.#file, from, to, marks);
+    const point = this.#point;
     const isFar =
       point <= end &&
       point > start &&
-      (point - start > width || lineWidth(source.styled(start, point, [])) > width - LEAD_IN);
+      (point - start > width || lineWidth(styled(start, point)) > width - LEAD_IN);
     const lead = Math.max(LEAD_IN, Math.min(width >> 1, width - (end - point) - 1));
     const from = isFar ? Math.max(start, point - lead) : start;
     const to = Math.min(end, from + (this.#left + width) * CHARACTERS_A_CELL);
@@ -136,16 +136,10 @@ export class SourceModel implements PaneModel {
     const isHere = site.file === this.#file && site.start >= start && site.start < end;
     const range = isHere && currentRange(site);
     if (range) marks.push({ ...range, style: index === 0 ? theme.statement : theme.callSite });
-    for (const match of this.#pattern
-      ? this.#file.text.slice(from, to).matchAll(this.#pattern)
-      : []) {
-      marks.push({
-        start: from + match.index,
-        end: from + match.index + match[0].length,
-        style: theme.match,
-      });
-    }
-    const code = source.styled(from, to, marks);
+    const matches = this.#pattern && this.#file.text.slice(from, to).matchAll(this.#pattern);
+    for (const { index, 0: text } of matches ?? [])
+      marks.push({ start: from + index, end: from + index + text.length, style: theme.match });
+    const code = styled(from, to, marks);
     const isCut = (from > start || this.#left > 0) && code.length > 0;
     return clip(isCut ? [span('…', theme.faint), ...sliceLine(code, this.#left + 1)] : code, width);
   }
@@ -163,7 +157,7 @@ export class SourceModel implements PaneModel {
   }
 
   /** Kept from step to step, since an object's past state is slow to read when it is large. */
-  #noteText({ site, after, name, value }: RecentWrite, width: number): string {
+  #noteText({ site, after, name, value }: FrameState['writes'][number], width: number): string {
     const key = `${site.code} ${after} ${width} ${name}`;
     let text = this.#notes.get(key);
     text ??=
@@ -174,22 +168,17 @@ export class SourceModel implements PaneModel {
   }
 }
 
-interface LineProps {
-  model: SourceModel;
-  line: number;
-  digits: number;
-  /** Whether its breakpoint is enabled, if it has one. */
-  breakpoint: boolean | undefined;
-}
-
-function SourceLine({ model, line, digits, breakpoint }: LineProps) {
-  const { width, focused } = useContext(Room);
-  const { engine, cursor } = model;
+function SourceLine({ model, index, width }: RowProps<SourceModel>) {
+  const { focused } = useContext(Room);
+  const { engine, cursor, digits } = model;
   const { file } = cursor;
+  const line = index + 1;
+  const breakpoints = engine.breakpoints.onLine(file, line);
+  const dot = breakpoints.some(({ enabled }) => enabled) ? '●' : breakpoints.length > 0 ? '○' : ' ';
   const { site } = engine.state.entry.frame;
   const isCurrent = site.file === file && site.line === line;
   const isCursor = focused && line === cursor.line;
-  const start = SourceText.of(file).lineStart(line);
+  const start = Math.min(file.lineStart(line), file.text.length);
   const end = start + file.line(line).length;
   const { hits, neverRan } = lineCoverage(engine.store, file, start, end);
   const count = width < COUNTS_FROM ? '' : shortCount(hits).padStart(5);
@@ -197,11 +186,7 @@ function SourceLine({ model, line, digits, breakpoint }: LineProps) {
   const code = model.code(start, end, room, neverRan);
   return (
     <Row>
-      {breakpoint === undefined ? (
-        ' '
-      ) : (
-        <Span style={theme.breakpoint}>{breakpoint ? '●' : '○'}</Span>
-      )}
+      <Span style={dot !== ' ' && theme.breakpoint}>{dot}</Span>
       <Span style={isCursor ? theme.selected : isCurrent ? theme.strong : theme.faint}>
         {String(line).padStart(digits)}
       </Span>
@@ -212,45 +197,6 @@ function SourceLine({ model, line, digits, breakpoint }: LineProps) {
   );
 }
 
-/** A click chooses a line. One on its number is `b`, and one on the chosen line is Enter. */
-export function SourcePane({
-  model,
-  onFocus,
-  press,
-}: PaneProps<SourceModel> & { press(key: string): unknown }) {
-  const { height, focused } = useContext(Room);
-  const { scroller, cursor } = model;
-  const shown = scroller.window(cursor.file.lineCount, height, MARGIN_ROWS);
-  const digits = Math.max(2, String(cursor.file.lineCount).length);
-  const breakpoints = new Map<number, boolean>();
-  for (const { sites, enabled } of model.engine.breakpoints.list()) {
-    for (const { file, line } of sites)
-      if (file === cursor.file) breakpoints.set(line, enabled || breakpoints.get(line) === true);
-  }
-  const click = (x: number, y: number) => {
-    onFocus();
-    if (y >= shown.length) return;
-    scroller.index = shown[y];
-    scroller.scroll(0);
-    return x <= digits ? press('b') : focused && shown[y] + 1 === cursor.line && press('enter');
-  };
-  return (
-    <MouseBox
-      flexGrow={1}
-      flexBasis={0}
-      flexDirection="column"
-      onClick={click}
-      onWheel={(rows) => scroller.scroll(rows)}
-    >
-      {shown.map((index) => (
-        <SourceLine
-          key={index}
-          model={model}
-          line={index + 1}
-          digits={digits}
-          breakpoint={breakpoints.get(index + 1)}
-        />
-      ))}
-    </MouseBox>
-  );
-}
+export const SourcePane = ({ model }: { model: SourceModel }) => (
+  <List model={model} row={SourceLine} margin={3} noBar />
+);

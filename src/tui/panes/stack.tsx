@@ -2,12 +2,12 @@ import type { Debugger, FrameState, StackEntry } from '../../../analyzer/debugge
 import { functionName } from '../../text/labels.js';
 import { formatCount } from '../../text/strings.js';
 import { argumentText } from '../../text/values.js';
-import { Row, Span } from '../components/text.js';
+import { Row, Span, TextRow } from '../components/text.js';
 import type { Actions } from '../key-table.js';
-import { clipStart, textWidth } from '../text/line.js';
+import { clipStart, span, textWidth } from '../text/line.js';
 import { baseName } from '../text/report-rows.js';
 import { depthStyle, theme } from '../text/theme.js';
-import { List, ListModel, type PaneProps, SEARCHED_CELLS } from './list.js';
+import { List, ListModel, type RowProps, SEARCHED_CELLS } from './list.js';
 
 /** Mutual recursion through at most this many functions folds. */
 const LONGEST_CYCLE = 8;
@@ -17,9 +17,7 @@ const KEPT = 3;
 const LINKS = { async: 'async: called by', scheduled: 'scheduled by' };
 
 type Item =
-  | { type: 'frame'; entry: StackEntry }
-  | { type: 'link'; entry: StackEntry }
-  | { type: 'fold'; count: number; names: string[] };
+  { type: 'frame' | 'link'; entry: StackEntry } | { type: 'fold'; count: number; names: string[] };
 
 /** The longest stretch from `start` that repeats a few functions. */
 function repetition(entries: StackEntry[], start: number): { end: number; period: number } {
@@ -43,9 +41,8 @@ function foldedRows(entries: StackEntry[], chosen: number): Item[] {
   };
   for (let start = 0; start < entries.length; ) {
     const { end, period } = repetition(entries, start);
-    const names = [
-      ...new Set(entries.slice(start, start + period).map(({ frame }) => functionName(frame.fn))),
-    ];
+    const cycle = entries.slice(start, start + period);
+    const names = [...new Set(cycle.map(({ frame }) => functionName(frame.fn)))];
     const fold = (from: number, to: number) =>
       to - from < LEAST_FOLDED
         ? show(from, to)
@@ -87,7 +84,7 @@ export class StackModel extends ListModel<Item> {
     return isPart ? `depth ${formatCount(depth)}` : super.note(rows);
   }
 
-  protected text(item: Item): string {
+  protected override text(item: Item): string {
     if (item.type !== 'frame') return '';
     const { fn, site } = item.entry.frame;
     return `${functionName(fn)}${argumentsOf(this.engine, item.entry, SEARCHED_CELLS)} ${site.file.path}:${site.line}`;
@@ -116,26 +113,19 @@ export class StackModel extends ListModel<Item> {
     if (this.#built?.state === state) return this.#built.rows;
     const chosen = state.entry.index;
     const rows = foldedRows(engine.stack(), chosen);
-    this.scroller.index = rows.findIndex(
-      (row) => row.type === 'frame' && row.entry.index === chosen,
-    );
+    this.scroller.index = rows.findLastIndex((row) => 'entry' in row && row.entry.index === chosen);
     this.#built = { state, rows };
     return rows;
   }
 }
 
-function StackRow({ engine, item, width }: { engine: Debugger; item: Item; width: number }) {
-  if (item.type !== 'frame') {
-    const words =
-      item.type === 'fold'
-        ? `… ${formatCount(item.count)} more of ${item.names.join(', ')}`
-        : `── ${LINKS[item.entry.link ?? 'async']}${item.entry.inferred ? ' (inferred)' : ''}`;
-    return (
-      <Row>
-        <Span style={theme.faint}>{`  ${words}`}</Span>
-      </Row>
-    );
-  }
+function StackRow({ model: { engine }, item, width }: RowProps<StackModel>) {
+  const remark = (text: string) => <TextRow line={[span(`  ${text}`, theme.faint)]} />;
+  if (item.type === 'fold')
+    return remark(`… ${formatCount(item.count)} more of ${item.names.join(', ')}`);
+  const { link, inferred } = item.entry;
+  if (item.type === 'link' && link)
+    return remark(`── ${LINKS[link]}${inferred ? ' (inferred)' : ''}`);
   const { fn, site, depth } = item.entry.frame;
   const name = functionName(fn);
   const chosen = engine.state.entry;
@@ -151,10 +141,6 @@ function StackRow({ engine, item, width }: { engine: Debugger; item: Item; width
   );
 }
 
-export function StackPane(props: PaneProps<StackModel>) {
-  return (
-    <List {...props}>
-      {(item, width) => <StackRow engine={props.model.engine} item={item} width={width} />}
-    </List>
-  );
-}
+export const StackPane = ({ model }: { model: StackModel }) => (
+  <List model={model} row={StackRow} />
+);

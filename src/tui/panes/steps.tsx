@@ -3,7 +3,7 @@ import { Row, Span, Spans } from '../components/text.js';
 import type { Actions, PaneName, Sign } from '../key-table.js';
 import { type Line, plainText } from '../text/line.js';
 import { theme } from '../text/theme.js';
-import { List, ListModel, type PaneProps } from './list.js';
+import { List, ListModel, type RowProps } from './list.js';
 
 const SUBJECT_LENGTH = 28;
 
@@ -23,12 +23,12 @@ export class StepsModel extends ListModel<StepRow> {
   constructor(
     readonly name: PaneName,
     readonly title: string,
-    public empty: string,
+    public override empty: string,
   ) {
     super();
   }
 
-  protected text = ({ line }: StepRow) => plainText(line);
+  protected override text = ({ line }: StepRow) => plainText(line);
 
   override note(rows: number): string {
     return [this.#subject, super.note(rows)].filter(Boolean).join('  ');
@@ -47,13 +47,13 @@ export class StepsModel extends ListModel<StepRow> {
     return { ...super.actions(), choose };
   }
 
-  /** The nearest row that leads to a step, from the last one visited. */
-  neighbour(sign: Sign): number | undefined {
+  /** Goes to the nearest row that leads to a step, from the last one visited. */
+  visitNext(sign: Sign, screen: { say(text: string): void }): unknown {
     const { index } = this.scroller;
     for (let at = index === this.visited ? index + sign : index; this.items[at]; at += sign) {
-      if (this.items[at].go) return at;
+      if (this.items[at].go) return this.visit(at);
     }
-    return undefined;
+    return screen.say(`That was the ${sign > 0 ? 'last' : 'first'} result.`);
   }
 
   visit(index: number): unknown {
@@ -63,16 +63,13 @@ export class StepsModel extends ListModel<StepRow> {
   }
 }
 
-export function StepsPane(props: PaneProps<StepsModel>) {
-  const { visited, empty } = props.model;
-  return (
-    <List {...props} empty={empty}>
-      {({ line }, _width, index) => (
-        <Row>
-          <Span style={theme.good}>{index === visited ? '►' : ' '}</Span>
-          <Spans line={line} />
-        </Row>
-      )}
-    </List>
-  );
-}
+const StepLine = ({ model, item, index }: RowProps<StepsModel>) => (
+  <Row>
+    <Span style={theme.good}>{index === model.visited ? '►' : ' '}</Span>
+    <Spans line={item.line} />
+  </Row>
+);
+
+export const StepsPane = ({ model }: { model: StepsModel }) => (
+  <List model={model} row={StepLine} />
+);

@@ -5,17 +5,20 @@ import {
   keyOf,
   type ListedTest,
   type Mismatch,
+  narrowToTests,
+  testsIn,
 } from '../../../analyzer/debugger/index.js';
 import { briefError } from '../../text/labels.js';
+import { UserError } from '../../text/problems.js';
 import { formatCount } from '../../text/strings.js';
 import { preview } from '../../text/values.js';
-import { Row, Span, Spans } from '../components/text.js';
+import { Row, Span, TextRow } from '../components/text.js';
 import type { Actions } from '../key-table.js';
 import type { RunModel } from '../replay/run.js';
 import { highlight } from '../text/highlight.js';
 import { clipStart, type Line, plainText, span, textWidth } from '../text/line.js';
 import { type Style, theme } from '../text/theme.js';
-import { List, ListModel, type PaneProps, SEARCHED_CELLS } from './list.js';
+import { List, ListModel, type RowProps, SEARCHED_CELLS } from './list.js';
 
 /** In the order of the list. Any other outcome comes last, as a test that did not count. */
 const MARKS: Partial<Record<ListedTest['outcome'], [string, Style]>> = {
@@ -91,13 +94,13 @@ export class TestsModel extends ListModel<Item> {
     this.#summary = `${formatCount(failed)} of ${formatCount(tests.length)} failed`;
   }
 
-  protected text = ({ test, detail }: Item) =>
+  protected override text = ({ test, detail }: Item) =>
     detail ? plainText(detail(SEARCHED_CELLS)) : `${test.name} ${test.file} ${test.outcome}`;
 
   override note = () => this.#summary;
 
   /** The first failure is shown at once, if its trace is the one on the screen. */
-  async prepare(): Promise<void> {
+  override async prepare(): Promise<void> {
     const [{ test }] = this.items;
     if (test.trace === this.whole.screen.engine.store.path) await this.#explain(test);
   }
@@ -108,25 +111,34 @@ export class TestsModel extends ListModel<Item> {
       await this.#explain(test);
       this.scroller.top = this.items.findIndex((item) => item.test === test);
       this.scroll(0);
-      await this.whole.showTest(test);
+      const { store, record } = await this.#recordOf(test);
+      this.whole.show(keyOf(test), narrowToTests(store, [record]));
     };
     return { ...super.actions(), choose };
+  }
+
+  async #recordOf(test: ListedTest) {
+    const store = await this.whole.storeOf(test.trace);
+    const record = testsIn(store).find((other) => keyOf(other) === keyOf(test));
+    if (!record) throw new UserError('empty-test', { name: test.name });
+    return { store, record };
   }
 
   async #explain(test: ListedTest): Promise<void> {
     if (test.outcome !== 'failed' || this.#explained.has(test)) return;
     this.#explained.add(test);
-    const { error } = (await this.whole.recordOf(test)).record;
+    const { error } = (await this.#recordOf(test)).record;
     const at = this.items.findIndex((item) => item.test === test) + 1;
     this.items.splice(at, 0, ...details(error).map((detail) => ({ test, detail })));
   }
 }
 
-function TestRow({ test, isShown, width }: { test: ListedTest; isShown: boolean; width: number }) {
+function TestRow({ model, item: { test, detail }, width }: RowProps<TestsModel>) {
+  if (detail) return <TextRow line={[span('     '), ...detail(width - 5)]} />;
   const [mark, style] = MARKS[test.outcome] ?? ['○', theme.faint];
   return (
     <Row aside={`${clipStart(test.file, Math.floor(width / 3))} `}>
-      <Span style={theme.good}>{isShown ? '►' : ' '}</Span>
+      <Span style={theme.good}>{keyOf(test) === model.whole.shownKey ? '►' : ' '}</Span>
       <Span style={style}>{mark} </Span>
       <Span>{test.name}</Span>
       {!['passed', 'failed'].includes(test.outcome) && (
@@ -136,19 +148,4 @@ function TestRow({ test, isShown, width }: { test: ListedTest; isShown: boolean;
   );
 }
 
-export function TestsPane(props: PaneProps<TestsModel>) {
-  const { shownKey } = props.model.whole;
-  return (
-    <List {...props}>
-      {({ test, detail }, width) =>
-        detail ? (
-          <Row>
-            <Spans line={[span('     '), ...detail(width - 5)]} />
-          </Row>
-        ) : (
-          <TestRow test={test} isShown={keyOf(test) === shownKey} width={width} />
-        )
-      }
-    </List>
-  );
-}
+export const TestsPane = ({ model }: { model: TestsModel }) => <List model={model} row={TestRow} />;

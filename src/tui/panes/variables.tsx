@@ -12,11 +12,11 @@ import {
   sinceLastMove,
 } from '../../../analyzer/debugger/index.js';
 import { preview, resultLabel } from '../../text/values.js';
-import { Code, Row, Span } from '../components/text.js';
+import { Code, Row, Span, TextRow } from '../components/text.js';
 import type { Actions } from '../key-table.js';
-import { textWidth } from '../text/line.js';
+import { span, textWidth } from '../text/line.js';
 import { theme } from '../text/theme.js';
-import { List, ListModel, type PaneProps, SEARCHED_CELLS } from './list.js';
+import { List, ListModel, type RowProps, SEARCHED_CELLS } from './list.js';
 
 const PAGE = 100;
 const DEEPEST = 100;
@@ -56,6 +56,7 @@ export class VariablesModel extends ListModel<VariableRow> {
 
   constructor(readonly engine: Debugger) {
     super();
+    this.empty = engine.store.run.values ? 'None yet.' : 'This trace was recorded without values.';
   }
 
   get values(): FrameValues {
@@ -79,13 +80,11 @@ export class VariablesModel extends ListModel<VariableRow> {
     this.#built = undefined;
   }
 
-  protected text = ({ label, kind, value }: VariableRow) =>
+  protected override text = ({ label, kind, value }: VariableRow) =>
     kind === 'value' ? `${label} = ${preview(value, SEARCHED_CELLS)}` : label;
 
-  override click(index: number): unknown {
-    const isValueOrGroup = this.items[index]?.kind !== 'heading';
-    super.click(index, false);
-    return isValueOrGroup && this.actions().unfold?.(1, undefined);
+  override click(index: number): string | false {
+    return super.click(index, this.#canOpen(this.items[index]), 0);
   }
 
   override actions(): Actions {
@@ -118,9 +117,8 @@ export class VariablesModel extends ListModel<VariableRow> {
 
   differs({ value, counterpart }: VariableRow): boolean {
     const other = counterpart?.();
-    return (
-      !!other && (other.value === ABSENT || !!this.#built?.contrast.differs(value, other.value))
-    );
+    if (!other || other.value === ABSENT) return other !== undefined;
+    return this.#built?.contrast.differs(value, other.value) === true;
   }
 
   get items(): VariableRow[] {
@@ -139,34 +137,23 @@ export class VariablesModel extends ListModel<VariableRow> {
     const rows: VariableRow[] = [];
     const heading = (label: string) =>
       rows.push({ path: `#${label}`, depth: 0, label, kind: 'heading' });
-    const addRoot = (name: string, rest: Partial<VariableRow>) =>
-      this.#add(rows, {
-        path: name,
-        depth: 0,
-        label: name,
-        kind: 'value',
-        expression: name,
-        ...rest,
-      });
-    const addNamed = (name: string, path: string, display?: number) =>
-      addRoot(name, {
-        path,
-        display,
-        value: named.get(name),
-        counterpart: () => contrast.named(name),
-      });
+    const addRoot = (label: string, rest: Partial<VariableRow>) =>
+      this.#add(rows, { path: label, depth: 0, label, kind: 'value', expression: label, ...rest });
+    const addNamed = (name: string, rest = {}) =>
+      addRoot(name, { value: named.get(name), counterpart: () => contrast.named(name), ...rest });
     const addVariable = (own: NamedValue, depth = 0) =>
       addRoot(own.name, { depth, value: own.value, counterpart: () => contrast.variable(own) });
 
     const { displays } = this.engine;
     if (displays.length > 0) heading('Watch');
-    for (const { number, expression } of displays) addNamed(expression.text, `#${number}`, number);
+    for (const { number: display, expression } of displays)
+      addNamed(expression.text, { path: `#${display}`, display });
     const special = state.result?.name;
     const isDeclaration = ({ variable }: NamedValue) => DECLARATIONS.has(variable.kind);
     const shown = state.variables.filter((variable) => !isDeclaration(variable));
     const locals = shown.filter(({ origin }) => origin === 'local');
     if (displays.length > 0 && (special || locals.length > 0)) heading('Local');
-    if (special) addNamed(special, special);
+    if (special) addNamed(special);
     for (const variable of locals) addVariable(variable);
     const { results, cut } = this.engine.results();
     if (results.length > 0) heading(cut ? 'Just returned, among others' : 'Just returned');
@@ -182,13 +169,8 @@ export class VariablesModel extends ListModel<VariableRow> {
 
     const declared = state.variables.filter(isDeclaration);
     const path = '#declared';
-    if (declared.length > 0)
-      rows.push({
-        path,
-        depth: 0,
-        label: `functions and imports (${declared.length})`,
-        kind: 'group',
-      });
+    const label = `functions and imports (${declared.length})`;
+    if (declared.length > 0) rows.push({ path, depth: 0, label, kind: 'group' });
     if (this.#open.has(path)) for (const variable of declared) addVariable(variable, 1);
     return rows;
   }
@@ -206,16 +188,9 @@ export class VariablesModel extends ListModel<VariableRow> {
       };
       const { label, value } = member;
       const expression = row.expression && member.expression(row.expression);
-      this.#add(rows, {
-        path: `${row.path}\0${label}`,
-        depth,
-        label,
-        kind: 'value',
-        value,
-        expression,
-        step: row.step,
-        counterpart,
-      });
+      const path = `${row.path}\0${label}`;
+      const { kind, step } = row;
+      this.#add(rows, { path, depth, label, kind, value, expression, step, counterpart });
     }
     const cut = isObject(row.value) ? row.value.cut : undefined;
     const last = { path: `${row.path}\0\0`, depth };
@@ -245,24 +220,10 @@ export class VariablesModel extends ListModel<VariableRow> {
   }
 }
 
-function Variable({
-  model,
-  row,
-  width,
-}: {
-  model: VariablesModel;
-  row: VariableRow;
-  width: number;
-}) {
+function Variable({ model, item: row, width }: RowProps<VariablesModel>) {
   const head = `${' '.repeat(Math.min(2 * row.depth, width >> 1))}${model.arrowOf(row)} ${row.label}`;
-  if (row.kind !== 'value') {
-    const isHeading = row.kind === 'heading';
-    return (
-      <Row>
-        <Span style={isHeading ? theme.note : theme.faint}> {isHeading ? row.label : head}</Span>
-      </Row>
-    );
-  }
+  if (row.kind === 'heading') return <TextRow line={[span(` ${row.label}`, theme.note)]} />;
+  if (row.kind !== 'value') return <TextRow line={[span(` ${head}`, theme.faint)]} />;
   const differs = model.differs(row);
   return (
     <Row>
@@ -277,11 +238,6 @@ function Variable({
   );
 }
 
-export function VariablesPane(props: PaneProps<VariablesModel>) {
-  const { values } = props.model.engine.store.run;
-  return (
-    <List {...props} empty={values ? 'None yet.' : 'This trace was recorded without values.'}>
-      {(row, width) => <Variable model={props.model} row={row} width={width} />}
-    </List>
-  );
-}
+export const VariablesPane = ({ model }: { model: VariablesModel }) => (
+  <List model={model} row={Variable} />
+);

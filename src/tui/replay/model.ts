@@ -1,12 +1,7 @@
 // The state of `rtrace replay` for one trace, and what its keys do.
 
-import {
-  type Debugger,
-  type FramePosition,
-  failedComparison,
-  type Mismatch,
-  passesThrough,
-} from '../../../analyzer/debugger/index.js';
+import type { Debugger, FramePosition, Mismatch } from '../../../analyzer/debugger/index.js';
+import { failedComparison } from '../../../analyzer/debugger/index.js';
 import type { Reply } from '../../repl/reply.js';
 import { replyLines } from '../../repl/reply-text.js';
 import { Session } from '../../repl/session.js';
@@ -17,7 +12,7 @@ import type { Actions, Sign } from '../key-table.js';
 import { CallsModel } from '../panes/calls.js';
 import type { PaneModel } from '../panes/list.js';
 import { OutputModel } from '../panes/output.js';
-import { PassesModel } from '../panes/passes.js';
+import { showPasses } from '../panes/passes.js';
 import { RecursionModel } from '../panes/recursion.js';
 import { SourceModel } from '../panes/source.js';
 import { StackModel } from '../panes/stack.js';
@@ -101,7 +96,7 @@ export class ReplayModel extends ScreenModel {
   }
 
   override focusOn(pane: PaneModel): void {
-    this.focus = pane;
+    super.focusOn(pane);
     this.#followed = undefined;
     if (this.tabs.includes(pane)) this.tab = pane;
     // A narrow window has room for the others only while they have the focus.
@@ -140,27 +135,10 @@ export class ReplayModel extends ScreenModel {
       ...moveActions(this, engine, this.source),
       ...(store.run.values ? withValues : {}),
       command: () => this.#prompt(''),
-      open: () => {
-        const choices = codeChoices(store, (file, offset) => {
-          this.source.show(file, offset);
-          this.focusOn(this.source);
-        });
-        this.#pick('Files and functions', choices);
-      },
-      passes: async () => {
-        const { cursor } = this.source;
-        const steps = await this.app.perform(
-          'Searching',
-          passesThrough(store, cursor.file, cursor.line),
-        );
-        if (steps.length > 0) this.#addTab(new PassesModel(engine, cursor, steps));
-        else this.say('This line never ran.', theme.warning);
-      },
+      open: () => this.#pick('Files and functions', codeChoices(this)),
+      passes: () => showPasses(this),
       tests: tests && (() => this.focusOn(tests)),
-      errors: () => {
-        errors.retry();
-        this.#addTab(errors);
-      },
+      errors: errors.open,
       keep: () => {
         if (!keeper.save(!keeper.isKeeping))
           this.say(`Cannot write ${keeper.path}.`, theme.warning);
@@ -183,9 +161,8 @@ export class ReplayModel extends ScreenModel {
     const asks = isFailure && store.run.values && this.focus === this.source;
     const hint = [span('w', theme.key), span(' follows the bad value back to where it came from.')];
     if (this.whole.tests) hint.push(span(' R', theme.key), span(' lists the tests.'));
-    return [step, mismatch, asks && hint, cut && [span(cut, theme.warning)]].filter(
-      (line) => !!line,
-    ) as Line[];
+    const lines = [step, mismatch, asks && hint, cut && [span(cut, theme.warning)]];
+    return lines.filter((line): line is Line => Boolean(line));
   }
 
   get #isFollowing(): boolean {
@@ -201,24 +178,20 @@ export class ReplayModel extends ScreenModel {
     this.#followed = { expression, at, step: engine.step };
   }
 
-  #addTab(pane: PaneModel): void {
+  addTab(pane: PaneModel): void {
     if (!this.tabs.includes(pane))
       this.tabs = [...this.tabs.filter(({ name }) => name !== pane.name), pane];
     this.focusOn(pane);
   }
 
   #pick(title: string, choices: Choice[]): void {
-    this.dialog = new Picker(title, choices, () => this.press('enter'));
+    this.dialog = new Picker(title, choices);
   }
 
   #prompt(text: string): void {
-    this.dialog = new Prompt({
-      label: ':',
-      text,
-      history: this.#commands,
-      complete: (line) => this.#session.complete(line),
-      submit: (line) => this.#execute(line),
-    });
+    const complete = (line: string) => this.#session.complete(line);
+    const submit = (line: string) => this.#execute(line);
+    this.dialog = new Prompt({ label: ':', text, history: this.#commands, complete, submit });
   }
 
   async #execute(line: string): Promise<void> {
@@ -236,8 +209,6 @@ export class ReplayModel extends ScreenModel {
   }
 
   #answer(title: string, replies: Reply[]): void {
-    const { engine } = this;
-    const { store } = engine;
     const width = this.answerColumns - 2;
     const lines = replies.flatMap((reply) => replyLines(reply, width));
     const isList =
@@ -247,11 +218,8 @@ export class ReplayModel extends ScreenModel {
       return;
     }
     const results = this.#results;
-    results.show(
-      reportRows(lines, store.program, width, (step) => engine.goto(step)),
-      title,
-    );
-    this.#addTab(results);
+    results.show(reportRows(lines, this.engine, width), title);
+    this.addTab(results);
     if (!results.items.some(({ go }) => go)) return;
     // A trail can be longer than the pane, and its end is the answer.
     if (replies.some(({ type }) => type === 'origin'))
@@ -260,11 +228,6 @@ export class ReplayModel extends ScreenModel {
       "Enter goes to a row's step. . and , go to the next and previous, from any pane.",
       theme.faint,
     );
-    this.again = (sign) => {
-      const index = results.neighbour(sign);
-      if (index === undefined)
-        return this.say(`That was the ${sign > 0 ? 'last' : 'first'} result.`);
-      return results.visit(index);
-    };
+    this.again = (sign) => results.visitNext(sign, this);
   }
 }

@@ -1,12 +1,15 @@
-import type { SourceFile, TraceStore } from '../../../analyzer/debugger/index.js';
+import type { SourceFile } from '../../../analyzer/debugger/index.js';
 import { plural } from '../../text/strings.js';
 import type { Choice } from '../dialogs/picker.js';
+import type { ReplayModel } from './model.js';
 
 /** Every file, and then every function, those that ran first. */
-export function codeChoices(
-  store: TraceStore,
-  show: (file: SourceFile, offset: number) => void,
-): Choice[] {
+export function codeChoices(screen: ReplayModel): Choice[] {
+  const { store } = screen.engine;
+  const show = (file: SourceFile, offset: number) => {
+    screen.source.show(file, offset);
+    screen.focusOn(screen.source);
+  };
   const files = store.program.files.map((file) => ({
     name: file.path,
     detail: () => plural(file.lineCount, 'line'),

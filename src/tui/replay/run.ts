@@ -1,19 +1,11 @@
 // A run on the screen: which of its processes or tests is shown, and the panes about all of them.
 
 import { basename } from 'node:path';
-import {
-  Debugger,
-  Keeper,
-  keyOf,
-  type ListedTest,
-  narrowToTests,
-  type TraceStore,
-  testsIn,
-} from '../../../analyzer/debugger/index.js';
+import type { ListedTest, TraceStore } from '../../../analyzer/debugger/index.js';
+import { Debugger, Keeper } from '../../../analyzer/debugger/index.js';
 import { openRun, type Run } from '../../operations/run.js';
 import { REPL_TERMS } from '../../repl/session.js';
 import { crashSentence, missingSentence, processName } from '../../text/ending.js';
-import { UserError } from '../../text/problems.js';
 import type { AppModel } from '../app/model.js';
 import type { Choice } from '../dialogs/picker.js';
 import { ErrorsModel } from '../panes/errors.js';
@@ -64,7 +56,7 @@ export class RunModel {
     const seeks = (at ?? 'error') === 'error';
     const store = seeks ? await app.perform('Seeking the failure', named.atFailure()) : named.store;
     if (named === run) whole.#stores.set(store.path, store);
-    const screen = whole.#show(named === run ? store.path : '', store, at);
+    const screen = whole.show(named === run ? store.path : '', store, at);
     const warning = named.isWhole && !store.failure && (crashSentence(run) ?? missingSentence(run));
     if (warning) screen.remark(warning, theme.warning);
     else if (store !== named.store && !whole.tests)
@@ -76,13 +68,13 @@ export class RunModel {
     return this.app.screen as ReplayModel;
   }
 
-  async #storeOf(trace: string): Promise<TraceStore> {
+  async storeOf(trace: string): Promise<TraceStore> {
     const store = this.#stores.get(trace) ?? (await openTrace(this.app, trace)).store;
     this.#stores.set(trace, store);
     return store;
   }
 
-  #show(key: string, store: TraceStore, at = store.failure ? 'error' : `${store.firstStep}`) {
+  show(key: string, store: TraceStore, at = store.failure ? 'error' : `${store.firstStep}`) {
     const screen = this.#screens.get(key) ?? new ReplayModel(this, new Debugger(store, at));
     const focus = this.#screens.get(this.shownKey)?.focus;
     if (focus && screen.tabs.includes(focus)) screen.focusOn(focus);
@@ -93,20 +85,8 @@ export class RunModel {
     return screen;
   }
 
-  async recordOf(test: ListedTest) {
-    const store = await this.#storeOf(test.trace);
-    const record = testsIn(store).find((other) => keyOf(other) === keyOf(test));
-    if (!record) throw new UserError('empty-test', { name: test.name });
-    return { store, record };
-  }
-
-  async showTest(test: ListedTest): Promise<void> {
-    const { store, record } = await this.recordOf(test);
-    this.#show(keyOf(test), narrowToTests(store, [record]));
-  }
-
   async showProcess(trace: string): Promise<ReplayModel> {
-    return this.#show(trace, await this.#storeOf(trace));
+    return this.show(trace, await this.storeOf(trace));
   }
 
   processChoices(): Choice[] {

@@ -4,12 +4,13 @@ import { basename } from 'node:path';
 import { Box } from 'ink';
 import { endingStatus } from '../../text/ending.js';
 import { functionName } from '../../text/labels.js';
-import { Row, Span } from '../components/text.js';
+import { Column } from '../components/frame.js';
+import { TextRow } from '../components/text.js';
 import { Pane } from '../screen/pane.js';
 import { Screen } from '../screen/screen.js';
 import { placeWords, stepWords } from '../screen/step-text.js';
 import { Timeline } from '../screen/timeline.js';
-import { clipStart } from '../text/line.js';
+import { clipStart, span } from '../text/line.js';
 import type { ReplayModel } from './model.js';
 
 /** The timeline, one row of message, the status and the footer. */
@@ -23,18 +24,18 @@ function Panes({ model }: { model: ReplayModel }) {
   if (model.isWide) {
     return (
       <Box flexGrow={1} flexBasis={0}>
-        <Box flexDirection="column" width={model.answerColumns}>
+        <Column width={model.answerColumns}>
           <Pane
             screen={model}
             model={source}
             height={part(focus === tab ? 0.5 : tab.name === 'tests' ? 0.6 : 0.7)}
           />
           <Pane screen={model} model={tab} tabs={tabs} />
-        </Box>
-        <Box flexDirection="column" flexGrow={1} flexBasis={0}>
-          <Pane screen={model} model={variables} joint="top" height={part(0.6)} />
-          <Pane screen={model} model={stack} joint="side" />
-        </Box>
+        </Column>
+        <Column>
+          <Pane screen={model} model={variables} joint="┬" height={part(0.6)} />
+          <Pane screen={model} model={stack} joint="├" />
+        </Column>
       </Box>
     );
   }
@@ -46,13 +47,13 @@ function Panes({ model }: { model: ReplayModel }) {
         <Pane screen={model} model={tab} tabs={tabs} />
       ) : (
         <Box flexGrow={1} flexBasis={0} minHeight={4}>
-          <Box flexDirection="column" width={Math.floor((model.app.columns - 1) * 0.55)}>
+          <Column width={Math.floor((model.app.columns - 1) * 0.55)}>
             <Pane screen={model} model={variables} />
-          </Box>
-          <Box flexDirection="column" flexGrow={1} flexBasis={0}>
-            <Pane screen={model} model={stack} joint="top" height={stackRows} />
-            <Pane screen={model} model={tab} tabs={tabs} joint="side" />
-          </Box>
+          </Column>
+          <Column>
+            <Pane screen={model} model={stack} joint="┬" height={stackRows} />
+            <Pane screen={model} model={tab} tabs={tabs} joint="├" />
+          </Column>
         </Box>
       )}
     </>
@@ -64,23 +65,23 @@ function Status({ model: { engine, app, isWide } }: { model: ReplayModel }) {
   const place = placeWords(engine, Math.floor(app.columns / 3));
   const name = clipStart(basename(engine.store.path), app.columns >> 2);
   const ending = endingStatus(engine.store);
-  return (
-    <Row aside={`${ending && !isWide ? ending : [name, ending].filter(Boolean).join(': ')} `}>
-      <Span>{` ${stepWords(engine)}  ${index > 0 ? 'caller' : frame.kind}  ${place}  ${functionName(frame.fn)}`}</Span>
-    </Row>
-  );
+  const where = [
+    stepWords(engine),
+    index > 0 ? 'caller' : frame.kind,
+    place,
+    functionName(frame.fn),
+  ];
+  const trace = ending && !isWide ? ending : [name, ending].filter(Boolean).join(': ');
+  return <TextRow line={[span(` ${where.join('  ')}`)]} aside={`${trace} `} />;
 }
 
 export function ReplayScreen({ model }: { model: ReplayModel }) {
   const { engine, app } = model;
+  const timeline = (
+    <Timeline engine={engine} width={app.columns} onPick={(at) => engine.goto(at)} />
+  );
   return (
-    <Screen
-      model={model}
-      timeline={
-        <Timeline engine={engine} width={app.columns} onPick={(step) => engine.goto(step)} />
-      }
-      status={<Status model={model} />}
-    >
+    <Screen model={model} timeline={timeline} status={<Status model={model} />}>
       <Panes model={model} />
     </Screen>
   );

@@ -1,19 +1,20 @@
 import { Box, Text } from 'ink';
 import { useAppModel } from '../app/model.js';
 import { Row, Span } from '../components/text.js';
-import type { Hint } from '../key-table.js';
 import { theme } from '../text/theme.js';
 
 const PROGRESS_BAR = 20;
 
-const hintText = ([key, word]: Hint) => (
-  <Text key={key}>
-    <Span style={theme.key}>{key}</Span> {word}
+/** A hint is a key and then its words. */
+const hintText = (hint: string) => (
+  <Text key={hint}>
+    <Span style={theme.key}>{hint.split(' ')[0]}</Span>
+    {hint.slice(hint.indexOf(' '))}
   </Text>
 );
 
 /** The progress of long work. Or else as many hints as fit, and then always those in `last`. */
-export function Footer({ hints, last = [] }: { hints: Hint[]; last?: Hint[] }) {
+export function Footer({ hints, last = [] }: { hints: string[]; last?: string[] }) {
   const { progress } = useAppModel();
   if (progress) {
     const filled = Math.round(progress.share * PROGRESS_BAR);
@@ -23,7 +24,7 @@ export function Footer({ hints, last = [] }: { hints: Hint[]; last?: Hint[] }) {
         <Span style={theme.key}>{'█'.repeat(filled)}</Span>
         <Span style={theme.faint}>{'░'.repeat(PROGRESS_BAR - filled)}</Span>
         {` ${Math.floor(progress.share * 100)}%  `}
-        {hintText(['Esc', 'stops'])}
+        {hintText('Esc stops')}
       </Row>
     );
   }

@@ -2,22 +2,13 @@
 
 import { REPL_TERMS } from '../../repl/session.js';
 import { problemText, UserError } from '../../text/problems.js';
-import { type AppModel, type Input, type InputTarget, Stopped } from '../app/model.js';
+import { type AppModel, type Input, Stopped } from '../app/model.js';
 import { toggleMouse } from '../app/terminal.js';
 import { Help } from '../dialogs/help.js';
 import type { Picker } from '../dialogs/picker.js';
 import { Prompt } from '../dialogs/prompt.js';
-import {
-  type Action,
-  type Actions,
-  type Binding,
-  bindingsIn,
-  type Hint,
-  keyLabels,
-  type ScreenName,
-  type Sign,
-  signOf,
-} from '../key-table.js';
+import type { Action, Actions, Binding, ScreenName, Sign } from '../key-table.js';
+import { bindingsIn, keyLabels, signOf } from '../key-table.js';
 import type { PaneModel } from '../panes/list.js';
 import { type Line, span } from '../text/line.js';
 import { type Style, theme } from '../text/theme.js';
@@ -29,7 +20,7 @@ function searchPattern(text: string): RegExp {
   return new RegExp(text.replace(/[^\w\s]/g, '\\$&'), text === text.toLowerCase() ? 'gi' : 'g');
 }
 
-export abstract class ScreenModel implements InputTarget {
+export abstract class ScreenModel {
   protected abstract readonly screen: ScreenName;
   abstract focus: PaneModel;
   /** Takes every key while it is open. */
@@ -67,13 +58,18 @@ export abstract class ScreenModel implements InputTarget {
   async handle(input: Input): Promise<void> {
     this.#message = [];
     this.#remarks = [];
-    await this.attempt(typeof input === 'string' ? () => this.press(input) : input);
+    await this.attempt(async () => {
+      const key = typeof input === 'string' ? input : await input();
+      if (typeof key === 'string') await this.#press(key);
+    });
   }
 
+  /** Does what the next frame needs and may take long. */
   async prepare(): Promise<void> {}
 
   focusOn(pane: PaneModel): void {
     this.focus = pane;
+    this.dialog = undefined;
   }
 
   /** Bad input and Esc end in a message; anything else is a fault. */
@@ -87,7 +83,7 @@ export abstract class ScreenModel implements InputTarget {
     }
   }
 
-  press(key: string): unknown {
+  #press(key: string): unknown {
     if (this.dialog) {
       const outcome = this.dialog.press(key);
       if (outcome !== true) this.dialog = undefined;
@@ -104,10 +100,8 @@ export abstract class ScreenModel implements InputTarget {
       const sign = signOf(binding, key);
       if (sign) return action(sign, count);
     }
-    return this.say(
-      `The key ${key === ' ' ? 'space' : key} does nothing here. ? lists the keys.`,
-      theme.faint,
-    );
+    const name = key === ' ' ? 'space' : key;
+    return this.say(`The key ${name} does nothing here. ? lists the keys.`, theme.faint);
   }
 
   #workingKeys(): Record<'inPane' | 'anywhere', [Binding, Action][]> {
@@ -142,12 +136,10 @@ export abstract class ScreenModel implements InputTarget {
       },
       again: this.again,
       help: () => {
-        this.dialog = new Help(this.screen);
+        this.dialog = new Help(this.app, this.screen);
       },
       mouse: () =>
-        this.say(
-          toggleMouse() ? 'The mouse is on.' : 'The mouse selects text. m turns it on again.',
-        ),
+        this.say(toggleMouse() ? 'The mouse is on.' : 'The mouse selects text, until m.'),
       quit: this.app.quit,
     };
   }
@@ -156,9 +148,7 @@ export abstract class ScreenModel implements InputTarget {
     if (!text) return;
     const pattern = searchPattern(text);
     const find = async (sign: Sign) => {
-      const finding = this.focus.find(pattern, sign);
-      const found =
-        typeof finding === 'boolean' ? finding : await this.app.perform('Searching', finding);
+      const found = await this.app.perform('Searching', this.focus.find(pattern, sign));
       if (found) this.say(`/${text}   . finds the next and , the previous.`, theme.faint);
       else this.say(`There is no "${text}" in ${this.focus.title}.`, theme.warning);
     };
@@ -167,7 +157,7 @@ export abstract class ScreenModel implements InputTarget {
   }
 
   /** The keys that work now, the most useful first. */
-  get hints(): Hint[] {
+  get hints(): string[] {
     const { inPane, anywhere } = this.#workingKeys();
     // In the source the first thing to learn is how to move; elsewhere, what the pane can do.
     const moves =
@@ -177,6 +167,6 @@ export abstract class ScreenModel implements InputTarget {
       const [key] = keyLabels(binding);
       if (binding.hint && !hints.has(key)) hints.set(key, binding.hint);
     }
-    return [...hints];
+    return [...hints].map((hint) => hint.join(' '));
   }
 }

@@ -4,7 +4,7 @@ import type { Debugger, Direction, Motion, Stop, Task } from '../../../analyzer/
 import { stopRemarks } from '../../repl/reply-text.js';
 import { plural } from '../../text/strings.js';
 import { runEditor } from '../app/editor.js';
-import type { Action, Actions, Sign } from '../key-table.js';
+import type { Actions, Sign } from '../key-table.js';
 import type { SourceModel } from '../panes/source.js';
 import { theme } from '../text/theme.js';
 import type { ScreenModel } from './model.js';
@@ -23,16 +23,11 @@ export async function travel(screen: ScreenModel, task: Task<Stop>): Promise<voi
 
 export function moveActions(screen: ScreenModel, engine: Debugger, source: SourceModel): Actions {
   const { store } = engine;
-  const moving =
-    (motion: Motion): Action =>
-    (sign, count) =>
-      travel(screen, engine.move(motion, directionOf(sign), { count }));
-  const runningTo =
-    (breakpoints: boolean): Action =>
-    (sign) => {
-      const { file, line } = source.cursor;
-      return travel(screen, engine.runTo(String(line), directionOf(sign), file, { breakpoints }));
-    };
+  const moving = (motion: Motion) => (sign: Sign, count?: number) =>
+    travel(screen, engine.move(motion, directionOf(sign), { count }));
+  const { file, line } = source.cursor;
+  const runningTo = (breakpoints: boolean) => (sign: Sign) =>
+    travel(screen, engine.runTo(String(line), directionOf(sign), file, { breakpoints }));
   return {
     step: moving('step'),
     next: moving('next'),
@@ -49,12 +44,10 @@ export function moveActions(screen: ScreenModel, engine: Debugger, source: Sourc
       screen.say(`This is the ${sign > 0 ? 'outermost' : 'innermost'} frame.`);
     },
     edit: () => {
-      const { file, line } = source.cursor;
       screen.app.lendTerminal(() => runEditor(file.absolutePath, line));
       screen.say('The screen shows the source as it was recorded. Record again to see an edit.');
     },
     break: () => {
-      const { file, line } = source.cursor;
       const set = engine.breakpoints.toggle(file, line);
       if (!set) return screen.say('Breakpoint cleared.');
       const hits = set.sites.reduce((sum, site) => sum + store.hits(site), 0);

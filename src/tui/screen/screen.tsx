@@ -2,22 +2,18 @@
 
 import { Box } from 'ink';
 import type { ReactNode } from 'react';
-import { Bar, Row, Spans } from '../components/text.js';
+import { Column } from '../components/frame.js';
+import { Bar, TextRow } from '../components/text.js';
 import { Help, HelpDialog } from '../dialogs/help.js';
 import { Picker, PickerDialog } from '../dialogs/picker.js';
 import { PromptDialog } from '../dialogs/prompt.js';
-import type { Hint } from '../key-table.js';
 import { wrap } from '../text/line.js';
 import { Footer } from './footer.js';
 import type { ScreenModel } from './model.js';
 import { Pane } from './pane.js';
 
 const MESSAGE_ROWS = 4;
-const ALWAYS: Hint[] = [
-  ['Tab', 'pane'],
-  ['?', 'help'],
-  ['q', 'quit'],
-];
+const ALWAYS = ['Tab pane', '? help', 'q quit'];
 
 function Message({ model }: { model: ScreenModel }) {
   const { columns, rows } = model.app;
@@ -26,9 +22,7 @@ function Message({ model }: { model: ScreenModel }) {
   return (
     <Box flexDirection="column" flexShrink={0} minHeight={1} paddingLeft={1}>
       {[...lines.entries()].map(([y, line]) => (
-        <Row key={y}>
-          <Spans line={line} />
-        </Row>
+        <TextRow key={y} line={line} />
       ))}
     </Box>
   );
@@ -48,9 +42,7 @@ function Main({ model, children, timeline }: Props) {
   if (dialog instanceof Picker) return <PickerDialog model={dialog} />;
   return (
     <>
-      <Box flexGrow={1} flexBasis={0} flexDirection="column">
-        {model.zoomed ? <Pane screen={model} model={model.focus} /> : children}
-      </Box>
+      <Column>{model.zoomed ? <Pane screen={model} model={model.focus} /> : children}</Column>
       {timeline}
       {dialog ? <PromptDialog model={dialog} /> : <Message model={model} />}
     </>
@@ -63,11 +55,7 @@ export function Screen(props: Props) {
     <>
       <Main {...props} />
       <Bar value={model.app.columns}>{status}</Bar>
-      {model.dialog ? (
-        <Footer hints={model.dialog.hints} />
-      ) : (
-        <Footer hints={model.hints} last={ALWAYS} />
-      )}
+      <Footer hints={(model.dialog ?? model).hints} last={model.dialog ? [] : ALWAYS} />
     </>
   );
 }

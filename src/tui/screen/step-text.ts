@@ -31,12 +31,8 @@ export function describeStep(engine: Debugger, errorLength = 400): Line | undefi
     ];
   }
   if (store.failure?.step === cursor.step) {
-    return [
-      span(
-        values ? errorLine(store.failure.error, errorLength) : 'The exception that ended the run.',
-        theme.error,
-      ),
-    ];
+    const error = values && errorLine(store.failure.error, errorLength);
+    return [span(error || 'The exception that ended the run.', theme.error)];
   }
   if (kind === 'line') return undefined;
   const edge = moduleEdge(cursor.describe());

@@ -4,26 +4,21 @@ import { useEffect, useMemo } from 'react';
 import type { Debugger, Task } from '../../../analyzer/debugger/index.js';
 import { useAppModel } from '../app/model.js';
 import { MouseBox } from '../app/mouse.js';
-import { Row, Spans } from '../components/text.js';
+import { TextRow } from '../components/text.js';
 import { type Span, span } from '../text/line.js';
 import { depthStyle, theme } from '../text/theme.js';
 
 const BARS = '▁▂▃▄▅▆▇█';
 
 /** The intervals in which a breakpoint is hit. They are found in the background. */
-function useBreakpointHits({ breakpoints }: Debugger, intervals: { from: number; to: number }[]) {
+function useBreakpointHits({ breakpoints }: Debugger, spans: { from: number; to: number }[]) {
   const app = useAppModel();
-  const wanted = breakpoints
-    .enabled()
-    .map(({ number, condition }) => `${number} ${condition}`)
-    .join();
-  const found = useMemo(
-    () => ({ wanted, intervals, hits: new Set<number>() }),
-    [wanted, intervals],
-  );
+  const names = breakpoints.enabled().map(({ number, condition }) => [number, condition]);
+  const wanted = names.join();
+  const found = useMemo(() => ({ wanted, spans, hits: new Set<number>() }), [wanted, spans]);
   useEffect(() => {
     function* search(): Task<void> {
-      for (const [index, { from, to }] of found.intervals.entries()) {
+      for (const [index, { from, to }] of found.spans.entries()) {
         yield 0;
         if (yield* breakpoints.isHitWithin(from, to)) found.hits.add(index);
       }
@@ -53,11 +48,7 @@ export function Timeline({ engine, width, differences, onPick }: Props) {
   const { store } = engine;
   const intervals = useMemo(() => store.timeline(width), [store, width]);
   const hits = useBreakpointHits(engine, intervals);
-  const intervalOf = (step: number) =>
-    Math.max(
-      0,
-      intervals.findLastIndex(({ from }) => from <= step),
-    );
+  const intervalOf = (step: number) => intervals.findLastIndex(({ from }, i) => !i || from <= step);
   const now = intervalOf(engine.step);
   const differing = new Set(differences?.map(intervalOf));
   // A short run's steps are each several cells wide.
@@ -78,14 +69,8 @@ export function Timeline({ engine, width, differences, onPick }: Props) {
   const pick = (x: number) => onPick(Math.max(store.firstStep, intervals[cells[x]].from));
   return (
     <MouseBox flexDirection="column" flexShrink={0} width={width} onClick={pick}>
-      {!differences && (
-        <Row>
-          <Spans line={joined(cells.map(bar))} />
-        </Row>
-      )}
-      <Row>
-        <Spans line={joined(cells.map(mark))} />
-      </Row>
+      {!differences && <TextRow line={joined(cells.map(bar))} />}
+      <TextRow line={joined(cells.map(mark))} />
     </MouseBox>
   );
 }

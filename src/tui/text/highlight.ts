@@ -19,18 +19,11 @@ const KEYWORDS = words(
 );
 const CONSTANTS = words('true false null undefined NaN Infinity');
 
-const STYLES: Partial<Record<Token['type'], Style>> = {
-  StringLiteral: theme.string,
-  NoSubstitutionTemplate: theme.string,
-  TemplateHead: theme.string,
-  TemplateMiddle: theme.string,
-  TemplateTail: theme.string,
-  RegularExpressionLiteral: theme.string,
-  NumericLiteral: theme.number,
-  MultiLineComment: theme.faint,
-  SingleLineComment: theme.faint,
-  HashbangComment: theme.faint,
-};
+function literalStyle(type: Token['type']): Style | undefined {
+  if (type.endsWith('Comment')) return theme.faint;
+  if (type === 'NumericLiteral') return theme.number;
+  return /Literal$|Template/.test(type) ? theme.string : undefined;
+}
 
 function nameStyle(name: string, before: string, after: string): Style | undefined {
   if (before !== '.' && after !== ':' && KEYWORDS.has(name)) return theme.keyword;
@@ -45,7 +38,7 @@ export function tokenMarks(code: string, base = 0): Mark[] {
   for (const { type, value } of jsTokens(code)) {
     const end = at + value.length;
     const style =
-      type === 'IdentifierName' ? nameStyle(value, code[at - 1], code[end]) : STYLES[type];
+      type === 'IdentifierName' ? nameStyle(value, code[at - 1], code[end]) : literalStyle(type);
     if (style) marks.push({ start: base + at, end: base + end, style });
     at = end;
   }

@@ -14,9 +14,6 @@ export type Line = readonly Span[];
 /** Text in which each character fills one cell: ASCII, and the marks that we draw with. */
 const NARROW = /^[ -~·×…←-↓↳─-▟▲▸►▾●○✗≠]*$/;
 const graphemes = new Intl.Segmenter();
-/** Measuring other text is slow, and a frame asks about the same pieces many times. */
-const measured = new Map<string, number>();
-const MEASURED_TEXTS = 1000;
 
 /** Control characters become escapes first, since those are what is measured. */
 export function span(text: string, style: Style = theme.plain): Span {
@@ -25,21 +22,11 @@ export function span(text: string, style: Style = theme.plain): Span {
 
 const isNarrow = (text: string) => NARROW.test(text);
 
-export function textWidth(text: string): number {
-  if (isNarrow(text)) return text.length;
-  if (measured.size === MEASURED_TEXTS) measured.clear();
-  const width = measured.get(text) ?? stringWidth(text);
-  measured.set(text, width);
-  return width;
-}
+export const textWidth = (text: string) => (isNarrow(text) ? text.length : stringWidth(text));
 
-export function lineWidth(line: Line): number {
-  return line.reduce((width, { text }) => width + textWidth(text), 0);
-}
+export const lineWidth = (line: Line) => line.reduce((sum, { text }) => sum + textWidth(text), 0);
 
-export function plainText(line: Line): string {
-  return line.map(({ text }) => text).join('');
-}
+export const plainText = (line: Line) => line.map(({ text }) => text).join('');
 
 /** The cells from `from` up to `to`. Half of a wide character becomes a space. */
 function sliceText(text: string, from: number, to: number): string {

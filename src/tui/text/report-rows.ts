@@ -1,6 +1,6 @@
 // Lines of the text commands as rows of a pane.
 
-import type { Program } from '../../../analyzer/debugger/index.js';
+import type { Debugger, Program } from '../../../analyzer/debugger/index.js';
 import type { ReportLine } from '../../text/reports/recursion.js';
 import type { StepRow } from '../panes/steps.js';
 import { highlight } from './highlight.js';
@@ -21,20 +21,15 @@ function shortPlace(program: Program, place: string): string {
   return namesakes.length === 1 ? baseName(place) : place;
 }
 
-export function reportRows(
-  lines: ReportLine[],
-  program: Program,
-  width: number,
-  go: (step: number) => unknown,
-): StepRow[] {
+export function reportRows(lines: ReportLine[], engine: Debugger, width: number): StepRow[] {
   const places = new Map<string, string>();
   return lines.flatMap(({ text, step, heading }, index): StepRow[] => {
     const isSource = /^\s*\| /.test(text);
     const leads = step !== undefined && !(isSource && step === lines[index - 1]?.step);
-    const action = leads ? { go: () => go(step) } : {};
+    const action = leads ? { go: () => engine.goto(step) } : {};
     const [, number, place = '', rest] = PLACE.exec(text) ?? [];
     if (number && leads) {
-      if (!places.has(place)) places.set(place, shortPlace(program, place));
+      if (!places.has(place)) places.set(place, shortPlace(engine.store.program, place));
       return [{ line: [span(number + places.get(place), theme.faint), span(rest)], ...action }];
     }
     const line: Line = isSource

@@ -25,43 +25,26 @@ export function expandTabs(runs: Line): Line {
   return line;
 }
 
-export class SourceText {
-  static readonly #all = new WeakMap<SourceFile, SourceText>();
-  readonly #pages = new Map<number, Mark[]>();
+const cachedPages = new WeakMap<SourceFile, Map<number, Mark[]>>();
 
-  static of(file: SourceFile): SourceText {
-    const text = SourceText.#all.get(file) ?? new SourceText(file);
-    SourceText.#all.set(file, text);
-    return text;
-  }
+function tokensOn(file: SourceFile, page: number): Mark[] {
+  const pages = cachedPages.get(file) ?? new Map<number, Mark[]>();
+  const cached = pages.get(page);
+  if (cached) return cached;
+  const start = page * PAGE;
+  const statement = statementBefore(file, start + 1)?.start ?? 0;
+  const from = start - statement <= LOOK_BACK ? statement : start;
+  const all = tokenMarks(file.text.slice(from, start + 2 * PAGE), from);
+  const marks = all.filter((mark) => mark.end > start && mark.start < start + PAGE);
+  if (pages.size === CACHED_PAGES) pages.clear();
+  cachedPages.set(file, pages.set(page, marks));
+  return marks;
+}
 
-  private constructor(readonly file: SourceFile) {}
-
-  lineStart(line: number): number {
-    return Math.min(this.file.lineStart(line), this.file.text.length);
-  }
-
-  /** A range within one line, in syntax colours and then in `marks`. */
-  styled(start: number, end: number, marks: Mark[]): Line {
-    const tokens: Mark[] = [];
-    for (let page = Math.floor(start / PAGE); page * PAGE < end; page++) {
-      for (const mark of this.#page(page))
-        if (mark.end > start && mark.start < end) tokens.push(mark);
-    }
-    return expandTabs(styledRuns(this.file.text.slice(start, end), [...tokens, ...marks], start));
-  }
-
-  #page(page: number): Mark[] {
-    const cached = this.#pages.get(page);
-    if (cached) return cached;
-    const start = page * PAGE;
-    const statement = statementBefore(this.file, start + 1)?.start ?? 0;
-    const from = start - statement <= LOOK_BACK ? statement : start;
-    const marks = tokenMarks(this.file.text.slice(from, start + 2 * PAGE), from).filter(
-      (mark) => mark.end > start && mark.start < start + PAGE,
-    );
-    if (this.#pages.size === CACHED_PAGES) this.#pages.clear();
-    this.#pages.set(page, marks);
-    return marks;
-  }
+/** A range within one line, in syntax colours and then in `marks`. */
+export function styledSource(file: SourceFile, start: number, end: number, marks: Mark[]): Line {
+  const tokens: Mark[] = [];
+  for (let page = Math.floor(start / PAGE); page * PAGE < end; page++)
+    tokens.push(...tokensOn(file, page).filter((mark) => mark.end > start && mark.start < end));
+  return expandTabs(styledRuns(file.text.slice(start, end), [...tokens, ...marks], start));
 }
