@@ -1,9 +1,10 @@
 // Ink 6, the last to run on Node 20, is made for a few lines under a shell prompt. These changes,
-// made as it is bundled, fit it for a whole window that stays open for hours.
+// made as it is bundled, fit it for a whole window that stays open for hours. Its API offers none
+// of them, and the components need not know of any.
 
 /** By file of Ink: the text to find, and what takes its place, in which `$&` is that text. */
 const PATCHES = {
-  // It remembers every text that it has ever measured or cut.
+  // It remembers every text that it has ever measured or cut, and each key makes new ones.
   'measure-text.js': [['cache.set(', 'if (cache.size === 2000) cache.clear();\ncache.set(']],
   'wrap-text.js': [
     ['const cache = {};', 'const cache = new Map();'],
@@ -13,7 +14,8 @@ const PATCHES = {
       'if (cache.size === 500) cache.clear();\ncache.set(cacheKey, wrappedText);',
     ],
   ],
-  // It measures every text again for each frame, and takes each apart into characters.
+  // It measures every text again for each frame, and takes each apart into characters. Without
+  // these a key at 160×50 took 31 ms of CPU time and with them 26, on a busy machine. The aim is 30.
   'render-node-to-output.js': [
     ["widestLine from 'widest-line'", "measureText from './measure-text.js'"],
     ['widestLine(text)', 'measureText(text).width'],
@@ -42,7 +44,7 @@ const PATCHES = {
   'parse-keypress.js': [
     // It loses an Esc that arrives together with anything but a letter or digit.
     ['([a-zA-Z0-9])$/', '(.)$/su'],
-    // It reports Backspace as Delete.
+    // It reports Backspace as Delete, and the prompt has a use for both.
     ["key.name = 'delete';", "key.name = 'backspace';"],
     // A function key that it does not know is typed as text, or with Ctrl throws.
     ['key.name = keyName[code];', "key.name = keyName[code] ?? 'clear';"],
