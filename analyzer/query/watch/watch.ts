@@ -349,7 +349,9 @@ export class Watch {
   private compareWritten(): void {
     const reported: Datum[] = [];
     for (const { cause, object, values } of this.written.values()) {
-      for (const difference of this.subjects.differences(object, values)) {
+      // What the object now holds may have been described only after the object itself.
+      const whole = this.cursor.step > cause.step.step ? this.cursor.object(object.id) : object;
+      for (const difference of this.subjects.differences(whole, values)) {
         if (reported.some((value) => isSameResult(value, difference.value))) continue;
         reported.push(difference.value);
         this.found.push([cause, difference]);
