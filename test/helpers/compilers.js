@@ -4,7 +4,9 @@ import fs from 'node:fs';
 import { createRequire } from 'node:module';
 import { basename, join } from 'node:path';
 import { pathToFileURL } from 'node:url';
+import { openStore } from '../../dist/analyzer/replay/open.js';
 import { ROOT } from './cli.js';
+import { recordIn } from './recorder.js';
 import { installedTools, projectWithTools } from './tools.js';
 
 const tool = (name) => createRequire(join(installedTools('compilers'), 'any.js'))(name);
@@ -171,6 +173,13 @@ export async function compile(compiler, files) {
   });
   fs.mkdirSync(join(cwd, 'out'));
   return { cwd, args: await COMPILERS[compiler](join(cwd, 'src'), join(cwd, 'out')) };
+}
+
+/** Compiles and records them, and opens the trace as `store`. */
+export async function recordCompiled(compiler, files, env) {
+  const { cwd, args } = await compile(compiler, files);
+  const run = recordIn(cwd, args, { env });
+  return { ...run, store: openStore(run.trace, { cache: false }) };
 }
 
 /** The files of a folder in test/fixtures/compiled, and a `main.js` that calls each one's `run`. */
