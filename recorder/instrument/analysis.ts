@@ -84,11 +84,6 @@ export class Analysis {
     for (const scope of this.#allScopes) scope.place(isFunctionBody ? 'heap' : 'module');
   }
 
-  /** Whether the node is a function whose probes log all that it changes. */
-  isFollowed(node: object): boolean {
-    return this.functions.get(node)?.isFollowed ?? false;
-  }
-
   #all(nodes: (Node | null | undefined)[]): void {
     for (const node of nodes) if (node) this.#visit(node);
   }
@@ -309,7 +304,7 @@ export class Analysis {
       if (!init) continue;
       for (const name of boundNames(id)) this.#mention(name, 'write');
       this.#visit(init, targetName(id, undefined));
-      if (id.type === 'Identifier' && kind === 'const' && this.isFollowed(init)) {
+      if (id.type === 'Identifier' && kind === 'const' && this.functions.has(init)) {
         const variable = this.#scope.lookup(id.value);
         if (variable) variable.holdsTracedFunction = true;
       }
@@ -346,8 +341,7 @@ export class Analysis {
         if (target.type === 'Identifier') {
           this.#reference(target.value);
           this.#mention(target, 'write');
-          const isUnseen = this.#untouched || !this.#scope.owner.isFollowed;
-          this.bindings.assigned(this.#scope, target.value, isUnseen, this.#strict);
+          this.bindings.assigned(this.#scope, target.value, this.#untouched, this.#strict);
           return;
         }
         this.#visit(target);
@@ -378,7 +372,7 @@ export class Analysis {
     this.#function(node, 'function', { hint: node.identifier?.value ?? 'default' });
     if (!node.identifier) return;
     const variable = this.#bind(node.identifier, 'function');
-    variable.holdsTracedFunction = this.isFollowed(node);
+    variable.holdsTracedFunction = this.functions.has(node);
     this.#scope.hoisted.push(node);
     if (!this.#strict && !node.async && !node.generator && this.#scope.kind === 'block') {
       this.bindings.blockFunction(node, variable);
@@ -430,7 +424,7 @@ export class Analysis {
     this.#all(statements ?? [body]);
     if (ownName !== undefined && isOwnNameUsed() && !info.scope.variables.has(ownName)) {
       const self = info.scope.declare(ownName, 'const');
-      self.holdsTracedFunction = this.isFollowed(node);
+      self.holdsTracedFunction = !this.#untouched;
       info.parameters.push(self);
     }
     this.#scope = outer;

@@ -22,7 +22,7 @@ export const FRAME = `${$}f`;
 /** What the frame returns; `$rt$throwing` until it is known. */
 export const RESULT = `${$}r`;
 
-/** In a helper: how many calls were pending when it was entered. */
+/** In a helper: its `HelperCalls`. */
 export const CALLS = `${$}p`;
 
 /** A statement that `break` or `continue` can aim at, or a `try` whose `finally` they pass. */
@@ -63,6 +63,7 @@ export class FrameState {
 export class Rewriter {
   readonly out: Output;
   readonly table = new TableBuilder();
+  readonly values: boolean;
   readonly plan: Plan | undefined;
   readonly sourceLoops = new Map<object, number>();
   readonly latestStatements = new Map<FunctionInfo, SourceStatement>();
@@ -88,14 +89,11 @@ export class Rewriter {
     readonly options: InstrumentOptions,
   ) {
     this.out = new Output(source.text);
+    this.values = options.values;
     this.plan = analysis.plan;
     this.frame = new FrameState(analysis.module, true);
     this.scope = analysis.module.scope;
     this.strict = analysis.module.strict;
-  }
-
-  get values(): boolean {
-    return this.options.values && this.frame.info.isFollowed;
   }
 
   /** False in a helper, and in a prologue. */

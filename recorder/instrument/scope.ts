@@ -134,9 +134,4 @@ export class FunctionInfo {
   get suspends(): boolean {
     return this.async || this.generator || !!this.compiled?.body;
   }
-
-  /** A helper that suspends is followed as a library's function is: it has no frame to keep calls in. */
-  get isFollowed(): boolean {
-    return this.role !== 'helper' || !this.suspends;
-  }
 }

@@ -25,12 +25,7 @@ import { counterpart } from '../realm/intrinsics.js';
 import type { Realm } from '../realm/realm.js';
 import { emit, host } from '../stream/stream.js';
 import { addBinding, exportAssigned } from '../untraced/import-bindings.js';
-import {
-  abandonCallsAfter,
-  beginCall,
-  beginInPlace,
-  pendingCount,
-} from '../untraced/pending-calls.js';
+import { beginCall, beginInPlace } from '../untraced/pending-calls.js';
 import { baseRole, FullyTraced, Role, roleOf } from '../untraced/roles.js';
 import { expose, observeCollection, rescan } from '../untraced/sharing.js';
 import { field, putPath, putPrivate, refresh, remove, reread } from '../untraced/writes.js';
@@ -61,6 +56,7 @@ import {
   raise,
 } from './exceptions.js';
 import { caught, checkStackRoom, cleaningUp, escaping, rethrow } from './frames.js';
+import { abandonHelperCalls, enterHelper, resumeHelper, suspendHelper } from './helper-calls.js';
 import { hotProbesFor } from './hot-probes.js';
 import { again, arrive, drive, failing, pause, recover } from './machines.js';
 
@@ -116,8 +112,10 @@ export function createProbes(ring: Int32Array, realm: Realm) {
     again,
     arrive,
     passOn,
-    pending: pendingCount,
-    abandon: abandonCallsAfter,
+    helper: enterHelper,
+    suspendHelper,
+    resumeHelper,
+    abandon: abandonHelperCalls,
     start: startChecked,
     finish,
     finishModule,

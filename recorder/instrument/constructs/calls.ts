@@ -52,7 +52,7 @@ export function blankParentheses(rw: Rewriter, node: Node): void {
 }
 
 function isKnownTraced(rw: Rewriter, callee: Node): boolean {
-  if (callee.type !== 'Identifier') return rw.analysis.isFollowed(callee);
+  if (callee.type !== 'Identifier') return rw.analysis.functions.has(callee);
   const variable = rw.scope.lookup(callee.value);
   return !!variable?.holdsTracedFunction && !variable.reassigned && variable.declarations === 1;
 }

@@ -22,7 +22,7 @@ const nothing = () => '';
 export function encloseCompiled(rw: Rewriter, node: FunctionParts, info: FunctionInfo): Enclosure {
   if (info.role === 'frame') return encloseFrame(rw, node, info);
   // The marker's site only gives back the function's text.
-  const site = info.isFollowed ? rw.site(SiteKind.Class, node) : -1;
+  const site = rw.site(SiteKind.Class, node);
   if (info.role === 'helper') return { site, ...encloseHelper(rw, node, info) };
   rw.frame.checksEveryStep = true;
   const isBody = info.compiled === info.frame.compiled?.body;
@@ -108,7 +108,7 @@ function encloseHelper(
   rw.frame.isInTry = calls && rw.values;
   if (!rw.frame.isInTry) return { head: '', opening: nothing, closing: nothing };
   return {
-    head: `const ${CALLS}=${$}pending();`,
+    head: `const ${CALLS}=${$}helper();`,
     opening: () => `try{${hoistFunctions(rw, info)}`,
     closing: () => `}finally{${$}abandon(${CALLS})}`,
   };

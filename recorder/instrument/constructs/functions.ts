@@ -21,7 +21,7 @@ const CALL_SLOTS = 32;
 
 /** The comment before a function's or class's closing brace; see `markedSite`. */
 export function marker(site: number): string {
-  return site < 0 ? '' : `/*${$}${siteLiteral(site, 0)}*/`;
+  return `/*${$}${siteLiteral(site, 0)}*/`;
 }
 
 export function rewriteFunction(rw: Rewriter, node: FunctionParts): void {

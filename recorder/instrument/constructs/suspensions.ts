@@ -3,7 +3,7 @@
 import { Pause, SiteKind } from '../../format/unit.js';
 import type { Declaration, Node } from '../ast.js';
 import { siteLiteral } from '../output.js';
-import { $, FRAME, type Rewriter } from '../rewriter.js';
+import { $, CALLS, FRAME, type Rewriter } from '../rewriter.js';
 import { rewriteDeclaration } from './assignments.js';
 import { rewriteExpression } from './expressions.js';
 import { rewriteGuarded } from './guards.js';
@@ -31,7 +31,8 @@ export function suspendProbe(
 export function rewriteSuspension(rw: Rewriter, node: Node, argument: Node | null): void {
   const { plan, frame } = rw;
   if (!rw.isInFrame || plan?.unprobed.has(node)) {
-    if (argument) rewriteExpression(rw, argument);
+    if (frame.info.role === 'helper' && frame.isInTry) rewriteInHelper(rw, node, argument);
+    else if (argument) rewriteExpression(rw, argument);
     return;
   }
   const origin = plan?.pauseAt(node, argument);
@@ -64,6 +65,16 @@ export function rewriteSuspension(rw: Rewriter, node: Node, argument: Node | nul
     rw.out.insert(end, ')', rw.source.start(node));
   }
   rw.after(node, ')');
+}
+
+function rewriteInHelper(rw: Rewriter, node: Node, argument: Node | null): void {
+  const probe = `${$}suspendHelper(${CALLS},`;
+  rw.before(node, `${$}resumeHelper(${CALLS},`);
+  if (argument) {
+    rw.before(argument, probe);
+    rewriteExpression(rw, argument);
+  }
+  rw.after(node, argument ? '))' : `${probe}void 0))`);
 }
 
 /** A waiting frame must not keep objects alive through temporaries that it is done with. */

@@ -77,3 +77,32 @@ console.log(first);`;
   const answer = rtraceJson(['query', trace, 'main.js:9', '--print', print]);
   assert.match(JSON.stringify(answer), /"1,0,5,true,2,3"/);
 });
+
+test('code that the map leaves out is followed across its awaits and errors', () => {
+  const unmapped = `
+async function fill(list, extra) {
+  list.push(await 1);
+  require('node:util').inspect(list, await { depth: 1 });
+  try {
+    require('node:fs').readFileSync(await Promise.reject(list));
+  } catch {}
+  extra.done = true;
+  shared.push(await 2);
+}`;
+  const text = `const shared = [];
+const [list, extra] = [[], {}];
+fill(list, extra).then(() => {
+  console.log('filled');
+});`;
+  const { code, map } = transformSync(text, {
+    filename: 'main.js',
+    swcrc: false,
+    sourceMaps: true,
+  });
+  const files = { 'out.cjs': `${code}${unmapped}\n//# sourceMappingURL=out.map`, 'out.map': map };
+  const { trace } = assertUnchanged(tempFolder(files), ['out.cjs']);
+  assert.deepEqual(Object.keys(stepsByFile(trace)), ['main.js']);
+  const print = '[list, extra.done, shared].join()';
+  const answer = rtraceJson(['query', trace, 'main.js:4', '--print', print]);
+  assert.match(JSON.stringify(answer), /"1,true,2"/);
+});
