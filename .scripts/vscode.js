@@ -62,6 +62,10 @@ function installCodeServer() {
     run('tar', ['xzf', fs.readdirSync(draft)[0]], draft);
     for (const folder of ['package', 'package/lib/vscode'])
       run('npm', ['install', '--omit=dev', '--ignore-scripts', '--no-audit'], join(draft, folder));
+    // It lacks its server in this package, and would complain over the picture.
+    fs.rmSync(join(draft, 'package/lib/vscode/extensions/typescript-language-features'), {
+      recursive: true,
+    });
     fs.renameSync(join(draft, 'package'), home);
   }
   return join(home, 'out/node/entry.js');
@@ -125,6 +129,22 @@ async function tryDebugger(page) {
     await page.keyboard.press('Enter');
   };
 
+  const findCommand = async () => {
+    await page.keyboard.press('F1');
+    await page.keyboard.type('rtrace: Record and debug');
+    return page.locator('.quick-input-list').getByText('Record and debug').first();
+  };
+
+  // Extensions load after the window.
+  await page.getByRole('treeitem', { name: 'cart.js', exact: true }).waitFor();
+  while (
+    !(await (await findCommand()).waitFor({ timeout: 5000 }).then(
+      () => true,
+      () => false,
+    ))
+  )
+    await page.keyboard.press('Escape');
+  await page.keyboard.press('Escape');
   await page.getByRole('treeitem', { name: 'trace.rtr', exact: true }).click();
   await standsAt('cart.test.js', 6);
   for (const line of [6, 5]) {
@@ -157,9 +177,7 @@ async function tryDebugger(page) {
 
   await page.keyboard.press('Shift+F5');
   await page.locator('.debug-call-stack .stack-frame').first().waitFor({ state: 'hidden' });
-  await page.keyboard.press('F1');
-  await page.keyboard.type('rtrace: Record and debug');
-  await page.locator('.quick-input-list').getByText('Record and debug').first().click();
+  await (await findCommand()).click();
   await page.locator('.quick-input-list').getByText('npm test').click();
   await standsAt('cart.test.js', 6);
 }
@@ -173,7 +191,7 @@ const browser = await chromium.launch({
   args: ['--disable-gpu', '--disable-quic', '--disable-background-networking'],
 });
 const page = await browser.newPage({ viewport: { width: 1200, height: 680 } });
-page.setDefaultTimeout(120_000);
+page.setDefaultTimeout(60_000);
 await page.route(
   ({ hostname }) => hostname !== '127.0.0.1',
   (route) => route.abort(),

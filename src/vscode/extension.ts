@@ -2,7 +2,7 @@
 // no button for. VS Code does not load it in an untrusted workspace: see manifest.json.
 
 import { existsSync, readFileSync } from 'node:fs';
-import { basename, dirname, join } from 'node:path';
+import { basename, delimiter, dirname, isAbsolute, join } from 'node:path';
 import * as vscode from 'vscode';
 
 const TYPE = 'rtrace';
@@ -20,6 +20,17 @@ function findRtrace(folder: string): string | undefined {
   return dirname(folder) === folder ? undefined : findRtrace(dirname(folder));
 }
 
+/** Given the bare word `node`, VS Code would run its own Electron in its place. */
+function findNode(): string {
+  const name = process.platform === 'win32' ? 'node.exe' : 'node';
+  const onPath = (process.env.PATH ?? '').split(delimiter).map((folder) => join(folder, name));
+  const node = setting('node') || onPath.find((path) => isAbsolute(path) && existsSync(path));
+  if (node) return node;
+  throw new Error(
+    'Node.js is not on the PATH. Install it, or give its path in the setting rtrace.node.',
+  );
+}
+
 function adapterFor({ configuration, workspaceFolder }: vscode.DebugSession) {
   const { cwd, program } = configuration;
   // Never beside a trace outside the workspace: trust covers only the workspace's folders.
@@ -29,7 +40,7 @@ function adapterFor({ configuration, workspaceFolder }: vscode.DebugSession) {
   const roots = [workspaceFolder ?? [], vscode.workspace.workspaceFolders ?? []].flat();
   const script = [...own, ...roots.map(({ uri }) => uri.fsPath)].map(findRtrace).find(Boolean);
   if (!script) throw new Error(NOT_INSTALLED);
-  return new vscode.DebugAdapterExecutable(setting('node'), [script, 'dap'], { cwd });
+  return new vscode.DebugAdapterExecutable(findNode(), [script, 'dap'], { cwd });
 }
 
 function start(uri: vscode.Uri | undefined, name: string, launch: object) {
@@ -108,6 +119,10 @@ export function activate({ subscriptions }: vscode.ExtensionContext): void {
           given,
         ),
     }),
+    // By itself, VS Code shows the variables only at a breakpoint.
+    vscode.debug.onDidStartDebugSession(
+      ({ type }) => type === TYPE && vscode.commands.executeCommand('workbench.view.debug'),
+    ),
     vscode.window.registerCustomEditorProvider('rtrace.trace', traceOpener),
     ...Object.entries(commands).map(([name, run]) =>
       vscode.commands.registerCommand(`${TYPE}.${name}`, run),
