@@ -124,6 +124,7 @@ const size = `width="${WINDOW.columns * CELL_WIDTH + 2 * MARGIN}" height="${WIND
 writeFileSync(
   file,
   `<svg xmlns="http://www.w3.org/2000/svg" ${size} shape-rendering="crispEdges">
+<title>rtrace replay, open at a failing Vitest test</title>
 <rect ${size} fill="${theme[1]}"/>
 <g transform="translate(${MARGIN} ${MARGIN})" font-family="DejaVu Sans Mono,Menlo,Consolas,monospace" font-size="13.3">
 ${rows.join('\n')}
