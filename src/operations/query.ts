@@ -83,6 +83,9 @@ export function query(
   frontEnd: FrontEnd,
 ): Listing<MatchRecord & InTrace> {
   const { print, depth } = options;
+  const unseenOutput = /^\s*output\b/.test(options.query)
+    ? " What a worker or a child process wrote, as a logger's transport does, is not in this trace."
+    : '';
   const matches = listing(
     searching(run, options, frontEnd, (search) => search.matches()),
     {
@@ -94,7 +97,7 @@ export function query(
   );
   return orNote(
     matches,
-    () => `No step matches.${elsewhereHint(run, options, frontEnd)}`,
+    () => `No step matches.${unseenOutput}${elsewhereHint(run, options, frontEnd)}`,
     frontEnd,
   );
 }

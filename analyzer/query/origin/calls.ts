@@ -30,6 +30,21 @@ import { followPromise, followYield } from './promises.js';
 import { arose, contradicts, type Evaluated, lost, type Next, type Trail } from './trail.js';
 import { followUntraced } from './untraced.js';
 
+/** The step of the `return` statement behind a return step. An `await` or a `finally` may lie between. */
+function statementOfReturn(
+  { store }: Trail,
+  { site, fn, step, frameId }: Cursor,
+): number | undefined {
+  if (site.kind === SiteKind.ReturnStatement) return step;
+  const sites = fn.sites.filter(
+    ({ kind }) => kind === SiteKind.ReturnStatement || kind === SiteKind.Catch,
+  );
+  const cursor = store.cursor(step);
+  for (const filter = { sites }; cursor.findPrevious(filter, frameId); )
+    if (cursor.frameId === frameId) return cursor.kind === 'line' ? cursor.step : undefined;
+  return undefined;
+}
+
 /** `end` is at a return step. */
 export function followReturn(trail: Trail, expr: Evaluated, end: Cursor): Next {
   const { site, fn, step, value } = end;
@@ -39,9 +54,10 @@ export function followReturn(trail: Trail, expr: Evaluated, end: Cursor): Next {
     expr.path[0] === AWAITED && isRecorded(value) && !isPromise(value)
       ? expr.path.slice(1)
       : expr.path;
-  trail.pass(path, 'return', end, name, value);
-  if (site.kind !== SiteKind.ReturnStatement) return arose('implicit-return', name);
-  const at = new Execution(trail.store, step, step - 1);
+  const statement = statementOfReturn(trail, end);
+  const at = statement === undefined ? undefined : new Execution(trail.store, statement, step - 1);
+  trail.pass(path, 'return', end, name, value, statement === step ? undefined : at?.site);
+  if (!at) return value === undefined ? arose('implicit-return', name) : lost('no-return', name);
   const [syntax] = at.syntax();
   if (!syntax) return lost('unparsed', site.file.path);
   const node = syntax.type === 'ReturnStatement' ? syntax.argument : syntax;

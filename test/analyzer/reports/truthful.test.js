@@ -100,4 +100,6 @@ test('the log shows what a library changed, and history tells 1 from 1n', () => 
   assert.match(log, /setPool\(config\); +config\.db = \{ host: 'a', pool: \{ max: 5 \} \}/);
   assert.match(log, /call +main\.cjs:6 +forEach callback/);
   assert.equal(rtraceLines(['history', trace, 'box']).length, 2);
+  assert.match(rtrace(['history', trace, 'config']).stdout, /pool: \{ max: 5 \}/);
+  assert.match(rtrace(['query', trace, 'output /paid/']).stderr, /worker/);
 });

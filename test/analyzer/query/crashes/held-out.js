@@ -2,206 +2,163 @@
 // them leads to a change, move them all there and write new ones.
 
 export default {
-  'a discount for an unknown tier': `
-    const DISCOUNTS = { gold: 0.2, silver: 0.1 };
-    class Pricing {
-      constructor(table) { this.table = table; }
-      rateFor(customer) {
-        return this.table[customer.tier]; // here
-      }
-      quote(customer, items) {
-        const gross = items.reduce((sum, item) => sum + item.price, 0);
-        return { gross, net: +(gross * (1 - this.rateFor(customer))).toFixed(2) };
+  'a transaction with a finally': `
+    const pool = { open: 0, rows: [{ id: 1 }] };
+    async function withConnection(work) {
+      pool.open++;
+      try {
+        return await work(pool.rows);
+      } finally {
+        pool.open--;
       }
     }
-    const { net } = new Pricing(DISCOUNTS).quote({ tier: 'Gold' }, [{ price: 10 }, { price: 5 }]);
-    if (Number.isNaN(net)) throw new Error('cannot bill');`,
-  'comments joined to their authors': `
-    const db = {
-      users: async () => [{ id: 1, name: 'Ada' }, { id: 2, name: 'Bo' }],
-      comments: async () => [{ by: 1, text: 'a' }, { by: 3, text: 'b' }],
-    };
-    const [users, comments] = await Promise.all([db.users(), db.comments()]);
-    const byId = new Map(users.map((user) => [user.id, user]));
-    const joined = comments.map((comment) => ({
-      ...comment,
-      author: byId.get(comment.by), // here
-    }));
-    console.log(joined.toReversed().map(({ author, text }) => author.name + text).join());`,
-  'a connection that was closed': `
-    class Client {
-      #socket = { send() {} };
-      close() {
-        this.#socket = null; // here
-      }
-      async request(body) {
-        await new Promise((resolve) => setTimeout(resolve, 1));
-        return this.#socket.send(body);
-      }
+    const row = await withConnection(async (rows) =>
+      rows.findLast((row) => row.id === 2)); // here
+    row.id;`,
+  'a response with awaited parts': `
+    const loadAvatar = async (user) => user.images?.small; // here
+    async function present(user) {
+      return { name: user.name, avatar: await loadAvatar(user) };
     }
-    const client = new Client();
-    const pending = client.request('ping');
-    client.close();
-    await pending;`,
-  'a then that returns nothing': `
-    const audit = [];
-    const getProfile = (id) => Promise.resolve({ id, tags: ['a'] });
-    getProfile(1)
-      .then((profile) => {
-        audit.push(profile.id);
-      }) // here
-      .then((profile) => profile.tags.join());`,
-  'batches of a list with a gap': `
-    const chunk = (list, size) => {
-      const batches = [];
-      for (let i = 0; i < list.length; i += size) batches.push(list.slice(i, i + size));
-      return batches;
-    };
-    const contacts = [{ phone: '1' }, { phone: '2' }, { phone: '3' }, { tel: '4' }];
-    const numbers = contacts.map((contact) => contact.phone); // here
-    for (const batch of chunk(numbers, 2)) batch.forEach((number) => number.padStart(8, '0'));`,
-  'settings merged in depth': `
-    function merge(target, source) {
-      for (const [key, value] of Object.entries(source)) {
-        target[key] = value && typeof value === 'object' ? merge(target[key] ?? {}, value) : value;
-      }
-      return target;
+    const views = [];
+    for (const user of [{ name: 'a', images: { small: 'x' } }, { name: 'b', images: {} }]) views.push(await present(user));
+    views.map((view) => view.avatar.endsWith('.png'));`,
+  'stock that is counted by a missing size': `
+    const counts = { s: 0, m: 0 };
+    for (const { size } of [{ size: 's' }, { size: 'xl' }]) {
+      counts[size] += 1; // here
     }
-    const base = { log: { level: 'info', file: null } };
-    const local = { log: { level: null } }; // here
-    const settings = [base, local].reduce(merge, {});
-    settings.log.level.toUpperCase();`,
-  'a delivery date from a bad number of days': `
-    const addDays = (date, days) => new Date(date.getTime() + days * 86_400_000);
-    const service = { name: 'express', transit: 'two days' };
-    const days = parseInt(service.transit, 10); // here
-    const parcel = { sent: new Date(0) };
-    parcel.due = addDays(parcel.sent, days);
-    const label = { name: service.name, sent: parcel.sent.toISOString(), due: parcel.due.toISOString() };`,
-  'a message that crossed a queue as text': `
-    const outbox = [];
-    const publish = (topic, payload) => outbox.push(JSON.stringify({ topic, payload }));
-    const ratio = (done, all) => done / all; // here
-    publish('progress', { share: ratio(1, 4) });
-    publish('progress', { share: ratio(0, 0) });
-    while (outbox.length > 0) {
-      const { payload } = JSON.parse(outbox.shift());
-      console.log(payload.share.toFixed(1));
-    }`,
-  'a route that did not match': `
-    const routes = [{ pattern: /^\\/users\\/(?<id>\\d+)$/, handle: (params) => params.id }];
-    function route(path) {
-      const [{ pattern, handle }] = routes;
-      const match = path.match(pattern); // here
-      return handle(match?.groups);
+    const total = Object.values(counts).reduce((sum, count) => sum + count);
+    BigInt(total);`,
+  'a translation that is missing': `
+    const messages = { en: { hello: 'Hi {name}' }, de: {} };
+    const lookUp = (path) => path.split('.').reduce((node, key) =>
+      node[key], messages); // here
+    const translate = (path, name) => lookUp(path).replace('{name}', name);
+    ['en', 'de'].map((language) => translate(language + '.hello', 'Ada'));`,
+  'a builder with a missing part': `
+    class Query {
+      parts = { joins: [] };
+      from(table) { this.parts.table = table; return this; }
+      limit(count) { this.parts.count = count; return this; }
+      toSql() { return 'select * from ' + this.parts.table.toLowerCase(); }
     }
-    route('/users/7');
-    route('/users/me');`,
-  'an undo with an empty history': `
-    const editor = {
-      history: [],
-      state: { text: '' },
-      type(text) { this.history.push(this.state); this.state = { text }; },
-      undo() {
-        this.state = this.history.pop(); // here
-      },
-      render() { return this.state.text; },
-    };
-    editor.type('a');
-    for (const command of ['undo', 'render', 'undo', 'render']) editor[command]();`,
-  'an option that a subclass does not pass on': `
-    class Repository {
-      constructor(name, store) { this.name = name; this.store = store; }
-      all() { return [...this.store.values()]; }
+    const TABLES = Object.freeze({ users: 'USERS' });
+    const table = TABLES.orders; // here
+    new Query().from(table).limit(5).toSql();`,
+  'lists that were concatenated': `
+    const staff = [{ name: 'a', desk: { floor: 1 } }];
+    const guests = [{ name: 'b', desk: null }]; // here
+    const remote = [{ name: 'c', desk: null }];
+    const everyone = staff.concat(guests, remote).slice(1);
+    everyone.some((person) => person.desk.floor > 1);`,
+  'a cache that expired': `
+    const cache = new Map();
+    const remember = (key, value) => cache.set(key, { value, fresh: true });
+    function expire(key) {
+      cache.get(key).value = undefined; // here
     }
-    class Users extends Repository {
-      constructor(store) {
-        super('users'); // here
-      }
+    remember('a', [1]);
+    remember('b', [2]);
+    expire('b');
+    for (const [key, { value }] of cache) console.log(key, value.length);`,
+  'a duration from a missing end': `
+    const spans = [{ start: 1, end: 4 }, { start: 5 }];
+    const lengths = spans.map(({ start, end }) => end - start); // here
+    const longest = lengths.reduce((a, b) => Math.max(a, b), 0);
+    const seconds = Math.floor(longest / 1000);
+    new Date(seconds).toISOString();`,
+  'a token that was not there': `
+    function* tokens(text) {
+      for (const word of text.split(' '))
+        yield /^[a-z]+$/.exec(word); // here
     }
-    new Users(new Map()).all();`,
-  'a subscriber of a small store': `
-    function createStore(state) {
-      const listeners = new Set();
-      return {
-        subscribe: (listener) => listeners.add(listener),
-        update(patch) {
-          state = { ...state, ...patch };
-          listeners.forEach((listener) => listener(state));
-        },
-      };
+    const names = [];
+    for (const token of tokens('ab 12')) names.push(token[0]);`,
+  'a handler that was never registered': `
+    const registry = new Map(Object.entries({ csv: (text) => text }));
+    const extension = 'report.xml'.split('.').pop();
+    const parser = registry.get(extension); // here
+    const job = { parser, text: '<a/>' };
+    const run = ({ parser, text }) => parser(text);
+    run(job);`,
+  'a url from a missing base': `
+    const environments = { staging: { api: 'http://s' }, live: {} };
+    const client = (base) => ({ get: (path) => new URL([base, path].join('/') + '?v=' + base) });
+    const { api } = environments.live; // here
+    client(api).get('users');`,
+  'an upload that a timer finished': `
+    const upload = (file) => new Promise((resolve, reject) => {
+      setTimeout(() => (file.size > 9 ? reject(new Error('big')) : resolve({ link: file.url })), 1); // here
+    });
+    const links = await upload({ size: 1 }).then(({ link }) => [link]).then((list) => list.concat('x'));
+    links.map((link) => link.length);`,
+  'a rest of the options': `
+    function request({ method = 'GET', ...options }) {
+      return send(method, { retries: 1, ...options });
     }
-    const store = createStore({ todos: [], filter: 'all' });
-    store.subscribe(({ todos }) => todos.filter(Boolean));
-    const response = { data: { items: [] } };
-    store.update({ todos: response.data.todos }); // here`,
-  'the best offer after a sort': `
-    const offers = [
-      { shop: 'a', price: 9, shipping: null },
-      { shop: 'b', price: 4, shipping: null }, // here
-      { shop: 'c', price: 6, shipping: { days: 2 } },
+    const send = (method, { headers }) => Object.keys(headers);
+    const session = { cookies: {} };
+    const headers = session.headers; // here
+    request({ headers, timeout: 5 });`,
+  'the first of a sorted copy': `
+    const releases = [
+      { version: 2, notes: 'b' },
+      { version: 3, notes: undefined }, // here
+      { version: 1, notes: undefined },
     ];
-    offers.sort((x, y) => x.price - y.price);
-    const [best, ...others] = offers;
-    console.log(others.length, best.shipping.days);`,
-  'a retry that gave up': `
-    async function retry(action, times) {
-      for (let attempt = 0; attempt < times; attempt++) {
-        try {
-          return await action();
-        } catch {}
+    const latest = [...releases].sort((a, b) => b.version - a.version).at(0);
+    latest.notes.split(',');`,
+  'a value that a switch did not set': `
+    function feeFor(method) {
+      let fee; // here
+      switch (method) {
+        case 'card': fee = { cents: 30 }; break;
+        case 'bank': fee = { cents: 0 }; break;
       }
-    } // here
-    const token = await retry(async () => { throw new Error('down'); }, 2);
-    const headers = { authorization: token.value };`,
-  'a form that lost a field': `
-    const pick = (object, keys) => Object.fromEntries(keys.map((key) =>
-      [key, object[key]])); // here
-    const body = { email: 'a@b', pass: 'x' };
-    const credentials = pick(body, ['email', 'password']);
-    const { createHash } = await import('node:crypto');
-    createHash('sha256').update(credentials.email).update(credentials.password).digest('hex');`,
-  'a total of averages': `
-    const average = (marks) =>
-      marks.reduce((a, b) => a + b, 0) / marks.length; // here
-    const classes = { a: [3, 4], b: [], c: [5] };
-    const summary = Object.keys(classes).map((name) => ({ name, mean: average(classes[name]) }));
-    const widest = Math.max(...summary.map(({ mean }) => mean));
-    const bars = new Array(Math.ceil(widest));`,
-  'a walk up to a missing parent': `
-    const nodes = [{ id: 'root' }, { id: 'a', up: 'root' }, { id: 'b', up: 'x' }];
-    const index = nodes.reduce((all, node) => ({ ...all, [node.id]: node }), {});
-    for (const node of nodes.slice(1)) node.parent = index[node.up]; // here
-    const pathOf = (node) => (node.id === 'root' ? [] : [...pathOf(node.parent), node.id]);
-    nodes.map(pathOf);`,
-  'a service in TypeScript': [
+      return fee;
+    }
+    const fees = ['card', 'cash'].map(feeFor);
+    fees.reduce((sum, fee) => sum + fee.cents, 0);`,
+  'a number where text was meant': `
+    const rows = [{ zip: '0150' },
+      { zip: 150 }]; // here
+    const zips = Array.from(new Set(rows.map((row) => row.zip)));
+    zips.filter((zip) => zip.startsWith('0'));`,
+  'a snapshot that was stored and restored': `
+    const chart = { points: [] };
+    const scale = (value, most) => value / most; // here
+    chart.points.push({ y: scale(2, 4) }, { y: scale(2, 0) });
+    const saved = { chart: JSON.stringify(chart) };
+    const { points } = JSON.parse(saved.chart);
+    points.map(({ y }) => y.toFixed(1));`,
+  'a priority queue with unshift': `
+    const tasks = [{ run() {} }];
+    const urgent = { jobs: [] }.jobs[0]; // here
+    tasks.push({ run() {} });
+    tasks.unshift(urgent);
+    tasks.unshift({ run() {} });
+    for (let task = tasks.shift(); tasks.length > 0; task = tasks.shift()) task.run();`,
+  'a container in TypeScript': [
     'main.mts',
-    `type Row = { id: number; meta?: { owner?: string } };
-    enum Kind { Doc, Image }
-    const rows: Row[] = [{ id: 1, meta: { owner: 'a' } }, { id: 2, meta: {} }];
-    const ownerOf = (row: Row): string => row.meta?.owner as string; // here
-    async function list<T>(load: () => Promise<T[]>): Promise<{ kind: Kind; items: T[] }> {
-      return { kind: Kind.Doc, items: await load() };
+    `class Container {
+      private readonly made = new Map<string, unknown>();
+      resolve<T>(name: string): T {
+        return this.made.get(name) as T; // here
+      }
     }
-    const page = await list<string>(async () => rows.map(ownerOf));
-    page.items.at(-1)!.localeCompare('b');`,
+    class Signup {
+      constructor(private mailer: { send(): void }) {}
+      async run(): Promise<void> { await null; this.mailer.send(); }
+    }
+    await new Signup(new Container().resolve('mailer')).run();`,
   ],
-  'a debounced save': `
-    const debounce = (fn) => {
-      let timer;
-      return (...args) => { clearTimeout(timer); timer = setTimeout(() => fn(...args), 1); };
-    };
-    const save = debounce((id, draft) => draft.title.trim());
-    save(1, { title: 'a' });
-    const fields = new Map([['Title', 'b']]);
-    const title = fields.get('title'); // here
-    save(1, { title });`,
-  'a list that is an object': `
-    function loadPlugins() {
-      return { auth: () => {}, cache: () => {} }; // here
+  'a list that was not awaited': `
+    const repository = { async all() { return [1, 2]; } };
+    const summarise = (rows) => rows.map((row) => row * 2);
+    async function report() {
+      const rows = repository.all(); // here
+      return summarise(rows);
     }
-    const app = { name: 'shop', plugins: [] };
-    Object.assign(app, { plugins: loadPlugins() });
-    const start = ({ plugins }) => { for (const plugin of plugins) plugin(); };
-    start(app);`,
+    await report();`,
 };
