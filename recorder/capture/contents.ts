@@ -51,6 +51,7 @@ const lookupGetter = uncurry(Reflect.get(Object.prototype, '__lookupGetter__')) 
 ) => unknown;
 const mapSize = getter<number>(Map.prototype, 'size');
 const setSize = getter<number>(Set.prototype, 'size');
+const descriptionOf = getter<string>(Symbol.prototype, 'description') as (key: unknown) => string;
 const timeOf = uncurry(Date.prototype.getTime) as (date: object) => number;
 const patternOf = getter<string>(RegExp.prototype, 'source');
 const byteLengthOf = getter<number>(ArrayBuffer.prototype, 'byteLength');
@@ -176,6 +177,9 @@ function readPlain(target: object, chain: PrototypeChain): void {
   } else if (chain.isModule || (hasContexts && isRunnerModule(target))) {
     readProps(target, MODULE_KEYS);
     contents.cut = Unknown.NotRecorded;
+  } else if (chain.isDomNode) {
+    contents.kind = ObjectKind.Opaque;
+    contents.cut = Unknown.NotRecorded;
   } else if (contents.prototype === null && isModuleNamespaceObject(target)) readNamespace(target);
   else {
     readAllProps(target);
@@ -204,8 +208,10 @@ function readProps(target: object, names: readonly PropertyKey[], first = 0): vo
   for (let i = first; i < end; i++) {
     const key = names[i];
     mayCopyEnvironment ||= key === environmentKey;
-    // Even asking for the descriptor would format an error's stack.
-    if (key === 'stack' && !isEnumerable(target, key)) addProp(key, UNSEEN, false);
+    // Even asking for the descriptor would format an error's stack. Under `impl`, jsdom keeps
+    // the workings of each of its objects.
+    const isSkipped = key === 'stack' || (typeof key === 'symbol' && descriptionOf(key) === 'impl');
+    if (isSkipped && !isEnumerable(target, key)) addProp(key, UNSEEN, false);
     else addDescribed(key, getOwnPropertyDescriptor(target, key));
   }
   if (mayCopyEnvironment) withholdEnvironment();

@@ -27,6 +27,8 @@ export interface PrototypeChain {
   hasReadOnly: boolean;
   /** A CommonJS `module`, which leads to everything that Node has loaded. */
   isModule: boolean;
+  /** A library's DOM node, which leads to its whole document and to the framework that drew it. */
+  isDomNode: boolean;
 }
 
 const NO_PROTOTYPE: PrototypeChain = {
@@ -37,6 +39,7 @@ const NO_PROTOTYPE: PrototypeChain = {
   hasSetter: false,
   hasReadOnly: false,
   isModule: false,
+  isDomNode: false,
 };
 const ModulePrototype: object = Module.prototype;
 const { toStringTag } = Symbol;
@@ -81,6 +84,8 @@ function describe(prototype: object): PrototypeChain {
     return chain;
   }
   chain.hasUntracedClass ||= isClass && !isModule && markedSite(sourceText(creator)) === 0;
+  chain.isDomNode ||=
+    chain.hasUntracedClass && hasOwn(prototype, 'appendChild') && hasOwn(prototype, 'isConnected');
   const keys = ownKeys(prototype);
   for (let i = 0; i < keys.length; i++) {
     if (keys[i] === 'stack') continue;
