@@ -4,6 +4,7 @@ import Module from 'node:module';
 import { type JscConfig, type ModuleConfig, type ReactConfig, transformSync } from '@swc/core';
 import { errorCode, errorMessage } from '../base/builtins.js';
 import { stripsTypes } from '../base/node-features.js';
+import { importedFiles, leadToAwait } from './awaited-imports.js';
 import type { SourceFile } from './prepared.js';
 import { validFormat } from './syntax.js';
 import { type CompilerOptions, tsconfigOf } from './tsconfig.js';
@@ -23,6 +24,9 @@ const OLD_TARGETS = /^es(3|5|6|201\d|202[01])$/;
 const SPECIFIER = /\b(?:from|import)\s*\(?\s*['"]([^'"\n]+)['"]/g;
 const USES_COMMONJS = /\b(?:__dirname|__filename|require\.main|module\.exports)\b|\brequire\(/;
 const DECORATOR = /^(?!\s*[*/])(?:.*[\s({;=])?@[\w$(]/m;
+/** Only legacy decorators stand on a parameter, or are given a key and a descriptor. */
+const LEGACY_DECORATOR =
+  /\(\s*@\w|\b(?:Class|Method|Property|Parameter)Decorator\b|\(\s*_?target\b[^,()]*,\s*\w+\??\s*:\s*(?:string|symbol|PropertyKey)\b/;
 const IMPORTED_TYPE = /typeof (_[\w$]+)\.([\w$]+) === "undefined"(?= \? Object : \1\.\2\b)/g;
 const AS_MODULE: ModuleConfig = { type: 'es6' };
 
@@ -173,12 +177,13 @@ function isWrittenAsModule({ path, text }: SourceFile, options: CompilerOptions)
   );
 }
 
-function compileAsProject(file: SourceFile, options: CompilerOptions): Script {
+function compileAsProject(file: SourceFile, options: CompilerOptions, imports: string[]): Script {
   const { text, format } = file;
   const jsc = projectConfig(file, options);
   if (format === 'module') return transformed(file, AS_MODULE, jsc);
 
-  const prefersModule = () => file.project === 'module' || isWrittenAsModule(file, options);
+  const prefersModule = () =>
+    file.project === 'module' || isWrittenAsModule(file, options) || leadToAwait(imports);
   const detected = format === 'detect' && prefersModule() && asModule(file, jsc, format);
   if (detected) return detected;
 
@@ -192,9 +197,16 @@ function compileAsProject(file: SourceFile, options: CompilerOptions): Script {
   return (options.alwaysStrict ?? options.strict) ? madeStrict(script) : script;
 }
 
+/** Without a tsconfig.json, only the file itself can say which kind it was written for. */
+function hasLegacyDecorators(text: string): boolean {
+  return DECORATOR.test(text) && LEGACY_DECORATOR.test(text) && !text.includes('DecoratorContext');
+}
+
 /** Throws if the text is not TypeScript. */
 export function compileTypeScript(file: SourceFile): Script {
   if (file.project === undefined) return compileAsNode(file);
   const { config, inputs } = tsconfigOf(file.path);
-  return { ...compileAsProject(file, config?.options ?? {}), inputs };
+  const options = config?.options ?? { experimentalDecorators: hasLegacyDecorators(file.text) };
+  const imports = file.format === 'detect' ? importedFiles(file.path, file.text) : [];
+  return { ...compileAsProject(file, options, imports), inputs: [...inputs, ...imports] };
 }

@@ -1,9 +1,9 @@
 import { existsSync } from 'node:fs';
-import { basename, join } from 'node:path';
+import { basename, join, resolve } from 'node:path';
 import type { Command } from 'commander';
 import type { Both } from '../../operations/diff.js';
 import { exitText } from '../../text/ending.js';
-import { usageError } from '../../text/problems.js';
+import { UserError, usageError } from '../../text/problems.js';
 import { someOf } from '../../text/strings.js';
 import { commandLineOf, type Outcome, runCommand } from '../child-command.js';
 import { printDiff } from '../commands/diff.js';
@@ -25,6 +25,7 @@ interface Options extends PairOptions {
 }
 
 const FILES_LISTED = 5;
+const INSTALLS = /\b(?:npm|pnpm|yarn|bun)\s+(?:ci|i|install)\b|\byarn\s*(?:$|[&;]|--)/;
 
 const ending = ({ code, signal }: Outcome) =>
   exitText({ code: code ?? undefined, signal: signal ?? undefined });
@@ -58,7 +59,8 @@ function recordOld(
   { setup }: Options,
 ): Promise<Recorded> {
   const changed = checkout.changedDependencies();
-  if (changed === undefined) checkout.linkPackages();
+  // An installer would write through the links, into the working tree's packages.
+  if (changed === undefined && !INSTALLS.test(setup ?? '')) checkout.linkPackages();
   else if (setup === undefined) {
     throw usageError(
       `${changed} is different at ${revision}, so node_modules cannot be reused. Say how to install there, as in --setup 'npm ci'.`,
@@ -66,7 +68,8 @@ function recordOld(
   }
   const carried = checkout.carryOver(words);
   if (carried.length > 0) warn(`Carried over to ${revision}: ${someOf(carried, FILES_LISTED)}.`);
-  const folder = checkout.counterpart(process.cwd());
+  const home = process.cwd();
+  const folder = checkout.counterpart(home);
   if (!existsSync(folder))
     throw usageError(
       `This folder does not exist at ${revision}. Run compare higher up, or give a later revision.`,
@@ -80,7 +83,18 @@ function recordOld(
         `The --setup command failed at ${revision} (${ending(outcome)}). Mend it, or give another revision.`,
       );
     }
-    return recorder.record(oldWords, TO_STDERR);
+    const unbuilt = words.find(
+      (word, i) => existsSync(resolve(home, word)) && !existsSync(oldWords[i]),
+    );
+    const needsBuild = () =>
+      usageError(
+        `${unbuilt} does not exist at ${revision}. Say how to make it, as in --setup 'npm run build'.`,
+      );
+    const good = await recorder.record(oldWords, TO_STDERR).catch((error) => {
+      throw unbuilt && error instanceof UserError ? needsBuild() : error;
+    });
+    if (unbuilt && !existsSync(good.trace)) throw needsBuild();
+    return good;
   });
 }
 
@@ -90,7 +104,7 @@ function surprise({ good, bad }: Both<Recorded>, revision: string): string | und
       ? `The command passes both at ${revision} and in the working tree.`
       : undefined;
   if (bad.passed)
-    return `The command fails at ${revision} and passes in the working tree. The good run below is the old one all the same.`;
+    return `The command fails at ${revision} and passes in the working tree. The good run below is the old one all the same. Use --setup if it needs a build.`;
   return `The command fails both at ${revision} (${ending(good)}) and in the working tree (${ending(bad)}). Try an earlier revision, or --setup if it needs a build.`;
 }
 

@@ -1,3 +1,4 @@
+import { existsSync } from 'node:fs';
 import type { Command } from 'commander';
 import type { Both } from '../../operations/diff.js';
 import { usageError } from '../../text/problems.js';
@@ -29,6 +30,8 @@ async function findPair(
     const clear = count > 1 ? showStatus(`Run ${count} of at most ${most}: ${soFar}`) : undefined;
     // The first run is shown, so that a mistake in the command is seen at once.
     const run = await recorder.record(words, clear ? 'ignore' : TO_STDERR).finally(clear);
+    if (count === 1 && !existsSync(run.trace))
+      throw usageError('The command left no trace. Try it by itself under `rtrace record`.');
     // Two runs that are close in time have the least else that differs.
     const side = run.passed ? 'good' : 'bad';
     if (kept[side]) recorder.discard(kept[side]);

@@ -137,6 +137,48 @@ import('./a').then((again) => console.log(again.default, again.b));`,
     },
     output: '1\n',
   },
+  'an await in an imported JavaScript file, without a type': {
+    files: {
+      'main.ts': 'import { n } from "./a.js"; console.log(n as number);',
+      'a.js': 'export { n } from "./b.mjs";',
+      'b.mjs': 'let n;\ntry {\n  n = await 1;\n} catch {}\nexport { n };',
+    },
+    output: '1\n',
+  },
+  'an await in a package, without a type': {
+    files: {
+      'main.ts': 'import n from "pack"; console.log(n);',
+      'node_modules/pack/package.json': '{ "type": "module", "exports": "./a.js" }',
+      'node_modules/pack/a.js': 'import n from"./b.js";export default n;',
+      'node_modules/pack/b.js': 'export default await 1;',
+    },
+    output: '1\n',
+  },
+  'an await in an import of what looks like CommonJS': {
+    files: {
+      'tsconfig.json': config({ module: 'nodenext' }),
+      'main.ts': `import { createRequire } from 'node:module'; import { n } from './a.ts';
+const require = createRequire(import.meta.url); console.log(n, require('node:path').extname('a.b'));`,
+      'a.ts': 'export const n: number = await 1;',
+    },
+    output: '1 .b\n',
+  },
+  'an await inside a function of a package leaves the program CommonJS': {
+    key: 'tsx',
+    files: {
+      'main.ts': 'import n from "pack"; n().then((n) => console.log(n, typeof module));',
+      'node_modules/pack/package.json': '{ "type": "module", "exports": "./a.js" }',
+      'node_modules/pack/a.js': 'export default async () => await 1;',
+    },
+    output: '1 object\n',
+  },
+  'legacy decorators without a tsconfig.json': {
+    files: {
+      'main.ts': `function log(target: any, key: string, { value }: any) { console.log(key, typeof value); }
+class A { @log m() {} }`,
+    },
+    output: 'm function\n',
+  },
   'a package that can only be imported, without a type': {
     files: {
       'main.ts': 'import n from "pack"; console.log(n);',

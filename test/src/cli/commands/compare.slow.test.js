@@ -117,6 +117,30 @@ test('another lock file asks for --setup, which runs only in the old revision', 
   );
 });
 
+test('a --setup that installs gets no links into the working tree', () => {
+  const shop = project({ 'app.js': 'console.log(1);' });
+  const setup = 'test ! -e node_modules && npm install --offline --no-audit --no-fund';
+  const { status, stderr } = rtrace(['compare', 'HEAD', '--setup', setup, '--', 'app.js'], shop);
+  assert.equal(status, 0, stderr);
+});
+
+test('a script that only a build makes asks for --setup', () => {
+  const shop = project({ '.gitignore': 'node_modules\nbuilt.js\n' });
+  shop.write('built.js', 'console.log(1);');
+  for (const words of [['built.js'], ['node', 'built.js']]) {
+    const { status, stderr } = rtrace(['compare', 'HEAD', '--', ...words], shop);
+    assert.equal(status, 2);
+    assert.match(stderr, /built\.js does not exist at HEAD\. .*--setup/);
+  }
+});
+
+test('flaky gives up at once on a command that leaves no trace', () => {
+  const cwd = tempFolder();
+  const { status, stdout, stderr } = rtrace(['flaky', '--', 'git', '--version'], { cwd });
+  assert.deepEqual([status, stdout, stderr.match(/git version/g).length], [2, '', 1]);
+  assert.match(stderr, /left no trace/);
+});
+
 test('Ctrl-C leaves nothing behind', async () => {
   const shop = project({ 'wait.js': "console.log('ready'); setInterval(() => {}, 1000);" });
   const child = spawn(process.execPath, [CLI, 'compare', 'HEAD', '--', 'wait.js'], {
