@@ -18,6 +18,20 @@ import { seededRandom } from '../helpers/random.js';
 import { driver, SUBJECTS } from './diff/subjects.js';
 
 const KINDS = ['operator', 'constant', 'swap', 'drop'];
+/** Besides the styles that the tests use: the command line, a file's content, a class, a file's being there. */
+const STYLES = [
+  ...SWITCHES,
+  ['const wanted = new Set(process.argv.slice(2));', "wanted.has('--fault')"],
+  [
+    "const chosen = JSON.parse(require('node:fs').readFileSync('settings.json', 'utf8'));",
+    'chosen.features.fault',
+  ],
+  [
+    "class Features { static #on = (process.env.FAULT || '').split(','); static has(id) { return Features.#on.includes(id); } }",
+    "Features.has('7')",
+  ],
+  ["const { existsSync } = require('node:fs');", "existsSync('fault.on')"],
+];
 const { values: options } = parseArgs({
   options: {
     each: { type: 'string', default: '13' },
@@ -76,15 +90,18 @@ function cached(path, make) {
   return JSON.parse(readFileSync(path, 'utf8'));
 }
 
-function record(folder, name, subject, source, env) {
+function record(folder, name, subject, source) {
+  const isBad = name === 'bad';
   const trace = join(folder, `${name}.rtr`);
   if (existsSync(trace)) return trace;
   mkdirSync(folder, { recursive: true });
   writeFileSync(join(folder, 'lib.cjs'), source);
   writeFileSync(join(folder, 'main.cjs'), driver(subject));
-  node(['--import', PRELOAD, 'main.cjs'], {
+  writeFileSync(join(folder, 'settings.json'), JSON.stringify({ features: { fault: isBad } }));
+  if (isBad) writeFileSync(join(folder, 'fault.on'), '');
+  node(['--import', PRELOAD, 'main.cjs', ...(isBad ? ['--fault'] : [])], {
     cwd: folder,
-    env: { RTRACE_OUT: trace, ...env },
+    env: { RTRACE_OUT: trace, ...(isBad && { FAULT: '7' }) },
     timeout: 60_000,
   });
   return trace;
@@ -111,10 +128,14 @@ function trial(subject, text, fault, index) {
   const { good, bad, lines } =
     half === 'edit'
       ? plantByEdit(text, fault, 1 + (index % 7))
-      : plantBySwitch(text, fault, SWITCHES[((index >> 1) + (index >> 3)) % SWITCHES.length]);
+      : plantBySwitch(
+          text,
+          fault,
+          STYLES[((index >> 1) + SUBJECTS.indexOf(subject)) % STYLES.length],
+        );
   const traces = {
     good: record(half === 'edit' ? base : folder, 'good', subject, good),
-    bad: record(folder, 'bad', subject, bad, { FAULT: '7' }),
+    bad: record(folder, 'bad', subject, bad),
   };
   const stores = [traces.good, traces.bad].map((trace) => openStore(trace, { cache: false }));
   const { cause } = diffTraces(...stores);

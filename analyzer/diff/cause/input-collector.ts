@@ -70,6 +70,8 @@ const DEEP = { reopen: 'all', budget: 400 } as const;
 /** Going back costs the replay of a block, and only runs whose tasks are reordered need it. */
 const MAX_BACKWARD_SEEKS = 5000;
 
+const isAccessor = (value: Held) => typeof value === 'object' && value?.type === 'accessor';
+
 function noteUnrecorded(evidence: Evidence, use: NonNullable<Evidence['unrecorded']>): void {
   const weight = ({ by, selects }: typeof use) => (by === 'read' ? 2 : 0) + (selects ? 1 : 0);
   if (!evidence.unrecorded || weight(use) > weight(evidence.unrecorded)) evidence.unrecorded = use;
@@ -236,6 +238,8 @@ export class InputCollector {
     const origin = isUnknown(last.value) ? originOf(piece.site.file, read.node) : undefined;
     const noise = noiseOfRead(this.#nodeMember(path) ?? origin);
     if (noise) evidence.noise.push(noise);
+    else if (isAccessor(last.value))
+      noteUnrecorded(evidence, { by: 'call', selects, at: read.node.start });
     else if (isUnknown(last.value) && (path[0].binding || !isFixedGlobal(path[0].key))) {
       // What is read only to be called has been looked at as a call.
       const isCalled = piece.facts.calls.some(({ node }) => node.callee.start === read.node.start);

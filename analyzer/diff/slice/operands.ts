@@ -272,7 +272,7 @@ export class OperandWalk {
     // What was used of the object is likeliest to be what shows further on.
     const doubtAt = (leaf: Leaf) =>
       lead.isCompared ||
-      leaves.length === 1 ||
+      (leaves.length === 1 && leaf.key === WHOLE) ||
       !lead.contrast ||
       doubtOf(leaf[side], side, lead.contrast) === Doubt.None
         ? Doubt.None

@@ -23,6 +23,7 @@ import type { Both, Side } from '../types.js';
 import { Doubt, doubtOf } from './doubt.js';
 import { type Aspect, type Lead, OperandWalk, type Search, textOf } from './operands.js';
 import { expressionsIn, type Source, Sources, type Target } from './sources.js';
+import { Twins } from './twins.js';
 
 /** A statement to look into: in both runs, or in the only one that ran it. */
 interface Question {
@@ -52,6 +53,7 @@ export class Slice implements Search {
   isFinished = true;
   readonly #context: DiffContext;
   readonly #walk: Walk;
+  readonly #twins: Twins;
   readonly #values: ValueComparer;
   readonly #open: Question[] = [];
   readonly #asked = new Map<string, number>();
@@ -64,6 +66,7 @@ export class Slice implements Search {
     const { stores, places, pairs } = context;
     this.#context = context;
     this.#walk = walk;
+    this.#twins = new Twins(context);
     this.sources = both((side) => new Sources(stores[side]));
     const programs = both((side) => stores[side].program);
     this.#values = new ValueComparer(programs, places, pairs);
@@ -135,10 +138,10 @@ export class Slice implements Search {
   #counterpart(side: Side, { at, target, moment }: Source): Source | undefined {
     const other = this.sources[otherSide(side)];
     if (target.type === 'result') {
-      const call = this.#partner(side, at.cursor.frameId);
+      const call = this.#twins.of(side, at.cursor.frameId);
       return call === undefined ? undefined : other.ofResult(call);
     }
-    const step = this.#partner(side, target.type === 'parameter' ? moment : at.step);
+    const step = this.#twins.of(side, target.type === 'parameter' ? moment : at.step);
     if (step === undefined) return undefined;
     if (target.type === 'parameter') {
       const names = sided(side, this.sources[side].store.cursor(moment), other.store.cursor(step));
@@ -161,21 +164,42 @@ export class Slice implements Search {
 
   follow(side: Side, source: Source | undefined, given: Lead): void {
     if (!source) return;
-    const other = this.#counterpart(side, source);
-    const leaves = other && this.compare(sided(side, source.value, other.value), given.aspect);
-    if (leaves?.length === 0) return;
-    let lead = given;
-    if (leaves) lead = { ...lead, contrast: leaves[0], isCompared: true };
-    else if (!lead.isCompared)
-      lead = { ...lead, doubt: lead.doubt + doubtOf(source.value, side, lead.contrast) };
-    // To have made an object without a member is less than to have put one in.
-    if (source.value === ABSENT) lead = { ...lead, doubt: lead.doubt + Doubt.Unchecked };
+    let other = this.#counterpart(side, source);
+    let leaves = other && this.compare(sided(side, source.value, other.value), given.aspect);
+    if (leaves?.length === 0) {
+      // The same write at another time can still be what differs.
+      const isTimeless = source.target.type === 'result' || source.at.site.fn.kind === 'module';
+      const isOnTime = this.#partner(side, source.at.step) !== undefined;
+      if (isOnTime || isTimeless || !given.isCompared) return;
+      [other, leaves] = [undefined, undefined];
+    }
+    const lead: Lead = {
+      ...given,
+      doubt: given.doubt + this.#doubtOfLink(side, source, given, leaves),
+      ...(leaves && { contrast: leaves[0], isCompared: true }),
+    };
     this.#links++;
-    const isPair = other && this.#partner(side, source.at.step) === other.at.step;
+    const isPair = other && this.#twins.of(side, source.at.step) === other.at.step;
     this.#ask(side, source, isPair ? other : undefined, lead);
     if (other && !isPair) this.#ask(otherSide(side), other, undefined, lead);
     // The statement ran in both, but only here did it end the call.
     if (source.target.type === 'result') this.#followControl(side, source.moment, lead, source);
+  }
+
+  #doubtOfLink(side: Side, { at, value }: Source, lead: Lead, leaves: Leaf[] | undefined): number {
+    // To have made an object without a member is less than to have put one in.
+    if (value === ABSENT) return Doubt.Unchecked;
+    if (leaves) {
+      const { good, bad } = leaves[0];
+      const areAlike = isObject(good) && isObject(bad) && good.className === bad.className;
+      return lead.aspect === 'identity' && areAlike ? Doubt.Unchecked : Doubt.None;
+    }
+    if (lead.isCompared) return Doubt.None;
+    const { places } = this.#context;
+    const doubt = doubtOf(value, side, lead.contrast);
+    // A statement that has only moved passes on whatever it is given.
+    const isMoved = places.movedFrom(places.of(side, at.site)) !== undefined;
+    return isMoved && doubt === Doubt.Unchecked ? Doubt.None : doubt;
   }
 
   #ask(side: Side, own: Source, given: Source | undefined, lead: Lead): void {
@@ -205,6 +229,10 @@ export class Slice implements Search {
       for (const side of SIDES)
         new OperandWalk(this, side, { good, bad }[side], sources[otherSide(side)]).run(lead);
       this.#judgePair({ good, bad }, question);
+      if (this.#partner('bad', bad.at.step) !== undefined) return;
+      // Twins are also where they are because of an edit or a decision.
+      const doubt = lead.doubt + (this.#links > 0 ? Doubt.Shared : Doubt.Unchecked);
+      this.#judgeLone('bad', bad, { ...question, lead: { ...lead, doubt } });
     } else this.#judgeLone(bad ? 'bad' : 'good', (bad ?? good) as Source, question);
   }
 
@@ -216,7 +244,7 @@ export class Slice implements Search {
     const { places, log, judge } = this.#context;
     const place = places.of('bad', sources.bad.at.site);
     const known = log.byStep.get(shownStep(sources.bad));
-    const order = [time, 0, sources.bad.moment];
+    const order = [time, 0, sources.bad.moment, -sources.bad.at.cursor.depth];
     const focus = both((side) => expressionsIn(sources[side].nodes));
     const texts = both((side) => textOf(sources[side].at, focus[side]));
     // The same value under another name is to blame only where it is known to be missed.
@@ -225,7 +253,7 @@ export class Slice implements Search {
     if (place.edited && (texts.good !== texts.bad || (this.#links === 0 && !onlyRenames))) {
       const finding = { ...this.#findingFor(sources, lead, known?.finding), focus };
       this.#propose(judge.root(finding, RootKind.Code)[0], lead.doubt, order);
-    } else if (this.#links === 0 && known && isReal(known.roots)) {
+    } else if (!place.edited && this.#links === 0 && known && isReal(known.roots)) {
       // The chain goes through untraced code, where comparing the runs may have followed it.
       const [root] = known.roots;
       const doubt = root.finding === known.finding ? Doubt.None : Doubt.Unchecked;
@@ -264,9 +292,11 @@ export class Slice implements Search {
     // A statement that both sources have ran because of a decision, whatever it then read.
     const doubt = lead.doubt + (isLone ? Doubt.None : Doubt.Unchecked);
     new OperandWalk(this, side, source, undefined).run({ ...lead, doubt });
-    const isIndirect =
-      isMoved || (isLone && !lead.isCompared && source.target.type !== 'statement');
-    this.#followControl(side, at.step, { ...lead, doubt: lead.doubt + Number(isIndirect) });
+    const isIndirect = isLone && !lead.isCompared && source.target.type !== 'statement';
+    this.#followControl(side, at.step, {
+      ...lead,
+      doubt: lead.doubt + Number(isIndirect) + Number(isMoved),
+    });
     const guard = this.sources[side].ofGuard(at);
     if (guard && alignment.partner(side, guard.at.step) === alignment.partner(side, at.step))
       this.#ask(side, guard, undefined, decision(lead, Number(isLone && !isMoved)));
@@ -280,8 +310,9 @@ export class Slice implements Search {
       at: sided(side, at.step, alignment.counterpart(side, at.step).step),
       detail: { type: 'divergence', divergence },
     };
-    const own = doubt + Number(isMoved) + (onlyNames(source) ? Doubt.Unchecked / 2 : 0);
-    const order = [time, side === 'bad' ? 0 : 1, source.moment];
+    const own =
+      doubt + (isMoved ? 2 * Doubt.Unchecked : 0) + (onlyNames(source) ? Doubt.Unchecked / 2 : 0);
+    const order = [time, side === 'bad' ? 0 : 1, source.moment, -at.cursor.depth];
     this.#propose(judge.root(finding, RootKind.Code)[0], own, order);
   }
 
@@ -332,7 +363,12 @@ export class Slice implements Search {
       const place = this.#context.places.of('bad', bad.at.site);
       const finding = findingAt('order', place, race.reads, { type: 'race', race });
       this.#links++;
-      this.#propose(this.#context.judge.root(finding, RootKind.Order)[0], lead.doubt, [time, 0, 0]);
+      this.#propose(this.#context.judge.root(finding, RootKind.Order)[0], lead.doubt, [
+        time,
+        0,
+        0,
+        0,
+      ]);
     }
   }
 }

@@ -20,6 +20,9 @@ export const isEdit = ({ good, bad, edited }: Place) => edited || !good || !bad;
 
 const textOf = (site: Site) => ownTokens(site).join(' ');
 
+/** Code that is moved is often brought up to date as well. */
+const looseText = (site: Site) => textOf(site).replace(/^(var|let|const) /, '');
+
 function differInText(good: Site, bad: Site): boolean {
   // A module's own text is its imports, which run no step.
   if (good.kind === SiteKind.Call && good.fn.kind === 'module') return false;
@@ -75,7 +78,7 @@ export class Places {
   movedFrom(place: Place): Site | undefined {
     if (place.good && place.bad) return undefined;
     const other = place.good ? 'bad' : 'good';
-    return this.#lone[other].get(textOf(place[otherSide(other)] as Site))?.[other];
+    return this.#lone[other].get(looseText(place[otherSide(other)] as Site))?.[other];
   }
 
   #find(side: Side, code: number): number {
@@ -115,7 +118,7 @@ export class Places {
       const site = place[side];
       if (!site) continue;
       this.#ids[side][site.code] = place.id;
-      const text = good && bad ? '' : textOf(site);
+      const text = good && bad ? '' : looseText(site);
       if (text !== '') this.#lone[side].set(text, place);
     }
     this.hasEdits ||= isEdit(place);

@@ -36,6 +36,8 @@ async function greet() {
 Promise.all([load(), greet()]).then(([, text]) => require('assert').equal(text, 'hello ada'));`;
   const { status, stderr, traces, diff, cwd } = flaky(source);
   assert.deepEqual([status, traces, diff.cause.kind], [1, ['bad.rtr', 'good.rtr'], 'order']);
+  const { expression, reads, writes } = diff.cause.race;
+  assert.deepEqual([expression, reads.bad.line, writes.bad.line], ['cache.user', 9, 5]);
   assert.match(stderr, /Run 2 of at most 100.*Run 3 failed, after 2 that passed/s);
   assert.deepEqual(
     traces.map((trace) => rtraceJson(['info', trace], { cwd }).failed),

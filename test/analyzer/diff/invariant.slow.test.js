@@ -1,0 +1,69 @@
+// Runs whose ending or output differs are never identical, unless noise made all that differs.
+
+import assert from 'node:assert/strict';
+import { test } from 'node:test';
+import { comparePrograms, diffTraces, summaries } from '../../helpers/diff.js';
+import { seededRandom } from '../../helpers/random.js';
+import { openSource } from '../../helpers/stores.js';
+
+/** Untraced, with the names of noisy things. All that it gives depends on N alone. */
+const LIBRARY = `const n = () => Number(process.env.N);
+module.exports = { address: n, now: n, random: n, uuid: n, cwd: n, hostname: n, get pid() { return n(); } };`;
+const INPUTS = [
+  ...['address', 'now', 'random', 'uuid', 'cwd', 'hostname'].map((name) => `lib.${name}()`),
+  'lib.pid',
+  'Number(process.env.N)',
+];
+const NOISE = ['Date.now()', 'Math.random()', 'process.pid', 'performance.now()', "'steady'"];
+const WAYS = [
+  (input) => `const value = ${input};`,
+  (input) => `const box = { noise, held: ${input} };\nconst value = box.held + 1;`,
+  (input) => `let value = 5;\nif (${input} === 2) value = 6;`,
+  (input) => `const get = () => ${input};\nconst value = [1].map(get).join();`,
+];
+const ENDINGS = [
+  () => 'console.log(noise, value);',
+  (input, noise) => `console.log(${noise}, ${input});`,
+  () => 'console.error(JSON.stringify({ noise, value }));',
+  () => "throw new Error('long '.repeat(60) + value);",
+  () => 'process.exitCode = Number(value);',
+];
+
+test('a differing input shows through any noise, and the same input does not', () => {
+  const random = seededRandom(16);
+  const pick = (list) => list[random.below(list.length)];
+  for (let round = 0; round < 10; round++) {
+    const [input, noise] = [INPUTS[round % INPUTS.length], pick(NOISE)];
+    const source = `const lib = require('./lib.cjs');
+const noise = ${noise};
+${pick(WAYS)(input)}
+${ENDINGS[round % ENDINGS.length](input, noise)}`;
+    const [good, again, bad] = ['1', '1', '2'].map(
+      (N) =>
+        openSource(source, {
+          name: 'main.cjs',
+          files: { 'lib.cjs': LIBRARY },
+          env: { N, RTRACE_EXCLUDE: 'lib.cjs' },
+        }).store,
+    );
+    const { identical, outcome } = diffTraces(good, bad);
+    assert.ok(!identical && outcome.some(({ good, bad }) => good !== bad), source);
+    assert.deepEqual(summaries(diffTraces(good, again)), [], source);
+  }
+});
+
+test('output that only untraced code writes, and that is cut short', () => {
+  const source = "process.on('exit', console.log.bind(console, process.env.SHORT ? '' : 'a'));";
+  const { identical, outcome } = comparePrograms(source, { SHORT: '1' });
+  assert.deepEqual([identical, outcome[0]?.what], [false, 'stdout']);
+});
+
+test('a test that is skipped in one run only', () => {
+  const source = `import { test } from 'node:test';
+test('adds', (t) => { if (process.env.SKIP) t.skip(); });`;
+  assert.deepEqual(comparePrograms(source, { SKIP: '1' }).outcome[0], {
+    what: 'test',
+    good: 'passed: adds',
+    bad: 'skipped: adds',
+  });
+});
