@@ -86,10 +86,7 @@ test('files in an unknown wrapper run untraced, and one line says so', () => {
     env: { WRAP: '({ run() {' },
   });
   assert.equal(stdout, '1\n2\n');
-  assert.match(
-    stderr,
-    /^rtrace: this test runner loads files in a way that rtrace does not .*\n$/,
-  );
+  assert.match(stderr, /^rtrace: this test runner loads files in a way that rtrace does not .*\n$/);
 });
 
 test("V8's coverage of a recorded program comes with a warning", () => {
