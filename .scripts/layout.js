@@ -14,7 +14,7 @@ const ORDER = {
   analyzer:
     'debugger diff|reports query run syntax replay heap index events values program file base',
   recorder: `. session hooks runners transparency probes untraced capture realm stream service prepare
-    names instrument writer installation base format`,
+    names instrument writer secrets installation base format`,
 };
 
 /** What may be imported from another root. The first line that fits the importer counts. */
@@ -25,7 +25,7 @@ const ACROSS = [
     `recorder/format/ recorder/installation.js recorder/base/run.js recorder/base/settings.js
      recorder/session/exit-messages.js recorder/writer/trace-file.js recorder/writer/trace-writer.js
      recorder/hooks/source-file.js recorder/instrument/generated-code.js
-     recorder/prepare/prepared.js recorder/service/client.js`,
+     recorder/prepare/prepared.js recorder/service/client.js recorder/secrets/`,
   ],
   ['src/api/capture.ts', 'recorder/format/ recorder/base/handle.js'],
   // The front ends.

@@ -78,7 +78,15 @@ function commandHead(head: Record<string, unknown>): CommandHead {
 }
 
 type SavedField =
-  'run' | 'command' | 'ending' | 'units' | 'untraced' | 'related' | 'blocks' | 'digest';
+  | 'run'
+  | 'command'
+  | 'ending'
+  | 'units'
+  | 'untraced'
+  | 'related'
+  | 'blocks'
+  | 'digest'
+  | 'redacted';
 
 /** What the walk over an undamaged file found, as plain data. */
 export interface Layout extends Pick<TraceFile, SavedField> {
@@ -94,6 +102,8 @@ export class TraceFile {
   run = runHead({});
   ending: EndHead | undefined;
   command: CommandHead | undefined;
+  /** How many values were kept out as secrets. */
+  redacted = 0;
   units: LoadedUnit[] = [];
   untraced: UntracedHead[] = [];
   related: string[] = [];
@@ -114,7 +124,7 @@ export class TraceFile {
   }
 
   get layout(): Layout {
-    const { run, command, ending, units, untraced, related, blocks, digest } = this;
+    const { run, command, ending, units, untraced, related, blocks, digest, redacted } = this;
     return {
       run,
       command,
@@ -124,6 +134,7 @@ export class TraceFile {
       related,
       blocks,
       digest,
+      redacted,
       marks: this.clock.marks,
     };
   }
@@ -139,6 +150,7 @@ export class TraceFile {
     const { reader } = this;
     const hash = createHash('sha256');
     for (const record of reader.records()) {
+      if (within(record.head.redacted, 0, 2 ** 32)) this.redacted = record.head.redacted;
       try {
         if (!headsOnly || record.bodyLength === 0) this.#add(record);
       } catch (error) {

@@ -30,6 +30,7 @@ export class Store implements TraceStore {
   readonly related: readonly string[];
   readonly ending: EndHead;
   readonly command: CommandHead | undefined;
+  readonly redacted: number;
   readonly complete: boolean;
   readonly damage: string | undefined;
   readonly firstStep = 0;
@@ -52,6 +53,7 @@ export class Store implements TraceStore {
     this.run = file.run;
     this.program = context.program;
     this.command = file.command;
+    this.redacted = file.redacted;
     this.untraced = file.untraced;
     this.related = [...new Set(file.related)].map((path) => join(dirname(reader.path), path));
     this.ending = ending ?? { kind: 'interrupted' };

@@ -257,6 +257,8 @@ export interface TraceStore {
   /** `interrupted` when there is no footer. */
   readonly ending: EndHead;
   readonly command: CommandHead | undefined;
+  /** How many values were kept out as secrets. */
+  readonly redacted: number;
   /** It holds the run to its end, undamaged. */
   readonly complete: boolean;
   /** A sentence on where reading stopped, if the file is cut or corrupt. */

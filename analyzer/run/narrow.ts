@@ -103,6 +103,7 @@ export function narrow(
   const view: TraceStore = {
     ...{ path, formatVersion, bytes, run, program, untraced, related, ending, complete, damage },
     command,
+    redacted: store.redacted,
     firstStep,
     steps: last + 1,
     failure,

@@ -30,6 +30,7 @@ export interface Process {
   ending: EndHead;
   /** Only in a run's first trace, and only if `rtrace record` saw the command end. */
   command: CommandHead | undefined;
+  redacted: number;
   /** The paths of the traces that it links to. */
   related: string[];
   /** Undefined if only its events can tell. */
@@ -114,6 +115,7 @@ export function readProcess(trace: string): Process | undefined {
       head: file.run,
       ending,
       command: file.command,
+      redacted: file.redacted,
       related,
       tests: listedTests(reader, file),
       loaded: reader.loaded,

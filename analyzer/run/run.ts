@@ -111,6 +111,11 @@ export class Run {
     return this.others.filter(({ ending }) => crashed(ending));
   }
 
+  /** How many values were kept out as secrets, in all processes. */
+  get redacted(): number {
+    return this.processes.reduce((sum, { redacted }) => sum + redacted, 0);
+  }
+
   /** How the command that `rtrace record` ran ended. Undefined under the bare preload. */
   get command(): CommandHead | undefined {
     return this.store.command ?? this.processes.find(({ command }) => command)?.command;
@@ -118,9 +123,9 @@ export class Run {
 
   #findMembers(): Members {
     if (this.#members) return this.#members;
-    const { path, run, ending, command, related } = this.store;
+    const { path, run, ending, command, redacted, related } = this.store;
     const processes: Process[] = [
-      { trace: path, head: run, ending, command, related: [...related] },
+      { trace: path, head: run, ending, command, redacted, related: [...related] },
     ];
     const missing: string[] = [];
     const seen = new Set([resolve(path)]);

@@ -19,6 +19,8 @@ export const Shared = SharedArrayBuffer;
 
 export const lastIndexOf = uncurry(String.prototype.lastIndexOf);
 export const includes = (text: string, part: string): boolean => indexOf(text, part) >= 0;
+export const lowerCase = uncurry(String.prototype.toLowerCase);
+export const trim = uncurry(String.prototype.trim);
 export const exec = uncurry(RegExp.prototype.exec);
 export const copyInto: (target: Uint8Array, source: Uint8Array, at: number) => void = uncurry(
   Uint8Array.prototype.set,

@@ -10,7 +10,10 @@ export interface Settings {
   exclude: string[];
   values: boolean;
   maxBytes: number;
+  /** Parts of the names whose values stay out of the trace. */
   redact: string[];
+  /** Whether secrets in the environment and in headers stay out without being named. */
+  secrets: boolean;
   budgets: Budgets;
   /** The folder of the instrumentation cache, or '' for none. */
   cache: string;
@@ -91,13 +94,16 @@ function switchedOn(env: Environment, variable: string): boolean {
 }
 
 export function readSettings(env: Environment): Settings {
+  const redact = list(env.RTRACE_REDACT);
+  const names = redact.filter((name) => name.toLowerCase() !== 'off');
   return {
     out: env.RTRACE_OUT || 'trace.rtr',
     include: list(env.RTRACE_INCLUDE),
     exclude: list(env.RTRACE_EXCLUDE),
     values: switchedOn(env, 'RTRACE_VALUES'),
     maxBytes: size(env, 'RTRACE_MAX_SIZE', 2 * 1024 ** 3),
-    redact: list(env.RTRACE_REDACT),
+    redact: names,
+    secrets: names.length === redact.length,
     budgets: {
       string: count(env, 'RTRACE_MAX_STRING', 1000, LONGEST_STRING),
       items: count(env, 'RTRACE_MAX_ITEMS', 1_000_000, LARGEST_COUNT),

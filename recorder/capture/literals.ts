@@ -16,7 +16,7 @@ import { FIRST_LITERAL, Op, Unknown, Word } from '../format/events.js';
 import { begin, blockEnd, blockStart, header, host, words } from '../stream/stream.js';
 import { CURSOR } from '../writer/ring-layout.js';
 import { startOf } from './long-strings.js';
-import { isSecret, redacting } from './redaction.js';
+import { isMuted, isSecret } from './redaction.js';
 import { sentinelWords } from './sentinels.js';
 
 const CACHE_SIZE = 1024;
@@ -59,12 +59,13 @@ export function withholdText(text: string): void {
 
 export function encodeString(text: string): number {
   if (environmentText !== undefined && text === environmentText) return Unknown.Environment;
-  if (redacting && isSecret(text)) return Word.Redacted;
-  return encodeName(text);
+  return isMuted() ? Word.Redacted : encodeText(text, false);
 }
 
-/** For text that is part of the program's shape, such as a key, and is never a secret. */
-export function encodeName(text: string): number {
+/** For text that is part of the program's shape, such as a key. */
+export const encodeName = (text: string): number => encodeText(text, true);
+
+function encodeText(text: string, isName: boolean): number {
   const { length } = text;
   const budget = host.budgets.string;
   let hash = length;
@@ -77,7 +78,9 @@ export function encodeName(text: string): number {
   hash &= CACHE_SIZE - 1;
   const cached = cachedWords[hash];
   if (cached !== 0 && cachedTexts[hash] === text) return cached;
-  const word = writeString(length <= budget ? text : startOf(text), length, budget);
+  const kept = length <= budget ? text : startOf(text);
+  if (isSecret(kept, isName)) return Word.Redacted;
+  const word = writeString(kept, length, budget);
   cachedTexts[hash] = text;
   cachedWords[hash] = word;
   return word;

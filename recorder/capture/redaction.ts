@@ -1,57 +1,102 @@
-// Keeps the values of chosen names out of the trace, and their copies under other names.
+// Decides what is logged in a secret's place. The folder `secrets` knows which values those are.
 
-import { indexOf, isObject, list, SafeMap, slice } from '../base/primordials.js';
+import { Buffer, Bytes } from '../base/builtins.js';
+import { charCodeAt, type List, list, SafeMap, slice, uncurry } from '../base/primordials.js';
+import { holdsSecret, MIN_LENGTH, secretCharacters, withoutSecrets } from '../secrets/known.js';
+import {
+  isCredential,
+  isSecretAt,
+  isSecretByName,
+  learnFrom,
+  learnFromOutput,
+} from '../secrets/sources.js';
+import { host, words } from '../stream/stream.js';
+import { REDACTED_COUNT } from '../writer/ring-layout.js';
 import { REDACTED } from './sentinels.js';
 
-/** Shorter strings would match too much else. */
-const MIN_SECRET_LENGTH = 4;
-const MAX_SECRETS = 256;
+/** Of the text written last, this much is searched again with the next. */
+const OVERLAP = 64;
+const MAX_CACHED_KEYS = 1000;
 
-const names = new SafeMap<unknown, true>();
-const secrets = list<string>();
-let secretCount = 0;
+const latin1Of = uncurry(Reflect.get(Buffer.prototype, 'latin1Slice')) as (
+  bytes: Uint8Array,
+  start: number,
+  end: number,
+) => string;
+const keysInSource = new SafeMap<string, boolean>();
+const lastWritten = ['', '', ''];
+let scratch = new Bytes(0);
+let scratchSize = 0;
 let muted = false;
 
-export let redacting = false;
-
-export function redactNames(redacted: readonly string[]): void {
-  for (const name of redacted) names.set(name, true).set(`#${name}`, true);
-  redacting = redacted.length > 0;
+function counted<Result>(result: Result): Result {
+  words[REDACTED_COUNT]++;
+  return result;
 }
 
-/** Remembers a value that was found under a redacted name, and returns what is logged for it. */
+/** What is logged for a variable that `--redact` covers. */
 export function secret(value: unknown): unknown {
-  if (typeof value === 'string' && value.length >= MIN_SECRET_LENGTH && !containsSecret(value)) {
-    secrets[secretCount++ % MAX_SECRETS] = value;
-  }
-  return REDACTED;
+  return isSecretByName(value) ? counted(REDACTED) : value;
 }
 
 /** What is logged for the property or map entry `key`. */
 export function unlessRedacted(key: unknown, value: unknown): unknown {
-  return redacting && !isObject(key) && names.has(key) ? secret(value) : value;
+  return typeof key === 'string' && isSecretAt(key, value) ? counted(REDACTED) : value;
 }
 
-function containsSecret(text: string): boolean {
-  for (let i = 0; i < secrets.length; i++) if (indexOf(text, secrets[i]) >= 0) return true;
-  return false;
-}
+export const isMuted = (): boolean => muted && counted(true);
 
-export function isSecret(text: string): boolean {
-  return muted || containsSecret(text);
-}
-
-export function withoutSecrets(text: string): string {
-  let result = text;
-  for (let i = 0; i < secrets.length; i++) {
-    let clean = '';
-    for (let at = indexOf(result, secrets[i]); at >= 0; at = indexOf(result, secrets[i])) {
-      clean += `${slice(result, 0, at)}[redacted]`;
-      result = slice(result, at + secrets[i].length);
-    }
-    result = clean + result;
+export function isSecret(text: string, isKey: boolean): boolean {
+  learnFrom(text);
+  if (!holdsSecret(text)) return false;
+  // With `DB_PASSWORD=password`, each object that has a property of that name would be unknown.
+  if (isKey && !keysInSource.has(text)) {
+    if (keysInSource.size === MAX_CACHED_KEYS) keysInSource.clear();
+    keysInSource.set(text, text.length <= OVERLAP && host.isInSource(text));
   }
-  return result;
+  return !(isKey && keysInSource.get(text)) && counted(true);
+}
+
+export function cleanOutput(fd: 1 | 2, text: string): string {
+  const before = lastWritten[fd];
+  lastWritten[fd] = slice(text.length < OVERLAP ? before + text : text, -OVERLAP);
+  learnFromOutput(text);
+  const clean = withoutSecrets(text, before);
+  return clean === text ? text : counted(clean);
+}
+
+/** The items as a text, if they are all bytes or single characters. */
+function textOf(items: Readonly<List<unknown>>, from: number, to: number): string | undefined {
+  for (let i = from; i < to; i++) {
+    const item = items[i];
+    const code = typeof item === 'string' && item.length === 1 ? charCodeAt(item, 0) : item;
+    if (typeof code !== 'number' || (code & 255) !== code) return undefined;
+    if (scratchSize < to - from) {
+      scratchSize = to - from;
+      scratch = new Bytes(scratchSize);
+    }
+    scratch[i - from] = code;
+  }
+  return latin1Of(scratch, 0, to - from);
+}
+
+/** What is logged for the items `from` to `to` of an array or a buffer, at the same indexes. */
+export function cleanItems(
+  items: Readonly<List<unknown>>,
+  from: number,
+  to: number,
+): Readonly<List<unknown>> {
+  // Headers come as lists of names and values too.
+  for (let i = from; i + 1 < to && typeof items[i] === 'string'; i += 2)
+    isCredential(items[i] as string, items[i + 1]);
+  const text = to - from < MIN_LENGTH ? undefined : textOf(items, from, to);
+  if (text === undefined) return items;
+  learnFrom(text);
+  const marks = secretCharacters(text);
+  if (marks === undefined) return items;
+  const clean = list<unknown>();
+  for (let i = from; i < to; i++) clean[i] = marks[i - from] === 1 ? REDACTED : items[i];
+  return counted(clean);
 }
 
 /** Until `unmute`, every string counts as a secret. */

@@ -6,6 +6,7 @@ import { emit, emitAll, header, isBlockFull } from '../stream/stream.js';
 import { contents } from './contents.js';
 import { encode } from './encode.js';
 import { encodeName } from './literals.js';
+import { cleanItems } from './redaction.js';
 
 const PIECE = 256;
 const operands = new Int32Array(PIECE + 4);
@@ -16,19 +17,20 @@ export function encodeKey(key: unknown): number {
 }
 
 /**
- * Logs `values[from..to]` for `target`, in as many events as it takes. Objects among the values
+ * Logs `given[from..to]` for `target`, in as many events as it takes. Objects among the values
  * must be recorded already or be queued by a capture, so that encoding them ends no block.
  * `index` is where they go in an array; `Splice` also takes the count that it `removes`.
  */
 export function emitValues(
   op: number,
   target: number,
-  values: Readonly<List<unknown>>,
+  given: Readonly<List<unknown>>,
   from: number,
   to: number,
   index = -1,
   removes = 0,
 ): void {
+  const values = index < 0 ? given : cleanItems(given, from, to);
   const isProps = op === Op.Props || op === Op.HiddenProps;
   const width = isProps || op === Op.MapSet ? 2 : 1;
   let next = from;

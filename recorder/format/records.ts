@@ -64,6 +64,8 @@ export interface ChunkHead {
   continues: boolean;
   /** Pairs of (words into the block, microseconds since `startedAt`), both rising. */
   marks: number[];
+  /** How many values have been kept out as secrets so far, if any. */
+  redacted?: number;
 }
 
 export interface RelatedHead {

@@ -20,6 +20,7 @@ function installIdleProbes(settings: Settings): void {
   installRuntime({
     ...settings,
     ring,
+    isInSource: () => false,
     moduleEntered: ignore,
     blockPublished: ignore,
     idsExhausted: ignore,

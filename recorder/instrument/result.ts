@@ -7,7 +7,8 @@ export interface InstrumentOptions {
   path: string;
   format: 'module' | 'commonjs';
   values: boolean;
-  redact: readonly string[];
+  /** Says which variables and properties are secret. Undefined if the user named none. */
+  isRedacted?: ((name: string) => boolean) | undefined;
   /** A test runner may run the text many times, so its top-level variables live in instances. */
   isFunctionBody?: boolean;
   /** For compiled code, of which only the author's functions and statements make steps. */

@@ -208,9 +208,7 @@ export class Rewriter {
   }
 
   isRedacted(name: string): boolean {
-    return (
-      this.options.redact.includes(name) || this.options.redact.includes(name.replace('#', ''))
-    );
+    return this.options.isRedacted?.(name) === true;
   }
 
   /** Whether assignments to `variable` are logged as variable writes. */

@@ -7,6 +7,7 @@ import type { Analysis } from '../instrument/analysis.js';
 import type { Original } from '../instrument/compiled/original.js';
 import type { ParsedSource } from '../instrument/parse.js';
 import { type FunctionInfo, Variable } from '../instrument/scope.js';
+import { isChosen } from '../secrets/names.js';
 import type { Binding, Block, Range } from './block.js';
 import { group, matchVariables } from './match.js';
 import { matchExports, matchImports } from './modules.js';
@@ -20,8 +21,9 @@ const IDENTIFIER = /^[\p{ID_Continue}$]+$/u;
 const EXPORTING = /^(export\s+(default\s+)?)?/;
 
 export class Names {
-  /** The names to redact, with the compiled names of those that the user gave. */
-  readonly redact: string[];
+  /** The compiled names of the variables that the user chose to redact. */
+  readonly redacted = new Set<string>();
+  readonly #redact: readonly string[];
   readonly #authors: Authors;
   #matches = new Map<Binding, Variable[]>();
   /** From a source in another language, and still named as it is there. */
@@ -32,7 +34,7 @@ export class Names {
 
   constructor(original: Original, redact: readonly string[]) {
     this.#authors = new Authors(original);
-    this.redact = [...redact];
+    this.#redact = redact;
   }
 
   match(analysis: Analysis, compiled: ParsedSource): void {
@@ -79,7 +81,7 @@ export class Names {
       for (const variable of variables) {
         // Importers look again after the write that they can see.
         variable.exported ||= isExported && !throughMembers.has(variable);
-        if (this.redact.includes(name)) this.redact.push(variable.name);
+        if (isChosen(name, this.#redact)) this.redacted.add(variable.name);
       }
     }
   }

@@ -7,6 +7,7 @@ import { MAX_BODY_BYTES } from '../format/records.js';
 import { instrument } from '../instrument/instrument.js';
 import { NotInstrumentable } from '../instrument/result.js';
 import { Names } from '../names/names.js';
+import { isChosen } from '../secrets/names.js';
 import { brotli } from '../writer/chunk-body.js';
 import { writeCached } from './cache-writer.js';
 import { compiledMap, type MapReading, readSourceMap } from './map-reader.js';
@@ -46,11 +47,12 @@ function build(
   const { map, problems, inputs } = mapOf(file, script);
   const original = map && originalOf(map, script.text);
   const names = original && new Names(original, redact);
+  const isRedacted = (name: string) => isChosen(name, redact) || names?.redacted.has(name) === true;
   const { code, relocations, offsetMap, table, origins } = instrument(script.text, {
     path: file.path,
     format,
     values,
-    redact: names?.redact ?? redact,
+    isRedacted: redact.length > 0 ? isRedacted : undefined,
     isFunctionBody: file.variant === 'function-body',
     original,
     name: (analysis, source) => names?.match(analysis, source),

@@ -5,10 +5,11 @@ import { refillBudgets } from '../capture/budgets.js';
 import { encode } from '../capture/encode.js';
 import { identifyRealm } from '../capture/identity.js';
 import { encodeName, forgetLiterals, openLiterals, writeString } from '../capture/literals.js';
-import { redacting, redactNames, withoutSecrets } from '../capture/redaction.js';
+import { cleanOutput } from '../capture/redaction.js';
 import { Op } from '../format/events.js';
 import { PREFIX } from '../instrument/generated-code.js';
 import { mainRealm, type Realm } from '../realm/realm.js';
+import { watchEnvironmentOf } from '../secrets/environment.js';
 import type { RuntimeHost } from '../stream/host.js';
 import { blockNumber, emit, emitAll, header, host, openStream } from '../stream/stream.js';
 import { forgetBindings } from '../untraced/import-bindings.js';
@@ -32,8 +33,7 @@ export function installRuntime(host: RuntimeHost) {
   });
   openLiterals();
   forgetStackRoom();
-  redactNames(host.redact);
-  if (redacting) checkEveryWrite();
+  if (host.redact.length > 0) checkEveryWrite();
   identifyRealm(mainRealm);
   defineProbes(mainRealm);
   return {
@@ -67,12 +67,13 @@ function enterRealm(realm: Realm): boolean {
   forgetBindings();
   refillBudgets();
   identifyRealm(realm);
+  watchEnvironmentOf(realm.global);
   defineProbes(realm);
   return true;
 }
 
 function output(fd: 1 | 2, written: string): void {
-  const text = redacting ? withoutSecrets(written) : written;
+  const text = cleanOutput(fd, written);
   for (let at = 0; at < text.length; at += OUTPUT_PIECE) {
     const continues = at + OUTPUT_PIECE < text.length ? 1 : 0;
     emit(header(Op.Output, 3), fd, continues, writeString(slice(text, at, at + OUTPUT_PIECE)));

@@ -1,6 +1,14 @@
 // The trace of one thread, from the first traced file to the End record.
 
-import { errorMessage, microseconds, now, pid, table, threads } from '../base/builtins.js';
+import {
+  errorMessage,
+  includes,
+  microseconds,
+  now,
+  pid,
+  table,
+  threads,
+} from '../base/builtins.js';
 import { load } from '../base/primordials.js';
 import { reportProblem, shareRun } from '../base/run.js';
 import { type EndHead, RecordType, type RunHead, type UnitHead } from '../format/records.js';
@@ -11,6 +19,8 @@ import { VERSION } from '../installation.js';
 import type { Unit } from '../prepare/prepared.js';
 import { installRuntime, type Runtime } from '../probes/install.js';
 import { realmOf } from '../realm/realm.js';
+import { untracedCodeRan } from '../secrets/environment.js';
+import { allWithoutSecrets } from '../secrets/known.js';
 import type { ServiceClient } from '../service/client.js';
 import { type ServiceAddress, Status } from '../service/protocol.js';
 import type { ModuleBody } from '../stream/host.js';
@@ -114,6 +124,8 @@ export class Recording implements HookHost, RealmHost {
       values: settings.values,
       budgets: settings.budgets,
       redact: settings.redact,
+      isInSource: (text) =>
+        this.units.firstFromLatest(({ script }) => includes(script, text) || undefined) === true,
       moduleEntered: (site, body) => this.#moduleEntered(site, body),
       blockPublished: () => this.#blockPublished(memory.ring, writer),
       idsExhausted: () => {
@@ -163,6 +175,7 @@ export class Recording implements HookHost, RealmHost {
   }
 
   #moduleEntered(site: number, body: ModuleBody): void {
+    untracedCodeRan();
     for (let i = 0; i < this.moduleWatchers.length; i++) this.moduleWatchers[i]();
     const unit = this.units.withSite(site);
     if (unit) unit.body = body;
@@ -190,7 +203,7 @@ export class Recording implements HookHost, RealmHost {
       run: run.id,
       recorder: VERSION,
       node: process.versions.node,
-      argv: this.#argv,
+      argv: allWithoutSecrets(this.#argv),
       cwd: this.#cwd,
       pid,
       thread: threads.threadId,

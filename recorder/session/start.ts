@@ -8,6 +8,7 @@ import { joinRun, printToStderr } from '../base/run.js';
 import { readSettings } from '../base/settings.js';
 import { installHooks } from '../hooks/install.js';
 import { hintAtProject } from '../hooks/typescript-hint.js';
+import { startLearning } from '../secrets/sources.js';
 import { newAddress, ServiceClient } from '../service/client.js';
 import type { ServiceAddress } from '../service/protocol.js';
 import { restoreFunctionText } from '../transparency/function-text.js';
@@ -41,6 +42,7 @@ function start(): void {
   const inherited = threads.getEnvironmentData(ADDRESS_KEY) as ServiceAddress | undefined;
   const isRoot = inherited === undefined;
   const { address, first } = inherited ? { address: inherited, first: false } : becomeRoot();
+  startLearning(address.settings);
   const service = new ServiceClient(address);
   const recording = new Recording(address, service, isRoot);
 

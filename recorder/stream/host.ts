@@ -15,8 +15,10 @@ export interface RuntimeHost {
   ring: Int32Array;
   values: boolean;
   budgets: Budgets;
-  /** Names of variables and properties whose values stay out of the trace. */
+  /** The values of variables and properties with one of these in their names stay out. */
   redact: readonly string[];
+  /** Whether a traced file has this text in it. */
+  isInSource(text: string): boolean;
   /** A traced module body, whose `Call` site this is, is about to start. */
   moduleEntered(site: number, body: ModuleBody): void;
   /** A block was published: the writer should wake. */

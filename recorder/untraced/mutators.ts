@@ -30,7 +30,7 @@ import { Op } from '../format/events.js';
 import { counterpart } from '../realm/intrinsics.js';
 import { blockNumber, emit, header } from '../stream/stream.js';
 import { noteWrite, observeCollection } from './sharing.js';
-import { redefined, refresh, remove, reread, wordIfRecorded } from './writes.js';
+import { environment, redefined, refresh, remove, reread, wordIfRecorded } from './writes.js';
 
 type Args = Readonly<List<unknown>>;
 /** Logs the change. `before` is the array's length before the call. */
@@ -267,7 +267,8 @@ addStandIn(Object.assign, (_, args) => {
   if (!isObject(target) || (stampOf(target) === 0 && !isProxy(target))) return;
   for (let i = 1; i < args.length; i++) {
     const source = args[i];
-    if (typeof source === 'string' || (isObject(source) && isProxy(source))) refresh(target);
+    // A snapshot knows a copy of the environment, and withholds it.
+    if (typeof source === 'string' || source === environment || isProxy(source)) refresh(target);
     else if (isObject(source)) {
       const keys = ownKeys(source);
       for (let k = 0; k < keys.length; k++)

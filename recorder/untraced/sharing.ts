@@ -10,6 +10,7 @@ import { encode } from '../capture/encode.js';
 import { Condition, isRecorded, setCondition, stampOf } from '../capture/identity.js';
 import { newestWatch, Sharing, Watch, watches } from '../capture/watch-list.js';
 import { ObjectKind, Unknown } from '../format/events.js';
+import { untracedCodeRan } from '../secrets/environment.js';
 
 /** One rescan may use this share of the budget, so that it lasts over many calls. */
 const SHARE_OF_BUDGET = 1 / 32;
@@ -114,6 +115,7 @@ export function noteWrite(target: object, value: unknown): void {
 
 /** Untraced code has just run: logs the watched objects that changed, or marks them unknown. */
 export function rescan(): void {
+  untracedCodeRan();
   if (!newestWatch()) return;
   const budget = budgetLeft();
   let allowance = min(budget, MIN_ALLOWANCE + budget * SHARE_OF_BUDGET);

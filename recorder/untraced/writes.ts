@@ -26,11 +26,12 @@ import { watches } from '../capture/watch-list.js';
 import { Op, Word } from '../format/events.js';
 import { counterpart } from '../realm/intrinsics.js';
 import { forgetChains } from '../realm/prototype-chain.js';
+import { learnVariable } from '../secrets/environment.js';
 import { SLOPPY_MASK, STRICT_MASK, state } from '../stream/state.js';
 import { emit, header, host } from '../stream/stream.js';
 import { noteWrite, rescan } from './sharing.js';
 
-const environment = process.env;
+export const environment = process.env;
 const LAST_SMALL_INDEX = 2 ** 30 - 1;
 
 state[STRICT_MASK] = 1;
@@ -73,6 +74,7 @@ export function wordIfRecorded(target: object): number {
  * for a change made by a built-in.
  */
 export function reread(site: number, target: unknown, key: unknown): void {
+  if (target === environment && typeof key === 'string') learnVariable(key, environment[key]);
   if (!isObject(target) || target === environment) return;
   if (site !== 0) encode(target);
   if (isProxy(target) || isObject(key)) {

@@ -10,6 +10,8 @@ import type { Budgets } from '../format/records.js';
 export const CURSOR = 0;
 /** Once the cursor is past this, the next probe that checks moves to a new slot. */
 export const LIMIT = 1;
+/** How many values have been kept out as secrets. */
+export const REDACTED_COUNT = 16;
 
 // The rest are atomics, on cache lines that the hot path does not write.
 

@@ -25,6 +25,7 @@ import {
   CURSOR,
   FIRST_SLOT,
   PUBLISHED,
+  REDACTED_COUNT,
   ringWords,
   SLOT_ENDS,
   SLOTS,
@@ -231,7 +232,8 @@ export class TraceWriter {
   }
 
   #encodeChunk(words: Int32Array, continues: boolean, marks: number[]): Uint8Array {
-    const head: ChunkHead = { size: words.length * 4, continues, marks };
+    const redacted = this.#ring[REDACTED_COUNT] || undefined;
+    const head: ChunkHead = { size: words.length * 4, continues, marks, redacted };
     return encodeRecord(RecordType.Chunk, head, encodeChunkBody(words, this.#compress));
   }
 

@@ -35,7 +35,7 @@ export interface TestRecord {
 
 type ErrorRecord = Step & { value: Value; uncaught: boolean };
 
-/** `failed`, `failure`, `command`, `processes`, `missing` and `tests` are of the whole run. */
+/** `failed`, `failure`, `command`, `processes`, `missing`, `redacted` and `tests` are of the whole run. */
 export interface Info {
   formatVersion: number;
   steps: number;
@@ -46,6 +46,8 @@ export interface Info {
   command?: CommandHead;
   processes: { trace: string; pid: number; thread: number; argv: string[]; ending: EndHead }[];
   missing: string[];
+  /** How many values were kept out as secrets. */
+  redacted: number;
   files: FileEntry[];
   /** Why a file's source map, or a part of it, is not used as it stands. */
   mapProblems: { path: string; reason: string }[];
@@ -128,6 +130,7 @@ export function* info(run: Run, _: object, frontEnd: FrontEnd): Task<Answer<Info
         ...{ trace, pid, thread, argv, ending },
       })),
       missing: [...run.missing],
+      redacted: run.redacted,
       files,
       mapProblems: [...store.program.mapProblems],
       related: [...store.related],

@@ -90,6 +90,8 @@ function* facts(run: Run, { failed, holder }: Findings): Generator<[string, stri
     `${formatCount(stepCount(store))}, with ${plural(store.calls, 'call')} and a stack up to ${formatCount(store.maxDepth)} deep`,
   ];
   yield ['Values', values ? 'recorded' : 'not recorded'];
+  if (run.redacted > 0)
+    yield ['Secrets', `${plural(run.redacted, 'value')} kept out; RTRACE_REDACT chooses which`];
   yield ['Ending', ownEnding(store)];
   yield ['Whole run', runText(run, failed)];
   yield ['Crashes', crashSentence(run)];

@@ -1,3 +1,4 @@
+import { credentialHeader } from '../../secrets/names.js';
 import { childrenOf, isAnonymousFunction, type Node, staticKey, unparenthesized } from '../ast.js';
 import { MAX_FRESH_PROPERTIES } from '../generated-code.js';
 import { $, type Rewriter } from '../rewriter.js';
@@ -88,15 +89,16 @@ function rewriteByType(rw: Rewriter, node: Node, unused: boolean): void {
   }
 }
 
-/** Whether every property of the literal is plain data under a name that is known now. */
+/** Whether every property of the literal is plain data, under a name that is known and no secret's. */
 function isPlainLiteral(node: Node): boolean {
   if (node.type === 'ArrayExpression') return !node.elements.includes(null) && !canTakeName(node);
   if (node.type !== 'ObjectExpression' || node.properties.length > MAX_FRESH_PROPERTIES)
     return false;
   return node.properties.every((property) => {
-    if (property.type === 'Identifier') return true;
+    if (property.type === 'Identifier') return !credentialHeader(property.value);
     const isData = property.type === 'KeyValueProperty' || property.type === 'MethodProperty';
-    return isData && (staticKey(property.key) ?? '__proto__') !== '__proto__';
+    const name = isData ? staticKey(property.key) : undefined;
+    return name !== undefined && name !== '__proto__' && !credentialHeader(name);
   });
 }
 
@@ -127,7 +129,7 @@ function rewriteLiteral(rw: Rewriter, node: Node, isKept: boolean): void {
 export function rewriteKept(rw: Rewriter, node: Node): void {
   const inner = unparenthesized(node);
   const isLiteral = inner.type === 'ArrayExpression' || inner.type === 'ObjectExpression';
-  const logs = rw.values && rw.options.redact.length === 0 && rw.frame.info.role !== 'helper';
+  const logs = rw.values && !rw.options.isRedacted && rw.frame.info.role !== 'helper';
   if (isLiteral && !isWrapped(rw, inner)) rewriteLiteral(rw, inner, logs);
   else rewriteExpression(rw, node);
 }

@@ -2,6 +2,7 @@
 // with its strictness and its errors; the probe gets the object, the key and the result.
 
 import { SiteKind } from '../../format/unit.js';
+import { credentialHeader } from '../../secrets/names.js';
 import {
   type Assignment,
   isAnonymousFunction,
@@ -70,7 +71,8 @@ function rewriteWrite(rw: Rewriter, node: Assignment | Update, target: Node): vo
   const probe = isPrivate ? 'putPrivate' : name === undefined ? 'putKey' : 'put';
   // A logical assignment may not write, and sloppy code may fail silently: the probe checks.
   const isLogical = /^(\|\||&&|\?\?)=$/.test(node.operator);
-  const isSpecial = name === 'length' || name === '__proto__' || site === '0';
+  const isSpecial =
+    name === 'length' || name === '__proto__' || site === '0' || credentialHeader(name ?? '');
   const variant = isPrivate ? '' : isLogical || isSpecial ? 'Checked' : rw.strict ? '' : 'Sloppy';
   const isPostfix = node.type === 'UpdateExpression' && !node.prefix;
   const step = node.operator === '++' ? 1 : -1;

@@ -2,7 +2,7 @@ import type { StdioOptions } from 'node:child_process';
 import { existsSync, mkdtempSync, readFileSync, rmSync, statSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
-import type { Command } from 'commander';
+import { type Command, Option } from 'commander';
 import {
   type Note,
   newRestart,
@@ -13,6 +13,8 @@ import {
 } from '../../../recorder/base/run.js';
 import { BadSetting, readSettings, type Settings } from '../../../recorder/base/settings.js';
 import { REQUIRE_PRELOAD } from '../../../recorder/installation.js';
+import { learnEnvironment } from '../../../recorder/secrets/environment.js';
+import { allWithoutSecrets } from '../../../recorder/secrets/known.js';
 import {
   defaultHint,
   NOTHING_TRACED,
@@ -29,6 +31,7 @@ export interface RecordOptions {
   include?: string[];
   exclude?: string[];
   redact?: string[];
+  noRedact?: boolean;
   values: boolean;
   maxSize?: string;
   maxString?: string;
@@ -40,12 +43,13 @@ export interface RecordOptions {
 function flagValues(
   options: RecordOptions,
 ): Record<string, [flag: string, value: string | undefined]> {
+  const redact = options.noRedact ? ['off', ...(options.redact ?? [])] : options.redact;
   return {
     RTRACE_OUT: ['--out', options.out],
     RTRACE_INCLUDE: ['--include', options.include?.join()],
     RTRACE_EXCLUDE: ['--exclude', options.exclude?.join()],
     // A secret that the environment hides stays hidden.
-    RTRACE_REDACT: ['--redact', options.redact?.concat(process.env.RTRACE_REDACT ?? []).join()],
+    RTRACE_REDACT: ['--redact', redact?.concat(process.env.RTRACE_REDACT ?? []).join()],
     RTRACE_VALUES: ['--no-values', options.values ? undefined : 'off'],
     RTRACE_MAX_SIZE: ['--max-size', options.maxSize],
     RTRACE_MAX_STRING: ['--max-string', options.maxString],
@@ -116,7 +120,9 @@ export async function record(
   return runCommand(commandLine, { ...env, [RUN_VARIABLE]: JSON.stringify(run) }, stdio)
     .then((ended) => {
       const { pid, code, signal } = ended;
-      noteCommand(run, pid, { argv: words, code: code ?? undefined, signal: signal ?? undefined });
+      learnEnvironment(settings);
+      const argv = allWithoutSecrets(words);
+      noteCommand(run, pid, { argv, code: code ?? undefined, signal: signal ?? undefined });
       report(run, stdio === undefined);
       return ended;
     })
@@ -124,11 +130,15 @@ export async function record(
 }
 
 export function withRecordOptions(command: Command): Command {
+  const noRedact = new Option('--no-redact', 'record secrets in the environment and headers too');
+  // As a negation, it would discard the names given with --redact.
+  noRedact.negate = false;
   return command
     .option('--include <list>', 'also trace these packages or globs', collect)
     .option('--exclude <list>', 'do not trace these packages or globs', collect)
     .option('--no-values', 'record calls and lines only')
-    .option('--redact <names>', 'keep the values of these variables and properties out', collect)
+    .option('--redact <names>', 'also keep out values whose names hold one of these', collect)
+    .addOption(noRedact)
     .option('--max-size <size>', 'stop recording at this size (2GB)')
     .option('--max-string <count>', 'characters kept of a string (1000)')
     .option('--max-items <count>', 'items or properties kept of an object (1000000)')
