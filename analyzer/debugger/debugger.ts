@@ -3,6 +3,7 @@
 
 import type { Task } from '../base/task.js';
 import { UserError } from '../base/user-error.js';
+import { withFirstEscape } from '../query/exceptions.js';
 import { compileExpression, type Expression } from '../query/expression/compile.js';
 import { Unevaluated } from '../query/notes.js';
 import { findOrigin, type Origin } from '../query/origin/why.js';
@@ -215,6 +216,11 @@ export class Debugger {
     const named = place === 'start' ? this.store.firstStep : this.bookmarks.get(String(place));
     this.moveTo(named ?? this.store.resolveStep(place));
     return this.here();
+  }
+
+  /** Goes to the failure, or else to the first error that escaped into a library. */
+  *gotoError(): Task<Stop> {
+    return this.goto((yield* withFirstEscape(this.store)).resolveStep('error'));
   }
 
   get canUndo(): boolean {

@@ -2,12 +2,14 @@
 
 export { gather, runInSlices, runToEnd, type Task } from '../base/task.js';
 export type { Program, Site, SourceFile, TracedFunction } from '../program/types.js';
+export { exceptionGroups, FATES, type Fate, storeWithError } from '../query/exceptions.js';
 export type { Origin } from '../query/origin/why.js';
 export type { Match } from '../query/search.js';
 export type { Named } from '../query/step-details.js';
 export type { ValueChange } from '../query/watch/watch.js';
 export { describeFrame } from '../replay/frames.js';
 export type { NamedValue, Output, Step, TraceStore } from '../replay/types.js';
+export { isEscape } from '../run/narrow.js';
 export { keyOf, type ListedTest, narrowToTests, testsIn } from '../run/select-test.js';
 export { ABSENT, type Datum, isObject, isUnknown } from '../values/datum.js';
 export { type Breakpoint, DEBUGGER_STATEMENTS } from './breakpoints.js';
@@ -20,7 +22,6 @@ export {
   sinceLastMove,
 } from './contrast.js';
 export { Debugger, type Motion } from './debugger.js';
-export { exceptionGroups, FATES, type Fate } from './exceptions.js';
 export { Keeper } from './kept.js';
 export { indexedMembers, type Member, members, namedMembers, propertyNames } from './members.js';
 export { failedComparison, type Mismatch } from './mismatches.js';

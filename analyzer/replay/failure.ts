@@ -104,7 +104,7 @@ function ofFailedTest(store: TraceStore): Failure | undefined {
 }
 
 /** A test that did not fail expected whatever was thrown in it. */
-function isExpected(store: TraceStore, step: number): boolean {
+export function isExpected(store: TraceStore, step: number): boolean {
   return markedTests(store).some(
     ({ outcome, from, to }) =>
       outcome !== 'failed' && outcome !== 'unfinished' && from <= step && step <= to,

@@ -4,6 +4,7 @@
 import { UserError } from '../base/user-error.js';
 import type { Site } from '../program/types.js';
 import type { Cursor, Failure, Moment, StepFilter, TraceStore } from '../replay/types.js';
+import type { Datum } from '../values/datum.js';
 import { countSteps, covers, rangeIndex, type StepRange } from './ranges.js';
 import type { RecordedTest } from './tests.js';
 
@@ -146,5 +147,26 @@ export function narrow(
     close: () => store.close(),
   };
   parts.set(view, { ranges, ...about });
+  return view;
+}
+
+const escapes = new WeakSet<TraceStore>();
+
+/** Whether the store's `failure` is only an error that a library took, after which the run went on. */
+export const isEscape = (store: TraceStore) => escapes.has(store);
+
+/** The whole of `store`, with that error as its failure and so as its step `error`. */
+export function withEscape(store: TraceStore, step: number, error: Datum): TraceStore {
+  const own: Partial<TraceStore> = {
+    failure: { step, error, uncaught: false },
+    resolveStep: (name) => store.resolveStep(name === 'error' ? step : name),
+  };
+  const view = new Proxy(store, {
+    get(_, key: keyof TraceStore) {
+      const member = own[key] ?? store[key];
+      return typeof member === 'function' ? member.bind(store) : member;
+    },
+  });
+  escapes.add(view);
   return view;
 }

@@ -22,6 +22,7 @@ import { DEPTH, state } from '../stream/state.js';
 import { emit, header, host, position } from '../stream/stream.js';
 import { abandonCalls, runningRole } from '../untraced/pending-calls.js';
 import { Role } from '../untraced/roles.js';
+import { awaitError, isBeingMade, isErrorOf, pairError, stackOfUnseen } from './unseen-errors.js';
 
 const ENGINE_ERRORS: object[] = [TypeError, RangeError, ReferenceError, SyntaxError].map(
   ({ prototype }) => prototype,
@@ -45,6 +46,11 @@ export class ExceptionPath {
   at = -1;
   /** The depth of a frame that it is known to be in, whatever has been logged since. */
   knownDepth = 0;
+  /** The first of the unseen exceptions that went into libraries just before this came out. */
+  source: ExceptionPath | undefined;
+  /** See `Unseen`. */
+  stack: string | undefined;
+  likely: object | undefined;
 
   setError(error: unknown): void {
     this.isKnown = true;
@@ -117,12 +123,30 @@ function looksEngineMade(error: unknown): boolean {
   return false;
 }
 
+/** Whether the error that came out of a library is the one that went in. */
+const isThrownOn = (path: ExceptionPath, error: unknown) =>
+  stackOfUnseen(error) === undefined
+    ? looksEngineMade(error)
+    : isErrorOf(path.source ?? path, error);
+
 function resolve(pending: ExceptionPath, error: unknown): void {
-  const wasAtEnd = pending.at === position();
+  const { source } = pending;
+  if (source && !source.isKnown && isErrorOf(source, error)) resolve(source, error);
+  const wasAtEnd = latest?.at === position();
   pending.setError(error);
+  pending.likely = undefined;
   if (host.values)
     emit(header(Op.ThrowResolved, 3), pending.serial, pending.encode(), pending.raised ? 1 : 0);
-  if (wasAtEnd) pending.at = position();
+  if (latest && wasAtEnd) latest.at = position();
+}
+
+/** Untraced code has shown a value, which may be an error that it caught a while ago. */
+export function recognise(value: unknown): void {
+  const paths = pairError(value);
+  for (let i = 0; paths && i < paths.length; i++) {
+    const { likely } = paths[i];
+    if (likely && !serials.has(likely)) resolve(paths[i] as ExceptionPath, likely);
+  }
 }
 
 /** The path of the exception that has reached the top frame. `error` may be `UNSEEN`. */
@@ -136,16 +160,18 @@ function pathOf(seen: unknown): ExceptionPath {
   const isSame = isInTopFrame || runningRole() !== Role.Library;
 
   if (earlier && error !== UNSEEN) {
-    if (!earlier.isKnown && (isSame || looksEngineMade(error))) resolve(earlier, error);
+    if (!earlier.isKnown && (isSame || isThrownOn(earlier, error))) resolve(earlier, error);
     if (earlier.isKnown && earlier.isOf(error)) return earlier;
   } else if (earlier && isSame) return earlier;
 
   const fresh = new ExceptionPath();
-  if (error !== UNSEEN) fresh.setError(error);
-  else fresh.raised = !earlier;
+  if (error !== UNSEEN) {
+    recognise(error);
+    fresh.setError(error);
+  } else if (earlier) fresh.source = earlier.source ?? earlier;
+  else if (host.values) awaitError(fresh);
   // Passing through a library, it is new only if it turns out to be another error.
   fresh.isNew = error !== UNSEEN || !earlier;
-  fresh.raised ||= !fresh.isNew;
   return fresh;
 }
 
@@ -195,13 +221,14 @@ export function errorFormatted(error: object): void {
   if (!isObject(error) || isProxy(error)) return;
   if (ownValue(error, 'code') === 'ERR_ASSERTION' && !serials.has(error))
     assertion = { error, at: position() };
-  else if (latest && !latest.isKnown && latest.at === position() && looksEngineMade(error))
-    resolve(latest, error);
+  else if (stackOfUnseen(error) === undefined && looksEngineMade(error)) caughtOutside(error);
+  else if (!isBeingMade(error)) recognise(error);
 }
 
 /** A test runner has caught `error`, which no traced `catch` saw. */
 export function caughtOutside(error: unknown): void {
   if (latest && !latest.isKnown && latest.at === position()) resolve(latest, error);
+  else recognise(error);
 }
 
 /** `error` has reached the event loop. `fatal` says that it ends the run. */

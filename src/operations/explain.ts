@@ -1,4 +1,5 @@
 import { UserError } from '../../analyzer/base/user-error.js';
+import { storeWithError } from '../../analyzer/query/exceptions.js';
 import { explanationOf } from '../../analyzer/reports/explain/explain.js';
 import { type Suspects, suspectsOf } from '../../analyzer/reports/explain/suspects.js';
 import { partOf } from '../../analyzer/run/narrow.js';
@@ -47,8 +48,8 @@ function* suspectsIn(run: Run, test: ListedTest): Task<Suspects | undefined> {
 }
 
 /**
- * The run's failure in whichever process it was, or else its end. A run with failed tests, and no
- * uncaught error, is explained by the first of them.
+ * The run's failure in whichever process it was, or else the first error that escaped into a library,
+ * or else its end. A run with failed tests, and no uncaught error, is explained by the first of them.
  */
 export function* explain(
   run: Run,
@@ -62,15 +63,15 @@ export function* explain(
   const narrows = first && !partOf(run.store);
   const suspects = first && (yield* suspectsIn(run, first));
   const hasFailed = yield* run.failed();
-  const store = narrows ? yield* run.viewOf([first]) : yield* run.atFailure();
+  const store = narrows ? yield* run.viewOf([first]) : yield* storeWithError(run);
   const failedTests = [...new Set(narrows ? [first, ...failed] : failed)].map(({ name }) => name);
 
   const stepRows = Math.min(400, Math.max(12, Math.floor(budget / CHARACTERS_A_STEP)));
   const facts = store.steps > 0 ? yield* explanationOf(store, stepRows) : undefined;
   const subject = { run, store, hasFailed, failedTests, suspects, terms };
-  const [headline, sections] = [headlineOf(subject), sectionsOf(subject, facts, budget)];
+  const [headline, sections] = [headlineOf(subject, facts), sectionsOf(subject, facts, budget)];
   const text = (format: ExplainFormat = 'markdown') =>
-    fitToBudget(headline, sections, { budget, format });
+    fitToBudget(headline, sections, { budget, format, terms });
   return {
     text,
     json: () => JSON.parse(text('json')),

@@ -1,9 +1,11 @@
 // Opens a run, and chooses which of its traces a question is about.
 
 import { UserError } from '../../analyzer/base/user-error.js';
+import { storeWithError } from '../../analyzer/query/exceptions.js';
 import { opening } from '../../analyzer/replay/open.js';
 import type { TraceStore } from '../../analyzer/replay/types.js';
 import { narrowToCapture } from '../../analyzer/run/captures.js';
+import { isEscape } from '../../analyzer/run/narrow.js';
 import { Run } from '../../analyzer/run/run.js';
 import { missingSentence, unseenFailureSentence } from '../text/ending.js';
 import { escapeControl } from '../text/strings.js';
@@ -55,13 +57,14 @@ function noteDamage(run: Run, store: TraceStore, { note }: FrontEnd): void {
   if (store.damage && otherTrace(run, store)) note(store.damage);
 }
 
-/** The trace that holds the run's failure, or else the named one. */
+/** The trace that holds the run's failure, or its first escaped error, or else the named one. */
 export function* storeAtFailure(run: Run, frontEnd: FrontEnd): Task<TraceStore> {
-  const store = yield* run.atFailure();
+  const store = yield* storeWithError(run);
   if (!store.failure) noteOtherTrouble(run, frontEnd);
   noteDamage(run, store, frontEnd);
   if (store.path !== run.store.path) {
-    const what = store.failure?.uncaught ? 'An error ended' : 'A test failed in';
+    const failed = store.failure?.uncaught ? 'An error ended' : 'A test failed in';
+    const what = isEscape(store) ? 'An error escaped into a library in' : failed;
     frontEnd.note(`${what} another process. Reading ${store.path}.`);
   }
   return store;

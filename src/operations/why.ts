@@ -29,6 +29,6 @@ export function* why(
   const origin = yield* findOrigin(store, { step, expression, level: frame, limit });
   return {
     json: () => withTrace(originJson(origin), otherTrace(run, store)),
-    lines: () => originLines(origin, limit === undefined).map(({ text }) => text),
+    lines: () => originLines(origin, limit === undefined, frontEnd.terms).map(({ text }) => text),
   };
 }

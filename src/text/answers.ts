@@ -1,7 +1,7 @@
 // Query matches, changes and origins as lines of text, for the commands and for the debugger.
 
 import type { QueryNote } from '../../analyzer/query/notes.js';
-import type { Origin } from '../../analyzer/query/origin/why.js';
+import { DEFAULT_LINK_LIMIT, type Origin } from '../../analyzer/query/origin/why.js';
 import type { Match } from '../../analyzer/query/search.js';
 import type { ValueChange } from '../../analyzer/query/watch/watch.js';
 import type { Step } from '../../analyzer/replay/types.js';
@@ -9,6 +9,7 @@ import { ABSENT, type Datum, isObject, sameDatum } from '../../analyzer/values/d
 import { formatValue } from '../../analyzer/values/format.js';
 import { errorLine, functionName, linkWords, moduleEdge } from './labels.js';
 import { escapeControl, formatCount, listOf, plural, shorten } from './strings.js';
+import { COMMAND_TERMS, hasFlags } from './terms.js';
 import { conclusionText } from './why.js';
 
 /** Safe for a terminal, and without colour. `step` is where the line leads. */
@@ -88,16 +89,17 @@ export function parameterText(parameters: readonly { name: string; value: Datum 
 /** Of a long trail, the links to show at each end. */
 const LINKS_AT_EACH_END = 12;
 
-export function originLines(origin: Origin, folds = true): TextLine[] {
+export function originLines(origin: Origin, folds = true, terms = COMMAND_TERMS): TextLine[] {
   const { expression, value, links, inputs, alternatives, leads } = origin;
   const lines: TextLine[] = [{ text: named(expression, value) }];
   const folded = folds ? links.length - 2 * LINKS_AT_EACH_END : 0;
+  const limit = hasFlags(terms) ? 'all' : DEFAULT_LINK_LIMIT;
   links.forEach((link, i) => {
     const { step } = link;
     if (folded > 1 && i >= LINKS_AT_EACH_END && i < LINKS_AT_EACH_END + folded) {
       if (i === LINKS_AT_EACH_END)
         lines.push({
-          text: `  … ${folded} more links; \`rtrace why --limit all\` lists them`,
+          text: `  … ${folded} more links; ${terms.ask('why', undefined, { limit })} lists them`,
           step: step.step,
         });
       return;

@@ -27,3 +27,8 @@ export const COMMAND_TERMS: Terms = {
     return `\`${['rtrace', question, ...operands, ...flags].join(' ')}\``;
   },
 };
+
+/** An option's bare name, as in `--budget`. */
+export const optionName = (terms: Terms, name: string) => terms.option(name).replace(': true', '');
+
+export const hasFlags = (terms: Terms) => terms.option === flag;

@@ -71,7 +71,7 @@ const WORDING = {
   unparsed: (path: string) => `${path} could not be parsed, so the trail ends there.`,
   cycle: () => 'The source leads in a circle from there.',
   'link-limit': (limit: number) =>
-    `The trail goes on past ${plural(limit, 'link')}. Ask again at the last one, or raise --limit.`,
+    `The trail goes on past ${plural(limit, 'link')}. Ask again at the last one, or raise the limit.`,
 };
 
 type FieldsByKind = { [Kind in keyof typeof WORDING]: Parameters<(typeof WORDING)[Kind]> };

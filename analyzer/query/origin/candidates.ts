@@ -1,7 +1,8 @@
 // Chooses the value to follow when the user names none.
 
-import type { AnyNode } from 'acorn';
+import type { AnyNode, AssignmentExpression } from 'acorn';
 import type { Site } from '../../program/types.js';
+import type { TraceStore } from '../../replay/types.js';
 import {
   evaluatedNodes,
   isCallSyntax,
@@ -17,7 +18,7 @@ import { isCallable } from '../expression/coerce.js';
 import { isBuiltInName } from '../scope.js';
 import { isPromise } from './access.js';
 import { assertedAt } from './assertions.js';
-import type { Execution } from './execution.js';
+import { Execution } from './execution.js';
 import { isBad, isMissing } from './operands.js';
 import { ifKnown, kindOf, operand, type Part, partOfLiteral, partsWithin } from './parts.js';
 import type { Evaluated } from './trail.js';
@@ -45,8 +46,8 @@ function operandOf(node: AnyNode): AnyNode | null | undefined {
 
 /** The part of the statement that one of the engine's own messages is about. */
 function namedByError(at: Execution, message: string): AnyNode | undefined {
-  if (message === '') return unusableOperand(at);
-  const nodes = at.nodes();
+  if (message === '') return unusable(at)?.operand;
+  const nodes = at.ran();
   const named = /^(.+?) is not (?:a function|a constructor|(?:async )?iterable)/.exec(message)?.[1];
   if (named) {
     // The engine writes `rows.filter(...).sum`, and a compiler may have changed the start.
@@ -80,21 +81,51 @@ function namedByError(at: Execution, message: string): AnyNode | undefined {
   );
 }
 
-/** For an error whose message is not recorded: the first operand that the engine cannot have used. */
-function unusableOperand(at: Execution): AnyNode | undefined {
-  for (const node of at.nodes()) {
-    const needed = operandOf(node);
-    const isSkipped = needed && at.textOf(needed).includes('?.');
-    if (needed && !isSkipped && node.type !== 'SpreadElement' && at.valueOf(needed) == null)
-      return needed;
-    if (node.type !== 'CallExpression' || node.optional || at.textOf(node.callee).includes('?.'))
-      continue;
+/**
+ * For an error that is not recorded: the first operand that the engine cannot have used, and what
+ * it says of that. There is no message if something before it may have thrown instead.
+ */
+function unusable(at: Execution): { operand: AnyNode; message?: string } | undefined {
+  let isFirst = true;
+  for (const node of at.ran()) {
+    const found = (operand: AnyNode, message?: string) => ({
+      operand,
+      message: isFirst && message ? `TypeError: ${message}` : undefined,
+    });
+    const needed = node.type !== 'SpreadElement' && operandOf(node);
+    if (needed && at.valueOf(needed) == null && !isCutShort(at, needed)) {
+      const key = node.type === 'MemberExpression' ? at.keyOf(node) : undefined;
+      const isSet = at.nodes().some((set) => isAssignment(set) && set.left === node);
+      const [verb, doing] = isSet ? ['set', 'setting'] : ['read', 'reading'];
+      const message = `Cannot ${verb} properties of ${at.valueOf(needed)} (${doing} '${key}')`;
+      return found(needed, typeof key === 'string' ? message : undefined);
+    }
+    if (!isCallSyntax(node)) continue;
     const callee = unwrapped(node.callee);
-    if (at.valueOf(callee) === undefined)
-      return callee.type === 'MemberExpression' && !callee.computed ? callee.object : callee;
+    const isOptional = (node.type === 'CallExpression' && node.optional) || isCutShort(at, callee);
+    if (!isOptional && at.valueOf(callee) === undefined) {
+      const isMethod = callee.type === 'MemberExpression' && !callee.computed;
+      const lacks = node.type === 'NewExpression' ? 'constructor' : 'function';
+      return found(isMethod ? callee.object : callee, `${at.quote(callee)} is not a ${lacks}`);
+    }
+    isFirst &&= isRecorded(at.valueOf(node));
   }
   return undefined;
 }
+
+const isAssignment = (node: AnyNode): node is AssignmentExpression =>
+  node.type === 'AssignmentExpression' && node.operator === '=';
+
+/** Whether an optional chain stopped at or before this link. */
+function isCutShort(at: Execution, node: AnyNode): boolean {
+  if (node.type !== 'MemberExpression' && node.type !== 'CallExpression') return false;
+  const before = node.type === 'MemberExpression' ? node.object : node.callee;
+  return (node.optional && at.valueOf(before) == null) || isCutShort(at, before);
+}
+
+/** What the engine must have thrown at a throw step whose error is not recorded, if that is clear. */
+export const engineErrorAt = (store: TraceStore, step: number) =>
+  unusable(new Execution(store, step, step - 1))?.message;
 
 /** Whether a message speaks of a value, or of the property that holds it. */
 function mentions(message: string, value: Datum, key: Datum): boolean {

@@ -1,6 +1,6 @@
 // One run of one statement: the values of its parts, and the calls that it made.
 
-import type { AnyNode } from 'acorn';
+import type { AnyNode, ConditionalExpression, LogicalExpression } from 'acorn';
 import { SiteKind } from '../../../recorder/format/unit.js';
 import { shorten } from '../../base/text.js';
 import type { Site, TracedFunction } from '../../program/types.js';
@@ -19,7 +19,8 @@ import {
 } from '../../syntax/nodes.js';
 import { syntaxAt } from '../../syntax/source-tree.js';
 import { ABSENT, type Datum, isObject, sameDatum, unknown } from '../../values/datum.js';
-import type { Lookup } from '../expression/certainty.js';
+import { isRecorded, type Lookup } from '../expression/certainty.js';
+import { truthy } from '../expression/coerce.js';
 import type { Environment } from '../expression/compile.js';
 import { StepEnvironment } from '../scope.js';
 import { type Replayed, replayBuiltIn } from './built-ins.js';
@@ -149,6 +150,28 @@ export class Execution {
   nodes(): AnyNode[] {
     this.evaluated ??= evaluatedNodes(this.syntax());
     return this.evaluated;
+  }
+
+  /** As `nodes`, without the branches that the trace shows were not taken. */
+  ran(): AnyNode[] {
+    const skipped: AnyNode[] = [];
+    for (const node of this.nodes()) {
+      if (node.type !== 'ConditionalExpression' && node.type !== 'LogicalExpression') continue;
+      const takesFirst = this.takesFirst(node);
+      if (node.type === 'ConditionalExpression' && takesFirst !== undefined)
+        skipped.push(takesFirst ? node.alternate : node.consequent);
+      else if (node.type === 'LogicalExpression' && takesFirst) skipped.push(node.right);
+    }
+    return this.nodes().filter((node) => !skipped.some((branch) => contains(branch, node)));
+  }
+
+  /** Whether it gave its left operand or its consequent. Undefined if its test is not known. */
+  takesFirst(node: ConditionalExpression | LogicalExpression): boolean | undefined {
+    const isLogical = node.type === 'LogicalExpression';
+    const test = this.valueOf(isLogical ? node.left : node.test);
+    if (!isRecorded(test)) return undefined;
+    const operator = isLogical && node.operator;
+    return operator === '??' ? test != null : truthy(test) !== (operator === '&&');
   }
 
   /** Whether a change had happened when `node` was read, as far as can be told. */

@@ -4,7 +4,6 @@ import type { AnyNode, ConditionalExpression, LogicalExpression, MemberExpressio
 import { isConstant, isLiteral, pathsRead, unwrapped } from '../../syntax/nodes.js';
 import { isObject, sameDatum } from '../../values/datum.js';
 import { isRecorded } from '../expression/certainty.js';
-import { truthy } from '../expression/coerce.js';
 import { awaiting, innermost, mayBeSame, type Path, property, valueAt } from './access.js';
 import { followThrow, followWrite, lastWriteOf } from './assignments.js';
 import { followCall, followInvocation, followReturn } from './calls.js';
@@ -84,16 +83,14 @@ function followBranch(
   const isLogical = node.type === 'LogicalExpression';
   const [first, second] = isLogical ? [node.left, node.right] : [node.consequent, node.alternate];
   const tested = isLogical ? node.left : node.test;
-  const test = at.valueOf(tested);
-  if (!isRecorded(test)) {
+  const takesFirst = at.takesFirst(node);
+  if (takesFirst === undefined) {
     const values = [first, second].map((part) => valueAt(at.valueOf(part), path));
     const fitting = values.flatMap((given, i) => (mayBeSame(given, value) ? [i] : []));
     const equal = fitting.find((i) => sameDatum(values[i], value));
     trail.infer(fitting.length !== 1);
     return { ...expr, node: (equal ?? fitting[0]) === 0 ? first : second };
   }
-  const operator = isLogical && node.operator;
-  const takesFirst = operator === '??' ? test != null : truthy(test) !== (operator === '&&');
   const taken = { ...expr, node: takesFirst ? first : second };
   if (innermost(path) || (isLogical && takesFirst)) return taken;
 

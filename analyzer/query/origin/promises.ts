@@ -76,7 +76,7 @@ function* callsScheduledBy(store: TraceStore, at: Execution, fn: TracedFunction,
 }
 
 /** The calls in a statement that are given this function. */
-const callsTaking = (at: Execution, fn: TracedFunction) =>
+export const callsTaking = (at: Execution, fn: TracedFunction) =>
   at
     .nodes()
     .filter(isCallSyntax)

@@ -4,11 +4,13 @@ import { SiteKind } from '../../../recorder/format/unit.js';
 import type { Task } from '../../base/task.js';
 import { UserError } from '../../base/user-error.js';
 import type { Loop, Site } from '../../program/types.js';
+import { escapedErrors } from '../../query/exceptions.js';
+import { engineErrorAt } from '../../query/origin/candidates.js';
 import { type Read, statementReads } from '../../query/origin/reads.js';
 import { findOrigin, isUnplaced, type Origin } from '../../query/origin/why.js';
 import { programOutput } from '../../replay/program-output.js';
 import type { Output, Step, TraceStore } from '../../replay/types.js';
-import type { Datum } from '../../values/datum.js';
+import { type Datum, isUnknown } from '../../values/datum.js';
 import { describeOverflow, isStackOverflow, type Overflow } from '../recursion/overflow.js';
 import { type LastStep, lastSteps } from './last-steps.js';
 import { foldedStack, type StackEntry } from './stack.js';
@@ -25,6 +27,12 @@ export interface CaughtError {
   count: number;
 }
 
+/** The first of the errors of one class that one statement raised and left to a library. */
+export interface EscapedError extends CaughtError {
+  /** If the error was not recorded: what the engine must have said, going by the statement. */
+  inferred: string | undefined;
+}
+
 /** Lists of what came before the step are latest first. */
 export interface Explanation {
   at: Step;
@@ -38,6 +46,9 @@ export interface Explanation {
   origin: Origin | undefined;
   lastSteps: LastStep[];
   caught: CaughtError[];
+  /** Of the whole trace or test, earliest first. */
+  escaped: EscapedError[];
+  escapedInAll: number;
   /** One for each line. */
   output: Output[];
 }
@@ -90,6 +101,11 @@ export function* explanationOf(store: TraceStore, stepRows: number): Task<Explan
   const hasStopped = failure ? !unplaced : !cursor.leaves;
   const overflow = isStackOverflow(store, cursor) ? describeOverflow(store, step) : undefined;
   const reads = (hasStopped && run.values && statementReads(cursor)) || [];
+  const groups = yield* escapedErrors(store);
+  const escaped = groups.slice(0, MOST_LISTED).map(({ steps: [first], error, count }) => {
+    const inferred = isUnknown(error) && run.values ? engineErrorAt(store, first) : undefined;
+    return { at: store.describe(first), error, count, inferred };
+  });
   const rows: LastStep[] = [];
   for (const row of lastSteps(store, step)) {
     if (rows.push(row) === stepRows) break;
@@ -104,6 +120,8 @@ export function* explanationOf(store: TraceStore, stepRows: number): Task<Explan
     origin: failure && !overflow ? yield* originAt(store, step) : undefined,
     lastSteps: rows,
     caught: yield* caughtErrors(store, step),
+    escaped,
+    escapedInAll: groups.reduce((sum, { count }) => sum + count, 0),
     output: lastOutput(store, at),
   };
 }

@@ -127,8 +127,9 @@ export const MOVING: CommandGroup = {
       usage: 'STEP',
       operand: 'step',
       summary: 'Go to a step number, `start`, `end`, `error` or a bookmark',
-      run({ engine }, operand) {
+      *run({ engine }, operand) {
         const place = required(operand, 'a step', 'goto 120');
+        if (place === 'error') return stopReply(yield* engine.gotoError());
         const names = stepNames(engine);
         if (/^[-+\d]/.test(place) || names.includes(place)) return stopReply(engine.goto(place));
         const remedy = didYouMean(place, names, 'Give a number, start, end, error or a bookmark.');

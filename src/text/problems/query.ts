@@ -1,7 +1,7 @@
 // What can be wrong with a question about queries, expressions and `why`.
 
 import { didYouMean, escapeControl, listOf } from '../strings.js';
-import type { Terms } from '../terms.js';
+import { hasFlags, type Terms } from '../terms.js';
 
 /** Characters quoted on each side of a syntax error. */
 const CONTEXT = 60;
@@ -58,7 +58,8 @@ export const QUERY_PROBLEMS = {
     const elsewhere = known.includes(name) ? otherwise : didYouMean(name, known, otherwise);
     return `${problem} ${didYouMean(name, inScope, elsewhere)}`;
   },
-  'no-values': (_: object) => 'This trace holds no values. Record it again without --no-values.',
+  'no-values': (_: object, terms: Terms) =>
+    `This trace holds no values. Record it again ${hasFlags(terms) ? 'without --no-values' : 'with them'}.`,
   'cannot-evaluate': ({ text, step, reason }: { text: string; step: number; reason: string }) =>
     `Cannot evaluate ${text} at step ${step}: ${reason}.`,
   'nothing-to-watch': ({ text }: { text: string }) =>

@@ -2,6 +2,7 @@
 
 import { safeJson, shorten } from '../../../analyzer/base/text.js';
 import { codeBlock } from '../markdown.js';
+import { optionName, type Terms } from '../terms.js';
 
 /** One fact, in both forms. Its lines are already safe to print. */
 export interface Item {
@@ -15,6 +16,7 @@ const TITLES = {
   notes: 'Notes',
   error: 'Error',
   details: 'Its fields',
+  escaped: 'Errors that escaped into a library',
   source: 'Source',
   reads: 'What the statement reads',
   overflow: 'Recursion',
@@ -37,11 +39,11 @@ const ALL = Number.POSITIVE_INFINITY;
 /** The order in which items get room, as a field and the most items that it may then have. */
 // biome-ignore format: a round reads best on a line of its own
 const PRIORITIES: [Field, number][] = [
-  ['error', 1], ['notes', 3], ['failedTests', 1], ['reads', 3], ['overflow', ALL], ['origin', 1],
-  ['details', 3], ['stack', 2], ['commands', 2], ['lastSteps', 4], ['caught', 1], ['source', 1], ['suspects', 3],
+  ['error', 1], ['notes', 3], ['failedTests', 1], ['escaped', 1], ['reads', 3], ['overflow', ALL], ['origin', 1],
+  ['details', 3], ['escaped', 5], ['stack', 2], ['commands', 2], ['lastSteps', 4], ['caught', 1], ['source', 1], ['suspects', 3],
   ['reads', ALL], ['origin', 6], ['suspects', 10], ['stack', 6], ['commands', ALL], ['lastSteps', 12],
   ['caught', 4], ['output', 3], ['failedTests', 5], ['notes', ALL],
-  ['origin', ALL], ['suspects', ALL], ['stack', ALL], ['caught', ALL], ['output', ALL], ['failedTests', ALL], ['lastSteps', ALL],
+  ['escaped', ALL], ['origin', ALL], ['suspects', ALL], ['stack', ALL], ['caught', ALL], ['output', ALL], ['failedTests', ALL], ['lastSteps', ALL],
 ];
 
 export type ExplainFormat = 'markdown' | 'json';
@@ -56,7 +58,7 @@ export type Sections = Partial<Record<Field, Item[]>>;
 export function fitToBudget(
   headline: string,
   sections: Sections,
-  { budget, format }: { budget: number; format: ExplainFormat },
+  { budget, format, terms }: { budget: number; format: ExplainFormat; terms: Terms },
 ): string {
   const summary = shorten(headline, budget - 40);
   const counts = new Map<Field, number>();
@@ -79,7 +81,7 @@ export function fitToBudget(
       const block = codeBlock(items.flatMap(({ lines }) => lines));
       return [`## ${isOneTest ? 'Test' : TITLES[field]}`, ...block].join('\n');
     });
-    if (truncated) parts.push('A larger --budget shows more.');
+    if (truncated) parts.push(`A larger ${optionName(terms, 'budget')} shows more.`);
     return `${[`# ${summary}`, ...parts].join('\n\n')}\n`;
   };
 

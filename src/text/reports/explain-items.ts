@@ -14,7 +14,7 @@ import type { Origin } from '../../../analyzer/query/origin/why.js';
 import { describeFrame } from '../../../analyzer/replay/frames.js';
 import type { Output, Step } from '../../../analyzer/replay/types.js';
 import type { CallEntry } from '../../../analyzer/reports/call.js';
-import type { CaughtError } from '../../../analyzer/reports/explain/explain.js';
+import type { CaughtError, EscapedError } from '../../../analyzer/reports/explain/explain.js';
 import type { LastStep } from '../../../analyzer/reports/explain/last-steps.js';
 import type { StackEntry } from '../../../analyzer/reports/explain/stack.js';
 import type { Suspects } from '../../../analyzer/reports/explain/suspects.js';
@@ -75,8 +75,10 @@ function messageOf(error: Datum, length: number): string {
   return shorten(escapeLines(text.trimEnd()), length);
 }
 
-export function errorItem(error: Datum, at: Step, length: number): Item {
-  const message = messageOf(error, length);
+const inferredError = (text: string) => `${oneLine(text, 160)} (inferred from the statement)`;
+
+export function errorItem(error: Datum, at: Step, length: number, inferred?: string): Item {
+  const message = inferred ? inferredError(inferred) : messageOf(error, length);
   return item({ ...at, message }, ...message.split('\n'), where(at));
 }
 
@@ -208,6 +210,15 @@ export function caughtItem({ at, count, ...caught }: CaughtError): Item {
   const error = briefError(caught.error, 160);
   const times = count > 1 ? `  (the last of ${formatCount(count)} caught here)` : '';
   return item({ ...at, error, count }, `${where(at)}  ${error}${times}`);
+}
+
+export function escapedItem({ at, count, inferred, ...escaped }: EscapedError): Item {
+  const error = inferred ? inferredError(inferred) : briefError(escaped.error, 160);
+  return item(
+    { ...at, error, count },
+    `${formatCount(count)}×  ${error}`,
+    `    ${count > 1 ? 'first ' : ''}at ${where(at)}`,
+  );
 }
 
 export function outputItem({ step, stream, ...output }: Output): Item {

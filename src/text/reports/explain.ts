@@ -4,7 +4,7 @@ import { formatCount, plural } from '../../../analyzer/base/text.js';
 import type { TraceStore } from '../../../analyzer/replay/types.js';
 import type { Explanation } from '../../../analyzer/reports/explain/explain.js';
 import type { Suspects } from '../../../analyzer/reports/explain/suspects.js';
-import { partOf } from '../../../analyzer/run/narrow.js';
+import { isEscape, partOf } from '../../../analyzer/run/narrow.js';
 import { endedBadly } from '../../../analyzer/run/process.js';
 import type { Run } from '../../../analyzer/run/run.js';
 import { crashSentence, endingSentence, exitText, missingSentence } from '../ending.js';
@@ -15,6 +15,7 @@ import {
   caughtItem,
   errorFieldItems,
   errorItem,
+  escapedItem,
   lastStepItem,
   oneLine,
   originItems,
@@ -47,7 +48,14 @@ function failureHeadline({ run: { command }, failedTests }: Subject): string {
   return `The command failed: ${exitText(command)?.replace(/[^\w -]/g, '')}`;
 }
 
-export function headlineOf(subject: Subject): string {
+export function headlineOf(subject: Subject, facts: Explanation | undefined): string {
+  const ending = endingHeadline(subject);
+  if (!facts || !isEscape(subject.store)) return ending;
+  const { escapedInAll: count } = facts;
+  return `${count === 1 ? 'An error' : plural(count, 'error')} escaped into a library. ${ending}`;
+}
+
+function endingHeadline(subject: Subject): string {
   const { run, store, hasFailed, failedTests } = subject;
   const { ending, failure } = store;
   const part = partOf(store);
@@ -83,7 +91,9 @@ function notesOf({ run, store, hasFailed }: Subject, facts: Explanation | undefi
       'No traced statement threw this error. Its step is only the last before it.',
     failure?.uncaught === false &&
       !isPart &&
-      'Untraced code caught this error. It is the last that left traced code.',
+      (isEscape(store)
+        ? 'The process went on after this error. It is the first that was left to a library or to Node.'
+        : 'Untraced code caught this error. It is the last that left traced code.'),
     hasFailed &&
       !failure &&
       !endedBadly(ending) &&
@@ -95,7 +105,7 @@ function notesOf({ run, store, hasFailed }: Subject, facts: Explanation | undefi
 
 function commandsFor(
   { store, terms }: Subject,
-  { at: { step }, overflow, loop }: Explanation,
+  { at: { step }, overflow, loop, escapedInAll }: Explanation,
 ): string[] {
   const tests = partOf(store)?.tests;
   const test: OptionValues = tests?.length === 1 ? { test: tests[0].name } : {};
@@ -114,6 +124,7 @@ function commandsFor(
     overflow && ask('recursion', test),
     ask('state', { at: step }),
     store.run.values && store.failure && ask('why', { at: step }),
+    escapedInAll > 1 && isCommandLine && `rtrace query ${shellWord(store.path)} throw`,
     ask('log', { from: Math.max(store.firstStep, step - 50), to: step }),
     loop && isCommandLine && loopCommand(placeOf(loop.site)),
     ask('calls', { depth: 3, ...test }),
@@ -134,9 +145,13 @@ export function sectionsOf(
   if (!facts) return opening;
   const { at, statement, overflow, origin } = facts;
   const { failure } = store;
+  const own = facts.escaped.find((escaped) => escaped.at.step === at.step);
   return {
     ...opening,
-    error: failure && [errorItem(failure.error, at, Math.min(1500, Math.floor(budget / 5)))],
+    error: failure && [
+      errorItem(failure.error, at, Math.min(1500, Math.floor(budget / 5)), own?.inferred),
+    ],
+    escaped: own && facts.escapedInAll === 1 ? [] : facts.escaped.map(escapedItem),
     details: errorFieldItems(failure?.error),
     source: statement && [sourceItem(statement.site)],
     reads: statement && readItems(statement.reads),
