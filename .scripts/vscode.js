@@ -167,11 +167,9 @@ async function tryDebugger(page) {
   await choose('price', 'Where did this come from?');
   await standsAt('cart.js', 4);
   await page.locator('.repl', { hasText: "DISCOUNTS has no property 'spring'" }).waitFor();
-  await page
-    .locator('.view-line', { hasText: 'const discount' })
-    .getByText('DISCOUNTS')
-    .first()
-    .hover();
+  await page.getByText('Step 12 of').waitFor();
+  const line = page.locator('.view-line', { hasText: /const\sdiscount\s/ });
+  await line.getByText('DISCOUNTS', { exact: true }).hover();
   await page.locator('.debug-hover-widget', { hasText: 'SPRING' }).waitFor();
   await page.screenshot({ path: SCREENSHOT });
 

@@ -4,6 +4,7 @@
 import { basename, resolve } from 'node:path';
 import {
   BreakpointEvent,
+  ContinuedEvent,
   InitializedEvent,
   OutputEvent,
   StoppedEvent,
@@ -44,6 +45,8 @@ const ERROR_WIDTH = 500;
 const WHOLE_VALUE_WIDTH = 10_000;
 /** Above any count of files or frames. */
 const ID_RANGE = 1_000_000;
+/** The requests that can move although the editor does not take them for moves. */
+const UNEXPECTED_MOVES = ['reverseStepIn', 'reverseStepOut', 'why', 'lastChange', 'evaluate'];
 
 export class Adapter extends Connection {
   readonly #breakpoints = new EditorBreakpoints();
@@ -326,6 +329,8 @@ export class Adapter extends Connection {
   #stopped(usual: string, stop?: Stop): void {
     this.#variables.forget();
     this.#gotoTargets = [];
+    // Otherwise VS Code keeps the description of the stop before.
+    if (UNEXPECTED_MOVES.includes(this.command)) this.sendEvent(new ContinuedEvent(THREAD, true));
     const hit = (stop?.breakpoints ?? []).map(({ breakpoint }) =>
       this.#breakpoints.find(breakpoint),
     );

@@ -35,6 +35,8 @@ export function errorText(error: unknown): string {
 export abstract class Connection extends DebugSession {
   protected abstract readonly handlers: Record<string, Handler>;
   protected client: Partial<DebugProtocol.InitializeRequestArguments> = {};
+  /** That of the request whose turn it is. */
+  protected command = '';
   #queue: Promise<unknown> = Promise.resolve();
   #work: AbortController | undefined;
   #request: number | undefined;
@@ -49,9 +51,11 @@ export abstract class Connection extends DebugSession {
 
   async #answerInTurn(request: DebugProtocol.Request): Promise<void> {
     this.#request = request.seq;
+    this.command = request.command;
     await this.#answer(request);
     this.#request = undefined;
     for (const work of this.#afterResponse.splice(0)) await work();
+    this.command = '';
   }
 
   async #answer(request: DebugProtocol.Request): Promise<void> {
