@@ -31,6 +31,7 @@ import { chainOf, type PrototypeChain } from '../realm/prototype-chain.js';
 import { isGlobal } from '../realm/realm.js';
 import { host } from '../stream/stream.js';
 import { affordableItems } from './budgets.js';
+import { stackOf } from './error-stacks.js';
 import { describeMock } from './mocks.js';
 import { unlessRedacted } from './redaction.js';
 import { ACCESSOR, EMPTY, ENVIRONMENT, UNSEEN } from './sentinels.js';
@@ -211,7 +212,8 @@ function readProps(target: object, names: readonly PropertyKey[], first = 0): vo
     // Even asking for the descriptor would format an error's stack. Under `impl`, jsdom keeps
     // the workings of each of its objects.
     const isSkipped = key === 'stack' || (typeof key === 'symbol' && descriptionOf(key) === 'impl');
-    if (isSkipped && !isEnumerable(target, key)) addProp(key, UNSEEN, false);
+    if (isSkipped && !isEnumerable(target, key))
+      addProp(key, key === 'stack' ? stackOf(target) : UNSEEN, false);
     else addDescribed(key, getOwnPropertyDescriptor(target, key));
   }
   if (mayCopyEnvironment) withholdEnvironment();

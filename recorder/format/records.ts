@@ -20,6 +20,10 @@ export const MAX_BODY_BYTES = 256 * 2 ** 20;
 export interface Budgets {
   /** The longest string that is kept whole. Of a longer one, only the start is kept. */
   string: number;
+  /** Up to this length, a longer string is still kept whole while the allowance lasts. */
+  affordableString?: number;
+  /** What the allowances for work that could grow faster than the run are multiplied by. */
+  allowance?: number;
   /** Items, entries or properties kept in one object's snapshot. */
   items: number;
   /** New objects snapshotted from one value. */

@@ -19,6 +19,7 @@ import {
   logThrow,
   noteEscaping,
   propagate,
+  recognise,
   stopPropagating,
   takeThrownObject,
 } from './exceptions.js';
@@ -67,6 +68,7 @@ export function enterFrame(
   const code = site >>> COUNT_BITS;
   if (host.values && state[DEPTH] === state[UNTRACED_DEPTH]) {
     const taskId = state[DEPTH] === 0 ? taskIdFor(code) : 0;
+    for (let i = 0; i < count; i++) recognise(values[i]);
     rescan();
     for (let i = 0; i < count && runningRole() === Role.Library; i++) {
       if (isObject(values[i])) encodeShared(values[i], Sharing.MadeUntraced);

@@ -77,6 +77,14 @@ export function position(): number {
   return wordsBefore + words[CURSOR] - blockStart;
 }
 
+/** Runs `log`, whose events then do not count in `position`. */
+export function keepingPosition(log: () => void): void {
+  const before = position();
+  log();
+  const logged = position() - before;
+  wordsBefore -= logged;
+}
+
 export function header(code: number, count: number): number {
   return (code << COUNT_BITS) | count;
 }
