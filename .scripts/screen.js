@@ -1,6 +1,6 @@
 // Records samples, opens them in a pseudo-terminal, and prints what the screen shows.
 //
-//     node .scripts/screen.js [NAME]     prints one block; by default `crash`
+//     node .scripts/screen.js [NAME]     prints one block; by default `stepping`
 //     node .scripts/screen.js --write    renews each block that follows `<!-- screen NAME -->`
 //     node .scripts/screen.js --check    fails if a block is stale
 
@@ -10,7 +10,7 @@ import { keyLabels, keySections } from '../dist/src/tui/key-table.js';
 import { ROOT, recordFile } from '../test/helpers/cli.js';
 import { Terminal } from '../test/helpers/terminal.js';
 
-const PAGES = ['README.md', 'docs/replay.md'];
+const PAGE = 'docs/replay.md';
 const BLOCK = /(<!-- screen (\S+) -->\n).*?(<!-- end -->)/gs;
 
 const traceOf = (sample) => recordFile(`samples/${sample}.js`).trace;
@@ -35,7 +35,6 @@ function keyTables(sections) {
 }
 
 const BLOCKS = {
-  crash: () => screen(['replay', traceOf('shipping')]),
   stepping: () =>
     screen(['replay', traceOf('quicksort')], {
       keys: ':break 13\r4c',
@@ -61,10 +60,9 @@ async function renew(page, write) {
   }
 }
 
-const [wanted = 'crash'] = process.argv.slice(2);
-if (wanted === '--write' || wanted === '--check') {
-  for (const page of PAGES) await renew(page, wanted === '--write');
-} else if (Object.hasOwn(BLOCKS, wanted)) process.stdout.write(await BLOCKS[wanted]());
+const [wanted = 'stepping'] = process.argv.slice(2);
+if (wanted === '--write' || wanted === '--check') await renew(PAGE, wanted === '--write');
+else if (Object.hasOwn(BLOCKS, wanted)) process.stdout.write(await BLOCKS[wanted]());
 else {
   console.error(
     `There is no block ${wanted}. Give ${Object.keys(BLOCKS).join(', ')}, --write or --check.`,

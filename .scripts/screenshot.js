@@ -4,66 +4,15 @@
 
 import { writeFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { ROOT, rtrace } from '../test/helpers/cli.js';
+import { ROOT } from '../test/helpers/cli.js';
+import { recordCartSample } from '../test/helpers/doc-examples.js';
 import { Terminal } from '../test/helpers/terminal.js';
-import { projectWithTools } from '../test/helpers/tools.js';
 
 const THEMES = { dark: ['#d4d4d4', '#1e1e1e'], light: ['#24292f', '#ffffff'] };
 const WINDOW = { columns: 120, rows: 32 };
 /** In pixels. */
 const [CELL_WIDTH, CELL_HEIGHT, MARGIN] = [8, 17, 10];
 const CUBE_LEVELS = [0, 95, 135, 175, 215, 255];
-
-const PROJECT = {
-  'package.json': '{ "type": "module" }',
-  'src/cart.ts': `export interface Item {
-  name: string;
-  price: number;
-  quantity: number;
-}
-
-const BULK_QUANTITY = 10;
-
-function discount({ quantity }: Item): number {
-  return quantity > BULK_QUANTITY ? 0.15 : 0;
-}
-
-export function checkout(items: Item[]) {
-  const lines = items.map((item) => {
-    const cost = item.price * item.quantity * (1 - discount(item));
-    return { name: item.name, cost };
-  });
-  return { lines, total: lines.reduce((sum, { cost }) => sum + cost, 0) };
-}
-`,
-  'src/cart.test.ts': `import { describe, expect, test } from 'vitest';
-import { checkout, type Item } from './cart';
-
-const notebook: Item = { name: 'notebook', price: 450, quantity: 2 };
-const pencils: Item = { name: 'pencil', price: 80, quantity: 10 };
-
-describe('checkout', () => {
-  test('an empty cart is free', () => {
-    expect(checkout([]).total).toBe(0);
-  });
-
-  test('adds up its lines', () => {
-    expect(checkout([notebook, notebook]).total).toBe(1800);
-  });
-
-  test('ten of a kind get the bulk discount', () => {
-    const order = [notebook, pencils];
-    expect(checkout(order)).toEqual({
-      lines: [
-        { name: 'notebook', cost: 900 },
-        { name: 'pencil', cost: 680 },
-      ],
-      total: 1580,
-    });
-  });
-});
-`,
-};
 
 /** The screen uses only the colour cube. */
 const rgb = (index) =>
@@ -113,8 +62,7 @@ const [themeName = 'dark', file = join(ROOT, 'docs/screen.svg')] = process.argv.
 const theme = THEMES[themeName];
 if (!theme) throw new Error(`There is no theme ${themeName}. Give dark or light.`);
 
-const cwd = projectWithTools('vitest4', PROJECT);
-rtrace(['record', '--', 'node', 'node_modules/vitest/vitest.mjs', 'run', '--no-cache'], { cwd });
+const cwd = recordCartSample();
 const terminal = new Terminal(['replay'], { ...WINDOW, cwd });
 await terminal.see(/≠ \.total.*q quit/s);
 const rows = terminal.rows.map((_, y) => drawRow(terminal.cells(y), y, theme).join(''));

@@ -72,7 +72,7 @@ export async function run(args: string[]): Promise<void> {
     if (name === wanted) (await load()).define(command);
     else command.helpOption(false);
     if (!WITHOUT_STEPS.includes(name))
-      command.option('--test <name>', 'only this test or suite of node:test');
+      command.option('--test <name>', 'only this test, suite or test file');
   }
 
   if (args.length === 0) program.outputHelp();

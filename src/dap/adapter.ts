@@ -20,6 +20,7 @@ import {
   type Site,
   type StackEntry,
   type Stop,
+  storeWithError,
   type Task,
   type TraceStore,
 } from '../../analyzer/debugger/index.js';
@@ -272,7 +273,9 @@ export class Adapter extends Connection {
     );
     try {
       const store =
-        at === 'error' ? await this.perform('Looking for the failure', run.atFailure()) : run.store;
+        at === 'error'
+          ? await this.perform('Looking for the failure', storeWithError(run))
+          : run.store;
       this.#enter(store, launch.at);
       if (!store.failure) noteOtherTrouble(run, this.#frontEnd);
     } catch (error) {

@@ -5,7 +5,9 @@ import { test } from 'node:test';
 import { ROOT } from '../helpers/cli.js';
 import { assertCurrent, withPresentOutput } from '../helpers/doc-examples.js';
 
-const manual = readdirSync(join(ROOT, 'docs')).map((name) => `docs/${name}`);
+const manual = readdirSync(join(ROOT, 'docs'))
+  .filter((name) => name.endsWith('.md'))
+  .map((name) => `docs/${name}`);
 const read = (page) => readFileSync(join(ROOT, page), 'utf8');
 const anchorOf = (heading) =>
   heading

@@ -4,6 +4,7 @@ import assert from 'node:assert/strict';
 import { cpSync, readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { ROOT, rtrace, tempFolder } from './cli.js';
+import { projectWithTools } from './tools.js';
 
 const wordsOf = (line) => line.match(/'[^']*'|\S+/g).map((word) => word.replace(/^'|'$/g, ''));
 
@@ -22,6 +23,14 @@ export function withPresentOutput(text) {
       })
       .join(''),
   );
+}
+
+/** A folder in which the failing Vitest test of samples/cart has been recorded. */
+export function recordCartSample() {
+  const cwd = projectWithTools('vitest4', {});
+  cpSync(join(ROOT, 'samples/cart'), cwd, { recursive: true });
+  assert.equal(rtrace(['record', '--', 'npm', 'test', '--', '--no-cache'], { cwd }).status, 1);
+  return cwd;
 }
 
 /** The formatter pads the cells of tables. */

@@ -103,8 +103,9 @@ export function List<Model extends ListModel<unknown>>(props: Props<Model>) {
   const shown = scroller.window(items.length, header ? height - 1 : height, margin);
   const left = focused ? model.left : 0;
   const chosen = focused ? scroller.index : -1;
+  // Keys that came just before the click may have shortened the list since it was drawn.
   const click = (x: number, y: number) =>
-    y in shown && model.click(shown[y], shown[y] === chosen, x);
+    shown[y] < model.items.length && model.click(shown[y], shown[y] === chosen, x);
   return (
     <Column overflowX={left > 0 ? 'hidden' : 'visible'} overflowY="hidden">
       {header}

@@ -2,7 +2,7 @@
 
 import { basename } from 'node:path';
 import type { ListedTest, TraceStore } from '../../../analyzer/debugger/index.js';
-import { Debugger, Keeper } from '../../../analyzer/debugger/index.js';
+import { Debugger, Keeper, storeWithError } from '../../../analyzer/debugger/index.js';
 import { openRun, type Run } from '../../operations/run.js';
 import { REPL_TERMS } from '../../repl/session.js';
 import { crashSentence, missingSentence, processName } from '../../text/ending.js';
@@ -54,12 +54,14 @@ export class RunModel {
     const run = test === undefined ? named : await openTrace(app, path);
     const whole = new RunModel(app, run, await app.perform('Listing tests', run.listedTests()));
     const seeks = (at ?? 'error') === 'error';
-    const store = seeks ? await app.perform('Seeking the failure', named.atFailure()) : named.store;
+    const store = seeks
+      ? await app.perform('Seeking the failure', storeWithError(named))
+      : named.store;
     if (named === run) whole.#stores.set(store.path, store);
     const screen = whole.show(named === run ? store.path : '', store, at);
     const warning = named.isWhole && !store.failure && (crashSentence(run) ?? missingSentence(run));
     if (warning) screen.remark(warning, theme.warning);
-    else if (store !== named.store && !whole.tests)
+    else if (store.path !== named.store.path && !whole.tests)
       screen.remark('The failure is in this process. P lists the others.');
     if (whole.keeper.isKeeping) screen.remark(whole.keeper.isAllPlaced ? KEPT : KEPT_IN_PART);
   }
