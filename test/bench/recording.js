@@ -27,6 +27,8 @@ const REAL = {
   marked: ['marked.mjs', 200],
   TypeScript: ['typescript.cjs', 2],
   orders: ['orders.mjs', 200_000],
+  luxon: ['luxon.cjs', 16_000],
+  'decimal.js': ['decimal.cjs', 800],
 };
 const KERNELS = { fibonacci: ['fibonacci.cjs', 35], quicksort: ['quicksort.cjs', 1_000_000] };
 

@@ -10,11 +10,13 @@ const PACKAGES = {
   acorn: '8.19.2',
   marked: '18.4.2',
   typescript: '5.9.3',
+  luxon: '3.7.2',
+  'decimal.js': '10.6.0',
   commander: '14.0.3',
   njstrace: '3.0.0',
   'appmap-node': '2.27.0',
 };
-export const TRACED_PACKAGES = 'acorn,marked,typescript';
+export const TRACED_PACKAGES = 'acorn,marked,typescript,luxon,decimal.js';
 export const folder = path.join(os.tmpdir(), `rtrace-bench-${os.userInfo().username}`);
 
 /** Linux starts a child's maxRSS at its parent's size, so the peak is read from /proc there. */
