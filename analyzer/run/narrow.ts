@@ -65,6 +65,8 @@ function survey(cursor: Cursor, siteLimit: number) {
 }
 
 export interface Part {
+  /** The store that it is a part of. */
+  whole: TraceStore;
   ranges: StepRange[];
   failure?: Failure;
   tests?: RecordedTest[];
@@ -146,7 +148,7 @@ export function narrow(
     marks: (span) => store.marks({ from: Math.max(0, firstStep - 1), to: last, ...span }),
     close: () => store.close(),
   };
-  parts.set(view, { ranges, ...about });
+  parts.set(view, { whole: store, ranges, ...about });
   return view;
 }
 

@@ -2,6 +2,7 @@
 // or its own end, and unless traced code threw it, only a `catch` sees the error itself. Until
 // then the steps carry `Pending`, and a `ThrowResolved` event fills it in.
 
+import { isNativeError } from '../base/builtins.js';
 import {
   deref,
   getPrototypeOf,
@@ -22,7 +23,7 @@ import { DEPTH, state } from '../stream/state.js';
 import { emit, header, host, position } from '../stream/stream.js';
 import { abandonCalls, runningRole } from '../untraced/pending-calls.js';
 import { Role } from '../untraced/roles.js';
-import { awaitError, isBeingMade, isErrorOf, pairError, stackOfUnseen } from './unseen-errors.js';
+import { awaitError, isAnyWaiting, isBeingMade, isErrorOf, pairError, stackOf } from './unseen-errors.js';
 
 const ENGINE_ERRORS: object[] = [TypeError, RangeError, ReferenceError, SyntaxError].map(
   ({ prototype }) => prototype,
@@ -50,6 +51,7 @@ export class ExceptionPath {
   source: ExceptionPath | undefined;
   /** See `Unseen`. */
   stack: string | undefined;
+  lastWord = 0;
   likely: object | undefined;
 
   setError(error: unknown): void {
@@ -125,7 +127,7 @@ function looksEngineMade(error: unknown): boolean {
 
 /** Whether the error that came out of a library is the one that went in. */
 const isThrownOn = (path: ExceptionPath, error: unknown) =>
-  stackOfUnseen(error) === undefined
+  stackOf(error) === undefined
     ? looksEngineMade(error)
     : isErrorOf(path.source ?? path, error);
 
@@ -142,7 +144,8 @@ function resolve(pending: ExceptionPath, error: unknown): void {
 
 /** Untraced code has shown a value, which may be an error that it caught a while ago. */
 export function recognise(value: unknown): void {
-  const paths = pairError(value);
+  if (!isAnyWaiting() || !isObject(value) || !isNativeError(value) || serials.has(value)) return;
+  const paths = isBeingMade(value) ? undefined : pairError(value);
   for (let i = 0; paths && i < paths.length; i++) {
     const { likely } = paths[i];
     if (likely && !serials.has(likely)) resolve(paths[i] as ExceptionPath, likely);
@@ -221,8 +224,8 @@ export function errorFormatted(error: object): void {
   if (!isObject(error) || isProxy(error)) return;
   if (ownValue(error, 'code') === 'ERR_ASSERTION' && !serials.has(error))
     assertion = { error, at: position() };
-  else if (stackOfUnseen(error) === undefined && looksEngineMade(error)) caughtOutside(error);
-  else if (!isBeingMade(error)) recognise(error);
+  else if (stackOf(error) === undefined && looksEngineMade(error)) caughtOutside(error);
+  else recognise(error);
 }
 
 /** A test runner has caught `error`, which no traced `catch` saw. */

@@ -4,7 +4,8 @@
 
 import { isNativeError } from '../base/builtins.js';
 import { type List, list, startsWith } from '../base/primordials.js';
-import { stampOf } from '../capture/identity.js';
+import { stampOf, wordOf } from '../capture/identity.js';
+import { LAST_WORD, state } from '../stream/state.js';
 
 /** Each gives a text for the innermost traced function and the next few calls below it. */
 export interface StackReader {
@@ -17,6 +18,8 @@ export interface Unseen {
   readonly isKnown: boolean;
   /** As it was in the exception's first traced frame. */
   stack: string | undefined;
+  /** The newest object that had been logged by then. */
+  lastWord: number;
   /** The error that is probably its own. */
   likely: object | undefined;
 }
@@ -35,19 +38,24 @@ export function readStacksWith(reader: StackReader): void {
 const agree = (one: string | undefined, other: string | undefined) =>
   one !== undefined && other !== undefined && (startsWith(one, other) || startsWith(other, one));
 
-/** Undefined for an error that traced code has held, whose throw would have been seen. */
-export const stackOfUnseen = (error: unknown) =>
-  isNativeError(error) && stampOf(error) === 0 ? stacks?.of(error) : undefined;
+export const stackOf = (error: unknown) => (isNativeError(error) ? stacks?.of(error) : undefined);
 
-export const isErrorOf = (path: Unseen, error: unknown) => agree(path.stack, stackOfUnseen(error));
+export function isErrorOf(path: Unseen, error: unknown): boolean {
+  if (!agree(path.stack, stackOf(error))) return false;
+  // The same function may have made another error earlier, and passed that on without throwing it.
+  const stamp = stampOf(error as object);
+  return stamp === 0 || wordOf(stamp) > path.lastWord;
+}
+
+export const isAnyWaiting = () => waiting.length > 0;
 
 /** Whether the function in which the error was made is still running. */
-export const isBeingMade = (error: object) =>
-  waiting.length > 0 && agree(stackOfUnseen(error), stacks?.now());
+export const isBeingMade = (error: object) => agree(stackOf(error), stacks?.now());
 
 /** The exception has just reached its first traced frame. */
 export function awaitError(path: Unseen): void {
   path.stack = stacks?.now();
+  path.lastWord = state[LAST_WORD];
   const kept = list<Unseen>();
   for (let i = waiting.length < MOST_WAITING ? 0 : 1; i < waiting.length; i++)
     if (!waiting[i].isKnown) kept[kept.length] = waiting[i];
@@ -59,19 +67,18 @@ export function awaitError(path: Unseen): void {
  * Pairs `error` with an exception, and gives those whose `likely` is now certain. Several from one
  * place get errors in order, which holds only once each has one: a library may have dropped some.
  */
-export function pairError(error: unknown): List<Unseen> | undefined {
-  const stack = waiting.length > 0 ? stackOfUnseen(error) : undefined;
-  if (stack === undefined) return undefined;
+export function pairError(error: object): List<Unseen> | undefined {
   const alike = list<Unseen>();
   const others = list<Unseen>();
   for (let i = 0; i < waiting.length; i++) {
     if (waiting[i].likely === error) return undefined;
-    const into = agree(waiting[i].stack, stack) ? alike : others;
-    if (!waiting[i].isKnown) into[into.length] = waiting[i];
+    if (waiting[i].isKnown) continue;
+    const into = isErrorOf(waiting[i], error) ? alike : others;
+    into[into.length] = waiting[i];
   }
   let next = 0;
   while (next < alike.length && alike[next].likely) next++;
-  if (next < alike.length) alike[next].likely = error as object;
+  if (next < alike.length) alike[next].likely = error;
   if (next < alike.length - 1) return undefined;
   waiting = others;
   return alike;

@@ -160,16 +160,18 @@ function overflowRecord(overflow: Overflow): RecursionReport['overflow'] {
 
 export function recursionReport({ functions, overflow }: RecursionSummary): RecursionReport {
   return {
-    functions: functions.map(({ fn, cycle, baseCases, mostRepeated, looksPure, ...figures }) => ({
-      ...placeRecord(fn),
-      ...figures,
-      baseCases: baseCases.map(({ site, calls, examples }) => ({
-        line: site.line,
-        calls,
-        step: examples[0] ?? null,
-      })),
-      cycle: cycle.map(({ name }) => name),
-    })),
+    functions: functions.map(
+      ({ fn, cycle, baseCases, mostRepeated, looksPure, dependsOnUntraced, ...figures }) => ({
+        ...placeRecord(fn),
+        ...figures,
+        baseCases: baseCases.map(({ site, calls, examples }) => ({
+          line: site.line,
+          calls,
+          step: examples[0] ?? null,
+        })),
+        cycle: cycle.map(({ name }) => name),
+      }),
+    ),
     overflow: overflow ? overflowRecord(overflow) : null,
   };
 }

@@ -10,7 +10,7 @@ import { formatValue } from '../../analyzer/values/format.js';
 import { errorLine, functionName, linkWords, moduleEdge } from './labels.js';
 import { escapeControl, formatCount, listOf, plural, shorten } from './strings.js';
 import { COMMAND_TERMS, hasFlags } from './terms.js';
-import { conclusionText } from './why.js';
+import { conclusionText, shownInputs } from './why.js';
 
 /** Safe for a terminal, and without colour. `step` is where the line leads. */
 export interface TextLine {
@@ -90,7 +90,8 @@ export function parameterText(parameters: readonly { name: string; value: Datum 
 const LINKS_AT_EACH_END = 12;
 
 export function originLines(origin: Origin, folds = true, terms = COMMAND_TERMS): TextLine[] {
-  const { expression, value, links, inputs, alternatives, leads } = origin;
+  const { expression, value, links, alternatives, leads } = origin;
+  const inputs = shownInputs(origin);
   const lines: TextLine[] = [{ text: named(expression, value) }];
   const folded = folds ? links.length - 2 * LINKS_AT_EACH_END : 0;
   const limit = hasFlags(terms) ? 'all' : DEFAULT_LINK_LIMIT;
@@ -126,7 +127,14 @@ export function originLines(origin: Origin, folds = true, terms = COMMAND_TERMS)
     const verb = origin.found ? 'Also bad on the way' : 'To go on, follow';
     lines.push({ text: `${verb}: ${sourceText(expression)}, at step ${step}.`, step });
   }
-  if (alternatives.length > 0) {
+  // A computation is only as right as its operands, so those matter more than the first statement's.
+  if (origin.conclusion.kind === 'computed' && links.length > 1 && inputs.length > 0) {
+    const results = inputs.flatMap(({ text, returnedAt }) =>
+      returnedAt === undefined ? [] : `; for ${sourceText(text)}, $return at step ${returnedAt}`,
+    );
+    const text = `To follow one of those, name it at step ${step.step}${results.slice(0, 2).join('')}.`;
+    lines.push({ text, step: step.step });
+  } else if (alternatives.length > 0) {
     const others = listOf(
       alternatives.slice(0, 5).map((text) => sourceText(text)),
       'or',

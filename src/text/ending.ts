@@ -1,6 +1,7 @@
 // How a process or a command ended, in words.
 
 import type { TraceStore } from '../../analyzer/replay/types.js';
+import { isEscape } from '../../analyzer/run/narrow.js';
 import { endedBadly, scriptWords } from '../../analyzer/run/process.js';
 import type { Run } from '../../analyzer/run/run.js';
 import type { EndHead } from '../../recorder/format/records.js';
@@ -39,7 +40,9 @@ export function endingSentence({ kind, code, signal }: EndHead): string {
 }
 
 /** A word or three for a status line, or none when the process simply ended. */
-export function endingStatus({ ending, complete, failure }: TraceStore): string {
+export function endingStatus(store: TraceStore): string {
+  const { ending, complete, failure } = store;
+  if (isEscape(store)) return 'error escaped';
   if (!complete) return 'trace cut short';
   if (failure) return failure.uncaught ? 'crashed' : 'failed';
   return ending.code ? `exit code ${ending.code}` : '';

@@ -4,6 +4,7 @@
 import type { AnyNode } from 'acorn';
 import { type CallSyntax, calleeName, receiverOf } from '../../syntax/nodes.js';
 import { isObject, isUnknown, unknown } from '../../values/datum.js';
+import { known } from '../expression/certainty.js';
 import { isList, toNumber, toText, truthy } from '../expression/coerce.js';
 import { invoke } from '../expression/list-methods.js';
 import { Quota } from '../expression/quota.js';
@@ -172,7 +173,7 @@ const LIST_RULES: Record<string, Rule> = {
 
 const MAP_RULES: Record<string, Rule> = {
   ...COLLECTION_RULES,
-  get: (r) => memberOf(r.self, { via: 'entry', key: r.arg(0).value }),
+  get: (r) => memberOf(r.self, { via: 'entry', key: known(r.arg(0).value) }),
   set: (r) => collectionOf('map', [...entriesOf(r.self), [r.arg(0), r.arg(1)]]),
 };
 

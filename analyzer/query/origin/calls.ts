@@ -24,6 +24,7 @@ import {
 import { globalName } from './built-ins.js';
 import { Execution, goToEnd, type Invocation } from './execution.js';
 import { addStored, followPart } from './follow.js';
+import { followMock } from './handed.js';
 import { followKey, isBad, isMissing } from './operands.js';
 import { memberOf } from './parts.js';
 import { followPromise, followYield } from './promises.js';
@@ -160,6 +161,7 @@ export function followCall(trail: Trail, expr: Evaluated, call: CallSyntax): Nex
   const isNext = calleeName(call) === 'next' && taken[0]?.key === 'value';
   return (
     (isNext ? followYield(trail, { ...expr, path: taken.slice(1) }) : undefined) ??
+    followMock(trail, expr, call) ??
     followJson(trail, expr, call) ??
     followBuiltIn(trail, expr, call) ??
     (path[0] === AWAITED ? followPromise(trail, expr, call) : undefined) ??

@@ -4,27 +4,39 @@ import type { AnyNode, AssignmentExpression } from 'acorn';
 import type { Site } from '../../program/types.js';
 import type { TraceStore } from '../../replay/types.js';
 import {
+  type CallSyntax,
+  calleeName,
   evaluatedNodes,
   isCallSyntax,
   isConstant,
   isLiteral,
   pathsRead,
+  receiverOf,
   unwrapped,
 } from '../../syntax/nodes.js';
 import { guardsOf, nodesAround } from '../../syntax/source-tree.js';
-import { type Datum, isObject, isUnknown } from '../../values/datum.js';
-import { isFailure, isRecorded } from '../expression/certainty.js';
+import { type Datum, isObject, isUnknown, type ObjectView } from '../../values/datum.js';
+import { isFailure, isRecorded, type Lookup } from '../expression/certainty.js';
 import { isCallable } from '../expression/coerce.js';
 import { isBuiltInName } from '../scope.js';
-import { isPromise } from './access.js';
+import { isPromise, property, valueAt } from './access.js';
 import { assertedAt } from './assertions.js';
 import { Execution } from './execution.js';
 import { isBad, isMissing } from './operands.js';
-import { ifKnown, kindOf, operand, type Part, partOfLiteral, partsWithin } from './parts.js';
+import {
+  ifKnown,
+  itemsOf,
+  kindOf,
+  operand,
+  type Part,
+  partOfLiteral,
+  partsWithin,
+} from './parts.js';
 import type { Evaluated } from './trail.js';
 import { inputsOf } from './untraced.js';
 
 const SEARCHED_PARTS = 2000;
+const VALIDATES = /parse|valid|assert|attempt/i;
 
 /** What had to be an object, a function or an iterable for this node not to throw. */
 function operandOf(node: AnyNode): AnyNode | null | undefined {
@@ -139,9 +151,33 @@ function mentions(message: string, value: Datum, key: Datum): boolean {
   return escaped.some((word) => new RegExp(`(?<!\\w)${word}(?!\\w)`, 'i').test(message));
 }
 
+/** The calls of untraced code that are not known to have returned. One of them threw. */
+function unfinishedCalls(at: Execution): CallSyntax[] {
+  const calls = at.ran().filter(isCallSyntax);
+  return calls
+    .slice(calls.findLastIndex((call) => at.invocationOf(call)) + 1)
+    .filter((call) => !isRecorded(at.valueOf(call)));
+}
+
+/** What a validator such as zod or joi lists as wrong with its input. */
+function issuesOf(error: Datum): ObjectView | undefined {
+  const lists: Lookup[] = isObject(error) ? [error.own('issues'), error.own('details')] : [];
+  return lists.find((list): list is ObjectView => isObject(list) && list.kind === 'array');
+}
+
+/** The part of a validator's input that its first issue is about. */
+function rejectedAt(at: Execution, error: Datum): Evaluated | undefined {
+  const keys = valueAt(issuesOf(error), [property(0), property('path')]);
+  const calls = unfinishedCalls(at).filter((call) => call.arguments.length > 0);
+  const call = calls.find((call) => VALIDATES.test(calleeName(call) ?? '')) ?? calls[0];
+  if (!call || !isObject(keys) || keys.kind !== 'array') return undefined;
+  const path = (ifKnown(() => itemsOf({ value: keys })) ?? []).map(({ value }) => property(value));
+  const [node] = call.arguments;
+  return { at, node, path, value: valueAt(at.valueOf(node), path) };
+}
+
 /** The operands of the built-in or library call that threw, the likeliest cause first. */
 function operandsOfThrower(at: Execution, message: string): Part[] {
-  const calls = at.nodes().filter(isCallSyntax);
   const throws = (node: AnyNode) => {
     const value = at.valueOf(node);
     return isUnknown(value) && /^\w*Error: /.test(value.reason) && value.reason.endsWith(message);
@@ -149,10 +185,8 @@ function operandsOfThrower(at: Execution, message: string): Part[] {
   const thrower = at.nodes().find(throws);
   if (thrower?.type === 'BinaryExpression')
     return [thrower.left, thrower.right].map((node) => operand(at, node));
-  const unfinished = calls
-    .slice(calls.findLastIndex((call) => at.invocationOf(call)) + 1)
-    .filter((call) => !isRecorded(at.valueOf(call)));
-  const suspects = thrower && isCallSyntax(thrower) ? [thrower] : unfinished;
+  const suspects = thrower && isCallSyntax(thrower) ? [thrower] : unfinishedCalls(at);
+  const receivers = new Set(suspects.map(receiverOf));
   const ranked = inputsOf(at, suspects).flatMap((input) => {
     const node = input.source && 'node' in input.source ? unwrapped(input.source.node) : undefined;
     const isGathered = kindOf(input) === 'array' || (node !== undefined && isLiteral(node));
@@ -161,8 +195,9 @@ function operandsOfThrower(at: Execution, message: string): Part[] {
       const isNamed = mentions(message, part.value, key);
       const isWrong = isBad(part.value) || isPromise(part.value);
       if (isInner && !(isWrong ? isGathered || isNamed : isNamed && isGathered)) return [];
-      const isPlain =
-        isRecorded(part.value) && !(isObject(part.value) && part.value.kind === 'function');
+      // A library's own object, such as a schema or a client, is seldom what it refuses.
+      const isTool = isObject(part.value) && (isCallable(part.value) || receivers.has(node));
+      const isPlain = isRecorded(part.value) && !isTool;
       return {
         part,
         score: 4 * Number(isWrong) + 3 * Number(isNamed) - 2 * Number(isInner) + Number(isPlain),
@@ -211,14 +246,15 @@ export function candidatesAt(at: Execution, error: Datum, hasFailed: boolean): E
   const message = typeof text === 'string' ? text : '';
   const isRaised = hasFailed && !isExplicit;
   const named = isRaised ? namedByError(at, message) : isExplicit ? caughtError(at) : undefined;
-  const asserted = isRaised && !named ? assertedAt(at, error) : undefined;
+  const asserted =
+    isRaised && !named ? (rejectedAt(at, error) ?? assertedAt(at, error)) : undefined;
 
   const tests = isExplicit ? [...guardsOf(at.site), ...exitsBefore(at.site)] : [];
   // A test ran as a statement of its own, so here only the paths in it have values.
   const reads = pathsRead([...tests, ...syntax]).map((node) => operand(at, node));
   const parts = [
     ...(named ? [operand(at, named.type.startsWith('TS') ? unwrapped(named) : named)] : []),
-    ...(isRaised && !named && !asserted ? operandsOfThrower(at, message) : []),
+    ...((isRaised && !named && !asserted && ifKnown(() => operandsOfThrower(at, message))) || []),
     ...reads.filter(({ value }) => isMissing(value)),
     ...reads,
   ];

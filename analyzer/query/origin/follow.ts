@@ -3,7 +3,7 @@
 import type { AnyNode, ConditionalExpression, LogicalExpression, MemberExpression } from 'acorn';
 import { isConstant, isLiteral, pathsRead, unwrapped } from '../../syntax/nodes.js';
 import { isObject, sameDatum } from '../../values/datum.js';
-import { isRecorded } from '../expression/certainty.js';
+import { isCut, isRecorded } from '../expression/certainty.js';
 import { awaiting, innermost, mayBeSame, type Path, property, valueAt } from './access.js';
 import { followThrow, followWrite, lastWriteOf } from './assignments.js';
 import { followCall, followInvocation, followReturn } from './calls.js';
@@ -120,7 +120,10 @@ function followMember(expr: Evaluated, node: MemberExpression): Next {
 }
 
 /** The next move. It leaves in `expr.path` what it has learned of the objects on the path. */
-export function follow(trail: Trail, expr: Evaluated): Next {
+export const follow = (trail: Trail, expr: Evaluated): Next =>
+  ifKnown(() => move(trail, expr)) ?? lost('unknown-operand', expr.at.quote(expr.node));
+
+function move(trail: Trail, expr: Evaluated): Next {
   const written = followSlots(trail, expr);
   if (written) return written;
   const { at, path } = expr;
@@ -129,6 +132,10 @@ export function follow(trail: Trail, expr: Evaluated): Next {
     const operands = nodes.map((part) => operand(at, part));
     return followOperands(trail, expr, operands, 'computed');
   };
+  // A library changed the value on the way, while its object was not watched.
+  const isFixed = path.length === 0 && isConstant(node) && !isCut(expr.value);
+  if (isFixed && !mayBeSame(at.valueOf(node), expr.value))
+    return lost('contradicted', at.quote(node));
   if (isLiteral(node) && innermost(path)) {
     const [access, ...rest] = path;
     const part = ifKnown(() => partOfLiteral(at, node, access));

@@ -2,6 +2,7 @@
 // call of its callback.
 
 import type { AnyNode, ArrayExpression } from 'acorn';
+import { SiteKind } from '../../../recorder/format/unit.js';
 import type { VariableChange } from '../../replay/types.js';
 import {
   type CallSyntax,
@@ -14,6 +15,7 @@ import { parameterSyntax } from '../../syntax/source-tree.js';
 import { sameDatum } from '../../values/datum.js';
 import { AWAITED, innermost, mayBeSame, property } from './access.js';
 import { followThrow } from './assignments.js';
+import { followReturn } from './calls.js';
 import { Execution } from './execution.js';
 import { followPart } from './follow.js';
 import {
@@ -29,7 +31,7 @@ import {
 import { selectorOf } from './patterns.js';
 import { schedulerOf } from './promises.js';
 import { arose, type Evaluated, lost, type Next, type Trail } from './trail.js';
-import { followEqual, inputsOf, untracedCalls } from './untraced.js';
+import { followEqual, inputsOf, isCommon, untracedCalls } from './untraced.js';
 
 /** How many of their own arguments these keep, before those that they hand on. */
 const KEPT = new Map(
@@ -89,6 +91,26 @@ function passingOfBuiltIn(at: Execution, step: number): Passing | undefined {
     return passingParts(node, [spoiled ? passed[since][0] : first, ...others]);
   }
   return undefined;
+}
+
+/** In a library's pipeline, the callback that ran just before was given the value too, or gave it. */
+function followStage(trail: Trail, expr: Evaluated, step: number): Next | undefined {
+  const { store } = trail;
+  const { at, path, value } = expr;
+  const before = at.calls().find(({ leftAt }) => leftAt === step - 1);
+  if (!before || path.length > 0 || isCommon(value) || before.fn === store.cursor(step).fn)
+    return undefined;
+  if (at.syntaxOf(before.step, () => true)) return undefined;
+  const entry = store.cursor(before.step);
+  const binding = entry.binding(before.fn.parameters[0]?.name ?? '');
+  const [given] = binding ? store.changes(binding, { to: before.step - 1, reverse: true }) : [];
+  const end = store.cursor(step - 1);
+  const isGiven = given?.type === 'variable' && sameDatum(given.value, value);
+  // Any function gives undefined by just ending.
+  const isResult = end.site.kind === SiteKind.ReturnStatement && sameDatum(before.result, value);
+  if (!isGiven && !isResult) return undefined;
+  trail.infer();
+  return isGiven ? followParameter(trail, given, expr) : followReturn(trail, expr, end);
 }
 
 export function followParameter(trail: Trail, change: VariableChange, outer: Evaluated): Next {
@@ -156,7 +178,8 @@ export function followParameter(trail: Trail, change: VariableChange, outer: Eva
     trail.pass(path, 'argument', at.cursor, name, value);
     const next = innermost(path)
       ? undefined
-      : followEqual(trail, expr, inputsOf(at, untracedCalls(at)), true);
+      : (followStage(trail, expr, step) ??
+        followEqual(trail, expr, inputsOf(at, untracedCalls(at)), true));
     return next ?? lost('built-in-caller', name);
   }
   const { source } = part;

@@ -37,6 +37,7 @@ import { earliestNaN, followWrite } from './assignments.js';
 import { followReturn } from './calls.js';
 import { Execution } from './execution.js';
 import { addStored, followPart } from './follow.js';
+import { followHiddenWrite } from './handed.js';
 import { ifKnown, mayHold, memberOf, type Part, spreadOut } from './parts.js';
 import { arose, type Conclusion, type Evaluated, lost, type Next, type Trail } from './trail.js';
 import { followEqual, inputsOf, untracedCalls } from './untraced.js';
@@ -243,8 +244,9 @@ export function followSlots(trail: Trail, expr: Evaluated): Next | undefined {
     const inner = valueIn(outer, access);
     if (tagOf(inner) === 'accessor') {
       const end = at.getterResult(String(access.key));
-      if (!end) return lost('untraced-getter', access.name ?? name);
-      return followReturn(trail, { ...expr, path: path.slice(i + 1) }, end);
+      if (end) return followReturn(trail, { ...expr, path: path.slice(i + 1) }, end);
+      const written = followHiddenWrite(trail, { ...expr, path: path.slice(i) }, 0, outer);
+      return written ?? lost('untraced-getter', access.name ?? name);
     }
     if (isLast && /^(length|size)$/.test(String(access.key)) && outer.size !== undefined)
       return arose('size', String(access.key), name);

@@ -17,6 +17,7 @@ import { type Access, AWAITED, contentOf, innermost, mayBeSame, type Path } from
 import { globalName } from './built-ins.js';
 import { Execution, goToEnd } from './execution.js';
 import { addStored, followPart } from './follow.js';
+import { followHiddenWrite } from './handed.js';
 import { followOperands, offerParts } from './operands.js';
 import {
   entriesOf,
@@ -75,7 +76,7 @@ function callbackResults({ store }: Trail, at: Execution): Part[] {
 }
 
 /** So many things are 0, `true` or empty that two such values need have nothing in common. */
-const isCommon = (value: Datum) =>
+export const isCommon = (value: Datum) =>
   typeof value === 'boolean' || value === '' || (typeof value === 'number' && !Number.isNaN(value));
 
 function placesOf(value: Datum, inputs: Part[]): [Part, key?: Datum][] {
@@ -228,6 +229,7 @@ export function followFirstSeen(trail: Trail, outer: Evaluated, conclusion: Conc
     if (best >= 0) return { ...expr, node: makers[scores.indexOf(best)] };
     const found =
       followField(trail, expr, object) ??
+      followHiddenWrite(trail, expr, at.step + 1) ??
       (at.yields.length > 0 ? followYield(trail, { ...expr, path: path.slice(1) }) : undefined) ??
       followEqual(trail, expr, [...inputsOf(at, untracedCalls(at)), ...callbackResults(trail, at)]);
     if (found) return found;

@@ -1,13 +1,16 @@
 // Follows a value back through assignments, arguments, returns and property writes to where it
 // arose. The trace says which write came last; the source says what that write was given.
 
+import type { AnyNode } from 'acorn';
 import { SiteKind } from '../../../recorder/format/unit.js';
 import { runToEnd, type Task } from '../../base/task.js';
 import { UserError } from '../../base/user-error.js';
 import type { Cursor, TraceStore } from '../../replay/types.js';
-import { isLiteral, pathsRead } from '../../syntax/nodes.js';
+import { partOf } from '../../run/narrow.js';
+import { contains, isCallSyntax, isLiteral, pathsRead } from '../../syntax/nodes.js';
 import { guardsOf } from '../../syntax/source-tree.js';
 import { type Datum, isObject, isUnknown } from '../../values/datum.js';
+import { isRecorded } from '../expression/certainty.js';
 import { compileExpression } from '../expression/compile.js';
 import { evaluateOrRefuse, lastStepWith, requireValues } from '../scope.js';
 import { parametersOf } from '../step-details.js';
@@ -16,6 +19,7 @@ import { candidatesAt } from './candidates.js';
 import { Execution } from './execution.js';
 import { follow } from './follow.js';
 import { isBad, isMissing } from './operands.js';
+import { ifKnown } from './parts.js';
 import { type Read, statementReads } from './reads.js';
 import {
   arose,
@@ -103,8 +107,8 @@ function* walk(trail: Trail, first: Evaluated, limit: number): Task<Conclusion> 
     const known = trail.links.length;
     if (read.at !== at || node.start !== read.node.start || path.length === 0) read = expr;
     const hadAbsence = trail.absence !== undefined;
-    let next: Next =
-      visited.has(place) || silent > MOST_SILENT_MOVES ? lost('cycle') : follow(trail, expr);
+    const isCircling = visited.has(place) || silent > MOST_SILENT_MOVES;
+    let next: Next = isCircling ? lost('cycle') : follow(trail, expr);
     visited.add(place);
     const { absence } = trail;
     if (absence && !hadAbsence) absence.read = read;
@@ -115,7 +119,8 @@ function* walk(trail: Trail, first: Evaluated, limit: number): Task<Conclusion> 
       return absence.conclusion;
     }
     if ('found' in next && !next.found && trail.links.length === known && innermost(expr.path)) {
-      next = followFirstSeen(trail, expr, next);
+      const ending: Conclusion = next;
+      next = ifKnown(() => followFirstSeen(trail, expr, ending)) ?? ending;
       silent = 0;
     }
     if (trail.links.length > known) silent = 0;
@@ -130,18 +135,19 @@ function* walk(trail: Trail, first: Evaluated, limit: number): Task<Conclusion> 
 }
 
 function leadsOf(trail: Trail, conclusion: Conclusion, inputs: Read[]): Lead[] {
-  const { step, name } = trail.links[trail.links.length - 1];
+  const { step } = trail.links[trail.links.length - 1];
   const at = new Execution(trail.store, step.step, step.step);
   // As for `if (!user) return null`.
   for (const node of conclusion.found ? pathsRead(guardsOf(at.site)) : [])
     if (isMissing(at.valueOf(node))) trail.offer({ at, node });
   const reads = inputs.toSorted((a, b) => Number(isBad(b.value)) - Number(isBad(a.value)));
-  const names =
-    conclusion.kind === 'link-limit' || reads.length === 0 ? [name] : reads.map(({ text }) => text);
-  const others =
-    conclusion.found || trail.leads.length > 0
-      ? []
-      : names.map((expression) => ({ expression, step: step.step }));
+  // Other links are named after a function, or after what is assigned only by their step's end.
+  const held = trail.links.findLast(({ kind }) => /^(read|parameter)$/.test(kind)) as Link;
+  const candidates =
+    conclusion.kind === 'link-limit' || reads.length === 0
+      ? [{ expression: held.name, step: held.step.step }]
+      : reads.map(({ text }) => ({ expression: text, step: step.step }));
+  const others = conclusion.found || trail.leads.length > 0 ? [] : candidates;
   const leads = new Map(
     [...trail.leads.toReversed(), ...others].map((lead) => [
       `${lead.step} ${lead.expression}`,
@@ -149,6 +155,21 @@ function leadsOf(trail: Trail, conclusion: Conclusion, inputs: Read[]): Lead[] {
     ]),
   );
   return [...leads.values()].slice(0, MOST_LEADS);
+}
+
+/** The results of the calls that a statement computed with, as in `net * rate(country)`. */
+function resultsUsed(store: TraceStore, step: number): Read[] {
+  const at = Execution.whole(store, step);
+  const computations = at.nodes().filter(({ type }) => /^(Binary|Template)/.test(type));
+  const isUsed = (call: AnyNode) => computations.some((node) => contains(node, call));
+  const calls = computations.length > 0 ? at.ran().filter(isCallSyntax).filter(isUsed) : [];
+  return calls
+    .map((call) => ({
+      text: at.quote(call),
+      value: at.valueOf(call),
+      returnedAt: at.invocationOf(call)?.match.leftAt,
+    }))
+    .filter(({ value }) => isRecorded(value));
 }
 
 /** Whether the run failed in untraced code, so that its failure step is merely the last before. */
@@ -163,14 +184,18 @@ function valueOfStep(cursor: Cursor): string | undefined {
   return (parameters.find(({ value }) => isMissing(value)) ?? parameters[0])?.name;
 }
 
+/** A value in a test may have arisen before it, as when a file was loaded. */
+const wholeOf = (view: TraceStore) => partOf(view)?.whole ?? view;
+
 const textOf = ({ at, node, path }: Evaluated) => path.reduce(nameIn, at.textOf(node));
 
 function startingPoint(
-  store: TraceStore,
+  view: TraceStore,
   { step, level = 0, expression }: OriginOptions,
 ): [Evaluated, string[]] {
+  const store = wholeOf(view);
   const cursor = store.cursor(step);
-  if (expression === undefined && isUnplaced(store, cursor))
+  if (expression === undefined && isUnplaced(view, cursor))
     throw new UserError('error-not-thrown', { step });
   const text = expression ?? (level === 0 ? valueOfStep(cursor) : undefined);
   if (text !== undefined) {
@@ -180,7 +205,7 @@ function startingPoint(
     return [{ at, node: compiled.node, path: [], value }, []];
   }
   // An assertion that does not throw fails at its statement's own step, before the calls in it.
-  const failure = level === 0 && store.failure?.step === step ? store.failure : undefined;
+  const failure = level === 0 && view.failure?.step === step ? view.failure : undefined;
   const at = new Execution(
     store,
     level === 0 ? step : cursor.frame(level).step,
@@ -197,16 +222,17 @@ function startingPoint(
     return [first, [...new Set(known.map(textOf))]];
   }
   if (cursor.kind === 'throw' || cursor.kind === 'catch')
-    return startingPoint(store, { step, expression: '$error' });
+    return startingPoint(view, { step, expression: '$error' });
   const example = cursor.variables(level).find(({ name }) => name !== 'this')?.name;
   throw new UserError('nothing-to-follow', { step, example });
 }
 
 /** Throws a `UserError` when the expression has no value at that step. */
-export function* findOrigin(store: TraceStore, options: OriginOptions): Task<Origin> {
+export function* findOrigin(view: TraceStore, options: OriginOptions): Task<Origin> {
+  const store = wholeOf(view);
   requireValues(store);
   const { step, level = 0, limit = DEFAULT_LINK_LIMIT } = options;
-  const [first, alternatives] = startingPoint(store, options);
+  const [first, alternatives] = startingPoint(view, options);
   const expression = textOf(first);
   const { value } = first;
   const trail = new Trail(store, Math.max(step, first.at.until), options.expression === undefined);
@@ -219,11 +245,12 @@ export function* findOrigin(store: TraceStore, options: OriginOptions): Task<Ori
   const hasInputs =
     (trail.links.length > 1 || options.expression === undefined) &&
     store.cursor(last.step.step).site.kind !== SiteKind.Return;
-  const inputs = (hasInputs && statementReads(statement.cursor)) || [];
+  const reads = (hasInputs && statementReads(statement.cursor)) || [];
+  const inputs = hasInputs ? [...reads, ...resultsUsed(store, last.step.step)] : [];
   const others = alternatives.filter((other) => other !== expression);
   const { links } = trail;
   const { found } = conclusion;
-  const leads = leadsOf(trail, conclusion, inputs);
+  const leads = leadsOf(trail, conclusion, reads);
   return { expression, value, links, conclusion, found, inputs, alternatives: others, leads };
 }
 

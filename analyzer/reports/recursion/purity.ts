@@ -1,22 +1,29 @@
-// Whether memoising a function could change what the program does: it has effects, or reads state
-// that changes. A function that is memoised already has both.
+// Whether memoising a function could change what the program does: it has effects, reads state that
+// changes, or calls untraced code, which may do either. A function that is memoised already has both.
 
 import type { TracedFunction } from '../../program/types.js';
 import type { Cursor } from '../../replay/types.js';
 import { tokensIn } from '../../syntax/tokens.js';
-import { ABSENT, isObject } from '../../values/datum.js';
+import { ABSENT, type Absent, type Datum, isObject } from '../../values/datum.js';
 import { type Fingerprints, mix } from '../fingerprint.js';
 
 const MOST_RESULTS = 1_000_000;
-const CHANCE = /\b(Math\.random|Date\.now|performance\.now|new Date\b(?!\([^)]))/;
+/** Globals that read the clock or chance, or reach outside the program. */
+const OUTSIDE =
+  /\b((Math\.random|Date\.now|fetch|require|set(Timeout|Interval|Immediate))\(|(performance|process|crypto)\.|new Date\b(?!\([^)]))/;
 
 export class Purity {
+  /** What it does is then not known. */
+  callsUntraced = false;
   #isImpure = false;
   readonly #fingerprints: Fingerprints;
   /** The function, and those that ran under it. */
   readonly #ran = new Set<TracedFunction>();
   /** The words in those, among which are the outer variables that they read. */
   readonly #names = new Set<string>(['this']);
+  /** As `#names`, with the names of properties left in. */
+  readonly #words = new Set<string>();
+  readonly #checked = new Set<string>();
   /** For each call that has not ended: the newest object's id when it began. */
   readonly #open: number[] = [];
   /** A cache would hand the same object to every caller, so none may change it. */
@@ -32,7 +39,7 @@ export class Purity {
     const writesOutward = ({ sites }: TracedFunction) =>
       sites.some(({ variable }) => variable && !this.#ran.has(variable.scope.fn));
     const isUnsafe = (fn: TracedFunction) =>
-      fn.kind !== 'module' && (writesOutward(fn) || CHANCE.test(fn.site.text));
+      fn.kind !== 'module' && (writesOutward(fn) || OUTSIDE.test(fn.site.text));
     return !this.#isImpure && ![...this.#ran].some(isUnsafe);
   }
 
@@ -54,13 +61,29 @@ export class Purity {
   ran(fn: TracedFunction): void {
     if (this.#open.length === 0 || this.#isImpure || this.#ran.has(fn)) return;
     this.#ran.add(fn);
-    for (const word of tokensIn(fn.site.file, [fn.site]).texts) this.#names.add(word);
+    for (const word of tokensIn(fn.site.file, [fn.site]).texts) {
+      this.#names.add(word);
+      this.#words.add(word);
+    }
+    this.#checked.clear();
   }
 
   /** Takes a change of an object, or with no id, any other effect. */
   changed(id = 0): void {
     const newest = this.#open.at(-1);
     this.#isImpure ||= newest !== undefined && (id <= newest || this.#results.has(id));
+  }
+
+  /** Whether it is a function of a library or of Node, or has one that the code names: `fs.rmSync`. */
+  #isUntraced(name: string, value: Datum): boolean {
+    if (!isObject(value) || this.#checked.has(name)) return false;
+    this.#checked.add(name);
+    const isUntraced = (member: Datum | Absent) =>
+      isObject(member) &&
+      member.kind === 'function' &&
+      !member.tracedFunction &&
+      !(String(member.detail) in Math);
+    return isUntraced(value) || [...this.#words].some((word) => isUntraced(value.get(word)));
   }
 
   #stateAt(cursor: Cursor): Map<string, number> {
@@ -74,6 +97,7 @@ export class Purity {
         this.#names.delete(name);
         continue;
       }
+      this.callsUntraced ||= this.#isUntraced(name, value);
       // Calls on another object are not counted as repeats.
       const key = name === 'this' && isObject(value) ? `this ${value.id}` : name;
       state.set(key, mix(0, this.#fingerprints.of(value)));

@@ -41,6 +41,8 @@ export interface FunctionRecursion {
   mostRepeated: Repeat[];
   /** Equal arguments gave equal results, with no effects and no changing state to read. */
   looksPure: boolean;
+  /** It would, if the untraced code that it calls were known to be so too. */
+  dependsOnUntraced: boolean;
   /** Calls with arguments that are unknown, cut or too large, which may be repeats too. */
   uncomparedCalls: number;
 }
@@ -101,6 +103,7 @@ class FunctionCounts {
   result(fn: TracedFunction): FunctionRecursion {
     const callsByDepth = this.#callsByDepth;
     const calls = callsByDepth.reduce((sum, count) => sum + count, 0);
+    const seemsPure = this.repeats.looksPure && this.purity.holds;
     const mean = (calls - callsByDepth[0]) / this.#branchingCalls;
     return {
       fn,
@@ -115,7 +118,8 @@ class FunctionCounts {
         .sort((a, b) => a.site.start - b.site.start),
       repeatedCalls: this.repeats.repeated,
       mostRepeated: this.repeats.mostRepeated(EXAMPLES),
-      looksPure: this.repeats.looksPure && this.purity.holds,
+      looksPure: seemsPure && !this.purity.callsUntraced,
+      dependsOnUntraced: seemsPure && this.purity.callsUntraced,
       uncomparedCalls: this.repeats.uncompared,
     };
   }

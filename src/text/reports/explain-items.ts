@@ -32,7 +32,7 @@ import {
   safeName,
   sourceOf,
 } from '../labels.js';
-import { conclusionText } from '../why.js';
+import { conclusionText, shownInputs } from '../why.js';
 import type { Item } from './budget.js';
 
 const MOST_VALUES = 8;
@@ -85,9 +85,9 @@ export function errorItem(error: Datum, at: Step, length: number, inferred?: str
 /** An assertion's message is often cut, or has no values in it. */
 export function errorFieldItems(error: Datum): Item[] {
   const compared = comparisonOf(error);
-  return (['actual', 'expected', 'cause'] as const).flatMap((name) => {
+  return (['actual', 'expected', 'cause', 'issues', 'errors'] as const).flatMap((name) => {
     const own = isObject(error) ? error.own(name) : ABSENT;
-    const value = compared && name !== 'cause' ? compared[name] : own;
+    const value = compared && (name === 'actual' || name === 'expected') ? compared[name] : own;
     return value === ABSENT ? [] : textItem(`${name}: ${briefValue(value, 300)}`);
   });
 }
@@ -130,9 +130,9 @@ export function stackItem(entry: StackEntry): Item {
 
 /** First what is followed and where it arose, and then each link on the way. */
 export function originItems(origin: Origin): Item[] {
-  const { links, found, inputs } = origin;
+  const { links, found } = origin;
   const last = links[links.length - 1];
-  const read = assignments(printedReads(inputs, 60)).join(', ');
+  const read = assignments(printedReads(shownInputs(origin), 60)).join(', ');
   const summary = [
     `${oneLine(origin.expression, 60)} = ${briefValue(origin.value, 100)}`,
     `${found ? 'arose at' : 'was followed back to'} ${where(last.step)}  ${oneLine(last.source, 100)}`,

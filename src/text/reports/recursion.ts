@@ -131,7 +131,7 @@ function repeatLines(found: FunctionRecursion, label: Labeller): ReportLine[] {
     );
     const verdict = found.looksPure
       ? `; memoised, ${formatCount(calls - repeatedCalls)} would run`
-      : ', but it has other state or effects';
+      : `, but ${found.dependsOnUntraced ? 'it calls untraced code, which may have effects' : 'it has other state or effects'}`;
     lines.push(
       {
         text: `${plural(repeatedCalls, 'call')} (${share}%) had the arguments of an earlier call${verdict}`,

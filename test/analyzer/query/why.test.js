@@ -30,6 +30,43 @@ test('a value that passes through three functions and an object is followed to i
 });
 
 const CRASHES = {
+  'an array spread': `
+    const prices = [3, parseFloat('n/a')]; // here
+    const all = [0, ...prices];
+    console.log(BigInt(all[2]));`,
+  'a NaN that JSON made null': `
+    const order = { total: Number('n/a') }; // here
+    const loaded = JSON.parse(JSON.stringify(order));
+    console.log(loaded.total.toFixed(2));`,
+  'one map after another': `
+    const form = { mail: 'b@x' };
+    const people = [{ email: 'a@x' }, { email: form.email }]; // here
+    const domains = people
+      .map((p) => p.email)
+      .map((email) => email.split('@')[1]);`,
+  'a fallback that is missing too': `
+    const plan = [{ code: 'pro' }].find((p) => p.code === 'Pro'); // here
+    const account = { plan };
+    const limits = account.plan?.limits ?? account.overrides;
+    console.log(limits.seats);`,
+  'a sum of products': `
+    const cart = [{ price: 2, qty: 3 }, { price: 5 }];
+    const lines = cart.map((item) => item.price * item.qty); // here
+    const total = lines.reduce((sum, line) => sum + line, 0);
+    console.log(BigInt(total));`,
+  'a chain of then': `
+    const response = { data: {} };
+    Promise.resolve(response)
+      .then((r) => r.body) // here
+      .then((body) => console.log(body.port));`,
+  'the operand that made a built-in throw': `
+    const id = 7;
+    const created = new Date('31/12/2020'); // here
+    const row = { id, created: created.toISOString() };`,
+  'the branch that ran, where both would throw': `
+    const first = undefined;
+    const second = undefined; // here
+    first ? first.name : second.name;`,
   'an object literal over several lines': `
     const pick = () =>
       null; // here

@@ -9,7 +9,9 @@ import { openSource } from '../../helpers/stores.js';
 
 test('memoising is advised only for a function without effects or changing state', () => {
   const { store } = openSource(`
+    import fs from 'node:fs';
     const coins = [1, 2];
+    const readsFiles = (n) => (n < 2 ? fs.existsSync('part' + n) : readsFiles(n - 1) || readsFiles(n - 2));
     const pure = (n) => (n <= 0 ? Number(n === 0) : coins.reduce((sum, coin) => sum + pure(n - coin), 0));
     function buildsLists(n) { const list = []; if (n > 1) list.push(...buildsLists(n - 1), ...buildsLists(n - 2)); return list; }
     let calls = 0;
@@ -29,7 +31,7 @@ test('memoising is advised only for a function without effects or changing state
       }
     }
     const results = [];
-    for (const fn of [pure, buildsLists, counts, prints, cached, readsState, extendsResult]) {
+    for (const fn of [pure, readsFiles, buildsLists, counts, prints, cached, readsState, extendsResult]) {
       results.push(fn(4));
       limits.top++;
       results.push(fn(4));
@@ -37,7 +39,7 @@ test('memoising is advised only for a function without effects or changing state
     new Queens().solve(0);`);
   const { functions } = runToEnd(summarizeRecursion(store));
   const named = functions.filter(({ fn }) => fn.name !== '<anonymous>');
-  assert.equal(named.filter(({ repeatedCalls }) => repeatedCalls > 0).length, 8);
+  assert.equal(named.filter(({ repeatedCalls }) => repeatedCalls > 0).length, 9);
   const advised = named.filter(({ looksPure }) => looksPure).map(({ fn }) => fn.name);
   assert.deepEqual(advised.sort(), ['buildsLists', 'pure']);
 });
