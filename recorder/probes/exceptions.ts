@@ -23,7 +23,14 @@ import { DEPTH, state } from '../stream/state.js';
 import { emit, header, host, position } from '../stream/stream.js';
 import { abandonCalls, runningRole } from '../untraced/pending-calls.js';
 import { Role } from '../untraced/roles.js';
-import { awaitError, isAnyWaiting, isBeingMade, isErrorOf, pairError, stackOf } from './unseen-errors.js';
+import {
+  awaitError,
+  isAnyWaiting,
+  isBeingMade,
+  isErrorOf,
+  pairError,
+  stackOf,
+} from './unseen-errors.js';
 
 const ENGINE_ERRORS: object[] = [TypeError, RangeError, ReferenceError, SyntaxError].map(
   ({ prototype }) => prototype,
@@ -126,10 +133,11 @@ function looksEngineMade(error: unknown): boolean {
 }
 
 /** Whether the error that came out of a library is the one that went in. */
-const isThrownOn = (path: ExceptionPath, error: unknown) =>
-  stackOf(error) === undefined
-    ? looksEngineMade(error)
-    : isErrorOf(path.source ?? path, error);
+function isThrownOn(path: ExceptionPath, error: unknown): boolean {
+  const first = path.source ?? path;
+  const hasStacks = first.stack !== undefined && stackOf(error) !== undefined;
+  return hasStacks ? isErrorOf(first, error) : looksEngineMade(error);
+}
 
 function resolve(pending: ExceptionPath, error: unknown): void {
   const { source } = pending;
