@@ -106,6 +106,8 @@ export function readSettings(env: Environment): Settings {
     secrets: names.length === redact.length,
     budgets: {
       string: count(env, 'RTRACE_MAX_STRING', 1000, LONGEST_STRING),
+      affordableString: env.RTRACE_MAX_STRING ? 0 : 65_536,
+      allowance: count(env, 'RTRACE_ALLOWANCE', 1, 1_000_000),
       items: count(env, 'RTRACE_MAX_ITEMS', 1_000_000, LARGEST_COUNT),
       objects: count(env, 'RTRACE_MAX_OBJECTS', 100_000, LARGEST_COUNT),
     },

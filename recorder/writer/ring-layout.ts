@@ -33,7 +33,7 @@ export const FIRST_SLOT = 128;
 const SLACK_WORDS = 1 << 15;
 
 export function slotWords(budgets: Budgets): number {
-  return BLOCK_WORDS + SLACK_WORDS + 2 * budgets.string;
+  return BLOCK_WORDS + SLACK_WORDS + 2 * budgets.string + (budgets.affordableString ?? 0);
 }
 
 export function ringWords(budgets: Budgets): number {
