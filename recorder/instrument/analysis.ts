@@ -70,16 +70,18 @@ export class Analysis {
   /** The function whose slot holds `this`; `field` in an initializer, which has no frame. */
   #thisOwner: FunctionInfo | 'field' | undefined;
 
-  constructor(source: ParsedSource, { format, original, isFunctionBody }: InstrumentOptions) {
+  constructor(source: ParsedSource, options: InstrumentOptions) {
+    const { format, original, isFunctionBody, isOpen, isStrict = format === 'module' } = options;
     this.#isCompiled = original !== undefined;
     this.#source = source;
     this.plan = Plan.of(source, original);
-    this.#strict = format === 'module' || this.#hasDirective(source.statements, 'use strict');
+    this.#strict = isStrict || this.#hasDirective(source.statements, 'use strict');
     this.module = new FunctionInfo('<module>', 'module', undefined, this.#strict);
     this.#describe(this.module, this.plan?.roles.top);
     this.#scope = this.module.scope;
     this.#allScopes.push(this.#scope);
     this.#all(source.statements);
+    if (isOpen) this.bindings.evaluatesIn(this.module.scope);
     this.bindings.resolve(this.module.scope, format);
     for (const scope of this.#allScopes) scope.place(isFunctionBody ? 'heap' : 'module');
   }
@@ -363,7 +365,7 @@ export class Analysis {
     this.#visit(callee);
     for (const argument of args) {
       if (argument.type === 'FunctionExpression' || argument.type === 'ArrowFunctionExpression') {
-        this.#functionExpression(argument, { callerCatches: catchesForCallbacks(callee) });
+        this.#functionExpression(argument, { callerCatches: catchesForCallbacks(callee, args) });
       } else this.#visit(argument);
     }
   }

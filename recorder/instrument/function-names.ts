@@ -1,6 +1,6 @@
 // Qualified names for functions that take theirs from where they stand.
 
-import { type Node, staticKey, unparenthesized } from './ast.js';
+import { childrenOf, isAnonymousFunction, type Node, staticKey, unparenthesized } from './ast.js';
 
 export const ANONYMOUS = '<anonymous>';
 
@@ -31,14 +31,47 @@ export function functionName(own: string | undefined, hint: string | undefined):
   return hint?.endsWith(`.${own}`) ? hint : own;
 }
 
+/**
+ * Whether V8 names a function in the value, for stack traces, after whatever the value is assigned
+ * to. It does so only if the assignment keeps its form, with no probe around the value.
+ */
+export function takesName(node: Node | null | undefined): boolean {
+  if (!node) return false;
+  switch (node.type) {
+    case 'ObjectExpression':
+      return node.properties.some(
+        (one) =>
+          one.type === 'KeyValueProperty' &&
+          !isAnonymousFunction(one.value) &&
+          takesName(one.value),
+      );
+    case 'AssignmentExpression':
+      return takesName(node.right);
+    case 'BinaryExpression':
+      return /^(\|\||&&|\?\?)$/.test(node.operator) && childrenOf(node).some(takesName);
+    case 'ParenthesisExpression':
+    case 'ConditionalExpression':
+    case 'SequenceExpression':
+    case 'ArrayExpression':
+      return childrenOf(node).some(takesName);
+    default:
+      return isAnonymousFunction(node);
+  }
+}
+
 const CATCHING_CALLEES = new Set([
   ...['test', 'it', 'specify', 'describe', 'suite', 'before', 'after', 'beforeEach', 'afterEach'],
   ...['throws', 'doesNotThrow', 'expect', 'capture', 'then', 'catch', 'finally', 'Promise'],
 ]);
 
+/** As in `app.get('/users', handler)`: a web framework turns the handler's error into a response. */
+const ROUTING = /^(get|post|put|patch|delete|head|options|all)$/;
+
 /** Whether, going by its name, the callee catches what the functions passed to it throw. */
-export function catchesForCallbacks(callee: Node): boolean {
+export function catchesForCallbacks(callee: Node, [first]: Node[]): boolean {
   const path = targetName(callee, undefined)?.split('.') ?? [];
   if (path.at(-1) === 'only') path.pop();
-  return CATCHING_CALLEES.has(path.at(-1) ?? '');
+  const name = path.at(-1) ?? '';
+  const isRoute = ROUTING.test(name) && literalKey(first)?.startsWith('/') === true;
+  return isRoute || CATCHING_CALLEES.has(name);
 }

@@ -11,6 +11,10 @@ export interface InstrumentOptions {
   isRedacted?: ((name: string) => boolean) | undefined;
   /** A test runner may run the text many times, so its top-level variables live in instances. */
   isFunctionBody?: boolean;
+  /** A tool puts code after the text, which can use and assign its top-level variables. */
+  isOpen?: boolean;
+  /** A tool puts "use strict" before it. */
+  isStrict?: boolean;
   /** For compiled code, of which only the author's functions and statements make steps. */
   original?: Original;
   /** Runs between the two passes, to match the variables with the author's. */

@@ -20,7 +20,9 @@ import {
   startsWith,
 } from '../base/primordials.js';
 import { resembling } from '../base/wrap.js';
+import { noteStack } from '../capture/error-stacks.js';
 import { RECORDER_URL, REQUIRE_PRELOAD } from '../installation.js';
+import { readStacksWith } from '../probes/unseen-errors.js';
 import { mainRealm } from '../realm/realm.js';
 import { restoreQuotation } from './assert-quotation.js';
 import { isRestored, restoreSite, type StackFrame } from './call-sites.js';
@@ -121,6 +123,52 @@ function notePlace(error: object, sites: StackFrame[], units: UnitRegistry): voi
   }
 }
 
+const CALLERS_COMPARED = 4;
+/** Room for the recorder's own frames as well. */
+const SITES_TAKEN = 16;
+/** From Node 22. Before that, asking for the property's descriptor formats the stack. */
+const stackGetter = getOwnPropertyDescriptor(new NativeError(), 'stack')?.get;
+const signatures = new SafeWeakMap<object, string | undefined>();
+/** An error whose stack must stay unformatted, as V8 leaves it when the formatter throws. */
+let peeked: object | undefined;
+
+/** The innermost traced function, and where its callers stand. */
+function signatureOf(sites: StackFrame[], units: UnitRegistry): string | undefined {
+  let at = 0;
+  while (at < sites.length && !units.named(sites[at].getFileName() ?? '')) at++;
+  if (at === sites.length) return undefined;
+  const own = sites[at];
+  let text = `${own.getFileName()}:${own.getEnclosingLineNumber()}:${own.getEnclosingColumnNumber()} `;
+  for (let i = at + 1; i < sites.length && i <= at + CALLERS_COMPARED; i++)
+    text += `${sites[i].getLineNumber()}:${sites[i].getColumnNumber()} `;
+  return text;
+}
+
+function signatureNow(units: UnitRegistry): string | undefined {
+  try {
+    return signatureOf(sitesBelow(signatureNow, SITES_TAKEN), units);
+  } catch {
+    // The stack is full.
+    return undefined;
+  }
+}
+
+function signatureOfError(error: object): string | undefined {
+  const isOurFormatter =
+    getOwnPropertyDescriptor(NativeError, 'prepareStackTrace')?.get === accessor?.get;
+  if (!signatures.has(error) && isOurFormatter && !isEngineFormatting()) {
+    peeked = error;
+    try {
+      const get = getOwnPropertyDescriptor(error, 'stack')?.get;
+      if (get && get === stackGetter) apply(get, error, []);
+    } catch {
+      // The formatter has noted the signature.
+    }
+    peeked = undefined;
+  }
+  return signatures.get(error);
+}
+
 /** Whether the site is Node's own `_compile`, called by ours. */
 function isWrappedCompile(sites: StackFrame[], index: number): boolean {
   const site = sites[index];
@@ -171,6 +219,8 @@ export function restoreStackTraces(
     function prepareStackTrace(this: unknown, error: object, sites: StackFrame[]): unknown {
       if (error === wantsRawSites) return sites;
       if (error === formatting || !isFromEngine(sites)) return apply(format, this, [error, sites]);
+      if (isObject(error)) signatures.set(error, signatureOf(sites, units));
+      if (error === peeked) throw undefined;
       notePlace(error, sites, units);
       onFormat(error);
       const restored = restoreSites(sites, units);
@@ -179,7 +229,9 @@ export function restoreStackTraces(
       try {
         const stack = apply(format, this, [error, restored]);
         const header = typeof stack === 'string' ? linkErrorHeader(error, units) : undefined;
-        return header === undefined ? stack : header + stack;
+        const whole = header === undefined ? stack : header + stack;
+        noteStack(error, whole);
+        return whole;
       } finally {
         formatting = outer;
       }
@@ -210,7 +262,10 @@ export function restoreStackTraces(
           : fallback;
     },
   };
-  if (owner === NativeError) accessor = property;
+  if (owner === NativeError) {
+    accessor = property;
+    readStacksWith({ now: () => signatureNow(units), of: signatureOfError });
+  }
   defineProperty(owner, 'prepareStackTrace', property);
 }
 
