@@ -1,5 +1,6 @@
 // Replaces a function of Node's with one that looks the same.
 
+import { setProperty } from './builtins.js';
 import {
   type AnyFunction,
   apply,
@@ -40,6 +41,24 @@ export function wrapMethod(
   const original = methods[key];
   if (typeof original === 'function')
     methods[key] = resembling(original, makeWrapper(original as AnyFunction));
+}
+
+/**
+ * Holds back the ticks that Node queues when it starts a thread of ours. Even an empty tick would
+ * show, as an extra frame under the program's first promise jobs.
+ */
+export function withoutTicks(start: () => void): unknown[][] {
+  const { nextTick } = process;
+  const held: unknown[][] = [];
+  setProperty(process, 'nextTick', (...args: unknown[]) => {
+    held[held.length] = args;
+  });
+  try {
+    start();
+  } finally {
+    setProperty(process, 'nextTick', nextTick);
+  }
+  return held;
 }
 
 /** Calls `before` with the arguments of each call of the method. */

@@ -1,9 +1,10 @@
 // Puts our hook into Node's loader thread, and takes in what it loads.
 
 import type { MessagePort } from 'node:worker_threads';
-import { threads } from '../base/builtins.js';
+import { includes, Shared, threads, Words } from '../base/builtins.js';
 import { Module, readsModulesThroughFs, runsProject } from '../base/node-features.js';
-import { afterMethod } from '../base/wrap.js';
+import { apply, store } from '../base/primordials.js';
+import { afterMethod, withoutTicks } from '../base/wrap.js';
 import { RECORDER_URL } from '../installation.js';
 import type { Unit } from '../prepare/prepared.js';
 import type { ServiceAddress } from '../service/protocol.js';
@@ -15,26 +16,32 @@ export interface LoaderThreadData {
   address: ServiceAddress;
   sitesUsed: Int32Array;
   port: MessagePort;
+  /** Set to 1 when the program's thread has taken over. */
+  hasLeft: Int32Array;
 }
 
 export type LoaderThreadMessage = { unit: Unit } | { leftOut: LeftOut };
 
+const { nextTick } = process;
+const { setImmediate } = process.getBuiltinModule('node:timers');
 const HOOK_URL = `${RECORDER_URL}hooks/loader-thread.js`;
 const LOADS_CODE = /^(?:--import|--require|-r|--loader|--experimental-loader)(?:=|$)/;
 
-/** Another preload may have registered hooks before this one ran. */
+/** Another preload may have registered hooks before this one ran. `mock.module` does so unseen. */
 function hasOtherPreloads(): boolean {
   const words = [...process.execArgv, ...(process.env.NODE_OPTIONS ?? '').split(/\s+/)];
-  return words.filter((word) => LOADS_CODE.test(word)).length > 1;
+  const mocks = words.includes('--experimental-test-module-mocks');
+  return mocks || words.filter((word) => LOADS_CODE.test(word)).length > 1;
 }
 
-/** Returns a function that starts the loader thread's hook, if it is not running. */
+/** `start` starts the loader thread's hook, if it is not running. After `leave` it does nothing. */
 export function prepareLoaderThread(
   address: ServiceAddress,
   sitesUsed: Int32Array,
   recording: HookHost,
-): () => void {
+): { start(): void; leave(): void } {
   const { register } = Module;
+  const hasLeft = new Words(new Shared(4));
   let registrations = 0;
 
   function receive(port: MessagePort): void {
@@ -55,10 +62,15 @@ export function prepareLoaderThread(
     recording.startService();
     recording.installProbes();
     const { port1, port2: port } = new threads.MessageChannel();
-    const data: LoaderThreadData = { address, sitesUsed, port };
+    const data: LoaderThreadData = { address, sitesUsed, port, hasLeft };
     recording.units.catchUp = () => receive(port1);
     recording.moduleWatchers.push(recording.units.catchUp);
-    register(url, { data, transferList: [port] });
+    const ticks = withoutTicks(() => register(url, { data, transferList: [port] }));
+    // One tells the program of a new worker. The others connect that thread's output.
+    setImmediate(() => {
+      for (let i = 0; i < ticks.length; i++)
+        if (!includes(`${ticks[i][0]}`, "'worker'")) apply(nextTick, process, ticks[i]);
+    }).unref();
   }
 
   // The hook registered last sees the others' results. Ours must, so as to get compiled JavaScript.
@@ -66,7 +78,8 @@ export function prepareLoaderThread(
 
   const mayLoadTypeScript = runsProject || process.argv.some(hasTypeScriptName);
   if (!readsModulesThroughFs || mayLoadTypeScript || hasOtherPreloads()) registerOurs();
-  return () => {
-    if (registrations === 0) registerOurs();
+  return {
+    start: () => registrations === 0 && registerOurs(),
+    leave: () => store(hasLeft, 0, 1),
   };
 }

@@ -10,7 +10,12 @@ import { Loader } from './loader.js';
 import type { LoaderThreadData, LoaderThreadMessage } from './loader-thread-client.js';
 import { ProjectModules } from './project-modules.js';
 
-export const shared: { loader?: Loader; project?: ProjectModules; latest?: string } = {};
+export const shared: {
+  loader?: Loader;
+  project?: ProjectModules;
+  latest?: string;
+  hasLeft?: Int32Array;
+} = {};
 
 /** Other tools' hooks load through ours and run in this thread, so their probes must exist. */
 function installIdleProbes(settings: Settings): void {
@@ -27,7 +32,8 @@ function installIdleProbes(settings: Settings): void {
   });
 }
 
-export function connect({ address, sitesUsed, port }: LoaderThreadData): void {
+export function connect({ address, sitesUsed, port, hasLeft }: LoaderThreadData): void {
+  shared.hasLeft = hasLeft;
   installIdleProbes(address.settings);
   const send = (message: LoaderThreadMessage) => port.postMessage(message);
   shared.loader = new Loader(address, new ServiceClient(address), sitesUsed, {

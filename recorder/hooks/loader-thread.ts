@@ -13,9 +13,11 @@ export const initialize: InitializeHook<LoaderThreadData | undefined> = (data) =
   shared.latest = import.meta.url;
 };
 
+const isInCharge = () => shared.latest === import.meta.url && shared.hasLeft?.[0] === 0;
+
 const resolveInProject: ResolveHook = async (specifier, context, nextResolve) => {
-  const { project, latest } = shared;
-  if (project === undefined || latest !== import.meta.url) return nextResolve(specifier, context);
+  const { project } = shared;
+  if (project === undefined || !isInCharge()) return nextResolve(specifier, context);
   try {
     return await nextResolve(project.specifierFor(specifier, context), context);
   } catch (error) {
@@ -26,8 +28,8 @@ const resolveInProject: ResolveHook = async (specifier, context, nextResolve) =>
 export const resolve = runsProject ? resolveInProject : undefined;
 
 export const load: LoadHook = async (url, context, nextLoad) => {
-  const { loader, project, latest } = shared;
-  if (loader === undefined || latest !== import.meta.url || !url.startsWith('file:')) {
+  const { loader, project } = shared;
+  if (loader === undefined || !isInCharge() || !url.startsWith('file:')) {
     return nextLoad(url, context);
   }
   const ready = project?.shortCut(url, context);

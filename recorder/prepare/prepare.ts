@@ -54,6 +54,8 @@ function build(
     values,
     isRedacted: redact.length > 0 ? isRedacted : undefined,
     isFunctionBody: file.variant === 'function-body',
+    isOpen: file.variant?.startsWith('open'),
+    isStrict: file.variant === 'open-strict' || undefined,
     original,
     name: (analysis, source) => names?.match(analysis, source),
   });

@@ -1,18 +1,11 @@
 // A recording thread's side of the service thread.
 
 import type { BroadcastChannel, MessagePort } from 'node:worker_threads';
-import {
-  add,
-  compareExchange,
-  join,
-  microseconds,
-  notify,
-  setProperty,
-  threads,
-} from '../base/builtins.js';
+import { add, compareExchange, join, microseconds, notify, threads } from '../base/builtins.js';
 import { load, store, wait } from '../base/primordials.js';
 import type { RunIdentity } from '../base/run.js';
 import type { Settings } from '../base/settings.js';
+import { withoutTicks } from '../base/wrap.js';
 import { RECORDER_FOLDER } from '../installation.js';
 import { Flag, type TraceMemory } from '../writer/trace-writer.js';
 import {
@@ -59,30 +52,27 @@ export class ServiceClient {
     const { NotStarted, Starting, Gone } = Status;
     if (compareExchange(this.#control, Control.Status, NotStarted, Starting) !== NotStarted) return;
     const workerData: ServiceData = { address: this.#address, memory };
-    // Node announces a worker to the program on the next tick. Even an empty tick would show, as an
-    // extra frame under the program's first promise jobs.
-    const { nextTick } = process;
-    setProperty(process, 'nextTick', () => {});
     this.isStarting = true;
     try {
-      const thread = new threads.Worker(join(RECORDER_FOLDER, 'service-thread.js'), {
-        name: 'rtrace',
-        workerData,
-        // The flag lets the service ask V8 whether a module's syntax is valid.
-        execArgv: ['--experimental-vm-modules', '--no-warnings'],
-        env: {},
-        stdout: true,
-        stderr: true,
-        resourceLimits: { stackSizeMb: STACK_MB, maxYoungGenerationSizeMb: 8 },
+      withoutTicks(() => {
+        const thread = new threads.Worker(join(RECORDER_FOLDER, 'service-thread.js'), {
+          name: 'rtrace',
+          workerData,
+          // The flag lets the service ask V8 whether a module's syntax is valid.
+          execArgv: ['--experimental-vm-modules', '--no-warnings'],
+          env: {},
+          stdout: true,
+          stderr: true,
+          resourceLimits: { stackSizeMb: STACK_MB, maxYoungGenerationSizeMb: 8 },
+        });
+        thread.unref();
+        thread.on('error', () => store(this.#control, Control.Status, Gone));
       });
-      thread.unref();
-      thread.on('error', () => store(this.#control, Control.Status, Gone));
     } catch (error) {
       store(this.#control, Control.Status, Gone);
       throw error;
     } finally {
       this.isStarting = false;
-      setProperty(process, 'nextTick', nextTick);
     }
   }
 

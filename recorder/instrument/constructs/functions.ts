@@ -18,6 +18,7 @@ import { rewriteStatements } from './statements.js';
 /** Slots that `enter` takes as arguments, and that one `Call` event holds. */
 const ENTER_ARGUMENTS = 4;
 const CALL_SLOTS = 32;
+const MOST_STACK_VARIABLES = 2000;
 
 /** The comment before a function's or class's closing brace; see `markedSite`. */
 export function marker(site: number): string {
@@ -185,13 +186,16 @@ export function returnSite(rw: Rewriter, info: FunctionInfo, at: number): string
   return siteLiteral(site, Number(rw.values));
 }
 
+/** A `try` would hide the variables from exports, and from code that a tool appends. */
+const isModuleInTry = ({ options }: Rewriter) => options.format === 'commonjs' && !options.isOpen;
+
 /**
  * Inside the `try`, function declarations are block-scoped. That differs only where the name is
  * declared twice, so such a function is declared under another name and assigned to a `var`.
  */
 export function needsRenaming(rw: Rewriter, name: string): boolean {
   const { scope, frame } = rw;
-  const isWrapped = scope.parent ? frame.isInTry : rw.options.format === 'commonjs';
+  const isWrapped = scope.parent ? frame.isInTry : isModuleInTry(rw);
   if (scope.kind !== 'function' || !isWrapped) return false;
   const declarations = scope.variables.get(name)?.declarations ?? 0;
   return declarations > 1 || frame.info.hasDirectEval || name === 'arguments';
@@ -202,7 +206,8 @@ export function renamed(rw: Rewriter, node: FunctionParts): string {
 }
 
 export function hoistFunctions(rw: Rewriter, { scope }: FunctionInfo): string {
-  const statements: string[] = [];
+  // Logging a variable gives it a place in the frame. An `eval` moves them all to the heap.
+  const statements = scope.variables.size > MOST_STACK_VARIABLES ? ['()=>eval(0)'] : [];
   for (const node of scope.hoisted) {
     const name = node.identifier?.value ?? '';
     if (needsRenaming(rw, name)) {
@@ -230,17 +235,17 @@ export function rewriteModule(rw: Rewriter): void {
     const fillShared = out.reserve(start);
     const isLate = enterLate(rw, info, () => moduleBindings(rw, isCommonJs));
     const probe = `${$}${rw.plan ? 'load' : 'module'}`;
-    const entry = `${FRAME}=${probe}(${callSite},${Number(!isCommonJs)})`;
+    const entry = `${FRAME}=${probe}(${callSite},${Number(!isModuleInTry(rw))})`;
     const own = rw.instanceOf(info.scope);
     open(rw, start, ';', `const ${entry}${own === '0' ? '' : `,${own}=${FRAME}.scope`};`, start);
-    out.insert(start, isCommonJs ? 'try{' : '');
+    out.insert(start, isModuleInTry(rw) ? 'try{' : '');
     if (!isLate) out.insert(start, beginModule(rw) + moduleBindings(rw, isCommonJs));
     out.insert(start, hoistFunctions(rw, info));
     rewriteStatements(rw, statements);
 
     const leave = `${$}finishModule(${returnSite(rw, info, Math.max(end - 1, 0))},${FRAME},${RESULT})`;
     const clear = [RESULT, ...rw.frame.tempsFrom(0)].join('=');
-    out.insert(end, `;${clear}=void 0${isCommonJs ? `}finally{${leave}}` : `;${leave};`}`);
+    out.insert(end, `;${clear}=void 0${isModuleInTry(rw) ? `}finally{${leave}}` : `;${leave};`}`);
     fillShared(rw.sharedTemps.length > 0 ? `;var ${rw.sharedTemps};` : '');
   });
 }

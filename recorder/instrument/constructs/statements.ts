@@ -256,6 +256,8 @@ function rewriteSwitch(rw: Rewriter, { node, outer, labels }: Labelled<Switch>):
 
 function rewriteReturn(rw: Rewriter, node: Node, argument: Node | null): void {
   const { role, compiled } = rw.frame.info;
+  if (rw.options.isOpen && rw.frame.info === rw.analysis.module)
+    throw new NotInstrumentable('it returns at the top level, and a tool has added code to it');
   if (role === 'helper' || compiled?.machine || compiled?.body) {
     const pauses = rw.plan?.pauses;
     if (pauses?.has(node)) rw.before(node, `${machinePause(rw, node, pauses.get(node))}void 0);`);
