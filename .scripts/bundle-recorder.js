@@ -29,8 +29,10 @@ async function generate(bundle, format) {
 
 const PRELOAD = 'dist/recorder/record';
 const SERVICE = 'dist/recorder/service-thread.js';
-/** The service loads the first only when the cache misses, and the second only for TypeScript. */
-const LOADED_LATE = ['prepare/prepare.js', 'prepare/tsconfig.js'];
+/** The service loads these only when the cache misses, for TypeScript, and for V8's coverage. */
+const LOADED_LATE = ['prepare/prepare.js', 'prepare/tsconfig.js', 'coverage/restore.js'];
+/** Other tools' hooks load these, and some would break the live bindings between many modules. */
+const LOADER_THREAD = ['hooks/loader-thread.js', 'hooks/loader-thread-state.js'];
 
 async function replace(input, formatsByFile) {
   const bundle = await bundler({ input }, (id) => LOADED_LATE.some((name) => id === `./${name}`));
@@ -42,10 +44,10 @@ async function replace(input, formatsByFile) {
 export async function bundleRecorder() {
   await replace(`${PRELOAD}.js`, { [`${PRELOAD}.cjs`]: 'cjs', [`${PRELOAD}.js`]: 'esm' });
   await replace(SERVICE, { [SERVICE]: 'esm' });
-  for (const file of LOADED_LATE.map((name) => `dist/recorder/${name}`)) {
+  for (const file of [...LOADED_LATE, ...LOADER_THREAD].map((name) => `dist/recorder/${name}`)) {
     // The installation is found by that module's own URL, which is a folder higher.
     const bundle = await bundler({ input: file }, (id) =>
-      /^\.\.?\/(installation|tsconfig)\.js$/.test(id),
+      /^\.\.?\/(installation|tsconfig|loader-thread-state)\.js$/.test(id),
     );
     await bundle.write({ file, comments: false });
   }

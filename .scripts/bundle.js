@@ -1,6 +1,6 @@
 // The second half of the build, after `tsc`: bundles, and the list of what the package ships.
 
-import { readFileSync, writeFileSync } from 'node:fs';
+import { appendFileSync, readFileSync, writeFileSync } from 'node:fs';
 import { HIDE_LINE_COMMENT } from '../dist/recorder/instrument/generated-code.js';
 import { bundleReader } from './bundle-reader.js';
 import { bundleRecorder } from './bundle-recorder.js';
@@ -38,6 +38,10 @@ if (!readFileSync('dist/recorder/record.js', 'utf8').startsWith(HIDE_LINE_COMMEN
   await bundleRecorder();
   await bundleReader();
   writeFileSync(LICENCES, licences());
-  const kept = shippedFiles().map((file) => file.replace('dist', '!'));
+  const shipped = shippedFiles();
+  // Under this name, a linked copy of the recorder stays out of a program's coverage.
+  for (const file of shipped.filter((name) => /^dist\/recorder\/.*js$/.test(name)))
+    appendFileSync(file, `\n//# sourceURL=rtrace:${file}\n`);
+  const kept = shipped.map((file) => file.replace('dist', '!'));
   writeFileSync('dist/.npmignore', ['*', '!*/', ...kept, ''].join('\n'));
 }

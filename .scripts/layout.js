@@ -13,8 +13,8 @@ const ORDER = {
   src: '. cli tui|api|dap|mcp|vscode repl operations text',
   analyzer:
     'debugger diff|reports query run syntax replay heap index events values program file base',
-  recorder: `. session hooks runners transparency probes untraced capture realm stream service prepare
-    names instrument writer secrets installation base format`,
+  recorder: `. session hooks runners transparency probes untraced capture realm stream service coverage
+    prepare names instrument writer secrets installation base format`,
 };
 
 /** What may be imported from another root. The first line that fits the importer counts. */

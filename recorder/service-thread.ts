@@ -48,6 +48,7 @@ function close({ thread, end }: Argument<'close'>): boolean {
     workerTraces.delete(id);
     // A worker that still runs may be about to write, so its descriptor must not be reused.
     if (thread !== undefined) closeSync(trace.writer.fd);
+    Atomics.sub(control, Control.WorkerTraces, 1);
   }
   return true;
 }
@@ -58,6 +59,13 @@ async function answer(request: Request): Promise<unknown> {
   if (request.name === 'aliases') {
     const { importer, specifier } = request.argument;
     return (await import('./prepare/tsconfig.js')).aliasesOf(importer, specifier);
+  }
+  if (request.name === 'coverage') {
+    try {
+      return { result: (await import('./coverage/restore.js')).restoreCoverage(request.argument) };
+    } catch (error) {
+      return { problem: errorMessage(error) };
+    }
   }
   // Instrumenting can take seconds, in which nothing else is written.
   for (const trace of allTraces()) trace.serve(true);

@@ -18,6 +18,10 @@ function since(firstMinors: Record<number, number>, everyMinorFrom: number): boo
  */
 export const hasSoundSyncHooks = since({ 22: 23, 24: 12, 25: 2 }, 26);
 
+/** A synchronous `load` hook must give the source of CommonJS, which then never meets `_compile`. */
+export const hooksNeedSource =
+  !since({ 22: 23, 24: 12, 25: 1 }, 26) && !['22.22.3', '24.11.1'].includes(process.versions.node);
+
 /** The ES module loader reads files with `fs.promises.readFile`. */
 export const readsModulesThroughFs = major === 20;
 
@@ -40,6 +44,12 @@ export const spacesMappedHeader = !since({ 22: 21, 24: 9 }, 25);
 
 /** A failed `assert.ok` quotes every line of its call, rather than only the first. */
 export const quotesWholeAssertion = !since({ 22: 21, 24: 9 }, 25);
+
+/** V8's coverage has a counter after the last statement of a derived class's constructor. */
+export const countsConstructorEnd = major === 20;
+
+/** V8 compiles an arrow function in parentheses at once, as it does any other function there. */
+export const compilesArrowsEarly = major >= 24;
 
 /** Node runs asynchronous loader hooks in a worker of its own, which also loads `--require`. */
 export const isLoaderThread =

@@ -1,7 +1,7 @@
 // Reads and finishes instrumented code. This runs in the program's thread, so it uses only
 // built-ins that were captured before the program could replace them.
 
-import { charCodeAt, endsWith } from '../base/primordials.js';
+import { charCodeAt, endsWith, indexOf, slice, startsWith } from '../base/primordials.js';
 import { COUNT_BITS } from '../format/events.js';
 
 /** Starts every name that the instrumenter adds. */
@@ -61,6 +61,18 @@ export function markedSite(text: string): number {
 export function inheritsConstructor(text: string): boolean {
   const end = text.length - '*/}'.length - SITE_DIGITS - MARKER_START.length;
   return endsWith(text, INHERITS_MARKER, end);
+}
+
+/** V8 joins the names around an anonymous function into one for it, as in `$rt$put.list.run`. */
+export function withoutOurNames(name: string): string {
+  if (indexOf(name, PREFIX) < 0) return name;
+  let kept = '';
+  for (let start = 0, end = 0; start < name.length; start = end + 1) {
+    end = indexOf(`${name}.`, '.', start);
+    const part = slice(name, start, end);
+    if (!startsWith(part, PREFIX)) kept += kept === '' ? part : `.${part}`;
+  }
+  return kept;
 }
 
 /** What the `check` probe asks of a value. */

@@ -51,27 +51,20 @@ function unpackOffsets(bytes: Uint8Array): Int32Array {
 }
 
 export class OffsetMap {
-  readonly #bytes: Uint8Array;
+  readonly bytes: Uint8Array;
   #pairs: Int32Array | undefined;
 
   constructor(bytes: Uint8Array) {
-    this.#bytes = bytes;
+    this.bytes = bytes;
   }
 
-  /** As `originalOffset`, but inserted text stands for the start or the end of what it replaced. */
-  editedOffset(offset: number, side: 'start' | 'end'): number {
-    this.#pairs ??= unpackOffsets(this.#bytes);
-    const pairs = this.#pairs;
-    let at = lastAtMost(pairs, offset, 2);
-    let edge = offset;
-    for (; side === 'end' && pairs[at + 1] < 0 && at + 2 < pairs.length; at += 2)
-      edge = pairs[at + 2];
-    for (; at >= 0 && pairs[at + 1] < 0; at -= 2) edge = pairs[at];
-    return at < 0 ? 0 : pairs[at + 1] + edge - pairs[at];
+  isInserted(offset: number): boolean {
+    this.#pairs ??= unpackOffsets(this.bytes);
+    return this.#pairs[lastAtMost(this.#pairs, offset, 2) + 1] < 0;
   }
 
   originalOffset(offset: number): number {
-    this.#pairs ??= unpackOffsets(this.#bytes);
+    this.#pairs ??= unpackOffsets(this.bytes);
     const pairs = this.#pairs;
     const at = lastAtMost(pairs, offset, 2);
     const original = pairs[at + 1];

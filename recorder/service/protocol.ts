@@ -2,6 +2,7 @@
 
 import type { RunIdentity } from '../base/run.js';
 import type { Settings } from '../base/settings.js';
+import type { CoverageRequest } from '../coverage/restore.js';
 import type { EndHead, RunHead } from '../format/records.js';
 import type { Prepared, Refusal, SourceFile } from '../prepare/prepared.js';
 import type { TraceMemory } from '../writer/trace-writer.js';
@@ -14,7 +15,7 @@ export const Control = {
   Wake: 1,
   /** Raised after each reply. */
   Replies: 2,
-  /** Traces of workers that the service has opened. */
+  /** Traces of workers that the service holds open. */
   WorkerTraces: 3,
 } as const;
 
@@ -38,6 +39,7 @@ export interface ServiceData {
 export interface Calls {
   prepare(file: SourceFile): Prepared | Refusal;
   aliases(use: { importer: string; specifier: string }): string[];
+  coverage(request: CoverageRequest): Pick<CoverageRequest, 'result'> & { problem?: string };
   /** A worker's files close when it ends, so the service opens its trace for it. */
   open(trace: {
     memory: TraceMemory;

@@ -6,6 +6,7 @@ import { startsWith } from '../base/primordials.js';
 import { STACK_FLAG } from '../base/settings.js';
 import { IMPORT_PRELOAD, RECORDER_FOLDER, RECORDER_URL, REQUIRE_PRELOAD } from '../installation.js';
 import type { ServiceClient } from '../service/client.js';
+import type { Coverage } from '../transparency/coverage.js';
 import { callUnseen } from '../transparency/stack-traces.js';
 import type { Recording } from './recording.js';
 
@@ -72,7 +73,11 @@ export function passSettingsToForks(): void {
   });
 }
 
-export function watchWorkers(recording: Recording, service: ServiceClient): void {
+export function watchWorkers(
+  recording: Recording,
+  service: ServiceClient,
+  coverage: Coverage,
+): void {
   subscribe('worker_threads', (message) => {
     if (service.isStarting) return;
     const { worker } = message as { worker: Worker };
@@ -81,6 +86,7 @@ export function watchWorkers(recording: Recording, service: ServiceClient): void
     recording.startService();
     worker.once('exit', (code) => {
       if (!service.hasWorkerTraces) return;
+      coverage.workerEnded(thread);
       const reason = 'the worker was terminated';
       service.call('close', { thread, end: { kind: 'interrupted', code, reason } });
     });

@@ -1,12 +1,14 @@
 // Notices how the thread ends, without a listener that the program could count or remove.
 // There is no signal handler: one would make an endless loop immune to Ctrl-C.
 
-import { defineHidden, threads } from '../base/builtins.js';
+import { defineHidden, pid, threads } from '../base/builtins.js';
 import { apply, getPrototypeOf, ownValue } from '../base/primordials.js';
 import { beforeMethod, resembling } from '../base/wrap.js';
 import type { EndHead } from '../format/records.js';
 import type { LastThrow } from '../probes/exceptions.js';
 import { DEPTH, state } from '../stream/state.js';
+import type { Coverage } from '../transparency/coverage.js';
+import { sitesBelow } from '../transparency/stack-traces.js';
 import {
   type Crash,
   printHeaderOfThrow,
@@ -25,6 +27,13 @@ const HANDLER_FAILED = 7;
 
 const exitCodeOr = (code: unknown): number => +(process.exitCode ?? (code as number)) || 0;
 
+function isInProcessExit(): boolean {
+  const sites = sitesBelow(isInProcessExit, 20);
+  for (let i = 0; i < sites.length; i++)
+    if (sites[i].getFileName() === 'node:internal/process/per_thread') return true;
+  return false;
+}
+
 /** What the adapters of test runners are told. */
 export interface TestListener {
   /** An End record is about to be written. */
@@ -36,6 +45,7 @@ export interface TestListener {
 class Endings {
   readonly #recording: Recording;
   readonly #tests: TestListener;
+  readonly #coverage: Coverage;
   readonly #finished: (ending: EndHead, error: unknown) => void;
   /** The uncaught error that Node is offering to the program's handlers. */
   #offered: (Crash & { throwBefore: LastThrow | undefined }) | undefined;
@@ -46,10 +56,12 @@ class Endings {
   constructor(
     recording: Recording,
     tests: TestListener,
+    coverage: Coverage,
     finished: (ending: EndHead, error: unknown) => void,
   ) {
     this.#recording = recording;
     this.#tests = tests;
+    this.#coverage = coverage;
     this.#finished = finished;
   }
 
@@ -111,9 +123,10 @@ class Endings {
     const reported = this.#crash;
     this.exit(exitCodeOr(code));
     // Packages such as ts-node take over the report of an uncaught error.
-    const nodeReports = threads.isMainThread && internals._fatalException === _fatalException;
+    const isTakenOver = () => internals._fatalException !== _fatalException || isInProcessExit();
     const { units, probes } = this.#recording;
-    if (reported && nodeReports) printUncaughtHeader(units, reported, probes?.lastThrow());
+    if (reported && threads.isMainThread && !isTakenOver())
+      printUncaughtHeader(units, reported, probes?.lastThrow());
   }
 
   #end(code: number): void {
@@ -124,6 +137,7 @@ class Endings {
     this.#written = ending;
     this.#tests.ending();
     recording.end(ending);
+    this.#coverage.processEnding();
     if (earlier !== undefined) return;
     // Code can still run: packages such as signal-exit wrap `emit` outside us.
     recording.runtime?.flushWhenIdle(() => this.#end(exitCodeOr(code)));
@@ -135,9 +149,10 @@ class Endings {
 export function watchEndings(
   recording: Recording,
   tests: TestListener,
+  coverage: Coverage,
   finished: (ending: EndHead, error: unknown) => void,
 ): void {
-  const endings = new Endings(recording, tests, finished);
+  const endings = new Endings(recording, tests, coverage, finished);
   const prototype = getPrototypeOf(process) as object;
   const inherited = getPrototypeOf(prototype) as NodeJS.EventEmitter;
   // An earlier preload, such as tsx's, may have put one in front that never reaches the prototype.
@@ -159,7 +174,12 @@ export function watchEndings(
 
   beforeMethod(process, 'reallyExit', (args) => endings.exit(+(args[0] as number) || 0));
   // Programs raise a signal at themselves to end by it. Signal 0 only asks whether a process lives.
-  beforeMethod(process, '_kill', (args) => args[1] !== 0 && recording.flush());
+  beforeMethod(process, '_kill', (args) => {
+    if (args[1] === 0) return;
+    recording.flush();
+    const target = +(args[0] as number);
+    if (target === pid || target === -pid || target === 0) coverage.processEnding();
+  });
   beforeMethod(process, 'abort', () => recording.flush());
   beforeMethod(process, 'execve', () => recording.flush());
 }

@@ -4,13 +4,15 @@ import { errorMessage, threads } from '../base/builtins.js';
 import { findRecorder, publishRecorder, type RecorderHandle } from '../base/handle.js';
 import { isLoaderThread } from '../base/node-features.js';
 import { apply } from '../base/primordials.js';
-import { joinRun, printToStderr } from '../base/run.js';
+import { joinRun, printToStderr, type RunIdentity, reportProblem } from '../base/run.js';
 import { readSettings } from '../base/settings.js';
 import { installHooks } from '../hooks/install.js';
+import { packageOf } from '../hooks/selection.js';
 import { hintAtProject } from '../hooks/typescript-hint.js';
 import { startLearning } from '../secrets/sources.js';
 import { newAddress, ServiceClient } from '../service/client.js';
 import type { ServiceAddress } from '../service/protocol.js';
+import { Coverage } from '../transparency/coverage.js';
 import { restoreFunctionText } from '../transparency/function-text.js';
 import { restoreStackTraces } from '../transparency/stack-traces.js';
 import { restoreTestLocations } from '../transparency/test-locations.js';
@@ -38,6 +40,14 @@ function becomeRoot(): { address: ServiceAddress; first: boolean } {
   return { address, first };
 }
 
+function watchCoverage(run: RunIdentity, recording: Recording, service: ServiceClient): Coverage {
+  const { units } = recording;
+  const coverage = new Coverage(units, service, (problem) => reportProblem(run, problem));
+  recording.fileWatchers.push((path) => packageOf(path) && coverage.watchInspector());
+  recording.moduleWatchers.push(() => coverage.moduleEntered());
+  return coverage;
+}
+
 function start(): void {
   const inherited = threads.getEnvironmentData(ADDRESS_KEY) as ServiceAddress | undefined;
   const isRoot = inherited === undefined;
@@ -63,12 +73,13 @@ function start(): void {
   restoreTestLocations(recording.units);
   restoreFunctionText(recording.units);
   const tests = watchTestRunners(address.run, recording, recordOutput(recording));
-  watchWorkers(recording, service);
+  const coverage = watchCoverage(address.run, recording, service);
+  watchWorkers(recording, service, coverage);
   hideStackFlag();
   keepPreloadResolvable();
   passSettingsToForks();
   watchChildEndings(address.run);
-  watchEndings(recording, tests, (ending, error) => {
+  watchEndings(recording, tests, coverage, (ending, error) => {
     if (!isRoot) return;
     hintAtProject(error, address.run, service);
     if (service.hasWorkerTraces) {

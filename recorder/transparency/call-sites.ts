@@ -11,7 +11,7 @@ import {
   indexOf,
   slice,
 } from '../base/primordials.js';
-import { PREFIX } from '../instrument/generated-code.js';
+import { PREFIX, withoutOurNames } from '../instrument/generated-code.js';
 import type { LoadedUnit, UnitRegistry } from './units.js';
 
 export type StackFrame = NodeJS.CallSite;
@@ -45,19 +45,16 @@ function restoreEvalOrigin(origin: string, units: UnitRegistry): string {
   return origin;
 }
 
-/** V8 can name a function after one of the instrumenter's temporaries, as in `$rt$t0.run`. */
 function withoutTemporary(name: string | null): string | null {
-  const at = name === null ? -1 : lastIndexOf(name, PREFIX);
-  if (name === null || at < 0) return name;
-  const dot = indexOf(name, '.', at);
-  return dot < 0 ? null : slice(name, dot + 1);
+  return name && (withoutOurNames(name) || null);
 }
 
 /** `Type.name [as method] (place)`, with the same change to its names. */
 function withoutTemporaries(frame: string): string {
   const open = indexOf(frame, ' (');
-  const at = indexOf(frame, PREFIX);
-  if (at < 0 || at > open) return frame;
+  const ours = indexOf(frame, PREFIX);
+  if (ours < 0 || ours > open) return frame;
+  const at = lastIndexOf(frame, ' ', ours) + 1;
   const end = indexOf(frame, ' ', at);
   const name = withoutTemporary(slice(frame, at, end));
   if (name === null && at === 0 && end === open) return slice(frame, open + 2, -1);

@@ -1,11 +1,14 @@
 // Makes `Function.prototype.toString` give the text that the author wrote.
 
-import { defineHidden } from '../base/builtins.js';
-import { apply } from '../base/primordials.js';
+import { defineHidden, exec } from '../base/builtins.js';
+import { apply, slice } from '../base/primordials.js';
 import { originals } from '../base/wrap.js';
 import { markedSite } from '../instrument/generated-code.js';
 import { mainRealm } from '../realm/realm.js';
 import type { UnitRegistry } from './units.js';
+
+/** The text of a static method leaves this out. */
+const STATIC = /^static(?![\p{ID_Continue}$\\])(?:\s|\/\*[\s\S]*?\*\/|\/\/.*\s)*(?![\s/(=])/u;
 
 /** A method, since like the built-in it must have no `prototype` and not be a constructor. */
 const asMethod = (textOf: (target: unknown) => string) =>
@@ -20,7 +23,8 @@ export function restoreFunctionText(units: UnitRegistry, realm = mainRealm): voi
   const replacement = realm.copyOf(asMethod)((target) => {
     const text: string = apply(nativeToString, originals.get(target as object) ?? target, []);
     const site = markedSite(text);
-    return site === 0 ? text : (units.withSite(site)?.siteText(site) ?? text);
+    const original = site === 0 ? undefined : units.withSite(site)?.siteText(site);
+    return original === undefined ? text : slice(original, exec(STATIC, original)?.[0].length ?? 0);
   });
   originals.set(replacement, nativeToString);
   defineHidden(realm.FunctionPrototype, 'toString', replacement);

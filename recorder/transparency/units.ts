@@ -3,6 +3,7 @@
 import { includes, table } from '../base/builtins.js';
 import { Lines, lastAtMost, type Position } from '../base/lines.js';
 import { max, slice } from '../base/primordials.js';
+import type { CoveredText } from '../coverage/covered-script.js';
 import { HIDE_LINE_COMMENT } from '../instrument/generated-code.js';
 import { OffsetMap } from '../instrument/offset-map.js';
 import type { Unit } from '../prepare/prepared.js';
@@ -26,6 +27,7 @@ export class LoadedUnit {
   readonly #offsetMap: OffsetMap;
   readonly #scriptMap: Int32Array;
   readonly #ranges: Int32Array;
+  #linesBefore = 0;
   #codeLines: Lines | undefined;
   #textLines: Lines | undefined;
 
@@ -59,6 +61,14 @@ export class LoadedUnit {
     return this.#codeLines;
   }
 
+  /** Notes the start of a wrapper that Node compiles with the file. */
+  follow(before: string): void {
+    const { line, column } = new Lines(before).positionAt(before.length);
+    this.wrapperLength = before.length;
+    this.#linesBefore = line - 1;
+    this.firstColumn = column - 1;
+  }
+
   hasSite(site: number): boolean {
     return site >= this.base && (site - this.base) * 2 < this.#ranges.length;
   }
@@ -72,7 +82,8 @@ export class LoadedUnit {
   }
 
   /** The offset in `script` for a place in the instrumented code. */
-  scriptOffset(line: number, column: number): number {
+  scriptOffset(compiledLine: number, column: number): number {
+    const line = max(1, compiledLine - this.#linesBefore);
     const inCode = line === 1 ? max(1, column - this.firstColumn) : column;
     return this.#offsetMap.originalOffset(this.#instrumented.offsetAt(line, inCode));
   }
@@ -85,23 +96,26 @@ export class LoadedUnit {
 
   /** The place that V8 would have given without probes. */
   originalPosition(line: number, column: number): Position {
-    if (line === 1 && column <= this.firstColumn) return { line, column };
+    const own = line - this.#linesBefore;
+    const isInWrapper = own === 1 ? column <= this.firstColumn : own > this.#instrumented.count;
+    if (isInWrapper || own < 1) return { line, column };
     const position = this.positionAt(this.scriptOffset(line, column));
     if (position.line === 1) position.column += this.firstColumn;
+    position.line += this.#linesBefore;
     return position;
   }
 
-  /** For an offset in all that V8 compiled, the one that it would have had without probes. */
-  originalOffset(offset: number, side: 'start' | 'end'): number {
-    const inCode = offset - this.wrapperLength;
-    if (inCode <= 0) return offset;
-    if (inCode >= this.#code.length) return offset - this.#code.length + this.script.length;
-    return this.wrapperLength + this.#offsetMap.editedOffset(inCode, side);
+  get covered(): CoveredText {
+    const { name, script, wrapperLength } = this;
+    return { name, script, code: this.#code, offsetMap: this.#offsetMap.bytes, wrapperLength };
   }
 
   /** Whether Node leaves this line of the instrumented code out of an uncaught error's report. */
   hidesLine(line: number): boolean {
-    return includes(this.#instrumented.lineText(line), HIDE_LINE_COMMENT);
+    return includes(
+      this.#instrumented.lineText(max(1, line - this.#linesBefore)),
+      HIDE_LINE_COMMENT,
+    );
   }
 
   /** As `hidesLine`, for an offset in `script`. */
@@ -125,6 +139,12 @@ export class UnitRegistry {
   /** The latest load of the file with this path or URL. */
   named(name: string | null | undefined): LoadedUnit | undefined {
     return typeof name === 'string' ? this.#byName[name] : undefined;
+  }
+
+  textsFrom(first: number): CoveredText[] {
+    const texts: CoveredText[] = [];
+    for (let i = first; i < this.#all.length; i++) texts[i - first] = this.#all[i].covered;
+    return texts;
   }
 
   withSite(site: number): LoadedUnit | undefined {
