@@ -137,6 +137,6 @@ export function* align(
   }
   alignSelected(alignment, aligner, isCut);
   alignTasks(alignment, aligner, isCut);
-  if (places.hasEdits) rejoinCalls(alignment, aligner, places);
+  if (places.hasEdits || places.acrossBuilds) rejoinCalls(alignment, aligner, places);
   return alignment;
 }

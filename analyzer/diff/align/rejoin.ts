@@ -4,7 +4,7 @@
 import { both, ensure, SIDES } from '../both.js';
 import type { Places } from '../source/places.js';
 import type { Both, Side } from '../types.js';
-import type { Alignment } from './alignment.js';
+import type { Alignment, Divergence } from './alignment.js';
 import type { FrameAligner } from './frames.js';
 import { Key } from './step-tree.js';
 
@@ -16,14 +16,16 @@ interface Gap {
   /** The calls of functions that both sources have. */
   calls: number[];
   isRewritten: boolean;
+  divergences: Set<Divergence>;
 }
 
 function gapAt(alignment: Alignment, places: Places, side: Side, from: number): Gap {
   const tree = alignment.trees[side];
-  const gap: Gap = { calls: [], isRewritten: false };
+  const gap: Gap = { calls: [], isRewritten: false, divergences: new Set() };
   for (let step = from; step < Math.min(tree.end, from + SEARCHED_STEPS); step++) {
     const divergence = alignment.divergence(alignment.partner(side, step));
     if (!divergence || divergence.type === 'cut') break;
+    gap.divergences.add(divergence);
     const key = tree.key(step);
     if (key > Key.Call && (key < 0 || key === Key.EndingThrow)) continue;
     const { good, bad } = places.get(key > 0 ? key : Key.Call - key);
@@ -52,12 +54,19 @@ function firstPair({ trees }: Alignment, gaps: Both<Gap>): Both<number> | undefi
 
 export function rejoinCalls(alignment: Alignment, aligner: FrameAligner, places: Places): void {
   const { from, end } = alignment.trees.bad;
+  /** Where one call has been paired, the next ones are too. */
+  const rejoined = new Set<Divergence>();
   for (let bad = from; bad + 1 < end; bad++) {
     const good = alignment.partner('bad', bad);
     if (good < 0 || alignment.partner('bad', bad + 1) >= 0) continue;
     if (alignment.partner('good', good + 1) >= 0) continue;
     const gaps = both((side) => gapAt(alignment, places, side, { good, bad }[side] + 1));
-    const pair = SIDES.some((side) => gaps[side].isRewritten) && firstPair(alignment, gaps);
-    if (pair) aligner.alignCalls(pair.good, pair.bad);
+    const divergences = SIDES.flatMap((side) => [...gaps[side].divergences]);
+    const isRewritten =
+      SIDES.some((side) => gaps[side].isRewritten) || divergences.some((d) => rejoined.has(d));
+    const pair = isRewritten && firstPair(alignment, gaps);
+    if (!pair) continue;
+    aligner.alignCalls(pair.good, pair.bad);
+    for (const divergence of divergences) rejoined.add(divergence);
   }
 }

@@ -63,7 +63,7 @@ export class DifferenceLog {
     if (isNoise(roots)) {
       const source = roots[0].finding;
       ensure(this.noise, source.place.id, () => ({ finding: source, count: 0, roots })).count++;
-      if (roots[0].reason !== 'definition') this.lastNoise = roots;
+      if (roots[0].reason !== 'definition' && roots[0].reason !== 'build') this.lastNoise = roots;
       return;
     }
     for (const root of roots)

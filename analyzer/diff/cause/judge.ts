@@ -72,10 +72,10 @@ export class Judge {
     return [{ kind: RootKind.Noise, finding, reason, serial: this.#serial++ }];
   }
 
-  /** Sets aside a definition that one source lacks. What comes of using it is a real difference. */
-  recordDefinition(finding: Finding): Roots {
+  /** Sets aside a difference in the code's form. Any value that it makes differ is a real difference. */
+  setAside(finding: Finding, reason: 'definition' | 'build'): Roots {
     const roots = this.root(finding, RootKind.Suspect);
-    this.record(finding, this.isStrict ? roots : this.noiseRoot(finding, 'definition'));
+    this.record(finding, this.isStrict ? roots : this.noiseRoot(finding, reason));
     return roots;
   }
 

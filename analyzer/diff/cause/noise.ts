@@ -13,6 +13,8 @@ export type NoiseReason =
   | 'baseline'
   /** A function or class that only one source defines. */
   | 'definition'
+  /** A compiler moved, merged or inlined code that is the same in both sources. */
+  | 'build'
   | { ignored: string };
 
 const NOISY_TEXT: [RegExp, NoiseReason][] = [

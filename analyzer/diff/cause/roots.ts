@@ -63,6 +63,8 @@ export interface Root {
   input?: Finding;
   /** No chain of recorded values leads back to it. */
   isGuess?: boolean;
+  /** An argument of the calls that are compared. The statement that reads it takes its place. */
+  isUnread?: boolean;
 }
 
 /** What a difference goes back to, the likeliest first. Noise is in it only when nothing else is. */

@@ -142,12 +142,13 @@ export const RULES: Record<string, Rule> = {
     );
     if (!tested) return undefined;
     subject.finding.readAt = tested.at;
-    const own = judge.root(subject.finding, RootKind.Code, tested.roots[0].finding);
+    const own = judge.root(subject.finding, RootKind.Code, tested.roots[0].input);
     return merge(rootsOfAll(inputs), own);
   },
 
-  'what it read differs'(subject) {
+  'what it read differs'(subject, judge) {
     const roots = rootsOfAll(inputsOf(subject));
+    if (roots[0]?.isUnread) return judge.root(subject.finding, RootKind.Input, roots[0].input);
     return isReal(roots) ? roots : undefined;
   },
 

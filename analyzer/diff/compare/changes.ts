@@ -100,13 +100,33 @@ export class ChangeComparer {
   /** Lazy, since the objects of one mismatch must be settled before the next is looked for. */
   *mismatches(segments: Both<Segment>, viewOf: ViewOf): Generator<Mismatch> {
     const all = both((side) => segments[side].changes);
-    yield* this.#objects(segments, viewOf);
-    yield* this.#variables(both((side) => all[side].filter(isVariable)));
-    yield* this.#properties(both((side) => all[side].filter(isProperty)));
+    const kinds = [
+      this.#objects(segments, viewOf),
+      this.#variables(both((side) => all[side].filter(isVariable))),
+      this.#properties(both((side) => all[side].filter(isProperty))),
+    ];
+    for (const mismatches of kinds) {
+      for (const mismatch of mismatches) if (!this.#isCompilers(mismatch)) yield mismatch;
+    }
+  }
+
+  /** As `exports.run = run`: one build makes a write that the same statement in the other does not. */
+  #isCompilers({ good, bad }: Mismatch): boolean {
+    if (!this.#places.acrossBuilds) return false;
+    // A bundle declares the functions of all its modules at once.
+    if (good && bad) return bad.type === 'variable' && DECLARED.has(bad.variable.kind);
+    const site = (good ?? bad)?.site;
+    return !site || !this.#places.of(good ? 'good' : 'bad', site).edited;
   }
 
   *#variables(writes: Both<VariableChange[]>): Generator<Mismatch> {
-    const matching = new Matching(writes.good, writes.bad).byKey(({ variable }) => variable.name);
+    // Builds differ in when they copy a loop's variable, so only its last value is compared.
+    const { good, bad } = both((side) =>
+      this.#places.acrossBuilds
+        ? [...new Map(writes[side].map((write) => [write.variable.name, write])).values()]
+        : writes[side],
+    );
+    const matching = new Matching(good, bad).byKey(({ variable }) => variable.name);
     // What is left may have been renamed.
     matching.byKey(({ site, variable }) => {
       const side = writes.good.some((write) => write.site === site) ? 'good' : 'bad';
@@ -133,7 +153,9 @@ export class ChangeComparer {
   *#properties(writes: Both<PropertyChange[]>): Generator<Mismatch> {
     const matching = new Matching(writes.good, writes.bad).byKey(nameOf);
     // What is left may be the same write under a key that came out differently.
-    matching.byKey((write) => (write.site?.property === undefined ? 0 : write));
+    if (!this.#places.acrossBuilds) {
+      matching.byKey((write) => (write.site?.property === undefined ? 0 : write));
+    }
     for (const [good, bad] of matching.pairs) {
       const parent = topLeaf(good.object, bad.object);
       const leaves = this.#values.differences(parent, WRITTEN);

@@ -16,8 +16,10 @@ import {
   isReal,
   merge,
   NO_ROOTS,
+  type Root,
   RootKind,
   type Roots,
+  rootsOfAll,
 } from '../cause/roots.js';
 import type { DiffContext } from '../context.js';
 import type { Both, DifferenceKind, Side } from '../types.js';
@@ -96,7 +98,7 @@ export class DivergenceExplainer {
     }
     // An exception also ends the callers that it passes through, which is no new difference.
     if ((type === 'exception' || type === 'task') && previous.length > 0) return previous;
-    if (type === 'edit' || type === 'task' || bad.runningStep < 0)
+    if (type === 'edit' || type === 'task' || bad.runningStep < 0 || good.runningStep < 0)
       return this.#explainLone(divergence, segments);
 
     const site = context.site('bad', bad.runningCode);
@@ -108,6 +110,10 @@ export class DivergenceExplainer {
     const settled = context.repeats.settled(place);
     if (settled) return context.judge.record(finding, settled.roots);
     const evidence = () => context.evidenceIn(pieceAt(site), segments);
+    const isRearranged = context.places.acrossBuilds && type === 'parts' && !place.edited;
+    const isKnown = ({ kind }: Root) => kind === RootKind.Code || kind === RootKind.Input;
+    if (isRearranged && !rootsOfAll(evidence().inputs).some(isKnown))
+      return context.judge.setAside(finding, 'build');
     return context.rule({ finding, edited: place.edited, evidence });
   }
 
@@ -141,9 +147,10 @@ export class DivergenceExplainer {
       detail: { type: 'divergence', divergence },
     };
     this.#finding = finding;
-    if (isEdit && onlyDefines(place[side] as Site)) {
-      return judge.recordDefinition(finding);
-    }
+    // A bundler's modules run inside one another, or not at all.
+    const isBundled = places.acrossBuilds && key <= Key.Call && place[side]?.fn.kind === 'module';
+    if (isBundled || place.isCompiledAway) return judge.setAside(finding, 'build');
+    if (isEdit && onlyDefines(place[side] as Site)) return judge.setAside(finding, 'definition');
     if (isEdit || !(place.good && place.bad)) {
       return judge.record(finding, judge.root(finding, isEdit ? RootKind.Code : RootKind.Suspect));
     }

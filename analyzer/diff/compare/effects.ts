@@ -123,7 +123,7 @@ export class Effects {
           .map(({ text }) => text)
           .join(''),
       );
-      if (texts.good === texts.bad || bad.runningStep < 0) continue;
+      if (texts.good === texts.bad || bad.runningStep < 0 || good.runningStep < 0) continue;
       const place = context.place('bad', bad.runningCode);
       const steps = both((side) => segments[side].runningStep);
       const piece = pieceAt(context.site('bad', bad.runningCode));

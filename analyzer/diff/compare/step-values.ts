@@ -121,7 +121,9 @@ export class StepValues {
       // A parameter that was renamed is still in its place.
       if (partner < 0 && index < names.good.length && !names.bad.includes(names.good[index]))
         partner = index;
-      if (partner < 0) continue;
+      // Compiled, a class's fields are set in its constructor rather than before it.
+      const isUnbuilt = name === 'this' && fns.bad.kind === 'constructor';
+      if (partner < 0 || (isUnbuilt && context.places.acrossBuilds)) continue;
       const top = topLeaf(good.values[partner], bad.values[index]);
       for (const leaf of context.values.differences(top, PASSED)) {
         const detail = { type: 'values', label: name, callee: fns.bad.name, leaf } as const;
@@ -155,7 +157,8 @@ export class StepValues {
   #input(finding: Finding, leaf: Leaf): Roots {
     const { judge } = this.#context;
     const look = judge.noiseByLook(finding, leaf);
-    return judge.record(finding, look ?? judge.root(finding, RootKind.Input, finding), leaf);
+    const [root] = judge.root(finding, RootKind.Input, finding);
+    return judge.record(finding, look ?? [{ ...root, isUnread: true }], leaf);
   }
 
   /** A callback's arguments come from untraced code, such as `randomBytes` or `mkdtemp`. */

@@ -59,6 +59,12 @@ export function isHidden(value: Held): boolean {
   return value.type === 'unknown' || value.type === 'redacted';
 }
 
+const isAccessor = (value: Held) => typeof value === 'object' && value?.type === 'accessor';
+const isCallable = ({ kind }: ObjectView) => kind === 'function' || kind === 'class';
+
+/** Objects of the language that a compiler replaces with its own. */
+const isImitated = ({ className }: ObjectView) => /^(Module|(Async)?Generator)$/.test(className);
+
 /** The text that is known of a string, whole or cut. */
 export function knownText(value: Held): string | undefined {
   if (typeof value === 'string') return value;
@@ -102,6 +108,8 @@ export class ValueComparer {
     if (typeof good !== 'object' && typeof bad !== 'object') return Object.is(good, bad);
     if (isObject(good) && isObject(bad)) return this.#pairs.arePaired(good.id, bad.id);
     if (good === null && bad === null) return true;
+    // A compiler makes exports into getters.
+    if (this.#places.acrossBuilds && (isAccessor(good) || isAccessor(bad))) return true;
     for (const value of [good, bad]) {
       if (typeof value !== 'object' || value === null) continue;
       if (value.type === 'unknown' || value.type === 'redacted') {
@@ -156,9 +164,16 @@ export class ValueComparer {
   }
 
   #areAlike(good: ObjectView, bad: ObjectView): boolean {
-    if (good.kind !== bad.kind) return good.unknown !== undefined || bad.unknown !== undefined;
-    if (good.kind !== 'function' && good.kind !== 'class') return good.className === bad.className;
     const [goodCode, badCode] = [good.tracedFunction, bad.tracedFunction];
+    if (this.#places.acrossBuilds) {
+      if (isImitated(good) || isImitated(bad)) return true;
+      // A class may have become a function, and an async function a wrapper that has no code.
+      if (isCallable(good) && isCallable(bad) && !(goodCode && badCode)) return true;
+      // A minifier can take a class's name away.
+      if (good.kind === 'plain' && bad.kind === 'plain') return true;
+    }
+    if (good.kind !== bad.kind) return good.unknown !== undefined || bad.unknown !== undefined;
+    if (!isCallable(good)) return good.className === bad.className;
     if (!goodCode || !badCode) return goodCode === badCode && this.agree(good.detail, bad.detail);
     const partner = this.#places.partner('good', goodCode);
     // A file that is loaded twice has two of each function.
@@ -177,6 +192,8 @@ export class ValueComparer {
   ): number {
     const { kind } = bad;
     if (kind === 'function' || kind === 'class' || this.isHandle(bad)) return 0;
+    const { acrossBuilds } = this.#places;
+    if (acrossBuilds && (isImitated(good) || isImitated(bad))) return 0;
     const unknown = good.unknown ?? bad.unknown;
     if (unknown !== undefined) {
       this.unknowns.add(unknown);
@@ -214,6 +231,10 @@ export class ValueComparer {
     const properties = both((side) =>
       objects[side]
         .properties(limit)
+        .filter(
+          ({ key, visibility }) =>
+            !acrossBuilds || visibility === 'enumerable' || key === 'message',
+        )
         .map(({ key, value }): Member => ({ name: keyText(key), key, value }))
         .filter(({ name }) => kind !== 'error' || name !== 'stack'),
     );

@@ -1,6 +1,7 @@
 // Goes through the bad run once, with the good run beside it, and compares each pair of segments.
 
 import type { Task } from '../../base/task.js';
+import type { Site, TracedFunction } from '../../program/types.js';
 import type { CommonStart, UnverifiedRange } from '../align/common-start.js';
 import { both, SIDES } from '../both.js';
 import {
@@ -109,9 +110,13 @@ export class Walk {
     const steps = { good: good.cursor.step, bad: bad.step };
     const place = this.#context.place('bad', bad.code);
     const finding = findingAt('order', place, steps, { type: 'order' });
-    const { judge } = this.#context;
-    const own = judge.root(finding, RootKind.Order);
-    judge.record(finding, merge(this.#divergences.rescheduling, own));
+    const { judge, places } = this.#context;
+    const { rescheduling } = this.#divergences;
+    // A bundler can reorder modules, and a compiled generator can start at another moment.
+    const mayMove = ({ kind, generator }: TracedFunction) => kind === 'module' || generator;
+    if (places.acrossBuilds && (mayMove(good.cursor.fn) || mayMove((place.bad as Site).fn)))
+      judge.setAside(finding, 'build');
+    else judge.record(finding, merge(rescheduling, judge.root(finding, RootKind.Order)));
     while (good.cursor.step < step) {
       const passed = good.read();
       if (this.#waiting.size < MAX_WAITING) this.#waiting.set(passed.step, passed);

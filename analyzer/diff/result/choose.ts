@@ -34,9 +34,9 @@ function carriedRoot(outcomes: RootedOutcome[], entries: LogEntry[]): Root | und
 }
 
 /** Whether the values were followed all the way forward, with no other edit to choose instead. */
-function isSettled({ log }: DiffContext, { kind, isGuess, finding }: Root): boolean {
+function isSettled({ log, places }: DiffContext, { kind, isGuess, finding }: Root): boolean {
   if (isGuess || kind === RootKind.Order || log.lastOrder.length > 0) return false;
-  return log.rootPlaces.size <= 1 || !isEdit(finding.place);
+  return isEdit(finding.place) ? log.rootPlaces.size <= 1 : !places.hasEdits;
 }
 
 export function* chooseCause(
@@ -61,6 +61,8 @@ export function* chooseCause(
     return { root: isOwn ? found : root, race: detail.race };
   }
   const isFirm = !root.isGuess && root.kind < RootKind.Order;
-  const isBetter = isFirm && (!slice.isFinished || !isEdit(root.finding.place));
+  // Where no edit is on the chain, the first decision that an input changed is the cause.
+  const isBetter =
+    isFirm && (isEdit(root.finding.place) ? !slice.isFinished : !isEdit(found.finding.place));
   return { root: isBetter ? root : found };
 }

@@ -149,7 +149,9 @@ export class Slice implements Search {
         names[each].fn.parameters.map(({ name }) => name),
       );
       const renamed = theirs[own.indexOf(target.name)];
-      const isKept = target.name === 'this' || theirs.includes(target.name);
+      const isKept = names[otherSide(side)].fn.scope.variables.some(
+        ({ name, kind }) => name === target.name && (kind === 'param' || kind === 'this'),
+      );
       if (!isKept && (renamed === undefined || own.includes(renamed))) return undefined;
       return other.ofParameter(step, isKept ? target.name : renamed);
     }

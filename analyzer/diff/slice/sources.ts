@@ -144,6 +144,9 @@ export class Sources {
     if (!change?.site) return undefined;
     if (change.variable.kind === 'catch') return this.ofHandedOn(change.value, change.after);
     if (change.site.kind === SiteKind.Call) return this.ofParameter(change.after + 1, name);
+    const isUnpacked =
+      change.variable.kind === 'param' && this.store.cursor(change.step).kind === 'call';
+    if (isUnpacked) return this.ofParameter(change.step, name);
     return this.#ofChange(change, change.value, { type: 'variable', name });
   }
 
@@ -186,7 +189,9 @@ export class Sources {
   ofParameter(call: number, name: string): Source | undefined {
     const callee = this.store.cursor(call);
     const { fn } = callee;
-    const value = callee.lookup(name);
+    // Patterns and defaults have been applied by the first statement.
+    const first = this.store.cursor(Math.min(call + 1, this.store.steps - 1));
+    const value = (first.frameId === call ? first : callee).lookup(name);
     const target = { type: 'parameter', name } as const;
     const params = parameterSyntax(fn) ?? [];
     const position = params.findIndex((param) => evaluatedNodes([param]).some(isNamed(name)));

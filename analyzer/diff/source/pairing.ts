@@ -82,7 +82,7 @@ export function pairFunctions(
 }
 
 /** Only sites with the same role can stand for each other. */
-function roleOf({ kind }: Site): number {
+export function roleOf({ kind }: Site): number {
   return kind === SiteKind.ReturnStatement || kind === SiteKind.DebuggerStatement
     ? SiteKind.Statement
     : kind;

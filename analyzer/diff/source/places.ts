@@ -3,10 +3,17 @@
 import { SiteKind } from '../../../recorder/format/unit.js';
 import type { Program, Site, SourceFile, TracedFunction } from '../../program/types.js';
 import { outlineOf, ownTokens, statementAround } from '../../syntax/outline.js';
-import { both, otherSide, SIDES } from '../both.js';
+import { both, ensure, otherSide, SIDES, sided } from '../both.js';
 import type { Pair } from '../sequence.js';
 import type { Both, Side } from '../types.js';
-import { isUnchanged, pairFiles, pairFunctions, pairStatements, withArmsLike } from './pairing.js';
+import {
+  isUnchanged,
+  pairFiles,
+  pairFunctions,
+  pairStatements,
+  roleOf,
+  withArmsLike,
+} from './pairing.js';
 
 /** A statement, a loop's next test, or a function's call or return, in one source or in both. */
 export interface Place extends Both<Site | undefined> {
@@ -14,9 +21,12 @@ export interface Place extends Both<Site | undefined> {
   id: number;
   /** Both sources have it, with different tokens. */
   edited: boolean;
+  /** Both sources have it, but one build has merged it with another or dropped it. */
+  isCompiledAway?: boolean;
 }
 
-export const isEdit = ({ good, bad, edited }: Place) => edited || !good || !bad;
+export const isEdit = ({ good, bad, edited, isCompiledAway }: Place) =>
+  edited || ((!good || !bad) && !isCompiledAway);
 
 const textOf = (site: Site) => ownTokens(site).join(' ');
 
@@ -32,6 +42,8 @@ function differInText(good: Site, bad: Site): boolean {
 export class Places {
   /** Whether the programs have any code in common. */
   readonly related: boolean;
+  /** One run is of compiled code and the other is not, so they differ in what only a compiler does. */
+  readonly acrossBuilds: boolean;
   /** Whether a function that has been met differs between the sources. */
   hasEdits = false;
   readonly #programs: Both<Program>;
@@ -48,7 +60,9 @@ export class Places {
     this.#ids = both((side) => new Int32Array(programs[side].siteLimit));
     const files = pairFiles(programs);
     this.related = files.length > 0;
-    for (const [good, bad] of files) if (good.text === bad.text) this.#sameText.set(good, bad);
+    this.acrossBuilds = files.some(([good, bad]) => good.isCompiled !== bad.isCompiled);
+    for (const [good, bad] of files)
+      if (good.text === bad.text) this.#sameText.set(good, bad).set(bad, good);
     for (const [good, bad] of pairFunctions(programs, files)) {
       this.#partners.good.set(good, bad);
       this.#partners.bad.set(bad, good);
@@ -89,10 +103,30 @@ export class Places {
       const outlines = both((): Site[] => []);
       outlines[side] = outlineOf(site.fn);
       if (partner) outlines[otherSide(side)] = outlineOf(partner);
-      this.#merge(outlines);
+      const [good, bad] = [outlines.good[0]?.file, outlines.bad[0]?.file];
+      const isOneSource = this.acrossBuilds && good && this.#sameText.get(good) === bad;
+      if (bad && isOneSource) this.#mergeBuilds(outlines, good.isCompiled ? 'good' : 'bad');
+      else this.#merge(outlines);
     }
     ids[code] ||= ids[statementAround(site).code];
     return ids[code];
+  }
+
+  /** A compiler may reorder, repeat or drop a statement, but it keeps its place in the source. */
+  #mergeBuilds(outlines: Both<Site[]>, compiled: Side): void {
+    const keyOf = (site: Site) => `${roleOf(site)} ${site.start}`;
+    const twins = new Map<string, Site[]>();
+    for (const site of outlines[compiled]) ensure(twins, keyOf(site), () => []).push(site);
+    const add = (written: Site | undefined, copies: Site[] = []) => {
+      const { good, bad } = sided(compiled, copies.at(0), written);
+      this.#add(good, bad, false);
+      for (const { code } of copies) this.#ids[compiled][code] = this.#places.length - 1;
+    };
+    for (const site of outlines[otherSide(compiled)]) {
+      add(site, twins.get(keyOf(site)));
+      twins.delete(keyOf(site));
+    }
+    for (const copies of twins.values()) add(undefined, copies);
   }
 
   #merge({ good, bad: written }: Both<Site[]>): void {
@@ -112,7 +146,9 @@ export class Places {
   }
 
   #add(good: Site | undefined, bad: Site | undefined, edited: boolean): void {
-    const place: Place = { id: this.#places.length, good, bad, edited };
+    const isCompiledAway =
+      this.acrossBuilds && !(good && bad) && this.#sameText.has(((good ?? bad) as Site).file);
+    const place: Place = { id: this.#places.length, good, bad, edited, isCompiledAway };
     this.#places.push(place);
     for (const side of SIDES) {
       const site = place[side];

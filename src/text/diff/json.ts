@@ -40,6 +40,7 @@ const NOISE_REASONS = {
   port: 'ports',
   baseline: 'differs in the baseline too',
   definition: 'a definition that one source lacks',
+  build: 'what a compiler rearranged',
 };
 
 function namesOf(processes: Found.ProcessName[]): string {
