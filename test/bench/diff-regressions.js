@@ -3,7 +3,7 @@
 //
 //   node test/bench/diff-regressions.js [--tuning] [--only 3,17] [--keep FOLDER]
 //
-// --tuning leaves out the held-out third. With --keep, packages and traces stay in that folder and
+// --tuning leaves out the held-out cases. With --keep, packages and traces stay in that folder and
 // a later run uses them again.
 
 import { execFileSync } from 'node:child_process';
@@ -91,9 +91,13 @@ console.log('| Cases | Count | Cause in the responsible lines | Guessed | Called
 console.log('|---|---|---|---|---|');
 for (const [label, isIn] of [
   ['All', () => true],
-  ['Adjacent versions', ({ isAdjacent }) => isAdjacent],
-  ['Releases apart', ({ isAdjacent }) => !isAdjacent],
   ['Held out', ({ isHeldOut }) => isHeldOut],
+  ['First set', ({ set }) => set !== 'more'],
+  ['First set, adjacent versions', ({ set }) => set === 'adjacent'],
+  ['First set, releases apart', ({ set }) => set === 'apart'],
+  ['First set, held out', ({ set, isHeldOut }) => set !== 'more' && isHeldOut],
+  ['Second set', ({ set }) => set === 'more'],
+  ['Second set, held out', ({ set, isHeldOut }) => set === 'more' && isHeldOut],
 ]) {
   const group = trials.filter(isIn);
   const count = (key) => group.filter((each) => each[key]).length;

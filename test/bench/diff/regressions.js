@@ -3,6 +3,8 @@
 // `lib`, and the responsible lines of each version. Those are model-labelled, from the source diff
 // and from which of its hunks bring the change about under plain Node, without running rtrace.
 
+import { HELD_OUT, TUNING } from './more-regressions.js';
+
 // biome-ignore format: a table
 const ADJACENT = [
   ["semver", "7.3.8", "7.4.0",
@@ -210,14 +212,20 @@ const APART = [
 ];
 
 /** Every third case is held out: it is not run while the rules are being changed. */
-export const REGRESSIONS = [...ADJACENT, ...APART].map(
-  ([name, good, bad, use, goodLines, badLines], index) => ({
-    index,
+const casesOf = (rows, setOf) =>
+  rows.map(([name, good, bad, use, goodLines, badLines], at) => ({
     name,
     versions: { good, bad },
     use,
     lines: { good: goodLines, bad: badLines },
-    isAdjacent: index < ADJACENT.length,
-    isHeldOut: index % 3 === 2,
-  }),
-);
+    ...setOf(at),
+  }));
+
+export const REGRESSIONS = [
+  ...casesOf([...ADJACENT, ...APART], (at) => ({
+    set: at < ADJACENT.length ? 'adjacent' : 'apart',
+    isHeldOut: at % 3 === 2,
+  })),
+  ...casesOf(TUNING, () => ({ set: 'more', isHeldOut: false })),
+  ...casesOf(HELD_OUT, () => ({ set: 'more', isHeldOut: true })),
+].map((regression, index) => ({ index, ...regression }));
