@@ -5,6 +5,7 @@ import type { AnyNode, Identifier } from 'acorn';
 import type { SourceFile } from '../../program/types.js';
 import {
   calleeName,
+  contains,
   evaluatedNodes,
   isFunction,
   isNamed,
@@ -95,7 +96,12 @@ function declaredBy(file: SourceFile, statement: AnyNode, name: string): string 
 function originOfName(file: SourceFile, node: Identifier): string | undefined {
   for (const scope of nodesAround(file, node)) {
     const params = isFunction(scope) && 'params' in scope ? scope.params : [];
-    if (evaluatedNodes(params).some(isNamed(node.name))) return undefined;
+    const inParams = evaluatedNodes(params);
+    const defaults = inParams.flatMap((each) =>
+      each.type === 'AssignmentPattern' ? each.right : [],
+    );
+    const isBound = (name: AnyNode) => !defaults.some((value) => contains(value, name));
+    if (inParams.filter(isNamed(node.name)).some(isBound)) return undefined;
     const statements =
       scope.type === 'Program' || scope.type === 'BlockStatement' ? scope.body : [];
     for (const statement of statements) {

@@ -153,7 +153,8 @@ export class ValueComparer {
       const isNewPair = depth.pairNew === true && this.#pairs.areFree(good.id, bad.id);
       if (isNewPair) this.#pairs.pair(good.id, bad.id);
       else if (budget <= 0) continue;
-      opened.add(bad.id);
+      // What an expression made has no id.
+      if (bad.id >= 0) opened.add(bad.id);
       const visited = this.#open(leaf, good, bad, isNewPair ? Infinity : budget, (child) => {
         if (child.key === WHOLE) leaves.push(child);
         else if (isObject(child.good) || !this.agree(child.good, child.bad)) queue.push(child);

@@ -62,10 +62,16 @@ function exactLines(
     });
   let tokens = tokensOf(focus);
   if (tokens.good.texts.join() === tokens.bad.texts.join()) tokens = tokensOf(undefined);
-  const first = tokens.bad.texts.findIndex((text, index) => text !== tokens.good.texts[index]);
+  const firstChange = ({ good, bad }: typeof tokens) => {
+    const longer = bad.texts.length < good.texts.length ? good : bad;
+    return longer.texts.findIndex((_, index) => good.texts[index] !== bad.texts[index]);
+  };
   return both((side) => {
     const site = { good, bad }[side];
-    return site.file.locate(tokens[side].starts[first] ?? site.start).line;
+    // A source that lacks the part is shown where the statements first differ.
+    const among = tokens[side].texts.length > 0 ? tokens : tokensOf(undefined);
+    const { starts } = among[side];
+    return site.file.locate(starts[firstChange(among)] ?? starts.at(-1) ?? site.start).line;
   });
 }
 
@@ -102,11 +108,13 @@ export function detailCause(
       : context.places.of(side, describer.at(side, step).site)[side];
   });
   const edited = isEdit(place);
+  const { focus } = finding;
+  const isRemoval = focus?.bad?.length === 0 && Boolean(focus.good?.length) && difference.good;
   const described = (pair: Both<number>) =>
     both((side) => describer.at(side, pair[side]).describe());
   return {
     ...difference,
-    side: difference.bad ? 'bad' : 'good',
+    side: difference.bad && !isRemoval ? 'bad' : 'good',
     guessed: isGuess === true,
     ...(input && !edited && { input: describer.at('bad', input.at.bad).describe() }),
     race: race && {

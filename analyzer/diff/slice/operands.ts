@@ -1,45 +1,32 @@
 // Goes down one statement's syntax, past the parts that came out the same in both runs, to the
-// sources of those that did not.
+// sources of those that did not. On the way it notes the edited parts that made a difference.
 
 import type { AnyNode, MemberExpression } from 'acorn';
+import type { TracedFunction } from '../../program/types.js';
 import type { Execution } from '../../query/origin/execution.js';
-import { memoize } from '../../syntax/memoize.js';
 import {
   type CallSyntax,
+  calleeName,
   evaluatedNodes,
   isCallSyntax,
   isPath,
-  operandsOf,
-  unwrapped,
 } from '../../syntax/nodes.js';
-import { tokensIn } from '../../syntax/tokens.js';
 import { ABSENT, isObject, type ObjectView, sameDatum } from '../../values/datum.js';
 import { both, otherSide, sided } from '../both.js';
 import { type Held, isHidden, type Leaf, topLeaf, WHOLE } from '../compare/values.js';
 import type { Both, Side } from '../types.js';
-import { Doubt, doubtOf } from './doubt.js';
+import { Doubt, doubtOf, isMentioned, type Lead, raised, weighLeaves } from './doubt.js';
+import { coreOf, partsOf, Reading } from './reading.js';
 import { expressionsIn, type Source, type Sources } from './sources.js';
-
-/** What matters of a value: all that it holds, which object it is, or whether it is truthy. */
-export type Aspect = 'content' | 'identity' | 'truth';
-
-/** How the search came to a value. */
-export interface Lead {
-  aspect: Aspect;
-  doubt: number;
-  /** The last values on the way here that are known to differ. */
-  contrast: Both<Held> | undefined;
-  /** They are the values at hand. */
-  isCompared: boolean;
-}
 
 /** What a statement needs of the search. */
 export interface Search {
   readonly sources: Both<Sources>;
   /** The places where two values differ, noise apart. Undefined when that cannot be told. */
-  compare(values: Both<Held>, aspect: Aspect): Leaf[] | undefined;
+  compare(values: Both<Held>, aspect: Lead['aspect']): Leaf[] | undefined;
   /** The other run's version of an object, as it was when this run was at `step`. */
   partnerOf(side: Side, object: ObjectView, step: number): ObjectView | undefined;
+  arePartners(fns: Both<TracedFunction | undefined>): boolean;
   /** Whether the other run made this write too, in the same code and before the step `before`. */
   isRoutine(side: Side, write: Source, before: number | undefined): boolean;
   follow(side: Side, source: Source | undefined, lead: Lead): void;
@@ -47,23 +34,23 @@ export interface Search {
   noteWrites(writes: Both<Source | undefined>, expression: string, lead: Lead): void;
 }
 
-const MAX_LEAVES = 4;
-const MAX_WRITES = 12;
-
-const isKnown = (value: Held) => !isHidden(value);
-const isRecordedObject = (value: Held): value is ObjectView => isObject(value) && value.id >= 0;
-
-export const textOf = (at: Execution, nodes: AnyNode[]) =>
-  tokensIn(at.site.file, nodes).texts.join(' ');
-
-const nodesByText = memoize(
-  ({ at, nodes }: Source) => new Map(evaluatedNodes(nodes).map((n) => [textOf(at, [n]), n])),
-);
-
-function lastName(node: AnyNode): string | undefined {
-  const last = node.type === 'MemberExpression' && !node.computed ? node.property : node;
-  return last.type === 'Identifier' ? last.name : undefined;
+/** A part of a statement that the other source has otherwise, and whose value may differ. */
+export interface EditedPart {
+  nodes: Both<AnyNode | undefined>;
+  doubt: number;
+  verdict: Verdict | undefined;
+  /** False for an addition, such as a table's row, that does not name the value that differs. */
+  isNamed: boolean;
 }
+
+/** What came of trying the other source's expression on this run's values. */
+type Verdict = 'harmless' | 'enough';
+
+const MAX_WRITES = 12;
+/** These make no use of what their callback returns. */
+const DROPS_RESULTS = /^(Promise|forEach)$/;
+
+const isRecordedObject = (value: Held): value is ObjectView => isObject(value) && value.id >= 0;
 
 function take<T>(items: Iterable<T>, count: number, isWanted = (_: T) => true): T[] {
   const taken: T[] = [];
@@ -73,10 +60,19 @@ function take<T>(items: Iterable<T>, count: number, isWanted = (_: T) => true): 
 
 /** One run's side of a statement. `other` is the same statement in the other run, if it ran. */
 export class OperandWalk {
+  /** The inner ones first. */
+  readonly edits: EditedPart[] = [];
+  /** The operands that both sources have, and that are known to differ. */
+  inputs = 0;
   readonly #at: Execution;
   readonly #sources: Sources;
+  readonly #here: Reading;
+  readonly #there: Reading | undefined;
   /** What the statement is known to have made differ. */
   #contrast: Lead['contrast'];
+  /** Of the nearest expression around the present one that has a verdict. */
+  #verdict: Verdict | undefined;
+  #isInNewPart = false;
 
   constructor(
     private readonly search: Search,
@@ -86,120 +82,209 @@ export class OperandWalk {
   ) {
     this.#at = own.at;
     this.#sources = search.sources[side];
+    this.#here = Reading.of(own.at);
+    this.#there = other && Reading.of(other.at);
   }
 
-  run(lead: Lead): void {
+  run(lead: Lead): this {
+    const { own, other } = this;
     this.#contrast = lead.contrast;
-    const parts = expressionsIn(this.own.nodes);
+    const parts = expressionsIn(own.nodes).map(coreOf);
     // Of several, as in `table[key] = value`, none is known to be the one that differs.
     const each = parts.length === 1 ? lead : { ...lead, isCompared: false };
-    this.#visitAll(parts, this.other && expressionsIn(this.other.nodes), () => each);
+    const areAlike = other && own.isPart === other.isPart;
+    this.#visitAll(parts, areAlike ? expressionsIn(other.nodes).map(coreOf) : [], () => each);
     // A getter, an iterator or a callback may have run with no call of it in sight.
-    const nodes = evaluatedNodes(this.own.nodes);
+    const nodes = evaluatedNodes(own.nodes);
     if (!nodes.some((node) => isCallSyntax(node) || /^(Spread|Template)/.test(node.type)))
       this.#followCallbacks({ ...lead, isCompared: false }, true);
+    return this;
   }
 
-  /** The twin of a node has the same text, or else the same place among its siblings. */
-  #visitAll(nodes: AnyNode[], twins: AnyNode[] | undefined, leadOf: (node: AnyNode) => Lead) {
-    const byText = this.other && nodesByText(this.other);
+  /** A node's twin has the same text, or else the same place among the siblings that are left. */
+  #twinsOf(nodes: AnyNode[], others: AnyNode[]): (AnyNode | undefined)[] {
+    const [here, there] = [this.#here, this.#there];
+    if (!there) return [];
+    const isNew = (node: AnyNode) => !there.texts.has(here.textOf(node));
+    const added = nodes.filter(isNew);
+    const removed = others.filter((node) => !here.texts.has(there.textOf(node)));
+    return nodes.map((node, index) => {
+      const placed = others.length === nodes.length ? others[index] : undefined;
+      if (placed && (nodes.length === 1 || there.textOf(placed) === here.textOf(node)))
+        return placed;
+      if (!isNew(node)) return there.ran.get(here.textOf(node));
+      if (added.length === removed.length) return removed[added.indexOf(node)];
+      return placed ?? removed.find((each) => there.shapeOf(each) === here.shapeOf(node));
+    });
+  }
+
+  /** `leadOf` gives nothing for a node that does not matter. */
+  #visitAll(
+    nodes: AnyNode[],
+    others: AnyNode[],
+    leadOf: (node: AnyNode, twin: AnyNode | undefined) => Lead | undefined,
+  ): void {
+    const twins = this.#twinsOf(nodes, others);
     for (const [index, node] of nodes.entries()) {
-      const text = textOf(this.#at, [node]);
-      const placed = twins?.length === nodes.length ? twins[index] : undefined;
-      const isSame = placed && this.other && textOf(this.other.at, [placed]) === text;
-      const twin = isSame ? placed : (byText?.get(text) ?? placed);
-      this.#visit(unwrapped(node), twin && unwrapped(twin), leadOf(node));
+      const lead = leadOf(node, twins[index]);
+      if (lead) this.#visit(node, twins[index], lead);
     }
   }
 
   #valueOfTwin(twin: AnyNode): Held {
-    return this.search.sources[otherSide(this.side)].valueOf((this.other as Source).at, twin);
+    return (this.other as Source).at.valueOf(twin);
+  }
+
+  /** Whether two reads are of one variable or property, under its name in each source. */
+  #isRenamed(node: AnyNode, twin: AnyNode | undefined): boolean {
+    const [own, other] = [this.#at, this.other?.at];
+    if (!other || !twin) return false;
+    if (node.type === 'Identifier' && twin.type === 'Identifier')
+      return !other.cursor.binding(node.name) && !own.cursor.binding(twin.name);
+    if (node.type !== 'MemberExpression' || twin.type !== 'MemberExpression') return false;
+    const [key, otherKey] = [own.keyOf(node), other.keyOf(twin)];
+    const lacks = (holder: Held, name: Held) =>
+      isObject(holder) && holder.get(`${String(name)}`) === ABSENT;
+    if (typeof key !== 'string' || typeof otherKey !== 'string') return false;
+    return (
+      key === otherKey ||
+      (lacks(own.valueOf(node.object), otherKey) && lacks(other.valueOf(twin.object), key))
+    );
+  }
+
+  /** Tells an edit that changes this value from one that only stands where the value differs. */
+  #tryOut(twin: AnyNode, values: Both<Held>, { aspect }: Lead): Verdict | undefined {
+    const tried = this.#here.tryOut(twin, this.#there as Reading);
+    if (tried === undefined || isHidden(tried)) return undefined;
+    const gives = (value: Held) =>
+      this.search.compare(sided(this.side, tried, value), aspect === 'truth' ? aspect : 'content')
+        ?.length === 0;
+    const { side } = this;
+    if (sameDatum(tried, values[side])) return 'harmless';
+    if (aspect === 'identity' && isObject(tried)) return undefined;
+    if (gives(values[side])) return 'harmless';
+    return gives(values[otherSide(side)]) ? 'enough' : undefined;
   }
 
   /** To read something new is part of an edit, unless that is where the differing value is from. */
-  #doubtOfReading(node: AnyNode, twin: AnyNode | undefined, value: Held): number {
-    const { other } = this;
-    if (!other || !isPath(node)) return Doubt.None;
-    if (twin && lastName(twin) === lastName(node) && lastName(node)) return Doubt.None;
-    if (nodesByText(other).has(textOf(this.#at, [node]))) return Doubt.None;
-    const isRenamed =
-      node.type === 'Identifier' &&
-      twin?.type === 'Identifier' &&
-      !other.at.cursor.binding(node.name) &&
-      !this.#at.cursor.binding(twin.name);
-    const carries = doubtOf(value, this.side, this.#contrast) === Doubt.None;
-    return isRenamed || carries ? Doubt.None : Doubt.Unchecked;
+  #doubtOfNewRead(node: AnyNode, value: Held): number {
+    if (doubtOf(value, this.side, this.#contrast) !== Doubt.None) return Doubt.Unchecked;
+    const { cursor } = this.#at;
+    const binding = node.type === 'Identifier' ? cursor.binding(node.name) : undefined;
+    return binding?.variable.scope.fn === cursor.fn ? Doubt.None : Doubt.Slight;
   }
 
   #visit(node: AnyNode, twin: AnyNode | undefined, outer: Lead): void {
     const { search, side } = this;
-    const value = this.#sources.valueOf(this.#at, node);
-    const given = { ...outer, doubt: outer.doubt + this.#doubtOfReading(node, twin, value) };
+    const [here, there] = [this.#here, this.#there];
+    const value = this.#at.valueOf(node);
     const partner =
       !twin && isRecordedObject(value) && search.partnerOf(side, value, this.#at.step);
-    const otherValue = twin ? this.#valueOfTwin(twin) : partner || undefined;
-    const values = sided(side, value, otherValue);
-    const leaves = twin || partner ? search.compare(values, given.aspect) : undefined;
-    let lead = given;
+    const values = sided(side, value, twin ? this.#valueOfTwin(twin) : partner || undefined);
+    const leaves = twin || partner ? search.compare(values, outer.aspect) : undefined;
     if (twin && leaves?.length === 0) return;
-    if (twin && leaves) lead = { ...lead, contrast: leaves[0], isCompared: true };
-    else if (this.#isInOther(node, value)) return;
+    if (!(twin && leaves) && this.#isInOther(node, value)) return;
 
-    if (isRecordedObject(value) && given.aspect === 'content') {
-      this.#followContents(node, value, leaves, given);
-      // Which object it is matters only if it is not the other run's, or not of its kind.
-      if (twin && search.compare(values, 'identity')?.length === 0) return;
-      const isOther = twin && leaves?.[0].parent === undefined;
-      const doubt = given.doubt + (isOther || partner ? Doubt.None : Doubt.Unchecked);
-      lead = { ...lead, aspect: 'identity', doubt };
+    const text = here.textOf(node);
+    const isKept = twin ? there?.textOf(twin) === text : there?.texts.has(text) !== false;
+    const isShared = isKept || this.#isRenamed(node, twin);
+    const [verdict, wasInNewPart] = [this.#verdict, this.#isInNewPart];
+    if (twin && leaves && !isShared) this.#verdict = this.#tryOut(twin, values, outer) ?? verdict;
+    let doubt = isShared || !isPath(node) ? Doubt.None : this.#doubtOfNewRead(node, value);
+    // Both sources have it, so what matters is the test by which only this run came to it.
+    if (there && isKept && !twin && !wasInNewPart && !there.ran.has(text)) doubt += Doubt.Unchecked;
+    if (isShared && verdict === 'enough') [doubt, this.#verdict] = [Doubt.Shared, undefined];
+    const given = raised(outer, doubt);
+    this.#isInNewPart = there !== undefined && !twin;
+
+    const before = this.edits.length + this.inputs;
+    const isInput = this.#follow(node, twin, values, leaves, given, isShared);
+    if (isInput && isShared && isPath(node) && twin && leaves) this.inputs++;
+    const isReshaped = twin ? there?.shapeOf(twin) !== here.shapeOf(node) : !wasInNewPart;
+    const isUnexplained = twin && before === this.edits.length + this.inputs;
+    if (!isShared && (isReshaped || isUnexplained) && !this.#callsPartners(node, twin)) {
+      this.edits.push({
+        nodes: sided(side, node, twin),
+        doubt: outer.doubt + (isReshaped ? Doubt.None : Doubt.Slight),
+        verdict: this.#verdict,
+        isNamed: twin !== undefined || isMentioned(text, outer),
+      });
     }
-    this.#descend(node, twin?.type === node.type ? twin : undefined, lead);
+    [this.#verdict, this.#isInNewPart] = [verdict, wasInNewPart];
+  }
+
+  /** Returns false for an object that differs only in what seems not to be used. */
+  #follow(
+    node: AnyNode,
+    twin: AnyNode | undefined,
+    values: Both<Held>,
+    leaves: Leaf[] | undefined,
+    given: Lead,
+    isShared: boolean,
+  ): boolean {
+    const value: Held = values[this.side];
+    let lead: Lead = twin && leaves ? { ...given, contrast: leaves[0], isCompared: true } : given;
+    let isUsed = true;
+    if (isRecordedObject(value) && given.aspect === 'content') {
+      const inside = raised(given, isShared || isPath(node) ? Doubt.None : Doubt.Slight);
+      isUsed = this.#followContents(node, value, leaves, inside);
+      // Which object it is matters only if it is not the other run's, or not of its kind.
+      if (twin && this.search.compare(values, 'identity')?.length === 0 && isShared) return isUsed;
+      const isOther = twin ? leaves?.[0].parent === undefined : leaves !== undefined;
+      lead = { ...raised(lead, isOther ? Doubt.None : Doubt.Unchecked), aspect: 'identity' };
+    }
+    this.#descend(node, twin, lead);
+    return isUsed;
   }
 
   /** Whether a new name only stands for what the other run's statement works out in place. */
   #isInOther(node: AnyNode, value: Held): boolean {
-    if (!this.other || !isPath(node) || !/^(string|number)$/.test(typeof value)) return false;
-    const own = nodesByText(this.own);
-    return [...nodesByText(this.other)].some(
-      ([text, each]) => !own.has(text) && sameDatum(this.#valueOfTwin(each), value),
+    if (!this.#there || !isPath(node) || !/^(string|number)$/.test(typeof value)) return false;
+    return [...this.#there.ran].some(
+      ([text, each]) => !this.#here.texts.has(text) && sameDatum(this.#valueOfTwin(each), value),
     );
   }
 
+  /** Whether both call one traced function, in which case it is the arguments that can be edits. */
+  #callsPartners(node: AnyNode, twin: AnyNode | undefined): boolean {
+    if (!twin || node.type !== 'CallExpression' || twin.type !== 'CallExpression') return false;
+    const [own, other] = [this.#at.invocationOf(node), this.other?.at.invocationOf(twin)];
+    return this.search.arePartners(sided(this.side, own?.match.fn, other?.match.fn));
+  }
+
   #descend(node: AnyNode, twin: AnyNode | undefined, lead: Lead): void {
-    const operand = (aspect: Aspect): Lead => ({ ...lead, aspect, isCompared: false });
-    const visit = (leadOf: (node: AnyNode) => Lead, skipped: AnyNode[] = []) => {
-      const nodes = operandsOf(node);
-      const twins = twin && operandsOf(twin);
-      const isKept = (_: AnyNode, index: number) => !skipped.includes(nodes[index]);
-      this.#visitAll(nodes.filter(isKept), twins?.filter(isKept), leadOf);
-    };
-    const truthOf = (test: AnyNode) => {
-      const value = this.#sources.valueOf(this.#at, test);
-      return isKnown(value) ? Boolean(value) : undefined;
-    };
+    const operand = (aspect: Lead['aspect']): Lead => ({ ...lead, aspect, isCompared: false });
+    const others = twin?.type === node.type ? partsOf(twin) : [];
+    const visit = (leadOf: (node: AnyNode, twin: AnyNode | undefined) => Lead | undefined) =>
+      this.#visitAll(partsOf(node), others, leadOf);
     switch (node.type) {
       case 'Identifier':
       case 'ThisExpression':
-        this.#followName(node, twin, lead);
+        this.#followName(node, twin?.type === node.type ? twin : undefined, lead);
         break;
       case 'MemberExpression':
-        if (this.#followMember(node, twin as MemberExpression | undefined, lead))
-          visit(() => ({ ...operand('identity'), doubt: lead.doubt + this.#holderDoubt(node) }));
+        if (this.#followMember(node, twin?.type === node.type ? twin : undefined, lead))
+          visit(() => raised(operand('identity'), this.#holderDoubt(node)));
         else visit(() => operand('content'));
         break;
       case 'CallExpression':
       case 'NewExpression':
-        if (!this.#followCall(node, lead)) visit(() => operand('content'));
+        if (!this.#followCall(node, twin, lead)) visit(() => operand('content'));
         break;
-      case 'ConditionalExpression': {
-        const truth = truthOf(node.test);
-        const skipped = truth === undefined ? [] : [truth ? node.alternate : node.consequent];
-        visit((each) => operand(each === node.test ? 'truth' : lead.aspect), skipped);
-        break;
-      }
+      case 'ConditionalExpression':
       case 'LogicalExpression': {
-        const stops = node.operator !== '??' && truthOf(node.left) === (node.operator === '||');
-        visit(() => operand(lead.aspect), stops ? [node.right] : []);
+        const ran = this.#here.partsThatRan(node);
+        const isChain = node.type === 'LogicalExpression';
+        visit((each, itsTwin) => {
+          if (!ran.includes(each)) return undefined;
+          const isTest = isChain
+            ? each !== ran.at(-1) && this.#here.truthOf(each) !== undefined
+            : each === ran[0];
+          if (!isTest) return operand(lead.aspect);
+          // An added alternative that let the chain go on has changed nothing.
+          if (isChain && this.other && !itsTwin) return undefined;
+          return operand(isChain && node.operator === '??' ? 'identity' : 'truth');
+        });
         break;
       }
       case 'UnaryExpression':
@@ -209,9 +294,11 @@ export class OperandWalk {
         visit(() => operand(/^([!=]==?|instanceof)$/.test(node.operator) ? 'identity' : 'content'));
         break;
       case 'AwaitExpression':
-        this.#followAwaited(node, lead);
-        visit(() => lead);
+      case 'YieldExpression': {
+        const doubt = this.#followAwaited(node, lead) ? Doubt.Slight : Doubt.None;
+        visit(() => raised(lead, doubt));
         break;
+      }
       default:
         visit(() => operand('content'));
     }
@@ -219,7 +306,7 @@ export class OperandWalk {
 
   /** An object that no other is paired with differs by being new, whatever it holds. */
   #holderDoubt({ object }: MemberExpression): number {
-    const holder = this.#sources.valueOf(this.#at, object);
+    const holder = this.#at.valueOf(object);
     const isNew = isRecordedObject(holder) && !this.search.partnerOf(this.side, holder, 0);
     return isNew ? Doubt.Unchecked : Doubt.None;
   }
@@ -238,7 +325,7 @@ export class OperandWalk {
   /** Returns false unless it is a member of a recorded object. */
   #followMember(node: MemberExpression, twin: MemberExpression | undefined, lead: Lead): boolean {
     const at = this.#at;
-    const holder = this.#sources.valueOf(at, node.object);
+    const holder = at.valueOf(node.object);
     const key = at.keyOf(node);
     if (!isRecordedObject(holder) || typeof key !== 'string') return false;
     const end = at.getterResult(key);
@@ -258,37 +345,31 @@ export class OperandWalk {
     return true;
   }
 
+  /** Returns whether any of what differs in it is likely to have been used. */
   #followContents(node: AnyNode, object: ObjectView, leaves: Leaf[] | undefined, lead: Lead) {
     const { side } = this;
     const name = this.#at.quote(node);
     if (!leaves) {
       const holders = sided<Held, Held>(side, object, undefined);
-      this.#followSlot(topLeaf(holders.good, holders.bad), WHOLE, name, {
-        ...lead,
-        isCompared: false,
-      });
-      return;
+      this.#followSlot(holders, WHOLE, name, { ...lead, isCompared: false });
+      return false;
     }
-    // What was used of the object is likeliest to be what shows further on.
-    const doubtAt = (leaf: Leaf) =>
-      lead.isCompared ||
-      (leaves.length === 1 && leaf.key === WHOLE) ||
-      !lead.contrast ||
-      doubtOf(leaf[side], side, lead.contrast) === Doubt.None
-        ? Doubt.None
-        : Doubt.Unchecked;
-    const weighed = leaves.slice(0, 100).map((leaf) => ({ leaf, doubt: doubtAt(leaf) }));
-    for (const { leaf, doubt } of weighed.sort((a, b) => a.doubt - b.doubt).slice(0, MAX_LEAVES)) {
-      const inner: Lead = { ...lead, doubt: lead.doubt + doubt, contrast: leaf, isCompared: true };
+    const weighed = weighLeaves(leaves, side, lead, () => this.#here.keysIn(this.own.nodes));
+    for (const { leaf, doubt } of weighed) {
+      const inner: Lead = { ...raised(lead, doubt), contrast: leaf, isCompared: true };
       // An object on the way may have been put in the place of another.
       for (let link = leaf; link.parent; link = link.parent) {
         if (link === leaf) this.#followSlot(leaf.parent as Leaf, leaf.key, name, inner);
         else if (this.search.compare(link, 'identity')?.length !== 0) {
-          const doubt = inner.doubt + (leaf.key === WHOLE ? Doubt.None : Doubt.Unchecked);
-          this.#followSlot(link.parent, link.key, name, { ...inner, aspect: 'identity', doubt });
+          const more = leaf.key === WHOLE ? Doubt.None : Doubt.Unchecked;
+          this.#followSlot(link.parent, link.key, name, {
+            ...raised(inner, more),
+            aspect: 'identity',
+          });
         }
       }
     }
+    return weighed.some(({ doubt }) => doubt < Doubt.Unchecked);
   }
 
   #followSlot(holders: Both<Held>, key: string, expression: string, lead: Lead): void {
@@ -316,14 +397,18 @@ export class OperandWalk {
   }
 
   /** Returns whether traced code made the result. */
-  #followCall(node: CallSyntax, lead: Lead): boolean {
+  #followCall(node: CallSyntax, twin: AnyNode | undefined, lead: Lead): boolean {
     const call = this.#at.invocationOf(node)?.match;
-    if (call && !call.fn.generator && node.type === 'CallExpression') {
-      this.search.follow(this.side, this.#sources.ofResult(call.step), lead);
-      return true;
+    if (!call && !DROPS_RESULTS.test(calleeName(node) ?? ''))
+      this.#followCallbacks({ ...lead, aspect: 'content', isCompared: false });
+    if (!call || call.fn.generator || node.type !== 'CallExpression') return false;
+    this.search.follow(this.side, this.#sources.ofResult(call.step), lead);
+    if (this.#callsPartners(node, twin)) this.inputs += Number(lead.isCompared);
+    else if (twin?.type === 'CallExpression') {
+      const choice: Lead = { ...lead, aspect: 'identity', isCompared: false };
+      this.#visit(coreOf(node.callee), coreOf(twin.callee), choice);
     }
-    if (!call) this.#followCallbacks({ ...lead, aspect: 'content', isCompared: false });
-    return false;
+    return true;
   }
 
   #followCallbacks(lead: Lead, onlyHidden = false): void {
@@ -336,12 +421,10 @@ export class OperandWalk {
       this.search.follow(this.side, this.#sources.ofResult(step), lead);
   }
 
-  #followAwaited(node: AnyNode, lead: Lead): void {
-    const value = this.#sources.valueOf(this.#at, node);
-    const cursor = this.#sources.store.cursor(this.#at.until);
-    if (!isKnown(value)) return;
-    const resumed = cursor.kind === 'resume' ? cursor.step : cursor.frame().enteredAt;
-    const source = this.#sources.ofHandedOn(value, resumed);
+  /** Returns whether it found the statement that gave the value to the promise. */
+  #followAwaited(node: AnyNode, lead: Lead): boolean {
+    const source = this.#sources.ofResumption(this.#at, node);
     if (source?.at !== this.#at) this.search.follow(this.side, source, lead);
+    return source !== undefined;
   }
 }

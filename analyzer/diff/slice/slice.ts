@@ -2,7 +2,9 @@
 // that made them. A value that is the same in both runs ends its chain, so an edit whose effect died
 // out is never reached. The search goes on along the chain that is least in doubt.
 
+import { SiteKind } from '../../../recorder/format/unit.js';
 import type { Task } from '../../base/task.js';
+import type { TracedFunction } from '../../program/types.js';
 import { isLoopUpdate } from '../../syntax/loops.js';
 import { isPath, unwrapped } from '../../syntax/nodes.js';
 import { ABSENT, isObject, type ObjectView, sameDatum } from '../../values/datum.js';
@@ -20,8 +22,8 @@ import {
 import type { Walk } from '../compare/walk.js';
 import type { DiffContext } from '../context.js';
 import type { Both, Side } from '../types.js';
-import { Doubt, doubtOf } from './doubt.js';
-import { type Aspect, type Lead, OperandWalk, type Search, textOf } from './operands.js';
+import { Doubt, doubtOf, type Lead, raised } from './doubt.js';
+import { type EditedPart, OperandWalk, type Search } from './operands.js';
 import { expressionsIn, type Source, Sources, type Target } from './sources.js';
 import { Twins } from './twins.js';
 
@@ -43,6 +45,10 @@ export interface Candidate {
 /** A question takes a few milliseconds. */
 const MAX_QUESTIONS = 500;
 const COMPARED = { reopen: 'all', budget: 50_000 } as const;
+
+const DECIDES = /^(\w+:\s*)?(if|while|for|do|switch)\b/;
+
+const isPromise = (value: Held) => isObject(value) && value.className === 'Promise';
 
 const byOrder = (a: number[], b: number[]) =>
   a.map((each, index) => each - b[index]).find(Boolean) ?? 0;
@@ -95,10 +101,11 @@ export class Slice implements Search {
     return best();
   }
 
-  compare({ good, bad }: Both<Held>, aspect: Aspect): Leaf[] | undefined {
+  compare({ good, bad }: Both<Held>, aspect: Lead['aspect']): Leaf[] | undefined {
     if (isHidden(good) || isHidden(bad)) return undefined;
     const top = topLeaf(good, bad);
     if (aspect === 'truth') return Boolean(good) === Boolean(bad) ? [] : [top];
+    if (isPromise(good) && isPromise(bad)) return undefined;
     const values = this.#values;
     if (aspect === 'identity' && isObject(good) && isObject(bad))
       return values.agree(good, bad) ? [] : [top];
@@ -117,6 +124,12 @@ export class Slice implements Search {
     const id = pairs.partner(side, object.id);
     if (id === 0) return undefined;
     return stores[otherSide(side)].cursor(alignment.counterpart(side, step).step).object(id);
+  }
+
+  arePartners({ good, bad }: Both<TracedFunction | undefined>): boolean {
+    return (
+      good !== undefined && bad !== undefined && this.#context.places.partner('good', good) === bad
+    );
   }
 
   #partner(side: Side, step: number): number | undefined {
@@ -205,7 +218,8 @@ export class Slice implements Search {
   }
 
   #ask(side: Side, own: Source, given: Source | undefined, lead: Lead): void {
-    const step = this.#partner(side, own.at.step);
+    const isOnLoad = own.at.site.fn.kind === 'module';
+    const step = isOnLoad ? this.#twins.of(side, own.at.step) : this.#partner(side, own.at.step);
     const other =
       given ?? (step === undefined ? undefined : this.sources[otherSide(side)].ofStatement(step));
     const sources = sided(side, own, other);
@@ -228,9 +242,17 @@ export class Slice implements Search {
     this.#links = 0;
     const { good, bad } = sources;
     if (good && bad) {
-      for (const side of SIDES)
-        new OperandWalk(this, side, { good, bad }[side], sources[otherSide(side)]).run(lead);
-      this.#judgePair({ good, bad }, question);
+      const pair = { good, bad };
+      // A whole statement that only stands in for a part is not looked into.
+      const standsIn = (side: Side) => {
+        const { isPart, target, value } = pair[side];
+        const isBystander = target.type === 'statement' || value === ABSENT;
+        return pair[otherSide(side)].isPart && !isPart && isBystander;
+      };
+      const walks = SIDES.filter((side) => !standsIn(side)).map((side) =>
+        new OperandWalk(this, side, pair[side], pair[otherSide(side)]).run(lead),
+      );
+      this.#judgePair(pair, walks, question);
       if (this.#partner('bad', bad.at.step) !== undefined) return;
       // Twins are also where they are because of an edit or a decision.
       const doubt = lead.doubt + (this.#links > 0 ? Doubt.Shared : Doubt.Unchecked);
@@ -242,20 +264,33 @@ export class Slice implements Search {
     this.#candidates.push({ root, doubt, order });
   }
 
-  #judgePair(sources: Both<Source>, { lead, time }: Question): void {
+  #judgePair(sources: Both<Source>, walks: OperandWalk[], { lead, time }: Question): void {
     const { places, log, judge } = this.#context;
     const place = places.of('bad', sources.bad.at.site);
     const known = log.byStep.get(shownStep(sources.bad));
     const order = [time, 0, sources.bad.moment, -sources.bad.at.cursor.depth];
-    const focus = both((side) => expressionsIn(sources[side].nodes));
-    const texts = both((side) => textOf(sources[side].at, focus[side]));
-    // The same value under another name is to blame only where it is known to be missed.
-    const onlyRenames =
-      !lead.isCompared && SIDES.some((s) => sources[s].target.type === 'variable');
-    if (place.edited && (texts.good !== texts.bad || (this.#links === 0 && !onlyRenames))) {
+    if (place.edited) {
+      // Most edits change nothing, so an input that differs already is the likelier reason.
+      const hasInputs = walks.some(({ inputs }) => inputs > 0);
+      const doubtOfEdit = ({ doubt, verdict }: EditedPart) => {
+        if (verdict) return doubt + (verdict === 'harmless' ? Doubt.Shared : Doubt.None);
+        return doubt + (hasInputs ? Doubt.Unchecked + Doubt.Slight : Doubt.None);
+      };
+      const edits = walks.toReversed().flatMap((walk) => walk.edits);
+      const [edit] = edits.sort(
+        (a, b) => doubtOfEdit(a) - doubtOfEdit(b) || Number(b.isNamed) - Number(a.isNamed),
+      );
+      // With no part to blame, the edit may be in where the value is put, or in what follows.
+      const isAsked = lead.isCompared || SIDES.every((s) => sources[s].target.type !== 'variable');
+      const rest = this.#links === 0 && isAsked ? Doubt.Slight : Doubt.Shared;
+      const focus = both((side) => {
+        const { isPart, nodes } = sources[side];
+        return edit ? [edit.nodes[side] ?? []].flat() : isPart ? nodes : [];
+      });
       const finding = { ...this.#findingFor(sources, lead, known?.finding), focus };
-      this.#propose(judge.root(finding, RootKind.Code)[0], lead.doubt, order);
-    } else if (!place.edited && this.#links === 0 && known && isReal(known.roots)) {
+      const doubt = edit ? doubtOfEdit(edit) : lead.doubt + rest;
+      this.#propose(judge.root(finding, RootKind.Code)[0], doubt, order);
+    } else if (this.#links === 0 && known && isReal(known.roots)) {
       // The chain goes through untraced code, where comparing the runs may have followed it.
       const [root] = known.roots;
       const doubt = root.finding === known.finding ? Doubt.None : Doubt.Unchecked;
@@ -268,18 +303,19 @@ export class Slice implements Search {
     const values = both((side): Held => {
       const { at, nodes, value } = sources[side];
       const last = expressionsIn(nodes).at(-1);
-      return isHidden(value) && last ? this.sources[side].valueOf(at, last) : value;
+      return isHidden(value) && last ? at.valueOf(last) : value;
     });
     const [leaf] = this.compare(values, 'content') ?? [];
     const shown = known?.detail.type === 'values' ? known.detail.leaf : undefined;
     const isSame = leaf && shown && SIDES.every((side) => sameDatum(leaf[side], shown[side]));
-    if (known && (isSame || !shown || !leaf)) return known;
+    const isMember = SIDES.some((side) => sources[side].target.type === 'member');
+    if (known && (isSame || (!isMember && (!shown || !leaf)))) return known;
     const { good, bad } = lead.contrast ?? values;
     const label = SIDES.map((side) => labelOf(sources[side].target)).findLast(Boolean);
     const detail = {
       type: 'values',
       label: label ?? 'the value',
-      leaf: leaf ?? topLeaf(good, bad),
+      leaf: leaf && !(isMember && lead.isCompared) ? leaf : topLeaf(good, bad),
     } as const;
     const steps = mapBoth(sources, shownStep);
     return findingAt('value', this.#context.places.of('bad', sources.bad.at.site), steps, detail);
@@ -295,10 +331,7 @@ export class Slice implements Search {
     const doubt = lead.doubt + (isLone ? Doubt.None : Doubt.Unchecked);
     new OperandWalk(this, side, source, undefined).run({ ...lead, doubt });
     const isIndirect = isLone && !lead.isCompared && source.target.type !== 'statement';
-    this.#followControl(side, at.step, {
-      ...lead,
-      doubt: lead.doubt + Number(isIndirect) + Number(isMoved),
-    });
+    this.#followControl(side, at.step, raised(lead, Number(isIndirect) + Number(isMoved)));
     const guard = this.sources[side].ofGuard(at);
     if (guard && alignment.partner(side, guard.at.step) === alignment.partner(side, at.step))
       this.#ask(side, guard, undefined, decision(lead, Number(isLone && !isMoved)));
@@ -313,7 +346,7 @@ export class Slice implements Search {
       detail: { type: 'divergence', divergence },
     };
     const own =
-      doubt + (isMoved ? 2 * Doubt.Unchecked : 0) + (onlyNames(source) ? Doubt.Unchecked / 2 : 0);
+      doubt + (isMoved ? 2 * Doubt.Unchecked : 0) + (onlyNames(source) ? Doubt.Slight : 0);
     const order = [time, side === 'bad' ? 0 : 1, source.moment, -at.cursor.depth];
     this.#propose(judge.root(finding, RootKind.Code)[0], own, order);
   }
@@ -322,23 +355,34 @@ export class Slice implements Search {
   #followControl(side: Side, step: number, lead: Lead, ending?: Source): void {
     const { alignment, places } = this.#context;
     if (ending && this.#partner(side, ending.at.step) === undefined) return;
+    const { type } = alignment.divergence(alignment.partner(side, step)) ?? {};
     const finding = this.#walk.findingOf(side, step);
     if (!finding) return;
-    const where = finding.steps.bad === undefined ? 'good' : 'bad';
-    let decided = finding.steps[where] as number;
-    const { type } = alignment.divergence(alignment.partner(side, step)) ?? {};
-    const cursor = this.sources[where].store.cursor(decided);
-    if (cursor.kind === 'call') decided = cursor.frame().scheduled?.step ?? NONE;
-    if (decided === NONE || (where === side && decided === step)) return;
-    const { site, frameId } = this.sources[side].store.cursor(step);
+    const { fn, frameId } = this.sources[side].store.cursor(step);
+    const isInLoneCall = this.#partner(side, frameId) === undefined;
     // A module does the same wherever it is loaded.
-    if (site.fn.kind === 'module' && this.#partner(side, frameId) === undefined) return;
-    // New code runs because something calls it, which says little about either.
-    const isNew = type === 'parts' && !places.of(side, site)[otherSide(side)];
+    if (fn.kind === 'module' && isInLoneCall) return;
+    const ask = (where: Side, source: Source, aspect: Lead['aspect'], more = 0) => {
+      this.#links++;
+      this.#ask(where, source, undefined, { ...decision(lead, more), aspect });
+    };
+    if (isInLoneCall && type !== 'branch' && type !== 'exception') {
+      // New code runs because something calls it, which says little about either.
+      const more = places.partner(side, fn) ? Doubt.None : Doubt.Unchecked;
+      const { tests, callee } = this.sources[side].ofCall(frameId);
+      for (const test of tests) ask(side, test, 'truth', more);
+      if (callee) ask(side, callee, callee.isPart ? 'identity' : 'content', more);
+      return;
+    }
+    const where = finding.steps.bad === undefined ? 'good' : 'bad';
+    const decided = finding.steps[where] as number;
+    if (where === side && decided === step) return;
     const source = this.sources[where].ofStatement(decided);
-    const aspect = /^(if|while)\b/.test(source.at.site.text) ? 'truth' : 'content';
-    this.#links++;
-    this.#ask(where, source, undefined, { ...decision(lead, Number(isNew)), aspect });
+    const { kind, text } = source.at.site;
+    // After any other statement the runs part because of what follows it in each source.
+    const decides = type !== 'branch' || kind === SiteKind.LoopNext || DECIDES.test(text);
+    const aspect = /^(if|while)\b/.test(text) ? 'truth' : 'content';
+    ask(where, source, aspect, decides ? Doubt.None : Doubt.Unchecked);
   }
 
   noteWrites(writes: Both<Source | undefined>, expression: string, lead: Lead): void {
@@ -391,6 +435,14 @@ function onlyNames({ nodes, target, value }: Source): boolean {
   return isPath(made) || (made.type === 'Literal' && target.type === 'variable');
 }
 
-function decision({ doubt }: Lead, more: number): Lead {
-  return { aspect: 'truth', doubt: doubt + more, contrast: undefined, isCompared: false };
+function decision({ doubt, contrast, earlier = contrast }: Lead, more: number): Lead {
+  const last =
+    contrast && SIDES.some((side) => typeof contrast[side] === 'string') ? contrast : earlier;
+  return {
+    aspect: 'truth',
+    doubt: doubt + more,
+    contrast: undefined,
+    isCompared: false,
+    earlier: last,
+  };
 }

@@ -22,7 +22,6 @@ import { membersNamed, pieceAt } from '../../syntax/statement-facts.js';
 import {
   ABSENT,
   arrayIndex,
-  type Datum,
   isObject,
   isUnknown,
   keyText,
@@ -43,6 +42,8 @@ export type Target =
 export interface Source {
   at: Execution;
   nodes: AnyNode[];
+  /** They are less than all that gives the statement or the assignment its value. */
+  isPart?: true;
   value: Held;
   target: Target;
   /** The last step before the value was handed on; for an argument or a result, that very step. */
@@ -91,7 +92,6 @@ export function expressionsIn(nodes: AnyNode[]): AnyNode[] {
 
 export class Sources {
   readonly #executions = new Map<string, Execution>();
-  readonly #values = new Map<Execution, Map<AnyNode, Datum>>();
 
   constructor(readonly store: TraceStore) {}
 
@@ -116,12 +116,6 @@ export class Sources {
     return this.store.steps - 1;
   }
 
-  valueOf(at: Execution, node: AnyNode): Datum {
-    const values = ensure(this.#values, at, () => new Map<AnyNode, Datum>());
-    if (!values.has(node)) values.set(node, at.valueOf(node));
-    return values.get(node);
-  }
-
   ofStatement(step: number): Source {
     const at = this.execution(step);
     const target = { type: 'statement' } as const;
@@ -140,7 +134,7 @@ export class Sources {
 
   /** The write that gave a variable the value that `node` read. */
   ofVariable(at: Execution, name: string, node: AnyNode): Source | undefined {
-    const change = at.lastWrite(name, node, this.valueOf(at, node));
+    const change = at.lastWrite(name, node, at.valueOf(node));
     if (!change?.site) return undefined;
     if (change.variable.kind === 'catch') return this.ofHandedOn(change.value, change.after);
     if (change.site.kind === SiteKind.Call) return this.ofParameter(change.after + 1, name);
@@ -171,7 +165,8 @@ export class Sources {
     const { nodes } = pieceAt(change.type === 'object' ? at.site : site);
     const isMember = change.type === 'object' && target.type === 'member';
     const parts = isMember ? this.#partsOfLiterals(at, change.object, target.key, value) : [];
-    return { at, nodes: parts.length > 0 ? parts : nodes, value, target, moment: after };
+    const whole: Source = { at, nodes, value, target, moment: after };
+    return parts.length > 0 ? { ...whole, nodes: parts, isPart: true } : whole;
   }
 
   /** The parts of a statement's literals that can have put a value in an object, or made it. */
@@ -180,7 +175,7 @@ export class Sources {
     if (object.kind === 'regexp')
       return evaluatedNodes(nodes).filter((node) => 'regex' in node && node.raw === object.detail);
     return membersNamed(nodes, key).filter((node) => {
-      const given = this.valueOf(at, node);
+      const given = at.valueOf(node);
       const isMade = isObject(given) && given.id < 0 && isObject(value);
       return isMade || isUnknown(given) || sameDatum(given, value);
     });
@@ -199,18 +194,52 @@ export class Sources {
     if (callee.depth < 2) return handed && { ...handed, target, moment: call };
     const at = this.execution(callee.frame(1).step);
     const syntax = at.syntaxOf(call, () => false)?.match;
-    let nodes = pieceAt(at.site).nodes;
-    if (syntax && !syntax.arguments.some(({ type }) => type === 'SpreadElement')) {
-      const shift = calleeName(syntax) === 'call' ? 1 : 0;
-      const isSelf = position < 0 && shift === 0;
-      const argument = isSelf ? receiverOf(syntax) : syntax.arguments[position + shift];
-      const param = params[position];
-      const isOmitted = !argument || this.valueOf(at, argument) === undefined;
-      if (isOmitted && param?.type === 'AssignmentPattern')
-        return { at: this.execution(call), nodes: [param.right], value, target, moment: call };
-      if (param?.type !== 'RestElement') nodes = argument ? [argument] : [];
-    }
-    return { at, nodes, value, target, moment: call };
+    const whole: Source = { at, nodes: pieceAt(at.site).nodes, value, target, moment: call };
+    if (!syntax || syntax.arguments.some(({ type }) => type === 'SpreadElement')) return whole;
+    const shift = calleeName(syntax) === 'call' ? 1 : 0;
+    const isSelf = position < 0 && shift === 0;
+    const argument = isSelf ? receiverOf(syntax) : syntax.arguments[position + shift];
+    const given = argument && at.valueOf(argument);
+    const param = params[position];
+    const fallback = evaluatedNodes(param ? [param] : []).find(
+      (node) => node.type === 'AssignmentPattern' && isNamed(name)(node.left),
+    );
+    const isLeftOut = fallback !== param && isObject(given) && given.get(name) === ABSENT;
+    if (fallback?.type === 'AssignmentPattern' && (given === undefined || isLeftOut))
+      return { ...whole, at: this.execution(call), nodes: [fallback.right], isPart: true };
+    if (param?.type === 'RestElement') return whole;
+    return { ...whole, nodes: argument ? [argument] : [], isPart: true };
+  }
+
+  /** What made a statement call a function: the tests on the way to the call, and then its callee. */
+  ofCall(call: number): { tests: Source[]; callee: Source | undefined } {
+    const cursor = this.store.cursor(call);
+    const step = cursor.depth > 1 ? cursor.frame(1).step : cursor.frame().scheduled?.step;
+    if (step === undefined) return { tests: [], callee: undefined };
+    const whole = this.ofStatement(step);
+    const syntax = whole.at.syntaxOf(call, () => false)?.match;
+    if (!syntax) return { tests: [], callee: whole };
+    const part = (node: AnyNode): Source => ({ ...whole, nodes: [node], isPart: true });
+    const tests = whole.at.nodes().flatMap((node) => {
+      const isChoice = /^(Conditional|Logical)Expression$/.test(node.type);
+      const [test] = isChoice && contains(node, syntax) ? operandsOf(node) : [];
+      return test && !contains(test, syntax) ? part(test) : [];
+    });
+    return { tests, callee: part(syntax.callee) };
+  }
+
+  /** What an `await` or a `yield` went on with, or threw. */
+  ofResumption(at: Execution, node: AnyNode): Source | undefined {
+    const cursor = this.store.cursor(Math.min(at.until + 1, this.store.steps - 1));
+    const isThrow = cursor.kind === 'throw' && cursor.frameId === at.cursor.frameId;
+    const given = at.valueOf(node);
+    const value = isUnknown(given) && isThrow ? cursor.value : given;
+    if (isUnknown(value)) return undefined;
+    cursor.seek(at.until);
+    return this.ofHandedOn(
+      value,
+      cursor.kind === 'resume' ? cursor.step : cursor.frame().enteredAt,
+    );
   }
 
   /** The writes of a member up to a step, the latest first. For `WHOLE`, those of any member. */
@@ -252,8 +281,8 @@ export class Sources {
       const nodes = evaluatedNodes(source.nodes)
         .filter((node) => isCallSyntax(node) && !source.at.invocationOf(node))
         .flatMap((node) => (isCallSyntax(node) ? node.arguments : []))
-        .filter((node) => sameDatum(this.valueOf(source.at, node), value));
-      if (nodes.length > 0) return { ...source, nodes, value };
+        .filter((node) => sameDatum(source.at.valueOf(node), value));
+      if (nodes.length > 0) return { ...source, nodes, isPart: true, value };
     }
     return undefined;
   }

@@ -26,8 +26,8 @@ const CASES = {
     'line 3, input 2',
   ],
   'what it read differs': [
-    'const n = Number(process.env.N);\nconst twice = n * 2;\nif (twice > 3) console.log(1);',
-    'line 4, input 2',
+    'const n = Number(process.env.N);\nconst twice = n * 2;\nconsole.log(twice);',
+    'line 2, input 2',
   ],
   'the same values went into untraced code': [
     'const code = 4000 + Number(process.env.N);\nlib.put(code);\nconst back = lib.take();\nconsole.log(back);',

@@ -64,7 +64,8 @@ test('runs are identical only as far as their processes could be compared', () =
   };
   assert.deepEqual(verdict('again.rtr'), [true, true, '']);
   record('part.rtr', LIBRARY, 'a.test.mjs');
-  assert.match(verdict('part.rtr').join(), /^true,false,Only the good run ran b\.test\.mjs/);
+  // Without the test that always fails, the command ends differently.
+  assert.match(verdict('part.rtr').join(), /^false,false,Only the good run ran b\.test\.mjs/);
   rmSync(join(cwd, json('info', 'again.rtr').related[0]));
   assert.match(verdict('again.rtr').join(), /^true,false,.*1 other trace of the bad run could not/);
 });
