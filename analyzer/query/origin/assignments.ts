@@ -3,7 +3,7 @@
 import type { AnyNode, ForOfStatement } from 'acorn';
 import { SiteKind } from '../../../recorder/format/unit.js';
 import type { Site } from '../../program/types.js';
-import type { Change, PropertyChange, VariableChange } from '../../replay/types.js';
+import type { Change, PropertyChange, TraceStore, VariableChange } from '../../replay/types.js';
 import { memoize } from '../../syntax/memoize.js';
 import { isNamed, isPath, pathsRead, unwrapped } from '../../syntax/nodes.js';
 import { nodesAround } from '../../syntax/source-tree.js';
@@ -195,6 +195,16 @@ export function followThrow(trail: Trail, expr: Evaluated, step: number, error: 
   return innermost(expr.path) ? lost('untraced-throw') : arose('raised');
 }
 
+/** The name, and those that `export { other as name }` puts behind it in any file. */
+function namesBehind({ program }: TraceStore, name: string): Set<string> {
+  const lists = program.files.flatMap(({ text }) => text.match(/\bexport\s*\{[^}]*\}/g) ?? []);
+  const renamings = [...lists.join().matchAll(/([\w$]+)\s+as\s+([\w$]+)/g)];
+  const names = new Set([name]);
+  for (const known of names)
+    for (const [, own, alias] of renamings) if (alias === known) names.add(own);
+  return names;
+}
+
 function followImport(
   trail: Trail,
   change: VariableChange,
@@ -206,10 +216,10 @@ function followImport(
   const importer = store.cursor(Math.max(change.step, 0));
   trail.pass(expr.path, 'import', importer, variable.name, value, site);
   const imported = specifier?.type === 'ImportSpecifier' ? specifier.imported : undefined;
-  const name = imported?.type === 'Identifier' ? imported.name : variable.name;
+  const names = namesBehind(store, imported?.type === 'Identifier' ? imported.name : variable.name);
   const writes = store.program.functions.flatMap(({ kind, scope, site: body }) => {
-    if (kind !== 'module' || !scope.variables.some((v) => v.name === name && v.kind !== 'import'))
-      return [];
+    const { name } = scope.variables.find((v) => names.has(v.name) && v.kind !== 'import') ?? {};
+    if (kind !== 'module' || name === undefined) return [];
     const cursor = store.cursor();
     const binding = cursor.findNext({ sites: [body] }) ? cursor.binding(name) : undefined;
     const [write] = binding ? store.changes(binding, { to: change.after, reverse: true }) : [];
@@ -218,5 +228,5 @@ function followImport(
   if (writes.length === 0 || (writes.length > 1 && !isObject(value)))
     return lost('untraced-export');
   trail.infer(!isObject(value));
-  return followWrite(trail, writes[0], expr, name);
+  return followWrite(trail, writes[0], expr, writes[0].variable.name);
 }

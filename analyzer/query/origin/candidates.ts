@@ -89,7 +89,8 @@ function namedByError(at: Execution, message: string): AnyNode | undefined {
     .flatMap((node) => operandOf(node) ?? []);
   return (
     operands.find((node) => at.valueOf(node) == null) ??
-    operands.find((node) => isUnknown(at.valueOf(node)) && !isFailure(at.valueOf(node)))
+    operands.find((node) => !isRecorded(at.valueOf(node)) && !isFailure(at.valueOf(node))) ??
+    operands.find((node) => !isRecorded(at.valueOf(node)))
   );
 }
 
@@ -238,6 +239,14 @@ function withoutLiterals(expr: Evaluated): Evaluated {
   return withoutLiterals({ ...expr, node: source.node, path: [...source.path, ...rest] });
 }
 
+/** Where the trace lacks the operand's value, the engine's message may give it. */
+function namedOperand(at: Execution, node: AnyNode, message: string): Part {
+  const part = operand(at, node.type.startsWith('TS') ? unwrapped(node) : node);
+  const said = /^Cannot (?:read|set) properties of (undefined|null)\b/.exec(message)?.[1];
+  if (!said || isRecorded(part.value)) return part;
+  return { ...part, value: said === 'null' ? null : undefined };
+}
+
 /** Values in the statement that are worth following, the likeliest cause first. */
 export function candidatesAt(at: Execution, error: Datum, hasFailed: boolean): Evaluated[] {
   const syntax = at.syntax();
@@ -253,7 +262,7 @@ export function candidatesAt(at: Execution, error: Datum, hasFailed: boolean): E
   // A test ran as a statement of its own, so here only the paths in it have values.
   const reads = pathsRead([...tests, ...syntax]).map((node) => operand(at, node));
   const parts = [
-    ...(named ? [operand(at, named.type.startsWith('TS') ? unwrapped(named) : named)] : []),
+    ...(named ? [namedOperand(at, named, message)] : []),
     ...((isRaised && !named && !asserted && ifKnown(() => operandsOfThrower(at, message))) || []),
     ...reads.filter(({ value }) => isMissing(value)),
     ...reads,

@@ -1,6 +1,8 @@
 // Where the trace and the source do not say how a value moved: through a library, or a built-in
 // that has no rule. Links here are inferred, and only from more than a common value.
 
+import type { TracedFunction } from '../../program/types.js';
+import type { TraceStore } from '../../replay/types.js';
 import {
   type CallSyntax,
   isCallSyntax,
@@ -15,7 +17,7 @@ import { prototypeChain } from '../expression/coerce.js';
 import { Callable } from '../expression/temporaries.js';
 import { type Access, AWAITED, contentOf, innermost, mayBeSame, type Path } from './access.js';
 import { globalName } from './built-ins.js';
-import { Execution, goToEnd } from './execution.js';
+import { Execution, goToEnd, type Invocation } from './execution.js';
 import { addStored, followPart } from './follow.js';
 import { followHiddenWrite } from './handed.js';
 import { followOperands, offerParts } from './operands.js';
@@ -55,6 +57,13 @@ export const inputsOf = (at: Execution, calls: CallSyntax[]): Part[] =>
     return receiver ? [operand(at, receiver), ...args] : args;
   });
 
+function resultOfCallback(store: TraceStore, at: Execution, call: Invocation): Part | Part[] {
+  if (!call.fn.async) return resultOf(at, call);
+  const end = store.cursor(call.step);
+  const hasEnded = goToEnd(end) && end.kind === 'return';
+  return hasEnded ? { value: end.value, source: { at, call, path: [AWAITED] } } : [];
+}
+
 /** What the statement's last calls of traced code returned, other than those written in it. */
 function callbackResults({ store }: Trail, at: Execution): Part[] {
   const written = new Set(
@@ -67,12 +76,43 @@ function callbackResults({ store }: Trail, at: Execution): Part[] {
     .calls()
     .filter((call) => !written.has(call))
     .slice(-SEARCHED_CALLS)
-    .flatMap((call): Part | Part[] => {
-      if (!call.fn.async) return resultOf(at, call);
-      const end = store.cursor(call.step);
-      const hasEnded = goToEnd(end) && end.kind === 'return';
-      return hasEnded ? { value: end.value, source: { at, call, path: [AWAITED] } } : [];
-    });
+    .flatMap((call) => resultOfCallback(store, at, call));
+}
+
+const functionsGiven = (at: Execution, calls: CallSyntax[]) =>
+  calls.flatMap((call) => call.arguments.flatMap((argument) => at.functionOf(argument) ?? []));
+
+/** The traced functions that a library made `callee` out of, as `memoize` or `retry` does. */
+function wrappedBy(store: TraceStore, callee: Datum): TracedFunction[] {
+  const [first] = isObject(callee) && callee.id >= 0 ? store.changes(callee.id) : [];
+  if (!first || first.frameId === -1) return [];
+  const at = new Execution(store, first.step, first.after);
+  return functionsGiven(at, untracedCalls(at));
+}
+
+/**
+ * The result of the last call of each function that the statement did not run itself: one from the
+ * event loop while it waited, or one with the same first argument whose result a library kept.
+ */
+function* resultsElsewhere({ store, start }: Trail, at: Execution, call: CallSyntax) {
+  const wrapped = wrappedBy(store, at.valueOf(call.callee));
+  const first = call.arguments[0] && at.valueOf(call.arguments[0]);
+  for (const fn of [...wrapped, ...functionsGiven(at, [call])]) {
+    if (at.calls().some((own) => own.fn === fn)) continue;
+    const isWrapped = wrapped.includes(fn);
+    const cursor = store.cursor(Math.min(Math.max(at.until, at.step), start));
+    const filter = { sites: [fn.site] };
+    for (let seen = 0; seen < SEARCHED_CALLS; seen++) {
+      if (!cursor.findPrevious(filter, isWrapped ? 0 : at.step)) break;
+      if (isWrapped && !mayBeSame(cursor.parameters()[0], first)) continue;
+      const { step } = cursor;
+      const leftAt = cursor.leaveStep();
+      const end = leftAt === undefined ? undefined : store.cursor(leftAt);
+      if (fn.async || end?.kind === 'return')
+        yield resultOfCallback(store, at, { step, fn, leftAt, result: end?.value });
+      break;
+    }
+  }
 }
 
 /** So many things are 0, `true` or empty that two such values need have nothing in common. */
@@ -105,9 +145,9 @@ export function followEqual(
   const named = places.filter(([, other]) => isNamed(other));
   // Objects are full of null and undefined, so one deep inside an argument says nothing.
   const loose = places.filter(([, other]) => value != null || typeof other !== 'string');
-  // Any function gives undefined by just ending.
+  // Any function gives undefined by just ending, which explains only a result that is undefined too.
   const isTelling = ([{ source }]: [Part, Datum?]) =>
-    value !== undefined || !(source && 'call' in source);
+    value !== undefined || !(source && 'call' in source) || key === undefined;
   const likely = named.length > 0 ? named : isCommon(value) ? [] : loose.filter(isTelling);
   if (likely.length === 0 || (likely.length > 1 && !isObject(value))) return undefined;
   trail.infer();
@@ -145,7 +185,8 @@ export function followUntraced(trail: Trail, expr: Evaluated, call: CallSyntax):
     return followOperands(trail, expr, [...inputs, ...inner], 'created');
   }
   if (holder?.holder !== undefined) return lost('untraced-result', code);
-  const sources = [...inputs, ...callbackResults(trail, at)];
+  const results = [...callbackResults(trail, at), ...resultsElsewhere(trail, at, call)].flat();
+  const sources = [...inputs, ...results];
   const next = followEqual(trail, expr, sources);
   if (next) return next;
   const holders = sources.filter((source) => placesOf(value, [source]).length > 0);

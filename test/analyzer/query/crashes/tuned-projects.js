@@ -307,4 +307,54 @@ export default {
     'ship.js': `const zipOf = ({ zip }) => zip;
       module.exports.label = (order) => zipOf(order.address);`,
   },
+  'a memoised lookup': {
+    'app.js': `const _ = require('lodash');
+      const zones = { eu: { rate: 1 } };
+      const zoneOf = _.memoize((name) =>
+        zones[name]); // here
+      zoneOf('us');
+      const ship = (name) => zoneOf(name).rate;
+      ship('eu'); ship('us');`,
+  },
+  'a circular import': {
+    'app.js': `require('./a').run();`,
+    'a.js': `const b = require('./b');
+      module.exports = { name: 'a', run: () => b.describe() };`,
+    'b.js': `const { name } = require('./a'); // here
+      exports.describe = () => name.toUpperCase();`,
+  },
+  'an imported primitive under another name': {
+    'app.ts': `import { BASE } from './barrel';
+      import timeout from './timeout';
+      const url = (path: string) => BASE.concat(path, String(timeout));
+      url('/a');`,
+    'barrel.ts': `export { API_BASE as BASE } from './env';`,
+    'timeout.ts': `export default 5;`,
+    'env.ts': `export const API_BASE = process.env.NO_SUCH_BASE!; // here`,
+  },
+  'a spy under Jest': {
+    'notify.spec.js': `const users = require('./users');
+      const { notify } = require('./notify');
+      test('a spy under Jest', async () => {
+        jest.spyOn(users, 'find').mockResolvedValue(null); // here
+        await notify(1);
+      });`,
+    'users.js': `exports.find = async (id) => ({ id, mail: 'a' });`,
+    'notify.js': `const users = require('./users');
+      exports.notify = async (id) => { const user = await users.find(id); return user.mail; };`,
+  },
+  'a mocked module under Vitest': {
+    'rates.test.ts': `import { expect, it, vi } from 'vitest';
+      import { convert } from './convert';
+      import { fetchRates } from './rates';
+      vi.mock('./rates');
+      it('a mocked module under Vitest', async () => {
+        vi.mocked(fetchRates).mockResolvedValueOnce({ usd: 2,
+          eur: NaN }); // here
+        expect(await convert(2, 'eur')).toBeCloseTo(4);
+      });`,
+    'rates.ts': `export async function fetchRates(): Promise<Record<string, number>> { return {}; }`,
+    'convert.ts': `import { fetchRates } from './rates';
+      export const convert = async (sum: number, to: string) => Math.round(sum * (await fetchRates())[to]);`,
+  },
 };
