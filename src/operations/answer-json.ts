@@ -24,7 +24,7 @@ export interface OriginRecord {
   /** What to follow next, and at which step. */
   next: { expression: string; step: number }[];
   conclusion: string;
-  /** What the last link's statement read. */
+  /** What the last link's statement read, and the results of the calls that it computed with. */
   inputs: Record<string, Value>;
   /** Without an expression: the others that could be followed. */
   alternatives: string[];
@@ -84,7 +84,7 @@ export function originJson(origin: Origin, options?: ValueOptions): OriginRecord
     next: origin.leads,
     conclusion: conclusionText(origin),
     inputs: toValues(
-      origin.inputs.map(({ text, value }) => ({ name: text, value })),
+      [...origin.inputs, ...origin.results].map(({ text, value }) => ({ name: text, value })),
       bounds,
     ),
     alternatives: origin.alternatives,

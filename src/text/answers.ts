@@ -10,7 +10,7 @@ import { formatValue } from '../../analyzer/values/format.js';
 import { errorLine, functionName, linkWords, moduleEdge } from './labels.js';
 import { escapeControl, formatCount, listOf, plural, shorten } from './strings.js';
 import { COMMAND_TERMS, hasFlags } from './terms.js';
-import { conclusionText, shownInputs } from './why.js';
+import { conclusionText } from './why.js';
 
 /** Safe for a terminal, and without colour. `step` is where the line leads. */
 export interface TextLine {
@@ -91,7 +91,9 @@ const LINKS_AT_EACH_END = 12;
 
 export function originLines(origin: Origin, folds = true, terms = COMMAND_TERMS): TextLine[] {
   const { expression, value, links, alternatives, leads } = origin;
-  const inputs = shownInputs(origin);
+  // An object adds little to the parts of it that were read.
+  const isWhole = (text: string) => origin.inputs.some((part) => part.text.startsWith(`${text}.`));
+  const inputs = [...origin.inputs.filter(({ text }) => !isWhole(text)), ...origin.results];
   const lines: TextLine[] = [{ text: named(expression, value) }];
   const folded = folds ? links.length - 2 * LINKS_AT_EACH_END : 0;
   const limit = hasFlags(terms) ? 'all' : DEFAULT_LINK_LIMIT;
@@ -129,7 +131,7 @@ export function originLines(origin: Origin, folds = true, terms = COMMAND_TERMS)
   }
   // A computation is only as right as its operands, so those matter more than the first statement's.
   if (origin.conclusion.kind === 'computed' && links.length > 1 && inputs.length > 0) {
-    const results = inputs.flatMap(({ text, returnedAt }) =>
+    const results = origin.results.flatMap(({ text, returnedAt }) =>
       returnedAt === undefined ? [] : `; for ${sourceText(text)}, $return at step ${returnedAt}`,
     );
     const text = `To follow one of those, name it at step ${step.step}${results.slice(0, 2).join('')}.`;

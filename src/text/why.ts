@@ -82,7 +82,3 @@ declare module '../../analyzer/query/origin/trail.js' {
 
 export const conclusionText = ({ conclusion: { kind, fields } }: Pick<Origin, 'conclusion'>) =>
   (WORDING[kind] as (...fields: unknown[]) => string)(...fields);
-
-/** What the last statement read, without an object of which it also read a part. */
-export const shownInputs = ({ inputs }: Origin) =>
-  inputs.filter(({ text }) => !inputs.some((other) => other.text.startsWith(`${text}.`)));

@@ -17,8 +17,6 @@ export interface Read {
   /** As written, such as `item.price`. */
   text: string;
   value: Datum;
-  /** For the result of a call of traced code: the step at which it is `$return`. */
-  returnedAt?: number;
 }
 
 /** Undefined for syntax that expressions do not have, such as `super.size` or `await x`. */

@@ -44,6 +44,8 @@ export interface Origin {
   found: boolean;
   /** What the last link's statement read. */
   inputs: Read[];
+  /** What the calls gave that it computed with. A traced one's is `$return` at `returnedAt`. */
+  results: (Read & { returnedAt: number | undefined })[];
   /** When no expression was given: the others that the statement reads. */
   alternatives: string[];
   /** What to follow next: bad operands that the trail passed by, or what went in where it was lost. */
@@ -158,7 +160,7 @@ function leadsOf(trail: Trail, conclusion: Conclusion, inputs: Read[]): Lead[] {
 }
 
 /** The results of the calls that a statement computed with, as in `net * rate(country)`. */
-function resultsUsed(store: TraceStore, step: number): Read[] {
+function resultsUsed(store: TraceStore, step: number): Origin['results'] {
   const at = Execution.whole(store, step);
   const computations = at.nodes().filter(({ type }) => /^(Binary|Template)/.test(type));
   const isUsed = (call: AnyNode) => computations.some((node) => contains(node, call));
@@ -245,13 +247,23 @@ export function* findOrigin(view: TraceStore, options: OriginOptions): Task<Orig
   const hasInputs =
     (trail.links.length > 1 || options.expression === undefined) &&
     store.cursor(last.step.step).site.kind !== SiteKind.Return;
-  const reads = (hasInputs && statementReads(statement.cursor)) || [];
-  const inputs = hasInputs ? [...reads, ...resultsUsed(store, last.step.step)] : [];
+  const inputs = (hasInputs && statementReads(statement.cursor)) || [];
+  const results = hasInputs ? resultsUsed(store, last.step.step) : [];
   const others = alternatives.filter((other) => other !== expression);
   const { links } = trail;
   const { found } = conclusion;
-  const leads = leadsOf(trail, conclusion, reads);
-  return { expression, value, links, conclusion, found, inputs, alternatives: others, leads };
+  const leads = leadsOf(trail, conclusion, inputs);
+  return {
+    expression,
+    value,
+    links,
+    conclusion,
+    found,
+    inputs,
+    results,
+    alternatives: others,
+    leads,
+  };
 }
 
 /** For a question that names no step: the failure, or the last that has the value in scope. */

@@ -32,7 +32,7 @@ import {
   safeName,
   sourceOf,
 } from '../labels.js';
-import { conclusionText, shownInputs } from '../why.js';
+import { conclusionText } from '../why.js';
 import type { Item } from './budget.js';
 
 const MOST_VALUES = 8;
@@ -130,9 +130,9 @@ export function stackItem(entry: StackEntry): Item {
 
 /** First what is followed and where it arose, and then each link on the way. */
 export function originItems(origin: Origin): Item[] {
-  const { links, found } = origin;
+  const { links, found, inputs, results } = origin;
   const last = links[links.length - 1];
-  const read = assignments(printedReads(shownInputs(origin), 60)).join(', ');
+  const read = assignments(printedReads(inputs, 60)).join(', ');
   const summary = [
     `${oneLine(origin.expression, 60)} = ${briefValue(origin.value, 100)}`,
     `${found ? 'arose at' : 'was followed back to'} ${where(last.step)}  ${oneLine(last.source, 100)}`,
@@ -147,7 +147,9 @@ export function originItems(origin: Origin): Item[] {
       `  ${where(at)}  ${linkWords(link)}${inferred ? ' (inferred)' : ''}  | ${source}`,
     );
   });
-  return [item({ ...last.step, summary: summary.join('\n') }, ...summary), ...way];
+  const gave = results.length > 0 ? printedReads(results, 60) : undefined;
+  const lines = gave ? [...summary, `Its calls gave ${assignments(gave).join(', ')}.`] : summary;
+  return [item({ ...last.step, summary: summary.join('\n'), results: gave }, ...lines), ...way];
 }
 
 export function suspectItems({ ranked, ...totals }: Suspects): Item[] {
