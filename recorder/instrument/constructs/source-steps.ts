@@ -77,6 +77,8 @@ export function stepProbe(rw: Rewriter, node: Node, step: Step | undefined): str
 export function takeStep(rw: Rewriter, node: Node): string {
   const step = rw.plan?.steps.get(node);
   rw.plan?.steps.delete(node);
+  // Probes can start a statement with a bracket, which would continue one that has no semicolon.
+  if (!step && node.type === 'ExpressionStatement') return 'void 0';
   return stepProbe(rw, node, step);
 }
 
