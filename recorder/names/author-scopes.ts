@@ -41,6 +41,8 @@ export class AuthorScopes {
   readonly functions = new Map<object, Block>();
   /** By the node of a function or class. */
   readonly names = new Map<object, string>();
+  /** An `export default` that names no variable. A bundler makes one for it. */
+  namelessDefault: Range | undefined;
 
   readonly #text: string;
   readonly #unresolved: { name: string; block: Block; use: Omit<Use, 'binding'> }[] = [];
@@ -227,7 +229,11 @@ export class AuthorScopes {
         this.#visit(node.declaration, 'default');
         if (/Declaration$/.test(node.declaration.type) && node.declaration.id) {
           exported(node.declaration.id.name, 'default');
-        }
+          // esbuild maps a function's name to this keyword.
+          const use = this.uses.get(node.declaration.id.start);
+          const start = this.#text.indexOf('default', node.start);
+          if (use?.binding.kind === 'function') this.uses.set(start, { ...use, start });
+        } else this.namelessDefault = node;
         break;
       case 'ExportAllDeclaration':
         break;

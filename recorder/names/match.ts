@@ -11,6 +11,8 @@ interface Claim {
   binding: Binding;
   /** It is declared, or given its first value, where the binding is declared. */
   declares: boolean;
+  /** As `a` in `var a = class b {}`, where `b` has all the uses. */
+  takesClass: boolean;
   /** Where else it stands for the binding. */
   uses: number;
 }
@@ -41,6 +43,7 @@ function claimsOf(variable: Variable, sightings: Sighting[]): Claim[] {
     declares: isOwnName(binding)
       ? !sightings.some(({ role }) => role !== 'read')
       : found.some(({ use, role }) => use?.declares && role !== 'read'),
+    takesClass: found.some(({ use, takesClass }) => use?.declares && takesClass),
     uses: found.filter(({ use }) => !use?.declares).length,
   }));
 }
@@ -63,7 +66,10 @@ function canShare(claims: Claim[]): boolean {
 /** The claims that hold for one binding: one for each instance of a scope that has a copy of it. */
 function best(claims: Claim[]): Claim[] {
   const rank = (claim: Claim) =>
-    Number(hasSameName(claim)) * 4 + Number(claim.uses > 0) * 2 + Number(hasLikeName(claim));
+    [hasSameName(claim), claim.takesClass, claim.uses > 0, hasLikeName(claim)].reduce(
+      (sum, holds) => sum * 2 + Number(holds),
+      0,
+    );
   return [...group(claims, ({ variable }) => variable.scope.holder).values()].flatMap((rivals) => {
     const top = Math.max(...rivals.map(rank));
     const [first, ...others] = rivals.filter((claim) => rank(claim) === top);
@@ -74,8 +80,12 @@ function best(claims: Claim[]): Claim[] {
 
 function writeCount({ kind }: Variable, sightings: Sighting[] = []): number {
   const isSetByDeclaring = kind === 'function' || kind === 'class' || kind === 'catch';
-  return sightings.filter(
-    ({ role }) => role === (isSetByDeclaring ? 'declare' : '') || role === 'write',
+  // As `a + ++n` for `n++; a + n`, where the step before it would show the old value.
+  const isMovedIntoRead = ({ use }: Sighting) => use && !use.writer && !use.declares;
+  return sightings.filter((sighting) =>
+    sighting.role === 'write'
+      ? !isMovedIntoRead(sighting)
+      : sighting.role === 'declare' && isSetByDeclaring,
   ).length;
 }
 
@@ -98,6 +108,7 @@ export function matchVariables(
   const isTelling = (name: string) => !isMinified || name.length > MINIFIED_LENGTH;
   const isLikely = (claim: Claim) =>
     (hasSameName(claim) && isTelling(claim.variable.name)) ||
+    claim.takesClass ||
     (claim.declares && (claim.uses > 0 || claim.binding.reads === 0 || hasLikeName(claim)));
 
   const likely = all.map((claims) => claims.filter(isLikely)).filter(canShare);

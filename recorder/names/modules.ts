@@ -64,6 +64,14 @@ function readsOfRequired(sightings: Sighting[], text: string): Map<string | unde
   return group(sightings, ({ variable }) => required.get(variable));
 }
 
+function namelessDefaults(sightings: Sighting[], authors: Authors): Variable[] {
+  return sightings.flatMap(({ role, variable, source, offset }) => {
+    if (role !== 'declare' || !variable || variable.reassigned) return [];
+    const range = authors.scopesOf(source)?.namelessDefault;
+    return range && range.start <= offset && offset < range.end ? variable : [];
+  });
+}
+
 /** Adds to `matches`. */
 export function matchImports(
   sightings: Sighting[],
@@ -71,7 +79,8 @@ export function matchImports(
   authors: Authors,
   compiled: ParsedSource,
 ): void {
-  const authored = new Set([...matches.values()].flat());
+  const defaults = authors.onlySource < 0 ? namelessDefaults(sightings, authors) : [];
+  const authored = new Set([...matches.values(), defaults].flat());
   const places = group(sightings, ({ use }) => use?.binding);
   const reads = readsOfRequired(sightings, compiled.text);
   for (const binding of authors.imports()) {

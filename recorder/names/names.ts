@@ -94,7 +94,10 @@ export class Names {
   #matchThis(info: FunctionInfo, type: string | undefined, sightings: Sighting[] = []) {
     const { scope, origin, derived } = info;
     const isArrow = origin?.node.type === 'ArrowFunctionExpression';
-    const isOwn = derived ? type === 'Constructor' : !isArrow || type === origin.node.type;
+    // A minifier makes an arrow function of a method that does not use `this`.
+    const isOwn = derived
+      ? type === 'Constructor'
+      : isArrow === (type === 'ArrowFunctionExpression');
     if (isOwn) return scope.declare('this', 'this');
     // ES5 keeps it in a variable, such as `_this`.
     const stand = sightings.find(({ variable }) => variable?.kind === 'var')?.variable;

@@ -171,7 +171,8 @@ export class ScopeTable {
   #addVariable(scope: number, binding: Binding, index?: number): void {
     const { name, kind, ready, startsUndefined } = binding;
     const compiled = index === undefined ? undefined : this.#old.variables[index];
-    const hasDeadZone = ready > 0 && !/^(let|const|class)$/.test(compiled?.kind ?? '');
+    // A minifier moves a declaration without a value up.
+    const isInPlace = !startsUndefined && /^(let|const|class)$/.test(compiled?.kind ?? '');
     const reachedAt = this.#visibleFrom.get(binding) ?? this.#old.sites.kind.length;
     const added = this.#variables.push({
       name,
@@ -179,7 +180,7 @@ export class ScopeTable {
       kind: startsUndefined && compiled?.kind === 'var' ? 'var' : kind,
       scope,
       slot: compiled?.slot ?? -1,
-      visibleFrom: hasDeadZone ? reachedAt : (compiled?.visibleFrom ?? 0),
+      visibleFrom: ready > 0 && !isInPlace ? reachedAt : (compiled?.visibleFrom ?? 0),
       unreliable: compiled?.unreliable ?? true,
     });
     if (index === undefined) return;

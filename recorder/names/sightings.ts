@@ -9,8 +9,16 @@ import type { Scope, Variable } from '../instrument/scope.js';
 import { AuthorScopes } from './author-scopes.js';
 import { type Binding, Block, type Use } from './block.js';
 
+/** Where the map puts something. */
+interface Place {
+  source: number;
+  offset: number;
+  /** What the author wrote at exactly that place. */
+  use: Use | undefined;
+}
+
 /** An identifier of the compiled code. */
-export interface Sighting {
+export interface Sighting extends Place {
   name: string;
   start: number;
   role: Mention['role'];
@@ -20,11 +28,8 @@ export interface Sighting {
   /** The property that is taken from it, and where that ends. */
   key: string | undefined;
   end: number;
-  /** Where the map puts it. */
-  source: number;
-  offset: number;
-  /** What the author wrote at exactly that place. */
-  use: Use | undefined;
+  /** It is being assigned a class expression. */
+  takesClass: boolean;
 }
 
 /** How far after a mapping the two texts are compared. */
@@ -71,22 +76,14 @@ export class Authors {
   }
 
   sight({ node, scope, role }: Mention, compiled: ParsedSource): Sighting {
-    const { segments } = this.#original;
     const start = compiled.start(node);
     const name = node.type === 'Identifier' ? node.value : 'this';
     const found = scope.lookup(name);
     PROPERTY.lastIndex = compiled.end(node);
     const property = role === 'read' ? PROPERTY.exec(compiled.text) : null;
-
-    const segment = lastAtMost(segments.generated, start);
-    const from = segments.generated[segment];
-    const source = from <= start ? segments.source[segment] : -1;
-    let offset = segments.original[segment];
-    // Some maps mark only the start of a statement, which goes on as it was written.
-    const between = start - from > REACH ? undefined : compiled.text.slice(from, start);
-    const isSame = between !== undefined && this.textOf(source).startsWith(between, offset);
-    if (isSame) offset += between.length;
-    const isExact = isSame || LEAD.test(between ?? '');
+    const end = property ? PROPERTY.lastIndex : compiled.end(node);
+    const place = this.#placeOf(start, compiled.text);
+    const isWhole = /^\s*[,}=]/.test(compiled.text.substr(end, 40));
     return {
       name,
       start,
@@ -94,10 +91,33 @@ export class Authors {
       scope,
       variable: found?.original ?? found,
       key: property?.[1] ?? property?.[3],
-      end: property ? PROPERTY.lastIndex : compiled.end(node),
-      source,
-      offset,
-      use: isExact ? this.scopesOf(source)?.uses.get(offset) : undefined,
+      end,
+      takesClass: role === 'write' && /^ ?= ?class\b/.test(compiled.text.substr(end, 9)),
+      ...((isWhole && !place.use && this.#shorthandBefore(start, compiled.text)) || place),
     };
+  }
+
+  /** `{ total }` becomes `{ total: t }` or `{ total: a.total }`, and only the key may be mapped. */
+  #shorthandBefore(start: number, text: string): Place | undefined {
+    const colon = text[start - 1] === ' ' ? start - 2 : start - 1;
+    if (text[colon] !== ':') return undefined;
+    let key = colon;
+    while (/[\w$]/.test(text[key - 1] ?? '')) key--;
+    const place = this.#placeOf(key, text);
+    return place.use?.binding.name === text.slice(key, colon) ? place : undefined;
+  }
+
+  #placeOf(start: number, text: string): Place {
+    const { segments } = this.#original;
+    const segment = lastAtMost(segments.generated, start);
+    const from = segments.generated[segment];
+    const source = from <= start ? segments.source[segment] : -1;
+    let offset = segments.original[segment];
+    // Some maps mark only the start of a statement, which goes on as it was written.
+    const between = start - from > REACH ? undefined : text.slice(from, start);
+    const isSame = between !== undefined && this.textOf(source).startsWith(between, offset);
+    if (isSame) offset += between.length;
+    const isExact = isSame || LEAD.test(between ?? '');
+    return { source, offset, use: isExact ? this.scopesOf(source)?.uses.get(offset) : undefined };
   }
 }

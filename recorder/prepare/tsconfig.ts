@@ -65,7 +65,7 @@ function load(path: string): Tsconfig {
  * The nearest one, or the one among its `references` that includes the file. `inputs` are the files
  * that could change the answer. Throws if one of them is broken.
  */
-export function tsconfigOf(path: string): { config?: Tsconfig; inputs: string[] } {
+function find(path: string): { config?: Tsconfig; inputs: string[] } {
   const inputs: string[] = [];
   // A package's own may extend one that was not installed with it.
   if (path.includes(`${sep}node_modules${sep}`)) return { inputs };
@@ -81,21 +81,18 @@ export function tsconfigOf(path: string): { config?: Tsconfig; inputs: string[] 
   return { inputs };
 }
 
-export function faultInTsconfig(path: string): string | undefined {
+/** A broken one counts as none, since Node would run the file without it. */
+export function tsconfigOf(path: string): { config?: Tsconfig; inputs: string[]; fault?: string } {
   try {
-    tsconfigOf(path);
-    return undefined;
+    return find(path);
   } catch (error) {
-    return errorMessage(error);
+    return { inputs: [], fault: errorMessage(error) };
   }
 }
 
+export const faultInTsconfig = (path: string): string | undefined => tsconfigOf(path).fault;
+
 /** The paths that `paths` and `baseUrl` make of a specifier. */
 export function aliasesOf(importer: string, specifier: string): string[] {
-  try {
-    return tsconfigOf(importer).config?.aliases?.(specifier) ?? [];
-  } catch {
-    // Compiling reports it.
-    return [];
-  }
+  return tsconfigOf(importer).config?.aliases?.(specifier) ?? [];
 }

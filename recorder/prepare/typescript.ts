@@ -5,6 +5,7 @@ import { type JscConfig, type ModuleConfig, type ReactConfig, transformSync } fr
 import { errorCode, errorMessage } from '../base/builtins.js';
 import { stripsTypes } from '../base/node-features.js';
 import { importedFiles, leadToAwait } from './awaited-imports.js';
+import { hasDecorators, usesLegacyDecorators } from './decorators.js';
 import type { SourceFile } from './prepared.js';
 import { validFormat } from './syntax.js';
 import { type CompilerOptions, tsconfigOf } from './tsconfig.js';
@@ -22,11 +23,9 @@ const COMMONJS_MODULES = /^(commonjs|node)/;
 /** Before ES2022, class fields were assigned rather than defined. */
 const OLD_TARGETS = /^es(3|5|6|201\d|202[01])$/;
 const SPECIFIER = /\b(?:from|import)\s*\(?\s*['"]([^'"\n]+)['"]/g;
-const USES_COMMONJS = /\b(?:__dirname|__filename|require\.main|module\.exports)\b|\brequire\(/;
-const DECORATOR = /^(?!\s*[*/])(?:.*[\s({;=])?@[\w$(]/m;
-/** Only legacy decorators stand on a parameter, or are given a key and a descriptor. */
-const LEGACY_DECORATOR =
-  /\(\s*@\w|\b(?:Class|Method|Property|Parameter)Decorator\b|\(\s*_?target\b[^,()]*,\s*\w+\??\s*:\s*(?:string|symbol|PropertyKey)\b/;
+const COMMONJS_NAME =
+  /\b(?:__dirname\b|__filename\b|require(?=\.main\b|\()|module(?=\.exports\b))/g;
+const DEFAULT_IMPORT = /^import\s+([\w$]+)\b[^'"]*from\s*['"]@?\w/gm;
 const IMPORTED_TYPE = /typeof (_[\w$]+)\.([\w$]+) === "undefined"(?= \? Object : \1\.\2\b)/g;
 const AS_MODULE: ModuleConfig = { type: 'es6' };
 
@@ -41,7 +40,7 @@ function transformed(file: SourceFile, module: ModuleConfig, jsc: JscConfig): Sc
       inlineSourcesContent: false,
       // In a script, SWC loses a decorated class's name, and would `require` the runtime of JSX.
       isModule:
-        (file.project && (file.format === 'module' || DECORATOR.test(file.text))) || 'unknown',
+        (file.project && (file.format === 'module' || hasDecorators(file.text))) || 'unknown',
       module,
       jsc,
     });
@@ -157,6 +156,15 @@ function allowingCycles(script: Script): Script {
   return text === script.text ? script : { ...script, text: `${text}${helper}\n` };
 }
 
+/** A compiled package that has no default export is its own, as in Node, rather than undefined. */
+function allowingNoDefault(script: Script): Script {
+  const test = 'return obj && obj.__esModule ? obj : {';
+  return {
+    ...script,
+    text: script.text.replace(test, test.replace(' ?', ' && "default" in obj ?')),
+  };
+}
+
 function cannotBeRequired(specifier: string, importer: string): boolean {
   try {
     Module.createRequire(importer).resolve(specifier);
@@ -166,11 +174,26 @@ function cannotBeRequired(specifier: string, importer: string): boolean {
   }
 }
 
+/** A module may make its own `require` and `__dirname`. */
+function usesCommonJs(text: string): boolean {
+  const names = [...new Set(text.match(COMMONJS_NAME))];
+  return names.some((name) => !new RegExp(`\\b(?:const|let|var)\\s+${name}\\b`).test(text));
+}
+
+/** Node gives a module all of `module.exports` as the default, where tsc gives its `default`. */
+function unwrapsDefault(text: string): boolean {
+  return [...text.matchAll(DEFAULT_IMPORT)].some(([, name]) =>
+    new RegExp(`(?<![\\w$.])(?:${name}|\\(${name} as \\w+\\))\\.default\\b(?!\\s*[?|])`).test(text),
+  );
+}
+
 /** For a file whose package has no `type`, which Node would run as a module and tsx as CommonJS. */
 function isWrittenAsModule({ path, text }: SourceFile, options: CompilerOptions): boolean {
-  if (COMMONJS_MODULES.test(options.module ?? '') || USES_COMMONJS.test(text)) return false;
+  if (usesCommonJs(text)) return false;
+  if (text.includes('import.meta')) return true;
+  if (COMMONJS_MODULES.test(options.module ?? '')) return false;
   return (
-    text.includes('import.meta') ||
+    unwrapsDefault(text) ||
     [...text.matchAll(SPECIFIER)].some(
       ([, specifier]) => /\.([cm]?ts|mjs)$/.test(specifier) || cannotBeRequired(specifier, path),
     )
@@ -190,6 +213,7 @@ function compileAsProject(file: SourceFile, options: CompilerOptions, imports: s
   const interop = options.esModuleInterop ?? !callsNamespace(text);
   const importInterop = interop ? 'swc' : 'none';
   let script = transformed(file, { type: 'commonjs', ignoreDynamic: true, importInterop }, jsc);
+  script = allowingNoDefault(script);
   if (jsc.transform?.decoratorMetadata) script = allowingCycles(script);
   // A top-level `await` needs a module.
   const needsModule = format === 'detect' && 'error' in validFormat(script.text, 'commonjs');
@@ -197,16 +221,14 @@ function compileAsProject(file: SourceFile, options: CompilerOptions, imports: s
   return (options.alwaysStrict ?? options.strict) ? madeStrict(script) : script;
 }
 
-/** Without a tsconfig.json, only the file itself can say which kind it was written for. */
-function hasLegacyDecorators(text: string): boolean {
-  return DECORATOR.test(text) && LEGACY_DECORATOR.test(text) && !text.includes('DecoratorContext');
-}
-
 /** Throws if the text is not TypeScript. */
 export function compileTypeScript(file: SourceFile): Script {
   if (file.project === undefined) return compileAsNode(file);
   const { config, inputs } = tsconfigOf(file.path);
-  const options = config?.options ?? { experimentalDecorators: hasLegacyDecorators(file.text) };
-  const imports = file.format === 'detect' ? importedFiles(file.path, file.text) : [];
+  const { text, path, format } = file;
+  const options = { ...config?.options };
+  const isOpen = options.experimentalDecorators === undefined && hasDecorators(text);
+  const imports = format === 'detect' || isOpen ? importedFiles(path, text) : [];
+  if (isOpen) options.experimentalDecorators = usesLegacyDecorators(text, imports);
   return { ...compileAsProject(file, options, imports), inputs: [...inputs, ...imports] };
 }

@@ -42,7 +42,7 @@ const factsOf = (task: Task) => ({
   names: namesOf(
     task,
     (at) => at.suite,
-    (at) => (at.filepath === undefined && at.name !== '' ? at.name : undefined),
+    (at) => (at.filepath === undefined && (at.name !== '' || !at.tasks) ? at.name : undefined),
   ),
   file: (task.file ?? task).filepath,
 });

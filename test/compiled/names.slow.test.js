@@ -110,8 +110,8 @@ const stepAt = (run, place) => /step (\d+)/.exec(ask(run, 'query', place))[1];
 test('a NestJS service reads as it was written', () => {
   const run = recordApp('nest', 'main.ts');
   const calls = ask(run, 'calls');
-  assert.match(calls, /OrdersController\.create\(.*'tea'.*3.*\) → \{ total: 15, tax: 0\.25 \}/);
-  assert.match(calls, /PricesService\.priceOf\('tea'\) → 5/);
+  assert.match(calls, /OrdersController\.create\(.*'tea', 3\) → \{ total: 15, tax: 0\.25 \}/);
+  assert.match(calls, /PricesService\.priceOf\(.*'tea'\) → 5/);
   assert.doesNotMatch(calls, /decorate|metadata/);
   const state = ask(run, 'state', '--at', stepAt(run, 'orders.controller.ts:17'));
   assert.match(state, /this = OrdersController \{ prices: PricesService/);

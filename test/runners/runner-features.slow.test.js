@@ -12,7 +12,6 @@ import { projectFiles, runTests, tracesOfRun } from '../helpers/runner-project.j
 import { runnerCommand } from '../helpers/runners.js';
 import { projectWithTools } from '../helpers/tools.js';
 
-const WARNING = /rtrace: this run's coverage figures are wrong/;
 const JEST = { cacheDirectory: 'cache', transform: { '\\.[jt]s$': '@swc/jest' } };
 
 function project(set, files, jest = JEST) {
@@ -46,13 +45,14 @@ for (const [set, provider, ...flags] of [
       const run = runTests(set, cwd, ['--coverage', `${option}=${provider}`, ...flags], options);
       assertPassed(run);
       const { total } = JSON.parse(fs.readFileSync(join(cwd, 'coverage/coverage-summary.json')));
-      return { total, warned: WARNING.test(run.stderr) };
+      assert.doesNotMatch(run.stderr, /rtrace:/);
+      return total;
     };
     // The recorded run is first, so the plain one also shows that the runner's cache has no probes.
     const recorded = measure({ record: [] });
-    const { total } = measure();
+    const total = measure();
     assert.ok(total.statements.pct > 50 && total.statements.pct < 100);
-    assert.deepEqual(recorded, { total, warned: provider === 'v8' });
+    assert.deepEqual(recorded, total);
   });
 }
 

@@ -86,8 +86,11 @@ export class Places {
     if (tokenAt(compiled, at) === tokenAt(text, to)) return to;
 
     // Babel gives code of its own the last place that it wrote.
+    // SWC's minifier gives a statement's place to the semicolon before it too.
     const repeats =
-      source[segment - 1] === source[segment] && original[segment - 1] === originalStart;
+      source[segment - 1] === source[segment] &&
+      original[segment - 1] === originalStart &&
+      compiled.slice(generated[segment - 1], start) !== ';';
     const startsLine = originalStart === 0 || text[originalStart - 1] === '\n';
     const isMarked = startsLine
       ? compiled.slice(start, at).trim() === ''

@@ -6,7 +6,7 @@ import { declaratorsOf, type For, isDeclaration, type Node } from '../ast.js';
 import { isLoop, type SourceStatement } from './outline.js';
 import type { Places } from './places.js';
 import { type CompiledFunction, type Roles, statementAt } from './roles.js';
-import { isCoverageName, rootName, statementsOf, walkOwn } from './shapes.js';
+import { definesExport, isCoverageName, rootName, statementsOf, walkOwn } from './shapes.js';
 
 export interface Point {
   /** A statement, declarator or expression. The step goes before it. */
@@ -20,6 +20,8 @@ export interface Point {
   weight: number;
   /** How many loop bodies that became functions are around it. */
   depth: number;
+  /** How many operands that may be skipped, as the right one of `&&`, are around it. */
+  branches: number;
 }
 
 interface Token {
@@ -65,6 +67,9 @@ export class Points {
   readonly #frame: CompiledFunction;
   #fn: CompiledFunction;
   #depth = 0;
+  #branches = 0;
+  /** The statements that have begun inside the point of another. */
+  readonly #merged = new Set<SourceStatement>();
 
   constructor(frame: CompiledFunction, statements: Node[], roles: Roles, places: Places) {
     this.#places = places;
@@ -172,23 +177,47 @@ export class Points {
     if (node.type === 'ParenthesisExpression') this.#expression(node.expression, key, own);
     else if (node.type === 'UnaryExpression' && /^(!|void)$/.test(node.operator))
       this.#expression(node.argument, key, own);
-    else if (node.type === 'SequenceExpression') {
-      node.expressions.forEach((part, i, { length }) => {
-        this.#expression(part, i === 0 ? key : part, i === length - 1 ? own : []);
-      });
-    } else if (node.type === 'ConditionalExpression') {
+    else if (node.type === 'SequenceExpression') this.#sequence(node.expressions, key, own);
+    else if (node.type === 'ConditionalExpression') {
       this.#expression(node.test, key, own);
-      for (const branch of [node.consequent, node.alternate]) this.#expression(branch, branch, []);
+      for (const branch of [node.consequent, node.alternate]) this.#branch(branch);
     } else if (node.type === 'BinaryExpression' && /^(&&|\|\||\?\?)$/.test(node.operator)) {
       this.#expression(node.left, key, own);
-      this.#expression(node.right, node.right, []);
+      this.#branch(node.right);
     } else this.#leaf(node, key, own);
+  }
+
+  #sequence(parts: Node[], key: Node, own: Token[]): void {
+    // As in `return a(), b`, the keyword is the last part's, unless it stands for the first.
+    const isFirsts = this.#tokensIn(parts[0]).some(
+      ({ statement }) => statement === own[0]?.statement,
+    );
+    const from = this.all.length;
+    parts.forEach((part, i) => {
+      const hasKeyword = i === (isFirsts ? 0 : parts.length - 1);
+      this.#expression(part, i === 0 ? key : part, hasKeyword ? own : []);
+    });
+    // `if (a) return x; b(); return x;` becomes `return a || b(), x`. That `x` is both statements.
+    const added = this.all.splice(from);
+    const certain = added.filter(({ branches }) => branches === this.#branches);
+    const tests = certain.filter(({ statement }) => statement.node.type === 'IfStatement');
+    const isShared = (point: Point) =>
+      certain.includes(point) && tests.some((test) => isInside(point.statement, test.statement));
+    for (const point of added) if (tests.length === 0 || !isShared(point)) this.all.push(point);
+  }
+
+  #branch(node: Node): void {
+    this.#branches++;
+    this.#expression(node, node, []);
+    this.#branches--;
   }
 
   #leaf(node: Node, key: Node, own: Token[]): void {
     const counted = node.type === 'UpdateExpression' && isCoverageName(rootName(node.argument));
     if (counted) return;
-    this.#add(key, [...own, ...this.#tokensIn(node)]);
+    const tokens = [...own, ...this.#tokensIn(node)];
+    if (definesExport(node) && tokens[0]?.statement.node.type.startsWith('Export')) return;
+    this.#add(key, tokens);
     this.#wrappersIn(node);
   }
 
@@ -233,9 +262,24 @@ export class Points {
     }
     const own = tokens.filter((token) => token.statement === statement);
     const isExact = own.some(({ offset }) => startsOf(statement).includes(offset));
-    this.all.push({ node, follows, statement, isExact, weight: own.length, depth: this.#depth });
+    // A step there would be missing from the runs that skip the operand.
+    if (this.#branches > 0 && !isExact && this.#merged.has(statement)) return;
+    for (const other of tokens)
+      if (other.statement !== statement) this.#merged.add(other.statement);
+    this.all.push({
+      node,
+      follows,
+      statement,
+      isExact,
+      weight: own.length,
+      depth: this.#depth,
+      branches: this.#branches,
+    });
   }
 }
+
+const isInside = (inner: SourceStatement, outer: SourceStatement) =>
+  inner.fn === outer.fn && outer.start < inner.start && inner.end <= outer.end;
 
 const declaredBy = ({ node }: SourceStatement) =>
   (node.type === 'ExportNamedDeclaration' && node.declaration) || node;

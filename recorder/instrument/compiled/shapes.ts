@@ -79,6 +79,17 @@ export function onlyReads(fn: FunctionParts): boolean {
   return returns && !acts && fn.params.length === 0;
 }
 
+/** As `Object.defineProperty(exports, 'name', { get })`, which is hoisted above the imports. */
+export function definesExport(node: Node): boolean {
+  if (node.type !== 'CallExpression' || rootName(node) !== 'Object') return false;
+  const [target, , descriptor] = node.arguments.map(({ expression }) => expression);
+  let hasGetter = false;
+  walk(descriptor, (part) => {
+    hasGetter ||= isFunction(part) && onlyReads(part);
+  });
+  return hasGetter && rootName(target) === 'exports';
+}
+
 /** istanbul's function that gives a file's counters. */
 export const isCoverageName = (name: string | undefined) => /^cov_[a-z0-9]{6,}$/.test(name ?? '');
 

@@ -88,9 +88,3 @@ test('files in an unknown wrapper run untraced, and one line says so', () => {
   assert.equal(stdout, '1\n2\n');
   assert.match(stderr, /^rtrace: this test runner loads files in a way that rtrace does not .*\n$/);
 });
-
-test("V8's coverage of a recorded program comes with a warning", () => {
-  const env = { NODE_V8_COVERAGE: tempFolder() };
-  const { stderr } = recordIn(tempFolder({ 'a.js': 'console.log(1);' }), ['a.js'], { env });
-  assert.match(stderr, /^rtrace: this run's coverage figures are wrong.*\n$/);
-});

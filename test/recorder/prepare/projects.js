@@ -179,6 +179,39 @@ class A { @log m() {} }`,
     },
     output: 'm function\n',
   },
+  'legacy decorators from another file, where tsconfig.json does not say': {
+    files: {
+      'tsconfig.json': '{}',
+      'main.ts': 'import { log } from "./log.ts";\nclass A { @log("seen") m() {} }',
+      'log.ts': `export function log(word: string) {
+  return (_: any, name: any, descriptor: any) => console.log(word, name, typeof descriptor.value);
+}`,
+    },
+    output: 'seen m function\n',
+  },
+  'a module that makes its own require and __dirname, without a type': {
+    files: {
+      'main.ts': `import { createRequire } from 'node:module';
+const require = createRequire(import.meta.url);
+const __dirname: string = import.meta.dirname;
+console.log(require('node:path').isAbsolute(__dirname), typeof module, import.meta.resolve('./a')[0]);`,
+    },
+    output: 'true undefined f\n',
+  },
+  'a compiled package whose default is unwrapped, as for Node': {
+    files: {
+      'main.ts': 'import pack from "pack"; console.log(pack.default as number);',
+      'node_modules/pack/index.js': 'exports.__esModule = true; exports.default = 1;',
+    },
+    output: '1\n',
+  },
+  'a compiled package that has no default': {
+    files: {
+      'main.ts': 'import pack from "pack"; console.log(pack.size as number);',
+      'node_modules/pack/index.js': 'exports.__esModule = true; exports.size = 1;',
+    },
+    output: '1\n',
+  },
   'a package that can only be imported, without a type': {
     files: {
       'main.ts': 'import n from "pack"; console.log(n);',
