@@ -3,7 +3,7 @@
 // or thrown again. It is then known by that stack, which holds the frames that it left.
 
 import { isNativeError } from '../base/builtins.js';
-import { type List, list, startsWith } from '../base/primordials.js';
+import { elapsed, type List, list, startsWith } from '../base/primordials.js';
 import { stampOf, wordOf } from '../capture/identity.js';
 import { LAST_WORD, state } from '../stream/state.js';
 
@@ -25,6 +25,9 @@ export interface Unseen {
 }
 
 const MOST_WAITING = 256;
+/** Reading the stack costs as much as the exception, so a loop that throws gets one a millisecond. */
+const BURST_MS = MOST_WAITING;
+let paidUntil = -BURST_MS;
 
 let stacks: StackReader | undefined;
 /** Oldest first. */
@@ -54,6 +57,10 @@ export const isBeingMade = (error: object) => agree(stackOf(error), stacks?.now(
 
 /** The exception has just reached its first traced frame. */
 export function awaitError(path: Unseen): void {
+  const time = elapsed();
+  if (paidUntil > time) return;
+  if (paidUntil < time - BURST_MS) paidUntil = time - BURST_MS;
+  paidUntil++;
   path.stack = stacks?.now();
   path.lastWord = state[LAST_WORD];
   const kept = list<Unseen>();
