@@ -1,6 +1,6 @@
-// The results of the calls and getters of the statement that has just run. Those of untraced
-// functions are not in the trace.
+// The results of the calls and getters of the statement that has just run.
 
+import { resultsAt } from '../query/results.js';
 import type { Cursor, Frame } from '../replay/types.js';
 import { type CallEntry, entryAt } from '../reports/call.js';
 import { ABSENT, type Datum } from '../values/datum.js';
@@ -12,12 +12,13 @@ const CALLS_OF_ONE_FUNCTION = 3;
 const AWAITS = 20;
 
 export interface CallResult {
-  call: CallEntry;
+  /** For a call or getter that is not traced, its text. */
+  call: CallEntry | { source: string; fn: { name: string } };
   /** As it was when the call ended. */
   value: Datum;
-  /** The call's last step, and what names the value there. */
+  /** A step, and what names the value there: `$return`, `$error`, `this` or the text. */
   step: number;
-  expression: '$return' | '$error' | 'this';
+  expression: string;
 }
 
 /** The pairs of a frame's steps between which its last statement made calls. Each `await` ends one. */
@@ -54,10 +55,11 @@ function resultOf(cursor: Cursor, call: CallEntry, now: number): CallResult | un
 
 /** For the frame on top of the stack, in the order of the calls. It moves `cursor`. */
 export function statementResults(cursor: Cursor, frame: Frame) {
-  const results: CallResult[] = [];
+  /** Each with the step at which its call first left the stack. */
+  const results: (CallResult & { after: number })[] = [];
   let cut = false;
-  const hasRun = frame.step > frame.enteredAt;
-  for (const [from, to] of hasRun ? gapsBefore(cursor, frame) : []) {
+  const gaps = frame.step > frame.enteredAt ? gapsBefore(cursor, frame) : [];
+  for (const [from, to] of gaps) {
     for (let at = from + 1, read = 0; at < to; read++) {
       if (read === CALLS_READ) {
         cursor.seek(to - 1);
@@ -75,8 +77,26 @@ export function statementResults(cursor: Cursor, frame: Frame) {
       if (!isCall || isRepeat) continue;
       cursor.seek(leave);
       const result = resultOf(cursor, call, frame.step);
-      if (result) results.push(result);
+      if (result) results.push({ ...result, after: leave });
     }
   }
-  return { results, cut };
+  if (gaps.length === 0) return { results, cut };
+  cursor.seek(gaps[0][0]);
+  // A traced getter or async function is in both lists.
+  const untraced = resultsAt(cursor, frame.step - 1).filter(({ call, after, name }) => {
+    const last = results
+      .find((result) => result.after === after)
+      ?.call.fn.name.split('.')
+      .at(-1);
+    return call === undefined && last !== name;
+  });
+  for (const { source, value, step, after } of untraced)
+    results.push({
+      call: { source, fn: { name: source } },
+      value,
+      step,
+      expression: source,
+      after,
+    });
+  return { results: results.sort((a, b) => a.after - b.after), cut };
 }

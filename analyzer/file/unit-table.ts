@@ -20,6 +20,8 @@ function detailCount(table: UnitTable, kind: number): number | undefined {
       return table.variables.length;
     case SiteKind.PropWrite:
     case SiteKind.PrivateWrite:
+    case SiteKind.Result:
+    case SiteKind.Read:
       return table.names.length;
     case SiteKind.EnterScope:
       return table.scopes.length;

@@ -193,6 +193,11 @@ function applyOp(state: ObjectState, op: number, block: Block, first: number, co
     case Op.Stale:
       state.unknown = unknownFor(at < end ? words[at] : 0);
       break;
+    case Op.Settle:
+      if (count < 3 || state.kind !== ObjectKind.Opaque) break;
+      state.size = Number(block.words[at] >> 1) & 3;
+      state.detail = block.valueAt(at + 1);
+      break;
     case Op.Cut:
       state.cut = unknownFor(at < end ? words[at] : 0);
       if (state.entries && state.size < state.entries.size) state.size = -1;

@@ -7,10 +7,13 @@ import type { TracedFunction } from '../program/types.js';
 import {
   ABSENT,
   type Absent,
+  type Accessor,
   arrayIndex,
   type Datum,
   isObject,
+  isUnknown,
   type Key,
+  type LastRead,
   type ObjectView,
   type Property,
   unknown,
@@ -41,9 +44,26 @@ const KINDS: ViewKind[] = [
   'array-buffer',
   'class',
 ];
+const PROMISE_STATES = [undefined, 'pending', 'fulfilled', 'rejected'] as const;
 const MAX_PROTOTYPES = 1000;
 const BEHIND_PROXY = unknown('behind a proxy');
 const LONG_KEY = unknown('the key was not recorded whole');
+
+class Getter implements Accessor {
+  readonly type = 'accessor';
+  #find: (() => LastRead | undefined) | undefined;
+  #last: LastRead | undefined;
+
+  constructor(find: () => LastRead | undefined) {
+    this.#find = find;
+  }
+
+  get last(): LastRead | undefined {
+    this.#last ??= this.#find?.();
+    this.#find = undefined;
+    return this.#last;
+  }
+}
 
 type Pair = [PropKey, Stored];
 
@@ -185,6 +205,15 @@ export class HeapView implements ObjectView {
       : (this.#authorsName ?? this.#datum(state.detail));
   }
 
+  get finalStack(): Datum | Absent {
+    return this.#heap.view(this.id, this.#heap.end).own('stack');
+  }
+
+  get promiseState(): ObjectView['promiseState'] {
+    const { kind, size, unknown: reason } = this.#state;
+    return kind === ObjectKind.Opaque && !reason ? PROMISE_STATES[size] : undefined;
+  }
+
   get prototype(): ObjectView | null | undefined {
     const prototype = this.#datum(this.#state.prototype);
     return prototype === null || isObject(prototype) ? prototype : undefined;
@@ -212,11 +241,23 @@ export class HeapView implements ObjectView {
     const mayLack = state.props instanceof FirstProps && state.props.find(name) < 0;
     const { props } = mayLack ? this.#whole : state;
     const at = props?.find(name) ?? -1;
-    return at < 0 ? (state.cut ?? ABSENT) : this.#child(props?.pairs[at]);
+    return at < 0 ? (state.cut ?? ABSENT) : this.#withRead(key, this.#child(props?.pairs[at]));
+  }
+
+  /** Looking for a getter's last read can take a while, and most readers never ask. */
+  #withRead<Found extends Datum | Absent>(key: Key, value: Found): Found | Accessor {
+    if (typeof key !== 'string' || typeof value !== 'object' || value?.type !== 'accessor')
+      return value;
+    return new Getter(() => this.#heap.reads.last(this.id, key, this.#at, true));
   }
 
   get(key: Key): Datum | Absent {
-    return getThroughPrototypes(this, key);
+    const value = getThroughPrototypes(this, key);
+    if (typeof key !== 'string' || !isUnknown(value)) return this.#withRead(key, value);
+    const last = this.#heap.reads.last(this.id, key, this.#at, value === BEHIND_PROXY);
+    if (!last) return value;
+    // An error's stack is the same whenever it is read.
+    return key === 'stack' && this.kind === 'error' ? last.value : { type: 'accessor', last };
   }
 
   privateField(name: string): Datum | Absent {
@@ -279,7 +320,8 @@ export class HeapView implements ObjectView {
     const properties = (props ? ordered(props, hasIndexKeys, limit) : []).map(
       ([key, value]): Property => ({
         key: typeof key === 'string' ? key : (symbols?.get(key) ?? ''),
-        value: this.#datum(value),
+        value:
+          typeof key === 'string' ? this.#withRead(key, this.#datum(value)) : this.#datum(value),
         visibility: hidden?.has(key) ? 'hidden' : 'enumerable',
       }),
     );

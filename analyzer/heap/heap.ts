@@ -6,7 +6,13 @@ import type { Stored } from '../events/stored.js';
 import { blockOf, lowWord, position } from '../file/position.js';
 import type { Touches } from '../index/touches.js';
 import type { TracedProgram } from '../program/program.js';
-import { ABSENT, type Absent, type Datum, type ObjectView } from '../values/datum.js';
+import {
+  ABSENT,
+  type Absent,
+  type Datum,
+  type LastRead,
+  type ObjectView,
+} from '../values/datum.js';
 import type { ContainerPreviews } from './container-previews.js';
 import { Follower } from './follower.js';
 import type { HeapCheckpoints } from './heap-checkpoints.js';
@@ -81,7 +87,16 @@ function startOver(version: Version): void {
   version.journal = undefined;
 }
 
+/** What the program read where an object's own events do not tell. */
+export interface Reads {
+  /** By the statement that is about to run at `at`; or with `looksBack`, by an earlier one. */
+  last(id: number, name: string, at: number, looksBack: boolean): LastRead | undefined;
+  /** A later position, if a change to the object was logged only then. */
+  corrected(id: number, at: number): number;
+}
+
 export class Heap {
+  readonly reads: Reads;
   readonly program: TracedProgram;
   /** By a prototype's id and its class's name at run time, the name that the author gave. */
   readonly classNames = new Map<string, string>();
@@ -106,7 +121,9 @@ export class Heap {
     touches: Touches,
     checkpoints: HeapCheckpoints,
     previews: ContainerPreviews,
+    reads: Reads,
   ) {
+    this.reads = reads;
     this.program = program;
     this.#blocks = blocks;
     this.#touches = touches;
@@ -116,13 +133,18 @@ export class Heap {
   }
 
   view(id: number, at: number, path?: MemberPath): ObjectView {
-    return new HeapView(this, id, at, path);
+    return new HeapView(this, id, this.reads.corrected(id, at), path);
   }
 
   datum(value: Stored, at: number): Datum | Absent {
     if (typeof value !== 'object' || value === null) return value;
     if (value.type === 'ref') return this.view(value.id, at);
     return value.type === 'empty' ? ABSENT : value;
+  }
+
+  /** A position after every event. */
+  get end(): number {
+    return position(this.#blocks.count, 0);
   }
 
   /** Blocks read from the file so far. */

@@ -41,6 +41,8 @@ export class CodeTable {
     this.callFlags = new Uint8Array(siteLimit);
     this.targets = new Int32Array(siteLimit).fill(FIRST_OPERAND, Op.Object, Op.Cut + 1);
     this.hasTarget = new Uint8Array(siteLimit).fill(1, Op.Object, Op.Cut + 1);
+    this.targets[Op.Settle] = FIRST_OPERAND;
+    this.hasTarget[Op.Settle] = 1;
     for (let op = 0; op < FIRST_SITE; op++) this.classes[op] = OP_CLASS + op;
     for (const [index, unit] of units.entries()) this.#addUnit(unit, index);
   }
@@ -59,7 +61,7 @@ export class CodeTable {
     for (let row = 0, code = base; row < sites.length; row += SITE.count, code++) {
       const kind = sites[row + SITE.kind];
       const detail = sites[row + SITE.detail];
-      this.classes[code] = kind <= SiteKind.Class ? kind : FUTURE_SITE;
+      this.classes[code] = kind <= SiteKind.Read ? kind : FUTURE_SITE;
       let target = kind >= SiteKind.ScopeWrite && kind <= SiteKind.EnterScope ? FIRST_OPERAND : 0;
       if (kind === SiteKind.Call) {
         const scope = functions[detail * FUNCTION.count + FUNCTION.scope];

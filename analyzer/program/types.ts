@@ -51,7 +51,7 @@ export interface Site {
   readonly loop: Loop | undefined;
   /** What a variable write assigns. */
   readonly variable: Variable | undefined;
-  /** What a named property write assigns. */
+  /** The property that it writes or reads, or the name of the callee whose result it gives. */
   readonly property: string | undefined;
   /** What a suspend or resume is for. */
   readonly pause: 'await' | 'yield' | undefined;

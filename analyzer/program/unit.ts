@@ -16,6 +16,13 @@ import type { Loop, Scope, Site, SourceFile, TracedFunction, Variable } from './
 /** Sites are found by their start, in stretches of this many characters. */
 const STRETCH = 128;
 
+const NAMED_KINDS: number[] = [
+  SiteKind.PropWrite,
+  SiteKind.PrivateWrite,
+  SiteKind.Result,
+  SiteKind.Read,
+];
+
 export function writesVariable(kind: number): boolean {
   return kind >= SiteKind.FrameWrite && kind <= SiteKind.ModuleWrite;
 }
@@ -332,7 +339,7 @@ class UnitSite implements Site {
     this.loop = loop < 0 ? undefined : unit.loops[loop];
     if (writesVariable(kind)) {
       this.variable = unit.variable(detail);
-    } else if (kind === SiteKind.PropWrite || kind === SiteKind.PrivateWrite) {
+    } else if (NAMED_KINDS.includes(kind)) {
       this.property = unit.table.texts[detail];
     } else if (kind === SiteKind.Suspend || kind === SiteKind.Resume) {
       this.pause = detail === Pause.Yield ? 'yield' : 'await';

@@ -5,6 +5,7 @@ import { UserError } from '../base/user-error.js';
 import type { Scope, Site } from '../program/types.js';
 import type { Cursor, TraceStore } from '../replay/types.js';
 import { ABSENT, type Datum } from '../values/datum.js';
+import { EarlierCalls } from './earlier-calls.js';
 import { EvaluationFailure, failure, type Lookup } from './expression/certainty.js';
 import { compileExpression, type Environment, type Expression } from './expression/compile.js';
 import { GLOBALS } from './expression/globals.js';
@@ -23,6 +24,7 @@ const NO_CHANGE = failure('$old and $new exist only in a watch');
 export class StepEnvironment implements Environment {
   /** Counts the steps that a query's WHERE has matched, this one included. */
   hit: number | undefined;
+  private calls: EarlierCalls | undefined;
 
   constructor(
     private readonly cursor: Cursor,
@@ -32,6 +34,11 @@ export class StepEnvironment implements Environment {
   variable(name: string): Lookup {
     const value = this.cursor.lookup(name, this.level);
     return value === ABSENT ? this.special(name) : value;
+  }
+
+  call(text: string, names: readonly string[]): Lookup {
+    this.calls ??= new EarlierCalls(this.cursor, this.level);
+    return this.calls.resultOf(text, names);
   }
 
   private special(name: string): Lookup {

@@ -262,6 +262,12 @@ export class TraceCursor implements Cursor {
     return this.#context.program.site(this.#machine.field(depth, Field.Entry)).fn;
   }
 
+  fork(): Cursor {
+    const cursor = new TraceCursor(this.#context);
+    cursor.seek(this.step);
+    return cursor;
+  }
+
   describe(level = 0): Step {
     return describeFrame(this.frame(level));
   }

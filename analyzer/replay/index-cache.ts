@@ -13,7 +13,7 @@ import { BlobFile, type BlobSink, type Blobs, BlobWriter } from '../index/index-
 import type { TraceIndex } from '../index/trace-index.js';
 
 /** Raise this when the layout or the meaning of anything that is stored changes. */
-const LAYOUT = 17;
+const LAYOUT = 18;
 /** A trace with fewer blocks and less source is indexed in about the time that Node takes to start. */
 const MIN_BLOCKS = 64;
 const MIN_SOURCE = 2 ** 19;

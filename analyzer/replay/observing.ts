@@ -16,7 +16,8 @@ const HEAP_OPS = Array.from({ length: Op.Cut - Op.Object + 1 }, (_, i) => OP_CLA
 const CLASSES: Record<keyof Observer, number[]> = {
   variable: [SiteKind.FrameWrite, SiteKind.ScopeWrite, SiteKind.ModuleWrite],
   property: [SiteKind.PropWrite, SiteKind.PrivateWrite, SiteKind.KeyedWrite],
-  object: HEAP_OPS,
+  object: [...HEAP_OPS, OP_CLASS + Op.Settle],
+  result: [SiteKind.Result, SiteKind.Read],
   output: [OP_CLASS + Op.Output],
   mark: [OP_CLASS + Op.Mark],
   schedule: [OP_CLASS + Op.Schedule],
@@ -62,7 +63,8 @@ export class ObserverAdapter implements Listener {
     if (this.#accepts && !this.#accepts()) return;
     if (eventClass <= SiteKind.ModuleWrite) this.#variable(eventClass);
     else if (eventClass <= SiteKind.KeyedWrite) this.#property(eventClass);
-    else if (eventClass <= OP_CLASS + Op.Cut) this.#object();
+    else if (eventClass <= SiteKind.Read) this.#result(eventClass);
+    else if (eventClass <= OP_CLASS + Op.Cut || eventClass === OP_CLASS + Op.Settle) this.#object();
     else this.#effect();
   }
 
@@ -145,6 +147,17 @@ export class ObserverAdapter implements Listener {
         }
         return code === Op.Object ? withUsualOperands(values) : values;
       },
+    });
+  }
+
+  #result(kind: number): void {
+    const machine = this.#machine;
+    this.observer.result?.({
+      step: machine.statementStep,
+      after: machine.step,
+      site: this.#context.program.site(machine.code),
+      frameId: this.#frameId,
+      value: this.#value(kind === SiteKind.Read ? 1 : 0),
     });
   }
 

@@ -20,6 +20,7 @@ import type { TraceIndex } from '../index/trace-index.js';
 import type { TracedProgram } from '../program/program.js';
 import { ABSENT, type Absent, type Datum } from '../values/datum.js';
 import type { Indexes } from './index-cache.js';
+import { LastReads } from './last-reads.js';
 
 export class TraceContext {
   readonly file: TraceFile;
@@ -50,7 +51,7 @@ export class TraceContext {
     this.touches = new Touches(index.touches, blobs);
     const copies = new HeapCheckpoints(checkpoints, blobs);
     const previews = new ContainerPreviews(program, blocks, this.touches, checkpoints, blobs);
-    this.heap = new Heap(program, blocks, this.touches, copies, previews);
+    this.heap = new Heap(program, blocks, this.touches, copies, previews, new LastReads(this));
     this.steps = index.firstSteps[blocks.count];
     this.callStepOf = lookUpIn(index.callSteps, blobs);
     this.schedulerOf = lookUpIn(index.scheduleSteps, blobs);

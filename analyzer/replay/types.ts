@@ -108,6 +108,14 @@ export interface ObjectChange extends ChangeBase {
 
 export type Change = VariableChange | PropertyChange | ObjectChange;
 
+/** What a call or a read of a property gave, where no step shows it. */
+export interface Result extends Moment {
+  /** Of the kind `Result` or `Read`. */
+  site: Site;
+  frameId: number;
+  value: Datum;
+}
+
 export interface Output extends Moment {
   stream: 'stdout' | 'stderr';
   text: string;
@@ -129,6 +137,7 @@ export interface Observer {
   object?(change: ObjectChange): void;
   /** A long write comes in pieces; `continues` is true on all but the last. */
   output?(output: Output, continues: boolean): void;
+  result?(result: Result): unknown;
   mark?(mark: Mark): void;
   schedule?(taskId: number, moment: Moment): void;
 }
@@ -201,6 +210,8 @@ export interface Cursor {
   /** Moves to the nearest earlier match down to step `first`; or stays and returns false. */
   findPrevious(filter: StepFilter, first?: number): boolean;
 
+  /** Another cursor at the same step, which can go anywhere in the trace. */
+  fork(): Cursor;
   describe(level?: number): Step;
   frame(level?: number): Frame;
   /** Innermost first. */

@@ -4,6 +4,7 @@ import { SiteKind } from '../../recorder/format/unit.js';
 import type { Stream } from '../base/task.js';
 import type { TracedFunction } from '../program/types.js';
 import { statementReads } from '../query/origin/reads.js';
+import { StatementResults } from '../query/results.js';
 import { slotsOf } from '../query/watch/contents.js';
 import type { Cursor, Observer, Step, TraceStore } from '../replay/types.js';
 import { isLoopUpdate } from '../syntax/loops.js';
@@ -23,6 +24,8 @@ export interface LogRow<Shown> {
   source: string;
   /** Variables and properties with their new values; a call's parameters; `$return`; `$error`. */
   changed: Map<string, Shown>;
+  /** What the statement's calls and getters gave, in order. `isWhole` if nothing more is done with it. */
+  results: { source: string; value: Shown; isWhole: boolean }[];
   output: string;
 }
 
@@ -33,6 +36,24 @@ export interface LogOptions<Shown> {
   functions?: ReadonlySet<TracedFunction>;
   /** Called in the order of the run, which is the cheap order in which to read objects. */
   show(value: Datum): Shown;
+}
+
+const resultsOfRows = new WeakMap<object, StatementResults>();
+
+/** The cursor is in a frame that the row's statement has called. */
+function noteCallee(row: object | undefined, cursor: Cursor): void {
+  const results = row && resultsOfRows.get(row);
+  if (cursor.kind === 'call') results?.called(cursor);
+  if (cursor.leaves) results?.left(cursor);
+}
+
+function withResults<Shown>(row: LogRow<Shown>, show: (value: Datum) => Shown): LogRow<Shown> {
+  const results = resultsOfRows.get(row);
+  for (const result of results?.list.slice(0, MAX_CHANGES) ?? []) {
+    const isWhole = results?.isWhole(result) === true;
+    row.results.push({ source: result.source, value: show(result.value), isWhole });
+  }
+  return row;
 }
 
 /** The name under which a step's own value is shown, if it has one. */
@@ -114,6 +135,11 @@ class ChangeCollector<Shown> implements Observer {
     return undefined;
   }
 
+  result: Observer['result'] = (result) => {
+    const row = this.#rowNow();
+    if (row) resultsOfRows.get(row)?.heard(result);
+  };
+
   output: Observer['output'] = ({ text }) => {
     const row = this.#rowNow();
     if (row) row.output += text;
@@ -154,7 +180,9 @@ function newRow<Shown>(cursor: Cursor, show: (value: Datum) => Shown): LogRow<Sh
     if (value !== ABSENT) changed.set(name, show(value));
   }
   const source = isModule && (kind === 'call' || kind === 'return') ? '' : firstLine(site);
-  return { step: cursor.describe(), source, changed, output: '' };
+  const row = { step: cursor.describe(), source, changed, results: [], output: '' };
+  if (kind === 'line' || kind === 'resume') resultsOfRows.set(row, new StatementResults(cursor));
+  return row;
 }
 
 /** Adds what a row's statement does after step `now`, skipping over the calls that it makes. */
@@ -176,7 +204,9 @@ function finishRow<Shown>(
     if (ahead.depth === depth) continue;
     const leaves = ahead.leaveStep(ahead.depth - depth - 1);
     if (leaves === undefined) return;
+    if (ahead.step > now) noteCallee(row, ahead);
     ahead.seek(leaves);
+    if (leaves > now) noteCallee(row, ahead);
   } while (collector.next() && ahead.depth > depth);
   collector.arrive(undefined);
 }
@@ -199,6 +229,7 @@ export function* stepLog<Shown>(
   for (let more = true, moves = 1; more; moves++) {
     if (moves % MOVES_A_SLICE === 0) yield (cursor.step - from) / (to - from);
     running.length = Math.min(running.length, cursor.depth);
+    noteCallee(running[cursor.depth - 1], cursor);
     const wanted = !functions || functions.has(cursor.fn);
     const row = wanted ? newRow(cursor, show) : undefined;
     collector.arrive(row);
@@ -211,7 +242,7 @@ export function* stepLog<Shown>(
         finishRow(ahead, row, cursor.step, show);
         running[row.step.depth] = undefined;
       }
-      yield row;
+      yield withResults(row, show);
     }
     if (next === waiting.length || next > MOST_STEPS_WAITED) {
       waiting = waiting.slice(next);

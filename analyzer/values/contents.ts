@@ -3,12 +3,14 @@
 import {
   ABSENT,
   type Absent,
+  asLastRead,
   type Datum,
   isObject,
   isUnknown,
   type ObjectView,
   type Property,
 } from './datum.js';
+import { summaryOf } from './node-objects.js';
 import { formatScalar } from './scalar-text.js';
 
 /** Not enumerable, but what one looks for in an error. */
@@ -42,6 +44,14 @@ function plainText(datum: Datum | Absent): string {
   return datum.type === 'object' ? `[${datum.className}]` : formatScalar(datum);
 }
 
+/** A getter's message shows once the program has read it, or Node has, for the stack's first line. */
+function messageOf(error: ObjectView): Datum | Absent {
+  const message = asLastRead(error.get('message'));
+  if (typeof message !== 'object' || message?.type !== 'accessor') return message;
+  const stack = plainText(error.finalStack);
+  return /^[\w$]+: (.*?)(\n {4}at |$)/s.exec(stack)?.[1] ?? message;
+}
+
 /** `TypeError: x is not a function`, as the first line of a stack trace has it. Not escaped. */
 export function errorText(error: ObjectView): string {
   const own = error.unknown === undefined ? error.own('name') : ABSENT;
@@ -50,7 +60,7 @@ export function errorText(error: ObjectView): string {
   const name =
     recorded === 'Error' && error.className.endsWith('Error') ? error.className : recorded;
   // Test runners colour their messages in a terminal.
-  const message = plainText(error.get('message')).replace(COLOUR, '');
+  const message = plainText(messageOf(error)).replace(COLOUR, '');
   return message === '' ? name : `${name}: ${message}`;
 }
 
@@ -58,6 +68,7 @@ export function errorText(error: ObjectView): string {
 export function objectText(object: ObjectView): string | undefined {
   const { kind, detail } = object;
   if (kind === 'error') return errorText(object);
+  if (kind === 'plain' || kind === 'opaque') return summaryOf(object)?.text;
   if (kind === 'regexp' || kind === 'boxed') return plainText(detail);
   if (kind !== 'date') return undefined;
   if (typeof detail !== 'number') return plainText(detail);

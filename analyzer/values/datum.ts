@@ -23,9 +23,23 @@ export interface CutString {
   length: number;
 }
 
+/** What the program got when it read a property, or made a call. */
+export interface LastRead {
+  step: number;
+  value: Datum;
+  /** The statement that is about to run reads it. */
+  isComing?: boolean;
+}
+
+/** A value that only the program's code could give, such as a getter's. */
+export interface Accessor {
+  type: 'accessor';
+  readonly last?: LastRead | undefined;
+}
+
 /** Any value but an object. */
 export type Scalar =
-  Primitive | UnknownDatum | SymbolDatum | CutString | { type: 'accessor' } | { type: 'redacted' };
+  Primitive | UnknownDatum | SymbolDatum | CutString | Accessor | { type: 'redacted' };
 
 export type Datum = Scalar | ObjectView;
 
@@ -77,8 +91,12 @@ export interface ObjectView {
   readonly lacksNames?: boolean;
   /** An array's length, a map's or set's size, or a buffer's bytes. Undefined when not known. */
   readonly size: number | undefined;
-  /** A function's or error's name, a date's time, a RegExp's literal, or a boxed primitive. */
+  /** A function's or error's name, a date's time, a RegExp's literal, a boxed primitive, a promise's value or a URL's text. */
   readonly detail: Datum;
+  /** An error's `stack` by the end of the run. */
+  readonly finalStack?: Datum | Absent;
+  /** Undefined unless it is a promise whose state is known. */
+  readonly promiseState?: 'pending' | 'fulfilled' | 'rejected' | undefined;
   /** Undefined stands for a built-in prototype. */
   readonly prototype: ObjectView | null | undefined;
   /** The code behind a traced function. */
@@ -111,6 +129,16 @@ export function isObject(datum: Datum | Absent): datum is ObjectView {
 
 export function isUnknown(datum: Datum | Absent): datum is UnknownDatum {
   return typeof datum === 'object' && datum?.type === 'unknown';
+}
+
+export function lastReadOf(datum: Datum | Absent): LastRead | undefined {
+  return typeof datum === 'object' && datum?.type === 'accessor' ? datum.last : undefined;
+}
+
+/** The value itself, or for a getter, what it last gave. */
+export function asLastRead<Found extends Datum | Absent>(datum: Found): Found | Datum {
+  const last = lastReadOf(datum);
+  return last ? last.value : datum;
 }
 
 /** Whether both are the same primitive or object, or are hidden from us in the same way. */

@@ -3,9 +3,9 @@
 import { inspect } from 'node:util';
 import { escapeControl, escapeLines, shorten } from '../base/text.js';
 import { errorText } from './contents.js';
-import { type Datum, isObject } from './datum.js';
+import { type Datum, isObject, lastReadOf } from './datum.js';
 import { formatScalar, MAX_STRING_LENGTH } from './scalar-text.js';
-import { bareFunctionText, type Limits, StandIns, unmark } from './stand-in.js';
+import { bareFunctionText, type Limits, lastReadText, StandIns, unmark } from './stand-in.js';
 
 export interface FormatOptions {
   /** Levels of nesting to open below the value itself. The default is 2, as in Node. */
@@ -23,6 +23,7 @@ const DEFAULT_ITEMS = 100;
 const MAX_VALUES = 20_000;
 /** An item and its separator take at least this many characters. */
 const ITEM_WIDTH = 3;
+const LEAST_WIDTH = 12;
 
 function inspected(datum: Datum, depth: number, limits: Limits, layout: object): string {
   const bare = isObject(datum) && bareFunctionText(datum);
@@ -47,12 +48,22 @@ export function formatValue(datum: Datum, options: FormatOptions = {}): string {
     items = DEFAULT_ITEMS,
   } = options;
   const stringLength = Math.min(MAX_STRING_LENGTH, width);
+  const last = lastReadOf(datum);
+  if (last) {
+    const mark = lastReadText(last);
+    const value = formatValue(last.value, {
+      ...options,
+      width: Math.max(LEAST_WIDTH, width - mark.length),
+    });
+    return shorten(value + mark, width);
+  }
   if (!isObject(datum)) return shorten(formatScalar(datum, stringLength), width);
   const fitting = Math.ceil(width / ITEM_WIDTH) + 1;
   const limits = {
     items: Math.min(items, fitting),
     values: Math.min(MAX_VALUES, 2 * fitting),
     stringLength,
+    opensAll: false,
   };
   // Node's own one-line mode is an older style, so its one-entry-a-line mode is joined instead.
   const text = inspected(datum, depth, limits, {
@@ -62,14 +73,15 @@ export function formatValue(datum: Datum, options: FormatOptions = {}): string {
   return shorten(escapeControl(text.replace(/\n\s*/g, ' ')), width);
 }
 
-/** Laid out as `console.log` does, on several lines if need be. */
+/** Laid out as `console.log` does. With a `depth`, Node's objects show their insides down to it. */
 export function inspectValue(datum: Datum, options: FormatOptions = {}): string {
   const { depth = DEFAULT_DEPTH, width = 80, items = DEFAULT_ITEMS } = options;
-  if (!isObject(datum)) return formatScalar(datum);
+  if (!isObject(datum) && !lastReadOf(datum)) return formatScalar(datum);
   const limits = {
     items,
     values: Math.max(MAX_VALUES, 2 * items),
     stringLength: MAX_STRING_LENGTH,
+    opensAll: options.depth !== undefined,
   };
   return escapeLines(inspected(datum, depth, limits, { compact: 3, breakLength: width }));
 }

@@ -7,6 +7,7 @@ import {
   type Datum,
   isObject,
   keyText,
+  lastReadOf,
   type ObjectView,
   type Scalar,
 } from './datum.js';
@@ -24,12 +25,21 @@ export type Value =
   | boolean
   | number
   | string
-  | { type: 'undefined' | 'accessor' | 'proxy' | 'redacted'; hole?: true }
+  | { type: 'undefined' | 'proxy' | 'redacted'; hole?: true }
+  | { type: 'accessor'; last?: { step: number; value: Value } }
   | { type: 'number' | 'bigint' | 'symbol'; text: string }
   | { type: 'string'; text: string; length: number }
   | { type: 'function'; id: number; name: string }
   | (Container & { type: 'array'; class: string; length: number; items: Value[]; props?: Props })
-  | (Container & { type: 'object'; class: string; props: Props; text?: string })
+  | (Container & {
+      type: 'object';
+      class: string;
+      props: Props;
+      text?: string;
+      /** Of a promise, where they are known. */
+      state?: 'pending' | 'fulfilled' | 'rejected';
+      value?: Value;
+    })
   | (Container & {
       type: 'map';
       size: number;
@@ -77,6 +87,7 @@ function scalarValue(datum: Scalar): Value {
     return Number.isFinite(datum) ? datum : { type: 'number', text: String(datum) };
   }
   if (typeof datum !== 'object' || datum === null) return datum;
+  if (datum.type === 'accessor') return { type: 'accessor' };
   return datum.type === 'symbol' ? { type: 'symbol', text: keyText(datum) } : { ...datum };
 }
 
@@ -91,6 +102,9 @@ class Converter {
   value(datum: Datum | Absent, depth: number): Value {
     this.left -= isObject(datum) ? OBJECT_COST : 1;
     if (datum === ABSENT) return { type: 'undefined', hole: true };
+    const last = lastReadOf(datum);
+    if (last)
+      return { type: 'accessor', last: { step: last.step, value: this.value(last.value, depth) } };
     if (!isObject(datum)) return scalarValue(datum);
     const { kind, id } = datum;
     if (kind === 'proxy') return { type: 'proxy' };
@@ -152,12 +166,16 @@ class Converter {
       return { type: 'set', id, size, items: entries.map(([key]) => key), ...rest };
     }
     const text = objectText(object);
+    const { promiseState: state } = object;
+    const outcome = state && state !== 'pending' && hasRoom() && { value: child(object.detail) };
     return {
       type: 'object',
       id,
       class: className,
       props: props(),
       ...(text === undefined ? {} : { text }),
+      ...(state && { state }),
+      ...outcome,
       ...flags,
     };
   }

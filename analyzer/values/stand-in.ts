@@ -5,7 +5,16 @@
 import { type InspectOptions, inspect } from 'node:util';
 import { escapeControl } from '../base/text.js';
 import { errorText, isUnrecordedItem, objectText, shownProperties } from './contents.js';
-import { ABSENT, type Datum, isObject, type ObjectView, unknown } from './datum.js';
+import {
+  ABSENT,
+  type Datum,
+  isObject,
+  type LastRead,
+  lastReadOf,
+  type ObjectView,
+  unknown,
+} from './datum.js';
+import { summaryOf } from './node-objects.js';
 import { formatScalar } from './scalar-text.js';
 
 export interface Limits {
@@ -14,6 +23,8 @@ export interface Limits {
   /** Values in all. */
   values: number;
   stringLength: number;
+  /** Node's objects show their insides, rather than a summary, for as deep as others do. */
+  opensAll: boolean;
 }
 
 const MAX_LENGTH = 2 ** 32 - 1;
@@ -32,6 +43,16 @@ function verbatim(text: string): object {
   return { [inspect.custom]: () => text };
 }
 
+/** A stand-in between two texts, `levels` deeper than they are. */
+function around(before: string, inner: unknown, after: string, levels = 0): object {
+  return {
+    [inspect.custom]: (depth: number, options: InspectOptions) =>
+      before + inspect(inner, { ...options, depth: depth - levels }) + after,
+  };
+}
+
+export const lastReadText = ({ step }: LastRead) => ` (last read at step ${step})`;
+
 function define(target: object, key: PropertyKey, value: unknown, enumerable = true): void {
   // An array's `length` and a function's `prototype` refuse, and are never shown anyway.
   Reflect.defineProperty(target, key, { value, enumerable, writable: true, configurable: true });
@@ -44,6 +65,16 @@ function named<T extends object>(target: T, name: string): T {
 
 const nameOf = ({ detail }: ObjectView) => (typeof detail === 'string' ? detail : '');
 const more = (count: number, noun: string) => `... ${count} more ${noun}${count > 1 ? 's' : ''}`;
+
+/** What a React element has between its angle brackets. Undefined for any other object. */
+function elementTag(object: ObjectView): string | undefined {
+  const mark = object.get('$$typeof') as Datum;
+  const isSymbol = typeof mark === 'object' && mark?.type === 'symbol';
+  if (!isSymbol || !/^react\.(\w+\.)?element$/.test(mark.description ?? '')) return undefined;
+  const type = object.get('type') as Datum;
+  if (!isObject(object.get('props') as Datum)) return undefined;
+  return typeof type === 'string' ? type : isObject(type) ? nameOf(type) : '';
+}
 
 export class StandIns {
   readonly #limits: Limits;
@@ -60,6 +91,8 @@ export class StandIns {
   of(datum: Datum, depth: number): unknown {
     this.#left--;
     if (typeof datum !== 'object' || datum === null) return datum;
+    const last = lastReadOf(datum);
+    if (last) return around('', this.of(last.value, depth), lastReadText(last));
     if (!isObject(datum)) return verbatim(formatScalar(datum, this.#limits.stringLength));
     return this.#open.get(datum.id) ?? this.#object(datum, depth);
   }
@@ -74,9 +107,15 @@ export class StandIns {
       return verbatim(prefix + formatScalar(unknown(object.unknown)));
     }
     if (kind === 'typed-array' && className === 'Buffer') return verbatim(this.#buffer(object));
+    const summary = summaryOf(object);
+    if (summary && (kind === 'opaque' || depth < 0 || !this.#limits.opensAll))
+      return verbatim(escapeControl(`${summary.name} ${summary.text}`.trim()));
+    if (object.promiseState) return this.#promise(object, depth);
     if (this.#left <= 0 && depth >= 0 && !isFunction && objectText(object) === undefined) {
       return verbatim(`[${label || 'Object'}]`);
     }
+    const tag = kind === 'plain' ? elementTag(object) : undefined;
+    if (tag !== undefined) return this.#element(object, tag, depth);
     const target = this.#shell(object);
     this.#open.set(object.id, target);
     const room = depth < 0 ? 1 : this.#limits.items;
@@ -91,6 +130,27 @@ export class StandIns {
     this.#open.delete(object.id);
     const isCollection = target instanceof Map || target instanceof Set;
     return isCollection && depth >= 0 && target.size !== size ? resized(target, size) : target;
+  }
+
+  #promise(object: ObjectView, depth: number): object {
+    const { promiseState, id } = object;
+    const label = escapeControl(object.className);
+    if (depth < 0) return verbatim(`[${label}]`);
+    if (promiseState === 'pending') return verbatim(`${label} { <pending> }`);
+    this.#open.set(id, verbatim('[Circular]'));
+    const value = this.of(object.detail, depth - 1);
+    this.#open.delete(id);
+    return around(`${label} { ${promiseState === 'rejected' ? '<rejected> ' : ''}`, value, ' }', 1);
+  }
+
+  /** As `<Row> { price: 4 }`. Its other properties are React's bookkeeping. */
+  #element(object: ObjectView, tag: string, depth: number): object {
+    const label = `<${escapeControl(tag)}>`;
+    if (depth < 0) return verbatim(label);
+    this.#open.set(object.id, verbatim(label));
+    const props = this.of(object.get('props') as Datum, depth);
+    this.#open.delete(object.id);
+    return around(`${label} `, props, '');
   }
 
   #shell(object: ObjectView): object {

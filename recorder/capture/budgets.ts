@@ -1,57 +1,87 @@
-// The rescan budget limits how many values are read again to find what untraced code changed.
-// It starts large enough for any small program and grows with the trace, so rescanning stays a
-// fixed share of a long run. An object that it does not cover is marked unknown.
+// Work that could grow faster than the run is paid for from an allowance. Each starts large enough
+// for any small program and is refilled as the run goes on, so it stays a share of a long one.
 
-import { min } from '../base/primordials.js';
-import { position } from '../stream/stream.js';
+import { elapsed, max, min, SafeMap } from '../base/primordials.js';
+import { Op } from '../format/events.js';
+import { BUDGET_MARK, type BudgetName } from '../format/marks.js';
+import { emitWithin, header, host, keepingPosition, position } from '../stream/stream.js';
+import { encodeName } from './literals.js';
 
-const FULL_BUDGET = 2_000_000;
-const WORDS_PER_RESCANNED_VALUE = 16;
+class Allowance {
+  /** Before `RTRACE_ALLOWANCE` multiplies it. */
+  #left: number;
+  #words = 0;
+  #time = 0;
 
-let budget = FULL_BUDGET;
-let refilledAt = 0;
+  constructor(
+    private readonly full: number,
+    private readonly perWord: number,
+    private readonly perMillisecond: number,
+  ) {
+    this.#left = full;
+  }
 
-export function budgetLeft(): number {
-  const reached = position();
-  budget = min(FULL_BUDGET, budget + (reached - refilledAt) / WORDS_PER_RESCANNED_VALUE);
-  refilledAt = reached;
-  return budget;
+  /** What there is above `reserve`, as of the last `update`. */
+  above(reserve: number): number {
+    return (this.#left - reserve) * (host.budgets.allowance ?? 1);
+  }
+
+  update(): void {
+    const words = position();
+    const time = elapsed();
+    const earned = (words - this.#words) * this.perWord + (time - this.#time) * this.perMillisecond;
+    this.#left = min(this.full, this.#left + earned);
+    this.#words = words;
+    this.#time = time;
+  }
+
+  spend(amount: number): void {
+    this.#left = max(0, this.#left - amount / (host.budgets.allowance ?? 1));
+  }
+
+  trySpend(amount: number, reserve = 0): boolean {
+    if (amount > this.above(reserve)) this.update();
+    if (amount > this.above(reserve)) return false;
+    this.spend(amount);
+    return true;
+  }
+
+  refill(): void {
+    this.#left = this.full;
+  }
 }
+
+/** In values that are read again to find what untraced code changed: about a tenth of the time. */
+export const rescanBudget = new Allowance(6_000_000, 1 / 16, 1000);
+/** Built-ins make large arrays far faster than they can be logged, as when a loop copies one. */
+const bulkItems = new Allowance(5_000_000, 1 / 2, 0);
+/** For strings that are longer than the string budget. */
+export const longCharacters = new Allowance(12_000_000, 1 / 4, 5000);
 
 /** For what is in effect a new program: a test file in a realm of its own. */
 export function refillBudgets(): void {
-  budget = FULL_BUDGET;
-  bulkItems = STARTING_BULK_ITEMS;
+  rescanBudget.refill();
+  bulkItems.refill();
+  longCharacters.refill();
 }
 
-/** Adds to the budget or, for a cost that is only known afterwards, takes from it. */
-export function adjustBudget(amount: number): void {
-  budget += amount;
+const reached = new SafeMap<BudgetName, true>();
+
+/** Marks the first time that something is lost to a budget. */
+export function noteLoss(name: BudgetName): void {
+  if (reached.has(name)) return;
+  reached.set(name, true);
+  keepingPosition(() => emitWithin(header(Op.Mark, 2), encodeName(BUDGET_MARK), encodeName(name)));
 }
 
-export function trySpend(amount: number): boolean {
-  if (amount > budget && amount > budgetLeft()) return false;
-  budget -= amount;
-  return true;
-}
-
-// Built-ins make large arrays and buffers far faster than they can be logged, as when a loop copies
-// a growing array or a stream delivers gigabytes. These have a budget of their own.
-
-const STARTING_BULK_ITEMS = 5_000_000;
 const FREE_ITEMS = 1024;
 const ITEMS_WHEN_OVER_BUDGET = 100;
 
-let bulkItems = STARTING_BULK_ITEMS;
-let bulkRefilledAt = 0;
-
 /** How many of `size` items a snapshot may hold. */
 export function affordableItems(size: number): number {
-  if (size <= FREE_ITEMS) return size;
-  const reached = position();
-  bulkItems = min(STARTING_BULK_ITEMS, bulkItems + (reached - bulkRefilledAt) / 2);
-  bulkRefilledAt = reached;
-  if (size > bulkItems) return ITEMS_WHEN_OVER_BUDGET;
-  bulkItems -= size;
-  return size;
+  if (size > host.budgets.items) noteLoss('items');
+  const count = min(size, host.budgets.items);
+  if (count <= FREE_ITEMS || bulkItems.trySpend(count)) return count;
+  noteLoss('snapshots');
+  return ITEMS_WHEN_OVER_BUDGET;
 }

@@ -1,5 +1,7 @@
 // Typed arrays over one buffer: a write through one of them changes the others.
 
+import { types } from 'node:util';
+import { Bytes } from '../base/builtins.js';
 import {
   getter,
   isArrayBuffer,
@@ -17,11 +19,12 @@ import { Op, Unknown } from '../format/events.js';
 import { emit, header } from '../stream/stream.js';
 import { bufferOf, typedLength } from './contents.js';
 import { emitValues } from './snapshot.js';
+import { watches } from './watch-list.js';
 
 type ViewConstructor = new (buffer: ArrayBufferLike, offset: number, length: number) => Uint8Array;
 
 /** Enough to make the view again, so that nothing here keeps it alive. */
-interface View {
+export interface View {
   word: number;
   offset: number;
   length: number;
@@ -48,6 +51,35 @@ for (const name of Object.getOwnPropertyNames(globalThis)) {
 
 const views = new SafeWeakMap<object, View>();
 const viewsOfBuffer = new SafeWeakMap<object, List<View>>();
+
+/** For each buffer that untraced code has been given: a view of all of it, to watch. */
+const wholeViews = new SafeWeakMap<object, Uint8Array>();
+const { isDataView } = types;
+export const dataBuffer = getter<ArrayBuffer>(DataView.prototype, 'buffer');
+
+export const viewOf = (target: object): View | undefined => views.get(target);
+
+/** Untraced code can reach `target`. If that leads to bytes which the trace shows, gives a view of them. */
+export function shareBuffer(target: object): object | undefined {
+  const buffer = isDataView(target) ? dataBuffer(target) : target;
+  if (!isArrayBuffer(buffer) || bufferSizeOf(buffer) === 0) return undefined;
+  if (!wholeViews.has(buffer)) wholeViews.set(buffer, new Bytes(buffer));
+  return viewsOfBuffer.has(buffer) ? wholeViews.get(buffer) : undefined;
+}
+
+export function isInSharedBuffer(view: object): boolean {
+  return wholeViews.has(bufferOf(view)) || watches.has(bufferOf(view));
+}
+
+/** Untraced code may write through the view unseen. */
+export function forgetAliases(view: View, reason: number): void {
+  const end = view.offset + view.length * view.itemBytes;
+  markViewsUnknown(
+    view.siblings,
+    (other) => other !== view && covers(other, view.offset, end),
+    reason,
+  );
+}
 
 /** `target` has just been snapshotted. */
 export function noteView(target: object, word: number): void {

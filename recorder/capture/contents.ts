@@ -26,18 +26,21 @@ import {
 } from '../base/primordials.js';
 import { MAX_LENGTH_WITH_NAMES, ObjectKind, Unknown } from '../format/events.js';
 import { markedSite } from '../instrument/generated-code.js';
+import { noteAccessor } from '../realm/accessor-names.js';
 import { hasContexts } from '../realm/intrinsics.js';
 import { chainOf, type PrototypeChain } from '../realm/prototype-chain.js';
 import { isGlobal } from '../realm/realm.js';
 import { host } from '../stream/stream.js';
-import { affordableItems } from './budgets.js';
+import { affordableItems, noteLoss } from './budgets.js';
 import { stackOf } from './error-stacks.js';
 import { describeMock } from './mocks.js';
 import { unlessRedacted } from './redaction.js';
 import { ACCESSOR, EMPTY, ENVIRONMENT, UNSEEN } from './sentinels.js';
+import { type WebContents, webReaderOf } from './web-objects.js';
 
 const { isMap, isSet, isDate, isRegExp, isNativeError, isAnyArrayBuffer, isBoxedPrimitive } = types;
 const { isSharedArrayBuffer, isPromise, isModuleNamespaceObject, isWeakMap, isWeakSet } = types;
+const { isFrozen } = Object;
 const mapForEach = uncurry(Map.prototype.forEach) as (
   map: object,
   visit: (value: unknown, key: unknown) => void,
@@ -106,6 +109,8 @@ class Contents {
   hasReadOnly = false;
   isGlobal = false;
   isMock = false;
+  /** Nothing that is recorded of it can change: it is frozen, or its state is the engine's. */
+  isFinal = false;
 
   get cost(): number {
     return 4 + this.itemCount + ((this.propCount + this.hiddenCount) >> 1);
@@ -118,7 +123,7 @@ class Contents {
     for (let i = 0; i < this.propCount; i++) props[i] = undefined;
     for (let i = 0; i < this.hiddenCount; i++) hidden[i] = undefined;
     this.itemCount = this.propCount = this.hiddenCount = this.size = this.cut = this.withheld = 0;
-    this.hasSetter = this.hasReadOnly = this.isGlobal = this.isMock = false;
+    this.hasSetter = this.hasReadOnly = this.isGlobal = this.isMock = this.isFinal = false;
     this.detail = undefined;
     this.prototype = null;
   }
@@ -148,6 +153,11 @@ export function read(target: object): void {
   else if (contents.kind === ObjectKind.Function) readFunction(target);
   else if (contents.kind === ObjectKind.TypedArray) readTypedArray(target as Uint8Array);
   else readOther(target);
+  if (!chain.isIntrinsic) return;
+  const isData = contents.kind === ObjectKind.Plain || contents.kind === ObjectKind.Array;
+  contents.isFinal = isData
+    ? contents.hasReadOnly && !contents.hasSetter && isFrozen(target)
+    : contents.kind === ObjectKind.Opaque;
 }
 
 function kindOf(target: object, { kind }: PrototypeChain): number {
@@ -182,13 +192,44 @@ function readPlain(target: object, chain: PrototypeChain): void {
     contents.kind = ObjectKind.Opaque;
     contents.cut = Unknown.NotRecorded;
   } else if (contents.prototype === null && isModuleNamespaceObject(target)) readNamespace(target);
-  else {
+  else if (!(chain.hasUntracedClass && readWebObject(target))) {
     readAllProps(target);
-    // As with a URL, whose getters give what its private fields hold.
+    // Its getters may give what its private fields hold.
     const hasAccessors = chain.hasSetter || chain.hasReadOnly;
     if (chain.hasUntracedClass && hasAccessors && contents.propCount === 0)
       contents.kind = ObjectKind.Opaque;
   }
+}
+
+const WEB_CONTENTS: WebContents = {
+  text(text) {
+    contents.detail = text;
+  },
+  entry(name, value) {
+    const { items, itemCount } = contents;
+    // Only `set-cookie` comes more than once, and `get` joins those too.
+    const at = itemCount > 0 && items[itemCount - 2] === name ? itemCount - 2 : itemCount;
+    const shown = unlessRedacted(name, value);
+    const isJoined = at < itemCount && shown === value && typeof items[at + 1] === 'string';
+    items[at] = name;
+    items[at + 1] = isJoined ? `${items[at + 1]}, ${value}` : shown;
+    contents.itemCount = at + 2;
+  },
+  slot: (name, value) => addProp(name, value, false),
+};
+
+/** Says whether it is one. */
+function readWebObject(target: object): boolean {
+  const reader = webReaderOf(contents.prototype);
+  if (!reader) return false;
+  contents.kind = ObjectKind.Opaque;
+  try {
+    reader(target, WEB_CONTENTS);
+  } catch {
+    // It only inherits from the class, or cannot be read safely. Its state stays unknown.
+  }
+  readProps(target, keys(target));
+  return true;
 }
 
 /** The `module` that Jest or Vitest gives a CommonJS file. Like Node's, it leads to all the others. */
@@ -204,7 +245,10 @@ function readAllProps(target: object): void {
 
 function readProps(target: object, names: readonly PropertyKey[], first = 0): void {
   const end = min(names.length, first + host.budgets.items);
-  if (end < names.length) contents.cut = Unknown.OverBudget;
+  if (end < names.length) {
+    contents.cut = Unknown.OverBudget;
+    noteLoss('items');
+  }
   let mayCopyEnvironment = false;
   for (let i = first; i < end; i++) {
     const key = names[i];
@@ -220,8 +264,10 @@ function readProps(target: object, names: readonly PropertyKey[], first = 0): vo
 }
 
 function addDescribed(key: PropertyKey, descriptor: PropertyDescriptor | undefined): void {
-  if (descriptor)
-    addProp(key, unlessRedacted(key, describedValue(descriptor)), descriptor.enumerable === true);
+  if (!descriptor) return;
+  const value = describedValue(descriptor);
+  if (value === ACCESSOR) noteAccessor(key);
+  addProp(key, unlessRedacted(key, value), descriptor.enumerable === true);
 }
 
 /** Also notes what the property means for later writes. */
@@ -268,7 +314,7 @@ function readNamespace(target: object): void {
 
 function limitItems(size: number): number {
   contents.size = size;
-  const count = affordableItems(min(size, host.budgets.items));
+  const count = affordableItems(size);
   if (count < size) contents.cut = Unknown.OverBudget;
   return count;
 }

@@ -11,9 +11,10 @@ import {
 import { Op } from '../format/events.js';
 import { emit, header, keepingPosition } from '../stream/stream.js';
 import { encode } from './encode.js';
-import { isRecorded, stampOf, wordOf } from './identity.js';
+import { stampOf, wordOf } from './identity.js';
 import { encodeName } from './literals.js';
 import { UNSEEN } from './sentinels.js';
+import { isRecorded } from './watch-list.js';
 
 const formatted = new SafeWeakMap<object, true>();
 /** From Node 22 on, `stack` is an accessor of the engine's. */
@@ -31,7 +32,7 @@ export function stackOf(error: object): unknown {
 export function noteStack(error: unknown, stack: unknown): void {
   if (!isObject(error) || typeof stack !== 'string') return;
   formatted.set(error, true);
-  if (!isRecorded(stampOf(error))) return;
+  if (!isRecorded(error)) return;
   // This can come between a throw and its catch, which are matched by the stream's position.
   keepingPosition(() =>
     emit(header(Op.HiddenProps, 3), wordOf(stampOf(error)), encodeName('stack'), encode(stack)),

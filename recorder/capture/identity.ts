@@ -11,11 +11,11 @@ import { host } from '../stream/stream.js';
 export const Condition = {
   /** Has a property that a sloppy write would leave unchanged without an error. */
   ReadOnly: 0,
-  /** What a write stores must be read back: setters, typed arrays, watched objects. */
+  /** What a write stores must be read back: setters, typed arrays. */
   Irregular: 1,
   /** A write stores just what it says. The stamp is then the value word itself. */
   Regular: 2,
-  /** The trace does not hold its present contents. */
+  /** The trace does not hold its present contents; or it is watched, and its `Watch` knows. */
   Unrecorded: 3,
 } as const;
 
@@ -91,10 +91,6 @@ export function stampOf(target: object): number {
 
 export function wordOf(stamp: number): number {
   return (stamp & ~3) | REF_TAG;
-}
-
-export function isRecorded(stamp: number): boolean {
-  return stamp !== 0 && (stamp & 3) !== Condition.Unrecorded;
 }
 
 /** Gives a new object its id. `takesField` must be false for a proxy. */

@@ -13,9 +13,9 @@ import {
   ucs2Write,
 } from '../base/primordials.js';
 import { FIRST_LITERAL, Op, Unknown, Word } from '../format/events.js';
-import { begin, blockEnd, blockStart, header, host, words } from '../stream/stream.js';
+import { begin, blockEnd, blockStart, emitWithin, header, host, words } from '../stream/stream.js';
 import { CURSOR } from '../writer/ring-layout.js';
-import { startOf } from './long-strings.js';
+import { isCutForNow, keptOf } from './long-strings.js';
 import { isMuted, isSecret } from './redaction.js';
 import { sentinelWords } from './sentinels.js';
 
@@ -78,19 +78,20 @@ function encodeText(text: string, isName: boolean): number {
   hash &= CACHE_SIZE - 1;
   const cached = cachedWords[hash];
   if (cached !== 0 && cachedTexts[hash] === text) return cached;
-  const kept = length <= budget ? text : startOf(text);
+  const kept = length <= budget ? text : keptOf(text);
   if (isSecret(kept, isName)) return Word.Redacted;
-  const word = writeString(kept, length, budget);
+  const word = writeString(kept, length);
+  if (length > budget && isCutForNow(text, kept)) return word;
   cachedTexts[hash] = text;
   cachedWords[hash] = word;
   return word;
 }
 
-/** Logs a string of `fullLength` by its `start`, of which it keeps at most `limit` characters. */
-export function writeString(start: string, fullLength = start.length, limit = fullLength): number {
+/** Logs a string of `fullLength` by its `start`. */
+export function writeString(start: string, fullLength = start.length): number {
   const word = wordForNextEvent();
   const room = max(0, blockEnd - words[CURSOR] - RESERVED_WORDS) * 2;
-  const kept = min(start.length, limit, room);
+  const kept = min(start.length, room);
   if (kept > SHORT_STRING || !writeLatin1(start, fullLength, kept))
     writeUnits(start, fullLength, kept);
   return word;
@@ -165,10 +166,6 @@ export function encodeSymbol(value: symbol): number {
 
 function writePair(head: number, first: number, second: number): number {
   const word = wordForNextEvent();
-  const at = words[CURSOR];
-  words[at] = head;
-  words[at + 1] = first;
-  words[at + 2] = second;
-  words[CURSOR] = at + 1 + (head & 3);
+  emitWithin(head, first, second);
   return word;
 }

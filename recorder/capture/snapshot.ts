@@ -64,7 +64,8 @@ function emitObject(target: number, prototype: number): void {
     else emit(header(Op.Object, 4), target, kind, encodeName(chain.className), prototype);
     return;
   }
-  const detailWord = kind === ObjectKind.Boxed ? encode(detail) : encodeKey(detail);
+  const detailWord =
+    kind === ObjectKind.Boxed || kind === ObjectKind.Opaque ? encode(detail) : encodeKey(detail);
   const className = encodeName(chain.className);
   emit(
     header(Op.Object, 6),
@@ -82,7 +83,8 @@ export function emitSnapshot(target: number, prototype: number): void {
   const { kind, itemCount, propCount, hiddenCount } = contents;
   emitObject(target, prototype);
   if (itemCount > 0) {
-    if (kind === ObjectKind.Map) emitValues(Op.MapSet, target, contents.items, 0, itemCount);
+    if (kind === ObjectKind.Map || kind === ObjectKind.Opaque)
+      emitValues(Op.MapSet, target, contents.items, 0, itemCount);
     else if (kind === ObjectKind.Set) emitValues(Op.SetAdd, target, contents.items, 0, itemCount);
     else emitValues(Op.Items, target, contents.items, 0, itemCount, 0);
   }

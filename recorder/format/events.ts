@@ -63,7 +63,18 @@ export const Op = {
   Task: 24,
   /** [name: value, value...]: a labelled point, such as the start of a test */
   Mark: 25,
+  /** [promise, `PromiseState`: value, value] */
+  Settle: 26,
+  /** [object, key: value]: a setter has run, so what was last read there no longer counts */
+  Forget: 27,
+  /** [object]: what was just logged of it held before the running statement began */
+  SeenLate: 28,
 } as const;
+
+export const PromiseState = { Unknown: 0, Pending: 1, Fulfilled: 2, Rejected: 3 } as const;
+
+/** The hidden property that holds what one of Node's getters gives. */
+export const slotName = (getter: string): string => `[[${getter}]]`;
 
 export const ThrowFlag = {
   /** The exception starts here, rather than passing through. */
@@ -127,7 +138,10 @@ export const ObjectKind = {
   Proxy: 9,
   /** detail: the primitive inside */
   Boxed: 10,
-  /** Its state is inside the engine: a promise, iterator, WeakMap or the like. */
+  /**
+   * Its state is not in its properties: a promise, iterator, WeakMap or the like. detail: a string
+   * if its state is recorded, as for a URL
+   */
   Opaque: 11,
   /** size: byte length */
   ArrayBuffer: 12,

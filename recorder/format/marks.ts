@@ -57,3 +57,8 @@ export interface TestEntry {
 
 /** Holds the side traces of Jest and Vitest: `trace.rtr.d` is that of `trace.rtr`. */
 export const FOLDER_SUFFIX = '.d';
+
+/** [`BudgetName`]: the first loss of a value to that budget. */
+export const BUDGET_MARK = 'budget';
+export const BUDGETS = ['string', 'items', 'objects', 'watching', 'snapshots', 'strings'] as const;
+export type BudgetName = (typeof BUDGETS)[number];

@@ -38,6 +38,10 @@ export const SiteKind = {
   EnterScope: 16,
   /** Never an event: the range of a class, whose source text the recorder restores. */
   Class: 17,
+  /** A call has given a value that no `Return` step shows. detail: the callee's name. [value] */
+  Result: 18,
+  /** A property was read whose value the object's events lack. detail: its name. [object, value] */
+  Read: 19,
 } as const;
 
 export const Pause = { Await: 0, Yield: 1 } as const;

@@ -1,11 +1,13 @@
 // Frames that can leave the stack and come back: async functions, generators and module bodies.
 
-import { isGeneratorObject, type List, list } from '../base/primordials.js';
+import { isGeneratorObject, isObject, type List, list } from '../base/primordials.js';
+import { type Activity, currentActivity, resumeActivity } from '../capture/activities.js';
 import { encode } from '../capture/encode.js';
-import { newId } from '../capture/identity.js';
+import { newId, stampOf } from '../capture/identity.js';
+import { Deferred, isPromise } from '../capture/promises.js';
 import { unmute } from '../capture/redaction.js';
 import { THROWING, UNSEEN } from '../capture/sentinels.js';
-import { COUNT_BITS } from '../format/events.js';
+import { COUNT_BITS, PromiseState } from '../format/events.js';
 import { FrameFlag } from '../instrument/generated-code.js';
 import { DEPTH, state, UNTRACED_DEPTH } from '../stream/state.js';
 import { emit, header, host, position } from '../stream/stream.js';
@@ -16,12 +18,14 @@ import {
   runningRole,
   suspendCalls,
 } from '../untraced/pending-calls.js';
+import { provide, receive } from '../untraced/promise-calls.js';
 import { Role } from '../untraced/roles.js';
 import { expose, rescan } from '../untraced/sharing.js';
 import {
   type ExceptionPath,
   propagate,
   propagating,
+  recognise,
   stopPropagating,
   takeThrownObject,
 } from './exceptions.js';
@@ -44,6 +48,7 @@ export class Coroutine {
   calledByLibrary = false;
   /** Its `catch` has seen an error go out. */
   hasFailed = false;
+  error: unknown = UNSEEN;
   /** A generator that `return()` has resumed. */
   isClosing = false;
   /** The exception that was propagating when it was closed. */
@@ -53,6 +58,12 @@ export class Coroutine {
   /** In a bundle: the header of the `Return` site of the file that is running. */
   returnSite = 0;
   machine: MachineState | undefined;
+  /** The one that it goes on with when the event loop resumes it. */
+  activity: Activity | undefined;
+  /** The object of its `await`. */
+  awaited: object | undefined;
+  /** For an async function, what has become of its promise. */
+  deferred: Deferred | undefined;
 
   constructor(
     public scope: number,
@@ -64,6 +75,41 @@ export class Coroutine {
 let delegating: Coroutine | undefined;
 let delegatingAt = 0;
 let isGuardQueued = false;
+/** The promise of the async function that has just left the stack for the first time. */
+let latestCall: Deferred | undefined;
+let latestCallAt = -1;
+
+/** Whether it is an async function's frame that has just given its caller a promise. */
+function noteFirstExit(frame: Coroutine): void {
+  if (!host.values || frame.flags !== FrameFlag.Async || frame.deferred) return;
+  frame.deferred = new Deferred();
+  latestCall = state[DEPTH] > 0 ? frame.deferred : undefined;
+  latestCallAt = position();
+}
+
+/** A call that no untraced code came between has given `result`. */
+export function linkPromise(result: unknown): void {
+  const deferred = latestCall;
+  latestCall = undefined;
+  if (!deferred || latestCallAt !== position() || !isPromise(result) || stampOf(result) !== 0)
+    return;
+  encode(result);
+  deferred.attach(result);
+}
+
+/** An async function's promise gets its outcome. */
+function settle(frame: Coroutine, outcome: number, value: unknown): void {
+  if (frame.deferred?.settle(outcome, value)) provide(frame.deferred.promise, outcome, value);
+}
+
+/** An `await` has thrown `error`, if the frame is suspended. */
+export function wakeWith(frame: Coroutine, error: unknown): void {
+  if (frame.depth === 0 && frame.awaited) {
+    recognise(error);
+    receive(frame.awaited, PromiseState.Rejected, error);
+  }
+  wake(frame);
+}
 
 /** The generator that starts or resumes now is the one that was just delegated to. */
 function linkDelegator(frame: Coroutine): void {
@@ -117,7 +163,9 @@ function leaveStack(frame: Coroutine, value: unknown): void {
   unwindTo(frame.depth);
   frame.calls = suspendCalls();
   frame.depth = 0;
+  if (host.values) frame.activity = currentActivity();
   exitFrame(frame.suspendSite, value);
+  noteFirstExit(frame);
 }
 
 /** The frames that delegate to `frame` yield the same value. An async one is linked only once. */
@@ -139,6 +187,7 @@ export function suspend(
   unmute();
   frame.suspendSite = site;
   frame.innerScope = innerScope;
+  if (host.values && isObject(value) && !(frame.flags & FrameFlag.Generator)) frame.awaited = value;
   leaveStack(frame, value);
   if (frame.delegator) suspendDelegators(frame, value);
   return value;
@@ -151,6 +200,7 @@ export function delegate(
   iterable: unknown,
 ): unknown {
   suspend(site, frame, innerScope, iterable);
+  frame.awaited = undefined;
   if (isGeneratorObject(iterable)) {
     delegating = frame;
     delegatingAt = position();
@@ -159,7 +209,10 @@ export function delegate(
 }
 
 function enterStack(frame: Coroutine, value: unknown): void {
+  if (frame.activity && state[DEPTH] === 0) resumeActivity(frame.activity);
   if (host.values && state[DEPTH] === state[UNTRACED_DEPTH]) rescan();
+  if (frame.awaited && value !== UNSEEN) receive(frame.awaited, PromiseState.Fulfilled, value);
+  frame.awaited = undefined;
   const site = header((frame.suspendSite >>> COUNT_BITS) + 1, host.values ? 3 : 1);
   emit(site, frame.scope, frame.innerScope, host.values ? encode(value) : 0);
   frame.depth = ++state[DEPTH];
@@ -210,6 +263,9 @@ export function finish(site: number, frame: Coroutine, result: unknown): void {
     takeThrownObject();
   leaveFrame(site, frame.depth, wasClosed ? UNSEEN : result);
   if (frame.flags & FrameFlag.Async) {
+    noteFirstExit(frame);
+    if (result !== THROWING) settle(frame, PromiseState.Fulfilled, result);
+    else settle(frame, frame.hasFailed ? PromiseState.Rejected : PromiseState.Unknown, frame.error);
     if (frame.hasFailed) stopPropagating();
     suspendDelegators(frame, UNSEEN);
   }

@@ -1,7 +1,7 @@
 // The uncommon ways into and out of a frame, and the probes of `catch` and `finally`.
 
-import { type AnyFunction, captureStackTrace, isObject, type List } from '../base/primordials.js';
-import { encodeShared } from '../capture/capture.js';
+import { type AnyFunction, captureStackTrace, type List } from '../base/primordials.js';
+import { startActivity } from '../capture/activities.js';
 import { encode } from '../capture/encode.js';
 import { forgetReceiver } from '../capture/identity.js';
 import { THROWING, UNSEEN } from '../capture/sentinels.js';
@@ -10,10 +10,10 @@ import { COUNT_BITS } from '../format/events.js';
 import type { Realm } from '../realm/realm.js';
 import { CHECKED_DEPTH, DEPTH, state, UNTRACED_DEPTH } from '../stream/state.js';
 import { blockNumber, emit, emitAll, host } from '../stream/stream.js';
-import { runningRole } from '../untraced/pending-calls.js';
+import { executorFailed, executorStarted, runningRole } from '../untraced/pending-calls.js';
 import { Role } from '../untraced/roles.js';
-import { emitTask, taskIdFor } from '../untraced/scheduling.js';
-import { expose, rescan, weakenWatches } from '../untraced/sharing.js';
+import { emitTask, isCalledByNode, taskIdFor } from '../untraced/scheduling.js';
+import { expose, rescanOnEntry, weakenWatches } from '../untraced/sharing.js';
 import {
   type ExceptionPath,
   logThrow,
@@ -57,6 +57,21 @@ export function checkStackRoom(probe: AnyFunction, realm: Realm): void {
   state[CHECKED_DEPTH] = state[DEPTH] + FRAMES_PER_CHECK;
 }
 
+function enterFromUntraced(
+  code: number,
+  parent: number,
+  values: Readonly<List<unknown>>,
+  count: number,
+): void {
+  const isEvent = state[DEPTH] === 0;
+  const isLibrarys = isEvent ? !isCalledByNode(code) : runningRole() === Role.Library;
+  const taskId = isEvent ? taskIdFor(code) : 0;
+  if (isEvent) startActivity(parent);
+  for (let i = 0; i < count; i++) recognise(values[i]);
+  rescanOnEntry(values, count, isLibrarys ? Sharing.MadeUntraced : Sharing.Private, isEvent);
+  emitTask(taskId);
+}
+
 /** Logs a `Call` step. `site` is its header; `own` and `parent` are scope words, or 0. */
 export function enterFrame(
   site: number,
@@ -67,13 +82,8 @@ export function enterFrame(
 ): number {
   const code = site >>> COUNT_BITS;
   if (host.values && state[DEPTH] === state[UNTRACED_DEPTH]) {
-    const taskId = state[DEPTH] === 0 ? taskIdFor(code) : 0;
-    for (let i = 0; i < count; i++) recognise(values[i]);
-    rescan();
-    for (let i = 0; i < count && runningRole() === Role.Library; i++) {
-      if (isObject(values[i])) encodeShared(values[i], Sharing.MadeUntraced);
-    }
-    emitTask(taskId);
+    if (runningRole() === Role.Promises) executorStarted(values, count);
+    else enterFromUntraced(code, parent, values, count);
   }
   for (;;) {
     const block = blockNumber;
@@ -118,6 +128,7 @@ export function leaveFrame(site: number, depth: number, result: unknown): void {
     logThrow(UNSEEN, true);
     if (state[DEPTH] === 0) becomeIdle();
     else if (runningRole() === Role.Library) expose(takeThrownObject());
+    else if (runningRole() === Role.Promises) executorFailed();
   }
 }
 

@@ -13,10 +13,12 @@ import { failingCallee } from '../realm/engine-errors.js';
 import type { Realm } from '../realm/realm.js';
 import { state } from '../stream/state.js';
 import { host, nextBlock } from '../stream/stream.js';
+import { textOf } from '../untraced/implicit-calls.js';
 import { beginCall, endCall, passArgument, passCallback } from '../untraced/pending-calls.js';
-import { Direct } from '../untraced/roles.js';
+import { Harmless, Traced } from '../untraced/roles.js';
 import { reread } from '../untraced/writes.js';
 import { checkStackRoom, enterFrame, leaveFrame } from './frames.js';
+import { loggedCalls, logResult, logUnlessTraced } from './results.js';
 
 const partsFor = (ring: Int32Array, realm: Realm) => ({
   ring,
@@ -24,7 +26,11 @@ const partsFor = (ring: Int32Array, realm: Realm) => ({
   encode: realm.copyOf(createEncode)(ENCODE_PARTS),
   encodeName,
   readStamp: Stamped.read,
-  isDirect: Direct.has,
+  isTraced: Traced.has,
+  isHarmless: Harmless.has,
+  loggedCalls,
+  logResult,
+  textOf,
   recent: receiver,
   throwing: THROWING,
   isArray,
@@ -39,7 +45,10 @@ const partsFor = (ring: Int32Array, realm: Realm) => ({
   checkStackRoom: (probe: AnyFunction) => checkStackRoom(probe, realm),
   calleeSlowly(token: number, target: unknown, self: unknown, quotation: string): unknown {
     if (typeof target !== 'function') return failingCallee(quotation, 'function', realm);
-    return host.values ? beginCall(token, target as AnyFunction, self) : target;
+    if (!host.values) return target;
+    const callee = beginCall(token, target as AnyFunction, self);
+    logUnlessTraced(token, target);
+    return callee;
   },
 });
 
@@ -51,7 +60,8 @@ export const hotProbesFor = (ring: Int32Array, realm: Realm) =>
 // `site` is always an event's header word: the site's number and the count of operands.
 
 function createHotProbes(parts: ReturnType<typeof partsFor>) {
-  const { ring, state, encode, encodeName, readStamp, isDirect, recent, throwing, isArray } = parts;
+  const { ring, state, encode, encodeName, readStamp, recent, throwing, isArray } = parts;
+  const { isTraced, isHarmless, loggedCalls, logResult, textOf } = parts;
   const { newId, nextBlock, enterFrame, leaveFrame, checkStackRoom } = parts;
   const { calleeSlowly, endCall, passArgument, passCallback, reread } = parts;
 
@@ -189,7 +199,7 @@ function createHotProbes(parts: ReturnType<typeof partsFor>) {
     key: string,
     value: unknown,
   ): unknown => {
-    if (word === 0) reread(site, target, key);
+    if (word === 0) reread(site, target, key, value);
     else log2(site, word, encode(value));
     return value;
   };
@@ -206,7 +216,7 @@ function createHotProbes(parts: ReturnType<typeof partsFor>) {
       word === 0 ||
       !(isIndex || (typeof key === 'string' && key !== '__proto__' && !isArray(target)))
     ) {
-      reread(site, target, key);
+      reread(site, target, key, value);
       return value;
     }
     const valueWord = encode(value);
@@ -242,7 +252,8 @@ function createHotProbes(parts: ReturnType<typeof partsFor>) {
     putKeySloppy: (site: number, target: unknown, key: unknown, value: unknown): unknown =>
       putKeyed(site, plainWord(target, false), target, key, value),
     callee: (token: number, target: unknown, receiver: unknown, quotation: string): unknown =>
-      typeof target === 'function' && isDirect(target)
+      typeof target === 'function' &&
+      ((loggedCalls[(token >>> 4) & 0xfffff] !== 0 && isHarmless(target)) || isTraced(target))
         ? target
         : calleeSlowly(token, target, receiver, quotation),
     arg: (token: number, value: unknown): unknown => {
@@ -263,5 +274,15 @@ function createHotProbes(parts: ReturnType<typeof partsFor>) {
       if (state[3] === token) endCall(result);
       return result;
     },
+    /** As `done`, for a call whose token is its `Result` site. */
+    result: (token: number, value: unknown): unknown => {
+      if (loggedCalls[(token >>> 4) & 0xfffff] !== 0) {
+        if (state[3] === token || typeof value === 'object') logResult(token, value);
+        else log1(token | 1, encode(value));
+      }
+      return value;
+    },
+    text: (value: unknown): unknown =>
+      typeof value === 'object' && value !== null ? textOf(value) : value,
   };
 }

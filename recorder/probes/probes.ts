@@ -12,6 +12,7 @@ import {
   type List,
   OriginalWeakRef,
 } from '../base/primordials.js';
+import { noteConstant } from '../capture/activities.js';
 import { recordAgain } from '../capture/capture.js';
 import { encode } from '../capture/encode.js';
 import { freshArray, freshObject, withholdArray } from '../capture/fresh-objects.js';
@@ -20,12 +21,17 @@ import { withholdText } from '../capture/literals.js';
 import { grown } from '../capture/long-strings.js';
 import { mute, secret, unmute } from '../capture/redaction.js';
 import { EMPTY, THROWING, UNSEEN } from '../capture/sentinels.js';
+import { watches } from '../capture/watch-list.js';
+import { quietSites } from '../realm/accessor-names.js';
 import { checkIn, failingCallee, isConstructor } from '../realm/engine-errors.js';
 import { counterpart } from '../realm/intrinsics.js';
 import type { Realm } from '../realm/realm.js';
 import { emit, host } from '../stream/stream.js';
+import { iterableFor } from '../untraced/implicit-calls.js';
 import { addBinding, exportAssigned } from '../untraced/import-bindings.js';
 import { beginCall, beginInPlace } from '../untraced/pending-calls.js';
+import { OriginalPromise } from '../untraced/promise-calls.js';
+import { noteRead } from '../untraced/reads.js';
 import { baseRole, FullyTraced, Role, roleOf } from '../untraced/roles.js';
 import { expose, observeCollection, rescan } from '../untraced/sharing.js';
 import { field, putPath, putPrivate, refresh, remove, reread } from '../untraced/writes.js';
@@ -46,6 +52,7 @@ import {
   wake,
   waker,
   wakeToEnd,
+  wakeWith,
 } from './coroutines.js';
 import {
   type ExceptionPath,
@@ -59,20 +66,21 @@ import { caught, checkStackRoom, cleaningUp, escaping, rethrow } from './frames.
 import { abandonHelperCalls, enterHelper, resumeHelper, suspendHelper } from './helper-calls.js';
 import { hotProbesFor } from './hot-probes.js';
 import { again, arrive, drive, failing, pause, recover } from './machines.js';
+import { logUnlessTraced } from './results.js';
 
 /** What a frame's code holds: its depth, or its coroutine if it can suspend. */
 type Frame = number | Coroutine;
 type Put = (site: number, target: unknown, key: unknown, value: unknown) => unknown;
 
-function depthOf(frame: Frame): number {
+function depthOf(frame: Frame, error: unknown): number {
   if (typeof frame === 'number') return frame;
-  wake(frame);
+  wakeWith(frame, error);
   frame.isClosing = false;
   return frame.depth;
 }
 
 function putChecked(site: number, target: unknown, key: unknown, value: unknown): unknown {
-  reread(site, target, key);
+  reread(site, target, key, value);
   return value;
 }
 
@@ -131,6 +139,9 @@ export function createProbes(ring: Int32Array, realm: Realm) {
     propagate,
     check: checkIn(realm),
     grown,
+    quiet: quietSites,
+    read: noteRead,
+    iterable: iterableFor,
     secret,
     mute,
     unmute,
@@ -175,7 +186,10 @@ export function createProbes(ring: Int32Array, realm: Realm) {
       if (typeof target !== 'function' || !isConstructor(creator))
         return failingCallee(quotation, 'constructor', realm);
       if (counterpart(target) === OriginalWeakRef) observeCollection();
-      if (host.values && roleOf(creator) >= Role.Core) beginCall(token, creator, undefined);
+      if (!host.values) return target;
+      if (counterpart(target) === OriginalPromise) beginInPlace(token, Role.Promises, undefined);
+      else if (roleOf(creator) >= Role.Core) beginCall(token, creator, undefined);
+      logUnlessTraced(token, creator);
       return target;
     },
 
@@ -192,6 +206,10 @@ export function createProbes(ring: Int32Array, realm: Realm) {
         owner = tag;
         tag = isObject(owner) ? inheritedValue(owner, path[i]) : undefined;
       }
+      logUnlessTraced(
+        token,
+        typeof tag === 'function' && roleOf(tag) === Role.Direct ? tag : undefined,
+      );
       beginInPlace(token, typeof tag === 'function' ? roleOf(tag) : Role.Library, owner);
     },
 
@@ -212,6 +230,12 @@ export function createProbes(ring: Int32Array, realm: Realm) {
       if (typeof result === 'string') withholdText(result);
       else if (isArray(result)) withholdArray(result);
       return hot.done(token, result);
+    },
+
+    /** The value of a constant at the top of a module, which any code may look at later. */
+    constant(value: unknown): unknown {
+      if (typeof value === 'object' && value !== null) noteConstant(value, watches.get(value));
+      return value;
     },
 
     /** Gives a traced module's default export its snapshot before any importer meets it. */
@@ -248,7 +272,7 @@ export function createProbes(ring: Int32Array, realm: Realm) {
     },
 
     caught(frame: Frame, error: unknown): void {
-      caught(depthOf(frame), error);
+      caught(depthOf(frame, error), error);
     },
 
     /** The `catch` step, once the clause's bindings are logged. */
@@ -257,19 +281,21 @@ export function createProbes(ring: Int32Array, realm: Realm) {
     },
 
     escaping(frame: Frame, error: unknown): unknown {
-      escaping(depthOf(frame), error);
-      if (typeof frame !== 'number') frame.hasFailed = true;
+      escaping(depthOf(frame, error), error);
+      if (typeof frame === 'number') return error;
+      frame.hasFailed = true;
+      frame.error = error;
       return error;
     },
 
     /** A compiler's `catch`, which makes no step. */
     intercept(frame: Frame, error: unknown): void {
-      escaping(depthOf(frame), error);
+      escaping(depthOf(frame, error), error);
     },
 
     /** An error leaves the body of a `for await`, which suspends before the frame can end. */
     passing(frame: Frame, error: unknown): unknown {
-      escaping(depthOf(frame), error);
+      escaping(depthOf(frame, error), error);
       propagate(logThrow(error, false), false);
       return error;
     },

@@ -12,6 +12,7 @@ import {
   sourceText,
 } from '../base/primordials.js';
 import { markedSite } from '../instrument/generated-code.js';
+import { noteAccessor } from './accessor-names.js';
 import { intrinsicKinds } from './intrinsics.js';
 
 export interface PrototypeChain {
@@ -23,6 +24,7 @@ export interface PrototypeChain {
   isIntrinsic: boolean;
   /** Some class in the chain is untraced, so its code can change the object at any time. */
   hasUntracedClass: boolean;
+  hasTracedClass: boolean;
   hasSetter: boolean;
   hasReadOnly: boolean;
   /** A CommonJS `module`, which leads to everything that Node has loaded. */
@@ -36,6 +38,7 @@ const NO_PROTOTYPE: PrototypeChain = {
   kind: -1,
   isIntrinsic: false,
   hasUntracedClass: false,
+  hasTracedClass: false,
   hasSetter: false,
   hasReadOnly: false,
   isModule: false,
@@ -83,7 +86,9 @@ function describe(prototype: object): PrototypeChain {
     chain.hasUntracedClass = false;
     return chain;
   }
-  chain.hasUntracedClass ||= isClass && !isModule && markedSite(sourceText(creator)) === 0;
+  const isTraced = isClass && markedSite(sourceText(creator)) !== 0;
+  chain.hasTracedClass ||= isTraced;
+  chain.hasUntracedClass ||= isClass && !isModule && !isTraced;
   chain.isDomNode ||=
     chain.hasUntracedClass && hasOwn(prototype, 'appendChild') && hasOwn(prototype, 'isConnected');
   const keys = ownKeys(prototype);
@@ -91,6 +96,7 @@ function describe(prototype: object): PrototypeChain {
     if (keys[i] === 'stack') continue;
     const descriptor = getOwnPropertyDescriptor(prototype, keys[i]);
     if (!descriptor) continue;
+    if (!hasOwn(descriptor, 'value')) noteAccessor(keys[i]);
     if (hasOwn(descriptor, 'value')) chain.hasReadOnly ||= !descriptor.writable;
     else if (descriptor.set) chain.hasSetter = true;
     else chain.hasReadOnly = true;

@@ -51,7 +51,7 @@ export class Realm {
   }
 
   evaluate<Result>(text: string): Result {
-    scripts[text] ??= new Script(text, OPTIONS);
+    scripts[text] ??= new Script(`${text}\n//# sourceURL=rtrace:realm`, OPTIONS);
     return this.#context
       ? runInContext(scripts[text], this.#context)
       : runInThisContext(scripts[text]);

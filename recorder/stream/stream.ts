@@ -115,6 +115,15 @@ export function emit(head: number, a = 0, b = 0, c = 0, d = 0, e = 0, f = 0): vo
   commit(at + 1 + count);
 }
 
+/** As `emit`, with two operands. It never ends the block, so words for literals stay good. */
+export function emitWithin(head: number, a: number, b: number): void {
+  const at = words[CURSOR];
+  words[at] = head;
+  words[at + 1] = a;
+  words[at + 2] = b;
+  words[CURSOR] = at + 1 + (head & 3);
+}
+
 /** Writes the header of an event with `count` operands, and returns where they go. */
 export function begin(code: number, count: number): number {
   const at = words[CURSOR];

@@ -2,10 +2,11 @@
 
 import { types } from 'node:util';
 import { is, isObject, type List, list, ownKeys, ownValue, SafeMap } from '../base/primordials.js';
-import { trySpend } from '../capture/budgets.js';
+import { noteConstant } from '../capture/activities.js';
+import { rescanBudget } from '../capture/budgets.js';
 import { encodeShared } from '../capture/capture.js';
 import { EMPTY } from '../capture/sentinels.js';
-import { Sharing } from '../capture/watch-list.js';
+import { Sharing, watches } from '../capture/watch-list.js';
 import { emit } from '../stream/stream.js';
 import { reread } from './writes.js';
 
@@ -48,6 +49,7 @@ function update(binding: Binding): boolean {
   binding.value = value;
   // Whatever a traced module exports has been seen by now, so a new object is from untraced code.
   const word = encodeShared(value, Sharing.MadeUntraced);
+  if (typeof value === 'object' && value !== null) noteConstant(value, watches.get(value));
   if (binding.scope === 0) emit(binding.site, word);
   else emit(binding.site, binding.scope, word);
   return true;
@@ -80,7 +82,7 @@ export function forgetBindings(): void {
 
 /** A library has run, and may have assigned its own exports. */
 export function checkBindings(): void {
-  if (!trySpend(changeable.length / 4)) return;
+  if (!rescanBudget.trySpend(changeable.length / 4)) return;
   for (let i = 0; i < changeable.length; i++) update(changeable[i]);
 }
 

@@ -19,7 +19,7 @@ import {
   TypedArrayPrototype,
   trunc,
 } from '../base/primordials.js';
-import { checkSize, refreshAliases, refreshBytes } from '../capture/buffer-views.js';
+import { checkSize, dataBuffer, refreshAliases, refreshBytes } from '../capture/buffer-views.js';
 import { typedLength } from '../capture/contents.js';
 import { encode } from '../capture/encode.js';
 import { Condition, Stamped, stampOf } from '../capture/identity.js';
@@ -217,7 +217,6 @@ for (const name of ['resize', 'transfer', 'transferToFixedLength']) {
   });
 }
 
-const dataBuffer = getter<ArrayBuffer>(DataView.prototype, 'buffer');
 const dataOffset = getter<number>(DataView.prototype, 'byteOffset');
 for (const name of Object.getOwnPropertyNames(DataView.prototype)) {
   const bits = /^set\D+(\d+)$/.exec(name)?.[1];

@@ -8,19 +8,29 @@ import {
   list,
   SafeWeakMap,
 } from '../base/primordials.js';
-import { adjustBudget } from '../capture/budgets.js';
-import { refreshAliases } from '../capture/buffer-views.js';
+import { rescanBudget } from '../capture/budgets.js';
 import { encodeShared } from '../capture/capture.js';
 import { encode } from '../capture/encode.js';
-import { forgetReceiver, isRecorded, stampOf } from '../capture/identity.js';
-import { Sharing, watches } from '../capture/watch-list.js';
+import { forgetReceiver } from '../capture/identity.js';
+import { type Deferred, loseSightOf } from '../capture/promises.js';
+import { Sharing } from '../capture/watch-list.js';
+import { PromiseState } from '../format/events.js';
 import { CALL_TOKEN, DEPTH, state, UNTRACED_DEPTH } from '../stream/state.js';
 import { position } from '../stream/stream.js';
+import { callsLibrary, isLibrarysGenerator } from './implicit-calls.js';
 import { checkBindings } from './import-bindings.js';
+import { reachesLibrary } from './listeners.js';
 import { standIns } from './mutators.js';
-import { markDirect, Role, roleOf } from './roles.js';
+import { followExecutor } from './promise-calls.js';
+import { markDirect, Role, roleOf, Traced } from './roles.js';
 import { callbackPassed, timerStarted } from './scheduling.js';
-import { expose, rescan, unwatchAfterCall, watchDuringCall } from './sharing.js';
+import {
+  expose,
+  exposeFunction,
+  rescanAfterCall,
+  unwatchAfterCall,
+  watchDuringCall,
+} from './sharing.js';
 import { refresh } from './writes.js';
 
 /** Each untraced call adds this to the rescan budget, so that small arguments are always checked. */
@@ -34,10 +44,12 @@ export class PendingCall {
   receiver: unknown;
   /** The arguments are evaluated, so a frame entered now was called by the callee. */
   isRunning = false;
-  /** It is a timer that will give its other arguments to a library's function. */
+  /** It is Node's, but will give its arguments to a library's function. */
   passesToLibrary = false;
   /** It is `expect` or a matcher, so nothing that it is given need be watched. */
   isAssertion = false;
+  /** For `new Promise`, once its executor has begun. */
+  deferred: Deferred | undefined;
   /** `UNTRACED_DEPTH` as it was before. */
   outerDepth = 0;
   readonly args = list<object>();
@@ -62,7 +74,20 @@ function current(): PendingCall | undefined {
 /** The role of the untraced function that the top frame is inside, if any. */
 export function runningRole(): number | undefined {
   const call = current();
-  return call?.isRunning && isUntraced(call.role) ? call.role : undefined;
+  return call?.isRunning && call.role >= Role.Promises ? call.role : undefined;
+}
+
+/** Whether nothing has been logged since `expect` or a matcher returned. */
+export const isAfterAssertion = (): boolean => assertionAt === position();
+
+/** The executor of the running `new Promise` is entered with these values. */
+export function executorStarted(values: Readonly<List<unknown>>, count: number): void {
+  (current() as PendingCall).deferred = followExecutor(values, count);
+}
+
+/** It has thrown, which rejects the promise with an error that may not have been seen. */
+export function executorFailed(): void {
+  current()?.deferred?.settle(PromiseState.Unknown);
 }
 
 /** Starts following a call to `target`, and returns the function to call in its place. */
@@ -79,31 +104,34 @@ export function beginCall(token: number, target: AnyFunction, receiver: unknown)
     else if (role === Role.Forwards) role = inner === Role.ChangesReceiver ? Role.Core : inner;
     else if (inner !== Role.Direct) role = Role.Library;
   }
-  if (role !== Role.Direct) follow(token, role, receiver);
+  if (role === Role.HigherOrder && isLibrarysGenerator(receiver)) role = Role.Library;
+  if (role !== Role.Direct) follow(token, role, receiver, target);
   return target;
 }
 
 /** Starts following a call that is made as written, so that no stand-in can take its place. */
 export function beginInPlace(token: number, role: number, receiver: unknown): void {
-  if (isUntraced(role)) follow(token, role, receiver);
+  if (role >= Role.Promises) follow(token, role, receiver, undefined);
 }
 
-function follow(token: number, role: number, receiver: unknown): void {
+function follow(token: number, role: number, receiver: unknown, callee: unknown): void {
   if (size === stack.length) stack[size] = new PendingCall();
   const call = stack[size];
   call.token = token;
   call.isAssertion =
-    role === Role.Expect ||
-    (role === Role.Library && receiver !== undefined && assertionAt === position());
+    role === Role.Expect || (role === Role.Library && receiver !== undefined && isAfterAssertion());
   call.role = call.isAssertion ? Role.Library : role;
   call.receiver = receiver;
-  call.isRunning = call.passesToLibrary = false;
+  call.isRunning = false;
+  call.passesToLibrary = role === Role.Core && reachesLibrary(callee, receiver);
   pushCall(call);
   if (isUntraced(role)) {
     // The callee may be the garbage collector.
     forgetReceiver();
-    adjustBudget(BUDGET_PER_CALL);
-    if (typeof receiver === 'object' && receiver !== null) shareWithCallee(call, receiver);
+    rescanBudget.spend(-BUDGET_PER_CALL);
+    if (typeof receiver === 'function') loseSightOf(receiver);
+    else if (isObject(receiver) && role === Role.Core) watchDuringCall(receiver, call.watched);
+    else if (isObject(receiver)) shareWithCallee(call, receiver);
   }
   if ((token & 1) === 0) markRunning(call);
 }
@@ -117,7 +145,7 @@ function pushCall(call: PendingCall): void {
 
 function markRunning(call: PendingCall): void {
   call.isRunning = true;
-  if (isUntraced(call.role)) state[UNTRACED_DEPTH] = call.depth;
+  if (call.role >= Role.Promises) state[UNTRACED_DEPTH] = call.depth;
 }
 
 function forwardedStandIn(forwarder: AnyFunction, real: object): AnyFunction {
@@ -136,7 +164,7 @@ function shareWithCallee(call: PendingCall, value: object): void {
 
 export function passCallback(callback: object): void {
   const role = current()?.role ?? Role.Direct;
-  if (isUntraced(role) && role !== Role.Timer) callbackPassed(callback);
+  if (isUntraced(role) && role !== Role.Timer) callbackPassed(callback, role === Role.Core);
 }
 
 export function passArgument(value: unknown, isLast: boolean): void {
@@ -144,11 +172,17 @@ export function passArgument(value: unknown, isLast: boolean): void {
   if (!call) return;
   if (typeof value === 'function') {
     passCallback(value);
-    if (call.role === Role.HigherOrder && canChangeObjects(roleOf(value))) treatAsLibrary(call);
-    else if (call.role === Role.Timer) call.passesToLibrary ||= roleOf(value) === Role.Library;
+    loseSightOf(value);
+    const role = roleOf(value);
+    if (!isUntraced(call.role) && call.role !== Role.Binds && canChangeObjects(role))
+      treatAsLibrary(call);
+    else if (call.role === Role.Timer) call.passesToLibrary ||= role === Role.Library;
+    else if (call.role === Role.Library && !call.isAssertion && Traced.has(value))
+      exposeFunction(value);
   } else if (isObject(value)) {
     call.args[call.args.length] = value;
     if (isUntraced(call.role)) shareWithCallee(call, value);
+    else if (call.role === Role.HigherOrder && callsLibrary(value)) treatAsLibrary(call);
   }
   if (isLast) markRunning(call);
 }
@@ -156,7 +190,7 @@ export function passArgument(value: unknown, isLast: boolean): void {
 /** As in `items.forEach(library.touch)`. */
 function treatAsLibrary(call: PendingCall): void {
   call.role = Role.Library;
-  adjustBudget(BUDGET_PER_CALL);
+  rescanBudget.spend(-BUDGET_PER_CALL);
   expose(call.receiver);
   for (let i = 0; i < call.args.length; i++) expose(call.args[i]);
   if (call.isRunning) markRunning(call);
@@ -165,11 +199,12 @@ function treatAsLibrary(call: PendingCall): void {
 export function endCall(result: unknown): void {
   const call = current();
   if (!call) return;
-  const { role } = call;
+  const { role, deferred } = call;
   finish(call);
   if (call.isAssertion) assertionAt = position();
   else if (role === Role.Binds && isObject(result)) markDirect(result);
   else if (role === Role.Timer) timerStarted(result);
+  else if (deferred && encode(result)) deferred.attach(result as object);
   else if (role >= Role.Require && isObject(result)) encodeShared(result, Sharing.MadeUntraced);
 }
 
@@ -182,23 +217,14 @@ function popCall(call: PendingCall): void {
 function finish(call: PendingCall): void {
   const { role, receiver, args, watched } = call;
   popCall(call);
-  call.receiver = undefined;
+  call.receiver = call.deferred = undefined;
   if (role === Role.ChangesReceiver) refresh(receiver);
   else if (isUntraced(role)) {
-    rescan();
+    rescanAfterCall(args);
     if (role === Role.Library) checkBindings();
     if (watched.length > 0) unwatchAfterCall(watched);
-    // The check of the whole list may not have reached a large argument.
-    for (let i = 0; i < args.length; i++) if (watches.has(args[i])) recover(args[i]);
   }
   if (args.length > 0) args.length = 0;
-}
-
-/** Logs an argument that became unknown during its call, if that is affordable. */
-function recover(argument: object): void {
-  if (isRecorded(stampOf(argument))) return;
-  encode(argument);
-  refreshAliases(argument, 0, Infinity);
 }
 
 /** An exception has ended the calls that frames at `depth` and deeper were making. */

@@ -2,14 +2,18 @@
 
 import { Buffer } from 'node:buffer';
 import { builtinModules } from 'node:module';
+import { includes } from '../base/builtins.js';
 import {
   type AnyFunction,
   endsWith,
   FunctionPrototype,
+  getOwnPropertyDescriptor,
   getPrototypeOf,
   isExtensible,
   isObject,
   isProxy,
+  max,
+  ownKeys,
   ownValue,
   SafeMap,
   SafeWeakMap,
@@ -35,26 +39,42 @@ export const Role = {
   /** `call` or `apply`, which take their receiver's role. */
   Forwards: 4,
   Binds: 5,
+  /** `new Promise`. */
+  Promises: 6,
   /** Node's own, which keeps no plain data that it is given. */
-  Core: 6,
-  Timer: 7,
-  Require: 8,
-  Library: 9,
+  Core: 7,
+  Timer: 8,
+  Require: 9,
+  Library: 10,
   /** The `expect` of Jest or Vitest: a library that only reads what it and its matchers get. */
-  Expect: 10,
+  Expect: 11,
 } as const;
 
-/** Marks a function whose role is `Direct`. Asking for the mark is all that most calls cost. */
-export class Direct extends ReturnOverride {
-  #direct: true;
+/** Marks a function whose steps show its result. Asking for the mark is all that most calls cost. */
+export class Traced extends ReturnOverride {
+  #traced: true;
 
   constructor(target: object) {
     super(target);
-    this.#direct = true;
+    this.#traced = true;
   }
 
   static has(target: object): boolean {
-    return #direct in target;
+    return #traced in target;
+  }
+}
+
+/** Marks any other function whose role is `Direct`. */
+export class Harmless extends ReturnOverride {
+  #harmless: true;
+
+  constructor(target: object) {
+    super(target);
+    this.#harmless = true;
+  }
+
+  static has(target: object): boolean {
+    return #harmless in target;
   }
 }
 
@@ -69,7 +89,11 @@ function assign(role: number, holder: object, names: RegExp): void {
 
 for (const holder of [Array.prototype, TypedArrayPrototype]) {
   assign(Role.ChangesReceiver, holder, /^(sort|reverse|copyWithin)$/);
-  assign(Role.HigherOrder, holder, /^(forEach|map|flatMap|filter|find.*|some|every|reduce.*)$/);
+  assign(
+    Role.HigherOrder,
+    holder,
+    /^(forEach|map|flatMap|filter|find.*|some|every|reduce.*|toSorted)$/,
+  );
 }
 for (const { prototype } of [Map, Set]) {
   assign(Role.ChangesReceiver, prototype, /^clear$/);
@@ -86,6 +110,14 @@ assign(
 );
 assign(Role.Direct, Buffer, /./);
 assign(Role.HigherOrder, Array, /^from$/);
+assign(Role.HigherOrder, { String, JSON: JSON.stringify }, /./);
+assign(Role.HigherOrder, String.prototype, /^replace/);
+assign(
+  Role.HigherOrder,
+  getPrototypeOf(function* () {}.prototype) as object,
+  /^(next|return|throw)$/,
+);
+for (const holder of [Object, Map]) assign(Role.HigherOrder, holder, /^groupBy$/);
 assign(Role.HigherOrder, Reflect, /^(apply|construct)$/);
 assign(Role.Forwards, Function.prototype, /^(call|apply)$/);
 assign(Role.Binds, Function.prototype, /^bind$/);
@@ -108,6 +140,8 @@ const HARMLESS_MODULES = [
 const publicModules = new SafeMap<string, number>();
 for (const name of builtinModules)
   publicModules.set(name, HARMLESS_MODULES.includes(name) ? Role.Direct : Role.Core);
+// It keeps what it is given, for code that is not traced.
+publicModules.set('vm', Role.Library);
 
 const loadedModules = (process as unknown as { moduleLoadList: string[] }).moduleLoadList;
 const { getBuiltinModule } = process;
@@ -116,6 +150,7 @@ const coreGlobals = [
   { structuredClone, clearTimeout, clearInterval, clearImmediate, Buffer },
 ];
 const coreRoles = new SafeWeakMap<object, number>();
+const FUNCTION_PARTS = ['value', 'get', 'set'];
 let modulesScanned = 0;
 
 function addCoreFunctions(holder: unknown, role: number): void {
@@ -126,9 +161,19 @@ function addCoreFunctions(holder: unknown, role: number): void {
     // These two change their first argument.
     if (key !== 'inherits' && key !== '_extend') add(value);
     const prototype = isProxy(value) ? undefined : ownValue(value, 'prototype');
-    if (isObject(prototype))
-      eachOwnFunction(prototype, (method) => coreRoles.set(method, Role.Core));
+    if (isObject(prototype)) addCoreMethods(prototype, max(role, Role.Core));
   });
+}
+
+function addCoreMethods(prototype: object, role: number): void {
+  const keys = ownKeys(prototype);
+  for (let i = 0; i < keys.length; i++) {
+    const descriptor = getOwnPropertyDescriptor(prototype, keys[i]) ?? {};
+    for (let part = 0; part < FUNCTION_PARTS.length; part++) {
+      const method = ownValue(descriptor, FUNCTION_PARTS[part]);
+      if (typeof method === 'function') coreRoles.set(method, role);
+    }
+  }
 }
 
 /** Looks through those of Node's modules that are loaded by now. */
@@ -146,20 +191,31 @@ function coreRoleOf(target: object): number | undefined {
   return coreRoles.get(target);
 }
 
+/** Node's `fetch` classes are in no public module. */
+const isOfFetch = (text: string) =>
+  text.length < 4000 &&
+  (includes(text, 'webidl.brandCheck(this') || includes(text, 'consumeBody(this'));
+
 function classify(target: object): number {
   if (makeStandIn(target as AnyFunction)) return Role.StandIn;
   if (counterpart(target) !== target) return roleOf(counterpart(target));
   if (isProxy(target)) return Role.Library;
   const text = sourceText(target);
-  if (markedSite(text) !== 0) return inheritsConstructor(text) ? parentRole(target) : Role.Direct;
+  if (markedSite(text) !== 0) {
+    const role = inheritsConstructor(text) ? parentRole(target) : Role.Direct;
+    // No step shows the promise that an async function gives.
+    if (role === Role.Direct && !startsWith(text, 'async') && isExtensible(target))
+      new Traced(target);
+    return role;
+  }
   if (endsWith(text, '{ [native code] }') && isIntrinsicFunction(target)) return Role.Direct;
   if (startsWith(text, 'function require(path)')) return Role.Require;
   if (ownValue(target, 'getState') && ownValue(target, 'addSnapshotSerializer')) return Role.Expect;
-  return coreRoleOf(target) ?? Role.Library;
+  return coreRoleOf(target) ?? (isOfFetch(text) ? Role.Core : Role.Library);
 }
 
 export function roleOf(target: object): number {
-  if (Direct.has(target)) return Role.Direct;
+  if (Traced.has(target) || Harmless.has(target)) return Role.Direct;
   const known = roles.get(target);
   const role = known ?? classify(target);
   if (role === Role.Direct) markDirect(target);
@@ -204,6 +260,7 @@ export function baseRole(subclass: object): number {
 }
 
 export function markDirect(target: object): void {
-  if (isExtensible(target)) new Direct(target);
+  if (Traced.has(target) || Harmless.has(target)) return;
+  if (isExtensible(target)) new Harmless(target);
   else roles.set(target, Role.Direct);
 }

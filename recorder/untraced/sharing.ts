@@ -1,48 +1,73 @@
 // Finds what untraced code did to the objects that it can reach. They are watched from when they
 // are passed to it, and compared with their copies each time that it has run.
 
-import { isObject, type List, list, min } from '../base/primordials.js';
-import { adjustBudget, budgetLeft, trySpend } from '../capture/budgets.js';
-import { checkSize, hasRecordedViews, refreshAliases } from '../capture/buffer-views.js';
-import { encodeShared, markUnknown, recordAgain } from '../capture/capture.js';
+import {
+  getPrototypeOf,
+  hasOwn,
+  isObject,
+  isProxy,
+  isTypedArray,
+  type List,
+  list,
+  sourceText,
+  startsWith,
+} from '../base/primordials.js';
+import { addRoot, endJob, forgetRoots, noteConstant } from '../capture/activities.js';
+import { rescanBudget } from '../capture/budgets.js';
+import { hasRecordedViews, shareBuffer, viewOf } from '../capture/buffer-views.js';
+import {
+  ALWAYS_AFFORDABLE,
+  checkWatches,
+  eachChild,
+  encodeShared,
+  enlarged,
+  FREE_CHECKS,
+  prototypes,
+} from '../capture/capture.js';
 import { contents, read } from '../capture/contents.js';
 import { encode } from '../capture/encode.js';
-import { Condition, isRecorded, setCondition, stampOf } from '../capture/identity.js';
-import { newestWatch, Sharing, Watch, watches } from '../capture/watch-list.js';
-import { ObjectKind, Unknown } from '../format/events.js';
+import { Condition, setCondition, stampOf, wordOf } from '../capture/identity.js';
+import { loseSightOf, settledValue } from '../capture/promises.js';
+import { isRecorded, nextEpoch, Sharing, Watch, watches } from '../capture/watch-list.js';
+import { ObjectKind } from '../format/events.js';
+import { chainOf } from '../realm/prototype-chain.js';
 import { untracedCodeRan } from '../secrets/environment.js';
 
-/** One rescan may use this share of the budget, so that it lasts over many calls. */
-const SHARE_OF_BUDGET = 1 / 32;
-const MIN_ALLOWANCE = 128;
-/** Node does not look deep into its arguments; a listener that it passes it to might. */
+/** Node does not look deep into its arguments. */
 const MAX_WATCHED_PER_ARGUMENT = 16;
+/** For what the event loop passes, such as a request, which lasts through many calls to libraries. */
+const FREE_CHECKS_OF_EVENT = 64;
 
 const unvisited = list<object | undefined>();
-const changed = list<object | undefined>();
+let unvisitedCount = 0;
+/** What calls to Node that have not returned were given. */
+const passed = list<object>();
 
-function pushChildren(values: List<unknown>, count: number, start: number): number {
-  let size = start;
-  for (let i = 0; i < count; i++) {
-    const value = values[i];
-    if (typeof value === 'object' && value !== null) unvisited[size++] = value;
-  }
-  return size;
+function visitLater(child: object): void {
+  if (typeof child === 'object') unvisited[unvisitedCount++] = child;
+  else loseSightOf(child);
 }
 
 /** Watches `root` and all that it holds. Each object is only ever walked once. */
 export function expose(root: unknown): void {
+  if (typeof root === 'function') loseSightOf(root);
   if (typeof root !== 'object' || root === null) return;
   encodeShared(root, Sharing.Exposed);
-  watches.get(root)?.useIfListed(root);
+  share(root, Sharing.Exposed, Infinity, undefined);
+}
+
+/** For a traced function or class, on which a library may keep things. */
+export function exposeFunction(root: object): void {
+  encode(root);
+  if (!watches.has(root) && startsWith(sourceText(root), 'class')) noteConstant(root, undefined);
   share(root, Sharing.Exposed, Infinity, undefined);
 }
 
 /** For an argument to Node itself. If affordable, watches it and its contents, listed in `watched`. */
 export function watchDuringCall(root: object, watched: List<object>): void {
   // What Node writes through a view that was made for the call shows in the recorded ones.
-  if (stampOf(root) === 0 && hasRecordedViews(root)) encode(root);
-  if (isRecorded(stampOf(root)) && trySpend(4))
+  if (watches.has(root) || (stampOf(root) === 0 && hasRecordedViews(root))) encode(root);
+  if (isRecorded(root) && rescanBudget.trySpend(4))
     share(root, Sharing.DuringCall, MAX_WATCHED_PER_ARGUMENT, watched);
 }
 
@@ -53,111 +78,148 @@ function share(
   shared: List<object> | undefined,
 ): void {
   unvisited[0] = root;
-  let size = 1;
-  for (let next = 0, count = 0; next < size; next++) {
+  unvisitedCount = 1;
+  const views = list<object>();
+  /** The program may hold any of its own objects, even once `root` no longer leads to it. */
+  const held = list<object>();
+  for (let next = 0, count = 0; next < unvisitedCount; next++) {
     const target = unvisited[next] as object;
     unvisited[next] = undefined;
     let watch = watches.get(target);
     if (count >= limit || (watch && watch.walked >= sharing)) continue;
-    const stamp = stampOf(target);
-    if (sharing === Sharing.DuringCall && (watch || !isRecorded(stamp) || budgetLeft() <= 0))
+    const isKnown = isRecorded(target);
+    if (sharing === Sharing.DuringCall && (watch || !isKnown || rescanBudget.above(0) <= 0))
       continue;
     // An object that the trace never held is a library's own, or past a budget: it stays unknown.
-    if (!isRecorded(stamp) && !watch?.wasRecorded) {
+    if (!isKnown && !watch?.word) {
       watch?.raise(sharing);
       continue;
     }
     count++;
     read(target);
-    adjustBudget(-contents.cost);
+    if (sharing === Sharing.DuringCall) rescanBudget.spend(contents.cost);
     if (contents.kind === ObjectKind.Proxy) continue;
     const isNew = !watch || watch.sharing === Sharing.Private;
+    const isOwn = !watch || watch.sharing <= Sharing.DuringCall;
     watch ??= new Watch(target, contents.cost);
     // Node fills buffers after the call that was given them has returned.
-    watch.raise(
-      contents.kind === ObjectKind.TypedArray && sharing === Sharing.DuringCall
-        ? Sharing.MadeUntraced
-        : sharing,
-    );
+    const isBuffer = contents.kind === ObjectKind.TypedArray && sharing === Sharing.DuringCall;
+    watch.raise(isBuffer ? Sharing.MadeUntraced : sharing);
     watch.walked = sharing;
-    if (isNew && isRecorded(stamp)) {
+    if (isNew && isKnown) {
+      const stamp = stampOf(target);
       watch.condition = stamp & 3;
-      watch.remember(target);
-      setCondition(target, stamp, Condition.Irregular);
-      if (shared) shared[shared.length] = target;
-    }
-    size = pushChildren(contents.items, contents.itemCount, size);
-    size = pushChildren(contents.props, contents.propCount, size);
-    size = pushChildren(contents.hidden, contents.hiddenCount, size);
+      watch.freeChecks = FREE_CHECKS;
+      watch.remember(wordOf(stamp));
+      setCondition(target, stamp, Condition.Unrecorded);
+      if (shared && !isBuffer) shared[shared.length] = passed[passed.length] = target;
+    } else if (isKnown) watch.list();
+    if (contents.kind === ObjectKind.TypedArray) watch.view = viewOf(target);
+    if (watch.sharing > Sharing.DuringCall && (next === 0 || isOwn)) held[held.length] = target;
+
+    eachChild(visitLater);
+    const view = contents.kind === ObjectKind.Plain ? undefined : shareBuffer(target);
+    if (view) views[views.length] = view;
+    if (sharing === Sharing.Exposed) visitHidden(target);
   }
   contents.release();
+  for (let i = held.length - 1; i >= 0; i--) addRoot(watches.get(held[i]) as Watch, held[i]);
+  for (let i = 0; i < views.length; i++) expose(views[i]);
+}
+
+/** What the object in `contents` leads to besides its members. */
+function visitHidden(target: object): void {
+  const { prototype, chain, kind } = contents;
+  const isData = prototype && !chain.isIntrinsic && !prototypes.has(prototype);
+  if (isData && !isProxy(prototype) && !hasOwn(prototype, 'constructor')) visitLater(prototype);
+  const value = kind === ObjectKind.Opaque ? settledValue(target) : undefined;
+  if (isObject(value)) visitLater(value);
 }
 
 export function unwatchAfterCall(watched: List<object>): void {
   for (let i = 0; i < watched.length; i++) {
     const watch = watches.get(watched[i]);
     if (watch?.sharing !== Sharing.DuringCall) continue;
-    const stamp = stampOf(watched[i]);
-    watch.drop();
     watches.delete(watched[i]);
-    if (isRecorded(stamp)) setCondition(watched[i], stamp, watch.condition);
+    if (watch.isKnown) setCondition(watched[i], watch.word, watch.condition);
   }
   watched.length = 0;
+  let kept = 0;
+  for (let i = 0; i < passed.length; i++)
+    if (watches.get(passed[i])?.sharing === Sharing.DuringCall) passed[kept++] = passed[i];
+  passed.length = kept;
 }
 
 /** Traced code has stored `value` in the irregular or unrecorded object `target`. */
-export function noteWrite(target: object, value: unknown): void {
+export function noteWrite(target: object, value: unknown, name?: unknown): void {
   const watch = watches.get(target);
   if (!watch) return;
-  watch.outdate();
-  if (watch.sharing === Sharing.Exposed && isObject(value)) expose(value);
+  // A library's base class is taken to leave alone what a subclass of the program's keeps.
+  const isReached =
+    watch.sharing === Sharing.Exposed ||
+    (watch.sharing === Sharing.MadeUntraced && !chainOf(getPrototypeOf(target)).hasTracedClass);
+  if (isReached || typeof value === 'function') expose(value);
+  watch.written(name, value);
 }
 
 /** Untraced code has just run: logs the watched objects that changed, or marks them unknown. */
 export function rescan(): void {
-  untracedCodeRan();
-  if (!newestWatch()) return;
-  const budget = budgetLeft();
-  let allowance = min(budget, MIN_ALLOWANCE + budget * SHARE_OF_BUDGET);
-  let count = 0;
-  for (let watch = newestWatch(), older: Watch | undefined; watch; watch = older) {
-    older = watch.older;
-    const { target, cost } = watch;
-    if (!target) watch.drop();
-    else if (cost <= allowance) {
-      read(target);
-      allowance -= contents.cost;
-      adjustBudget(-contents.cost);
-      if (!watch.matchesContents()) changed[count++] = target;
-    } else if (watch.sharing > Sharing.DuringCall) markUnknown(target, Unknown.UntracedCode, cost);
-  }
-  contents.release();
-  // Logging reorders the list, so it waits until the walk is over.
-  for (let i = 0; i < count; i++) {
-    const target = changed[i] as object;
-    changed[i] = undefined;
-    recordAgain(target);
-    refreshAliases(target, 0, Infinity);
-    checkSize(target);
-    exposeContents(target);
-  }
+  beginRescan();
+  finishRescan();
 }
 
-/** The library may have put objects in it that it got by some other way. */
-function exposeContents(target: object): void {
-  const watch = watches.get(target);
-  if (watch?.walked !== Sharing.Exposed) return;
-  watch.walked = Sharing.Private;
-  share(target, Sharing.Exposed, Infinity, undefined);
+function beginRescan(): void {
+  untracedCodeRan();
+  exposeEnlarged();
+  nextEpoch();
+}
+
+function finishRescan(): void {
+  if (!Watch.exists) return;
+  checkWatches(passed);
+  exposeEnlarged();
+}
+
+/** As `rescan`, after a call. A large argument is checked from the whole budget, and not a share. */
+export function rescanAfterCall(args: Readonly<List<object>>): void {
+  beginRescan();
+  for (let i = 0; i < args.length; i++)
+    if ((watches.get(args[i])?.cost ?? 0) > ALWAYS_AFFORDABLE) encode(args[i]);
+  finishRescan();
+}
+
+/** As `rescan`, when untraced code calls a traced function with `values`, shared at `level`. */
+export function rescanOnEntry(
+  values: Readonly<List<unknown>>,
+  count: number,
+  level: number,
+  isEvent: boolean,
+): void {
+  beginRescan();
+  for (let i = 0; i < count; i++) {
+    const value = values[i];
+    if (!isObject(value)) continue;
+    if (!isEvent) encodeShared(value, level);
+    // A stream's chunks are too large to watch, and are the listener's to keep.
+    else encodeShared(value, isTypedArray(value) ? Sharing.Private : level, FREE_CHECKS_OF_EVENT);
+  }
+  finishRescan();
+}
+
+function exposeEnlarged(): void {
+  while (enlarged.length > 0) {
+    const target = enlarged[enlarged.length - 1];
+    enlarged.length--;
+    (watches.get(target) as Watch).walked = Sharing.Private;
+    share(target, Sharing.Exposed, Infinity, undefined);
+  }
 }
 
 /** Stops watching anything: each object is unknown until it is next seen. */
 export function dropWatches(): void {
-  for (let watch = newestWatch(); watch; watch = newestWatch()) {
-    const { target } = watch;
-    if (target) markUnknown(target, Unknown.UntracedCode, watch.cost);
-    watch.drop();
-  }
+  nextEpoch();
+  Watch.sweep();
+  forgetRoots();
 }
 
 let isCollectionObserved = typeof Reflect.get(globalThis, 'gc') === 'function';
@@ -172,6 +234,7 @@ export function observeCollection(): void {
  * program that can tell gets no watch that outlasts a job.
  */
 export function weakenWatches(): void {
+  exposeEnlarged();
   if (isCollectionObserved) dropWatches();
-  else Watch.weakenAll();
+  endJob();
 }

@@ -3,6 +3,7 @@
 
 import {
   getOwnPropertyDescriptor,
+  getPrototypeOf,
   hasOwn,
   inheritedValue,
   isArray,
@@ -12,24 +13,28 @@ import {
   isTypedArray,
   type List,
   ObjectPrototype,
+  ownValue,
   toText,
 } from '../base/primordials.js';
 import { refreshAliases } from '../capture/buffer-views.js';
 import { recordAgain, recordAgainIfAffordable } from '../capture/capture.js';
 import { typedLength } from '../capture/contents.js';
 import { encode } from '../capture/encode.js';
-import { Condition, isRecorded, setCondition, stampOf, wordOf } from '../capture/identity.js';
+import { noteStack } from '../capture/error-stacks.js';
+import { Condition, setCondition, stampOf, wordOf } from '../capture/identity.js';
 import { unlessRedacted } from '../capture/redaction.js';
 import { ACCESSOR, UNSEEN } from '../capture/sentinels.js';
 import { encodeKey } from '../capture/snapshot.js';
-import { watches } from '../capture/watch-list.js';
+import { isRecorded, watches } from '../capture/watch-list.js';
 import { Op, Word } from '../format/events.js';
+import { noteAccessor } from '../realm/accessor-names.js';
 import { counterpart } from '../realm/intrinsics.js';
 import { forgetChains } from '../realm/prototype-chain.js';
 import { learnVariable } from '../secrets/environment.js';
 import { SLOPPY_MASK, STRICT_MASK, state } from '../stream/state.js';
 import { emit, header, host } from '../stream/stream.js';
-import { noteWrite, rescan } from './sharing.js';
+import { Role, roleOf } from './roles.js';
+import { expose, noteWrite, rescan } from './sharing.js';
 
 export const environment = process.env;
 const LAST_SMALL_INDEX = 2 ** 30 - 1;
@@ -65,18 +70,21 @@ export function refresh(target: unknown): void {
 
 /** The word for `target`, if the trace holds it and a change to it can be logged; or else 0. */
 export function wordIfRecorded(target: object): number {
-  const stamp = stampOf(target);
-  return isRecorded(stamp) ? wordOf(stamp) : 0;
+  return isRecorded(target) ? wordOf(stampOf(target)) : 0;
 }
 
 /**
  * Logs what `target[key]` holds now. `site` is the header of a `PropWrite` or `KeyedWrite`, or 0
  * for a change made by a built-in.
  */
-export function reread(site: number, target: unknown, key: unknown): void {
+export function reread(site: number, target: unknown, key: unknown, given?: unknown): void {
   if (target === environment && typeof key === 'string') learnVariable(key, environment[key]);
   if (!isObject(target) || target === environment) return;
   if (site !== 0) encode(target);
+  if (isProxy(target)) {
+    forget(target, key);
+    expose(given);
+  }
   if (isProxy(target) || isObject(key)) {
     // Converting the key again would run the program's code.
     refresh(target);
@@ -85,8 +93,28 @@ export function reread(site: number, target: unknown, key: unknown): void {
   const name = nameOf(key);
   if (isTypedArray(target) && indexOf(key) >= 0) rereadTyped(site, target, indexOf(key));
   else if (name === 'stack' && hasOwn(target, name) && !isEnumerable(target, name))
-    noteWrite(target, undefined);
-  else rereadProperty(site, target, name);
+    noteStack(target, given);
+  else rereadProperty(site, target, name, given);
+}
+
+function forget(target: object, key: unknown): void {
+  const stamp = stampOf(target);
+  if (stamp !== 0 && typeof key === 'string')
+    emit(header(Op.Forget, 2), wordOf(stamp), encodeKey(key));
+}
+
+/** An assignment has given `value` to a setter, or to nothing. */
+function setterRan(target: object, name: string | symbol, value: unknown): void {
+  forget(target, name);
+  let owner: object | null = target;
+  while (owner && !isProxy(owner) && !hasOwn(owner, name)) owner = getPrototypeOf(owner);
+  if (!owner) return;
+  const descriptor = !isProxy(owner) && getOwnPropertyDescriptor(owner, name);
+  const setter = descriptor ? ownValue(descriptor, 'set') : undefined;
+  if (descriptor && !(setter && roleOf(setter as object) >= Role.Core)) return;
+  // It may have stored the value anywhere.
+  expose(value);
+  rescan();
 }
 
 function rereadTyped(site: number, target: NodeJS.TypedArray, index: number): void {
@@ -103,17 +131,18 @@ function emitItem(site: number, word: number, index: number, value: unknown): vo
   else emit(header(Op.Items, 3), word, index, valueWord);
 }
 
-function rereadProperty(site: number, target: object, name: string | symbol): void {
+function rereadProperty(site: number, target: object, name: string | symbol, given: unknown): void {
   const descriptor = getOwnPropertyDescriptor(target, name);
   const isData = descriptor !== undefined && hasOwn(descriptor, 'value');
   if (!isData) {
     if (name === '__proto__') recordAgain(target);
-    // An untraced setter may have stored it anywhere.
-    else if (watches.has(target)) rescan();
+    else if (site !== 0 || !descriptor) setterRan(target, name, given);
     if (!descriptor || site !== 0) return;
   }
   const value = isData ? unlessRedacted(name, descriptor.value) : ACCESSOR;
-  noteWrite(target, value);
+  noteWrite(target, value, isArray(target) ? undefined : name);
+  if (typeof target === 'function' && isObject(value) && roleOf(target) === Role.Library)
+    expose(value);
   const word = wordIfRecorded(target);
   if (word === 0) return;
 
@@ -144,7 +173,10 @@ export function redefined(target: object, key: unknown): void {
   const isPlain = hasOwn(descriptor, 'value') && descriptor.writable;
   if (!isPlain) {
     const stamp = stampOf(target);
-    if (isRecorded(stamp)) setCondition(target, stamp, Condition.Irregular);
+    const watch = watches.get(target);
+    if (watch) watch.condition = Condition.Irregular;
+    else if (isRecorded(target)) setCondition(target, stamp, Condition.Irregular);
+    if (!hasOwn(descriptor, 'value')) noteAccessor(name);
     if (
       typeof name === 'string' &&
       (forgetChains(target) || counterpart(target) === ObjectPrototype)
@@ -183,7 +215,7 @@ export function putPath(
     target =
       isObject(target) && !isObject(key) ? inheritedValue(target, key as PropertyKey) : undefined;
   }
-  reread(site, target, path[path.length - 1]);
+  reread(site, target, path[path.length - 1], value);
   return value;
 }
 

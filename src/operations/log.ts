@@ -33,6 +33,8 @@ export interface LogRecord extends Step, InTrace {
   source: string;
   /** Variables and properties with their new values; a call's parameters; `$return`; `$error`. */
   changed: Record<string, Value>;
+  /** What the statement's calls and getters gave, in order. */
+  results?: { source: string; value: Value }[];
   output?: string;
 }
 
@@ -53,8 +55,14 @@ function chosenFunctions(
   return new Set(named.filter(({ site }) => !files || files.has(site.file)));
 }
 
-function logRecord({ step, source, changed, output }: LogRow<Value>): LogRecord {
-  return { ...step, source, changed: Object.fromEntries(changed), ...(output && { output }) };
+function logRecord({ step, source, changed, results, output }: LogRow<Value>): LogRecord {
+  return {
+    ...step,
+    source,
+    changed: Object.fromEntries(changed),
+    ...(results.length > 0 && { results: results.map(({ source, value }) => ({ source, value })) }),
+    ...(output && { output }),
+  };
 }
 
 /** A row for each step, with what its statement changed. */

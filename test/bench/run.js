@@ -8,6 +8,7 @@ const NAMES = [
   ...BY_DEFAULT,
   'keys',
   'servers',
+  'express',
   'test-faults',
   'reports',
   'diff-faults',

@@ -5,6 +5,8 @@ import type { Quota } from './quota.js';
 /** The names in scope at one step. */
 export interface Environment {
   variable(name: string): Lookup;
+  /** What the program got from a call with this text, which uses these variables. */
+  call?(text: string, names: readonly string[]): Lookup;
 }
 
 /** One evaluation, or one call of an arrow within it. */

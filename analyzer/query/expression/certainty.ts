@@ -50,7 +50,8 @@ export function known(datum: Lookup): Known | Absent {
     case 'unknown':
       throw datum;
     case 'accessor':
-      throw unknown('it needs a getter, and those are never run');
+      if (datum.last) return known(datum.last.value);
+      throw unknown('it needs a getter that the program had not read');
     case 'redacted':
       throw unknown('it needs a redacted value');
     default:

@@ -3,9 +3,11 @@
 import type * as ast from 'acorn';
 import {
   ABSENT,
+  asLastRead,
   type Datum,
   isObject,
   isUnknown,
+  lastReadOf,
   type UnknownDatum,
   unknown,
 } from '../../values/datum.js';
@@ -71,6 +73,8 @@ class Compiler implements PatternCompiler {
   constructor(
     private readonly text: string,
     private readonly resultOf?: ResultSource,
+    /** It is a user's, who may ask for a call that the program has made. */
+    private readonly isAsked = false,
   ) {}
 
   refuse(node: ast.Node, mistake = REFUSALS[node.type] ?? 'unavailable'): never {
@@ -79,14 +83,31 @@ class Compiler implements PatternCompiler {
 
   value(node: ast.AnyNode): Code {
     const { resultOf } = this;
+    if (this.isAsked && node.type === 'CallExpression') return this.askedCall(node);
     const isForeign = RECORDED_ONLY.test(node.type);
     if (!resultOf || !(isForeign || /^(Call|New|Member)Expression$/.test(node.type)))
       return this.interpreted(node);
     const code = isForeign ? () => NOT_RECORDED : this.interpreted(node);
     return (at) => {
       const value = attempt(code, at);
+      const last = lastReadOf(value);
+      if (last?.isComing) return last.value;
       const result = value === SKIPPED || isRecorded(value) ? ABSENT : resultOf(node);
       return result === ABSENT ? value : result;
+    };
+  }
+
+  private askedCall(node: ast.CallExpression): Code {
+    const code = this.interpreted(node);
+    const inner = new Compiler(this.text);
+    inner.value(node);
+    const [text, names] = [this.text.slice(node.start, node.end), [...inner.names]];
+    if (names.some((name) => this.locals.includes(name))) return code;
+    return (at) => {
+      const value = attempt(code, at);
+      if (value === SKIPPED || !isUnknown(value)) return value;
+      const result = at.environment.call ? at.environment.call(text, names) : ABSENT;
+      return result === ABSENT ? known(value) : result;
     };
   }
 
@@ -288,7 +309,7 @@ class Compiler implements PatternCompiler {
       read = (at, value) => getMember(at.quota, value, key(at));
     }
     return (at) => {
-      const value = target(at);
+      const value = asLastRead(target(at));
       if (value === SKIPPED || (optional && value == null)) return SKIPPED;
       const member = read(at, value);
       return isFailure(member) ? known(member) : member;
@@ -299,7 +320,7 @@ class Compiler implements PatternCompiler {
     const [callee, args] = [this.value(node.callee), this.list(node.arguments)];
     const name = this.text.slice(node.callee.start, node.callee.end);
     return (at) => {
-      const value = callee(at);
+      const value = asLastRead(callee(at));
       if (value === SKIPPED || (node.optional && value == null)) return SKIPPED;
       if (value instanceof Callable) return invoke(at.quota, value, args(at));
       if (typeOf(value) !== 'function') return fail(`${name} is not a function`);
@@ -348,8 +369,9 @@ export function compileNode(
   node: ast.Expression,
   text: string,
   resultOf?: ResultSource,
+  isAsked = false,
 ): Expression {
-  const compiler = new Compiler(text, resultOf);
+  const compiler = new Compiler(text, resultOf, isAsked);
   const value = compiler.value(node);
   const condition = compiler.condition(node);
   const begin = (environment: Environment) => ({
@@ -370,5 +392,5 @@ export function compileNode(
 
 /** Compiles `text` from `start` to its end, or throws a `QuerySyntaxError`. */
 export function compileExpression(text: string, start = 0): Expression {
-  return compileNode(parseExpression(text, start), text);
+  return compileNode(parseExpression(text, start), text, undefined, true);
 }

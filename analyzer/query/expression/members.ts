@@ -8,7 +8,9 @@ import {
   isObject,
   type Key,
   keyText,
+  lastReadOf,
   type ObjectView,
+  sameDatum,
   unknown,
   type ViewKind,
 } from '../../values/datum.js';
@@ -18,10 +20,12 @@ import {
   failure,
   isCut,
   isPresent,
+  isRecorded,
   isSymbol,
   known,
   type Lookup,
   sizeOf,
+  tagOf,
   whole,
 } from './certainty.js';
 import { builtInString, guarded, isCallable, isList, prototypeChain, toText } from './coerce.js';
@@ -37,6 +41,7 @@ import {
   regExpProperty,
   STRING_METHODS,
 } from './text-methods.js';
+import { nodeMember } from './web-members.js';
 
 /** A number here is an array index. */
 export type MemberKey = Key | number;
@@ -112,9 +117,15 @@ const mayHave = (object: ObjectView, key: Key) =>
 function objectProperty(quota: Quota, object: ObjectView, key: MemberKey): Lookup {
   if (typeof key === 'number' && isList(object)) return object.item(key);
   if (key === 'length' && isList(object)) return sizeOf(object);
-  if (object.kind === 'proxy') complete(object);
   const value = object.get(propertyKey(key));
+  const isAccessor = tagOf(value) === 'accessor';
+  if (object.kind === 'proxy' && !isAccessor) complete(object);
   if (typeof key !== 'string') return value;
+  const now = isAccessor || object.kind === 'opaque' ? nodeMember(object, key) : ABSENT;
+  if (now !== ABSENT && isRecorded(now)) {
+    const last = lastReadOf(value);
+    return last && sameDatum(last.value, now) ? value : now;
+  }
   if (value === ABSENT) {
     const member = inheritedBuiltIn(quota, object, key);
     return member === ABSENT && mayHave(object, key) ? UNRECORDED_NAME : member;

@@ -140,6 +140,10 @@ class TrackedView implements ObjectView {
     return this.#shape.detail;
   }
 
+  get promiseState() {
+    return this.#whole.promiseState;
+  }
+
   get tracedFunction() {
     return this.#shape.tracedFunction;
   }

@@ -13,12 +13,14 @@ import {
   unparenthesized,
   walkPattern,
 } from '../ast.js';
+import { takesName } from '../function-names.js';
 import { siteLiteral, stringLiteral } from '../output.js';
 import { $, joined, type Rewriter } from '../rewriter.js';
 import type { Scope } from '../scope.js';
 import { rewriteExpression, rewriteKept } from './expressions.js';
 import { rewriteDestructured } from './guards.js';
 import { captureTarget, rewritePropertyWrite } from './property-writes.js';
+import { destructuredReads } from './results.js';
 import { takeStep } from './source-steps.js';
 
 const isPattern = ({ type }: Node) => type === 'ObjectPattern' || type === 'ArrayPattern';
@@ -39,17 +41,19 @@ export function rewriteDeclaration(rw: Rewriter, node: Declaration): void {
 
     const isSecret = variable !== undefined && rw.isRedacted(variable.name);
     const isAlone = variable?.dependents.length === 0;
-    if (rw.tracks(variable) && isAlone && !isSecret && !(init && isAnonymousFunction(init))) {
+    if (rw.tracks(variable) && isAlone && !isSecret && !takesName(init)) {
       const probe = rw.writeProbe(variable, declarator);
+      const isConstant = variable.scope === rw.analysis.module.scope && !variable.reassigned;
       if (init) {
-        rw.before(init, probe);
+        rw.before(init, probe + (isConstant ? `${$}constant(` : ''));
         rewriteKept(rw, init);
       }
-      rw.after(declarator, init ? ')' : `=${probe}void 0)`);
+      rw.after(declarator, init ? (isConstant ? '))' : ')') : `=${probe}void 0)`);
       rw.reveal(variable);
       continue;
     }
-    const writes = joined(',', rewriteBindings(rw, id, undefined, declarator));
+    const reads = destructuredReads(rw, id, init);
+    const writes = joined(',', [...reads, ...rewriteBindings(rw, id, undefined, declarator)]);
     if (init) rewriteSource(rw, id, init, 'declaration');
     const extra = extraDeclarator(rw, node, writes);
     if (writes) rw.after(declarator, `,${extra}`);

@@ -12,6 +12,7 @@ import {
   type New,
   type Node,
   runsCode,
+  staticKey,
   unparenthesized,
 } from '../ast.js';
 import { stringLiteral } from '../output.js';
@@ -27,11 +28,14 @@ import {
 import { isRewritten, rewriteGuarded } from './guards.js';
 import { splitKey } from './property-writes.js';
 import { callPosition, memberPosition, quote } from './quotes.js';
+import { isProbedRead, keepsResult, mayBeAsync, readProbe, resultSite } from './results.js';
+import { isWrapped } from './source-steps.js';
 import {
   isEval,
   listsEnvironment,
   rewriteAssertion,
   rewriteEval,
+  rewriteKeptChainCall,
   rewriteSuperCall,
 } from './special-calls.js';
 
@@ -54,11 +58,25 @@ export function blankParentheses(rw: Rewriter, node: Node): void {
 function isKnownTraced(rw: Rewriter, callee: Node): boolean {
   if (callee.type !== 'Identifier') return rw.analysis.functions.has(callee);
   const variable = rw.scope.lookup(callee.value);
+  if (mayBeAsync(rw, callee.value)) return false;
   return !!variable?.holdsTracedFunction && !variable.reassigned && variable.declarations === 1;
 }
 
 function isGlobal(rw: Rewriter, node: Node, name: string): boolean {
   return node.type === 'Identifier' && node.value === name && !rw.scope.lookup(name);
+}
+
+/** `Math.max(…)` and its like can change nothing, so they are left as they are, inside one probe. */
+export function isLoggedMath(rw: Rewriter, node: Node): boolean {
+  if (node.type !== 'CallExpression' || node.callee.type !== 'MemberExpression') return false;
+  const { object, property } = node.callee;
+  return property.type === 'Identifier' && isGlobal(rw, object, 'Math') && keepsResult(rw, node);
+}
+
+/** `(a?.b)()`, which keeps its receiver only as written. */
+export function callsKeptChain(node: Node): node is Call {
+  if (node.type !== 'CallExpression' || node.callee.type !== 'ParenthesisExpression') return false;
+  return unparenthesized(node.callee).type === 'OptionalChainingExpression';
 }
 
 /** Whether the call goes through the `callee` probe. */
@@ -68,8 +86,7 @@ export function isProbed(rw: Rewriter, node: Call | New): boolean {
   if (rw.plan?.unprobed.has(node)) return false;
   if (node.type === 'CallExpression') {
     if (isEval(callee)) return false;
-    // `(a?.b)()` keeps its receiver only as written.
-    if (callee !== node.callee && callee.type === 'OptionalChainingExpression') return false;
+    if (callsKeptChain(node)) return false;
   }
   // Otherwise the probe is there only to word an error as V8 would have.
   return (rw.values && mayBeUntraced(rw, callee)) || isRewritten(rw, callee);
@@ -87,11 +104,16 @@ function flatten(rw: Rewriter, root: Node): { head: Node; parts: ChainPart[] } {
   for (let head = root; ; ) {
     const optional = head.type === 'OptionalChainingExpression' && head.optional;
     const node = head.type === 'OptionalChainingExpression' ? head.base : head;
+    // A step of compiled code can stand on the object of a read.
+    const isObject = head !== root && parts.at(-1)?.node.type === 'MemberExpression';
+    if (isObject && root.type === 'MemberExpression' && isWrapped(rw, head))
+      return { head, parts: parts.reverse() };
     if (node.type === 'MemberExpression') head = node.object;
     else if (
       node.type === 'CallExpression' &&
       node.callee.type !== 'Super' &&
-      !isEval(node.callee)
+      !isEval(node.callee) &&
+      !isLoggedMath(rw, head)
     ) {
       head = node.callee;
       if (isMember(unparenthesized(head)) && isProbed(rw, node)) {
@@ -103,8 +125,18 @@ function flatten(rw: Rewriter, root: Node): { head: Node; parts: ChainPart[] } {
   }
 }
 
-/** Rewrites a call or an optional chain. With `deletes`, its last property is deleted. */
-export function rewriteChain(rw: Rewriter, root: Node, deletes = false): void {
+/** Rewrites a chain of calls and property reads. With `deletes`, its last property is deleted. */
+export function rewriteChain(rw: Rewriter, root: Node, deletes = false, unused = false): void {
+  if (root.type === 'CallExpression' && isLoggedMath(rw, root)) {
+    rw.before(root, `${$}set(${resultSite(rw, root, root.callee, 1)},`);
+    rewriteArguments(rw, root.arguments);
+    rw.after(root, ')');
+    return;
+  }
+  if (rw.values && callsKeptChain(root)) {
+    rewriteKeptChainCall(rw, root);
+    return;
+  }
   if (root.type === 'CallExpression' && root.callee.type === 'Super') {
     rewriteSuperCall(rw, root);
     return;
@@ -117,7 +149,13 @@ export function rewriteChain(rw: Rewriter, root: Node, deletes = false): void {
   const { head, parts } = flatten(rw, root);
   const probed = parts.map(({ node }) => node.type === 'CallExpression' && isProbed(rw, node));
   const [first] = parts;
-  if (!deletes && !probed.includes(true)) {
+  const reads = parts.map(({ node }, i) => {
+    const isReference = parts[i + 1]?.node.type === 'CallExpression' || (deletes && !parts[i + 1]);
+    return node.type === 'MemberExpression' && !isReference && isProbedRead(rw, node);
+  });
+  // A statement that is one call is there for its effect, but the stages of a chain are of interest.
+  const ignored = unused && parts.filter(({ node }) => node.type === 'CallExpression').length === 1;
+  if (!deletes && !probed.includes(true) && !reads.includes(true)) {
     rewriteInPlace(rw, head);
     for (const { node, optional } of parts) {
       if (node.type === 'CallExpression') rewriteArguments(rw, node.arguments);
@@ -129,11 +167,11 @@ export function rewriteChain(rw: Rewriter, root: Node, deletes = false): void {
     !first.optional &&
     !isMember(head)
   ) {
-    const call = new ProbedCall(rw, first.node);
+    const call = new ProbedCall(rw, first.node, ignored);
     rw.before(root, call.openPlain());
     rewriteExpression(rw, head);
     call.finish();
-  } else new Chain(rw, head, parts, probed, deletes).rewrite(root);
+  } else new Chain(rw, head, parts, probed, reads, deletes, ignored).rewrite(root);
 }
 
 /** Probes around the object change where V8 puts a property read, so its place is fixed here. */
@@ -169,7 +207,9 @@ class Chain {
     private readonly head: Node,
     private readonly parts: ChainPart[],
     private readonly probed: boolean[],
+    private readonly reads: boolean[],
     private readonly deletes: boolean,
+    private readonly ignored: boolean,
   ) {
     this.#temp = rw.temp();
   }
@@ -199,7 +239,7 @@ class Chain {
     );
     if (node.type === 'CallExpression') {
       if (probed[index]) {
-        const call = new ProbedCall(rw, node);
+        const call = this.#callAt(index);
         const test = optional ? this.#unlessNullish(temp) : ',';
         rw.out.insert(at, `${test}${this.#keep(index)}${call.openPlain()}${temp}`);
         call.finish();
@@ -219,15 +259,31 @@ class Chain {
     } else if (probed[index + 1]) {
       this.#methodCall(start, temp, () => rewriteProperty(rw, node, true, optional), index + 1);
       return index + 2;
-    } else rewriteProperty(rw, node, true, optional);
+    } else if (this.reads[index]) this.#holding(() => this.#read(start, node, optional));
+    else rewriteProperty(rw, node, true, optional);
     return index + 1;
+  }
+
+  #callAt(index: number): ProbedCall {
+    const isLast = index === this.parts.length - 1;
+    return new ProbedCall(this.rw, this.parts[index].node as Call, isLast && this.ignored);
+  }
+
+  /** See results.ts. The property's own text starts at `at`. */
+  #read(at: number, node: Member, optional: boolean): void {
+    const { rw } = this;
+    const [object, value] = [this.#temp, rw.temp()];
+    const name = staticKey(node.property) ?? '';
+    rw.out.insert(at, `,${value}=${object}`, memberPosition(rw.source, node, optional));
+    rewriteProperty(rw, node, true, optional);
+    rw.after(node, `,${readProbe(rw, node, object, name, value)},${object}=${value}`);
   }
 
   /** The method's own text, such as `.push`, starts at `at` and goes after `receiver`. */
   #methodCall(at: number, receiver: string, rewriteKey: () => void, index: number): void {
     const { rw } = this;
-    const { node, optional } = this.parts[index];
-    const call = new ProbedCall(rw, node as Call);
+    const { optional } = this.parts[index];
+    const call = this.#callAt(index);
     if (optional) {
       let method = '';
       this.#holding(() => {
@@ -266,21 +322,24 @@ class ProbedCall {
   /** Where `?.` or the opening parenthesis stands. */
   readonly optionalAt: number;
   readonly #paren: number;
-  readonly #token: number;
+  readonly #token: string;
   readonly #position: number;
   readonly #done: string;
 
   constructor(
     private readonly rw: Rewriter,
     private readonly node: Call,
+    ignored: boolean,
   ) {
     const { source } = rw;
     this.optionalAt = source.nextToken(source.end(node.callee));
     const isOptional = source.text[this.optionalAt] === '?';
     this.#paren = isOptional ? source.nextToken(this.optionalAt + 2) : this.optionalAt;
     this.#position = isOptional ? this.#paren : callPosition(source, node.callee, this.#paren);
-    this.#token = callToken(rw, node.arguments);
-    this.#done = `${$}${rw.values && listsEnvironment(source, node) ? 'withhold' : 'done'}`;
+    const withholds = rw.values && listsEnvironment(source, node);
+    const { token, done } = callEnds(rw, node, node.callee, node.arguments, ignored || withholds);
+    this.#token = token;
+    this.#done = withholds ? `${$}withhold` : done;
   }
 
   openPlain(): string {
@@ -312,9 +371,21 @@ class ProbedCall {
   }
 }
 
-/** Odd when code runs between the `callee` probe and the call itself; `last` then marks the end. */
-export function callToken(rw: Rewriter, args: Argument[]): number {
-  return rw.serial() * 2 + Number(args.some(({ expression }) => runsCode(expression)));
+/**
+ * A call's token, and the probe that ends it. The token is its `Result` site, or else negative. It
+ * is odd when code runs between the `callee` probe and the call itself; `last` then marks the end.
+ */
+export function callEnds(
+  rw: Rewriter,
+  node: Node,
+  callee: Node,
+  args: Argument[],
+  ignored = false,
+) {
+  const odd = Number(args.some(({ expression }) => runsCode(expression)));
+  return ignored || !keepsResult(rw, node)
+    ? { token: String(odd - rw.serial() * 2), done: `${$}done` }
+    : { token: resultSite(rw, node, callee, odd), done: `${$}result` };
 }
 
 function isPrimitive(node: Node): boolean {
@@ -327,7 +398,7 @@ function isPrimitive(node: Node): boolean {
 export function rewriteArguments(
   rw: Rewriter,
   args: Argument[],
-  token?: number,
+  token?: string,
   position?: number,
 ): void {
   const last = args.findLastIndex(({ expression }) => runsCode(expression));
@@ -363,8 +434,8 @@ export function rewriteNew(rw: Rewriter, node: New): void {
     rewriteArguments(rw, args);
     return;
   }
-  const token = callToken(rw, args);
-  rw.before(node, `${$}done(${token},`);
+  const { token, done } = callEnds(rw, node, callee, args);
+  rw.before(node, `${done}(${token},`);
   rw.out.insert(rw.source.start(callee), `(${$}creator(${token},`, rw.source.start(node));
   rewriteExpression(rw, callee);
   rw.after(callee, `,${stringLiteral(quote(callee))}))`);

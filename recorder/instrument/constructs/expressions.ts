@@ -1,5 +1,6 @@
 import { credentialHeader } from '../../secrets/names.js';
 import { childrenOf, isAnonymousFunction, type Node, staticKey, unparenthesized } from '../ast.js';
+import { takesName } from '../function-names.js';
 import { MAX_FRESH_PROPERTIES } from '../generated-code.js';
 import { $, type Rewriter } from '../rewriter.js';
 import { rewriteAssignment, rewriteUpdate, rewriteValue } from './assignments.js';
@@ -8,6 +9,8 @@ import { rewriteClass, rewriteMember } from './classes.js';
 import { rewriteFunction } from './functions.js';
 import { isRewritten, rewriteGuarded } from './guards.js';
 import { rewriteDelete } from './property-writes.js';
+import { lastPosition } from './quotes.js';
+import { isProbedRead } from './results.js';
 import { isWrapped, wrapExpression } from './source-steps.js';
 import { rewriteTagged } from './special-calls.js';
 import { rewriteSuspension } from './suspensions.js';
@@ -18,6 +21,8 @@ const BRACKETS_ADDED = new Map<string, number>([
   ['OptionalChainingExpression', 4],
   ['TaggedTemplateExpression', 4],
   ['NewExpression', 3],
+  ['MemberExpression', 1],
+  ['TemplateLiteral', 1],
   ['AssignmentExpression', 2],
   ['AwaitExpression', 3],
   ['YieldExpression', 3],
@@ -58,11 +63,14 @@ function rewriteByType(rw: Rewriter, node: Node, unused: boolean): void {
       break;
     case 'CallExpression':
     case 'OptionalChainingExpression':
-      rewriteChain(rw, node);
+      rewriteChain(rw, node, false, unused);
       break;
     case 'MemberExpression':
-      rewriteExpression(rw, node.object);
-      rewriteProperty(rw, node, isRewritten(rw, node.object));
+      if (isProbedRead(rw, node)) rewriteChain(rw, node);
+      else rewriteInPlace(rw, node);
+      break;
+    case 'TemplateLiteral':
+      for (const part of node.expressions) rewriteSubstitution(rw, part);
       break;
     case 'NewExpression':
       rewriteNew(rw, node);
@@ -89,6 +97,19 @@ function rewriteByType(rw: Rewriter, node: Node, unused: boolean): void {
   }
 }
 
+/** Turning a library's object into text runs the library's code. */
+export const isProbedSubstitution = (rw: Rewriter, node: Node) =>
+  rw.values &&
+  rw.isInFrame &&
+  /^(Identifier|(This|Member|Call|OptionalChaining)Expression)$/.test(node.type);
+
+function rewriteSubstitution(rw: Rewriter, node: Node): void {
+  const isProbed = isProbedSubstitution(rw, node);
+  if (isProbed) rw.out.insert(rw.source.start(node), `${$}text(`, lastPosition(rw.source, node));
+  rewriteExpression(rw, node);
+  if (isProbed) rw.after(node, ')');
+}
+
 /** Whether every property of the literal is plain data, under a name that is known and no secret's. */
 function isPlainLiteral(node: Node): boolean {
   if (node.type === 'ArrayExpression') return !node.elements.includes(null) && !canTakeName(node);
@@ -104,7 +125,7 @@ function isPlainLiteral(node: Node): boolean {
 
 /** `isKept` says that the value is about to be logged, so it may as well be logged as it is made. */
 function rewriteLiteral(rw: Rewriter, node: Node, isKept: boolean): void {
-  const logs = isKept && rw.hasRoomToNest && isPlainLiteral(node);
+  const logs = isKept && rw.hasRoomToNest && isPlainLiteral(node) && !takesName(node);
   rw.nest(Number(logs));
   if (logs) rw.before(node, `${$}${node.type === 'ArrayExpression' ? 'array' : 'object'}(`);
   if (node.type === 'ObjectExpression') {
@@ -141,6 +162,11 @@ export function rewriteChildren(rw: Rewriter, node: Node): void {
 /** Leaves a chain of members and calls as the reference that it is, and rewrites what it holds. */
 export function rewriteInPlace(rw: Rewriter, node: Node): void {
   const inner = unparenthesized(node);
+  if (inner.type === 'MemberExpression') {
+    rewriteExpression(rw, inner.object);
+    rewriteProperty(rw, inner, isRewritten(rw, inner.object));
+    return;
+  }
   if (inner.type !== 'OptionalChainingExpression') {
     rewriteExpression(rw, inner);
     return;

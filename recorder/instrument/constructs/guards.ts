@@ -6,9 +6,10 @@ import { childrenOf, type Node, staticKey, unparenthesized } from '../ast.js';
 import { Requirement } from '../generated-code.js';
 import { stringLiteral } from '../output.js';
 import { $, type Rewriter } from '../rewriter.js';
-import { isProbed } from './calls.js';
-import { rewriteExpression } from './expressions.js';
+import { callsKeptChain, isLoggedMath, isProbed } from './calls.js';
+import { isProbedSubstitution, rewriteExpression } from './expressions.js';
 import { lastPosition, quote } from './quotes.js';
+import { isProbedRead } from './results.js';
 import { isEval, isProbedTag } from './special-calls.js';
 
 export type IterationContext =
@@ -20,6 +21,10 @@ export type IterationContext =
   | 'yield*'
   | 'array declaration'
   | 'array assignment';
+
+/** Where a library's iterator is followed, and the operands that can be one. */
+const FOLLOWED = /^(for-of|array spread|array declaration)$/;
+const NAMED = /^(Identifier|MemberExpression|CallExpression)$/;
 
 interface Check {
   requirement: number;
@@ -46,7 +51,15 @@ export function isRewritten(rw: Rewriter, node: Node | null | undefined): boolea
     case 'CallExpression':
     case 'NewExpression':
       return (
-        isProbed(rw, node) || (rw.values && (node.callee.type === 'Super' || isEval(node.callee)))
+        isProbed(rw, node) ||
+        isLoggedMath(rw, node) ||
+        (rw.values && (node.callee.type === 'Super' || isEval(node.callee) || callsKeptChain(node)))
+      );
+    case 'MemberExpression':
+      return isProbedRead(rw, node) || childrenOf(node).some((child) => isRewritten(rw, child));
+    case 'TemplateLiteral':
+      return node.expressions.some(
+        (part) => isProbedSubstitution(rw, part) || isRewritten(rw, part),
       );
     case 'TaggedTemplateExpression':
       return isProbedTag(rw, node.tag) || isRewritten(rw, node.tag);
@@ -58,17 +71,20 @@ export function isRewritten(rw: Rewriter, node: Node | null | undefined): boolea
 }
 
 /**
- * `probe`, if given, is the start of a call that takes the operand last and returns it. `position`
+ * `given` is the start of a call that takes the operand last and returns it. `position`
  * is where V8 reports the failure, if not in the operand.
  */
 export function rewriteGuarded(
   rw: Rewriter,
   operand: Node,
   context: IterationContext,
-  probe = '',
+  given = '',
   position?: number,
 ): void {
   const inner = unparenthesized(operand);
+  const mayBeLibrarys =
+    rw.values && rw.isInFrame && FOLLOWED.test(context) && NAMED.test(inner.type);
+  const probe = given || (mayBeLibrarys ? `${$}iterable(` : '');
   if (!probe && (inner.type === 'ArrayExpression' || !isRewritten(rw, inner))) {
     rewriteExpression(rw, operand);
     return;

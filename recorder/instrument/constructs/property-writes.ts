@@ -13,12 +13,18 @@ import {
   type Update,
   unparenthesized,
 } from '../ast.js';
+import { takesName } from '../function-names.js';
 import { siteLiteral, stringLiteral } from '../output.js';
 import { $, type Rewriter } from '../rewriter.js';
 import { rewriteValue } from './assignments.js';
 import { blankParentheses, rewriteChain } from './calls.js';
 import { privateKind } from './classes.js';
-import { rewriteAssigned, rewriteChildren, rewriteExpression } from './expressions.js';
+import {
+  rewriteAssigned,
+  rewriteChildren,
+  rewriteExpression,
+  rewriteInPlace,
+} from './expressions.js';
 import { lastPosition } from './quotes.js';
 
 /** A helper's write is logged as a built-in's is, since the author wrote no such assignment. */
@@ -141,7 +147,9 @@ export function splitKey(
  * that text stays, and the probe follows the path again without running a getter.
  */
 function rewriteMethodDefinition(rw: Rewriter, node: Node, target: Member, value: Node): boolean {
-  if (!isAnonymousFunction(value)) return false;
+  const isPlain = node.type === 'AssignmentExpression' && node.operator === '=';
+  if (!(isPlain ? takesName(value) : isAnonymousFunction(value))) return false;
+  if (!isAnonymousFunction(value) && rw.isRedacted(staticKey(target.property) ?? '')) return false;
   const members: Member[] = [];
   let root: Node = target;
   for (; root.type === 'MemberExpression'; root = root.object) members.unshift(root);
@@ -189,7 +197,7 @@ export function rewriteDelete(rw: Rewriter, node: Unary): void {
   const isOptional =
     target.type === 'OptionalChainingExpression' && target.base.type === 'MemberExpression';
   if (!isOptional && !isLoggable(rw, target)) {
-    rewriteChildren(rw, node);
+    rewriteInPlace(rw, node.argument);
     return;
   }
   rw.out.replace(rw.source.start(node), 'delete'.length, isOptional ? '(' : `${$}remove(`);

@@ -5,7 +5,7 @@ import { stringLiteral } from '../output.js';
 import type { ParsedSource } from '../parse.js';
 import { $, type Rewriter } from '../rewriter.js';
 import type { Scope } from '../scope.js';
-import { callToken, rewriteArguments, rewriteProperty } from './calls.js';
+import { callEnds, rewriteArguments, rewriteProperty } from './calls.js';
 import {
   rewriteAssigned,
   rewriteChildren,
@@ -35,7 +35,7 @@ export function rewriteSuperCall(rw: Rewriter, node: Call): void {
   const self = rw.scope.lookup('this');
   const logs = rw.tracks(self);
   if (logs) rw.before(node, `${rw.writeProbe(self, node)}${$}built(`);
-  const token = rw.values ? callToken(rw, node.arguments) : undefined;
+  const token = rw.values ? callEnds(rw, node, node.callee, node.arguments, true).token : undefined;
   if (rw.values) rw.before(node, `${$}done(${token},(${$}inheriting(${token},new.target),`);
   rewriteArguments(rw, node.arguments, token, rw.source.start(node));
   if (rw.values) rw.after(node, '))');
@@ -69,11 +69,20 @@ export function rewriteTagged(rw: Rewriter, node: Node, tag: Node, template: Nod
   const args = childrenOf(template).flatMap((expression) =>
     expression ? [{ spread: null, expression }] : [],
   );
-  const token = callToken(rw, args);
+  const { token, done } = callEnds(rw, node, tag, args);
   // After a comma, V8 would place a failure in the tag at the template.
-  rw.before(node, `${$}done(${token},${$}tagging(${token},${tagPath(rw, tag)})??`);
+  rw.before(node, `${done}(${token},${$}tagging(${token},${tagPath(rw, tag)})??`);
   rewriteTag(rw, tag);
   rewriteArguments(rw, args, token);
+  rw.after(node, ')');
+}
+
+/** `(a?.b)(c)` stays as it is, so its callee is taken for a library's, as an unknown tag is. */
+export function rewriteKeptChainCall(rw: Rewriter, node: Call): void {
+  const { token, done } = callEnds(rw, node, node.callee, node.arguments);
+  rw.before(node, `${done}(${token},${$}tagging(${token})??`);
+  rewriteInPlace(rw, node.callee);
+  rewriteArguments(rw, node.arguments, token);
   rw.after(node, ')');
 }
 

@@ -7,6 +7,7 @@ import { colour } from '../colour.js';
 import { functionName } from '../labels.js';
 import { escapeControl, shorten } from '../strings.js';
 import { widthOf } from '../table.js';
+import { stageLabel } from '../values.js';
 
 /** Rows that are read before the first is given, to choose the columns' widths. */
 const SAMPLED_ROWS = 1000;
@@ -16,10 +17,13 @@ const HEADINGS = ['step', 'kind', 'line', 'function', 'source', 'changed'];
 
 export const logValue = (value: Datum) => formatValue(value, { width: VALUE_WIDTH });
 
-export function logCells({ step, source, changed, output }: LogRow<string>, values: boolean) {
-  const notes = values
-    ? [...changed].map(([name, value]) => `${escapeControl(name)} = ${value}`)
-    : [];
+export function logCells(row: LogRow<string>, values: boolean) {
+  const { step, source, changed, results, output } = row;
+  const stages = results
+    .filter(({ isWhole }) => !isWhole)
+    .map(({ source, value }) => `${stageLabel(source)} → ${value}`);
+  const changes = [...changed].map(([name, value]) => `${escapeControl(name)} = ${value}`);
+  const notes = values ? [...changes, ...stages] : [];
   if (output) notes.push(`printed ${logValue(output)}`);
   return [
     String(step.step),

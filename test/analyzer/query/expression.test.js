@@ -133,7 +133,6 @@ test('what the trace does not hold is unknown, never guessed', () => {
     'long.includes("z")',
     'long === long',
     'proxy.a',
-    'url.href + 1',
     'process.pid',
     'many.total',
     '"total" in many',

@@ -51,9 +51,9 @@ const OURS = {
   'new TypeError("bad\\nthing")': String.raw`[TypeError: bad\nthing]`,
   'Object.assign(new Error("outer", { cause: 7 }), { code: "E" })':
     "[Error: outer] { code: 'E', [cause]: 7 }",
-  '"x".repeat(5000)': `'${'x'.repeat(120)}'... 4880 more characters`,
+  '"x".repeat(70000)': `'${'x'.repeat(1000)}'... 69000 more characters`,
   'new Proxy({}, {})': '<Proxy>',
-  'Promise.resolve(1)': 'Promise { <state unknown> }',
+  'Promise.resolve(1)': 'Promise { 1 }',
   'process.env': '<unknown: the environment is never recorded>',
   'new ({ "\\x1b[2J": class {} }["\\x1b[2J"])()': String.raw`\x1B[2J {}`,
   '["\\u202e", Symbol("\\x07")]': String.raw`[ '\u202E', Symbol(\x07) ]`,

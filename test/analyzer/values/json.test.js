@@ -23,7 +23,7 @@ const array = (items, name = 'Array') => ({
 test('each kind of value has its documented form', () => {
   const cursor = recorded(
     `
-    const scalars = [null, true, 1.5, 'text', undefined, NaN, -0, -Infinity, 10n, Symbol('s'), , 'y'.repeat(2000)];
+    const scalars = [null, true, 1.5, 'text', undefined, NaN, -0, -Infinity, 10n, Symbol('s'), , 'y'.repeat(70_000)];
     const others = [function f() {}, new Map([[1, [2]]]), new Set(['a']), new Date(0), /a/g, new Uint8Array([7]), new Proxy({}, {})];
     const error = new (class Late extends RangeError { #tries = 2; })('too late');
     const odd = JSON.parse('{"__proto__": {"polluted": 1}}');
@@ -44,7 +44,7 @@ test('each kind of value has its documented form', () => {
       { type: 'bigint', text: '10n' },
       { type: 'symbol', text: 'Symbol(s)' },
       { type: 'undefined', hole: true },
-      { type: 'string', text: 'y'.repeat(120), length: 2000 },
+      { type: 'string', text: 'y'.repeat(1000), length: 70_000 },
     ]),
   );
   assert.deepEqual(values.others.items, [
@@ -108,7 +108,7 @@ test('what a capture budget left out is never shown as absent or as a wrong size
     const kept = new Set(list);
     const changed = new Set(list);
     changed.add(49);
-    const long = 'k'.repeat(2000);
+    const long = 'k'.repeat(70_000);
     const alike = new Map([[long + 'a', 1], [long + 'b', 2]]);
   `,
     { RTRACE_MAX_ITEMS: '10' },

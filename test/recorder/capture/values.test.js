@@ -147,7 +147,7 @@ test('a buffer that Node fills later is right in the callback', () => {
 });
 
 test('values past a budget say so, and the budgets can be raised', () => {
-  const source = `const text = 'x'.repeat(2000), list = [...text]; const chain = JSON.parse('[[[[1]]]]'); debugger;`;
+  const source = `const text = 'x'.repeat(70_000), list = [...text]; const chain = JSON.parse('[[[[1]]]]'); debugger;`;
   const read = (get) => [
     get('text').text?.length,
     !!get('list').cut,
@@ -155,9 +155,9 @@ test('values past a budget say so, and the budgets can be raised', () => {
   ];
   assert.deepEqual(
     atStops(source, read, { env: { RTRACE_MAX_ITEMS: '100', RTRACE_MAX_OBJECTS: '2' } }),
-    [[120, true, true]],
+    [[1000, true, true]],
   );
-  assert.deepEqual(atStops(source, read, { env: { RTRACE_MAX_STRING: '2000' } }), [
+  assert.deepEqual(atStops(source, read, { env: { RTRACE_MAX_STRING: '70000' } }), [
     [undefined, false, false],
   ]);
 });

@@ -81,7 +81,9 @@ const stopsOf = ({ program }) =>
 test('a buffer that only Node sees stays out, though it shares a pool with recorded ones', () => {
   const objectsAfter = (statement) => {
     const source = `const kept = Buffer.from('a'); ${statement}; const last = {};\ndebugger;`;
-    const other = openStore(recordSource(source, { name: 'main.cjs' }).trace);
+    // With names to redact, the result of `Buffer.from` is not logged for its own sake.
+    const env = { RTRACE_REDACT: 'password' };
+    const other = openStore(recordSource(source, { name: 'main.cjs', env }).trace);
     const cursor = other.cursor(0);
     cursor.findNext({ sites: stopsOf(other) });
     const { id } = cursor.lookup('last');
