@@ -1,14 +1,15 @@
 // Decides what is logged in a secret's place. The folder `secrets` knows which values those are.
 
-import { Buffer, Bytes } from '../base/builtins.js';
-import { charCodeAt, type List, list, SafeMap, slice, uncurry } from '../base/primordials.js';
-import { holdsSecret, MIN_LENGTH, secretCharacters, withoutSecrets } from '../secrets/known.js';
+import { Bytes } from '../base/builtins.js';
+import { charCodeAt, type List, list, SafeMap, slice } from '../base/primordials.js';
+import { latin1Of } from '../secrets/forms.js';
+import { holdsSecret, holdsSecretAsWord, MIN_LENGTH, secretCharacters } from '../secrets/known.js';
 import {
+  cleanText,
   isCredential,
   isSecretAt,
   isSecretByName,
   learnFrom,
-  learnFromOutput,
 } from '../secrets/sources.js';
 import { host, words } from '../stream/stream.js';
 import { REDACTED_COUNT } from '../writer/ring-layout.js';
@@ -16,14 +17,9 @@ import { REDACTED } from './sentinels.js';
 
 /** Of the text written last, this much is searched again with the next. */
 const OVERLAP = 64;
-const MAX_CACHED_KEYS = 1000;
+const MAX_CACHED_TEXTS = 1000;
 
-const latin1Of = uncurry(Reflect.get(Buffer.prototype, 'latin1Slice')) as (
-  bytes: Uint8Array,
-  start: number,
-  end: number,
-) => string;
-const keysInSource = new SafeMap<string, boolean>();
+const inSource = new SafeMap<string, boolean>();
 const lastWritten = ['', '', ''];
 let scratch = new Bytes(0);
 let scratchSize = 0;
@@ -49,19 +45,19 @@ export const isMuted = (): boolean => muted && counted(true);
 export function isSecret(text: string, isKey: boolean): boolean {
   learnFrom(text);
   if (!holdsSecret(text)) return false;
-  // With `DB_PASSWORD=password`, each object that has a property of that name would be unknown.
-  if (isKey && !keysInSource.has(text)) {
-    if (keysInSource.size === MAX_CACHED_KEYS) keysInSource.clear();
-    keysInSource.set(text, text.length <= OVERLAP && host.isInSource(text));
+  // With `DB_PASSWORD=password`, each property of that name would be unknown, and each message about it.
+  const mayBeWording = text.length <= OVERLAP && (isKey || holdsSecretAsWord(text));
+  if (mayBeWording && !inSource.has(text)) {
+    if (inSource.size === MAX_CACHED_TEXTS) inSource.clear();
+    inSource.set(text, host.isInSource(text));
   }
-  return !(isKey && keysInSource.get(text)) && counted(true);
+  return !(mayBeWording && inSource.get(text)) && counted(true);
 }
 
 export function cleanOutput(fd: 1 | 2, text: string): string {
   const before = lastWritten[fd];
   lastWritten[fd] = slice(text.length < OVERLAP ? before + text : text, -OVERLAP);
-  learnFromOutput(text);
-  const clean = withoutSecrets(text, before);
+  const clean = cleanText(text, before);
   return clean === text ? text : counted(clean);
 }
 

@@ -1,8 +1,8 @@
 // Secrets in environment variables, those set after start-up included.
 
-import { Buffer, bufferFrom, includes, toJson, trim } from '../base/builtins.js';
+import { includes, lastIndexOf, readBytes, statSync, trim, utf8Of } from '../base/builtins.js';
 import {
-  apply,
+  charCodeAt,
   elapsed,
   getOwnPropertyNames,
   indexOf,
@@ -13,10 +13,10 @@ import {
   ownValue,
   SafeMap,
   slice,
-  uncurry,
 } from '../base/primordials.js';
+import { fromUrl, rememberInEveryForm } from './forms.js';
 import { MIN_LENGTH, remember } from './known.js';
-import { isChosen, marksSecret } from './names.js';
+import { isChosen, isDigit, marksSecret } from './names.js';
 
 /** Reading a file of settings takes longer than this, and most calls to a library do not. */
 const MIN_MILLISECONDS_TO_LOAD = 0.01;
@@ -24,13 +24,7 @@ const MIN_MILLISECONDS_TO_LOAD = 0.01;
 const FULL_CREDIT_MILLISECONDS = 5;
 const SHARE_OF_RUN = 0.02;
 const MILLISECONDS_PER_NAME = 0.0002;
-
-type Encoder = (bytes: Uint8Array) => string;
-const encoder = (name: string) => uncurry(Reflect.get(Buffer.prototype, `${name}Slice`)) as Encoder;
-const [base64Of, base64UrlOf, hexOf] = ['base64', 'base64url', 'hex'].map(encoder);
-const bytesOf = (text: string): Uint8Array => apply(bufferFrom, Buffer, [text]);
-const wellFormed = uncurry(String.prototype.toWellFormed);
-const escapeForUrl = encodeURIComponent;
+const MAX_FILE_BYTES = 1 << 18;
 
 /** Each variable's value when last seen, or false if its name does not mark a secret. */
 const seen = new SafeMap<string, string | false>();
@@ -43,46 +37,37 @@ let mayHaveChanged = false;
 let checkedAt = 0;
 let credit = FULL_CREDIT_MILLISECONDS;
 
-function rememberInEveryForm(secret: string, isLasting: boolean): void {
-  remember(secret, isLasting);
-  if (secret.length < MIN_LENGTH) return;
-  remember(slice(toJson(secret), 1, -1), isLasting);
-  remember(escapeForUrl(wellFormed(secret)), isLasting);
-  const hex = hexOf(bytesOf(secret));
-  remember(hex, isLasting);
-  // Its base64 depends on where it starts in a group of three bytes, and at each end on its neighbour.
-  for (let shift = 0; shift < 3; shift++) {
-    const bytes = bytesOf(slice('..', 0, shift) + secret);
-    const start = shift === 0 ? 0 : shift + 1;
-    const end = ((hex.length / 2 + shift) * 4) / 3;
-    remember(slice(base64Of(bytes), start, end), isLasting);
-    remember(slice(base64UrlOf(bytes), start, end), isLasting);
-  }
-}
-
 /** That of `scheme://user:password@host`, or else ''. */
 function passwordIn(url: string): string {
   const start = indexOf(url, '://') + 3;
-  const end = indexOf(url, '@', start);
-  if (start < 3 || end < 0) return '';
-  const user = slice(url, start, end);
-  const colon = indexOf(user, ':');
-  return colon < 0 || indexOf(slice(user, 0, colon), '/') >= 0 ? '' : slice(user, colon + 1);
+  const colon = indexOf(url, ':', start);
+  const end = lastIndexOf(url, '@');
+  if (start < 3 || colon < 0 || end < colon || includes(slice(url, start, colon), '/')) return '';
+  // After a port, the `@` is in the path.
+  let at = colon + 1;
+  while (isDigit(charCodeAt(url, at))) at++;
+  if (url[at] === '/') return '';
+  // A password may hold an `@` too, and so may the query.
+  const slash = indexOf(url, '/', indexOf(url, '@', colon));
+  return slice(url, colon + 1, slash < 0 ? end : lastIndexOf(url, '@', slash));
 }
 
 /** Says whether a later value of the variable may be a secret. */
-function learn(name: string, value: string, isLasting: boolean): boolean {
+function learn(name: string, value: string, passes = false): boolean {
   const isMarked = byDefault && marksSecret(name);
   const isWanted = isChosen(name, chosen);
-  if (isWanted || (isMarked && value.length >= MIN_LENGTH)) rememberInEveryForm(value, isLasting);
-  const password = byDefault ? passwordIn(value) : '';
-  if (password.length >= MIN_LENGTH) rememberInEveryForm(password, isLasting);
-  return isMarked || isWanted || includes(value, '://');
+  if (isWanted || (isMarked && value.length >= MIN_LENGTH)) rememberInEveryForm(value, passes);
+  const password = byDefault ? fromUrl(passwordIn(value)) : '';
+  if (password.length >= MIN_LENGTH) {
+    remember(passwordIn(value), !passes);
+    rememberInEveryForm(password, passes);
+  }
+  return isMarked || isWanted || value === '' || includes(value, '://');
 }
 
 export function learnVariable(name: string, value: unknown): void {
   if (typeof value === 'string' && seen.get(name) !== value)
-    seen.set(name, learn(name, value, true) && value);
+    seen.set(name, learn(name, value) && value);
 }
 
 function environmentOf(owner: unknown): object | undefined {
@@ -99,10 +84,39 @@ function learnAll(owner: unknown): void {
     if (seen.get(names[i]) !== false) learnVariable(names[i], ownValue(environment, names[i]));
 }
 
+/** A library such as `dotenv.parse` hands out a file's values without setting any variable. */
+function learnFile(path: string): void {
+  let text = '';
+  try {
+    // Password managers put a pipe there, which is the program's to read.
+    if (statSync(path, { throwIfNoEntry: false })?.isFile())
+      text = utf8Of(readBytes(path, MAX_FILE_BYTES));
+  } catch {
+    // Nor can the program read it.
+  }
+  for (let start = 0, end = 0; start < text.length; start = end + 1) {
+    end = indexOf(text, '\n', start);
+    if (end < 0) end = text.length;
+    const equals = indexOf(text, '=', start);
+    if (equals < 0 || equals > end || text[start] === '#') continue;
+    const value = assigned(slice(text, equals + 1), end - equals - 1, '#');
+    learn(trim(slice(text, start, equals)), value);
+  }
+}
+
 export function learnEnvironment(settings: { redact: readonly string[]; secrets: boolean }): void {
   chosen = settings.redact;
   byDefault = settings.secrets;
-  if (byDefault || chosen.length > 0) learnAll(mainProcess);
+  if (!byDefault && chosen.length === 0) return;
+  learnAll(mainProcess);
+  // This runs before the program, so it may use any built-in.
+  for (const mode of new Set(['', '.development', '.test', `.${process.env.NODE_ENV ?? 'test'}`]))
+    for (const ending of ['', '.local']) learnFile(`.env${mode}${ending}`);
+  // As in `cross-env API_KEY=… jest`.
+  for (const word of process.argv.flatMap((argument) => argument.split(' '))) {
+    const [name] = word.split('=');
+    if (name === name.toUpperCase()) learnAssignment(name, word.slice(name.length + 1));
+  }
 }
 
 export function watchEnvironmentOf(global: object): void {
@@ -127,10 +141,18 @@ export function learnNewVariables(): void {
   if (realmProcess !== mainProcess) learnAll(realmProcess);
 }
 
-/** For a line of a `.env` file. `rest` is what follows the equals sign. */
+/** The value in `rest`, which follows an equals sign. Only quotes carry it past its line's `end`. */
+function assigned(rest: string, end: number, stop: string): string {
+  const line = trim(slice(rest, 0, end));
+  const quote = slice(line, 0, 1);
+  if (quote === '' || !includes(`"'\``, quote))
+    return trim(slice(line, 0, indexOf(line + stop, stop)));
+  const start = indexOf(rest, quote) + 1;
+  const close = indexOf(rest, quote, start);
+  return slice(rest, start, close < 0 ? end : close);
+}
+
+/** For `NAME=rest` in some text, where more words may follow the value. */
 export function learnAssignment(name: string, rest: string): void {
-  const text = trim(rest);
-  const quote = text[0] === '"' || text[0] === "'" ? text[0] : '';
-  const end = indexOf(text, quote || ' ', 1);
-  learn(name, slice(text, quote.length, end < 0 ? text.length : end), false);
+  learn(name, assigned(rest, rest.length, ' '), true);
 }

@@ -1,22 +1,17 @@
 // Secrets in HTTP headers.
 
-import { Buffer, bufferFrom, includes, lowerCase, trim, utf8Of } from '../base/builtins.js';
-import { apply, charCodeAt, indexOf, slice } from '../base/primordials.js';
-import { MIN_LENGTH, remember } from './known.js';
-import { isDigit } from './names.js';
+import { includes, lowerCase, trim } from '../base/builtins.js';
+import { charCodeAt, indexOf, slice } from '../base/primordials.js';
+import { fromBase64 } from './forms.js';
+import { isPlaceholder, MIN_LENGTH, remember } from './known.js';
+import { isDigit, isLetter } from './names.js';
 
 const SCHEMES = ' bearer basic digest token apikey negotiate ntlm oauth ';
-/** What a missing token turns into, which is the very thing that someone will be looking for. */
-const PLACEHOLDERS = ['', 'undefined', 'null', '[object Object]'];
+const BEARER = 'Bearer ';
 
 function rememberIfLong(text: string): boolean {
   if (text.length >= MIN_LENGTH) remember(text);
   return text.length >= MIN_LENGTH;
-}
-
-function isPlaceholder(text: string): boolean {
-  for (let i = 0; i < PLACEHOLDERS.length; i++) if (text === PLACEHOLDERS[i]) return true;
-  return false;
 }
 
 function hasDigit(text: string): boolean {
@@ -32,7 +27,7 @@ function learnAuthorization(value: string, isSure: boolean): boolean {
   if (!isSure && !includes(SCHEMES, ` ${scheme} `) && !hasDigit(value)) return false;
   if (!rememberIfLong(credential)) rememberIfLong(value);
   if (scheme === 'basic') {
-    const pair = utf8Of(apply(bufferFrom, Buffer, [credential, 'base64']));
+    const pair = fromBase64(credential);
     rememberIfLong(slice(pair, indexOf(pair, ':') + 1));
   }
   return true;
@@ -42,7 +37,8 @@ function learnAuthorization(value: string, isSure: boolean): boolean {
 function learnCookies(value: string, isOnePair: boolean): boolean {
   if (!includes(value, '=')) return false;
   for (let start = 0, end = 0; start < value.length; start = end + 1) {
-    end = indexOf(`${value};`, ';', start);
+    end = indexOf(value, ';', start);
+    if (end < 0) end = value.length;
     const pair = trim(slice(value, start, end));
     const text = slice(pair, indexOf(pair, '=') + 1);
     if (!isPlaceholder(text) && !rememberIfLong(text)) rememberIfLong(pair);
@@ -59,4 +55,17 @@ export function learnHeader(header: string, value: string, isSure = false): bool
   return includes(header, 'cookie')
     ? learnCookies(value, header === 'set-cookie')
     : learnAuthorization(trim(value), isSure);
+}
+
+const isInToken = (code: number, character: string) =>
+  isLetter(code) || isDigit(code) || includes('-._~+/=|', character);
+
+/** Within other text a token must have a digit, unlike the word in `the Bearer authentication scheme`. */
+export function learnBearerTokens(text: string): void {
+  for (let at = indexOf(text, BEARER), end = 0; at >= 0; at = indexOf(text, BEARER, end)) {
+    const start = at + BEARER.length;
+    for (end = start; end < text.length && isInToken(charCodeAt(text, end), text[end]); ) end++;
+    const token = slice(text, start, end);
+    if (hasDigit(token) || (at === 0 && end === text.length)) rememberIfLong(token);
+  }
 }

@@ -4,7 +4,17 @@
 // filed under the hashes of a few of its runs of eight characters, and a rolling hash finds those.
 
 import { Bytes, Words } from '../base/builtins.js';
-import { charCodeAt, indexOf, type List, list, min, SafeMap, slice } from '../base/primordials.js';
+import {
+  charCodeAt,
+  indexOf,
+  type List,
+  list,
+  min,
+  SafeMap,
+  slice,
+  startsWith,
+} from '../base/primordials.js';
+import { isLetter } from './names.js';
 
 export const MIN_LENGTH = 8;
 /** This much of a secret counts as the secret, so that cutting or escaping it does not hide it. */
@@ -20,6 +30,8 @@ const MAX_SHARED = 4;
 const RUNS_PER_GENERATION = 50_000;
 const FILTER_SHIFT = 14;
 const MASK = '[redacted]';
+/** What a missing secret turns into, which is the very thing that someone will be looking for. */
+const PLACEHOLDERS = ['', 'undefined', 'null', 'true', 'false', '[object Object]'];
 
 interface Run {
   text: string;
@@ -38,7 +50,7 @@ const short = list<string>();
 let shortCount = 0;
 let generation = 1;
 
-export let hasSecrets = false;
+let hasSecrets = false;
 
 const folded = (code: number): number => (code >= 65 && code <= 90 ? code + 32 : code);
 
@@ -70,10 +82,23 @@ function file(table: number, text: string, needed: number): void {
 }
 
 /** A part of an address or a path says little, and would match others. */
-const isPlace = (text: string): boolean => text[0] === '/' || indexOf(text, '://') > 0;
+export function isPlace(text: string): boolean {
+  let at = 0;
+  while (at < 2 && (startsWith(text, '.', at) || startsWith(text, '~', at))) at++;
+  const isPath = startsWith(text, '/', at) || startsWith(text, '\\', at);
+  return (
+    isPath || startsWith(text, ':\\', 1) || startsWith(text, ':/', 1) || indexOf(text, '://') > 0
+  );
+}
 
-export function remember(text: string, isLasting = false): void {
-  if (text.length < MIN_SHORT_LENGTH) return;
+export function isPlaceholder(text: string): boolean {
+  for (let i = 0; i < PLACEHOLDERS.length; i++) if (text === PLACEHOLDERS[i]) return true;
+  return false;
+}
+
+/** With `isWhole`, a piece of it does not count. */
+export function remember(text: string, isLasting = false, isWhole = isPlace(text)): void {
+  if (text.length < MIN_SHORT_LENGTH || isPlaceholder(text)) return;
   hasSecrets = true;
   if (text.length < MIN_LENGTH) {
     if (!holdsSecret(text)) short[shortCount++ % MAX_SHORT] = text;
@@ -85,7 +110,7 @@ export function remember(text: string, isLasting = false): void {
     tables[generation].clear();
     for (let i = 0; i < 2 ** (32 - FILTER_SHIFT); i++) filter[i] &= ~(1 << generation);
   }
-  file(lasts ? 0 : generation, text, isPlace(text) ? text.length : min(text.length, PIECE));
+  file(lasts ? 0 : generation, text, isWhole ? text.length : min(text.length, PIECE));
 }
 
 /** Where the match that `findsLong` found starts and ends. */
@@ -122,6 +147,14 @@ function findsLong(text: string, from: number): boolean {
 export function holdsSecret(text: string): boolean {
   for (let i = 0; i < short.length; i++) if (indexOf(text, short[i]) >= 0) return true;
   return hasSecrets && text.length >= MIN_LENGTH && findsLong(text, 0);
+}
+
+/** Whether the first secret in the text is one word among others, as in `Invalid password`. */
+export function holdsSecretAsWord(text: string): boolean {
+  if (indexOf(text, ' ') < 0 || !findsLong(text, 0) || match.end - match.start >= PIECE)
+    return false;
+  for (let i = match.start; i < match.end; i++) if (!isLetter(charCodeAt(text, i))) return false;
+  return true;
 }
 
 /** A 1 for each character that is part of a secret. Undefined if none is. */

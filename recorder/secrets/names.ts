@@ -12,22 +12,23 @@ const ENDINGS = [
 ];
 /** Only as whole words, unlike `MONKEY` and `BYPASS`. */
 const WORDS = ' key keys pass pwd pw pat jwt salt pepper dsn webhook cookie authorization ';
-/** These last words say where or what a secret is, as in `TOKEN_FILE`. */
-const DESCRIPTIONS = ' file path dir sock name type prefix header endpoint ';
+/** These last words describe a secret, as in `TOKEN_FILE` and `JWT_EXPIRES_IN`. */
+const DESCRIPTIONS =
+  ' file path dir sock name type prefix header endpoint domain issuer audience algorithm in ttl expiry expires expiration ';
 
 export const isUpper = (code: number): boolean => code >= 65 && code <= 90;
 export const isDigit = (code: number): boolean => code >= 48 && code <= 57;
 const isLower = (code: number): boolean => code >= 97 && code <= 122;
+export const isLetter = (code: number): boolean => isLower(code | 32);
 
 /** `api`, `key` for `API_KEY`, `api-key` and `apiKey`. */
 function wordsOf(name: string): List<string> {
   const words = list<string>();
   for (let start = 0, i = 0; i <= name.length; i++) {
     const code = i < name.length ? charCodeAt(name, i) : 0;
-    const isLetter = isUpper(code) || isLower(code);
-    if (isLetter && !(isUpper(code) && i > 0 && isLower(charCodeAt(name, i - 1)))) continue;
+    if (isLetter(code) && !(isUpper(code) && i > 0 && isLower(charCodeAt(name, i - 1)))) continue;
     if (i > start) words[words.length] = lowerCase(slice(name, start, i));
-    start = isLetter ? i : i + 1;
+    start = isLetter(code) ? i : i + 1;
   }
   return words;
 }

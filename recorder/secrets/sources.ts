@@ -1,5 +1,6 @@
 // Finds secrets in the values that are about to be logged, and in the requests that arrive.
 
+import { isUint8Array, trim, utf8Of } from '../base/builtins.js';
 import {
   charCodeAt,
   indexOf,
@@ -18,12 +19,14 @@ import {
   learnNewVariables,
   untracedCodeRan,
 } from './environment.js';
-import { learnHeader } from './headers.js';
-import { MIN_LENGTH, remember } from './known.js';
+import { learnBearerTokens, learnHeader } from './headers.js';
+import { MIN_LENGTH, remember, withoutSecrets } from './known.js';
 import { credentialHeader, isChosen, isDigit, isUpper } from './names.js';
 
 const MAX_NAME_LENGTH = 64;
 const MAX_CACHED_NAMES = 10_000;
+/** That of `Bearer ` and a token. */
+const MIN_HEADER_LENGTH = 7 + MIN_LENGTH;
 
 const verdicts = new SafeMap<string, boolean>();
 let chosen: readonly string[] = [];
@@ -36,15 +39,23 @@ export function startLearning(settings: { redact: readonly string[]; secrets: bo
   if (!byDefault && chosen.length === 0) return;
   // Middleware may have copied a token elsewhere before traced code sees the headers.
   const { subscribe } = process.getBuiltinModule('node:diagnostics_channel');
-  subscribe('http.server.request.start', (message) => learnMessage(message, 'request'));
-  subscribe('http.client.response.finish', (message) => learnMessage(message, 'response'));
+  const learnOn = (channel: string, key: string, headers: string) =>
+    subscribe(channel, (message) => learnHeaders(fieldOf(fieldOf(message, key), headers)));
+  learnOn('http.server.request.start', 'request', 'rawHeaders');
+  learnOn('http.client.response.finish', 'response', 'rawHeaders');
+  learnOn('undici:request:headers', 'response', 'headers');
 }
 
-function learnMessage(message: unknown, key: string): void {
-  const incoming = isObject(message) ? inheritedValue(message, key) : undefined;
-  const raw = isObject(incoming) ? inheritedValue(incoming, 'rawHeaders') : undefined;
-  for (let i = 0; isArray(raw) && typeof raw[i] === 'string'; i += 2)
-    isSecretAt(raw[i], raw[i + 1], true);
+const fieldOf = (owner: unknown, key: string) =>
+  isObject(owner) ? inheritedValue(owner, key) : undefined;
+
+/** Names and values in turn. Those of `fetch` are bytes. */
+function learnHeaders(raw: unknown): void {
+  const textOf = (item: unknown) => (isUint8Array(item) ? utf8Of(item) : item);
+  for (let i = 0; !isProxy(raw) && isArray(raw) && i + 1 < raw.length; i += 2) {
+    const name = textOf(raw[i]);
+    if (typeof name === 'string') isSecretAt(name, textOf(raw[i + 1]), true);
+  }
 }
 
 function isChosenKey(key: string): boolean {
@@ -90,35 +101,39 @@ function learnLine(text: string, start: number, end: number): void {
     if (code === 45 || isUpper(code ^ 32)) isCapitals = false;
     else if (!isUpper(code) && !isDigit(code) && code !== 95) break;
   }
-  if (at === first || (text[at] !== ':' && !(isCapitals && text[at] === '='))) return;
+  if (at === first || at === end) return;
+  if (text[at] === '=' && isCapitals)
+    learnAssignment(slice(text, first, at), slice(text, at + 1, end));
+  if (text[at] !== ':') return;
   const name = slice(text, first, at);
-  if (text[at] === '=') learnAssignment(name, slice(text, at + 1, end));
-  else if (text[end - 1] === '\r') isSecretAt(name, slice(text, at + 2, end - 1), true);
+  const value = trim(slice(text, at + 1, end));
+  // Outside an HTTP message, `password: too short` is likelier to be a sentence.
+  if (text[end - 1] === '\r' || (start > 1 && text[start - 2] === '\r'))
+    isSecretAt(name, value, true);
+  else isCredential(name, value);
 }
 
-/** Before `text` is logged: it may be a `.env` file, the head of an HTTP message, or a token. */
+/** Before `text` is logged: it may be a `.env` file, the head of an HTTP message, or hold a token. */
 export function learnFrom(text: string): void {
   if (text.length < MIN_LENGTH) return;
   learnNewVariables();
   if (!byDefault && chosen.length === 0) return;
-  let end = indexOf(text, '\n');
-  if (end < 0) {
-    if (!isUpper(charCodeAt(text, 0))) return;
-    if (startsWith(text, 'Bearer ') && indexOf(text, ' ', 7) < 0)
-      isCredential('authorization', text);
-    else learnLine(text, 0, text.length);
-    return;
-  }
-  for (let start = 0; start < text.length; start = end + 1) {
+  if (byDefault && text.length >= MIN_HEADER_LENGTH) learnBearerTokens(text);
+  if (!isUpper(charCodeAt(text, 0)) && indexOf(text, '\n') < 0) return;
+  for (let start = 0, end = 0; start < text.length; start = end + 1) {
     end = indexOf(text, '\n', start);
     if (end < 0) end = text.length;
     learnLine(text, start, end);
   }
 }
 
-/** As `learnFrom`, for a text that may come from the very library that has set a variable. */
-export function learnFromOutput(text: string): void {
+/**
+ * For a text that may come from the very library that has set a variable, such as output or a
+ * test's name. `before` is the text that came just before.
+ */
+export function cleanText(text: string, before = ''): string {
   untracedCodeRan();
   learnNewVariables();
   learnFrom(text);
+  return withoutSecrets(text, before);
 }

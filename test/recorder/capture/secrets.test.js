@@ -1,30 +1,10 @@
 import assert from 'node:assert/strict';
-import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { test } from 'node:test';
-import { brotliDecompressSync } from 'node:zlib';
-import { unpackMultiple } from 'msgpackr';
 import { marksSecret } from '../../../dist/recorder/secrets/names.js';
 import { node, recordSource, rtrace, rtraceJson, tempFolder } from '../../helpers/cli.js';
 import { seededRandom } from '../../helpers/random.js';
-import { eventsOf, unpackWords } from '../../helpers/second-reader.js';
-
-const ITEMS = 11;
-
-/** Every decompressed byte as text, and again as UTF-16, with the bytes of each buffer. */
-function everythingIn(trace) {
-  const texts = [];
-  for (const [type, , head, packed] of unpackMultiple(readFileSync(trace)).slice(1)) {
-    const body = packed.length > 0 ? brotliDecompressSync(packed) : packed;
-    for (const bytes of [head, body].map((part) => Buffer.from(part)))
-      texts.push(bytes.toString(), bytes.toString('latin1').replaceAll('\0', ''));
-    for (const { code, operands } of type === 4 ? eventsOf(unpackWords(body)) : []) {
-      if (code === ITEMS)
-        texts.push(Buffer.from([...operands].map((word) => word >> 1)).toString());
-    }
-  }
-  return texts.join('\n');
-}
+import { everythingIn } from '../../helpers/trace-bytes.js';
 
 /** The program gets its secrets from the environment, so they are not in its source. */
 function leaks(source, env, options) {
@@ -75,7 +55,7 @@ test('names mark secrets by their words', () => {
   const secret = `API_KEY apiKey AWS_SECRET_ACCESS_KEY PGPASSWORD MYSQL_PWD DB_PASS GITHUB_TOKEN JWT
     npm_config__authToken BASIC_AUTH SENTRY_DSN SLACK_WEBHOOK_URL STRIPE_APIKEY TOKEN2`;
   const harmless = `PWD OLDPWD PATH HOME MONKEY KEYBOARD_LAYOUT TOKENIZER GIT_AUTHOR_EMAIL BYPASS
-    SSH_AUTH_SOCK TOKEN_FILE SECRET_NAME AUTH_PROVIDER PASSENGER_APP_ENV _ 1`;
+    JWT_ISSUER JWT_EXPIRES_IN COOKIE_DOMAIN SSH_AUTH_SOCK TOKEN_FILE SECRET_NAME AUTH_PROVIDER PASSENGER_APP_ENV _ 1`;
   assert.deepEqual(secret.split(/\s+/).filter(marksSecret), secret.split(/\s+/));
   assert.deepEqual(harmless.split(/\s+/).filter(marksSecret), []);
 });
@@ -244,4 +224,106 @@ console.log(RegExp.$1, url);`,
     rtrace(['state'], { cwd }).stdout,
     /host = <redacted>\n.*url = 'postgres:\/\/ada:open/,
   );
+});
+
+test('secrets stay out that reach the program by other roads', () => {
+  const secrets = {
+    parsed: 'kq81mzp0-a',
+    spaced: 'red fox 81 jumps',
+    lines: 'Qm9keU9mVGhlS2V5',
+    decoded: 'p@ss/w0rd',
+    form: 'a%21b+c%40d+e',
+    bytes: 'pässwörd',
+    command: 'zz71-on-the-line',
+    json: 'jj62mzq1xk',
+    printed: 'pp53wnr8vd',
+    cut: 'cc44hbt7sf',
+    fetched: 'ff35gcy6ra',
+    h2: 'hh26fdu5qe',
+  };
+  const cwd = tempFolder({
+    '.env.local': `API_KEY = ${secrets.parsed} # ours\nDB_PASS=${secrets.spaced}\nTLS_KEY="-----\n${secrets.lines}\n-----"`,
+    'node_modules/far.js': `const secrets = ${JSON.stringify(secrets)};
+module.exports = {
+  settings: () => [secrets.parsed, secrets.spaced, secrets.lines],
+  event: () => JSON.stringify({ headers: { authorization: 'Bearer ' + secrets.json } }),
+  print: () => console.log('Cookie: sid=' + secrets.printed),
+  head: () => 'GET / HTTP/1.1\\r\\nCookie: sid=' + secrets.cut,
+  ask(port) {
+    const session = require('http2').connect('http://127.0.0.1:' + port);
+    session.request({ cookie: 'sid=' + secrets.h2 }).resume().on('end', () => session.close());
+  },
+  serve: () => new Promise((resolve) => {
+    const server = require('net').createServer((socket) => socket.resume().end(
+      'HTTP/1.1 204 None\\r\\nConnection: close\\r\\nSet-Cookie: sid=' + secrets.fetched + '\\r\\n\\r\\n'));
+    server.listen(0, '127.0.0.1', () => resolve(server.address().port)).unref();
+  }),
+};`,
+    'app.cjs': `const far = require('far'), { env } = process;
+const settings = far.settings(), event = far.event(), head = far.head();
+far.print();
+const password = decodeURIComponent(new URL(env.DATABASE_URL).password);
+const form = String(new URLSearchParams({ q: env.FORM_KEY })), bytes = Buffer.from(env.WIDE_KEY);
+const server = require('http2').createServer((req, res) => {
+  const cookie = req.headers.cookie;
+  res.end();
+  server.close();
+}).listen(0, '127.0.0.1', () => far.ask(server.address().port));
+far.serve().then(async (port) => {
+  const cookie = (await fetch('http://127.0.0.1:' + port)).headers.get('set-cookie');
+});`,
+  });
+  const env = {
+    DATABASE_URL: `postgres://ada:${encodeURIComponent(secrets.decoded)}@db/shop`,
+    FORM_KEY: 'a!b c@d e',
+    WIDE_KEY: secrets.bytes,
+  };
+  const found = (...flags) => {
+    const words = ['app.cjs', `npx cross-env API_TOKEN=${secrets.command} jest`];
+    const { status, stderr } = rtrace(['record', ...flags, ...words], {
+      cwd,
+      env,
+      timeout: 60_000,
+    });
+    assert.equal(status, 0, stderr);
+    const all = everythingIn(join(cwd, 'trace.rtr'));
+    return Object.keys(secrets).filter((name) => all.includes(secrets[name]));
+  };
+  assert.deepEqual(found('--no-redact'), Object.keys(secrets));
+  assert.deepEqual(found(), []);
+});
+
+test('a missing, weak or misnamed secret hides no ordinary text, and the program sees no change', () => {
+  const texts = [
+    'Cannot read properties of undefined',
+    'Invalid password',
+    'C:\\Users\\ada\\shop\\app.js',
+    './config/shop/routes.js',
+    'invalid_token',
+    'the Bearer authentication scheme',
+    '/mirrors/npm/',
+  ];
+  const cwd = tempFolder({
+    'app.js': `console.log('API_KEY=' + process.env.API_KEY);
+process.env.API_TOKEN = process.env.MISSING;
+const challenge = 'Bearer error="invalid_token"', start = Buffer.from('a').byteOffset;
+process.env.LATE_KEY = process.env.HIDDEN;
+const headers = { authorization: 'Basic ' + btoa('ada:' + process.env.HIDDEN) };
+console.log(Buffer.from('b').byteOffset - start);
+const texts = ${JSON.stringify(texts)};`,
+  });
+  const env = {
+    HIDDEN: 'open-sesame',
+    DB_PASSWORD: 'password',
+    CLOUD_CREDENTIALS: 'C:\\Users\\ada\\shop\\key.json',
+    SIGNING_KEY: './config/shop/key.pem',
+    REGISTRY: 'http://localhost:4873/mirrors/npm/@shop',
+  };
+  const { stdout } = rtrace(['record', 'app.js'], { cwd, env });
+  const shown = JSON.stringify(rtraceJson(['state'], { cwd }).variables.texts);
+  assert.deepEqual(
+    texts.filter((text) => !shown.includes(JSON.stringify(text))),
+    [],
+  );
+  assert.equal(stdout, node(['app.js'], { cwd, env }).stdout);
 });
