@@ -2,6 +2,7 @@
 
 import {
   DebugSession,
+  OutputEvent,
   ProgressEndEvent,
   ProgressStartEvent,
   ProgressUpdateEvent,
@@ -20,9 +21,12 @@ const URGENT = ['pause', 'cancel', 'disconnect', 'terminate', 'threads'];
 /** An editor asks these by itself, so their errors are not for a pop-up. */
 const QUIET = ['evaluate', 'completions', 'variables', 'scopes', 'stackTrace'];
 
-/** Gives the body of the response. */
+/** Above any count of files or frames. */
+export const ID_RANGE = 1_000_000;
+
+/** By request. Each gives the body of the response. */
 // biome-ignore lint/suspicious/noExplicitAny: each handler names the arguments of its own request.
-export type Handler = (args: any) => unknown;
+export type Handlers = Record<string, (args: any) => unknown>;
 
 export class Paused extends Error {}
 
@@ -33,7 +37,7 @@ export function errorText(error: unknown): string {
 }
 
 export abstract class Connection extends DebugSession {
-  protected abstract readonly handlers: Record<string, Handler>;
+  protected abstract readonly handlers: Handlers;
   protected client: Partial<DebugProtocol.InitializeRequestArguments> = {};
   /** That of the request whose turn it is. */
   protected command = '';
@@ -54,7 +58,12 @@ export abstract class Connection extends DebugSession {
     this.command = request.command;
     await this.#answer(request);
     this.#request = undefined;
-    for (const work of this.#afterResponse.splice(0)) await work();
+    try {
+      for (const work of this.#afterResponse.splice(0)) await work();
+    } catch (error) {
+      // As when the step lies in a damaged block. Later requests must still be answered.
+      this.sendEvent(new OutputEvent(`${errorText(error)}\n`, 'important'));
+    }
     this.command = '';
   }
 
@@ -77,8 +86,8 @@ export abstract class Connection extends DebugSession {
     this.sendResponse(response);
   }
 
-  /** `work` must not throw. No other request is begun until it ends. */
-  protected afterResponse(work: () => unknown): void {
+  /** No other request is begun until `work` ends. */
+  afterResponse(work: () => unknown): void {
     this.#afterResponse.push(work);
   }
 
@@ -115,7 +124,7 @@ export abstract class Connection extends DebugSession {
   }
 
   /** Rejects with `Paused` if it is interrupted. */
-  protected perform<Result>(title: string, task: Task<Result>): Promise<Result> {
+  perform<Result>(title: string, task: Task<Result>): Promise<Result> {
     return this.withProgress(title, (signal, onProgress) =>
       runInSlices(task, { signal, onProgress }),
     );

@@ -5,31 +5,39 @@ import type { DebugProtocol } from '@vscode/debugprotocol';
 import {
   type Datum,
   type Debugger,
+  type FramePosition,
   indexedMembers,
   isObject,
   isUnknown,
   type Member,
   namedMembers,
-  type StackEntry,
 } from '../../analyzer/debugger/index.js';
 import { escapeControl, formatCount } from '../text/strings.js';
-import { preview } from '../text/values.js';
+import { preview, resultLabel } from '../text/values.js';
 
 const PREVIEW_WIDTH = 120;
 /** A list with more members than this is shown in ranges. */
 const PAGE = 100;
 const MOST_NAMED = 10_000;
-const SCOPES = { local: 'Local', closure: 'Closure', module: 'Module', global: 'Global' };
+const SCOPES = {
+  local: 'Local',
+  results: 'Just returned',
+  closure: 'Closure',
+  module: 'Module',
+  global: 'Global',
+};
 
 interface Shown {
   label: string;
   value: Datum;
   /** An expression that gives it in its frame, if there is one. */
   expression?: string;
+  /** For the result of a call: the step at which `expression` names it. */
+  step?: number;
 }
 
 /** A scope's variables, an object, or a range of an object's items. */
-type Container = { frame: StackEntry } & (
+type Container = { frame: FramePosition } & (
   | { variables: Shown[] }
   | (Shown & { range?: { start: number; count: number } })
 );
@@ -51,6 +59,17 @@ const remark = (name: string, value: string): DebugProtocol.Variable => ({
   presentationHint: { kind: 'virtual' },
 });
 
+/** An editor names a row by its label, so no two are the same. */
+function resultRows(engine: Debugger): Shown[] {
+  const counts = new Map<string, number>();
+  return engine.results().results.map(({ call, value, step, expression }) => {
+    const label = resultLabel(call) + (expression === '$error' ? ' threw' : '');
+    const count = (counts.get(label) ?? 0) + 1;
+    counts.set(label, count);
+    return { label: count > 1 ? `${label} #${count}` : label, value, expression, step };
+  });
+}
+
 export class Variables {
   readonly #containers = new Handles<Container>();
 
@@ -65,9 +84,10 @@ export class Variables {
     const { entry: frame, variables: all, result } = engine.state;
     return Object.entries(SCOPES).flatMap(([origin, name]) => {
       const own = all.filter((variable) => variable.origin === origin);
-      const variables = [...(origin === 'local' && result ? [result] : []), ...own].map(
+      const named = [...(origin === 'local' && result ? [result] : []), ...own].map(
         ({ name, value }) => ({ label: name, value, expression: name }),
       );
+      const variables = origin === 'results' ? resultRows(engine) : named;
       if (variables.length === 0) return [];
       const variablesReference = this.#containers.create({ frame, variables });
       const presentationHint = origin === 'local' ? 'locals' : undefined;
@@ -75,8 +95,8 @@ export class Variables {
     });
   }
 
-  describe(shown: Shown, frame: StackEntry, width = PREVIEW_WIDTH): DebugProtocol.Variable {
-    const { label, value, expression } = shown;
+  describe(shown: Shown, frame: FramePosition, width = PREVIEW_WIDTH): DebugProtocol.Variable {
+    const { label, value, expression, step } = shown;
     const opens = isObject(value) && value.unknown === undefined;
     const indexed = indexedCount(value);
     const isKnown = !isUnknown(value) && (!isObject(value) || opens);
@@ -84,7 +104,7 @@ export class Variables {
       name: escapeControl(label),
       value: preview(value, width),
       type: isKnown ? typeOf(value) : 'unknown',
-      evaluateName: expression,
+      evaluateName: step === undefined ? expression : undefined,
       variablesReference: opens ? this.#containers.create({ ...shown, frame }) : 0,
       indexedVariables: this.isPaged && indexed > PAGE ? indexed : undefined,
       presentationHint: { kind: isKnown ? 'data' : 'virtual', attributes: ['readOnly'] },
@@ -116,9 +136,12 @@ export class Variables {
     if ('variables' in container)
       return page(container.variables).map((shown) => this.describe(shown, frame));
 
-    const { value, expression, range } = container;
+    const { value, expression, step, range } = container;
     const describe = (member: Member) =>
-      this.describe({ ...member, expression: expression && member.expression(expression) }, frame);
+      this.describe(
+        { ...member, step, expression: expression && member.expression(expression) },
+        frame,
+      );
     const first = range?.start ?? (filter === 'named' ? 0 : start);
     const left = Math.max(0, indexedCount(value) - first);
     const wanted = filter === 'named' ? 0 : Math.min(range?.count ?? (count || left), left);
@@ -136,21 +159,21 @@ export class Variables {
     return rows;
   }
 
-  /** The expression and frame of a row that the editor names by its parent and label. */
-  locate(reference: number, label: string): { expression: string; frame: StackEntry } | undefined {
+  /** What names a row that the editor knows by its parent and label, and where. */
+  locate(reference: number, label: string): { expression: string; at: FramePosition } | undefined {
     const container = this.#containers.get(reference);
-    if (!container) return undefined;
-    const { frame } = container;
-    if ('variables' in container) return { expression: label, frame };
-    const { value, expression: parent } = container;
+    const isIt = (row: { label: string }) => escapeControl(row.label) === label;
+    const located = ({ expression, step }: Partial<Shown> = {}) =>
+      expression && container
+        ? { expression, at: step === undefined ? container.frame : { step, level: 0 } }
+        : undefined;
+    if (!container || 'variables' in container) return located(container?.variables.find(isIt));
+    const { value, expression: parent, step } = container;
     const start = /^\d+$/.test(label) ? Number(label) : 0;
-    const candidates = [
+    const members = [
       ...indexedMembers(value, start, MOST_NAMED),
       ...namedMembers(value, MOST_NAMED),
     ];
-    const expression =
-      parent &&
-      candidates.find((member) => escapeControl(member.label) === label)?.expression(parent);
-    return expression ? { expression, frame } : undefined;
+    return located({ expression: parent && members.find(isIt)?.expression(parent), step });
   }
 }

@@ -72,7 +72,8 @@ async function recordAndDebug(given?: vscode.Uri) {
       launch: { program: uri.fsPath },
     };
     // A test file seldom runs without its runner.
-    if (/[./](test|spec)s?[./]/.test(uri.path)) choices.push(file);
+    if (/(^|[./_])(test|spec)s?[./_]/.test(vscode.workspace.asRelativePath(uri, false)))
+      choices.push(file);
     else choices.unshift(file);
   }
   const choice =
@@ -92,12 +93,20 @@ async function request(command: string, args: object = {}) {
   });
 }
 
-/** For the menu of a row in the Variables view. */
-const aboutVariable = (command: string) => (row?: { variable?: { evaluateName?: string } }) => {
-  const expression = row?.variable?.evaluateName;
-  if (!expression) return vscode.window.showWarningMessage('No expression names this value.');
-  return request(command, { expression });
-};
+interface Row {
+  container?: { variablesReference?: number };
+  variable?: { name: string; evaluateName?: string };
+}
+
+/** For the menu of a row in the Variables view. The result of a call has no expression. */
+const aboutVariable =
+  (command: string) =>
+  ({ container, variable }: Row = {}) =>
+    request(command, {
+      expression: variable?.evaluateName,
+      variablesReference: container?.variablesReference,
+      name: variable?.name,
+    });
 
 export function activate({ subscriptions }: vscode.ExtensionContext): void {
   const commands = {

@@ -91,6 +91,18 @@ test('it steps both ways, jumps and restarts a frame', async (t) => {
   assert.match((await editor.go('reverseContinue')).description, /^Step 0 of \d+, the start/);
 });
 
+test("the last statement's results are a scope, and can be followed", async (t) => {
+  const { editor } = await opened(t, { at: 0 });
+  await editor.ask('setBreakpoints', { source, breakpoints: [{ line: line('total +=') }] });
+  await editor.go('continue');
+  const { id } = await editor.go('next');
+  const { scopes } = await editor.ask('scopes', { frameId: id });
+  const { variablesReference } = scopes.find(({ name }) => name === 'Just returned');
+  const [{ name, value }] = (await editor.ask('variables', { variablesReference })).variables;
+  assert.deepEqual([name, value], ['square(1)', '1']);
+  assert.equal((await editor.go('why', { variablesReference, name })).line, line('n * n'));
+});
+
 test('each kind of breakpoint stops where it should, in both directions', async (t) => {
   const { editor } = await opened(t, { at: 0 });
   /** The value of `expression` at each stop of this kind, up to the end and back to the start. */
