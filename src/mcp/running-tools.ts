@@ -6,7 +6,7 @@ import { explain } from '../operations/explain.js';
 import { runRtrace } from '../operations/recording/child-rtrace.js';
 import { exitText } from '../text/ending.js';
 import { usageError } from '../text/problems.js';
-import type { ToolRequest } from './request.js';
+import { type ToolRequest, withoutFlags } from './request.js';
 import { DIFF_INPUT, list, type Tool, text, tool, whole, writeDiff } from './tools.js';
 
 const DEFAULT_SECONDS = 120;
@@ -44,7 +44,7 @@ async function run(
   const late = deadline.aborted
     ? `The command was stopped after ${timeout} s. Raise \`timeout\` if it needs longer.\n`
     : '';
-  const said = late + tail.replaceAll(/^(rtrace: .*?)(?:as in )?--setup/gm, '$1`setup`:').trimEnd();
+  const said = late + tail.replace(/^rtrace: .*/gm, withoutFlags).trimEnd();
   if (!ending.wrote) throw usageError(`Nothing was recorded.\n${said}`);
   await request.write([said, '']);
   return ending;

@@ -7,19 +7,19 @@ import { test } from 'node:test';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { connectAgent } from '../../helpers/agent.js';
 import { assertRefused, CLI, childEnv, ROOT, rtrace, tempFolder } from '../../helpers/cli.js';
+import { projectWithTools } from '../../helpers/tools.js';
 
-const root = tempFolder({
+const FLAG = /(^|\s)--[a-z]/;
+
+const root = projectWithTools('libraries', {
   'wait.cjs': "require('fs').writeFileSync('pid', String(process.pid)); setInterval(() => {}, 50);",
   'long.cjs': 'let total = 0;\nfor (let i = 0; i < 2e5; i++) total += i;',
-  'node_modules/framework/index.js': `module.exports = (handle) => require('http').createServer((req, res) => {
-    try { res.end(String(handle(new URL(req.url, 'http://x').pathname.slice(1)))); } catch { res.writeHead(500).end(); }
-  });`,
   'server.cjs': `const rates = { gb: { vat: 20 }, fr: { vat: 20 } };
-function quote(country) {
-  const rate = rates[country];
-  return 100 + rate.vat;
-}
-const server = require('framework')(quote).listen(0, '127.0.0.1', async () => {
+const app = require('express')().get('/:country', (req, res) => {
+  const rate = rates[req.params.country];
+  res.json(100 + rate.vat);
+});
+const server = app.listen(0, '127.0.0.1', async () => {
   for (const path of ['gb', 'FR', 'fr']) console.log((await fetch('http://127.0.0.1:' + server.address().port + '/' + path)).status);
   server.close().closeAllConnections();
 });`,
@@ -75,12 +75,14 @@ test("each sample's bug and a server's 500 are found in at most four calls", asy
     assert.match(await ask('diff'), new RegExp(`Cause: ${sample}/\\w+\\.js:${line} `));
   }
 
-  await ask('record', { command: ['node', 'server.cjs'] });
-  const [, step] = /step (\d+) {2}server\.cjs:4/.exec(await ask('query', { query: 'throw' }));
-  assert.match(
-    await ask('why', { expression: 'rate', at: Number(step) }),
-    /server\.cjs:3\. rates has no property 'FR'/,
-  );
+  const ignored = await ask('diff', { ignore: 'balance' });
+  assert.match(ignored, /`ignore` balance/);
+
+  const recorded = await ask('record', { command: ['node', 'server.cjs'] });
+  assert.match(recorded, /200\n500\n.*TypeError.*server\.cjs:4/s);
+  assert.match(await ask('why'), /server\.cjs:3\. rates has no property 'FR'/);
+  for (const text of [ignored, recorded, await ask('explain'), await ask('info')])
+    assert.doesNotMatch(text, FLAG);
 });
 
 test('a long answer is cut, and errors name arguments', async (t) => {
@@ -183,6 +185,10 @@ test('compare diffs the working tree with a revision', async (t) => {
   await assert.rejects(
     ask('compare', { command: ['app.js'], ref: 'nowhere' }),
     /no revision nowhere/,
+  );
+  await assert.rejects(
+    ask('compare', { command: ['app.js'], setup: 'exit 3' }),
+    /The `setup` command failed/,
   );
 });
 
