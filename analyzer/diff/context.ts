@@ -18,7 +18,7 @@ import {
 import { type Filters, Judge } from './cause/judge.js';
 import { Repeats } from './cause/repeats.js';
 import { RootMap } from './cause/root-map.js';
-import { merge, type Roots } from './cause/roots.js';
+import { merge, RootKind, type Roots } from './cause/roots.js';
 import type { Case } from './cause/rules.js';
 import type { ObjectPairs } from './compare/object-pairs.js';
 import type { Segment } from './compare/segment-reader.js';
@@ -79,10 +79,12 @@ export class DiffContext {
     const evidence = this.#collector.collect(piece, frames);
     const { calls, pauses } = piece.facts;
     // With no call in sight, a getter or an iterator may still have run.
-    if (calls.length > 0 || pauses || evidence.inputs.length === 0) {
-      const selecting = calls.find((call) => call.selects);
-      const use = { selects: selecting !== undefined, at: selecting?.node.start };
-      for (const result of this.results[depth] ?? []) evidence.inputs.push({ ...result, ...use });
+    if (calls.length > 0 || pauses || evidence.unrecorded || evidence.inputs.length === 0) {
+      const results = this.results[depth] ?? [];
+      const mayDecide = results.some(({ roots }) => roots[0].kind === RootKind.Input);
+      const test = mayDecide ? this.#collector.changedTest(piece, frames) : undefined;
+      const use = { selects: test !== undefined, at: test?.start };
+      for (const result of results) evidence.inputs.push({ ...result, ...use });
     }
     return evidence;
   }

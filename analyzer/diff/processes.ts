@@ -9,7 +9,7 @@ import { recordedTests } from '../run/tests.js';
 import { both, mapBoth, SIDES } from './both.js';
 import { isIgnorable } from './cause/ignore.js';
 import { compareTraces, type TraceComparison } from './compare-traces.js';
-import { changedTests, testOutcome } from './result/changed-test.js';
+import { changedTests, loneTest, testOutcome } from './result/changed-test.js';
 import { differingExits } from './result/outcome.js';
 import type { Gap, Outcome, ProcessName } from './result/types.js';
 import { Matching } from './sequence.js';
@@ -178,5 +178,7 @@ export function* compareRuns(runs: Both<Run>, options: RunOptions): Task<RunComp
   if (options.fn !== undefined) return comparison;
   addOutcome(comparison, changed && testOutcome(changed));
   addOutcome(comparison, differingExits(mapBoth(runs, ({ command }) => command)));
+  const isWhole = SIDES.every((side) => runs[side].missing.length === 0);
+  if (comparison.result.identical && isWhole) addOutcome(comparison, loneTest(tests));
   return comparison;
 }

@@ -20,8 +20,9 @@ function assertFound(good, bad) {
 }
 
 for (const compiler of Object.keys(COMPILERS)) {
-  const todo = compiler === 'webpack-minified' && 'the functions that it inlines are not traced';
-  test(`${compiler}: there is no difference, and a planted fault is found`, { todo }, async () => {
+  const skip =
+    compiler === 'webpack-minified' && 'its map leaves out the functions that it inlines';
+  test(`${compiler}: there is no difference, and a planted fault is found`, { skip }, async () => {
     const compiled = await record(compiler);
     assert.deepEqual(summaries(diffTraces(written, compiled)), []);
     assertFound(compiled, writtenWithFault);

@@ -1,6 +1,7 @@
 // Where code was rewritten, the runs may still call the same functions: from another statement, or
 // through a wrapper that one source lacks. This pairs those calls, whatever their depth.
 
+import type { TracedFunction } from '../../program/types.js';
 import { both, ensure, SIDES } from '../both.js';
 import type { Places } from '../source/places.js';
 import type { Both, Side } from '../types.js';
@@ -69,4 +70,21 @@ export function rejoinCalls(alignment: Alignment, aligner: FrameAligner, places:
     aligner.alignCalls(pair.good, pair.bad);
     for (const divergence of divergences) rejoined.add(divergence);
   }
+}
+
+/** The functions that each run calls from rewritten code, in calls that were not paired after all. */
+export function unpairedFunctions(alignment: Alignment, places: Places): TracedFunction[] {
+  const keys = both((side) => {
+    const tree = alignment.trees[side];
+    const found = new Set<number>();
+    for (let step = tree.from; places.hasEdits && step < tree.end; step++) {
+      if (tree.key(step) > Key.Call) continue;
+      const type = alignment.divergence(alignment.partner(side, step))?.type;
+      if (type === 'edit' || type === 'parts') found.add(tree.key(step));
+    }
+    return found;
+  });
+  return [...keys.bad]
+    .flatMap((key) => (keys.good.has(key) && places.get(Key.Call - key).bad?.fn) || [])
+    .filter(({ kind }) => kind !== 'module');
 }

@@ -3,13 +3,14 @@
 import type { AnyNode } from 'acorn';
 import { GLOBAL_ID } from '../../../recorder/format/events.js';
 import type { Expression } from '../../query/expression/compile.js';
+import { Execution } from '../../query/origin/execution.js';
 import { compileRecorded } from '../../query/origin/reads.js';
 import { StepEnvironment } from '../../query/scope.js';
 import type { Binding, Cursor, TraceStore } from '../../replay/types.js';
 import { calleeName, isPath, unwrapped } from '../../syntax/nodes.js';
 import { type Call, type Piece, pieceAt, type Read } from '../../syntax/statement-facts.js';
 import { ABSENT, isObject, isUnknown, type ObjectView, unknown } from '../../values/datum.js';
-import { both } from '../both.js';
+import { both, mapBoth, SIDES } from '../both.js';
 import { type Held, isHidden, type Leaf, topLeaf, type ValueComparer } from '../compare/values.js';
 import type { Both, Side } from '../types.js';
 import type { NoiseReason } from './noise.js';
@@ -44,7 +45,13 @@ export interface Evidence {
    * It gets something that the trace does not hold: by reading it, as with the environment, or by
    * calling untraced code that is not one of the language's built-ins. Of several, the most telling.
    */
-  unrecorded?: { by: 'read' | 'call'; selects: boolean; at?: number };
+  unrecorded?: {
+    by: 'read' | 'call';
+    selects: boolean;
+    at?: number;
+    /** It is from the environment, the arguments or a file. */
+    isGiven?: boolean;
+  };
   /** How it names objects of the bad run, by id. */
   names: Map<number, string>;
 }
@@ -63,6 +70,7 @@ interface PathValue {
 
 const NOT_READ = unknown('not recorded');
 const IMPURE_GLOBALS = /^(require|process|fetch|global|globalThis|crypto|performance|navigator)$/;
+const GIVEN = /^(process\.(env|argv)|fs\.(read|exists|access|l?stat)|util\.parseArgs|require$)/;
 const STORES_ONLY = /^(push|unshift|add|set|fill|then|catch|finally)$/;
 const SHALLOW = { budget: 60 };
 const NEARBY = { reopen: 'top', budget: 30 } as const;
@@ -87,14 +95,14 @@ export class InputCollector {
   readonly #values: ValueComparer;
   readonly #rootMap: RootMap;
   readonly #compiled = new Map<AnyNode, Expression | undefined>();
-  readonly #store: TraceStore;
+  readonly #stores: Both<TraceStore>;
   readonly #functionNoise = new Map<number, NoiseReason | undefined>();
   #backwardSeeks = 0;
   #level = 0;
 
   constructor(stores: Both<TraceStore>, values: ValueComparer, rootMap: RootMap) {
     this.#cursors = both((side) => stores[side].cursor());
-    this.#store = stores.bad;
+    this.#stores = stores;
     this.#values = values;
     this.#rootMap = rootMap;
   }
@@ -123,6 +131,25 @@ export class InputCollector {
     }
     if (seesGood && reads.some((read) => this.#isRenamed(read))) this.#examineLocals(evidence);
     return evidence;
+  }
+
+  /** A condition in the piece that chose between alternatives, unless it is known to have chosen alike. */
+  changedTest({ facts }: Piece, frames: FramePair): AnyNode | undefined {
+    const tests = [...new Set(facts.reads.flatMap(({ selector }) => selector ?? []))];
+    if (tests.length === 0 || SIDES.some((side) => frames.level >= this.#cursors[side].depth))
+      return tests[0];
+    const runs = both((side) => {
+      const store = this.#stores[side];
+      return Execution.whole(store, store.cursor(frames[side]).frame(frames.level).step);
+    });
+    return tests.find((test) => {
+      const index = runs.bad.nodes().indexOf(test);
+      const { good, bad } = mapBoth(runs, (at) => {
+        const node = at.nodes()[index];
+        return node ? at.valueOf(node) : NOT_READ;
+      });
+      return isHidden(good) || isHidden(bad) || Boolean(good) !== Boolean(bad);
+    });
   }
 
   /** What a name means at a step of the bad run. */
@@ -186,7 +213,7 @@ export class InputCollector {
   /** A built-in that was handed around is known by the statement that first had it. */
   #noiseOfFunction({ id, detail }: ObjectView): NoiseReason | undefined {
     if (!this.#functionNoise.has(id)) {
-      const [first] = this.#store.changes(id);
+      const [first] = this.#stores.bad.changes(id);
       const site = first?.site;
       const origins = (site ? pieceAt(site).facts.reads : []).flatMap(({ node }) => {
         const origin = site && originOf(site.file, node);
@@ -212,7 +239,13 @@ export class InputCollector {
     if (first && !first.binding) isOpen = !isFixedGlobal(first.key);
     else if (isObject(receiver)) isOpen = /^(plain|function|proxy|opaque)$/.test(receiver.kind);
     if (noise) evidence.noise.push(noise);
-    else if (isOpen) noteUnrecorded(evidence, { by: 'call', selects, at: node.start });
+    else if (isOpen)
+      noteUnrecorded(evidence, {
+        by: 'call',
+        selects,
+        at: node.start,
+        isGiven: GIVEN.test(origin ?? ''),
+      });
     return !STORES_ONLY.test(calleeName(node) ?? '');
   }
 
@@ -238,7 +271,7 @@ export class InputCollector {
     const origin = isUnknown(last.value) ? originOf(piece.site.file, read.node) : undefined;
     const noise = noiseOfRead(this.#nodeMember(path) ?? origin);
     if (noise) evidence.noise.push(noise);
-    else if (isAccessor(last.value))
+    else if (isAccessor(last.value) || (isUnknown(last.value) && last.holder?.kind === 'proxy'))
       noteUnrecorded(evidence, { by: 'call', selects, at: read.node.start });
     else if (isUnknown(last.value) && (path[0].binding || !isFixedGlobal(path[0].key))) {
       // What is read only to be called has been looked at as a call.
@@ -246,8 +279,14 @@ export class InputCollector {
       const isData = !isCalled || path.length > 1;
       // A value of the program's own that was lost is like one that went through a library.
       const isOutside = origin !== undefined || /environment/.test(last.value.reason);
-      const by = isOutside && this.#store.run.values ? 'read' : 'call';
-      if (isData) noteUnrecorded(evidence, { by, selects, at: read.node.start });
+      const by = isOutside && this.#stores.bad.run.values ? 'read' : 'call';
+      if (isData)
+        noteUnrecorded(evidence, {
+          by,
+          selects,
+          at: read.node.start,
+          isGiven: GIVEN.test(origin ?? ''),
+        });
     }
 
     const others = seesGood ? this.#follow('good', piece, read.node) : [];

@@ -23,7 +23,10 @@ export const RootKind = {
 
 /** A description, or what one is made from if the finding is reported. */
 export type Detail =
-  | Extract<Description, { type: 'values' | 'output' | 'outcome' | 'last-edit' | 'race' }>
+  | Extract<
+      Description,
+      { type: 'values' | 'output' | 'outcome' | 'last-edit' | 'lone-part' | 'race' }
+    >
   | { type: 'divergence'; divergence: Divergence }
   | { type: 'order' }
   | { type: 'throw' };

@@ -1,6 +1,7 @@
 // The rules by which a difference is noise, follows from earlier ones, or starts where it shows.
 
 import { type Held, knownText, type Leaf } from '../compare/values.js';
+import { isEdit } from '../source/places.js';
 import type { Evidence, Input } from './input-collector.js';
 import type { Judge } from './judge.js';
 import { pairKey } from './root-map.js';
@@ -106,12 +107,20 @@ type Rule = (subject: Case, judge: Judge) => Roots | undefined;
 
 /** In order: the first that gives any roots decides. */
 export const RULES: Record<string, Rule> = {
-  'the values look like noise'({ finding, leaf, edited, evidence }, judge) {
+  'the values look like noise'(subject, judge) {
+    const { finding, leaf, edited, evidence } = subject;
     const roots = leaf && judge.noiseByLook(finding, leaf);
-    if (!roots || !edited) return roots;
-    // An edited literal can look like noise too, as a path under /tmp does.
+    // A time or a process id has been checked against its recording.
+    const reason = roots?.[0].reason;
+    if (!roots || (!edited && (reason === 'clock' || reason === 'process'))) return roots;
     const { noise, unrecorded, inputs } = evidence();
-    return unrecorded || noise.length + inputs.length > 0 ? roots : undefined;
+    const isDisguised = ({ leaf, roots }: Input) =>
+      leaf && isReal(roots) && !roots[0].isGuess && judge.looksLikeNoise(leaf);
+    if (inputs.some(isDisguised)) return undefined;
+    if (noise.length + inputs.length > 0 || roots[0].finding !== finding) return roots;
+    // A literal can look like noise, and so can an id that is given to the program.
+    if (unrecorded) return reason === 'random' && unrecorded.isGiven ? undefined : roots;
+    return edited || reason === 'random' ? undefined : roots;
   },
 
   'it is a copy of an input'(subject) {
@@ -158,7 +167,10 @@ export const RULES: Record<string, Rule> = {
 
   'it reads what the trace does not hold'(subject, judge) {
     const { unrecorded } = subject.evidence();
-    return unrecorded?.by === 'read' ? inputRoot(subject, judge, unrecorded) : undefined;
+    // A file may hold what an edit made.
+    const isInput =
+      unrecorded?.by === 'read' || (unrecorded?.isGiven && ![...judge.log.rootPlaces].some(isEdit));
+    return isInput ? inputRoot(subject, judge, unrecorded) : undefined;
   },
 
   'an earlier difference may have reached it unseen'(subject, judge) {

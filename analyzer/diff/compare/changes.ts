@@ -16,7 +16,7 @@ import { entryKey, type Held, type Leaf, topLeaf, type ValueComparer, WHOLE } fr
 export interface Mismatch extends Both<Change | undefined> {
   /** For a variable they start at its value, and otherwise at the object that was changed. */
   leaves: Leaf[];
-  /** Only one run looked at the object again, so the differences may be old ones. */
+  /** The object was described afresh, so the differences may be old ones. */
   isRecheck?: boolean;
 }
 
@@ -195,7 +195,7 @@ export class ChangeComparer {
       const last = { good: good[good.length - 1], bad: bad[bad.length - 1] };
       const top = topLeaf(last.good.object, last.bad.object);
       const leaves = this.#compareEvents(good, bad, top) ?? this.#values.differences(top, CHANGED);
-      if (leaves.length > 0) yield { ...last, leaves };
+      if (leaves.length > 0) yield { ...last, leaves, isRecheck: bad[0].op === Op.Object };
     }
     for (const side of SIDES) {
       for (const list of matching[side]) {

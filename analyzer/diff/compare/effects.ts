@@ -1,5 +1,6 @@
 // Compares what a statement that both runs execute wrote: to variables, objects and the output.
 
+import { GLOBAL_ID } from '../../../recorder/format/events.js';
 import type { Change, Output } from '../../replay/types.js';
 import { memoize } from '../../syntax/memoize.js';
 import { contains } from '../../syntax/nodes.js';
@@ -75,7 +76,9 @@ export class Effects {
     });
     const [whole] = [wholes.bad, wholes.good].filter((piece) => piece !== undefined);
     for (const leaf of mismatch.leaves) {
-      if (mismatch.isRecheck && context.rootMap.ofLeaf(leaf).length > 0) continue;
+      const { rootMap } = context;
+      const mayBeOld = mismatch.isRecheck && (isLone || rootMap.ofValues(leaf).length > 0);
+      if (mayBeOld && rootMap.ofLeaf(leaf).length > 0) continue;
       const keys = keysOf(leaf).slice(change.type === 'property' ? 1 : 0);
       const pieces = both((each) =>
         change.type === 'object' ? wholes[each] : wholes[each]?.member(keys),
@@ -108,6 +111,7 @@ export class Effects {
 
   #labelOf(change: Change, piece: Piece, evidence: () => Evidence): string {
     if (change.type === 'variable') return change.variable.name;
+    if (change.object.id === GLOBAL_ID) return 'globalThis';
     const written = change.type === 'property' ? piece.target : undefined;
     return written ?? evidence().names.get(change.object.id) ?? `(${change.object.className})`;
   }

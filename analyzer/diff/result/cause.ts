@@ -120,7 +120,10 @@ export function detailCause(
     race: race && {
       ...race,
       reads: described(race.reads),
-      writes: described(race.writes),
+      writes: both((side) => {
+        const step = race.writes[side];
+        return step === null ? null : describer.at(side, step).describe();
+      }),
       rivals: race.rivals && described(race.rivals),
     },
     edited,

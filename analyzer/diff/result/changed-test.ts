@@ -2,7 +2,7 @@
 
 import type { TraceStore } from '../../replay/types.js';
 import { failureOfTest, type NamedTest, recordedTests } from '../../run/tests.js';
-import { both, mapBoth } from '../both.js';
+import { both, mapBoth, SIDES, sided } from '../both.js';
 import { Matching } from '../sequence.js';
 import type { Both } from '../types.js';
 import type { Outcome } from './types.js';
@@ -25,6 +25,15 @@ export function changedTests<T extends NamedTest>(tests: Both<readonly T[]>): Bo
     .pairs.map(([good, bad]) => ({ good, bad }))
     .filter(({ good, bad }) => good.outcome !== bad.outcome)
     .sort((a, b) => rank(a) - rank(b));
+}
+
+/** A test that only one run has, under a name that the other never uses. */
+export function loneTest(tests: Both<readonly NamedTest[]>): Outcome | undefined {
+  const matching = new Matching([...tests.good], [...tests.bad]).byKey(({ name }) => name);
+  const side = SIDES.find((each) => matching[each].length > 0);
+  if (!side) return undefined;
+  const [{ name, outcome }] = matching[side];
+  return { what: 'test', name, outcomes: sided(side, outcome, 'not run') };
 }
 
 export function testOutcome(tests: Both<NamedTest>): Outcome {

@@ -7,6 +7,7 @@ import type { LogEntry } from '../cause/difference-log.js';
 import { byLikelihood, guessed, type Root, RootKind } from '../cause/roots.js';
 import type { Walk } from '../compare/walk.js';
 import type { DiffContext } from '../context.js';
+import { Doubt } from '../slice/doubt.js';
 import { Slice } from '../slice/slice.js';
 import { isEdit } from '../source/places.js';
 import type { RootedOutcome } from './outcome.js';
@@ -33,10 +34,9 @@ function carriedRoot(outcomes: RootedOutcome[], entries: LogEntry[]): Root | und
     : root;
 }
 
-/** Whether the values were followed all the way forward, with no other edit to choose instead. */
-function isSettled({ log, places }: DiffContext, { kind, isGuess, finding }: Root): boolean {
-  if (isGuess || kind === RootKind.Order || log.lastOrder.length > 0) return false;
-  return isEdit(finding.place) ? log.rootPlaces.size <= 1 : !places.hasEdits;
+/** Whether an input's values were followed all the way forward, with no edit to choose instead. */
+function isSettled({ log, places }: DiffContext, { kind, isGuess }: Root): boolean {
+  return !places.hasEdits && !isGuess && kind !== RootKind.Order && log.lastOrder.length === 0;
 }
 
 export function* chooseCause(
@@ -52,17 +52,21 @@ export function* chooseCause(
 
   const slice = new Slice(context, walk);
   const texts = 'texts' in start.outcome ? start.outcome.texts : undefined;
-  const found = (yield* slice.run(start.steps, texts))?.root;
-  if (!found || (found.isGuess && !root.isGuess)) return { root };
+  const candidate = yield* slice.run(start.steps, texts);
+  if (!candidate) return { root };
+  const isWeak = candidate.doubt >= Doubt.Shared;
+  const found = isWeak ? { ...candidate.root, isGuess: true } : candidate.root;
+  const isFirm = !root.isGuess && root.kind < RootKind.Order;
   const { detail } = found.finding;
   if (detail.type === 'race') {
     // An edit can be what let the two change places.
     const isOwn = root.kind >= RootKind.Input || (root.isGuess && !isEdit(root.finding.place));
-    return { root: isOwn ? found : root, race: detail.race };
+    return { root: isOwn ? candidate.root : root, race: detail.race };
   }
-  const isFirm = !root.isGuess && root.kind < RootKind.Order;
   // Where no edit is on the chain, the first decision that an input changed is the cause.
-  const isBetter =
-    isFirm && (isEdit(root.finding.place) ? !slice.isFinished : !isEdit(found.finding.place));
-  return { root: isBetter ? root : found };
+  const isOnlyInput = !isEdit(root.finding.place) && !isEdit(found.finding.place);
+  const keeps = isFirm
+    ? found.isGuess || isOnlyInput || !slice.isFinished
+    : found.isGuess && !root.isGuess;
+  return { root: keeps ? root : found };
 }

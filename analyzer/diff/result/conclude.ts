@@ -4,6 +4,7 @@ import type { Task } from '../../base/task.js';
 import { NOT_RECORDED } from '../../events/stored.js';
 import type { Site } from '../../program/types.js';
 import { MAX_ALIGNED_STEPS } from '../align/align.js';
+import { unpairedFunctions } from '../align/rejoin.js';
 import { both, SIDES } from '../both.js';
 import { entryKey, type LogEntry } from '../cause/difference-log.js';
 import type { NoiseReason } from '../cause/noise.js';
@@ -50,10 +51,15 @@ function unknownsIn({ values: { unknowns } }: DiffContext): Gap[] {
   return reasons.length > 0 ? [{ type: 'unknown-values', reasons }] : [];
 }
 
+function unpairedIn({ alignment, places }: DiffContext): Gap[] {
+  const names = unpairedFunctions(alignment, places).map(({ label, name }) => label ?? name);
+  return names.length > 0 ? [{ type: 'unpaired-calls', names: [...new Set(names)] }] : [];
+}
+
 export function* conclude(context: DiffContext, walk: Walk, scope: OutcomeScope): Task<DiffResult> {
   const { log, stores } = context;
   const gaps = gapsIn(context);
-  const notCompared = [...gaps, ...unknownsIn(context)];
+  const notCompared = [...gaps, ...unknownsIn(context), ...unpairedIn(context)];
   const outcomes = findOutcomes(context, walk, scope);
   if (outcomes.length > 0 && log.rootPlaces.size === 0) context.judge.suspect();
   // While the outcome is the same, what follows from a change of order is part of that change.

@@ -57,6 +57,7 @@ function functionChanges({ stores, places }: DiffContext, tallies: Both<Tally>):
       if (calls.good === calls.bad && maxDepth.good === maxDepth.bad) continue;
       changes.push({
         function: fn.name,
+        ...(fn.label !== undefined && { label: fn.label }),
         file: fn.site.file.path,
         line: fn.site.line,
         calls,

@@ -35,7 +35,8 @@ export interface Race<Position = number> {
   expression: string;
   values: Both<Held>;
   reads: Both<Position>;
-  writes: Both<Position>;
+  /** Null in a run that ended before it came to the write. */
+  writes: Both<Position | null>;
   /** The run in which the read got what this write put there. */
   seenIn: Side;
   /** A second write, if it was with that one that the first changed places, and not with the read. */
@@ -57,6 +58,8 @@ export type Description =
   | { type: 'race'; race: Race }
   | { type: 'lone-throw' | 'lone-task'; side: Side; action: Action }
   | { type: 'lone-statement'; side: Side; site: Site; movedFrom: Site | undefined; isNew: boolean }
+  /** An expression in a statement that both sources have. */
+  | { type: 'lone-part'; side: Side; text: string }
   | { type: 'calls'; name: string; calls: Both<number> }
   | { type: 'iterations'; counts: Both<Iterations> }
   /** `test` is the condition's source, unless that was edited. */
@@ -129,6 +132,8 @@ export type Gap =
   | { type: 'too-long'; side: Side; lastStep: number; limit: number }
   | { type: 'no-values'; side: Side }
   | { type: 'unknown-values'; reasons: string[] }
+  /** Both runs call these from code that was rewritten, and the calls could not be paired. */
+  | { type: 'unpaired-calls'; names: string[] }
   | { type: 'lone-processes'; side: Side; processes: ProcessName[] }
   | { type: 'missing-traces'; side: Side; count: number }
   /** Pairs of processes after the one reported on, with those of them that ended differently. */
@@ -143,6 +148,7 @@ export interface LineRange {
 
 export interface FunctionChange {
   function: string;
+  label?: string;
   file: string;
   line: number;
   calls: Both<number>;

@@ -17,6 +17,10 @@ export interface Lead {
   isCompared: boolean;
   /** The `contrast` from before the last decision on the way. */
   earlier?: Both<Held>;
+  /** The keys that lead, inside the value, to what an assertion found wrong. */
+  path?: string[];
+  /** On the way, a value was only supposed to have gone through untraced code. */
+  isGuess?: boolean;
 }
 
 /** What a link adds to the doubt that a chain explains the outcome. */
@@ -72,6 +76,15 @@ const textsOf = ({ contrast, earlier }: Lead) =>
 export const isMentioned = (source: string, lead: Lead) =>
   textsOf(lead).some((text) => source.includes(text));
 
+/** Whether a value is one of those that differ further on, or stands in their text. */
+export function showsIn(value: Held, side: Side, { contrast, earlier }: Lead): boolean {
+  const text = textOf(value) ?? '';
+  // A short one could be there by chance.
+  const holds = (pair: Both<Held> | undefined) =>
+    text.length > 2 && textOf(pair?.[side])?.includes(text) === true;
+  return holds(contrast) || holds(earlier);
+}
+
 const isCode = (value: Held) => isObject(value) && /^(function|class)$/.test(value.kind);
 
 /**
@@ -82,6 +95,12 @@ export function weighLeaves(leaves: Leaf[], side: Side, lead: Lead, keysAtHand: 
   const names = leaves.length > 1 && !lead.isCompared ? [...keysAtHand(), ...textsOf(lead)] : [];
   const keys = new Set(names.flatMap((name) => [name, entryKey(name)]));
   const isNamed = (leaf: Leaf) => keysOf(leaf).some((key) => keys.has(key));
+  const { path = [] } = lead;
+  const isOnPath = (leaf: Leaf) =>
+    keysOf(leaf).every((key, at) => key === WHOLE || at >= path.length || key === path[at]);
+  const asserted = path.length > 0 ? leaves.filter(isOnPath) : [];
+  if (asserted.length > 0)
+    return asserted.slice(0, MAX_LEAVES).map((leaf) => ({ leaf, doubt: Doubt.None }));
   const some = leaves.slice(0, WEIGHED_LEAVES);
   const hasNamed = some.some(isNamed);
   const doubtAt = (leaf: Leaf) => {

@@ -10,9 +10,11 @@ import {
   evaluatedNodes,
   isCallSyntax,
   isPath,
+  type Range,
 } from '../../syntax/nodes.js';
 import { ABSENT, isObject, type ObjectView, sameDatum } from '../../values/datum.js';
 import { both, otherSide, sided } from '../both.js';
+import type { Detail } from '../cause/roots.js';
 import { type Held, isHidden, type Leaf, topLeaf, WHOLE } from '../compare/values.js';
 import type { Both, Side } from '../types.js';
 import { Doubt, doubtOf, isMentioned, type Lead, raised, weighLeaves } from './doubt.js';
@@ -36,7 +38,9 @@ export interface Search {
 
 /** A part of a statement that the other source has otherwise, and whose value may differ. */
 export interface EditedPart {
-  nodes: Both<AnyNode | undefined>;
+  /** Empty in a source that lacks it. */
+  ranges: Both<Range[]>;
+  description: Detail;
   doubt: number;
   verdict: Verdict | undefined;
   /** False for an addition, such as a table's row, that does not name the value that differs. */
@@ -51,6 +55,14 @@ const MAX_WRITES = 12;
 const DROPS_RESULTS = /^(Promise|forEach)$/;
 
 const isRecordedObject = (value: Held): value is ObjectView => isObject(value) && value.id >= 0;
+
+/** A call in a chain of methods starts at its name. */
+function ownRange(node: AnyNode): Range {
+  const callee = isCallSyntax(node) ? node.callee : undefined;
+  return callee?.type === 'MemberExpression'
+    ? { start: callee.property.start, end: node.end }
+    : node;
+}
 
 function take<T>(items: Iterable<T>, count: number, isWanted = (_: T) => true): T[] {
   const taken: T[] = [];
@@ -126,8 +138,10 @@ export class OperandWalk {
   ): void {
     const twins = this.#twinsOf(nodes, others);
     for (const [index, node] of nodes.entries()) {
-      const lead = leadOf(node, twins[index]);
-      if (lead) this.#visit(node, twins[index], lead);
+      const found = twins[index];
+      const twin = found && (this.#there?.earlierCall(found, node, this.#here) ?? found);
+      const lead = leadOf(node, twin);
+      if (lead) this.#visit(node, twin, lead);
     }
   }
 
@@ -204,7 +218,14 @@ export class OperandWalk {
     const isUnexplained = twin && before === this.edits.length + this.inputs;
     if (!isShared && (isReshaped || isUnexplained) && !this.#callsPartners(node, twin)) {
       this.edits.push({
-        nodes: sided(side, node, twin),
+        ranges:
+          twin && !this.#addsCall(node, twin)
+            ? sided(side, [node], [twin])
+            : sided(side, [ownRange(node)], []),
+        description:
+          twin && leaves
+            ? { type: 'values', label: this.#at.quote(node), leaf: leaves[0] }
+            : { type: 'lone-part', side, text: this.#at.quote(node) },
         doubt: outer.doubt + (isReshaped ? Doubt.None : Doubt.Slight),
         verdict: this.#verdict,
         isNamed: twin !== undefined || isMentioned(text, outer),
@@ -245,6 +266,10 @@ export class OperandWalk {
     );
   }
 
+  #addsCall(node: AnyNode, twin: AnyNode): boolean {
+    return this.#here.earlierCall(node, twin, this.#there as Reading) !== undefined;
+  }
+
   /** Whether both call one traced function, in which case it is the arguments that can be edits. */
   #callsPartners(node: AnyNode, twin: AnyNode | undefined): boolean {
     if (!twin || node.type !== 'CallExpression' || twin.type !== 'CallExpression') return false;
@@ -269,7 +294,12 @@ export class OperandWalk {
         break;
       case 'CallExpression':
       case 'NewExpression':
-        if (!this.#followCall(node, twin, lead)) visit(() => operand('content'));
+        if (this.#followCall(node, twin, lead)) break;
+        if (twin && this.#addsCall(node, twin)) {
+          const [receiver, ...rest] = partsOf(node);
+          this.#visitAll([receiver], [twin], () => operand('content'));
+          this.#visitAll(rest, [], () => operand('content'));
+        } else visit(() => operand('content'));
         break;
       case 'ConditionalExpression':
       case 'LogicalExpression': {
@@ -356,7 +386,12 @@ export class OperandWalk {
     }
     const weighed = weighLeaves(leaves, side, lead, () => this.#here.keysIn(this.own.nodes));
     for (const { leaf, doubt } of weighed) {
-      const inner: Lead = { ...raised(lead, doubt), contrast: leaf, isCompared: true };
+      const inner: Lead = {
+        ...raised(lead, doubt),
+        contrast: leaf,
+        isCompared: true,
+        path: undefined,
+      };
       // An object on the way may have been put in the place of another.
       for (let link = leaf; link.parent; link = link.parent) {
         if (link === leaf) this.#followSlot(leaf.parent as Leaf, leaf.key, name, inner);

@@ -11,6 +11,7 @@ import {
   isCallSyntax,
   isFunction,
   operandsOf,
+  receiverOf,
   unwrapped,
 } from '../../syntax/nodes.js';
 import { tokensIn } from '../../syntax/tokens.js';
@@ -99,6 +100,14 @@ export class Reading {
       default:
         return 'operator' in node ? node.operator : node.type;
     }
+  }
+
+  /** For a chain of methods whose last is not the other source's: the earlier call that is. */
+  earlierCall(node: AnyNode, twin: AnyNode, other: Reading): AnyNode | undefined {
+    const shape = other.shapeOf(twin);
+    let link: AnyNode | undefined = node;
+    while (link && isCallSyntax(link) && this.shapeOf(link) !== shape) link = receiverOf(link);
+    return link && link !== node && isCallSyntax(link) ? link : undefined;
   }
 
   /** What an expression of the other source would have given here. */

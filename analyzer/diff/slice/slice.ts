@@ -5,13 +5,23 @@
 import { SiteKind } from '../../../recorder/format/unit.js';
 import type { Task } from '../../base/task.js';
 import type { TracedFunction } from '../../program/types.js';
+import { assertedAt } from '../../query/origin/assertions.js';
 import { isLoopUpdate } from '../../syntax/loops.js';
 import { isPath, unwrapped } from '../../syntax/nodes.js';
 import { ABSENT, isObject, type ObjectView, sameDatum } from '../../values/datum.js';
 import { NONE } from '../align/step-tree.js';
 import { both, mapBoth, otherSide, SIDES, sided } from '../both.js';
-import { type Finding, findingAt, isNoise, isReal, type Root, RootKind } from '../cause/roots.js';
 import {
+  type Detail,
+  type Finding,
+  findingAt,
+  isNoise,
+  isReal,
+  type Root,
+  RootKind,
+} from '../cause/roots.js';
+import {
+  entryKey,
   type Held,
   isHidden,
   type Leaf,
@@ -22,8 +32,10 @@ import {
 import type { Walk } from '../compare/walk.js';
 import type { DiffContext } from '../context.js';
 import type { Both, Side } from '../types.js';
-import { Doubt, doubtOf, type Lead, raised } from './doubt.js';
+import { Doubt, doubtOf, type Lead, raised, showsIn } from './doubt.js';
+import { handOversBefore } from './hand-overs.js';
 import { type EditedPart, OperandWalk, type Search } from './operands.js';
+import { raceOf } from './races.js';
 import { expressionsIn, type Source, Sources, type Target } from './sources.js';
 import { Twins } from './twins.js';
 
@@ -40,10 +52,14 @@ export interface Candidate {
   doubt: number;
   /** Of equal doubt, the least comes first. */
   order: number[];
+  /** For a statement that only one run has: its frame there. */
+  loneIn?: Both<number | undefined>;
 }
 
 /** A question takes a few milliseconds. */
 const MAX_QUESTIONS = 500;
+/** A search for what was handed to untraced code costs as much as some hundred questions. */
+const MAX_SEARCHES = 3;
 const COMPARED = { reopen: 'all', budget: 50_000 } as const;
 
 const DECIDES = /^(\w+:\s*)?(if|while|for|do|switch)\b/;
@@ -67,6 +83,7 @@ export class Slice implements Search {
   #current: Question | undefined;
   /** The links that the current question has led to. */
   #links = 0;
+  #searches = 0;
 
   constructor(context: DiffContext, walk: Walk) {
     const { stores, places, pairs } = context;
@@ -80,13 +97,8 @@ export class Slice implements Search {
 
   /** The likeliest reason why the statements at these steps came out differently. */
   *run(steps: Both<number | undefined>, contrast?: Both<Held>): Task<Candidate | undefined> {
-    const lead: Lead = { aspect: 'content', doubt: 0, contrast, isCompared: false };
-    for (const side of SIDES) {
-      const step = steps[side];
-      if (step === undefined) continue;
-      this.#ask(side, this.sources[side].ofStatement(step), undefined, lead);
-      this.#followControl(side, step, lead);
-    }
+    for (const side of SIDES)
+      if (steps[side] !== undefined) this.#start(side, steps[side], contrast);
     const best = () =>
       this.#candidates.sort((a, b) => a.doubt - b.doubt || byOrder(a.order, b.order))[0];
     for (let count = 0; this.#open.length > 0; count++) {
@@ -98,7 +110,36 @@ export class Slice implements Search {
       this.#answer(question);
       yield count / MAX_QUESTIONS;
     }
-    return best();
+    const found = best();
+    // Where each source has code of its own in one call, the bad one's is of more use.
+    const isBeside = ({ doubt, loneIn }: Candidate) =>
+      doubt === found.doubt &&
+      loneIn?.bad !== undefined &&
+      loneIn.bad === this.#partner('good', found.loneIn?.good as number);
+    return (found?.loneIn?.good !== undefined && this.#candidates.find(isBeside)) || found;
+  }
+
+  #start(side: Side, step: number, texts: Both<Held> | undefined): void {
+    const sources = this.sources[side];
+    const whole = sources.ofStatement(step);
+    const { kind, value } = sources.store.cursor(step);
+    const { failure } = sources.store;
+    const error = failure?.step === step ? failure.error : kind === 'throw' ? value : undefined;
+    const earlier = isObject(error) ? sided(side, error.get('message'), undefined) : undefined;
+    const lead: Lead = { aspect: 'content', doubt: 0, contrast: texts, isCompared: false, earlier };
+    const asserted = isObject(error) ? assertedAt(whole.at, error) : undefined;
+    const path = asserted?.path.flatMap(({ via, key }) =>
+      via === 'property' ? String(key) : via === 'entry' ? entryKey(key) : [],
+    );
+    this.#ask(side, whole, undefined, { ...lead, path });
+    this.#followControl(side, step, lead);
+    // Both runs may throw it, and only this one let it through.
+    const cursor = sources.store.cursor(step);
+    const filter = { throws: true };
+    for (let seen = 0; kind === 'throw' && this.#partner(side, cursor.step) !== undefined; seen++) {
+      if (seen === MAX_QUESTIONS || !cursor.findNext(filter)) return;
+      if (sameDatum(cursor.value, value)) this.#followControl(side, cursor.step, lead);
+    }
   }
 
   compare({ good, bad }: Both<Held>, aspect: Lead['aspect']): Leaf[] | undefined {
@@ -253,6 +294,8 @@ export class Slice implements Search {
         new OperandWalk(this, side, pair[side], pair[otherSide(side)]).run(lead),
       );
       this.#judgePair(pair, walks, question);
+      if (this.#links === 0 && !walks.some(({ edits }) => edits.length > 0))
+        this.#followHandOvers(pair, lead);
       if (this.#partner('bad', bad.at.step) !== undefined) return;
       // Twins are also where they are because of an edit or a decision.
       const doubt = lead.doubt + (this.#links > 0 ? Doubt.Shared : Doubt.Unchecked);
@@ -260,8 +303,38 @@ export class Slice implements Search {
     } else this.#judgeLone(bad ? 'bad' : 'good', (bad ?? good) as Source, question);
   }
 
-  #propose(root: Root, doubt: number, order: number[]): void {
-    this.#candidates.push({ root, doubt, order });
+  #propose(root: Root, doubt: number, order: number[], loneIn?: Candidate['loneIn']): void {
+    const isGuess = root.isGuess || this.#current?.lead.isGuess;
+    this.#candidates.push({ root: { ...root, isGuess }, doubt, order, loneIn });
+  }
+
+  /** For a statement that came out differently though nothing that it read is known to differ. */
+  #followHandOvers(readers: Both<Source>, lead: Lead): void {
+    const isKnownToDiffer = lead.isCompared || readers.bad.target.type === 'statement';
+    if (!isKnownToDiffer || this.#searches++ >= MAX_SEARCHES) return;
+    for (const side of SIDES) {
+      for (const { source, isRelated } of handOversBefore(this.sources[side], readers[side].at)) {
+        const step = this.#twins.of(side, source.at.step);
+        const twin =
+          step === undefined ? undefined : this.sources[otherSide(side)].ofPart(source, step);
+        const leaves = twin && this.compare(sided(side, source.value, twin.value), 'content');
+        if (twin && !leaves?.length) continue;
+        const shows = (leaves ?? [sided(side, source.value, undefined)]).some((leaf) =>
+          showsIn(leaf[side], side, lead),
+        );
+        if (!isRelated && !shows) continue;
+        const doubt =
+          (isRelated ? Doubt.None : Doubt.Unchecked) + (shows ? Doubt.None : Doubt.Unchecked);
+        const next: Lead = {
+          ...raised(lead, doubt + (twin || isRelated ? Doubt.None : Doubt.Slight)),
+          aspect: 'content',
+          contrast: leaves?.[0] ?? lead.contrast,
+          isCompared: leaves?.length === 1,
+          isGuess: lead.isGuess || !shows,
+        };
+        this.#ask(side, source, twin, next);
+      }
+    }
   }
 
   #judgePair(sources: Both<Source>, walks: OperandWalk[], { lead, time }: Question): void {
@@ -283,11 +356,8 @@ export class Slice implements Search {
       // With no part to blame, the edit may be in where the value is put, or in what follows.
       const isAsked = lead.isCompared || SIDES.every((s) => sources[s].target.type !== 'variable');
       const rest = this.#links === 0 && isAsked ? Doubt.Slight : Doubt.Shared;
-      const focus = both((side) => {
-        const { isPart, nodes } = sources[side];
-        return edit ? [edit.nodes[side] ?? []].flat() : isPart ? nodes : [];
-      });
-      const finding = { ...this.#findingFor(sources, lead, known?.finding), focus };
+      const focus = edit?.ranges ?? mapBoth(sources, ({ isPart, nodes }) => (isPart ? nodes : []));
+      const finding = { ...this.#findingFor(sources, lead, edit), focus };
       const doubt = edit ? doubtOfEdit(edit) : lead.doubt + rest;
       this.#propose(judge.root(finding, RootKind.Code)[0], doubt, order);
     } else if (this.#links === 0 && known && isReal(known.roots)) {
@@ -299,26 +369,25 @@ export class Slice implements Search {
   }
 
   /** What the comparison found at the statement, unless that is about another of its values. */
-  #findingFor(sources: Both<Source>, lead: Lead, known: Finding | undefined): Finding {
-    const values = both((side): Held => {
-      const { at, nodes, value } = sources[side];
-      const last = expressionsIn(nodes).at(-1);
-      return isHidden(value) && last ? at.valueOf(last) : value;
-    });
-    const [leaf] = this.compare(values, 'content') ?? [];
-    const shown = known?.detail.type === 'values' ? known.detail.leaf : undefined;
-    const isSame = leaf && shown && SIDES.every((side) => sameDatum(leaf[side], shown[side]));
-    const isMember = SIDES.some((side) => sources[side].target.type === 'member');
-    if (known && (isSame || (!isMember && (!shown || !leaf)))) return known;
-    const { good, bad } = lead.contrast ?? values;
+  #findingFor(sources: Both<Source>, lead: Lead, edit: EditedPart | undefined): Finding {
+    const { log, places } = this.#context;
+    const known = log.byStep.get(shownStep(sources.bad))?.finding;
     const label = SIDES.map((side) => labelOf(sources[side].target)).findLast(Boolean);
-    const detail = {
-      type: 'values',
-      label: label ?? 'the value',
-      leaf: leaf && !(isMember && lead.isCompared) ? leaf : topLeaf(good, bad),
-    } as const;
-    const steps = mapBoth(sources, shownStep);
-    return findingAt('value', this.#context.places.of('bad', sources.bad.at.site), steps, detail);
+    const isMember = SIDES.some((side) => sources[side].target.type === 'member');
+    const values =
+      isMember && lead.isCompared ? lead.contrast : mapBoth(sources, ({ value }) => value);
+    const [leaf] = (label && values && this.compare(values, 'content')) || [];
+    const detail: Detail =
+      label && leaf
+        ? { type: 'values', label, leaf }
+        : (edit?.description ?? { type: 'last-edit' });
+    const [own, shown] = [detail, known?.detail].map(
+      (each) => each?.type === 'values' && each.leaf,
+    );
+    const isSame = own && shown && SIDES.every((side) => sameDatum(own[side], shown[side]));
+    if (known && (isSame || (!isMember && (!shown || !leaf)))) return known;
+    const place = places.of('bad', sources.bad.at.site);
+    return findingAt('value', place, mapBoth(sources, shownStep), detail);
   }
 
   #judgeLone(side: Side, source: Source, { lead, time }: Question): void {
@@ -348,7 +417,12 @@ export class Slice implements Search {
     const own =
       doubt + (isMoved ? 2 * Doubt.Unchecked : 0) + (onlyNames(source) ? Doubt.Slight : 0);
     const order = [time, side === 'bad' ? 0 : 1, source.moment, -at.cursor.depth];
-    this.#propose(judge.root(finding, RootKind.Code)[0], own, order);
+    this.#propose(
+      judge.root(finding, RootKind.Code)[0],
+      own,
+      order,
+      sided(side, at.cursor.frameId, undefined),
+    );
   }
 
   /** Goes to the decision by which only one run took a step. */
@@ -390,31 +464,14 @@ export class Slice implements Search {
     const { good, bad } = reads;
     if (!good || !bad || !lead.contrast) return;
     for (const side of SIDES) {
-      const [write, rival] = [writes[side], writes[otherSide(side)]];
-      const there = write && this.#partner(side, write.at.step);
-      if (!write || there === undefined || write.target.type === 'parameter') continue;
-      const read = { good, bad }[otherSide(side)];
-      const rivalHere = rival && this.#partner(otherSide(side), rival.at.step);
-      const isOverwritten =
-        rival && rivalHere !== undefined && rivalHere < write.at.step && there < rival.at.step;
-      if (there <= read.moment && !isOverwritten) continue;
-      const race = {
-        expression,
-        values: lead.contrast,
-        reads: { good: good.at.step, bad: bad.at.step },
-        writes: sided(side, write.at.step, there),
-        seenIn: side,
-        rivals: isOverwritten ? sided(side, rivalHere, rival.at.step) : undefined,
-      };
+      const parties = raceOf(this.#context, this.#walk, side, { good, bad }, writes);
+      if (!parties) continue;
+      const race = { ...parties, expression, values: lead.contrast };
       const place = this.#context.places.of('bad', bad.at.site);
       const finding = findingAt('order', place, race.reads, { type: 'race', race });
+      const [root] = this.#context.judge.root(finding, RootKind.Order);
       this.#links++;
-      this.#propose(this.#context.judge.root(finding, RootKind.Order)[0], lead.doubt, [
-        time,
-        0,
-        0,
-        0,
-      ]);
+      this.#propose(root, lead.doubt, [time, 0, 0, 0]);
     }
   }
 }
@@ -435,14 +492,14 @@ function onlyNames({ nodes, target, value }: Source): boolean {
   return isPath(made) || (made.type === 'Literal' && target.type === 'variable');
 }
 
-function decision({ doubt, contrast, earlier = contrast }: Lead, more: number): Lead {
-  const last =
-    contrast && SIDES.some((side) => typeof contrast[side] === 'string') ? contrast : earlier;
+function decision({ doubt, contrast, earlier, isGuess }: Lead, more: number): Lead {
+  const isText = contrast && SIDES.some((side) => typeof contrast[side] === 'string');
   return {
     aspect: 'truth',
     doubt: doubt + more,
     contrast: undefined,
     isCompared: false,
-    earlier: last,
+    earlier: isText ? contrast : earlier,
+    isGuess,
   };
 }

@@ -1,7 +1,7 @@
 // Where the values of one run came from. As in `why`, the trace says which write came last, and an
 // `Execution` what that statement's parts gave; but here every operand is of interest, not one.
 
-import type { AnyNode } from 'acorn';
+import type { AnyNode, Expression } from 'acorn';
 import { Op } from '../../../recorder/format/events.js';
 import { SiteKind } from '../../../recorder/format/unit.js';
 import type { Site } from '../../program/types.js';
@@ -120,6 +120,18 @@ export class Sources {
     const at = this.execution(step);
     const target = { type: 'statement' } as const;
     return { at, nodes: pieceAt(at.site).nodes, value: NO_VALUE, target, moment: at.until };
+  }
+
+  /** The part that stands where the other run's does, in the statement at `step`. */
+  ofPart({ at: theirs, nodes: [part] }: Source, step: number): Source | undefined {
+    const whole = this.ofStatement(step);
+    const placeIn = (at: Execution) =>
+      at
+        .nodes()
+        .filter(isCallSyntax)
+        .flatMap((call) => [call.callee, ...call.arguments]);
+    const node = placeIn(whole.at)[placeIn(theirs).indexOf(part as Expression)];
+    return node && { ...whole, nodes: [node], isPart: true, value: whole.at.valueOf(node) };
   }
 
   /** What a call returned or threw. */

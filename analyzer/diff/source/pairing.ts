@@ -132,11 +132,16 @@ export function withArmsLike(good: Site[], bad: Site[]): Site[] {
   return best;
 }
 
+/** What kind of statement it is, if it steers. */
+const keywordOf = (site: Site) =>
+  /^(if|for|while|switch|try|throw|return|break|continue)$/.exec(tokens(site)[0])?.[0];
+
 export function pairStatements(good: Site[], bad: Site[]): Pair[] {
   return fillGaps(good, bad, equalPairs(good.map(key), bad.map(key)), (goodGap, badGap) => {
     const least = goodGap.length === badGap.length ? 0 : ALIKE.statement;
     return bestPairs(goodGap, badGap, (g, b) => {
-      const score = roleOf(g) === roleOf(b) ? similarity(tokens(g), tokens(b)) + 0.01 : 0;
+      const weight = keywordOf(g) === keywordOf(b) ? 1 : 0.5;
+      const score = roleOf(g) === roleOf(b) ? weight * similarity(tokens(g), tokens(b)) + 0.01 : 0;
       return score >= least ? score : 0;
     });
   });

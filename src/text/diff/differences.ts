@@ -112,6 +112,8 @@ export function wordDifference(what: Description): Wording {
         );
       return plain(`only the ${side} ${isNew ? 'source has' : 'run comes to'} ${code}`);
     }
+    case 'lone-part':
+      return plain(`only the ${what.side} source has \`${sourceText(what.text)}\``);
     case 'race': {
       const { expression, ...texts } = describeRace(what.race);
       const { summary, gave } = changed(expression, texts);

@@ -3,7 +3,7 @@
 import type * as Found from '../../../analyzer/diff/result/types.js';
 import type { Both } from '../../../analyzer/diff/types.js';
 import type { Step } from '../../../analyzer/replay/types.js';
-import { formatCount, listOf, plural } from '../strings.js';
+import { formatCount, listOf, plural, someOf } from '../strings.js';
 import { outcomeTexts, wordDifference } from './differences.js';
 import { type ComparedValue, describeRace, describeRead } from './values.js';
 
@@ -58,11 +58,13 @@ function gapText(gap: Found.Gap): string {
     case 'cut':
       return `The ${gap.side} trace is cut after ${plural(gap.steps, 'step')}, so the rest of the runs was not compared.`;
     case 'too-long':
-      return `The ${gap.side} run was compared up to step ${gap.lastStep}, ${formatCount(gap.limit)} steps after the runs part. Narrow it with --fn.`;
+      return `The ${gap.side} run was compared up to step ${gap.lastStep}, ${formatCount(gap.limit)} steps after the runs part. Narrow it to one function.`;
     case 'no-values':
       return `The ${gap.side} trace has no values, so only paths and output were compared.`;
     case 'unknown-values':
       return `Values that a trace does not hold were not compared (${gap.reasons.join('; ')}).`;
+    case 'unpaired-calls':
+      return `Calls that rewritten code makes in both runs could not be paired, and were not compared: ${someOf(gap.names, NAMES_LISTED)}.`;
     case 'lone-processes':
       return `Only the ${gap.side} run ran ${namesOf(gap.processes)}.`;
     case 'missing-traces':

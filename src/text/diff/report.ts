@@ -69,7 +69,10 @@ const stepText = (step: Step) => `${location(step)} in ${functionName(step)}, st
 function causeSection(cause: Cause, width: number): string[] {
   const step = cause[cause.side] as Step;
   const line = cause.line[cause.side] ?? step.line;
-  const whose = cause.side === 'good' ? ' of the good source,' : '';
+  const { good, bad } = cause;
+  // Otherwise the line is the same in both, or the file's name says whose it is.
+  const needsSide = cause.side === 'good' || (cause.edited && (!good || good.file === bad?.file));
+  const whose = needsSide ? ` of the ${cause.side} source,` : '';
   const notes = [
     cause.kind,
     ...(cause.edited ? ['edited'] : []),
@@ -110,13 +113,14 @@ function raceSection(race: Race): string[] {
     const value = race[side] ?? '(none)';
     const parties = [
       { step: race.reads[side], text: `reads ${race.expression}: ${PAINT[side](value)}` },
-      ...[race.writes, race.rivals].flatMap((steps) =>
-        steps ? { step: steps[side], text: 'writes' } : [],
+      ...[race.writes[side], race.rivals?.[side]].flatMap((step) =>
+        step ? { step, text: 'writes' } : [],
       ),
     ];
     const lines = parties
       .sort((a, b) => a.step.step - b.step.step)
       .map(({ step, text }) => `${stepText(step)} ${text}`);
+    if (!race.writes[side]) lines.push('ends before it comes to the write');
     return labelled(side, lines, PAINT[side]);
   });
   return [...heading('Race'), ...rows];
@@ -179,13 +183,13 @@ function rangesText(ranges: LineRange[], limit: number): string[] {
 function summarySection({ summary }: TraceDiff, limit: number): string[] {
   const only = both((side) => rangesText(summary.linesOnlyIn[side], limit));
   const change = ({ good, bad }: Both<number>) => `${formatCount(good)} → ${formatCount(bad)}`;
-  const functions = summary.functions.map(({ function: name, calls, maxDepth }) => {
+  const functions = summary.functions.map(({ function: name, label, calls, maxDepth }) => {
     const recurses = Math.max(maxDepth.good, maxDepth.bad) > 1 && maxDepth.good !== maxDepth.bad;
     const parts = [
       ...(calls.good === calls.bad ? [] : [`calls ${change(calls)}`]),
       ...(recurses ? [`recursion depth ${change(maxDepth)}`] : []),
     ];
-    return `${escapeControl(name)}: ${parts.join(', ')}`;
+    return `${escapeControl(label ?? name)}: ${parts.join(', ')}`;
   });
   const lines = [
     ...SIDES.flatMap((side) => only[side].map((text) => `Ran only in the ${side} run: ${text}`)),

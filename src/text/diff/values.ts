@@ -1,5 +1,6 @@
 // Two values that differ, as short texts that show the difference.
 
+import { stripVTControlCharacters } from 'node:util';
 import { both, mapBoth } from '../../../analyzer/diff/both.js';
 import {
   accessText,
@@ -35,7 +36,9 @@ function fromDifference({ good, bad }: Both<string>): Both<string> {
 }
 
 /** The first line at which two outputs differ. */
-export function differingLines(texts: Both<string | undefined>): Both<string | null> {
+export function differingLines(written: Both<string | undefined>): Both<string | null> {
+  const plain = mapBoth(written, (text) => text && stripVTControlCharacters(text));
+  const texts = plain.good === plain.bad ? written : plain;
   const lines = both((side) => texts[side]?.replace(/\n$/, '').split('\n') ?? []);
   let at = 0;
   while (at < lines.good.length && lines.good[at] === lines.bad[at]) at++;

@@ -67,3 +67,29 @@ test('adds', (t) => { if (process.env.SKIP) t.skip(); });`;
     bad: 'skipped: adds',
   });
 });
+
+test('an id that is given to the program is not noise for looking like one', () => {
+  const source = `const { id } = { id: process.env.ID };
+console.log('order ' + id, crypto.randomUUID());`;
+  const [first, second] = ['1', '2'].map(
+    (digit) => `${digit.repeat(8)}-0000-4000-8000-${'0'.repeat(12)}`,
+  );
+  const { cause, outcome } = comparePrograms(
+    source,
+    { ID: second },
+    { record: { env: { ID: first } } },
+  );
+  assert.deepEqual([cause.bad.line, outcome[0].what], [1, 'stdout']);
+});
+
+test("a library's function is not noise for being called address", () => {
+  const source = `const lib = require('./lib.cjs');
+const rate = lib.address() ? 5 : 3;
+console.log(rate * 2);`;
+  const library = "exports.address = () => require('node:fs').existsSync('moved.txt');";
+  const [good, bad] = [{}, { 'moved.txt': '' }].map((more) => {
+    const files = { 'lib.cjs': library, ...more };
+    return openSource(source, { name: 'app.cjs', files, env: { RTRACE_EXCLUDE: 'lib.cjs' } }).store;
+  });
+  assert.equal(diffTraces(good, bad).cause.bad.line, 2);
+});

@@ -26,12 +26,12 @@ const CASES = {
     'line 3, input 2',
   ],
   'what it read differs': [
-    'const n = Number(process.env.N);\nconst twice = n * 2;\nconsole.log(twice);',
-    'line 2, input 2',
+    'const n = Number(process.env.N);\nconst unused = process.env.N;\nconst twice = n * 2;\nif (twice > 3) console.log(1);',
+    'line 5, input 2',
   ],
   'the same values went into untraced code': [
-    'const code = 4000 + Number(process.env.N);\nlib.put(code);\nconst back = lib.take();\nconsole.log(back);',
-    'line 2, input 2',
+    'const draw = Math.random();\nlib.put(draw);\nconst back = lib.take();',
+    'identical',
   ],
   'it reads what the trace does not hold': [
     'const unused = #;\nconst name = process.env.N;\nconsole.log(name);',

@@ -5,7 +5,7 @@ import { test } from 'node:test';
 import { diffReport } from '../../../dist/src/text/diff/report.js';
 import { COMMAND_TERMS } from '../../../dist/src/text/terms.js';
 import { REWRITES } from '../../fixtures/diff/rewrites.js';
-import { assertCause, comparePrograms, edited, summaries } from '../../helpers/diff.js';
+import { assertCause, comparePrograms, diffTraces, edited, summaries } from '../../helpers/diff.js';
 import { lineOf } from '../../helpers/stores.js';
 
 const report = (diff) =>
@@ -16,7 +16,7 @@ for (const [name, { side, cause, ...sources }] of Object.entries(REWRITES)) {
     const diff = comparePrograms(sources.good, sources.bad);
     assertCause(diff, side, sources[side], cause);
     assert.deepEqual([diff.cause.side, diff.cause.guessed], [side, false]);
-    assert.equal(/^Cause: \S+ of the good source/.test(report(diff)), side === 'good');
+    assert.match(report(diff), new RegExp(`^Cause: \\S+ of the ${side} source`));
     assert.doesNotMatch(summaries(diff).join('\n'), /\b(\d+) calls? of .* against \1$/m);
   });
 }
@@ -85,4 +85,72 @@ process.on('exit', () => console.log(owner));`;
   assert.deepEqual([race.good, race.bad], ["'b'", "'a'"]);
   assert.deepEqual([race.writes.bad.line, race.rivals.bad.line].sort(), [2, 3]);
   assert.equal(race.reads.bad.line, lineOf(source, 'console.log'));
+});
+
+test('a race names a write that the failing run never came to', () => {
+  const source = `const users = new Set();
+${later('add', "users.add('ann');")}
+${later('ask', "if (!users.has('ann')) throw new Error('unknown');")}`;
+  const diff = comparePrograms(source, { FIRST: 'ask' });
+  const { reads, writes } = diff.cause.race;
+  assert.deepEqual([reads.bad.line, writes.good.line, writes.bad], [3, 2, null]);
+  assert.match(report(diff), /ends before it comes to the write/);
+});
+
+test('the line is that of the part of a long statement that made the difference', () => {
+  const good = `const KINDS = {
+  a: 1,
+};
+const isKnown = (kind) =>
+  kind === 'x' ||
+  Object.hasOwn(KINDS, kind);
+console.log(isKnown('c'));`;
+  const rows = edited(good, 'a: 1,', 'a: 1,\n  b: 2,\n  c: 3,\n  d: 4,');
+  const tests = edited(good, "'x' ||", "'x' ||\n  kind === 'b' ||\n  kind === 'c' ||");
+  const { stores, cause } = comparePrograms(good, rows);
+  assert.deepEqual([cause.side, cause.line.bad], ['bad', lineOf(rows, 'c: 3')]);
+  const removed = diffTraces(stores.bad, stores.good).cause;
+  assert.deepEqual([removed.side, removed.line.good], ['good', lineOf(rows, 'c: 3')]);
+  assert.equal(comparePrograms(good, tests).cause.line.bad, lineOf(tests, "=== 'c'"));
+});
+
+test('an edit that would have given the same yields to one that changed its input', () => {
+  const good = `const PATTERN = /^a+$/;
+const table = { pattern: PATTERN };
+const matches = (text) => table.pattern.test(text);
+console.log(matches('ab'));`;
+  let bad = edited(good, 'table.pattern.test(text)', 'text.match(table.pattern) !== null');
+  bad = edited(bad, '^a+$', '^[ab]+$');
+  assertCause(comparePrograms(good, bad), 'bad', bad, 'const PATTERN');
+});
+
+test('of what differs in an object, the part that an assertion objects to is followed', () => {
+  const good = `import assert from 'node:assert';
+const order = { note: 'old' };
+order.total = 2 * 3;
+const matches = (actual) => ({ total: actual.total });
+assert.deepEqual(matches(order), { total: 6 });`;
+  const bad = edited(edited(good, "'old'", "'new'"), '2 * 3', '2 + 3');
+  assertCause(comparePrograms(good, bad), 'bad', bad, '2 + 3');
+});
+
+test('a value is followed through a mock', () => {
+  const good = `import assert from 'node:assert';
+import { mock } from 'node:test';
+const send = mock.fn();
+const price = 120 * 2;
+send(\`costs \${price}\`);
+const unrelated = 'old';
+assert.equal(send.mock.calls[0].arguments[0], 'costs 240');`;
+  const bad = edited(edited(good, "'old'", "'new'"), '120 * 2', '120 + 2');
+  const diff = comparePrograms(good, bad);
+  assertCause(diff, 'bad', bad, '120 + 2');
+  assert.equal(diff.cause.guessed, false);
+});
+
+test('calls that could not be paired are said not to be compared', () => {
+  const start = 'const half = (n) => n / 2;\nlet sum = 0;\n';
+  const good = `${start}for (const n of [2]) sum += half(n);\nconsole.log('-');\nconsole.log(sum);`;
+  const bad = `${start}console.log('-');\nwhile (sum < 1) sum = half(4);\nconsole.log(sum);`;
+  assert.match(comparePrograms(good, bad).notCompared.join(), /could not be paired.*: half\./);
 });

@@ -64,8 +64,12 @@ test('runs are identical only as far as their processes could be compared', () =
   };
   assert.deepEqual(verdict('again.rtr'), [true, true, '']);
   record('part.rtr', LIBRARY, 'a.test.mjs');
-  // Without the test that always fails, the command ends differently.
   assert.match(verdict('part.rtr').join(), /^false,false,Only the good run ran b\.test\.mjs/);
+  writeFileSync(join(cwd, 'c.test.mjs'), `${HEAD}test('extra', () => {});`);
+  record('more.rtr', LIBRARY, 'a.test.mjs', 'c.test.mjs');
+  assert.deepEqual(json('diff', 'part.rtr', 'more.rtr').outcome, [
+    { what: 'test', good: 'not run: extra', bad: 'passed: extra' },
+  ]);
   rmSync(join(cwd, json('info', 'again.rtr').related[0]));
   assert.match(verdict('again.rtr').join(), /^true,false,.*1 other trace of the bad run could not/);
 });
