@@ -2,7 +2,8 @@
 // instruments files for them. It works while they are blocked, so a kill loses very little.
 
 import type { MessagePort } from 'node:worker_threads';
-import { closeSync, errorMessage, threads } from './base/builtins.js';
+import { closeSync, errorCode, errorMessage, threads } from './base/builtins.js';
+import { reportProblem } from './base/run.js';
 import { RecordType } from './format/records.js';
 import {
   type Argument,
@@ -53,6 +54,17 @@ function close({ thread, end }: Argument<'close'>): boolean {
   return true;
 }
 
+/** SWC tries several places for its binary, and keeps what happened at each in `cause`. */
+function loadFailure(error: unknown): string {
+  const { cause } = error as { cause?: unknown };
+  if (!Array.isArray(cause)) return errorMessage(error);
+  const found = cause.find((one) => errorCode(one) !== 'MODULE_NOT_FOUND');
+  if (found) return `SWC's binary failed with "${errorMessage(found).split('\n')[0]}"`;
+  return `SWC's binary for ${process.platform} on ${process.arch} is not installed. Install rtrace on this system, with its optional dependencies`;
+}
+
+let lastFault: string | undefined;
+
 async function answer(request: Request): Promise<unknown> {
   if (request.name === 'open') return open(request.argument);
   if (request.name === 'close') return close(request.argument);
@@ -73,11 +85,15 @@ async function answer(request: Request): Promise<unknown> {
     const file = request.argument;
     const fault =
       file.project && (await import('./prepare/tsconfig.js')).faultInTsconfig(file.path);
-    if (fault) return { refused: fault };
-    const { prepareAndCache } = await import('./prepare/prepare.js');
-    return prepareAndCache(file, settings);
+    const { prepare, prepareAndCache } = await import('./prepare/prepare.js');
+    if (!fault) return prepareAndCache(file, settings);
+    if (fault !== lastFault) reportProblem(run, `${fault}. The program runs without it.`);
+    lastFault = fault;
+    // Not cached, so that the next run says it again.
+    const result = prepare(file, settings);
+    return 'refused' in result ? result : result.prepared;
   } catch (error) {
-    return { refused: `the instrumenter could not be loaded: ${errorMessage(error)}` };
+    return { refused: `the instrumenter could not be loaded: ${loadFailure(error)}` };
   }
 }
 

@@ -16,6 +16,7 @@ import {
   writeSync,
 } from './builtins.js';
 import { indexOf, slice, startsWith } from './primordials.js';
+import { describeProcess } from './processes.js';
 
 export const RUN_VARIABLE = 'RTRACE_RUN';
 
@@ -78,26 +79,15 @@ function inheritedRun(given: string): RunIdentity | undefined {
   }
 }
 
-/** What Linux tells of another process. Undefined on other systems. */
-function describeProcess(id: number) {
-  const { readFileSync } = process.getBuiltinModule('node:fs');
-  try {
-    const status = readFileSync(`/proc/${id}/stat`, 'utf8');
-    const fields = status.slice(status.lastIndexOf(')')).split(' ');
-    const argv = readFileSync(`/proc/${id}/cmdline`, 'utf8').split('\0');
-    return { id, argv, parent: Number(fields[2]), startTime: fields[20] };
-  } catch {
-    return undefined;
-  }
-}
-
 /**
  * `node --import rtrace/record --test` loads the preload only in the processes that it starts,
- * so they agree on a run by their parent.
+ * so they agree on a run by their parent. Null if the system does not say who that is.
  */
-function testRunnerId(): string | undefined {
-  const parent = process.env.NODE_TEST_CONTEXT ? describeProcess(process.ppid) : undefined;
-  return parent?.argv.includes('--test') ? `${parent.id}-${parent.startTime}` : undefined;
+function testRunnerId(): string | null | undefined {
+  if (!process.env.NODE_TEST_CONTEXT) return undefined;
+  const parent = describeProcess(process.ppid);
+  if (parent === undefined) return null;
+  return parent.argv.includes('--test') ? `${parent.id}-${parent.startTime}` : undefined;
 }
 
 /** The id of a watcher that started this process, perhaps through a shell, and has no preload. */
@@ -120,8 +110,10 @@ export function shareRun(run: RunIdentity): RunIdentity {
 export function joinRun(given: string): { run: RunIdentity; first: boolean } {
   const inherited = inheritedRun(given);
   const runnerId = inherited ? undefined : testRunnerId();
-  let run = inherited ?? newRun(given, runnerId);
-  const watcher = watcherOf(run.id) ? undefined : unrecordedWatcher(inherited !== undefined);
+  let run = inherited ?? newRun(given, runnerId ?? undefined);
+  let watcher = watcherOf(run.id) ? undefined : unrecordedWatcher(inherited !== undefined);
+  // Then the runner's files find each other as those of one round of `--watch` do.
+  if (runnerId === null) watcher = process.ppid;
   if (watcher !== undefined) {
     run = newRestart(run, watcher);
     if (process.env.NODE_TEST_CONTEXT) run.watchedTest = process.argv[1];
@@ -136,12 +128,13 @@ export function shownPath(run: RunIdentity, path: string): string {
   return startsWith(short, '..') || isAbsolute(short) || short === '' ? path : short;
 }
 
-/**
- * A `problem` is always printed. A `hint` is printed only if the run leaves no trace. `failed` gives
- * the name of a test.
- */
 export interface Note {
-  kind: 'problem' | 'hint' | 'failed';
+  /**
+   * A `problem` is always printed. `failed` gives the name of a test, and `matched` a pattern that
+   * a file has matched. The rest explain a run that leaves no trace: a `hint` is about a file,
+   * `unreached` about a command that lost the preload, and `started` is `node` or `child`.
+   */
+  kind: 'problem' | 'failed' | 'matched' | 'hint' | 'unreached' | 'started';
   text: string;
 }
 

@@ -48,8 +48,7 @@ export function installHooks(
       recording.installProbes();
       recording.open();
     };
-    const { include, exclude } = address.settings;
-    const selection = new Selection(include, exclude, address.run.root, 'runner');
+    const selection = new Selection(address, 'runner');
     const inner = new Loader(address, service, sitesUsed, recording, selection);
     recording.contextWatchers.push(noteGlobal);
     hookVm(new RunnerLoader(inner, recording.units, unknownWrapper), recording);

@@ -58,7 +58,7 @@ export class Loader {
     service: ServiceClient,
     sitesUsed: Int32Array,
     host: LoaderHost,
-    selection = new Selection(address.settings.include, address.settings.exclude, address.run.root),
+    selection = new Selection(address),
   ) {
     this.#address = address;
     this.#service = service;

@@ -12,7 +12,10 @@ import {
 } from '../base/builtins.js';
 import { Module } from '../base/node-features.js';
 import { indexOf, slice, startsWith } from '../base/primordials.js';
+import { leaveNote } from '../base/run.js';
+import { withPlainBrackets } from '../format/globs.js';
 import { DIST_FOLDER, RECORDER_FOLDER } from '../installation.js';
+import type { ServiceAddress } from '../service/protocol.js';
 
 /** A file that is left out. `path` is the folder of its package, if it has one. */
 export interface LeftOut {
@@ -27,7 +30,8 @@ export interface LeftOut {
 
 const NODE_MODULES = `${sep}node_modules${sep}`;
 const VITEST_COMMAND = /[\\/]node_modules[\\/](?:\.bin[\\/]vitest|vitest[\\/]vitest\.mjs)$/;
-const PACKAGE_NAME = /^(@[\w.-]+\/)?[\w-][\w.-]*$/;
+
+let loaded: typeof picomatch | undefined;
 
 /** The innermost package around a file, and the node_modules folder that holds it. */
 export function packageOf(path: string): { name: string; folder: string; top: string } | undefined {
@@ -50,68 +54,73 @@ function withSlashes(path: string): string {
 
 /** Loads picomatch without leaving it in `require.cache`, where the program would find it. */
 function loadPicomatch(): typeof picomatch {
+  if (loaded) return loaded;
   const require = Module.createRequire(import.meta.url);
   const before = new Set(Object.keys(require.cache));
-  const loaded = require('picomatch');
+  loaded = require('picomatch') as typeof picomatch;
   for (const id of Object.keys(require.cache)) if (!before.has(id)) delete require.cache[id];
   return loaded;
 }
 
-class Patterns {
-  readonly #names: string[];
-  readonly #globs: RegExp[] = [];
-  readonly #root: string;
+class Pattern {
+  readonly #glob: RegExp;
 
-  constructor(patterns: string[], root: string) {
-    this.#root = root;
-    this.#names = patterns.filter((pattern) => PACKAGE_NAME.test(pattern));
-    if (patterns.length === 0) return;
-    const { makeRe } = loadPicomatch();
-    for (const pattern of patterns) {
-      const glob = withSlashes(pattern).replace(/\/+$/, '');
-      // As in .gitignore, a pattern without a slash holds at any depth.
-      const anywhere = !glob.includes('/') && !glob.startsWith('.');
-      const placed = glob.startsWith('..') ? withSlashes(resolve(root, glob)) : glob;
-      this.#globs.push(makeRe(anywhere ? `**/${glob}` : placed || '/', { dot: true }));
-    }
+  constructor(
+    readonly text: string,
+    readonly root: string,
+  ) {
+    const glob = withSlashes(text).replace(/\/+$/, '');
+    // As in .gitignore, a pattern without a slash holds at any depth.
+    const anywhere = !glob.includes('/') && !glob.startsWith('.');
+    const placed = glob.startsWith('..') ? withSlashes(resolve(root, glob)) : glob;
+    const whole = withPlainBrackets(anywhere ? `**/${glob}` : placed || '/');
+    this.#glob = loadPicomatch().makeRe(whole, { dot: true, nocase: sep !== '/' });
   }
 
-  namesPackage(name: string): boolean {
-    for (let i = 0; i < this.#names.length; i++) if (this.#names[i] === name) return true;
-    return false;
-  }
-
-  matchesText(text: string): boolean {
-    for (let i = 0; i < this.#globs.length; i++) if (exec(this.#globs[i], text)) return true;
-    return false;
-  }
-
-  /** Whether a glob matches the file, or a folder around it that lies below `top`. */
-  matches(path: string, top: string): boolean {
-    if (this.#globs.length === 0) return false;
+  matches(path: string, owner: ReturnType<typeof packageOf>): boolean {
+    if (owner?.name === this.text) return true;
+    if (owner?.name[0] === '@' && exec(this.#glob, owner.name)) return true;
+    // The file, or a folder around it. Naming a package does not name the packages inside it.
+    const top = owner?.top ?? '';
     for (let at = path; at.length >= top.length && at !== dirname(at); at = dirname(at)) {
-      const short = relative(this.#root, at);
+      const short = relative(this.root, at);
       if (short === '') break;
-      if (this.matchesText(withSlashes(short)) || this.matchesText(withSlashes(at))) return true;
+      if (exec(this.#glob, withSlashes(short)) || exec(this.#glob, withSlashes(at))) return true;
     }
     return false;
   }
 }
 
 export class Selection {
-  readonly #include: Patterns;
-  readonly #exclude: Patterns;
+  readonly #address: Pick<ServiceAddress, 'run' | 'settings' | 'matched'>;
+  /** Those that include, and then those that exclude. */
+  readonly #patterns: Pattern[] = [];
   /**
    * In Jest, and in Vitest's first process, the tests come through the runner's own loader. What
    * Node loads there is its set-up. Undefined until a runner or a file of the project has loaded.
    */
   #isSetUp: boolean | undefined;
 
-  constructor(include: string[], exclude: string[], root: string, loader?: 'runner') {
+  constructor(address: Pick<ServiceAddress, 'run' | 'settings' | 'matched'>, loader?: 'runner') {
+    const { run, settings } = address;
     if (loader === 'runner') this.#isSetUp = false;
     else if (exec(VITEST_COMMAND, process.argv[1] ?? '')) this.#isSetUp = true;
-    this.#include = new Patterns(include, root);
-    this.#exclude = new Patterns(exclude, root);
+    this.#address = address;
+    for (const text of [...settings.include, ...settings.exclude])
+      this.#patterns.push(new Pattern(text, run.root));
+  }
+
+  /** Tries every pattern, so that one which matches nothing can be reported. */
+  #match(path: string, owner: ReturnType<typeof packageOf>): 'include' | 'exclude' | undefined {
+    const { run, settings, matched } = this.#address;
+    let found: 'include' | 'exclude' | undefined;
+    for (let i = 0; i < this.#patterns.length; i++) {
+      if (!this.#patterns[i].matches(path, owner)) continue;
+      found = i < settings.include.length ? 'include' : 'exclude';
+      if (!matched[i]) leaveNote(run, { kind: 'matched', text: this.#patterns[i].text });
+      matched[i] = 1;
+    }
+    return found;
   }
 
   /** `ours` is rtrace's own code, which is not worth a mention. */
@@ -121,15 +130,9 @@ export class Selection {
     const owner = packageOf(path);
     if (owner === undefined && !startsWith(path, DIST_FOLDER)) this.#isSetUp ??= false;
     if (owner?.name === 'jest-config' || owner?.name === 'jest-runtime') this.#isSetUp ??= true;
-    const selects = (patterns: Patterns): boolean =>
-      (owner !== undefined &&
-        (patterns.namesPackage(owner.name) ||
-          (owner.name[0] === '@' && patterns.matchesText(owner.name)))) ||
-      // Naming a package does not name the packages inside it.
-      patterns.matches(path, owner?.top ?? '');
-
-    if (selects(this.#exclude)) return { path, reason: 'RTRACE_EXCLUDE matches it' };
-    if (selects(this.#include)) return 'trace';
+    const match = this.#match(path, owner);
+    if (match === 'exclude') return { path, reason: 'RTRACE_EXCLUDE matches it' };
+    if (match === 'include') return 'trace';
     if (startsWith(path, DIST_FOLDER)) return 'ours';
     if (owner === undefined && !this.#isSetUp) return 'trace';
     if (owner === undefined)

@@ -24,7 +24,9 @@ const POLL_MS = 250;
 
 export function newAddress(run: RunIdentity, settings: Settings): ServiceAddress {
   const control = new Int32Array(new SharedArrayBuffer(16));
-  return { channel: `rtrace:${run.id}:${threads.threadId}`, control, run, settings };
+  const patterns = settings.include.length + settings.exclude.length;
+  const matched = new Uint8Array(new SharedArrayBuffer(patterns));
+  return { channel: `rtrace:${run.id}:${threads.threadId}`, control, run, settings, matched };
 }
 
 export class ServiceClient {

@@ -28,6 +28,8 @@ export interface ServiceAddress {
   control: Int32Array;
   run: RunIdentity;
   settings: Settings;
+  /** For each pattern that includes, and then each that excludes: 1 once a file has matched it. */
+  matched: Uint8Array;
 }
 
 export interface ServiceData {

@@ -3,11 +3,13 @@
 import type { Worker } from 'node:worker_threads';
 import { defineHidden, deleteProperty, includes, resolve } from '../base/builtins.js';
 import { startsWith } from '../base/primordials.js';
+import { leaveNote, type RunIdentity } from '../base/run.js';
 import { STACK_FLAG } from '../base/settings.js';
 import { IMPORT_PRELOAD, RECORDER_FOLDER, RECORDER_URL, REQUIRE_PRELOAD } from '../installation.js';
 import type { ServiceClient } from '../service/client.js';
 import type { Coverage } from '../transparency/coverage.js';
 import { callUnseen } from '../transparency/stack-traces.js';
+import { whyUnreached } from './exit-messages.js';
 import type { Recording } from './recording.js';
 
 const { subscribe } = process.getBuiltinModule('node:diagnostics_channel');
@@ -50,13 +52,16 @@ interface SpawnOptions {
   envPairs: string[];
 }
 
-/** `fork` passes our flag on even with an environment of its own, which lacks our settings. */
-export function passSettingsToForks(): void {
+/** Says whether this thread has started a process. */
+export function watchChildren(run: RunIdentity): () => boolean {
+  let hasStarted = false;
   const settings = Object.entries(process.env)
     .filter(([name]) => name.startsWith('RTRACE_'))
     .map(([name, value]) => `${name}=${value}`);
   const isPreload = (word: string) =>
     includes(word, RECORDER_FOLDER) || includes(word, RECORDER_URL);
+  const keepsPreload = (pair: string) =>
+    startsWith(pair, 'NODE_OPTIONS=') && includes(pair, 'record.cjs');
 
   subscribe('child_process', (message) => {
     const child = (message as { process: object }).process;
@@ -64,6 +69,13 @@ export function passSettingsToForks(): void {
     defineHidden(child, 'spawn', (options: SpawnOptions) => {
       deleteProperty(child, 'spawn');
       const { args, envPairs } = options ?? {};
+      if (!hasStarted) leaveNote(run, { kind: 'started', text: 'child' });
+      hasStarted = true;
+      const isLost = !some(args, isPreload) && !some(envPairs, keepsPreload);
+      let text = isLost ? whyUnreached('', true) : undefined;
+      for (let i = 0; args && i < args.length; i++) text ??= whyUnreached(`${args[i]}`);
+      if (text) leaveNote(run, { kind: 'unreached', text });
+      // `fork` passes our flag on even with an environment of its own, which lacks our settings.
       if (some(args, isPreload) && !some(envPairs, (pair) => startsWith(pair, 'RTRACE_'))) {
         for (let i = 0; envPairs && i < settings.length; i++)
           envPairs[envPairs.length] = settings[i];
@@ -71,6 +83,7 @@ export function passSettingsToForks(): void {
       return callUnseen((child as { spawn(): unknown }).spawn, child, [options]);
     });
   });
+  return () => hasStarted;
 }
 
 export function watchWorkers(

@@ -1,10 +1,11 @@
 // The messages that the recorder prints when a process ends.
 
-import { fstatSync, statSync } from '../base/builtins.js';
+import { exec, fstatSync, pid, statSync } from '../base/builtins.js';
 import { leaveNote, printToStderr, type RunIdentity, shownPath } from '../base/run.js';
 import { formatBytes } from '../base/settings.js';
 import type { EndHead } from '../format/records.js';
 import type { LeftOut } from '../hooks/selection.js';
+import type { ServiceAddress } from '../service/protocol.js';
 import { latestRunId, sideTraces } from '../writer/trace-file.js';
 import type { Recording } from './recording.js';
 
@@ -54,6 +55,33 @@ function whyNothingTraced(run: RunIdentity, files: LeftOut[]): string | undefine
 
 export function defaultHint(somePackage = 'NAME'): string {
   return `Node ran no file outside node_modules. RTRACE_INCLUDE=${somePackage} traces a package.`;
+}
+
+export const matchesNothing = (setting: string, pattern: string): string =>
+  `${setting} ${pattern} matches nothing that the program loaded. It takes a package, or a path or glob from the folder where the run started.`;
+
+/** For the preload alone, in a process that is all of its run. */
+export function reportUnmatched({ run, settings, matched }: ServiceAddress): void {
+  const { include, exclude } = settings;
+  for (let i = 0; i < matched.length; i++) {
+    if (matched[i] || sideTraces(run.out, run.id).some((trace) => trace.pid !== pid)) continue;
+    const text =
+      i < include.length
+        ? matchesNothing('RTRACE_INCLUDE', include[i])
+        : matchesNothing('RTRACE_EXCLUDE', exclude[i - include.length]);
+    printToStderr(`rtrace: ${text}\n`);
+  }
+}
+
+const SETS_OPTIONS = /\bNODE_OPTIONS=/;
+const KEEPS_OPTIONS = /[$%]\{?NODE_OPTIONS/;
+
+/** For a command line, or for one that was started with an environment that lacks the preload. */
+export function whyUnreached(line: string, lacksPreload = false): string | undefined {
+  if (lacksPreload || (exec(SETS_OPTIONS, line) && !exec(KEEPS_OPTIONS, line))) {
+    return 'A script replaced NODE_OPTIONS, which is how the recorder reaches Node. Keep the old value there, as in NODE_OPTIONS="$NODE_OPTIONS --flag".';
+  }
+  return undefined;
 }
 
 function stderrIsTerminal(): boolean {

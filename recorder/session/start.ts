@@ -4,7 +4,7 @@ import { errorMessage, threads } from '../base/builtins.js';
 import { findRecorder, publishRecorder, type RecorderHandle } from '../base/handle.js';
 import { isLoaderThread } from '../base/node-features.js';
 import { apply } from '../base/primordials.js';
-import { joinRun, printToStderr, type RunIdentity, reportProblem } from '../base/run.js';
+import { joinRun, leaveNote, printToStderr, type RunIdentity, reportProblem } from '../base/run.js';
 import { readSettings } from '../base/settings.js';
 import { installHooks } from '../hooks/install.js';
 import { packageOf } from '../hooks/selection.js';
@@ -17,14 +17,9 @@ import { restoreFunctionText } from '../transparency/function-text.js';
 import { restoreStackTraces } from '../transparency/stack-traces.js';
 import { restoreTestLocations } from '../transparency/test-locations.js';
 import { watchChildEndings } from './child-endings.js';
-import {
-  hideStackFlag,
-  keepPreloadResolvable,
-  passSettingsToForks,
-  watchWorkers,
-} from './children.js';
+import { hideStackFlag, keepPreloadResolvable, watchChildren, watchWorkers } from './children.js';
 import { watchEndings } from './endings.js';
-import { printExitMessages } from './exit-messages.js';
+import { printExitMessages, reportUnmatched } from './exit-messages.js';
 import { recordOutput } from './output.js';
 import { Recording } from './recording.js';
 import { watchTestRunners } from './test-runners.js';
@@ -35,6 +30,7 @@ const ADDRESS_KEY = 'rtrace.service.v1';
 function becomeRoot(): { address: ServiceAddress; first: boolean } {
   const settings = readSettings(process.env);
   const { run, first } = joinRun(settings.out);
+  leaveNote(run, { kind: 'started', text: 'node' });
   const address = newAddress(run, settings);
   threads.setEnvironmentData(ADDRESS_KEY, address);
   return { address, first };
@@ -77,7 +73,7 @@ function start(): void {
   watchWorkers(recording, service, coverage);
   hideStackFlag();
   keepPreloadResolvable();
-  passSettingsToForks();
+  const hasChildren = watchChildren(address.run);
   watchChildEndings(address.run);
   watchEndings(recording, tests, coverage, (ending, error) => {
     if (!isRoot) return;
@@ -86,6 +82,7 @@ function start(): void {
       const reason = 'the process ended while this worker was running';
       service.call('close', { end: { kind: 'interrupted', reason } });
     }
+    if (first && !hasChildren()) reportUnmatched(address);
     printExitMessages(address.run, recording, first, ending);
   });
 }

@@ -11,8 +11,11 @@ import {
   exec,
   fileFlags,
   fillFrom,
+  fstatSync,
+  ftruncateSync,
   includes,
   join,
+  microseconds,
   mkdirSync,
   now,
   openSync,
@@ -70,8 +73,12 @@ const UINT32 = 0xce;
 const STRING32 = 0xdb;
 /** The head of an End record that only takes back the one before it. */
 const RESUMED = '\x81\xa4kind\xabinterrupted';
-/** A test runner starts the next file of a round as soon as one has ended. */
-const LONGEST_PAUSE_IN_ROUND_MS = 1000;
+/**
+ * A test runner starts the next file of a round as soon as one has ended. Without
+ * `--watch` there is only one round, and the limit guards against a reused process id.
+ */
+const LONGEST_PAUSE_IN_ROUND_MS = process.env.WATCH_REPORT_DEPENDENCIES ? 1000 : 30_000;
+const IS_WINDOWS = process.platform === 'win32';
 
 /** `trace.rtr` with the tag `old` is `trace.old.rtr`. */
 export function taggedPath(out: string, tag: string): string {
@@ -227,7 +234,7 @@ function clearFolders(out: string, oldRunId: string | undefined): void {
     const { path, runId } = traces[i];
     let isLinked = false;
     for (let m = 0; m < mains.length; m++) isLinked ||= mains[m].runId === runId;
-    if (!isLinked && !isBeingWritten(traces[i], 0)) unlinkSync(path);
+    if (!isLinked && !isBeingWritten(traces[i], 0)) remove(path);
     else if (runId === oldRunId) {
       mkdirSync(oldFolder, FOLDER_OPTIONS);
       const moved = join(oldFolder, basename(path));
@@ -237,6 +244,32 @@ function clearFolders(out: string, oldRunId: string | undefined): void {
   }
   removeIfEmpty(folder);
   removeIfEmpty(oldFolder);
+}
+
+/** On Windows, a deleted file keeps its name from any other for as long as a viewer has it open. */
+function remove(path: string): void {
+  const aside = IS_WINDOWS ? `${path}.${microseconds()}.gone` : path;
+  if (aside !== path) renameSync(path, aside);
+  unlinkSync(aside);
+}
+
+/** Takes the last bytes off a trace of the run. */
+export function cutTrace({ out, id }: RunIdentity, fd: number, bytes: number): void {
+  const { size, ino } = fstatSync(fd, { bigint: true });
+  const length = Number(size) - bytes;
+  if (!IS_WINDOWS) {
+    ftruncateSync(fd, length);
+    return;
+  }
+  // There a file that is open for appending cannot be cut, so it is found and opened again.
+  const traces = sideTraces(out, id);
+  for (let i = -1; i < traces.length; i++) {
+    const path = i < 0 ? out : traces[i].path;
+    if (statSync(path, { bigint: true }).ino !== ino) continue;
+    const other = openSync(path, O_WRONLY);
+    ftruncateSync(other, length);
+    closeSync(other);
+  }
 }
 
 function removeIfEmpty(folder: string): void {
@@ -299,7 +332,9 @@ function whileLocked<Result>(out: string, work: () => Result): Result {
       mkdirSync(lock);
       held = true;
     } catch (error) {
-      if (errorCode(error) !== 'EEXIST') throw error;
+      // Windows says EPERM of a folder that is just being removed.
+      if (errorCode(error) !== 'EEXIST' && !(IS_WINDOWS && errorCode(error) === 'EPERM'))
+        throw error;
       // The process that made the lock was killed, so we take it over.
       if (now() - since > STALE_LOCK_MS) break;
       sleep(2);
@@ -352,11 +387,12 @@ function replaceMainTrace(run: RunIdentity, earlier: Peeked | undefined, head: R
     const beside = oldest?.runId ? tracesIn(dirname(run.out), isSideName(run.out)) : [];
     for (let i = 0; i < beside.length; i++) {
       const trace = beside[i];
-      if (trace.runId === oldest?.runId && !isBeingWritten(trace, 0)) unlinkSync(trace.path);
+      if (trace.runId === oldest?.runId && !isBeingWritten(trace, 0)) remove(trace.path);
     }
+    if (IS_WINDOWS && statSync(old, { throwIfNoEntry: false })) remove(old);
     renameSync(run.out, old);
   } else if (statSync(run.out, { throwIfNoEntry: false }) !== undefined) {
-    unlinkSync(run.out);
+    remove(run.out);
   }
   clearFolders(run.out, earlier?.runId);
   return create(run.out, head);

@@ -1,14 +1,15 @@
 // Runs a command as a child that shares our streams, gets our signals and sets our exit status.
 
-import { type StdioOptions, spawn } from 'node:child_process';
-import { readFileSync, statSync } from 'node:fs';
+import type { StdioOptions } from 'node:child_process';
+import { existsSync, readFileSync, statSync } from 'node:fs';
 import { createRequire } from 'node:module';
 import { constants } from 'node:os';
 import { basename, resolve } from 'node:path';
-import { isatty } from 'node:tty';
+import spawn from 'cross-spawn';
 import { PROJECT_FLAG, STACK_FLAG } from '../../recorder/base/settings.js';
 import { REQUIRE_PRELOAD } from '../../recorder/installation.js';
 import { errorCode, usageError } from '../text/problems.js';
+import { passSignals } from './signals.js';
 
 export interface Outcome {
   pid: number;
@@ -19,8 +20,7 @@ export interface Outcome {
 const SCRIPT_NAME = /\.(?:[cm]?[jt]s|[jt]sx)$/;
 const COMPILED_NAME = /\.(?:[cm]?ts|[jt]sx)$/;
 const OWN_COMPILER = /\b(?:tsx|ts-node|swc-node|jiti|esbuild-register|babel\/register)\b/;
-const KEYBOARD_SIGNALS: NodeJS.Signals[] = ['SIGINT', 'SIGQUIT'];
-const OTHER_SIGNALS: NodeJS.Signals[] = ['SIGTERM', 'SIGHUP', 'SIGUSR2'];
+const IS_WINDOWS = process.platform === 'win32';
 const EXECUTABLE = 0o111;
 const LEAST_STACK_BYTES = 4 * 2 ** 20;
 
@@ -34,16 +34,29 @@ function isScript(word: string): boolean {
   }
 }
 
-/** Past the real stack's end, an overflow would be a crash and not a RangeError. */
-function hasRoomForDeeperStack(): boolean {
-  if (process.platform === 'darwin') return true;
+function stackLimit(): string | number | undefined {
   try {
-    const limit = /^Max stack size +(\w+)/m.exec(readFileSync('/proc/self/limits', 'utf8'))?.[1];
-    return limit === 'unlimited' || Number(limit) >= LEAST_STACK_BYTES;
+    return /^Max stack size +(\w+)/m.exec(readFileSync('/proc/self/limits', 'utf8'))?.[1];
   } catch {
-    return false;
+    // The report has it on any Unix, but takes some milliseconds.
+    const report = process.report.getReport() as {
+      userLimits?: Record<string, { soft: string | number }>;
+    };
+    return report.userLimits?.stack_size_bytes?.soft;
   }
 }
+
+/** Past the real stack's end, an overflow would be a crash and not a RangeError. */
+function hasRoomForDeeperStack(): boolean {
+  // There the size is fixed in node.exe, at 8 MB.
+  if (IS_WINDOWS) return true;
+  const limit = stackLimit();
+  return limit === 'unlimited' || Number(limit) >= LEAST_STACK_BYTES;
+}
+
+/** Windows has no `sh -c`, so there a whole command line can be given as one word. */
+const isShellLine = ([first, ...rest]: string[]): boolean =>
+  IS_WINDOWS && rest.length === 0 && /[\s&|<>]/.test(first) && !existsSync(first);
 
 const nodeFlags = (): string[] => (hasRoomForDeeperStack() ? [STACK_FLAG] : []);
 
@@ -57,13 +70,16 @@ function projectFlags(script: string): string[] {
 export function commandLineOf(words: string[]): string[] {
   const [first] = words;
   if (first.startsWith('-')) return [process.execPath, ...nodeFlags(), ...words];
+  if (isShellLine(words)) return words;
   const namedAsScript = SCRIPT_NAME.test(first);
   // After `--`, a bare `mocha` is the command even beside a mocha.js.
   const isCommand = !namedAsScript && process.argv.at(-words.length - 1) === '--';
   if (!isCommand && first !== 'node' && isScript(first))
     return [process.execPath, ...nodeFlags(), ...projectFlags(first), ...words];
   if (namedAsScript) throw usageError(`There is no file ${first}. Check the path.`);
-  return basename(first) === 'node' ? [first, ...nodeFlags(), ...words.slice(1)] : words;
+  return /^node(?:\.exe)?$/.test(basename(first))
+    ? [first, ...nodeFlags(), ...words.slice(1)]
+    : words;
 }
 
 export function runCommand(
@@ -72,18 +88,10 @@ export function runCommand(
   stdio: StdioOptions = 'inherit',
 ): Promise<Outcome> {
   return new Promise((done, fail) => {
-    // Windows finds npm.cmd and its kind only through a shell.
-    const shell = process.platform === 'win32' && file !== process.execPath;
-    const child = spawn(file, args, { env, stdio, shell });
-    // A terminal signals the whole foreground group, so passing that on would signal twice.
-    const onTerminal = [0, 1, 2].some(isatty);
-    const passOn = (signal: NodeJS.Signals) => {
-      if (!onTerminal || !KEYBOARD_SIGNALS.includes(signal)) child.kill(signal);
-    };
-    const signals = [...KEYBOARD_SIGNALS, ...OTHER_SIGNALS];
-    for (const signal of signals) process.on(signal, passOn);
-
+    const child = spawn(file, args, { env, stdio, shell: isShellLine([file, ...args]) });
+    const stopPassing = child.pid === undefined ? () => {} : passSignals(child);
     child.on('error', (error) => {
+      stopPassing();
       const cause =
         errorCode(error) === 'ENOENT'
           ? `There is no script or command named ${file}`
@@ -91,7 +99,7 @@ export function runCommand(
       fail(usageError(`${cause}. Give a script, or a command after --.`));
     });
     child.on('exit', (code, signal) => {
-      for (const name of signals) process.off(name, passOn);
+      stopPassing();
       done({ pid: child.pid ?? 0, code, signal });
     });
   });

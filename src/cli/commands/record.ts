@@ -17,8 +17,10 @@ import { learnEnvironment } from '../../../recorder/secrets/environment.js';
 import { allWithoutSecrets } from '../../../recorder/secrets/known.js';
 import {
   defaultHint,
+  matchesNothing,
   NOTHING_TRACED,
   traceWritten,
+  whyUnreached,
 } from '../../../recorder/session/exit-messages.js';
 import { latestRunId, noteCommand } from '../../../recorder/writer/trace-file.js';
 import { usageError } from '../../text/problems.js';
@@ -90,18 +92,37 @@ function readNotes({ notes }: RunIdentity): Note[] {
   return notes !== undefined && existsSync(notes) ? parseNotes(readFileSync(notes, 'utf8')) : [];
 }
 
-/** `isLast` is false for the many runs of `compare` and `flaky`, whose traces are not kept there. */
-function report(run: RunIdentity, isLast: boolean): void {
-  const notes = readNotes(run);
-  const texts = (wanted: Note['kind']) =>
-    notes.filter(({ kind }) => kind === wanted).map(({ text }) => text);
-  const problems = new Set(texts('problem'));
-  for (const problem of problems) warn(problem);
-  const stats = existsSync(run.out) ? statSync(run.out) : undefined;
-  if (stats && latestRunId(run) !== undefined) {
-    if (isLast && process.stderr.isTTY) warn(traceWritten(run, stats.size, texts('failed')));
-  } else if (problems.size === 0 && !stats?.isCharacterDevice()) {
-    warn(`${NOTHING_TRACED}. ${texts('hint')[0] ?? defaultHint()}`);
+function whyNothingTraced(
+  texts: (kind: Note['kind']) => string[],
+  words: string[],
+  { code, signal }: Outcome,
+): string {
+  const known = texts('hint')[0] ?? texts('unreached')[0] ?? whyUnreached(words.join(' '));
+  if (known) return known;
+  if (signal) return `${signal} ended the command before it ran any.`;
+  const started = texts('started');
+  const needs = 'needs Node 20.19 or later, and the NODE_OPTIONS that it sets';
+  if (started.length === 0) {
+    return code
+      ? `The command failed with exit code ${code} before any Node had loaded the recorder, which ${needs}.`
+      : `No Node loaded the recorder, which ${needs}.`;
+  }
+  if (code)
+    return `The command failed with exit code ${code} before it ran a file outside node_modules. RTRACE_INCLUDE=NAME traces a package.`;
+  if (!started.includes('child')) return defaultHint();
+  return `No process that loaded the recorder ran a file outside node_modules. It ${needs}. RTRACE_INCLUDE=NAME traces a package.`;
+}
+
+/** `compare` and `flaky` record many times. */
+const unmatchedSaid = new Set<string>();
+
+function reportUnmatched(settings: Settings, options: RecordOptions, matched: string[]): void {
+  for (const name of ['include', 'exclude'] as const) {
+    for (const pattern of settings[name]) {
+      if (matched.includes(pattern) || unmatchedSaid.has(pattern)) continue;
+      unmatchedSaid.add(pattern);
+      warn(matchesNothing(options[name] ? `--${name}` : `RTRACE_${name.toUpperCase()}`, pattern));
+    }
   }
 }
 
@@ -117,13 +138,30 @@ export async function record(
   // Below `node --watch`, each process of the command would otherwise take itself for a restart.
   if (env.WATCH_REPORT_DEPENDENCIES) run = newRestart(run, process.pid);
   const removeNotes = () => folder && rmSync(folder, { recursive: true, force: true });
+
+  function report(ended: Outcome): void {
+    const notes = readNotes(run);
+    const texts = (wanted: Note['kind']) =>
+      notes.filter(({ kind }) => kind === wanted).map(({ text }) => text);
+    const problems = new Set(texts('problem'));
+    for (const problem of problems) warn(problem);
+    if (texts('started').length > 0) reportUnmatched(settings, options, texts('matched'));
+    const stats = existsSync(run.out) ? statSync(run.out) : undefined;
+    if (stats && latestRunId(run) !== undefined) {
+      // The traces of `compare` and `flaky` do not stay where they are.
+      if (!stdio && process.stderr.isTTY) warn(traceWritten(run, stats.size, texts('failed')));
+    } else if (problems.size === 0 && !stats?.isCharacterDevice()) {
+      warn(`${NOTHING_TRACED}. ${folder ? whyNothingTraced(texts, words, ended) : ''}`.trim());
+    }
+  }
+
   return runCommand(commandLine, { ...env, [RUN_VARIABLE]: JSON.stringify(run) }, stdio)
     .then((ended) => {
       const { pid, code, signal } = ended;
       learnEnvironment(settings);
       const argv = allWithoutSecrets(words);
       noteCommand(run, pid, { argv, code: code ?? undefined, signal: signal ?? undefined });
-      report(run, stdio === undefined);
+      report(ended);
       return ended;
     })
     .finally(removeNotes);

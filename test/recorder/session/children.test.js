@@ -70,7 +70,7 @@ test('a preload named by its package still loads in a child that runs elsewhere'
     'child.cjs': 'console.log("child");',
   });
   mkdirSync(join(cwd, 'node_modules'));
-  symlinkSync(ROOT, join(cwd, 'node_modules/rtrace'));
+  symlinkSync(ROOT, join(cwd, 'node_modules/rtrace'), 'junction');
   for (const [args, env] of [
     [['--import', 'rtrace/record']],
     [['--require=rtrace/record']],
@@ -82,9 +82,7 @@ test('a preload named by its package still loads in a child that runs elsewhere'
   }
 });
 
-test('the test files of one `node --test` share a run', {
-  skip: process.platform !== 'linux',
-}, () => {
+test('the test files of one `node --test` share a run', () => {
   const source = 'require("node:test")("passes", () => {});';
   const folder = tempFolder({ 'a.test.cjs': source, 'b.test.cjs': source, 'c.test.cjs': source });
   const { status, stderr, trace } = recordIn(folder, ['--test'], { flag: '--import' });

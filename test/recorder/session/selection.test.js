@@ -1,4 +1,5 @@
 import assert from 'node:assert/strict';
+import { join, resolve } from 'node:path';
 import { test } from 'node:test';
 import { BadSetting, readSettings } from '../../../dist/recorder/base/settings.js';
 import { Selection } from '../../../dist/recorder/hooks/selection.js';
@@ -14,10 +15,10 @@ const FILES = [
 ];
 
 function traced(env) {
-  const { include, exclude } = readSettings(env);
-  const selection = new Selection(include, exclude, '/home/test/project');
+  const root = resolve('/home/test/project');
+  const selection = new Selection({ run: { root }, settings: readSettings(env), matched: [] });
   return FILES.flatMap((file, index) =>
-    selection.decide(`/home/test/project/${file}`) === 'trace' ? index : [],
+    selection.decide(join(root, file)) === 'trace' ? index : [],
   );
 }
 
@@ -34,11 +35,22 @@ for (const [env, expected] of [
   [{ RTRACE_EXCLUDE: 'test' }, [0, 1, 2]],
   [{ RTRACE_EXCLUDE: './src/,app.js' }, [3]],
   [{ RTRACE_EXCLUDE: '{src,test}/**' }, [0]],
-  [{ RTRACE_EXCLUDE: '/home/test/project/src/a.js' }, [0, 2, 3]],
+  [{ RTRACE_EXCLUDE: resolve('/home/test/project/src/a.js') }, [0, 2, 3]],
   [{ RTRACE_EXCLUDE: '../project/src/*' }, [0, 3]],
 ]) {
   test(JSON.stringify(env), () => assert.deepEqual(traced(env), expected));
 }
+
+test('brackets and parentheses are plain characters', () => {
+  const root = resolve('/work (2)/[x]');
+  const files = ['app/(shop)/[id]/page.js', 'app/shop/i/page.js'];
+  for (const pattern of ['app/(shop)', '[id]', 'app/(shop)/[id]/*.@(js|ts)', '../[x]/app/*/[id]']) {
+    const settings = readSettings({ RTRACE_EXCLUDE: pattern });
+    const selection = new Selection({ run: { root }, settings, matched: [] });
+    const traced = files.filter((file) => selection.decide(join(root, file)) === 'trace');
+    assert.deepEqual(traced, [files[1]], pattern);
+  }
+});
 
 test('sizes have units, and nonsense is refused', () => {
   const bytes = (size) => readSettings({ RTRACE_MAX_SIZE: size }).maxBytes;

@@ -2,9 +2,26 @@ import assert from 'node:assert/strict';
 import { existsSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { test } from 'node:test';
+import pty from '@lydell/node-pty';
 import { unpack, unpackMultiple } from 'msgpackr';
-import { assertRefused, CLI, node, ROOT, rtrace, tempFolder } from '../../../helpers/cli.js';
+import {
+  assertRefused,
+  CLI,
+  childEnv,
+  node,
+  ROOT,
+  rtrace,
+  tempFolder,
+} from '../../../helpers/cli.js';
 import { readRecords, startUntilOutput, tracedNames } from '../../../helpers/recorder.js';
+
+/** A command that is not recorded itself, runs a.js `times` times, and then ends with `last`. */
+const running = (times, last = '') => [
+  process.execPath,
+  '-e',
+  `for (let i = 0; i < ${times}; i++) child_process.spawnSync(process.execPath, ['a.js']); ${last}`,
+];
+const UNIX = { skip: process.platform === 'win32' };
 
 const commandsIn = (trace) =>
   [...unpackMultiple(readFileSync(trace))]
@@ -96,7 +113,7 @@ for (const [runner, script, prelude] of [
 
 test('what many processes have to say is said once', () => {
   const cwd = tempFolder({ 'a.js': '' });
-  const twice = ['--', 'sh', '-c', '"$0" a.js; "$0" a.js', process.execPath];
+  const twice = ['--', ...running(2)];
   const empty = rtrace(['record', '--exclude', 'a.js', ...twice], { cwd });
   assert.match(empty.stderr, /^rtrace: no project code was traced.*a.js ran untouched[^\n]*\n$/);
   const blocked = rtrace(['record', '-o', 'a.js/trace.rtr', ...twice], { cwd });
@@ -107,7 +124,7 @@ test('what many processes have to say is said once', () => {
   );
 });
 
-test('a signal reaches the program, ends us too, and is noted in the trace', async () => {
+test('a signal reaches the program, ends us too, and is noted in the trace', UNIX, async () => {
   const cwd = tempFolder({ 'app.js': 'console.log("up"); setInterval(() => {}, 1e6);' });
   const { child, closed } = await startUntilOutput([CLI, 'record', 'app.js'], { cwd });
   child.kill('SIGTERM');
@@ -118,14 +135,52 @@ test('a signal reaches the program, ends us too, and is noted in the trace', asy
   });
 });
 
+const COUNTS_SIGNALS = `let count = 0;
+  for (const name of ['SIGINT', 'SIGTERM']) process.on(name, () => count++);
+  process.on('SIGHUP', () => setTimeout(() => process.exit(count), 100));
+  console.log(process.pid);
+  setInterval(() => {}, 1e6);`;
+
+for (const [target, sign] of [
+  ['us alone', 1],
+  ['the whole group', -1],
+]) {
+  test(`a signal to ${target} reaches the program once`, UNIX, async () => {
+    const cwd = tempFolder({ 'app.js': COUNTS_SIGNALS });
+    const { child, closed } = await startUntilOutput([CLI, 'record', 'app.js'], {
+      cwd,
+      detached: true,
+    });
+    for (const signal of ['SIGINT', 'SIGTERM']) process.kill(sign * child.pid, signal);
+    child.kill('SIGHUP');
+    assert.deepEqual(await closed, [2, null]);
+  });
+}
+
+test('so does one to us alone on a terminal', UNIX, async () => {
+  const cwd = tempFolder({ 'app.js': COUNTS_SIGNALS });
+  const terminal = pty.spawn(process.execPath, [CLI, 'record', 'app.js'], { cwd, env: childEnv() });
+  await new Promise((done) => terminal.onData(done));
+  for (const signal of ['SIGINT', 'SIGHUP']) process.kill(terminal.pid, signal);
+  assert.equal((await new Promise((done) => terminal.onExit(done))).exitCode, 1);
+});
+
+test('the program does not outlive us when we are killed', UNIX, async () => {
+  const cwd = tempFolder({ 'app.js': COUNTS_SIGNALS });
+  const { child, closed } = await startUntilOutput([CLI, 'record', 'app.js'], { cwd });
+  child.kill('SIGKILL');
+  // The streams close only once the program has let go of them too.
+  assert.deepEqual(await closed, [null, 'SIGKILL']);
+});
+
 test("the command's own ending is in the main trace", () => {
   const cwd = tempFolder({ 'a.js': '' });
   for (const [last, ending] of [
-    ['exit 0', { code: 0 }],
-    ['exit 4', { code: 4 }],
-    ['kill $$', { signal: 'SIGTERM' }],
+    ['', { code: 0 }],
+    ['process.exit(4)', { code: 4 }],
+    ['process.kill(process.pid)', UNIX.skip ? { code: 1 } : { signal: 'SIGTERM' }],
   ]) {
-    const argv = ['sh', '-c', `"$0" a.js; ${last}`, process.execPath];
+    const argv = running(1, last);
     rtrace(['record', '--', ...argv], { cwd });
     assert.deepEqual(commandsIn(join(cwd, 'trace.rtr')), [{ argv, ...ending }]);
     assert.deepEqual(readRecords(join(cwd, 'trace.rtr')).end, { kind: 'exit', code: 0 });
@@ -134,7 +189,7 @@ test("the command's own ending is in the main trace", () => {
 
 test('a command that is recorded from below `node --watch` is one run', () => {
   const cwd = tempFolder({ 'a.js': '' });
-  const twice = ['--', 'sh', '-c', '"$0" a.js; "$0" a.js', process.execPath];
+  const twice = ['--', ...running(2)];
   rtrace(['record', ...twice], { cwd, env: { WATCH_REPORT_DEPENDENCIES: '1' } });
   assert.equal(readRecords(join(cwd, 'trace.rtr')).related.length, 1);
   assert.equal(commandsIn(join(cwd, 'trace.rtr')).length, 1);
