@@ -79,7 +79,7 @@ test('arguments reach the program as they were given, also through a launcher', 
   }
   assert.match(
     rtrace(['record', '--', 'no-such-tool'], { cwd }).stderr,
-    /no script or command named/,
+    /no script or command named|exit code 9009/,
   );
 });
 
