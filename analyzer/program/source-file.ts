@@ -9,7 +9,10 @@ const LINE_BREAK = /\r\n|[\n\r\u2028\u2029]/g;
 export function shownPath(path: string, cwd: string): string {
   const folder = cwd.replace(/[/\\]$/, '');
   const under = cwd !== '' && path.startsWith(folder) && /[/\\]/.test(path.charAt(folder.length));
-  return under ? path.slice(folder.length + 1) : path;
+  if (!under) return path;
+  // With slashes, a file has the same name in traces from all systems.
+  const inside = path.slice(folder.length + 1);
+  return path[folder.length] === '\\' ? inside.replaceAll('\\', '/') : inside;
 }
 
 export class EmbeddedFile implements SourceFile {

@@ -6,7 +6,6 @@ import {
   errorCode,
   errorMessage,
   fstatSync,
-  ftruncateSync,
   microseconds,
   notify,
   Shared,
@@ -31,6 +30,7 @@ import {
   SLOTS,
   STOPPED,
 } from './ring-layout.js';
+import { cutTrace } from './trace-file.js';
 
 export interface TraceMemory {
   ring: Int32Array;
@@ -269,7 +269,7 @@ export class TraceWriter {
       // With no code, this is the program's full stack and not the file's fault.
       if (errorCode(error) === undefined && done === 0) throw error;
       try {
-        if (done > 0) ftruncateSync(this.fd, fstatSync(this.fd).size - done);
+        if (done > 0) cutTrace(this.#run, this.fd, done);
       } catch {
         // Readers stop at a cut record.
       }

@@ -1,4 +1,3 @@
-import picomatch from 'picomatch';
 import { fileMatcher } from '../../analyzer/base/file-glob.js';
 import type { Program, SourceFile, TracedFunction } from '../../analyzer/program/types.js';
 import { type LogRow, stepLog } from '../../analyzer/reports/step-log.js';
@@ -39,7 +38,7 @@ export interface LogRecord extends Step, InTrace {
 }
 
 function filesMatching(program: Program, pattern: string): SourceFile[] {
-  if (!picomatch.scan(pattern).isGlob) return program.filesNamed(pattern);
+  if (!/[*?{]|[!@+]\(/.test(pattern)) return program.filesNamed(pattern);
   const files = program.files.filter(fileMatcher(pattern));
   // A name such as `[id].js` only looks like a glob.
   return files.length > 0 ? files : program.filesNamed(pattern);
