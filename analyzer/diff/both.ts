@@ -18,13 +18,3 @@ export function sided<T, U>(side: Side, own: T, other: U): Both<T | U> {
 export function otherSide(side: Side): Side {
   return side === 'good' ? 'bad' : 'good';
 }
-
-/** The entry for `key`, made on first use. */
-export function ensure<K, V>(map: Map<K, V>, key: K, make: () => V): V {
-  let value = map.get(key);
-  if (value === undefined) {
-    value = make();
-    map.set(key, value);
-  }
-  return value;
-}

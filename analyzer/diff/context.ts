@@ -77,6 +77,9 @@ export class DiffContext {
   /** What differed among the inputs of a piece that the frame at `depth` is running. */
   evidence(piece: Piece, frames: FramePair, depth: number): Evidence {
     const evidence = this.#collector.collect(piece, frames);
+    const { unrecorded } = evidence;
+    if (unrecorded?.by === 'call')
+      evidence.given = () => this.#collector.resultOfConstantCall(piece, unrecorded.at, frames);
     const { calls, pauses } = piece.facts;
     // With no call in sight, a getter or an iterator may still have run.
     if (calls.length > 0 || pauses || evidence.unrecorded || evidence.inputs.length === 0) {

@@ -2,7 +2,7 @@
 
 import { diffArrays } from 'diff';
 import { firstIndexWhere } from '../../recorder/format/search.js';
-import { ensure } from './both.js';
+import { ensure } from '../base/ensure.js';
 
 /** An index in the good list and one in the bad list. */
 export type Pair = [good: number, bad: number];

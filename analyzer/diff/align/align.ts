@@ -1,8 +1,9 @@
 // Aligns two runs frame by frame, from the end of their common start.
 
+import { ensure } from '../../base/ensure.js';
 import { scaled, type Task } from '../../base/task.js';
 import type { TraceStore } from '../../replay/types.js';
-import { both, ensure, otherSide, SIDES, sided } from '../both.js';
+import { both, otherSide, SIDES, sided } from '../both.js';
 import { Matching } from '../sequence.js';
 import type { Places } from '../source/places.js';
 import type { Both, Side } from '../types.js';

@@ -215,7 +215,7 @@ export class CommonStartFinder {
     const { good: goodTrace, bad: badTrace } = this.#traces;
     const kind = goodTrace.program.codes.classes[good];
     if (kind === undefined || kind !== badTrace.program.codes.classes[bad]) return false;
-    if (kind > SiteKind.Class) return good === bad;
+    if (kind > SiteKind.Read) return good === bad;
     const [g, b] = [goodTrace.program.site(good), badTrace.program.site(bad)];
     const place = this.#places.of('good', g);
     const isSame =

@@ -1,8 +1,9 @@
 // Where code was rewritten, the runs may still call the same functions: from another statement, or
 // through a wrapper that one source lacks. This pairs those calls, whatever their depth.
 
+import { ensure } from '../../base/ensure.js';
 import type { TracedFunction } from '../../program/types.js';
-import { both, ensure, SIDES } from '../both.js';
+import { both, SIDES } from '../both.js';
 import type { Places } from '../source/places.js';
 import type { Both, Side } from '../types.js';
 import type { Alignment, Divergence } from './alignment.js';

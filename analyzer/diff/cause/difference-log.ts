@@ -1,7 +1,7 @@
 // Gathers the differences that are found, one entry for each place and kind.
 
+import { ensure } from '../../base/ensure.js';
 import { RecentCache } from '../../base/recent-cache.js';
-import { ensure } from '../both.js';
 import type { Place } from '../source/places.js';
 import type { DifferenceKind } from '../types.js';
 import { type Finding, isNoise, isReal, merge, NO_ROOTS, RootKind, type Roots } from './roots.js';

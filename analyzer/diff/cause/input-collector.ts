@@ -5,9 +5,10 @@ import { GLOBAL_ID } from '../../../recorder/format/events.js';
 import type { Expression } from '../../query/expression/compile.js';
 import { Execution } from '../../query/origin/execution.js';
 import { compileRecorded } from '../../query/origin/reads.js';
+import { resultsAt } from '../../query/results.js';
 import { StepEnvironment } from '../../query/scope.js';
 import type { Binding, Cursor, TraceStore } from '../../replay/types.js';
-import { calleeName, isPath, unwrapped } from '../../syntax/nodes.js';
+import { calleeName, isConstant, isPath, unwrapped } from '../../syntax/nodes.js';
 import { type Call, type Piece, pieceAt, type Read } from '../../syntax/statement-facts.js';
 import { ABSENT, isObject, isUnknown, type ObjectView, unknown } from '../../values/datum.js';
 import { both, mapBoth, SIDES } from '../both.js';
@@ -52,6 +53,8 @@ export interface Evidence {
     /** It is from the environment, the arguments or a file. */
     isGiven?: boolean;
   };
+  /** The values that differ in what such a call gave, where no argument can be why. */
+  given?(): Leaf | undefined;
   /** How it names objects of the bad run, by id. */
   names: Map<number, string>;
 }
@@ -150,6 +153,24 @@ export class InputCollector {
       });
       return isHidden(good) || isHidden(bad) || Boolean(good) !== Boolean(bad);
     });
+  }
+
+  /** What the trace says that a call of untraced code gave in each run, if it was given only constants. */
+  resultOfConstantCall(
+    { site, facts }: Piece,
+    at: number | undefined,
+    frames: FramePair,
+  ): Leaf | undefined {
+    const call = facts.calls.find(({ node }) => node.start === at)?.node;
+    if (!call?.arguments.every(isConstant)) return undefined;
+    const source = site.file.text.slice(call.start, call.end);
+    const { good, bad } = both((side) => {
+      const cursor = this.#stores[side].cursor(frames[side]);
+      if (frames.level >= cursor.depth) return undefined;
+      cursor.seek(Execution.whole(this.#stores[side], cursor.frame(frames.level).step).step);
+      return resultsAt(cursor).find((result) => result.source === source);
+    });
+    return good && bad && this.#values.differences(topLeaf(good.value, bad.value), SHALLOW)[0];
   }
 
   /** What a name means at a step of the bad run. */

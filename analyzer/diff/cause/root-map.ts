@@ -1,11 +1,12 @@
 // For each variable and property, the roots of the last difference that was written to it. This
 // only says where a difference came from: whether there still is one is read from the runs.
 
+import { ensure } from '../../base/ensure.js';
 import { RecentCache } from '../../base/recent-cache.js';
 import type { Variable } from '../../program/types.js';
 import type { Binding, Change } from '../../replay/types.js';
 import { isObject, keyText } from '../../values/datum.js';
-import { both, ensure } from '../both.js';
+import { both } from '../both.js';
 import type { ObjectPairs } from '../compare/object-pairs.js';
 import { type Held, knownText, type Leaf, WHOLE } from '../compare/values.js';
 import type { Places } from '../source/places.js';

@@ -78,7 +78,7 @@ const usesNoise = (subject: Case) =>
   inputsOf(subject).some(({ roots, isDeep }) => isNoise(roots) && !isDeep);
 
 /** Whether the noise in a statement can be all that differs, where something else could be too. */
-function isAllNoise(subject: Case, { noise }: Judge): boolean {
+function isAllNoise(subject: Case, { noise, rootMap }: Judge): boolean {
   const { leaf, edited } = subject;
   const { unrecorded, noise: made } = subject.evidence();
   const isSwitched = unrecorded?.by === 'read' && decides(subject, unrecorded);
@@ -87,6 +87,14 @@ function isAllNoise(subject: Case, { noise }: Judge): boolean {
     ({ roots, leaf }) => isNoise(roots) || (leaf && noise?.reasonFor(leaf) !== undefined),
   );
   if (!noise || !(edited || unrecorded || noisy.length < inputs.length)) return true;
+  const given = subject.evidence().given?.();
+  if (
+    given &&
+    !noise.reasonFor(given) &&
+    !isNoise(rootMap.ofValues(given)) &&
+    !inputs.some(({ isDeep }) => isDeep)
+  )
+    return false;
   const leaves = noisy.map((input) => input.leaf);
   if (!edited && !isSwitched) return !leaf || noise.isEnoughFor(leaf, leaves, made.length);
   if (!leaf) return !edited && usesNoise(subject);

@@ -1,10 +1,11 @@
 // Compares the changes that one statement made in each run.
 
 import { ObjectKind, Op } from '../../../recorder/format/events.js';
+import { ensure } from '../../base/ensure.js';
 import type { Scope } from '../../program/types.js';
 import type { Change, ObjectChange, PropertyChange, VariableChange } from '../../replay/types.js';
 import { ABSENT, isObject, keyText, type ObjectView } from '../../values/datum.js';
-import { both, ensure, otherSide, SIDES, sided } from '../both.js';
+import { both, otherSide, SIDES, sided } from '../both.js';
 import { Matching } from '../sequence.js';
 import type { Places } from '../source/places.js';
 import type { Both, Side } from '../types.js';
@@ -181,7 +182,7 @@ export class ChangeComparer {
       const byObject = new Map<number, ObjectChange[]>();
       for (const change of segments[side].changes) {
         if (change.type !== 'object' || change.object.id > segments[side].newestBefore) continue;
-        if (change.op !== Op.Stale) ensure(byObject, change.object.id, () => []).push(change);
+        ensure(byObject, change.object.id, () => []).push(change);
       }
       return [...byObject.values()];
     });

@@ -60,6 +60,10 @@ const NOTHING: readonly never[] = [];
 /** The most outputs, and the most exceptions, that are kept of one segment's unpaired steps. */
 const MAX_UNPAIRED_EVENTS = 1000;
 
+/** An event about what the recorder knows of an object, and not about what the program did to it. */
+export const isBookkeeping = (change: Change) =>
+  change.type === 'object' && (change.op === Op.Stale || change.op >= Op.Settle);
+
 export class SegmentReader {
   readonly cursor: Cursor;
   readonly tally: Tally;
@@ -236,7 +240,7 @@ export class SegmentReader {
       const { id } = change.object;
       if (id > this.#newest || this.#newest === UNKNOWN_ID) this.#newest = id;
     }
-    if (change.frameId < 0) return;
+    if (change.frameId < 0 || isBookkeeping(change)) return;
     if (this.#alignment.partner(this.#side, change.step) >= 0) {
       if (this.#changes) this.#changes.push(change);
       else this.#changes = [change];

@@ -1,12 +1,13 @@
 // Compares what two partner steps carry: arguments, and what is returned, thrown or awaited.
 
+import { ensure } from '../../base/ensure.js';
 import { shorten } from '../../base/text.js';
 import type { Site, TracedFunction } from '../../program/types.js';
 import type { StepKind } from '../../replay/types.js';
 import { memoize } from '../../syntax/memoize.js';
 import { type Piece, pieceAt, switchedDefault } from '../../syntax/statement-facts.js';
 import { isObject } from '../../values/datum.js';
-import { both, ensure } from '../both.js';
+import { both } from '../both.js';
 import { type Evidence, noEvidence } from '../cause/input-collector.js';
 import type { NoiseReason } from '../cause/noise.js';
 import { noiseOfCall, originOf } from '../cause/provenance.js';

@@ -1,9 +1,10 @@
 // The runs as wholes: lines that ran in only one, and changes in calls and recursion depth.
 
 import { SiteKind } from '../../../recorder/format/unit.js';
+import { ensure } from '../../base/ensure.js';
 import type { Site } from '../../program/types.js';
 import { outlineOf } from '../../syntax/outline.js';
-import { both, ensure, otherSide, SIDES } from '../both.js';
+import { both, otherSide, SIDES } from '../both.js';
 import type { Tally } from '../compare/tally.js';
 import type { DiffContext } from '../context.js';
 import type { Both, Side } from '../types.js';

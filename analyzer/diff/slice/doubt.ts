@@ -85,7 +85,7 @@ export function showsIn(value: Held, side: Side, { contrast, earlier }: Lead): b
   return holds(contrast) || holds(earlier);
 }
 
-const isCode = (value: Held) => isObject(value) && /^(function|class)$/.test(value.kind);
+export const isCode = (value: Held) => isObject(value) && /^(function|class)$/.test(value.kind);
 
 /**
  * Of the places where two objects differ, those that a statement is likeliest to have used: under a

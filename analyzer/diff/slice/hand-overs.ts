@@ -74,3 +74,14 @@ export function* handOversBefore(sources: Sources, reader: Execution): Generator
     }
   }
 }
+
+/** The statements at which untraced code made the objects that a statement reads, such as a schema. */
+export function makersOf(sources: Sources, reader: Execution): Source[] {
+  return objectsIn(reader, reader.syntax()).flatMap((id) => {
+    const [first] = typeof id === 'number' ? sources.store.changes(id) : [];
+    if (!first || first.frameId < 0 || first.step >= reader.step) return [];
+    const source = sources.ofStatement(first.step);
+    const isMade = (node: AnyNode) => isCallSyntax(node) && isOpaque(source.at, node);
+    return source.at.nodes().some(isMade) ? source : [];
+  });
+}

@@ -7,6 +7,7 @@ import type { Execution } from '../../query/origin/execution.js';
 import {
   type CallSyntax,
   calleeName,
+  contains,
   evaluatedNodes,
   isCallSyntax,
   isPath,
@@ -17,7 +18,7 @@ import { both, otherSide, sided } from '../both.js';
 import type { Detail } from '../cause/roots.js';
 import { type Held, isHidden, type Leaf, topLeaf, WHOLE } from '../compare/values.js';
 import type { Both, Side } from '../types.js';
-import { Doubt, doubtOf, isMentioned, type Lead, raised, weighLeaves } from './doubt.js';
+import { Doubt, doubtOf, isCode, isMentioned, type Lead, raised, weighLeaves } from './doubt.js';
 import { coreOf, partsOf, Reading } from './reading.js';
 import { expressionsIn, type Source, type Sources } from './sources.js';
 
@@ -55,6 +56,10 @@ const MAX_WRITES = 12;
 const DROPS_RESULTS = /^(Promise|forEach)$/;
 
 const isRecordedObject = (value: Held): value is ObjectView => isObject(value) && value.id >= 0;
+
+const isData = (object: ObjectView) =>
+  /^(array|map|set|regexp|date)$/.test(object.kind) ||
+  (object.className === 'Object' && !object.properties().some(({ value }) => isCode(value)));
 
 /** A call in a chain of methods starts at its name. */
 function ownRange(node: AnyNode): Range {
@@ -195,7 +200,8 @@ export class OperandWalk {
     const partner =
       !twin && isRecordedObject(value) && search.partnerOf(side, value, this.#at.step);
     const values = sided(side, value, twin ? this.#valueOfTwin(twin) : partner || undefined);
-    const leaves = twin || partner ? search.compare(values, outer.aspect) : undefined;
+    const compared = twin || partner ? search.compare(values, outer.aspect) : undefined;
+    const leaves = compared?.length === 0 && this.#hidesEffect(node, value) ? undefined : compared;
     if (twin && leaves?.length === 0) return;
     if (!(twin && leaves) && this.#isInOther(node, value)) return;
 
@@ -224,7 +230,7 @@ export class OperandWalk {
             : sided(side, [ownRange(node)], []),
         description:
           twin && leaves
-            ? { type: 'values', label: this.#at.quote(node), leaf: leaves[0] }
+            ? { type: 'values', label: this.#labelOf(node), leaf: leaves[0] }
             : { type: 'lone-part', side, text: this.#at.quote(node) },
         doubt: outer.doubt + (isReshaped ? Doubt.None : Doubt.Slight),
         verdict: this.#verdict,
@@ -232,6 +238,24 @@ export class OperandWalk {
       });
     }
     [this.#verdict, this.#isInNewPart] = [verdict, wasInNewPart];
+  }
+
+  /** A literal says nothing of itself, and is named by what it is in. */
+  #labelOf(node: AnyNode): string {
+    const isAround = (outer: AnyNode) => outer !== node && contains(outer, node);
+    const outer = node.type === 'Literal' ? this.#at.nodes().find(isAround) : undefined;
+    return outer ? `in ${this.#at.quote(outer)}` : this.#at.quote(node);
+  }
+
+  /** Whether equal results of a call say nothing of what it did, as for `push` or `expect`. */
+  #hidesEffect(node: AnyNode, value: Held): boolean {
+    if (!isCallSyntax(node) || this.#at.invocationOf(node)) return false;
+    const [statement] = this.own.nodes;
+    if (statement?.type === 'ExpressionStatement' && coreOf(statement.expression) === node)
+      return statement.expression.type !== 'AssignmentExpression';
+    const isOutermost = expressionsIn(this.own.nodes).map(coreOf).includes(node);
+    if (isOutermost && this.own.target.type === 'member' && !this.own.isPart) return true;
+    return value === undefined || (isObject(value) && !isData(value));
   }
 
   /** Returns false for an object that differs only in what seems not to be used. */

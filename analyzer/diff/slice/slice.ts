@@ -33,7 +33,7 @@ import type { Walk } from '../compare/walk.js';
 import type { DiffContext } from '../context.js';
 import type { Both, Side } from '../types.js';
 import { Doubt, doubtOf, type Lead, raised, showsIn } from './doubt.js';
-import { handOversBefore } from './hand-overs.js';
+import { handOversBefore, makersOf } from './hand-overs.js';
 import { type EditedPart, OperandWalk, type Search } from './operands.js';
 import { raceOf } from './races.js';
 import { expressionsIn, type Source, Sources, type Target } from './sources.js';
@@ -311,7 +311,11 @@ export class Slice implements Search {
   /** For a statement that came out differently though nothing that it read is known to differ. */
   #followHandOvers(readers: Both<Source>, lead: Lead): void {
     const isKnownToDiffer = lead.isCompared || readers.bad.target.type === 'statement';
-    if (!isKnownToDiffer || this.#searches++ >= MAX_SEARCHES) return;
+    if (!isKnownToDiffer) return;
+    const supposed: Lead = { ...decision(lead, Doubt.Unchecked), aspect: 'content', isGuess: true };
+    for (const maker of makersOf(this.sources.bad, readers.bad.at))
+      this.#ask('bad', maker, undefined, supposed);
+    if (lead.isGuess || this.#searches++ >= MAX_SEARCHES) return;
     for (const side of SIDES) {
       for (const { source, isRelated } of handOversBefore(this.sources[side], readers[side].at)) {
         const step = this.#twins.of(side, source.at.step);
@@ -330,7 +334,7 @@ export class Slice implements Search {
           aspect: 'content',
           contrast: leaves?.[0] ?? lead.contrast,
           isCompared: leaves?.length === 1,
-          isGuess: lead.isGuess || !shows,
+          isGuess: !shows,
         };
         this.#ask(side, source, twin, next);
       }

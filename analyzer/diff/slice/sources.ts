@@ -4,6 +4,7 @@
 import type { AnyNode, Expression } from 'acorn';
 import { Op } from '../../../recorder/format/events.js';
 import { SiteKind } from '../../../recorder/format/unit.js';
+import { ensure } from '../../base/ensure.js';
 import type { Site } from '../../program/types.js';
 import { Execution, goToEnd } from '../../query/origin/execution.js';
 import type { Change, Cursor, TraceStore } from '../../replay/types.js';
@@ -29,7 +30,7 @@ import {
   sameDatum,
   unknown,
 } from '../../values/datum.js';
-import { ensure } from '../both.js';
+import { isBookkeeping } from '../compare/segment-reader.js';
 import { entryKey, type Held, WHOLE } from '../compare/values.js';
 
 /** Where a value was put. By this, the other run's value is found. */
@@ -58,13 +59,12 @@ const UNTOUCHED = Symbol('untouched');
 
 /** What an event put under a key, as `Leaf` writes keys. */
 function written(change: Change, key: string): Held | typeof UNTOUCHED {
-  if (change.type === 'variable') return UNTOUCHED;
+  if (change.type === 'variable' || isBookkeeping(change)) return UNTOUCHED;
   if (change.type === 'property')
     return key === WHOLE || (change.key !== undefined && keyText(change.key) === key)
       ? change.value
       : UNTOUCHED;
   const { op } = change;
-  if (op === Op.Stale) return UNTOUCHED;
   const operands = change.operands();
   if (op === Op.Object) return key === WHOLE ? NO_VALUE : ABSENT;
   const addsOne = op === Op.SetAdd ? 1 : op === Op.Items ? 2 : 0;

@@ -2,8 +2,9 @@
 // module that is loaded from another file. Its steps are then not aligned, but if both runs execute
 // it equally often, the first time in one goes with the first in the other.
 
+import { ensure } from '../../base/ensure.js';
 import type { Site } from '../../program/types.js';
-import { ensure, otherSide } from '../both.js';
+import { otherSide } from '../both.js';
 import type { DiffContext } from '../context.js';
 import type { Side } from '../types.js';
 

@@ -1,9 +1,10 @@
 // Gives each statement an identity that both runs share, however the source was edited or moved.
 
 import { SiteKind } from '../../../recorder/format/unit.js';
+import { ensure } from '../../base/ensure.js';
 import type { Program, Site, SourceFile, TracedFunction } from '../../program/types.js';
 import { outlineOf, ownTokens, statementAround } from '../../syntax/outline.js';
-import { both, ensure, otherSide, SIDES, sided } from '../both.js';
+import { both, otherSide, SIDES, sided } from '../both.js';
 import type { Pair } from '../sequence.js';
 import type { Both, Side } from '../types.js';
 import {

@@ -1,6 +1,7 @@
 // A comparison as text: the cause first, so that it is on the first screen.
 
-import { both, ensure, SIDES } from '../../../analyzer/diff/both.js';
+import { ensure } from '../../../analyzer/base/ensure.js';
+import { both, SIDES } from '../../../analyzer/diff/both.js';
 import type { LineRange } from '../../../analyzer/diff/result/types.js';
 import type { Both, Side } from '../../../analyzer/diff/types.js';
 import type { Step } from '../../../analyzer/replay/types.js';

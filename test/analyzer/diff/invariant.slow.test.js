@@ -93,3 +93,15 @@ console.log(rate * 2);`;
   });
   assert.equal(diffTraces(good, bad).cause.bad.line, 2);
 });
+
+test("a library's answer is not noise for being added to some", () => {
+  const source = `const lib = require('./lib.cjs');
+console.log(Math.random() + lib.now());`;
+  const record = {
+    name: 'main.cjs',
+    files: { 'lib.cjs': LIBRARY },
+    env: { N: '1', RTRACE_EXCLUDE: 'lib.cjs' },
+  };
+  assert.equal(comparePrograms(source, { N: '2' }, { record }).identical, false);
+  assert.equal(comparePrograms(source, { N: '1' }, { record }).identical, true);
+});

@@ -154,3 +154,11 @@ test('calls that could not be paired are said not to be compared', () => {
   const bad = `${start}console.log('-');\nwhile (sum < 1) sum = half(4);\nconsole.log(sum);`;
   assert.match(comparePrograms(good, bad).notCompared.join(), /could not be paired.*: half\./);
 });
+
+test('an object that a library made is followed to what the library was given', () => {
+  const good = `const money = new Intl.NumberFormat('en', { maximumFractionDigits: 2 });
+const unrelated = 'old';
+console.log(money.format(1.255));`;
+  const bad = edited(edited(good, "'old'", "'new'"), 'Digits: 2', 'Digits: 1');
+  assertCause(comparePrograms(good, bad), 'bad', bad, 'const money');
+});
