@@ -9,8 +9,7 @@ import { spawnSync } from 'node:child_process';
 import fs from 'node:fs';
 import { basename, join, relative, resolve } from 'node:path';
 import { parseArgs } from 'node:util';
-import { tsPlugin } from '@sveltejs/acorn-typescript';
-import { Parser } from 'acorn';
+import { parse } from '@babel/parser';
 import { openStore } from '../../dist/analyzer/replay/open.js';
 import { SiteKind } from '../../dist/recorder/format/unit.js';
 import { openTrace } from '../../dist/src/index.js';
@@ -19,6 +18,9 @@ import { possibleFaults } from '../helpers/faults.js';
 import { seededRandom } from '../helpers/random.js';
 
 const STATEMENTS = [SiteKind.Statement, SiteKind.ReturnStatement];
+const TYPESCRIPT = {
+  parse: (text) => parse(text, { sourceType: 'module', plugins: ['estree', 'typescript'] }).program,
+};
 const TRIES_A_FILE = 3;
 /** A fault can make a loop endless, and some test files are very long as they are. */
 const CPU_SECONDS = 25;
@@ -86,7 +88,7 @@ function faultsRunIn(trace, testFile) {
       (site) => STATEMENTS.includes(site.kind) && site.fn.kind !== 'module' && store.hits(site) > 0,
     );
     const lines = new Set(ran.map(({ line }) => line));
-    return possibleFaults(text, Parser.extend(tsPlugin()))
+    return possibleFaults(text, TYPESCRIPT)
       .filter(({ kind, line }) => kind !== 'drop' && lines.has(line))
       .map((fault) => ({ ...fault, path, text }));
   });

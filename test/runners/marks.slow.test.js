@@ -133,6 +133,7 @@ test('crashes', async () => { await null; total(null); });`;
 const CASES = {
   'Jest 29': jest('jest29', '--runInBand'),
   'Jest 30 with workers': jest('jest30', '--maxWorkers=2'),
+  'Vitest 1': vitest('vitest1'),
   'Vitest 4 with threads': vitest('vitest4', '--pool=threads'),
   'Vitest 4 without isolation': vitest('vitest4', '--no-isolate', '--maxWorkers=1'),
   'Vitest 5': vitest('vitest5'),

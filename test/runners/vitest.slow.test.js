@@ -10,6 +10,7 @@ const CONFIG = {
 };
 
 for (const [set, ...flags] of [
+  ['vitest1', '--pool=threads', '--minWorkers=1'],
   ['vitest4', '--pool=forks'],
   ['vitest4', '--pool=threads', '--no-isolate'],
   ['vitest4', '--pool=vmForks', '--environment=jsdom'],
