@@ -25,7 +25,7 @@ import {
 import { markedSite } from '../instrument/generated-code.js';
 import { caughtOutside, propagate, propagating } from '../probes/exceptions.js';
 import type { Runtime } from '../probes/install.js';
-import { withoutSecrets } from '../secrets/known.js';
+import { cleanText } from '../secrets/sources.js';
 import { DEPTH, state } from '../stream/state.js';
 import { host } from '../stream/stream.js';
 import { callUnseen } from '../transparency/stack-traces.js';
@@ -114,7 +114,7 @@ function noteChange(entry: Entry): void {
 /** As a mark would hold it. */
 function asRecorded(name: unknown): string {
   const text = isObject(name) ? '?' : toText(name);
-  return slice(withoutSecrets(text), 0, host.budgets.string);
+  return slice(cleanText(text), 0, host.budgets.string);
 }
 
 /** Reads a property without running the program's code. */

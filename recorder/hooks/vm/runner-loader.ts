@@ -1,6 +1,6 @@
 // Turns a module as a test runner compiles it into the text to compile in its place.
 
-import { exec, table } from '../../base/builtins.js';
+import { exec, isAbsolute, resolve, table } from '../../base/builtins.js';
 import {
   deref,
   endsWith,
@@ -115,7 +115,9 @@ export class RunnerLoader {
     const latest = this.#latest[name];
     if (latest?.text === text) return latest.code;
     const query = indexOf(name, '?');
-    const path = query < 0 ? name : slice(name, 0, query);
+    const given = query < 0 ? name : slice(name, 0, query);
+    // On Windows, Vitest writes paths with slashes.
+    const path = isAbsolute(given) ? resolve(given) : given;
     if (!exec(CODE, path) || !this.loader.selects(path)) return undefined;
     const parts =
       kind === 'wrapped' ? unwrap(text) : { start: '', body: text, end: '', format: kind };

@@ -29,13 +29,13 @@ test('the cache notices a tsconfig.json that is new, or that extends one which c
 });
 
 test('a broken tsconfig.json and a syntax error are named', () => {
-  const files = { 'tsconfig.json': '{ "extends": "./gone" }', 'main.ts': '1;\nlet a: = 1;' };
+  const files = { 'tsconfig.json': '{ "extends": "./gone" }', 'main.ts': 'console.log(1);' };
   const config = record(tempFolder(files), 'main.ts');
-  assert.equal(config.status, 1);
+  assert.deepEqual([config.status, config.stdout], [0, '1\n']);
   assert.match(config.stderr, /tsconfig\.json cannot be used: File '\.\/gone' not found/);
   const wide = tempFolder({ ...files, 'tsconfig.json': Buffer.from('\uFEFF{}', 'utf16le') });
   assert.match(record(wide, 'main.ts').stderr, /tsconfig\.json is in UTF-16/);
-  const syntax = record(tempFolder({ ...files, 'tsconfig.json': '{}' }), 'main.ts');
+  const syntax = record(tempFolder({ 'main.ts': '1;\nlet a: = 1;' }), 'main.ts');
   assert.equal(syntax.status, 1);
   assert.match(syntax.stderr, /main\.ts: it has a syntax error: .*\(line 2\)/);
 });
