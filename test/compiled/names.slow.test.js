@@ -123,7 +123,10 @@ test('a NestJS service reads as it was written', () => {
 test('a React page rendered on the server reads as it was written', () => {
   const run = recordApp('react', 'main.tsx');
   assert.match(run.stdout, /<b>9<\/b>/);
-  assert.match(ask(run, 'calls'), /Row\(\{ line: \{ name: 'tea', price: 4 \}, currency: 'kr' \}\)/);
+  assert.match(
+    ask(run, 'calls'),
+    /Row\(\{ line: \{ name: 'tea', price: 4 \}, currency: 'kr' \}\) → <li> \{ children: \[ 'tea'/,
+  );
   const state = ask(run, 'state', '--at', stepAt(run, 'cart.tsx:18'));
   assert.match(state, /discount = 2\s+sum = 11\s+total = 9/);
   assert.doesNotMatch(state, /jsx/);
