@@ -13,8 +13,13 @@ async function generate(bundle, format) {
     format,
     strict: false,
     comments: false,
-    // Short names save a tenth of the start-up. To profile the recorder, turn `mangle` off.
-    minify: { compress: false, mangle: { toplevel: true }, codegen: { removeWhitespace: true } },
+    // Short names save a tenth of the start-up. To profile the recorder, turn `mangle` off. A program
+    // can see the name of a class, while a function that it sees is named by `resembling`.
+    minify: {
+      compress: false,
+      mangle: { toplevel: true, keepNames: { class: true, function: false } },
+      codegen: { removeWhitespace: true },
+    },
   });
   // The only line breaks left are inside template literals.
   const line = output[0].code.trim().replaceAll('\n', '\\n');

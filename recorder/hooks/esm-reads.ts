@@ -16,7 +16,7 @@ import {
   readBytes,
 } from '../base/builtins.js';
 import { type AnyFunction, apply, min } from '../base/primordials.js';
-import { wrapMethod } from '../base/wrap.js';
+import { resembling, wrapMethod } from '../base/wrap.js';
 import type { SourceFile } from '../prepare/prepared.js';
 import { sitesBelow } from '../transparency/stack-traces.js';
 import type { CompileWatcher } from './commonjs.js';
@@ -98,8 +98,8 @@ export function hookModuleReads(
       return size;
     }
 
-    fs.openSync = open;
-    fs.readSync = read;
+    fs.openSync = resembling(openSync, open);
+    fs.readSync = resembling(readSync, read);
     return () => {
       if (fs.openSync === open) fs.openSync = openSync;
       if (fs.readSync === read) fs.readSync = readSync;

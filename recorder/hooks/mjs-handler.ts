@@ -3,6 +3,7 @@
 
 import { Module } from '../base/node-features.js';
 import { apply, endsWith } from '../base/primordials.js';
+import { resembling } from '../base/wrap.js';
 import { sitesBelow } from '../transparency/stack-traces.js';
 
 const fs = process.getBuiltinModule('node:fs');
@@ -27,7 +28,7 @@ export function hookModuleHandler(substitute: (text: string, path: string) => st
     const isLoading = sitesBelow(get, 1)[0]?.getFunctionName() === 'Module.load';
     if (isLoading && fs.readFileSync !== (readOnce as unknown)) {
       readFileSync = fs.readFileSync;
-      fs.readFileSync = readOnce as typeof readFileSync;
+      fs.readFileSync = resembling(readFileSync, readOnce) as typeof readFileSync;
     }
     return handlers;
   }

@@ -125,8 +125,10 @@ class Endings {
     // Packages such as ts-node take over the report of an uncaught error.
     const isTakenOver = () => internals._fatalException !== _fatalException || isInProcessExit();
     const { units, probes } = this.#recording;
-    if (reported && threads.isMainThread && !isTakenOver())
-      printUncaughtHeader(units, reported, probes?.lastThrow());
+    if (!reported || !threads.isMainThread || isTakenOver()) return;
+    printUncaughtHeader(units, reported, probes?.lastThrow());
+    // That formatted the error's stack, which is logged.
+    this.#end(exitCodeOr(code));
   }
 
   #end(code: number): void {

@@ -4,13 +4,13 @@ import { defineHidden, lastIndexOf } from '../base/builtins.js';
 import type { Position } from '../base/lines.js';
 import {
   apply,
-  defineProperty,
   getOwnPropertyNames,
   getPrototypeOf,
   hasOwn,
   indexOf,
   slice,
 } from '../base/primordials.js';
+import { resembling } from '../base/wrap.js';
 import { PREFIX, withoutOurNames } from '../instrument/generated-code.js';
 import type { LoadedUnit, UnitRegistry } from './units.js';
 
@@ -95,7 +95,7 @@ class CallSite {
       const forward = function (this: CallSite) {
         return apply(native[name], this.#site, []);
       };
-      defineHidden(CallSite.prototype, name, forward);
+      defineHidden(CallSite.prototype, name, resembling(native[name], forward));
     }
   }
 
@@ -165,9 +165,6 @@ class CallSite {
     return replaceLast(text, site.getEvalOrigin() ?? '', this.getEvalOrigin() ?? '');
   }
 }
-
-// Bundling shortens the name, and tap looks for it.
-defineProperty(CallSite, 'name', { value: 'CallSite' });
 
 let inherited = false;
 

@@ -54,9 +54,13 @@ function hasRoomForDeeperStack(): boolean {
   return limit === 'unlimited' || Number(limit) >= LEAST_STACK_BYTES;
 }
 
-/** Windows has no `sh -c`, so there a whole command line can be given as one word. */
-const isShellLine = ([first, ...rest]: string[]): boolean =>
-  IS_WINDOWS && rest.length === 0 && /[\s&|<>]/.test(first) && !existsSync(first);
+/** On Windows, a line for cmd.exe, which must get it as it is. One word can be such a line. */
+function shellLineOf([first, ...rest]: string[]): string | undefined {
+  if (!IS_WINDOWS) return undefined;
+  if (rest.length === 0 && /[\s&|<>]/.test(first) && !existsSync(first)) return first;
+  const isForCmd = /^cmd(?:\.exe)?( \/[ds])* \/c$/i.test([first, ...rest.slice(0, -1)].join(' '));
+  return isForCmd ? rest.at(-1) : undefined;
+}
 
 const nodeFlags = (): string[] => (hasRoomForDeeperStack() ? [STACK_FLAG] : []);
 
@@ -70,7 +74,7 @@ function projectFlags(script: string): string[] {
 export function commandLineOf(words: string[]): string[] {
   const [first] = words;
   if (first.startsWith('-')) return [process.execPath, ...nodeFlags(), ...words];
-  if (isShellLine(words)) return words;
+  if (shellLineOf(words)) return words;
   const namedAsScript = SCRIPT_NAME.test(first);
   // After `--`, a bare `mocha` is the command even beside a mocha.js.
   const isCommand = !namedAsScript && process.argv.at(-words.length - 1) === '--';
@@ -88,7 +92,8 @@ export function runCommand(
   stdio: StdioOptions = 'inherit',
 ): Promise<Outcome> {
   return new Promise((done, fail) => {
-    const child = spawn(file, args, { env, stdio, shell: isShellLine([file, ...args]) });
+    const line = shellLineOf([file, ...args]);
+    const child = spawn(line ?? file, line ? [] : args, { env, stdio, shell: !!line });
     const stopPassing = child.pid === undefined ? () => {} : passSignals(child);
     child.on('error', (error) => {
       stopPassing();

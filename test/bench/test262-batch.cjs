@@ -1,22 +1,26 @@
 // Runs the tests that test262.js lists, and appends a line for each: empty if it passed.
 
 const { appendFileSync, readFileSync } = require('node:fs');
+const { resolve } = require('node:path');
 const { pathToFileURL } = require('node:url');
 const { runInThisContext } = require('node:vm');
 
 const [list, results] = process.argv.slice(2);
 const arrayIterator = Array.prototype[Symbol.iterator];
+const defineHarness = require(resolve('common.cjs'));
 const ASYNC_LIMIT_MS = 2000;
 
 async function failureOf({ file, prelude, isAsync, error }) {
   let timer;
-  const printed = new Promise((resolve) => {
-    globalThis.print = resolve;
-    timer = setTimeout(resolve, ASYNC_LIMIT_MS, 'never finished');
+  const printed = new Promise((done) => {
+    globalThis.print = done;
+    timer = setTimeout(done, ASYNC_LIMIT_MS, 'never finished');
   });
   try {
-    if (prelude === undefined) require(file);
-    else {
+    if (prelude === undefined) {
+      defineHarness();
+      require(file);
+    } else {
       runInThisContext(prelude);
       await import(pathToFileURL(file));
     }

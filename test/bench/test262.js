@@ -1,8 +1,8 @@
-// Runs test262's language tests under plain Node and under the recorder, and compares.
+// Runs test262's tests of the language and of Function under plain Node and under the recorder, and compares.
 //
 //   node test/bench/test262.js CHECKOUT [part of a path]
 //
-// Scripts run as CommonJS files, sloppy and strict, with the harness in front; modules run as ES
+// Scripts run as CommonJS files, sloppy and strict, with the harness traced too; modules run as ES
 // modules. Tests share a process for speed, and one that differs is run again alone, both ways.
 
 import { spawnSync } from 'node:child_process';
@@ -22,6 +22,17 @@ const runner = fileURLToPath(new URL('test262-batch.cjs', import.meta.url));
 const work = fs.realpathSync(fs.mkdtempSync(path.join(os.tmpdir(), 'rtrace-test262-')));
 const harness = (name) => fs.readFileSync(path.join(checkout, 'harness', name), 'utf8');
 
+// These two are most of each test's text, so they are instrumented once, as a function that defines
+// them anew before each script.
+const COMMON = ['assert.js', 'sta.js'].map(harness).join('\n');
+const exported = [...COMMON.matchAll(/^function ([\w$]+)/gm)].map(
+  ([, name]) => `globalThis.${name} = ${name};`,
+);
+fs.writeFileSync(
+  path.join(work, 'common.cjs'),
+  `module.exports = () => {\n${COMMON}\n${exported.join('')}};`,
+);
+
 function listField(meta, name) {
   const inline = new RegExp(`^\\s*${name}:\\s*\\[(.*)\\]`, 'm').exec(meta)?.[1];
   const block = new RegExp(`^\\s*${name}:\\s*\\n((?:\\s+- .*\\n)+)`, 'm').exec(meta)?.[1];
@@ -34,16 +45,18 @@ function prepare(name) {
   const meta = /\/\*---([\s\S]*?)---\*\//.exec(text)?.[1] ?? '';
   const flags = listField(meta, 'flags');
   const isAsync = flags.includes('async');
-  const includes = [
-    'assert.js',
-    'sta.js',
-    ...(isAsync ? ['doneprintHandle.js'] : []),
-    ...listField(meta, 'includes'),
-  ];
+  const includes = [...(isAsync ? ['doneprintHandle.js'] : []), ...listField(meta, 'includes')];
   const prelude = flags.includes('raw') ? '' : includes.map(harness).join('\n');
   const error = /negative:[\s\S]*?type:\s*(\w+)/.exec(meta)?.[1];
   const run = { name, isAsync, error, runs: !/phase:\s*(parse|resolution)/.test(meta) };
-  if (flags.includes('module')) return [{ ...run, file: path.join(work, name), prelude }];
+  if (flags.includes('module'))
+    return [
+      {
+        ...run,
+        file: path.join(work, name),
+        prelude: flags.includes('raw') ? '' : `${COMMON}\n${prelude}`,
+      },
+    ];
 
   const isSloppy = flags.includes('noStrict') || flags.includes('raw');
   const modes = isSloppy
@@ -90,7 +103,9 @@ function execute(runs, recorded) {
           ...process.env,
           RTRACE_OUT: trace,
           RTRACE_EXCLUDE: runner,
-          XDG_CACHE_HOME: path.join(work, 'cache'),
+          // No file is loaded twice.
+          RTRACE_CACHE: 'off',
+          NODE_EXTRA_CA_CERTS: undefined,
         },
         stdio: 'ignore',
         timeout: 120_000,
@@ -106,11 +121,18 @@ function execute(runs, recorded) {
   return outcomes;
 }
 
-fs.cpSync(path.join(checkout, 'test/language'), work, { recursive: true });
+const isChosen = (name) => path.relative(checkout, name).replaceAll(path.sep, '/').includes(filter);
+for (const folder of ['language', 'built-ins/Function']) {
+  const from = path.join(checkout, 'test', folder);
+  // Modules import their neighbours, so a folder is taken whole.
+  if (fs.readdirSync(from, { recursive: true }).some((name) => isChosen(path.join(from, name))))
+    fs.cpSync(from, path.join(work, folder), { recursive: true });
+}
 fs.writeFileSync(path.join(work, 'package.json'), '{"type":"module"}');
 const names = fs
   .readdirSync(work, { recursive: true })
-  .filter((name) => name.endsWith('.js') && !name.includes('_FIXTURE') && name.includes(filter))
+  .filter((name) => name.endsWith('.js') && !name.includes('_FIXTURE'))
+  .filter((name) => isChosen(path.join(checkout, 'test', name)))
   .sort();
 
 const [passing, broken, untraced] = [new Set(), new Set(), new Set()];

@@ -86,6 +86,8 @@ test('arguments reach the program as they were given, also through a launcher', 
 test('on Windows one word can be a whole command line', { skip: !IS_WINDOWS }, () => {
   const cwd = tempFolder({ 'a.js': 'console.log(1);' });
   assert.equal(rtrace(['record', '--', 'node a.js && node a.js'], { cwd }).stdout, '1\n1\n');
+  const quoted = ['cmd.exe', '/d', '/s', '/c', 'node "a.js"'];
+  assert.equal(rtrace(['record', '--', ...quoted], { cwd }).stdout, '1\n');
 });
 
 test('the files of `node --import rtrace/record --test` are one run, and the next is another', () => {
