@@ -2,12 +2,13 @@
 // A block with a `title` is a file. `UPDATE_DOCS=1 npm test -- docs` rewrites the output.
 
 import { spawnSync } from 'node:child_process';
-import { cpSync, writeFileSync } from 'node:fs';
+import { cpSync, symlinkSync, writeFileSync } from 'node:fs';
 import { delimiter, dirname, join } from 'node:path';
 import { test } from 'node:test';
 import { CLI, childEnv, ROOT } from '../helpers/cli.js';
 import { assertCurrent } from '../helpers/doc-examples.js';
 import { projectFolder } from '../helpers/reports.js';
+import { installedTools } from '../helpers/tools.js';
 
 const PAGES = ['reports', 'api', 'walkthroughs'];
 const BLOCK = /^(`{3,})(?:js title="(.+)"|console)\n([\s\S]*?)^\1$/gm;
@@ -24,6 +25,8 @@ function run(command, cwd) {
 
 function replayed(page) {
   const cwd = projectFolder({});
+  if (page.includes("from 'express'"))
+    symlinkSync(join(installedTools('libraries'), 'express'), join(cwd, 'node_modules/express'));
   cpSync(join(ROOT, 'samples'), join(cwd, 'samples'), { recursive: true });
   return page.replace(BLOCK, (block, _fence, file, body) => {
     if (file) {

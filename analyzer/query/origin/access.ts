@@ -8,6 +8,7 @@ import {
   isObject,
   isUnknown,
   type Key,
+  lastReadOf,
   type ObjectView,
   sameDatum,
   unknown,
@@ -55,7 +56,14 @@ export function contentOf(object: ObjectView, { via, key }: Access): Lookup {
   return field === ABSENT ? object.own(key as Key) : field;
 }
 
-export function valueIn(outer: Datum, access: Access): Datum {
+/** For a getter that the statement reads, what it gave there. */
+export function asRead(value: Datum): Datum {
+  const last = lastReadOf(value);
+  return last?.isComing ? last.value : value;
+}
+
+export function valueIn(holder: Datum, access: Access): Datum {
+  const outer = asRead(holder);
   if (access === AWAITED) return isPromise(outer) ? HIDDEN : outer;
   if (access === PARSED) return HIDDEN;
   if (!isRecorded(outer)) return isUnknown(outer) ? outer : HIDDEN;
@@ -65,7 +73,7 @@ export function valueIn(outer: Datum, access: Access): Datum {
   return MEMBER.evaluate({ variable: (name) => (name === 'key' ? access.key : outer) });
 }
 
-export const valueAt = (outer: Datum, path: Path) => path.reduce(valueIn, outer);
+export const valueAt = (outer: Datum, path: Path) => asRead(path.reduce(valueIn, outer));
 
 /** Not known, or an object that we made by evaluating again, which has a new identity. */
 export const isIncomparable = (value: Datum) =>

@@ -22,6 +22,7 @@ import { ABSENT, type Datum, isObject, sameDatum, unknown } from '../../values/d
 import { isRecorded, type Lookup } from '../expression/certainty.js';
 import { truthy } from '../expression/coerce.js';
 import type { Environment } from '../expression/compile.js';
+import { type PartResult, resultsAt } from '../results.js';
 import { StepEnvironment } from '../scope.js';
 import { type Replayed, replayBuiltIn } from './built-ins.js';
 import { exportsOf } from './commonjs.js';
@@ -82,6 +83,7 @@ export class Execution {
   readonly yields: number[] = [];
   readonly isAsked: boolean;
   private evaluated: AnyNode[] | undefined;
+  private results: PartResult[] | undefined;
   private invocations: Invocation[] | undefined;
   private readonly resumes: { step: number; site: Site; value: Datum }[] = [];
 
@@ -228,7 +230,7 @@ export class Execution {
     }
     if (node.type === 'MemberExpression') {
       const end = this.getterResult(String(this.keyOf(node)));
-      return end ? end.value : ABSENT;
+      return end ? end.value : this.loggedResult(node);
     }
     if (node.type === 'AwaitExpression') {
       this.calls();
@@ -237,20 +239,27 @@ export class Execution {
       );
       return resumes.length === 1 ? resumes[0].value : ABSENT;
     }
-    if (!isCallSyntax(node)) return ABSENT;
-    if (calleeName(node) === 'require' && node.arguments[0]) {
+    if (!isCallSyntax(node)) return this.loggedResult(node);
+    if (calleeName(node) === 'require' && node.arguments[0] && this.loggedResult(node) === ABSENT)
       return exportsOf(this.store, this.site.file, this.valueOf(node.arguments[0]));
-    }
     const invocation = this.invocationOf(node);
     if (!invocation) {
       const result = this.replayed(node)?.result;
-      return result ? result.value : ABSENT;
+      return result ? result.value : this.loggedResult(node);
     }
     const { fn, leftAt, result } = invocation.match;
     if (fn.async && !fn.generator) return newPromise();
     if (invocation.inferred || fn.generator || result === NO_RESULT) return ABSENT;
     return node.type === 'NewExpression' ? this.store.cursor(leftAt).lookup('this') : result;
   });
+
+  /** What an untraced callee or getter gave. */
+  private loggedResult(node: AnyNode): Lookup {
+    this.results ??=
+      this.cursor.kind === 'line' ? resultsAt(this.cursor, Math.max(this.step, this.until)) : [];
+    const result = this.results.find((part) => part.node === node && part.call === undefined);
+    return result ? result.value : ABSENT;
+  }
 
   /** What a built-in did, if there is a rule for it. */
   readonly replayed = memoize((node: CallSyntax): Replayed | undefined => {

@@ -25,6 +25,7 @@ import { isList, prototypeChain } from '../expression/coerce.js';
 import {
   type Access,
   AWAITED,
+  asRead,
   contentOf,
   isPromise,
   mayBeSame,
@@ -239,24 +240,28 @@ export function followSlots(trail: Trail, expr: Evaluated): Next | undefined {
       return followMisread({ ...expr, path }, outer, name);
     }
     const chain = access.via === 'property' ? prototypeChain(outer) : [outer];
-    const owner = chain.find((link) => contentOf(link, access) !== ABSENT);
+    // Node puts a proxy behind the exports of a module that is still loading. It gave nothing here.
+    const isPassed = (link: ObjectView) =>
+      isLast && expr.value === undefined && link !== outer && link.kind === 'proxy';
+    const owner = chain.find((link) => !isPassed(link) && contentOf(link, access) !== ABSENT);
     if (access.holder === (owner ?? outer).id) break;
     const inner = valueIn(outer, access);
     if (tagOf(inner) === 'accessor') {
       const end = at.getterResult(String(access.key));
       if (end) return followReturn(trail, { ...expr, path: path.slice(i + 1) }, end);
       const written = followHiddenWrite(trail, { ...expr, path: path.slice(i) }, 0, outer);
-      return written ?? lost('untraced-getter', access.name ?? name);
+      if (written || isLast || !isRecorded(asRead(inner)))
+        return written ?? lost('untraced-getter', access.name ?? name);
     }
     if (isLast && /^(length|size)$/.test(String(access.key)) && outer.size !== undefined)
       return arose('size', String(access.key), name);
-    if (isLast && !owner && inner === undefined) {
+    if (isLast && !owner && (inner === undefined || chain.some(isPassed))) {
       const isItem = isList(outer) && arrayIndex(String(access.key)) >= 0;
       const what = isItem ? 'item' : access.via === 'entry' ? 'key' : 'property';
       missing = arose('absent', name, what, access.key);
     }
     holders.push(owner ?? outer);
-    outer = inner;
+    outer = asRead(inner);
     name = nameIn(name, access);
   }
   for (let i = holders.length - 1; i >= 0; i--) {

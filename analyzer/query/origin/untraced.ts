@@ -5,17 +5,27 @@ import type { TracedFunction } from '../../program/types.js';
 import type { TraceStore } from '../../replay/types.js';
 import {
   type CallSyntax,
+  calleeName,
   isCallSyntax,
   isConstant,
   isLiteral,
   receiverOf,
+  unwrapped,
 } from '../../syntax/nodes.js';
 import { fieldSyntax } from '../../syntax/source-tree.js';
 import { ABSENT, type Datum, isObject, type ObjectView, sameDatum } from '../../values/datum.js';
 import { isFailure, isRecorded } from '../expression/certainty.js';
 import { prototypeChain } from '../expression/coerce.js';
 import { Callable } from '../expression/temporaries.js';
-import { type Access, AWAITED, contentOf, innermost, mayBeSame, type Path } from './access.js';
+import {
+  type Access,
+  AWAITED,
+  contentOf,
+  innermost,
+  isPromise,
+  mayBeSame,
+  type Path,
+} from './access.js';
 import { globalName } from './built-ins.js';
 import { Execution, goToEnd, type Invocation } from './execution.js';
 import { addStored, followPart } from './follow.js';
@@ -45,7 +55,7 @@ export const untracedCalls = (at: Execution) =>
     .filter(isCallSyntax)
     .filter((call) => !at.invocationOf(call) && !at.replayed(call));
 
-/** The receivers and arguments of calls. */
+/** The receivers and arguments of calls, other than what one of them gave to another. */
 export const inputsOf = (at: Execution, calls: CallSyntax[]): Part[] =>
   calls.flatMap((call) => {
     const receiver = globalName(at, call) ? undefined : receiverOf(call);
@@ -54,7 +64,9 @@ export const inputsOf = (at: Execution, calls: CallSyntax[]): Part[] =>
         ifKnown(() => spreadOut(at, [node])) ??
         operand(at, node.type === 'SpreadElement' ? node.argument : node),
     );
-    return receiver ? [operand(at, receiver), ...args] : args;
+    const isOutside = ({ source }: Part) =>
+      !(source && 'node' in source && calls.some((other) => other === unwrapped(source.node)));
+    return (receiver ? [operand(at, receiver), ...args] : args).filter(isOutside);
   });
 
 function resultOfCallback(store: TraceStore, at: Execution, call: Invocation): Part | Part[] {
@@ -190,15 +202,19 @@ export function followUntraced(trail: Trail, expr: Evaluated, call: CallSyntax):
   const next = followEqual(trail, expr, sources);
   if (next) return next;
   const holders = sources.filter((source) => placesOf(value, [source]).length > 0);
+  // Whatever the key was, as when it is a secret, the map held nothing under it.
+  const isLookUp = self && kindOf(self) === 'map' && calleeName(call) === 'get';
+  if (isLookUp && value === undefined && !holder && holders.length === 0)
+    return arose('no-item', at.quote(receiverOf(call) ?? call), 'get', value);
   offerParts(trail, holders);
   const [first] = isObject(value) && value.id >= 0 ? trail.store.changes(value.id) : [];
   const isOlder = first !== undefined && first.after < at.step;
+  // A promise may be settled from anywhere, unless a library made it out of plain data alone.
+  const isPlain = ({ value }: Part) => !isObject(value) || /^(Object|Array)$/.test(value.className);
+  const isOwnPromise =
+    !isBuiltIn && !isPromise(self?.value) && inputs.slice(receiverOf(call) ? 1 : 0).every(isPlain);
   const isSettled =
-    !handsOn &&
-    !isOlder &&
-    holders.length === 0 &&
-    !holder &&
-    (path.length === 0 || isRecorded(at.valueOf(call)));
+    !handsOn && !isOlder && holders.length === 0 && !holder && (path.length === 0 || isOwnPromise);
   if (isSettled) return followOperands(trail, expr, inputs, 'created', true);
   return lost(path[0] === AWAITED && !holder ? 'untraced-promise' : 'untraced-result', code);
 }

@@ -24,7 +24,7 @@ export interface ChildOptions {
 
 /** Each recording makes a new file, while an earlier one may still be adding to the old. */
 function identityOf(path: string): string {
-  const stats = statSync(path, { throwIfNoEntry: false });
+  const stats = statSync(path, { throwIfNoEntry: false, bigint: true });
   return `${stats?.ino} ${stats?.birthtimeMs}`;
 }
 

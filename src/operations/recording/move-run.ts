@@ -66,7 +66,12 @@ function* removeRun(path: string): Task<void> {
   } catch (error) {
     if (!(error instanceof UserError)) throw error;
   }
-  for (const trace of traces) fs.rmSync(trace, { force: true });
+  for (const trace of traces.filter((name) => fs.existsSync(name))) {
+    // On Windows, a deleted file keeps its name for as long as a viewer has it open.
+    const aside = `${trace}.${process.pid}.gone`;
+    fs.renameSync(trace, aside);
+    fs.rmSync(aside);
+  }
 }
 
 /** The folder of `from` must hold nothing but its run. The run that `to` had is removed. */
