@@ -107,8 +107,13 @@ export class OperandWalk {
     const { own, other } = this;
     this.#contrast = lead.contrast;
     const parts = expressionsIn(own.nodes).map(coreOf);
-    // Of several, as in `table[key] = value`, none is known to be the one that differs.
-    const each = parts.length === 1 ? lead : { ...lead, isCompared: false };
+    const made = parts.length === 1 ? own.at.valueOf(parts[0]) : undefined;
+    const isIt =
+      parts.length === 1 && (own.target.type === 'statement' || sameDatum(made, own.value));
+    // A pattern or a loop takes the value out of another. Of several parts, as in `table[key] =
+    // value`, none is known to be the one that differs.
+    const isCompared = lead.isCompared && parts.length === 1 && !isRecordedObject(made);
+    const each: Lead = isIt ? lead : { ...lead, aspect: 'content', isCompared };
     const areAlike = other && own.isPart === other.isPart;
     this.#visitAll(parts, areAlike ? expressionsIn(other.nodes).map(coreOf) : [], () => each);
     // A getter, an iterator or a callback may have run with no call of it in sight.

@@ -4,10 +4,11 @@
 
 import { SiteKind } from '../../../recorder/format/unit.js';
 import type { Task } from '../../base/task.js';
-import type { TracedFunction } from '../../program/types.js';
+import type { Site, TracedFunction } from '../../program/types.js';
 import { assertedAt } from '../../query/origin/assertions.js';
 import { isLoopUpdate } from '../../syntax/loops.js';
-import { isPath, unwrapped } from '../../syntax/nodes.js';
+import { contains, isPath, unwrapped } from '../../syntax/nodes.js';
+import { isJump } from '../../syntax/sites.js';
 import { ABSENT, isObject, type ObjectView, sameDatum } from '../../values/datum.js';
 import { NONE } from '../align/step-tree.js';
 import { both, mapBoth, otherSide, SIDES, sided } from '../both.js';
@@ -436,7 +437,7 @@ export class Slice implements Search {
     const { type } = alignment.divergence(alignment.partner(side, step)) ?? {};
     const finding = this.#walk.findingOf(side, step);
     if (!finding) return;
-    const { fn, frameId } = this.sources[side].store.cursor(step);
+    const { fn, site, frameId } = this.sources[side].store.cursor(step);
     const isInLoneCall = this.#partner(side, frameId) === undefined;
     // A module does the same wherever it is loaded.
     if (fn.kind === 'module' && isInLoneCall) return;
@@ -444,23 +445,32 @@ export class Slice implements Search {
       this.#links++;
       this.#ask(where, source, undefined, { ...decision(lead, more), aspect });
     };
-    if (isInLoneCall && type !== 'branch' && type !== 'exception') {
+    const isDecided = type === 'branch' || type === 'exception';
+    if (isInLoneCall && (!isDecided || places.hasEdits)) {
       // New code runs because something calls it, which says little about either.
       const more = places.partner(side, fn) ? Doubt.None : Doubt.Unchecked;
       const { tests, callee } = this.sources[side].ofCall(frameId);
       for (const test of tests) ask(side, test, 'truth', more);
       if (callee) ask(side, callee, callee.isPart ? 'identity' : 'content', more);
-      return;
+      if (!isDecided) return;
     }
     const where = finding.steps.bad === undefined ? 'good' : 'bad';
     const decided = finding.steps[where] as number;
     if (where === side && decided === step) return;
     const source = this.sources[where].ofStatement(decided);
-    const { kind, text } = source.at.site;
-    // After any other statement the runs part because of what follows it in each source.
-    const decides = type !== 'branch' || kind === SiteKind.LoopNext || DECIDES.test(text);
-    const aspect = /^(if|while)\b/.test(text) ? 'truth' : 'content';
-    ask(where, source, aspect, decides ? Doubt.None : Doubt.Unchecked);
+    const decider = source.at.site;
+    const aspect = /^(if|while)\b/.test(decider.text) ? 'truth' : 'content';
+    // Runs can also part, or stay apart, because of statements that only one source has.
+    const isNew = !isInLoneCall && !places.of(side, site)[otherSide(side)];
+    const mayDecide =
+      type !== 'branch' || steers(places.of(where, decider)[side], isNew ? site : undefined);
+    const more = mayDecide ? Doubt.None : Doubt.Unchecked;
+    ask(
+      where,
+      source,
+      aspect,
+      more + (isInLoneCall && places.hasEdits ? Doubt.Slight : Doubt.None),
+    );
   }
 
   noteWrites(writes: Both<Source | undefined>, expression: string, lead: Lead): void {
@@ -478,6 +488,14 @@ export class Slice implements Search {
       this.#propose(root, lead.doubt, [time, 0, 0, 0]);
     }
   }
+}
+
+/** Whether a statement decides what runs next, or else whether it decides that `later` does. */
+function steers(decider: Site | undefined, later: Site | undefined): boolean {
+  if (!decider || decider.kind === SiteKind.LoopNext) return true;
+  if (!DECIDES.test(decider.text)) return false;
+  const leaves = (site: Site) => contains(decider, site) && isJump(site);
+  return !later || contains(decider, later) || decider.fn.sites.some(leaves);
 }
 
 /** A `for` loop's update has no step, and is shown at the next test. */

@@ -162,3 +162,11 @@ console.log(money.format(1.255));`;
   const bad = edited(edited(good, "'old'", "'new'"), 'Digits: 2', 'Digits: 1');
   assertCause(comparePrograms(good, bad), 'bad', bad, 'const money');
 });
+
+test('a flag is followed out of the pattern that unpacks it', () => {
+  const good = `const check = (n) => ({ ok: n > 1 });
+const { ok } = check(1);
+if (ok === true) console.log('yes');`;
+  const bad = edited(edited(good, 'ok === true', 'ok'), 'n > 1', 'n >= 1');
+  assertCause(comparePrograms(good, bad), 'bad', bad, 'n >= 1');
+});
