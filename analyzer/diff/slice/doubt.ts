@@ -85,6 +85,15 @@ export function showsIn(value: Held, side: Side, { contrast, earlier }: Lead): b
   return holds(contrast) || holds(earlier);
 }
 
+/** Whether one run's operand holds the text that differs further on, and the other run's does not. */
+export function holdsContrast(operands: Both<Held>, contrast: Both<Held> | undefined): boolean {
+  return SIDES.some((side) => {
+    const text = knownText(contrast?.[side]);
+    const [own, other] = [side, otherSide(side)].map((each) => knownText(operands[each]));
+    return Boolean(text && own?.includes(text) && other?.includes(text) === false);
+  });
+}
+
 export const isCode = (value: Held) => isObject(value) && /^(function|class)$/.test(value.kind);
 
 /**

@@ -18,7 +18,16 @@ import { both, otherSide, sided } from '../both.js';
 import type { Detail } from '../cause/roots.js';
 import { type Held, isHidden, type Leaf, topLeaf, WHOLE } from '../compare/values.js';
 import type { Both, Side } from '../types.js';
-import { Doubt, doubtOf, isCode, isMentioned, type Lead, raised, weighLeaves } from './doubt.js';
+import {
+  Doubt,
+  doubtOf,
+  holdsContrast,
+  isCode,
+  isMentioned,
+  type Lead,
+  raised,
+  weighLeaves,
+} from './doubt.js';
 import { coreOf, partsOf, Reading } from './reading.js';
 import { expressionsIn, type Source, type Sources } from './sources.js';
 
@@ -146,12 +155,19 @@ export class OperandWalk {
     others: AnyNode[],
     leadOf: (node: AnyNode, twin: AnyNode | undefined) => Lead | undefined,
   ): void {
-    const twins = this.#twinsOf(nodes, others);
+    const twins = this.#twinsOf(nodes, others).map(
+      (twin, index) => twin && (this.#there?.earlierCall(twin, nodes[index], this.#here) ?? twin),
+    );
+    // Beside an operand in which the differing text stands, the others are less likely.
+    const holders = nodes.map((node, index) => {
+      const twin = twins[index];
+      const values = twin && sided(this.side, this.#at.valueOf(node), this.#valueOfTwin(twin));
+      return values !== undefined && holdsContrast(values, this.#contrast);
+    });
     for (const [index, node] of nodes.entries()) {
-      const found = twins[index];
-      const twin = found && (this.#there?.earlierCall(found, node, this.#here) ?? found);
-      const lead = leadOf(node, twin);
-      if (lead) this.#visit(node, twin, lead);
+      const lead = leadOf(node, twins[index]);
+      const more = holders.includes(true) && !holders[index] ? Doubt.Slight : Doubt.None;
+      if (lead) this.#visit(node, twins[index], raised(lead, more));
     }
   }
 

@@ -249,7 +249,9 @@ export class Slice implements Search {
     if (leaves) {
       const { good, bad } = leaves[0];
       const areAlike = isObject(good) && isObject(bad) && good.className === bad.className;
-      return lead.aspect === 'identity' && areAlike ? Doubt.Unchecked : Doubt.None;
+      // If the other run has this very object too, it was not made otherwise but chosen otherwise.
+      const isChosen = isObject(value) && this.#context.pairs.partner(side, value.id) !== 0;
+      return lead.aspect === 'identity' && areAlike && !isChosen ? Doubt.Unchecked : Doubt.None;
     }
     if (lead.isCompared) return Doubt.None;
     const { places } = this.#context;
