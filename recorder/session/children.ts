@@ -1,8 +1,8 @@
 // Workers and child processes.
 
 import type { Worker } from 'node:worker_threads';
-import { defineHidden, deleteProperty, includes, resolve } from '../base/builtins.js';
-import { startsWith } from '../base/primordials.js';
+import { defineHidden, deleteProperty, exec, includes, resolve } from '../base/builtins.js';
+import { slice, startsWith } from '../base/primordials.js';
 import { leaveNote, type RunIdentity } from '../base/run.js';
 import { STACK_FLAG } from '../base/settings.js';
 import { IMPORT_PRELOAD, RECORDER_FOLDER, RECORDER_URL, REQUIRE_PRELOAD } from '../installation.js';
@@ -52,6 +52,19 @@ interface SpawnOptions {
   envPairs: string[];
 }
 
+/** Up to the value in `NODE_OPTIONS=value command`, where that is certainly an assignment. */
+const SETS_OPTIONS =
+  /^(?:[^'"`\\]*[;&|])?\s*(?:(?:cross-env|env|export|\w+=[^\s'"`\\]*)\s+)*NODE_OPTIONS=(?![^;&|]*\$\{?NODE_OPTIONS)/;
+const QUOTED_PRELOAD = `'--require ${JSON.stringify(REQUIRE_PRELOAD).replaceAll("'", "'\\''")} '`;
+
+/** Many scripts in a package.json set NODE_OPTIONS, as for Jest's ES modules, and would lose us. */
+function keepPreloadInScript({ args, envPairs }: SpawnOptions): void {
+  const isScript =
+    args[1] === '-c' && some(envPairs, (pair) => startsWith(pair, 'npm_lifecycle_event='));
+  const start = isScript ? exec(SETS_OPTIONS, args[2])?.[0] : undefined;
+  if (start) args[2] = start + QUOTED_PRELOAD + slice(args[2], start.length);
+}
+
 /** Says whether this thread has started a process. */
 export function watchChildren(run: RunIdentity): () => boolean {
   let hasStarted = false;
@@ -71,6 +84,7 @@ export function watchChildren(run: RunIdentity): () => boolean {
       const { args, envPairs } = options ?? {};
       if (!hasStarted) leaveNote(run, { kind: 'started', text: 'child' });
       hasStarted = true;
+      if (args && some(envPairs, keepsPreload)) keepPreloadInScript(options);
       const isLost = !some(args, isPreload) && !some(envPairs, keepsPreload);
       let text = isLost ? whyUnreached('', true) : undefined;
       for (let i = 0; args && i < args.length; i++) text ??= whyUnreached(`${args[i]}`);

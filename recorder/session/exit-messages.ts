@@ -74,7 +74,7 @@ export function reportUnmatched({ run, settings, matched }: ServiceAddress): voi
 }
 
 const SETS_OPTIONS = /\bNODE_OPTIONS=/;
-const KEEPS_OPTIONS = /[$%]\{?NODE_OPTIONS/;
+const KEEPS_OPTIONS = /[$%]\{?NODE_OPTIONS|record\.cjs/;
 
 /** For a command line, or for one that was started with an environment that lacks the preload. */
 export function whyUnreached(line: string, lacksPreload = false): string | undefined {

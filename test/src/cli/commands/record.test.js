@@ -111,6 +111,18 @@ for (const [runner, script, prelude] of [
   });
 }
 
+test('a script of the package that sets NODE_OPTIONS is recorded, with its options', UNIX, () => {
+  const cwd = tempFolder({
+    'package.json': JSON.stringify({
+      scripts: { start: 'echo NODE_OPTIONS=a && A=1 NODE_OPTIONS="--title=set" node app.js' },
+    }),
+    'app.js': 'console.log(process.title);',
+  });
+  const { stdout, stderr } = rtrace(['record', '--', 'npm', 'start', '--silent'], { cwd });
+  assert.deepEqual([stdout, stderr], ['NODE_OPTIONS=a\nset\n', '']);
+  assert.deepEqual(tracedNames(join(cwd, 'trace.rtr')), ['app.js']);
+});
+
 test('what many processes have to say is said once', () => {
   const cwd = tempFolder({ 'a.js': '' });
   const twice = ['--', ...running(2)];
