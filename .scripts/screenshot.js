@@ -1,6 +1,8 @@
 // Records a failing Vitest test, opens it in a pseudo-terminal, and draws the screen's cells as SVG.
 //
-//     node .scripts/screenshot.js [dark|light] [FILE]     by default the README's, docs/screen.svg
+//     node .scripts/screenshot.js [dark|light] [FILE] [TRACE]
+//
+// FILE is by default the README's, docs/screen.svg. With TRACE, it shows that instead.
 
 import { writeFileSync } from 'node:fs';
 import { join } from 'node:path';
@@ -58,13 +60,13 @@ function drawRow(cells, y, theme) {
   });
 }
 
-const [themeName = 'dark', file = join(ROOT, 'docs/screen.svg')] = process.argv.slice(2);
+const [themeName = 'dark', file = join(ROOT, 'docs/screen.svg'), trace] = process.argv.slice(2);
 const theme = THEMES[themeName];
 if (!theme) throw new Error(`There is no theme ${themeName}. Give dark or light.`);
 
-const cwd = recordCartSample();
-const terminal = new Terminal(['replay'], { ...WINDOW, cwd });
-await terminal.see(/≠ \.total.*q quit/s);
+const cwd = trace ? process.cwd() : recordCartSample();
+const terminal = new Terminal(['replay', trace ?? 'trace.rtr'], { ...WINDOW, cwd });
+await terminal.see(trace ? 'q quit' : /≠ \.total.*q quit/s);
 const rows = terminal.rows.map((_, y) => drawRow(terminal.cells(y), y, theme).join(''));
 await terminal.kill();
 

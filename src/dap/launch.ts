@@ -21,8 +21,8 @@ export interface Launch {
 function commandWords({ program, args = [], command }: Launch): string[] | undefined {
   if (program) return [program, ...args];
   if (typeof command !== 'string') return command;
-  const isWindows = process.platform === 'win32';
-  return [...(isWindows ? ['cmd.exe', '/d', '/s', '/c'] : ['/bin/sh', '-c']), command];
+  // On Windows, `rtrace record` gives a single word to the shell by itself.
+  return process.platform === 'win32' ? [command] : ['/bin/sh', '-c', command];
 }
 
 /** Records if it is asked to, and gives the path of the trace. Aborting keeps what has run so far. */

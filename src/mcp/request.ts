@@ -74,7 +74,10 @@ export class ToolRequest implements FrontEnd {
 
   /** Refuses a path that leads out of the root. */
   confine(path: string): string {
-    const inside = relative(this.root, realPath(resolve(this.root, path)));
+    const named = resolve(this.root, path);
+    // Merely looking at a path on another Windows host would connect to it.
+    const isElsewhere = named.startsWith('\\\\') && isAbsolute(relative(this.root, named));
+    const inside = isElsewhere ? named : relative(this.root, realPath(named));
     if (inside.split(sep)[0] !== '..' && !isAbsolute(inside)) return inside || '.';
     throw usageError(
       `${path} is outside ${this.root}, the only folder that this server reads. Give a path inside it.`,

@@ -35,6 +35,7 @@ describe('tests and errors', { concurrency }, () => {
     );
     assert.match(screen.text, /throw {2}c\.test\.cjs:4/);
     await screen.press('/first\r\r', /►✓ first passes.*call {2}a\.test\.cjs:3/s);
+    assert.match(screen.text, /test passed/);
     await screen.press('S', 'This is the start of the run.');
   });
 
@@ -50,7 +51,10 @@ describe('tests and errors', { concurrency }, () => {
       'E',
       /failed test 1× AssertionError.* b\.test\.cjs:5.*\n failed test 1× .* c\.test\.cjs:4.*\n escaped {5}1× RangeError: expected +a\.test\.cjs:5/,
     );
-    await screen.press('jj\r', /It left the traced code.*throw {2}a\.test\.cjs:5/s);
+    await screen.press(
+      'jj\r',
+      /handler took it.\n throws callback throws RangeError.*throw {2}a\.test\.cjs:5/s,
+    );
   });
 
   test('an exception counts once, however far it goes, by what became of it', async (t) => {
@@ -110,6 +114,33 @@ debugger;
       /among others\n.*make\(1\) = .*\n.*inner = 10\n.*slow\(\) = 'late'/,
     );
     assert.match(screen.text, /make\(2\) = { inner: 20 }/);
+  });
+
+  test('shows what built-ins and libraries gave, to open and follow', async (t) => {
+    const { trace } = recordSource(
+      `import { load, cart } from 'shop/index.mjs';
+const order = { id: 7 };
+const orders = new Map([['a', order]]);
+const all = [orders.get('a'), cart.size, await load(order), new URL('http://h/p').pathname];
+debugger;`,
+      {
+        files: {
+          'node_modules/shop/index.mjs': `export const load = async (order) => ({ order });
+export const cart = new (class { get size() { return 3; } })();`,
+        },
+      },
+    );
+    const screen = await openReplay(t, [trace], WIDE);
+    await screen.press(
+      ':break 5\rc',
+      /orders.get\('a'\) = { id: 7 }\n.*cart.size = 3\n.*await load\(order\) = { order: { id: 7 } }\n.*pathname = '\/p'/s,
+    );
+    await screen.press('\t/get(\rw', /^ It arose at main.mjs:2/m);
+    await screen.press(`${KEY.esc}\t/cart.size\rw`, /^ cart.size = 3 /m);
+    await screen.press(
+      `${KEY.esc}\t/load(\r\rjw`,
+      /^ .*order = { id: 7 } .*^ It arose at main.mjs:2/ms,
+    );
   });
 
   test('lists the passes of a line with their values, to search and jump from', async (t) => {

@@ -18,11 +18,7 @@ import { List, ListModel, type RowProps, SEARCHED_CELLS } from './list.js';
 const WORDS: Record<Fate, [label: string, sentence: string, style: Style]> = {
   ended: ['crashed', 'Nothing caught it, and it ended its process.', theme.error],
   failed: ['failed test', 'It failed a test.', theme.error],
-  escaped: [
-    'escaped',
-    "It left the traced code, for a library or a promise's handler.",
-    theme.warning,
-  ],
+  escaped: ['escaped', "A library or a promise's handler took it.", theme.warning],
   caught: ['caught', 'Traced code caught it.', theme.faint],
 };
 
@@ -106,7 +102,7 @@ export class ErrorsModel extends ListModel<Item> {
     const { trace, steps, count, fate } = item;
     const screen = await this.whole.showProcess(trace);
     screen.engine.goto(steps[index]);
-    const which = count > 1 ? ` ${index + 1} of ${plural(count, 'time')}: . goes to the next.` : '';
+    const which = count > 1 ? ` ${index + 1} of ${plural(count, 'time')}; . is the next.` : '';
     screen.remark(WORDS[fate][1] + which, theme.faint);
     screen.again = (sign: Sign) =>
       steps[index + sign] === undefined

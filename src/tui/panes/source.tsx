@@ -135,7 +135,8 @@ export class SourceModel extends ListModel<unknown> {
     const { site } = frame;
     const isHere = site.file === this.#file && site.start >= start && site.start < end;
     const range = isHere && currentRange(site);
-    if (range) marks.push({ ...range, style: index === 0 ? theme.statement : theme.callSite });
+    const own = frame.kind === 'throw' ? theme.throwing : theme.statement;
+    if (range) marks.push({ ...range, style: index === 0 ? own : theme.callSite });
     const matches = this.#pattern && this.#file.text.slice(from, to).matchAll(this.#pattern);
     for (const { index, 0: text } of matches ?? [])
       marks.push({ start: from + index, end: from + index + text.length, style: theme.match });

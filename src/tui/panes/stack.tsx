@@ -66,7 +66,8 @@ function argumentsOf(engine: Debugger, entry: StackEntry, room: number): string 
   const { fn } = entry.frame;
   if (!engine.store.run.values || fn.kind === 'module') return '';
   const values = engine.parameters(entry).map(({ value }) => value);
-  return argumentText(fn, values, room);
+  // A label such as `test 'adds'` is no name to put empty brackets after.
+  return fn.label && values.length === 0 ? '' : argumentText(fn, values, room);
 }
 
 export class StackModel extends ListModel<Item> {

@@ -15,6 +15,7 @@ import { preview } from '../../text/values.js';
 import { Row, Span, TextRow } from '../components/text.js';
 import type { Actions } from '../key-table.js';
 import type { RunModel } from '../replay/run.js';
+import { withoutDiff } from '../screen/step-text.js';
 import { highlight } from '../text/highlight.js';
 import { clipStart, type Line, plainText, span, textWidth } from '../text/line.js';
 import { type Style, theme } from '../text/theme.js';
@@ -57,8 +58,11 @@ export function mismatchLine({ path, expected, actual }: Mismatch, width: number
 }
 
 function details(error: Datum): Item['detail'][] {
-  const message = (width: number) => [span(briefError(error, width), theme.breakpoint)];
   const compared = failedComparison(error);
+  const message = (width: number) => {
+    const text = briefError(error, width);
+    return [span(compared?.mismatches.length ? withoutDiff(text) : text, theme.breakpoint)];
+  };
   if (!compared) return [message];
   const { mismatches, cut } = compared;
   const sides = (['expected', 'actual'] as const).map((side) => (width: number) => [
@@ -80,9 +84,10 @@ export class TestsModel extends ListModel<Item> {
   readonly items: Item[];
   readonly #summary: string;
   readonly #explained = new Set<ListedTest>();
+  #shown: { key: string; test: ListedTest | undefined } | undefined;
 
   constructor(
-    readonly whole: RunModel,
+    private readonly whole: RunModel,
     tests: ListedTest[],
   ) {
     super();
@@ -98,6 +103,16 @@ export class TestsModel extends ListModel<Item> {
     detail ? plainText(detail(SEARCHED_CELLS)) : `${test.name} ${test.file} ${test.outcome}`;
 
   override note = () => this.#summary;
+
+  get shown(): ListedTest | undefined {
+    const { shownKey } = this.whole;
+    if (this.#shown?.key !== shownKey)
+      this.#shown = {
+        key: shownKey,
+        test: this.items.find(({ test }) => keyOf(test) === shownKey)?.test,
+      };
+    return this.#shown.test;
+  }
 
   /** The first failure is shown at once, if its trace is the one on the screen. */
   override async prepare(): Promise<void> {
@@ -138,7 +153,7 @@ function TestRow({ model, item: { test, detail }, width }: RowProps<TestsModel>)
   const [mark, style] = MARKS[test.outcome] ?? ['○', theme.faint];
   return (
     <Row aside={`${clipStart(test.file, Math.floor(width / 3))} `}>
-      <Span style={theme.good}>{keyOf(test) === model.whole.shownKey ? '►' : ' '}</Span>
+      <Span style={theme.good}>{test === model.shown ? '►' : ' '}</Span>
       <Span style={style}>{mark} </Span>
       <Span>{test.name}</Span>
       {!['passed', 'failed'].includes(test.outcome) && (

@@ -5,7 +5,7 @@ import { failedComparison } from '../../../analyzer/debugger/index.js';
 import type { Reply } from '../../repl/reply.js';
 import { replyLines } from '../../repl/reply-text.js';
 import { Session } from '../../repl/session.js';
-import { cutSentence } from '../../text/ending.js';
+import { cutSentence, endingStatus } from '../../text/ending.js';
 import { type Choice, Picker } from '../dialogs/picker.js';
 import { Prompt } from '../dialogs/prompt.js';
 import type { Actions, Sign } from '../key-table.js';
@@ -45,6 +45,7 @@ export class ReplayModel extends ScreenModel {
   tabs: PaneModel[];
   tab: PaneModel;
   readonly #mismatch: Mismatch | undefined;
+  readonly #hasThrows: boolean;
   readonly #commands: string[] = [];
   /** The variable whose changes the user is walking, which may be out of scope where they lead. */
   #followed: { expression: string; at: FramePosition; step: number } | undefined;
@@ -60,20 +61,25 @@ export class ReplayModel extends ScreenModel {
     this.variables = new VariablesModel(engine);
     this.stack = new StackModel(engine);
     const { store } = engine;
-    const throws = store.timeline(1).some((interval) => interval.throws);
+    this.#hasThrows = store.timeline(1).some((interval) => interval.throws);
     const { tests, errors, run } = whole;
     const output = new OutputModel(engine, (text) => this.say(text));
-    const ofRun = [tests ?? [], throws || run.processes.length > 1 ? errors : []].flat();
+    const ofRun = [tests ?? [], this.#hasThrows || run.processes.length > 1 ? errors : []].flat();
     this.tabs = [output, new CallsModel(app, engine), ...ofRun, new RecursionModel(app, engine)];
     this.tab = (this.isWide && store.failure && tests) || output;
     this.focus = this.source;
     this.#mismatch = failedComparison(store.failure?.error)?.mismatches[0];
     const cut = cutSentence(store);
     if (cut && engine.step < store.steps - 1) this.remark(cut, theme.warning);
-    else if (engine.step === store.firstStep) {
-      this.say('s steps forward and S steps back: a capital runs any move backward.');
-      if (throws) this.say('Exceptions were thrown, where the timeline has ✗. E lists them.');
-    }
+  }
+
+  /** For the first screen. */
+  welcome(): void {
+    const { step, store } = this.engine;
+    if (step !== store.firstStep || cutSentence(store)) return;
+    this.say('s steps forward and S steps back: a capital runs any move backward.');
+    if (this.#hasThrows)
+      this.say('Exceptions were thrown, where the timeline has ✗. E lists them.');
   }
 
   protected get panes(): PaneModel[] {
@@ -83,6 +89,13 @@ export class ReplayModel extends ScreenModel {
   /** Whether the variables and the stack sit beside the source. */
   get isWide(): boolean {
     return this.app.columns >= 120;
+  }
+
+  /** How the trace ended, or the test if only that is shown. */
+  get ending(): string {
+    const { store } = this.engine;
+    const test = this.whole.tests?.shown;
+    return test && !store.failure ? `test ${test.outcome}` : endingStatus(store);
   }
 
   /** The width of the source, and of an answer under it. */
@@ -158,9 +171,16 @@ export class ReplayModel extends ScreenModel {
     const cut = engine.step === store.steps - 1 && cutSentence(store);
     const isFailure = engine.step === store.failure?.step && engine.state.entry.index === 0;
     const mismatch = isFailure && this.#mismatch && mismatchLine(this.#mismatch, this.app.columns);
-    const asks = isFailure && store.run.values && this.focus === this.source;
+    const { tests, errors } = this.whole;
+    const isFault =
+      this.focus === errors
+        ? engine.cursor.kind === 'throw'
+        : isFailure && this.focus === this.source;
+    const asks = isFault && store.run.values;
     const hint = [span('w', theme.key), span(' follows the bad value back to where it came from.')];
-    if (this.whole.tests) hint.push(span(' R', theme.key), span(' lists the tests.'));
+    if (tests) hint.push(span(' R', theme.key), span(' lists the tests.'));
+    else if (!store.failure?.uncaught && this.focus !== errors)
+      hint.push(span(' E', theme.key), span(' lists the errors.'));
     const lines = [step, mismatch, asks && hint, cut && [span(cut, theme.warning)]];
     return lines.filter((line): line is Line => Boolean(line));
   }
@@ -222,8 +242,9 @@ export class ReplayModel extends ScreenModel {
     this.addTab(results);
     if (!results.items.some(({ go }) => go)) return;
     // A trail can be longer than the pane, and its end is the answer.
-    if (replies.some(({ type }) => type === 'origin'))
-      this.say(lines.findLast(({ step }) => step !== undefined)?.text ?? '', theme.strong);
+    const verdict = lines.find(({ step, text }) => step !== undefined && !text.startsWith(' '));
+    if (verdict && replies.some(({ type }) => type === 'origin'))
+      this.say(verdict.text, theme.strong);
     this.say(
       "Enter goes to a row's step. . and , go to the next and previous, from any pane.",
       theme.faint,

@@ -59,6 +59,7 @@ export class RunModel {
       : named.store;
     if (named === run) whole.#stores.set(store.path, store);
     const screen = whole.show(named === run ? store.path : '', store, at);
+    screen.welcome();
     const warning = named.isWhole && !store.failure && (crashSentence(run) ?? missingSentence(run));
     if (warning) screen.remark(warning, theme.warning);
     else if (store.path !== named.store.path && !whole.tests)

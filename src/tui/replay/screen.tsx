@@ -2,7 +2,6 @@
 
 import { basename } from 'node:path';
 import { Box } from 'ink';
-import { endingStatus } from '../../text/ending.js';
 import { functionName } from '../../text/labels.js';
 import { Column } from '../components/frame.js';
 import { TextRow } from '../components/text.js';
@@ -60,11 +59,10 @@ function Panes({ model }: { model: ReplayModel }) {
   );
 }
 
-function Status({ model: { engine, app, isWide } }: { model: ReplayModel }) {
+function Status({ model: { engine, app, isWide, ending } }: { model: ReplayModel }) {
   const { index, frame } = engine.state.entry;
   const place = placeWords(engine, Math.floor(app.columns / 3));
   const name = clipStart(basename(engine.store.path), app.columns >> 2);
-  const ending = endingStatus(engine.store);
   const where = [
     stepWords(engine),
     index > 0 ? 'caller' : frame.kind,

@@ -19,8 +19,12 @@ export function placeWords({ state }: Debugger, width: number): string {
   return clipStart(whole.length > width ? baseName(whole) : whole, width);
 }
 
+/** An assertion's own listing of the two values cannot be read on one row, and ours follows it. */
+export const withoutDiff = (error: string) =>
+  error.replace(/ (- Expected|Expected: |\+ actual).*/, '');
+
 /** What happens at this step, where the source does not show it. */
-export function describeStep(engine: Debugger, errorLength = 400): Line | undefined {
+export function describeStep(engine: Debugger, shortErrorLength?: number): Line | undefined {
   const { cursor, store, state } = engine;
   const { kind, fn } = cursor;
   const { values } = store.run;
@@ -31,8 +35,9 @@ export function describeStep(engine: Debugger, errorLength = 400): Line | undefi
     ];
   }
   if (store.failure?.step === cursor.step) {
-    const error = values && errorLine(store.failure.error, errorLength);
-    return [span(error || 'The exception that ended the run.', theme.error)];
+    const error = values && errorLine(store.failure.error, shortErrorLength ?? 400);
+    if (!error) return [span('The exception that ended the run.', theme.error)];
+    return [span(shortErrorLength ? withoutDiff(error) : error, theme.error)];
   }
   if (kind === 'line') return undefined;
   const edge = moduleEdge(cursor.describe());

@@ -31,6 +31,7 @@ export const theme = {
   warning: hue('magenta', { bold }),
   good: hue('green', { bold }),
   statement: coloured(blackOn('green', 114), { inverse: true }),
+  throwing: coloured(blackOn('red', 217), { inverse: true }),
   callSite: coloured(blackOn('cyan', 116), { inverse: true }),
   changed: coloured(blackOn('yellow', 222), { bold, underline: true }),
   match: { bold, underline: true },
@@ -42,6 +43,7 @@ export const theme = {
   call: hue('blue'),
 } satisfies Record<string, Style>;
 
-const RAINBOW = (Object.keys(HUES) as Hue[]).map((name) => hue(name));
+/** Red is kept for errors. */
+const RAINBOW = (Object.keys(HUES) as Hue[]).flatMap((name) => (name === 'red' ? [] : hue(name)));
 
 export const depthStyle = (depth: number) => RAINBOW[(Math.max(1, depth) - 1) % RAINBOW.length];
