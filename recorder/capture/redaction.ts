@@ -3,7 +3,15 @@
 import { Bytes } from '../base/builtins.js';
 import { charCodeAt, type List, list, SafeMap, slice } from '../base/primordials.js';
 import { latin1Of } from '../secrets/forms.js';
-import { holdsSecret, holdsSecretAsWord, MIN_LENGTH, secretCharacters } from '../secrets/known.js';
+import {
+  completesSecret,
+  holdsSecret,
+  holdsSecretAsWord,
+  MASK,
+  MIN_LENGTH,
+  secretCharacters,
+  withoutSecrets,
+} from '../secrets/known.js';
 import {
   cleanText,
   isCredential,
@@ -17,6 +25,7 @@ import { REDACTED } from './sentinels.js';
 
 /** Of the text written last, this much is searched again with the next. */
 const OVERLAP = 64;
+const MAX_MESSAGE = 4096;
 const MAX_CACHED_TEXTS = 1000;
 
 const inSource = new SafeMap<string, boolean>();
@@ -37,12 +46,19 @@ export function secret(value: unknown): unknown {
 
 /** What is logged for the property or map entry `key`. */
 export function unlessRedacted(key: unknown, value: unknown): unknown {
-  return typeof key === 'string' && isSecretAt(key, value) ? counted(REDACTED) : value;
+  if (typeof key === 'string' && isSecretAt(key, value)) return counted(REDACTED);
+  // An error that shows as `Error: <redacted>` cannot be debugged.
+  const isMessage = key === 'message' && typeof value === 'string' && value.length <= MAX_MESSAGE;
+  return isMessage && hidesSecret(value, false) ? withoutSecrets(value) : value;
 }
 
 export const isMuted = (): boolean => muted && counted(true);
 
-export function isSecret(text: string, isKey: boolean): boolean {
+/** Unless it says so, `text` is logged next. */
+export const isSecret = (text: string, isKey: boolean): boolean =>
+  hidesSecret(text, isKey) || (completesSecret(text) && !isKey && counted(true));
+
+function hidesSecret(text: string, isKey: boolean): boolean {
   learnFrom(text);
   if (!holdsSecret(text)) return false;
   // With `DB_PASSWORD=password`, each property of that name would be unknown, and each message about it.
@@ -58,6 +74,7 @@ export function cleanOutput(fd: 1 | 2, text: string): string {
   const before = lastWritten[fd];
   lastWritten[fd] = slice(text.length < OVERLAP ? before + text : text, -OVERLAP);
   const clean = cleanText(text, before);
+  if (completesSecret(clean)) return counted(MASK);
   return clean === text ? text : counted(clean);
 }
 

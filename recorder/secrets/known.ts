@@ -9,6 +9,7 @@ import {
   indexOf,
   type List,
   list,
+  max,
   min,
   SafeMap,
   slice,
@@ -29,7 +30,7 @@ const MAX_SHARED = 4;
 /** Secrets that pass through, such as those of requests, are kept for two generations of runs. */
 const RUNS_PER_GENERATION = 50_000;
 const FILTER_SHIFT = 14;
-const MASK = '[redacted]';
+export const MASK = '[redacted]';
 /** What a missing secret turns into, which is the very thing that someone will be looking for. */
 const PLACEHOLDERS = ['', 'undefined', 'null', 'true', 'false', '[object Object]'];
 
@@ -168,6 +169,34 @@ export function secretCharacters(text: string): Readonly<List<number>> | undefin
       for (let i = 0; i < short[k].length; i++) marks[at + i] = 1;
   }
   return marks;
+}
+
+/** The latest texts of the trace, the hash of their end, and the characters since one might be a run. */
+const latest: string[] = new Array(PIECE).fill('');
+const joined = { count: 0, hash: 0, sinceCandidate: 0 };
+
+/**
+ * A trace keeps its texts side by side, where the two halves of a secret would be whole again. Says
+ * whether this one would complete a secret. If not, it is taken to be logged next.
+ */
+export function completesSecret(text: string): boolean {
+  if (!hasSecrets || text === '') return false;
+  let { hash, sinceCandidate } = joined;
+  for (let at = max(0, text.length - PIECE); at < text.length; at++) {
+    hash = rolled(hash, charCodeAt(text, at));
+    sinceCandidate = filter[hash >>> FILTER_SHIFT] === 0 ? min(sinceCandidate + 1, 2 * PIECE) : 0;
+  }
+  if (text.length < PIECE && sinceCandidate < text.length + STRIDE) {
+    let before = '';
+    for (let back = 1; back <= PIECE && before.length < PIECE; back++)
+      before = slice(latest[(joined.count + PIECE - back) % PIECE], -PIECE) + before;
+    if (secretCharacters(before + text)?.[before.length] === 1) return true;
+  }
+  latest[joined.count] = text;
+  joined.count = (joined.count + 1) % PIECE;
+  joined.hash = hash;
+  joined.sinceCandidate = sinceCandidate;
+  return false;
 }
 
 /** `before` is the text that came just before, in which a secret may have started. */

@@ -199,6 +199,7 @@ const payment = { authorization: 'declined', cookie: 'oatmeal raisin' };
 const headers = { authorization: 'Bearer ' + payment.token };
 const user = { password: 5 }, host = 'postgres://db.example/shop';
 const url = process.env.DATABASE_URL, bytes = Buffer.from('<' + process.env.DB_PASSWORD);
+const error = new Error('cannot reach ' + url);
 console.log(RegExp.$1, url);`,
   });
   const env = {
@@ -213,6 +214,7 @@ console.log(RegExp.$1, url);`,
   assert.match(stdout, /user = { password: 5 }/);
   assert.match(stdout, /host = 'postgres:\/\/db.example\/shop'/);
   assert.match(stdout, /url = <redacted>/);
+  assert.match(stdout, /Error: cannot reach \S+ada:\[redacted\]@db/);
   assert.doesNotMatch(stdout, /3c 00|3c 70/);
   assert.match(rtrace(['log'], { cwd }).stdout, /ada:\[redacted\]@db/);
   assert.doesNotMatch(everythingIn(join(cwd, 'trace.rtr')), /open-sesame/);
