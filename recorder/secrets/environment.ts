@@ -31,6 +31,8 @@ const seen = new SafeMap<string, string | false>();
 const mainProcess = process;
 /** Jest gives each test file its own. */
 let realmProcess: unknown;
+/** Jest's is a proxy, but has no trap for what is asked of it here. */
+let runnersEnvironment: unknown;
 let chosen: readonly string[] = [];
 let byDefault = false;
 let mayHaveChanged = false;
@@ -72,7 +74,8 @@ export function learnVariable(name: string, value: unknown): void {
 
 function environmentOf(owner: unknown): object | undefined {
   const environment = isObject(owner) ? inheritedValue(owner, 'env') : undefined;
-  return isObject(environment) && !isProxy(environment) ? environment : undefined;
+  if (!isObject(environment)) return undefined;
+  return environment === runnersEnvironment || !isProxy(environment) ? environment : undefined;
 }
 
 function learnAll(owner: unknown): void {
@@ -119,8 +122,11 @@ export function learnEnvironment(settings: { redact: readonly string[]; secrets:
   }
 }
 
+/** Before any of the program's code has run in the realm. */
 export function watchEnvironmentOf(global: object): void {
   realmProcess = inheritedValue(global, 'process');
+  const isOwn = isObject(realmProcess) && realmProcess !== mainProcess;
+  runnersEnvironment = isOwn ? inheritedValue(realmProcess as object, 'env') : undefined;
 }
 
 /** Nothing tells us when a library sets a variable. */
