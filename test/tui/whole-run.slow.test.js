@@ -42,6 +42,7 @@ describe('tests and errors', { concurrency }, () => {
   test('a small window has the difference at once, and --test still lists them all', async (t) => {
     const screen = await openReplay(t, [trace, '--test', 'bills']);
     assert.match(screen.text, /^ ≠ \.lines\[1\]\.cost {2}expected 2 {2}actual 3$/m);
+    assert.match(screen.text, /^ AssertionError: Expected values to be strictly deep-equal:$/m);
     await screen.press('R', '✓ first passes');
   });
 
