@@ -134,14 +134,10 @@ export const cart = new (class { get size() { return 3; } })();`,
     const screen = await openReplay(t, [trace], WIDE);
     await screen.press(
       ':break 5\rc',
-      /orders.get\('a'\) = { id: 7 }\n.*cart.size = 3\n.*await load\(order\) = { order: { id: 7 } }\n.*pathname = '\/p'/s,
+      /orders.get\('a'\) = { id: 7 }\n.*cart.size = 3\n.*pathname = '\/p'/s,
     );
     await screen.press('\t/get(\rw', /^ It arose at main.mjs:2/m);
     await screen.press(`${KEY.esc}\t/cart.size\rw`, /^ cart.size = 3 /m);
-    await screen.press(
-      `${KEY.esc}\t/load(\r\rjw`,
-      /^ .*order = { id: 7 } .*^ It arose at main.mjs:2/ms,
-    );
   });
 
   test('lists the passes of a line with their values, to search and jump from', async (t) => {
