@@ -130,6 +130,7 @@ function recordHeldOutput(tests: Tests, host: TestHost): void {
 
 export function markJestTests(host: TestHost, folder: string): void {
   const tests = new Tests(host, 'jest', TIME_LIMIT);
+  let hasHeard = false;
 
   const prepare = tests.guarded((environment: Environment, file: string) => {
     tests.fileStarts();
@@ -137,6 +138,7 @@ export function markJestTests(host: TestHost, folder: string): void {
     const own = environment.handleTestEvent;
     defineHidden(environment, 'handleTestEvent', function (this: unknown, ...args: unknown[]) {
       const result = own && apply(own, this, args);
+      hasHeard = true;
       apply(handle, undefined, args);
       return result;
     });
@@ -160,7 +162,7 @@ export function markJestTests(host: TestHost, folder: string): void {
       };
       return onSettled(
         result,
-        tests.guarded(() => tests.fileEnded()),
+        tests.guarded(() => (hasHeard ? tests.fileEnded() : tests.giveUp())),
         tests.guarded(failed),
       );
     });

@@ -88,7 +88,7 @@ export const isBetweenTests = (): boolean => running === 0 && state[DEPTH] === 0
 export const hasStartedTests = (): boolean => lastSerial > 0;
 
 export const notMarked = (runner: Runner): string =>
-  `rtrace does not know how this version of ${runner} runs tests, so they are not marked. Their code is still recorded: \`rtrace query throw\` lists its errors.`;
+  `this version of ${runner} runs tests in a way that rtrace does not know, so they are not marked. Their code is still recorded: \`rtrace query throw\` lists its errors.`;
 
 /** Writes the entries that are new or have changed. Call it before an End record. */
 export function listTests(testHost: TestHost): void {

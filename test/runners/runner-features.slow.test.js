@@ -187,3 +187,19 @@ for (const [set, flags, done] of [
     assert.deepEqual(texts.sort(), ['export const one = 1;', 'export const one = 2;']);
   });
 }
+
+test('a Jest that gives no events is recorded without marks, and one line says so', () => {
+  const files = {
+    'one.test.js': "test('one', () => expect(1).toBe(1));",
+    'deaf.js': `const { TestEnvironment } = require('jest-environment-node');
+      module.exports = function (...args) {
+        const get = (self, key) => (key === 'handleTestEvent' ? undefined : self[key]);
+        return new Proxy(new TestEnvironment(...args), { get });
+      };`,
+  };
+  const cwd = project('jest30', files, { ...JEST, transform: {}, testEnvironment: './deaf.js' });
+  const run = runTests('jest30', cwd, [], { record: [] });
+  assertPassed(run);
+  assert.equal(run.stderr.match(/^rtrace: .*not marked/gm)?.length, 1, run.stderr);
+  assert.deepEqual(tracedNames(join(cwd, 'trace.rtr')), ['one.test.js']);
+});
