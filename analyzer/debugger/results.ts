@@ -3,7 +3,7 @@
 import { resultsAt } from '../query/results.js';
 import type { Cursor, Frame } from '../replay/types.js';
 import { type CallEntry, entryAt } from '../reports/call.js';
-import { ABSENT, type Datum } from '../values/datum.js';
+import { ABSENT, type Datum, isObject, sameDatum } from '../values/datum.js';
 
 /** A statement can make millions of calls through a built-in such as `map`. Its last always counts. */
 const CALLS_READ = 30;
@@ -16,7 +16,7 @@ export interface CallResult {
   call: CallEntry | { source: string; fn: { name: string } };
   /** As it was when the call ended. */
   value: Datum;
-  /** A step, and what names the value there: `$return`, `$error`, `this` or the text. */
+  /** A step, and what names the value there: `$return`, `$error`, `$resume`, `this` or the text. */
   step: number;
   expression: string;
 }
@@ -98,5 +98,23 @@ export function statementResults(cursor: Cursor, frame: Frame) {
       expression: source,
       after,
     });
+  // What an `await` gave says more than the promise that it waited for.
+  for (const [step] of gaps.slice(1)) {
+    cursor.seek(step);
+    const { site, value } = cursor;
+    const after = cursor.previousSuspend() ?? step;
+    cursor.seek(after);
+    const waited = results.findIndex(
+      (result) => isObject(cursor.value) && sameDatum(result.value, cursor.value),
+    );
+    const isListed = results.some(
+      (result) =>
+        result.step < step && result.expression === '$return' && sameDatum(result.value, value),
+    );
+    if (waited < 0 && isListed) continue;
+    const source = site.file.text.slice(site.start, site.end).replace(/\s+/g, ' ');
+    const call = { source, fn: { name: source } };
+    results.splice(waited, waited < 0 ? 0 : 1, { call, value, step, expression: '$resume', after });
+  }
   return { results: results.sort((a, b) => a.after - b.after), cut };
 }

@@ -10,13 +10,14 @@ import { EvaluationFailure, failure, type Lookup } from './expression/certainty.
 import { compileExpression, type Environment, type Expression } from './expression/compile.js';
 import { GLOBALS } from './expression/globals.js';
 
-const SPECIAL_NAMES = ['$step', '$depth', '$hit', '$return', '$error', '$old', '$new'];
+const SPECIAL_NAMES = ['$step', '$depth', '$hit', '$return', '$error', '$resume', '$old', '$new'];
 
 /** Steps to try at which a name is declared but not yet initialized. */
 const SCOPE_TRIES = 1000;
 
 const NO_RETURN = failure('$return exists only at return steps');
 const NO_ERROR = failure('$error exists only at throw and catch steps');
+const NO_RESUME = failure('$resume exists only at resume steps');
 const NO_HIT = failure('$hit exists only in queries and breakpoints');
 const NO_CHANGE = failure('$old and $new exist only in a watch');
 
@@ -55,6 +56,8 @@ export class StepEnvironment implements Environment {
         return kind === 'return' ? cursor.value : NO_RETURN;
       case '$error':
         return kind === 'throw' || kind === 'catch' ? cursor.value : NO_ERROR;
+      case '$resume':
+        return kind === 'resume' ? cursor.value : NO_RESUME;
       case '$old':
       case '$new':
         return NO_CHANGE;

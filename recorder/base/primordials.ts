@@ -90,9 +90,17 @@ export interface List<Item> {
   [index: number]: Item;
 }
 
+class BareArray extends Array {
+  // biome-ignore lint/complexity/noUselessConstructor: see above
+  constructor() {
+    super();
+  }
+}
+setPrototypeOf(BareArray.prototype, null);
+
 /** An array that grows without consulting `Array.prototype`. */
 export function list<Item>(): List<Item> {
-  return setPrototypeOf([], null);
+  return new BareArray();
 }
 
 export function isObject(value: unknown): value is object {

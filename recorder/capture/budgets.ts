@@ -7,6 +7,10 @@ import { BUDGET_MARK, type BudgetName } from '../format/marks.js';
 import { emitWithin, header, host, keepingPosition, position } from '../stream/stream.js';
 import { encodeName } from './literals.js';
 
+const SHARE_OF_TIME = 0.1;
+/** In milliseconds. */
+const LONGEST_DEBT = 200;
+
 class Allowance {
   /** Before `RTRACE_ALLOWANCE` multiplies it. */
   #left: number;
@@ -28,11 +32,20 @@ class Allowance {
 
   update(): void {
     const words = position();
-    const time = elapsed();
+    const time = max(this.#time, elapsed());
     const earned = (words - this.#words) * this.perWord + (time - this.#time) * this.perMillisecond;
     this.#left = min(this.full, this.#left + earned);
     this.#words = words;
     this.#time = time;
+  }
+
+  /**
+   * Work that began at the time `start` is over. Time earns nothing until that work is down to its
+   * share, however slow or busy the machine is.
+   */
+  worked(start: number): void {
+    const now = elapsed();
+    this.#time = min(now + LONGEST_DEBT, this.#time + (now - start) / SHARE_OF_TIME);
   }
 
   spend(amount: number): void {
@@ -51,8 +64,8 @@ class Allowance {
   }
 }
 
-/** In values that are read again to find what untraced code changed: about a tenth of the time. */
-export const rescanBudget = new Allowance(6_000_000, 1 / 16, 1000);
+/** In values that are read again to find what untraced code changed. */
+export const rescanBudget = new Allowance(4_000_000, 0, 2000);
 /** Built-ins make large arrays far faster than they can be logged, as when a loop copies one. */
 const bulkItems = new Allowance(5_000_000, 1 / 2, 0);
 /** For strings that are longer than the string budget. */

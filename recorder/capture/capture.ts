@@ -3,6 +3,7 @@
 
 import { types } from 'node:util';
 import {
+  elapsed,
   getPrototypeOf,
   isArray,
   isObject,
@@ -46,7 +47,8 @@ const FREE_VALUES_AT_ONCE = 4096;
 const SHARE_OF_BUDGET = 1 / 32;
 const MIN_ALLOWANCE = 128;
 /** Distant objects are compared only with what the budget has above this. */
-const RESERVE = 4_000_000;
+const RESERVE = 3_000_000;
+const MOST_SEARCHED = 128;
 const Payer = { Free: 0, Near: 1, Far: 2, Budget: 3, None: 4 } as const;
 
 const queue = list<object | undefined>();
@@ -90,9 +92,20 @@ function takesField(target: object): boolean {
   );
 }
 
+/** Whether the object in `contents` has it under a name such as `_events`, which gets nothing free. */
+function isInternal(child: object): boolean {
+  const { props, propCount } = contents;
+  for (let i = 1; i < propCount && i < MOST_SEARCHED; i += 2)
+    if (props[i] === child)
+      return typeof props[i - 1] === 'string' && isInternalName(props[i - 1] as string);
+  return false;
+}
+
+const isInternalName = (name: string) => name[0] === '_' && contents.chain.hasUntracedClass;
+
 function enqueue(target: object): void {
   queue[queued] = target;
-  queuedRanks[queued] = rank;
+  queuedRanks[queued] = rank < HELD && isInternal(target) ? 2 : rank;
   queuedSharing[queued++] = sharing;
 }
 
@@ -130,8 +143,9 @@ function openFunds(least: number): void {
 }
 
 function payerFor(watch: Watch | undefined, cost: number, at: number): number {
-  if (!hasFunds) openFunds(ALWAYS_AFFORDABLE);
   const isNew = !watch || watch.word === 0;
+  // The program is using an old object, which has nothing of its own to pay with.
+  if (!hasFunds) openFunds(isNew || watch.freeChecks > 0 ? 0 : ALWAYS_AFFORDABLE);
   if (at <= HELD && (isNew || watch.freeChecks > 0) && cost <= funds[Payer.Free]) return Payer.Free;
   // The first snapshot, or one that the program asks for by using a large object.
   if (at <= HELD && (isNew || (at === HELD && cost > funds[Payer.Near])))
@@ -266,6 +280,7 @@ function enqueueRoot(watch: Watch): void {
 export function checkWatches(passed: Readonly<List<object>>): void {
   // A getter of a test runner's, which a snapshot ran, has called traced code.
   if (draining) return;
+  const start = elapsed();
   openFunds(passed.length > 0 ? ALWAYS_AFFORDABLE : 0);
   rank = 1;
   for (let i = passed.length - 1; i >= 0; i--) enqueue(passed[i]);
@@ -282,6 +297,7 @@ export function checkWatches(passed: Readonly<List<object>>): void {
   drain(false);
   Watch.sweep();
   trimRoots();
+  rescanBudget.worked(start);
 }
 
 /** As `encode`, for a value that untraced code made or can reach. */

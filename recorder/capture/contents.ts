@@ -237,8 +237,12 @@ function isRunnerModule(target: object): boolean {
   return hasOwn(target, 'exports') && hasOwn(target, 'children') && hasOwn(target, 'paths');
 }
 
-/** Two calls, because `Reflect.ownKeys` takes three times as long. */
+/** Two calls, because `Reflect.ownKeys` takes three times as long unless there are symbols. */
 function readAllProps(target: object): void {
+  if (contents.chain.hasUntracedClass) {
+    readProps(target, ownKeys(target));
+    return;
+  }
   readProps(target, getOwnPropertyNames(target));
   readProps(target, getOwnPropertySymbols(target));
 }

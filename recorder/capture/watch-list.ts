@@ -125,7 +125,7 @@ export class Watch {
     this.isFinal = contents.isFinal;
     this.checkedAt = epoch;
     if (this.isFinal) return;
-    const copy = list<unknown>();
+    const copy = this.#copy ?? list<unknown>();
     const { items, props, hidden } = contents;
     copy[0] = contents.size;
     copy[1] = contents.detail;
@@ -135,6 +135,7 @@ export class Watch {
     this.#propsAt = at;
     for (let i = 0; i < contents.propCount; i++) copy[at++] = placeholder(props[i]);
     for (let i = 0; i < contents.hiddenCount; i++) copy[at++] = placeholder(hidden[i]);
+    if (at < copy.length) copy.length = at;
     this.#copy = copy;
     this.list();
   }

@@ -1,16 +1,19 @@
 // URL, URLSearchParams, Headers, Request and Response keep their contents in private fields. These
 // are read through Node's own getters, which change nothing.
 
-import { exec } from '../base/builtins.js';
+import { trim } from '../base/builtins.js';
 import {
   type AnyFunction,
   getOwnPropertyDescriptor,
   getPrototypeOf,
+  indexOf,
   invoke,
   isProxy,
   ownValue,
   SafeWeakMap,
+  slice,
   sourceText,
+  startsWith,
 } from '../base/primordials.js';
 import { slotName } from '../format/events.js';
 import { markedSite } from '../instrument/generated-code.js';
@@ -30,7 +33,7 @@ const SLOTS: Record<string, string[] | undefined> = {
   Response: ['status', 'statusText', 'ok', 'url', 'redirected', 'headers', 'bodyUsed'],
 };
 /** Node loads these classes late, so they cannot be taken at start-up, and are known by their text. */
-const NODES_OWN = /^[^{]*\{\s*webidl\.brandCheck\(this, [\w.]+\);/;
+const FIRST_STATEMENT = 'webidl.brandCheck(this, ';
 
 const readers = new SafeWeakMap<object, Reader | null>();
 const getterOf = (owner: object, name: string) => getOwnPropertyDescriptor(owner, name)?.get;
@@ -51,7 +54,8 @@ const USED_BY_HEADERS = [Array.prototype, Map.prototype].flatMap((owner) =>
 
 function isNodesOwn(fn: unknown): fn is AnyFunction {
   const text = typeof fn === 'function' && !isProxy(fn) ? sourceText(fn) : '';
-  return exec(NODES_OWN, text) !== null && markedSite(text) === 0;
+  const body = trim(slice(text, indexOf(text, '{') + 1));
+  return startsWith(body, FIRST_STATEMENT) && markedSite(text) === 0;
 }
 
 function headersReader(prototype: object): Reader | null {

@@ -1,5 +1,6 @@
 // Follows calls into built-ins and untraced code, from the callee's lookup to the result.
 
+import { types } from 'node:util';
 import {
   type AnyFunction,
   bindTo,
@@ -7,6 +8,7 @@ import {
   type List,
   list,
   SafeWeakMap,
+  uncurry,
 } from '../base/primordials.js';
 import { rescanBudget } from '../capture/budgets.js';
 import { encodeShared } from '../capture/capture.js';
@@ -34,7 +36,7 @@ import {
 import { refresh } from './writes.js';
 
 /** Each untraced call adds this to the rescan budget, so that small arguments are always checked. */
-const BUDGET_PER_CALL = 64;
+const BUDGET_PER_CALL = 32;
 
 export class PendingCall {
   /** Ties the probes of one call together; see the instrumenter's `callToken`. */
@@ -57,6 +59,8 @@ export class PendingCall {
   readonly watched = list<object>();
 }
 
+const { isWeakMap } = types;
+const weakGet = uncurry(WeakMap.prototype.get) as (map: object, key: object) => unknown;
 const stack = list<PendingCall>();
 let size = 0;
 /** Where the stream stood when `expect` or a matcher returned. A method called there is a matcher. */
@@ -181,10 +185,19 @@ export function passArgument(value: unknown, isLast: boolean): void {
       exposeFunction(value);
   } else if (isObject(value)) {
     call.args[call.args.length] = value;
+    if (call.role === Role.Library && call.args.length > 1) exposeEntries(call.args, value);
     if (isUntraced(call.role)) shareWithCallee(call, value);
     else if (call.role === Role.HigherOrder && callsLibrary(value)) treatAsLibrary(call);
   }
   if (isLast) markRunning(call);
+}
+
+/** A `WeakMap` cannot be listed, but a library that is given one can look up its other arguments. */
+function exposeEntries(args: List<object>, latest: object): void {
+  for (let i = 0; i < args.length - 1 && i < 4; i++) {
+    if (isWeakMap(args[i])) expose(weakGet(args[i], latest));
+    if (isWeakMap(latest)) expose(weakGet(latest, args[i]));
+  }
 }
 
 /** As in `items.forEach(library.touch)`. */

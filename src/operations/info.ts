@@ -8,7 +8,9 @@ import { comparisonOf } from '../../analyzer/values/contents.js';
 import { isUnknown } from '../../analyzer/values/datum.js';
 import { errorLine } from '../../analyzer/values/format.js';
 import { toValue, type Value } from '../../analyzer/values/json.js';
+import { BUDGET_MARK, BUDGETS, type BudgetName } from '../../recorder/format/marks.js';
 import type { CommandHead, EndHead, RunHead } from '../../recorder/format/records.js';
+import { type BudgetReached, describeBudget } from '../text/budgets.js';
 import { type FileEntry, infoLines, testsToShow } from '../text/info.js';
 import type { Answer, FrontEnd, Task } from './answer.js';
 import { noteMissing, type Run } from './run.js';
@@ -52,6 +54,8 @@ export interface Info {
   /** Why a file's source map, or a part of it, is not used as it stands. */
   mapProblems: { path: string; reason: string }[];
   related: string[];
+  /** The budgets that values of this trace were lost to. */
+  budgetsReached: BudgetReached[];
   tests: TestRecord[];
   damage?: string;
   error?: ErrorRecord;
@@ -101,6 +105,16 @@ function filesOf({ program, untraced, run }: TraceStore): FileEntry[] {
   ];
 }
 
+function budgetsReached(store: TraceStore): BudgetReached[] {
+  const reached = new Map<BudgetName, BudgetReached>();
+  for (const { name, values, step } of store.marks()) {
+    const budget = BUDGETS.find((known) => name === BUDGET_MARK && known === values[0]);
+    if (budget && !reached.has(budget))
+      reached.set(budget, describeBudget(budget, step, store.run));
+  }
+  return [...reached.values()];
+}
+
 function errorRecord(store: TraceStore): ErrorRecord | undefined {
   if (!store.failure) return undefined;
   const { step, error, uncaught } = store.failure;
@@ -115,6 +129,7 @@ export function* info(run: Run, _: object, frontEnd: FrontEnd): Task<Answer<Info
   const failed = yield* run.failed();
   const holder = yield* run.atFailure();
   const files = filesOf(store);
+  const budgets = budgetsReached(store);
   noteMissing(run, frontEnd);
   const json = (): Info => {
     const failure = errorRecord(holder);
@@ -134,6 +149,7 @@ export function* info(run: Run, _: object, frontEnd: FrontEnd): Task<Answer<Info
       files,
       mapProblems: [...store.program.mapProblems],
       related: [...store.related],
+      budgetsReached: budgets,
       tests: shown.length === listed.length ? shown : runToEnd(tests(run)),
       damage: store.damage,
       error: errorRecord(store),
@@ -146,6 +162,7 @@ export function* info(run: Run, _: object, frontEnd: FrontEnd): Task<Answer<Info
   };
   return {
     json,
-    lines: () => infoLines(run, { failed, holder, files, tests: listed, shown }, frontEnd.terms),
+    lines: () =>
+      infoLines(run, { failed, holder, files, tests: listed, shown, budgets }, frontEnd.terms),
   };
 }

@@ -6,6 +6,7 @@ import { stepCount } from '../../analyzer/run/narrow.js';
 import { endedBadly } from '../../analyzer/run/process.js';
 import type { Run } from '../../analyzer/run/run.js';
 import { keyOf, type ListedTest } from '../../analyzer/run/select-test.js';
+import { type BudgetReached, budgetLine } from './budgets.js';
 import { colour } from './colour.js';
 import { crashSentence, endingText, exitText, processName } from './ending.js';
 import { errorLine, functionName } from './labels.js';
@@ -31,6 +32,7 @@ interface Findings {
   /** The trace that holds the failure, or else the named one. */
   holder: TraceStore;
   files: FileEntry[];
+  budgets: BudgetReached[];
   tests: ListedTest[];
   /** Of `testsToShow`. */
   shown: TestDetails[];
@@ -195,6 +197,7 @@ export function* infoLines(run: Run, findings: Findings, terms: Terms): Generato
   }
   const traced = files.filter((file) => file.traced).map(({ path }) => path);
   yield* testSection(findings, run.store.path, terms);
+  yield* section('Budgets reached', findings.budgets.map(budgetLine), terms);
   yield* section('Traced', traced, terms);
   yield* section('Not traced', untracedLines(files.filter((file) => !file.traced)), terms);
   const mapLines = run.store.program.mapProblems.map(({ path, reason }) => `${path}: ${reason}`);

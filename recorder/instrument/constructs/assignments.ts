@@ -16,12 +16,15 @@ import {
 import { takesName } from '../function-names.js';
 import { siteLiteral, stringLiteral } from '../output.js';
 import { $, joined, type Rewriter } from '../rewriter.js';
-import type { Scope } from '../scope.js';
+import type { Scope, Variable } from '../scope.js';
 import { rewriteExpression, rewriteKept } from './expressions.js';
 import { rewriteDestructured } from './guards.js';
 import { captureTarget, rewritePropertyWrite } from './property-writes.js';
 import { destructuredReads } from './results.js';
 import { takeStep } from './source-steps.js';
+
+/** Other than for its length or one item, `arguments` can be logged. */
+const LEAKED_ARGUMENTS = /[(,=]\s*arguments\s*[,;)]|return arguments\b/;
 
 const isPattern = ({ type }: Node) => type === 'ObjectPattern' || type === 'ArrayPattern';
 
@@ -122,9 +125,22 @@ export function rewriteTargets(rw: Rewriter, pattern: Node, scope: Scope, site?:
   return writes;
 }
 
+const usesArguments = new WeakMap<Rewriter, boolean>();
+
+/** In sloppy code, assigning a parameter changes `arguments` too. */
+function refreshArguments(rw: Rewriter, variable: Variable | undefined): string {
+  const { info } = rw.frame;
+  if (variable?.kind !== 'param' || !rw.tracks(variable) || rw.strict) return '';
+  if (variable.scope.owner !== info || info.kind === 'arrow' || rw.scope.lookup('arguments'))
+    return '';
+  if (!usesArguments.has(rw)) usesArguments.set(rw, LEAKED_ARGUMENTS.test(rw.source.text));
+  return usesArguments.get(rw) ? `${$}refresh(arguments)` : '';
+}
+
 function logName(rw: Rewriter, { value: name }: Identifier, site: Node): string {
   const variable = rw.scope.lookup(name);
-  if (!rw.values || variable?.kind !== 'global') return rw.logVariable(variable, site);
+  if (!rw.values || variable?.kind !== 'global')
+    return joined(',', [rw.logVariable(variable, site), refreshArguments(rw, variable)]);
   const literal = siteLiteral(rw.site(SiteKind.KeyedWrite, site), 3);
   return `${$}reread(${literal},${$}global,${stringLiteral(name)})`;
 }
@@ -142,6 +158,7 @@ export function rewriteAssignment(rw: Rewriter, node: Assignment): void {
     rw.tracks(variable) &&
     isAlone &&
     variable.kind !== 'const' &&
+    !refreshArguments(rw, variable) &&
     !rw.isRedacted(variable.name)
   ) {
     const mayAppend = node.operator === '+=' && node.right.type !== 'NumericLiteral';

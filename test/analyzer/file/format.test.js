@@ -45,7 +45,7 @@ function assertReadersAgree({ store, trace }) {
   const cursor = store.cursor();
   for (const theirs of readSteps(readFileSync(trace))) {
     assert.ok(cursor.next());
-    const { step, file, ...ours } = cursor.describe();
+    const { step, file, label: _label, ...ours } = cursor.describe();
     assert.deepEqual(ours, theirs.describe(), `${file}, step ${step}`);
     const variables = theirs.variables();
     assert.deepEqual(

@@ -17,6 +17,25 @@ exports.attempt = (run) => { try { run(); } catch (error) { error.n++; } };
 exports.attemptLater = (run) => run().catch((error) => { error.n++; });
 exports.awaited = async (run) => { (await run()).n++; };
 exports.adopt = (o) => { Object.setPrototypeOf(o, { n: 1 }); };
+exports.global = () => { globalThis.shared.n++; };
+exports.later = (promise) => promise.then(exports.bump);
+exports.compare = (a, b) => { a.n = b.n = 1; return 0; };
+exports.context = () => { let body; return { set body(o) { body = o; }, send() { body.n++; } }; };
+exports.run = () => { exports.run.options.n++; };
+exports.inherited = (o) => { Object.getPrototypeOf(o).n++; };
+exports.lookUp = (map, key) => { map.get(key).n++; };
+exports.listen = (emitter) => emitter.on('data', (o) => { kept = o; });
+exports.bumpKept = () => { kept.n++; };
+exports.wrap = (o) => ({
+  get touch() { return o.n++; },
+  toString() { o.n++; return ''; },
+  *[Symbol.iterator]() { o.n++; yield 1; },
+  proxy: new Proxy({}, { get: () => o.n++ }),
+  replacer: () => o.n++,
+});
+exports.steps = function* (o) { o.n++; yield 1; };
+exports.bytes = (buffer) => { new Uint8Array(buffer.buffer ?? buffer)[1] = 1; };
+let kept;
 exports.detach = (buffer) => { structuredClone(buffer, { transfer: [buffer] }); };`;
 
 /** Each starts with `o = { n: 0 }`, and ends with `o.n` at 1. */
@@ -35,11 +54,39 @@ const OBJECTS = [
   'Function.prototype.call.call(lib.bump, null, o)',
   'o = {}; lib.adopt(o)',
   'try { Object.assign(o, { n: 1 }, { get fails() { throw 0; } }); } catch {}',
+  'globalThis.shared = o; lib.global()',
+  'await lib.later(Promise.resolve(o))',
+  'await lib.later((async () => { await 0; return o; })())',
+  'await Promise.resolve(o).then(lib.bump)',
+  'process.nextTick(lib.bump, o); await new Promise(setImmediate)',
+  '[o, {}].sort(lib.compare)',
+  'const context = lib.context(); context.body = o; context.send()',
+  'lib.run.options = o; lib.run()',
+  'lib.inherited(Object.create(o))',
+  'const key = {}, map = new WeakMap(); map.set(key, o); lib.lookUp(map, key)',
+  '(lib?.bump)(o)',
+  "const vm = require('node:vm'); vm.createContext(o); new vm.Script('n++').runInContext(o)",
+  "const emitter = new (require('node:events'))(); lib.listen(emitter); emitter.emit('data', o); lib.bumpKept()",
+  'lib.wrap(o).touch',
+  'const { proxy } = lib.wrap(o); proxy.any',
+  '`${lib.wrap(o)}`',
+  'String(lib.wrap(o))',
+  "const text = '' + lib.wrap(o), seen = o.n",
+  'for (const item of lib.wrap(o));',
+  'const [first] = lib.wrap(o)',
+  '[...lib.steps(o)]',
+  'lib.steps(o).next()',
+  "'a'.replace('a', lib.wrap(o).replacer)",
+  'o = function () {}; o.n = 0; lib.bump(o)',
+  'o = class { static n = 0; }; lib.bump(o)',
 ];
 
 /** Each starts with `o = Buffer.alloc(2)`, and ends with `o[1]` at 1. */
 const BYTES = [
   'o.subarray(1).fill(1)',
+  'lib.bytes(o.buffer)',
+  'lib.bytes(new DataView(o.buffer))',
+  'fs.readSync(fs.openSync("one"), new DataView(o.buffer, 1))',
   'o.subarray(1).set([1])',
   'o.subarray(1).writeUInt8(1)',
   'o[0] = 1; new Uint8Array(o.buffer).reverse()',
@@ -59,6 +106,7 @@ const RESIZED = [
 ];
 
 const rows = [
+  ['0', '(function (a) { o = arguments; a = 1; })(0)', 'o[0] === 1', (o) => o.get('0') === 1],
   ...OBJECTS.map((code) => ['{ n: 0 }', code, 'o.n === 1', (o) => o.get('n') === 1]),
   ...BYTES.map((code) => ['Buffer.alloc(2)', code, 'o[1] === 1', (o) => o.item(1) === 1]),
   ...RESIZED.map((code) => ['new Uint8Array(2)', code, 'o.length !== 2', (o) => !!o.unknown]),
