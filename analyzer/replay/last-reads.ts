@@ -22,6 +22,8 @@ interface Entry {
   step: number;
   /** Undefined where a setter has run. */
   cell: number | undefined;
+  /** A call of the statement's came first, so it may not be what the statement began with. */
+  followsCall: boolean;
 }
 
 interface BlockReads {
@@ -32,6 +34,7 @@ interface BlockReads {
 }
 
 const HEARD = new Uint8Array(CLASS_COUNT);
+HEARD[SiteKind.Result] = 1;
 HEARD[SiteKind.Read] = HEARD[OP_CLASS + Op.Forget] = HEARD[OP_CLASS + Op.SeenLate] = 1;
 
 export class LastReads implements Reads {
@@ -65,7 +68,13 @@ export class LastReads implements Reads {
     const { program, index } = this.#context;
     const machine = this.#context.newMachine();
     const entries = new Map<string, Entry[]>();
+    /** By depth, the last step at which a call from there ended. */
+    const calls: number[] = [];
     const heard = (eventClass: number) => {
+      if (eventClass === SiteKind.Result) {
+        calls[machine.depth] = machine.step;
+        return;
+      }
       const isRead = eventClass === SiteKind.Read;
       const key = machine.count > 1 && !isRead ? machine.block.valueAt(machine.operands + 1) : LATE;
       const name = isRead ? program.propertyAt(machine.code) : key;
@@ -73,12 +82,18 @@ export class LastReads implements Reads {
         at: machine.position,
         step: machine.statementStep,
         cell: isRead ? machine.operandCell(1) : undefined,
+        followsCall: calls[machine.depth] >= machine.statementStep,
       });
     };
     this.#context.startBlock(machine, block);
     machine.listener = { classes: HEARD, heard };
     const steps = new Float64Array(index.firstSteps[block + 1] - index.firstSteps[block]);
-    for (let i = 0; machine.advance(); i++) steps[i] = machine.position;
+    for (let i = 0; machine.advance(); i++) {
+      steps[i] = machine.position;
+      const isCall =
+        machine.eventClass === SiteKind.Return && program.site(machine.code).fn.kind !== 'getter';
+      if (isCall) calls[machine.depth - 1] = machine.step;
+    }
     this.#tables.set(block, { entries, steps });
     return { entries, steps };
   }
@@ -114,13 +129,16 @@ export class LastReads implements Reads {
 
   last(id: number, name: string, at: number, looksBack: boolean): LastRead | undefined {
     const coming = this.#coming(id, name, at);
-    const entry =
-      coming?.cell !== undefined ? coming : looksBack ? this.#earlier(id, name, at) : undefined;
+    const isNow = coming?.cell !== undefined && !coming.followsCall;
+    const entry = isNow
+      ? coming
+      : ((looksBack ? this.#earlier(id, name, at) : undefined) ?? coming);
     if (entry?.cell === undefined) return undefined;
     return {
       step: entry.step,
       value: this.#context.valueOfCell(entry.cell, Math.max(at, entry.at)),
       isComing: entry === coming,
+      isLater: entry === coming && entry.followsCall,
     };
   }
 

@@ -29,6 +29,8 @@ export interface LastRead {
   value: Datum;
   /** The statement that is about to run reads it. */
   isComing?: boolean;
+  /** It does so only after a call, which may have changed it. */
+  isLater?: boolean;
 }
 
 /** A value that only the program's code could give, such as a getter's. */

@@ -51,7 +51,8 @@ function around(before: string, inner: unknown, after: string, levels = 0): obje
   };
 }
 
-export const lastReadText = ({ step }: LastRead) => ` (last read at step ${step})`;
+export const lastReadText = ({ step, isLater }: LastRead) =>
+  isLater ? ' (read later in this statement)' : ` (last read at step ${step})`;
 
 function define(target: object, key: PropertyKey, value: unknown, enumerable = true): void {
   // An array's `length` and a function's `prototype` refuse, and are never shown anyway.

@@ -9,7 +9,8 @@ import type { Watch } from './watch-list.js';
 
 /** An activity's latest roots are logged again when they have become unknown. */
 const RECENT_ROOTS = 16;
-const ROOTS_OF_ANCESTOR = 64;
+/** Earlier roots are mostly results that nothing holds any more, so they count as distant. */
+const NEAR_ROOTS = 64;
 const MAX_ANCESTORS = 8;
 const REMEMBERED_JOBS = 4096;
 const FIRST_TRIM = 1024;
@@ -140,8 +141,10 @@ export function trimRoots(): void {
 export function eachRoot(values: number, visit: (watch: Watch) => void): void {
   for (let activity = current; activity; activity = activity.parent) {
     const { roots } = activity;
-    const first = activity === current && isOwn ? 0 : max(0, roots.length - ROOTS_OF_ANCESTOR);
-    for (let i = roots.length - 1; i >= first; i--) if (isWanted(roots, i)) visit(roots[i]);
+    const near = roots.length - NEAR_ROOTS;
+    const first = activity === current && isOwn ? 0 : max(0, near);
+    for (let i = roots.length - 1; i >= first; i--)
+      if (i >= near ? isWanted(roots, i) : roots[i].freeChecks > 0) visit(roots[i]);
   }
   for (let i = pinned.length - 1, left = values; i >= 0 && left > 0; i--) {
     if (pinned[i].cost <= left) visit(pinned[i]);

@@ -65,7 +65,7 @@ class Allowance {
 }
 
 /** In values that are read again to find what untraced code changed. */
-export const rescanBudget = new Allowance(4_000_000, 0, 2000);
+export const rescanBudget = new Allowance(16_000_000, 0, 2000);
 /** Built-ins make large arrays far faster than they can be logged, as when a loop copies one. */
 const bulkItems = new Allowance(5_000_000, 1 / 2, 0);
 /** For strings that are longer than the string budget. */

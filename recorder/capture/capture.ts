@@ -44,10 +44,11 @@ const LAST_NEAR_RANK = 4;
 export const FREE_CHECKS = 4;
 const FREE_VALUES_AT_ONCE = 4096;
 /** One walk may use this share of the budget, so that it lasts over many. */
-const SHARE_OF_BUDGET = 1 / 32;
+const SHARE_OF_BUDGET = 1 / 64;
+const SHARE_OF_SURPLUS = 1 / 16;
 const MIN_ALLOWANCE = 128;
 /** Distant objects are compared only with what the budget has above this. */
-const RESERVE = 3_000_000;
+const RESERVE = 15_000_000;
 const MOST_SEARCHED = 128;
 const Payer = { Free: 0, Near: 1, Far: 2, Budget: 3, None: 4 } as const;
 
@@ -138,12 +139,12 @@ function openFunds(least: number): void {
   const budget = rescanBudget.above(0);
   funds[Payer.Free] = FREE_VALUES_AT_ONCE;
   funds[Payer.Near] = max(least, min(budget, MIN_ALLOWANCE + budget * SHARE_OF_BUDGET));
-  funds[Payer.Far] = rescanBudget.above(RESERVE) * SHARE_OF_BUDGET;
+  funds[Payer.Far] = rescanBudget.above(RESERVE) * SHARE_OF_SURPLUS;
   hasFunds = true;
 }
 
 function payerFor(watch: Watch | undefined, cost: number, at: number): number {
-  const isNew = !watch || watch.word === 0;
+  const isNew = !watch || watch.freeChecks < 0;
   // The program is using an old object, which has nothing of its own to pay with.
   if (!hasFunds) openFunds(isNew || watch.freeChecks > 0 ? 0 : ALWAYS_AFFORDABLE);
   if (at <= HELD && (isNew || watch.freeChecks > 0) && cost <= funds[Payer.Free]) return Payer.Free;
@@ -159,7 +160,8 @@ function record(target: object, inherited: number, at: number, forced: boolean):
   const stamp = stampOf(target);
   let watch = watches.get(target);
   if (!forced && (watch ? watch.isCurrent : (stamp & 3) !== Condition.Unrecorded)) return false;
-  const isNew = !watch || watch.word === 0;
+  const isNew = !watch || watch.freeChecks < 0;
+  const wasRecorded = watch !== undefined && watch.word !== 0;
   const cost = watch?.cost ?? FIRST_SNAPSHOT_COST;
   const isPaid = !forced && (watch !== undefined || inherited > Sharing.Private);
   const payer = isPaid ? payerFor(watch, cost, at) : Payer.Free;
@@ -195,7 +197,7 @@ function record(target: object, inherited: number, at: number, forced: boolean):
   }
   snapshot(target, stamp, watch, inside);
   if (shares && at === HELD) addRoot(shares, target);
-  if (watch && !isNew) changed(target, watch);
+  if (watch && wasRecorded) changed(target, watch);
   return true;
 }
 

@@ -38,3 +38,9 @@ export function noteStack(error: unknown, stack: unknown): void {
     emit(header(Op.HiddenProps, 3), wordOf(stampOf(error)), encodeName('stack'), encode(stack)),
   );
 }
+
+/** `Error.captureStackTrace` has given the object a new stack, which nothing has read yet. */
+export function forgetStack(error: object): void {
+  if (!formatted.delete(error) || !isRecorded(error)) return;
+  emit(header(Op.HiddenProps, 3), wordOf(stampOf(error)), encodeName('stack'), encode(UNSEEN));
+}

@@ -68,8 +68,8 @@ export class Watch {
   /** It cannot change, so it stays known without being compared. */
   isFinal = false;
   checkedAt = -1;
-  /** Comparisons that it may still have without drawing on the budget. */
-  freeChecks = 0;
+  /** Comparisons that it may still have without drawing on the budget; -1 until it is given any. */
+  freeChecks = -1;
   /** Values read in one comparison. */
   cost: number;
   /** The last activity that had it among its roots, and its place there. */

@@ -4,6 +4,7 @@
 import {
   type AnyFunction,
   apply,
+  captureStackTrace,
   getter,
   invoke,
   isArray,
@@ -22,6 +23,7 @@ import {
 import { checkSize, dataBuffer, refreshAliases, refreshBytes } from '../capture/buffer-views.js';
 import { typedLength } from '../capture/contents.js';
 import { encode } from '../capture/encode.js';
+import { forgetStack } from '../capture/error-stacks.js';
 import { Condition, Stamped, stampOf } from '../capture/identity.js';
 import { unlessRedacted } from '../capture/redaction.js';
 import { THROWING } from '../capture/sentinels.js';
@@ -291,6 +293,14 @@ for (const name of ['__defineGetter__', '__defineSetter__']) {
     (self, args) => isObject(self) && redefined(self, args[0]),
   );
 }
+standInMakers.set(
+  captureStackTrace,
+  (real) =>
+    function capture(error: object, top: unknown) {
+      real(error, typeof top === 'function' ? top : capture);
+      forgetStack(error);
+    },
+);
 addStandIn(FinalizationRegistry.prototype.register, observeCollection);
 addStandIn(Reflect.set, (_, args) => reread(0, args[args.length > 3 ? 3 : 0], args[1]));
 addStandIn(Reflect.deleteProperty, (_, args, deleted) =>

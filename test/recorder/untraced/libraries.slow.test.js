@@ -42,10 +42,15 @@ for (const name of [...Object.keys(SERVERS), 'lodash', 'zod', 'immer', 'rxjs']) 
   test(`${name}: no value differs from what the inspector shows, and under 1% are unknown`, (t) => {
     const cwd = projectWithTools('libraries', files);
     const { trace, stderr } = recordIn(cwd, [`${name}.cjs`], {
-      before: ['--require', join(FIXTURES, 'inspect-recorded.cjs')],
+      // Optimized code would otherwise show a variable as undefined after its last use.
+      before: [
+        '--no-analyze-environment-liveness',
+        '--require',
+        join(FIXTURES, 'inspect-recorded.cjs'),
+      ],
       env: {
         VALUE_COPIES: join(ROOT, 'test/helpers/value-copies.cjs'),
-        EVERY: name in SERVERS ? 37 : 7,
+        EVERY: name in SERVERS ? 37 : 3,
       },
       timeout: 600_000,
     });

@@ -186,3 +186,15 @@ const server = app.listen(0, '127.0.0.1', async () => {
     /req = IncomingMessage GET \/7\?a=1, res = ServerResponse 200/,
   );
 });
+
+test('a read after a call, and a stack that was captured again, are not taken for the present value', () => {
+  const run =
+    record(`const box = { count: 1, get n() { return this.count; }, bump() { return this.count++; } };
+const first = box.n;
+const sum = box.bump() + box.n, error = new Error('a'), text = error.stack;
+Error.captureStackTrace(error);
+debugger;`);
+  assert.equal(run.rows('app.cjs:3', 'box.n')[0][0].last.value, 1);
+  assert.equal(run.rows('app.cjs:5', 'box.n')[0][0].last.value, 2);
+  assert.equal(run.rows('app.cjs:5', 'error.stack')[0][0].type, 'unknown');
+});
