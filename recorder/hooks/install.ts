@@ -1,13 +1,14 @@
 import { table } from '../base/builtins.js';
-import { hasSoundSyncHooks } from '../base/node-features.js';
+import { hasSoundSyncHooks, hooksNeedSource } from '../base/node-features.js';
 import { reportProblem } from '../base/run.js';
+import { REQUIRE_PRELOAD } from '../installation.js';
 import type { ServiceClient } from '../service/client.js';
 import type { ServiceAddress } from '../service/protocol.js';
 import { hookCommonJs } from './commonjs.js';
 import { hookModuleReads } from './esm-reads.js';
 import { followSyncHooks, hookModulesInThread } from './esm-sync.js';
 import { type HookHost, Loader } from './loader.js';
-import { prepareLoaderThread } from './loader-thread-client.js';
+import { hasOtherPreloads, prepareLoaderThread } from './loader-thread-client.js';
 import { packageOf, Selection } from './selection.js';
 import { noteGlobal, RunnerLoader } from './vm/runner-loader.js';
 import { hookVm, type RealmHost } from './vm/vm-hooks.js';
@@ -22,7 +23,11 @@ export function installHooks(
 ): void {
   const sitesUsed = new Int32Array(new SharedArrayBuffer(4));
   const loader = new Loader(address, service, sitesUsed, recording);
-  if (hasSoundSyncHooks) {
+  // An earlier preload may have registered a synchronous hook, which only one of ours can follow.
+  const isFirst = process.env.NODE_OPTIONS?.startsWith(
+    `--require ${JSON.stringify(REQUIRE_PRELOAD)}`,
+  );
+  if (hasSoundSyncHooks || (!hooksNeedSource && !isFirst && hasOtherPreloads())) {
     hookModulesInThread(loader);
     hookCommonJs(loader, recording.units);
   } else {

@@ -28,7 +28,7 @@ const HOOK_URL = `${RECORDER_URL}hooks/loader-thread.js`;
 const LOADS_CODE = /^(?:--import|--require|-r|--loader|--experimental-loader)(?:=|$)/;
 
 /** Another preload may have registered hooks before this one ran. `mock.module` does so unseen. */
-function hasOtherPreloads(): boolean {
+export function hasOtherPreloads(): boolean {
   const words = [...process.execArgv, ...(process.env.NODE_OPTIONS ?? '').split(/\s+/)];
   const mocks = words.includes('--experimental-test-module-mocks');
   return mocks || words.filter((word) => LOADS_CODE.test(word)).length > 1;

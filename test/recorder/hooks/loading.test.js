@@ -1,7 +1,9 @@
 import assert from 'node:assert/strict';
 import { writeFileSync } from 'node:fs';
+import Module from 'node:module';
 import { basename, join } from 'node:path';
 import { test } from 'node:test';
+import { hooksNeedSource } from '../../../dist/recorder/base/node-features.js';
 import { tempFolder } from '../../helpers/cli.js';
 import {
   assertFilesUnchanged,
@@ -121,7 +123,10 @@ test("another tool's loader hooks work whether they come before ours or after", 
   const theirs = ['--import', './register.mjs'];
   for (const run of [
     recordIn(folder, [...theirs, 'main.mjs'], { flag: '--import' }),
-    recordIn(folder, ['main.mjs'], { flag: '--import', before: theirs }),
+    // There a synchronous hook that comes first cannot be followed; see docs/limits.md.
+    ...(Module.registerHooks && hooksNeedSource
+      ? []
+      : [recordIn(folder, ['main.mjs'], { flag: '--import', before: theirs })]),
     recordIn(folder, [...theirs, 'main.mjs']),
   ]) {
     assert.deepEqual([run.stdout, run.stderr], ['42\n', '']);
