@@ -56,7 +56,7 @@ const WORDING = {
     `It was computed as the initial value of the field ${key} of ${className}.`,
   contradicted: (name: string) =>
     `The source points to ${name}, but the trace has another value there.`,
-  'untraced-getter': (code: string) => `${code} is a getter, and no call of it is recorded there.`,
+  'untraced-getter': (code: string) => `${code} came out of a getter that is not traced.`,
   'untraced-promise': (code: string) => `It is what the promise from ${code} gave.`,
   'sent-to-generator': () => 'It was sent in by the code that resumed the generator.',
   'untraced-write': (name: string) => `Untraced code set ${name}.`,

@@ -20,6 +20,7 @@ import {
 } from '../../values/datum.js';
 import { isRecorded, type Lookup } from '../expression/certainty.js';
 import { isList } from '../expression/coerce.js';
+import { TempArray } from '../expression/temporaries.js';
 import {
   type Access,
   AWAITED,
@@ -35,6 +36,8 @@ import type { Evaluated } from './trail.js';
 const MEMBERS_COMPARED = 100_000;
 const MAX_NESTING = 50;
 
+/** As the recorder names those of a mock function. */
+const CALLS = property('mock.calls');
 const SUBJECT = /^expect(Async|\.soft)?$/;
 /** `assert(x)`, `assert.equal(x, y)`, and `t.is(x, y)` of ava, tap and tape. */
 const ASSERTION = /^(assert(\.\w+)*|(t|tt|st|tap|test)(\.assert)?\.\w+)$/;
@@ -136,6 +139,13 @@ export function assertedAt(at: Execution, error: Datum): Evaluated | undefined {
     /\.resolves\b/.test(at.textOf(check.callee)) || calleeName(subject) === 'expectAsync';
   const outer: Path = awaits ? [AWAITED] : [];
   const given = valueAt(at.valueOf(node), outer);
+  const calls = valueAt(given, [CALLS]);
+  if (/CalledWith$/.test(name) && isObject(calls) && calls.size) {
+    const last = [CALLS, property(calls.size - 1)];
+    const wanted = new TempArray(check.arguments.map((argument) => at.valueOf(argument)));
+    const path = [...last, ...(firstMismatch(valueAt(given, last), wanted, false) ?? [])];
+    return { at, node, path, value: valueAt(given, path) };
+  }
   const isEquality = EQUALITY.test(name);
   const isReported =
     comparison && (isEquality || !isRecorded(given)) && mayBeSame(given, comparison.actual);

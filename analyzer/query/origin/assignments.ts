@@ -7,7 +7,7 @@ import type { Change, PropertyChange, TraceStore, VariableChange } from '../../r
 import { memoize } from '../../syntax/memoize.js';
 import { isNamed, isPath, pathsRead, unwrapped } from '../../syntax/nodes.js';
 import { nodesAround } from '../../syntax/source-tree.js';
-import { type Datum, isObject, sameDatum, unknown } from '../../values/datum.js';
+import { type Datum, isObject, isUnknown, sameDatum, unknown } from '../../values/datum.js';
 import { AWAITED, innermost } from './access.js';
 import { candidatesAt } from './candidates.js';
 import { Execution } from './execution.js';
@@ -188,7 +188,8 @@ export function followThrow(trail: Trail, expr: Evaluated, step: number, error: 
   trail.pass(expr.path, 'throw', cursor, 'the error', error);
   const at = new Execution(trail.store, cursor.step, cursor.step - 1);
   // An error that was wrapped in another says less than the value that it is about.
-  const [cause] = trail.explains && isObject(expr.value) ? candidatesAt(at, error, true) : [];
+  const isError = isObject(expr.value) || isUnknown(expr.value);
+  const [cause] = trail.explains && isError ? candidatesAt(at, error, true) : [];
   if (cause) return cause;
   const [statement] = at.syntax();
   if (statement?.type === 'ThrowStatement') return { ...expr, at, node: statement.argument };

@@ -21,6 +21,7 @@ import {
   type Path,
   valueAt,
 } from './access.js';
+import { followThrow } from './assignments.js';
 import { globalName } from './built-ins.js';
 import { Execution, goToEnd, type Invocation } from './execution.js';
 import { addStored, followPart } from './follow.js';
@@ -74,7 +75,11 @@ export function followInvocation(trail: Trail, expr: Evaluated, step: number): N
   if (fn.generator)
     return expr.path.length > 0 ? lost('unknown-item', `${name}()`) : arose('generator', name);
   if (fn.async && expr.path[0] !== AWAITED) return arose('not-awaited', name);
-  if (!goToEnd(end) || end.kind !== 'return') return lost('no-return', name);
+  if (!goToEnd(end)) return lost('no-return', name);
+  // It gave no value, as an assertion that expected one has found.
+  if (end.kind === 'throw' && !isRecorded(expr.value))
+    return followThrow(trail, { ...expr, path: [], value: end.value }, end.step, end.value);
+  if (end.kind !== 'return') return lost('no-return', name);
   return followReturn(trail, expr, end);
 }
 

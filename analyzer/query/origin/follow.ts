@@ -2,11 +2,12 @@
 
 import type { AnyNode, ConditionalExpression, LogicalExpression, MemberExpression } from 'acorn';
 import { isConstant, isLiteral, pathsRead, unwrapped } from '../../syntax/nodes.js';
-import { isObject, sameDatum } from '../../values/datum.js';
+import { isObject, sameDatum, unknown } from '../../values/datum.js';
 import { isCut, isRecorded } from '../expression/certainty.js';
 import { awaiting, innermost, mayBeSame, type Path, property, valueAt } from './access.js';
 import { followThrow, followWrite, lastWriteOf } from './assignments.js';
 import { followCall, followInvocation, followReturn } from './calls.js';
+import { Execution } from './execution.js';
 import { followKey, followOperands, isBad, isMissing } from './operands.js';
 import { ifKnown, memberOf, operand, type Part, partOfLiteral } from './parts.js';
 import { followSlots } from './slots.js';
@@ -45,6 +46,13 @@ function followName(trail: Trail, expr: Evaluated, name: string): Next {
   if (binding) return lost('no-write', name);
   if (name === '$return') return followReturn(trail, expr, trail.store.cursor(cursor.step));
   if (name === '$error') return followThrow(trail, expr, cursor.step, cursor.value);
+  if (name === '$resume') {
+    const statement = new Execution(trail.store, cursor.step, cursor.step);
+    const node = statement
+      .nodes()
+      .find(({ type, end }) => /^(Await|Yield)/.test(type) && end === cursor.site.end);
+    if (node) return { ...expr, at: statement, node };
+  }
   if (name === 'process' && /^(env|argv)$/.test(String(path[0]?.key)))
     return arose('process-input', path.at(-1)?.name ?? name);
   const isGlobalConstant = /^(undefined|NaN|Infinity)$/.test(name) || /^(Number|Math)$/.test(name);
@@ -174,6 +182,16 @@ function move(trail: Trail, expr: Evaluated): Next {
       return lost('untraced-result', at.quote(node.tag));
     case 'Literal':
       return arose('literal', at.quote(node));
+    case 'ArrowFunctionExpression':
+    case 'FunctionExpression': {
+      // An assertion that is given a function, as `toThrow` is, is about what that did.
+      const isSubject = trail.explains && trail.links.length === 1;
+      const call = isSubject && at.calls().find(({ fn }) => fn === at.functionOf(node));
+      if (!call) return arose('created', at.quote(node));
+      const result = { ...expr, path: call.fn.async ? awaiting([]) : [], value: call.result };
+      if (call.fn.async) result.value = unknown('it is inside a promise');
+      return followInvocation(trail, result, call.step);
+    }
     case 'YieldExpression':
       return lost('sent-to-generator');
     default:

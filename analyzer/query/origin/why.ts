@@ -156,6 +156,8 @@ function leadsOf(trail: Trail, conclusion: Conclusion, inputs: Read[]): Lead[] {
       lead,
     ]),
   );
+  const [asked] = trail.links;
+  leads.delete(`${asked.step.step} ${asked.name}`);
   return [...leads.values()].slice(0, MOST_LEADS);
 }
 

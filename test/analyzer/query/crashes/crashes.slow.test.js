@@ -5,19 +5,25 @@ import { test } from 'node:test';
 import { why } from '../../../../dist/analyzer/query/origin/why.js';
 import { lineOf, openSource } from '../../../helpers/stores.js';
 import heldOut from './held-out.js';
+import { answersForProjects } from './projects.js';
 import tuned from './tuned.js';
+import tunedProjects from './tuned-projects.js';
 
-for (const [name, crashes, share] of [
-  ['tuned', tuned, 1],
-  ['held-out', heldOut, 0.95],
+const answersForPrograms = (crashes) =>
+  Object.entries(crashes).map(([title, crash]) => {
+    const [file, source] = Array.isArray(crash) ? crash : ['main.mjs', crash];
+    const { store } = openSource(source, { name: file });
+    const { found, links } = why(store, { step: store.failure.step });
+    return { title, found, isThere: links.at(-1).step.line === lineOf(source, '// here') };
+  });
+
+for (const [name, ask, share] of [
+  ['tuned programs', () => answersForPrograms(tuned), 1],
+  ['tuned projects', () => answersForProjects(tunedProjects), 1],
+  ['held-out projects', () => answersForProjects(heldOut), 0.95],
 ]) {
-  test(`why finds the origins of the ${name} crashes, and claims no false one`, (t) => {
-    const answers = Object.entries(crashes).map(([title, crash]) => {
-      const [file, source] = Array.isArray(crash) ? crash : ['main.mjs', crash];
-      const { store } = openSource(source, { name: file });
-      const { found, links } = why(store, { step: store.failure.step });
-      return { title, found, isThere: links.at(-1).step.line === lineOf(source, '// here') };
-    });
+  test(`why finds the origins in the ${name}, and claims no false one`, (t) => {
+    const answers = ask();
     const missed = answers.filter(({ found, isThere }) => !(found && isThere));
     t.diagnostic(`${answers.length - missed.length} of ${answers.length}`);
     assert.deepEqual(

@@ -357,4 +357,366 @@ export default {
     'convert.ts': `import { fetchRates } from './rates';
       export const convert = async (sum: number, to: string) => Math.round(sum * (await fetchRates())[to]);`,
   },
+  'a router with a loader of parameters': {
+    'app.js': `const express = require('express');
+      const app = express();
+      app.use('/projects', require('./routes/projects'));
+      require('./send.cjs')(app, ['/projects/1/owner'], ['/projects/2/owner']);`,
+    'routes/projects.js': `const router = require('express').Router();
+      const db = require('../db');
+      router.param('id', async (req, res, next, id) => {
+        res.locals.project = await db.projects.load(Number(id));
+        next();
+      });
+      router.get('/:id/owner', (req, res) => {
+        const { owner } = res.locals.project;
+        res.json({ mail: owner.mail });
+      });
+      module.exports = router;`,
+    'db.js': `const users = new Map([[10, { mail: 'a@x' }]]);
+      const rows = [{ id: 1, ownerId: 10 }, { id: 2, ownerId: 11 }];
+      exports.projects = {
+        async load(id) {
+          const row = rows.find((candidate) => candidate.id === id);
+          return { ...row,
+            owner: users.get(row.ownerId) }; // here
+        },
+      };`,
+  },
+  'a wrapped handler and a date from the body': {
+    'app.js': `const express = require('express');
+      const { Bookings } = require('./bookings');
+      const wrap = (handler) => (req, res, next) => Promise.resolve(handler(req, res)).catch(next);
+      const bookings = new Bookings();
+      const app = express().use(express.json());
+      app.post('/bookings', wrap(async (req, res) => res.status(201).json(await bookings.create(req.body))));
+      app.use((error, req, res, next) => res.status(500).json({ error: error.message }));
+      require('./send.cjs')(app, ['/bookings', { json: { day: '2024-05-01' } }], ['/bookings', { json: { day: '31.05.2024' } }]);`,
+    'bookings.js': `const addDays = (date, days) => new Date(date.getTime() + days * 864e5);
+      exports.Bookings = class Bookings {
+        rows = [];
+        async create({ day, nights = 1 }) {
+          const from = new Date(day); // here
+          const booking = { from, to: addDays(from, nights) };
+          this.rows.push(booking);
+          return { until: booking.to.toISOString() };
+        }
+      };`,
+  },
+  'a cart that an earlier request spoiled': {
+    'app.js': `const express = require('express');
+      const carts = require('./carts');
+      const app = express().use(express.json());
+      app.post('/cart', (req, res) => { carts.add('ada', req.body.sku); res.end(); });
+      app.get('/cart', (req, res) => res.json(carts.names('ada')));
+      require('./send.cjs')(app, ['/cart', { json: { sku: 'tea' } }], ['/cart', { json: { sku: 'TEA' } }], ['/cart']);`,
+    'carts.js': `const catalogue = { tea: { name: 'Tea' } };
+      const carts = new Map();
+      function cartOf(user) {
+        if (!carts.has(user)) carts.set(user, { items: [] });
+        return carts.get(user);
+      }
+      module.exports = {
+        add(user, sku) {
+          const product = catalogue[sku]; // here
+          cartOf(user).items.push({ product, count: 1 });
+        },
+        names: (user) => cartOf(user).items.map(({ product }) => product.name),
+      };`,
+  },
+  'a header that koa did not get': {
+    'app.js': `const Koa = require('koa');
+      const { parseToken } = require('./auth');
+      const app = new Koa();
+      app.use(async (ctx, next) => { ctx.state.claims = parseToken(ctx.get('x-claims')); await next(); });
+      app.use((ctx) => { ctx.body = ctx.state.claims.roles.includes('admin'); });
+      require('./send.cjs')(app, ['/', { headers: { 'x-claims': 'ada;admin' } }], ['/', { headers: { 'x-claims': 'bob' } }]);`,
+    'auth.js': `exports.parseToken = (header) => {
+        const [name, list] = header.split(';'); // here
+        return { name, roles: list?.split(',') };
+      };`,
+  },
+  'a decorator of fastify': {
+    'app.js': `const app = require('fastify')();
+      const { createMailer } = require('./mailer');
+      const config = { mail: { sender: 'shop@x' } };
+      app.decorate('mailer', createMailer({
+        from: config.mail.from })); // here
+      app.post('/invite', async function (request) { return this.mailer.send(request.body.to); });
+      require('./send.cjs')(app, ['/invite', { json: { to: 'a@x' } }]);`,
+    'mailer.js': `exports.createMailer = (options) => ({
+        async send(to) {
+          const domain = options.from.split('@')[1];
+          return { to, domain };
+        },
+      });`,
+  },
+  'express in TypeScript with zod': {
+    'server.ts': `import express from 'express';
+      import { createOrder } from './orders';
+      import send from './send.cjs';
+      const app = express().use(express.json());
+      app.post('/orders', async (req, res) => { res.json(await createOrder(req.body)); });
+      send(app, ['/orders', { json: { lines: [{ sku: 'a', quantity: 2 }] } }]);`,
+    'orders.ts': `import { z } from 'zod';
+      const Order = z.object({ lines: z.array(z.object({ sku: z.string(), count: z.number() })) });
+      type Line = { sku: string; qty?: number };
+      export async function createOrder(body: { lines: Line[] }) {
+        const lines = body.lines.map((line) => ({ sku: line.sku,
+          count: line.qty })); // here
+        return Order.parse({ lines });
+      }`,
+  },
+  'a report that lodash partitions': {
+    'report.js': `const _ = require('lodash');
+      const { loadInvoices } = require('./invoices');
+      loadInvoices().then((invoices) => {
+        const [paid, open] = _.partition(invoices, 'paid');
+        const oldest = _.minBy(open, 'day');
+        console.log(paid.length, oldest.customer.name);
+      });`,
+    'invoices.js': `const customers = { c1: { name: 'a' } };
+      const rows = [['c1', 3, true], ['c1', 5, false], ['c9', 4, false]];
+      exports.loadInvoices = async () => rows.map(([id, day, paid]) => ({ day, paid,
+        customer: customers[id] })); // here`,
+  },
+  'options that lodash fills in': {
+    'app.js': `const { defaults, omit } = require('lodash');
+      const { Exporter } = require('./exporter');
+      const flags = { format: 'csv', verbose: true,
+        columns: null }; // here
+      new Exporter(defaults(omit(flags, 'verbose'), { columns: ['id'], separator: ',' })).header();`,
+    'exporter.js': `module.exports.Exporter = class {
+        #options;
+        constructor(options) { this.#options = options; }
+        header() { const { columns, separator } = this.#options; return columns.join(separator); }
+      };`,
+  },
+  'a mean of nothing': {
+    'stats.mjs': `import _ from 'lodash';
+      import { bar } from './chart.mjs';
+      const reviews = [{ item: 'a', stars: 4 }];
+      const rating = (item) => _.meanBy(reviews.filter((review) => review.item === item), 'stars'); // here
+      const rows = ['a', 'b'].map((item) => ({ item, stars: rating(item) }));
+      for (const row of rows) console.log(bar(row.stars));`,
+    'chart.mjs': `export const bar = (value) => Array(Math.round(value * 2)).fill('#').join('');`,
+  },
+  'settings that zod lets through': {
+    'main.ts': `import { loadSettings } from './settings';
+      import { Cache } from './cache';
+      const settings = loadSettings({ REGION: 'eu' });
+      new Cache(settings.cache).connect();`,
+    'settings.ts': `import { z } from 'zod';
+      const Env = z.object({ REGION: z.string(), CACHE_URL: z.string().optional() });
+      export function loadSettings(source: Record<string, string>) {
+        const env = Env.parse(source);
+        return { region: env.REGION,
+          cache: { url: env.CACHE_URL!, ttl: 60 } }; // here
+      }`,
+    'cache.ts': `export class Cache {
+        constructor(private readonly options: { url: string; ttl: number }) {}
+        connect(): string { return new URL(this.options.url).hostname; }
+      }`,
+  },
+  'a container with a forgotten service': {
+    'main.ts': `import { build } from './container';
+      (async () => { await build().checkout.pay({ id: 1, cents: 5 }); })();`,
+    'container.ts': `import { Checkout, type Gateway } from './checkout';
+      const gateways: Record<string, () => Gateway> = { stripe: () => ({ charge: async () => 'ok' }) };
+      export function build(provider = 'adyen') {
+        const gateway = gateways[provider]?.(); // here
+        return { checkout: new Checkout({ gateway, log: console }) };
+      }`,
+    'checkout.ts': `export interface Gateway { charge(cents: number): Promise<string> }
+      export class Checkout {
+        private readonly gateway: Gateway;
+        constructor(deps: { gateway: Gateway; log: unknown }) { this.gateway = deps.gateway; }
+        async pay(order: { id: number; cents: number }) {
+          try { return await this.gateway.charge(order.cents); }
+          catch (cause) { throw new Error('payment ' + order.id + ' failed', { cause }); }
+        }
+      }`,
+  },
+  'a migration in batches': {
+    'migrate.mjs': `import { batches } from './source.mjs';
+      import { save } from './target.mjs';
+      for await (const batch of batches(2)) await Promise.all(batch.map(save));`,
+    'source.mjs': `const table = [{ id: 1, tags: 'a|b' }, { id: 2, tags: 'c' },
+        { id: 3, tags: null }]; // here
+      export async function* batches(size) {
+        for (let at = 0; at < table.length; at += size) yield table.slice(at, at + size).map((row) => ({ ...row }));
+      }`,
+    'target.mjs': `import { setTimeout as sleep } from 'node:timers/promises';
+      export async function save(record) {
+        await sleep(1);
+        return { id: record.id, tags: record.tags.split('|') };
+      }`,
+  },
+  'a reducer of immer and a selector': {
+    'app.js': `const { reducer, selectTitles } = require('./todos');
+      const actions = [{ type: 'add', payload: { title: 'a' } }, { type: 'add', payload: { text: 'b' } }, { type: 'toggle', index: 0 }];
+      console.log(selectTitles(actions.reduce(reducer, { todos: [] })));`,
+    'todos.js': `const { produce } = require('immer');
+      exports.reducer = (state, action) => produce(state, (draft) => {
+        if (action.type === 'add') draft.todos.push({ done: false, title: action.payload.title }); // here
+        else draft.todos[action.index].done = true;
+      });
+      exports.selectTitles = (state) => state.todos.map((todo) => todo.title.trim());`,
+  },
+  'a state machine with a missing transition': {
+    'app.js': `const { Order } = require('./order');
+      const order = new Order();
+      for (const event of ['pay', 'refund', 'ship']) order.apply(event);`,
+    'order.js': `const MACHINE = { open: { pay: 'paid' }, paid: { ship: 'sent' }, sent: {} };
+      class Order {
+        state = 'open';
+        history = [];
+        apply(event) {
+          const transitions = MACHINE[this.state];
+          this.history.push(this.state);
+          this.state = transitions[event]; // here
+        }
+      }
+      module.exports = { Order };`,
+  },
+  'a repository that is faked under Vitest': {
+    'signup.test.ts': `import { beforeEach, describe, expect, it, vi } from 'vitest';
+      import { SignupService } from './signup';
+      describe('signup', () => {
+        const users = { insert: vi.fn(), exists: vi.fn() };
+        beforeEach(() => {
+          users.exists.mockResolvedValue(false);
+          users.insert.mockImplementation(async (user: object) => ({ ...user,
+            id: undefined })); // here
+        });
+        it('a repository that is faked under Vitest', async () => {
+          expect(await new SignupService(users).run('a@x')).toBe('/users/1');
+        });
+      });`,
+    'signup.ts': `export class SignupService {
+        constructor(private users: any) {}
+        async run(mail: string): Promise<string> {
+          if (await this.users.exists(mail)) throw new Error('taken');
+          const saved = await this.users.insert({ mail });
+          return \`/users/\${saved.id}\`;
+        }
+      }`,
+  },
+  'an invoice under Vitest': {
+    'invoice.test.ts': `import { expect, test } from 'vitest';
+      import { buildInvoice } from './src/invoice';
+      test('an invoice under Vitest', () => {
+        const invoice = buildInvoice({ country: 'AT', lines: [{ cents: 100 }, { cents: 50 }] });
+        expect(invoice).toMatchObject({ net: 150, totals: { gross: 180 } });
+      });`,
+    'src/invoice.ts': `import { vatFor } from './tax';
+      export function buildInvoice(order: { country: string; lines: { cents: number }[] }) {
+        let net = 0;
+        for (const { cents } of order.lines) net += cents;
+        const tax = net * vatFor(order.country);
+        return { net, totals: { tax, gross: Math.round(net + tax) } };
+      }`,
+    'src/tax.ts': `const VAT = new Map([['DE', 0.19]]);
+      export function vatFor(country: string): number {
+        return VAT.get(country) as number; // here
+      }`,
+  },
+  'a tree under Vitest': {
+    'menu.test.ts': `import { expect, test } from 'vitest';
+      import { render, toTree } from './menu';
+      test('a tree under Vitest', () => {
+        const tree = toTree([{ id: 1, label: 'a' }, { id: 2, parent: 1, title: 'b' }]);
+        expect(render(tree)).toContain('B');
+      });`,
+    'menu.ts': `type Node = { label: string; children: Node[] };
+      export function toTree(rows: any[], parent?: number): Node[] {
+        return rows.filter((row) => row.parent === parent).map((row) => ({
+          label: row.label, // here
+          children: toTree(rows, row.id),
+        }));
+      }
+      export const render = (nodes: Node[]): string =>
+        nodes.map(({ label, children }) => label.toUpperCase() + render(children)).join();`,
+  },
+  'a client that Jest mocks': {
+    'weather.spec.js': `jest.mock('./http');
+      const http = require('./http');
+      const { forecast } = require('./weather');
+      test('a client that Jest mocks', async () => {
+        http.get.mockResolvedValue({ status: 200, body: { days: [{ high: 3 }] } });
+        expect(await forecast('Oslo')).toEqual([3]);
+      });`,
+    'http.js': `exports.get = async () => { throw new Error('no network'); };`,
+    'weather.js': `const http = require('./http');
+      const highs = (payload) => payload.days.map((day) => day.high);
+      exports.forecast = async (city) => {
+        const { data } = await http.get('/forecast/' + city); // here
+        return highs(data);
+      };`,
+  },
+  'a timer under Jest': {
+    'session.spec.js': `const { Sessions } = require('./sessions');
+      jest.useFakeTimers();
+      test('a timer under Jest', () => {
+        const sessions = new Sessions(100);
+        sessions.open('a', { name: 'Ada' });
+        jest.advanceTimersByTime(150);
+        expect(sessions.nameOf('a')).toBe('Ada');
+      });`,
+    'sessions.js': `exports.Sessions = class {
+        constructor(ttl) { this.ttl = ttl; this.byId = {}; }
+        open(id, user) {
+          this.byId[id] = { user };
+          setTimeout(() => { this.byId[id].user = null; }, this.ttl); // here
+        }
+        nameOf(id) { return this.byId[id].user.name; }
+      };`,
+  },
+  'a missing await under Jest': {
+    'access.spec.js': `const { canEdit } = require('./access');
+      test('a missing await under Jest', async () => {
+        await expect(canEdit('ada', 'doc')).resolves.toBe(true);
+      });`,
+    'access.js': `const { rolesOf } = require('./roles');
+      const hasRole = (roles, wanted) => roles.some((role) => role === wanted);
+      exports.canEdit = async (user) => {
+        const roles = rolesOf(user); // here
+        return hasRole(roles, 'editor');
+      };`,
+    'roles.js': `exports.rolesOf = async (user) => (user === 'ada' ? ['editor'] : []);`,
+  },
+  'a call that a mock got under Jest': {
+    'welcome.spec.js': `const { welcome } = require('./welcome');
+      test('a call that a mock got under Jest', () => {
+        const send = jest.fn();
+        welcome({ mail: 'a@x', name: 'Ada' }, send);
+        expect(send).toHaveBeenCalledWith('a@x', { greeting: 'Ada' });
+      });`,
+    'welcome.js': `exports.welcome = (user, send) => {
+        const greeting = user.firstName; // here
+        send(user.mail, { greeting });
+      };`,
+  },
+  'a plain argument that a mock got under Vitest': {
+    'bill.test.ts': `import { expect, test, vi } from 'vitest';
+      import { bill } from './bill';
+      test('a plain argument that a mock got under Vitest', () => {
+        const charge = vi.fn();
+        bill({ price: 2 }, charge);
+        expect(charge).toHaveBeenCalledWith('eur', 2);
+      });`,
+    'bill.ts': `export function bill(line: any, charge: Function) {
+        const total = line.price * line.count; // here
+        charge('eur', total);
+      }`,
+  },
+  'a function that should not throw under Vitest': {
+    'slug.test.ts': `import { expect, test } from 'vitest';
+      import { slug } from './slug';
+      test('a function that should not throw under Vitest', () => {
+        expect(() => slug({ name: 'a' })).not.toThrow();
+      });`,
+    'slug.ts': `const lower = (text: string) => text.toLowerCase();
+      export const slug = (post: any) => lower(post.title); // here`,
+  },
 };
