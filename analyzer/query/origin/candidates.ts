@@ -152,9 +152,16 @@ function mentions(message: string, value: Datum, key: Datum): boolean {
   return escaped.some((word) => new RegExp(`(?<!\\w)${word}(?!\\w)`, 'i').test(message));
 }
 
-/** The calls of untraced code that are not known to have returned. One of them threw. */
+/** The calls of untraced code that may have thrown, or whose promise an `await` may have found rejected. */
 function unfinishedCalls(at: Execution): CallSyntax[] {
-  const calls = at.ran().filter(isCallSyntax);
+  const nodes = at.ran();
+  const calls = nodes.filter(isCallSyntax);
+  const awaited = nodes.find(
+    (node) => node.type === 'AwaitExpression' && !isRecorded(at.valueOf(node)),
+  );
+  const promise = awaited?.type === 'AwaitExpression' && unwrapped(awaited.argument);
+  // What comes after a rejection has not run.
+  if (promise && isCallSyntax(promise) && isRecorded(at.valueOf(promise))) return [promise];
   return calls
     .slice(calls.findLastIndex((call) => at.invocationOf(call)) + 1)
     .filter((call) => !isRecorded(at.valueOf(call)));

@@ -348,6 +348,11 @@ export class Execution {
     if (inline.type === 'CallExpression' && this.calls().some(isReturned)) return true;
     if (inline.end === fn.site.end && fn.site.file === this.site.file) return true;
     if (isObject(callee) && callee.id < 0) return false;
+    // A library's wrapper may bear the function's name, and give something else, as `promisify` does.
+    const logged = fn.async || fn.generator ? ABSENT : this.loggedResult(node);
+    const gaveIt = (call: Invocation) => call.fn === fn && sameDatum(call.result, logged);
+    if (logged !== ABSENT && node.type === 'CallExpression' && !this.calls().some(gaveIt))
+      return false;
     const names = fn.name.split('.');
     if (isObject(callee) && callee.detail === `bound ${names.at(-1)}`) return true;
     return (

@@ -8,6 +8,7 @@ import { awaiting, innermost, mayBeSame, type Path, property, valueAt } from './
 import { followThrow, followWrite, lastWriteOf } from './assignments.js';
 import { followCall, followInvocation, followReturn } from './calls.js';
 import { Execution } from './execution.js';
+import { followHiddenWrite } from './handed.js';
 import { followKey, followOperands, isBad, isMissing } from './operands.js';
 import { ifKnown, memberOf, operand, type Part, partOfLiteral } from './parts.js';
 import { followSlots } from './slots.js';
@@ -116,7 +117,7 @@ function followBranch(
   return isBlamed ? cause : taken;
 }
 
-function followMember(expr: Evaluated, node: MemberExpression): Next {
+function followMember(trail: Trail, expr: Evaluated, node: MemberExpression): Next {
   const { at } = expr;
   const object = at.valueOf(node.object);
   // An optional chain stopped here.
@@ -124,7 +125,15 @@ function followMember(expr: Evaluated, node: MemberExpression): Next {
   const key = at.keyOf(node);
   if (!isRecorded(key) || isObject(key)) return lost('unknown-key');
   const byKey = node.computed ? followKey(expr, node.property) : undefined;
-  return byKey ?? { ...expr, node: node.object, path: [property(key), ...expr.path] };
+  const outer = { ...expr, node: node.object, path: [property(key), ...expr.path] };
+  // The trace lacks what a library's function holds, so `app.locals.db` is known by its two names.
+  const holder = unwrapped(node.object);
+  const isHidden = holder.type === 'MemberExpression' && !isRecorded(object);
+  const isAlike = (writer: Execution, other: AnyNode) =>
+    isHidden &&
+    other.type === 'MemberExpression' &&
+    sameDatum(writer.keyOf(other), at.keyOf(holder));
+  return byKey ?? (isHidden ? followHiddenWrite(trail, outer, 0, isAlike) : undefined) ?? outer;
 }
 
 /** The next move. It leaves in `expr.path` what it has learned of the objects on the path. */
@@ -156,7 +165,7 @@ function move(trail: Trail, expr: Evaluated): Next {
     case 'Super':
       return followName(trail, expr, 'this');
     case 'MemberExpression':
-      return followMember(expr, node);
+      return followMember(trail, expr, node);
     case 'CallExpression':
     case 'NewExpression':
       return followCall(trail, expr, node);

@@ -3,7 +3,7 @@
 
 import type { AnyNode } from 'acorn';
 import { SiteKind } from '../../../recorder/format/unit.js';
-import type { Site } from '../../program/types.js';
+import type { Site, TracedFunction } from '../../program/types.js';
 import {
   type CallSyntax,
   calleeName,
@@ -12,6 +12,7 @@ import {
   unwrapped,
 } from '../../syntax/nodes.js';
 import { isLineSite } from '../../syntax/sites.js';
+import { nodesAround } from '../../syntax/source-tree.js';
 import { ABSENT, type Datum, isObject, sameDatum } from '../../values/datum.js';
 import { isRecorded } from '../expression/certainty.js';
 import { AWAITED, mayBeSame, type Path, valueAt } from './access.js';
@@ -46,25 +47,42 @@ function gave(at: Execution, node: AnyNode, path: Path, value: Datum): boolean {
 
 /**
  * The last assignment from step `from` on to a property named as `expr.path[0]`, if it gave the
- * value. It is to `holder`; or with none, as for a draft that a library copies, to any object.
+ * value. `isHolder` tells the objects that count: for a draft that a library copies, any does.
  */
 export function followHiddenWrite(
   trail: Trail,
   expr: Evaluated,
   from: number,
-  holder?: Datum,
+  isHolder: (at: Execution, object: AnyNode) => boolean = () => true,
 ): Next | undefined {
   const [{ key }, ...path] = expr.path;
   for (const { at, node } of nodesBefore(trail, `.${String(key)}`, from, expr.at.until)) {
     if (node.type !== 'AssignmentExpression') continue;
     const target = unwrapped(node.left);
     if (target.type !== 'MemberExpression' || at.keyOf(target) !== key) continue;
-    if (holder && !sameDatum(at.valueOf(target.object), holder)) continue;
+    if (!isHolder(at, unwrapped(target.object))) continue;
     if (node.operator !== '=' || !gave(at, node.right, path, expr.value)) return undefined;
     trail.infer();
     trail.pass(path, 'property', at.cursor, at.textOf(target), expr.value, at.placeOf(node));
     return { ...expr, at, node: node.right, path };
   }
+  return undefined;
+}
+
+/** For `const save = debounce(() => …)`: the last call of `save` before `step`. */
+export function callOfWrapper(trail: Trail, { site }: TracedFunction, step: number) {
+  const [call, owner] = nodesAround(site.file, site).slice(1);
+  if (call?.type !== 'CallExpression') return undefined;
+  const target =
+    owner.type === 'VariableDeclarator'
+      ? owner.id
+      : owner.type === 'PropertyDefinition'
+        ? owner.key
+        : owner.type === 'AssignmentExpression' && owner.left;
+  const name = target && /[\w$#]+$/.exec(site.file.text.slice(target.start, target.end))?.[0];
+  for (const { at, node } of name ? nodesBefore(trail, `${name}(`, 0, step - 1) : [])
+    if (isCallSyntax(node) && calleeName(node) === name && !at.invocationOf(node))
+      return { at, node };
   return undefined;
 }
 

@@ -18,6 +18,7 @@ import { followThrow } from './assignments.js';
 import { followReturn } from './calls.js';
 import { Execution } from './execution.js';
 import { followPart } from './follow.js';
+import { callOfWrapper } from './handed.js';
 import {
   ifKnown,
   itemsOf,
@@ -146,13 +147,19 @@ export function followParameter(trail: Trail, change: VariableChange, outer: Eva
   };
 
   const scheduler = callee.cursor.depth < 2 ? schedulerOf(store, callee.cursor) : undefined;
-  if (callee.cursor.depth < 2 && !scheduler) return lost('untraced-caller', name);
-  const at = scheduler?.at ?? new Execution(store, callee.cursor.frame(1).step, step - 1);
+  const wrapper = callee.cursor.depth < 2 ? callOfWrapper(trail, fn, step) : undefined;
+  if (callee.cursor.depth < 2 && !scheduler && !wrapper) return lost('untraced-caller', name);
+  const at =
+    (wrapper ?? scheduler)?.at ?? new Execution(store, callee.cursor.frame(1).step, step - 1);
   const expr: Evaluated = { ...outer, at, value: path.length > 0 ? outer.value : value };
 
   function findPassing(): Passing | undefined {
     const handedOn = (node: CallSyntax) =>
       passingArguments(at, node, KEPT.get(calleeName(node) ?? ''));
+    if (wrapper) {
+      trail.infer();
+      return [passingArguments(at, wrapper.node)].find(isIt);
+    }
     if (scheduler) {
       const { node } = scheduler;
       const promise = calleeName(node) === 'then' && receiverOf(node);
@@ -174,7 +181,7 @@ export function followParameter(trail: Trail, change: VariableChange, outer: Eva
   const passing = findPassing();
   const part = partOf(passing);
   if (!passing || !part || !mayBeSame(part.value, value)) {
-    if (scheduler) return lost('untraced-caller', name);
+    if (scheduler || wrapper) return lost('untraced-caller', name);
     trail.pass(path, 'argument', at.cursor, name, value);
     const next = innermost(path)
       ? undefined

@@ -1,6 +1,7 @@
 // Finds how a value came to be in an object: by an assignment, by a built-in such as `push`, or by
 // being there from the start, in which case the object itself is followed to what made it.
 
+import type { AnyNode } from 'acorn';
 import { Op } from '../../../recorder/format/events.js';
 import { nearNames } from '../../base/suggest.js';
 import type { Change, ObjectChange } from '../../replay/types.js';
@@ -249,7 +250,8 @@ export function followSlots(trail: Trail, expr: Evaluated): Next | undefined {
     if (tagOf(inner) === 'accessor') {
       const end = at.getterResult(String(access.key));
       if (end) return followReturn(trail, { ...expr, path: path.slice(i + 1) }, end);
-      const written = followHiddenWrite(trail, { ...expr, path: path.slice(i) }, 0, outer);
+      const isIt = (writer: Execution, object: AnyNode) => sameDatum(writer.valueOf(object), outer);
+      const written = followHiddenWrite(trail, { ...expr, path: path.slice(i) }, 0, isIt);
       if (written || isLast || !isRecorded(asRead(inner)))
         return written ?? lost('untraced-getter', access.name ?? name);
     }

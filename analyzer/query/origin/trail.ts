@@ -4,6 +4,7 @@ import type { AnyNode } from 'acorn';
 import type { Cursor, Step, TraceStore } from '../../replay/types.js';
 import { pathsRead } from '../../syntax/nodes.js';
 import { type Datum, isObject } from '../../values/datum.js';
+import { prototypeChain } from '../expression/coerce.js';
 import { innermost, mayBeSame, type Path, valueAt } from './access.js';
 import type { Execution, Location } from './execution.js';
 
@@ -74,7 +75,11 @@ export const lost = concluding(false);
 export function contradicts({ path, value }: Evaluated, recorded: Datum): boolean {
   if (!innermost(path)) return !mayBeSame(valueAt(recorded, path), value);
   const { holder } = path[0];
-  return holder !== undefined && isObject(recorded) && recorded.id !== holder;
+  return (
+    holder !== undefined &&
+    isObject(recorded) &&
+    !prototypeChain(recorded).some(({ id }) => id === holder)
+  );
 }
 
 export class Trail {

@@ -157,9 +157,11 @@ export function followEqual(
   const named = places.filter(([, other]) => isNamed(other));
   // Objects are full of null and undefined, so one deep inside an argument says nothing.
   const loose = places.filter(([, other]) => value != null || typeof other !== 'string');
-  // Any function gives undefined by just ending, which explains only a result that is undefined too.
+  // Any function gives undefined by just ending, and one that takes a callback answers through that.
   const isTelling = ([{ source }]: [Part, Datum?]) =>
-    value !== undefined || !(source && 'call' in source) || key === undefined;
+    value !== undefined ||
+    !(source && 'call' in source) ||
+    (key === undefined && (path[0] !== AWAITED || source.call.fn.async));
   const likely = named.length > 0 ? named : isCommon(value) ? [] : loose.filter(isTelling);
   if (likely.length === 0 || (likely.length > 1 && !isObject(value))) return undefined;
   trail.infer();

@@ -2,308 +2,280 @@
 // them leads to a change, move them all to tuned-projects.js and write new ones.
 
 export default {
-  'a plan that rate limiting looks up': {
+  'a permission that a role lacks': {
     'app.js': `const app = require('express')();
-      const { identify, limit } = require('./middleware');
-      app.use(identify, limit({ free: { perMinute: 5 }, pro: { perMinute: 50 } }));
-      app.get('/ping', (req, res) => res.send('pong'));
-      require('./send.cjs')(app, ['/ping?account=a'], ['/ping?account=b']);`,
-    'middleware.js': `const accounts = { a: { plan: 'free' }, b: { plan: 'trial' } };
-      exports.identify = (req, res, next) => { req.account = accounts[req.query.account]; next(); };
-      exports.limit = (plans) => (req, res, next) => {
-        const quota = plans[req.account.plan]; // here
-        res.set('x-limit', remaining(quota));
-        next();
-      };
-      const remaining = (quota) => String(quota.perMinute);`,
+      const { requires } = require('./access');
+      app.use((req, res, next) => { req.role = req.get('x-role'); next(); });
+      app.get('/reports', requires('read'), (req, res) => res.end());
+      require('./send.cjs')(app, ['/reports', { headers: { 'x-role': 'staff' } }], ['/reports', { headers: { 'x-role': 'intern' } }]);`,
+    'access.js': `const ROLES = { staff: { grants: ['read'] }, intern: { grant: ['read'] } };
+      const grantsOf = (role) => ROLES[role].grants; // here
+      exports.requires = (action) => function check(req, res, next) {
+        const grants = grantsOf(req.role);
+        return grants.includes(action) ? next() : res.sendStatus(403);
+      };`,
   },
-  'a status that express refuses': {
-    'app.js': `const app = require('express')();
-      const { statusOf } = require('./errors');
-      app.get('/files/:name', (req, res) => {
-        const failure = { code: req.params.name === 'a' ? 'ENOENT' : 'EACCES' };
-        const status = statusOf(failure);
-        res.status(status).json(failure);
-      });
-      require('./send.cjs')(app, ['/files/a'], ['/files/b']);`,
-    'errors.js': `const STATUS = Object.freeze({ ENOENT: 404 });
-      exports.statusOf = ({ code }) => STATUS[code]; // here`,
+  'an upload with a part that has no size': {
+    'app.js': `const express = require('express');
+      const { Quota } = require('./quota');
+      const quota = new Quota();
+      const app = express().use(express.json());
+      app.post('/upload', async (req, res) => res.json(await quota.charge(req.body.parts)));
+      require('./send.cjs')(app, ['/upload', { json: { parts: [{ bytes: 1 }] } }], ['/upload', { json: { parts: [{ bytes: 2 }, { length: 3 }] } }]);`,
+    'quota.js': `exports.Quota = class {
+        used = 0;
+        async charge(parts) {
+          const sizes = parts.map((part) => part.bytes); // here
+          this.used += sizes.reduce((sum, size) => sum + size, 0);
+          return Buffer.alloc(this.used).length;
+        }
+      };`,
   },
-  'a list that two requests share': {
+  'a view with a relation that was not loaded': {
     'app.mjs': `import express from 'express';
       import send from './send.cjs';
-      import { Feed } from './feed.mjs';
-      const feed = new Feed();
-      const app = express().use(express.json());
-      app.post('/posts', async (req, res) => res.json(await feed.publish(req.body)));
-      app.get('/posts', async (req, res) => res.json(await feed.page(1)));
-      send(app, ['/posts', { json: { text: 'a', at: '2024-01-02' } }], ['/posts', { json: { text: 'b', at: 'yesterday' } }], ['/posts']);`,
-    'feed.mjs': `export class Feed {
-        #posts = [];
-        async publish({ text, at }) {
-          const time = Date.parse(at); // here
-          this.#posts.unshift({ text, time });
-          return this.#posts.length;
-        }
-        async page(number) {
-          return this.#posts.slice((number - 1) * 10, number * 10).map((post) => ({ ...post, time: new Date(post.time).toISOString() }));
-        }
+      import { findArticle } from './articles.mjs';
+      const view = (article) => ({ title: article.title, comments: article.comments.length });
+      const app = express();
+      app.get('/articles/:id', (req, res, next) => {
+        findArticle(req.params.id, { withComments: req.query.full === '1' }).then(view).then((body) => res.json(body)).catch(next);
+      });
+      send(app, ['/articles/1?full=1'], ['/articles/1']);`,
+    'articles.mjs': `export async function findArticle(id, { withComments }) {
+        const comments = withComments ? await Promise.resolve([]) : null; // here
+        return { id, title: 'a', comments };
       }`,
   },
-  'a body that koa parsed': {
+  'a service on the context of koa': {
     'app.js': `const Koa = require('koa');
-      const { bodyParser } = require('@koa/bodyparser');
-      const { transfer } = require('./bank');
-      const app = new Koa().use(bodyParser());
-      app.use(async (ctx) => {
-        const { to, amount } = ctx.request.body; // here
-        ctx.body = await transfer({ to, amount });
-      });
-      require('./send.cjs')(app, ['/', { json: { to: 'a', amount: { cents: 1 } } }], ['/', { json: { to: 'a', cents: 1 } }]);`,
-    'bank.js': `const fee = (amount) => Math.ceil(amount.cents / 100);
-      exports.transfer = async (order) => { await null; return { fee: fee(order.amount) }; };`,
+      const { createServices } = require('./services');
+      const app = new Koa();
+      app.context.services = createServices({ search: false });
+      app.use(async (ctx) => { ctx.body = await ctx.services.search.query(ctx.query.q); });
+      require('./send.cjs')(app, ['/?q=a']);`,
+    'services.js': `class Search { async query(text) { return [text]; } }
+      exports.createServices = (features) => {
+        let search = null; // here
+        if (features.search) search = new Search();
+        return { search };
+      };`,
   },
-  'a hook of fastify': {
-    'app.js': `const app = require('fastify')();
-      const locales = require('./locales');
-      app.decorateRequest('locale', null);
-      app.addHook('onRequest', async (request) => {
-        request.locale = locales.find(({ code }) => code === request.query.lang); // here
-      });
-      app.get('/hello', (request, reply) => { reply.send(request.locale.hello); });
-      require('./send.cjs')(app, ['/hello?lang=en'], ['/hello?lang=fr']);`,
-    'locales.js': `module.exports = [{ code: 'en', hello: 'Hello' }];`,
-  },
-  'controllers in TypeScript': {
-    'server.ts': `import express, { type Request, type Response } from 'express';
+  'a slot that fastify books in TypeScript': {
+    'server.ts': `import Fastify from 'fastify';
       import send from './send.cjs';
-      import { UserStore } from './store';
-      class UsersController {
-        constructor(private readonly store: UserStore) {}
-        rename = async (req: Request, res: Response): Promise<void> => {
-          const updated = await this.store.update(Number(req.params.id), { name: req.body.name });
-          res.json({ id: updated!.id });
-        };
+      import { Calendar } from './calendar';
+      const calendar = new Calendar();
+      const app = Fastify();
+      app.post('/slots', async (request: any) => calendar.book(request.body.time));
+      send(app, ['/slots', { json: { time: '09:30' } }], ['/slots', { json: { time: '9h30' } }]);`,
+    'calendar.ts': `function minutesOf(time: string): number {
+        const match = /^(\\d+):(\\d+)$/.exec(time); // here
+        return toMinutes(match!);
       }
-      const app = express().use(express.json());
-      app.post('/users/:id', new UsersController(new UserStore()).rename);
-      send(app, ['/users/1', { json: { name: 'b' } }], ['/users/2', { json: { name: 'c' } }]);`,
-    'store.ts': `interface User { id: number; name: string }
-      export class UserStore {
-        private users: User[] = [{ id: 1, name: 'a' }];
-        async update(id: number, changes: Partial<User>): Promise<User | null> {
-          const index = this.users.findIndex((user) => user.id === id);
-          if (index < 0) return null; // here
-          return (this.users[index] = { ...this.users[index], ...changes });
-        }
+      const toMinutes = ([, hours, minutes]: string[]) => Number(hours) * 60 + Number(minutes);
+      export class Calendar {
+        async book(time: string) { return { at: minutesOf(time) }; }
       }`,
   },
-  'lodash orders and takes': {
-    'top.js': `const _ = require('lodash');
-      const { scores } = require('./scores');
-      const podium = _.take(_.orderBy(scores(), ['points'], ['desc']), 2);
-      console.log(podium.map((entry) => entry.player.nick).join());`,
-    'scores.js': `const players = new Map([[1, { nick: 'a' }], [2, { nick: 'b' }]]);
-      exports.scores = () => [[1, 5], [3, 9], [2, 1]].map(([id, points]) => {
-        const player = players.get(id); // here
-        return { player, points };
-      });`,
+  'a notification after the response': {
+    'server.ts': `import express from 'express';
+      import send from './send.cjs';
+      import { Outbox } from './outbox';
+      const phones: Record<string, string> = { ada: '+49' };
+      const outbox = new Outbox();
+      const app = express();
+      app.get('/notify/:name', (req, res) => {
+        outbox.add({ text: 'hi', to: phones[req.params.name] }); // here
+        res.end();
+      });
+      send(app, ['/notify/ada'], ['/notify/bob']).then(() => outbox.flush());`,
+    'outbox.ts': `interface Message { to: string; text: string }
+      export class Outbox {
+        private waiting: Message[] = [];
+        add(message: Message): void { this.waiting = [...this.waiting, message]; }
+        async flush(): Promise<void> { for (const { to } of this.waiting.splice(0)) await to.startsWith('+'); }
+      }`,
   },
-  'lodash sets a path': {
+  'lodash takes the values of an index': {
     'app.js': `const _ = require('lodash');
-      const { listen } = require('./listen');
-      const config = { server: { host: 'localhost' } };
-      const args = { port: 'eighty' };
-      const port = parseInt(args.port, 10); // here
-      _.set(config, 'server.port', port);
-      listen(config.server);`,
-    'listen.js': `exports.listen = ({ host, port }) => {
-        if (!Number.isInteger(port)) throw new TypeError('bad port for ' + host);
+      const { inventory } = require('./inventory');
+      const low = _.values(_.pickBy(inventory(), (item) => item.count < 3));
+      low.forEach((item) => console.log('order from', item.supplier.name));`,
+    'inventory.js': `const suppliers = [{ id: 1, name: 'a' }];
+      const withSupplier = (count, id) => ({ count,
+        supplier: suppliers.find((supplier) => supplier.id === id) }); // here
+      exports.inventory = () => ({ tea: withSupplier(9, 7), mug: withSupplier(1, 1), jar: withSupplier(2, 8) });`,
+  },
+  'lodash composes steps': {
+    'app.js': `const _ = require('lodash');
+      const { parse, pickAddress, format } = require('./steps');
+      const label = _.flow(parse, pickAddress, format);
+      ['{"address":{"zip":"1"}}', '{"billing":{"zip":"2"}}'].map((text) => label(text));`,
+    'steps.js': `exports.parse = (text) => JSON.parse(text);
+      exports.pickAddress = (customer) => customer.address; // here
+      exports.format = (address) => 'ZIP ' + address.zip;`,
+  },
+  'lodash rounds a ratio': {
+    'app.mjs': `import _ from 'lodash';
+      import { Gauge } from './gauge.mjs';
+      const stats = { hit: 3, misses: 1 };
+      const hits = stats.hits; // here
+      const ratio = _.round(hits / (hits + stats.misses), 2);
+      new Gauge().set(ratio);`,
+    'gauge.mjs': `export class Gauge {
+        set(value) {
+          if (Number.isNaN(value)) throw new RangeError('a gauge takes numbers');
+          this.value = value;
+        }
+      }`,
+  },
+  'a response that zod checks': {
+    'client.ts': `import { z } from 'zod';
+      import { fromLegacy } from './legacy';
+      const Users = z.array(z.object({ id: z.number(), mail: z.string() }));
+      class Client {
+        async users() {
+          const rows = await Promise.resolve([{ ID: 1, MAIL: 'a' }, { ID: 2, EMAIL: 'b' }]);
+          return Users.parse(rows.map(fromLegacy));
+        }
+      }
+      new Client().users();`,
+    'legacy.ts': `export function fromLegacy(row: Record<string, any>) {
+        const mail: string = row.MAIL; // here
+        return { id: row.ID, mail };
+      }`,
+  },
+  'a default of zod that is null': {
+    'app.js': `const { z } = require('zod');
+      const { Mailer } = require('./mailer');
+      const Options = z.object({ host: z.string(), auth: z.object({ user: z.string() }).nullable() });
+      const options = Options.parse({ host: 'smtp',
+        auth: null }); // here
+      new Mailer(options).login();`,
+    'mailer.js': `exports.Mailer = class {
+        constructor({ host, auth }) { this.host = host; this.auth = auth; }
+        login() { return this.auth.user + '@' + this.host; }
       };`,
   },
-  'the last of nothing': {
-    'audit.mjs': `import _ from 'lodash';
-      import { History } from './history.mjs';
-      const history = new History([{ kind: 'login', at: 1 }]);
-      const [login, purchase] = ['login', 'purchase'].map((kind) => history.latest(kind));
-      console.log(_.clamp(purchase.at - login.at, 0, 9));`,
-    'history.mjs': `import _ from 'lodash';
-      export class History {
-        constructor(events) { this.events = events; }
-        latest(kind) {
-          const matching = _.filter(this.events, { kind });
-          return _.last(matching); // here
+  'a list that an eviction broke': {
+    'main.ts': `import { Lru } from './lru';
+      const cache = new Lru<number>(1);
+      cache.put('a', 1); cache.put('b', 2);
+      console.log(cache.newest());`,
+    'lru.ts': `interface Entry<T> { key: string; value: T; next: Entry<T> | null }
+      export class Lru<T> {
+        private head: Entry<T> | null = null;
+        private size = 0;
+        constructor(private readonly limit: number) {}
+        put(key: string, value: T): void {
+          this.head = { key, value, next: this.head };
+          if (++this.size > this.limit) this.head = null; // here
         }
+        newest(): T { return this.head!.value; }
       }`,
   },
-  'a message that zod checks before it is sent': {
-    'publish.ts': `import { z } from 'zod';
-      import { toEvent } from './events';
-      const Event = z.object({ type: z.literal('shipped'), data: z.object({ orderId: z.string(), weight: z.number() }) });
-      class Publisher {
-        async publish(event: unknown) { return JSON.stringify(await Event.parseAsync(event)); }
-      }
-      new Publisher().publish(toEvent({ id: 'o1', parcels: [{ grams: 5 }, { kilos: 1 }] }));`,
-    'events.ts': `export function toEvent(order: { id: string; parcels: any[] }) {
-        let weight = 0;
-        for (const parcel of order.parcels) weight += parcel.grams; // here
-        return { type: 'shipped', data: { orderId: order.id, weight } };
-      }`,
-  },
-  'a field that zod allows to be null': {
-    'import.js': `const { z } = require('zod');
-      const { mailTo } = require('./mail');
-      const Contact = z.object({ name: z.string(), mail: z.string().nullable() });
-      const raw = [{ name: 'a', mail: 'a@x' },
-        { name: 'b', mail: null }]; // here
-      for (const contact of raw.map((row) => Contact.parse(row))) mailTo(contact);`,
-    'mail.js': `exports.mailTo = ({ mail }) => 'mailto:' + mail.toLowerCase();`,
-  },
-  'plug-ins that are loaded by name': {
-    'main.mjs': `import { Registry } from './registry.mjs';
-      const registry = new Registry();
-      await Promise.all(['csv', 'xml'].map((name) => registry.load(name)));
-      registry.runAll('text');`,
-    'registry.mjs': `export class Registry {
-        plugins = new Map();
-        async load(name) {
-          const { default: plugin } = await import('./' + name + '.mjs'); // here
-          this.plugins.set(name, plugin);
-        }
-        runAll(input) { for (const plugin of this.plugins.values()) plugin.run(input); }
-      }`,
-    'csv.mjs': `export default { run: (text) => text };`,
-    'xml.mjs': `export const run = (text) => text;`,
-  },
-  'a cache with a loader in TypeScript': {
-    'main.ts': `import { Cache } from './cache';
-      const prices: Record<string, { cents: number }> = { tea: { cents: 4 } };
-      const cache = new Cache<{ cents: number }>(async (key) =>
-        prices[key.toLowerCase()]); // here
-      async function total(skus: string[]) {
-        const found = await Promise.all(skus.map((sku) => cache.get(sku)));
-        return found.reduce((sum, price) => sum + price.cents, 0);
-      }
-      total(['TEA', 'mug', 'TEA']).then(console.log);`,
-    'cache.ts': `export class Cache<T> {
-        private readonly pending = new Map<string, Promise<T>>();
-        constructor(private readonly load: (key: string) => Promise<T>) {}
-        get(key: string): Promise<T> {
-          let promise = this.pending.get(key);
-          if (!promise) this.pending.set(key, (promise = this.load(key)));
-          return promise;
-        }
-      }`,
-  },
-  'a job that a scheduler passes on': {
-    'app.js': `const { Scheduler } = require('./scheduler');
-      const teams = { ops: { channel: '#ops' } };
-      const scheduler = new Scheduler();
-      scheduler.on('due', (job) => console.log(job.payload.team.channel));
-      for (const name of ['ops', 'sales']) scheduler.at(1, { team: teams[name] }); // here`,
-    'scheduler.js': `const EventEmitter = require('node:events');
-      class Scheduler extends EventEmitter {
-        at(delay, payload) {
-          const job = { id: (this.count = (this.count ?? 0) + 1), payload };
-          setTimeout(() => this.emit('due', job), delay);
-        }
-      }
-      module.exports = { Scheduler };`,
-  },
-  'a price in a string under Vitest': {
-    'receipt.test.ts': `import { describe, expect, it } from 'vitest';
-      import { Receipt } from './src/receipt';
-      describe('Receipt', () => {
-        it('a price in a string under Vitest', () => {
-          const receipt = new Receipt('GBP').line('tea', 4);
-          expect(receipt.toString()).toBe('tea £4');
-        });
-      });`,
-    'src/receipt.ts': `import { symbolOf } from './currencies';
-      export class Receipt {
-        private readonly lines: string[] = [];
-        private readonly symbol: string;
-        constructor(currency: string) { this.symbol = symbolOf(currency); }
-        line(name: string, price: number) { this.lines.push(\`\${name} \${this.symbol}\${price}\`); return this; }
-        toString() { return this.lines.join('\\n'); }
-      }`,
-    'src/currencies.ts': `const SYMBOLS: Record<string, string> = { EUR: '€', USD: '$' };
-      export const symbolOf = (code: string) => SYMBOLS[code]; // here`,
-  },
-  'a stubbed fetch under Vitest': {
-    'profile.test.ts': `import { expect, test, vi } from 'vitest';
-      import { loadProfile } from './profile';
-      test('a stubbed fetch under Vitest', async () => {
-        const body = { user: { name: 'Ada',
-          avatar: null } }; // here
-        vi.stubGlobal('fetch', vi.fn(async () => ({ ok: true, json: async () => body })));
-        expect((await loadProfile(1)).picture).toBe('a.png');
-      });`,
-    'profile.ts': `export async function loadProfile(id: number) {
-        const response = await fetch('/users/' + id);
-        const { user } = await response.json();
-        return { name: user.name, picture: user.avatar.url };
-      }`,
-  },
-  'a row that differs under Vitest': {
-    'rows.test.ts': `import { expect, test } from 'vitest';
-      import { parseTable } from './rows';
-      test('a row that differs under Vitest', () => {
-        expect(parseTable('id;qty\\n1;2\\n2;x')).toEqual([{ id: 1, qty: 2 }, { id: 2, qty: 0 }]);
-      });`,
-    'rows.ts': `const toNumber = (cell: string): number => Number(cell); // here
-      export function parseTable(text: string) {
-        const [head, ...lines] = text.split('\\n').map((line) => line.split(';'));
-        return lines.map((cells) => Object.fromEntries(head.map((name, i) => [name, toNumber(cells[i])])));
-      }`,
-  },
-  'a factory that Jest mocks': {
-    'orders.spec.js': `jest.mock('./db', () => ({ query: jest.fn() }));
-      const db = require('./db');
-      const { lastOrder } = require('./orders');
-      afterEach(() => jest.resetAllMocks());
-      test('a factory that Jest mocks', async () => {
-        db.query.mockResolvedValueOnce({ rows: [{ id: 1 }] }).mockResolvedValueOnce({ rows: [] });
-        expect(await lastOrder('ada')).toEqual({ total: 3 });
-      });`,
-    'db.js': `exports.query = async () => ({ rows: [] });`,
-    'orders.js': `const db = require('./db');
-      const one = async (sql, ...values) => (await db.query(sql, values)).rows[0]; // here
-      exports.lastOrder = async (name) => {
-        const user = await one('select user', name);
-        const order = await one('select order', user.id);
-        return { total: order.total };
+  'a command with a missing argument': {
+    'cli.mjs': `import { parseArgs } from 'node:util';
+      import { commands } from './commands.mjs';
+      const { positionals } = parseArgs({ args: ['copy', 'a.txt'], allowPositionals: true });
+      const [name, from, to] = positionals; // here
+      await commands[name]({ from, to });`,
+    'commands.mjs': `import { extname } from 'node:path';
+      export const commands = {
+        async copy(paths) { return extname(paths.from) === extname(paths.to); },
       };`,
   },
-  'a handler with a fake response under Jest': {
-    'handler.spec.js': `const { makeHandler } = require('./handler');
-      test('a handler with a fake response under Jest', async () => {
-        const res = { json: jest.fn(), status: jest.fn().mockReturnThis() };
-        await makeHandler({ count: async () => 21 })({ query: { per_page: '10' } }, res);
-        expect(res.json).toHaveBeenCalledWith({ total: 21, pages: 3 });
+  'a step of a workflow that returns nothing': {
+    'run.js': `const { Workflow } = require('./workflow');
+      new Workflow()
+        .step(async (order) => ({ ...order, checked: true }))
+        .step(async (order) => { order.paid = true; }) // here
+        .step(async (order) => ({ shipped: order.id }))
+        .run({ id: 1 });`,
+    'workflow.js': `class Workflow {
+        steps = [];
+        step(fn) { this.steps.push(fn); return this; }
+        run(input) { return this.steps.reduce((before, step) => before.then(step), Promise.resolve(input)); }
+      }
+      module.exports = { Workflow };`,
+  },
+  'an age under Vitest': {
+    'people.test.ts': `import { expect, test } from 'vitest';
+      import { Person } from './src/person';
+      test('an age under Vitest', () => {
+        expect(Person.fromRow({ name: 'Ada', born: '10th of December' }).ageIn(2000)).toBeGreaterThan(18);
       });`,
-    'handler.js': `exports.makeHandler = (store) => async (req, res) => {
-        const size = Number(req.query.perPage); // here
-        const total = await store.count();
-        res.status(200).json({ total, pages: Math.ceil(total / size) });
+    'src/person.ts': `export class Person {
+        private constructor(readonly name: string, private readonly born: Date) {}
+        static fromRow(row: { name: string; born: string }): Person {
+          const born = new Date(row.born); // here
+          return new Person(row.name, born);
+        }
+        ageIn(year: number): number { return year - this.born.getUTCFullYear(); }
+      }`,
+  },
+  'a storage that is faked under Vitest': {
+    'drafts.test.ts': `import { expect, test, vi } from 'vitest';
+      import { Drafts } from './drafts';
+      test('a storage that is faked under Vitest', () => {
+        const storage = { getItem: vi.fn().mockReturnValue(null) }; // here
+        expect(new Drafts(storage).titles()).toEqual([]);
+      });`,
+    'drafts.ts': `export class Drafts {
+        constructor(private storage: { getItem(key: string): string | null }) {}
+        private lines(): string[] { const text = this.storage.getItem('drafts'); return text!.split('\\n'); }
+        titles() { return this.lines().map((line) => line.trim()); }
+      }`,
+  },
+  'a merge of two sources under Vitest': {
+    'merge.test.ts': `import { expect, test } from 'vitest';
+      import { merge } from './merge';
+      test('a merge of two sources under Vitest', async () => {
+        const merged = await merge([{ id: 1 }, { id: 2 }], async () => [{ userId: 1, city: 'Oslo' }]);
+        expect(merged.map((user) => user.city)).toEqual(['Oslo', 'unknown']);
+      });`,
+    'merge.ts': `export async function merge(users: { id: number }[], load: () => Promise<any[]>) {
+        const cities = Object.fromEntries((await load()).map(({ userId, city }) => [userId, city]));
+        return users.map((user) => ({ ...user,
+          city: cities[user.id] })); // here
+      }`,
+  },
+  'a logger that is not injected under Jest': {
+    'billing.spec.js': `const { Billing } = require('./billing');
+      const deps = { gateway: { refund: jest.fn().mockRejectedValue(new Error('declined')) } };
+      test('a logger that is not injected under Jest', async () => {
+        await new Billing(deps).refund(1);
+      });`,
+    'billing.js': `exports.Billing = class {
+        constructor(deps) {
+          this.gateway = deps.gateway;
+          this.log = deps.logger; // here
+        }
+        async refund(id) {
+          try { await this.gateway.refund(id); } catch (error) { this.log.warn(error.message); }
+        }
       };`,
   },
-  'a subclass that forgets to return under Jest': {
-    'shapes.spec.js': `const { JsonStore } = require('./stores');
-      let store;
-      beforeAll(() => { store = new JsonStore(); store.write('a', { n: 1 }); });
-      test('a subclass that forgets to return under Jest', () => {
-        expect(store.read('a').n).toBe(1);
+  'a query that a mock got under Jest': {
+    'repo.spec.js': `const { saveUser } = require('./repo');
+      test('a query that a mock got under Jest', async () => {
+        const db = { run: jest.fn().mockResolvedValue({}) };
+        await saveUser(db, { id: 1, emailAddress: 'a@x' });
+        expect(db.run).toHaveBeenCalledWith('insert', [1, 'a@x']);
       });`,
-    'stores.js': `class Store {
-        items = new Map();
-        write(key, value) { this.items.set(key, this.encode(value)); }
-        read(key) { return this.decode(this.items.get(key)); }
-      }
-      class JsonStore extends Store {
-        encode(value) { return JSON.stringify(value); }
-        decode(text) { JSON.parse(text); } // here
-      }
-      module.exports = { JsonStore };`,
+    'repo.js': `const COLUMNS = ['id', 'email'];
+      const valuesOf = (user) => COLUMNS.map((column) => user[column]); // here
+      exports.saveUser = (db, user) => db.run('insert', valuesOf(user));`,
+  },
+  'a rejection that a test did not expect under Jest': {
+    'invite.spec.js': `const { invite } = require('./invite');
+      test('a rejection that a test did not expect under Jest', async () => {
+        await expect(invite({ teams: [] }, 'a@x')).resolves.toHaveProperty('team');
+      });`,
+    'invite.js': `const defaultTeam = async (org) => org.teams.find((team) => team.isDefault); // here
+      exports.invite = async (org, mail) => {
+        const team = await defaultTeam(org);
+        return { mail, team: team.name };
+      };`,
   },
 };
