@@ -109,7 +109,7 @@ debugger;
     const screen = await openReplay(t, [trace, '--at', String(passes[2])], WIDE);
     await screen.press('n', /Just returned\n.*▸ make\(3\) = { inner: 30 }\n.*size = 2\n/);
     await screen.press('\t/make\r\rj', /│ +inner = 30$/m);
-    await screen.press('w', 'It arose at main.mjs:5');
+    await screen.press('w', /^ It arose at main.mjs:5.*\n Enter goes/m);
     await screen.press(
       `${KEY.esc}c`,
       /among others\n.*make\(1\) = .*\n.*inner = 10\n.*slow\(\) = 'late'/,
@@ -134,10 +134,14 @@ export const cart = new (class { get size() { return 3; } })();`,
     const screen = await openReplay(t, [trace], WIDE);
     await screen.press(
       ':break 5\rc',
-      /orders.get\('a'\) = { id: 7 }\n.*cart.size = 3\n.*pathname = '\/p'/s,
+      /orders.get\('a'\) = { id: 7 }\n.*cart.size = 3\n.*await load\(order\) = { order: { id: 7 } }\n.*pathname = '\/p'/s,
     );
     await screen.press('\t/get(\rw', /^ It arose at main.mjs:2/m);
     await screen.press(`${KEY.esc}\t/cart.size\rw`, /^ cart.size = 3 /m);
+    await screen.press(
+      `${KEY.esc}\t/load(\r\rjw`,
+      /^ .*order = { id: 7 } .*^ It arose at main.mjs:2/ms,
+    );
   });
 
   test('lists the passes of a line with their values, to search and jump from', async (t) => {
