@@ -69,7 +69,7 @@ export const rescanBudget = new Allowance(16_000_000, 0, 2000);
 /** Built-ins make large arrays far faster than they can be logged, as when a loop copies one. */
 const bulkItems = new Allowance(5_000_000, 1 / 2, 0);
 /** For strings that are longer than the string budget. */
-export const longCharacters = new Allowance(12_000_000, 1 / 4, 5000);
+export const longCharacters = new Allowance(6_000_000, 1 / 32, 500);
 
 /** For what is in effect a new program: a test file in a realm of its own. */
 export function refillBudgets(): void {

@@ -8,8 +8,8 @@ import { longCharacters, noteLoss } from './budgets.js';
 /** Characters kept when the allowance for long strings has run out. */
 const SHORTEST_START = 120;
 /** What that allowance must have left for a whole string, and for one that is still being built. */
-const RESERVE = 4_000_000;
-const RESERVE_WHILE_GROWING = 8_000_000;
+const RESERVE = 1_000_000;
+const RESERVE_WHILE_GROWING = 3_000_000;
 /** Past this length, the copy is worth timing. */
 const HUGE_STRING = 1 << 14;
 const TIMED_ONE_IN = 13;
