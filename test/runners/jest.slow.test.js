@@ -1,6 +1,8 @@
 // Jest gives the same results recorded as plain, and what runs in its contexts is recorded truly.
 
+import assert from 'node:assert/strict';
 import { test } from 'node:test';
+import { rtrace, rtraceJson } from '../helpers/cli.js';
 import { assertRecordsProject, projectFiles } from '../helpers/runner-project.js';
 import { projectWithTools } from '../helpers/tools.js';
 
@@ -55,3 +57,15 @@ for (const set of ['jest29', 'jest30']) {
     assertRecordsProject(set, cwd, files, ['--runInBand'], { env, oneUnit: false });
   });
 }
+
+test('a script that replaces NODE_OPTIONS, as those for ES modules do', () => {
+  const scripts = { test: 'NODE_OPTIONS=--experimental-vm-modules jest' };
+  const cwd = projectWithTools('jest30', {
+    'package.json': JSON.stringify({ type: 'module', scripts, jest: { transform: {} } }),
+    'one.js': 'export const one = 2;',
+    'one.test.js': "import { one } from './one.js'; test('one', () => expect(one).toBe(1));",
+  });
+  assert.equal(rtrace(['record', '--', 'npm', 'test'], { cwd }).status, 1);
+  const [{ outcome, actual }] = rtraceJson(['info'], { cwd }).tests;
+  assert.deepEqual([outcome, actual], ['failed', 2]);
+});
