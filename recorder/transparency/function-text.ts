@@ -9,6 +9,8 @@ import type { UnitRegistry } from './units.js';
 
 /** The text of a static method leaves this out. */
 const STATIC = /^static(?![\p{ID_Continue}$\\])(?:\s|\/\*[\s\S]*?\*\/|\/\/.*\s)*(?![\s/(=])/u;
+/** V8 leaves out the name of a method that is called so, too. */
+const NAMED_STATIC = /^static\s*(?=\()/;
 
 /** A method, since like the built-in it must have no `prototype` and not be a constructor. */
 const asMethod = (textOf: (target: unknown) => string) =>
@@ -24,7 +26,9 @@ export function restoreFunctionText(units: UnitRegistry, realm = mainRealm): voi
     const text: string = apply(nativeToString, originals.get(target as object) ?? target, []);
     const site = markedSite(text);
     const original = site === 0 ? undefined : units.withSite(site)?.siteText(site);
-    return original === undefined ? text : slice(original, exec(STATIC, original)?.[0].length ?? 0);
+    if (original === undefined) return text;
+    const omitted = exec(text[0] === '(' ? NAMED_STATIC : STATIC, original);
+    return slice(original, omitted?.[0].length ?? 0);
   });
   originals.set(replacement, nativeToString);
   defineHidden(realm.FunctionPrototype, 'toString', replacement);
