@@ -3,7 +3,6 @@
 
 import { types } from 'node:util';
 import {
-  elapsed,
   getPrototypeOf,
   isArray,
   isObject,
@@ -49,6 +48,8 @@ const SHARE_OF_SURPLUS = 1 / 16;
 const MIN_ALLOWANCE = 128;
 /** Distant objects are compared only with what the budget has above this. */
 const RESERVE = 15_000_000;
+const USES_IN_FULL = 1024;
+const SMALL_GIFT = 16;
 const MOST_SEARCHED = 128;
 const Payer = { Free: 0, Near: 1, Far: 2, Budget: 3, None: 4 } as const;
 
@@ -143,10 +144,13 @@ function openFunds(least: number): void {
   hasFunds = true;
 }
 
+/** Values to read beyond the budget. A loop that keeps losing and using one object gets fewer. */
+const giftFor = (watch: Watch) => (++watch.uses > USES_IN_FULL ? SMALL_GIFT : ALWAYS_AFFORDABLE);
+
 function payerFor(watch: Watch | undefined, cost: number, at: number): number {
   const isNew = !watch || watch.freeChecks < 0;
   // The program is using an old object, which has nothing of its own to pay with.
-  if (!hasFunds) openFunds(isNew || watch.freeChecks > 0 ? 0 : ALWAYS_AFFORDABLE);
+  if (!hasFunds) openFunds(isNew || watch.freeChecks > 0 ? 0 : giftFor(watch));
   if (at <= HELD && (isNew || watch.freeChecks > 0) && cost <= funds[Payer.Free]) return Payer.Free;
   // The first snapshot, or one that the program asks for by using a large object.
   if (at <= HELD && (isNew || (at === HELD && cost > funds[Payer.Near])))
@@ -282,7 +286,6 @@ function enqueueRoot(watch: Watch): void {
 export function checkWatches(passed: Readonly<List<object>>): void {
   // A getter of a test runner's, which a snapshot ran, has called traced code.
   if (draining) return;
-  const start = elapsed();
   openFunds(passed.length > 0 ? ALWAYS_AFFORDABLE : 0);
   rank = 1;
   for (let i = passed.length - 1; i >= 0; i--) enqueue(passed[i]);
@@ -299,7 +302,6 @@ export function checkWatches(passed: Readonly<List<object>>): void {
   drain(false);
   Watch.sweep();
   trimRoots();
-  rescanBudget.worked(start);
 }
 
 /** As `encode`, for a value that untraced code made or can reach. */

@@ -70,6 +70,8 @@ export class Watch {
   checkedAt = -1;
   /** Comparisons that it may still have without drawing on the budget; -1 until it is given any. */
   freeChecks = -1;
+  /** Times that the program has used it while it was unknown. */
+  uses = 0;
   /** Values read in one comparison. */
   cost: number;
   /** The last activity that had it among its roots, and its place there. */

@@ -2,6 +2,7 @@
 // are passed to it, and compared with their copies each time that it has run.
 
 import {
+  elapsed,
   getPrototypeOf,
   hasOwn,
   isObject,
@@ -42,6 +43,9 @@ const unvisited = list<object | undefined>();
 let unvisitedCount = 0;
 /** What calls to Node that have not returned were given. */
 const passed = list<object>();
+
+/** When the latest rescan did. */
+let began = 0;
 
 function visitLater(child: object): void {
   if (typeof child === 'object') unvisited[unvisitedCount++] = child;
@@ -169,6 +173,7 @@ export function rescan(): void {
 }
 
 function beginRescan(): void {
+  began = Watch.exists ? elapsed() : 0;
   untracedCodeRan();
   exposeEnlarged();
   nextEpoch();
@@ -178,6 +183,7 @@ function finishRescan(): void {
   if (!Watch.exists) return;
   checkWatches(passed);
   exposeEnlarged();
+  if (began > 0) rescanBudget.worked(began);
 }
 
 /** As `rescan`, after a call. A large argument is checked from the whole budget, and not a share. */

@@ -82,18 +82,11 @@ row([
   '',
 ]);
 
-const line = source.slice(0, source.indexOf('res.status(201)')).split('\n').length + 1;
+const POST_ENDS = "return if $depth === 1 && req.method === 'POST'";
 const asked = ['req.url', 'req.method', 'req.params.id', 'req.body.lines[0].count'];
 asked.push("req.headers['x-request-id']", 'res.statusCode');
 const rows = rtraceLines(
-  [
-    'query',
-    trace,
-    `return server.cjs:${line}`,
-    '--limit',
-    'all',
-    ...asked.flatMap((text) => ['-p', text]),
-  ],
+  ['query', trace, POST_ENDS, '--limit', 'all', ...asked.flatMap((text) => ['-p', text])],
   { cwd: folder },
 );
 const isRight = ({ values }) => {

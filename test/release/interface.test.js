@@ -18,7 +18,13 @@ function withoutAdditions(now, released) {
   );
 }
 
-for (const [group, answers] of Object.entries(JSON.parse(readFileSync(ANSWERS, 'utf8')))) {
+/** In a sentence, a timer now prints as a summary. */
+const releasedText = readFileSync(ANSWERS, 'utf8').replace(
+  /<ref \*1> Timeout \{ _idleTimeout: (\d+), [^"]*…/g,
+  'Timeout after $1 ms',
+);
+
+for (const [group, answers] of Object.entries(JSON.parse(releasedText))) {
   test(`the released ${group} answer as they did`, async (t) => {
     const now = await ASK[group](ROOT);
     for (const [name, released] of Object.entries(answers)) {

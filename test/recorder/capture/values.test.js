@@ -124,7 +124,11 @@ test('an object too costly to check after each untraced call is right or unknown
     const { bump } = require('library');
     const counts = new Array(100000).fill(0);
     for (let i = 1; i <= 200; i++) { bump(counts); debugger; }`;
-  const read = (get) => (get('counts').unknown ? 'unknown' : get('counts').item(0) === get('i'));
+  const read = (get) => {
+    const counts = get('counts');
+    if (!counts.unknown && counts.item(0) !== get('i')) return false;
+    return counts.unknown || counts.cut ? 'unknown' : true;
+  };
   const results = atStops(source, read, {
     name: 'main.cjs',
     ...library('exports.bump = (list) => list[0]++;'),
