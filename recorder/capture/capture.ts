@@ -47,7 +47,7 @@ const SHARE_OF_BUDGET = 1 / 64;
 const SHARE_OF_SURPLUS = 1 / 16;
 const MIN_ALLOWANCE = 128;
 /** Distant objects are compared only with what the budget has above this. */
-const RESERVE = 15_000_000;
+const RESERVE = 13_000_000;
 const USES_IN_FULL = 1024;
 const SMALL_GIFT = 16;
 const MOST_SEARCHED = 128;
