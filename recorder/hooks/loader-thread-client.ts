@@ -3,7 +3,7 @@
 import type { MessagePort } from 'node:worker_threads';
 import { includes, Shared, threads, Words } from '../base/builtins.js';
 import { Module, readsModulesThroughFs, runsProject } from '../base/node-features.js';
-import { apply, store } from '../base/primordials.js';
+import { type AnyFunction, apply, store } from '../base/primordials.js';
 import { afterMethod, withoutTicks } from '../base/wrap.js';
 import { RECORDER_URL } from '../installation.js';
 import type { Unit } from '../prepare/prepared.js';
@@ -22,8 +22,6 @@ export interface LoaderThreadData {
 
 export type LoaderThreadMessage = { unit: Unit } | { leftOut: LeftOut };
 
-const { nextTick } = process;
-const { setImmediate } = process.getBuiltinModule('node:timers');
 const HOOK_URL = `${RECORDER_URL}hooks/loader-thread.js`;
 const LOADS_CODE = /^(?:--import|--require|-r|--loader|--experimental-loader)(?:=|$)/;
 
@@ -67,10 +65,8 @@ export function prepareLoaderThread(
     recording.moduleWatchers.push(recording.units.catchUp);
     const ticks = withoutTicks(() => register(url, { data, transferList: [port] }));
     // One tells the program of a new worker. The others connect that thread's output.
-    setImmediate(() => {
-      for (let i = 0; i < ticks.length; i++)
-        if (!includes(`${ticks[i][0]}`, "'worker'")) apply(nextTick, process, ticks[i]);
-    }).unref();
+    for (const [callback, ...args] of ticks)
+      if (!includes(`${callback}`, "'worker'")) apply(callback as AnyFunction, undefined, args);
   }
 
   // The hook registered last sees the others' results. Ours must, so as to get compiled JavaScript.

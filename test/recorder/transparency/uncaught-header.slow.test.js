@@ -1,4 +1,8 @@
 import { test } from 'node:test';
+import {
+  hasSoundSyncHooks,
+  readsModulesThroughFs,
+} from '../../../dist/recorder/base/node-features.js';
 import { assertFilesUnchanged } from '../../helpers/recorder.js';
 
 const LIBRARY = {
@@ -83,9 +87,13 @@ const LOAD_FAILURES = {
 
 for (const [name, files] of Object.entries(LOAD_FAILURES)) {
   const skip =
-    name.includes('CommonJS does not export') &&
-    process.version.startsWith('v22.') &&
-    'Node 22 drops its advice whenever a load hook is registered';
+    (name.includes('CommonJS does not export') &&
+      process.version.startsWith('v22.') &&
+      'Node 22 drops its advice whenever a load hook is registered') ||
+    (name === 'a missing import' &&
+      !hasSoundSyncHooks &&
+      !readsModulesThroughFs &&
+      "here the error has the frames of Node's loader thread, as docs/limits.md says");
   test(name, { skip }, () => {
     assertFilesUnchanged(files, { traced: false });
   });
