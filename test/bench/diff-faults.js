@@ -13,24 +13,36 @@ import { runInNewContext } from 'node:vm';
 import { openStore } from '../../dist/analyzer/replay/open.js';
 import { node, PRELOAD, rtrace, tempFolder } from '../helpers/cli.js';
 import { diffTraces } from '../helpers/diff.js';
-import { plantByEdit, plantBySwitch, possibleFaults, SWITCHES } from '../helpers/faults.js';
+import { plantByEdit, plantBySwitch, possibleFaults } from '../helpers/faults.js';
 import { seededRandom } from '../helpers/random.js';
 import { driver, SUBJECTS } from './diff/subjects.js';
 
 const KINDS = ['operator', 'constant', 'swap', 'drop'];
-/** Besides the styles that the tests use: the command line, a file's content, a class, a file's being there. */
+/** Ways to switch a fault on, other than those that the tests use. */
 const STYLES = [
-  ...SWITCHES,
-  ['const wanted = new Set(process.argv.slice(2));', "wanted.has('--fault')"],
   [
-    "const chosen = JSON.parse(require('node:fs').readFileSync('settings.json', 'utf8'));",
-    'chosen.features.fault',
+    "const switches = new URLSearchParams('fault=' + process.env.FAULT);",
+    "switches.get('fault') === '7'",
+  ],
+  ['const [, , ...rest] = process.argv;', 'rest.length > 0'],
+  [
+    "const plan = require('node:fs').readFileSync('settings.json').toString();",
+    "plan.indexOf('true') >= 0",
   ],
   [
-    "class Features { static #on = (process.env.FAULT || '').split(','); static has(id) { return Features.#on.includes(id); } }",
-    "Features.has('7')",
+    'const isLive = ((wanted) => (id) => id === wanted)(parseInt(process.env.FAULT, 10));',
+    'isLive(7)',
   ],
-  ["const { existsSync } = require('node:fs');", "existsSync('fault.on')"],
+  [
+    "const present = require('node:fs').readdirSync('.');",
+    "present.some((name) => name === 'fault.on')",
+  ],
+  ["const LIVE = Symbol.for('live'); process[LIVE] = 'FAULT' in process.env;", 'process[LIVE]'],
+  [
+    'const rollout = { load() { this.ids = [process.env.FAULT].map(Number); return this; } }.load();',
+    'rollout.ids[0] > 5',
+  ],
+  ["const variant = Buffer.from(process.env.FAULT ?? '0');", 'variant[0] === 55'],
 ];
 const { values: options } = parseArgs({
   options: {

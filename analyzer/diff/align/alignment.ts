@@ -1,6 +1,6 @@
 // Which step of one run goes with which of the other.
 
-import { otherSide } from '../both.js';
+import { both, otherSide } from '../both.js';
 import type { Both, Counterpart, Side } from '../types.js';
 import { OUTSIDE, type StepTree } from './step-tree.js';
 
@@ -22,6 +22,8 @@ const FIRST_DIVERGENCE = OUTSIDE - 1;
 
 export class Alignment {
   readonly divergences: Divergence[] = [];
+  /** The longest stretch without partners that `counterpart` has gone through, to leap it next time. */
+  readonly #gaps = both(() => ({ after: 0, to: 0 }));
 
   /** Before the step `common`, each step is paired with the step of the same number. */
   constructor(
@@ -48,9 +50,13 @@ export class Alignment {
 
   counterpart(side: Side, step: number): Counterpart {
     const first = this.common > 0 ? 0 : this.trees[side].from;
-    for (let at = Math.min(step, this.trees[side].end - 1); at >= first; at--) {
+    const [gap, last] = [this.#gaps[side], Math.min(step, this.trees[side].end - 1)];
+    for (let at = last; at >= first; at--) {
+      if (at > gap.after && at <= gap.to) at = gap.after;
       const partner = this.partner(side, at);
-      if (partner >= 0) return { step: partner, exact: at === step };
+      if (partner < 0) continue;
+      if (last - at > gap.to - gap.after) this.#gaps[side] = { after: at, to: last };
+      return { step: partner, exact: at === step };
     }
     const { from, end } = this.trees[otherSide(side)];
     return { step: Math.min(from, end - 1), exact: false };

@@ -292,8 +292,14 @@ export class OperandWalk {
     let lead: Lead = twin && leaves ? { ...given, contrast: leaves[0], isCompared: true } : given;
     let isUsed = true;
     if (isRecordedObject(value) && given.aspect === 'content') {
+      const isMadeHere = isCallSyntax(node) && this.#sources.isFirstSeenIn(this.#at, value);
       const inside = raised(given, isShared || isPath(node) ? Doubt.None : Doubt.Slight);
       isUsed = this.#followContents(node, value, leaves, inside);
+      // What a built-in or a library made, it made from the operands.
+      if (isMadeHere && !this.#at.invocationOf(node)) {
+        this.#descend(node, twin, lead);
+        return isUsed;
+      }
       // Which object it is matters only if it is not the other run's, or not of its kind.
       if (twin && this.search.compare(values, 'identity')?.length === 0 && isShared) return isUsed;
       const isOther = twin ? leaves?.[0].parent === undefined : leaves !== undefined;

@@ -6,21 +6,11 @@ import { SiteKind } from '../../../recorder/format/unit.js';
 import type { Task } from '../../base/task.js';
 import type { Site, TracedFunction } from '../../program/types.js';
 import { assertedAt } from '../../query/origin/assertions.js';
-import { isLoopUpdate } from '../../syntax/loops.js';
-import { contains, isPath, unwrapped } from '../../syntax/nodes.js';
+import { contains } from '../../syntax/nodes.js';
 import { isJump } from '../../syntax/sites.js';
 import { ABSENT, isObject, type ObjectView, sameDatum } from '../../values/datum.js';
-import { NONE } from '../align/step-tree.js';
-import { both, mapBoth, otherSide, SIDES, sided } from '../both.js';
-import {
-  type Detail,
-  type Finding,
-  findingAt,
-  isNoise,
-  isReal,
-  type Root,
-  RootKind,
-} from '../cause/roots.js';
+import { both, otherSide, SIDES, sided } from '../both.js';
+import { isNoise } from '../cause/roots.js';
 import {
   entryKey,
   type Held,
@@ -28,37 +18,27 @@ import {
   type Leaf,
   topLeaf,
   ValueComparer,
-  WHOLE,
 } from '../compare/values.js';
 import type { Walk } from '../compare/walk.js';
 import type { DiffContext } from '../context.js';
 import type { Both, Side } from '../types.js';
+import { type Asked, Blame, type Candidate } from './blame.js';
 import { Doubt, doubtOf, type Lead, raised, showsIn } from './doubt.js';
 import { handOversBefore, makersOf } from './hand-overs.js';
-import { type EditedPart, OperandWalk, type Search } from './operands.js';
+import { OperandWalk, type Search } from './operands.js';
 import { raceOf } from './races.js';
-import { expressionsIn, type Source, Sources, type Target } from './sources.js';
+import { type Source, Sources } from './sources.js';
 import { Twins } from './twins.js';
 
 /** A statement to look into: in both runs, or in the only one that ran it. */
-interface Question {
+interface Question extends Asked {
   sources: Both<Source | undefined>;
-  lead: Lead;
-  /** The bad run's last paired step before it, which orders the questions of both runs. */
-  time: number;
 }
 
-export interface Candidate {
-  root: Root;
-  doubt: number;
-  /** Of equal doubt, the least comes first. */
-  order: number[];
-  /** For a statement that only one run has: its frame there. */
-  loneIn?: Both<number | undefined>;
-}
-
-/** A question takes a few milliseconds. */
+/** A question takes a few milliseconds, and some tens in a long trace. */
 const MAX_QUESTIONS = 500;
+/** Enough to find the exact part, where only one statement has started a difference. */
+const FEW_QUESTIONS = 60;
 /** A search for what was handed to untraced code costs as much as some hundred questions. */
 const MAX_SEARCHES = 3;
 const COMPARED = { reopen: 'all', budget: 50_000 } as const;
@@ -66,9 +46,6 @@ const COMPARED = { reopen: 'all', budget: 50_000 } as const;
 const DECIDES = /^(\w+:\s*)?(if|while|for|do|switch)\b/;
 
 const isPromise = (value: Held) => isObject(value) && value.className === 'Promise';
-
-const byOrder = (a: number[], b: number[]) =>
-  a.map((each, index) => each - b[index]).find(Boolean) ?? 0;
 
 export class Slice implements Search {
   readonly sources: Both<Sources>;
@@ -80,7 +57,7 @@ export class Slice implements Search {
   readonly #values: ValueComparer;
   readonly #open: Question[] = [];
   readonly #asked = new Map<string, number>();
-  readonly #candidates: Candidate[] = [];
+  readonly #blame: Blame;
   #current: Question | undefined;
   /** The links that the current question has led to. */
   #links = 0;
@@ -90,8 +67,9 @@ export class Slice implements Search {
     const { stores, places, pairs } = context;
     this.#context = context;
     this.#walk = walk;
-    this.#twins = new Twins(context);
+    this.#blame = new Blame(context, this);
     this.sources = both((side) => new Sources(stores[side]));
+    this.#twins = new Twins(context, this.sources);
     const programs = both((side) => stores[side].program);
     this.#values = new ValueComparer(programs, places, pairs);
   }
@@ -100,24 +78,18 @@ export class Slice implements Search {
   *run(steps: Both<number | undefined>, contrast?: Both<Held>): Task<Candidate | undefined> {
     for (const side of SIDES)
       if (steps[side] !== undefined) this.#start(side, steps[side], contrast);
-    const best = () =>
-      this.#candidates.sort((a, b) => a.doubt - b.doubt || byOrder(a.order, b.order))[0];
+    const { rootPlaces, lastOrder } = this.#context.log;
+    const most = rootPlaces.size === 1 && lastOrder.length === 0 ? FEW_QUESTIONS : MAX_QUESTIONS;
     for (let count = 0; this.#open.length > 0; count++) {
       this.#open.sort((a, b) => b.lead.doubt - a.lead.doubt || b.time - a.time);
       const question = this.#open.pop() as Question;
-      if (question.lead.doubt > (best()?.doubt ?? Number.POSITIVE_INFINITY)) break;
-      this.isFinished = count < MAX_QUESTIONS;
+      if (question.lead.doubt > this.#blame.leastDoubt) break;
+      this.isFinished = count < most;
       if (!this.isFinished) break;
       this.#answer(question);
-      yield count / MAX_QUESTIONS;
+      yield count / most;
     }
-    const found = best();
-    // Where each source has code of its own in one call, the bad one's is of more use.
-    const isBeside = ({ doubt, loneIn }: Candidate) =>
-      doubt === found.doubt &&
-      loneIn?.bad !== undefined &&
-      loneIn.bad === this.#partner('good', found.loneIn?.good as number);
-    return (found?.loneIn?.good !== undefined && this.#candidates.find(isBeside)) || found;
+    return this.#blame.choose();
   }
 
   #start(side: Side, step: number, texts: Both<Held> | undefined): void {
@@ -189,39 +161,9 @@ export class Slice implements Search {
     );
   }
 
-  /** What the other run put in the same place, at the same point. */
-  #counterpart(side: Side, { at, target, moment }: Source): Source | undefined {
-    const other = this.sources[otherSide(side)];
-    if (target.type === 'result') {
-      const call = this.#twins.of(side, at.cursor.frameId);
-      return call === undefined ? undefined : other.ofResult(call);
-    }
-    const step = this.#twins.of(side, target.type === 'parameter' ? moment : at.step);
-    if (step === undefined) return undefined;
-    if (target.type === 'parameter') {
-      const names = sided(side, this.sources[side].store.cursor(moment), other.store.cursor(step));
-      const [own, theirs] = [side, otherSide(side)].map((each) =>
-        names[each].fn.parameters.map(({ name }) => name),
-      );
-      const renamed = theirs[own.indexOf(target.name)];
-      const isKept = names[otherSide(side)].fn.scope.variables.some(
-        ({ name, kind }) => name === target.name && (kind === 'param' || kind === 'this'),
-      );
-      if (!isKept && (renamed === undefined || own.includes(renamed))) return undefined;
-      return other.ofParameter(step, isKept ? target.name : renamed);
-    }
-    const theirs = other.execution(step);
-    if (target.type === 'variable') return other.ofVariableIn(theirs, target.name);
-    if (target.type !== 'member') return undefined;
-    const object = theirs.cursor.object(this.#context.pairs.partner(side, target.object));
-    const writes = object.id > 0 ? other.ofMember(object, target.key, theirs.until, step) : [];
-    for (const write of writes) if (write.at === theirs) return write;
-    return undefined;
-  }
-
   follow(side: Side, source: Source | undefined, given: Lead): void {
     if (!source) return;
-    let other = this.#counterpart(side, source);
+    let other = this.#twins.counterpart(side, source);
     let leaves = other && this.compare(sided(side, source.value, other.value), given.aspect);
     if (leaves?.length === 0) {
       // The same write at another time can still be what differs.
@@ -235,7 +177,7 @@ export class Slice implements Search {
       doubt: given.doubt + this.#doubtOfLink(side, source, given, leaves),
       ...(leaves && { contrast: leaves[0], isCompared: true }),
     };
-    this.#links++;
+    if (source.isPart || source.at !== this.#current?.sources[side]?.at) this.#links++;
     const isPair = other && this.#twins.of(side, source.at.step) === other.at.step;
     this.#ask(side, source, isPair ? other : undefined, lead);
     if (other && !isPair) this.#ask(otherSide(side), other, undefined, lead);
@@ -267,7 +209,8 @@ export class Slice implements Search {
     const other =
       given ?? (step === undefined ? undefined : this.sources[otherSide(side)].ofStatement(step));
     const sources = sided(side, own, other);
-    const keyOf = (each?: Source) => each && [each.at.step, each.nodes.map(({ start }) => start)];
+    const keyOf = (each?: Source) =>
+      each && [each.at.step, each.nodes.map(({ start, end }) => [start, end])];
     const key = [keyOf(sources.good), keyOf(sources.bad), lead.aspect].join(' ');
     if (lead.doubt >= (this.#asked.get(key) ?? Number.POSITIVE_INFINITY)) return;
     this.#asked.set(key, lead.doubt);
@@ -296,19 +239,14 @@ export class Slice implements Search {
       const walks = SIDES.filter((side) => !standsIn(side)).map((side) =>
         new OperandWalk(this, side, pair[side], pair[otherSide(side)]).run(lead),
       );
-      this.#judgePair(pair, walks, question);
+      this.#blame.pair(pair, walks, question, this.#links > 0);
       if (this.#links === 0 && !walks.some(({ edits }) => edits.length > 0))
         this.#followHandOvers(pair, lead);
       if (this.#partner('bad', bad.at.step) !== undefined) return;
       // Twins are also where they are because of an edit or a decision.
       const doubt = lead.doubt + (this.#links > 0 ? Doubt.Shared : Doubt.Unchecked);
-      this.#judgeLone('bad', bad, { ...question, lead: { ...lead, doubt } });
-    } else this.#judgeLone(bad ? 'bad' : 'good', (bad ?? good) as Source, question);
-  }
-
-  #propose(root: Root, doubt: number, order: number[], loneIn?: Candidate['loneIn']): void {
-    const isGuess = root.isGuess || this.#current?.lead.isGuess;
-    this.#candidates.push({ root: { ...root, isGuess }, doubt, order, loneIn });
+      this.#followLone('bad', bad, { ...question, lead: { ...lead, doubt } });
+    } else this.#followLone(bad ? 'bad' : 'good', (bad ?? good) as Source, question);
   }
 
   /** For a statement that came out differently though nothing that it read is known to differ. */
@@ -344,61 +282,8 @@ export class Slice implements Search {
     }
   }
 
-  #judgePair(sources: Both<Source>, walks: OperandWalk[], { lead, time }: Question): void {
-    const { places, log, judge } = this.#context;
-    const place = places.of('bad', sources.bad.at.site);
-    const known = log.byStep.get(shownStep(sources.bad));
-    const order = [time, 0, sources.bad.moment, -sources.bad.at.cursor.depth];
-    if (place.edited) {
-      // Most edits change nothing, so an input that differs already is the likelier reason.
-      const hasInputs = walks.some(({ inputs }) => inputs > 0);
-      const doubtOfEdit = ({ doubt, verdict }: EditedPart) => {
-        if (verdict) return doubt + (verdict === 'harmless' ? Doubt.Shared : Doubt.None);
-        return doubt + (hasInputs ? Doubt.Unchecked + Doubt.Slight : Doubt.None);
-      };
-      const edits = walks.toReversed().flatMap((walk) => walk.edits);
-      const [edit] = edits.sort(
-        (a, b) => doubtOfEdit(a) - doubtOfEdit(b) || Number(b.isNamed) - Number(a.isNamed),
-      );
-      // With no part to blame, the edit may be in where the value is put, or in what follows.
-      const isAsked = lead.isCompared || SIDES.every((s) => sources[s].target.type !== 'variable');
-      const rest = this.#links === 0 && isAsked ? Doubt.Slight : Doubt.Shared;
-      const focus = edit?.ranges ?? mapBoth(sources, ({ isPart, nodes }) => (isPart ? nodes : []));
-      const finding = { ...this.#findingFor(sources, lead, edit), focus };
-      const doubt = edit ? doubtOfEdit(edit) : lead.doubt + rest;
-      this.#propose(judge.root(finding, RootKind.Code)[0], doubt, order);
-    } else if (this.#links === 0 && known && isReal(known.roots)) {
-      // The chain goes through untraced code, where comparing the runs may have followed it.
-      const [root] = known.roots;
-      const doubt = root.finding === known.finding ? Doubt.None : Doubt.Unchecked;
-      this.#propose(root, lead.doubt + (root.isGuess ? Doubt.Shared : doubt), order);
-    }
-  }
-
-  /** What the comparison found at the statement, unless that is about another of its values. */
-  #findingFor(sources: Both<Source>, lead: Lead, edit: EditedPart | undefined): Finding {
-    const { log, places } = this.#context;
-    const known = log.byStep.get(shownStep(sources.bad))?.finding;
-    const label = SIDES.map((side) => labelOf(sources[side].target)).findLast(Boolean);
-    const isMember = SIDES.some((side) => sources[side].target.type === 'member');
-    const values =
-      isMember && lead.isCompared ? lead.contrast : mapBoth(sources, ({ value }) => value);
-    const [leaf] = (label && values && this.compare(values, 'content')) || [];
-    const detail: Detail =
-      label && leaf
-        ? { type: 'values', label, leaf }
-        : (edit?.description ?? { type: 'last-edit' });
-    const [own, shown] = [detail, known?.detail].map(
-      (each) => each?.type === 'values' && each.leaf,
-    );
-    const isSame = own && shown && SIDES.every((side) => sameDatum(own[side], shown[side]));
-    if (known && (isSame || (!isMember && (!shown || !leaf)))) return known;
-    const place = places.of('bad', sources.bad.at.site);
-    return findingAt('value', place, mapBoth(sources, shownStep), detail);
-  }
-
-  #judgeLone(side: Side, source: Source, { lead, time }: Question): void {
-    const { places, judge, alignment } = this.#context;
+  #followLone(side: Side, source: Source, { lead, time }: Question): void {
+    const { places, alignment } = this.#context;
     const { at } = source;
     const place = places.of(side, at.site);
     const isLone = !place[otherSide(side)];
@@ -413,23 +298,7 @@ export class Slice implements Search {
       this.#ask(side, guard, undefined, decision(lead, Number(isLone && !isMoved)));
     if (!isLone && !place.edited) return;
 
-    const divergence = { type: 'edit', next: sided(side, at.step, NONE) } as const;
-    const finding: Finding = {
-      kind: 'branch',
-      place,
-      steps: sided(side, at.step, undefined),
-      at: sided(side, at.step, alignment.counterpart(side, at.step).step),
-      detail: { type: 'divergence', divergence },
-    };
-    const own =
-      doubt + (isMoved ? 2 * Doubt.Unchecked : 0) + (onlyNames(source) ? Doubt.Slight : 0);
-    const order = [time, side === 'bad' ? 0 : 1, source.moment, -at.cursor.depth];
-    this.#propose(
-      judge.root(finding, RootKind.Code)[0],
-      own,
-      order,
-      sided(side, at.cursor.frameId, undefined),
-    );
+    this.#blame.lone(side, source, { lead, time }, doubt + (isMoved ? 2 * Doubt.Unchecked : 0));
   }
 
   /** Goes to the decision by which only one run took a step. */
@@ -482,12 +351,8 @@ export class Slice implements Search {
     for (const side of SIDES) {
       const parties = raceOf(this.#context, this.#walk, side, { good, bad }, writes);
       if (!parties) continue;
-      const race = { ...parties, expression, values: lead.contrast };
-      const place = this.#context.places.of('bad', bad.at.site);
-      const finding = findingAt('order', place, race.reads, { type: 'race', race });
-      const [root] = this.#context.judge.root(finding, RootKind.Order);
       this.#links++;
-      this.#propose(root, lead.doubt, [time, 0, 0, 0]);
+      this.#blame.race({ ...parties, expression, values: lead.contrast }, bad, { lead, time });
     }
   }
 }
@@ -498,22 +363,6 @@ function steers(decider: Site | undefined, later: Site | undefined): boolean {
   if (!DECIDES.test(decider.text)) return false;
   const leaves = (site: Site) => contains(decider, site) && isJump(site);
   return !later || contains(decider, later) || decider.fn.sites.some(leaves);
-}
-
-/** A `for` loop's update has no step, and is shown at the next test. */
-const shownStep = ({ at }: Source) => (isLoopUpdate(at.site) ? at.until + 1 : at.step);
-
-function labelOf(target: Target): string | undefined {
-  if (target.type === 'member') return target.key.startsWith(WHOLE) ? undefined : target.key;
-  return 'name' in target ? target.name : target.type === 'result' ? '$return' : undefined;
-}
-
-/** A new constant, function or alias is less to blame than the code that uses it. */
-function onlyNames({ nodes, target, value }: Source): boolean {
-  const [made, ...more] = expressionsIn(nodes).map(unwrapped);
-  if (!made || more.length > 0 || target.type === 'statement') return false;
-  if (isObject(value) && value.kind === 'function') return true;
-  return isPath(made) || (made.type === 'Literal' && target.type === 'variable');
 }
 
 function decision({ doubt, contrast, earlier, isGuess }: Lead, more: number): Lead {

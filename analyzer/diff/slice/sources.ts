@@ -134,6 +134,11 @@ export class Sources {
     return node && { ...whole, nodes: [node], isPart: true, value: whole.at.valueOf(node) };
   }
 
+  isFirstSeenIn(at: Execution, { id }: ObjectView): boolean {
+    const [first] = this.store.changes(id);
+    return first !== undefined && at.hasStep(first.step);
+  }
+
   /** What a call returned or threw. */
   ofResult(call: number): Source | undefined {
     const end = this.store.cursor(call);

@@ -4,16 +4,20 @@
 
 import { ensure } from '../../base/ensure.js';
 import type { Site } from '../../program/types.js';
-import { otherSide } from '../both.js';
+import { otherSide, sided } from '../both.js';
 import type { DiffContext } from '../context.js';
-import type { Side } from '../types.js';
+import type { Both, Side } from '../types.js';
+import type { Source, Sources } from './sources.js';
 
 const MAX_HITS = 200;
 
 export class Twins {
   readonly #steps = new Map<Site, number[]>();
 
-  constructor(private readonly context: DiffContext) {}
+  constructor(
+    private readonly context: DiffContext,
+    private readonly sources: Both<Sources>,
+  ) {}
 
   #stepsAt(side: Side, site: Site): number[] {
     return ensure(this.#steps, site, () => {
@@ -38,5 +42,35 @@ export class Twins {
     if (!twinSite || hits > MAX_HITS || stores[other].hits(twinSite) !== hits) return undefined;
     const twin = this.#stepsAt(other, twinSite)[this.#stepsAt(side, site).indexOf(step)];
     return alignment.partner(other, twin) < 0 ? twin : undefined;
+  }
+
+  /** What the other run put in the same place, at the same point. */
+  counterpart(side: Side, { at, target, moment }: Source): Source | undefined {
+    const other = this.sources[otherSide(side)];
+    if (target.type === 'result') {
+      const call = this.of(side, at.cursor.frameId);
+      return call === undefined ? undefined : other.ofResult(call);
+    }
+    const step = this.of(side, target.type === 'parameter' ? moment : at.step);
+    if (step === undefined) return undefined;
+    if (target.type === 'parameter') {
+      const names = sided(side, this.sources[side].store.cursor(moment), other.store.cursor(step));
+      const [own, theirs] = [side, otherSide(side)].map((each) =>
+        names[each].fn.parameters.map(({ name }) => name),
+      );
+      const renamed = theirs[own.indexOf(target.name)];
+      const isKept = names[otherSide(side)].fn.scope.variables.some(
+        ({ name, kind }) => name === target.name && (kind === 'param' || kind === 'this'),
+      );
+      if (!isKept && (renamed === undefined || own.includes(renamed))) return undefined;
+      return other.ofParameter(step, isKept ? target.name : renamed);
+    }
+    const theirs = other.execution(step);
+    if (target.type === 'variable') return other.ofVariableIn(theirs, target.name);
+    if (target.type !== 'member') return undefined;
+    const object = theirs.cursor.object(this.context.pairs.partner(side, target.object));
+    const writes = object.id > 0 ? other.ofMember(object, target.key, theirs.until, step) : [];
+    for (const write of writes) if (write.at === theirs) return write;
+    return undefined;
   }
 }

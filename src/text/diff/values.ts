@@ -84,6 +84,16 @@ export function describeLeaf(label: string, leaf: Leaf): ComparedValue {
       texts = { good: String(good.size), bad: String(bad.size) };
     }
   }
+  if (
+    texts.good === texts.bad &&
+    isObject(good) &&
+    isObject(bad) &&
+    good.className !== bad.className
+  )
+    texts = mapBoth(
+      { good, bad },
+      (object) => `${texts.bad} (class ${escapeControl(object.className)})`,
+    );
   if (leaf.key === WHOLE && !isObject(good) && !isObject(bad))
     expression = `a key of ${expression}`;
   return { expression, ...texts, differs: true };
