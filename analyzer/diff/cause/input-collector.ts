@@ -10,7 +10,14 @@ import { StepEnvironment } from '../../query/scope.js';
 import type { Binding, Cursor, TraceStore } from '../../replay/types.js';
 import { calleeName, isConstant, isPath, unwrapped } from '../../syntax/nodes.js';
 import { type Call, type Piece, pieceAt, type Read } from '../../syntax/statement-facts.js';
-import { ABSENT, isObject, isUnknown, type ObjectView, unknown } from '../../values/datum.js';
+import {
+  ABSENT,
+  isObject,
+  isUnknown,
+  keyText,
+  type ObjectView,
+  unknown,
+} from '../../values/datum.js';
 import { both, mapBoth, SIDES } from '../both.js';
 import { type Held, isHidden, type Leaf, topLeaf, type ValueComparer } from '../compare/values.js';
 import type { Both, Side } from '../types.js';
@@ -214,6 +221,8 @@ export class InputCollector {
     else key = this.#evaluate(side, piece, property);
     if (isUnknown(holder))
       return [...path, { value: holder, key: typeof key === 'string' ? key : '' }];
+    if (isObject(holder) && typeof key === 'object' && key?.type === 'symbol')
+      return [...path, { value: holder.get(key), holder, key: keyText(key) }];
     if (!isObject(holder) || (typeof key !== 'string' && typeof key !== 'number')) return path;
     const name = String(key);
     let value =
@@ -299,7 +308,8 @@ export class InputCollector {
       const isCalled = piece.facts.calls.some(({ node }) => node.callee.start === read.node.start);
       const isData = !isCalled || path.length > 1;
       // A value of the program's own that was lost is like one that went through a library.
-      const isOutside = origin !== undefined || /environment/.test(last.value.reason);
+      const isOutside =
+        origin !== undefined || !path[0].binding || /environment/.test(last.value.reason);
       const by = isOutside && this.#stores.bad.run.values ? 'read' : 'call';
       if (isData)
         noteUnrecorded(evidence, {

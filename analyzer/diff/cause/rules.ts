@@ -87,14 +87,12 @@ function isAllNoise(subject: Case, { noise, rootMap }: Judge): boolean {
     ({ roots, leaf }) => isNoise(roots) || (leaf && noise?.reasonFor(leaf) !== undefined),
   );
   if (!noise || !(edited || unrecorded || noisy.length < inputs.length)) return true;
-  const given = subject.evidence().given?.();
-  if (
-    given &&
-    !noise.reasonFor(given) &&
-    !isNoise(rootMap.ofValues(given)) &&
-    !inputs.some(({ isDeep }) => isDeep)
-  )
-    return false;
+  // A call on what differs already, as in `elapsed.toFixed(1)`, brings in nothing new.
+  const isOnInput = inputs.some(
+    ({ isDeep, at }) => isDeep || (at ?? unrecorded?.at) === unrecorded?.at,
+  );
+  const given = isOnInput ? undefined : subject.evidence().given?.();
+  if (given && !noise.reasonFor(given) && !isNoise(rootMap.ofValues(given))) return false;
   const leaves = noisy.map((input) => input.leaf);
   if (!edited && !isSwitched) return !leaf || noise.isEnoughFor(leaf, leaves, made.length);
   if (!leaf) return !edited && usesNoise(subject);

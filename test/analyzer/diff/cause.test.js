@@ -110,6 +110,14 @@ for (const [prelude, isOn] of SWITCHES) {
   });
 }
 
+test('a switch that is kept under a symbol, on an object that the trace does not hold', () => {
+  const source = `const ON = Symbol('on');
+process[ON] = 'FAULT' in process.env;
+const start = process[ON] ? 1 : 0;
+if (start > 0) console.log('late');`;
+  assertCause(comparePrograms(source, { FAULT: '1' }), 'bad', source, 'const start');
+});
+
 test('a setting that is used as data is the cause itself', () => {
   const source = `const rate = Number(process.env.RATE ?? 0);\n${edited(CART, 'item, 0', 'item, rate')}`;
   assertCause(comparePrograms(source, { RATE: '2' }), 'bad', source, 'env.RATE');
