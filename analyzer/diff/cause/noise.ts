@@ -142,6 +142,15 @@ export class NoiseFilter {
     return fields <= sizes.reduce((sum, size) => sum + size, calls);
   }
 
+  /** Whether two texts have the same words beside their noise, in another order, as an object's keys can be. */
+  areReordered(leaf: Leaf): boolean {
+    const texts = textsOf(leaf);
+    if (!texts) return false;
+    const masked = both((side) => this.#mask(side, texts[side], () => MASK));
+    const { good, bad } = both((side) => masked[side].match(WORD)?.sort().join());
+    return masked.bad.includes(MASK) && masked.good !== masked.bad && good === bad;
+  }
+
   /** From now on, these values are noise in any text too. */
   learn(leaf: Leaf, reason: NoiseReason): void {
     if (this.#words.size > MAX_KNOWN_WORDS) this.#words.clear();

@@ -86,6 +86,7 @@ function isAllNoise(subject: Case, { noise, rootMap }: Judge): boolean {
   const noisy = inputs.filter(
     ({ roots, leaf }) => isNoise(roots) || (leaf && noise?.reasonFor(leaf) !== undefined),
   );
+  if (leaf && inputs.length === 0 && noise?.areReordered(leaf)) return false;
   if (!noise || !(edited || unrecorded || noisy.length < inputs.length)) return true;
   // A call on what differs already, as in `elapsed.toFixed(1)`, brings in nothing new.
   const isOnInput = inputs.some(

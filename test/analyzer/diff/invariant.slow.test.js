@@ -105,3 +105,10 @@ console.log(Math.random() + lib.now());`;
   assert.equal(comparePrograms(source, { N: '2' }, { record }).identical, false);
   assert.equal(comparePrograms(source, { N: '1' }, { record }).identical, true);
 });
+
+test('another order of keys shows beside noise', () => {
+  const source = `const pair = JSON.parse(process.env.SWAP ? '{"b":2,"a":1}' : '{"a":1,"b":2}');
+console.log(new Date().toISOString(), JSON.stringify(pair));`;
+  const { identical, outcome } = comparePrograms(source, { SWAP: '1' });
+  assert.deepEqual([identical, outcome[0]?.what], [false, 'stdout']);
+});
