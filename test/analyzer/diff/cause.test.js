@@ -113,7 +113,7 @@ for (const [prelude, isOn] of SWITCHES) {
 test('a switch that is kept under a symbol, on an object that the trace does not hold', () => {
   const source = `const ON = Symbol('on');
 process[ON] = 'FAULT' in process.env;
-const start = process[ON] ? 1 : 0;
+const start = process[ON] ? 5 : 0;
 if (start > 0) console.log('late');`;
   assertCause(comparePrograms(source, { FAULT: '1' }), 'bad', source, 'const start');
 });
