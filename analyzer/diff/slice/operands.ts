@@ -29,7 +29,7 @@ import {
   weighLeaves,
 } from './doubt.js';
 import { coreOf, partsOf, Reading } from './reading.js';
-import { expressionsIn, type Source, type Sources } from './sources.js';
+import { expressionsIn, readUntil, type Source, type Sources } from './sources.js';
 
 /** What a statement needs of the search. */
 export interface Search {
@@ -465,7 +465,7 @@ export class OperandWalk {
       const holder: Held = holders[each];
       const reader = readers[each];
       return reader && isObject(holder)
-        ? search.sources[each].ofMember(holder, key, reader.moment)
+        ? search.sources[each].ofMember(holder, key, readUntil(reader))
         : [];
     };
     if (key !== WHOLE) {

@@ -6,7 +6,7 @@ import type { Walk } from '../compare/walk.js';
 import type { DiffContext } from '../context.js';
 import type { Race } from '../result/types.js';
 import type { Both, Side } from '../types.js';
-import type { Source } from './sources.js';
+import { readUntil, type Source } from './sources.js';
 
 /** The parties, if the last write before the read in the run `side` came too late in the other. */
 export function raceOf(
@@ -29,7 +29,7 @@ export function raceOf(
   }
   const rivalHere = rival ? alignment.partner(other, rival.at.step) : -1;
   const isOverwritten = rival && rivalHere >= 0 && rivalHere < step && there < rival.at.step;
-  if (there <= reads[other].moment && !isOverwritten) return undefined;
+  if (there <= readUntil(reads[other]) && !isOverwritten) return undefined;
   const rivals = isOverwritten ? sided(side, rivalHere, rival.at.step) : undefined;
   return { ...race, writes: sided(side, step, there), rivals };
 }

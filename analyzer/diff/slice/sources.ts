@@ -51,6 +51,9 @@ export interface Source {
   moment: number;
 }
 
+/** The last step at which its statement can have read. A promise hands a value on much later. */
+export const readUntil = ({ at, moment }: Source): number => Math.min(moment, at.until + 1);
+
 const NO_VALUE = unknown('it is not one value');
 const SEARCHED_CHANGES = 5000;
 const SEARCHED_STEPS = 300;
