@@ -109,7 +109,9 @@ export function detailCause(
   });
   const edited = isEdit(place);
   const { focus } = finding;
-  const isRemoval = focus?.bad?.length === 0 && Boolean(focus.good?.length) && difference.good;
+  // Only in a statement of several lines does the good source say better where a part went.
+  const isRemoval =
+    focus?.bad?.length === 0 && Boolean(focus.good?.length) && sites.good?.text.includes('\n');
   const described = (pair: Both<number>) =>
     both((side) => describer.at(side, pair[side]).describe());
   return {
