@@ -76,6 +76,7 @@ export class DecodeAhead {
 
   #start(): DecodeRing {
     const ring = new DecodeRing();
+    process.on('exit', this.stop);
     const { reader, blocks } = this.#file;
     const workerData: DecoderData = { path: reader.path, blocks, memory: ring.memory };
     // With our flags or environment, a thread would preload the recorder if we are being recorded.
@@ -121,9 +122,14 @@ export class DecodeAhead {
     return words;
   }
 
-  stop(): void {
+  /** Node aborts the process if a thread is ended just as it sets up Brotli, so none may be at work. */
+  readonly stop = (): void => {
+    process.off('exit', this.stop);
+    const ring = this.#ring;
+    for (let slot = 0; ring && slot < SLOTS; slot++) ring.change(slot, State.Ordered, State.Free);
+    for (let slot = 0; ring && slot < SLOTS; slot++) ring.waitFor(slot, TIMEOUT_MS);
     for (const thread of this.#threads.splice(0)) thread.terminate();
     this.#ring = undefined;
     this.#slots.clear();
-  }
+  };
 }

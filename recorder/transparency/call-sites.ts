@@ -50,7 +50,7 @@ function withoutTemporary(name: string | null): string | null {
 }
 
 /** `Type.name [as method] (place)`, with the same change to its names. */
-function withoutTemporaries(frame: string): string {
+function withoutTemporaries(frame: string, functionName: string | null): string {
   const open = indexOf(frame, ' (');
   const ours = indexOf(frame, PREFIX);
   if (ours < 0 || ours > open) return frame;
@@ -58,6 +58,11 @@ function withoutTemporaries(frame: string): string {
   const end = indexOf(frame, ' ', at);
   const name = withoutTemporary(slice(frame, at, end));
   if (name === null && at === 0 && end === open) return slice(frame, open + 2, -1);
+  if (name !== null && withoutTemporary(functionName) === null) {
+    // Only the type is left, which V8 follows with the method's name if it has one.
+    const method = end < open ? slice(frame, end + ' [as '.length, open - 1) : '<anonymous>';
+    return `${slice(frame, 0, at)}${name}.${method}${slice(frame, open)}`;
+  }
   return `${slice(frame, 0, at)}${name ?? '<anonymous>'}${slice(frame, end)}`;
 }
 
@@ -160,7 +165,7 @@ class CallSite {
     const to = this.#position();
     if (to !== undefined) {
       const from = { line: site.getLineNumber() ?? 0, column: site.getColumnNumber() ?? 0 };
-      return withoutTemporaries(withPosition(text, from, to));
+      return withoutTemporaries(withPosition(text, from, to), site.getFunctionName());
     }
     return replaceLast(text, site.getEvalOrigin() ?? '', this.getEvalOrigin() ?? '');
   }

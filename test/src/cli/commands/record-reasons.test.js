@@ -12,7 +12,8 @@ const TOOL = 'node_modules/tool/index.js';
 
 function said(args, tool = '') {
   const cwd = tempFolder({ 'app.js': 'require("tool");', 'other.js': '', [TOOL]: tool });
-  return rtrace(['record', ...args], { cwd }).stderr;
+  // Under `npm test`, a shell line would be taken for a package's script, which is recorded.
+  return rtrace(['record', ...args], { cwd, env: { npm_lifecycle_event: undefined } }).stderr;
 }
 
 const spawning = (args) => `require('child_process').spawn(${args})`;
