@@ -9,6 +9,7 @@ import {
   isObject,
   type ObjectView,
   type Property,
+  unknown,
 } from './datum.js';
 import { formatScalar } from './scalar-text.js';
 
@@ -17,6 +18,8 @@ type Found = Datum | Absent;
 const STREAMS =
   /^(Readable|Writable|Duplex|Transform|PassThrough|(Sync)?(Read|Write)Stream|Gzip|Gunzip)$/;
 const HEADERS_SHOWN = 20;
+/** Node takes no more. */
+const MOST_RAW_HEADERS = 2000;
 
 const member = (object: Found, key: string): Found => (isObject(object) ? object.own(key) : ABSENT);
 const textOf = (value: Found) =>
@@ -83,12 +86,29 @@ function wrapped(object: ObjectView) {
   return has('originalUrl') ? { name: 'Request', request } : { name: 'Response', response };
 }
 
+/** What Node would make of `rawHeaders`. It joins or drops a repeated header, by rules of its own. */
+function parsedHeaders(raw: Found): Map<string, Datum> | undefined {
+  if (!isObject(raw) || raw.size === undefined || raw.size > MOST_RAW_HEADERS) return undefined;
+  const headers = new Map<string, Datum>();
+  for (let i = 0; i < raw.size; i += 2) {
+    const given = raw.item(i);
+    const value = raw.item(i + 1);
+    if (typeof given !== 'string' || value === ABSENT) return undefined;
+    const name = given.toLowerCase();
+    const isPlain = !headers.has(name) && name !== 'set-cookie';
+    headers.set(name, isPlain ? value : unknown('the program had not read these headers'));
+  }
+  return headers;
+}
+
 /** What a getter would give now, for those that only hand on something that the trace holds. */
-export function forwarded(object: ObjectView, name: string): Found {
+export function forwarded(object: ObjectView, name: string): Found | Map<string, Datum> {
   if (object.kind === 'opaque') return object.own(slotName(name));
   if (object.className === 'IncomingMessage' && name === 'headers') {
     const headers = underSymbol(object, 'kHeaders');
-    return isObject(headers) ? headers : ABSENT;
+    if (isObject(headers)) return headers;
+    // From Node 26 on, they are parsed only when the program first asks.
+    return (headers === null && parsedHeaders(object.own('rawHeaders'))) || ABSENT;
   }
   const { request, response, name: wrapper } = wrapped(object) ?? {};
   if (request && (name === 'url' || name === 'method')) return request.own(name);

@@ -64,7 +64,7 @@ export function recordIn(cwd, args, { flag = '--require', before = [], env, ...o
   return { ...result, trace, cwd };
 }
 
-function observed({ stdout, stderr, status, signal }) {
+export function observed({ stdout, stderr, status, signal }) {
   return { stdout, stderr: stderr.replace(/\(node:\d+\)/g, '(node)'), status, signal };
 }
 

@@ -43,7 +43,10 @@ function headersMember(headers: ObjectView, name: string): Lookup {
 export function nodeMember(object: ObjectView, name: string): Lookup {
   const webClass = webClassOf(object);
   if (webClass === 'Headers') return headersMember(object, name);
-  if (webClass !== 'URL' && webClass !== 'URLSearchParams') return forwarded(object, name);
+  if (webClass !== 'URL' && webClass !== 'URLSearchParams') {
+    const found = forwarded(object, name);
+    return found instanceof Map ? new TempObject(found) : found;
+  }
   const text = whole(object.detail) as string;
   return webClass === 'URL' ? urlMember(text, name) : queryMember(text, name);
 }

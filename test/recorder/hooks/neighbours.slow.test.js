@@ -5,13 +5,13 @@ import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { test } from 'node:test';
 import { node, rtrace } from '../../helpers/cli.js';
-import { tracedNames } from '../../helpers/recorder.js';
+import { observed, tracedNames } from '../../helpers/recorder.js';
 import { projectWithTools } from '../../helpers/tools.js';
 
 /** Runs `node ...args` both ways. `read` gives more that must be the same. */
 function bothWays(files, args, read = () => undefined) {
   const cwd = projectWithTools('neighbours', files);
-  const observe = ({ stdout, stderr, status }) => ({ stdout, stderr, status, more: read(cwd) });
+  const observe = (result) => ({ ...observed(result), more: read(cwd) });
   const plain = observe(node(args, { cwd }));
   assert.deepEqual(observe(rtrace(['record', '--', process.execPath, ...args], { cwd })), plain);
   return { ...plain, traced: tracedNames(join(cwd, 'trace.rtr')) };
