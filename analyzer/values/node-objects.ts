@@ -34,7 +34,8 @@ const quoted = (value: Datum) => (isObject(value) ? '' : formatScalar(value));
 /** Node keeps much under symbols, which only their descriptions can name. */
 function underSymbol(object: ObjectView, description: string): Found {
   const isIt = ({ key }: Property) => typeof key !== 'string' && key.description === description;
-  return object.properties().find(isIt)?.value ?? ABSENT;
+  const found = object.properties().find(isIt);
+  return found ? found.value : ABSENT;
 }
 
 /** A URL, URLSearchParams, Headers, Request or Response whose contents are in the trace. */
