@@ -271,6 +271,8 @@ export class Recording implements HookHost, RealmHost {
   }
 
   end(ending: EndHead): void {
+    // Files that the loader thread left out are otherwise heard of only when a traced one runs.
+    this.units.catchUp?.();
     const { run } = this.#address;
     if (this.#isRoot && this.#path === undefined && mustShowCrash(run, ending)) {
       this.installProbes();
