@@ -34,7 +34,9 @@ export const runsProject =
 if (runsProject) threads.setEnvironmentData(PROJECT_FLAG, true);
 
 /** Stack traces show a TypeScript file that `require` loaded by its URL, and not by its path. */
-export const namesTypeScriptByUrl = since({ 24: 12 }, 25);
+export const namesTypeScriptByUrl =
+  since({ 24: 24 }, 26) ||
+  `${Reflect.get(Module.prototype, '_compile')}`.includes('Types(content, filename, this[kURL])');
 
 /** Node warns of a top-level await that never settled. */
 export const reportsUnsettledAwait = major >= 22;
