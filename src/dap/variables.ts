@@ -63,7 +63,7 @@ const remark = (name: string, value: string): DebugProtocol.Variable => ({
 function resultRows(engine: Debugger): Shown[] {
   const counts = new Map<string, number>();
   return engine.results().results.map(({ call, value, step, expression }) => {
-    const label = resultLabel(call) + (expression === '$error' ? ' threw' : '');
+    const label = resultLabel(call, expression);
     const count = (counts.get(label) ?? 0) + 1;
     counts.set(label, count);
     return { label: count > 1 ? `${label} #${count}` : label, value, expression, step };

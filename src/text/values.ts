@@ -50,8 +50,12 @@ export function stageLabel(source: string): string {
   return shorten(escapeControl(label), STAGE_CELLS);
 }
 
-/** What a result is shown under: `fib(3)`, or without long arguments `total(…)`. */
-export function resultLabel(call: CallEntry | { source: string }): string {
+/** What a result is shown under: `fib(3)`, without long arguments `total(…)`, or `parse() threw`. */
+export function resultLabel(call: CallEntry | { source: string }, expression: string): string {
+  return callLabel(call) + (expression === '$error' ? ' threw' : '');
+}
+
+function callLabel(call: CallEntry | { source: string }): string {
   if ('source' in call) return stageLabel(call.source);
   if (call.fn.kind === 'getter') return functionName(call.fn);
   const label = entryLabel(call);

@@ -158,7 +158,7 @@ export class VariablesModel extends ListModel<VariableRow> {
     const { results, cut } = this.engine.results();
     if (results.length > 0) heading(cut ? 'Just returned, among others' : 'Just returned');
     for (const [index, { call, value, step, expression }] of results.entries()) {
-      const label = resultLabel(call) + (expression === '$error' ? ' threw' : '');
+      const label = resultLabel(call, expression);
       addRoot(label, { path: `#${index} ${call.fn.name}`, value, step, expression });
     }
     for (const [origin, label] of Object.entries(SECTIONS)) {
