@@ -147,8 +147,9 @@ export class NoiseFilter {
     const texts = textsOf(leaf);
     if (!texts) return false;
     const masked = both((side) => this.#mask(side, texts[side], () => MASK));
-    const { good, bad } = both((side) => masked[side].match(WORD)?.sort().join());
-    return masked.bad.includes(MASK) && masked.good !== masked.bad && good === bad;
+    const { good, bad } = both((side): string[] => masked[side].match(WORD) ?? []);
+    const hasMoved = good.join() !== bad.join();
+    return masked.bad.includes(MASK) && hasMoved && good.sort().join() === bad.sort().join();
   }
 
   /** From now on, these values are noise in any text too. */
