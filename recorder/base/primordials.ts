@@ -49,6 +49,10 @@ export const bindTo = uncurry(bind) as (
 ) => AnyFunction;
 export const sourceText = uncurry(Function.prototype.toString) as (target: object) => string;
 export const isEnumerable = uncurry(Object.prototype.propertyIsEnumerable);
+export const lookupGetter = uncurry(Reflect.get(Object.prototype, '__lookupGetter__')) as (
+  target: object,
+  key: PropertyKey,
+) => object | undefined;
 export const charCodeAt = uncurry(String.prototype.charCodeAt);
 export const endsWith = uncurry(String.prototype.endsWith);
 export const startsWith = uncurry(String.prototype.startsWith);
@@ -60,6 +64,7 @@ export const deref = uncurry(WeakRef.prototype.deref) as (
 ) => object | undefined;
 
 type TextWriter = (bytes: Uint8Array, text: string, at: number, length: number) => number;
+export const utf8Write = uncurry(Reflect.get(Buffer.prototype, 'utf8Write')) as TextWriter;
 export const ucs2Write = uncurry(Reflect.get(Buffer.prototype, 'ucs2Write')) as TextWriter;
 
 function withOwnMethods(subclass: { prototype: object }, base: { prototype: object }): void {

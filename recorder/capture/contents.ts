@@ -16,6 +16,7 @@ import {
   isTypedArray,
   keys,
   list,
+  lookupGetter,
   min,
   ownKeys,
   ownValue,
@@ -49,10 +50,6 @@ const setForEach = uncurry(Set.prototype.forEach) as (
   set: object,
   visit: (value: unknown) => void,
 ) => void;
-const lookupGetter = uncurry(Reflect.get(Object.prototype, '__lookupGetter__')) as (
-  target: object,
-  key: number,
-) => unknown;
 const mapSize = getter<number>(Map.prototype, 'size');
 const setSize = getter<number>(Set.prototype, 'size');
 const descriptionOf = getter<string>(Symbol.prototype, 'description') as (key: unknown) => string;
@@ -82,10 +79,12 @@ const UNBOXERS = [
 ] as { test(value: object): boolean; unbox(value: object): unknown }[];
 
 const NAMESPACE = { ...chainOf(null), className: 'Module' };
+/** Finding a mock's name and calls takes as long as reading this many values. */
+const MOCK_COST = 40;
 const MODULE_KEYS = ['id', 'filename', 'exports'];
 const environment = process.env;
 /** An object with this key may be a copy of the environment. */
-const environmentKey = 'PATH' in environment ? 'PATH' : Object.keys(environment)[0];
+export const environmentKey = 'PATH' in environment ? 'PATH' : Object.keys(environment)[0];
 
 /** One object's contents. There is one of these, reused, and `release` empties it. */
 class Contents {
@@ -113,7 +112,8 @@ class Contents {
   isFinal = false;
 
   get cost(): number {
-    return 4 + this.itemCount + ((this.propCount + this.hiddenCount) >> 1);
+    const fixed = this.isMock ? MOCK_COST : 4;
+    return fixed + this.itemCount + ((this.propCount + this.hiddenCount) >> 1);
   }
 
   release(): void {

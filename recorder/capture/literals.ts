@@ -11,6 +11,7 @@ import {
   SafeWeakMap,
   toText,
   ucs2Write,
+  utf8Write,
 } from '../base/primordials.js';
 import { FIRST_LITERAL, Op, Unknown, Word } from '../format/events.js';
 import { begin, blockEnd, blockStart, emitWithin, header, host, words } from '../stream/stream.js';
@@ -21,7 +22,7 @@ import { sentinelWords } from './sentinels.js';
 
 const CACHE_SIZE = 1024;
 /** Up to this length a loop beats a call into Node. */
-const SHORT_STRING = 24;
+const SHORT_STRING = 48;
 /** Words left free for the events that follow. */
 const RESERVED_WORDS = 1 << 13;
 const MAX_BIGINT = 1n << 4096n;
@@ -92,8 +93,11 @@ export function writeString(start: string, fullLength = start.length): number {
   const word = wordForNextEvent();
   const room = max(0, blockEnd - words[CURSOR] - RESERVED_WORDS) * 2;
   const kept = min(start.length, room);
-  if (kept > SHORT_STRING || !writeLatin1(start, fullLength, kept))
-    writeUnits(start, fullLength, kept);
+  const isWritten =
+    kept > SHORT_STRING
+      ? writeAscii(start, fullLength, kept)
+      : writeLatin1(start, fullLength, kept);
+  if (!isWritten) writeUnits(start, fullLength, kept);
   return word;
 }
 
@@ -112,6 +116,19 @@ function writeLatin1(text: string, fullLength: number, kept: number): boolean {
     }
   }
   words[CURSOR] = at;
+  return true;
+}
+
+/** Only ASCII takes as many bytes of UTF-8 as it has characters. */
+function writeAscii(text: string, fullLength: number, kept: number): boolean {
+  const size = (kept + 3) >> 2;
+  const at = begin(Op.Latin1, 2 + size);
+  words[at] = fullLength;
+  words[at + 1] = kept;
+  words[at + 1 + size] = 0;
+  if (kept < text.length || utf8Write(ringBytes, text, (at + 2) * 4, kept + 4) !== kept)
+    return false;
+  words[CURSOR] = at + 2 + size;
   return true;
 }
 

@@ -1,14 +1,13 @@
 import { table } from '../base/builtins.js';
 import { hasSoundSyncHooks, hooksNeedSource } from '../base/node-features.js';
 import { reportProblem } from '../base/run.js';
-import { REQUIRE_PRELOAD } from '../installation.js';
 import type { ServiceClient } from '../service/client.js';
 import type { ServiceAddress } from '../service/protocol.js';
 import { hookCommonJs } from './commonjs.js';
 import { hookModuleReads } from './esm-reads.js';
 import { followSyncHooks, hookModulesInThread } from './esm-sync.js';
 import { type HookHost, Loader } from './loader.js';
-import { hasOtherPreloads, prepareLoaderThread } from './loader-thread-client.js';
+import { isFirstPreload, mayHaveOtherHooks, prepareLoaderThread } from './loader-thread-client.js';
 import { packageOf, Selection } from './selection.js';
 import { noteGlobal, RunnerLoader } from './vm/runner-loader.js';
 import { hookVm, type RealmHost } from './vm/vm-hooks.js';
@@ -24,10 +23,7 @@ export function installHooks(
   const sitesUsed = new Int32Array(new SharedArrayBuffer(4));
   const loader = new Loader(address, service, sitesUsed, recording);
   // An earlier preload may have registered a synchronous hook, which only one of ours can follow.
-  const isFirst = process.env.NODE_OPTIONS?.startsWith(
-    `--require ${JSON.stringify(REQUIRE_PRELOAD)}`,
-  );
-  if (hasSoundSyncHooks || (!hooksNeedSource && !isFirst && hasOtherPreloads())) {
+  if (hasSoundSyncHooks || (!hooksNeedSource && !isFirstPreload() && mayHaveOtherHooks())) {
     hookModulesInThread(loader);
     hookCommonJs(loader, recording.units);
   } else {

@@ -5,7 +5,7 @@ import { includes, Shared, threads, Words } from '../base/builtins.js';
 import { Module, readsModulesThroughFs, runsProject } from '../base/node-features.js';
 import { type AnyFunction, apply, store } from '../base/primordials.js';
 import { afterMethod, withoutTicks } from '../base/wrap.js';
-import { RECORDER_URL } from '../installation.js';
+import { RECORDER_URL, REQUIRE_PRELOAD } from '../installation.js';
 import type { Unit } from '../prepare/prepared.js';
 import type { ServiceAddress } from '../service/protocol.js';
 import type { HookHost } from './loader.js';
@@ -26,11 +26,18 @@ const HOOK_URL = `${RECORDER_URL}hooks/loader-thread.js`;
 const LOADS_CODE = /^(?:--import|--require|-r|--loader|--experimental-loader)(?:=|$)/;
 
 /** Another preload may have registered hooks before this one ran. `mock.module` does so unseen. */
-export function hasOtherPreloads(): boolean {
-  const words = [...process.execArgv, ...(process.env.NODE_OPTIONS ?? '').split(/\s+/)];
-  const mocks = words.includes('--experimental-test-module-mocks');
-  return mocks || words.filter((word) => LOADS_CODE.test(word)).length > 1;
+export function mayHaveOtherHooks(): boolean {
+  const { NODE_OPTIONS = '' } = process.env;
+  const words = [...process.execArgv, ...NODE_OPTIONS.split(/\s+/)];
+  const preloads = words.filter((word) => LOADS_CODE.test(word));
+  return (
+    words.includes('--experimental-test-module-mocks') ||
+    (isFirstPreload() ? preloads.some((word) => word.includes('loader')) : preloads.length > 1)
+  );
 }
+
+export const isFirstPreload = (): boolean =>
+  process.env.NODE_OPTIONS?.startsWith(`--require ${JSON.stringify(REQUIRE_PRELOAD)}`) === true;
 
 /** `start` starts the loader thread's hook, if it is not running. After `leave` it does nothing. */
 export function prepareLoaderThread(
@@ -73,7 +80,7 @@ export function prepareLoaderThread(
   afterMethod(Module, 'register', registerOurs);
 
   const mayLoadTypeScript = runsProject || process.argv.some(hasTypeScriptName);
-  if (!readsModulesThroughFs || mayLoadTypeScript || hasOtherPreloads()) registerOurs();
+  if (!readsModulesThroughFs || mayLoadTypeScript || mayHaveOtherHooks()) registerOurs();
   return {
     start: () => registrations === 0 && registerOurs(),
     leave: () => store(hasLeft, 0, 1),

@@ -3,7 +3,7 @@
 
 import { SiteKind } from '../format/unit.js';
 import type { Analysis } from './analysis.js';
-import type { Spanned } from './ast.js';
+import type { Class, Spanned } from './ast.js';
 import type { Origin } from './compiled/original.js';
 import type { SourceStatement } from './compiled/outline.js';
 import type { Plan } from './compiled/plan.js';
@@ -76,8 +76,8 @@ export class Rewriter {
   frame: FrameState;
   scope: Scope;
   strict: boolean;
-  /** Private names in scope that are methods or accessors, innermost class last. */
-  readonly privateKinds: Map<string, string>[] = [];
+  /** The classes around this place, innermost last, each with the kinds of its private names. */
+  readonly classes: { node: Class; privateKinds: Map<string, string> }[] = [];
   /** Calls whose result is iterated, which V8 mentions if the callee is not a function. */
   readonly iteratedCalls = new Set<object>();
   #serial = 0;

@@ -3,6 +3,7 @@
 import { isGeneratorObject, isObject, type List, list } from '../base/primordials.js';
 import { type Activity, currentActivity, resumeActivity } from '../capture/activities.js';
 import { encode } from '../capture/encode.js';
+import { freshPromise } from '../capture/fresh-objects.js';
 import { newId, stampOf } from '../capture/identity.js';
 import { Deferred, isPromise } from '../capture/promises.js';
 import { unmute } from '../capture/redaction.js';
@@ -93,7 +94,7 @@ export function linkPromise(result: unknown): void {
   latestCall = undefined;
   if (!deferred || latestCallAt !== position() || !isPromise(result) || stampOf(result) !== 0)
     return;
-  encode(result);
+  freshPromise(result);
   deferred.attach(result);
 }
 

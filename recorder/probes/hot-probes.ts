@@ -14,7 +14,8 @@ import type { Realm } from '../realm/realm.js';
 import { state } from '../stream/state.js';
 import { host, nextBlock } from '../stream/stream.js';
 import { textOf } from '../untraced/implicit-calls.js';
-import { beginCall, endCall, passArgument, passCallback } from '../untraced/pending-calls.js';
+import { standIns } from '../untraced/mutators.js';
+import { beginCall, endCall, passArgument, passCallback, Use } from '../untraced/pending-calls.js';
 import { Harmless, Traced } from '../untraced/roles.js';
 import { reread } from '../untraced/writes.js';
 import { checkStackRoom, enterFrame, leaveFrame } from './frames.js';
@@ -39,6 +40,7 @@ const partsFor = (ring: Int32Array, realm: Realm) => ({
   enterFrame,
   leaveFrame,
   endCall,
+  Use,
   passArgument,
   passCallback,
   reread,
@@ -46,8 +48,9 @@ const partsFor = (ring: Int32Array, realm: Realm) => ({
   calleeSlowly(token: number, target: unknown, self: unknown, quotation: string): unknown {
     if (typeof target !== 'function') return failingCallee(quotation, 'function', realm);
     if (!host.values) return target;
-    const callee = beginCall(token, target as AnyFunction, self);
-    logUnlessTraced(token, target);
+    const standIn = standIns.get(target);
+    const callee = standIn ?? beginCall(token, target as AnyFunction, self);
+    logUnlessTraced(token, standIn ? undefined : target);
     return callee;
   },
 });
@@ -63,7 +66,7 @@ function createHotProbes(parts: ReturnType<typeof partsFor>) {
   const { ring, state, encode, encodeName, readStamp, recent, throwing, isArray } = parts;
   const { isTraced, isHarmless, loggedCalls, logResult, textOf } = parts;
   const { newId, nextBlock, enterFrame, leaveFrame, checkStackRoom } = parts;
-  const { calleeSlowly, endCall, passArgument, passCallback, reread } = parts;
+  const { calleeSlowly, endCall, passArgument, passCallback, reread, Use } = parts;
 
   // V8 inlines a function of at most 27 bytes of bytecode however much else it has inlined.
   const line = (site: number): void => {
@@ -271,7 +274,12 @@ function createHotProbes(parts: ReturnType<typeof partsFor>) {
       return value;
     },
     done: (token: number, result: unknown): unknown => {
-      if (state[3] === token) endCall(result);
+      if (state[3] === token) endCall(result, Use.Used);
+      return result;
+    },
+    /** As `done`, where nothing reads the result. */
+    drop: (token: number, result: unknown): unknown => {
+      if (state[3] === token) endCall(result, Use.Dropped);
       return result;
     },
     /** As `done`, for a call whose token is its `Result` site. */

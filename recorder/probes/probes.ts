@@ -15,18 +15,25 @@ import {
 import { noteConstant } from '../capture/activities.js';
 import { recordAgain } from '../capture/capture.js';
 import { encode } from '../capture/encode.js';
-import { freshArray, freshObject, withholdArray } from '../capture/fresh-objects.js';
-import { newId } from '../capture/identity.js';
+import {
+  freshArray,
+  freshInstance,
+  freshObject,
+  freshRecord,
+  withholdArray,
+} from '../capture/fresh-objects.js';
+import { Condition, newId, Stamped } from '../capture/identity.js';
 import { withholdText } from '../capture/literals.js';
 import { grown } from '../capture/long-strings.js';
 import { mute, secret, unmute } from '../capture/redaction.js';
 import { EMPTY, THROWING, UNSEEN } from '../capture/sentinels.js';
 import { watches } from '../capture/watch-list.js';
+import { Op } from '../format/events.js';
 import { quietSites } from '../realm/accessor-names.js';
 import { checkIn, failingCallee, isConstructor } from '../realm/engine-errors.js';
 import { counterpart } from '../realm/intrinsics.js';
 import type { Realm } from '../realm/realm.js';
-import { emit, host } from '../stream/stream.js';
+import { emit, header, host } from '../stream/stream.js';
 import { iterableFor } from '../untraced/implicit-calls.js';
 import { addBinding, exportAssigned } from '../untraced/import-bindings.js';
 import { beginCall, beginInPlace } from '../untraced/pending-calls.js';
@@ -80,7 +87,10 @@ function depthOf(frame: Frame, error: unknown): number {
 }
 
 function putChecked(site: number, target: unknown, key: unknown, value: unknown): unknown {
-  reread(site, target, key, value);
+  const stamp = key === 'length' && isObject(target) ? Stamped.read(target) : 0;
+  if ((stamp & 3) === Condition.Regular && isArray(target))
+    emit(header(Op.Length, 2), stamp, target.length);
+  else reread(site, target, key, value);
   return value;
 }
 
@@ -102,7 +112,9 @@ export function createProbes(ring: Int32Array, realm: Realm) {
     unseen: UNSEEN,
     global: realm.global,
     object: freshObject,
+    record: freshRecord,
     array: freshArray,
+    instance: freshInstance,
     call: realm.invoke,
     id: newId,
     module: startModule,
@@ -220,8 +232,8 @@ export function createProbes(ring: Int32Array, realm: Realm) {
     },
 
     /** `super()` has returned, and an untraced constructor may have added to the object. */
-    built(self: object): object {
-      recordAgain(self);
+    built(subclass: object | undefined, self: object): object {
+      if (!subclass || !isFullyTraced(subclass)) recordAgain(self);
       return self;
     },
 

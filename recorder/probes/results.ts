@@ -5,7 +5,7 @@ import { encode } from '../capture/encode.js';
 import { COUNT_BITS } from '../format/events.js';
 import { CALL_TOKEN, state } from '../stream/state.js';
 import { emit } from '../stream/stream.js';
-import { endCall, isAfterAssertion } from '../untraced/pending-calls.js';
+import { endCall, isAfterAssertion, Use } from '../untraced/pending-calls.js';
 import { Traced } from '../untraced/roles.js';
 import { linkPromise } from './coroutines.js';
 
@@ -18,7 +18,7 @@ export function logUnlessTraced(token: number, callee?: object): void {
 
 export function logResult(token: number, value: unknown): void {
   const isFollowed = state[CALL_TOKEN] === token;
-  if (isFollowed) endCall(value);
+  if (isFollowed) endCall(value, Use.Logged);
   else linkPromise(value);
   // What `expect` gives is a few hundred functions.
   if (!(isFollowed && isAfterAssertion())) emit(token | 1, encode(value));

@@ -93,7 +93,8 @@ export function isCredential(key: string, value: unknown, isSurelyHeader = false
 }
 
 function learnLine(text: string, start: number, end: number): void {
-  const first = startsWith(text, 'export ', start) ? start + 7 : start;
+  const isExport = text[start] === 'e' && startsWith(text, 'export ', start);
+  const first = isExport ? start + 7 : start;
   let isCapitals = true;
   let at = first;
   for (; at < end && at - first < MAX_NAME_LENGTH; at++) {

@@ -15,8 +15,9 @@ import { encodeShared } from '../capture/capture.js';
 import { encode } from '../capture/encode.js';
 import { forgetReceiver } from '../capture/identity.js';
 import { type Deferred, loseSightOf } from '../capture/promises.js';
-import { Sharing } from '../capture/watch-list.js';
+import { Sharing, watches } from '../capture/watch-list.js';
 import { PromiseState } from '../format/events.js';
+import { counterpart } from '../realm/intrinsics.js';
 import { CALL_TOKEN, DEPTH, state, UNTRACED_DEPTH } from '../stream/state.js';
 import { position } from '../stream/stream.js';
 import { callsLibrary, isLibrarysGenerator } from './implicit-calls.js';
@@ -24,7 +25,7 @@ import { checkBindings } from './import-bindings.js';
 import { reachesLibrary } from './listeners.js';
 import { standIns } from './mutators.js';
 import { followExecutor } from './promise-calls.js';
-import { markDirect, Role, roleOf, Traced } from './roles.js';
+import { markDirect, Role, resultLoggers, roleOf, Traced } from './roles.js';
 import { callbackPassed, timerStarted } from './scheduling.js';
 import {
   expose,
@@ -35,7 +36,7 @@ import {
 } from './sharing.js';
 import { refresh } from './writes.js';
 
-/** Each untraced call adds this to the rescan budget, so that small arguments are always checked. */
+/** An untraced call that is given objects adds this to the rescan budget, so small ones are checked. */
 const BUDGET_PER_CALL = 32;
 
 export class PendingCall {
@@ -44,12 +45,15 @@ export class PendingCall {
   depth = 0;
   role: number = Role.Direct;
   receiver: unknown;
+  callee: object | undefined;
   /** The arguments are evaluated, so a frame entered now was called by the callee. */
   isRunning = false;
   /** It is Node's, but will give its arguments to a library's function. */
   passesToLibrary = false;
   /** It is `expect` or a matcher, so nothing that it is given need be watched. */
   isAssertion = false;
+  /** It is an assertion about nothing that could run a library's code. */
+  isInert = false;
   /** For `new Promise`, once its executor has begun. */
   deferred: Deferred | undefined;
   /** `UNTRACED_DEPTH` as it was before. */
@@ -65,11 +69,13 @@ const stack = list<PendingCall>();
 let size = 0;
 /** Where the stream stood when `expect` or a matcher returned. A method called there is a matcher. */
 let assertionAt = -1;
+let wasInert = false;
 const forwardedStandIns = new SafeWeakMap<object, SafeWeakMap<object, AnyFunction>>();
 
 const isUntraced = (role: number) => role >= Role.Core;
 
-const canChangeObjects = (role: number) => role !== Role.Direct && role !== Role.HigherOrder;
+const canChangeObjects = (role: number) =>
+  role !== Role.Direct && role !== Role.HigherOrder && role !== Role.Makes;
 
 function current(): PendingCall | undefined {
   return size > 0 && stack[size - 1].depth === state[DEPTH] ? stack[size - 1] : undefined;
@@ -102,11 +108,12 @@ export function beginCall(token: number, target: AnyFunction, receiver: unknown)
     const inner = typeof receiver === 'function' ? roleOf(receiver) : Role.Direct;
     if (role === Role.Forwards && inner === Role.StandIn)
       return forwardedStandIn(target, receiver as object);
-    if (inner === Role.Direct && role === Role.Forwards) return target;
+    const isHarmless = inner === Role.Direct || inner === Role.Makes;
+    if (isHarmless && role === Role.Forwards) return target;
     // The true receiver is among the arguments, which only a watch can follow.
     if (inner === Role.Forwards) role = Role.Library;
     else if (role === Role.Forwards) role = inner === Role.ChangesReceiver ? Role.Core : inner;
-    else if (inner !== Role.Direct) role = Role.Library;
+    else if (!isHarmless) role = Role.Library;
   }
   if (role === Role.HigherOrder && isLibrarysGenerator(receiver)) role = Role.Library;
   if (role !== Role.Direct) follow(token, role, receiver, target);
@@ -118,21 +125,22 @@ export function beginInPlace(token: number, role: number, receiver: unknown): vo
   if (role >= Role.Promises) follow(token, role, receiver, undefined);
 }
 
-function follow(token: number, role: number, receiver: unknown, callee: unknown): void {
+function follow(token: number, role: number, receiver: unknown, callee: object | undefined): void {
   if (size === stack.length) stack[size] = new PendingCall();
   const call = stack[size];
   call.token = token;
   call.isAssertion =
     role === Role.Expect || (role === Role.Library && receiver !== undefined && isAfterAssertion());
   call.role = call.isAssertion ? Role.Library : role;
+  call.isInert = call.isAssertion && (role === Role.Expect || wasInert);
   call.receiver = receiver;
+  call.callee = callee;
   call.isRunning = false;
   call.passesToLibrary = role === Role.Core && reachesLibrary(callee, receiver);
   pushCall(call);
   if (isUntraced(role)) {
     // The callee may be the garbage collector.
     forgetReceiver();
-    rescanBudget.spend(-BUDGET_PER_CALL);
     if (typeof receiver === 'function') loseSightOf(receiver);
     else if (isObject(receiver) && role === Role.Core) watchDuringCall(receiver, call.watched);
     else if (isObject(receiver)) shareWithCallee(call, receiver);
@@ -174,6 +182,13 @@ export function passCallback(callback: object): void {
 export function passArgument(value: unknown, isLast: boolean): void {
   const call = current();
   if (!call) return;
+  if (call.role === Role.Makes) {
+    // A reviver can put anything in the result.
+    if (typeof value === 'function') call.callee = undefined;
+    return;
+  }
+  if (call.isInert && isObject(value))
+    call.isInert = typeof value !== 'function' && !watches.has(value);
   if (typeof value === 'function') {
     passCallback(value);
     loseSightOf(value);
@@ -203,20 +218,27 @@ function exposeEntries(args: List<object>, latest: object): void {
 /** As in `items.forEach(library.touch)`. */
 function treatAsLibrary(call: PendingCall): void {
   call.role = Role.Library;
-  rescanBudget.spend(-BUDGET_PER_CALL);
   expose(call.receiver);
   for (let i = 0; i < call.args.length; i++) expose(call.args[i]);
   if (call.isRunning) markRunning(call);
 }
 
-export function endCall(result: unknown): void {
+/** What becomes of a call's result. */
+export const Use = { Dropped: 0, Used: 1, Logged: 2 } as const;
+
+export function endCall(result: unknown, use: number): void {
   const call = current();
   if (!call) return;
-  const { role, deferred } = call;
+  const { role, deferred, callee, isAssertion, isInert } = call;
   finish(call);
-  if (call.isAssertion) assertionAt = position();
+  if (isAssertion) {
+    assertionAt = position();
+    wasInert = isInert;
+  } else if (role === Role.Timer) timerStarted(result);
+  else if (use === Use.Dropped) return;
   else if (role === Role.Binds && isObject(result)) markDirect(result);
-  else if (role === Role.Timer) timerStarted(result);
+  else if (role < Role.Promises && use === Use.Logged && callee)
+    resultLoggers.get(counterpart(callee))?.(result);
   else if (deferred && encode(result)) deferred.attach(result as object);
   else if (role >= Role.Require && isObject(result)) encodeShared(result, Sharing.MadeUntraced);
 }
@@ -230,9 +252,10 @@ function popCall(call: PendingCall): void {
 function finish(call: PendingCall): void {
   const { role, receiver, args, watched } = call;
   popCall(call);
-  call.receiver = call.deferred = undefined;
+  call.receiver = call.callee = call.deferred = undefined;
   if (role === Role.ChangesReceiver) refresh(receiver);
-  else if (isUntraced(role)) {
+  else if (isUntraced(role) && !call.isInert) {
+    if (args.length > 0 || isObject(receiver)) rescanBudget.spend(-BUDGET_PER_CALL);
     rescanAfterCall(args);
     if (role === Role.Library) checkBindings();
     if (watched.length > 0) unwatchAfterCall(watched);

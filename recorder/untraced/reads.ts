@@ -2,13 +2,12 @@
 // or that of an object which has become unknown.
 
 import {
-  getOwnPropertyDescriptor,
   getPrototypeOf,
   hasOwn,
   isEnumerable,
   isObject,
   isProxy,
-  ownValue,
+  lookupGetter,
 } from '../base/primordials.js';
 import { checkOne, encodeShared } from '../capture/capture.js';
 import { encode } from '../capture/encode.js';
@@ -58,12 +57,18 @@ function dataRead(site: number, target: object, name: string, value: unknown): v
 
 /** The probe that follows `target.name`, unless the site is quiet. */
 export function noteRead(site: number, target: unknown, name: string, value: unknown): void {
+  const stamp = isObject(target) ? stampOf(target) : Condition.Regular;
   if (name === 'stack' && isObject(target) && hasHiddenStack(target)) {
     noteStack(target, value);
     logRead(site, target, name, value, Sharing.Private);
-  } else if (!isObject(target) || (stampOf(target) & 3) === Condition.Regular)
-    quieten(site >>> COUNT_BITS, name);
-  else if (!isAfterAssertion()) followLookup(site, target, name, value);
+  } else if ((stamp & 3) === Condition.Regular) quieten(site >>> COUNT_BITS, name);
+  else if (isAfterAssertion()) return;
+  else if (stamp !== 0 && (stamp & 3) === Condition.ReadOnly && name !== 'stack') {
+    // Such an object has no proxy among its prototypes, so the engine can do the lookup.
+    const getter = lookupGetter(target as object, name);
+    if (getter) getterRan(site, target as object, name, value, roleOf(getter));
+    else quieten(site >>> COUNT_BITS, name);
+  } else followLookup(site, target as object, name, value);
 }
 
 const hasHiddenStack = (target: object) =>
@@ -71,18 +76,19 @@ const hasHiddenStack = (target: object) =>
 
 function followLookup(site: number, target: object, name: string, value: unknown): void {
   let owner: object | null = target;
-  while (owner && !isProxy(owner) && !hasOwn(owner, name)) owner = getPrototypeOf(owner);
-  if (owner && isProxy(owner)) {
-    getterRan(site, target, name, value, Role.Library);
-    return;
+  for (; owner; owner = getPrototypeOf(owner)) {
+    if (isProxy(owner)) {
+      getterRan(site, target, name, value, Role.Library);
+      return;
+    }
+    if (hasOwn(owner, name)) break;
   }
   // A reader works out what the language's own getters give, such as a map's size.
   const isOwn = owner !== null && !intrinsicKinds.has(owner) && name !== 'stack';
-  const descriptor = isOwn ? getOwnPropertyDescriptor(owner as object, name) : undefined;
-  const getter = descriptor && !hasOwn(descriptor, 'value') && ownValue(descriptor, 'get');
+  const getter = isOwn && lookupGetter(owner as object, name);
   if (!getter) dataRead(site, target, name, value);
   else {
     noteAccessor(name);
-    getterRan(site, target, name, value, roleOf(getter as object));
+    getterRan(site, target, name, value, roleOf(getter));
   }
 }

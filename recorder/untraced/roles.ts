@@ -22,6 +22,7 @@ import {
   startsWith,
   TypedArrayPrototype,
 } from '../base/primordials.js';
+import { madeArray, madeEntries, madeFromJson, madeMatch } from '../capture/fresh-objects.js';
 import { ReturnOverride } from '../capture/identity.js';
 import { inheritsConstructor, markedSite } from '../instrument/generated-code.js';
 import { counterpart, eachOwnFunction, isIntrinsicFunction } from '../realm/intrinsics.js';
@@ -39,15 +40,17 @@ export const Role = {
   /** `call` or `apply`, which take their receiver's role. */
   Forwards: 4,
   Binds: 5,
+  /** Changes nothing, and gives new plain data. */
+  Makes: 6,
   /** `new Promise`. */
-  Promises: 6,
+  Promises: 7,
   /** Node's own, which keeps no plain data that it is given. */
-  Core: 7,
-  Timer: 8,
-  Require: 9,
-  Library: 10,
+  Core: 8,
+  Timer: 9,
+  Require: 10,
+  Library: 11,
   /** The `expect` of Jest or Vitest: a library that only reads what it and its matchers get. */
-  Expect: 11,
+  Expect: 12,
 } as const;
 
 /** Marks a function whose steps show its result. Asking for the mark is all that most calls cost. */
@@ -80,10 +83,15 @@ export class Harmless extends ReturnOverride {
 
 const roles = new SafeWeakMap<object, number>();
 
-function assign(role: number, holder: object, names: RegExp): void {
+/** By a built-in: the quick way to log what it gives. */
+export const resultLoggers = new SafeWeakMap<object, (made: unknown) => void>();
+
+function assign(role: number, holder: object, names: RegExp, log?: (made: unknown) => void): void {
   for (const name of Object.getOwnPropertyNames(holder)) {
     const value = names.test(name) ? ownValue(holder, name) : undefined;
-    if (typeof value === 'function') roles.set(value, role);
+    if (typeof value !== 'function') continue;
+    roles.set(value, role);
+    if (log) resultLoggers.set(value, log);
   }
 }
 
@@ -109,7 +117,15 @@ assign(
   /^(read|to|slice|subarray|equals|compare|includes|indexOf|lastIndexOf)/,
 );
 assign(Role.Direct, Buffer, /./);
-assign(Role.HigherOrder, Array, /^from$/);
+assign(Role.HigherOrder, Array, /^from$/, madeArray);
+assign(Role.HigherOrder, Array.prototype, /^(map|flatMap|filter|toSorted)$/, madeArray);
+assign(Role.Makes, Array.prototype, /^(slice|concat|flat|toReversed|toSpliced|with)$/, madeArray);
+assign(Role.Makes, Object, /^(keys|values)$/, madeArray);
+assign(Role.Makes, Object, /^entries$/, madeEntries);
+assign(Role.Makes, String.prototype, /^split$/, madeArray);
+assign(Role.Makes, String.prototype, /^match$/, madeMatch);
+assign(Role.Makes, RegExp.prototype, /^exec$/, madeMatch);
+assign(Role.Makes, JSON, /^parse$/, madeFromJson);
 assign(Role.HigherOrder, { String, JSON: JSON.stringify }, /./);
 assign(Role.HigherOrder, String.prototype, /^replace/);
 assign(

@@ -384,7 +384,7 @@ export function callEnds(
 ) {
   const odd = Number(args.some(({ expression }) => runsCode(expression)));
   return ignored || !keepsResult(rw, node)
-    ? { token: String(odd - rw.serial() * 2), done: `${$}done` }
+    ? { token: String(odd - rw.serial() * 2), done: `${$}${ignored ? 'drop' : 'done'}` }
     : { token: resultSite(rw, node, callee, odd), done: `${$}result` };
 }
 

@@ -1,8 +1,16 @@
 import { SiteKind } from '../../format/unit.js';
-import { type Class, type Field, isAnonymousFunction, type Node, staticKey } from '../ast.js';
+import {
+  type Class,
+  type Field,
+  type FunctionParts,
+  isAnonymousFunction,
+  type Node,
+  staticKey,
+} from '../ast.js';
 import { INHERITS_MARKER } from '../generated-code.js';
 import { siteLiteral, stringLiteral } from '../output.js';
 import { $, FrameState, type Rewriter } from '../rewriter.js';
+import type { FunctionInfo } from '../scope.js';
 import { rewriteValue } from './assignments.js';
 import { rewriteAssigned, rewriteExpression } from './expressions.js';
 import { marker, rewriteFunction } from './functions.js';
@@ -13,9 +21,9 @@ export function rewriteClass(rw: Rewriter, node: Class): void {
   rw.strict = true;
   rw.inScope(rw.analysis.detached.get(node), () => {
     if (node.superClass) rewriteExpression(rw, node.superClass);
-    rw.privateKinds.push(privateKindsOf(node));
+    rw.classes.push({ node, privateKinds: privateKindsOf(node) });
     for (const member of node.body) rewriteMember(rw, member);
-    rw.privateKinds.pop();
+    rw.classes.pop();
   });
   rw.strict = outerStrict;
   const inherits = node.superClass && !node.body.some(({ type }) => type === 'Constructor');
@@ -33,7 +41,36 @@ function privateKindsOf({ body }: Class): Map<string, string> {
 
 /** `field`, `method`, `getter` or `setter`. */
 export function privateKind(rw: Rewriter, name: string): string | undefined {
-  return rw.privateKinds.findLast((kinds) => kinds.has(name))?.get(name);
+  return rw.classes.findLast(({ privateKinds }) => privateKinds.has(name))?.privateKinds.get(name);
+}
+
+/** Of the innermost class. */
+function fieldsOf(rw: Rewriter): Field[] {
+  const members = rw.classes.at(-1)?.node.body ?? [];
+  return members.filter((member): member is Field => member.type === 'ClassProperty');
+}
+
+const isComputed = ({ key }: Field) => staticKey(key) === undefined;
+
+/** The value of such a field may go without a probe. */
+export const hasComputedField = (rw: Rewriter): boolean => fieldsOf(rw).some(isComputed);
+
+const REACHES_THIS = /\b(this|super|eval)\b/;
+
+/** The expression for `this` as a function begins. A new object can be logged the quick way. */
+export function receiverOnEntry(rw: Rewriter, node: FunctionParts, info: FunctionInfo): string {
+  const reachesThis = (part: Node | null) => !!part && REACHES_THIS.test(rw.source.textOf(part));
+  const isFirst = info.start === 0 && !info.suspends && !node.params.some(reachesThis);
+  if (!isFirst || rw.options.isRedacted) return 'this';
+  if (info.kind !== 'constructor') {
+    const mayConstruct = info.kind === 'function' && /(^|\.)[A-Z][^.]*$/.test(info.name);
+    return mayConstruct ? `new.target?${$}instance(this,false):this` : 'this';
+  }
+  const fields = fieldsOf(rw);
+  const isPlain = ({ value }: Field) => !reachesThis(value) || /Function/.test(value?.type ?? '');
+  return fields.some(isComputed) || !fields.every(isPlain)
+    ? 'this'
+    : `${$}instance(this,${fields.length > 0})`;
 }
 
 /** A method or field of a class, or a method of an object literal. */

@@ -110,30 +110,37 @@ function rewriteSubstitution(rw: Rewriter, node: Node): void {
   if (isProbed) rw.after(node, ')');
 }
 
-/** Whether every property of the literal is plain data, under a name that is known and no secret's. */
-function isPlainLiteral(node: Node): boolean {
-  if (node.type === 'ArrayExpression') return !node.elements.includes(null) && !canTakeName(node);
-  if (node.type !== 'ObjectExpression' || node.properties.length > MAX_FRESH_PROPERTIES)
-    return false;
-  return node.properties.every((property) => {
-    if (property.type === 'Identifier') return !credentialHeader(property.value);
-    const isData = property.type === 'KeyValueProperty' || property.type === 'MethodProperty';
-    const name = isData ? staticKey(property.key) : undefined;
-    return name !== undefined && name !== '__proto__' && !credentialHeader(name);
-  });
+/** Whether it is known, and is no secret's. */
+const isPlainName = (name: string | undefined) => name !== undefined && !credentialHeader(name);
+
+/** The probe that logs the literal as it is made, if all its properties are plain data. */
+function literalProbe(node: Node): string | undefined {
+  if (node.type === 'ArrayExpression')
+    return node.elements.includes(null) || canTakeName(node) ? undefined : 'array';
+  if (node.type !== 'ObjectExpression') return undefined;
+  let hasPlainNames = node.properties.length <= MAX_FRESH_PROPERTIES;
+  for (const property of node.properties) {
+    if (/^[GS]etterProperty$/.test(property.type)) return undefined;
+    const key = 'key' in property ? property.key : property;
+    const name = key.type === 'SpreadElement' ? undefined : staticKey(key);
+    if (name === '__proto__') return undefined;
+    hasPlainNames &&= isPlainName(name);
+  }
+  return hasPlainNames ? 'object' : 'record';
 }
 
 /** `isKept` says that the value is about to be logged, so it may as well be logged as it is made. */
 function rewriteLiteral(rw: Rewriter, node: Node, isKept: boolean): void {
-  const logs = isKept && rw.hasRoomToNest && isPlainLiteral(node) && !takesName(node);
+  const probe = isKept && rw.hasRoomToNest && !takesName(node) ? literalProbe(node) : undefined;
+  const logs = probe !== undefined;
   rw.nest(Number(logs));
-  if (logs) rw.before(node, `${$}${node.type === 'ArrayExpression' ? 'array' : 'object'}(`);
+  if (logs) rw.before(node, `${$}${probe}(`);
   if (node.type === 'ObjectExpression') {
     for (const property of node.properties) {
-      if (logs && property.type === 'KeyValueProperty') rewriteKept(rw, property.value);
-      else if (property.type === 'KeyValueProperty') {
+      if (property.type === 'KeyValueProperty') {
+        const name = staticKey(property.key);
         rewriteExpression(rw, property.key);
-        rewriteValue(rw, staticKey(property.key) ?? '', property.value, false);
+        rewriteValue(rw, name ?? '', property.value, logs && isPlainName(name));
       } else rewriteExpression(rw, property);
     }
   }

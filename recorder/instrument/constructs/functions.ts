@@ -10,6 +10,7 @@ import { FrameFlag } from '../generated-code.js';
 import { siteLiteral, stringLiteral } from '../output.js';
 import { $, asStatements, FRAME, FrameState, joined, RESULT, type Rewriter } from '../rewriter.js';
 import type { FunctionInfo } from '../scope.js';
+import { receiverOnEntry } from './classes.js';
 import { beginModule, encloseCompiled, enterLate } from './compiled-functions.js';
 import { rewriteAssigned, rewriteExpression } from './expressions.js';
 import { takeStep } from './source-steps.js';
@@ -143,7 +144,8 @@ export function enter(
   const own = ownInstance(rw, info);
   const parent = rw.values && scope.parent ? rw.instanceOf(scope.parent) : '0';
   const receiver = scope.variables.get('this');
-  const self = receiver ? [info.derived ? `${$}empty` : receiver.name] : [];
+  const named = receiver?.name === 'this' ? receiverOnEntry(rw, node, info) : receiver?.name;
+  const self = named ? [info.derived ? `${$}empty` : named] : [];
   const slots = rw.values
     ? [...self, ...info.parameters.map((variable) => rw.valueOf(variable))]
     : [];

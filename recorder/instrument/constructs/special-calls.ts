@@ -6,6 +6,7 @@ import type { ParsedSource } from '../parse.js';
 import { $, type Rewriter } from '../rewriter.js';
 import type { Scope } from '../scope.js';
 import { callEnds, rewriteArguments, rewriteProperty } from './calls.js';
+import { hasComputedField } from './classes.js';
 import {
   rewriteAssigned,
   rewriteChildren,
@@ -34,7 +35,8 @@ export function isEval(callee: Node): boolean {
 export function rewriteSuperCall(rw: Rewriter, node: Call): void {
   const self = rw.scope.lookup('this');
   const logs = rw.tracks(self);
-  if (logs) rw.before(node, `${rw.writeProbe(self, node)}${$}built(`);
+  const subclass = hasComputedField(rw) ? 'void 0' : 'new.target';
+  if (logs) rw.before(node, `${rw.writeProbe(self, node)}${$}built(${subclass},`);
   const token = rw.values ? callEnds(rw, node, node.callee, node.arguments, true).token : undefined;
   if (rw.values) rw.before(node, `${$}done(${token},(${$}inheriting(${token},new.target),`);
   rewriteArguments(rw, node.arguments, token, rw.source.start(node));
