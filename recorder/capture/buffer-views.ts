@@ -36,7 +36,7 @@ export interface View {
 
 /** With more views than this on a buffer, a write marks the others unknown instead. */
 const MAX_FOLLOWED_VIEWS = 16;
-const MAX_LISTED_VIEWS = 4096;
+const MAX_LISTED_VIEWS = 1024;
 
 const offsetOf = getter<number>(TypedArrayPrototype, 'byteOffset');
 const byteLengthOf = getter<number>(TypedArrayPrototype, 'byteLength');

@@ -274,9 +274,12 @@ function changed(target: object, watch: Watch): void {
 }
 
 function enqueueRoot(watch: Watch): void {
-  const target = watch.isCurrent ? undefined : watch.target;
+  if (watch.isCurrent) return;
   rank = watch.freeChecks > 0 ? -watch.freeChecks : 1;
+  const isAffordable = rank < HELD || watch.cost <= funds[Payer.Near];
+  const target = isAffordable ? watch.target : undefined;
   if (target) enqueue(target);
+  else if (!isAffordable) noteLoss('watching');
 }
 
 /**
