@@ -2,7 +2,7 @@
 // made as it is bundled, fit it for a whole window that stays open for hours. Its API offers none
 // of them, and the components need not know of any.
 
-/** By file of Ink: the text to find, and what takes its place, in which `$&` is that text. */
+/** By file of Ink or of its tokenizer: the text to find, and what takes its place, in which `$&` is that text. */
 const PATCHES = {
   // It remembers every text that it has ever measured or cut, and each key makes new ones.
   'measure-text.js': [['cache.set(', 'if (cache.size === 2000) cache.clear();\ncache.set(']],
@@ -14,16 +14,22 @@ const PATCHES = {
       'if (cache.size === 500) cache.clear();\ncache.set(cacheKey, wrappedText);',
     ],
   ],
-  // It measures every text again for each frame, and takes each apart into characters. Without
-  // these a key at 160×50 took 31 ms of CPU time and with them 26, on a busy machine. The aim is 30.
+  // It measures every text again for each frame, and takes each apart into characters.
   'render-node-to-output.js': [
     ["widestLine from 'widest-line'", "measureText from './measure-text.js'"],
     ['widestLine(text)', 'measureText(text).width'],
   ],
   'output.js': [
+    ['for (let x = 0; x < this.width; x++) {', 'const styles = [];\n$&'],
+    ['styles: [],', 'styles,'],
     ['class OutputCaches {', 'let latest;\n$&\nearlier = latest;'],
     ['styledChars = new Map();', 'styledChars = (latest = new Map());'],
     ['= styledCharsFromTokens(', '= this.earlier?.get(line) ?? styledCharsFromTokens('],
+  ],
+  // It works out the change of style between each two characters, though few have one.
+  'styledChars.js': [
+    ['styles: [...codes],', 'styles: codes,'],
+    ['        else {\n', 'else if (char.styles !== chars[i - 1].styles) {\n'],
   ],
   'ink.js': [
     // It wipes the terminal, scrollback and all, for each frame that fills the window.
@@ -54,7 +60,7 @@ const PATCHES = {
 export const inkPatches = {
   name: 'ink-patches',
   transform(code, id) {
-    const file = /[/\\]ink[/\\]build[/\\]([\w-]+\.js)$/.exec(id)?.[1];
+    const file = /[/\\](?:ink|ansi-tokenize)[/\\]build[/\\]([\w-]+\.js)$/.exec(id)?.[1];
     return PATCHES[file]?.reduce((text, [old, fresh]) => {
       if (!text.includes(old)) throw new Error(`Ink's ${file} has changed: it lacks ${old}`);
       return text.replace(old, fresh);

@@ -13,10 +13,13 @@ import type { TraceContext } from './trace-context.js';
 import type { Observer } from './types.js';
 
 const HEAP_OPS = Array.from({ length: Op.Cut - Op.Object + 1 }, (_, i) => OP_CLASS + Op.Object + i);
+const PROPERTY_WRITES = [SiteKind.PropWrite, SiteKind.PrivateWrite, SiteKind.KeyedWrite];
+const OBJECT_OPS = [...HEAP_OPS, OP_CLASS + Op.Settle];
 const CLASSES: Record<keyof Observer, number[]> = {
   variable: [SiteKind.FrameWrite, SiteKind.ScopeWrite, SiteKind.ModuleWrite],
-  property: [SiteKind.PropWrite, SiteKind.PrivateWrite, SiteKind.KeyedWrite],
-  object: [...HEAP_OPS, OP_CLASS + Op.Settle],
+  property: PROPERTY_WRITES,
+  object: OBJECT_OPS,
+  touched: [...PROPERTY_WRITES, ...OBJECT_OPS],
   result: [SiteKind.Result, SiteKind.Read],
   output: [OP_CLASS + Op.Output],
   mark: [OP_CLASS + Op.Mark],
@@ -110,9 +113,11 @@ export class ObserverAdapter implements Listener {
     const machine = this.#machine;
     const id = idOf(machine.operand(0));
     if (id === 0) return;
+    this.observer.touched?.(id);
+    if (!this.observer.property) return;
     const site = this.#context.program.site(machine.code);
     const keyed = kind === SiteKind.KeyedWrite;
-    this.observer.property?.({
+    this.observer.property({
       type: 'property',
       step: machine.statementStep,
       after: machine.step,
@@ -130,6 +135,7 @@ export class ObserverAdapter implements Listener {
     const { block, code, operands, count, position, depth } = machine;
     const id = idOf(machine.operand(0));
     if (id === 0) return;
+    this.observer.touched?.(id);
     this.observer.object?.({
       type: 'object',
       step: machine.statementStep,

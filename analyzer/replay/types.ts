@@ -135,6 +135,8 @@ export interface Observer {
   variable?(change: VariableChange): void;
   property?(change: PropertyChange): void;
   object?(change: ObjectChange): void;
+  /** For either of those two, at a fraction of their cost. */
+  touched?(objectId: number): void;
   /** A long write comes in pieces; `continues` is true on all but the last. */
   output?(output: Output, continues: boolean): void;
   result?(result: Result): unknown;

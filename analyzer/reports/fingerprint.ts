@@ -10,6 +10,8 @@ const MAX_NESTING = 500;
 const MAX_CACHED = 500_000;
 const Tag = { Text: 1, Number: 2, Other: 3, Symbol: 4, Identity: 5, Cycle: 6, Hole: 7 } as const;
 
+const CONSTANTS: unknown[] = [undefined, null, false, true];
+
 const double = new Float64Array(1);
 const halves = new Int32Array(double.buffer);
 
@@ -43,10 +45,11 @@ export class Fingerprints {
   /** Members that may still be read. It keeps the work in proportion to the trace. */
   #budget: number;
 
-  readonly observer: Observer = {
-    property: ({ object }) => this.#changed(object.id),
-    object: ({ object }) => this.#changed(object.id),
-  };
+  readonly observer = {
+    touched: (id: number) => {
+      if (this.#objects.has(id)) this.forget();
+    },
+  } satisfies Observer;
 
   /** The objects that the observer must hear of. */
   readonly interest: Omit<Interest, 'sites'> = {
@@ -67,7 +70,8 @@ export class Fingerprints {
   of(datum: Datum, nesting = 0): number {
     if (typeof datum === 'number') return mix(Tag.Number, datum);
     if (typeof datum === 'string') return this.#text(datum);
-    if (typeof datum !== 'object' || !datum) return mixText(Tag.Other, String(datum));
+    if (typeof datum === 'bigint') return mixText(Tag.Other, String(datum));
+    if (typeof datum !== 'object' || !datum) return mix(Tag.Other, CONSTANTS.indexOf(datum));
     if (datum.type === 'symbol') return mix(Tag.Symbol, datum.serial);
     if (datum.type !== 'object') return INCOMPARABLE;
 
@@ -90,9 +94,9 @@ export class Fingerprints {
   }
 
   #content(object: ObjectView, nesting: number): number {
-    if (this.#budget <= 0) return INCOMPARABLE;
     const { kind } = object;
     if (kind === 'function' || kind === 'class') return this.identity(object);
+    if (this.#budget <= 0) return INCOMPARABLE;
     const hidden = kind === 'proxy' || kind === 'opaque' || kind === 'array-buffer';
     if (hidden || object.unknown || object.cut || (object.size ?? 0) > this.#budget) {
       return INCOMPARABLE;
@@ -105,10 +109,6 @@ export class Fingerprints {
       hash = mix(hash, part);
     }
     return hash;
-  }
-
-  #changed(id: number): void {
-    if (this.#objects.has(id)) this.forget();
   }
 
   forget(): void {

@@ -1,8 +1,9 @@
 // What recording costs: time, size, start-up and memory, measured on whole processes.
 //
-//   node test/bench/recording.js [slowdown] [peers] [startup] [memory] [growth]
+//   node test/bench/recording.js [slowdown] [peers] [startup] [memory] [instrumenting] [growth]
 //
-// ROUNDS sets how many runs each median is taken from.
+// ROUNDS sets how many runs each median is taken from. BESIDE names another built checkout, such
+// as that of a release, whose slowdown is then measured in the same run.
 
 import { spawnSync } from 'node:child_process';
 import fs from 'node:fs';
@@ -32,21 +33,21 @@ const REAL = {
 };
 const KERNELS = { fibonacci: ['fibonacci.cjs', 35], quicksort: ['quicksort.cjs', 1_000_000] };
 
-const preload = pathToFileURL(
-  fileURLToPath(new URL('../../dist/recorder/record.js', import.meta.url)),
-).href;
+const { BESIDE } = process.env;
+const preloadOf = (root) => pathToFileURL(path.resolve(root, 'dist/recorder/record.js')).href;
+const OURS = preloadOf(fileURLToPath(new URL('../..', import.meta.url)));
 const trace = path.join(folder, 'trace.rtr');
 
-/** `mode` is `plain`, or `on` or `off` for values. */
-function run(mode, args) {
+/** `mode` is `plain`, `on` or `off` for values, or `beside`. */
+function run(mode, args, cache = mode) {
   fs.rmSync(trace, { force: true });
   const env = {
     ...process.env,
-    RTRACE_VALUES: mode,
+    RTRACE_VALUES: mode === 'off' ? 'off' : 'on',
     RTRACE_INCLUDE: TRACED_PACKAGES,
-    XDG_CACHE_HOME: path.join(folder, 'cache'),
+    XDG_CACHE_HOME: path.join(folder, 'cache', cache),
   };
-  const flags = mode === 'plain' ? [] : ['--import', preload];
+  const flags = mode === 'plain' ? [] : ['--import', mode === 'beside' ? preloadOf(BESIDE) : OURS];
   const started = performance.now();
   const result = spawnSync(process.execPath, [...flags, ...args.map(String)], {
     cwd: folder,
@@ -88,38 +89,30 @@ function lastTrace() {
 }
 
 const times = (ratio) => `${ratio.toFixed(1)}×`;
-const tenth = ([file, size]) => [file, file === 'fibonacci.cjs' ? size - 5 : Math.ceil(size / 10)];
 
 function slowdown() {
+  const modes = ['plain', 'off', ...(BESIDE ? ['beside'] : []), 'on'];
   const row = table(`Slowdown beside plain Node, by the medians of ${ROUNDS} runs`, [
     'Workload',
     'Steps',
     'Plain',
     'Calls and lines',
+    ...(BESIDE ? ['With values, beside'] : []),
     'With values',
     'Bytes a step',
   ]);
-  const measure = (name, args) => {
-    const [plain, off, on] = time(['plain', 'off', 'on'], args);
+  const cells = ([size, ...ratios]) => [...ratios.map(times), size.toFixed(2)];
+  const measure = ([name, args]) => {
+    const [plain, ...recorded] = time(modes, args);
     const { steps, bytes } = lastTrace();
-    row([
-      name,
-      millions(steps),
-      seconds(plain),
-      times(off / plain),
-      times(on / plain),
-      (bytes / steps).toFixed(2),
-    ]);
-    return [off / plain, on / plain, bytes / steps];
+    const figures = [bytes / steps, ...recorded.map((ms) => ms / plain)];
+    row([name, millions(steps), seconds(plain), ...cells(figures)]);
+    return figures;
   };
-  const real = Object.entries(REAL).map(([name, args]) => measure(name, args));
-  const [off, on, size] = [0, 1, 2].map((i) => geometricMean(real.map((figures) => figures[i])));
-  row(['Geometric mean of these', '', '', times(off), times(on), size.toFixed(2)]);
-  measure('acorn, 8 parses', ['acorn.cjs', 8]);
-  for (const [name, args] of Object.entries(KERNELS)) measure(name, args);
-  for (const [name, args] of Object.entries({ ...REAL, ...KERNELS })) {
-    if (args[1] >= 10) measure(`${name}, a tenth`, tenth(args));
-  }
+  const real = Object.entries(REAL).map(measure);
+  const means = modes.map((_, i) => geometricMean(real.map((figures) => figures[i])));
+  row(['Geometric mean of these', '', '', ...cells(means)]);
+  Object.entries(KERNELS).forEach(measure);
 }
 
 function folderBytes(name) {
@@ -189,10 +182,10 @@ function peers() {
 }
 
 function startup() {
-  const [plain, recorded] = time(['plain', 'on'], ['small.mjs'], ROUNDS * 7);
-  console.log(
-    `\nAdded start-up for one small file, warm cache: ${(recorded - plain).toFixed(0)} ms`,
-  );
+  const modes = ['plain', 'on', ...(BESIDE ? ['beside'] : [])];
+  const [plain, ...recorded] = time(modes, ['small.mjs'], ROUNDS * 7);
+  const added = recorded.map((ms) => `${(ms - plain).toFixed(0)} ms`).join(', and beside it ');
+  console.log(`\nAdded start-up for one small file, warm cache: ${added}`);
 }
 
 function addedMemory(args) {
@@ -202,9 +195,17 @@ function addedMemory(args) {
 }
 
 function memory() {
-  const row = table("Peak memory above the program's own", ['Workload', 'A tenth', 'Whole']);
+  const row = table("Peak memory above the program's own", ['Workload', 'Added memory']);
   for (const [name, args] of Object.entries({ ...REAL, ...KERNELS }))
-    row([name, addedMemory(tenth(args)), addedMemory(args)]);
+    row([name, addedMemory(args)]);
+}
+
+/** TypeScript is loaded, and given nothing to do. */
+function instrumenting() {
+  fs.rmSync(path.join(folder, 'cache/empty'), { recursive: true, force: true });
+  const [cold, warm] = [0, 1].map(() => run('on', [...REPORT_PEAK, 'typescript.cjs', 0], 'empty'));
+  const megabytes = peakMegabytes(cold).toFixed(0);
+  console.log(`\nInstrumenting 9 MB: ${seconds(cold.ms - warm.ms)}, with a peak of ${megabytes} MB`);
 }
 
 function growth() {
@@ -222,7 +223,7 @@ function growth() {
   }
 }
 
-const sections = { slowdown, peers, startup, memory, growth };
+const sections = { slowdown, peers, startup, memory, instrumenting, growth };
 const chosen = process.argv.slice(2);
 setUp();
 for (const name of chosen.length > 0 ? chosen : Object.keys(sections)) sections[name]();

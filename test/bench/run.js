@@ -9,6 +9,7 @@ const NAMES = [
   'keys',
   'servers',
   'express',
+  'suites',
   'test-faults',
   'reports',
   'diff-faults',

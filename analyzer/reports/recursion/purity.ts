@@ -43,6 +43,11 @@ export class Purity {
     return !this.#isImpure && ![...this.#ran].some(isUnsafe);
   }
 
+  /** Whether it is running, and nothing has shown it to be impure yet. */
+  get isWatching(): boolean {
+    return this.#open.length > 0 && !this.#isImpure;
+  }
+
   /** Takes the call of the function itself, when `newest` is the highest id so far. */
   entered(cursor: Cursor, newest: number): void {
     if (this.#open.push(newest) > 1 || this.#isImpure || this.#state.size === 0) return;
@@ -59,7 +64,7 @@ export class Purity {
 
   /** Takes any call. */
   ran(fn: TracedFunction): void {
-    if (this.#open.length === 0 || this.#isImpure || this.#ran.has(fn)) return;
+    if (!this.isWatching || this.#ran.has(fn)) return;
     this.#ran.add(fn);
     for (const word of tokensIn(fn.site.file, [fn.site]).texts) {
       this.#names.add(word);

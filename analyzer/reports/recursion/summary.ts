@@ -143,7 +143,8 @@ function endsByChoice(cursor: Cursor): boolean {
 
 function noteLeaving(state: CallState, cursor: Cursor): void {
   const { counts, place, recursed } = state;
-  if (place !== undefined && cursor.kind === 'return') counts.repeats.returned(cursor, place);
+  if (place !== undefined && cursor.kind === 'return' && counts.purity.isWatching)
+    counts.repeats.returned(cursor, place);
   if (cursor.kind !== 'suspend') counts.purity.ended(cursor);
   if (!recursed && endsByChoice(cursor)) counts.endedAsBase(state, cursor.site);
 }
@@ -155,21 +156,18 @@ function* measure(
 ): Task<void> {
   const tracker = new CallTracker<CallState>(store, { callbacks: true });
   const { cursor } = tracker;
-  const purities = byFunction.flatMap((counts) => counts?.purity ?? []);
   let newest = 0;
+  /** Those with a call that has not ended, and that may yet be pure. */
+  let watching: Purity[] = [];
   function changed(id?: number): void {
-    for (const purity of purities) purity.changed(id);
+    for (const purity of watching) purity.changed(id);
     newest = Math.max(newest, id ?? 0);
   }
   const { schedule } = cursor.observer ?? {};
   cursor.observer = {
-    property(change) {
-      fingerprints.observer.property?.(change);
-      changed(change.object.id);
-    },
-    object(change) {
-      fingerprints.observer.object?.(change);
-      changed(change.object.id);
+    touched(id) {
+      fingerprints.observer.touched(id);
+      changed(id);
     },
     output: () => changed(),
     schedule,
@@ -183,11 +181,14 @@ function* measure(
       const original = place === undefined ? step : counts.repeats.firstCall(place);
       call.data = { counts, branches: 0, recursed: false, place, original, countedIn: undefined };
       counts.called(call);
-      counts.purity.entered(cursor, newest);
+      const { purity } = counts;
+      purity.entered(cursor, newest);
+      if (purity.isWatching && !watching.includes(purity))
+        watching = [...watching.filter(({ isWatching }) => isWatching), purity];
       const caller = call.parent?.data;
       if (caller?.counts.cycle.has(call.fn)) noteRecursed(caller);
     } else if (cursor.leaves && call.data) noteLeaving(call.data, cursor);
-    if (call.id === step) for (const purity of purities) purity.ran(call.fn);
+    if (call.id === step) for (const purity of watching) purity.ran(call.fn);
     if (tracker.isDue) yield step / store.steps;
   }
 }

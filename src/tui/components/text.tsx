@@ -1,7 +1,7 @@
 // Recorded text must reach the screen through these, which show control characters as escapes.
 
 import { Box, Text } from 'ink';
-import { createContext, type ReactNode, useContext } from 'react';
+import { createContext, memo, type ReactNode, useContext } from 'react';
 import { escapeControl } from '../../text/strings.js';
 import { highlight } from '../text/highlight.js';
 import type { Line } from '../text/line.js';
@@ -54,8 +54,22 @@ export function Row({ children, aside }: { children?: ReactNode; aside?: string 
   );
 }
 
-export const TextRow = ({ line, aside }: { line: Line; aside?: string }) => (
-  <Row aside={aside}>
-    <Spans line={line} />
-  </Row>
+interface TextRowProps {
+  line: Line;
+  aside?: string;
+}
+
+const isSameRow = (old: TextRowProps, { line, aside }: TextRowProps) =>
+  old.aside === aside &&
+  old.line.length === line.length &&
+  old.line.every(({ text, style }, at) => text === line[at].text && style === line[at].style);
+
+/** Most rows outlast a key, and laying one out again is most of what a frame costs. */
+export const TextRow = memo(
+  ({ line, aside }: TextRowProps) => (
+    <Row aside={aside}>
+      <Spans line={line} />
+    </Row>
+  ),
+  isSameRow,
 );

@@ -3,7 +3,7 @@ import type { Debugger, FrameState, SourceFile, Task } from '../../../analyzer/d
 import { currentRange, isObject, lineCoverage } from '../../../analyzer/debugger/index.js';
 import { preview } from '../../text/values.js';
 import { Room } from '../components/frame.js';
-import { Row, Span, Spans } from '../components/text.js';
+import { TextRow } from '../components/text.js';
 import type { Actions, Sign } from '../key-table.js';
 import type { Mark } from '../text/highlight.js';
 import { clip, type Line, lineWidth, sliceLine, span } from '../text/line.js';
@@ -185,17 +185,16 @@ function SourceLine({ model, index, width }: RowProps<SourceModel>) {
   const count = width < COUNTS_FROM ? '' : shortCount(hits).padStart(5);
   const room = width - digits - count.length - 3;
   const code = model.code(start, end, room, neverRan);
-  return (
-    <Row>
-      <Span style={dot !== ' ' && theme.breakpoint}>{dot}</Span>
-      <Span style={isCursor ? theme.selected : isCurrent ? theme.strong : theme.faint}>
-        {String(line).padStart(digits)}
-      </Span>
-      <Span style={theme.faint}>{count}</Span>
-      {isCurrent ? <Span style={theme.good}>► </Span> : isCursor ? '> ' : '  '}
-      <Spans line={[...code, ...model.values(line, room - lineWidth(code))]} />
-    </Row>
-  );
+  const gutter = [
+    span(dot, dot === ' ' ? theme.plain : theme.breakpoint),
+    span(
+      String(line).padStart(digits),
+      isCursor ? theme.selected : isCurrent ? theme.strong : theme.faint,
+    ),
+    span(count, theme.faint),
+    isCurrent ? span('► ', theme.good) : span(isCursor ? '> ' : '  '),
+  ];
+  return <TextRow line={[...gutter, ...code, ...model.values(line, room - lineWidth(code))]} />;
 }
 
 export const SourcePane = ({ model }: { model: SourceModel }) => (

@@ -2,7 +2,7 @@ import type { Debugger, FrameState, StackEntry } from '../../../analyzer/debugge
 import { functionName } from '../../text/labels.js';
 import { formatCount } from '../../text/strings.js';
 import { argumentText } from '../../text/values.js';
-import { Row, Span, TextRow } from '../components/text.js';
+import { TextRow } from '../components/text.js';
 import type { Actions } from '../key-table.js';
 import { clipStart, span, textWidth } from '../text/line.js';
 import { baseName } from '../text/report-rows.js';
@@ -133,13 +133,12 @@ function StackRow({ model: { engine }, item, width }: RowProps<StackModel>) {
   const isShownAbove = site.file === chosen.frame.site.file && width < 40;
   const file = isShownAbove ? '' : baseName(site.file.path);
   const place = clipStart(`${file}:${site.line}`, width >> 1);
-  return (
-    <Row aside={place}>
-      <Span style={theme.good}>{item.entry.index === chosen.index ? '► ' : '  '}</Span>
-      <Span style={depthStyle(depth)}>{name}</Span>
-      <Span>{argumentsOf(engine, item.entry, width - textWidth(name + place) - 5)}</Span>
-    </Row>
-  );
+  const line = [
+    span(item.entry.index === chosen.index ? '► ' : '  ', theme.good),
+    span(name, depthStyle(depth)),
+    span(argumentsOf(engine, item.entry, width - textWidth(name + place) - 5)),
+  ];
+  return <TextRow line={line} aside={place} />;
 }
 
 export const StackPane = ({ model }: { model: StackModel }) => (

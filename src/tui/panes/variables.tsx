@@ -12,8 +12,9 @@ import {
   sinceLastMove,
 } from '../../../analyzer/debugger/index.js';
 import { preview, resultLabel } from '../../text/values.js';
-import { Code, Row, Span, TextRow } from '../components/text.js';
+import { TextRow } from '../components/text.js';
 import type { Actions } from '../key-table.js';
+import { highlight } from '../text/highlight.js';
 import { span, textWidth } from '../text/line.js';
 import { theme } from '../text/theme.js';
 import { List, ListModel, type RowProps, SEARCHED_CELLS } from './list.js';
@@ -225,17 +226,14 @@ function Variable({ model, item: row, width }: RowProps<VariablesModel>) {
   if (row.kind === 'heading') return <TextRow line={[span(` ${row.label}`, theme.note)]} />;
   if (row.kind !== 'value') return <TextRow line={[span(` ${head}`, theme.faint)]} />;
   const differs = model.differs(row);
-  return (
-    <Row>
-      <Span style={differs && theme.strong}>
-        {(differs ? (model.contrast ? '≠' : '*') : ' ') + head}
-      </Span>
-      <Span style={theme.faint}> = </Span>
-      <Code style={differs ? theme.changed : isUnknown(row.value) && theme.faint}>
-        {preview(row.value, Math.max(12, width - textWidth(head) - 4))}
-      </Code>
-    </Row>
-  );
+  const text = preview(row.value, Math.max(12, width - textWidth(head) - 4));
+  const style = differs ? theme.changed : isUnknown(row.value) && theme.faint;
+  const line = [
+    differs ? span((model.contrast ? '≠' : '*') + head, theme.strong) : span(` ${head}`),
+    span(' = ', theme.faint),
+    ...(style ? [span(text, style)] : highlight(text)),
+  ];
+  return <TextRow line={line} />;
 }
 
 export const VariablesPane = ({ model }: { model: VariablesModel }) => (

@@ -1,4 +1,5 @@
 import { Box, Text } from 'ink';
+import { memo } from 'react';
 import { useAppModel } from '../app/model.js';
 import { Row, Span } from '../components/text.js';
 import { theme } from '../text/theme.js';
@@ -6,12 +7,14 @@ import { theme } from '../text/theme.js';
 const PROGRESS_BAR = 20;
 
 /** A hint is a key and then its words. */
-const hintText = (hint: string) => (
-  <Text key={hint}>
-    <Span style={theme.key}>{hint.split(' ')[0]}</Span>
-    {hint.slice(hint.indexOf(' '))}
+const Hint = memo(({ text }: { text: string }) => (
+  <Text>
+    <Span style={theme.key}>{text.split(' ')[0]}</Span>
+    {text.slice(text.indexOf(' '))}
   </Text>
-);
+));
+
+const hintText = (hint: string) => <Hint key={hint} text={hint} />;
 
 /** The progress of long work. Or else as many hints as fit, and then always those in `last`. */
 export function Footer({ hints, last = [] }: { hints: string[]; last?: string[] }) {
