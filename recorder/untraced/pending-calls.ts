@@ -1,6 +1,7 @@
 // Follows calls into built-ins and untraced code, from the callee's lookup to the result.
 
 import { types } from 'node:util';
+import { parseJson } from '../base/builtins.js';
 import {
   type AnyFunction,
   bindTo,
@@ -174,8 +175,15 @@ function shareWithCallee(call: PendingCall, value: object): void {
   else watchDuringCall(value, call.watched);
 }
 
+/** A second argument to `JSON.parse`, which may also be spread, can put anything in the result. */
+function noteReviver(call: PendingCall): void {
+  if (counterpart(call.callee) === parseJson) call.callee = undefined;
+}
+
 export function passCallback(callback: object): void {
-  const role = current()?.role ?? Role.Direct;
+  const call = current();
+  const role = call?.role ?? Role.Direct;
+  if (call && role === Role.Makes) noteReviver(call);
   if (isUntraced(role) && role !== Role.Timer) callbackPassed(callback, role === Role.Core);
 }
 
@@ -183,8 +191,7 @@ export function passArgument(value: unknown, isLast: boolean): void {
   const call = current();
   if (!call) return;
   if (call.role === Role.Makes) {
-    // A reviver can put anything in the result.
-    if (typeof value === 'function') call.callee = undefined;
+    if (isObject(value)) noteReviver(call);
     return;
   }
   if (call.isInert && isObject(value))

@@ -205,7 +205,9 @@ function instrumenting() {
   fs.rmSync(path.join(folder, 'cache/empty'), { recursive: true, force: true });
   const [cold, warm] = [0, 1].map(() => run('on', [...REPORT_PEAK, 'typescript.cjs', 0], 'empty'));
   const megabytes = peakMegabytes(cold).toFixed(0);
-  console.log(`\nInstrumenting 9 MB: ${seconds(cold.ms - warm.ms)}, with a peak of ${megabytes} MB`);
+  console.log(
+    `\nInstrumenting 9 MB: ${seconds(cold.ms - warm.ms)}, with a peak of ${megabytes} MB`,
+  );
 }
 
 function growth() {

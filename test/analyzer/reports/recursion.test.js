@@ -194,6 +194,14 @@ test('arguments compare by content, and `this` by identity', () => {
   assert.equal(trace.recursionTable('size')[1].calledBy, 'Tree.size(1)');
 });
 
+test('a function stays pure when its arguments are too many to compare', () => {
+  const trace = traceOf(`
+    const sum = (items, n) => (n === 0 ? items[0] : sum(items, n - 1));
+    for (let round = 0; round < 1100; round++) sum(new Array(1000).fill(0), 1);`);
+  assert.ok(summaryOf(trace, 'sum').uncomparedCalls > 0);
+  assert.match(linesOf('recursion', trace).join('\n'), /; memoised, /);
+});
+
 test('without values, repeats are said to be unknown', () => {
   const fib = summaryOf(traceOf(`${FIBONACCI}fib(6);`, { env: { RTRACE_VALUES: 'off' } }), 'fib');
   assert.deepEqual(
