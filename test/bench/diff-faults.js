@@ -18,31 +18,17 @@ import { seededRandom } from '../helpers/random.js';
 import { driver, SUBJECTS } from './diff/subjects.js';
 
 const KINDS = ['operator', 'constant', 'swap', 'drop'];
-/** Ways to switch a fault on, other than those that the tests use. */
+/** Ways to switch a fault on. `diff` was not developed with them: if it ever is, write new ones. */
+// biome-ignore format: a table
 const STYLES = [
-  [
-    "const switches = new URLSearchParams('fault=' + process.env.FAULT);",
-    "switches.get('fault') === '7'",
-  ],
-  ['const [, , ...rest] = process.argv;', 'rest.length > 0'],
-  [
-    "const plan = require('node:fs').readFileSync('settings.json').toString();",
-    "plan.indexOf('true') >= 0",
-  ],
-  [
-    'const isLive = ((wanted) => (id) => id === wanted)(parseInt(process.env.FAULT, 10));',
-    'isLive(7)',
-  ],
-  [
-    "const present = require('node:fs').readdirSync('.');",
-    "present.some((name) => name === 'fault.on')",
-  ],
-  ["const LIVE = Symbol.for('live'); process[LIVE] = 'FAULT' in process.env;", 'process[LIVE]'],
-  [
-    'const rollout = { load() { this.ids = [process.env.FAULT].map(Number); return this; } }.load();',
-    'rollout.ids[0] > 5',
-  ],
-  ["const variant = Buffer.from(process.env.FAULT ?? '0');", 'variant[0] === 55'],
+  ["const liveIds = new Set((process.env.FAULT || '').split(','));", "liveIds.has('7')"],
+  ["const { values: cli } = require('node:util').parseArgs({ options: { fault: { type: 'boolean' } } });", 'cli.fault'],
+  ["const deployment = require('./settings.json');", 'deployment.features.fault'],
+  ['class Toggles { static #on = /^7$/.test(process.env.FAULT); static get live() { return Toggles.#on; } }', 'Toggles.live'],
+  ['', "process.argv.slice(2).join(' ').endsWith('fault')"],
+  ["const faultFile = require('node:fs').statSync('fault.on', { throwIfNoEntry: false });", 'faultFile !== undefined'],
+  ["const lookUpSetting = (name) => new Map(Object.entries(process.env)).get(name); const faultLevel = Number(lookUpSetting('FAULT')) || 0;", 'faultLevel > 0'],
+  ['const faultBits = new Uint8Array(1); faultBits[0] = +process.env.FAULT;', '(faultBits[0] & 4) !== 0'],
 ];
 const { values: options } = parseArgs({
   options: {

@@ -13,6 +13,7 @@ const NAMES = [
   'test-faults',
   'reports',
   'diff-faults',
+  'diff-regressions',
   'diff-scale',
   'test262',
 ];
