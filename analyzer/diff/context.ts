@@ -125,7 +125,10 @@ export class DiffContext {
       ...subject,
       evidence: () => (evidence ??= subject.evidence()),
     });
-    const mayChange = subject.edited || evidence?.unrecorded?.by === 'read';
+    // In a text, what a library gave can be told from the noise beside it.
+    const use = evidence?.unrecorded?.by;
+    const isText = typeof subject.leaf?.bad === 'string';
+    const mayChange = subject.edited || use === 'read' || (use === 'call' && isText);
     this.repeats.note(subject.finding, roots, mayChange);
     return roots;
   }

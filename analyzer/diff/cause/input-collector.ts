@@ -19,7 +19,14 @@ import {
   unknown,
 } from '../../values/datum.js';
 import { both, mapBoth, SIDES } from '../both.js';
-import { type Held, isHidden, type Leaf, topLeaf, type ValueComparer } from '../compare/values.js';
+import {
+  type Held,
+  isAccessor,
+  isHidden,
+  type Leaf,
+  topLeaf,
+  type ValueComparer,
+} from '../compare/values.js';
 import type { Both, Side } from '../types.js';
 import type { NoiseReason } from './noise.js';
 import { noiseOfCall, noiseOfRead, originOf } from './provenance.js';
@@ -62,6 +69,8 @@ export interface Evidence {
   };
   /** The values that differ in what such a call gave, where no argument can be why. */
   given?(): Leaf | undefined;
+  /** It awaits or yields, and so gets a value from anywhere. */
+  pauses?: boolean;
   /** How it names objects of the bad run, by id. */
   names: Map<number, string>;
 }
@@ -88,7 +97,8 @@ const DEEP = { reopen: 'all', budget: 400 } as const;
 /** Going back costs the replay of a block, and only runs whose tasks are reordered need it. */
 const MAX_BACKWARD_SEEKS = 5000;
 
-const isAccessor = (value: Held) => typeof value === 'object' && value?.type === 'accessor';
+const isFromEnvironment = (value: Held) => isUnknown(value) && /environment/.test(value.reason);
+const nameOf = ({ text }: Read) => text.match(/^[\p{ID_Continue}$]+/u)?.[0] ?? 'undefined';
 
 function noteUnrecorded(evidence: Evidence, use: NonNullable<Evidence['unrecorded']>): void {
   const weight = ({ by, selects }: typeof use) => (by === 'read' ? 2 : 0) + (selects ? 1 : 0);
@@ -128,14 +138,17 @@ export class InputCollector {
     const seesGood = canGo && frames.level < good.depth;
     this.#level = frames.level;
 
-    const { reads, calls, usesMeta } = piece.facts;
+    const { reads, calls, usesMeta, pauses } = piece.facts;
+    evidence.pauses = pauses;
     if (usesMeta) evidence.noise.push('path');
     const shallow = new Set<AnyNode>();
     for (const call of calls) {
       if (!this.#examineCall(piece, call, evidence)) shallow.add(call.node);
     }
     for (const read of reads) {
-      if (seesGood && read.selector && this.#agreesOn(piece, read.selector)) continue;
+      const { selector } = read;
+      if (seesGood && selector && !this.#isGlobal(read) && this.#agreesOn(piece, selector))
+        continue;
       const isDeep = read.consumer !== undefined && !shallow.has(read.consumer);
       this.#examineRead(piece, read, isDeep, seesGood, evidence);
     }
@@ -287,6 +300,22 @@ export class InputCollector {
     return roots.length === 0 && isSize ? this.#rootMap.ofObject(part.holder.id) : roots;
   }
 
+  /** How a read gets something that the trace does not hold, if it does. */
+  #unrecordedUse(piece: Piece, read: Read, path: PathValue[], origin: string | undefined) {
+    const [first, { value, holder }] = [path[0], path[path.length - 1]];
+    if (isAccessor(value) || (isUnknown(value) && holder?.kind === 'proxy')) return 'call';
+    // Of a copy of the environment, only the names are known.
+    const [inside] = isObject(value) && read.consumer ? value.properties(1) : [];
+    if (inside && isFromEnvironment(inside.value)) return 'read';
+    if (!isUnknown(value) || (!first.binding && isFixedGlobal(first.key))) return undefined;
+    // What is read only to be called has been looked at as a call.
+    const isCalled = piece.facts.calls.some(({ node }) => node.callee.start === read.node.start);
+    if (isCalled && path.length === 1) return undefined;
+    // A value of the program's own that was lost is like one that went through a library.
+    const isOutside = origin !== undefined || !first.binding || isFromEnvironment(value);
+    return isOutside && this.#stores.bad.run.values ? 'read' : 'call';
+  }
+
   #examineRead(
     piece: Piece,
     read: Read,
@@ -301,23 +330,10 @@ export class InputCollector {
     const origin = isUnknown(last.value) ? originOf(piece.site.file, read.node) : undefined;
     const noise = noiseOfRead(this.#nodeMember(path) ?? origin);
     if (noise) evidence.noise.push(noise);
-    else if (isAccessor(last.value) || (isUnknown(last.value) && last.holder?.kind === 'proxy'))
-      noteUnrecorded(evidence, { by: 'call', selects, at: read.node.start });
-    else if (isUnknown(last.value) && (path[0].binding || !isFixedGlobal(path[0].key))) {
-      // What is read only to be called has been looked at as a call.
-      const isCalled = piece.facts.calls.some(({ node }) => node.callee.start === read.node.start);
-      const isData = !isCalled || path.length > 1;
-      // A value of the program's own that was lost is like one that went through a library.
-      const isOutside =
-        origin !== undefined || !path[0].binding || /environment/.test(last.value.reason);
-      const by = isOutside && this.#stores.bad.run.values ? 'read' : 'call';
-      if (isData)
-        noteUnrecorded(evidence, {
-          by,
-          selects,
-          at: read.node.start,
-          isGiven: GIVEN.test(origin ?? ''),
-        });
+    else {
+      const by = this.#unrecordedUse(piece, read, path, origin);
+      const isGiven = GIVEN.test(origin ?? '');
+      if (by) noteUnrecorded(evidence, { by, selects, at: read.node.start, isGiven });
     }
 
     const others = seesGood ? this.#follow('good', piece, read.node) : [];
@@ -353,12 +369,19 @@ export class InputCollector {
     }
   }
 
+  /** Whether it starts at a global that the program set, which an evaluated expression does not see. */
+  #isGlobal(read: Read): boolean {
+    const [name, { bad }] = [nameOf(read), this.#cursors];
+    const value = bad.binding(name, this.#level) ? ABSENT : bad.object(GLOBAL_ID).own(name);
+    return value !== ABSENT && !isUnknown(value);
+  }
+
   /** Behind a source map, the source may call a variable by a name that the code does not have. */
-  #isRenamed({ text }: Read): boolean {
-    const [name] = text.match(/^[\p{ID_Continue}$]+/u) ?? ['undefined'];
+  #isRenamed(read: Read): boolean {
+    const name = nameOf(read);
     const isGiven =
       name in globalThis || /^(__\w+|require|module|exports|arguments|this|super)$/.test(name);
-    return !isGiven && !this.#cursors.bad.binding(name, this.#level);
+    return !isGiven && !this.#cursors.bad.binding(name, this.#level) && !this.#isGlobal(read);
   }
 
   /** With no way to tell which variables were read, any of the frame's own may have been. */

@@ -17,18 +17,21 @@ export type NoiseReason =
   | 'build'
   | { ignored: string };
 
+const DURATION = /(?<=duration_ms:? )[\d.]+|\b\d+\.\d{3,} ?(?=ms\b)/g;
 const NOISY_TEXT: [RegExp, NoiseReason][] = [
   [/\b[\da-f]{8}(-[\da-f]{4}){3}-[\da-f]{12}\b/gi, 'random'],
   [/(?<=\/tmp\/|\/var\/folders\/[^/]+\/[^/]+\/T\/|\\Temp\\)[\w.-]+/g, 'path'],
   [/(?<=(localhost|127\.0\.0\.1|\[::1?\]):)[3-6]\d{4}\b/g, 'port'],
   [/(?<=^\s+at .*:)\d+:\d+(?=\)?$)/gm, 'path'],
-  [/(?<=duration_ms:? )[\d.]+|\b\d+\.\d{3,} ?(?=ms\b)/g, 'clock'],
+  [DURATION, 'clock'],
 ];
 const MOMENT = /\d{4}-\d\d-\d\dT[\d:.]+Z|\w{3}, \d\d \w{3} \d{4} [\d:]{8} GMT|\b1\d{9}(\d{3})?\b/g;
 const WORD = /[\p{L}\p{N}]+/gu;
 const BETWEEN_WORDS = /([\p{L}\p{N}]+)/u;
 const NUMBER = /-?\d+(\.\d+)?(e[-+]?\d+)?/g;
 const FIELD_GAP = /[\s,;]+/;
+/** Some noise has these inside it, as base64 does. A colon between two-digit numbers is a time's. */
+const FINE_GAP = /[\s,;/|&=_#@]+|(?<!(?<!\d)\d\d?):|:(?!\d\d(?!\d))/;
 const MASK = '\0';
 /** A clock that is read in whole seconds can be this far before the recording began. */
 const CLOCK_SLACK_MS = 1000;
@@ -54,6 +57,9 @@ function textsOf(leaf: Leaf): Both<string> | undefined {
   const { good, bad } = both((side) => textOf(leaf[side]));
   return good === undefined || bad === undefined ? undefined : { good, bad };
 }
+
+/** Unlike a time, a duration cannot be checked against its recording. */
+export const hasDuration = ({ bad }: Leaf) => (knownText(bad) ?? '').search(DURATION) >= 0;
 
 /** Says why two words differ, if it can. */
 type Explainer = (good: string, bad: string) => NoiseReason | undefined;
@@ -129,16 +135,15 @@ export class NoiseFilter {
 
   /**
    * Whether a statement had a source of noise for each field in which two texts differ: one of its
-   * `inputs`, or of the `calls` that it made.
+   * `inputs`, or of the `calls` that it made. `isGiven` says that it also read a setting or a file.
    */
-  isEnoughFor(leaf: Leaf, inputs: (Leaf | undefined)[], calls: number): boolean {
+  isEnoughFor(leaf: Leaf, inputs: (Leaf | undefined)[], calls: number, isGiven = false): boolean {
+    const gap = isGiven ? FINE_GAP : FIELD_GAP;
     const texts = textsOf(leaf);
     if (!texts || inputs.includes(undefined)) return true;
-    const { good, bad } = both((side) =>
-      this.#maskPaths(side, texts[side], () => MASK).split(FIELD_GAP),
-    );
+    const { good, bad } = both((side) => this.#maskPaths(side, texts[side], () => MASK).split(gap));
     const fields = Math.max(good.length, bad.length) - equalPairs(good, bad).length;
-    const sizes = inputs.map((input) => textOf(input?.bad)?.split(FIELD_GAP).length ?? 1);
+    const sizes = inputs.map((input) => textOf(input?.bad)?.split(gap).length ?? 1);
     return fields <= sizes.reduce((sum, size) => sum + size, calls);
   }
 

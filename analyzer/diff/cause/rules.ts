@@ -1,9 +1,11 @@
 // The rules by which a difference is noise, follows from earlier ones, or starts where it shows.
 
+import { isObject } from '../../values/datum.js';
 import { type Held, knownText, type Leaf } from '../compare/values.js';
 import { isEdit } from '../source/places.js';
 import type { Evidence, Input } from './input-collector.js';
 import type { Judge } from './judge.js';
+import { hasDuration } from './noise.js';
 import { pairKey } from './root-map.js';
 import {
   type Finding,
@@ -54,8 +56,8 @@ function inputsOf(subject: Case): Input[] {
 }
 
 /** Whether what was read chose between ways to go on. To throw is not to choose. */
-function decides({ finding, leaf }: Case, { selects }: { selects: boolean }): boolean {
-  return selects || (!leaf && finding.kind !== 'exception');
+function decides({ finding, leaf }: Case, use?: { selects: boolean }): boolean {
+  return use?.selects || (!leaf && finding.kind !== 'exception');
 }
 
 /** The noise that the statement made or read. */
@@ -95,7 +97,8 @@ function isAllNoise(subject: Case, { noise, rootMap }: Judge): boolean {
   const given = isOnInput ? undefined : subject.evidence().given?.();
   if (given && !noise.reasonFor(given) && !isNoise(rootMap.ofValues(given))) return false;
   const leaves = noisy.map((input) => input.leaf);
-  if (!edited && !isSwitched) return !leaf || noise.isEnoughFor(leaf, leaves, made.length);
+  if (!edited && !isSwitched)
+    return !leaf || noise.isEnoughFor(leaf, leaves, made.length, unrecorded?.isGiven);
   if (!leaf) return !edited && usesNoise(subject);
   if (typeOf(leaf.good) !== typeOf(leaf.bad)) return false;
   if (typeOf(leaf.bad) === 'string') return noise.explainsText(leaf, leaves, usesNoise(subject));
@@ -106,7 +109,7 @@ function isAllNoise(subject: Case, { noise, rootMap }: Judge): boolean {
 function inputRoot(subject: Case, judge: Judge, use?: { selects: boolean; at?: number }): Roots {
   const { finding } = subject;
   finding.readAt = use?.at;
-  const kind = use && decides(subject, use) ? RootKind.Code : RootKind.Input;
+  const kind = decides(subject, use) ? RootKind.Code : RootKind.Input;
   return judge.root(finding, kind, finding);
 }
 
@@ -117,16 +120,20 @@ export const RULES: Record<string, Rule> = {
   'the values look like noise'(subject, judge) {
     const { finding, leaf, edited, evidence } = subject;
     const roots = leaf && judge.noiseByLook(finding, leaf);
+    if (!roots) return undefined;
     // A time or a process id has been checked against its recording.
-    const reason = roots?.[0].reason;
-    if (!roots || (!edited && (reason === 'clock' || reason === 'process'))) return roots;
+    const { reason } = roots[0];
+    const isChecked = reason === 'process' || (reason === 'clock' && !hasDuration(leaf));
+    if (isChecked && !edited) return roots;
     const { noise, unrecorded, inputs } = evidence();
-    const isDisguised = ({ leaf, roots }: Input) =>
-      leaf && isReal(roots) && !roots[0].isGuess && judge.looksLikeNoise(leaf);
-    if (inputs.some(isDisguised)) return undefined;
-    if (noise.length + inputs.length > 0 || roots[0].finding !== finding) return roots;
-    // A literal can look like noise, and so can an id that is given to the program.
-    if (unrecorded) return reason === 'random' && unrecorded.isGiven ? undefined : roots;
+    const real = inputs.filter(({ leaf, roots }) => leaf && isReal(roots) && !roots[0].isGuess);
+    if (real.some(({ leaf }) => leaf && judge.looksLikeNoise(leaf))) return undefined;
+    if (noise.length > 0 || inputs.length > real.length || roots[0].finding !== finding)
+      return roots;
+    // What is given to the program can look like noise, and so can a literal or a real difference.
+    if (unrecorded)
+      return unrecorded.isGiven && !isChecked && reason !== 'path' ? undefined : roots;
+    if (real.length > 0) return real.every(({ isDeep }) => isDeep) || isChecked ? roots : undefined;
     return edited || reason === 'random' ? undefined : roots;
   },
 
@@ -182,16 +189,26 @@ export const RULES: Record<string, Rule> = {
 
   'an earlier difference may have reached it unseen'(subject, judge) {
     const { finding, leaf } = subject;
-    const { unrecorded, inputs, noise } = subject.evidence();
+    const { unrecorded, inputs, noise, pauses } = subject.evidence();
     const seen = leaf ? judge.rootMap.ofValues(leaf) : NO_ROOTS;
     if (isReal(seen)) return guessed(seen);
     const earlier = guessed(merge(judge.log.recent, judge.suspect()));
     if (earlier.length === 0 || (judge.isStrict && noise.length > 0)) return undefined;
-    if (!unrecorded || inputs.length > 0 || earlier[0].kind === RootKind.Order)
-      return isReal(earlier) || !unrecorded ? earlier : undefined;
-    return isReal(earlier)
-      ? merge(earlier, judge.root(finding, RootKind.Input, finding))
-      : undefined;
+    if (isNoise(earlier)) {
+      // Noise is no excuse for a statement that has no way to have got any.
+      const isInObject = leaf && (leaf.parent || isObject(leaf.good) || isObject(leaf.bad));
+      const isLike = leaf && (seen.length > 0 || judge.looksLikeNoise(leaf));
+      const isReached = pauses || inputs.length > 0 || isInObject || isLike;
+      return isReached && !unrecorded ? earlier : undefined;
+    }
+    const [{ kind, input }] = earlier;
+    const use = unrecorded ?? inputs[0];
+    if (kind === RootKind.Input && decides(subject, use)) {
+      finding.readAt = use?.at;
+      return judge.root(finding, RootKind.Code, input);
+    }
+    const isOwn = unrecorded && inputs.length === 0 && kind !== RootKind.Order;
+    return isOwn ? merge(earlier, judge.root(finding, RootKind.Input, finding)) : earlier;
   },
 
   'untraced code gave something else'(subject, judge) {

@@ -59,7 +59,7 @@ export function isHidden(value: Held): boolean {
   return value.type === 'unknown' || value.type === 'redacted';
 }
 
-const isAccessor = (value: Held) => typeof value === 'object' && value?.type === 'accessor';
+export const isAccessor = (value: Held) => typeof value === 'object' && value?.type === 'accessor';
 const isCallable = ({ kind }: ObjectView) => kind === 'function' || kind === 'class';
 
 /** Objects of the language that a compiler replaces with its own. */

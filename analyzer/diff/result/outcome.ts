@@ -40,6 +40,9 @@ export interface OutcomeScope {
 /** As test runners print them: `(24ms)`, `(1.5s)`, `duration_ms: 0.4`, `time=3ms`. */
 const DURATION = / ?\([\d.]+ ?(?:ms|s|m)\)|(?<=duration_ms:? )[\d.]+|\b[\d.]+ ?ms\b/g;
 
+/** In the serialized events that a child of `node --test` sends up. Its tests are compared instead. */
+const RUNNER_MESSAGE = '"\x04type';
+
 const STREAMS = ['stdout', 'stderr'] as const;
 
 /** The last steps of the selected calls that are paired. */
@@ -160,8 +163,7 @@ function untracedOutput(
       .join(''),
   );
   const isWhole = SIDES.every((side) => context.stores[side].complete);
-  const isBinary = /[\0\ufffd]/.test(texts.good + texts.bad);
-  if (texts.good === texts.bad || !isWhole || isBinary) return [];
+  if (texts.good === texts.bad || !isWhole || texts.bad.includes(RUNNER_MESSAGE)) return [];
   const lines = both((side) => texts[side].split('\n'));
   const timeless = (line: string) =>
     context.judge.isStrict ? line : stripVTControlCharacters(line).replace(DURATION, '');

@@ -112,3 +112,32 @@ console.log(new Date().toISOString(), JSON.stringify(pair));`;
   const { identical, outcome } = comparePrograms(source, { SWAP: '1' });
   assert.deepEqual([identical, outcome[0]?.what], [false, 'stdout']);
 });
+
+const HIDING_LIBRARY = `exports.item = (at) => (at === 450 ? process.env.N : 'same');
+exports.send = () => setTimeout(() => process.stdout.write(Buffer.from([0, 255, process.env.N])));`;
+
+for (const [name, source] of Object.entries({
+  'after hundreds of noisy values at one statement':
+    "for (let at = 0; at < 500; at++) {\nconst row = Math.random() + ' ' + lib.item(at);\nconsole.log(row);\n}",
+  'in binary output of untraced code': 'lib.send();',
+  'that looks like a duration': "console.log(process.env.N / 3 + 'ms');",
+  'that is kept, and then looks like a duration':
+    "const wait = process.env.N / 3;\nconsole.log(wait + 'ms');",
+  'that looks like a port': "console.log('localhost:4000' + process.env.N);",
+  'that is joined to the time': "console.log(Date.now() + ':' + process.env.N);",
+  'in the names of the environment, after noise':
+    "const [draw, env] = [Math.random(), { ...process.env }];\nif ('ON2' in env) console.log('on');",
+})) {
+  test(`a difference ${name}`, () => {
+    const [good, bad] = ['1', '2'].map(
+      (N) =>
+        openSource(`const lib = require('./lib.cjs');\n${source}`, {
+          name: 'main.cjs',
+          files: { 'lib.cjs': HIDING_LIBRARY },
+          env: { N, [`ON${N}`]: '', RTRACE_EXCLUDE: 'lib.cjs' },
+        }).store,
+    );
+    const { identical, outcome } = diffTraces(good, bad);
+    assert.deepEqual([identical, outcome[0]?.what], [false, 'stdout']);
+  });
+}
