@@ -1,6 +1,6 @@
 // What the source of a statement says about where its results can come from.
 
-import type { AnyNode, ConditionalExpression, Pattern } from 'acorn';
+import type { AnyNode, Pattern } from 'acorn';
 import { SiteKind } from '../../recorder/format/unit.js';
 import type { Site, TracedFunction } from '../program/types.js';
 import { arrayIndex } from '../values/datum.js';
@@ -11,7 +11,6 @@ import {
   contains,
   evaluatedNodes,
   isCallSyntax,
-  isNamed,
   isPath,
   pathsRead,
   unwrapped,
@@ -63,7 +62,7 @@ export class Piece {
     return this.#facts;
   }
 
-  #within(node: AnyNode | null | undefined): Piece {
+  within(node: AnyNode | null | undefined): Piece {
     if (!node) return this;
     const piece = this.#narrower.get(node) ?? new Piece(this.site, [node]);
     this.#narrower.set(node, piece);
@@ -78,7 +77,7 @@ export class Piece {
       node = node && memberOf(unwrapped(node), key);
       found = node ?? found;
     }
-    return this.#within(found);
+    return this.within(found);
   }
 
   /** What makes an argument, if only one call here can be to `fn`. An index of -1 means `this`. */
@@ -88,10 +87,10 @@ export class Piece {
     if (calls.length !== 1) return this;
     const [{ node }] = calls;
     const callee = unwrapped(node.callee);
-    if (index < 0) return callee.type === 'MemberExpression' ? this.#within(callee.object) : this;
+    if (index < 0) return callee.type === 'MemberExpression' ? this.within(callee.object) : this;
     const isPlain =
       hasPlainParameters(fn) && node.arguments.every((a) => a.type !== 'SpreadElement');
-    return isPlain ? this.#within(node.arguments[index]) : this;
+    return isPlain ? this.within(node.arguments[index]) : this;
   }
 
   /** The text of the object whose property this piece assigns. */
@@ -136,7 +135,6 @@ export class Piece {
     let arms: AnyNode[];
     if (node.type === 'ConditionalExpression') {
       [test, arms] = [node.test, [node.consequent, node.alternate]];
-      if (this.#declaresFlag(node)) return undefined;
     } else if (node.type === 'LogicalExpression') {
       [test, arms] = [node.left, [node.right]];
       const isTest = node.operator === '&&' || /^(Binary|Unary)/.test(node.left.type);
@@ -155,15 +153,6 @@ export class Piece {
     return pathsRead(nodes)
       .map((path) => this.textOf(path))
       .filter((text) => !(text in globalThis));
-  }
-
-  /** As in a module's `const DEBUG = env.DEBUG ? 1 : 0`. */
-  #declaresFlag(node: ConditionalExpression): boolean {
-    const [whole] = this.nodes;
-    const isFlag = (arm: AnyNode) => /^(true|false|0|1)$/.test(this.textOf(arm));
-    const isDeclared =
-      whole.type === 'VariableDeclarator' && whole.init === node && this.site.fn.kind === 'module';
-    return isDeclared && isFlag(node.consequent) && isFlag(node.alternate);
   }
 }
 
@@ -212,19 +201,6 @@ function hasPlainParameters(fn: TracedFunction): boolean {
   const isPlain = (param: Pattern) =>
     (param.type === 'AssignmentPattern' ? param.left : param).type === 'Identifier';
   return parameterSyntax(fn)?.every(isPlain) ?? false;
-}
-
-const defaults = new WeakMap<AnyNode, Piece>();
-
-/** A parameter's default value, if that chooses between alternatives. */
-export function switchedDefault(fn: TracedFunction, name: string): Piece | undefined {
-  for (const param of parameterSyntax(fn) ?? []) {
-    if (param.type !== 'AssignmentPattern' || !isNamed(name)(param.left)) continue;
-    const piece = defaults.get(param) ?? new Piece(fn.site, [param.right]);
-    defaults.set(param, piece);
-    if (piece.facts.reads.some(({ selector }) => selector)) return piece;
-  }
-  return undefined;
 }
 
 const WRITERS = /^(VariableDeclarator|(Assignment|Update)Expression|PropertyDefinition)$/;

@@ -5,9 +5,9 @@ import { shorten } from '../../base/text.js';
 import type { Site, TracedFunction } from '../../program/types.js';
 import type { StepKind } from '../../replay/types.js';
 import { memoize } from '../../syntax/memoize.js';
-import { type Piece, pieceAt, switchedDefault } from '../../syntax/statement-facts.js';
+import { type Piece, pieceAt } from '../../syntax/statement-facts.js';
 import { isObject } from '../../values/datum.js';
-import { both } from '../both.js';
+import { both, SIDES } from '../both.js';
 import { type Evidence, noEvidence } from '../cause/input-collector.js';
 import type { NoiseReason } from '../cause/noise.js';
 import { noiseOfCall, originOf } from '../cause/provenance.js';
@@ -21,8 +21,9 @@ import {
   rootsOfAll,
 } from '../cause/roots.js';
 import type { DiffContext } from '../context.js';
+import { defaultOf, Sources } from '../slice/sources.js';
 import type { Place } from '../source/places.js';
-import type { Both } from '../types.js';
+import type { Both, Side } from '../types.js';
 import type { Segment } from './segment-reader.js';
 import { keysOf, type Leaf, topLeaf } from './values.js';
 
@@ -129,14 +130,13 @@ export class StepValues {
       for (const leaf of context.values.differences(top, PASSED)) {
         const detail = { type: 'values', label: name, callee: fns.bad.name, leaf } as const;
         const finding = findingAt('value', place, steps, detail);
-        const fallback = switchedDefault(fns.bad, name);
+        const fallback = this.#defaultEvidence(fns.bad, name, at, bad.depth);
         const rule = (finding: Finding, edited: boolean, evidence: () => Evidence) =>
           context.rule({ finding, leaf, edited, evidence });
         let roots: Roots;
         if (isSelected) roots = this.#input(finding, leaf);
         else if (fallback) {
-          const ofDefault = () => context.evidence(fallback, { ...at, level: 0 }, bad.depth);
-          roots = rule(findingAt('value', head, at, detail), head.edited, ofDefault);
+          roots = rule(findingAt('value', head, at, detail), head.edited, () => fallback);
         } else if (!caller) {
           roots = rule(finding, head.edited, () => this.#ofTask(bad));
         } else {
@@ -153,6 +153,21 @@ export class StepValues {
         if (!leaf.parent && variable) context.setParameterRoots(variable, bad.step, roots);
       }
     }
+  }
+
+  /** What a parameter's default read, if that can be why it differs and no call gave it a value. */
+  #defaultEvidence(fn: TracedFunction, name: string, calls: Both<number>, depth: number) {
+    const context = this.#context;
+    const node = defaultOf(fn, name)?.right;
+    if (!node) return undefined;
+    const frames = { ...calls, level: 0 };
+    const evidence = context.evidence(pieceAt(fn.site).within(node), frames, depth);
+    const isGiven = (side: Side) => {
+      const source = new Sources(context.stores[side]).ofParameter(calls[side], name);
+      return source?.isPart && source.at.step !== calls[side];
+    };
+    const mayDiffer = evidence.unrecorded || evidence.inputs.length + evidence.noise.length > 0;
+    return mayDiffer && !SIDES.some(isGiven) ? evidence : undefined;
   }
 
   #input(finding: Finding, leaf: Leaf): Roots {

@@ -59,6 +59,8 @@ function onlyNames({ nodes, target, value }: Source): boolean {
   return isPath(made) || (made.type === 'Literal' && target.type === 'variable');
 }
 
+const isDecision = ({ kind, input }: Root) => kind === RootKind.Code && input !== undefined;
+
 export class Blame {
   leastDoubt = Number.POSITIVE_INFINITY;
   readonly #candidates: Candidate[] = [];
@@ -70,8 +72,11 @@ export class Blame {
 
   /** The earliest of those that are least in doubt. */
   choose(): Candidate | undefined {
-    const best = this.#candidates
-      .filter(({ doubt }) => doubt === this.leastDoubt)
+    const likeliest = this.#candidates.filter(({ doubt }) => doubt === this.leastDoubt);
+    // An input gives way to a decision that it changed.
+    const isDecided = likeliest.some(({ root }) => isDecision(root));
+    const best = likeliest
+      .filter(({ root }) => !isDecided || root.kind !== RootKind.Input)
       .sort((a, b) => byOrder(a.order, b.order));
     const frame = best[0]?.loneIn?.good;
     // Where each source has code of its own in one call, the bad one's is of more use.
@@ -115,6 +120,8 @@ export class Blame {
       const finding = { ...this.#findingFor(sources, lead, edit), focus };
       const doubt = edit ? doubtOfEdit(edit) : lead.doubt + rest;
       this.#propose(lead, judge.root(finding, RootKind.Code)[0], doubt, order);
+    } else if (known && isDecision(known.roots[0]) && known.roots[0].finding === known.finding) {
+      this.#propose(lead, known.roots[0], lead.doubt, order);
     } else if (!goesOn && known && isReal(known.roots)) {
       // The chain goes through untraced code, where comparing the runs may have followed it.
       const [root] = known.roots;

@@ -1,11 +1,11 @@
 // Where the values of one run came from. As in `why`, the trace says which write came last, and an
 // `Execution` what that statement's parts gave; but here every operand is of interest, not one.
 
-import type { AnyNode, Expression } from 'acorn';
+import type { AnyNode, AssignmentPattern, Expression } from 'acorn';
 import { Op } from '../../../recorder/format/events.js';
 import { SiteKind } from '../../../recorder/format/unit.js';
 import { ensure } from '../../base/ensure.js';
-import type { Site } from '../../program/types.js';
+import type { Site, TracedFunction } from '../../program/types.js';
 import { Execution, goToEnd } from '../../query/origin/execution.js';
 import type { Change, Cursor, TraceStore } from '../../replay/types.js';
 import { isLoopUpdate } from '../../syntax/loops.js';
@@ -91,6 +91,13 @@ export function expressionsIn(nodes: AnyNode[]): AnyNode[] {
       /Statement$|^Variable/.test(node.type) || ('operator' in node && node.operator === '=');
     return handsOn ? expressionsIn(operandsOf(node)) : node;
   });
+}
+
+/** The pattern that gives a parameter its default. */
+export function defaultOf(fn: TracedFunction, name: string): AssignmentPattern | undefined {
+  return evaluatedNodes(parameterSyntax(fn) ?? [])
+    .filter((node) => node.type === 'AssignmentPattern')
+    .find(({ left }) => isNamed(name)(left));
 }
 
 export class Sources {
@@ -221,11 +228,9 @@ export class Sources {
     const argument = isSelf ? receiverOf(syntax) : syntax.arguments[position + shift];
     const given = argument && at.valueOf(argument);
     const param = params[position];
-    const fallback = evaluatedNodes(param ? [param] : []).find(
-      (node) => node.type === 'AssignmentPattern' && isNamed(name)(node.left),
-    );
+    const fallback = defaultOf(fn, name);
     const isLeftOut = fallback !== param && isObject(given) && given.get(name) === ABSENT;
-    if (fallback?.type === 'AssignmentPattern' && (given === undefined || isLeftOut))
+    if (fallback && (given === undefined || isLeftOut))
       return { ...whole, at: this.execution(call), nodes: [fallback.right], isPart: true };
     if (param?.type === 'RestElement') return whole;
     return { ...whole, nodes: argument ? [argument] : [], isPart: true };

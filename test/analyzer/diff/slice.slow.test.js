@@ -170,3 +170,31 @@ if (ok === true) console.log('yes');`;
   const bad = edited(edited(good, 'ok === true', 'ok'), 'n > 1', 'n >= 1');
   assertCause(comparePrograms(good, bad), 'bad', bad, 'n >= 1');
 });
+
+for (const [name, source, line] of [
+  [
+    'a global',
+    "globalThis.MODE = process.env.ON;\nconst size = typeof MODE === 'string' ? 2 : 1;\nif (size > 1) console.log('big');",
+    2,
+  ],
+  [
+    "a library's object",
+    "const url = new URL('http://a/?on=' + process.env.ON);\nlet size = 1;\nif (url.searchParams.get('on') === '1') size = 2;\nif (size > 1) console.log('big');",
+    3,
+  ],
+  [
+    'a default that reads it',
+    'function twice({ size = Number(process.env.ON ?? 5) }) {\n  return size * 2;\n}\nconsole.log(twice({}));',
+    1,
+  ],
+  [
+    'an argument, beside a default that is not used',
+    'function twice(size = process.env.WIDE ? 9 : 5) {\n  return size * 2;\n}\nconsole.log(twice(Number(process.env.ON ?? 5)));',
+    4,
+  ],
+]) {
+  test(`an input is followed through ${name}`, () => {
+    const { cause } = comparePrograms(source, { ON: '1' });
+    assert.deepEqual([cause.line.bad, cause.guessed], [line, false]);
+  });
+}
