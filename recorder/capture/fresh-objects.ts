@@ -108,7 +108,7 @@ export function freshInstance(target: Data, hasFields: boolean): object {
   if (!isOrdinary || prototypeStamp === 0 || (prototypeStamp & 3) === Condition.Unrecorded)
     return target;
   const names = hasFields ? keys(target) : NO_NAMES;
-  if (!fits(names.length)) return target;
+  if (hasFields && !mayBeFresh(target, names)) return target;
   let condition: number = chain.hasReadOnly ? Condition.ReadOnly : Condition.Regular;
   if (chain.hasSetter) condition = Condition.Irregular;
   const word = newId();
@@ -164,8 +164,9 @@ function logParsed(value: unknown, depth: number): boolean {
   const data = value as Data;
   const names = keys(data);
   if (!mayBeFresh(data, names)) return false;
-  for (let i = 0; i < names.length; i++)
-    if (credentialHeader(names[i]) || !logParsed(data[names[i]], depth + 1)) return false;
+  // A credential must be learnt before any part that holds a copy of it is logged.
+  for (let i = 0; i < names.length; i++) if (credentialHeader(names[i])) return false;
+  for (let i = 0; i < names.length; i++) if (!logParsed(data[names[i]], depth + 1)) return false;
   emitProps(emitNew(data, PLAIN), data, names);
   return true;
 }

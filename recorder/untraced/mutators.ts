@@ -32,7 +32,15 @@ import { Op } from '../format/events.js';
 import { counterpart } from '../realm/intrinsics.js';
 import { blockNumber, emit, header } from '../stream/stream.js';
 import { noteWrite, observeCollection } from './sharing.js';
-import { environment, redefined, refresh, remove, reread, wordIfRecorded } from './writes.js';
+import {
+  environment,
+  prototypeSet,
+  redefined,
+  refresh,
+  remove,
+  reread,
+  wordIfRecorded,
+} from './writes.js';
 
 type Args = Readonly<List<unknown>>;
 /** Logs the change. `before` is the array's length before the call. */
@@ -310,9 +318,9 @@ for (const real of [
   Object.freeze,
   Object.seal,
   Object.preventExtensions,
-  Object.setPrototypeOf,
   Reflect.preventExtensions,
-  Reflect.setPrototypeOf,
 ]) {
   addStandIn(real, (_, args) => refresh(args[0]));
 }
+for (const real of [Object.setPrototypeOf, Reflect.setPrototypeOf])
+  addStandIn(real, (_, args) => prototypeSet(args[0], args[1] as object | null));

@@ -64,7 +64,7 @@ export class PendingCall {
   readonly watched = list<object>();
 }
 
-const { isWeakMap } = types;
+const { isRegExp, isWeakMap } = types;
 const weakGet = uncurry(WeakMap.prototype.get) as (map: object, key: object) => unknown;
 const stack = list<PendingCall>();
 let size = 0;
@@ -126,12 +126,20 @@ export function beginInPlace(token: number, role: number, receiver: unknown): vo
   if (role >= Role.Promises) follow(token, role, receiver, undefined);
 }
 
+/** Of the calls among a matcher's arguments, only one such as `expect.any` is part of the assertion. */
+function isMatcherOf(receiver: unknown): boolean {
+  if (receiver === undefined || !isAfterAssertion()) return false;
+  return (
+    !current()?.isAssertion || (typeof receiver === 'function' && roleOf(receiver) === Role.Expect)
+  );
+}
+
 function follow(token: number, role: number, receiver: unknown, callee: object | undefined): void {
   if (size === stack.length) stack[size] = new PendingCall();
   const call = stack[size];
   call.token = token;
-  call.isAssertion =
-    role === Role.Expect || (role === Role.Library && receiver !== undefined && isAfterAssertion());
+  call.isAssertion = role === Role.Expect || (role === Role.Library && isMatcherOf(receiver));
+  if (!call.isAssertion) assertionAt = -1;
   call.role = call.isAssertion ? Role.Library : role;
   call.isInert = call.isAssertion && (role === Role.Expect || wasInert);
   call.receiver = receiver;
@@ -175,15 +183,16 @@ function shareWithCallee(call: PendingCall, value: object): void {
   else watchDuringCall(value, call.watched);
 }
 
-/** A second argument to `JSON.parse`, which may also be spread, can put anything in the result. */
-function noteReviver(call: PendingCall): void {
-  if (counterpart(call.callee) === parseJson) call.callee = undefined;
+/** A reviver for `JSON.parse`, or a pattern of a library's for `split`, can put anything in the result. */
+function noteMaker(call: PendingCall, argument: object): void {
+  const isPattern = typeof call.receiver === 'string' && !isRegExp(argument);
+  if (isPattern || counterpart(call.callee) === parseJson) call.callee = undefined;
 }
 
 export function passCallback(callback: object): void {
   const call = current();
   const role = call?.role ?? Role.Direct;
-  if (call && role === Role.Makes) noteReviver(call);
+  if (call && role === Role.Makes) noteMaker(call, callback);
   if (isUntraced(role) && role !== Role.Timer) callbackPassed(callback, role === Role.Core);
 }
 
@@ -191,7 +200,7 @@ export function passArgument(value: unknown, isLast: boolean): void {
   const call = current();
   if (!call) return;
   if (call.role === Role.Makes) {
-    if (isObject(value)) noteReviver(call);
+    if (isObject(value)) noteMaker(call, value);
     return;
   }
   if (call.isInert && isObject(value))

@@ -22,6 +22,7 @@ import { emit, header } from '../stream/stream.js';
 import { isAfterAssertion } from './pending-calls.js';
 import { Role, roleOf } from './roles.js';
 import { rescan } from './sharing.js';
+import { areStampsTrusted } from './writes.js';
 
 function logRead(site: number, target: object, name: string, value: unknown, level: number): void {
   const valueWord = encodeShared(unlessRedacted(name, value), level);
@@ -63,7 +64,12 @@ export function noteRead(site: number, target: unknown, name: string, value: unk
     logRead(site, target, name, value, Sharing.Private);
   } else if ((stamp & 3) === Condition.Regular) quieten(site >>> COUNT_BITS, name);
   else if (isAfterAssertion()) return;
-  else if (stamp !== 0 && (stamp & 3) === Condition.ReadOnly && name !== 'stack') {
+  else if (
+    stamp !== 0 &&
+    (stamp & 3) === Condition.ReadOnly &&
+    name !== 'stack' &&
+    areStampsTrusted()
+  ) {
     // Such an object has no proxy among its prototypes, so the engine can do the lookup.
     const getter = lookupGetter(target as object, name);
     if (getter) getterRan(site, target as object, name, value, roleOf(getter));

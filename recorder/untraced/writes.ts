@@ -29,7 +29,7 @@ import { isRecorded, watches } from '../capture/watch-list.js';
 import { Op, Word } from '../format/events.js';
 import { noteAccessor } from '../realm/accessor-names.js';
 import { counterpart } from '../realm/intrinsics.js';
-import { forgetChains } from '../realm/prototype-chain.js';
+import { chainOf, forgetChains } from '../realm/prototype-chain.js';
 import { learnVariable } from '../secrets/environment.js';
 import { SLOPPY_MASK, STRICT_MASK, state } from '../stream/state.js';
 import { emit, header, host } from '../stream/stream.js';
@@ -46,6 +46,8 @@ state[SLOPPY_MASK] = 3;
 export function checkEveryWrite(): void {
   state[STRICT_MASK] = state[SLOPPY_MASK] = -1;
 }
+
+export const areStampsTrusted = (): boolean => state[STRICT_MASK] !== -1;
 
 /** The property that a primitive `key` names. */
 const nameOf = (key: unknown) =>
@@ -185,6 +187,12 @@ export function redefined(target: object, key: unknown): void {
   }
   // A write would leave a hidden property hidden, so it goes by the event that says which it is.
   reread(0, target, name);
+}
+
+/** After `setPrototypeOf`, which can put a setter or a proxy above objects that have their stamps. */
+export function prototypeSet(target: unknown, prototype: object | null): void {
+  if (isObject(target) && forgetChains(target) && chainOf(prototype).hasSetter) checkEveryWrite();
+  refresh(target);
 }
 
 /** `deleted` is what `delete` gave. */

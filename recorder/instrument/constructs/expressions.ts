@@ -110,10 +110,7 @@ function rewriteSubstitution(rw: Rewriter, node: Node): void {
   if (isProbed) rw.after(node, ')');
 }
 
-/** Whether it is known, and is no secret's. */
-const isPlainName = (name: string | undefined) => name !== undefined && !credentialHeader(name);
-
-/** The probe that logs the literal as it is made, if all its properties are plain data. */
+/** The probe that logs the literal as it is made, if its properties are plain data and no secret's. */
 function literalProbe(node: Node): string | undefined {
   if (node.type === 'ArrayExpression')
     return node.elements.includes(null) || canTakeName(node) ? undefined : 'array';
@@ -123,8 +120,8 @@ function literalProbe(node: Node): string | undefined {
     if (/^[GS]etterProperty$/.test(property.type)) return undefined;
     const key = 'key' in property ? property.key : property;
     const name = key.type === 'SpreadElement' ? undefined : staticKey(key);
-    if (name === '__proto__') return undefined;
-    hasPlainNames &&= isPlainName(name);
+    if (name === '__proto__' || (name && credentialHeader(name))) return undefined;
+    hasPlainNames &&= name !== undefined;
   }
   return hasPlainNames ? 'object' : 'record';
 }
@@ -140,7 +137,7 @@ function rewriteLiteral(rw: Rewriter, node: Node, isKept: boolean): void {
       if (property.type === 'KeyValueProperty') {
         const name = staticKey(property.key);
         rewriteExpression(rw, property.key);
-        rewriteValue(rw, name ?? '', property.value, logs && isPlainName(name));
+        rewriteValue(rw, name ?? '', property.value, logs && name !== undefined);
       } else rewriteExpression(rw, property);
     }
   }

@@ -10,7 +10,12 @@ import { compareCopies, copyDatum } from '../../helpers/value-copies.cjs';
 
 const DEPTH = 3;
 const COPIES = JSON.stringify(join(ROOT, 'test/helpers/value-copies.cjs'));
-const LIBRARY = 'exports.build = (Class) => (made = new Class()); exports.bump = () => made.n++;';
+const LIBRARY = `exports.build = (Class) => (made = new Class());
+  exports.counter = () => (made = { n: 0 });
+  exports.bump = () => made.n++;
+  exports.grow = (list) => list.push(0);
+  exports.splitter = (getter) => ({ [Symbol.split]: () => Object.defineProperty([], 0, getter) });
+  exports.expect = Object.assign(() => ({ toBe() {} }), { getState() {}, addSnapshotSerializer() {} });`;
 
 /** Each leaves a value in `o`. A getter adds to `runs`, which the recorder must never do. */
 const CASES = [
@@ -21,6 +26,14 @@ const CASES = [
   'class A { set a(v) { this.b = v; } constructor() { this.a = 1; } } new A(); o = new A()',
   'function A() { this.a = 1; } A.prototype = { get a() { return 2; } }; new A(); o = new A()',
   "class A { constructor() { this.a = 1; } } class B extends A { b = 2; ['c'] = () => 3; constructor() { super(); this.d = 4; } } new B(); o = new B()",
+  'class A { constructor() { this.a = 1; } } class B extends A { b; c = class {}; d = () => 1; 5 = 1; constructor() { super(); } } o = new B()',
+  'class A { a = 1; #b = Object.freeze(this); constructor() { Reflect.set(this, "a", 2); } } new A(); o = new A()',
+  'class A { get g() { return 1; } } o = new A(); Object.setPrototypeOf(A.prototype, new Proxy({}, { getPrototypeOf: () => (runs++, null) })); o.g; o.missing; o = 1',
+  'o = lib.counter(); lib.expect(1).toBe(lib.bump())',
+  'o = [1]; lib.expect(1).toBe(lib.grow(o))',
+  "o = JSON.parse?.('[1]', function (key, value) { return key ? value : Object.defineProperty({}, 'g', getter); })",
+  "o = JSON.parse(...['[1]', () => Object.defineProperty({}, 'g', getter)])",
+  "o = 'a'.split(lib.splitter(getter))",
   'class A { constructor() { this.n = 0; } } new A(); o = lib.build(A); lib.bump()',
   "o = { ...{ a: [1], __proto__: null }, ['__proto__']: 2, [Symbol.for('s')]: 3, 1: { b: 2 } }",
   "o = { ...Object.defineProperty({}, 'g', getter), z: { y: [] } }",

@@ -37,6 +37,15 @@ test('a redacted name keeps its value out, however it gets it and wherever it go
   assert.equal(leaks(`${SHOWN} console.log(read());`, { RTRACE_REDACT: 'off,hid' }), false);
 });
 
+test('a credential is kept out of the objects beside it, though they are made first', () => {
+  const source = `${SHOWN}
+    const literal = { copy: ['Basic ' + process.env.HIDDEN], authorization: 'Basic ' + process.env.HIDDEN };`;
+  assert.equal(leaks(source), false);
+  const parsed = `${SHOWN} const parsed = JSON.parse(
+    '{ "copy": ["Basic ' + process.env.HIDDEN + '"], "authorization": "Basic ' + process.env.HIDDEN + '" }');`;
+  assert.equal(leaks(parsed), false);
+});
+
 test('copies and listings of the environment hold none of its values', () => {
   const forms = [
     'process.env',
