@@ -25,6 +25,7 @@ import {
 import { Condition, newId, Stamped } from '../capture/identity.js';
 import { withholdText } from '../capture/literals.js';
 import { grown } from '../capture/long-strings.js';
+import { loseSightOf } from '../capture/promises.js';
 import { mute, secret, unmute } from '../capture/redaction.js';
 import { EMPTY, THROWING, UNSEEN } from '../capture/sentinels.js';
 import { watches } from '../capture/watch-list.js';
@@ -218,6 +219,7 @@ export function createProbes(ring: Int32Array, realm: Realm) {
         owner = tag;
         tag = isObject(owner) ? inheritedValue(owner, path[i]) : undefined;
       }
+      if (typeof tag === 'function') loseSightOf(tag);
       logUnlessTraced(
         token,
         typeof tag === 'function' && roleOf(tag) === Role.Direct ? tag : undefined,

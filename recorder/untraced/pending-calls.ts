@@ -8,6 +8,7 @@ import {
   isObject,
   type List,
   list,
+  ownValue,
   SafeWeakMap,
   uncurry,
 } from '../base/primordials.js';
@@ -46,6 +47,7 @@ export class PendingCall {
   depth = 0;
   role: number = Role.Direct;
   receiver: unknown;
+  /** For `new Promise`, its executor. */
   callee: object | undefined;
   /** The arguments are evaluated, so a frame entered now was called by the callee. */
   isRunning = false;
@@ -93,7 +95,8 @@ export const isAfterAssertion = (): boolean => assertionAt === position();
 
 /** The executor of the running `new Promise` is entered with these values. */
 export function executorStarted(values: Readonly<List<unknown>>, count: number): void {
-  (current() as PendingCall).deferred = followExecutor(values, count);
+  const call = current() as PendingCall;
+  call.deferred = followExecutor(values, count, call.callee && ownValue(call.callee, 'length'));
 }
 
 /** It has thrown, which rejects the promise with an error that may not have been seen. */
@@ -185,6 +188,7 @@ function shareWithCallee(call: PendingCall, value: object): void {
 
 /** A reviver for `JSON.parse`, or a pattern of a library's for `split`, can put anything in the result. */
 function noteMaker(call: PendingCall, argument: object): void {
+  if (typeof argument === 'function') loseSightOf(argument);
   const isPattern = typeof call.receiver === 'string' && !isRegExp(argument);
   if (isPattern || counterpart(call.callee) === parseJson) call.callee = undefined;
 }
@@ -193,6 +197,7 @@ export function passCallback(callback: object): void {
   const call = current();
   const role = call?.role ?? Role.Direct;
   if (call && role === Role.Makes) noteMaker(call, callback);
+  else if (call && role === Role.Promises) call.callee ??= callback;
   if (isUntraced(role) && role !== Role.Timer) callbackPassed(callback, role === Role.Core);
 }
 

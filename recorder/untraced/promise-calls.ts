@@ -37,16 +37,17 @@ function followResolver(resolver: object, deferred: Deferred, state: number): vo
   });
 }
 
-/** `values` are an executor's `this`, if it uses that, and its parameters. */
+/** `values` are an executor's `this`, if it uses that, and its parameters. `length` is its own. */
 export function followExecutor(
   values: Readonly<List<unknown>>,
   count: number,
+  length: unknown,
 ): Deferred | undefined {
   const first = count > 0 && typeof values[0] !== 'function' ? 1 : 0;
-  // A pattern or a rest parameter hides which is which.
+  // A pattern, a rest parameter or a bound argument hides which is which.
+  if (count === first || count - first !== length) return undefined;
   for (let i = first; i < count && i < first + 2; i++)
     if (typeof values[i] !== 'function') return undefined;
-  if (first >= count) return undefined;
   const deferred = new Deferred();
   followResolver(values[first] as object, deferred, PromiseState.Fulfilled);
   if (first + 1 < count)
@@ -78,5 +79,5 @@ afterCall(Promise.reject, logAs(PromiseState.Rejected));
 afterCall(Reflect.get(Promise, 'withResolvers'), (made) => {
   const { promise, resolve, reject } = made as Record<string, object>;
   encode(promise);
-  followExecutor([resolve, reject], 2)?.attach(promise);
+  followExecutor([resolve, reject], 2, 2)?.attach(promise);
 });
