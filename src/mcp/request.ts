@@ -33,16 +33,6 @@ export const TOOL_TERMS: Terms = {
   },
 };
 
-/** For sentences that are worded once, for the command line: those of a recording and of a diff. */
-export const withoutFlags = (sentence: string): string =>
-  sentence.replace(
-    /(?:--|RTRACE_)(setup|include|out|fn|ignore)\b(?:[= ]'([^']*)'|=(\S+))?/gi,
-    (_, name, quoted, bare) => {
-      const value = quoted ?? bare;
-      return value ? TOOL_TERMS.option(name.toLowerCase(), value) : `\`${name.toLowerCase()}\``;
-    },
-  );
-
 /** With symbolic links resolved as far as the path exists. */
 function realPath(path: string): string {
   const parent = dirname(path);

@@ -6,7 +6,7 @@ import { explain } from '../operations/explain.js';
 import { runRtrace } from '../operations/recording/child-rtrace.js';
 import { exitText } from '../text/ending.js';
 import { usageError } from '../text/problems.js';
-import { type ToolRequest, withoutFlags } from './request.js';
+import { TOOL_TERMS, type ToolRequest } from './request.js';
 import { DIFF_INPUT, list, type Tool, text, tool, whole, writeDiff } from './tools.js';
 
 const DEFAULT_SECONDS = 120;
@@ -18,6 +18,16 @@ const COMMAND_INPUT = {
   include: list.describe('Packages to trace too'),
   timeout: whole(1).max(MOST_SECONDS).default(DEFAULT_SECONDS).describe('Seconds'),
 };
+
+/** For the messages of a recording, which other processes have worded for the command line. */
+const withoutFlags = (sentence: string): string =>
+  sentence.replace(
+    /(?:--|RTRACE_)(setup|include|out)\b(?:[= ]'([^']*)'|=(\S+))?/gi,
+    (_, name, quoted, bare) => {
+      const value = quoted ?? bare;
+      return value ? TOOL_TERMS.option(name.toLowerCase(), value) : `\`${name.toLowerCase()}\``;
+    },
+  );
 
 /** Runs one of our commands, and writes the end of its output. Throws unless it wrote `trace`. */
 async function run(

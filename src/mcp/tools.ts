@@ -12,7 +12,7 @@ import { recursion, recursionTable } from '../operations/recursion.js';
 import { state } from '../operations/state.js';
 import { why } from '../operations/why.js';
 import { safeJson } from '../text/strings.js';
-import { BODY_CHARACTERS, type ToolRequest, withoutFlags } from './request.js';
+import { BODY_CHARACTERS, type ToolRequest } from './request.js';
 
 export interface Tool<Shape extends z.ZodRawShape = z.ZodRawShape> {
   description: string;
@@ -58,9 +58,7 @@ export async function writeDiff(
   const runs = { good: await open(good), bad: await open(bad) };
   const second = baseline === undefined ? undefined : await open(baseline);
   const answer = await request.perform(diff(runs, { ...options, baseline: second }, request));
-  const reworded = (line: string | number) =>
-    typeof line === 'string' ? line.replace(/^ {2}--ignore |with --fn\.$/, withoutFlags) : line;
-  await request.write([...answer.lines()].map(reworded));
+  await request.write(answer.lines());
 }
 
 export const READING_TOOLS: Record<string, Tool> = {

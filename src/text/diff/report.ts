@@ -9,7 +9,7 @@ import { location } from '../answers.js';
 import { colour } from '../colour.js';
 import { functionName } from '../labels.js';
 import { escapeControl, formatCount, plural, shorten } from '../strings.js';
-import type { Terms } from '../terms.js';
+import { optionName, type Terms } from '../terms.js';
 import type { Cause, Difference, Race, TraceDiff } from './json.js';
 import type { ComparedValue } from './values.js';
 
@@ -199,13 +199,14 @@ function summarySection({ summary }: TraceDiff, limit: number): string[] {
   return lines.length === 0 ? [] : [...heading('Summary'), ...lines.map((line) => `  ${line}`)];
 }
 
-function noiseSection({ noise }: TraceDiff): string[] {
+function noiseSection({ noise }: TraceDiff, { terms }: ReportOptions): string[] {
+  const worded = (reason: string) => reason.replace('--ignore', optionName(terms, 'ignore'));
   const byReason = new Map<string, string[]>();
   for (const source of noise) ensure(byReason, source.reason, () => []).push(location(source));
   const total = noise.reduce((sum, { count }) => sum + count, 0);
   const lines = [...byReason].map(
     ([reason, places]) =>
-      `  ${escapeControl(reason)}: ${firstOf([...new Set(places)], 3).join(', ')}`,
+      `  ${escapeControl(worded(reason))}: ${firstOf([...new Set(places)], 3).join(', ')}`,
   );
   return total === 0
     ? []
@@ -228,7 +229,7 @@ export function diffReport(diff: TraceDiff, options: ReportOptions): string[] {
       : [];
   if (!cause) {
     const outcome = diff.outcome.length > 0 ? outcomeSection(diff) : [];
-    return [colour.bold(verdict(diff)), ...outcome, ...noiseSection(diff), ...limits];
+    return [colour.bold(verdict(diff)), ...outcome, ...noiseSection(diff, options), ...limits];
   }
   const others = diff.differences.filter(({ at, kind }) => at !== cause.at || kind !== cause.kind);
   const { side } = cause;
@@ -241,7 +242,7 @@ export function diffReport(diff: TraceDiff, options: ReportOptions): string[] {
       ? [...heading('Other differences (steps good/bad)'), ...differenceRows(others, options)]
       : []),
     ...summarySection(diff, limit),
-    ...noiseSection(diff),
+    ...noiseSection(diff, options),
     ...limits,
     '',
     colour.dim(`To go there: ${replay.replace(/^`|`$/g, '')}`),
