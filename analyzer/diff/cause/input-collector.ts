@@ -24,6 +24,7 @@ import {
   isAccessor,
   isHidden,
   type Leaf,
+  ownerOf,
   topLeaf,
   type ValueComparer,
 } from '../compare/values.js';
@@ -97,7 +98,12 @@ const DEEP = { reopen: 'all', budget: 400 } as const;
 /** Going back costs the replay of a block, and only runs whose tasks are reordered need it. */
 const MAX_BACKWARD_SEEKS = 5000;
 
-const isFromEnvironment = (value: Held) => isUnknown(value) && /environment/.test(value.reason);
+/** The environment, a value from it, or a copy of it, of which only the names are known. */
+function isEnvironment(value: Held): boolean {
+  const held = isObject(value) ? (value.properties(1)[0]?.value ?? value) : value;
+  return /environment/.test(isUnknown(held) ? held.reason : (isObject(held) && held.unknown) || '');
+}
+
 const nameOf = ({ text }: Read) => text.match(/^[\p{ID_Continue}$]+/u)?.[0] ?? 'undefined';
 
 function noteUnrecorded(evidence: Evidence, use: NonNullable<Evidence['unrecorded']>): void {
@@ -295,7 +301,10 @@ export class InputCollector {
   #rootsOf(part: PathValue): Roots {
     if (part.binding) return this.#rootMap.ofVariable(part.binding);
     if (!part.holder) return NO_ROOTS;
-    const roots = this.#rootMap.ofProperty(part.holder.id, part.key);
+    const roots = merge(
+      this.#rootMap.ofProperty(part.holder.id, part.key),
+      this.#rootMap.ofProperty(ownerOf(part.holder, part.key).id, part.key),
+    );
     const isSize = part.key === 'length' || part.key === 'size';
     return roots.length === 0 && isSize ? this.#rootMap.ofObject(part.holder.id) : roots;
   }
@@ -304,15 +313,13 @@ export class InputCollector {
   #unrecordedUse(piece: Piece, read: Read, path: PathValue[], origin: string | undefined) {
     const [first, { value, holder }] = [path[0], path[path.length - 1]];
     if (isAccessor(value) || (isUnknown(value) && holder?.kind === 'proxy')) return 'call';
-    // Of a copy of the environment, only the names are known.
-    const [inside] = isObject(value) && read.consumer ? value.properties(1) : [];
-    if (inside && isFromEnvironment(inside.value)) return 'read';
+    if (read.consumer && isEnvironment(value)) return 'read';
     if (!isUnknown(value) || (!first.binding && isFixedGlobal(first.key))) return undefined;
     // What is read only to be called has been looked at as a call.
     const isCalled = piece.facts.calls.some(({ node }) => node.callee.start === read.node.start);
     if (isCalled && path.length === 1) return undefined;
     // A value of the program's own that was lost is like one that went through a library.
-    const isOutside = origin !== undefined || !first.binding || isFromEnvironment(value);
+    const isOutside = origin !== undefined || !first.binding || isEnvironment(value);
     return isOutside && this.#stores.bad.run.values ? 'read' : 'call';
   }
 

@@ -26,6 +26,8 @@ export interface Case {
   leaf?: Leaf;
   /** The code that made them differs between the sources. */
   edited: boolean;
+  /** A statement without a condition made more calls in one run, as `map` does for a longer list. */
+  onlyRepeats?: boolean;
   /** Costly the first time, so not asked for when the look of the values settles it. */
   evidence(): Evidence;
 }
@@ -56,8 +58,8 @@ function inputsOf(subject: Case): Input[] {
 }
 
 /** Whether what was read chose between ways to go on. To throw is not to choose. */
-function decides({ finding, leaf }: Case, use?: { selects: boolean }): boolean {
-  return use?.selects || (!leaf && finding.kind !== 'exception');
+function decides({ finding, leaf, onlyRepeats }: Case, use?: { selects: boolean }): boolean {
+  return use?.selects || (!leaf && !onlyRepeats && finding.kind !== 'exception');
 }
 
 /** The noise that the statement made or read. */

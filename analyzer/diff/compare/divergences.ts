@@ -114,7 +114,9 @@ export class DivergenceExplainer {
     const isKnown = ({ kind }: Root) => kind === RootKind.Code || kind === RootKind.Input;
     if (isRearranged && !rootsOfAll(evidence().inputs).some(isKnown))
       return context.judge.setAside(finding, 'build');
-    return context.rule({ finding, edited: place.edited, evidence });
+    const onlyRepeats =
+      divergence.calls && !pieceAt(site).facts.reads.some((read) => read.selector);
+    return context.rule({ finding, edited: place.edited, onlyRepeats, evidence });
   }
 
   #kindOf({ type, calls }: Divergence, site: Site): DifferenceKind {

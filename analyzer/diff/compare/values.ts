@@ -65,6 +65,13 @@ const isCallable = ({ kind }: ObjectView) => kind === 'function' || kind === 'cl
 /** Objects of the language that a compiler replaces with its own. */
 const isImitated = ({ className }: ObjectView) => /^(Module|(Async)?Generator)$/.test(className);
 
+/** The object on the prototype chain that has a property, or else the value itself. */
+export function ownerOf<T extends Held>(value: T, key: string): T | ObjectView {
+  let link = isObject(value) ? (value as ObjectView) : undefined;
+  while (link && link.own(key) === ABSENT) link = link.prototype ?? undefined;
+  return link ?? value;
+}
+
 /** The text that is known of a string, whole or cut. */
 export function knownText(value: Held): string | undefined {
   if (typeof value === 'string') return value;
@@ -160,6 +167,9 @@ export class ValueComparer {
         else if (isObject(child.good) || !this.agree(child.good, child.bad)) queue.push(child);
       });
       if (!isNewPair) budget -= 1 + visited;
+      // As with `Object.create(defaults)`, a prototype can be data that nothing else names.
+      else if (bad.className === 'Object' && good.prototype && bad.prototype)
+        queue.push({ good: good.prototype, bad: bad.prototype, parent: leaf, key: '__proto__' });
     }
     return leaves;
   }

@@ -16,7 +16,7 @@ import {
 import { ABSENT, isObject, type ObjectView, sameDatum } from '../../values/datum.js';
 import { both, otherSide, sided } from '../both.js';
 import type { Detail } from '../cause/roots.js';
-import { type Held, isHidden, type Leaf, topLeaf, WHOLE } from '../compare/values.js';
+import { type Held, isHidden, type Leaf, ownerOf, topLeaf, WHOLE } from '../compare/values.js';
 import type { Both, Side } from '../types.js';
 import {
   Doubt,
@@ -414,13 +414,8 @@ export class OperandWalk {
       this.search.follow(this.side, this.#sources.ofEnd(end), lead);
       return true;
     }
-    const ownerOf = (value: Held): Held => {
-      let link = isObject(value) ? value : undefined;
-      while (link && link.own(key) === ABSENT) link = link.prototype ?? undefined;
-      return link ?? value;
-    };
     const holders = sided<Held, Held>(this.side, holder, twin && this.#valueOfTwin(twin.object));
-    const parent = topLeaf(ownerOf(holders.good), ownerOf(holders.bad));
+    const parent = topLeaf(ownerOf(holders.good, key), ownerOf(holders.bad, key));
     const isSize = (key === 'length' || key === 'size') && holder.size !== undefined;
     this.#followSlot(parent, isSize ? WHOLE : key, at.quote(node), lead);
     return true;

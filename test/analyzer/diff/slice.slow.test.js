@@ -183,6 +183,21 @@ for (const [name, source, line] of [
     3,
   ],
   [
+    'a prototype',
+    "const settings = Object.create({ on: process.env.ON });\nconst size = settings.on ? 2 : 1;\nif (size > 1) console.log('big');",
+    2,
+  ],
+  [
+    'a filter, which only repeats its callback',
+    "const names = Object.keys(process.env).filter((name) => name === 'ON');\nif (names.length > 0) console.log('on');",
+    2,
+  ],
+  [
+    'a question about the environment',
+    "const { env } = process;\nconst size = Object.hasOwn(env, 'ON') ? 2 : 1;\nif (size > 1) console.log('big');",
+    2,
+  ],
+  [
     'a default that reads it',
     'function twice({ size = Number(process.env.ON ?? 5) }) {\n  return size * 2;\n}\nconsole.log(twice({}));',
     1,
