@@ -31,7 +31,7 @@ const BETWEEN_WORDS = /([\p{L}\p{N}]+)/u;
 const NUMBER = /-?\d+(\.\d+)?(e[-+]?\d+)?/g;
 const FIELD_GAP = /[\s,;]+/;
 /** Some noise has these inside it, as base64 does. A colon between two-digit numbers is a time's. */
-const FINE_GAP = /[\s,;/|&=_#@]+|(?<!(?<!\d)\d\d?):|:(?!\d\d(?!\d))/;
+const FINE_GAP = /[\s,;/\\|&=_#@]+|(?<!(?<!\d)\d\d?):|:(?!\d\d(?!\d))/;
 const MASK = '\0';
 /** A clock that is read in whole seconds can be this far before the recording began. */
 const CLOCK_SLACK_MS = 1000;
