@@ -61,6 +61,14 @@ for (const system of ['linux', 'windows']) {
   });
 }
 
+test('the traces of the two systems are alike, whichever comes first', () => {
+  const traces = ['linux.rtr', 'windows.rtr'];
+  for (const pair of [traces, traces.toReversed()]) {
+    const { status, stdout } = rtrace(['diff', ...pair], { cwd: FROZEN });
+    assert.equal(status, 0, stdout);
+  }
+});
+
 test('arguments reach the program as they were given, also through a launcher', () => {
   const launcher = IS_WINDOWS
     ? { 'bin/tool.cmd': '@node "%~dp0..\\app.js" %*\r\n' }

@@ -33,6 +33,8 @@ const FIELD_GAP = /[\s,;]+/;
 /** Some noise has these inside it, as base64 does. A colon between two-digit numbers is a time's. */
 const FINE_GAP = /[\s,;/\\|&=_#@]+|(?<!(?<!\d)\d\d?):|:(?!\d\d(?!\d))/;
 const MASK = '\0';
+/** The rest of a path whose start is masked. */
+const BELOW_MASK = /\0\S+/g;
 /** A clock that is read in whole seconds can be this far before the recording began. */
 const CLOCK_SLACK_MS = 1000;
 const DECADE_MS = 10 * 365 * 86_400_000;
@@ -179,7 +181,8 @@ export class NoiseFilter {
       if (path?.length > 1 && /[\\/]/.test(path))
         masked = masked.replaceAll(path, () => note('path'));
     }
-    return masked;
+    const isWindows = cwd.includes('\\');
+    return isWindows ? masked.replace(BELOW_MASK, (rest) => rest.replace(/\\+/g, '/')) : masked;
   }
 
   #mask(side: Side, text: string, note: (reason: NoiseReason) => string): string {
