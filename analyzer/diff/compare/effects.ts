@@ -6,10 +6,11 @@ import { memoize } from '../../syntax/memoize.js';
 import { contains } from '../../syntax/nodes.js';
 import { statementAround } from '../../syntax/outline.js';
 import { type Piece, pieceAt } from '../../syntax/statement-facts.js';
-import { both, SIDES } from '../both.js';
+import { both, mapBoth, SIDES } from '../both.js';
 import type { Evidence } from '../cause/input-collector.js';
 import { findingAt, rootsOfAll } from '../cause/roots.js';
 import type { DiffContext } from '../context.js';
+import { isEdit } from '../source/places.js';
 import type { Both } from '../types.js';
 import { ChangeComparer, type Mismatch, type ViewOf } from './changes.js';
 import type { Segment } from './segment-reader.js';
@@ -70,10 +71,18 @@ export class Effects {
     }
     const place = context.places.of(side, change.site);
     const steps = both((each) => this.#stepOf(mismatch[each], segments[each]));
-    const wholes = both((each) => {
-      const site = mismatch[each]?.site ?? place[each];
-      return site && pieceAt(site);
-    });
+    const writers = both((each) => mismatch[each]?.site ?? place[each]);
+    const { good, bad } = mapBoth(
+      writers,
+      (site) =>
+        site &&
+        pieceAt(site)
+          .nodes.map(({ start, end }) => site.file.text.slice(start, end))
+          .join(),
+    );
+    // Other assignments of one statement were chosen by a condition around them.
+    const sites = good !== bad && !isEdit(place) && !context.places.acrossBuilds ? place : writers;
+    const wholes = mapBoth(sites, (site) => site && pieceAt(site));
     const [whole] = [wholes.bad, wholes.good].filter((piece) => piece !== undefined);
     for (const leaf of mismatch.leaves) {
       const { rootMap } = context;

@@ -198,6 +198,16 @@ for (const [name, source, line] of [
     2,
   ],
   [
+    'a static getter',
+    "class Mode { static get on() { return process.env.ON; } }\nconst size = Mode.on ? 2 : 1;\nif (size > 1) console.log('big');",
+    2,
+  ],
+  [
+    'a choice between two assignments',
+    "let [on, size] = [Boolean(process.env.ON), 1];\non ? (size += 1) : (size -= 1);\nif (size > 1) console.log('big');",
+    2,
+  ],
+  [
     'a default that reads it',
     'function twice({ size = Number(process.env.ON ?? 5) }) {\n  return size * 2;\n}\nconsole.log(twice({}));',
     1,
