@@ -18,7 +18,7 @@ import { seededRandom } from '../helpers/random.js';
 import { driver, SUBJECTS } from './diff/subjects.js';
 
 const KINDS = ['operator', 'constant', 'swap', 'drop'];
-/** Ways to switch a fault on. `diff` was not developed with them: if it ever is, write new ones. */
+/** Ways to switch a fault on. `diff` has been mended on these, so a fresh test needs new ones. */
 // biome-ignore format: a table
 const STYLES = [
   ["const liveIds = new Set((process.env.FAULT || '').split(','));", "liveIds.has('7')"],
