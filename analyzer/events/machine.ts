@@ -418,8 +418,10 @@ export class Machine {
       base += Field.Slots + this.#codes.slots[this.stack[base + Field.Entry]];
       this.bases[++this.depth + 1] = base;
     }
-    this.#task = task;
-    this.step = step;
+    // V8 takes a number from a `Float64Array` for a double. Storing one would change the shape of
+    // every machine, and make the code that is compiled by then twice as slow.
+    this.#task = Math.trunc(task);
+    this.step = Math.trunc(step);
     this.stoppedAt = -1;
     this.leaves = false;
   }

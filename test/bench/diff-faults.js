@@ -21,14 +21,14 @@ const KINDS = ['operator', 'constant', 'swap', 'drop'];
 /** Ways to switch a fault on. `diff` has been mended on these, so a fresh test needs new ones. */
 // biome-ignore format: a table
 const STYLES = [
-  ["const liveIds = new Set((process.env.FAULT || '').split(','));", "liveIds.has('7')"],
-  ["const { values: cli } = require('node:util').parseArgs({ options: { fault: { type: 'boolean' } } });", 'cli.fault'],
-  ["const deployment = require('./settings.json');", 'deployment.features.fault'],
-  ['class Toggles { static #on = /^7$/.test(process.env.FAULT); static get live() { return Toggles.#on; } }', 'Toggles.live'],
-  ['', "process.argv.slice(2).join(' ').endsWith('fault')"],
-  ["const faultFile = require('node:fs').statSync('fault.on', { throwIfNoEntry: false });", 'faultFile !== undefined'],
-  ["const lookUpSetting = (name) => new Map(Object.entries(process.env)).get(name); const faultLevel = Number(lookUpSetting('FAULT')) || 0;", 'faultLevel > 0'],
-  ['const faultBits = new Uint8Array(1); faultBits[0] = +process.env.FAULT;', '(faultBits[0] & 4) !== 0'],
+  ["const { FAULT: rawStage = '0' } = process.env; const rollout = Object.freeze({ stage: parseInt(rawStage, 10) });", 'rollout.stage >= 5'],
+  ["const givenFlags = process.argv.filter((word) => word.startsWith('--')).map((word) => word.slice(2));", "givenFlags.includes('fault')"],
+  ["const { features: storedFeatures } = JSON.parse(require('node:fs').readFileSync('settings.json', 'utf8'));", 'storedFeatures.fault === true'],
+  ["let knownAnswer; function isTrialOn() { return (knownAnswer ??= process.env.FAULT === '7'); }", 'isTrialOn()'],
+  ["const markerFiles = require('node:fs').readdirSync('.').filter((name) => name.endsWith('.on'));", 'markerFiles.length > 0'],
+  ['class Levels { constructor(env) { this.level = Number(env.FAULT ?? 0); } is(n) { return this.level === n; } } const ourLevels = new Levels(process.env);', 'ourLevels.is(7)'],
+  ["const modeNames = { 7: 'new' }; const activeMode = modeNames[process.env.FAULT] || 'old';", "activeMode === 'new'"],
+  ["const launchQuery = new URLSearchParams('fault=' + process.env.FAULT);", "launchQuery.get('fault') === '7'"],
 ];
 const { values: options } = parseArgs({
   options: {

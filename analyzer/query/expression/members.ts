@@ -111,8 +111,14 @@ function inheritedBuiltIn(quota: Quota, object: ObjectView, name: string): Looku
 
 const UNRECORDED_NAME = unknown('the named properties of a long or typed array are not recorded');
 
-const mayHave = (object: ObjectView, key: Key) =>
-  object.lacksNames === true && typeof key === 'string' && !(Number(key) >= 0);
+const UNRECORDED_STATIC = unknown('the static methods and getters of a class are not recorded');
+
+/** What a property that the trace lacks may be all the same. */
+function unlisted(object: ObjectView, key: Key): Lookup {
+  if (typeof key !== 'string') return ABSENT;
+  if (object.kind === 'class') return UNRECORDED_STATIC;
+  return object.lacksNames === true && !(Number(key) >= 0) ? UNRECORDED_NAME : ABSENT;
+}
 
 function objectProperty(quota: Quota, object: ObjectView, key: MemberKey): Lookup {
   if (typeof key === 'number' && isList(object)) return object.item(key);
@@ -128,7 +134,7 @@ function objectProperty(quota: Quota, object: ObjectView, key: MemberKey): Looku
   }
   if (value === ABSENT) {
     const member = inheritedBuiltIn(quota, object, key);
-    return member === ABSENT && mayHave(object, key) ? UNRECORDED_NAME : member;
+    return member === ABSENT ? unlisted(object, key) : member;
   }
   if (typeof value !== 'object' || value?.type !== 'unknown') return value;
   // An array or a map that was cut short still has its size and its methods.
@@ -184,11 +190,12 @@ export function hasOwn(quota: Quota, target: Datum, key: Datum): boolean {
   if (object.kind === 'proxy') complete(object);
   const name = propertyKey(toKey(quota, key));
   const value = object.own(name);
-  return isPresent(value === ABSENT && mayHave(object, name) ? UNRECORDED_NAME : value);
+  return isPresent(value === ABSENT ? unlisted(object, name) : value);
 }
 
 export function hasProperty(quota: Quota, target: Datum, key: Datum): boolean {
-  const isDoubtful = isObject(target) && mayHave(target, propertyKey(toKey(quota, key)));
+  const isDoubtful =
+    isObject(target) && unlisted(target, propertyKey(toKey(quota, key))) !== ABSENT;
   return (
     (!isDoubtful && hasOwn(quota, target, key)) ||
     isPresent(lookUp(quota, target, toKey(quota, key)))

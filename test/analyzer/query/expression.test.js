@@ -138,6 +138,8 @@ test('what the trace does not hold is unknown, never guessed', () => {
     '"total" in many',
     'Object.hasOwn(many, "total")',
     'bytes.total',
+    'Square.maybeStatic',
+    '"maybeStatic" in Square',
     'Math.random()',
     'Date.now()',
   ]) {
