@@ -114,8 +114,8 @@ export class DivergenceExplainer {
     const isKnown = ({ kind }: Root) => kind === RootKind.Code || kind === RootKind.Input;
     if (isRearranged && !rootsOfAll(evidence().inputs).some(isKnown))
       return context.judge.setAside(finding, 'build');
-    const onlyRepeats =
-      divergence.calls && !pieceAt(site).facts.reads.some((read) => read.selector);
+    const isOneSided = type === 'parts' && SIDES.some((side) => divergence.next[side] === NONE);
+    const onlyRepeats = isOneSided && !pieceAt(site).facts.reads.some((read) => read.selector);
     return context.rule({ finding, edited: place.edited, onlyRepeats, evidence });
   }
 

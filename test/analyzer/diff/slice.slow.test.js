@@ -188,6 +188,11 @@ for (const [name, source, line] of [
     2,
   ],
   [
+    'a chain of callbacks',
+    "const names = Object.keys(process.env).filter((name) => name === 'ON').map((name) => name);\nif (names.length > 0) console.log('on');",
+    2,
+  ],
+  [
     'a filter, which only repeats its callback',
     "const names = Object.keys(process.env).filter((name) => name === 'ON');\nif (names.length > 0) console.log('on');",
     2,
