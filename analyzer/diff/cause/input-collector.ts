@@ -8,7 +8,7 @@ import { compileRecorded } from '../../query/origin/reads.js';
 import { resultsAt } from '../../query/results.js';
 import { StepEnvironment } from '../../query/scope.js';
 import type { Binding, Cursor, TraceStore } from '../../replay/types.js';
-import { calleeName, evaluatedNodes, isConstant, isPath, unwrapped } from '../../syntax/nodes.js';
+import { calleeName, isConstant, isPath, unwrapped } from '../../syntax/nodes.js';
 import { type Call, type Piece, pieceAt, type Read } from '../../syntax/statement-facts.js';
 import {
   ABSENT,
@@ -106,15 +106,6 @@ function isEnvironment(value: Held): boolean {
 
 const nameOf = ({ text }: Read) => text.match(/^[\p{ID_Continue}$]+/u)?.[0] ?? 'undefined';
 
-/** The trace may not show that a property has a getter, and then its value seems undefined. */
-function ranGetter(at: Execution, test: AnyNode): boolean {
-  return evaluatedNodes([test]).some((node) => {
-    const key =
-      node.type === 'MemberExpression' && at.valueOf(node) === undefined && at.keyOf(node);
-    return typeof key === 'string' && at.getterResult(key) !== undefined;
-  });
-}
-
 function noteUnrecorded(evidence: Evidence, use: NonNullable<Evidence['unrecorded']>): void {
   const weight = ({ by, selects }: typeof use) => (by === 'read' ? 2 : 0) + (selects ? 1 : 0);
   if (!evidence.unrecorded || weight(use) > weight(evidence.unrecorded)) evidence.unrecorded = use;
@@ -184,7 +175,7 @@ export class InputCollector {
       const index = runs.bad.nodes().indexOf(test);
       const { good, bad } = mapBoth(runs, (at) => {
         const node = at.nodes()[index];
-        return node && !ranGetter(at, node) ? at.valueOf(node) : NOT_READ;
+        return node ? at.valueOf(node) : NOT_READ;
       });
       return isHidden(good) || isHidden(bad) || Boolean(good) !== Boolean(bad);
     });
