@@ -16,6 +16,8 @@ const TERMS: Terms = {
   ask(question, operand, options) {
     // Only the command line can record.
     if (question === 'record') return COMMAND_TERMS.ask(question, operand, options);
+    if (question === 'state') return '`trace.state(step)`';
+    if (options?.table) return '`trace.recursionTable(name)`';
     const given = [operand, options].filter((part) => part !== undefined);
     return `\`trace.${question}(${given.map((part) => inspect(part)).join(', ')})\``;
   },

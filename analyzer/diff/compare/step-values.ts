@@ -128,7 +128,8 @@ export class StepValues {
       if (partner < 0 || (isUnbuilt && context.places.acrossBuilds)) continue;
       const top = topLeaf(good.values[partner], bad.values[index]);
       for (const leaf of context.values.differences(top, PASSED)) {
-        const detail = { type: 'values', label: name, callee: fns.bad.name, leaf } as const;
+        const callee = fns.bad.label ?? fns.bad.name;
+        const detail = { type: 'values', label: name, callee, leaf } as const;
         const finding = findingAt('value', place, steps, detail);
         const fallback = this.#defaultEvidence(fns.bad, name, at, bad.depth);
         const rule = (finding: Finding, edited: boolean, evidence: () => Evidence) =>

@@ -64,6 +64,7 @@ test('errors give the cause and the remedy', async () => {
   );
   await assert.rejects(capture(1), TypeError);
   assert.throws(() => trace.state(), /takes a step/);
+  assert.throws(() => trace.why('zork'), /`trace\.state\(step\)` lists/);
   assert.throws(() => trace.profile({ sort: ['speed'] }), /sorted by "speed". Use self, /);
   assert.throws(() => trace.query('fib', { print: 1 }), /print takes a string/);
 });
