@@ -25,11 +25,11 @@ const PEAK = `const fs = require('fs');
     ? /VmHWM:\\s*(\\d+)/.exec(fs.readFileSync('/proc/self/status', 'utf8'))[1]
     : process.resourceUsage().maxRSS;
   if (require('worker_threads').isMainThread)
-    process.on('exit', () => fs.writeSync(2, '\\n' + kilobytes()));`;
+    process.on('exit', () => fs.writeSync(2, '\\npeak ' + kilobytes() + '\\n'));`;
 
-/** Flags that make a process end its stderr with its peak memory, for `peakMegabytes`. */
+/** Flags that make a process print its peak memory on stderr, for `peakMegabytes`. */
 export const REPORT_PEAK = ['--require', path.join(folder, 'node_modules/peak.js')];
-export const peakMegabytes = ({ stderr }) => Number(stderr.split('\n').at(-1)) / 1024;
+export const peakMegabytes = ({ stderr }) => Number(/^peak (\d+)$/m.exec(stderr)[1]) / 1024;
 
 export function setUp() {
   const manifest = JSON.stringify({ private: true, dependencies: PACKAGES });
