@@ -24,15 +24,17 @@ function timed(args, cwd, cache) {
 /** rtrace numbers the tests that share a name. */
 const keyOf = (file, name, outcome) => `${file} ${name.replace(/( \(\d+\))+$/, '')} ${outcome}`;
 
-function resultsIn(report) {
-  const keys = JSON.parse(fs.readFileSync(report, 'utf8')).testResults.flatMap((file) =>
-    file.assertionResults.map(({ ancestorTitles, title, status }) => {
-      const name = [...ancestorTitles.filter(Boolean), title].join(' > ');
-      return keyOf(file.name, name, status.replace('pending', 'skipped'));
-    }),
+function testsIn(report) {
+  const tests = JSON.parse(fs.readFileSync(report, 'utf8')).testResults.flatMap((file) =>
+    file.assertionResults.map(({ ancestorTitles, title, status }, index) => ({
+      file: file.name,
+      index,
+      name: [...ancestorTitles.filter(Boolean), title].join(' > '),
+      outcome: status.replace('pending', 'skipped'),
+    })),
   );
   fs.rmSync(report);
-  return keys.sort();
+  return tests;
 }
 
 function measure(cwd) {
@@ -45,9 +47,12 @@ function measure(cwd) {
   runner.push(`--outputFile=${report}`, '--testTimeout=120000', ...extra);
 
   let expected;
+  let latest;
   const suite = (...before) => {
     const { ms } = timed([...before, ...runner], cwd, cache);
-    const results = resultsIn(report);
+    latest = testsIn(report);
+    // Some tests put random numbers in their names.
+    const results = latest.map(({ file, index, outcome }) => `${file} ${index} ${outcome}`).sort();
     expected ??= results;
     assert.deepEqual(results, expected);
     return ms;
@@ -60,7 +65,8 @@ function measure(cwd) {
   const info = timed([CLI, 'info', trace, '--json'], cwd, cache);
   const { tests, processes } = JSON.parse(info.stdout);
   const marked = tests.map(({ file, name, outcome }) => keyOf(resolve(cwd, file), name, outcome));
-  assert.deepEqual(marked.sort(), expected);
+  const reported = latest.map(({ file, name, outcome }) => keyOf(file, name, outcome));
+  assert.deepEqual(marked.sort(), reported.sort());
   fs.rmSync(home, { recursive: true });
   const ratios = [cold, warm].map((ms) => `${(ms / plain).toFixed(1)}×`);
   return [expected.length, processes.length, seconds(plain), ...ratios];
