@@ -47,7 +47,7 @@ export class PendingCall {
   depth = 0;
   role: number = Role.Direct;
   receiver: unknown;
-  /** For `new Promise`, its executor. */
+  /** Says how to log the result, if it is kept. For `new Promise`, this is the executor. */
   callee: object | undefined;
   /** The arguments are evaluated, so a frame entered now was called by the callee. */
   isRunning = false;
